@@ -1,0 +1,92 @@
+package floodcore
+
+import (
+	"math"
+	"math/bits"
+	"math/rand/v2"
+)
+
+// dice is the xoshiro256++ generator of Blackman and Vigna. It is here because
+// the compiler does not inline the generators of math/rand, and a flood draws
+// about a hundred times.
+type dice struct{ a, b, c, d uint64 }
+
+func newDice(seed *rand.Rand) dice {
+	return dice{seed.Uint64() | 1, seed.Uint64(), seed.Uint64(), seed.Uint64()}
+}
+
+func (x *dice) Uint64() uint64 {
+	a, b, c, d := x.a, x.b, x.c^x.a, x.d^x.b
+	out := bits.RotateLeft64(a+x.d, 23) + a
+	*x = dice{a ^ d, b ^ c, c ^ b<<17, bits.RotateLeft64(d, 45)}
+	return out
+}
+
+// uniform is in [0, 1).
+func (x *dice) uniform() float64 { return float64(int64(x.Uint64()>>11)) / (1 << 53) }
+
+// below returns an integer from 0 to n−1.
+func (x *dice) below(n int) int {
+	high, _ := bits.Mul64(x.Uint64(), uint64(n))
+	return int(high)
+}
+
+// An oddsTable draws from a curve without taking a logarithm. The exponent and
+// leading bits of a power ratio pick a cell, which brackets the probability.
+// Sixteen random bits nearly always fall outside the bracket and settle the
+// draw; otherwise the curve itself does, so the distribution is exact.
+type oddsTable struct {
+	curve curve
+	cells [cellCount]bracket
+}
+
+// bracket: a 16-bit draw below yes succeeds, and one from yes+width up fails.
+type bracket struct{ yes, width uint32 }
+
+const (
+	cellShift = 52 - 6 // 64 cells to a doubling
+	cellCount = 1024
+	firstCell = (1023 - 6) << 6 // the ratio 2^−6; the last cell ends at 2^10
+	drawRange = 1 << 16
+)
+
+var (
+	deliveryOdds = newOddsTable(deliveryCurve)
+	captureOdds  = newOddsTable(captureCurve)
+	headerOdds   = newOddsTable(headerCurve)
+
+	// Powers, in units of the sensitivity, that are never and always decoded.
+	hopelessPower = fromDB(deliveryCurve[0].dB)
+	certainPower  = fromDB(deliveryCurve[len(deliveryCurve)-1].dB)
+)
+
+func newOddsTable(c curve) *oddsTable {
+	t := &oddsTable{curve: c}
+	edge := func(cell int) float64 {
+		return drawRange * c.at(toDB(math.Float64frombits(uint64(firstCell+cell)<<cellShift)))
+	}
+	for cell := range t.cells {
+		low, high := math.Floor(edge(cell)), math.Ceil(edge(cell+1))
+		t.cells[cell] = bracket{uint32(low), uint32(high - low)}
+	}
+	return t
+}
+
+func (t *oddsTable) bracket(ratio float64) bracket {
+	cell := int(math.Float64bits(ratio)>>cellShift) - firstCell
+	return t.cells[min(max(cell, 0), cellCount-1)&(cellCount-1)]
+}
+
+// settle finishes a draw that fell inside its bracket.
+func (t *oddsTable) settle(x *dice, draw uint32, ratio float64) bool {
+	return float64(draw)+x.uniform() < drawRange*t.curve.at(toDB(ratio))
+}
+
+// succeeds is true with the curve's probability at a power ratio.
+func (t *oddsTable) succeeds(x *dice, ratio float64) bool {
+	b, draw := t.bracket(ratio), uint32(x.Uint64()>>48)
+	if draw-b.yes < b.width {
+		return t.settle(x, draw, ratio)
+	}
+	return draw < b.yes
+}

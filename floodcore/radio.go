@@ -1,0 +1,76 @@
+package floodcore
+
+import "time"
+
+// MaxFrameBytes is the longest IEEE 802.15.4 frame.
+const MaxFrameBytes = 127
+
+// The IEEE 802.15.4 channels of the 2.4 GHz band.
+const (
+	FirstFrequency = 11
+	LastFrequency  = 26
+)
+
+// Radio is the timing, sensitivity and current draw of a transceiver.
+type Radio struct {
+	ByteTime      time.Duration
+	Turnaround    time.Duration // from receiving to sending
+	Preamble      time.Duration // including the start-of-frame delimiter
+	SoftwareDelay time.Duration // Glossy's, between the end of a frame and the relay
+
+	SensitivityDBm float64
+
+	ListenMA float64
+	SendMA   float64
+	CPUMA    float64 // drawn in addition while the radio is on
+	SleepMA  float64
+}
+
+// CC2538 returns the radio of the WCB testbeds, sending at txPowerDBm.
+//
+// The software delay is that of the WCB firmware; the currents are from TI data
+// sheet SWRS096A. The sending current is 24 mA up to 0 dBm and rises in a
+// straight line to 34 mA at +7 dBm.
+func CC2538(txPowerDBm float64) Radio {
+	return Radio{
+		ByteTime: 32 * time.Microsecond, Turnaround: 192 * time.Microsecond,
+		Preamble: 160 * time.Microsecond, SoftwareDelay: 50 * time.Microsecond,
+		SensitivityDBm: -97,
+		ListenMA:       24, SendMA: 24 + max(txPowerDBm, 0)*10/7, CPUMA: 13, SleepMA: 0.0013,
+	}
+}
+
+// CC2420 returns the radio of the original Glossy, sending at 0 dBm.
+//
+// The software delay is from Ferrari et al., IPSN 2011; the currents are from
+// TI data sheet SWRS041c. The chip has no processor, so CPUMA is 0.
+func CC2420() Radio {
+	return Radio{
+		ByteTime: 32 * time.Microsecond, Turnaround: 192 * time.Microsecond,
+		Preamble: 160 * time.Microsecond, SoftwareDelay: 23300 * time.Nanosecond,
+		SensitivityDBm: -95,
+		ListenMA:       18.8, SendMA: 17.4, SleepMA: 0.020,
+	}
+}
+
+// Airtime is how long a frame of 1 to [MaxFrameBytes] bytes is on the air:
+//
+//	preamble + byte time × (length byte + frame bytes)
+func (r Radio) Airtime(frameBytes int) time.Duration {
+	return r.Preamble + time.Duration(1+frameBytes)*r.ByteTime
+}
+
+// Step is the time from one relay of a frame to the next:
+//
+//	turnaround + airtime + software delay
+func (r Radio) Step(frameBytes int) time.Duration {
+	return r.Turnaround + r.Airtime(frameBytes) + r.SoftwareDelay
+}
+
+// ChargeMC is the charge, in millicoulombs, drawn over a period in which the
+// radio is on for radioOn, of which it sends for sending.
+func (r Radio) ChargeMC(periodMs, radioOnMs, sendingMs float64) float64 {
+	microcoulombs := (radioOnMs-sendingMs)*r.ListenMA + sendingMs*r.SendMA +
+		radioOnMs*r.CPUMA + (periodMs-radioOnMs)*r.SleepMA
+	return microcoulombs / 1000
+}
