@@ -1,0 +1,102 @@
+package wcb
+
+import "time"
+
+// TicksPerSecond is the rate of the timer that the schedule runs on.
+const TicksPerSecond = 32768
+
+// Guard times and gaps of the firmware, in whole ticks.
+const (
+	// Guard is how early a listener wakes before a slot.
+	Guard = 5 * time.Second / TicksPerSecond
+	// WideGuard replaces Guard, on both sides of S, at a node that lost sync.
+	WideGuard = 327 * time.Second / TicksPerSecond
+
+	// SlotGap separates one slot from the next.
+	SlotGap = 65 * time.Second / TicksPerSecond
+	syncGap = 2 * WideGuard
+)
+
+// WholeTicks rounds a duration of up to a day down to the timer's resolution.
+func WholeTicks(d time.Duration) time.Duration {
+	ticks := d * TicksPerSecond / time.Second
+	return ticks * time.Second / TicksPerSecond
+}
+
+// Phase is a group of slots with one purpose.
+type Phase int
+
+// The phases in their order. Phases is their number.
+const (
+	SyncPhase Phase = iota
+	EventPhase
+	CollectionPhase
+	RecoveryPhase
+	DisseminationPhase
+	Phases
+)
+
+// String returns the phase's name.
+func (p Phase) String() string {
+	return [...]string{"sync", "event", "collection", "recovery", "dissemination"}[p]
+}
+
+// Entry is one slot of the schedule.
+type Entry struct {
+	Phase      Phase
+	Type       SlotType
+	Index      int           // among the phase's slots of this type
+	Start, End time.Duration // since the epoch began
+}
+
+// Schedule lists every slot that an epoch has room for, used or not.
+func (p *Protocol) Schedule(v Variant, sensors int) []Entry {
+	entries := make([]Entry, 0, 2+p.EventSlots+sensors+2*p.RecoveryPairs+p.ControlSlots)
+	p.eachSlot(v, sensors, func(e Entry) { entries = append(entries, e) })
+	return entries
+}
+
+// Latency is the time from the start of an epoch to the end of a CTRL slot,
+// counted from 0. That is when an actuator applies the command it got there.
+func (p *Protocol) Latency(v Variant, sensors, controlSlot int) time.Duration {
+	var end time.Duration
+	p.eachSlot(v, sensors, func(e Entry) {
+		if e.Type == Control && e.Index == controlSlot {
+			end = e.End
+		}
+	})
+	return end
+}
+
+// Active is the length of the part of an epoch that the schedule occupies.
+func (p *Protocol) Active(v Variant, sensors int) time.Duration {
+	return p.Latency(v, sensors, p.ControlSlots-1) + SlotGap
+}
+
+func (p *Protocol) eachSlot(v Variant, sensors int, visit func(Entry)) {
+	var now time.Duration
+	add := func(phase Phase, t SlotType, from, to int) {
+		for i := from; i < to; i++ {
+			end := now + p.Slots[t].Window
+			visit(Entry{phase, t, i, now, end})
+			now = end + SlotGap
+		}
+	}
+	add(SyncPhase, Sync, 0, 1)
+	now += syncGap
+	if v == EventTriggered {
+		add(EventPhase, Event, 0, p.EventSlots)
+	}
+	add(CollectionPhase, Data, 0, sensors)
+	add(CollectionPhase, Ack, 0, 1)
+	if p.Recovery == Dedicated {
+		add(RecoveryPhase, Data, 0, p.RecoveryPairs)
+		add(RecoveryPhase, Ack, 0, min(p.RecoveryPairs, 1))
+	} else {
+		for pair := range p.RecoveryPairs {
+			add(RecoveryPhase, Data, pair, pair+1)
+			add(RecoveryPhase, Ack, pair, pair+1)
+		}
+	}
+	add(DisseminationPhase, Control, 0, p.ControlSlots)
+}
