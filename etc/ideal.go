@@ -1,0 +1,58 @@
+package etc
+
+import (
+	"context"
+	"time"
+)
+
+// Ideal is a run over a network that loses nothing.
+type Ideal struct {
+	// Senders counts epochs by the number of sensors that triggered in them.
+	Senders  []int
+	IAE      []float64 // see [Loop.IAE]
+	Vanished bool      // see [Loop.Vanished]
+}
+
+// RunIdeal finishes the run over a network that delivers everything with a fixed
+// latency: in every epoch if periodic is set, and otherwise in those with an event.
+func (l *Loop) RunIdeal(ctx context.Context, latency time.Duration, periodic bool) (Ideal, error) {
+	sensors := len(l.system.Sensors)
+	_, inputs := l.system.Process.Size()
+	run := Ideal{Senders: make([]int, sensors+1)}
+	for l.done < l.epochs {
+		if l.done%1024 == 0 && ctx.Err() != nil {
+			return Ideal{}, ctx.Err()
+		}
+		l.Sample()
+		senders := 0
+		for sensor := range sensors {
+			if periodic || l.Triggered(sensor) {
+				senders++
+			}
+		}
+		run.Senders[senders]++
+		if senders > 0 {
+			for sensor := range sensors {
+				l.Delivered(sensor)
+				l.Acknowledged(sensor)
+			}
+			for input := range inputs {
+				l.Actuated(input, latency)
+			}
+		}
+		if err := l.Advance(); err != nil {
+			return Ideal{}, err
+		}
+	}
+	run.IAE, run.Vanished = l.IAE(), l.vanished
+	return run, nil
+}
+
+// Events is the number of epochs in which the controller was updated.
+func (r Ideal) Events() int {
+	events := 0
+	for _, epochs := range r.Senders[1:] {
+		events += epochs
+	}
+	return events
+}
