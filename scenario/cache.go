@@ -1,0 +1,79 @@
+package scenario
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"sync/atomic"
+
+	"github.com/wcbplan/wcbplan/etc"
+	"github.com/wcbplan/wcbplan/internal/memo"
+	"github.com/wcbplan/wcbplan/internal/textfile"
+	"github.com/wcbplan/wcbplan/scenario/internal/config"
+	"github.com/wcbplan/wcbplan/scenario/internal/datafile"
+)
+
+// cache is shared by a loaded scenario and all that derive from it, so that a
+// sweep reads each file once and builds each network and plant once.
+type cache struct {
+	files      memo.Table[config.Path, file]
+	topologies memo.Table[config.Path, *datafile.Topology]
+	plants     memo.Table[plantKey, resolved[*etc.System]]
+
+	networks     atomic.Pointer[memo.Table[string, resolved[*Network]]]
+	networkLinks atomic.Int64 // in networks, to bound its memory
+}
+
+const maxCachedLinks = 4_000_000
+
+type resolved[T any] struct {
+	value T
+	found *findings
+}
+
+type file struct {
+	text   []byte
+	sha256 string
+}
+
+func newCache() *cache {
+	c := &cache{}
+	c.plants.Limit = 256
+	c.forgetNetworks()
+	return c
+}
+
+func (c *cache) forgetNetworks() {
+	c.networks.Store(&memo.Table[string, resolved[*Network]]{Limit: 256})
+	c.networkLinks.Store(0)
+}
+
+func (c *cache) network(key string, build func() resolved[*Network]) resolved[*Network] {
+	table := c.networks.Load()
+	r, _ := table.Get(key, func() (resolved[*Network], error) {
+		r := build()
+		if r.value != nil && c.networkLinks.Add(int64(len(r.value.Links))) > maxCachedLinks {
+			c.forgetNetworks()
+			_, _ = c.networks.Load().Get(key, func() (resolved[*Network], error) { return r, nil })
+		}
+		return r, nil
+	})
+	return r
+}
+
+func (c *cache) file(path config.Path) (file, error) {
+	return c.files.Get(path, func() (file, error) {
+		text, err := textfile.Read(string(path))
+		sum := sha256.Sum256(text)
+		return file{text, hex.EncodeToString(sum[:])}, err
+	})
+}
+
+func (c *cache) topology(path config.Path) (*datafile.Topology, error) {
+	return c.topologies.Get(path, func() (*datafile.Topology, error) {
+		f, err := c.file(path)
+		if err != nil {
+			return nil, err
+		}
+		return datafile.ParseTopology(string(path), f.text)
+	})
+}

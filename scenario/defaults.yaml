@@ -1,0 +1,17 @@
+# The first layer of every scenario. Defaults that depend on other keys are in the code.
+version: 1
+radio: {chip: cc2538, tx_power_dbm: 0}
+battery: {capacity_mah: 2500, self_discharge_per_year: 0.02}
+protocol:
+  event_slots: 2
+  recovery_pairs: 3
+  control_slots: 2
+  recovery: competing
+  detect_corrupted: true
+  false_detection: 0
+  slots:
+    sync: {n: 3, window: auto}
+    event: {n: 2, window: auto}
+    data: {n: 2, window: auto}
+    ack: {n: 3, window: auto}
+    control: {n: 2, window: auto}

@@ -1,0 +1,86 @@
+package scenario
+
+import (
+	"github.com/wcbplan/wcbplan/scenario/internal/config"
+	"github.com/wcbplan/wcbplan/wcb"
+)
+
+// inherit decides what survives of the earlier layers once a layer is laid over
+// them. Most keys just merge; these would contradict the new ones.
+func (s *spec) inherit(before *spec, layer int) {
+	if s.Epochs.Layer == layer || s.Duration.Layer == layer {
+		s.Epochs.DropBefore(layer)
+		s.Duration.DropBefore(layer)
+	}
+	s.inheritEvents(layer)
+	s.Plant.inherit(layer)
+	if s.Network.inherit(&before.Network, layer) {
+		for t := range wcb.SlotTypes {
+			slot := s.Protocol.Slots.of(t)
+			slot.PDR.DropBefore(layer)
+			slot.NodePDR.DropBefore(layer)
+			slot.RadioOn.DropBefore(layer)
+			slot.RadioOnQuiet.DropBefore(layer)
+		}
+	}
+	s.noteChanges(before, layer)
+}
+
+func (s *spec) inheritEvents(layer int) {
+	newPlant := s.Plant.Builtin.Layer == layer || s.Plant.A.Layer == layer
+	if newPlant || s.Events.Times.Layer == layer {
+		s.EventRate.DropBefore(layer)
+		s.Events.BurstLength.DropBefore(layer)
+	}
+	if newPlant || s.EventRate.Layer == layer {
+		s.Events.Times.DropBefore(layer)
+	}
+}
+
+func (p *plantSpec) inherit(layer int) {
+	if p.A.Layer == layer && p.Builtin.IsSet() && p.Builtin.Layer < layer ||
+		p.Builtin.Layer == layer && p.A.IsSet() && p.A.Layer < layer {
+		config.DropBefore(p, layer) // another plant altogether
+	}
+	if p.Gain.Layer == layer {
+		config.DropBefore(&p.LQR, layer)
+	}
+	if p.LQR.Q.Layer == layer || p.LQR.R.Layer == layer {
+		p.Gain.DropBefore(layer)
+	}
+}
+
+// inherit reports whether the layer brought a new topology.
+func (n *networkSpec) inherit(before *networkSpec, layer int) bool {
+	newTopology := n.Links.Layer == layer || n.Positions.Layer == layer || n.Generator.Kind.Layer == layer
+	if !newTopology && (n.Nodes.Layer != layer || before.Nodes.IsSet()) {
+		return false
+	}
+	kept := *n
+	config.DropBefore(n, layer)
+	n.Controller, n.Sensors, n.Actuators = kept.Controller, kept.Sensors, kept.Actuators
+	// With the same roles it is the same site, described anew.
+	if n.Controller.Layer < layer {
+		n.Disabled, n.Failures = kept.Disabled, kept.Failures
+	}
+	// A number of nodes gives no way to estimate losses, so the old ones stay.
+	return newTopology
+}
+
+// noteChanges records which stated measurements the layer has outdated.
+func (s *spec) noteChanges(before *spec, layer int) {
+	n, old := &s.Network, &before.Network
+	g, oldG, p, oldP := &n.Generator, &old.Generator, &n.PathLoss, &old.PathLoss
+	network := s.Radio.TxPowerDBm.V != before.Radio.TxPowerDBm.V || n.Nodes.IsSet() != old.Nodes.IsSet() ||
+		g.Nodes.V != oldG.Nodes.V || g.SpacingM.V != oldG.SpacingM.V || g.WidthM.V != oldG.WidthM.V || g.Seed.V != oldG.Seed.V ||
+		p.At1mDB.V != oldP.At1mDB.V || p.Exponent.V != oldP.Exponent.V || p.ShadowingDB.V != oldP.ShadowingDB.V
+	for t := range wcb.SlotTypes {
+		slot, was := s.Protocol.Slots.of(t), before.Protocol.Slots.of(t)
+		if network || slot.N.V != was.N.V || slot.Window.V != was.Window.V {
+			s.deliveryChanged[t], s.timeChanged[t] = layer, layer
+		}
+		if slot.PayloadBytes.V != was.PayloadBytes.V || s.Radio.Chip.V != before.Radio.Chip.V {
+			s.timeChanged[t] = layer
+		}
+	}
+}

@@ -1,0 +1,56 @@
+package datafile
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+)
+
+// Distance is the straight line between two points, in metres.
+func (p Point) Distance(q Point) float64 { return math.Sqrt(p.squared(q)) }
+
+func (p Point) squared(q Point) float64 {
+	return (p.X-q.X)*(p.X-q.X) + (p.Y-q.Y)*(p.Y-q.Y) + (p.Z-q.Z)*(p.Z-q.Z)
+}
+
+// Neighbours visits each pair of points that lie within reach of each other,
+// once, with a < b. It looks only in adjoining cells of a grid, so its time grows
+// with the pairs that exist. It visits none if they would exceed [MaxLinks].
+func Neighbours(points []Point, reach float64, visit func(a, b int, distance float64)) error {
+	type cell struct{ x, y int64 }
+	size := max(reach, 1e-3)
+	cellOf := func(p Point) cell { return cell{int64(math.Floor(p.X / size)), int64(math.Floor(p.Y / size))} }
+	grid := map[cell][]int{}
+	for i, p := range points {
+		grid[cellOf(p)] = append(grid[cellOf(p)], i)
+	}
+	var near []int
+	findNear := func(a int) {
+		near = near[:0]
+		home := cellOf(points[a])
+		for i := range int64(9) {
+			members := grid[cell{home.x + i%3 - 1, home.y + i/3 - 1}]
+			later, _ := slices.BinarySearchFunc(members, a+1, cmp.Compare)
+			for _, b := range members[later:] {
+				if points[a].squared(points[b]) <= reach*reach {
+					near = append(near, b)
+				}
+			}
+		}
+	}
+	links := 0
+	for a := range points {
+		findNear(a)
+		if links += 2 * len(near); links > MaxLinks {
+			return fmt.Errorf("the nodes are so close that they have more than the limit of %d links; lower the power or spread them out", MaxLinks)
+		}
+	}
+	for a := range points {
+		findNear(a)
+		for _, b := range near {
+			visit(a, b, points[a].Distance(points[b]))
+		}
+	}
+	return nil
+}

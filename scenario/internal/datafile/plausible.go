@@ -1,0 +1,133 @@
+package datafile
+
+import (
+	"math"
+	"slices"
+)
+
+const (
+	// A best link at or below this means that the unit is wrong.
+	implausibleBestDelivery = 0.05
+	// No 802.15.4 radio reports more than this, so it stands in for "unknown".
+	placeholderRSSIDBm = -10
+	// Loggers write this or less for "never heard".
+	unheardRSSIDBm = -127
+)
+
+// Finish checks the links for what is ambiguous or implausible, and drops those
+// that were never heard.
+func (t *Topology) Finish() error {
+	if err := t.mergeDuplicates(); err != nil {
+		return err
+	}
+	return t.checkLinks()
+}
+
+type linkKey struct{ from, to, frequency int32 }
+
+func (l Link) key() linkKey { return linkKey{int32(l.From), int32(l.To), int32(l.Frequency)} }
+
+func same(a, b float64) bool { return a == b || math.IsNaN(a) && math.IsNaN(b) }
+
+func (t *Topology) mergeDuplicates() error {
+	seen := make(map[linkKey]int32, len(t.Links))
+	kept := t.Links[:0]
+	for _, l := range t.Links {
+		i, repeated := seen[l.key()]
+		if !repeated {
+			seen[l.key()] = int32(len(kept))
+			kept = append(kept, l)
+		} else if first := kept[i]; !same(first.Delivery, l.Delivery) || !same(first.RSSIDBm, l.RSSIDBm) {
+			return t.errorf(l.Line, "duplicate link %s conflicts with line %d; keep one, or add a time column to have them averaged", t.name(l), first.Line)
+		}
+	}
+	t.Links = kept
+	return nil
+}
+
+// scalePercent turns the deliveries into fractions if they are percentages with
+// nothing to mark them.
+func (t *Topology) scalePercent() error {
+	var firstAbove Link
+	above, below := 0, 0
+	for _, l := range t.Links {
+		if l.Delivery > 1 {
+			if above++; above == 1 {
+				firstAbove = l
+			}
+		} else if l.Delivery > 0 {
+			below++
+		}
+	}
+	if above == 0 {
+		return nil
+	}
+	if below > above {
+		return t.errorf(firstAbove.Line, "delivery %v of link %s is above 1, while most are fractions; use fractions throughout, or write %% in the header", firstAbove.Delivery, t.name(firstAbove))
+	}
+	for i := range t.Links {
+		t.Links[i].Delivery /= 100
+	}
+	return nil
+}
+
+func (t *Topology) checkLinks() error {
+	var best Link
+	for _, l := range t.Links {
+		if l.Delivery < 0 || l.Delivery > 1 {
+			return t.deliveryError(l)
+		}
+		if l.RSSIDBm > 0 && l.Delivery != 0 {
+			return t.errorf(l.Line, "RSSI of link %s is +%v; give it in dBm, with its minus sign", t.name(l), l.RSSIDBm)
+		}
+		if l.Delivery > best.Delivery {
+			best = l
+		}
+	}
+	if best.Delivery > 0 && best.Delivery <= implausibleBestDelivery {
+		return t.errorf(best.Line, "the best link, %s, delivers only %.3g %%, which is implausible; if fractions were divided by 100, multiply them again", t.name(best), 100*best.Delivery)
+	}
+	t.dropPlaceholders()
+	noDelivery := func(l Link) bool { return math.IsNaN(l.Delivery) }
+	noRSSI := func(l Link) bool { return math.IsNaN(l.RSSIDBm) }
+	t.Links = slices.DeleteFunc(t.Links, func(l Link) bool { return noRSSI(l) && !(l.Delivery > 0) })
+	if len(t.Links) == 0 {
+		return t.errorf(0, "has no link with a delivery above 0 or an RSSI between %d and %d dBm; placeholder RSSI does not count", unheardRSSIDBm, placeholderRSSIDBm)
+	}
+	t.HasDelivery, t.HasRSSI = !slices.ContainsFunc(t.Links, noDelivery), !slices.ContainsFunc(t.Links, noRSSI)
+	if t.HasRSSI {
+		return nil
+	}
+	lacking := t.Links[slices.IndexFunc(t.Links, noRSSI)]
+	if !t.HasDelivery {
+		other := t.Links[slices.IndexFunc(t.Links, noDelivery)]
+		return t.errorf(lacking.Line, "link %s has no RSSI and the link on line %d has no delivery; give one of the two for every link", t.name(lacking), other.Line)
+	}
+	if !t.PreferDelivery && slices.ContainsFunc(t.Links, func(l Link) bool { return !noRSSI(l) }) {
+		t.warnf(lacking.Line, "link %s has no RSSI, so the deliveries are used throughout", t.name(lacking))
+	}
+	return nil
+}
+
+func (t *Topology) dropPlaceholders() {
+	var first Link
+	count := 0
+	for i, l := range t.Links {
+		if l.RSSIDBm >= placeholderRSSIDBm || l.RSSIDBm <= unheardRSSIDBm {
+			t.Links[i].RSSIDBm = math.NaN()
+			if l.Delivery == 0 {
+				continue
+			}
+			if count++; count == 1 {
+				first = l
+			}
+		}
+	}
+	if count > 0 {
+		t.warnf(first.Line, "RSSI %v dBm of link %s is a placeholder; it is ignored on %d links", first.RSSIDBm, t.name(first), count)
+	}
+}
+
+func (t *Topology) deliveryError(l Link) error {
+	return t.errorf(l.Line, "delivery of link %s is %.4g %%; give a fraction from 0 to 1, or a percentage up to 100", t.name(l), 100*l.Delivery)
+}

@@ -1,0 +1,136 @@
+package datafile
+
+import (
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/wcbplan/wcbplan/internal/textfile"
+)
+
+// parseSquare reads a matrix with a row for each sender and a column for each
+// receiver. Its figures are RSSI if they are negative.
+func parseSquare(file string, text []byte) (*Topology, error) {
+	for _, delimiter := range delimiters {
+		t := &table{file: file, text: text, delimiter: delimiter}
+		var previous row
+		seen := 0
+		for r := range t.allRows() {
+			if r.comment {
+				continue
+			}
+			// The header names the node of the row below it, in its first column.
+			if previous.width() >= 2 && len(r.cells) >= 2 && r.cells[0] != "" && t.namesColumns(previous, r) {
+				t.header = previous
+				if len(r.cells) > len(previous.cells) { // no corner cell
+					t.header.cells = slices.Insert(previous.cells, 0, "")
+				}
+				return t.readSquare(t.header.cells[1:t.header.width()], 1)
+			}
+			if seen++; seen == maxPreamble {
+				break
+			}
+			previous = row{slices.Clone(r.cells), r.line, false}
+		}
+	}
+	if t, size := findBareSquare(file, text); t != nil {
+		ids := make([]string, size)
+		for i := range ids {
+			ids[i] = strconv.Itoa(i + 1)
+		}
+		return t.readSquare(ids, 0)
+	}
+	return nil, textfile.Errorf(file, 1, "is in no known format; give it a header such as src,dst,prr or src,dst,rssi or id,x,y, "+
+		"or use a square matrix, a K7 trace, a Cooja .csc or an IoT-LAB list")
+}
+
+// namesColumns tells a header of distinct ids from a row of figures.
+func (t *table) namesColumns(header, first row) bool {
+	ids := header.cells[:header.width()]
+	if len(first.cells) <= len(header.cells) {
+		if _, err := parseDecimal(ids[0]); err == nil {
+			return false
+		}
+		ids = ids[1:]
+	}
+	return len(ids) >= 2 && slices.Contains(ids, first.cells[0]) && len(slices.Compact(slices.Sorted(slices.Values(ids)))) == len(ids)
+}
+
+// findBareSquare recognises a matrix without ids by its shape and its uniform
+// diagonal, which an edge list of three rows does not have.
+func findBareSquare(file string, text []byte) (*table, int) {
+	for _, delimiter := range delimiters {
+		t := &table{file: file, text: text, delimiter: delimiter}
+		rows, size, diagonal, square := 0, 0, "", true
+		for r := range t.rows() {
+			if rows == 0 {
+				size, diagonal = len(r.cells), r.cells[0]
+			}
+			if square = len(r.cells) == size && rows < size && r.cells[rows] == diagonal; !square {
+				break
+			}
+			rows++
+		}
+		if square && size >= 2 && rows == size {
+			return t, size
+		}
+	}
+	return nil, 0
+}
+
+// readSquare reads rows whose figures start at column first.
+func (t *table) readSquare(ids []string, first int) (*Topology, error) {
+	topology := NewTopology(t.file, "square matrix")
+	for _, id := range ids {
+		if _, err := topology.Node(id, t.header.line); err != nil {
+			return nil, err
+		}
+	}
+	if len(topology.IDs) != len(ids) {
+		return nil, t.errorf(t.header.line, "names a node twice; give each column its own id")
+	}
+	rows, marked := 0, false
+	for r, err := range t.rows() {
+		if err != nil {
+			return nil, err
+		}
+		from := r.cell(0)
+		if first == 0 {
+			from = ids[rows]
+		}
+		if sender, err := topology.Node(from, r.line); err != nil || sender >= len(ids) {
+			return nil, t.errorf(r.line, "row %q has no column of the same name; a matrix needs the same nodes both ways", from)
+		}
+		rows++
+		for i, to := range ids {
+			value, err := t.number(r, first+i, "entry", "%", "dbm")
+			if err != nil {
+				return nil, err
+			}
+			l := Link{Delivery: value, RSSIDBm: math.NaN(), Line: r.line}
+			if value < 0 {
+				l.Delivery, l.RSSIDBm = math.NaN(), value
+			} else if strings.HasSuffix(r.cell(first+i), "%") {
+				l.Delivery, marked = value/100, true
+			}
+			if value != 0 && !math.IsNaN(value) {
+				if err := topology.Connect(from, to, l); err != nil {
+					return nil, err
+				}
+			}
+		}
+	}
+	if rows < len(ids) {
+		return nil, t.errorf(t.header.line, "has %d columns of nodes but %d rows; a matrix needs a row for each", len(ids), rows)
+	}
+	if first == 0 {
+		topology.warnf(0, "has no ids, so its nodes are numbered from 1")
+	}
+	if !marked {
+		if err := topology.scalePercent(); err != nil {
+			return nil, err
+		}
+	}
+	return topology, topology.Finish()
+}

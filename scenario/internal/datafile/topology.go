@@ -1,0 +1,163 @@
+// Package datafile reads the data files that a scenario names: link tables,
+// traces, Cooja simulations, position lists, matrices and lists of times. It
+// recognises each by its content. Every error is a [*textfile.Error].
+package datafile
+
+import (
+	"bytes"
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/wcbplan/wcbplan/internal/textfile"
+)
+
+// Limits on a network.
+const (
+	MaxNodes = 10_000
+	MaxLinks = 30_000_000
+)
+
+// Point is a position in metres.
+type Point struct{ X, Y, Z float64 }
+
+// Link is one direction of a link. A figure that was not given is NaN.
+type Link struct {
+	From, To  int // indices into Topology.IDs
+	Delivery  float64
+	RSSIDBm   float64
+	Frequency int // 0 for all
+	Line      int
+}
+
+// Topology is what a file says about a network.
+type Topology struct {
+	File      string
+	Format    string // in words
+	IDs       []string
+	Positions []Point // by node; nil if the file has none
+	Links     []Link
+	HasLinks  bool // the format gives links, even if none was heard
+
+	HasDelivery, HasRSSI bool // for every link
+	PreferDelivery       bool // the delivery says more than the RSSI
+	Warnings             []string
+
+	index map[string]int
+}
+
+// NewTopology returns an empty topology.
+func NewTopology(file, format string) *Topology {
+	return &Topology{File: file, Format: format, index: map[string]int{}}
+}
+
+// ParseTopology recognises and reads a decoded text.
+func ParseTopology(file string, text []byte) (*Topology, error) {
+	start := skipComments(text)
+	switch {
+	case len(start) == 0:
+		return nil, textfile.Errorf(file, 0, "is empty; it needs a table of links or positions")
+	case start[0] == '<':
+		return parseCooja(file, text)
+	case start[0] == '{' || start[0] == '[':
+		// A K7 trace also begins with JSON, and goes on with a table.
+		if t, err := findTable(file, text, edgeColumns.match); err == nil {
+			return parseEdges(t)
+		}
+		return parseIoTLab(file, text)
+	}
+	if t, err := findTable(file, text, edgeColumns.match); err == nil {
+		return parseEdges(t)
+	}
+	if t, err := findTable(file, text, positionColumns.match); err == nil {
+		return parsePositions(t)
+	}
+	return parseSquare(file, text)
+}
+
+func skipComments(text []byte) []byte {
+	for text = bytes.TrimSpace(text); bytes.HasPrefix(text, []byte("#")); text = bytes.TrimSpace(text) {
+		_, text, _ = bytes.Cut(text, []byte("\n"))
+	}
+	return text
+}
+
+func (t *Topology) errorf(line int, format string, args ...any) error {
+	return textfile.Errorf(t.File, line, format, args...)
+}
+
+func (t *Topology) warnf(line int, format string, args ...any) {
+	t.Warnings = append(t.Warnings, t.errorf(line, format, args...).Error())
+}
+
+// Index returns the number of a node that the topology has.
+func (t *Topology) Index(id string) (int, bool) {
+	node, ok := t.index[id]
+	return node, ok
+}
+
+// Node returns the number of a node, adding it if it is new.
+func (t *Topology) Node(id string, line int) (int, error) {
+	if node, ok := t.index[id]; ok {
+		return node, nil
+	}
+	// A spreadsheet or data frame may have turned the id 7 into 7.0.
+	if whole, zeros, ok := strings.Cut(strings.Replace(id, ",", ".", 1), "."); ok && zeros == "0" && whole != "" && strings.Trim(whole, "0123456789") == "" {
+		return t.Node(whole, line)
+	}
+	if id == "" {
+		return 0, t.errorf(line, "a node id is empty; fill it in or remove the row")
+	}
+	if len(t.IDs) == MaxNodes {
+		return 0, t.errorf(line, "has more than the limit of %d nodes; split the site into several buses", MaxNodes)
+	}
+	id = strings.Clone(id) // not to pin the row it came from
+	t.index[id] = len(t.IDs)
+	t.IDs = append(t.IDs, id)
+	return len(t.IDs) - 1, nil
+}
+
+// Place adds a node with its position. Placing it again in the same spot is harmless.
+func (t *Topology) Place(id string, p Point, line int) error {
+	const maxMetres = 1e8
+	if !(max(math.Abs(p.X), math.Abs(p.Y), math.Abs(p.Z)) <= maxMetres) {
+		return t.errorf(line, "node %q is not on Earth; give its position in metres", id)
+	}
+	node, err := t.Node(id, line)
+	switch {
+	case err != nil:
+		return err
+	case node == len(t.Positions):
+		t.Positions = append(t.Positions, p)
+	case t.Positions[node] != p:
+		return t.errorf(line, "node %q already has another position; keep one, or give each node its own id", id)
+	}
+	return nil
+}
+
+// Connect adds a link between two nodes, and the nodes if they are new. A link
+// from a node to itself only adds the node.
+func (t *Topology) Connect(from, to string, l Link) (err error) {
+	t.HasLinks = true
+	if l.From, err = t.Node(from, l.Line); err != nil {
+		return err
+	}
+	if l.To, err = t.Node(to, l.Line); err != nil {
+		return err
+	}
+	if len(t.Links) == MaxLinks {
+		return t.errorf(l.Line, "has more than the limit of %d links; leave out the weakest", MaxLinks)
+	}
+	if l.From != l.To {
+		t.Links = append(t.Links, l)
+	}
+	return nil
+}
+
+func (t *Topology) name(l Link) string {
+	name := fmt.Sprintf("%s→%s", t.IDs[l.From], t.IDs[l.To])
+	if l.Frequency != 0 {
+		name += fmt.Sprintf(" on channel %d", l.Frequency)
+	}
+	return name
+}

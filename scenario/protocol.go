@@ -1,0 +1,213 @@
+package scenario
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/wcbplan/wcbplan/floodcore"
+	"github.com/wcbplan/wcbplan/scenario/internal/config"
+	"github.com/wcbplan/wcbplan/wcb"
+)
+
+// spareSteps is the room that an auto window leaves for lost frames. The EV slot
+// gets none, because its whole window is paid in every quiet epoch.
+const spareSteps = 2
+
+func slotKey(t wcb.SlotType, key string) string { return "protocol.slots." + t.String() + "." + key }
+
+func (s *Scenario) resolveProtocol(f *findings) {
+	spec, p, before := &s.source.spec, &s.Protocol, len(f.problems)
+	stated := &spec.Protocol
+	p.EventSlots, p.RecoveryPairs, p.ControlSlots = stated.EventSlots.V, stated.RecoveryPairs.V, stated.ControlSlots.V
+	p.Hopping, p.DetectCorrupted = s.Network.hopping, stated.DetectCorrupted.V
+	if stated.Recovery.V == wcb.Dedicated.String() {
+		p.Recovery = wcb.Dedicated
+	}
+	if p.DetectCorrupted {
+		p.FalseDetection = stated.FalseDetection.V
+	}
+	for t := range wcb.SlotTypes {
+		s.resolveFrame(t, f)
+		s.resolveMeasured(t, f)
+	}
+	hops := s.largestHopCount(f)
+	for t := range wcb.SlotTypes {
+		s.resolveWindow(t, hops, f)
+		if s.Network.Model == Bernoulli {
+			s.resolveAssumed(t, f)
+		}
+	}
+	if len(f.problems) > before {
+		return
+	}
+	if active := p.Active(wcb.EventTriggered, len(s.Network.Roles.Sensors)); p.Epoch < active {
+		f.fail(spec.Epoch.Origin, "epoch", "%s is shorter than the active part of an epoch, %.1f ms; lengthen it, or use fewer or shorter slots",
+			config.FormatDuration(p.Epoch), ms(active))
+	}
+}
+
+func ms(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }
+
+func (s *Scenario) resolveFrame(t wcb.SlotType, f *findings) {
+	stated, roles := s.source.spec.Protocol.Slots.of(t), s.Network.Roles
+	payload := [...]int{wcb.Data: 5, wcb.Ack: (len(roles.Sensors) + 7) / 8, wcb.Control: 2 * len(roles.Actuators)}[t]
+	frame := t.FrameBytes(stated.PayloadBytes.Or(payload))
+	if room := floodcore.MaxFrameBytes - t.FrameBytes(0); frame > floodcore.MaxFrameBytes {
+		switch network := &s.source.spec.Network; {
+		case stated.PayloadBytes.IsSet():
+			f.fail(stated.PayloadBytes.Origin, slotKey(t, "payload_bytes"), "makes a frame of %d bytes, over the limit of 127; give at most %d", frame, room)
+		case t == wcb.Control:
+			f.fail(network.Actuators.Origin, "network.actuators", "%d actuators make a CTRL frame of %d bytes, over the limit of 127; use at most %d, or set %s", len(roles.Actuators), frame, room/2, slotKey(t, "payload_bytes"))
+		default:
+			f.fail(network.Sensors.Origin, "network.sensors", "%d sensors make an A frame of %d bytes, over the limit of 127; use at most %d", len(roles.Sensors), frame, room*8)
+		}
+	}
+	s.Protocol.Slots[t] = floodcore.Slot{Transmissions: stated.N.V, Step: s.Radio.Step(frame), Airtime: s.Radio.Airtime(frame), Guard: wcb.Guard}
+}
+
+// resolveMeasured takes the stated figures of a slot type. One that was stated
+// before a later layer changed what it depends on is dropped if the topology can
+// replace it, and otherwise kept with a warning.
+func (s *Scenario) resolveMeasured(t wcb.SlotType, f *findings) {
+	spec := &s.source.spec
+	stated := spec.Protocol.Slots.of(t)
+	outdated := func(key string, at config.Origin, changed int) bool {
+		if !at.IsSet() || at.Layer >= changed {
+			return false
+		}
+		if s.Network.Model == Bernoulli {
+			f.warn("%s was stated for other settings and cannot follow the change; state it again", slotKey(t, key))
+			return false
+		}
+		f.warn("%s was stated for other settings, so the topology's figure is used instead", slotKey(t, key))
+		return true
+	}
+	m := &s.Measured[t]
+	if !outdated("radio_on", stated.RadioOn.Origin, spec.timeChanged[t]) {
+		m.RadioOn = stated.RadioOn.V
+	}
+	if !outdated("radio_on_quiet", stated.RadioOnQuiet.Origin, spec.timeChanged[t]) {
+		m.RadioOnQuiet = stated.RadioOnQuiet.V
+	}
+	if stated.NodePDR.IsSet() && !stated.PDR.IsSet() {
+		f.missing(slotKey(t, "pdr"), "give it for the nodes that node_pdr leaves out")
+	}
+	if !stated.PDR.IsSet() || outdated("pdr", stated.PDR.Origin, spec.deliveryChanged[t]) {
+		return
+	}
+	m.Loss = slices.Repeat([]float64{complement(stated.PDR.V)}, len(s.Network.IDs))
+	for _, entry := range stated.NodePDR.V {
+		if node, err := s.Network.Node(entry.Name); f.check(stated.NodePDR.Origin, slotKey(t, "node_pdr"), err) {
+			m.Loss[node] = complement(entry.Number)
+		}
+	}
+}
+
+// complement is 1 − p as the user wrote p, in decimal. In binary, 1 − 0.999999999
+// is right to only 7 digits.
+func complement(p float64) float64 { return math.Round((1-p)*1e15) / 1e15 }
+
+// largestHopCount is the topology's. Without one it is the stated count, or the
+// least that explains the stated radio-on times.
+func (s *Scenario) largestHopCount(f *findings) int {
+	spec := &s.source.spec
+	if s.Network.Topology != nil || spec.Network.Hops.IsSet() {
+		return max(s.Network.MaxHops, spec.Network.Hops.V)
+	}
+	hops, needed := 1, false
+	for t := range wcb.SlotTypes {
+		slot := &s.Protocol.Slots[t]
+		steps := math.Ceil(float64(s.Measured[t].RadioOn-slot.Guard) / float64(slot.Step))
+		hops = max(hops, int(steps)-2*slot.Transmissions+1)
+		needed = needed || spec.Protocol.Slots.of(t).Window.V == 0
+	}
+	if needed {
+		f.warn("auto windows assume %d hops, the fewest that explain the radio-on times; set network.hops or the windows, as latency depends on them", hops)
+	}
+	return hops
+}
+
+func (s *Scenario) resolveWindow(t wcb.SlotType, hops int, f *findings) {
+	stated, slot := s.source.spec.Protocol.Slots.of(t).Window, &s.Protocol.Slots[t]
+	needed := hops + 2*slot.Transmissions - 1
+	window := time.Duration(stated.V)
+	if window == 0 {
+		steps := needed + spareSteps
+		if t == wcb.Event {
+			steps = needed
+		}
+		window = min((time.Duration(steps)*slot.Step + time.Millisecond - 1).Truncate(time.Millisecond), defaultRun)
+	}
+	slot.Window = wcb.WholeTicks(window)
+	switch steps := slot.Steps(); {
+	case steps == 0:
+		f.fail(stated.Origin, slotKey(t, "window"), "is shorter than one step of %v, so nothing can be sent; give a longer one, or auto", slot.Step)
+	case s.Network.Topology == nil || stated.V == 0:
+	case steps < hops:
+		f.warn("%s holds %d steps, so a flood never reaches the farthest nodes, %d hops away; lengthen it, or use auto", slotKey(t, "window"), steps, hops)
+	case steps < needed:
+		f.warn("%s cuts the flood short: it holds %d steps, and %d hops with n: %d need %d", slotKey(t, "window"), steps, hops, slot.Transmissions, needed)
+	}
+	// The firmware listens a few ticks beyond the window.
+	if m := s.Measured[t]; max(m.RadioOn, m.RadioOnQuiet) > slot.Window+4*slot.Guard {
+		f.warn("%s is longer than the slot's window of %.3g ms", slotKey(t, "radio_on"), ms(slot.Window))
+	}
+}
+
+// resolveAssumed fills in what the Bernoulli channel needs.
+func (s *Scenario) resolveAssumed(t wcb.SlotType, f *findings) {
+	m, slot := s.Measured[t], &s.Protocol.Slots[t]
+	slot.Assumed = floodcore.Assumed{Loss: m.Loss, RadioOn: m.RadioOn, RadioOnQuiet: s.QuietRadioOn(t)}
+	if m.Loss == nil {
+		f.missing(slotKey(t, "pdr"), "the bernoulli channel needs the share of floods that reach a node, such as 0.999")
+	}
+	switch hops := s.source.spec.Network.Hops; {
+	case m.RadioOn > 0:
+	case s.Network.Topology != nil:
+		radioOnMs, _ := s.LosslessCost(t)
+		slot.Assumed.RadioOn = time.Duration(stat.Mean(radioOnMs, nil) * float64(time.Millisecond))
+	case hops.IsSet(): // nodes spread evenly over the hop counts
+		for h := range hops.V {
+			radioOn, _ := slot.Lossless(h + 1)
+			slot.Assumed.RadioOn += radioOn / time.Duration(hops.V)
+		}
+	default:
+		f.missing(slotKey(t, "radio_on"), "without a topology, give the measured time, such as 4ms, or give network.hops")
+	}
+}
+
+// QuietRadioOn is what a slot costs when nobody sends: the stated time, or else
+// guard + W.
+func (s *Scenario) QuietRadioOn(t wcb.SlotType) time.Duration {
+	return cmp.Or(s.Measured[t].RadioOnQuiet, s.Protocol.Slots[t].Guard+s.Protocol.Slots[t].Window)
+}
+
+// LosslessCost returns each node's radio-on time and transmissions in a slot, from
+// its hop count alone; see [floodcore.Slot.Lossless]. For the slots that sensors
+// initiate they are means over the sensors. It needs a topology.
+func (s *Scenario) LosslessCost(t wcb.SlotType) (radioOnMs, transmissions []float64) {
+	n, slot := s.Network, &s.Protocol.Slots[t]
+	floods := [][]int{n.ControllerHops}
+	if t == wcb.Event || t == wcb.Data {
+		floods = n.SensorHops
+	}
+	type cost struct{ radioOnMs, transmissions float64 }
+	byHops := make([]cost, n.MaxHops+2) // from Unreachable
+	for i := range byHops {
+		radioOn, sent := slot.Lossless(i + floodcore.Unreachable)
+		byHops[i] = cost{ms(radioOn) / float64(len(floods)), float64(sent) / float64(len(floods))}
+	}
+	radioOnMs, transmissions = make([]float64, len(n.IDs)), make([]float64, len(n.IDs))
+	for _, hops := range floods {
+		for node, h := range hops {
+			c := byHops[h-floodcore.Unreachable]
+			radioOnMs[node] += c.radioOnMs
+			transmissions[node] += c.transmissions
+		}
+	}
+	return radioOnMs, transmissions
+}

@@ -1,0 +1,154 @@
+package scenario
+
+import (
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/wcbplan/wcbplan/floodcore"
+	"github.com/wcbplan/wcbplan/scenario/internal/config"
+	"github.com/wcbplan/wcbplan/scenario/internal/datafile"
+	"github.com/wcbplan/wcbplan/wcb"
+)
+
+const (
+	defaultEpoch = time.Minute
+	defaultRun   = 24 * time.Hour
+)
+
+// resolve checks the spec and builds the scenario. It goes on after a problem
+// wherever it can, so that all are reported at once.
+func (src *source) resolve(read *findings) (*Scenario, error) {
+	spec, f := &src.spec, &findings{file: src.file, warnings: slices.Clip(src.warnings)}
+	s := &Scenario{
+		Name:  spec.Name.Or(strings.TrimSuffix(filepath.Base(src.file), filepath.Ext(src.file))),
+		Radio: spec.radio(f), TxPowerDBm: spec.Radio.TxPowerDBm.V,
+		Battery: Battery{spec.Battery.CapacityMAh.V, spec.Battery.SelfDischarge.V},
+		Requirements: Requirements{
+			spec.Requirements.MaxLatency.V, spec.Requirements.MaxFailure.V, spec.Requirements.MinLifetime.V, spec.Requirements.MaxIAE.V,
+		},
+		source: *src,
+	}
+	s.resolveRun(f)
+	if spec.Protocol.Variant.IsSet() {
+		s.Variant = new(wcb.EventTriggered)
+		if spec.Protocol.Variant.V == "periodic" {
+			*s.Variant = wcb.Periodic
+		}
+	}
+
+	network, more := src.network(s.Radio)
+	f.merge(more)
+	if s.Network = network; network != nil && network.checkRoles(&spec.Network, f) {
+		s.resolveProtocol(f)
+	}
+	s.resolveEvents(f)
+	if read.merge(f); !read.ok() {
+		return nil, &Error{read.problems}
+	}
+	s.Warnings = read.warnings
+	return s, nil
+}
+
+func (s *Scenario) resolveRun(f *findings) {
+	spec := &s.source.spec
+	if s.Protocol.Epoch = spec.Epoch.Or(defaultEpoch); !spec.Epoch.IsSet() {
+		f.warn("epoch is not set, so it is taken to be %s", config.FormatDuration(defaultEpoch))
+	}
+	switch s.Epochs = spec.Epochs.Or(int(spec.Duration.Or(defaultRun) / s.Protocol.Epoch)); {
+	case spec.Epochs.IsSet() && spec.Duration.IsSet():
+		f.fail(spec.Epochs.Origin, "epochs", "is given beside duration; keep one of them")
+	case s.Epochs == 0:
+		f.fail(spec.Duration.Origin, "duration", "is shorter than one epoch; make it longer")
+	case s.Epochs > int(config.MaxDuration/s.Protocol.Epoch):
+		f.fail(spec.Epochs.Origin, "epochs", "makes a run of more than 100 years; use more runs of fewer epochs")
+	}
+}
+
+func (s *spec) radio(f *findings) floodcore.Radio {
+	r := &s.Radio
+	base, weakest, strongest := floodcore.CC2538(r.TxPowerDBm.V), -24.0, 7.0
+	if r.Chip.V == "cc2420" {
+		base, weakest, strongest = floodcore.CC2420(), -25, 0
+	}
+	if r.Chip.V == "custom" {
+		base.CPUMA = 0
+		for _, needed := range []struct {
+			key string
+			at  config.Origin
+		}{
+			{"byte_time", r.ByteTime.Origin}, {"turnaround", r.Turnaround.Origin}, {"preamble", r.Preamble.Origin},
+			{"software_delay", r.SoftwareDelay.Origin}, {"sensitivity_dbm", r.SensitivityDBm.Origin},
+			{"listen_ma", r.ListenMA.Origin}, {"send_ma", r.SendMA.Origin}, {"sleep_ma", r.SleepMA.Origin},
+		} {
+			if !needed.at.IsSet() {
+				f.missing("radio."+needed.key, "a custom radio needs it; or start from chip: cc2538 and override what differs")
+			}
+		}
+	} else if power := r.TxPowerDBm.V; power < weakest || power > strongest {
+		f.warn("radio.tx_power_dbm is %v, but the %s only sends at %v to %v dBm", power, r.Chip.V, weakest, strongest)
+	}
+	return floodcore.Radio{
+		ByteTime: r.ByteTime.Or(base.ByteTime), Turnaround: r.Turnaround.Or(base.Turnaround),
+		Preamble: r.Preamble.Or(base.Preamble), SoftwareDelay: r.SoftwareDelay.Or(base.SoftwareDelay),
+		SensitivityDBm: r.SensitivityDBm.Or(base.SensitivityDBm),
+		ListenMA:       r.ListenMA.Or(base.ListenMA), SendMA: r.SendMA.Or(base.SendMA),
+		CPUMA: r.CPUMA.Or(base.CPUMA), SleepMA: r.SleepMA.Or(base.SleepMA),
+	}
+}
+
+func (s *Scenario) resolveEvents(f *findings) {
+	spec := &s.source.spec
+	e := &spec.Events
+	if !spec.EventRate.IsSet() && !e.Times.IsSet() {
+		if e.BurstLength.IsSet() {
+			f.fail(e.BurstLength.Origin, "events.burst_length", "needs event_rate; give one, or remove this key")
+		}
+		s.resolvePlant(f)
+		return
+	}
+	s.Events = &Events{Rate: spec.EventRate.V, Senders: e.Senders.Or(1), BurstLength: e.BurstLength.V}
+	if sensors := len(spec.Network.Sensors.V); s.Events.Senders > max(sensors, 1) {
+		f.fail(e.Senders.Origin, "events.senders", "is more than the %d sensors; give at most that", sensors)
+	}
+	// Each burst is followed by at least one quiet epoch.
+	if rate, length := s.Events.Rate, s.Events.BurstLength; length > 0 && rate > length/(length+1) {
+		f.fail(e.BurstLength.Origin, "events.burst_length", "bursts of %v epochs allow an event_rate of at most %.4g; make them longer, or lower the rate", length, length/(length+1))
+	}
+	if e.Times.IsSet() && spec.EventRate.IsSet() {
+		f.fail(e.Times.Origin, "events.times", "is given beside event_rate; keep one of them")
+	} else if e.Times.IsSet() {
+		s.resolveReplay(f)
+	}
+}
+
+// resolveReplay puts each event in the first epoch that starts at or after it,
+// since that is when a sensor next looks.
+func (s *Scenario) resolveReplay(f *findings) {
+	listed := s.source.spec.Events.Times
+	times := listed.V.Inline
+	if path := listed.V.File; path != "" {
+		content, err := s.source.cache.file(path)
+		if err == nil {
+			times, err = datafile.ParseTimes(string(path), content.text)
+		}
+		if !f.check(listed.Origin, "events.times", err) {
+			return
+		}
+	}
+	epochs, late := []int{}, 0
+	for _, at := range times {
+		if epoch := int((at + s.Protocol.Epoch - 1) / s.Protocol.Epoch); epoch < s.Epochs {
+			epochs = append(epochs, epoch)
+		} else {
+			late++
+		}
+	}
+	if late > 0 {
+		f.warn("%d of the events.times fall after the run's last epoch and are left out; raise duration to include them", late)
+	}
+	slices.Sort(epochs)
+	s.Events.Replay = slices.Compact(epochs)
+	s.Events.Rate = float64(len(s.Events.Replay)) / float64(s.Epochs)
+}

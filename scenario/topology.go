@@ -1,0 +1,164 @@
+package scenario
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/wcbplan/wcbplan/internal/stream"
+	"github.com/wcbplan/wcbplan/scenario/internal/config"
+	"github.com/wcbplan/wcbplan/scenario/internal/datafile"
+)
+
+// readTopology gathers nodes, links and positions from wherever the spec has them.
+func (b *networkBuilder) readTopology() *datafile.Topology {
+	s := b.spec
+	var given []string
+	if s.Links.IsSet() || s.Positions.IsSet() {
+		given = append(given, "links or positions")
+	}
+	if s.Generator != (generatorSpec{}) {
+		given = append(given, "generator")
+	}
+	if s.Nodes.IsSet() {
+		given = append(given, "nodes")
+	}
+	switch {
+	case len(given) == 0:
+		b.missing("network", "give network.links, positions, generator or nodes, or start from a preset with extends: hall")
+		return nil
+	case len(given) > 1:
+		b.fail(config.Origin{}, "network", "has %s; keep one", strings.Join(given, " and also "))
+		return nil
+	case s.Nodes.IsSet():
+		t := datafile.NewTopology(b.file, "no topology")
+		for i := range s.Nodes.V {
+			_, _ = t.Node(strconv.Itoa(i+1), 0) // the key's limit is the topology's
+		}
+		return t
+	case s.Hops.IsSet():
+		b.fail(s.Hops.Origin, "network.hops", "only goes with network.nodes; remove it, since the topology gives the hop counts")
+		return nil
+	case given[0] == "generator":
+		return b.generate()
+	}
+	links, positions := b.readLinks(), b.readPositions()
+	switch {
+	case !b.ok():
+		return nil
+	case positions == nil:
+		return links
+	case links == nil:
+		return positions
+	}
+	return b.placeLinks(links, positions)
+}
+
+func (b *networkBuilder) readFile(key string, at config.Origin, path config.Path) *datafile.Topology {
+	t, err := b.cache.topology(path)
+	b.check(at, key, err)
+	return t
+}
+
+func (b *networkBuilder) readLinks() *datafile.Topology {
+	const key = "network.links"
+	listed := b.spec.Links
+	if !listed.IsSet() {
+		return nil
+	} else if listed.V.File != "" {
+		return b.readFile(key, listed.Origin, listed.V.File)
+	}
+	t := datafile.NewTopology(listed.File, "list of links")
+	for _, l := range listed.V.Inline {
+		link := datafile.Link{Delivery: l.PRR.Or(math.NaN()), RSSIDBm: l.RSSI.Or(math.NaN()), Frequency: l.Channel.V, Line: l.Src.Line}
+		if !l.PRR.IsSet() && !l.RSSI.IsSet() {
+			b.fail(l.Src.Origin, key, "link %s→%s has neither prr nor rssi; give one", l.Src.V, l.Dst.V)
+		}
+		if !b.check(listed.Origin, key, t.Connect(l.Src.V, l.Dst.V, link)) {
+			return nil
+		}
+	}
+	b.check(listed.Origin, key, t.Finish())
+	return t
+}
+
+func (b *networkBuilder) readPositions() *datafile.Topology {
+	const key = "network.positions"
+	listed := b.spec.Positions
+	if !listed.IsSet() {
+		return nil
+	} else if listed.V.File != "" {
+		t := b.readFile(key, listed.Origin, listed.V.File)
+		if t == nil || t.Positions == nil || !t.HasLinks || b.spec.Links.IsSet() {
+			return t
+		}
+		placesOnly := *t
+		placesOnly.Format, placesOnly.Links, placesOnly.HasLinks = "Cooja positions", nil, false
+		placesOnly.Warnings = []string{fmt.Sprintf("%s also has links, which are not used; name it under network.links to use them", t.File)}
+		return &placesOnly
+	}
+	t := datafile.NewTopology(listed.File, "list of positions")
+	for _, p := range listed.V.Inline {
+		if !b.check(listed.Origin, key, t.Place(p.ID.V, datafile.Point{X: p.X.V, Y: p.Y.V, Z: p.Z.V}, p.ID.Line)) {
+			return nil
+		}
+	}
+	return t
+}
+
+// placeLinks gives the nodes of a link table their positions.
+func (b *networkBuilder) placeLinks(links, positions *datafile.Topology) *datafile.Topology {
+	at := b.spec.Positions.Origin
+	if positions.Positions == nil || !links.HasLinks {
+		b.fail(at, "network.positions", "with both keys, links must name links and positions must name positions; swap them or remove one")
+		return nil
+	}
+	placed := *links
+	placed.Positions, placed.Warnings = nil, slices.Concat(links.Warnings, positions.Warnings)
+	for _, id := range links.IDs {
+		node, ok := positions.Index(id)
+		if !ok {
+			b.fail(at, "network.positions", "has no node %q, which network.links has; add it", id)
+			return nil
+		}
+		placed.Positions = append(placed.Positions, positions.Positions[node])
+	}
+	if extra := len(positions.IDs) - len(links.IDs); extra > 0 {
+		b.warn("%d nodes of network.positions are not in network.links and are left out", extra)
+	}
+	return &placed
+}
+
+func (b *networkBuilder) generate() *datafile.Topology {
+	g := b.spec.Generator
+	if !g.Kind.IsSet() {
+		b.missing("network.generator.kind", "give line, grid or random")
+	}
+	if !g.Nodes.IsSet() {
+		b.missing("network.generator.nodes", "give the number of nodes")
+	}
+	if !g.SpacingM.IsSet() && (g.Kind.V != "random" || !g.WidthM.IsSet()) {
+		b.missing("network.generator.spacing_m", "give the distance between neighbours in metres")
+	}
+	if !b.ok() {
+		return nil
+	}
+	side := math.Sqrt(float64(g.Nodes.V))
+	columns := g.Columns.Or(int(math.Ceil(side)))
+	if g.Kind.V == "line" {
+		columns = g.Nodes.V
+	}
+	width := g.WidthM.Or(side * g.SpacingM.V)
+	rng := stream.New(uint64(g.Seed.Or(1)), 0, stream.Placement)
+	t := datafile.NewTopology(b.file, "generated "+g.Kind.V)
+	for i := range g.Nodes.V {
+		p := datafile.Point{X: float64(i%columns) * g.SpacingM.V, Y: float64(i/columns) * g.SpacingM.V}
+		if g.Kind.V == "random" {
+			p = datafile.Point{X: width * rng.Float64(), Y: g.HeightM.Or(width) * rng.Float64()}
+		}
+		_ = t.Place(strconv.Itoa(i+1), p, 0) // the keys' limits are within the topology's
+	}
+	return t
+}
