@@ -1,0 +1,135 @@
+package model
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/wcbplan/wcbplan/bernoulli"
+	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/wcb"
+)
+
+// costs is everything that depends on neither the event rate nor the epoch's
+// length, which are the keys most often swept.
+type costs struct {
+	nodes                  []Node
+	periodic, quiet, event phases
+	slots                  [wcb.SlotTypes]Slot
+	latency                [2]latency
+
+	failure, failureSeen Failure
+	paperFailure         PaperFailure
+	exact                bool
+	warnings             []string
+}
+
+type latency struct{ first, mean, last float64 }
+
+type costKey struct {
+	network *scenario.Network
+	slots   [wcb.SlotTypes]struct {
+		transmissions                                   int
+		step, airtime, window, radioOn, assumed, silent time.Duration
+	}
+	eventSlots, recoveryPairs, controlSlots int
+	recovery                                wcb.Recovery
+	detectCorrupted                         bool
+	falseDetection                          float64
+	lists                                   uint64 // a hash of the stated losses and the senders
+}
+
+func newCostKey(s *scenario.Scenario, senders []senderShare) costKey {
+	p := &s.Protocol
+	k := costKey{
+		network: s.Network, eventSlots: p.EventSlots, recoveryPairs: p.RecoveryPairs, controlSlots: p.ControlSlots,
+		recovery: p.Recovery, detectCorrupted: p.DetectCorrupted, falseDetection: p.FalseDetection,
+	}
+	hash := func(v float64) {
+		k.lists = (k.lists ^ math.Float64bits(v) + 1) * 0x9e3779b97f4a7c15
+		k.lists ^= k.lists >> 29
+	}
+	for t := range wcb.SlotTypes {
+		key, slot := &k.slots[t], &p.Slots[t]
+		key.transmissions, key.step, key.airtime, key.window = slot.Transmissions, slot.Step, slot.Airtime, slot.Window
+		key.radioOn, key.assumed, key.silent = s.Measured[t].RadioOn, slot.Assumed.RadioOn, s.QuietRadioOn(t)
+		hash(float64(len(s.Measured[t].Loss)))
+		for _, loss := range s.Measured[t].Loss {
+			hash(loss)
+		}
+	}
+	for _, sender := range senders {
+		hash(float64(sender.sensors))
+		hash(sender.share)
+	}
+	return k
+}
+
+func (solver *Solver) newCosts(ctx context.Context, s *scenario.Scenario, senders []senderShare) (*costs, error) {
+	c := &costs{nodes: make([]Node, len(s.Network.IDs))}
+	o := odds{Scenario: s, Roles: s.Network.Roles}
+	seen, floods := o, 0
+	var prices prices
+	for t := range wcb.SlotTypes {
+		l, err := solver.slotLosses(ctx, s, t)
+		if err != nil {
+			return nil, err
+		}
+		o.loss[t], seen.loss[t], floods = l.upper, l.seen, max(floods, l.floods)
+		prices[t] = newPrice(s, t)
+		slot := &s.Protocol.Slots[t]
+		c.slots[t] = Slot{t.String(), slot.Transmissions, ms(slot.Window), prices[t].meanMs, prices[t].silentMs, prices[t].source, o.networkMean(t), l.source}
+	}
+
+	awake := o.allAwake().Solve()
+	c.failure, c.paperFailure = o.failure(senders, awake.Incomplete), o.paperFailure()
+	if c.failureSeen = c.failure; floods > 0 {
+		c.failureSeen = seen.failure(senders, seen.allAwake().Solve().Incomplete)
+		c.warnings = append(c.warnings, c.estimateWarning(floods))
+	}
+	c.exact = s.Network.Model == scenario.Bernoulli && o.even()
+	c.addEpochs(o, &prices, awake, senders)
+	for _, variant := range []wcb.Variant{wcb.EventTriggered, wcb.Periodic} {
+		c.latency[variant] = o.latency(variant)
+	}
+	return c, nil
+}
+
+func (c *costs) estimateWarning(floods int) string {
+	var types []string
+	for _, slot := range c.slots {
+		if slot.LossSource != Stated {
+			types = append(types, slot.Type)
+		}
+	}
+	warning := fmt.Sprintf("no pdr is stated for %s, so those losses are estimated from %d isolated floods each", strings.Join(types, ", "), floods)
+	if c.failure.EndToEnd > 1.5*c.failureSeen.EndToEnd || c.failure.CollectionFirstPass > c.failureSeen.CollectionFirstPass {
+		warning += "; too few were lost to measure, so the failure probabilities are upper bounds under independent loss"
+	}
+	return warning
+}
+
+// latency weighs each CTRL slot by the chance that it is an actuator's first.
+func (o odds) latency(variant wcb.Variant) latency {
+	var ends, weights []float64
+	pending := bernoulli.Uniform(1, len(o.Actuators))
+	for slot := range o.Protocol.ControlSlots {
+		weight := 0.0
+		for i, node := range o.Actuators {
+			loss := o.loss[wcb.Control][node]
+			weight += pending[i] * (1 - loss)
+			pending[i] *= loss
+		}
+		ends, weights = append(ends, ms(o.Protocol.Latency(variant, len(o.Sensors), slot))), append(weights, weight)
+	}
+	l := latency{ends[0], ends[0], slices.Max(ends)}
+	if total := floats.Sum(weights); total > 0 {
+		l.mean = floats.Dot(ends, weights) / total
+	}
+	return l
+}

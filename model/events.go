@@ -1,0 +1,78 @@
+package model
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/wcbplan/wcbplan/etc"
+	"github.com/wcbplan/wcbplan/internal/stream"
+	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/wcb"
+)
+
+// senderShare is the share of events that so many sensors announce.
+type senderShare struct {
+	sensors int
+	share   float64
+}
+
+type runKey struct {
+	plant          *etc.System
+	epoch, latency time.Duration
+	epochs         int
+	periodic       bool
+}
+
+// plantRun is a run of the plant over a perfect network.
+type plantRun struct {
+	samples, iaeSum, iaeMax float64
+	senders                 []senderShare
+	vanished                bool
+}
+
+// events sets the event rate and the plant's figures, and returns how many
+// sensors announce an event.
+func (solver *Solver) events(ctx context.Context, s *scenario.Scenario, r *Result) ([]senderShare, error) {
+	if s.Plant == nil {
+		r.EventRate = s.Events.Rate
+		return []senderShare{{s.Events.Senders, 1}}, nil
+	}
+	var run *plantRun
+	for _, variant := range []wcb.Variant{wcb.Periodic, wcb.EventTriggered} {
+		key := runKey{s.Plant, s.Protocol.Epoch, s.Protocol.Latency(variant, len(s.Plant.Sensors), 0), s.Epochs, variant == wcb.Periodic}
+		var err error
+		if run, err = solver.runs.Get(key, func() (*plantRun, error) { return key.run(ctx, solver.options.Seed) }); err != nil {
+			return nil, fmt.Errorf("%v over a perfect network: %w", variant, err)
+		}
+		v := r.Of(variant)
+		v.Samples, v.IAESum, v.IAEMax = new(run.samples), new(run.iaeSum), new(run.iaeMax)
+	}
+	r.EventRate = run.samples / float64(s.Epochs)
+	if run.vanished {
+		r.Warnings = append(r.Warnings, "the plant's state decays to rounding error within a run, so its event rate means little; add disturbances, noise or a theta above 0, or shorten duration")
+	}
+	return run.senders, nil
+}
+
+func (k runKey) run(ctx context.Context, seed uint64) (*plantRun, error) {
+	ideal, err := k.plant.Start(k.epoch, k.epochs, stream.New(seed, 0, stream.ModelNoise)).RunIdeal(ctx, k.latency, k.periodic)
+	if err != nil {
+		return nil, err
+	}
+	run := &plantRun{samples: float64(ideal.Events()), iaeSum: floats.Sum(ideal.IAE), vanished: ideal.Vanished}
+	for _, iae := range ideal.IAE {
+		run.iaeMax = max(run.iaeMax, iae)
+	}
+	for sensors, epochs := range ideal.Senders {
+		if sensors > 0 && epochs > 0 {
+			run.senders = append(run.senders, senderShare{sensors, float64(epochs) / run.samples})
+		}
+	}
+	if run.senders == nil {
+		run.senders = []senderShare{{1, 1}}
+	}
+	return run, nil
+}

@@ -1,0 +1,120 @@
+package model
+
+import (
+	"math"
+	"slices"
+
+	"github.com/wcbplan/wcbplan/bernoulli"
+	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/wcb"
+)
+
+// odds is a scenario with a loss for each slot type and node.
+type odds struct {
+	*scenario.Scenario
+	wcb.Roles
+	loss [wcb.SlotTypes][]float64
+}
+
+func pick(values []float64, nodes []int) []float64 {
+	picked := make([]float64, len(nodes))
+	for i, node := range nodes {
+		picked[i] = values[node]
+	}
+	return picked
+}
+
+func mean(values []float64) float64 { return bernoulli.MissesAll(values, 1) }
+
+func (o odds) exceptController(values []float64) []float64 {
+	return slices.Delete(slices.Clone(values), o.Controller, o.Controller+1)
+}
+
+// networkMean is over the nodes that listen in a slot type.
+func (o odds) networkMean(t wcb.SlotType) float64 {
+	if t == wcb.Event || t == wcb.Data {
+		return o.overListeners(o.loss[t], 1)
+	}
+	return mean(o.exceptController(o.loss[t]))
+}
+
+// overListeners is the mean over the nodes other than so many random sensors.
+func (o odds) overListeners(values []float64, senders int) float64 {
+	listens := 1 - float64(senders)/float64(len(o.Sensors))
+	weights := slices.Repeat([]float64{1}, len(values))
+	for _, node := range o.Sensors {
+		weights[node] = listens
+	}
+	sum := 0.0
+	for node, v := range values {
+		sum += weights[node] * v
+	}
+	return sum / float64(len(values)-senders)
+}
+
+// asleep is each node's probability of sleeping after the EV slots: it misses the
+// flood, if there is one, and takes no noise for it either.
+func (o odds) asleep(event bool) []float64 {
+	asleep := make([]float64, len(o.Network.IDs))
+	for node := range asleep {
+		miss := 1 - o.Protocol.FalseDetection
+		if event {
+			miss *= o.loss[wcb.Event][node]
+		}
+		asleep[node] = math.Pow(miss, float64(o.Protocol.EventSlots))
+	}
+	return asleep
+}
+
+// allAwake describes collection and recovery when no node sleeps.
+func (o odds) allAwake() bernoulli.Epoch {
+	return bernoulli.Epoch{
+		Sensors: len(o.Sensors), RecoveryPairs: o.Protocol.RecoveryPairs, Dedicated: o.Protocol.Recovery == wcb.Dedicated,
+		DataLoss: o.loss[wcb.Data][o.Controller], OverheardLoss: mean(o.exceptController(o.loss[wcb.Data])),
+		AckLoss: mean(pick(o.loss[wcb.Ack], o.Sensors)),
+	}
+}
+
+func (o odds) failure(senders []senderShare, incomplete float64) Failure {
+	f := Failure{
+		CollectionFirstPass: bernoulli.AnyMisses(bernoulli.Uniform(o.loss[wcb.Data][o.Controller], len(o.Sensors)), 1),
+		Collection:          incomplete,
+		Actuation:           bernoulli.AnyMisses(pick(o.loss[wcb.Control], o.Actuators), o.Protocol.ControlSlots),
+	}
+	f.EndToEndPeriodic = bernoulli.Either(f.Collection, f.Actuation)
+
+	asleep := o.asleep(true)
+	needed := slices.DeleteFunc(slices.Clone(o.Actuators), func(node int) bool { return slices.Contains(o.Sensors, node) })
+	othersSleep := bernoulli.AnyMisses(pick(asleep, append(needed, o.Controller)), 1)
+	listeners := 0.0
+	for _, s := range senders {
+		sensorSleeps := bernoulli.AnyMisses(bernoulli.Uniform(mean(pick(asleep, o.Sensors)), len(o.Sensors)-s.sensors), 1)
+		f.EndToEnd += s.share * bernoulli.Either(bernoulli.Either(sensorSleeps, othersSleep), f.EndToEndPeriodic)
+		weight := s.share * float64(len(asleep)-s.sensors)
+		f.EventDetection += weight * o.overListeners(asleep, s.sensors)
+		listeners += weight
+	}
+	f.EventDetection /= listeners
+	f.EndToEnd = min(f.EndToEnd, 1)
+	return f
+}
+
+func (o odds) paperFailure() PaperFailure {
+	k, data := len(o.Sensors), o.networkMean(wcb.Data)
+	return PaperFailure{
+		EventDetection:      math.Pow(o.networkMean(wcb.Event), float64(o.Protocol.EventSlots)),
+		CollectionFirstPass: bernoulli.AnyMisses(bernoulli.Uniform(data, k), 1),
+		Collection:          bernoulli.MoreThan(o.Protocol.RecoveryPairs, k, data),
+		Actuation:           bernoulli.AnyMisses(bernoulli.Uniform(o.networkMean(wcb.Control), len(o.Actuators)), o.Protocol.ControlSlots),
+	}
+}
+
+// even reports whether the losses that recovery takes as means are all alike.
+func (o odds) even() bool {
+	for _, group := range [][]float64{o.exceptController(o.loss[wcb.Data]), o.exceptController(o.loss[wcb.Ack]), pick(o.loss[wcb.Event], o.Sensors)} {
+		if slices.Min(group) != slices.Max(group) {
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,129 @@
+package model
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/wcbplan/wcbplan/internal/memo"
+	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/wcb"
+)
+
+// Options bear only on inputs that the scenario leaves open.
+type Options struct {
+	// Seed is for the plant's noise and for isolated floods.
+	Seed uint64
+	// Floods is how many estimate a loss that is not stated. The default is
+	// 100,000, and fewer above 20 nodes.
+	Floods int
+}
+
+// Solver solves scenarios, and remembers the slow parts that they share. It is
+// safe for concurrent use, but not after a call was cancelled.
+type Solver struct {
+	options Options
+	losses  memo.Table[lossKey, losses]
+	runs    memo.Table[runKey, *plantRun]
+	costs   memo.Table[costKey, *costs]
+}
+
+// NewSolver returns a Solver.
+func NewSolver(o Options) *Solver {
+	s := &Solver{options: o}
+	s.losses.Limit, s.runs.Limit, s.costs.Limit = 512, 4096, 512
+	return s
+}
+
+// Solve is NewSolver(o).Solve(ctx, s).
+func Solve(ctx context.Context, s *scenario.Scenario, o Options) (*Result, error) {
+	return NewSolver(o).Solve(ctx, s)
+}
+
+// Solve evaluates the closed forms. It fails if the scenario does not say when
+// events occur, or with an [*etc.DivergedError] if its plant diverges.
+func (solver *Solver) Solve(ctx context.Context, s *scenario.Scenario) (*Result, error) {
+	if err := s.RequireEvents(); err != nil {
+		return nil, err
+	}
+	r := &Result{Version: Version, Name: s.Name, Warnings: slices.Clip(s.Warnings)}
+	senders, err := solver.events(ctx, s, r)
+	if err != nil {
+		return nil, err
+	}
+	c, err := solver.costs.Get(newCostKey(s, senders), func() (*costs, error) { return solver.newCosts(ctx, s, senders) })
+	if err != nil {
+		return nil, err
+	}
+	r.Failure, r.FailureSeen, r.PaperFailure = c.failure, c.failureSeen, c.paperFailure
+	r.Slots, r.Nodes = c.slots, c.nodes
+	r.Exact = c.exact && s.Plant == nil && len(s.Network.Failures) == 0
+	r.Warnings = append(r.Warnings, c.warnings...)
+	if len(s.Network.Failures) > 0 {
+		r.Warnings = append(r.Warnings, "the formulas take every node to be alive; only the simulation follows network.failures")
+	}
+
+	r.fill(s, c, wcb.Periodic)
+	r.fill(s, c, wcb.EventTriggered)
+	e, periodic := &r.EventTriggered, r.Periodic.RadioOnMs
+	e.QuietEpochMs, e.EventEpochMs = c.quiet.total(), c.event.total()
+	r.Saving = 1 - e.RadioOnMs/periodic
+	r.BreakEvenEventRate = breakEven(periodic, e.QuietEpochMs, e.EventEpochMs)
+	r.addPaperForms(s)
+	return r, nil
+}
+
+// breakEven is F* = (periodic − quiet) / (event − quiet), held to [0, 1].
+func breakEven(periodic, quiet, event float64) float64 {
+	switch {
+	case quiet >= periodic:
+		return 0
+	case event <= periodic:
+		return 1
+	}
+	return (periodic - quiet) / (event - quiet)
+}
+
+// addPaperForms evaluates §7.3 of the paper as it stands:
+//
+//	T_on,P = t_S + K·t_T + t_A + C·t_CTRL
+//	T_on,E = F·(T_on,P + E·t_EV) + (1 − F)·(t_S + E·t_EV)
+func (r *Result) addPaperForms(s *scenario.Scenario) {
+	t := func(slot wcb.SlotType) float64 { return r.Slots[slot].RadioOnMs }
+	periodic := t(wcb.Sync) + float64(len(s.Network.Roles.Sensors))*t(wcb.Data) + t(wcb.Ack) + float64(s.Protocol.ControlSlots)*t(wcb.Control)
+	announcing := float64(s.Protocol.EventSlots) * t(wcb.Event)
+	r.Periodic.PaperRadioOnMs = periodic
+	r.EventTriggered.PaperRadioOnMs = mix(r.EventRate, periodic+announcing, t(wcb.Sync)+announcing)
+	r.PaperBreakEvenEventRate = breakEven(periodic, t(wcb.Sync)+announcing, periodic+announcing)
+}
+
+func (r *Result) fill(s *scenario.Scenario, c *costs, variant wcb.Variant) {
+	v, epochMs := r.Of(variant), ms(s.Protocol.Epoch)
+	phases := c.periodic
+	if variant == wcb.EventTriggered {
+		for p := range phases {
+			phases[p] = mix(r.EventRate, c.event[p], c.quiet[p])
+		}
+	}
+	v.PhasesMs = Phases{phases[0], phases[1], phases[2], phases[3], phases[4]}
+	v.RadioOnMs = phases.total()
+	v.DutyCycle = v.RadioOnMs / epochMs
+	v.LatencyMs, v.MeanLatencyMs, v.WorstLatencyMs = c.latency[variant].first, c.latency[variant].mean, c.latency[variant].last
+
+	total, worst, worstCharge := 0.0, 0, 0.0
+	for i, node := range c.nodes {
+		cost := node.At(variant, r.EventRate)
+		charge := s.Radio.ChargeMC(epochMs, cost.RadioOnMs, cost.SendingMs)
+		if total += charge; charge > worstCharge {
+			worst, worstCharge = i, charge
+		}
+	}
+	energy := func(chargeMC float64) Energy {
+		current := chargeMC / s.Protocol.Epoch.Seconds()
+		return Energy{chargeMC, current, s.Battery.LifetimeDays(current)}
+	}
+	v.Energy = energy(total / float64(len(c.nodes)))
+	v.WorstNode = WorstNode{s.Network.IDs[worst], c.nodes[worst].At(variant, r.EventRate).RadioOnMs / epochMs, energy(worstCharge)}
+}
+
+func ms(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }

@@ -1,0 +1,147 @@
+package montecarlo
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mathext"
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// Estimate is a simulated figure with its 95 % confidence interval.
+type Estimate struct {
+	Mean float64 `json:"mean"`
+	Low  float64 `json:"low"`
+	High float64 `json:"high"`
+
+	spread spread
+}
+
+// spread is what an interval is made from.
+type spread struct {
+	standardError, freedom float64
+	least, most            float64 // the figure's range
+
+	// unseen is how far one rare, costly epoch would move the mean. A sample that
+	// happens to have none shows too small a standard error.
+	unseen float64
+
+	// For a probability: its trials, and how many of them are surely independent.
+	trials, looks float64
+}
+
+const confidence = 0.95
+
+// Interval returns the interval at another confidence, between 0 and 1, for
+// judging several estimates at once. An estimate that was read from JSON has only
+// its 95 % interval.
+func (e Estimate) Interval(confidence float64) (low, high float64) {
+	s, tail := e.spread, (1-confidence)/2
+	if s.freedom == 0 {
+		return e.Low, e.High
+	}
+	t := distuv.StudentsT{Sigma: 1, Nu: s.freedom}.Quantile(1 - tail)
+	if s.trials == 0 {
+		// Up to −ln(2·tail) rare epochs are expected where none was seen.
+		half := max(t*s.standardError, -math.Log(2*tail)*s.unseen)
+		return max(e.Mean-half, s.least), min(e.Mean+half, s.most)
+	}
+	// Korn and Graubard's interval: Clopper–Pearson, for as many independent
+	// trials as would give the variance that was found.
+	n := s.trials
+	if s.standardError > 0 {
+		z := distuv.UnitNormal.Quantile(1 - tail)
+		n = min(n, e.Mean*(1-e.Mean)*math.Pow(z/(t*s.standardError), 2))
+	}
+	low, high = clopperPearson(e.Mean*n, n, tail)
+	// Failures that come in rare clusters may not have shown at all.
+	none := -math.Expm1(math.Log(tail) / s.looks)
+	return min(low, 1-none), max(high, none)
+}
+
+func clopperPearson(hits, trials, tail float64) (low, high float64) {
+	low, high = 0, 1
+	if hits > 0 {
+		low = mathext.InvRegIncBeta(hits, trials-hits+1, tail)
+	}
+	if hits < trials {
+		high = mathext.InvRegIncBeta(hits+1, trials-hits, 1-tail)
+	}
+	return low, high
+}
+
+func newEstimate(mean float64, s spread) Estimate {
+	e := Estimate{Mean: mean, spread: s}
+	e.Low, e.High = e.Interval(confidence)
+	return e
+}
+
+// RelativeWidth is half the interval's width over the mean's size; +Inf for a
+// mean of 0 that is not certain.
+func (e Estimate) RelativeWidth() float64 {
+	if e.High == e.Low {
+		return 0
+	}
+	return (e.High - e.Low) / 2 / math.Abs(e.Mean)
+}
+
+// scaled multiplies a figure that is no probability by a positive factor.
+func (e Estimate) scaled(factor float64) Estimate {
+	s := e.spread
+	s.standardError, s.unseen, s.least, s.most = s.standardError*factor, s.unseen*factor, s.least*factor, s.most*factor
+	return newEstimate(e.Mean*factor, s)
+}
+
+// complement is 1 − a probability.
+func (e Estimate) complement() Estimate { return newEstimate(1-e.Mean, e.spread) }
+
+// sample is sums over independent units, such as runs.
+type sample struct {
+	units [][]float64
+	total []float64
+}
+
+func newSample(units [][]float64) sample {
+	s := sample{units, make([]float64, len(units[0]))}
+	for _, unit := range units {
+		for i, v := range unit {
+			s.total[i] += v
+		}
+	}
+	return s
+}
+
+// jackknife returns a smooth function of the totals, and its standard error from
+// leaving out one unit at a time. A unit without which the function is undefined
+// is passed over.
+func (s sample) jackknife(f func(sums []float64) float64) (float64, spread) {
+	value, rest := f(s.total), make([]float64, len(s.total))
+	var n, sum, squares float64
+	for _, unit := range s.units {
+		for i := range rest {
+			rest[i] = s.total[i] - unit[i]
+		}
+		if d := f(rest) - value; !math.IsNaN(d) && !math.IsInf(d, 0) {
+			n, sum, squares = n+1, sum+d, squares+d*d
+		}
+	}
+	out := spread{freedom: max(n-1, 1), most: math.Inf(1)}
+	if n > 1 {
+		out.standardError = math.Sqrt(max(squares-sum*sum/n, 0) * (n - 1) / n)
+	}
+	return value, out
+}
+
+// ratio estimates one total over another. A rare event would add step to the first.
+func (s sample) ratio(top, bottom int, step float64) Estimate {
+	value, spread := s.jackknife(func(sums []float64) float64 { return sums[top] / sums[bottom] })
+	spread.unseen = step / s.total[bottom]
+	return newEstimate(value, spread)
+}
+
+// probability estimates hits over trials, of which at least looks are independent.
+func (s sample) probability(hits, trials int, looks float64) Estimate {
+	value, spread := s.jackknife(func(sums []float64) float64 { return sums[hits] / sums[trials] })
+	spread.trials = s.total[trials]
+	spread.looks = max(min(looks, spread.trials), 1)
+	return newEstimate(value, spread)
+}

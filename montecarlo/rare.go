@@ -1,0 +1,176 @@
+package montecarlo
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"strings"
+	"sync/atomic"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/wcbplan/wcbplan/internal/parallel"
+	"github.com/wcbplan/wcbplan/internal/stream"
+	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/wcb"
+)
+
+// Rare says how far the failure probabilities from [Options.Rare] can be trusted.
+//
+// They come from the simulated protocol, not from a formula: half-run epochs that
+// are in trouble are copied and run on, and on the Bernoulli channel losses are
+// also made likelier and weighted back. That is repeated independently, and the
+// interval comes from the spread of the replications.
+type Rare struct {
+	Replications int           `json:"replications"`
+	Slots        int           `json:"slots"` // simulated in all
+	Failures     []RareFailure `json:"failures"`
+}
+
+// RareFailure describes the estimate of one failure probability.
+type RareFailure struct {
+	Key string `json:"key"`
+	// EffectiveSampleSize is (Σx)²/Σx² over the replications: their number if all
+	// agree, and 1 if one carries the whole estimate.
+	EffectiveSampleSize float64 `json:"effective_sample_size"`
+	// Trusted is false if that is too small. The interval is then the plain
+	// simulation's.
+	Trusted bool `json:"trusted"`
+	// EquivalentEpochs would give plain simulation the same standard error, and
+	// Gain is how many times more slots those would take. Both are 0 if not trusted.
+	EquivalentEpochs float64 `json:"equivalent_epochs"`
+	Gain             float64 `json:"gain"`
+}
+
+const (
+	replications = 32
+	// With less, the replications are too skewed for Student's interval.
+	leastEffectiveSampleSize = replications / 2
+	defaultRarePrecision     = 0.1
+	firstEffort              = 250
+)
+
+// replicated is each failure probability as each replication found it.
+type replicated [failureKinds][replications]float64
+
+// addRare replaces the plain failure probabilities. It raises the effort round by
+// round, and keeps only the last, since rounds with too little effort are skewed.
+func (sim *simulation) addRare(ctx context.Context, r *Result) error {
+	r.Rare = &Rare{Replications: replications}
+	target := cmp.Or(sim.Precision, defaultRarePrecision)
+	for round, effort := 0, firstEffort; ; round++ {
+		found, slots, err := sim.replicate(ctx, round, effort, r.Rare.Slots)
+		if err != nil {
+			return err
+		}
+		r.Rare.Slots += slots
+		growth := min(sim.growthNeeded(found, effort, target), float64(sim.Budget-r.Rare.Slots)/float64(slots))
+		if growth < 1.2 {
+			sim.adopt(r, found, effort, target)
+			return nil
+		}
+		effort = int(float64(effort) * growth)
+	}
+}
+
+func (sim *simulation) replicate(ctx context.Context, round, effort, spent int) (found *replicated, slots int, err error) {
+	counts := sim.senders()
+	if sim.Events != nil || len(counts) == 0 {
+		counts = make([]int, cmp.Or(sim.Events, &scenario.Events{Senders: 1}).Senders+1)
+		counts[len(counts)-1] = 1
+	}
+	events, listeners := 0, 0
+	for senders, n := range counts {
+		events, listeners = events+n, listeners+n*(len(sim.Network.IDs)-senders)
+	}
+	senders := func(rng *rand.Rand) (n int) {
+		for left := rng.IntN(events); left >= counts[n]; n++ {
+			left -= counts[n]
+		}
+		return n
+	}
+
+	var parts [2 * replications][failureKinds]float64
+	var total atomic.Int64
+	err = parallel.Each(ctx, len(parts), sim.Workers, func(task int) error {
+		sp := newSplitter(sim.Scenario, wcb.Variant(task%2), effort, stream.New(sim.Seed, round*len(parts)+task, stream.Splitting))
+		err := sp.run(ctx, senders)
+		parts[task] = sp.found
+		sim.Progress(min(spent+int(total.Add(int64(sp.slots))), sim.Budget), sim.Budget)
+		return err
+	})
+	found = &replicated{}
+	for task, part := range parts {
+		part[undetected] *= float64(events) / float64(listeners)
+		for kind, p := range part {
+			found[kind][task/2] += p
+		}
+	}
+	return found, int(total.Load()), err
+}
+
+// summary returns the estimate from the replications, and their effective number.
+func summary(values [replications]float64) (Estimate, float64) {
+	mean, std := stat.MeanStdDev(values[:], nil)
+	e := newEstimate(min(mean, 1), spread{standardError: std / math.Sqrt(replications), freedom: replications - 1, most: 1})
+	if mean == 0 {
+		return e, 0
+	}
+	return e, replications / (1 + math.Pow(std/mean, 2)*(replications-1)/replications)
+}
+
+// growthNeeded is the factor on the effort for the next round; 0 if none is needed.
+func (sim *simulation) growthNeeded(found *replicated, effort int, target float64) float64 {
+	const margin, most = 1.5, 8
+	growth := 0.0
+	for _, values := range found {
+		switch e, size := summary(values); {
+		case size == 0 && sim.Network.Model == scenario.Bernoulli && effort > 50*len(sim.Network.IDs):
+			// Every node has been made to lose every slot, so this cannot happen.
+		case size < leastEffectiveSampleSize:
+			growth = most
+		case e.RelativeWidth() > target:
+			growth = max(growth, margin*math.Pow(e.RelativeWidth()/target, 2))
+		}
+	}
+	return min(growth, most)
+}
+
+func (sim *simulation) adopt(r *Result, found *replicated, effort int, target float64) {
+	// A source that was hardly ever on at the start of a slot may hide failures.
+	hidden := 0.0
+	if burst := sim.Network.RarestBurst; burst > 0 && burst*float64(effort*replications) < 30 {
+		hidden = burst
+		r.Warnings = append(r.Warnings, fmt.Sprintf("an interference source is on for only %.2g of the time, too rarely to be sampled; the failure intervals are widened by that much", burst))
+	}
+	slotsPerEpoch := float64(len(sim.Protocol.Schedule(wcb.Periodic, len(sim.Network.Roles.Sensors))) - 2*sim.Protocol.RecoveryPairs)
+	var untrusted, loose []string
+	for kind, field := range r.Failure.fields() {
+		e, size := summary(found[kind])
+		info := RareFailure{Key: failureKeys[kind], EffectiveSampleSize: size, Trusted: size >= leastEffectiveSampleSize}
+		switch {
+		case !info.Trusted:
+			untrusted = append(untrusted, info.Key)
+			plain := cmp.Or(*field, &Estimate{High: 1})
+			e = Estimate{Mean: min(max(e.Mean, plain.Low), plain.High), Low: plain.Low, High: plain.High}
+		case e.spread.standardError > 0:
+			info.EquivalentEpochs = e.Mean * (1 - e.Mean) / math.Pow(e.spread.standardError, 2)
+			info.Gain = info.EquivalentEpochs * slotsPerEpoch / float64(r.Rare.Slots)
+		}
+		if info.Trusted && hidden > 0 {
+			e = Estimate{Mean: e.Mean, Low: e.Low, High: min(e.High+hidden, 1)}
+		} else if info.Trusted && e.RelativeWidth() > target && sim.Precision == 0 {
+			loose = append(loose, info.Key)
+		}
+		*field = &e
+		r.Rare.Failures = append(r.Rare.Failures, info)
+	}
+	if untrusted != nil {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("splitting reached these failures too seldom, or they cannot happen, so they keep the plain simulation's interval (a larger budget may help): %s", strings.Join(untrusted, ", ")))
+	}
+	if loose != nil {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("a budget of %d slots does not bring these within ±%.3g %%: %s", sim.Budget, 100*target, strings.Join(loose, ", ")))
+	}
+}

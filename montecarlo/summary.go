@@ -1,0 +1,158 @@
+package montecarlo
+
+import (
+	"math"
+	"slices"
+
+	"github.com/wcbplan/wcbplan/wcb"
+)
+
+// summarise turns the tallies into estimates.
+func (sim *simulation) summarise() *Result {
+	r := &Result{Version: Version, Name: sim.Name, Seed: sim.Seed, Runs: sim.runs, Epochs: sim.Epochs, Warnings: slices.Clone(sim.Warnings)}
+	if sim.parts > 1 && sim.shaped() {
+		r.Warnings = append(r.Warnings, "with one run the intervals come from its parts, which differ with the time of day, so they are far too wide; use more runs")
+	}
+	e := sim.summariseVariant(wcb.EventTriggered, &r.EventTriggered.Variant)
+	p := sim.summariseVariant(wcb.Periodic, &r.Periodic)
+
+	r.EventRate = e.probability(sumEvents, sumEpochs, math.Inf(1))
+	if sim.shaped() {
+		r.EventRate = e.ratio(sumEvents, sumEpochs, 1)
+		r.EventRate.spread.most = 1
+		r.EventRate = newEstimate(r.EventRate.Mean, r.EventRate.spread)
+	}
+	if e.total[sumQuiet] > 0 {
+		r.EventTriggered.QuietEpochMs = new(e.ratio(sumQuietRadioOn, sumQuiet, sim.rareCostMs()))
+	}
+	if e.total[sumEvents] > 0 {
+		r.EventTriggered.EventEpochMs = new(e.ratio(sumEventRadioOn, sumEvents, sim.rareCostMs()))
+		r.EventTriggered.Senders = new(e.ratio(sumSenders, sumEvents, 1))
+		r.EventTriggered.MostSenders = len(sim.senders()) - 1
+		r.Failure.EndToEnd = new(e.probability(sumFailed, sumEvents, sim.looks(e)))
+	}
+	if e.total[sumListeners] > 0 {
+		r.Failure.EventDetection = new(e.probability(sumAsleep, sumListeners, sim.looks(e)))
+	}
+	failure := func(sum int) *Estimate { return new(p.probability(sum, sumEvents, sim.looks(p))) }
+	r.Failure.CollectionFirstPass, r.Failure.Collection = failure(sumFirstPassIncomplete), failure(sumIncomplete)
+	r.Failure.Actuation, r.Failure.EndToEndPeriodic = failure(sumUnserved), failure(sumFailed)
+	r.compare(e, p)
+	return r
+}
+
+// compare sets the saving and the break-even, from both variants' units in pairs.
+func (r *Result) compare(e, p sample) {
+	var units [][]float64
+	for i := range e.units {
+		units = append(units, slices.Concat(e.units[i], p.units[i]))
+	}
+	both, et := newSample(units), &r.EventTriggered
+	const periodic = sumCount
+	saving, spread := both.jackknife(func(s []float64) float64 { return 1 - s[sumRadioOn]/s[periodic+sumRadioOn] })
+	if r.Periodic.RadioOnMs.Mean > 0 {
+		spread.least, spread.most, spread.unseen = math.Inf(-1), 1, et.RadioOnMs.spread.unseen/r.Periodic.RadioOnMs.Mean
+		r.Saving = newEstimate(saving, spread)
+	}
+	if et.QuietEpochMs == nil || et.EventEpochMs == nil || et.EventEpochMs.Mean <= et.QuietEpochMs.Mean {
+		return
+	}
+	breakEven, spread := both.jackknife(func(s []float64) float64 {
+		quiet := s[sumQuietRadioOn] / s[sumQuiet]
+		return (s[periodic+sumRadioOn]/s[periodic+sumEpochs] - quiet) / (s[sumEventRadioOn]/s[sumEvents] - quiet)
+	})
+	spread.most, spread.unseen = 1, et.EventEpochMs.spread.unseen/(et.EventEpochMs.Mean-et.QuietEpochMs.Mean)
+	r.BreakEvenEventRate = new(newEstimate(min(max(breakEven, 0), 1), spread))
+}
+
+// rareCostMs is what the usual mishap adds to an epoch: one recovery pair.
+func (sim *simulation) rareCostMs() float64 {
+	return ms(sim.Protocol.Slots[wcb.Data].Window + sim.Protocol.Slots[wcb.Ack].Window)
+}
+
+// looks is how many of the event epochs are far enough apart to be independent.
+func (sim *simulation) looks(s sample) float64 {
+	memory := float64(sim.Network.Memory) / float64(sim.Protocol.Epoch)
+	return min(s.total[sumEvents], float64(sim.runs)*max(float64(sim.Epochs)/max(2*memory, 1), 1))
+}
+
+// senders counts the events by how many sensors announced them, up to the most.
+func (sim *simulation) senders() []int {
+	counts := make([]int, len(sim.Network.Roles.Sensors)+1)
+	for _, t := range sim.tallies[wcb.EventTriggered] {
+		for senders, epochs := range t.senders {
+			counts[senders] += epochs
+		}
+	}
+	for len(counts) > 0 && counts[len(counts)-1] == 0 {
+		counts = counts[:len(counts)-1]
+	}
+	return counts
+}
+
+func (sim *simulation) summariseVariant(variant wcb.Variant, v *Variant) sample {
+	epochMs, worst := ms(sim.Protocol.Epoch), sim.worstNode(variant, v)
+	var units [][]float64
+	for _, t := range sim.tallies[variant] {
+		n := t.nodes[worst]
+		t.sums[sumWorstCharge], t.sums[sumWorstRadioOn], t.sums[sumWorstEpochs] = n.chargeMC, n.radioOnMs, n.epochs
+		units = append(units, t.sums[:])
+	}
+	s, step := newSample(units), sim.rareCostMs()
+	if variant == wcb.EventTriggered { // an event is itself a rare cost
+		step = max(step, ms(sim.Protocol.Slots[wcb.Data].Window)*float64(len(sim.Network.Roles.Sensors)))
+	}
+	v.RadioOnMs = s.ratio(sumRadioOn, sumEpochs, step)
+	v.DutyCycle = v.RadioOnMs.scaled(1 / epochMs)
+	phase := func(p wcb.Phase) Estimate { return s.ratio(sumPhases+int(p), sumEpochs, sim.rareCostMs()) }
+	v.PhasesMs = Phases{phase(wcb.SyncPhase), Estimate{}, phase(wcb.CollectionPhase), phase(wcb.RecoveryPhase), phase(wcb.DisseminationPhase)}
+	if variant == wcb.EventTriggered {
+		v.PhasesMs.Event = phase(wcb.EventPhase)
+	}
+	if s.total[sumCommands] > 0 {
+		v.LatencyMs = new(s.ratio(sumLatency, sumCommands, ms(sim.Protocol.Slots[wcb.Control].Window+wcb.SlotGap)))
+	}
+	if s.total[sumWorstEpochs] > 0 {
+		stepMC := sim.Radio.ChargeMC(step, step, 0)
+		v.Energy = sim.energy(s.ratio(sumCharge, sumNodeEpochs, stepMC*float64(len(sim.Network.IDs))))
+		v.WorstNode = WorstNode{
+			sim.Network.IDs[worst], s.ratio(sumWorstRadioOn, sumWorstEpochs, step).scaled(1 / epochMs),
+			sim.energy(s.ratio(sumWorstCharge, sumWorstEpochs, stepMC)),
+		}
+	}
+	if sim.Plant != nil {
+		surprise := 1.0
+		if variant == wcb.Periodic {
+			surprise = 0
+		}
+		v.Samples = new(s.ratio(sumEvents, sumEpochs, surprise).scaled(float64(sim.Epochs)))
+		v.IAESum, v.IAEMax = new(s.ratio(sumIAE, sumEpochs, 0)), new(s.ratio(sumWorstIAE, sumEpochs, 0))
+	}
+	return s
+}
+
+// worstNode also fills in the nodes' duty cycles.
+func (sim *simulation) worstNode(variant wcb.Variant, v *Variant) (worst int) {
+	most := 0.0
+	for node := range sim.Network.IDs {
+		var total nodeTally
+		for _, t := range sim.tallies[variant] {
+			n := t.nodes[node]
+			total = nodeTally{total.epochs + n.epochs, total.radioOnMs + n.radioOnMs, total.chargeMC + n.chargeMC}
+		}
+		epochs := max(total.epochs, 1)
+		v.NodeDutyCycles = append(v.NodeDutyCycles, total.radioOnMs/epochs/ms(sim.Protocol.Epoch))
+		if charge := total.chargeMC / epochs; charge > most {
+			worst, most = node, charge
+		}
+	}
+	return worst
+}
+
+func (sim *simulation) energy(chargeMC Estimate) Energy {
+	current := chargeMC.scaled(1 / sim.Protocol.Epoch.Seconds())
+	// Lifetime falls as current rises, so the interval's ends swap. An interval
+	// that reaches down to no current at all must not give an endless life.
+	life := func(ma float64) float64 { return sim.Battery.LifetimeDays(max(ma, current.Mean/100)) }
+	return Energy{chargeMC, current, Estimate{Mean: life(current.Mean), Low: life(current.High), High: life(current.Low)}}
+}

@@ -1,0 +1,121 @@
+package montecarlo
+
+import (
+	"context"
+	"time"
+
+	"github.com/wcbplan/wcbplan/wcb"
+)
+
+// The sums that a unit keeps for one variant.
+const (
+	sumEpochs = iota
+	sumRadioOn
+	sumEvents // epochs; under WCB-P, all of them
+	sumEventRadioOn
+	sumQuiet
+	sumQuietRadioOn
+	sumSenders
+	sumListeners // in the EV slots of event epochs
+	sumAsleep
+	sumFirstPassIncomplete
+	sumIncomplete
+	sumUnserved
+	sumFailed
+	sumCommands
+	sumLatency
+	sumIAE // × epochs
+	sumWorstIAE
+	sumCharge // of all nodes
+	sumNodeEpochs
+	sumWorstCharge
+	sumWorstRadioOn
+	sumWorstEpochs
+	sumPhases // the first of wcb.Phases
+	sumCount  = sumPhases + int(wcb.Phases)
+)
+
+// tally is one variant's share of an independent unit of the simulation.
+type tally struct {
+	sums    [sumCount]float64
+	nodes   []nodeTally
+	senders []int // event epochs, by the number of sensors that announced them
+}
+
+type nodeTally struct{ epochs, radioOnMs, chargeMC float64 }
+
+// progressStep is how many epochs pass between reports of progress.
+const progressStep = 1 << 12
+
+// add runs r up to an epoch, and adds what happened.
+func (t *tally) add(ctx context.Context, r *run, end int, progress func(epochs int)) error {
+	if t.nodes == nil {
+		t.nodes, t.senders = make([]nodeTally, len(r.Network.IDs)), make([]int, len(r.Network.Roles.Sensors)+1)
+	}
+	start := r.epoch
+	sumBefore, maxBefore := r.integratedIAE()
+	for r.epoch < end {
+		next := min(r.epoch+progressStep, end)
+		steps := next - r.epoch
+		if err := r.until(ctx, next, func(report *wcb.Report) { t.addEpoch(r, report) }); err != nil {
+			return err
+		}
+		progress(steps)
+	}
+	sumAfter, maxAfter := r.integratedIAE()
+	t.sums[sumIAE] += sumAfter - sumBefore
+	t.sums[sumWorstIAE] += maxAfter - maxBefore
+
+	usage := r.bus.Usage()
+	for node := range t.nodes {
+		epochs := float64(max(min(end, r.diedAt[node])-start, 0))
+		radioOn := ms(usage.RadioOn[node])
+		charge := r.Radio.ChargeMC(epochs*ms(r.Protocol.Epoch), radioOn, ms(usage.Sending[node]))
+		n := &t.nodes[node]
+		n.epochs, n.radioOnMs, n.chargeMC = n.epochs+epochs, n.radioOnMs+radioOn, n.chargeMC+charge
+		t.sums[sumCharge] += charge
+		t.sums[sumNodeEpochs] += epochs
+	}
+	r.bus.ClearUsage()
+	return nil
+}
+
+// integratedIAE is the sum and the largest of the outputs' IAE so far, times the
+// epochs so far. Unlike the IAE itself, it adds up over the parts of a run.
+func (r *run) integratedIAE() (sum, largest float64) {
+	for _, iae := range r.app.IAE() {
+		sum, largest = sum+iae, max(largest, iae)
+	}
+	return sum * float64(r.epoch), largest * float64(r.epoch)
+}
+
+func (t *tally) addEpoch(r *run, report *wcb.Report) {
+	s, radioOn := &t.sums, 0.0
+	perNodeMs := 1 / (float64(max(report.Nodes, 1)) * float64(time.Millisecond))
+	for phase, d := range report.RadioOn {
+		s[sumPhases+phase] += float64(d) * perNodeMs
+		radioOn += float64(d) * perNodeMs
+	}
+	s[sumEpochs]++
+	s[sumRadioOn] += radioOn
+	if r.variant == wcb.EventTriggered && report.Triggered == 0 {
+		s[sumQuiet]++
+		s[sumQuietRadioOn] += radioOn
+		return
+	}
+	t.senders[report.Triggered]++
+	s[sumEvents]++
+	s[sumEventRadioOn] += radioOn
+	s[sumSenders] += float64(report.Triggered)
+	s[sumListeners] += float64(report.Nodes - report.Triggered)
+	s[sumAsleep] += float64(report.Asleep)
+	s[sumFirstPassIncomplete] += indicator(report.FirstPassMissing)
+	s[sumIncomplete] += indicator(report.Missing)
+	s[sumUnserved] += indicator(report.Unserved)
+	s[sumFailed] += indicator(report.Missing + report.Unserved)
+	s[sumCommands] += float64(len(r.Network.Roles.Actuators) - report.Unserved)
+	s[sumLatency] += ms(report.LatencySum)
+}
+
+// indicator is 1 for a count above 0.
+func indicator(count int) float64 { return float64(min(count, 1)) }
