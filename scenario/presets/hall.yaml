@@ -36,10 +36,11 @@ network:
   sensors: [75, 74, 63, 62, 53, 56, 65, 51, 72, 76]   # level 1, flow 1, level 2, …
   actuators: [77, 64, 57, 52, 70]
   # Path loss and dB per metre come from links measured in DEPT, apart from the paper.
-  # The obstacle, the inside of the L, is placed to give the paper's 2 hops.
+  # The obstacle is the inside of the L. The two nodes in the far corner are then 3
+  # hops from the controller; all others are within the paper's 2.
   path_loss: {at_1m_db: 60.4, exponent: 2.14}
   obstacles:
-    - {from: [0, 9], to: [41, 33], db_per_m: 1.45}
+    - {from: [0, 9], to: [46, 33], db_per_m: 1.45}
   # Wi-Fi. Places and channels are assumed; strength and timing are fitted to the
   # pdr above with "wcbplan fit".
   interference:
