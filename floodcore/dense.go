@@ -1,6 +1,10 @@
 package floodcore
 
-import "math/bits"
+import (
+	"math"
+	"math/bits"
+	"time"
+)
 
 // denseTables serve a physical network of at most 64 nodes, where a set of
 // senders is one word. For each byte of that word they hold, for all 256 values,
@@ -8,32 +12,40 @@ import "math/bits"
 // however many nodes send.
 type denseTables struct {
 	nodes int
-	power []float64      // [byte][value][node]
-	reach [][256]byReach // [byte][value]
+	bytes [][256]senderGroup
 }
 
-// byReach holds the nodes that some senders reach at all, and for certain.
-type byReach struct{ audible, certain uint64 }
+// senderGroup is what up to eight senders bring to each node.
+type senderGroup struct {
+	audible, certain uint64 // the nodes that they reach at all, and for certain
+	power            *[64]float64
+}
+
+var silence [64]float64
 
 func newDenseTables(out [][]edge) *denseTables {
 	n := len(out)
-	groups := (n + 7) / 8
-	t := &denseTables{nodes: n, power: make([]float64, groups*256*n), reach: make([][256]byReach, groups)}
-	for group := range groups {
+	t := &denseTables{nodes: n, bytes: make([][256]senderGroup, (n+7)/8)}
+	// Rows overlap beyond their n entries, which keeps more of them in the cache.
+	rows := make([]float64, len(t.bytes)*256*n+64)
+	for group := range t.bytes {
+		entries := &t.bytes[group]
+		entries[0].power = &silence
 		for value := 1; value < 256; value++ {
-			row := t.row(group, value)
-			copy(row, t.row(group, value&(value-1)))
+			entry := &entries[value]
+			entry.power, rows = (*[64]float64)(rows), rows[n:]
+			copy(entry.power[:n], entries[value&(value-1)].power[:n])
 			if sender := group*8 + bits.TrailingZeros(uint(value)); sender < n {
 				for _, e := range out[sender] {
-					row[e.node] += e.weight
+					entry.power[e.node] += e.weight
 				}
 			}
-			for node, power := range row {
+			for node, power := range entry.power[:n] {
 				if power > 0 {
-					t.reach[group][value].audible |= 1 << node
+					entry.audible |= 1 << node
 				}
 				if power >= certainPower {
-					t.reach[group][value].certain |= 1 << node
+					entry.certain |= 1 << node
 				}
 			}
 		}
@@ -41,40 +53,82 @@ func newDenseTables(out [][]edge) *denseTables {
 	return t
 }
 
-func (t *denseTables) row(group, value int) []float64 {
-	return t.power[(group*256+value)*t.nodes:][:t.nodes]
+// maxDenseTransmissions is the largest N that relayDense counts to.
+const maxDenseTransmissions = 8
+
+// relayDense is [Flooder.relay] for one initiator on a dense network, the case
+// that nearly all simulated time goes to. Every set of nodes is one word.
+func (f *Flooder) relayDense(flood *Flood, t *denseTables) {
+	slot, o := flood.Slot, &f.outcome
+	var sent [maxDenseTransmissions]uint64 // sent[k] have sent more than k times
+	last := (slot.Transmissions - 1) % maxDenseTransmissions
+	on, sending := flood.Awake[0], uint64(1)<<flood.Initiators[0]
+	waiting, reached := sending, uint64(0)
+	jamKnownUntil := time.Duration(math.MinInt64)
+
+	for odd, elapsed := uint64(0), slot.Step; elapsed <= slot.Window && sending|waiting != 0; odd, elapsed = ^odd, elapsed+slot.Step {
+		if end := flood.Start + elapsed; end > jamKnownUntil {
+			jamKnownUntil = f.interfere(flood.Frequency, end-slot.Step, end)
+		}
+		decoded := f.receiveDense(t, sending, on&^sending)
+		for k := last; k > 0; k-- {
+			sent[k] |= sent[k-1] & sending
+		}
+		sent[0] |= sending
+		for done := sent[last] & sending; done != 0; done &= done - 1 {
+			node := bits.TrailingZeros64(done)
+			o.RadioOn[node], o.Sent[node] = slot.Guard+elapsed, uint8(last+1)
+		}
+		on &^= sent[last]
+		reached |= decoded
+		waiting &= on &^ decoded
+		sending = decoded | waiting&odd
+	}
+	for _, nodes := range sent[:last] {
+		for nodes &= on; nodes != 0; nodes &= nodes - 1 {
+			o.Sent[bits.TrailingZeros64(nodes)]++
+		}
+	}
+	o.Decoded[0], o.Detected[0] = reached, reached
 }
 
-// receiveDense is a step of the physical channel with one frame on the air.
-func (f *Flooder) receiveDense(t *denseTables) {
-	var rows [8]int
+// receiveDense returns the listeners that decode the one frame on the air.
+func (f *Flooder) receiveDense(t *denseTables, sending, listening uint64) uint64 {
+	var rows [8]*[64]float64
 	var audible, certain uint64
-	used := 0
-	for group, senders := 0, f.sending[0]; senders != 0; group, senders = group+1, senders>>8 {
-		if value := int(senders & 255); value != 0 {
-			r := t.reach[group][value]
-			audible, certain = audible|r.audible, certain|r.certain
-			rows[used&7] = (group*256 + value) * t.nodes
-			used++
-		}
+	groups := (t.nodes + 7) / 8
+	for group := range groups {
+		entry := &t.bytes[group][uint8(sending>>(8*group))]
+		audible, certain, rows[group&7] = audible|entry.audible, certain|entry.certain, entry.power
 	}
 	if f.jammed {
 		certain = 0
 	}
-	listening := f.radioOn[0] &^ f.sending[0]
-	decoded := listening & certain
-	for open := listening & audible &^ certain; open != 0; open &= open - 1 {
-		node := bits.TrailingZeros64(open)
-		power := 0.0
-		for _, row := range rows[:used] {
-			power += t.power[row+node]
+	decoded, open := listening&certain, listening&audible&^certain
+	if open == 0 {
+		return decoded
+	}
+	for group := groups; group < len(rows); group++ {
+		rows[group] = &silence
+	}
+	// The loop has no branch that depends on a draw, except the rare close call.
+	for draws := uint64(0); open != 0; open, draws = open&(open-1), draws>>16 {
+		if draws < 1<<16 {
+			draws = f.dice.Uint64()>>16 | 1<<48
+		}
+		node, draw := bits.TrailingZeros64(open)&63, uint32(uint16(draws))
+		power := rows[0][node] + rows[1][node] + (rows[2][node] + rows[3][node]) + rows[4][node]
+		if groups > 5 {
+			power += rows[5][node] + rows[6][node] + rows[7][node]
 		}
 		if f.jammed {
 			power /= 1 + f.jam[node]
 		}
-		if deliveryOdds.succeeds(&f.dice, power) {
-			decoded |= open & -open
+		b := deliveryOdds.bracket(power)
+		decoded |= uint64((draw-b.yes)>>31) << node
+		if draw-b.yes < b.width && deliveryOdds.decide(&f.dice, draw, power) {
+			decoded |= 1 << node
 		}
 	}
-	f.decoded[0] = decoded
+	return decoded
 }

@@ -25,6 +25,9 @@ func (x *dice) Uint64() uint64 {
 // uniform is in [0, 1).
 func (x *dice) uniform() float64 { return float64(int64(x.Uint64()>>11)) / (1 << 53) }
 
+// draw is sixteen random bits.
+func (x *dice) draw() uint32 { return uint32(x.Uint64() >> 48) }
+
 // below returns an integer from 0 to n−1.
 func (x *dice) below(n int) int {
 	high, _ := bits.Mul64(x.Uint64(), uint64(n))
@@ -38,6 +41,8 @@ func (x *dice) below(n int) int {
 type oddsTable struct {
 	curve curve
 	cells [cellCount]bracket
+	// sure is, by the leading bits of a draw, a ratio from which on it succeeds.
+	sure [drawRange >> sureShift]float64
 }
 
 // bracket: a 16-bit draw below yes succeeds, and one from yes+width up fails.
@@ -48,6 +53,7 @@ const (
 	cellCount = 1024
 	firstCell = (1023 - 6) << 6 // the ratio 2^−6; the last cell ends at 2^10
 	drawRange = 1 << 16
+	sureShift = 6
 )
 
 var (
@@ -55,38 +61,42 @@ var (
 	captureOdds  = newOddsTable(captureCurve)
 	headerOdds   = newOddsTable(headerCurve)
 
-	// Powers, in units of the sensitivity, that are never and always decoded.
-	hopelessPower = fromDB(deliveryCurve[0].dB)
-	certainPower  = fromDB(deliveryCurve[len(deliveryCurve)-1].dB)
+	// certainPower, in units of the sensitivity, is always decoded.
+	certainPower = fromDB(deliveryCurve[len(deliveryCurve)-1].dB)
 )
 
 func newOddsTable(c curve) *oddsTable {
 	t := &oddsTable{curve: c}
-	edge := func(cell int) float64 {
-		return drawRange * c.at(toDB(math.Float64frombits(uint64(firstCell+cell)<<cellShift)))
-	}
+	ratio := func(cell int) float64 { return math.Float64frombits(uint64(firstCell+cell) << cellShift) }
+	filled := 0
 	for cell := range t.cells {
-		low, high := math.Floor(edge(cell)), math.Ceil(edge(cell+1))
+		low, high := math.Floor(drawRange*c.at(toDB(ratio(cell)))), math.Ceil(drawRange*c.at(toDB(ratio(cell+1))))
 		t.cells[cell] = bracket{uint32(low), uint32(high - low)}
+		for ; filled < int(low)>>sureShift; filled++ {
+			t.sure[filled] = ratio(cell)
+		}
 	}
 	return t
 }
 
+// enough is a ratio at and above which a draw succeeds, though not the least one.
+func (t *oddsTable) enough(draw uint32) float64 { return t.sure[uint16(draw)>>sureShift] }
+
 func (t *oddsTable) bracket(ratio float64) bracket {
 	cell := int(math.Float64bits(ratio)>>cellShift) - firstCell
-	return t.cells[min(max(cell, 0), cellCount-1)&(cellCount-1)]
+	cell &^= cell >> 63
+	cell |= (cellCount - 1 - cell) >> 63 // clamped without a branch
+	return t.cells[cell&(cellCount-1)]
 }
 
-// settle finishes a draw that fell inside its bracket.
-func (t *oddsTable) settle(x *dice, draw uint32, ratio float64) bool {
-	return float64(draw)+x.uniform() < drawRange*t.curve.at(toDB(ratio))
-}
-
-// succeeds is true with the curve's probability at a power ratio.
-func (t *oddsTable) succeeds(x *dice, ratio float64) bool {
-	b, draw := t.bracket(ratio), uint32(x.Uint64()>>48)
+// decide reports whether a draw succeeds at a power ratio.
+func (t *oddsTable) decide(x *dice, draw uint32, ratio float64) bool {
+	b := t.bracket(ratio)
 	if draw-b.yes < b.width {
-		return t.settle(x, draw, ratio)
+		return float64(draw)+x.uniform() < drawRange*t.curve.at(toDB(ratio))
 	}
 	return draw < b.yes
 }
+
+// succeeds is true with the curve's probability at a power ratio.
+func (t *oddsTable) succeeds(x *dice, ratio float64) bool { return t.decide(x, x.draw(), ratio) }

@@ -114,8 +114,12 @@ func (f *Flooder) Run(flood *Flood) *Outcome {
 	}
 	slot := flood.Slot
 	fillAwake(o.RadioOn, flood.Awake, slot.Guard+slot.Window)
-	if len(flood.Initiators) > 0 {
-		f.relay(flood)
+	switch g := f.channel.graphs[flood.Frequency]; {
+	case len(flood.Initiators) == 0:
+	case g.dense != nil && o.only >= 0 && slot.Transmissions <= maxDenseTransmissions && f.trace == nil:
+		f.relayDense(flood, g.dense)
+	default:
+		f.relay(flood, g)
 	}
 	for _, node := range flood.Initiators {
 		o.RadioOn[node] -= slot.Guard
@@ -137,8 +141,8 @@ func fillAwake(radioOn []time.Duration, awake NodeSet, cost time.Duration) {
 }
 
 // relay applies the rules of Glossy until nobody has anything left to send.
-func (f *Flooder) relay(flood *Flood) {
-	slot, o, g := flood.Slot, &f.outcome, f.channel.graphs[flood.Frequency]
+func (f *Flooder) relay(flood *Flood, g *graph) {
+	slot, o := flood.Slot, &f.outcome
 	copy(f.radioOn, flood.Awake)
 	clear(f.sending)
 	for _, node := range flood.Initiators {
@@ -199,9 +203,9 @@ func (f *Flooder) receive(g *graph, competing bool) {
 	case competing:
 		f.receiveCompeting(g)
 	case g.dense != nil:
-		f.receiveDense(g.dense)
+		f.decoded[0] = f.receiveDense(g.dense, f.sending[0], f.radioOn[0]&^f.sending[0])
 	default:
-		f.receiveSparse(g)
+		f.receiveSparse(g.sparse)
 	}
 }
 

@@ -1,0 +1,74 @@
+package floodcore_test
+
+import (
+	"fmt"
+	"testing"
+	"time"
+
+	"github.com/wcbplan/wcbplan/floodcore"
+	"github.com/wcbplan/wcbplan/montecarlo"
+	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/wcb"
+)
+
+// floods returns functions that each run one S flood, hopping as the protocol does.
+func floods(s *scenario.Scenario) (plain, tuned func()) {
+	p, from := &s.Protocol, []int{s.Network.Roles.Controller}
+	oracle, flooder := floodcore.NewPlain(s.Network.Channel, seeded(1)), floodcore.NewFlooder(s.Network.Channel, seeded(1))
+	flood := floodcore.Flood{Slot: &p.Slots[wcb.Sync], Initiators: from, Awake: floodcore.AllNodes(len(s.Network.IDs))}
+	epoch := 0
+	plain = func() {
+		epoch++
+		oracle.Run(flood.Slot, from, p.Frequency(epoch, 0))
+	}
+	tuned = func() {
+		epoch++
+		flood.Start, flood.Frequency = flood.Start+p.Epoch, p.Frequency(epoch, 0)
+		flooder.Run(&flood)
+	}
+	return plain, tuned
+}
+
+// sideBySide takes turns between two functions, so that both meet the same load
+// on the machine, and returns the nanoseconds that a call of each takes.
+func sideBySide(b *testing.B, first, second func(), firstCalls, secondCalls int) (float64, float64) {
+	timed := func(f func(), calls int) float64 {
+		start := time.Now()
+		for range calls {
+			f()
+		}
+		return float64(time.Since(start)) / float64(calls)
+	}
+	var a, z float64
+	for b.Loop() {
+		a, z = a+timed(first, firstCalls), z+timed(second, secondCalls)
+	}
+	b.ReportMetric(0, "ns/op")
+	return a / float64(b.N), z / float64(b.N)
+}
+
+func BenchmarkFlood(b *testing.B) {
+	for _, s := range []*scenario.Scenario{load(b, "dept"), site(b, 100), site(b, 1000)} {
+		b.Run(fmt.Sprintf("%s-%d", s.Name, len(s.Network.IDs)), func(b *testing.B) {
+			plain, tuned := floods(s)
+			calls := 10_000 / len(s.Network.IDs)
+			plainNs, tunedNs := sideBySide(b, plain, tuned, calls, 10*calls)
+			b.ReportMetric(plainNs, "ns/plain")
+			b.ReportMetric(tunedNs, "ns/tuned")
+			b.ReportMetric(plainNs/tunedNs, "speed-up")
+			b.ReportMetric(tunedNs/float64(len(s.Network.Links)), "ns/link")
+		})
+	}
+}
+
+func BenchmarkClosedLoopDay(b *testing.B) {
+	s := load(b, "dept")
+	plain, _ := floods(s)
+	plainNs, dayNs := sideBySide(b, plain, func() {
+		if err := montecarlo.Watch(b.Context(), s, wcb.EventTriggered, 1, montecarlo.Watcher{}); err != nil {
+			b.Fatal(err)
+		}
+	}, 600, 1)
+	b.ReportMetric(dayNs, "ns/day")
+	b.ReportMetric(dayNs/plainNs, "plain-floods/day")
+}
