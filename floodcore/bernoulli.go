@@ -1,10 +1,5 @@
 package floodcore
 
-// FavourLosses makes rare losses common in later floods on the Bernoulli
-// channel, and has [Outcome.Weight] undo the bias: the mean of weight × any
-// function of the outcome stays what it was. Other channels ignore it.
-func (f *Flooder) FavourLosses(on bool) { f.favour = on }
-
 func (f *Flooder) runBernoulli(flood *Flood) {
 	o, slot := &f.outcome, flood.Slot
 	if len(flood.Initiators) == 0 {

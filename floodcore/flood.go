@@ -97,6 +97,12 @@ func (f *Flooder) Restart() {
 // during the call. The Bernoulli channel has no steps.
 func (f *Flooder) Trace(fn func(step int, sending, decoded, corrupted NodeSet)) { f.trace = fn }
 
+// FavourLosses makes rare losses common in later floods, and has [Outcome.Weight]
+// undo the bias: the mean of weight × any function of the outcome stays what it
+// was. On the Bernoulli channel it raises the losses, and on the others the chance
+// of a burst of interference.
+func (f *Flooder) FavourLosses(on bool) { f.favour = on }
+
 // Run simulates one flood. The outcome is valid until the next call.
 func (f *Flooder) Run(flood *Flood) *Outcome {
 	o := &f.outcome
@@ -114,6 +120,9 @@ func (f *Flooder) Run(flood *Flood) *Outcome {
 	}
 	slot := flood.Slot
 	fillAwake(o.RadioOn, flood.Awake, slot.Guard+slot.Window)
+	if f.favour && len(flood.Initiators) > 0 {
+		o.Weight = f.favourBursts(flood)
+	}
 	switch g := f.channel.graphs[flood.Frequency]; {
 	case len(flood.Initiators) == 0:
 	case g.dense != nil && o.only >= 0 && slot.Transmissions <= maxDenseTransmissions && f.trace == nil:

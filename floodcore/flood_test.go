@@ -278,6 +278,24 @@ func TestFavouredLossesAreUnbiased(t *testing.T) {
 	}
 }
 
+func TestFavouredBurstsAreUnbiased(t *testing.T) {
+	const trials, on, off = 200_000, time.Microsecond, time.Hour
+	source := Source{MeanOn: on, MeanOff: off, Exposures: []Exposure{{Node: 1, Loss: 1}}}
+	f := NewFlooder(must(NewLinks(2, []Link{{From: 0, To: 1, Delivery: 1}}, 1, []Source{source, source})), newRand(1))
+	f.FavourLosses(true)
+	var all, lost float64
+	for range trials {
+		f.Restart()
+		o := f.Run(&Flood{Slot: testSlot(1, 1), Initiators: []int{0}, Awake: AllNodes(2), Frequency: 26})
+		if all += o.Weight / trials; !o.Decoded.Has(1) {
+			lost += o.Weight / trials
+		}
+	}
+	if want := 2 * float64(time.Millisecond+on) / float64(off); math.Abs(all-1) > 0.01 || math.Abs(lost/want-1) > 0.02 {
+		t.Errorf("the weights sum to %v, and give a loss of %v; want 1 and %v", all, lost, want)
+	}
+}
+
 func TestHopsPreferGoodLinks(t *testing.T) {
 	g := NewGraph(5, []Link{{From: 0, To: 1, Delivery: 0.9}, {From: 1, To: 2, Delivery: 0.9}, {From: 0, To: 2, Delivery: 0.1}, {From: 2, To: 3, Delivery: 0.2}})
 	hops, overWeak := g.Hops(0)

@@ -96,11 +96,16 @@ func (f *Flooder) jump(s *source, b *burst, to time.Duration) {
 		p += (first - share) * math.Exp(-decay)
 	}
 	b.on = f.dice.uniform() < p
+	f.stay(s, b, to)
+}
+
+// stay draws how long a source remains as it is at a time.
+func (f *Flooder) stay(s *source, b *burst, from time.Duration) {
 	mean := s.meanOff
 	if b.on {
 		mean = s.meanOn
 	}
-	b.until = to + 1 + time.Duration(min(mean*f.rand.ExpFloat64(), math.MaxInt64/4))
+	b.until = from + 1 + time.Duration(min(mean*f.rand.ExpFloat64(), math.MaxInt64/4))
 }
 
 // interfere sets f.jam for the step that starts at the given time. It returns
@@ -134,4 +139,41 @@ func (f *Flooder) interfere(frequency int, start, end time.Duration) (validUntil
 		}
 	}
 	return validUntil
+}
+
+// favourBursts draws afresh when each source next switches, which a process without
+// memory allows, so that copies of one saved state go different ways. In half the
+// floods it makes one source, picked at random, start a burst inside the window.
+// It returns the likelihood ratio, which that mixture keeps below 2.
+func (f *Flooder) favourBursts(flood *Flood) float64 {
+	idle := f.senders[:0]
+	for i := range f.channel.sources {
+		s, b := &f.channel.sources[i], &f.bursts[i]
+		if s.frequencies>>flood.Frequency&1 == 0 || s.meanOff == 0 {
+			continue
+		}
+		if b.until <= flood.Start {
+			f.jump(s, b, flood.Start)
+		}
+		if f.stay(s, b, flood.Start); !b.on {
+			idle = append(idle, int32(i))
+		}
+	}
+	if len(idle) == 0 {
+		return 1
+	}
+	window := flood.Slot.Window
+	chance := func(i int32) float64 { return -math.Expm1(-float64(window) / f.channel.sources[i].meanOff) }
+	if f.dice.Uint64()&1 == 0 {
+		i := idle[f.dice.below(len(idle))]
+		wait := -f.channel.sources[i].meanOff * math.Log1p(-chance(i)*f.dice.uniform())
+		f.bursts[i].until = flood.Start + min(1+time.Duration(wait), window)
+	}
+	forcedOverTrue := 0.0
+	for _, i := range idle {
+		if f.bursts[i].until <= flood.Start+window {
+			forcedOverTrue += 1 / (chance(i) * float64(len(idle)))
+		}
+	}
+	return 2 / (1 + forcedOverTrue)
 }

@@ -91,8 +91,8 @@ func (e Estimate) scaled(factor float64) Estimate {
 	return newEstimate(e.Mean*factor, s)
 }
 
-// complement is 1 − a probability.
-func (e Estimate) complement() Estimate { return newEstimate(1-e.Mean, e.spread) }
+// Complement is 1 − a probability.
+func (e Estimate) Complement() Estimate { return newEstimate(1-e.Mean, e.spread) }
 
 // sample is sums over independent units, such as runs.
 type sample struct {

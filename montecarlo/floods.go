@@ -48,6 +48,9 @@ type FloodResult struct {
 	Seed    uint64 `json:"seed"`
 
 	Reception
+	// Incomplete is the share of floods that some node did not decode.
+	Incomplete Estimate `json:"incomplete"`
+
 	Nodes    []FloodNode `json:"nodes"`
 	Warnings []string    `json:"warnings,omitempty"`
 }
@@ -74,6 +77,7 @@ const (
 	floodListened
 	floodUndecoded
 	floodUndetected
+	floodFirstMissed // it is the first of the nodes that did not decode
 	floodSums
 )
 
@@ -98,7 +102,10 @@ func Floods(ctx context.Context, s *scenario.Scenario, o FloodOptions) (*FloodRe
 		return nil, err
 	}
 
-	r := &FloodResult{Version: Version, Slot: o.Slot.String(), Floods: o.Floods, Repeats: o.Repeats, Seed: o.Seed, Warnings: s.Warnings}
+	r := &FloodResult{Version: Version, Slot: o.Slot.String(), Floods: o.Floods, Repeats: o.Repeats, Seed: o.Seed, Warnings: slices.Clone(s.Warnings)}
+	if o.Slot == wcb.Event {
+		r.Warnings = append(r.Warnings, detectionWarning(s, max(len(o.From), o.Senders))...)
+	}
 	network := make([][]float64, len(units))
 	for unit := range network {
 		network[unit] = make([]float64, floodSums)
@@ -115,7 +122,9 @@ func Floods(ctx context.Context, s *scenario.Scenario, o FloodOptions) (*FloodRe
 		sample := newSample(own)
 		r.Nodes = append(r.Nodes, FloodNode{s.Network.IDs[node], reception(sample, o.Floods, step, true), int(sample.total[floodListened])})
 	}
-	r.Reception = reception(newSample(network), o.Floods, step*float64(nodes), false)
+	all, floods := newSample(network), float64(o.Floods)
+	r.Reception = reception(all, o.Floods, step*float64(nodes), false)
+	r.Incomplete = newEstimate(all.total[floodFirstMissed]/floods, spread{freedom: 1, trials: floods, looks: floods})
 	return r, nil
 }
 
@@ -169,7 +178,10 @@ func (o FloodOptions) runUnit(ctx context.Context, s *scenario.Scenario, unit, f
 			sums[node][floodListened]--
 			undecoded.Remove(node)
 		}
+		first := 1.0
 		for node := range undecoded.All() {
+			sums[node][floodFirstMissed] += first
+			first = 0
 			sums[node][floodUndecoded]++
 			if undetected.Has(node) {
 				sums[node][floodUndetected]++
@@ -192,10 +204,18 @@ func reception(s sample, floods int, stepMs float64, single bool) Reception {
 		if listened := s.total[floodListened]; single {
 			return newEstimate(1-s.total[missed]/listened, spread{freedom: 1, trials: listened, looks: listened})
 		}
-		return s.probability(missed, floodListened, float64(floods)).complement()
+		return s.probability(missed, floodListened, float64(floods)).Complement()
 	}
 	if s.total[floodListened] > 0 {
 		r.PDR, r.Detection = reached(floodUndecoded), reached(floodUndetected)
 	}
 	return r
+}
+
+// detectionWarning passes on what Table 4 of the paper shows about this model.
+func detectionWarning(s *scenario.Scenario, senders int) []string {
+	if senders < 2 || s.Network.Model != scenario.Physical || !s.Protocol.DetectCorrupted {
+		return nil
+	}
+	return []string{"with several senders, the physical channel misses events far less often than the paper's testbeds did; set protocol.detect_corrupted to false for a cautious figure"}
 }

@@ -20,8 +20,8 @@ import (
 // Rare says how far the failure probabilities from [Options.Rare] can be trusted.
 //
 // They come from the simulated protocol, not from a formula: half-run epochs that
-// are in trouble are copied and run on, and on the Bernoulli channel losses are
-// also made likelier and weighted back. That is repeated independently, and the
+// are in trouble are copied and run on, and losses or bursts of interference
+// are made likelier and weighted back. That is repeated independently, and the
 // interval comes from the spread of the replications.
 type Rare struct {
 	Replications int           `json:"replications"`
@@ -59,6 +59,7 @@ type replicated [failureKinds][replications]float64
 // round, and keeps only the last, since rounds with too little effort are skewed.
 func (sim *simulation) addRare(ctx context.Context, r *Result) error {
 	r.Rare = &Rare{Replications: replications}
+	r.Warnings = append(r.Warnings, detectionWarning(sim.Scenario, r.EventTriggered.MostSenders)...)
 	target := cmp.Or(sim.Precision, defaultRarePrecision)
 	for round, effort := 0, firstEffort; ; round++ {
 		found, slots, err := sim.replicate(ctx, round, effort, r.Rare.Slots)

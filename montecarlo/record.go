@@ -58,7 +58,7 @@ func Record(ctx context.Context, s *scenario.Scenario, v wcb.Variant, seed uint6
 	)
 	err := Watch(ctx, s, v, seed, Watcher{Epoch: func(epoch int, report *wcb.Report, values []float64) {
 		at, ends := time.Duration(epoch)*s.Protocol.Epoch, epoch%stretch == stretch-1 || epoch == s.Epochs-1
-		duty.add(Point{at, meanRadioOnMs(report) / ms(s.Protocol.Epoch)}, ends)
+		duty.add(Point{at, ms(report.MeanRadioOn()) / ms(s.Protocol.Epoch)}, ends)
 		if outputs == nil {
 			outputs = make([]thinner, len(values))
 		}

@@ -66,13 +66,4 @@ func (r *run) until(ctx context.Context, end int, visit func(*wcb.Report)) error
 	return nil
 }
 
-// meanRadioOnMs is an epoch's radio-on time, averaged over the living nodes.
-func meanRadioOnMs(report *wcb.Report) float64 {
-	var total time.Duration
-	for _, phase := range report.RadioOn {
-		total += phase
-	}
-	return ms(total) / float64(max(report.Nodes, 1))
-}
-
 func ms(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }

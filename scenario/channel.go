@@ -235,15 +235,16 @@ func (b *networkBuilder) exposures(s sourceSpec, model ChannelModel, loss pathLo
 			drowns[l.To] = max(drowns[l.To], l.RSSIDBm)
 		}
 	}
-	var place Point
+	var place *Point
 	if placed {
-		place = b.point(key, s.Position)
+		place = new(b.point(key, s.Position))
 	}
+	b.Sources = append(b.Sources, place)
 	var exposures []floodcore.Exposure
 	for _, node := range nodes {
 		e := floodcore.Exposure{Node: node, PowerDBm: s.PowerDBm.V, Loss: s.Loss.Or(1)}
 		if placed {
-			e.PowerDBm -= loss.between(place, b.Positions[node])
+			e.PowerDBm -= loss.between(*place, b.Positions[node])
 			if e.PowerDBm < b.radio.SensitivityDBm-2*floodcore.NegligibleDB || model == Links && e.PowerDBm < drowns[node] {
 				continue
 			}

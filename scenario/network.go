@@ -55,6 +55,8 @@ type Network struct {
 	// Topology is the channel that the links give, whatever the Model. It is nil
 	// if there are none.
 	Topology *floodcore.Channel
+	// Sources has the place of each interference source, or nil if it has none.
+	Sources []*Point
 	// Memory is the longest time for which interference keeps its state.
 	Memory time.Duration
 	// RarestBurst is the least share of time for which a source is on; 0 if there is none.

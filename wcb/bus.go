@@ -34,6 +34,15 @@ type Report struct {
 	RadioOn    [Phases]time.Duration // summed over the nodes
 }
 
+// MeanRadioOn is the epoch's radio-on time, averaged over the living nodes.
+func (r *Report) MeanRadioOn() time.Duration {
+	var total time.Duration
+	for _, phase := range r.RadioOn {
+		total += phase
+	}
+	return total / time.Duration(max(r.Nodes, 1))
+}
+
 // Usage is what each node has spent since the bus was made or last cleared.
 type Usage struct {
 	RadioOn, Sending []time.Duration

@@ -37,18 +37,18 @@ network:
   actuators: [19, 12, 5, 34, 27]
   disabled: [21, 22]
   # Path loss and the building's core come from links measured there, apart from the
-  # paper. The second obstacle keeps node 20 from hearing node 23, which is then 6
-  # hops away; all others are within the paper's 5.
-  path_loss: {at_1m_db: 60.4, exponent: 2.14}
+  # paper. To give the paper's 5 hops, the loss is 0.4 dB below the measured one and a
+  # second obstacle keeps node 20 from hearing node 23.
+  path_loss: {at_1m_db: 60, exponent: 2.14}
   obstacles:
     - {from: [4, 8], to: [72, 24], db_per_m: 1.45}
     - {from: [4, 24], to: [14, 34], db_per_m: 3}
   # Wi-Fi. Places and channels are assumed; strength and timing are fitted to the
   # pdr above with "wcbplan fit".
   interference:
-    - {position: [20, 1], wifi_channel: 1, power_dbm: 0, mean_on: 2ms, mean_off: 500ms}
-    - {position: [76, 16], wifi_channel: 6, power_dbm: 0, mean_on: 2ms, mean_off: 500ms}
-    - {position: [40, 32], wifi_channel: 11, power_dbm: 0, mean_on: 2ms, mean_off: 500ms}
+    - {position: [20, 1], wifi_channel: 1, power_dbm: 0, mean_on: 1ms, mean_off: 95ms}
+    - {position: [76, 16], wifi_channel: 6, power_dbm: 0, mean_on: 1ms, mean_off: 95ms}
+    - {position: [40, 32], wifi_channel: 11, power_dbm: 0, mean_on: 1ms, mean_off: 95ms}
   # In metres, from the maps of the University of Trento's CLOVES testbed. For a
   # site of your own, write "positions: site.csv" or "links: site.csv" here.
   positions:

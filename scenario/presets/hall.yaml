@@ -44,9 +44,9 @@ network:
   # Wi-Fi. Places and channels are assumed; strength and timing are fitted to the
   # pdr above with "wcbplan fit".
   interference:
-    - {position: [14, 4], wifi_channel: 1, power_dbm: 0, mean_on: 2ms, mean_off: 500ms}
-    - {position: [42, 4], wifi_channel: 6, power_dbm: 0, mean_on: 2ms, mean_off: 500ms}
-    - {position: [52, 21], wifi_channel: 11, power_dbm: 0, mean_on: 2ms, mean_off: 500ms}
+    - {position: [14, 4], wifi_channel: 1, power_dbm: 10, mean_on: 0.5ms, mean_off: 110ms}
+    - {position: [42, 4], wifi_channel: 6, power_dbm: 10, mean_on: 0.5ms, mean_off: 110ms}
+    - {position: [52, 21], wifi_channel: 11, power_dbm: 10, mean_on: 0.5ms, mean_off: 110ms}
   # In metres, from the maps of the University of Trento's CLOVES testbed. For a
   # site of your own, write "positions: site.csv" or "links: site.csv" here.
   positions:

@@ -1,0 +1,110 @@
+// Package human writes numbers for people to read.
+package human
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+)
+
+// Digits rounds to so many significant digits. Small and huge values get an
+// exponent, as in 4.9e-7.
+func Digits(v float64, digits int) string {
+	size := math.Abs(v)
+	switch {
+	case size == 0:
+		return "0"
+	case size < 1e-3 || size >= 1e9:
+		mantissa, exponent, _ := strings.Cut(strconv.FormatFloat(v, 'e', digits-1, 64), "e")
+		power, _ := strconv.Atoi(exponent)
+		return fmt.Sprintf("%se%d", trimZeros(mantissa), power)
+	}
+	decimals := max(digits-1-int(math.Floor(math.Log10(size))), 0)
+	return trimZeros(strconv.FormatFloat(v, 'f', decimals, 64))
+}
+
+func trimZeros(number string) string {
+	if !strings.Contains(number, ".") {
+		return number
+	}
+	return strings.TrimSuffix(strings.TrimRight(number, "0"), ".")
+}
+
+// Number has four significant digits.
+func Number(v float64) string { return Digits(v, 4) }
+
+// Probability has two significant digits, or as many as show that it is below 1.
+func Probability(p float64) string {
+	if p > 0.9 && p < 1 {
+		return Digits(p, 1-int(math.Floor(math.Log10(1-p))))
+	}
+	return Digits(p, 2)
+}
+
+// Percent writes a fraction with three significant digits.
+func Percent(fraction float64) string { return Digits(100*fraction, 3) + " %" }
+
+// Days writes a lifetime in the unit that suits it.
+func Days(days float64) string {
+	const perYear = 365.25
+	switch {
+	case days >= 2*perYear:
+		return Digits(days/perYear, 3) + " years"
+	case days < 2:
+		return Digits(24*days, 3) + " hours"
+	}
+	return Digits(days, 3) + " days"
+}
+
+// Count writes "1 node" or "3 nodes".
+func Count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", n, noun)
+}
+
+// Unit says how to write a figure.
+type Unit string
+
+// The units of results. Their values appear in JSON.
+const (
+	Plain        Unit = "number"
+	Fraction     Unit = "fraction"
+	Chance       Unit = "probability"
+	Milliseconds Unit = "ms"
+	Milliamperes Unit = "mA"
+	Lifetime     Unit = "days"
+)
+
+// Format writes a value with its unit.
+func (u Unit) Format(v float64) string {
+	switch u {
+	case Fraction:
+		return Number(100*v) + " %"
+	case Chance:
+		return Probability(v)
+	case Lifetime:
+		return Days(v)
+	case Plain:
+		return Number(v)
+	}
+	return Number(v) + " " + string(u)
+}
+
+// Estimate writes a mean with its interval. A probability that was never seen is
+// written as its upper bound.
+func (u Unit) Estimate(mean, low, high float64) string {
+	switch {
+	case u == Chance && mean == 0 && high > 0:
+		return "< " + Probability(high)
+	case u.Format(low) == u.Format(high):
+		return u.Format(mean)
+	case u == Lifetime || u == Chance:
+		return fmt.Sprintf("%s [%s, %s]", u.Format(mean), u.Format(low), u.Format(high))
+	case u == Fraction:
+		return fmt.Sprintf("%s [%s, %s]", u.Format(mean), Number(100*low), Number(100*high))
+	}
+	return fmt.Sprintf("%s [%s, %s]", u.Format(mean), Number(low), Number(high))
+}

@@ -1,0 +1,223 @@
+package validation
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"strconv"
+	"time"
+
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/stream"
+	"github.com/wcbplan/wcbplan/montecarlo"
+	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/wcb"
+)
+
+const (
+	paperRuns = 64
+	// testbedDays is how many days Table 7 saw no failure in.
+	testbedDays = 16
+)
+
+var variants = [...]wcb.Variant{wcb.EventTriggered, wcb.Periodic}
+
+func (p *reproduction) simulate(ctx context.Context, s *scenario.Scenario, runs int, settings ...scenario.Setting) (*montecarlo.Result, error) {
+	s, err := s.With(settings...)
+	if err != nil {
+		return nil, err
+	}
+	return montecarlo.Simulate(ctx, s, montecarlo.Options{Runs: runs, Seed: p.PaperOptions.Seed, Workers: p.Workers})
+}
+
+// mapped applies a monotonic function to an estimate.
+func mapped(e montecarlo.Estimate, f func(float64) float64) montecarlo.Estimate {
+	return montecarlo.Estimate{Mean: f(e.Mean), Low: min(f(e.Low), f(e.High)), High: max(f(e.Low), f(e.High))}
+}
+
+// excess is a/b − 1, with an interval from the worst ends of both.
+func excess(a, b montecarlo.Estimate) montecarlo.Estimate {
+	return montecarlo.Estimate{Mean: a.Mean/b.Mean - 1, Low: a.Low/b.High - 1, High: a.High/b.Low - 1}
+}
+
+func negated(v float64) float64 { return -v }
+
+func student(runs int) float64 {
+	return distuv.StudentsT{Sigma: 1, Nu: float64(runs - 1)}.Quantile(0.975)
+}
+
+// spreadOfRuns recovers the standard deviation between runs from a mean's interval.
+func spreadOfRuns(e montecarlo.Estimate) montecarlo.Estimate {
+	std := (e.High - e.Low) / 2 / student(paperRuns) * math.Sqrt(paperRuns)
+	at := func(p float64) float64 {
+		return std * math.Sqrt((paperRuns-1)/distuv.ChiSquared{K: paperRuns - 1}.Quantile(p))
+	}
+	return montecarlo.Estimate{Mean: std, Low: at(0.975), High: at(0.025)}
+}
+
+// days covers Tables 6 to 9 and the claims about them.
+func (t *testbedRun) days(ctx context.Context) error {
+	for i, noise := range []string{"no noise", "noise"} {
+		r, err := t.simulate(ctx, t.scenario, paperRuns, scenario.Set("plant.noise", strconv.FormatBool(i == 1)))
+		if err != nil {
+			return err
+		}
+		t.controlAndDutyCycle(r, t.testbed.days[i], noise, []float64{0.89, 0.87}[i])
+		if i == 1 {
+			continue
+		}
+		t.reliability(r)
+		t.energyClaims(r)
+		if err := t.radioOnTable(ctx, r); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (t *testbedRun) controlAndDutyCycle(r *montecarlo.Result, day publishedDay, noise string, suppressed float64) {
+	for _, v := range variants {
+		ours, published, which := r.Of(v), day.control[v], fmt.Sprintf(", %v, %s", v, noise)
+		samples := margin(5, "5")
+		if std := published.std[0]; std > 0 {
+			samples = margin(std, human.Number(std)+", the published spread")
+		}
+		for i, e := range []*montecarlo.Estimate{ours.Samples, ours.IAESum, ours.IAEMax} {
+			name := [...]string{"samples", "IAE sum", "IAE max"}[i] + which
+			t.add(figure{"Table 6", name, human.Plain, published.mean[i], [...]tolerance{samples, share(0.005), share(0.005)}[i], Predicted}, *e)
+			if published.std[i] > 0 { // from 8 runs, so itself uncertain by this factor
+				t.add(figure{"Table 6", "spread of " + name, human.Plain, published.std[i], factor(2), Predicted}, spreadOfRuns(*e))
+			}
+		}
+		t.add(figure{"Table 8", "duty cycle" + which, human.Fraction, day.dutyCycle[v] / 100, costTolerance, t.costBasis}, ours.DutyCycle)
+	}
+	fewer := mapped(r.EventRate, func(rate float64) float64 { return 1 - rate })
+	t.add(figure{"Table 8", "fewer samples, " + noise, human.Fraction, day.fewerSamples / 100, savingMargin, Predicted}, fewer)
+	t.add(figure{"Table 8", "saving, " + noise, human.Fraction, day.lowerDutyPct / 100, savingMargin, t.costBasis}, r.Saving)
+	t.add(figure{"§7.3", "samples suppressed, " + noise, human.Fraction, suppressed, atLeast, Predicted}, fewer)
+	t.add(figure{"§7.3", "least saving, " + noise, human.Fraction, 0.62, atLeast, t.costBasis}, r.Saving)
+	t.add(figure{"§6", "mean senders of an event, " + noise, human.Plain, 1.2, atMost, Predicted}, *r.EventTriggered.Senders)
+	t.add(figure{"§6", "most senders of an event, " + noise, human.Plain, 5, atMost, Predicted}, exactly(float64(r.EventTriggered.MostSenders)))
+}
+
+// reliability takes Table 7's 100 % for no failure in its days, which allows a
+// probability of up to 3 in their number of trials.
+func (t *testbedRun) reliability(r *montecarlo.Result) {
+	failure := func(name string, v wcb.Variant, e *montecarlo.Estimate) {
+		trials := testbedDays * t.testbed.days[0].control[v].mean[0]
+		t.add(figure{"Table 7", fmt.Sprintf("%s, %v", name, v), human.Chance, 0, below(3/trials, human.Chance), Predicted}, *e)
+	}
+	failure("missed events", wcb.EventTriggered, r.Failure.EventDetection)
+	failure("lost readings or commands", wcb.EventTriggered, r.Failure.EndToEnd)
+	failure("lost readings", wcb.Periodic, r.Failure.Collection)
+	failure("lost commands", wcb.Periodic, r.Failure.Actuation)
+	for _, v := range variants {
+		t.add(figure{"Table 7", "latency, " + v.String(), human.Milliseconds, t.latencyMs[v], margin(1, "1 ms"), Predicted}, *r.Of(v).LatencyMs)
+	}
+	t.add(lossFigure("§6", "incomplete first pass", t.firstPassComplete, Predicted), *r.Failure.CollectionFirstPass)
+	t.add(lossFigure("§7.2", "collections that enter recovery", 0.99, Predicted), *r.Failure.CollectionFirstPass)
+	t.add(figure{"§7.2", "WCB-E slower than WCB-P", human.Fraction, 0.067, margin(0.005, "0.5 points"), Predicted}, excess(*r.EventTriggered.LatencyMs, *r.Periodic.LatencyMs))
+}
+
+func (t *testbedRun) energyClaims(r *montecarlo.Result) {
+	quiet, event, periodic := *r.EventTriggered.QuietEpochMs, *r.EventTriggered.EventEpochMs, r.Periodic.RadioOnMs
+	claim := func(name string, published float64, tol tolerance, ours montecarlo.Estimate) {
+		t.add(figure{"§7.3", name, human.Fraction, published, tol, t.costBasis}, ours)
+	}
+	savingAt := func(rate float64) montecarlo.Estimate {
+		mix := func(event, quiet float64) float64 { return rate*event + (1-rate)*quiet }
+		mixed := montecarlo.Estimate{Mean: mix(event.Mean, quiet.Mean), Low: mix(event.Low, quiet.Low), High: mix(event.High, quiet.High)}
+		return mapped(excess(mixed, periodic), negated)
+	}
+	claim("saving in a quiet epoch", t.quietSavingPct/100, savingMargin, savingAt(0))
+	claim("extra cost of an event epoch", t.radioOnMs[1]/t.radioOnMs[5]-1, savingMargin, excess(event, periodic))
+	claim("saving at an event rate of 70 %", 0.15, savingMargin, savingAt(0.7))
+	claim("saving at an event rate of 60 %", 0.25, savingMargin, savingAt(0.6))
+	claim("break-even, as the text gives it", 0.9, breakEvenPoint, *r.BreakEvenEventRate)
+	claim("break-even, as Table 9 gives it", (t.radioOnMs[5]-t.radioOnMs[0])/(t.radioOnMs[1]-t.radioOnMs[0]), breakEvenPoint, *r.BreakEvenEventRate)
+}
+
+var radioOnColumns = [...]string{"quiet epoch", "event epoch", "WCB-E, minutes 600–750", "WCB-E, minutes 1000–1440", "WCB-E, whole day", "WCB-P"}
+
+func (t *testbedRun) radioOnTable(ctx context.Context, r *montecarlo.Result) error {
+	var stretches [2]montecarlo.Estimate
+	for i, minutes := range [...][2]int{{600, 750}, {1000, 1440}} {
+		var err error
+		if stretches[i], err = t.radioOnBetween(ctx, minutes[0], minutes[1]); err != nil {
+			return err
+		}
+	}
+	e := &r.EventTriggered
+	for i, ours := range [...]montecarlo.Estimate{*e.QuietEpochMs, *e.EventEpochMs, stretches[0], stretches[1], e.RadioOnMs, r.Periodic.RadioOnMs} {
+		t.add(figure{"Table 9", "radio-on time, " + radioOnColumns[i], human.Milliseconds, t.radioOnMs[i], costTolerance, t.costBasis}, ours)
+		t.add(figure{"Table 9", "duty cycle, " + radioOnColumns[i], human.Fraction, t.dutyCyclePct[i] / 100, costTolerance, t.costBasis},
+			mapped(ours, func(ms float64) float64 { return ms / 1000 / t.scenario.Protocol.Epoch.Seconds() }))
+	}
+	return nil
+}
+
+// radioOnBetween is WCB-E's mean radio-on time in ms over a stretch of epochs.
+func (t *testbedRun) radioOnBetween(ctx context.Context, from, to int) (montecarlo.Estimate, error) {
+	means := make([]float64, testbedDays)
+	for day := range means {
+		err := montecarlo.Watch(ctx, t.scenario, wcb.EventTriggered, stream.Seed(t.PaperOptions.Seed, day, stream.Confirmation), montecarlo.Watcher{
+			Epoch: func(epoch int, report *wcb.Report, _ []float64) {
+				if epoch >= from && epoch < to {
+					means[day] += float64(report.MeanRadioOn()) / float64(time.Millisecond) / float64(to-from)
+				}
+			},
+		})
+		if err != nil {
+			return montecarlo.Estimate{}, err
+		}
+	}
+	mean, std := stat.MeanStdDev(means, nil)
+	half := student(testbedDays) * std / math.Sqrt(testbedDays)
+	return montecarlo.Estimate{Mean: mean, Low: mean - half, High: mean + half}, nil
+}
+
+// epochTable is Table 10, with the closed loop run again for each epoch. The paper
+// made it off the testbed, so with no 16-bit values.
+func (t *testbedRun) epochTable(ctx context.Context) error {
+	for _, row := range epochTable {
+		epoch := fmt.Sprint(row.epochS, "s")
+		r, err := t.simulate(ctx, t.scenario, max(int(row.epochS), 8),
+			scenario.Set("epoch", epoch), scenario.Set("plant.noise", "true"), scenario.Set("plant.fixed_point", "false"))
+		if err != nil {
+			return err
+		}
+		add := func(name string, unit human.Unit, published float64, tol tolerance, basis Basis, ours montecarlo.Estimate) {
+			t.add(figure{"Table 10", name + ", epoch " + epoch, unit, published, tol, basis}, ours)
+		}
+		add("epochs", human.Plain, row.epochs, equal, Input, exactly(float64(r.Epochs)))
+		add("events", human.Plain, row.events, share(0.15), Predicted, *r.EventTriggered.Samples)
+		add("event rate", human.Fraction, row.eventRate/100, share(0.15), Predicted, r.EventRate)
+		add("duty cycle, WCB-E", human.Fraction, row.eventDuty/100, costTolerance, t.costBasis, r.EventTriggered.DutyCycle)
+		add("duty cycle, WCB-P", human.Fraction, row.periodicDuty/100, costTolerance, t.costBasis, r.Periodic.DutyCycle)
+		add("saving", human.Fraction, row.saving/100, savingMargin, t.costBasis, r.Saving)
+	}
+	return nil
+}
+
+// measuredLinks is Table 9 out of sample. New links drop the preset's geometry,
+// interference and stated losses.
+func (p *reproduction) measuredLinks(ctx context.Context) error {
+	dept := &testbeds[1]
+	s, err := scenario.Load(dept.preset, scenario.Set("network.links", strconv.Quote(p.DeptLinks)), scenario.Set("network.measured_at_dbm", "3"))
+	if err != nil {
+		return err
+	}
+	r, err := p.simulate(ctx, s, testbedDays)
+	if err != nil {
+		return err
+	}
+	for i, ours := range [...]*montecarlo.Estimate{0: r.EventTriggered.QuietEpochMs, 1: r.EventTriggered.EventEpochMs, 5: &r.Periodic.RadioOnMs} {
+		if ours != nil {
+			p.add("DEPT, measured links", figure{"Table 9", "radio-on time, " + radioOnColumns[i], human.Milliseconds, dept.radioOnMs[i], share(0.05), Predicted}, *ours)
+		}
+	}
+	return nil
+}
