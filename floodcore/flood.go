@@ -100,7 +100,7 @@ func (f *Flooder) Trace(fn func(step int, sending, decoded, corrupted NodeSet)) 
 // FavourLosses makes rare losses common in later floods, and has [Outcome.Weight]
 // undo the bias: the mean of weight × any function of the outcome stays what it
 // was. On the Bernoulli channel it raises the losses, and on the others the chance
-// of a burst of interference.
+// of a burst of interference. Call it before the first flood, or before a Restart.
 func (f *Flooder) FavourLosses(on bool) { f.favour = on }
 
 // Run simulates one flood. The outcome is valid until the next call.
@@ -122,6 +122,7 @@ func (f *Flooder) Run(flood *Flood) *Outcome {
 	fillAwake(o.RadioOn, flood.Awake, slot.Guard+slot.Window)
 	if f.favour && len(flood.Initiators) > 0 {
 		o.Weight = f.favourBursts(flood)
+		defer f.markSeen(flood)
 	}
 	switch g := f.channel.graphs[flood.Frequency]; {
 	case len(flood.Initiators) == 0:

@@ -58,10 +58,13 @@ func (c *Channel) addSources(sources []Source, weight func(Exposure) float64) er
 type burst struct {
 	on    bool
 	until time.Duration
+	// seen is the end of the last favoured flood. Nothing has yet depended on what
+	// the source does after it.
+	seen time.Duration
 }
 
 // unseen is the state of a source that nobody has looked at yet.
-var unseen = burst{until: math.MinInt64 / 2}
+var unseen = burst{until: math.MinInt64 / 2, seen: math.MinInt64 / 2}
 
 // during reports whether the source is on at any time from start to end, and
 // leaves b as it is at the end. Times must not run backwards.
@@ -81,22 +84,25 @@ func (f *Flooder) during(s *source, b *burst, start, end time.Duration) bool {
 }
 
 // jump moves a source, which switched at b.until, to a later time in one draw.
-// For a two-state Markov process with stationary share π of being on:
+func (f *Flooder) jump(s *source, b *burst, to time.Duration) {
+	b.on = f.dice.uniform() < s.chanceOn(!b.on, to-b.until)
+	f.stay(s, b, to)
+}
+
+// chanceOn is that of a two-state Markov process with stationary share π of being on:
 //
 //	P(on after t) = π + (on at first − π) · exp(−t/meanOn − t/meanOff)
-func (f *Flooder) jump(s *source, b *burst, to time.Duration) {
+func (s *source) chanceOn(onAtFirst bool, after time.Duration) float64 {
 	share := s.meanOn / (s.meanOn + s.meanOff)
-	p := share
 	const forgotten = 40 // exp(−40) is below the resolution of a draw
-	if decay := float64(to-b.until) * (1/s.meanOn + 1/s.meanOff); decay < forgotten {
-		first := 1.0
-		if b.on {
-			first = 0
-		}
-		p += (first - share) * math.Exp(-decay)
+	decay := float64(after) * (1/s.meanOn + 1/s.meanOff)
+	switch {
+	case decay >= forgotten:
+		return share
+	case onAtFirst:
+		return share + (1-share)*math.Exp(-decay)
 	}
-	b.on = f.dice.uniform() < p
-	f.stay(s, b, to)
+	return -share * math.Expm1(-decay)
 }
 
 // stay draws how long a source remains as it is at a time.
@@ -139,41 +145,4 @@ func (f *Flooder) interfere(frequency int, start, end time.Duration) (validUntil
 		}
 	}
 	return validUntil
-}
-
-// favourBursts draws afresh when each source next switches, which a process without
-// memory allows, so that copies of one saved state go different ways. In half the
-// floods it makes one source, picked at random, start a burst inside the window.
-// It returns the likelihood ratio, which that mixture keeps below 2.
-func (f *Flooder) favourBursts(flood *Flood) float64 {
-	idle := f.senders[:0]
-	for i := range f.channel.sources {
-		s, b := &f.channel.sources[i], &f.bursts[i]
-		if s.frequencies>>flood.Frequency&1 == 0 || s.meanOff == 0 {
-			continue
-		}
-		if b.until <= flood.Start {
-			f.jump(s, b, flood.Start)
-		}
-		if f.stay(s, b, flood.Start); !b.on {
-			idle = append(idle, int32(i))
-		}
-	}
-	if len(idle) == 0 {
-		return 1
-	}
-	window := flood.Slot.Window
-	chance := func(i int32) float64 { return -math.Expm1(-float64(window) / f.channel.sources[i].meanOff) }
-	if f.dice.Uint64()&1 == 0 {
-		i := idle[f.dice.below(len(idle))]
-		wait := -f.channel.sources[i].meanOff * math.Log1p(-chance(i)*f.dice.uniform())
-		f.bursts[i].until = flood.Start + min(1+time.Duration(wait), window)
-	}
-	forcedOverTrue := 0.0
-	for _, i := range idle {
-		if f.bursts[i].until <= flood.Start+window {
-			forcedOverTrue += 1 / (chance(i) * float64(len(idle)))
-		}
-	}
-	return 2 / (1 + forcedOverTrue)
 }

@@ -59,18 +59,19 @@ func newSplitter(s *scenario.Scenario, v wcb.Variant, effort int, rng *rand.Rand
 // run takes the number of sensors that announce an event from senders.
 func (sp *splitter) run(ctx context.Context, senders func(*rand.Rand) int) error {
 	sensors := floodcore.AllNodes(len(sp.Network.Roles.Sensors)).Slice()
-	for range sp.effort {
+	starts := sp.effortAt(1, 0)
+	for range starts {
 		announcing := sensors[:senders(sp.rng)]
 		isolated.Pick(sp.rng, sensors, len(announcing))
 		sp.brancher.Begin(sp.rng.IntN(len(sp.Protocol.Hopping)), func(sensor int) bool { return slices.Contains(announcing, sensor) })
-		sp.step(1 / float64(sp.effort))
+		sp.step(1 / float64(starts))
 	}
 	for position := range sp.waiting {
 		for _, s := range sp.waiting[position] {
 			if ctx.Err() != nil {
 				return ctx.Err()
 			}
-			sp.resample(s.branches, sp.effort, func(b weighted, copies int, weight float64) {
+			sp.resample(s.branches, sp.effortAt(position, s.kind), func(b weighted, copies int, weight float64) {
 				for range copies {
 					sp.brancher.Restore(b.Branch)
 					sp.step(weight)
@@ -80,6 +81,17 @@ func (sp *splitter) run(ctx context.Context, senders func(*rand.Rand) int) error
 		}
 	}
 	return nil
+}
+
+// effortAt spends as much on each EV and CTRL slot as on all T slots together. Their
+// failures rest on those few floods, and on a topology few favoured floods fail.
+func (sp *splitter) effortAt(position, kind int) int {
+	const boost = 12
+	phase := sp.schedule[position].Phase
+	if sp.Network.Model != scenario.Bernoulli && (phase == wcb.EventPhase || phase == wcb.DisseminationPhase && (kind == 0 || kind == commandMissing)) {
+		return boost * sp.effort
+	}
+	return sp.effort
 }
 
 // resample deals n copies among the branches, in proportion to their weights, by
@@ -131,6 +143,9 @@ func (sp *splitter) step(weight float64) {
 	}
 }
 
+// commandMissing is the kind of an epoch that lacks nothing but a command.
+const commandMissing = 2
+
 // kind tells apart the states that fail with very different probabilities.
 func (sp *splitter) kind(t wcb.Trouble) int {
 	next, thinned := sp.schedule[sp.brancher.Position()].Phase, min(t.Unaware, 1)
@@ -141,7 +156,7 @@ func (sp *splitter) kind(t wcb.Trouble) int {
 		thinned = 0
 	}
 	if next == wcb.DisseminationPhase {
-		return thinned + 2*min(t.Unserved, 1) + 4*min(t.Missing, 1)
+		return thinned + commandMissing*min(t.Unserved, 1) + 4*min(t.Missing, 1)
 	}
 	return thinned + 2*min(t.Unacknowledged, 1) + 4*min(t.Missing, sp.Protocol.RecoveryPairs+1)
 }
