@@ -31,6 +31,8 @@ func (b *networkBuilder) connect(renumbered []int) {
 		return
 	}
 
+	b.FollowsPower = b.Model != Bernoulli && (!t.HasLinks || b.spec.MeasuredAtDBm.IsSet() && (best == Physical || !hasDelivery))
+
 	var links []floodcore.Link
 	if t.HasLinks {
 		links = b.measuredLinks(renumbered, best == Physical || !hasDelivery)

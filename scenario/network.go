@@ -55,6 +55,8 @@ type Network struct {
 	// Topology is the channel that the links give, whatever the Model. It is nil
 	// if there are none.
 	Topology *floodcore.Channel
+	// FollowsPower says that the transmit power changes the channel.
+	FollowsPower bool
 	// Sources has the place of each interference source, or nil if it has none.
 	Sources []*Point
 	// Memory is the longest time for which interference keeps its state.
