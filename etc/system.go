@@ -48,6 +48,9 @@ type Sensor struct {
 type Design struct {
 	A, B     *mat.Dense
 	TimeUnit time.Duration
+	// Regulated lists the states that settle at 0 whatever the disturbance, which
+	// are the only ones that a trigger's N may weigh. If nil, all do.
+	Regulated []int
 }
 
 // FixedPoint sends values as 16-bit integers: round(value × scale), saturating.

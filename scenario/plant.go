@@ -4,6 +4,7 @@ import (
 	"errors"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/wcbplan/wcbplan/etc"
@@ -31,7 +32,7 @@ func (s *Scenario) resolvePlant(f *findings) {
 		if f.merge(r.found); r.value == nil {
 			return
 		}
-		s.Plant = r.value
+		s.Plant, s.Pools = r.value, src.spec.Plant.Builtin.IsSet() && !src.spec.Plant.Outputs.IsSet()
 	}
 	if sensors := len(s.Plant.Sensors); roles.Sensors.IsSet() && sensors != len(roles.Sensors.V) {
 		f.fail(roles.Sensors.Origin, "network.sensors", "lists %d nodes, but the plant has %d sensors (plant.triggers); give a node for each, or set event_rate to run no plant", len(roles.Sensors.V), sensors)
@@ -147,7 +148,7 @@ func (b *plantBuilder) readModel() {
 // readDesign defaults to the plant itself without its delays.
 func (b *plantBuilder) readDesign(process etc.Process) {
 	stated, d := b.spec.Design, &b.Design
-	d.TimeUnit = b.Model.TimeUnit
+	d.TimeUnit, d.Regulated = b.Model.TimeUnit, regulated(b.Model)
 	d.A, d.B = b.matrix("design.a", stated.A, asRow, d.A), b.matrix("design.b", stated.B, asColumn, d.B)
 	if d.A == nil && d.B == nil {
 		d.A, d.B = b.Model.A, mat.DenseCopyOf(b.Model.B)
@@ -167,6 +168,20 @@ func (b *plantBuilder) readDesign(process etc.Process) {
 	} else if rows, columns := d.B.Dims(); rows != n || columns != inputs {
 		b.fail(stated.B.Origin, "plant.design.b", "is %d×%d; it must be %d×%d (its states × inputs)", rows, columns, n, inputs)
 	}
+}
+
+// regulated takes the states that are outputs by themselves, if there are disturbances.
+func regulated(m etc.LinearModel) []int {
+	if m.Disturbances == nil || m.Outputs == nil {
+		return nil
+	}
+	states := []int{}
+	for row := range m.Outputs.RawMatrix().Rows {
+		if used, _ := floats.Find(nil, func(v float64) bool { return v != 0 }, m.Outputs.RawRowView(row), -1); len(used) == 1 {
+			states = append(states, used[0])
+		}
+	}
+	return states
 }
 
 func (b *plantBuilder) gain(stated *mat.Dense) *mat.Dense {

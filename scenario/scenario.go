@@ -31,6 +31,8 @@ type Scenario struct {
 	// At most one of these says when events occur.
 	Events *Events
 	Plant  *etc.System
+	// Pools says that the plant's outputs are the built-in pools' levels, in metres.
+	Pools bool
 
 	Requirements Requirements
 
@@ -65,12 +67,17 @@ type Battery struct {
 	SelfDischargePerYear float64 // as a share of the capacity
 }
 
+// SelfDischargeMA is the steady current that would lose as much.
+func (b Battery) SelfDischargeMA() float64 {
+	const hoursPerYear = 8766
+	return b.CapacityMAh * b.SelfDischargePerYear / hoursPerYear
+}
+
 // LifetimeDays is how long the battery lasts at a mean current:
 //
-//	capacity / (current + capacity × self-discharge per hour) / 24
+//	capacity / (current + self-discharge) / 24
 func (b Battery) LifetimeDays(currentMA float64) float64 {
-	const hoursPerYear = 8766
-	return b.CapacityMAh / (currentMA + b.CapacityMAh*b.SelfDischargePerYear/hoursPerYear) / 24
+	return b.CapacityMAh / (currentMA + b.SelfDischargeMA()) / 24
 }
 
 // Requirements are the limits that a design must meet. Zero means no limit.

@@ -112,6 +112,7 @@ type networkSpec struct {
 	Positions config.Value[config.FileOr[[]positionSpec]] `key:"positions" doc:"A file of positions, or a list of them. Beside links, they only place the nodes."`
 	Generator generatorSpec                               `key:"generator" doc:"Made-up positions, with ids from 1."`
 	Nodes     integer                                     `key:"nodes" min:"2" max:"10000" doc:"Ids 1 to this, with no topology, for the bernoulli channel."`
+	IDs       texts                                       `key:"ids" doc:"With nodes: their ids, in place of 1 to that number."`
 	Hops      integer                                     `key:"hops" min:"1" max:"10000" doc:"With nodes: the largest hop count, for auto windows and unstated radio-on times."`
 
 	Symmetric     flag         `key:"symmetric" doc:"A link that is listed one way only also holds the other way. Default false."`

@@ -33,11 +33,10 @@ func (b *networkBuilder) readTopology() *datafile.Topology {
 		b.fail(config.Origin{}, "network", "has %s; keep one", strings.Join(given, " and also "))
 		return nil
 	case s.Nodes.IsSet():
-		t := datafile.NewTopology(b.file, "no topology")
-		for i := range s.Nodes.V {
-			_, _ = t.Node(strconv.Itoa(i+1), 0) // the key's limit is the topology's
-		}
-		return t
+		return b.bareNodes()
+	case s.IDs.IsSet():
+		b.fail(s.IDs.Origin, "network.ids", "only goes with network.nodes; remove it, since the topology gives the ids")
+		return nil
 	case s.Hops.IsSet():
 		b.fail(s.Hops.Origin, "network.hops", "only goes with network.nodes; remove it, since the topology gives the hop counts")
 		return nil
@@ -54,6 +53,23 @@ func (b *networkBuilder) readTopology() *datafile.Topology {
 		return positions
 	}
 	return b.placeLinks(links, positions)
+}
+
+func (b *networkBuilder) bareNodes() *datafile.Topology {
+	s, t := b.spec, datafile.NewTopology(b.file, "no topology")
+	for i := 0; i < s.Nodes.V && !s.IDs.IsSet(); i++ {
+		_, _ = t.Node(strconv.Itoa(i+1), 0) // the key's limit is the topology's
+	}
+	for _, id := range s.IDs.V {
+		if _, err := t.Node(id, s.IDs.Line); !b.check(s.IDs.Origin, "network.ids", err) {
+			return nil
+		}
+	}
+	if len(t.IDs) != s.Nodes.V || len(s.IDs.V) > s.Nodes.V {
+		b.fail(s.IDs.Origin, "network.ids", "must list %d different ids, as many as network.nodes", s.Nodes.V)
+		return nil
+	}
+	return t
 }
 
 func (b *networkBuilder) readFile(key string, at config.Origin, path config.Path) *datafile.Topology {
