@@ -145,3 +145,21 @@ func (s sample) probability(hits, trials int, looks float64) Estimate {
 	spread.looks = max(min(looks, spread.trials), 1)
 	return newEstimate(value, spread)
 }
+
+// Ratio estimates Σ sums / Σ counts, of a figure that is not negative, from pairs
+// that are independent of each other. There must be a count above 0.
+func Ratio(sums, counts []float64) Estimate { return pairs(sums, counts).ratio(0, 1, 0) }
+
+// Proportion is like [Ratio] for a probability. The trials of one pair may fail
+// together; looks is how many of all the trials are surely independent.
+func Proportion(hits, trials []float64, looks float64) Estimate {
+	return pairs(hits, trials).probability(0, 1, looks)
+}
+
+func pairs(first, second []float64) sample {
+	units := make([][]float64, len(first))
+	for i := range units {
+		units[i] = []float64{first[i], second[i]}
+	}
+	return newSample(units)
+}

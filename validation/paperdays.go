@@ -4,10 +4,10 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"time"
 
-	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/wcbplan/wcbplan/internal/human"
@@ -45,13 +45,9 @@ func excess(a, b montecarlo.Estimate) montecarlo.Estimate {
 
 func negated(v float64) float64 { return -v }
 
-func student(runs int) float64 {
-	return distuv.StudentsT{Sigma: 1, Nu: float64(runs - 1)}.Quantile(0.975)
-}
-
 // spreadOfRuns recovers the standard deviation between runs from a mean's interval.
 func spreadOfRuns(e montecarlo.Estimate) montecarlo.Estimate {
-	std := (e.High - e.Low) / 2 / student(paperRuns) * math.Sqrt(paperRuns)
+	std := (e.High - e.Low) / 2 / distuv.StudentsT{Sigma: 1, Nu: paperRuns - 1}.Quantile(0.975) * math.Sqrt(paperRuns)
 	at := func(p float64) float64 {
 		return std * math.Sqrt((paperRuns-1)/distuv.ChiSquared{K: paperRuns - 1}.Quantile(p))
 	}
@@ -174,9 +170,7 @@ func (t *testbedRun) radioOnBetween(ctx context.Context, from, to int) (montecar
 			return montecarlo.Estimate{}, err
 		}
 	}
-	mean, std := stat.MeanStdDev(means, nil)
-	half := student(testbedDays) * std / math.Sqrt(testbedDays)
-	return montecarlo.Estimate{Mean: mean, Low: mean - half, High: mean + half}, nil
+	return montecarlo.Ratio(means, slices.Repeat([]float64{1}, len(means))), nil
 }
 
 // epochTable is Table 10, with the closed loop run again for each epoch. The paper

@@ -1,0 +1,105 @@
+package firmware
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+)
+
+// site is what a log shows of the network and its schedule.
+type site struct {
+	ids                []string
+	controller         string
+	sensors, actuators []string
+	period             time.Duration // 0 if no two epochs follow each other
+	latencyMs          int           // the commonest; 0 if no command arrived
+}
+
+// commonest breaks a tie by the least key, and returns the zero value if there is none.
+func commonest[K cmp.Ordered](counts map[K]int) (best K) {
+	most := 0
+	for _, key := range slices.Sorted(maps.Keys(counts)) {
+		if counts[key] > most {
+			best, most = key, counts[key]
+		}
+	}
+	return best
+}
+
+// survey goes by majorities, so that a garbled id or position makes no new node.
+func survey(epochs []*epochLog) (*site, error) {
+	lines, sinks, latencies := map[string]int{}, map[string]int{}, map[int]int{}
+	sensorAt, actuatorAt := map[int]map[string]int{}, map[int]map[string]int{}
+	vote := func(at map[int]map[string]int, position int, id string) {
+		if at[position] == nil {
+			at[position] = map[string]int{}
+		}
+		at[position][id]++
+	}
+	for _, epoch := range epochs {
+		for id, n := range epoch.nodes {
+			if lines[id]++; n[sinkLine] != nil {
+				sinks[id]++
+			}
+			if f := n[sensorLine]; f != nil {
+				vote(sensorAt, f[sensorPosition], id)
+			}
+			if f := n[actuatorLine]; f != nil {
+				if vote(actuatorAt, f[actuatorPosition], id); f[actuatorCommanded] == 1 {
+					latencies[f[actuatorLatency]]++
+				}
+			}
+		}
+	}
+	s := &site{controller: commonest(sinks), latencyMs: commonest(latencies), period: period(epochs)}
+	least := max(sinks[s.controller]/100, min(sinks[s.controller], 2))
+	for id, count := range lines {
+		if count >= least {
+			s.ids = append(s.ids, id)
+		}
+	}
+	slices.SortFunc(s.ids, func(a, b string) int { return cmp.Or(cmp.Compare(len(a), len(b)), cmp.Compare(a, b)) })
+	var sensorErr, actuatorErr error
+	s.sensors, sensorErr = byPosition(sensorAt, least, "SENSOR")
+	s.actuators, actuatorErr = byPosition(actuatorAt, least, "ACTUATOR")
+	if s.controller == "" {
+		return nil, errors.New("no SINK line; add the controller's log")
+	}
+	return s, cmp.Or(sensorErr, actuatorErr)
+}
+
+func byPosition(votes map[int]map[string]int, least int, name string) (ids []string, err error) {
+	for _, position := range slices.Sorted(maps.Keys(votes)) {
+		id := commonest(votes[position])
+		if votes[position][id] < least || slices.Contains(ids, id) {
+			continue
+		} else if position != len(ids) {
+			return nil, fmt.Errorf("no %s line with position %d; add that node's log", name, len(ids))
+		}
+		ids = append(ids, id)
+	}
+	if ids == nil {
+		return nil, fmt.Errorf("no %s line; add the logs of all nodes", name)
+	}
+	return ids, nil
+}
+
+// period is the median time from an epoch to one a little later, per epoch. The
+// distance evens out when lines happened to be printed.
+func period(epochs []*epochLog) time.Duration {
+	var periods []time.Duration
+	for i, epoch := range epochs {
+		later := epochs[min(i+100, len(epochs)-1)]
+		if steps := later.number - epoch.number; steps > 0 {
+			periods = append(periods, later.at.Sub(epoch.at)/time.Duration(steps))
+		}
+	}
+	if periods == nil {
+		return 0
+	}
+	slices.Sort(periods)
+	return periods[len(periods)/2].Round(time.Millisecond)
+}
