@@ -129,6 +129,9 @@ func (p Plan) Indices(point int) []int {
 // ID is the same for two jobs exactly if their results are.
 func (j *Job) ID() string { return j.header.ID }
 
+// Size is the number of points.
+func (j *Job) Size() int { return j.header.Size() }
+
 // Run evaluates the points. An invalid one is marked and does not end the sweep,
 // but it is an error if all points of a whole sweep are.
 func (j *Job) Run(ctx context.Context, o Options) (*Result, error) {

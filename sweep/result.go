@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -37,11 +38,14 @@ type Point struct {
 	Warnings   []string                       `json:"warnings,omitempty"`
 }
 
+// ErrNoValidPoint is wrapped by the error of a whole sweep that has none.
+var ErrNoValidPoint = errors.New("no point of the sweep is valid")
+
 func (r *Result) checkSomeValid() error {
 	if slices.ContainsFunc(r.Points, func(p Point) bool { return p.Error == "" }) {
 		return nil
 	}
-	return fmt.Errorf("%s: no point of the sweep is valid; the first: %s", r.Origin.Name, r.Points[0].Error)
+	return fmt.Errorf("%s: %w; the first: %s", r.Origin.Name, ErrNoValidPoint, r.Points[0].Error)
 }
 
 // WriteJSON writes the result with one point on each line. That of a shard is what

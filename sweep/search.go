@@ -88,7 +88,9 @@ func (s *search) phases() []phase {
 		func(model.Failure, wcb.Variant) float64 { return 0 },
 	}, {
 		vary(slot(own, wcb.Event), s.EventSlots, func(p *Parameters, e int) { p.EventSlots = e }),
-		func(to, from *Parameters) { to.Slots[wcb.Event], to.EventSlots = from.Slots[wcb.Event], from.EventSlots },
+		func(to, from *Parameters) {
+			to.Slots[wcb.Event], to.EventSlots = from.Slots[wcb.Event], from.EventSlots
+		},
 		func(f model.Failure, v wcb.Variant) float64 { return f.EndToEndOf(v) - f.EndToEndPeriodic },
 	}, {
 		vary(collection, []wcb.Recovery{wcb.Competing, wcb.Dedicated}, func(p *Parameters, r wcb.Recovery) { p.Recovery = r.String() }),

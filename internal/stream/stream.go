@@ -23,6 +23,7 @@ const (
 	Shadowing
 	Splitting
 	Confirmation
+	Thresholds
 )
 
 // New returns the stream of one component in one run.

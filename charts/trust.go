@@ -1,0 +1,81 @@
+package charts
+
+import (
+	"math"
+
+	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/summary"
+	"github.com/wcbplan/wcbplan/internal/table"
+	"github.com/wcbplan/wcbplan/montecarlo"
+)
+
+func (r *report) trustSection() {
+	s := r.section("trust", "Can I trust the formulas?")
+	s.text("The simulation ran %s of %s, flood by flood, on the %s channel. It shares only its inputs and the slot timing with the formulas. A figure is undecided if its interval is too wide to tell.",
+		human.Count(r.sim.Runs, "run"), human.Count(r.sim.Epochs, "epoch"), r.Scenario.Network.Model)
+	t := newDataTable("Closed form against simulation", summary.Comparison(r.check))
+	t.Verdict, t.File = len(t.Header)-1, "comparison.csv"
+	s.table(t)
+	if findings := summary.Findings(r.check); findings != nil {
+		s.text("Where this network departs from the formulas' assumptions:")
+		s.list(findings)
+	}
+	s.figure(r.failureBudget())
+}
+
+func (r *report) failureBudget() *figure {
+	m, sim := r.model.Failure, r.sim.Failure
+	rows := []struct {
+		label     string
+		formula   float64
+		simulated *montecarlo.Estimate
+	}{
+		{"Recovery is needed", m.CollectionFirstPass, sim.CollectionFirstPass},
+		{"A node misses an event", m.EventDetection, sim.EventDetection},
+		{"A reading is lost", m.Collection, sim.Collection},
+		{"A command is lost", m.Actuation, sim.Actuation},
+		{"WCB-E end to end", m.EndToEnd, sim.EndToEnd},
+		{"WCB-P end to end", m.EndToEndPeriodic, sim.EndToEndPeriodic},
+	}
+	cause := "nodes that sleep through the event"
+	if sleep := m.EndToEnd - m.EndToEndPeriodic; m.Collection > max(sleep, m.Actuation) {
+		cause = "readings lost in spite of recovery"
+	} else if m.Actuation > sleep {
+		cause = "lost commands"
+	}
+	f := newFigure("failures", "By the formulas, WCB-E fails mostly through "+cause, axis{name: "Probability for each epoch with an event", log: true, max: new(1.0)},
+		axis{inverse: true}, "failure", "formula", "simulated_mean", "simulated_low", "simulated_high")
+	if f.Height = 260; m.EndToEnd == 0 {
+		f.Title = "With the stated losses, nothing can fail"
+	}
+	if r.sim.Rare == nil {
+		f.Note = "Where the simulation saw no failure it gives only an upper bound. With --rare it resolves those too."
+	}
+	var formulas, means, bounds []mark
+	var bars []point
+	least := 1e-3
+	for i, row := range rows {
+		y, cells := float64(i), []string{row.label, table.Number(row.formula), "", "", ""}
+		f.y.categories, formulas = append(f.y.categories, row.label), append(formulas, f.mark(row.formula, y, row.label+"\nformula "+human.Probability(row.formula)))
+		if row.formula > 0 {
+			least = min(least, row.formula)
+		}
+		if e := row.simulated; e != nil {
+			copy(cells[2:], table.Numbers(e.Mean, e.Low, e.High))
+			if tip := row.label + "\nsimulated " + summary.Estimate(human.Chance, e); e.Low > 0 {
+				means, bars, least = append(means, f.mark(e.Mean, y, tip)), append(bars, f.at(e.Low, y), f.at(e.High, y), gap), min(least, e.Low)
+			} else {
+				bound := f.mark(e.High, y, tip)
+				bound.Symbol = leftArrow
+				bounds, least = append(bounds, bound), min(least, e.High)
+			}
+		}
+		f.rows.Add(cells...)
+	}
+	f.x.min = new(math.Pow(10, math.Floor(math.Log10(least)-0.1)))
+	f.dots("Formula", green, "emptyCircle", 14, formulas)
+	f.line(stroke{colour: ink, width: 1.5}, bars)
+	f.dots("Simulated, with its interval", ink, "circle", 7, means)
+	f.dots("Simulated upper bound", ink, "left", 11, bounds)
+	return f
+}

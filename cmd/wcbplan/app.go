@@ -1,0 +1,192 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/wcbplan/wcbplan/internal/table"
+	"github.com/wcbplan/wcbplan/montecarlo"
+	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/sweep"
+)
+
+// app holds the flags that commands share, and where they write.
+type app struct {
+	stdout, stderr io.Writer
+	bar            progressBar
+	warned         map[string]bool
+	afterInterrupt string // what to tell the user besides
+
+	sets    []string
+	format  string
+	seed    uint64
+	workers int
+
+	output, write string // the files of -o and --write
+
+	simulation sweep.Simulation
+	epochs     int
+}
+
+func (a *app) checkFlags() error {
+	if a.format = strings.ToLower(a.format); !slices.Contains([]string{"", formatTable, formatJSON, formatCSV}, a.format) {
+		return fmt.Errorf("--format %q is not known; use table, json or csv", a.format)
+	}
+	if a.workers < 0 {
+		return errors.New("--workers must not be negative; leave it out to use all cores")
+	}
+	for _, setting := range a.sets {
+		if key, _, ok := strings.Cut(setting, "="); !ok || strings.TrimSpace(key) == "" {
+			return fmt.Errorf("--set %q is not KEY=VALUE; write it like --set epoch=30s", setting)
+		}
+	}
+	return a.checkFiles()
+}
+
+func (a *app) settings() (settings []scenario.Setting) {
+	for _, setting := range a.sets {
+		key, value, _ := strings.Cut(setting, "=")
+		settings = append(settings, scenario.Set(key, value))
+	}
+	if a.epochs > 0 {
+		settings = append(settings, scenario.Set("epochs", strconv.Itoa(a.epochs)))
+	}
+	return settings
+}
+
+// load prints the scenario's warnings at once, as they may explain a later error.
+func (a *app) load(name string) (*scenario.Scenario, error) {
+	s, err := scenario.Load(name, a.settings()...)
+	if err == nil {
+		a.warn(s.Warnings...)
+	}
+	return s, err
+}
+
+func (a *app) note(line string) {
+	a.bar.clear()
+	_, _ = fmt.Fprintln(a.stderr, line) // there is nowhere to report a failure
+}
+
+// warn prints each warning once.
+func (a *app) warn(warnings ...string) {
+	if a.warned == nil {
+		a.warned = map[string]bool{}
+	}
+	for _, w := range warnings {
+		if !a.warned[w] {
+			a.note("warning: " + table.Printable(w))
+		}
+		a.warned[w] = true
+	}
+}
+
+// scenarioCommand returns a command that takes one scenario.
+func (a *app) scenarioCommand(name, short, long string, do func(*cobra.Command, *scenario.Scenario) error) *cobra.Command {
+	return &cobra.Command{
+		Use: name + " SCENARIO", Short: short, Long: strings.TrimSpace(short + ".\n\n" + long), Args: oneScenario,
+		RunE: func(c *cobra.Command, args []string) error {
+			s, err := a.load(args[0])
+			if err != nil {
+				return err
+			}
+			return do(c, s)
+		},
+	}
+}
+
+func oneScenario(c *cobra.Command, args []string) error {
+	if len(args) != 1 {
+		return fmt.Errorf("%s takes one scenario, and got %d; name a preset (hall, dept) or a file", c.Name(), len(args))
+	}
+	return nil
+}
+
+// count is a flag that takes a whole number above 0, also written like 1e6.
+type count struct {
+	value *int
+	least int
+}
+
+func (c count) Type() string   { return "int" }
+func (c count) String() string { return strconv.Itoa(*c.value) }
+
+func (c count) Set(text string) error {
+	v, err := strconv.ParseFloat(text, 64)
+	if err != nil || !(v >= float64(c.least) && v <= 1e15) || v != float64(int(v)) {
+		return fmt.Errorf("give a whole number of at least %d", c.least)
+	}
+	*c.value = int(v)
+	return nil
+}
+
+// share is a flag that takes a fraction between 0 and 1, or a percentage.
+type share struct{ value *float64 }
+
+func (s share) Type() string   { return "share" }
+func (s share) String() string { return strconv.FormatFloat(*s.value, 'g', -1, 64) }
+
+func (s share) Set(text string) error {
+	text, percent := strings.CutSuffix(text, "%")
+	v, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+	if percent {
+		v /= 100
+	}
+	if err != nil || !(v > 0 && v < 1) {
+		return errors.New("give a share between 0 and 1, such as 0.05 or 5%")
+	}
+	*s.value = v
+	return nil
+}
+
+// above is a flag that takes a finite number above a limit.
+type above struct {
+	value *float64
+	limit float64
+}
+
+func (a above) Type() string   { return "number" }
+func (a above) String() string { return strconv.FormatFloat(*a.value, 'g', -1, 64) }
+
+func (a above) Set(text string) error {
+	v, err := strconv.ParseFloat(text, 64)
+	if err != nil || !(v > a.limit && v < 1e100) {
+		return fmt.Errorf("give a number above %v", a.limit)
+	}
+	*a.value = v
+	return nil
+}
+
+var simulationFlagNames = []string{"runs", "rare", "precision", "budget"}
+
+func (a *app) simulationFlags(c *cobra.Command) {
+	flags, sim := c.Flags(), &a.simulation
+	flags.Var(count{&sim.Runs, 1}, "runs", fmt.Sprintf("independent runs (default %d)", montecarlo.DefaultRuns))
+	flags.Var(count{&a.epochs, 1}, "epochs", "epochs in each run (default one day, or the scenario's duration)")
+	flags.BoolVar(&sim.Rare, "rare", false, "resolve small failure probabilities by splitting")
+	flags.Var(share{&sim.Precision}, "precision", "go on until each interval is within this share of its mean, such as 1%")
+	flags.Var(count{&sim.Budget, 1}, "budget", "the most slots to simulate for --precision or --rare (default 5e7, less above 20 nodes)")
+}
+
+func (a *app) simulationOptions() montecarlo.Options {
+	sim := a.simulation
+	return montecarlo.Options{
+		Runs: sim.Runs, Rare: sim.Rare, Precision: sim.Precision, Budget: sim.Budget, Seed: a.seed, Workers: a.workers, Progress: a.progress("simulating"),
+	}
+}
+
+// refuse fails if any of some flags was given, since it would have no effect.
+func refuse(c *cobra.Command, why string, names ...string) error {
+	for _, name := range names {
+		if c.Flags().Changed(name) {
+			return fmt.Errorf("--%s %s", name, why)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,120 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/wcbplan/wcbplan/internal/firmware"
+	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/summary"
+	"github.com/wcbplan/wcbplan/internal/table"
+	"github.com/wcbplan/wcbplan/internal/textfile"
+	"github.com/wcbplan/wcbplan/scenario"
+)
+
+func (a *app) fileFlag(c *cobra.Command) {
+	c.Flags().StringVarP(&a.output, "output", "o", "", "write to a `FILE` in place of standard output")
+}
+
+func (a *app) initCommand() *cobra.Command {
+	var from string
+	c := &cobra.Command{
+		Use: "init [PRESET | --from params.py]", Short: "Print a commented scenario file to start from", Args: cobra.MaximumNArgs(1),
+		RunE: func(c *cobra.Command, args []string) error {
+			if err := refuse(c, "has no effect here; edit the file", "set"); err != nil {
+				return err
+			}
+			if info, err := os.Stat(a.output); err == nil && info.Mode().IsRegular() {
+				return fmt.Errorf("%s: exists already; remove it, or name another file", a.output)
+			}
+			text, err := scenario.Template(append(args, "hall")[0])
+			if from != "" && len(args) > 0 {
+				return errors.New("give a preset or --from, not both")
+			} else if from != "" {
+				text, err = a.importParams(from)
+			}
+			if err != nil {
+				return err
+			}
+			return a.emit(text)
+		},
+	}
+	a.fileFlag(c)
+	c.Flags().StringVar(&from, "from", "", "read the firmware's settings from a `FILE`, without executing it")
+	return c
+}
+
+func (a *app) importParams(path string) ([]byte, error) {
+	params, err := textfile.Read(path)
+	if err != nil {
+		return nil, err
+	}
+	text, warnings, err := firmware.Import(path, params)
+	a.warn(warnings...)
+	return text, err
+}
+
+func (a *app) schemaCommand() *cobra.Command {
+	c := &cobra.Command{
+		Use: "schema", Short: "Print the JSON Schema of a scenario file, for editors", Args: cobra.NoArgs,
+		RunE: func(*cobra.Command, []string) error { return a.emit(scenario.Schema()) },
+	}
+	a.fileFlag(c)
+	return c
+}
+
+func (a *app) exportCommand() *cobra.Command {
+	c := a.scenarioCommand("export", "Print the firmware's params.py", "It warns where the firmware cannot follow the scenario.",
+		func(_ *cobra.Command, s *scenario.Scenario) error {
+			params, warnings := firmware.Export(s)
+			a.warn(warnings...)
+			return a.emit(params)
+		})
+	a.fileFlag(c)
+	return c
+}
+
+func (a *app) calibrateCommand() *cobra.Command {
+	var baseName string
+	c := &cobra.Command{
+		Use: "calibrate LOG...", Short: "Make a scenario from the slot times and losses in firmware logs", Args: cobra.MinimumNArgs(1),
+		Long: "Make a scenario from the slot times and losses in firmware logs.\nIt prints the scenario, with the intervals in a comment, unless --write names a file.",
+		RunE: func(_ *cobra.Command, paths []string) (err error) {
+			var base *scenario.Scenario
+			if baseName != "" {
+				if base, err = a.load(baseName); err != nil {
+					return err
+				}
+			}
+			r, err := firmware.Calibrate(paths, base, a.settings()...)
+			if err != nil {
+				return err
+			}
+			a.warn(r.Warnings...)
+			text := calibrationText(r)
+			file, err := scenarioFile(r.Scenario, ".", text)
+			if err := errors.Join(err, a.saveScenario(r.Scenario, text)); err != nil {
+				return err
+			} else if a.write == "" {
+				text = string(file)
+			}
+			return a.print(view{json: jsonOf(r), text: func() string { return text }})
+		},
+	}
+	c.Flags().StringVar(&baseName, "base", "", "the `SCENARIO` that the firmware ran, for what a log does not give")
+	a.writeFlagOnly(c)
+	return c
+}
+
+func calibrationText(r *firmware.Calibration) string {
+	t := table.New("Slot", "Radio-on time", "When quiet", "Loss", "Trials")
+	for _, s := range r.Slots {
+		t.Add(s.Type, summary.Estimate(human.Milliseconds, s.RadioOnMs), summary.Estimate(human.Milliseconds, s.RadioOnQuietMs), summary.Estimate(human.Chance, s.Loss), fmt.Sprint(s.Trials))
+	}
+	return fmt.Sprintf("Measured over %s, with %d missing, %s and %s. Brackets hold 95 %% intervals.\nEvent rate: %s\n%s",
+		human.Count(r.Epochs, "epoch"), r.MissingEpochs, human.Count(r.Restarts, "restart"), human.Count(r.GarbledLines, "garbled line"),
+		summary.Estimate(human.Fraction, r.EventRate), t.Text())
+}

@@ -1,0 +1,93 @@
+// Wcbplan plans wireless control systems on the Wireless Control Bus.
+//
+// Run "wcbplan help" for the commands. The manual is in the folder docs.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/wcbplan/wcbplan/etc"
+	"github.com/wcbplan/wcbplan/internal/release"
+	"github.com/wcbplan/wcbplan/internal/table"
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the program at once
+	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))
+}
+
+// The exit statuses.
+const (
+	statusDone        = 0
+	statusCheckFailed = 1
+	statusBadInput    = 2
+	statusInterrupted = 130
+)
+
+// checkFailed is a result, already printed, that ends with status 1.
+type checkFailed string
+
+func (c checkFailed) Error() string { return string(c) }
+
+func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	a := &app{stdout: stdout, stderr: stderr}
+	root := a.commands()
+	root.SetArgs(args)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	err := root.ExecuteContext(ctx)
+	a.bar.clear()
+	if err == nil {
+		return statusDone
+	}
+	status := statusBadInput
+	_, failed := errors.AsType[checkFailed](err)
+	if _, diverged := errors.AsType[*etc.DivergedError](err); failed || diverged {
+		status = statusCheckFailed
+	} else if ctx.Err() != nil {
+		status, err = statusInterrupted, errors.New("interrupted"+a.afterInterrupt)
+	}
+	for line := range strings.SplitSeq(strings.TrimSpace(err.Error()), "\n") {
+		a.note("wcbplan: " + table.Printable(strings.ReplaceAll(line, "\t", "  ")))
+	}
+	return status
+}
+
+func (a *app) commands() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "wcbplan",
+		Short: "Plan a wireless control system on the Wireless Control Bus",
+		Long: `Plan a wireless control system on the Wireless Control Bus (WCB).
+
+SCENARIO is a preset (hall, dept) or a YAML, TOML or JSON file.
+Start with "wcbplan report -o report.html", then "wcbplan init > site.yaml".
+
+Exit status: 0 done, 1 a check failed, 2 bad input.`,
+		Version: release.Version, SilenceErrors: true, SilenceUsage: true,
+		PersistentPreRunE: func(*cobra.Command, []string) error { return a.checkFlags() },
+	}
+	root.SetFlagErrorFunc(func(c *cobra.Command, err error) error {
+		return fmt.Errorf("%w; see \"%s --help\"", err, c.CommandPath())
+	})
+	flags := root.PersistentFlags()
+	flags.StringArrayVar(&a.sets, "set", nil, "change a scenario key, as `KEY=VALUE` (repeatable)")
+	flags.StringVar(&a.format, "format", "", "table, json or csv (default table)")
+	flags.Uint64Var(&a.seed, "seed", 1, "seed of all randomness")
+	flags.IntVar(&a.workers, "workers", 0, "cores to use (default all)")
+	root.AddCommand(
+		a.reportCommand(), a.modelCommand(), a.breakEvenCommand(), a.simulateCommand(), a.floodCommand(), a.validateCommand(), a.fitCommand(),
+		a.sweepCommand(), a.mergeCommand(), a.optimizeCommand(), a.certifyCommand(), a.designTriggerCommand(),
+		a.initCommand(), a.topologyCommand(), a.schemaCommand(), a.exportCommand(), a.calibrateCommand(),
+	)
+	return root
+}

@@ -1,0 +1,123 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/summary"
+	"github.com/wcbplan/wcbplan/internal/table"
+	"github.com/wcbplan/wcbplan/model"
+	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/wcb"
+)
+
+func (a *app) solve(c *cobra.Command, s *scenario.Scenario) (*model.Result, error) {
+	m, err := model.Solve(c.Context(), s, model.Options{Seed: a.seed})
+	if err == nil {
+		a.warn(m.Warnings...)
+	}
+	return m, err
+}
+
+func (a *app) modelCommand() *cobra.Command {
+	return a.scenarioCommand("model", "Evaluate the closed forms", "", func(c *cobra.Command, s *scenario.Scenario) error {
+		m, err := a.solve(c, s)
+		if err != nil {
+			return err
+		}
+		return a.print(view{json: jsonOf(m), text: func() string { return modelText(m) }})
+	})
+}
+
+func modelText(m *model.Result) string {
+	costs := table.New(m.Name, "WCB-E", "WCB-P")
+	both := func(label string, of func(*model.Variant) string) {
+		costs.Add(label, of(m.Of(wcb.EventTriggered)), of(m.Of(wcb.Periodic)))
+	}
+	ms := human.Milliseconds.Format
+	both("Radio-on time in an epoch", func(v *model.Variant) string { return ms(v.RadioOnMs) })
+	costs.Add("  in a quiet epoch", ms(m.EventTriggered.QuietEpochMs))
+	costs.Add("  in an epoch with an event", ms(m.EventTriggered.EventEpochMs))
+	both("  by the paper's formula", func(v *model.Variant) string { return ms(v.PaperRadioOnMs) })
+	both("Duty cycle", func(v *model.Variant) string { return human.Percent(v.DutyCycle) })
+	both("Latency", func(v *model.Variant) string { return ms(v.LatencyMs) })
+	both("Mean current", func(v *model.Variant) string { return human.Milliamperes.Format(v.CurrentMA) })
+	both("Life of the mean node", func(v *model.Variant) string { return human.Days(v.LifetimeDays) })
+	both("Life of the worst node", func(v *model.Variant) string {
+		return human.Days(v.WorstNode.LifetimeDays) + " (node " + v.WorstNode.ID + ")"
+	})
+	if m.Periodic.Samples != nil {
+		both("Samples in a run", func(v *model.Variant) string { return human.Number(*v.Samples) })
+		both("IAE sum", func(v *model.Variant) string { return human.Number(*v.IAESum) })
+	}
+
+	f, paper, p := m.Failure, m.PaperFailure, human.Probability
+	failures := table.New("For each epoch with an event", "Probability", "Paper's formula")
+	failures.Add("A node misses an event", p(f.EventDetection), p(paper.EventDetection))
+	failures.Add("Recovery is needed", p(f.CollectionFirstPass), p(paper.CollectionFirstPass))
+	failures.Add("A reading is lost", p(f.Collection), "at least "+p(paper.Collection))
+	failures.Add("A command is lost", p(f.Actuation), p(paper.Actuation))
+	failures.Add("WCB-E fails end to end", p(f.EndToEnd))
+	failures.Add("WCB-P fails end to end", p(f.EndToEndPeriodic))
+
+	slots := table.New("Slot", "N", "Window", "Radio-on time", "From", "Loss", "From")
+	for _, s := range m.Slots {
+		slots.Add(s.Type, fmt.Sprint(s.N), ms(s.WindowMs), ms(s.RadioOnMs), string(s.RadioOnSource), p(s.Loss), string(s.LossSource))
+	}
+	caveat := ""
+	if !m.Exact {
+		caveat = `These are approximations for this scenario; "wcbplan validate" checks them against a simulation.`
+	}
+	return paragraphs(summary.Recommendation(m), costs.Text(), failures.Text(), slots.Text(), caveat)
+}
+
+// breakEven has the keys of model.Result, and leaves out those that need an event
+// rate if the scenario has none.
+type breakEven struct {
+	Version        int      `json:"version"`
+	Name           string   `json:"name"`
+	BreakEven      float64  `json:"break_even_event_rate"`
+	PaperBreakEven float64  `json:"paper_formula_break_even_event_rate"`
+	EventRate      *float64 `json:"event_rate,omitempty"`
+	Saving         *float64 `json:"saving,omitempty"`
+	Cheaper        string   `json:"cheaper,omitempty"`
+	Periodic       struct {
+		RadioOnMs float64 `json:"radio_on_ms"`
+	} `json:"periodic"`
+	EventTriggered struct {
+		QuietEpochMs float64 `json:"quiet_epoch_ms"`
+		EventEpochMs float64 `json:"event_epoch_ms"`
+	} `json:"event_triggered"`
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+func (a *app) breakEvenCommand() *cobra.Command {
+	return a.scenarioCommand("breakeven", "Find up to which event rate WCB-E pays", "", func(c *cobra.Command, s *scenario.Scenario) (err error) {
+		hasRate := s.RequireEvents() == nil
+		if !hasRate {
+			if s, err = s.With(scenario.Set("event_rate", "0")); err != nil {
+				return err
+			}
+		}
+		m, err := a.solve(c, s)
+		if err != nil {
+			return err
+		}
+		e := m.EventTriggered
+		b := breakEven{Version: model.Version, Name: m.Name, BreakEven: m.BreakEvenEventRate, PaperBreakEven: m.PaperBreakEvenEventRate, Warnings: m.Warnings}
+		b.Periodic.RadioOnMs, b.EventTriggered.QuietEpochMs, b.EventTriggered.EventEpochMs = m.Periodic.RadioOnMs, e.QuietEpochMs, e.EventEpochMs
+		lead := fmt.Sprintf("WCB-E pays up to an event rate of %s. Set event_rate to see what it saves at yours.", human.Percent(b.BreakEven))
+		if hasRate {
+			b.EventRate, b.Saving, b.Cheaper, lead = &m.EventRate, &m.Saving, [...]string{"event_triggered", "periodic"}[m.Cheaper()], summary.Recommendation(m)
+		}
+		t, ms := table.New("Radio-on time", ""), human.Milliseconds.Format
+		t.Add("WCB-E, quiet epoch", ms(e.QuietEpochMs))
+		t.Add("WCB-E, epoch with an event", ms(e.EventEpochMs))
+		t.Add("WCB-P, every epoch", ms(m.Periodic.RadioOnMs))
+		return a.print(view{json: jsonOf(b), text: func() string {
+			return paragraphs(lead, t.Text(), "The paper's formula, which prices a quiet EV slot like a busy one, gives "+human.Percent(b.PaperBreakEven)+".")
+		}})
+	})
+}

@@ -1,0 +1,138 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"strconv"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/wcbplan/wcbplan/charts"
+	"github.com/wcbplan/wcbplan/internal/shell"
+	"github.com/wcbplan/wcbplan/internal/summary"
+	"github.com/wcbplan/wcbplan/internal/table"
+	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/sweep"
+	"github.com/wcbplan/wcbplan/wcb"
+)
+
+func (a *app) optimizeCommand() *cobra.Command {
+	var o sweep.OptimizeOptions
+	var vary []string
+	c := a.scenarioCommand("optimize", "Find the parameters that meet the requirements at the least energy",
+		`It searches the variant, N and W of each slot type, E, R, C and the recovery design with the
+closed forms, and confirms its choice by simulation. --vary adds to the search, or narrows it:
+
+  epoch, radio.tx_power_dbm     by default the scenario's own
+  protocol.event_slots          1:4:1
+  protocol.recovery_pairs       0:5:1
+  protocol.control_slots        1:4:1
+  n                             1:4:1, for every slot type
+  spare_steps                   0,2,4, in a window beyond a lossless flood's
+
+The status is 1 unless a design is confirmed.`,
+		func(c *cobra.Command, s *scenario.Scenario) error {
+			if _, err := a.outputFormat(); err != nil {
+				return err
+			}
+			command := []string{"wcbplan", "optimize", "scenario.yaml", "--seed", fmt.Sprint(a.seed)}
+			for _, text := range vary {
+				if err := addToSpace(&o.Space, text); err != nil {
+					return fmt.Errorf("--vary %w", err)
+				}
+				command = append(command, "--vary", text)
+			}
+			o.Seed, o.Workers, o.Progress = a.seed, a.workers, a.progress("optimising")
+			r, err := sweep.Optimize(c.Context(), s, o)
+			if err != nil {
+				return err
+			}
+			command = append(append(command, summary.Flags(sweep.Simulation{Budget: o.Budget})...), "-o", "optimize.html")
+			return a.showOptimum(s, r, shell.Join(command...))
+		})
+	c.Aliases = []string{"optimise"}
+	c.Flags().StringArrayVar(&vary, "vary", nil, "the values to try for a parameter, as `KEY=VALUES` (repeatable)")
+	c.Flags().Var(count{&o.Budget, 1}, "budget", "the most slots to simulate for confirming one design (default 1e7, less above 40 nodes)")
+	a.outputFlag(c)
+	a.writeFlag(c, "the choice")
+	return c
+}
+
+func addToSpace(space *sweep.Space, text string) error {
+	axis, err := sweep.ParseAxis(text)
+	if err != nil {
+		return err
+	}
+	const mostValues = 32
+	values, unit := axis.Numbers()
+	counts := map[string]struct {
+		list  *[]int
+		least float64
+	}{
+		"n": {&space.Transmissions, 1}, "spare_steps": {&space.SpareSteps, 0}, "protocol.event_slots": {&space.EventSlots, 1},
+		"protocol.recovery_pairs": {&space.RecoveryPairs, 0}, "protocol.control_slots": {&space.ControlSlots, 1},
+	}
+	if values == nil || len(values) > mostValues || (unit != "") != (axis.Key == "epoch") {
+		return fmt.Errorf("%q needs up to %d numbers, or durations for epoch", text, mostValues)
+	}
+	for _, v := range values {
+		switch c, isCount := counts[axis.Key]; {
+		case axis.Key == "epoch":
+			space.Epochs = append(space.Epochs, time.Duration(v*float64(time.Second)+0.5))
+		case axis.Key == "radio.tx_power_dbm":
+			space.PowersDBm = append(space.PowersDBm, v)
+		case !isCount:
+			return fmt.Errorf("%q names nothing that is searched; see \"wcbplan optimize --help\"", text)
+		case v < c.least || v > mostValues || v != float64(int(v)):
+			return fmt.Errorf("%q needs whole numbers from %v to %d", text, c.least, mostValues)
+		default:
+			*c.list = append(*c.list, int(v))
+		}
+	}
+	return nil
+}
+
+func (a *app) showOptimum(s *scenario.Scenario, r *sweep.Optimum, command string) error {
+	a.warn(r.Warnings...)
+	origin, err := sweep.NewOrigin(s, a.seed)
+	if err != nil {
+		return err
+	}
+	if r.Outcome != sweep.Infeasible {
+		if err := a.saveScenario(r.Scenario, r.Summary); err != nil {
+			return err
+		}
+	}
+	err = a.show(view{
+		json: jsonOf(r), csv: designRows(r).WriteCSV, html: func(w io.Writer) error { return charts.Optimum(w, r, origin, command) },
+		text: func() string {
+			checks := ""
+			if len(r.Checks) > 0 {
+				checks = "Simulated with fresh seeds:\n" + summary.Checks(r).Text()
+			}
+			return paragraphs(r.Summary, summary.Designs(r, 16).Text(), checks)
+		},
+	})
+	if err == nil && r.Outcome != sweep.Confirmed {
+		err = checkFailed("no design is confirmed to meet the requirements")
+	}
+	return err
+}
+
+func designRows(r *sweep.Optimum) *table.Table {
+	header := []string{"design", "variant", "recovery", "feasible", "epoch_s", "tx_power_dbm", "event_slots", "recovery_pairs", "control_slots", "current_ma", "duty_cycle", "latency_ms", "failure", "lifetime_days"}
+	for t := range wcb.SlotTypes {
+		header = append(header, t.String()+".n", t.String()+".window_ms")
+	}
+	t := table.New(header...)
+	for i, d := range append([]sweep.Design{r.Choice, r.Baseline}, r.Front...) {
+		row := append([]string{[...]string{"choice", "baseline", "front"}[min(i, 2)], d.Variant, d.Recovery, strconv.FormatBool(d.Feasible)}, table.Numbers(
+			d.EpochS, d.TxPowerDBm, float64(d.EventSlots), float64(d.RecoveryPairs), float64(d.ControlSlots), d.CurrentMA, d.DutyCycle, d.LatencyMs, d.Failure, d.LifetimeDays)...)
+		for _, slot := range d.Slots {
+			row = append(row, table.Numbers(float64(slot.N), slot.WindowMs)...)
+		}
+		t.Add(row...)
+	}
+	return t
+}

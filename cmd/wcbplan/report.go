@@ -1,0 +1,73 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/wcbplan/wcbplan/charts"
+	"github.com/wcbplan/wcbplan/internal/shell"
+	"github.com/wcbplan/wcbplan/internal/summary"
+	"github.com/wcbplan/wcbplan/montecarlo"
+	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/sweep"
+	"github.com/wcbplan/wcbplan/validation"
+)
+
+func (a *app) reportCommand() *cobra.Command {
+	var o validation.Options
+	c := &cobra.Command{
+		Use: "report [SCENARIO] -o FILE", Short: "Write the answers, checked by simulation, as one HTML file",
+		Long: "Write the answers, checked by simulation, as one HTML file that works offline.\nWithout a scenario it is for the preset hall. A large scenario gets fewer runs by default.",
+		Args: cobra.MaximumNArgs(1),
+		RunE: func(c *cobra.Command, args []string) error {
+			if format, _ := a.outputFormat(); a.output == "" || format != "" && format != formatHTML {
+				return errors.New("a report is an HTML file; name it with -o report.html (\"wcbplan validate\" gives its figures as JSON or CSV)")
+			}
+			s, err := a.load(append(args, "hall")[0])
+			if err != nil {
+				return err
+			}
+			if a.simulation.Runs == 0 {
+				a.simulation.Runs = affordableRuns(s)
+			}
+			r, err := a.check(c, s, o)
+			if err != nil {
+				return err
+			}
+			if err := a.saveAs(a.output, func(w io.Writer) error { return a.writeReport(c, w, s, r, o) }); err != nil {
+				return err
+			}
+			return a.print(view{json: jsonOf(r), text: func() string { return paragraphs(summary.Recommendation(r.Model), r.Summary) }})
+		},
+	}
+	a.checkFlagSet(c, &o)
+	c.Flags().StringVarP(&a.output, "output", "o", "", "the HTML `FILE` to write")
+	return c
+}
+
+// affordableRuns keeps a report to some seconds, where two runs allow that.
+func affordableRuns(s *scenario.Scenario) int {
+	const nodeSlots = 100_000_000
+	slots := len(s.Network.Roles.Sensors) + s.Protocol.ControlSlots + 2
+	return min(max(nodeSlots/len(s.Network.IDs)/slots/s.Epochs, 2), montecarlo.DefaultRuns)
+}
+
+func (a *app) writeReport(c *cobra.Command, w io.Writer, s *scenario.Scenario, r *validation.Result, o validation.Options) error {
+	study, err := sweep.NewStudy(c.Context(), s, r.Model, sweep.StudyOptions{Seed: a.seed, Workers: a.workers, Progress: a.progress("sweeping")})
+	if err != nil {
+		return err
+	}
+	simulation := a.simulation
+	if simulation.Runs == 0 {
+		simulation.Runs = montecarlo.DefaultRuns
+	}
+	// The page carries the resolved scenario, so the command needs no --set.
+	command := append([]string{"wcbplan", "report", "scenario.yaml", "--seed", fmt.Sprint(a.seed)}, summary.Flags(simulation)...)
+	if o.Tolerance != validation.DefaultTolerance || o.FailureFactor != validation.DefaultFailureFactor {
+		command = append(command, "--tolerance", fmt.Sprint(o.Tolerance), "--failure-factor", fmt.Sprint(o.FailureFactor))
+	}
+	return charts.Report(w, r, study, shell.Join(append(command, "-o", "report.html")...))
+}

@@ -1,0 +1,86 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/wcbplan/wcbplan/internal/atomicfile"
+	"github.com/wcbplan/wcbplan/internal/firmware"
+	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/summary"
+	"github.com/wcbplan/wcbplan/internal/table"
+	"github.com/wcbplan/wcbplan/montecarlo"
+	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/wcb"
+)
+
+func (a *app) simulateCommand() *cobra.Command {
+	var log string
+	c := a.scenarioCommand("simulate", "Simulate the floods, the protocol and the control loop", "Every figure comes with its 95 % interval.",
+		func(c *cobra.Command, s *scenario.Scenario) error {
+			if log != "" {
+				if err := atomicfile.Check(log); err != nil {
+					return err
+				}
+			}
+			r, err := montecarlo.Simulate(c.Context(), s, a.simulationOptions())
+			if err != nil {
+				return err
+			}
+			if a.warn(r.Warnings...); log != "" {
+				variant := *cmp.Or(s.Variant, new(wcb.EventTriggered))
+				if err := a.saveAs(log, func(w io.Writer) error { return firmware.WriteLog(c.Context(), w, s, variant, a.seed) }); err != nil {
+					return err
+				}
+			}
+			return a.print(view{json: jsonOf(r), text: func() string { return simulationText(r) }})
+		})
+	a.simulationFlags(c)
+	c.Flags().StringVar(&log, "log", "", "also write the first run to a `FILE`, as the firmware would log it")
+	return c
+}
+
+func simulationText(r *montecarlo.Result) string {
+	type estimate = *montecarlo.Estimate
+	t := table.New(r.Name, "WCB-E", "WCB-P")
+	both := func(label string, unit human.Unit, of func(*montecarlo.Variant) estimate) {
+		if e, p := of(r.Of(wcb.EventTriggered)), of(r.Of(wcb.Periodic)); e != nil || p != nil {
+			t.Add(label, summary.Estimate(unit, e), summary.Estimate(unit, p))
+		}
+	}
+	t.Add("Event rate", summary.Estimate(human.Fraction, &r.EventRate))
+	t.Add("Break-even event rate", summary.Estimate(human.Fraction, r.BreakEvenEventRate))
+	t.Add("Saving", summary.Estimate(human.Fraction, &r.Saving))
+	both("Radio-on time in an epoch", human.Milliseconds, func(v *montecarlo.Variant) estimate { return &v.RadioOnMs })
+	t.Add("  in a quiet epoch", summary.Estimate(human.Milliseconds, r.EventTriggered.QuietEpochMs))
+	t.Add("  in an epoch with an event", summary.Estimate(human.Milliseconds, r.EventTriggered.EventEpochMs))
+	both("Duty cycle", human.Fraction, func(v *montecarlo.Variant) estimate { return &v.DutyCycle })
+	both("Mean latency", human.Milliseconds, func(v *montecarlo.Variant) estimate { return v.LatencyMs })
+	both("Mean current", human.Milliamperes, func(v *montecarlo.Variant) estimate { return &v.CurrentMA })
+	both("Life of the mean node", human.Lifetime, func(v *montecarlo.Variant) estimate { return &v.LifetimeDays })
+	both("Life of the worst node", human.Lifetime, func(v *montecarlo.Variant) estimate { return &v.WorstNode.LifetimeDays })
+	t.Add("  which is", "node "+r.EventTriggered.WorstNode.ID, "node "+r.Periodic.WorstNode.ID)
+	both("Samples in a run", human.Plain, func(v *montecarlo.Variant) estimate { return v.Samples })
+	both("IAE sum", human.Plain, func(v *montecarlo.Variant) estimate { return v.IAESum })
+	both("IAE max", human.Plain, func(v *montecarlo.Variant) estimate { return v.IAEMax })
+
+	f, failures := r.Failure, table.New("For each epoch with an event", "Probability")
+	if r.Rare != nil {
+		failures = table.New("For each epoch with an event", "Probability", fmt.Sprintf("Effective samples of %d", r.Rare.Replications), "Gain over plain runs")
+	}
+	labels := []string{"A node misses an event", "Recovery is needed", "A reading is lost", "A command is lost", "WCB-E fails end to end", "WCB-P fails end to end"}
+	for i, e := range []estimate{f.EventDetection, f.CollectionFirstPass, f.Collection, f.Actuation, f.EndToEnd, f.EndToEndPeriodic} {
+		switch {
+		case r.Rare == nil:
+			failures.Add(labels[i], summary.Estimate(human.Chance, e))
+		case r.Rare.Failures[i].Trusted:
+			failures.Add(labels[i], summary.Estimate(human.Chance, e), human.Digits(r.Rare.Failures[i].EffectiveSampleSize, 2), human.Digits(r.Rare.Failures[i].Gain, 2))
+		default:
+			failures.Add(labels[i], summary.Estimate(human.Chance, e), human.Digits(r.Rare.Failures[i].EffectiveSampleSize, 2)+", too few")
+		}
+	}
+	return paragraphs(t.Text(), failures.Text(), fmt.Sprintf("%s of %s, seed %d. Brackets hold 95 %% intervals.", human.Count(r.Runs, "run"), human.Count(r.Epochs, "epoch"), r.Seed))
+}

@@ -1,0 +1,190 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/wcbplan/wcbplan/charts"
+	"github.com/wcbplan/wcbplan/internal/summary"
+	"github.com/wcbplan/wcbplan/sweep"
+)
+
+type sweepFlags struct {
+	vary            []string
+	simulate, slurm bool
+	shard           string
+	shards          int
+	sbatch          []string
+}
+
+func (a *app) sweepCommand() *cobra.Command {
+	var f sweepFlags
+	c := &cobra.Command{
+		Use: "sweep SCENARIO --vary KEY=VALUES... [-- SBATCH-OPTION...]", Short: "Show how results move with scenario keys",
+		Long: `Show how results move with scenario keys.
+
+  --vary epoch=15s,30s,60s       a list
+  --vary event_rate=0:1:0.05     from:to:step
+  --vary epoch=1s:60s:log8       8 values with equal ratios
+
+A simulated sweep keeps its finished points, so the same command goes on after an interruption.`,
+		RunE: func(c *cobra.Command, args []string) error {
+			if dash := c.ArgsLenAtDash(); dash >= 0 && f.slurm {
+				args, f.sbatch = args[:dash], append(f.sbatch, args[dash:]...)
+			}
+			if err := errors.Join(oneScenario(c, args), f.check(c)); err != nil {
+				return err
+			}
+			job, err := a.newJob(args[0], f)
+			if err != nil {
+				return err
+			} else if f.slurm {
+				return a.sweepOnSlurm(c.Context(), job, args[0], f)
+			}
+			return a.sweepHere(c, job, f)
+		},
+	}
+	a.simulationFlags(c)
+	a.outputFlag(c)
+	flags := c.Flags()
+	flags.StringArrayVar(&f.vary, "vary", nil, "a key and its values, as `KEY=VALUES` (repeatable)")
+	flags.BoolVar(&f.simulate, "simulate", false, "also simulate each point")
+	flags.StringVar(&f.shard, "shard", "", "run only shard `I/N`, and write it for \"wcbplan merge\"")
+	flags.BoolVar(&f.slurm, "slurm", false, "run the shards as a Slurm job array, and merge them")
+	flags.Var(count{&f.shards, 1}, "shards", fmt.Sprintf("with --slurm: the number of shards (default one for each point, up to %d)", defaultShards))
+	flags.StringArrayVar(&f.sbatch, "sbatch", nil, "with --slurm: an `OPTION` for sbatch, such as --sbatch=--time=10 (repeatable)")
+	return c
+}
+
+func (f sweepFlags) check(c *cobra.Command) (err error) {
+	if len(f.vary) == 0 {
+		return errors.New("nothing to vary; add a flag like --vary event_rate=0:1:0.1")
+	}
+	if !f.simulate {
+		err = refuse(c, "only goes with --simulate; add that", simulationFlagNames...)
+	}
+	if f.slurm {
+		return errors.Join(err, refuse(c, "does not go with --slurm; use --shards N", "shard"))
+	}
+	return errors.Join(err, refuse(c, "only goes with --slurm; add that", "shards", "sbatch"))
+}
+
+func (a *app) newJob(name string, f sweepFlags) (*sweep.Job, error) {
+	if _, err := a.outputFormat(); err != nil && f.shard == "" {
+		return nil, err
+	}
+	var plan sweep.Plan
+	for _, text := range f.vary {
+		axis, err := sweep.ParseAxis(text)
+		if err != nil {
+			return nil, fmt.Errorf("--vary %w", err)
+		}
+		plan.Axes = append(plan.Axes, axis)
+	}
+	if f.simulate {
+		plan.Simulation = &a.simulation
+	}
+	s, err := a.load(name)
+	if err != nil {
+		return nil, err
+	}
+	return sweep.NewJob(s, plan, a.seed)
+}
+
+func (a *app) sweepHere(c *cobra.Command, job *sweep.Job, f sweepFlags) (err error) {
+	o := sweep.Options{Workers: a.workers, Progress: a.progress("sweeping")}
+	if f.shard != "" {
+		shard, shards, _ := strings.Cut(f.shard, "/")
+		o.Shard, _ = strconv.Atoi(shard)
+		if o.Shards, _ = strconv.Atoi(shards); o.Shard < 1 || o.Shard > o.Shards {
+			return fmt.Errorf("--shard %q is not I/N with I from 1 to N; write it like 2/8", f.shard)
+		}
+	}
+	if f.simulate {
+		if o.Checkpoint, err = a.besideOutput(fmt.Sprintf("%s-%d-%d.partial", job.ID(), o.Shard, o.Shards)); err != nil {
+			return err
+		}
+		a.afterInterrupt = "; the finished points are kept, and the same command goes on from there"
+		if _, err := os.Stat(o.Checkpoint); err == nil {
+			a.note("going on from " + o.Checkpoint)
+		}
+	}
+	r, err := job.Run(c.Context(), o)
+	if errors.Is(err, sweep.ErrNoValidPoint) && f.simulate {
+		return errors.Join(err, os.Remove(o.Checkpoint))
+	} else if err != nil {
+		return err
+	}
+	if err := a.showSweep(r); err != nil || !f.simulate {
+		return err
+	}
+	return os.Remove(o.Checkpoint)
+}
+
+// besideOutput names a working file: beside the output, or in the user's cache if the
+// output is no file.
+func (a *app) besideOutput(suffix string) (string, error) {
+	if info, err := os.Stat(a.output); a.output != "" && (err != nil || info.Mode().IsRegular()) {
+		return a.output + "." + suffix, nil
+	}
+	cache, _ := os.UserCacheDir()
+	dir := filepath.Join(cmp.Or(cache, os.TempDir()), "wcbplan")
+	return filepath.Join(dir, suffix), os.MkdirAll(dir, 0o700)
+}
+
+func (a *app) showSweep(r *sweep.Result) error {
+	const mostWarnings = 10
+	invalid := 0
+	for _, p := range r.Points {
+		if len(a.warned) < mostWarnings {
+			a.warn(p.Warnings...)
+		}
+		if p.Error != "" {
+			invalid++
+		}
+	}
+	if invalid > 0 {
+		first := r.Points[slices.IndexFunc(r.Points, func(p sweep.Point) bool { return p.Error != "" })]
+		a.warn(fmt.Sprintf("%d of %d points are not valid; the first, at %s: %s", invalid, len(r.Points), strings.Join(first.Values, ", "), first.Error))
+	}
+	v := view{
+		json: r.WriteJSON, csv: r.WriteCSV, html: func(w io.Writer) error { return charts.Sweep(w, r) },
+		text: func() string { return summary.Points(r, len(r.Points)).Text() },
+	}
+	switch {
+	case r.Shards > 0 && a.output != "":
+		return a.saveAs(a.output, r.WriteJSON)
+	case r.Shards > 0:
+		a.format = formatJSON
+	case a.output != "":
+		return a.save(v)
+	}
+	return a.print(v)
+}
+
+func (a *app) mergeCommand() *cobra.Command {
+	c := &cobra.Command{
+		Use: "merge FILE... [-o OUT]", Short: "Join the shards of a sweep", Args: cobra.MinimumNArgs(1),
+		RunE: func(c *cobra.Command, paths []string) error {
+			if err := refuse(c, "has no effect here; the shards hold their settings", "set", "seed"); err != nil {
+				return err
+			}
+			r, err := sweep.Merge(paths)
+			if err != nil {
+				return err
+			}
+			return a.showSweep(r)
+		},
+	}
+	a.outputFlag(c)
+	return c
+}

@@ -1,0 +1,145 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/wcbplan/wcbplan/charts"
+	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/shell"
+	"github.com/wcbplan/wcbplan/internal/summary"
+	"github.com/wcbplan/wcbplan/internal/table"
+	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/validation"
+)
+
+func (a *app) checkFlagSet(c *cobra.Command, o *validation.Options) {
+	a.simulationFlags(c)
+	o.Tolerance, o.FailureFactor = validation.DefaultTolerance, validation.DefaultFailureFactor
+	c.Flags().Var(share{&o.Tolerance}, "tolerance", "how far times, rates and energy may differ where the formulas are approximate")
+	c.Flags().Var(above{&o.FailureFactor, 1}, "failure-factor", "the same for failure probabilities, as a factor")
+}
+
+func (a *app) check(c *cobra.Command, s *scenario.Scenario, o validation.Options) (*validation.Result, error) {
+	o.Options = a.simulationOptions()
+	r, err := validation.Check(c.Context(), s, o)
+	if err == nil {
+		a.warn(r.Warnings...)
+	}
+	return r, err
+}
+
+func (a *app) validateCommand() *cobra.Command {
+	var o validation.Options
+	var paper bool
+	var deptLinks string
+	c := &cobra.Command{
+		Use: "validate {SCENARIO | --paper}", Short: "Check the closed forms against the simulation, or both against the paper",
+		Long: "Check a scenario's closed forms against its simulation, and say why they part.\nWith --paper, set the published figures beside ours.\n\nThe status is 1 if a figure disagrees, or if a published one no longer holds.",
+		RunE: func(c *cobra.Command, args []string) error {
+			if _, err := a.outputFormat(); err != nil {
+				return err
+			}
+			if paper {
+				return a.validatePaper(c, args, deptLinks)
+			}
+			if err := errors.Join(oneScenario(c, args), refuse(c, "only goes with --paper", "dept-links")); err != nil {
+				return err
+			}
+			return a.validateScenario(c, args[0], o)
+		},
+	}
+	a.checkFlagSet(c, &o)
+	a.outputFlag(c)
+	c.Flags().BoolVar(&paper, "paper", false, "reproduce the paper's tables and claims")
+	c.Flags().StringVar(&deptLinks, "dept-links", "", "with --paper: also test Table 9 on a `FILE` of RSSI measured in DEPT at +3 dBm")
+	return c
+}
+
+func (a *app) validateScenario(c *cobra.Command, name string, o validation.Options) error {
+	s, err := a.load(name)
+	if err != nil {
+		return err
+	}
+	r, err := a.check(c, s, o)
+	if err != nil {
+		return err
+	}
+	rows := table.New("key", "unit", "formula", "simulated", "simulated.low", "simulated.high", "tolerance", "verdict")
+	for _, row := range r.Rows {
+		rows.Add(slices.Concat([]string{row.Key, row.Unit, table.Number(row.Formula)}, estimateCells(row.Simulated), []string{row.Tolerance, string(row.Verdict)})...)
+	}
+	err = a.show(view{
+		json: jsonOf(r), csv: rows.WriteCSV, html: func(w io.Writer) error { return a.writeReport(c, w, s, r, o) },
+		text: func() string {
+			return paragraphs(summary.Comparison(r).Text(), r.Summary, bullets(summary.Findings(r)))
+		},
+	})
+	if err == nil && r.Verdict == validation.Disagrees {
+		err = checkFailed("the closed forms and the simulation disagree")
+	}
+	return err
+}
+
+func (a *app) validatePaper(c *cobra.Command, args []string, deptLinks string) error {
+	if len(args) > 0 {
+		return errors.New("--paper takes no scenario; it runs both presets")
+	}
+	if err := refuse(c, "does not go with --paper, whose settings are the paper's", append([]string{"set", "epochs", "tolerance", "failure-factor"}, simulationFlagNames...)...); err != nil {
+		return err
+	}
+	r, err := validation.Paper(c.Context(), validation.PaperOptions{DeptLinks: deptLinks, Seed: a.seed, Workers: a.workers, Progress: a.progress("reproducing")})
+	if err != nil {
+		return err
+	}
+	rows := table.New("source", "testbed", "figure", "unit", "published", "ours", "ours.low", "ours.high", "tolerance", "verdict", "basis", "cause")
+	for _, row := range r.Rows {
+		rows.Add(slices.Concat([]string{row.Source, row.Testbed, row.Figure, row.Unit, table.Number(row.Published)}, estimateCells(row.Ours),
+			[]string{row.Tolerance, string(row.Verdict), string(row.Basis), row.Cause})...)
+	}
+	command := []string{"wcbplan", "validate", "--paper", "--seed", fmt.Sprint(a.seed), "-o", "paper.html"}
+	if deptLinks != "" {
+		command = append(command, "--dept-links", deptLinks)
+	}
+	err = a.show(view{
+		json: jsonOf(r), csv: rows.WriteCSV, html: func(w io.Writer) error { return charts.Paper(w, r, shell.Join(command...)) },
+		text: func() string {
+			t, causes := summary.Published(r.Rows)
+			return paragraphs(t.Text(), bullets(causes), "A node decodes neither of two event slots:\n"+summary.TwoSlots(r.TwoSlots).Text(), r.Summary)
+		},
+	})
+	if err == nil && r.Verdict == validation.Broken {
+		err = checkFailed("a published figure that used to hold no longer does")
+	}
+	return err
+}
+
+func (a *app) fitCommand() *cobra.Command {
+	var o validation.FitOptions
+	c := a.scenarioCommand("fit", "Fit the interference to the stated losses",
+		"It finds one power, burst length and pause for all of network.interference, from the pdr of\nthe sync, data, ack and control slots. The event slot stays a prediction.",
+		func(c *cobra.Command, s *scenario.Scenario) error {
+			o.Seed, o.Workers, o.Progress = a.seed, a.workers, a.progress("fitting")
+			r, err := validation.Fit(c.Context(), s, o)
+			if err != nil {
+				return err
+			}
+			a.warn(r.Warnings...)
+			t := table.New("Slot", "Stated loss", "With the fit [95 %]")
+			for _, slot := range r.Slots {
+				t.Add(slot.Type, human.Probability(slot.StatedLoss), summary.Estimate(human.Chance, &slot.FittedLoss))
+			}
+			found := fmt.Sprintf("Fitted: power_dbm: %v, mean_on: %vms, mean_off: %vms", r.PowerDBm, r.MeanOnMs, r.MeanOffMs)
+			if err := a.saveScenario(r.Scenario, found); err != nil {
+				return err
+			}
+			return a.print(view{json: jsonOf(r), text: func() string { return paragraphs(found, t.Text()) }})
+		})
+	c.Flags().Var(count{&o.Floods, 100}, "floods", "floods of each slot type for each candidate (default 1e5, less above 40 nodes)")
+	a.writeFlagOnly(c)
+	return c
+}
