@@ -79,11 +79,11 @@ func (r *report) output(c clock, i int) *figure {
 			peak[v] = max(peak[v], math.Abs(p.Value))
 		}
 	}
-	name, unit := fmt.Sprintf("Output %d", i+1), "the plant's unit"
+	name, unit, suffix := fmt.Sprintf("Output %d", i+1), "the plant's unit", ""
 	if r.Scenario.Pools {
-		name, unit = fmt.Sprintf("Level of pool %d", i+1), "m"
+		name, unit, suffix = fmt.Sprintf("The level of pool %d", i+1), "m", " m"
 	}
-	f := newFigure(fmt.Sprintf("output-%d", i+1), fmt.Sprintf("%s strays by up to %s under WCB-E and %s under WCB-P", name, human.Digits(peak[0], 3), human.Digits(peak[1], 3)),
+	f := newFigure(fmt.Sprintf("output-%d", i+1), fmt.Sprintf("%s strays by up to %s under WCB-E and %s under WCB-P", name, human.Digits(peak[0], 3)+suffix, human.Digits(peak[1], 3)+suffix),
 		c.axis, axis{name: fmt.Sprintf("Distance from the reference (%s)", unit)}, "variant", c.column, "value")
 	f.Height = 190
 	c.trace(f, 1, func(v wcb.Variant) []montecarlo.Point { return r.Days[v].Outputs[i] })

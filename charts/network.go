@@ -36,24 +36,33 @@ func (r *report) networkSection() {
 		return
 	}
 	duty := r.sim.Of(r.best).NodeDutyCycles
-	f := r.networkMap("duty-map", "duty_cycle", fmt.Sprintf("Simulated %v duty cycle", r.best), duty, human.Percent)
+	f := r.networkMap("duty-map", "duty_cycle", fmt.Sprintf("Simulated %v duty cycle", r.best), duty, slices.Min(duty), human.Percent)
 	f.Title = fmt.Sprintf("Node %s has its radio on longest, %s more than the mean node", network.IDs[slices.Index(duty, slices.Max(duty))],
 		human.Percent(slices.Max(duty)/r.sim.Of(r.best).DutyCycle.Mean-1))
 	s.figure(f)
 
-	var losses []float64
-	for _, node := range r.Losses.Nodes {
-		losses = append(losses, 1-node.PDR.Mean)
-	}
-	if worst := slices.Max(losses); worst > 0 {
-		f = r.networkMap("loss-map", "data_loss", "Data floods missed", losses, human.Probability)
-		f.Title = fmt.Sprintf("Node %s misses the most data floods: %s, against a mean of %s", network.IDs[slices.Index(losses, worst)], human.Probability(worst), human.Probability(1-r.Losses.PDR.Mean))
-		f.Note = fmt.Sprintf("From %d isolated floods, of which that node missed %.0f.", r.Losses.Floods, worst*float64(r.Losses.Nodes[slices.Index(losses, worst)].Listened))
-		s.figure(f)
+	if r.Losses.PDR.Mean < 1 {
+		s.figure(r.lossMap())
 	} else {
 		s.text("No node missed any of %d isolated data floods.", r.Losses.Floods)
 	}
 	s.figure(r.floodDiagram())
+}
+
+func (r *report) lossMap() *figure {
+	var losses []float64
+	for _, node := range r.Losses.Nodes {
+		losses = append(losses, 1-node.PDR.Mean)
+	}
+	worst, mean := r.Losses.Nodes[slices.Index(losses, slices.Max(losses))], 1-r.Losses.PDR.Mean
+	f := r.networkMap("loss-map", "data_loss", "Data floods missed", losses, 0, human.Probability)
+	f.Title = fmt.Sprintf("Node %s misses the most data floods: %s, against a mean of %s", worst.ID, human.Probability(1-worst.PDR.Mean), human.Probability(mean))
+	// The worst of many nodes is above the mean by chance alone.
+	if least, _ := worst.PDR.Complement().Interval(1 - 0.05/float64(len(losses))); least <= mean {
+		f.Title = fmt.Sprintf("No node clearly misses more data floods than the mean of %s", human.Probability(mean))
+	}
+	f.Note = fmt.Sprintf("From %d isolated floods, of which the worst node missed %.0f.", r.Losses.Floods, (1-worst.PDR.Mean)*float64(worst.Listened))
+	return f
 }
 
 // places are the positions, or else columns by hop count.
@@ -77,11 +86,11 @@ func places(n *scenario.Network) (at []scenario.Point, x, y axis) {
 	return at, x, y
 }
 
-func (r *report) networkMap(id, column, label string, values []float64, format func(float64) string) *figure {
+func (r *report) networkMap(id, column, label string, values []float64, least float64, format func(float64) string) *figure {
 	network := r.Scenario.Network
 	at, x, y := places(network)
 	f := newFigure(id, "", x, y, "id", "role", "hops", "x", "y", column)
-	f.Height, f.equalAxes, f.Scale = 400, network.Positions != nil, newScale(label, slices.Min(values), slices.Max(values), sequential, format)
+	f.Height, f.equalAxes, f.Scale = 400, network.Positions != nil, newScale(label, least, slices.Max(values), sequential, format)
 	f.Note = "Lines are each node's strongest links from one hop nearer the controller."
 	stride := (len(at) + mostNodesDrawn - 1) / mostNodesDrawn
 	if stride > 1 {

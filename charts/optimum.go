@@ -23,7 +23,7 @@ func Optimum(w io.Writer, o *sweep.Optimum, origin sweep.Origin, command string)
 	}
 	add("Mean current", microamperes, d.CurrentMA, o.Baseline.CurrentMA)
 	add("Latency", human.Milliseconds.Format, d.LatencyMs, o.Baseline.LatencyMs)
-	add("Failure of an event", human.Probability, d.Failure, o.Baseline.Failure)
+	add("Failure, by the formulas", human.Probability, d.Failure, o.Baseline.Failure)
 
 	s := p.section("front", "Energy, latency and reliability")
 	s.text("Each point is a design that no other beats in current, latency and the power of ten of its failure probability. All are judged by the closed forms, with losses from isolated floods where there is a topology.")

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"html/template"
 	"io"
+	"regexp"
 	"strings"
 
 	"github.com/wcbplan/wcbplan/internal/release"
@@ -24,8 +25,12 @@ var (
 	//go:embed assets/page.html
 	pageHTML string
 
-	pageTemplate = template.Must(template.New("page").Parse(pageHTML))
+	pageTemplate = template.Must(template.New("page").Funcs(template.FuncMap{"unbroken": unbroken}).Parse(pageHTML))
+	beforeUnit   = regexp.MustCompile(`(\d) (%|ms\b|years\b|days\b)`)
 )
+
+// unbroken keeps a number on one line with its unit.
+func unbroken(text string) string { return beforeUnit.ReplaceAllString(text, "$1\u00a0$2") }
 
 type page struct {
 	Kind, Title string

@@ -45,7 +45,9 @@ func (o *optimizer) confirm(ctx context.Context, designs []Design) error {
 		}
 		r.Choice, r.Checks = d, append(r.Checks, c)
 		if len(c.Unmet) == 0 {
-			r.Outcome, r.Summary = Confirmed, o.describeChoice()+" Simulation confirms that it meets the requirements."
+			r.Outcome = Confirmed
+			r.Summary = fmt.Sprintf("%s Simulation confirms that it meets the requirements, with a failure probability of %s.",
+				o.describeChoice(), human.Chance.Estimate(c.Failure.Mean, c.Failure.Low, c.Failure.High))
 			return nil
 		}
 		if !c.Diverged && len(c.judge(d, o.requirements, middle)) == 0 && c.Failure.Low == 0 && slices.Equal(c.Unmet, []string{"requirements.max_failure"}) {

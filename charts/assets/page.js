@@ -24,11 +24,27 @@
     axis.axisLine = { onZero: false, lineStyle: { color: soft } };
     axis.splitLine = { show: axis.type !== "category", lineStyle: { color: "#eceef1" } };
     axis.axisLabel = { color: soft, hideOverlap: true, fontSize: narrow ? 11 : 12 };
+    if (axis.type === "value" && axis.min === 0 && axis.max === 1) axis.interval = 1;
     if (axis.type !== "category") {
       axis.axisLabel.formatter = (v) => format(v, 6);
     } else if (isY) {
       Object.assign(axis.axisLabel, { width: narrow ? 130 : 260, overflow: "truncate", interval: axis.data.length <= 50 ? 0 : "auto" });
     }
+  }
+
+  // The log axis of ECharts rounds ticks below 1e-10 to 0, so exponents are drawn on a linear one.
+  function drawExponents(axis, series, dimension, ticks) {
+    if (axis.type !== "log") return (v) => v;
+    const exponents = [axis.min, axis.max].filter((v) => v > 0).map(Math.log10);
+    for (const point of series.flatMap((s) => s.data || []).map((d) => d.value || d)) {
+      if (typeof point[dimension] === "number") exponents.push((point[dimension] = Math.log10(point[dimension])));
+    }
+    const min = Math.floor(Math.min(...exponents) + 1e-9);
+    const max = Math.max(Math.ceil(Math.max(...exponents) - 1e-9), min + 1);
+    const interval = Math.ceil((max - min) / ticks);
+    Object.assign(axis, { type: "value", min: max - interval * Math.ceil((max - min) / interval), max, interval });
+    axis.axisLabel.formatter = (v) => format(10 ** v);
+    return (v) => 10 ** v;
   }
 
   // Widens one axis, so that a metre is as long on both.
@@ -45,9 +61,10 @@
   function optionFor(chart, width, height) {
     const { xAxis, yAxis, series } = JSON.parse(JSON.stringify(chart.option));
     const narrow = width < 520;
-    const option = { xAxis, yAxis, series: series || [], animation: false, textStyle: { fontFamily: getComputedStyle(document.body).fontFamily } };
+    const option = { xAxis, yAxis, series: series || [], animation: false };
     styleAxis(xAxis[0], narrow, false);
     styleAxis(yAxis[0], narrow, true);
+    const [xValue, yValue] = [drawExponents(xAxis[0], option.series, 0, narrow ? 5 : 12), drawExponents(yAxis[0], option.series, 1, 10)];
     option.grid = { left: 6, right: 20, top: yAxis[0].name ? 32 : 10, bottom: xAxis[0].name ? 26 : 6, containLabel: true };
     if (chart.equalAxes) {
       option.grid = { left: 40, right: 10, top: 32, bottom: 46 };
@@ -57,6 +74,7 @@
       const heat = s.type === "heatmap";
       const fits = !heat || (width - 70) / xAxis[0].data.length > 24;
       s.progressive = 0;
+      s.z = s.type === "scatter" ? 4 : 2;
       s.emphasis = { disabled: true };
       s.label = { show: fits && s.type !== "line", position: heat ? "inside" : s.type === "bar" ? "outside" : "top", distance: 3, color: "#1b1f24", fontSize: 11, formatter: (p) => p.data.text || "" };
       s.labelLayout = { hideOverlap: !heat };
@@ -65,7 +83,7 @@
     const onlyLines = option.series.every((s) => s.type === "line") && yAxis[0].type !== "category";
     const describe = (points) => {
       const named = points.filter((p) => option.series[p.seriesIndex].name && typeof p.value[1] === "number");
-      return named.length ? [`${xAxis[0].name}: ${format(named[0].value[0])}`, ...named.map((p) => `${p.seriesName}: ${format(p.value[1])}`)].join("\n") : "";
+      return named.length ? [`${xAxis[0].name}: ${format(xValue(named[0].value[0]))}`, ...named.map((p) => `${p.seriesName}: ${format(yValue(p.value[1]))}`)].join("\n") : "";
     };
     option.tooltip = { trigger: onlyLines ? "axis" : "item", confine: true, formatter: (p) => tooltip(onlyLines ? describe(p) : p.data.name) };
     return option;

@@ -102,7 +102,9 @@ func (u Unit) Estimate(mean, low, high float64) string {
 	case u.Format(low) == u.Format(high):
 		return u.Format(mean)
 	case u == Lifetime || u == Chance:
-		return fmt.Sprintf("%s [%s, %s]", u.Format(mean), u.Format(low), u.Format(high))
+		_, unit, _ := strings.Cut(u.Format(mean), " ")
+		end := func(v float64) string { return strings.TrimSuffix(u.Format(v), " "+unit) }
+		return fmt.Sprintf("%s [%s, %s]", u.Format(mean), end(low), end(high))
 	case u == Fraction:
 		return fmt.Sprintf("%s [%s, %s]", u.Format(mean), Number(100*low), Number(100*high))
 	}
