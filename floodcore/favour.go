@@ -6,7 +6,9 @@ import (
 )
 
 // switches reports whether the source comes and goes on a frequency.
-func (s *source) switches(frequency int) bool { return s.frequencies>>frequency&1 != 0 && s.meanOff > 0 }
+func (s *source) switches(frequency int) bool {
+	return s.frequencies>>frequency&1 != 0 && s.meanOff > 0
+}
 
 // favourBursts draws the sources' states for a flood afresh, from when each was last
 // seen, so that copies of one saved state go different ways. In half the floods it

@@ -126,6 +126,9 @@ func summary(values [replications]float64) (Estimate, float64) {
 func (sim *simulation) growthNeeded(found *replicated, effort int, target float64) float64 {
 	const margin, most = 1.5, 8
 	growth := 0.0
+	if needed := sim.effortForBursts(); float64(effort) < needed {
+		growth = margin * needed / float64(effort)
+	}
 	for _, values := range found {
 		switch e, size := summary(values); {
 		case size == 0 && sim.Network.Model == scenario.Bernoulli && effort > 50*len(sim.Network.IDs):
@@ -139,10 +142,19 @@ func (sim *simulation) growthNeeded(found *replicated, effort int, target float6
 	return min(growth, most)
 }
 
+// effortForBursts meets the rarest source often enough by chance. Favouring finds its
+// bursts too, but one that lasts many slots weighs so little that resampling may drop it.
+func (sim *simulation) effortForBursts() float64 {
+	const meetings = 30
+	if sim.Network.RarestBurst == 0 {
+		return 0
+	}
+	return meetings / (sim.Network.RarestBurst * replications)
+}
+
 func (sim *simulation) adopt(r *Result, found *replicated, effort int, target float64) {
-	// A source that was hardly ever on at the start of a slot may hide failures.
 	hidden := 0.0
-	if burst := sim.Network.RarestBurst; burst > 0 && burst*float64(effort*replications) < 30 {
+	if burst := sim.Network.RarestBurst; float64(effort) < sim.effortForBursts() {
 		hidden = burst
 		r.Warnings = append(r.Warnings, fmt.Sprintf("an interference source is on for only %.2g of the time, too rarely to be sampled; the failure intervals are widened by that much", burst))
 	}

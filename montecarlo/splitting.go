@@ -158,7 +158,7 @@ func (sp *splitter) kind(t wcb.Trouble) int {
 	if next == wcb.DisseminationPhase {
 		return thinned + commandMissing*min(t.Unserved, 1) + 4*min(t.Missing, 1)
 	}
-	return thinned + 2*min(t.Unacknowledged, 1) + 4*min(t.Missing, sp.Protocol.RecoveryPairs+1)
+	return thinned + 2*min(t.Uninformed, 1) + 4*min(t.Missing, sp.Protocol.RecoveryPairs+1)
 }
 
 func (sp *splitter) keep(kind int, weight float64) {

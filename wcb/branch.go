@@ -19,11 +19,13 @@ type Branch struct {
 
 // Trouble counts what has gone wrong so far in an epoch.
 type Trouble struct {
-	Unaware        int // nodes that have not noticed the event
-	UnawareRoles   int // of these, the controller, sensors and actuators
-	Missing        int // readings that had their slot and did not arrive
-	Unacknowledged int // readings that arrived, unknown to their sensors
-	Unserved       int // actuators without a command
+	Unaware      int // nodes that have not noticed the event
+	UnawareRoles int // of these, the controller, sensors and actuators
+	Missing      int // readings that had their slot and did not arrive
+	Unserved     int // actuators without a command
+	// Uninformed sensors harm recovery for want of the bitmap: they compete though
+	// their reading arrived, or cannot find their dedicated slot.
+	Uninformed int
 }
 
 // NewBrancher is like [NewBus]. Its floods favour losses where the channel
@@ -75,9 +77,21 @@ func (r *Brancher) Trouble() Trouble {
 	case last.Phase == CollectionPhase && last.Type == Data:
 		t.Missing = last.Index + 1 - b.fresh.Len()
 	default:
-		t.Missing, t.Unacknowledged = b.report.Missing, b.fresh.Len()-b.acknowledged.Len()
+		t.Missing, t.Uninformed = b.report.Missing, b.uninformed()
 	}
 	return t
+}
+
+func (b *Bus) uninformed() (sensors int) {
+	if b.protocol.Recovery == Competing {
+		return b.fresh.Len() - b.acknowledged.Len()
+	}
+	for sensor, node := range b.roles.Sensors {
+		if !b.fresh.Has(sensor) && !b.knowsBitmap.Has(node) {
+			sensors++
+		}
+	}
+	return sensors
 }
 
 // Save copies the present point into to, reusing its memory.
