@@ -57,10 +57,9 @@ func (d *decoder) suggest(s *shape, key string) string {
 	if outer, inner, dotted := strings.Cut(key, "."); dotted {
 		return fmt.Sprintf("keys have no dots in a file, so nest it: %s: {%s: …}", outer, inner)
 	}
-	if nearest(key, s.keys()) == "" {
-		if path := d.root.find(key); path != "" {
-			return fmt.Sprintf("did you mean %q?", path)
-		}
+	const oneSlip = 1
+	if path, near := d.root.find(key), nearest(key, s.keys()); path != "" && (near == "" || levenshtein.ComputeDistance(key, near) > oneSlip) {
+		return fmt.Sprintf("did you mean %q?", path)
 	}
 	return Choose(key, s.keys())
 }

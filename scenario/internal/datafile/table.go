@@ -122,6 +122,7 @@ func (t *table) split(cells []string, record string) []string {
 		}
 		cells = append(cells, fields...)
 	case t.delimiter == ' ':
+		record, _, _ = strings.Cut(record, " #")
 		cells = slices.AppendSeq(cells, strings.FieldsSeq(record))
 	default:
 		cells = slices.AppendSeq(cells, strings.SplitSeq(record, string(t.delimiter)))
