@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
-	"flag"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -16,15 +15,13 @@ import (
 	"github.com/wcbplan/wcbplan/internal/testkit"
 )
 
-var update = flag.Bool("update", false, "rewrite the golden files")
-
 // TestMain also puts the program on the PATH, as wcbplan.
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"wcbplan": main}) }
 
 func TestScripts(t *testing.T) {
 	t.Parallel()
 	testscript.Run(t, testscript.Params{
-		Dir: "testdata/scripts", UpdateScripts: *update,
+		Dir: "testdata/scripts", UpdateScripts: testkit.Updating(),
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("EXAMPLES", testkit.Root("examples"))
 			env.Setenv("XDG_CACHE_HOME", filepath.Join(env.WorkDir, "cache"))

@@ -2,12 +2,17 @@
 package testkit
 
 import (
+	"bytes"
+	"errors"
+	"flag"
 	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
 	"testing"
+
+	"pgregory.net/rapid"
 
 	"github.com/wcbplan/wcbplan/scenario"
 )
@@ -114,4 +119,39 @@ func Write(tb testing.TB, dir, name, content string) string {
 		tb.Fatal(err)
 	}
 	return path
+}
+
+// Updating reports whether WCBPLAN_UPDATE asks to rewrite the golden files.
+func Updating() bool { return os.Getenv("WCBPLAN_UPDATE") != "" }
+
+// Golden compares content with a file.
+func Golden(tb testing.TB, path string, content []byte) {
+	tb.Helper()
+	if Updating() {
+		Write(tb, filepath.Dir(path), filepath.Base(path), string(content))
+	}
+	if stored, err := os.ReadFile(path); err != nil || !bytes.Equal(stored, content) {
+		tb.Errorf("%s is out of date; run the test with WCBPLAN_UPDATE=1, and read the difference", path)
+	}
+}
+
+// Property checks a property on the same cases every time, unless -rapid.seed names others.
+func Property(t *testing.T, property func(*rapid.T)) {
+	t.Helper()
+	if seed := flag.Lookup("rapid.seed").Value; seed.String() == "0" {
+		if err := errors.Join(seed.Set("1"), flag.Set("rapid.nofailfile", "true")); err != nil {
+			t.Fatal(err)
+		}
+	}
+	rapid.Check(t, property)
+}
+
+// Read returns a file's content.
+func Read(tb testing.TB, path string) string {
+	tb.Helper()
+	content, err := os.ReadFile(path)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return string(content)
 }

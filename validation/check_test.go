@@ -1,0 +1,99 @@
+package validation_test
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/wcbplan/wcbplan/internal/testkit"
+	"github.com/wcbplan/wcbplan/montecarlo"
+	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/validation"
+)
+
+func check(t *testing.T, s *scenario.Scenario, seed uint64) *validation.Result {
+	t.Helper()
+	return testkit.Must(validation.Check(t.Context(), s, validation.Options{Options: montecarlo.Options{Seed: seed}}))
+}
+
+func verdict(r *validation.Result, key string) validation.Verdict {
+	return r.Rows[slices.IndexFunc(r.Rows, func(row validation.Row) bool { return row.Key == key })].Verdict
+}
+
+func finding(r *validation.Result, kind string) validation.Finding {
+	return append(slices.DeleteFunc(slices.Clone(r.Findings), func(f validation.Finding) bool { return f.Kind != kind }), validation.Finding{})[0]
+}
+
+func TestCorrectFormulasRaiseNoAlarm(t *testing.T) {
+	t.Parallel()
+	if r := check(t, testkit.Bernoulli(t, "0.8"), 1); r.Verdict != validation.Agrees {
+		t.Error(r.Summary)
+	}
+	s := testkit.Bernoulli(t, "0.9", "epochs", "100")
+	for seed := range uint64(100) {
+		if r := check(t, s, seed); r.Verdict == validation.Disagrees {
+			t.Errorf("seed %d: %s", seed, r.Summary)
+		}
+	}
+}
+
+func TestTooFewFailuresAreUndecided(t *testing.T) {
+	t.Parallel()
+	for _, s := range []*scenario.Scenario{testkit.Bernoulli(t, "0.999"), testkit.Load(t, "hall"), testkit.Load(t, "dept")} {
+		r := check(t, s, 1)
+		if r.Verdict != validation.Undecided || verdict(r, "failure.collection") != validation.Undecided || verdict(r, "periodic.radio_on_ms") != validation.Agrees {
+			t.Errorf("%s: %s", s.Name, r.Summary)
+		}
+	}
+}
+
+func TestAStatedTimeThatIsAFifthOffDisagrees(t *testing.T) {
+	t.Parallel()
+	for _, channel := range []string{"physical", "bernoulli"} {
+		base := testkit.Load(t, "hall", "network.channel", channel, "event_rate", "0.2", "epochs", "100")
+		right := check(t, base, 1).Model.Slots[3].RadioOnMs
+		for factor, want := range map[float64]validation.Verdict{0.8: validation.Disagrees, 1: validation.Agrees, 1.2: validation.Disagrees} {
+			r := check(t, testkit.Must(base.With(scenario.Set("protocol.slots.ack.radio_on", fmt.Sprint(factor*right, "ms")))), 1)
+			explained := finding(r, "stated_radio_on").Slot == "ack"
+			if verdict(r, "slots.ack.radio_on_ms") != want || explained != (want == validation.Disagrees) || explained != (r.Verdict == validation.Disagrees) {
+				t.Errorf("%s at %v: %s %+v", channel, factor, r.Summary, r.Findings)
+			}
+		}
+	}
+}
+
+// star has a controller 1 with perfect links to nodes 2 to 8, and a node 9 behind 8.
+func star(t *testing.T, lastLink string, settings ...string) *scenario.Scenario {
+	t.Helper()
+	links := "{src: 8, dst: 9, prr: " + lastLink + "}"
+	for node := 2; node <= 8; node++ {
+		links += fmt.Sprintf(", {src: 1, dst: %d, prr: 1}", node)
+	}
+	return testkit.Parse(t, "{version: 1, epoch: 10s, epochs: 300, event_rate: 0.5, network: {symmetric: true, controller: 1, sensors: [2], actuators: [9], links: ["+links+"]}}", settings...)
+}
+
+func TestFindingsNameTheCause(t *testing.T) {
+	t.Parallel()
+	if r := check(t, star(t, "1"), 1); len(r.Findings) > 0 {
+		t.Errorf("a perfect network has %+v", r.Findings)
+	}
+	weak := check(t, star(t, "0.7"), 1)
+	if nodes := finding(weak, "weak_nodes").Nodes; !slices.Equal(nodes, []string{"9"}) || finding(weak, "window").Kind != "" {
+		t.Errorf("%+v", weak.Findings)
+	}
+	for _, c := range []struct {
+		kind, says string
+		r          *validation.Result
+	}{
+		{"repeated_slot", "The same nodes lose both", weak},
+		{"repeated_slot", "outlasts a slot", check(t, star(t, "1", "network.interference", "[{mean_on: 50ms, mean_off: 1s}]"), 1)},
+		{"window", "Lengthen protocol.slots.control.window", check(t, star(t, "1", "protocol.slots.control.window", "1ms"), 1)},
+		{"stated_loss", "stated loss of 1e-4 for the data slot", check(t, star(t, "0.7", "protocol.slots.data.pdr", "0.9999"), 1)},
+		{"failed_nodes", "network.disabled", check(t, star(t, "1", "network.failures", "[{node: 8, at: 10min}]"), 1)},
+	} {
+		if !strings.Contains(finding(c.r, c.kind).Text, c.says) {
+			t.Errorf("no %s that says %q in %+v", c.kind, c.says, c.r.Findings)
+		}
+	}
+}
