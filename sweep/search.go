@@ -18,6 +18,9 @@ import (
 // The four phases add up in current and latency, and fail independently. So it
 // scores each phase's options alone, drops those that another beats in every
 // respect, and combines the rest, dropping again after each phase.
+//
+// The sum is not quite exact: what a missed event costs depends on the later phases.
+// So it scores again around the best design, until that stays the best.
 type search struct {
 	*optimizer
 	// base has this epoch and power, and its plant's event rate in place of the
@@ -76,11 +79,11 @@ func vary[T any](all []Parameters, values []T, apply func(*Parameters, T)) []Par
 	return out
 }
 
-func (s *search) phases() []phase {
+func (s *search) phases(around Parameters) []phase {
 	slot := func(all []Parameters, t wcb.SlotType) []Parameters {
 		return vary(all, s.slotOptions(t), func(p *Parameters, option SlotParameters) { p.Slots[t] = option })
 	}
-	own := []Parameters{s.own}
+	own := []Parameters{around}
 	collection := vary(slot(slot(own, wcb.Data), wcb.Ack), s.RecoveryPairs, func(p *Parameters, r int) { p.RecoveryPairs = r })
 	return []phase{{
 		slot(own, wcb.Sync),
@@ -124,29 +127,53 @@ func (s *search) solveAll(ctx context.Context, all []Parameters) ([]*model.Resul
 	})
 }
 
-// run returns the designs that no other beats.
+// run returns designs among which are those that no other beats.
 func (s *search) run(ctx context.Context) ([]Design, error) {
-	base, err := s.solver.Solve(ctx, s.base)
+	var all []Design
+	seen := map[Parameters]bool{}
+	for best := (Design{Parameters: s.own, CurrentMA: math.Inf(1)}); ; {
+		around := best.Parameters
+		found, err := s.combine(ctx, around, seen)
+		if err != nil {
+			return nil, err
+		}
+		for _, d := range found {
+			if all = append(all, d); d.Feasible && d.CurrentMA < best.CurrentMA {
+				best = d
+			}
+		}
+		if best.Parameters == around {
+			return all, nil
+		}
+	}
+}
+
+// combine scores each option as a change to one valid design. It returns the unbeaten
+// sums that have not been seen.
+func (s *search) combine(ctx context.Context, around Parameters, seen map[Parameters]bool) ([]Design, error) {
+	base, err := s.solveAll(ctx, []Parameters{around})
 	if err != nil {
 		return nil, err
 	}
 	var sums [2][]score
 	for _, v := range variants {
-		sums[v] = []score{{parameters: s.own}}
+		sums[v] = []score{{parameters: around}}
 		sums[v][0].parameters.Variant = variantKeys[v]
 	}
-	for _, p := range s.phases() {
+	for _, p := range s.phases(around) {
 		results, err := s.solveAll(ctx, p.options)
 		if err != nil {
 			return nil, err
 		}
 		for _, v := range variants {
-			sums[v] = s.unbeaten(p.add(sums[v], s.unbeaten(p.scores(results, base, v))))
+			sums[v] = s.unbeaten(p.add(sums[v], s.unbeaten(p.scores(results, base[0], v))))
 		}
 	}
 	var finalists []Parameters
 	for _, sum := range slices.Concat(sums[:]...) {
-		finalists = append(finalists, sum.parameters)
+		if !seen[sum.parameters] {
+			finalists, seen[sum.parameters] = append(finalists, sum.parameters), true
+		}
 	}
 	return s.designs(ctx, finalists)
 }

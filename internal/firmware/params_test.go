@@ -41,7 +41,7 @@ func TestExportWarnsWhereTheFirmwareCannotFollow(t *testing.T) {
 		t.Errorf("the firmware ran HALL, yet: %q", warnings)
 	}
 	for want, settings := range map[string][]string{
-		"window of 6.50 ms is written as 7ms": {"protocol.slots.data.window", "6.5ms"},
+		"window of 6.47 ms is written as 7ms": {"protocol.slots.data.window", "6.5ms"},
 		"is 9, and is written as 8":           {"protocol.slots.data.n", "9"},
 		"holds 16 sensors":                    {"event_rate", "0", "network.sensors", "[50, 51, 52, 53, 54, 56, 57, 62, 63, 64, 65, 70, 71, 72, 74, 75, 76]"},
 		"competing recovery only":             {"protocol.recovery", "dedicated"},

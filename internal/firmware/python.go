@@ -16,6 +16,9 @@ type statement struct {
 	line, indent int
 }
 
+// separator stands for a semicolon outside quotes. Python allows no NUL in a file.
+const separator = "\x00"
+
 // statements joins lines inside brackets, and turns tuples into lists.
 func statements(file, source string) ([]statement, error) {
 	var all []statement
@@ -55,6 +58,8 @@ func statements(file, source string) ([]statement, error) {
 		case c == ')' || c == ']' || c == '}':
 			depth--
 			text.WriteByte(']')
+		case c == ';' && depth == 0:
+			text.WriteString(separator)
 		case c == '\n' && depth > 0:
 			text.WriteByte(' ')
 		case c != '\n':
@@ -74,6 +79,7 @@ func statements(file, source string) ([]statement, error) {
 
 var (
 	assignment = regexp.MustCompile(`^([A-Za-z_]\w*)\s*([-+*/]?)=\s*([^=].*)$`)
+	change     = regexp.MustCompile(`^(?:del\s+)?([A-Za-z_]\w*)(?:\.|\[.*\]\s*[-+*/]?=|\[.*\]$)`)
 	condition  = regexp.MustCompile(`^(?:(if|elif)\s*\[?\s*(\w+)\s*(==|!=)\s*([^\s\]:]+)\s*\]?|else)\s*:\s*(.*)$`)
 )
 
@@ -105,8 +111,12 @@ func (s *script) block(all []statement, depth int) error {
 		all = all[size:]
 		m := condition.FindStringSubmatch(head.text)
 		if m == nil || depth > deepest {
-			if err := s.plain(head, body); err != nil {
-				return err
+			if len(body) > 0 {
+				return textfile.Errorf(s.file, head.line, "only blocks like \"if topology == 1:\" can be read without running the file; write the values out")
+			}
+			for text := range strings.SplitSeq(head.text, separator) {
+				head.text = strings.TrimSpace(text)
+				s.plain(head)
 			}
 			continue
 		}
@@ -114,8 +124,8 @@ func (s *script) block(all []statement, depth int) error {
 			body = append([]statement{{m[5], head.line, head.indent + 1}}, body...)
 		}
 		value, known := s.values[m[2]]
-		if m[1] != "" && !known {
-			return textfile.Errorf(s.file, head.line, "tests %s, which is not set above; set it first", m[2])
+		if m[1] != "" && (!known || value.text == unknown) {
+			return textfile.Errorf(s.file, head.line, "tests %s, which is not set to a plain value above; set it first", m[2])
 		}
 		taken = taken && m[1] != "if"
 		if !taken && (m[1] == "" || (plainValue(value.text) == plainValue(m[4])) == (m[3] == "==")) {
@@ -132,23 +142,25 @@ func plainValue(text string) string {
 	return strings.NewReplacer("True", "1", "False", "0").Replace(strings.Trim(text, `"'`))
 }
 
-func (s *script) plain(head statement, body []statement) error {
-	m := assignment.FindStringSubmatch(head.text)
+// unknown is the value of a name that only running the file would give. Reading it fails.
+const unknown = "None"
+
+func (s *script) plain(head statement) {
+	m, changed := assignment.FindStringSubmatch(head.text), change.FindStringSubmatch(head.text)
 	switch {
-	case len(body) > 0:
-		return textfile.Errorf(s.file, head.line, "only blocks like \"if topology == 1:\" can be read without running the file; write the values out")
-	case m == nil && strings.ContainsAny(head.text[:1], `"'`):
+	case head.text == "" || strings.ContainsAny(head.text[:1], `"'`):
+	case changed != nil && s.values[changed[1]].line > 0:
+		s.values[changed[1]] = statement{text: unknown, line: head.line}
 	case m == nil:
 		s.warnings = append(s.warnings, fmt.Sprintf("%s:%d: is not an assignment, and is passed over", s.file, head.line))
 	case m[2] != "":
-		s.values[m[1]] = head // fails if it is ever read
+		s.values[m[1]] = statement{text: unknown, line: head.line}
 	default:
 		if head.text = m[3]; s.values[m[3]].line > 0 {
 			head.text = s.values[m[3]].text
 		}
 		s.values[m[1]] = head
 	}
-	return nil
 }
 
 // literal reads a number, a string or a list of them, which Python writes as YAML
@@ -159,7 +171,7 @@ func literal[T any](s *script, name, example string) (value T, found bool, err e
 		return value, false, nil
 	}
 	text := strings.NewReplacer("True", "1", "False", "0").Replace(at.text)
-	if text == "None" || strings.ContainsAny(text, "&*!") || yaml.Unmarshal([]byte(text), &value) != nil {
+	if text == unknown || strings.ContainsAny(text, "&*!") || yaml.Unmarshal([]byte(text), &value) != nil {
 		return value, false, textfile.Errorf(s.file, at.line, "%s is not a plain value, and nothing is executed; write it like %s", name, example)
 	}
 	return value, true, nil
