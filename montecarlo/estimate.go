@@ -2,9 +2,12 @@ package montecarlo
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/wcbplan/wcbplan/scenario"
 )
 
 // Estimate is a simulated figure with its 95 % confidence interval.
@@ -25,8 +28,27 @@ type spread struct {
 	// happens to have none shows too small a standard error.
 	unseen float64
 
+	// rivals is how many other figures might have come out on top, if this one was
+	// picked as the largest. Picking favours one that is too high by chance.
+	rivals float64
+
 	// For a probability: its trials, and how many of them are surely independent.
 	trials, looks float64
+
+	drain *drain // for a lifetime, in place of all the above
+}
+
+// drain is what a lifetime follows from.
+type drain struct {
+	currentMA Estimate
+	battery   scenario.Battery
+}
+
+// lifetimeDays swaps the ends of the current's interval. One that reaches down to no
+// current at all must not give an endless life.
+func (d *drain) lifetimeDays(confidence float64) (low, high float64) {
+	least, most := d.currentMA.Interval(confidence)
+	return d.battery.LifetimeDays(most), d.battery.LifetimeDays(max(least, d.currentMA.Mean/100))
 }
 
 const confidence = 0.95
@@ -36,14 +58,18 @@ const confidence = 0.95
 // its 95 % interval.
 func (e Estimate) Interval(confidence float64) (low, high float64) {
 	s, tail := e.spread, (1-confidence)/2
-	if s.freedom == 0 {
+	if s.drain != nil {
+		return s.drain.lifetimeDays(confidence)
+	} else if s.freedom == 0 {
 		return e.Low, e.High
 	}
-	t := distuv.StudentsT{Sigma: 1, Nu: s.freedom}.Quantile(1 - tail)
+	student := distuv.StudentsT{Sigma: 1, Nu: s.freedom}
+	t := student.Quantile(1 - tail)
 	if s.trials == 0 {
 		// Up to −ln(2·tail) rare epochs are expected where none was seen.
 		half := max(t*s.standardError, -math.Log(2*tail)*s.unseen)
-		return max(e.Mean-half, s.least), min(e.Mean+half, s.most)
+		below := max(half, student.Quantile(1-tail/(1+s.rivals))*s.standardError) // Bonferroni
+		return max(e.Mean-below, s.least), min(e.Mean+half, s.most)
 	}
 	// Korn and Graubard's interval: Clopper–Pearson, for as many independent
 	// trials as would give the variance that was found.
@@ -89,6 +115,19 @@ func (e Estimate) scaled(factor float64) Estimate {
 	s := e.spread
 	s.standardError, s.unseen, s.least, s.most = s.standardError*factor, s.unseen*factor, s.least*factor, s.most*factor
 	return newEstimate(e.Mean*factor, s)
+}
+
+// largestOf allows for a figure having been picked as the largest of some values,
+// which are in proportion to it.
+func (e Estimate) largestOf(values []float64) Estimate {
+	s, near := e.spread, slices.Max(values)*(2*e.Low/e.Mean-1)
+	for _, v := range values {
+		if v >= near {
+			s.rivals++
+		}
+	}
+	s.rivals = max(s.rivals-1, 0)
+	return newEstimate(e.Mean, s)
 }
 
 // Complement is 1 − a probability.

@@ -60,7 +60,7 @@ func costs(m *model.Result, r *montecarlo.Result) []pair {
 		pairs = append(pairs,
 			pair{v.String() + " radio-on", exact.RadioOnMs, &e.RadioOnMs}, pair{v.String() + " latency", exact.MeanLatencyMs, e.LatencyMs},
 			pair{v.String() + " recovery", exact.PhasesMs.Recovery, &e.PhasesMs.Recovery}, pair{v.String() + " sync", exact.PhasesMs.Sync, &e.PhasesMs.Sync},
-			pair{v.String() + " current", exact.CurrentMA, &e.CurrentMA})
+			pair{v.String() + " current", exact.CurrentMA, &e.CurrentMA}, pair{v.String() + " worst node", exact.WorstNode.LifetimeDays, &e.WorstNode.LifetimeDays})
 	}
 	return pairs
 }
@@ -97,6 +97,7 @@ func TestIntervalsCoverTheTruth(t *testing.T) {
 		runs int
 	}{
 		"lossy":              {testkit.Bernoulli(t, "0.8", "epochs", "60"), 16},
+		"many nodes alike":   {testkit.Bernoulli(t, "0.7", "epochs", "40", "network.nodes", "40", "network.sensors", "[2]"), 16},
 		"rare losses":        {testkit.Bernoulli(t, "0.999", "epochs", "60"), 16},
 		"one run, in parts":  {testkit.Bernoulli(t, "0.8", "epochs", "1000"), 1},
 		"correlated epochs":  {testkit.Bernoulli(t, "0.9", "epochs", "200", "events.burst_length", "10"), 12},

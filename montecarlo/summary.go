@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
@@ -91,7 +93,8 @@ func (sim *simulation) senders() []int {
 }
 
 func (sim *simulation) summariseVariant(variant wcb.Variant, v *Variant) sample {
-	epochMs, worst := ms(sim.Protocol.Epoch), sim.worstNode(variant, v)
+	epochMs, charges := ms(sim.Protocol.Epoch), sim.nodeCharges(variant, v)
+	worst := floats.MaxIdx(charges)
 	var units [][]float64
 	for _, t := range sim.tallies[variant] {
 		n := t.nodes[worst]
@@ -116,8 +119,8 @@ func (sim *simulation) summariseVariant(variant wcb.Variant, v *Variant) sample 
 		stepMC := sim.Radio.ChargeMC(step, step, 0)
 		v.Energy = sim.energy(s.ratio(sumCharge, sumNodeEpochs, stepMC*float64(len(sim.Network.IDs))))
 		v.WorstNode = WorstNode{
-			sim.Network.IDs[worst], s.ratio(sumWorstRadioOn, sumWorstEpochs, step).scaled(1 / epochMs),
-			sim.energy(s.ratio(sumWorstCharge, sumWorstEpochs, stepMC)),
+			sim.Network.IDs[worst], s.ratio(sumWorstRadioOn, sumWorstEpochs, step).largestOf(charges).scaled(1 / epochMs),
+			sim.energy(s.ratio(sumWorstCharge, sumWorstEpochs, stepMC).largestOf(charges)),
 		}
 	}
 	if sim.Plant != nil {
@@ -131,9 +134,8 @@ func (sim *simulation) summariseVariant(variant wcb.Variant, v *Variant) sample 
 	return s
 }
 
-// worstNode also fills in the nodes' duty cycles.
-func (sim *simulation) worstNode(variant wcb.Variant, v *Variant) (worst int) {
-	most := 0.0
+// nodeCharges returns each node's charge in an epoch, and fills in its duty cycle.
+func (sim *simulation) nodeCharges(variant wcb.Variant, v *Variant) (chargesMC []float64) {
 	for node := range sim.Network.IDs {
 		var total nodeTally
 		for _, t := range sim.tallies[variant] {
@@ -142,17 +144,12 @@ func (sim *simulation) worstNode(variant wcb.Variant, v *Variant) (worst int) {
 		}
 		epochs := max(total.epochs, 1)
 		v.NodeDutyCycles = append(v.NodeDutyCycles, total.radioOnMs/epochs/ms(sim.Protocol.Epoch))
-		if charge := total.chargeMC / epochs; charge > most {
-			worst, most = node, charge
-		}
+		chargesMC = append(chargesMC, total.chargeMC/epochs)
 	}
-	return worst
+	return chargesMC
 }
 
 func (sim *simulation) energy(chargeMC Estimate) Energy {
 	current := chargeMC.scaled(1 / sim.Protocol.Epoch.Seconds())
-	// Lifetime falls as current rises, so the interval's ends swap. An interval
-	// that reaches down to no current at all must not give an endless life.
-	life := func(ma float64) float64 { return sim.Battery.LifetimeDays(max(ma, current.Mean/100)) }
-	return Energy{chargeMC, current, Estimate{Mean: life(current.Mean), Low: life(current.High), High: life(current.Low)}}
+	return Energy{chargeMC, current, newEstimate(sim.Battery.LifetimeDays(current.Mean), spread{drain: &drain{current, sim.Battery}})}
 }

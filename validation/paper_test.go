@@ -16,7 +16,7 @@ func TestThePaperStillHolds(t *testing.T) {
 	r := testkit.Must(Paper(t.Context(), PaperOptions{Seed: 1}))
 	deviating := map[string]bool{}
 	for _, row := range r.Rows {
-		if deviating[row.Testbed+row.Figure] = row.Verdict == Deviates; row.Verdict != Holds && row.Verdict != Deviates {
+		if deviating[row.Testbed+row.Figure] = row.Verdict == Deviates; row.Verdict == Broken {
 			t.Errorf("%+v", row)
 		}
 	}
