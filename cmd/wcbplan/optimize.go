@@ -111,7 +111,7 @@ func (a *app) showOptimum(s *scenario.Scenario, r *sweep.Optimum, command string
 			if len(r.Checks) > 0 {
 				checks = "Simulated with fresh seeds:\n" + summary.Checks(r).Text()
 			}
-			return paragraphs(r.Summary, summary.Designs(r, 16).Text(), checks)
+			return paragraphs(r.Summary, "By the formulas:\n"+summary.Designs(r, 16).Text(), checks)
 		},
 	})
 	if err == nil && r.Outcome != sweep.Confirmed {

@@ -92,7 +92,9 @@ func Designs(o *sweep.Optimum, most int) *table.Table {
 	t := table.New("Design", "Variant", "Epoch", "dBm", "N/W (ms) of S EV T A CTRL", "E R C", "Recovery", "Current", "Latency", "Failure", "Life", "Meets")
 	add := func(name string, d sweep.Design) {
 		meets := "no"
-		if d.Feasible {
+		if slices.ContainsFunc(o.Checks, func(c sweep.Check) bool { return c.Parameters == d.Parameters && len(c.Unmet) > 0 }) {
+			meets = "not shown"
+		} else if d.Feasible {
 			meets = "yes"
 		}
 		s := d.Slots
