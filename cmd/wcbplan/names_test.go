@@ -1,0 +1,149 @@
+package main
+
+import (
+	"go/ast"
+	"go/build"
+	"go/parser"
+	"go/token"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/spf13/pflag"
+
+	"github.com/wcbplan/wcbplan/internal/firmware"
+	"github.com/wcbplan/wcbplan/internal/stability"
+	"github.com/wcbplan/wcbplan/internal/testkit"
+	"github.com/wcbplan/wcbplan/model"
+	"github.com/wcbplan/wcbplan/montecarlo"
+	"github.com/wcbplan/wcbplan/sweep"
+	"github.com/wcbplan/wcbplan/validation"
+)
+
+// Users' scripts and programs rely on these names. WCBPLAN_UPDATE adds new ones to the
+// list, and never takes one off.
+func TestNoNameIsTakenAway(t *testing.T) {
+	t.Parallel()
+	const path = "testdata/names.txt"
+	names, released := slices.Concat(flagNames(), jsonKeys(), csvColumns(t), goNames()), strings.FieldsFunc(string(read(path)), func(r rune) bool { return r == '\n' })
+	for _, name := range released {
+		if !slices.Contains(names, name) {
+			t.Errorf("%s is gone", name)
+		}
+	}
+	testkit.Golden(t, path, []byte(strings.Join(slices.Compact(slices.Sorted(slices.Values(append(names, released...)))), "\n")+"\n"))
+}
+
+func flagNames() (names []string) {
+	root := (&app{}).commands()
+	for _, c := range append(root.Commands(), root) {
+		names = append(names, "command "+c.CommandPath())
+		c.LocalFlags().VisitAll(func(f *pflag.Flag) {
+			if names = append(names, "command "+c.CommandPath()+" --"+f.Name); f.Shorthand != "" {
+				names = append(names, "command "+c.CommandPath()+" -"+f.Shorthand)
+			}
+		})
+	}
+	return names
+}
+
+func jsonKeys() (names []string) {
+	results := map[string]reflect.Type{
+		"model": reflect.TypeFor[model.Result](), "breakeven": reflect.TypeFor[breakEven](), "simulate": reflect.TypeFor[montecarlo.Result](),
+		"flood": reflect.TypeFor[montecarlo.FloodResult](), "validate": reflect.TypeFor[validation.Result](), "paper": reflect.TypeFor[validation.PaperResult](),
+		"fit": reflect.TypeFor[validation.FitResult](), "sweep": reflect.TypeFor[sweep.Result](), "optimize": reflect.TypeFor[sweep.Optimum](),
+		"certify": reflect.TypeFor[stability.Certificate](), "design-trigger": reflect.TypeFor[stability.Designed](),
+		"calibrate": reflect.TypeFor[firmware.Calibration](), "topology": reflect.TypeFor[topology](), "estimate": reflect.TypeFor[montecarlo.Estimate](),
+	}
+	var list func(prefix string, of reflect.Type)
+	list = func(prefix string, of reflect.Type) {
+		for field := range of.Fields() {
+			key, _, _ := strings.Cut(field.Tag.Get("json"), ",")
+			inner := field.Type
+			for slices.Contains([]reflect.Kind{reflect.Pointer, reflect.Slice, reflect.Array}, inner.Kind()) {
+				inner = inner.Elem()
+			}
+			switch {
+			case field.Anonymous && key == "":
+				list(prefix, inner)
+			case !field.IsExported() || key == "-":
+			case inner.Kind() == reflect.Struct && inner != results["estimate"] && inner != results["model"] && inner != results["simulate"]:
+				list(prefix+key+".", inner)
+			default:
+				names = append(names, prefix+key)
+			}
+		}
+	}
+	for command, result := range results {
+		list("json "+command+" ", result)
+	}
+	return names
+}
+
+func csvColumns(t *testing.T) (names []string) {
+	t.Helper()
+	for _, args := range [][]string{{"model"}, {"flood"}, {"topology"}, {"validate"}, {"sweep", "--vary=epoch=9s", "--simulate"}, {"optimize", "--set=requirements.max_failure=0.5"}} {
+		header, _, _ := strings.Cut(string(wcbplan(t, append(args, example("slot-times"), "--format=csv")...)), "\n")
+		for column := range strings.SplitSeq(header, ",") {
+			names = append(names, "csv "+args[0]+" "+column)
+		}
+	}
+	return names
+}
+
+func goNames() (names []string) {
+	for name := range mayImport {
+		for _, file := range testkit.Must(build.ImportDir(testkit.Root(name), 0)).GoFiles {
+			tree := testkit.Must(parser.ParseFile(token.NewFileSet(), filepath.Join(testkit.Root(name), file), nil, parser.SkipObjectResolution))
+			ast.FileExports(tree)
+			for _, exported := range declared(tree) {
+				if !slices.ContainsFunc(strings.Split(exported, "."), func(part string) bool { return !token.IsExported(part) }) {
+					names = append(names, "go "+name+"."+exported)
+				}
+			}
+		}
+	}
+	return names
+}
+
+// declared lists the names in a tree, with fields and methods under their type's.
+func declared(tree ast.Node) (names []string) {
+	ast.Inspect(tree, func(node ast.Node) bool {
+		var idents []*ast.Ident
+		switch n := node.(type) {
+		case *ast.FuncDecl:
+			name := n.Name.Name
+			if n.Recv != nil {
+				name = firstName(n.Recv.List[0].Type) + "." + name
+			}
+			names = append(names, name)
+		case *ast.TypeSpec:
+			names = append(names, n.Name.Name)
+			for _, member := range declared(n.Type) {
+				names = append(names, n.Name.Name+"."+member)
+			}
+		case *ast.ValueSpec:
+			idents = n.Names
+		case *ast.Field:
+			idents = n.Names
+		default:
+			return true
+		}
+		for _, ident := range idents {
+			names = append(names, ident.Name)
+		}
+		return false
+	})
+	return names
+}
+
+func firstName(receiver ast.Node) string {
+	for node := range ast.Preorder(receiver) {
+		if ident, ok := node.(*ast.Ident); ok {
+			return ident.Name
+		}
+	}
+	return ""
+}
