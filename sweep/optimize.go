@@ -102,6 +102,7 @@ func Optimize(ctx context.Context, s *scenario.Scenario, o OptimizeOptions) (*Op
 	} else if err := opt.confirm(ctx, designs); err != nil {
 		return nil, err
 	}
+	opt.warnOfLessMargin()
 	r.Scenario, err = opt.with(r.Choice.Parameters)
 	return r, err
 }
@@ -163,6 +164,14 @@ func (o *optimizer) unstate(s *scenario.Scenario) (settings []scenario.Setting) 
 func (o *optimizer) warn(text string) {
 	if !slices.Contains(o.result.Warnings, text) {
 		o.result.Warnings = append(o.result.Warnings, text)
+	}
+}
+
+func (o *optimizer) warnOfLessMargin() {
+	for t, slot := range o.result.Choice.Slots {
+		if o.result.Outcome != Infeasible && slot.N < o.result.Baseline.Slots[t].N {
+			o.warn("the choice has fewer transmissions than the scenario, and so less margin for what the simulation leaves out, such as fading and clock drift; measure its losses on site before relying on it")
+		}
 	}
 }
 
