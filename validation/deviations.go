@@ -40,6 +40,11 @@ var deviations = []struct {
 		dept:  []string{"undelivered, 10 senders, 1 slot", "undelivered, 10 senders, 2 slots"},
 	},
 	{
+		cause: "Our latency varies only when a first CTRL slot is lost. The testbed's varied more than Table 3's loss explains, and the model has no timing jitter.",
+		hall:  []string{"spread of latency, WCB-E", "spread of latency, WCB-P"},
+		dept:  []string{"spread of latency, WCB-P"},
+	},
+	{
 		cause: "A busy slot is about 0.16 ms shorter than on the testbed, with measured links too. The model has no fading, and no time for switching the radio on and off.",
 		dept: []string{
 			"duty cycle, WCB-P, no noise", "duty cycle, WCB-P, noise", "radio-on time, event epoch", "duty cycle, event epoch",

@@ -112,6 +112,9 @@ func (t *testbedRun) reliability(r *montecarlo.Result) {
 	failure("lost commands", wcb.Periodic, r.Failure.Actuation)
 	for _, v := range variants {
 		t.add(figure{"Table 7", "latency, " + v.String(), human.Milliseconds, t.latencyMs[v], margin(1, "1 ms"), Predicted}, *r.Of(v).LatencyMs)
+		if std := t.latencyStdMs[v]; std > 0 {
+			t.add(figure{"Table 7", "spread of latency, " + v.String(), human.Milliseconds, std, factor(2), Predicted}, spreadOfRuns(*r.Of(v).LatencyMs))
+		}
 	}
 	t.add(lossFigure("§6", "incomplete first pass", t.firstPassComplete, Predicted), *r.Failure.CollectionFirstPass)
 	t.add(lossFigure("§7.2", "collections that enter recovery", 0.99, Predicted), *r.Failure.CollectionFirstPass)

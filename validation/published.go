@@ -30,10 +30,11 @@ type testbed struct {
 	// costBasis is Fitted for HALL, whose obstacle was drawn with Table 9 in view.
 	costBasis Basis
 
-	slots     [wcb.SlotTypes]publishedSlot // Tables 3 and 4
-	events    []publishedEvent
-	days      [2]publishedDay // without and with noise
-	latencyMs [2]float64      // Table 7, by variant
+	slots  [wcb.SlotTypes]publishedSlot // Tables 3 and 4
+	events []publishedEvent
+	days   [2]publishedDay // without and with noise
+
+	latencyMs, latencyStdMs [2]float64 // Table 7, by variant
 
 	// Table 9: quiet, event, transient, steady state, WCB-E's day, WCB-P's day.
 	radioOnMs, dutyCyclePct [6]float64
@@ -58,6 +59,7 @@ var testbeds = [...]testbed{
 			{[2]publishedControl{{[3]float64{186.1, 0.1091, 0.03311}, [3]float64{5.743, 1.21e-4, 6.1e-5}}, periodicNoisy}, [2]float64{0.0341, 0.0987}, 87.02, 65.45},
 		},
 		latencyMs:         [2]float64{192.021, 180.023},
+		latencyStdMs:      [2]float64{0.04, 0.02},
 		radioOnMs:         [6]float64{13.81, 65.51, 29.58, 14.40, 19.16, 59.50},
 		dutyCyclePct:      [6]float64{0.0230, 0.1092, 0.0493, 0.0240, 0.0319, 0.0992},
 		firstPassComplete: 0.993, quietSavingPct: 76.8,
@@ -78,6 +80,7 @@ var testbeds = [...]testbed{
 			{[2]publishedControl{{[3]float64{185.4, 0.109, 0.03308}, [3]float64{4.984, 1.39e-4, 4.7e-5}}, periodicNoisy}, [2]float64{0.0438, 0.1167}, 87.13, 62.47},
 		},
 		latencyMs:         [2]float64{253, 237.017},
+		latencyStdMs:      [2]float64{0, 0.012},
 		radioOnMs:         [6]float64{18.82, 76.93, 36.58, 19.60, 24.79, 69.98},
 		dutyCyclePct:      [6]float64{0.0314, 0.1282, 0.0610, 0.0327, 0.0413, 0.1166},
 		firstPassComplete: 0.996, quietSavingPct: 73.1,
