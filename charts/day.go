@@ -20,11 +20,12 @@ type clock struct {
 
 func newClock(run time.Duration) clock {
 	c, name := clock{unit: time.Second}, "s"
-	if run > 5*24*time.Hour {
+	switch {
+	case run > 5*24*time.Hour:
 		c.unit, name = 24*time.Hour, "d"
-	} else if run > 3*time.Hour {
+	case run > 3*time.Hour:
 		c.unit, name = time.Hour, "h"
-	} else if run > 15*time.Minute {
+	case run > 15*time.Minute:
 		c.unit, name = time.Minute, "min"
 	}
 	c.axis, c.column = axis{name: "Time (" + name + ")", min: new(0.0), max: new(c.at(run))}, "time_"+name

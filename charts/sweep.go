@@ -97,7 +97,8 @@ func (m metric) extremes(r *sweep.Result, points []sweep.Point, v wcb.Variant) e
 	return e
 }
 
-func (m metric) finding(e extremes, v wcb.Variant) string {
+func (m metric) finding(e extremes) string {
+	const v = wcb.EventTriggered
 	format := m.unit.Format
 	if m.unit == human.Fraction {
 		format = human.Percent
@@ -123,7 +124,7 @@ func Sweep(w io.Writer, r *sweep.Result) error {
 		return fmt.Errorf("a page needs a whole sweep; merge its %d shards first", r.Shards)
 	}
 	p := &page{Kind: "sweep", Title: r.Origin.Name, Origin: &r.Origin, Command: sweepCommand(r)}
-	p.Lead = metrics[0].finding(metrics[0].extremes(r, r.Points, wcb.EventTriggered), wcb.EventTriggered) + "."
+	p.Lead = metrics[0].finding(metrics[0].extremes(r, r.Points, wcb.EventTriggered)) + "."
 	s, drawn := p.section("charts", "Charts"), r.Points
 	if len(r.Axes) > 2 {
 		drawn = nil
@@ -138,7 +139,7 @@ func Sweep(w io.Writer, r *sweep.Result) error {
 		switch {
 		case e.low > e.high, m.id == "event-rate" && slices.ContainsFunc(r.Axes, func(a sweep.Axis) bool { return a.Key == "event_rate" }):
 		case m.unit.Format(e.low) == m.unit.Format(e.high) && m.id != "saving" && m.id != "duty-cycle" && r.Simulation == nil:
-			constant = append(constant, m.finding(e, wcb.EventTriggered)+".")
+			constant = append(constant, m.finding(e)+".")
 		case len(r.Axes) == 1:
 			s.figure(sweepLines(r, m, e))
 		default:

@@ -85,7 +85,7 @@ func sweepLines(r *sweep.Result, m metric, e extremes) *figure {
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(xs[a], xs[b]) })
 	name, factor := m.axis()
-	f := newFigure(m.id, m.finding(e, wcb.EventTriggered), x, axis{name: name, log: e.low > 0 && (m.unit == human.Chance || e.high > 50*e.low)},
+	f := newFigure(m.id, m.finding(e), x, axis{name: name, log: e.low > 0 && (m.unit == human.Chance || e.high > 50*e.low)},
 		append([]string{varied.Key, "figure"}, valueColumns...)...)
 	most := mostLinePoints
 	if r.Simulation != nil {
@@ -129,7 +129,7 @@ func sweepMap(r *sweep.Result, points []sweep.Point, m metric, e extremes) *figu
 	const v = wcb.EventTriggered
 	across, up := r.Axes[0], r.Axes[1]
 	columns, rows := spread(len(across.Values), mostMapSide), spread(len(up.Values), mostMapSide)
-	f := newFigure(m.id, m.finding(e, v), axis{name: across.Key}, axis{name: up.Key}, append([]string{across.Key, up.Key}, valueColumns...)...)
+	f := newFigure(m.id, m.finding(e), axis{name: across.Key}, axis{name: up.Key}, append([]string{across.Key, up.Key}, valueColumns...)...)
 	name, factor := m.axis()
 	f.Note, f.Height = name+" by the closed forms. ", min(max(110+24*len(rows), 200), 560)
 	if r.Simulation != nil {

@@ -89,7 +89,7 @@ func CheckStabilisable(a, b *mat.Dense) error {
 		extend(mat.VecDenseCopyOf(b.ColView(j)), mat.Norm(b.ColView(j), 2))
 	}
 	size := mat.Norm(a, 1)
-	for i := 0; i < len(basis); i++ {
+	for i := 0; i < len(basis); i++ { //nolint:intrange // the basis grows meanwhile
 		var v mat.VecDense
 		v.MulVec(a, basis[i])
 		extend(&v, size)

@@ -11,7 +11,7 @@ func TestCutsMatchRemovingEachNode(t *testing.T) {
 		hops, _ := NewGraph(nodes, links).Hops(0)
 		return len(slices.DeleteFunc(hops, func(h int) bool { return h == Unreachable }))
 	}
-	rng, cuts := newRand(1), 0
+	rng, cuts := newRand(), 0
 	for range 300 {
 		var links []Link
 		for pair := range nodes * nodes {

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
-func newRand(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 0)) }
+func newRand() *rand.Rand { return rand.New(rand.NewPCG(1, 0)) }
 
 func testSlot(transmissions, steps int) *Slot {
 	return &Slot{Transmissions: transmissions, Step: time.Millisecond, Window: time.Duration(steps)*time.Millisecond + 300*time.Microsecond, Guard: 150 * time.Microsecond}
@@ -25,8 +25,8 @@ func must[T any](v T, err error) T {
 }
 
 func TestStepsOfTheFirmware(t *testing.T) {
-	for frameBytes, microseconds := range map[int]time.Duration{11: 786, 7: 658, 12: 818, 13: 850, 20: 1074} {
-		if got := CC2538(0).Step(frameBytes); got != microseconds*time.Microsecond {
+	for frameBytes, microseconds := range map[int]int{11: 786, 7: 658, 12: 818, 13: 850, 20: 1074} {
+		if got := CC2538(0).Step(frameBytes); got != time.Duration(microseconds)*time.Microsecond {
 			t.Errorf("a frame of %d bytes takes %v, want %d µs", frameBytes, got, microseconds)
 		}
 	}
@@ -40,7 +40,7 @@ func TestLosslessLine(t *testing.T) {
 	}
 	slot := testSlot(transmissions, steps)
 	for name, c := range map[string]*Channel{"links": must(NewLinks(nodes, links, 1, nil)), "physical": must(NewPhysical(nodes, links, -97, nil))} {
-		o := NewFlooder(c, newRand(1)).Run(&Flood{Slot: slot, Initiators: []int{0}, Awake: AllNodes(nodes), Frequency: 26})
+		o := NewFlooder(c, newRand()).Run(&Flood{Slot: slot, Initiators: []int{0}, Awake: AllNodes(nodes), Frequency: 26})
 		for hops := 1; hops < nodes; hops++ {
 			want := slot.Guard + time.Duration(hops+2*transmissions-1)*slot.Step
 			if hops+2*transmissions-1 > steps {
@@ -61,7 +61,7 @@ func TestSleepersNeitherRelayNorPay(t *testing.T) {
 	c := must(NewLinks(3, []Link{{From: 0, To: 1, Delivery: 1}, {From: 1, To: 2, Delivery: 1}}, 1, nil))
 	awake, slot := AllNodes(3), testSlot(2, 6)
 	awake.Remove(1)
-	o := NewFlooder(c, newRand(1)).Run(&Flood{Slot: slot, Initiators: []int{0}, Awake: awake, Frequency: 26})
+	o := NewFlooder(c, newRand()).Run(&Flood{Slot: slot, Initiators: []int{0}, Awake: awake, Frequency: 26})
 	if o.Decoded.Len() != 0 || o.RadioOn[1] != 0 || o.RadioOn[2] != slot.Guard+slot.Window {
 		t.Errorf("decoded %v, radio on %v", o.Decoded.Slice(), o.RadioOn)
 	}
@@ -176,7 +176,7 @@ func TestLinksChannelMatchesExactEnumeration(t *testing.T) {
 	}
 	slot := testSlot(transmissions, steps)
 	for _, initiators := range [][]int{{0}, {0, 3}, {0, 1, 3}} {
-		f, seen := NewFlooder(must(NewLinks(4, links, capture, nil)), newRand(1)), map[string]float64{}
+		f, seen := NewFlooder(must(NewLinks(4, links, capture, nil)), newRand()), map[string]float64{}
 		for range floods {
 			o, key := f.Run(&Flood{Slot: slot, Initiators: initiators, Awake: AllNodes(4), Frequency: 26}), ""
 			for node := range 4 {
@@ -219,7 +219,7 @@ func near(t *testing.T, what string, hits, trials int, p float64) {
 }
 
 func count(c *Channel, flood Flood, trials int, holds func(*Outcome) bool) (hits int) {
-	f := NewFlooder(c, newRand(1))
+	f := NewFlooder(c, newRand())
 	for range trials {
 		if holds(f.Run(&flood)) {
 			hits++
@@ -264,7 +264,7 @@ func TestFavouredLossesAreUnbiased(t *testing.T) {
 	const trials, loss = 200_000, 1e-9
 	slot := testSlot(2, 5)
 	slot.Assumed.Loss = slices.Repeat([]float64{loss}, 5)
-	f := NewFlooder(NewBernoulli(5), newRand(1))
+	f := NewFlooder(NewBernoulli(5), newRand())
 	f.FavourLosses(true)
 	var all, lost float64
 	for range trials {
@@ -281,7 +281,7 @@ func TestFavouredLossesAreUnbiased(t *testing.T) {
 func TestFavouredBurstsAreUnbiased(t *testing.T) {
 	const trials, on, off = 200_000, time.Microsecond, time.Hour
 	source := Source{MeanOn: on, MeanOff: off, Exposures: []Exposure{{Node: 1, Loss: 1}}}
-	f := NewFlooder(must(NewLinks(2, []Link{{From: 0, To: 1, Delivery: 1}}, 1, []Source{source, source})), newRand(1))
+	f := NewFlooder(must(NewLinks(2, []Link{{From: 0, To: 1, Delivery: 1}}, 1, []Source{source, source})), newRand())
 	f.FavourLosses(true)
 	var all, lost float64
 	for range trials {

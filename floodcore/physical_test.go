@@ -15,9 +15,9 @@ import (
 
 func seeded(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 0)) }
 
-func load(tb testing.TB, name string, settings ...scenario.Setting) *scenario.Scenario {
+func dept(tb testing.TB, settings ...scenario.Setting) *scenario.Scenario {
 	tb.Helper()
-	s, err := scenario.Load(name, settings...)
+	s, err := scenario.Load("dept", settings...)
 	if err != nil {
 		tb.Fatal(err)
 	}
@@ -64,7 +64,7 @@ func indicator(b bool) float64 {
 }
 
 func TestTunedFloodHasThePlainOnesDistribution(t *testing.T) {
-	noisy := load(t, "dept", scenario.Set("radio.tx_power_dbm", "-7"),
+	noisy := dept(t, scenario.Set("radio.tx_power_dbm", "-7"),
 		scenario.Set("network.interference.1.mean_off", "5ms"), scenario.Set("network.interference.1.mean_on", "1ms"))
 	large := site(t, 150)
 	for _, c := range []struct {
@@ -73,10 +73,10 @@ func TestTunedFloodHasThePlainOnesDistribution(t *testing.T) {
 		slot            wcb.SlotType
 		senders, floods int
 	}{
-		{"DEPT", load(t, "dept"), wcb.Sync, 1, 40_000},
+		{"DEPT", dept(t), wcb.Sync, 1, 40_000},
 		{"DEPT, weak and jammed", noisy, wcb.Data, 1, 40_000},
 		{"DEPT, three initiators", noisy, wcb.Event, 3, 40_000},
-		{"DEPT, ten initiators", load(t, "dept"), wcb.Event, 10, 20_000},
+		{"DEPT, ten initiators", dept(t), wcb.Event, 10, 20_000},
 		{"150 nodes", large, wcb.Data, 1, 6000},
 		{"150 nodes, three initiators", large, wcb.Event, 3, 4000},
 	} {
@@ -130,8 +130,8 @@ func TestTunedFloodHasThePlainOnesDistribution(t *testing.T) {
 
 func TestAFloodAllocatesNothing(t *testing.T) {
 	for name, s := range map[string]*scenario.Scenario{
-		"dense": load(t, "dept"), "sparse": site(t, 150),
-		"links": load(t, "dept", scenario.Set("network.channel", "links")), "bernoulli": load(t, "dept", scenario.Set("network.channel", "bernoulli")),
+		"dense": dept(t), "sparse": site(t, 150),
+		"links": dept(t, scenario.Set("network.channel", "links")), "bernoulli": dept(t, scenario.Set("network.channel", "bernoulli")),
 	} {
 		for _, senders := range []int{0, 1, 3} {
 			f := floodcore.NewFlooder(s.Network.Channel, seeded(1))

@@ -84,12 +84,12 @@ func TestBadInputNamesFileLineKeyAndRemedy(t *testing.T) {
 
 func TestAllErrorsComeAtOnce(t *testing.T) {
 	for name, content := range map[string]string{
-		"s.yaml": onHall + "epoch: 5\nevent_rate: 2\nnmae: x\nnetwork: {controller: 99}",
-		"s.toml": "version = 1\nextends = 'hall'\nepoch = 5\nevent_rate = 2\nnmae = 'x'\nnetwork.controller = 99",
-		"s.json": "{\"version\": 1,\n\"extends\": \"hall\",\n\"epoch\": 5,\n\"event_rate\": 2,\n\"nmae\": \"x\",\n\"network\": {\"controller\": 99}}",
+		"s.yaml": onHall + "epoch: 5\nevent_rate: 2\ntitle: x\nnetwork: {controller: 99}",
+		"s.toml": "version = 1\nextends = 'hall'\nepoch = 5\nevent_rate = 2\ntitle = 'x'\nnetwork.controller = 99",
+		"s.json": "{\"version\": 1,\n\"extends\": \"hall\",\n\"epoch\": 5,\n\"event_rate\": 2,\n\"title\": \"x\",\n\"network\": {\"controller\": 99}}",
 	} {
 		got := refusal(t, name, content)
-		for i, key := range []string{"epoch", "event_rate", "nmae", "network.controller"} {
+		for i, key := range []string{"epoch", "event_rate", "title", "network.controller"} {
 			if want := fmt.Sprintf("%s:%d: %s: ", name, i+3, key); !strings.Contains(got, want) {
 				t.Errorf("%q is not in\n%s", want, got)
 			}

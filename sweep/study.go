@@ -119,8 +119,8 @@ func (st *student) epochs(ctx context.Context) (err error) {
 	s := st.Scenario
 	const mostEpochs = 1_000_000
 	axis, run := Axis{Key: "epoch", Log: true}, time.Duration(s.Epochs)*s.Protocol.Epoch
-	for _, sixtieths := range []time.Duration{1, 5, 15, 30, 45, 60, 120, 300} {
-		epoch := s.Protocol.Epoch * sixtieths / 60
+	for _, sixtieths := range []int{1, 5, 15, 30, 45, 60, 120, 300} {
+		epoch := s.Protocol.Epoch * time.Duration(sixtieths) / 60
 		if sixtieths == 60 || epoch <= run && (s.Plant == nil || run/epoch <= mostEpochs) {
 			axis.Values = append(axis.Values, scenario.FormatDuration(epoch))
 		}

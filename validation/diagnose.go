@@ -196,7 +196,8 @@ func (d *slotDiagnosis) checkTogether() {
 }
 
 func (d *slotDiagnosis) checkRepeats(ctx context.Context) error {
-	if p := &d.scenario.Protocol; !(d.slot == wcb.Event && p.EventSlots > 1 || d.slot == wcb.Control && p.ControlSlots > 1) {
+	p := &d.scenario.Protocol
+	if repeated := d.slot == wcb.Event && p.EventSlots > 1 || d.slot == wcb.Control && p.ControlSlots > 1; !repeated {
 		return nil
 	}
 	twice, err := d.floods(ctx, montecarlo.FloodOptions{Repeats: 2})

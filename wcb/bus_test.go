@@ -165,10 +165,10 @@ func TestNodesActOnWhatTheyReceived(t *testing.T) {
 func TestWhatAnEpochCosts(t *testing.T) {
 	quiet := newRig(wcb.EventTriggered, wcb.Competing, 3, lossless)
 	quiet.triggered = nil
-	for wantMs, r := range map[time.Duration]*rig{
+	for wantMs, r := range map[int]*rig{
 		3 + 2*5: quiet, 8 * 3: newRig(wcb.EventTriggered, wcb.Competing, 3, lossless), 6 * 3: newRig(wcb.Periodic, wcb.Competing, 3, lossless),
 	} {
-		if got := r.bus.Run(r).MeanRadioOn(); got != wantMs*time.Millisecond {
+		if got := r.bus.Run(r).MeanRadioOn(); got != time.Duration(wantMs)*time.Millisecond {
 			t.Errorf("%v cost %v, want %d ms", r.slots, got, wantMs)
 		}
 	}

@@ -19,8 +19,8 @@ const (
 
 // WholeTicks rounds a duration of up to a day down to the timer's resolution.
 func WholeTicks(d time.Duration) time.Duration {
-	ticks := d * TicksPerSecond / time.Second
-	return ticks * time.Second / TicksPerSecond
+	ticks := int64(d * TicksPerSecond / time.Second)
+	return time.Duration(ticks) * time.Second / TicksPerSecond
 }
 
 // Phase is a group of slots with one purpose.

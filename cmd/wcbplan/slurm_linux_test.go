@@ -58,7 +58,7 @@ func onSlurm(t *testing.T, folder, script string) string {
 	if out, err := exec.CommandContext(t.Context(), unshare, append(alone, "true")...).CombinedOutput(); err != nil {
 		testkit.Unavailable(t, "Slurm needs a network of its own, which takes root: %s", out)
 	}
-	dir := testkit.Must(os.MkdirTemp("", "slurm")) // a socket's path must be short
+	dir := testkit.Must(os.MkdirTemp("", "slurm")) //nolint:usetesting // a socket's path must be short
 	t.Cleanup(func() { _ = os.RemoveAll(dir) })
 	host, _, _ := strings.Cut(testkit.Must(os.Hostname()), ".")
 	testkit.Write(t, dir, "munge.key", rand.Text()+rand.Text())

@@ -133,7 +133,7 @@ func (a *app) sweepHere(c *cobra.Command, job *sweep.Job, f sweepFlags) (err err
 // besideOutput names a working file: beside the output, or in the user's cache if the
 // output is no file.
 func (a *app) besideOutput(suffix string) (string, error) {
-	if info, err := os.Stat(a.output); a.output != "" && (err != nil || info.Mode().IsRegular()) {
+	if info, _ := os.Stat(a.output); a.output != "" && (info == nil || info.Mode().IsRegular()) {
 		return a.output + "." + suffix, nil
 	}
 	cache, _ := os.UserCacheDir()

@@ -62,16 +62,16 @@ func TestCalibrateBearsWithADamagedLog(t *testing.T) {
 	damage := func(log string) string {
 		var out strings.Builder
 		for line := range strings.Lines(log) {
-			switch at := rng.IntN(len(line)); {
-			case strings.Contains(line, " 77:") || strings.Contains(line, " 78:") || rng.IntN(50) == 0:
+			switch at, harm := rng.IntN(len(line)), rng.IntN(50); {
+			case strings.Contains(line, " 77:") || strings.Contains(line, " 78:") || harm == 0:
 				line = ""
-			case rng.IntN(50) == 0:
+			case harm == 1:
 				line = line[:at] // and runs into the next
-			case rng.IntN(50) == 0:
+			case harm == 2:
 				line = line[:at] + line[at+1:]
-			case rng.IntN(50) == 0:
+			case harm == 3:
 				line = line[:at] + `\xff` + line[at:]
-			case rng.IntN(50) == 0:
+			case harm == 4:
 				line += line + "[2021-03-01 10:00:00,000] INFO:firefly.1: 1.firefly < b'Starting'\n"
 			}
 			out.WriteString(line)

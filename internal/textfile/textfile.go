@@ -60,7 +60,7 @@ func readRaw(path string) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer f.Close()
+	defer func() { _ = f.Close() }() // it was only read
 	if info, err := f.Stat(); err == nil && info.Size() > MaxBytes {
 		return nil, errTooLarge
 	}

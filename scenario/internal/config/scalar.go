@@ -91,11 +91,12 @@ func (s *shape) setNumber(v reflect.Value, text string) error {
 	if percent {
 		number /= 100
 	}
-	if s.form == floatForm {
+	switch {
+	case s.form == floatForm:
 		v.SetFloat(number)
-	} else if number != math.Trunc(number) || math.Abs(number) > 1<<53 {
+	case number != math.Trunc(number) || math.Abs(number) > 1<<53:
 		return errors.New("is not a whole number; give one")
-	} else {
+	default:
 		v.SetInt(int64(number))
 	}
 	return s.check(number, "")

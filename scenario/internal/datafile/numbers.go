@@ -19,7 +19,7 @@ func ParseMatrix(file string, text []byte) ([][]float64, error) {
 	t := &table{file: file, text: text, delimiter: matrixDelimiter(text)}
 	var matrix [][]float64
 	first := 0
-	for r := range t.rows() {
+	for r := range t.dataRows() {
 		r.cells = r.cells[:r.width()]
 		if matrix == nil {
 			if isHeading(r.cells) {
@@ -80,7 +80,7 @@ func isHeading(cells []string) bool {
 // matrixDelimiter picks by the last row, since titles come first.
 func matrixDelimiter(text []byte) rune {
 	var last []string
-	for r := range (&table{text: text, delimiter: '\x1f'}).rows() {
+	for r := range (&table{text: text, delimiter: '\x1f'}).dataRows() {
 		if strings.Trim(r.cells[0], delimiters) != "" {
 			last = append(last[:0], r.cells[0])
 		}

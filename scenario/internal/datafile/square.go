@@ -63,7 +63,7 @@ func findBareSquare(file string, text []byte) (*table, int) {
 	for _, delimiter := range delimiters {
 		t := &table{file: file, text: text, delimiter: delimiter}
 		rows, size, diagonal, square := 0, 0, "", true
-		for r := range t.rows() {
+		for r := range t.dataRows() {
 			if rows == 0 {
 				size, diagonal = len(r.cells), r.cells[0]
 			}

@@ -145,17 +145,28 @@ func trimCell(cell string) string {
 	return cell
 }
 
-// rows yields the data below the header, without comments or repeats of the header.
-func (t *table) rows() iter.Seq2[row, error] {
-	return func(yield func(row, error) bool) {
+// dataRows yields the data below the header, without comments or repeats of the header.
+func (t *table) dataRows() iter.Seq[row] {
+	return func(yield func(row) bool) {
 		for r := range t.allRows() {
 			if r.line <= t.header.line || r.comment || t.header.line > 0 && slices.Equal(r.cells, t.header.cells) {
 				continue
 			}
-			// A comment may also end a row.
-			if last := len(r.cells) - 1; strings.Contains(r.cells[last], " #") {
-				r.cells[last] = trimCell(r.cells[last][:strings.Index(r.cells[last], " #")])
+			last := &r.cells[len(r.cells)-1]
+			if cell, _, commented := strings.Cut(*last, " #"); commented {
+				*last = trimCell(cell)
 			}
+			if !yield(r) {
+				return
+			}
+		}
+	}
+}
+
+// rows is like dataRows, with an error for a row that is wider than the header.
+func (t *table) rows() iter.Seq2[row, error] {
+	return func(yield func(row, error) bool) {
+		for r := range t.dataRows() {
 			var err error
 			if t.header.line > 0 && r.width() > len(t.header.cells) {
 				err = t.errorf(r.line, "has %d cells under a header of %d; with decimal commas, separate cells by semicolons", r.width(), len(t.header.cells))
