@@ -34,6 +34,9 @@ func ParseMatrix(file string, text []byte) ([][]float64, error) {
 			}
 		}
 		values := make([]float64, max(len(r.cells)-first, 0))
+		if len(values) == 0 {
+			return nil, t.errorf(r.line, "has a label and no entries; complete or remove the row")
+		}
 		if len(matrix) == MaxMatrixSize || len(values) > MaxMatrixSize {
 			return nil, t.errorf(r.line, "has more than the limit of %d rows or columns; reduce the model", MaxMatrixSize)
 		}
