@@ -9,5 +9,5 @@
 //	faster, err := base.With(scenario.Set("epoch", "15s"))
 //
 // Bad input gives an [*Error] that lists every problem with its file, line and
-// key. The keys are described in docs/scenario.md.
+// key. The keys are described in docs/keys.md.
 package scenario

@@ -26,7 +26,7 @@ func Import(file string, text []byte) (content []byte, warnings []string, err er
 		return nil, nil, err
 	}
 	im := &importer{script: s}
-	im.line("# From the WCB firmware's settings. Every key is described in docs/scenario.md.\nversion: %d", scenario.Version)
+	im.line("# From the WCB firmware's settings. Every key is described in docs/keys.md.\nversion: %d", scenario.Version)
 	preset := im.network()
 	im.line("epoch: %vs\nradio: {chip: cc2538, tx_power_dbm: %v}", im.number("period"), im.first("powers"))
 	im.protocol(preset)

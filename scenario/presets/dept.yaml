@@ -1,5 +1,5 @@
 # The DEPT testbed of Trobinger et al., "The Wireless Control Bus", ACM TCPS 6(1), 2022.
-# Every key is described in docs/scenario.md.
+# Every key is described in docs/keys.md.
 version: 1
 name: DEPT
 epoch: 60s                    # a duration always has a unit
