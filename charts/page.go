@@ -26,11 +26,13 @@ var (
 	pageHTML string
 
 	pageTemplate = template.Must(template.New("page").Funcs(template.FuncMap{"unbroken": unbroken}).Parse(pageHTML))
-	beforeUnit   = regexp.MustCompile(`(\d) (%|ms\b|years\b|days\b)`)
+	aroundNumber = regexp.MustCompile(`\d (%|ms\b|years\b|days\b)|< \b`)
 )
 
-// unbroken keeps a number on one line with its unit.
-func unbroken(text string) string { return beforeUnit.ReplaceAllString(text, "$1\u00a0$2") }
+// unbroken keeps a number on one line with its unit, and a bound with its sign.
+func unbroken(text string) string {
+	return aroundNumber.ReplaceAllStringFunc(text, func(match string) string { return strings.Replace(match, " ", "\u00a0", 1) })
+}
 
 type page struct {
 	Kind, Title string

@@ -25,18 +25,30 @@ func Paper(w io.Writer, r *validation.PaperResult, command string) error {
 			n = len(rest)
 		}
 		rows, causes := summary.Published(rest[:n])
-		id, holding := fmt.Sprint("source-", len(p.Sections)), 0
-		for _, row := range rest[:n] {
-			if row.Verdict == validation.Holds {
-				holding++
-			}
-		}
-		s, t := p.section(id, rest[0].Source), newDataTable(fmt.Sprintf("%d of %d figures hold", holding, n), rows)
+		id := fmt.Sprint("source-", len(p.Sections))
+		s, t := p.section(id, rest[0].Source), newDataTable(howManyHold(rest[:n]), rows)
 		t.Verdict, t.File, rest = len(t.Header)-2, id+".csv", rest[n:]
 		s.table(t)
 		s.list(causes)
 	}
 	return p.write(w)
+}
+
+// howManyHold counts inputs apart, since they cannot miss.
+func howManyHold(rows []validation.PaperRow) string {
+	inputs, holding := 0, 0
+	for _, row := range rows {
+		if row.Basis == validation.Input {
+			inputs++
+		} else if row.Verdict == validation.Holds {
+			holding++
+		}
+	}
+	text := fmt.Sprintf("%d of %d figures hold", holding, len(rows)-inputs)
+	if inputs > 0 {
+		text += fmt.Sprintf(", not counting inputs (%d)", inputs)
+	}
+	return text
 }
 
 func lossAgreement(r *validation.PaperResult) *figure {

@@ -18,8 +18,12 @@ import (
 	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
 
+	"github.com/wcbplan/wcbplan/charts"
+	"github.com/wcbplan/wcbplan/internal/human"
 	"github.com/wcbplan/wcbplan/internal/testkit"
 	"github.com/wcbplan/wcbplan/model"
+	"github.com/wcbplan/wcbplan/montecarlo"
+	"github.com/wcbplan/wcbplan/validation"
 )
 
 // browser is a tab that fails the test on any console message, exception, dialog or
@@ -173,6 +177,27 @@ func TestPagesDraw(t *testing.T) {
 		{"optimum", 2, []string{"optimize", "hall", "--set=requirements.max_failure=1e-2", "--vary=n=1,2", "--vary=spare_steps=2"}},
 	} {
 		t.Run(c.name, func(t *testing.T) { openPage(t, writePage(t, c.name, c.args...)).inspect(c.charts) })
+	}
+}
+
+// The real rows take as long as the rest of this package, and validation tests them.
+func TestThePaperPageDraws(t *testing.T) {
+	t.Parallel()
+	loss := validation.PaperRow{Source: "Table 4", Testbed: "HALL", Figure: "loss", Unit: string(human.Chance), Published: 1e-3, Basis: validation.Predicted}
+	held, missed, input := loss, loss, loss
+	held.Ours, held.Verdict = montecarlo.Estimate{Mean: 8e-4, Low: 6e-4, High: 1e-3}, validation.Holds
+	missed.Ours, missed.Verdict, missed.Cause = montecarlo.Estimate{High: 4e-5}, validation.Deviates, "no fading"
+	input.Unit, input.Verdict, input.Basis = "", validation.Holds, validation.Input
+	var page strings.Builder
+	if err := charts.Paper(&page, &validation.PaperResult{Rows: []validation.PaperRow{held, missed, input}, TwoSlots: []validation.TwoSlots{{Simulated: held.Ours}}}, ""); err != nil {
+		t.Fatal(err)
+	}
+	b := openPage(t, testkit.Write(t, t.TempDir(), "paper.html", page.String()))
+	b.inspect(1)
+	for _, want := range []string{"1 of 2 published loss rates", "1 of 2 figures hold", "no fading"} {
+		if !strings.Contains(evaluate[string](b, `document.body.innerText`), want) {
+			t.Errorf("the page lacks %q", want)
+		}
 	}
 }
 
