@@ -74,6 +74,10 @@ func (c *cache) topology(path config.Path) (*datafile.Topology, error) {
 		if err != nil {
 			return nil, err
 		}
-		return datafile.ParseTopology(string(path), f.text)
+		t, err := datafile.ParseTopology(string(path), f.text)
+		if err == nil {
+			t.Warnings = append(t.Warnings, textfile.Garbled(string(path), f.text)...)
+		}
+		return t, err
 	})
 }

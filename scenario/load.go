@@ -143,7 +143,7 @@ func read(name string, content []byte, settings []Setting) (*source, *findings, 
 // layFile lays a file over the spec, after the files that it extends. Content of
 // nil means that it is yet to be read.
 func (src *source) layFile(name string, content []byte, children []string, found *findings) error {
-	tree, err := parseFile(name, content)
+	tree, err := parseFile(name, content, found)
 	if err != nil {
 		return err
 	}
@@ -175,7 +175,7 @@ func (src *source) layFile(name string, content []byte, children []string, found
 	return nil
 }
 
-func parseFile(name string, content []byte) (*config.Node, error) {
+func parseFile(name string, content []byte, found *findings) (*config.Node, error) {
 	var err error
 	switch _, statErr := os.Stat(name); {
 	case content != nil:
@@ -190,6 +190,7 @@ func parseFile(name string, content []byte) (*config.Node, error) {
 	if err != nil {
 		return nil, err
 	}
+	found.warnings = append(found.warnings, textfile.Garbled(name, content)...)
 	tree, err := config.Parse(name, content)
 	if err == nil && !tree.IsMap() {
 		err = textfile.Errorf(name, 0, "is not a scenario: it has no keys; \"wcbplan init\" writes one to start from")

@@ -91,6 +91,8 @@ func Decode(name string, data []byte) ([]byte, error) {
 		if data, err = enc.NewDecoder().Bytes(data); err != nil {
 			return nil, Errorf(name, 0, "cannot be decoded (%v); save it as UTF-8", err)
 		}
+	} else if !utf8.Valid(data) {
+		data = mendStrayBytes(data)
 	}
 	data = bytes.TrimRight(bytes.TrimLeft(data, "\ufeff"), "\x00\x1a")
 	if bytes.IndexByte(data, '\r') >= 0 {
@@ -133,10 +135,54 @@ func detect(data []byte) encoding.Encoding {
 		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
 	case has("\xfe\xff"), long && data[0] == 0 && data[1] != 0 && data[2] == 0:
 		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	case has("\xef\xbb\xbf"), utf8.Valid(data):
+	case has("\xef\xbb\xbf"), utf8.Valid(data), mostlyUTF8(data):
 		return nil
 	}
 	return charmap.Windows1252
+}
+
+// mostlyUTF8 recognises UTF-8 into which a little Windows-1252 was pasted.
+func mostlyUTF8(data []byte) bool {
+	lead := 0
+	for len(data) > 0 {
+		r, size := utf8.DecodeRune(data)
+		if data = data[size:]; size > 1 {
+			lead++
+		} else if r == utf8.RuneError {
+			lead--
+		}
+	}
+	return lead > 0
+}
+
+func mendStrayBytes(data []byte) []byte {
+	mended := make([]byte, 0, len(data))
+	for len(data) > 0 {
+		r, size := utf8.DecodeRune(data)
+		if size == 1 {
+			r = charmap.Windows1252.DecodeByte(data[0])
+		}
+		mended, data = utf8.AppendRune(mended, r), data[size:]
+	}
+	return mended
+}
+
+// Garbled returns a warning if decoded text looks like another code page read as
+// Windows-1252: Western words never have four different accents and signs in a row.
+func Garbled(name string, text []byte) (warnings []string) {
+	var run []rune
+	for offset, r := range string(text) {
+		if r <= 0xa0 || r > 0xff {
+			run = run[:0]
+		} else if !slices.Contains(run, r) {
+			run = append(run, r)
+		}
+		if len(run) == 4 {
+			line := 1 + bytes.Count(text[:offset], []byte("\n"))
+			return []string{Errorf(name, line, "%q looks like another code page read as Windows-1252; save the file as UTF-8", string(run)).Error()}
+		}
+	}
+	return nil
 }
 
 // Lines finds the line of a byte offset.

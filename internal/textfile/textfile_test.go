@@ -29,3 +29,15 @@ func TestTheLimitHoldsAfterDecompression(t *testing.T) {
 		t.Errorf("a large archive gives %v", err)
 	}
 }
+
+func TestTextThatIsNotUTF8(t *testing.T) {
+	for raw, want := range map[string]string{"K\xe4\xe4nt\xf6": "Kääntö", "Käänt\xf6": "Kääntö"} {
+		if text, err := Decode("f", []byte(raw)); string(text) != want || Garbled("f", text) != nil {
+			t.Errorf("%q gives %q, %v", raw, text, err)
+		}
+	}
+	const cyrillic = "id\n\xcd\xe0\xf1\xee\xf1"
+	if text, _ := Decode("f", []byte(cyrillic)); !strings.Contains(fmt.Sprint(Garbled("f", text)), "f:2: ") {
+		t.Errorf("no warning for %q", text)
+	}
+}

@@ -62,6 +62,9 @@ var formats = [][2]string{
 	{"src dst prr\n07 7 90%\n7 07 1%\n", "07>7 0.9, 7>07 0.01"},
 	{"tx,rx,note,rssi_dbm\n1,2,\"north, 2nd floor\",−80\n2.0,1.0,,-81.5 dBm\n2,3,,\n", "1>2 -80, 2>1 -81.5"},
 	{"src,dst,tx,rx,prr,rssi\n1,2,10,9,0.9,-80\n2,1,10,0,0,\n1,2,10,9,0.9,-80\n", "1>2 0.9 -80"},
+	{"src,dst,prr\n-,-,[%]\na,b,90\nb,a,1\nb,c,0.5\n", "a>b 0.9, b>a 0.01, b>c 0.005"},
+	{"id,x,y\n,m,m\na,1,2\nb,3,4\nTotal,4,6\n", "a {1 2 0}, b {3 4 0}"},
+	{"src,1.0,2.0\n1,,0.9\n2,0.5,\n", "1>2 0.9, 2>1 0.5"},
 	{",a,b\na,,0.9\nb,0.5,\n", "a>b 0.9, b>a 0.5"},
 	{"from/to;a;b\na;0;-80,5\nb;-90;0\n", "a>b -80.5, b>a -90"},
 	{"100,90,0\n50,100,20\n0,0,100\n", "1>2 0.9, 2>1 0.5, 2>3 0.2"},
@@ -100,6 +103,7 @@ func TestDoubtfulFilesAreNamedWithTheirLine(t *testing.T) {
 		{"src,dst,prr\na,b,0,9\n", "f:2: has 4 cells under a header of 3"},
 		{"src,dst,prr\na,b,good\n", `f:2: delivery "good" is not a number`},
 		{"src,dst,prr\na,b,1\nb,a\n", "f:3: has only 2 of the header's 3 cells"},
+		{"src,dst,prr\na,b,1\n#REF!,a,1\n", "f:3: the node id #REF! is a spreadsheet's error"},
 		{"src,dst,prr,PRR\na,b,1,0\n", "f:1: has two columns"},
 		{"id;x;y\na;1,234;0\nb;1.5;0\n", "a decimal point on line 3 and a decimal comma on line 2"},
 		{"id,x,y\na,1,1\na,2,2\n", `f:3: node "a" already has another position`},
@@ -116,6 +120,9 @@ func TestDoubtfulFilesAreNamedWithTheirLine(t *testing.T) {
 		}
 	}
 	if got := testkit.Must(parse("src,dst,prr,rssi\na,b,0.9,-80\nb,a,0.9,-10\n")); !strings.Contains(fmt.Sprint(got.Warnings), "f:3: RSSI -10 dBm of link b→a is a placeholder") || got.HasRSSI {
+		t.Errorf("%+v", got)
+	}
+	if got := testkit.Must(parse("src,dst,prr\na,b,0.9\nb,a,n/a\n")); !strings.Contains(fmt.Sprint(got.Warnings), "f:3: link b→a has no figure") {
 		t.Errorf("%+v", got)
 	}
 }
@@ -185,18 +192,23 @@ func TestMatricesAndTimes(t *testing.T) {
 			t.Errorf("%q gives %v, %v", content, m, err)
 		}
 	}
-	for content, want := range map[string]string{"0,1\n2\n": "f:2: has 1 entries", "0,1\n2,x\n": `f:2: entry "x"`, "0,,1\n": "f:1: entry 2 is missing", "none": "no row of numbers"} {
+	for content, want := range map[string]string{
+		"0,1\n2\n": "f:2: has 1 entries", "0,1\n2,x\n": `f:2: entry "x"`, "0,,1\n": "f:1: entry 2 is missing", "none": "no row of numbers",
+		"O,1\n2,3\n": `f:1: entry "O"`, "#DIV/0!,1\n2,3\n": `f:1: entry "#DIV/0!"`, "NaN,1,2\n": `f:1: entry "NaN"`, ",1.5\n2,3\n": `f:1: entry ""`,
+	} {
 		if _, err := datafile.ParseMatrix("f", []byte(content)); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%q gives %v", content, err)
 		}
 	}
-	for _, content := range []string{"90s\n2min\n", "sensor;Time (min)\na;1,5\nb;2\n", "time_s\n90\n120\n"} {
+	for _, content := range []string{"90s\n2min\n", "sensor;Time (min)\na;1,5\nb;2\n", "time_s\n90\n120\n", "time\n[min]\n1.5\n2\n"} {
 		if times, err := datafile.ParseTimes("f", []byte(content)); !slices.Equal(times, []time.Duration{90 * time.Second, 2 * time.Minute}) {
 			t.Errorf("%q gives %v, %v", content, times, err)
 		}
 	}
-	if _, err := datafile.ParseTimes("f", []byte("90\n")); !strings.Contains(fmt.Sprint(err), `f:1: "90" has no unit`) {
-		t.Errorf("got %v", err)
+	for content, want := range map[string]string{"90\n": `f:1: "90" has no unit`, "time_s\n#REF!\n90\n": `f:2: "#REF!"`, "time_s\n1.5\n\"1,250\"\n": "a decimal comma on line 3"} {
+		if _, err := datafile.ParseTimes("f", []byte(content)); !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("%q gives %v", content, err)
+		}
 	}
 }
 

@@ -32,7 +32,7 @@ func parseEdges(t *table) (*Topology, error) {
 	if trace && channel >= 0 {
 		topology.Format, topology.PreferDelivery = "K7 trace", true
 	}
-	heading := strings.ToLower(t.header.cell(delivery))
+	heading := strings.ToLower(t.header.cell(delivery) + t.units.cell(delivery))
 	percent := strings.Contains(heading, "%") || strings.Contains(heading, "percent") || strings.Contains(heading, "pct")
 	marked := percent
 	// Empty cells at the end of a row are often left off, but a link needs one figure.

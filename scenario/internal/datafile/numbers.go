@@ -1,8 +1,10 @@
 package datafile
 
 import (
+	"cmp"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -19,6 +21,7 @@ func ParseMatrix(file string, text []byte) ([][]float64, error) {
 	t := &table{file: file, text: text, delimiter: matrixDelimiter(text)}
 	var matrix [][]float64
 	first := 0
+	var labelled row // the first row, if only its first cell suggests a column of labels
 	for r := range t.dataRows() {
 		r.cells = r.cells[:r.width()]
 		if matrix == nil {
@@ -29,9 +32,12 @@ func ParseMatrix(file string, text []byte) ([][]float64, error) {
 				}
 				continue
 			}
-			if !isNumber(r.cell(0)) {
-				first = 1
+			if first == 0 && !isNumber(r.cell(0)) {
+				first, labelled = 1, row{cells: []string{r.cell(0)}, line: r.line}
 			}
+		}
+		if labelled.line > 0 && (isNumber(r.cell(0)) || !isLabel(labelled.cell(0))) {
+			return nil, t.errorf(labelled.line, "entry %.40q is not a number; correct it, or give every row a label", labelled.cell(0))
 		}
 		values := make([]float64, max(len(r.cells)-first, 0))
 		if len(values) == 0 {
@@ -65,6 +71,10 @@ func isNumber(cell string) bool {
 	return err == nil
 }
 
+func isLabel(cell string) bool {
+	return !slices.Contains(missingWords, strings.ToLower(cell)) && !slices.Contains(spreadsheetErrors, cell)
+}
+
 // isHeading tells a title or header from a row of numbers, which may have a label.
 func isHeading(cells []string) bool {
 	if len(cells) < 2 {
@@ -77,7 +87,20 @@ func isHeading(cells []string) bool {
 			numbers++
 		}
 	}
-	return cells[0] == "" || 2*numbers < len(cells)
+	if cells[0] == "" {
+		return 2*numbers < len(cells)-1 || countsUp(cells[1:], 0) || countsUp(cells[1:], 1)
+	}
+	return 2*numbers < len(cells)
+}
+
+// countsUp recognises the numbered columns of a data frame.
+func countsUp(cells []string, from int) bool {
+	for i, cell := range cells {
+		if cell != strconv.Itoa(from+i) {
+			return false
+		}
+	}
+	return true
 }
 
 // matrixDelimiter picks by the last row, since titles come first.
@@ -126,9 +149,12 @@ func ParseTimes(file string, text []byte) ([]time.Duration, error) {
 		if err != nil {
 			return nil, err
 		}
+		if err := t.checkDecimalMark(r.cell(at), r.line); err != nil {
+			return nil, err
+		}
 		cell := strings.Replace(r.cell(at), ",", ".", 1)
 		if isNumber(cell) {
-			cell += unit
+			cell += cmp.Or(strings.Trim(t.units.cell(at), "-–"), unit)
 		}
 		d, err := config.ParseDuration(cell)
 		if err != nil {

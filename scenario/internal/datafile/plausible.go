@@ -87,9 +87,13 @@ func (t *Topology) checkLinks() error {
 	if best.Delivery > 0 && best.Delivery <= implausibleBestDelivery {
 		return t.errorf(best.Line, "the best link, %s, delivers only %.3g %%, which is implausible; if fractions were divided by 100, multiply them again", t.name(best), 100*best.Delivery)
 	}
-	t.dropPlaceholders()
 	noDelivery := func(l Link) bool { return math.IsNaN(l.Delivery) }
 	noRSSI := func(l Link) bool { return math.IsNaN(l.RSSIDBm) }
+	// Only an RSSI is normally blank for a link that was never heard.
+	if i := slices.IndexFunc(t.Links, func(l Link) bool { return noDelivery(l) && noRSSI(l) }); i >= 0 && best.Delivery > 0 {
+		t.warnf(t.Links[i].Line, "link %s has no figure; it counts as never heard, as does any like it", t.name(t.Links[i]))
+	}
+	t.dropPlaceholders()
 	t.Links = slices.DeleteFunc(t.Links, func(l Link) bool { return noRSSI(l) && !(l.Delivery > 0) })
 	if len(t.Links) == 0 {
 		return t.errorf(0, "has no link with a delivery above 0 or an RSSI between %d and %d dBm; placeholder RSSI does not count", unheardRSSIDBm, placeholderRSSIDBm)

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/wcbplan/wcbplan/internal/textfile"
@@ -18,6 +19,8 @@ const (
 	zNames           = "z zm posz zpos zcoord zcoordinate zmetres zmeters height"
 	coordinatesNames = "coordinates coords position"
 )
+
+var summaryRows = []string{"total", "totals", "sum", "mean", "average"}
 
 var positionColumns = needed{{idNames, xNames, yNames}, {idNames, coordinatesNames}}
 
@@ -39,6 +42,10 @@ func parsePositions(t *table) (*Topology, error) {
 			return nil, err
 		}
 		name := r.cell(id)
+		if slices.Contains(summaryRows, strings.ToLower(name)) {
+			topology.warnf(r.line, "row %q is left out as a summary; if it is a node, rename it", name)
+			continue
+		}
 		if packed >= 0 {
 			cells := strings.FieldsFunc(r.cell(packed), func(c rune) bool { return strings.ContainsRune("[](),; ", c) })
 			if r = (row{cells: cells, line: r.line}); len(cells) > len(axes) {

@@ -42,7 +42,7 @@ func parseSquare(file string, text []byte) (*Topology, error) {
 		return t.readSquare(ids, 0)
 	}
 	return nil, textfile.Errorf(file, 1, "is in no known format; give it a header such as src,dst,prr or src,dst,rssi or id,x,y, "+
-		"or use a square matrix, a K7 trace, a Cooja .csc or an IoT-LAB list")
+		"or use a square matrix with the same ids on its rows and columns, a K7 trace, a Cooja .csc or an IoT-LAB list")
 }
 
 // namesColumns tells a header of distinct ids from a row of figures.
@@ -54,7 +54,8 @@ func (t *table) namesColumns(header, first row) bool {
 		}
 		ids = ids[1:]
 	}
-	return len(ids) >= 2 && slices.Contains(ids, first.cells[0]) && len(slices.Compact(slices.Sorted(slices.Values(ids)))) == len(ids)
+	namesFirstRow := func(id string) bool { return plainID(id) == plainID(first.cells[0]) }
+	return len(ids) >= 2 && slices.ContainsFunc(ids, namesFirstRow) && len(slices.Compact(slices.Sorted(slices.Values(ids)))) == len(ids)
 }
 
 // findBareSquare recognises a matrix without ids by its shape and its uniform

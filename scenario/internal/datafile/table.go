@@ -49,6 +49,7 @@ type table struct {
 	text      []byte
 	delimiter rune
 	header    row
+	units     row          // a row of units right below the header, if there is one
 	marks     map[byte]int // the first line with a decimal point, and with a decimal comma
 }
 
@@ -61,6 +62,7 @@ func findTable(file string, text []byte, isHeader func([]string) bool) (*table, 
 			for r := range t.allRows() {
 				if r.comment == comments && isHeader(r.cells) {
 					t.header = row{slices.Clone(r.cells), r.line, false}
+					t.findUnits()
 					return t, nil
 				}
 				if seen++; seen == maxPreamble {
@@ -70,6 +72,27 @@ func findTable(file string, text []byte, isHeader func([]string) bool) (*table, 
 		}
 	}
 	return nil, errors.New("no header")
+}
+
+var unitWords = []string{"", "-", "–", "m", "%", "db", "dbm", "s", "ms", "min", "h"}
+
+func (t *table) findUnits() {
+	for r := range t.dataRows() {
+		for i, cell := range r.cells {
+			if r.cells[i] = strings.ToLower(strings.Trim(cell, "()[]")); !slices.Contains(unitWords, r.cells[i]) {
+				return
+			}
+		}
+		t.units = r
+		return
+	}
+}
+
+// spreadsheetErrors stand in a cell whose formula failed. They are no comments.
+var spreadsheetErrors = []string{"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"}
+
+func startsWithError(text []byte) bool {
+	return slices.ContainsFunc(spreadsheetErrors, func(e string) bool { return bytes.HasPrefix(text, []byte(e)) })
 }
 
 // allRows yields the rows that are not blank. Their cells are reused.
@@ -82,7 +105,7 @@ func (t *table) allRows() iter.Seq[row] {
 			text, rest = t.nextRecord(rest)
 			r := row{line: line + 1}
 			line += 1 + bytes.Count(text, []byte("\n"))
-			if after, ok := bytes.CutPrefix(bytes.TrimLeft(text, " \t"), []byte("#")); ok {
+			if after, ok := bytes.CutPrefix(bytes.TrimLeft(text, " \t"), []byte("#")); ok && !startsWithError(text) {
 				text, r.comment = after, true
 			}
 			cells = t.split(cells[:0], string(text))
@@ -149,7 +172,7 @@ func trimCell(cell string) string {
 func (t *table) dataRows() iter.Seq[row] {
 	return func(yield func(row) bool) {
 		for r := range t.allRows() {
-			if r.line <= t.header.line || r.comment || t.header.line > 0 && slices.Equal(r.cells, t.header.cells) {
+			if r.line <= max(t.header.line, t.units.line) || r.comment || t.header.line > 0 && slices.Equal(r.cells, t.header.cells) {
 				continue
 			}
 			last := &r.cells[len(r.cells)-1]

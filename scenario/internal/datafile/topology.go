@@ -7,6 +7,7 @@ import (
 	"bytes"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/wcbplan/wcbplan/internal/textfile"
@@ -101,9 +102,11 @@ func (t *Topology) Node(id string, line int) (int, error) {
 	if node, ok := t.index[id]; ok {
 		return node, nil
 	}
-	// A spreadsheet or data frame may have turned the id 7 into 7.0.
-	if whole, zeros, ok := strings.Cut(strings.Replace(id, ",", ".", 1), "."); ok && zeros == "0" && whole != "" && strings.Trim(whole, "0123456789") == "" {
-		return t.Node(whole, line)
+	if plain := plainID(id); plain != id {
+		return t.Node(plain, line)
+	}
+	if slices.Contains(spreadsheetErrors, id) {
+		return 0, t.errorf(line, "the node id %s is a spreadsheet's error; correct it or remove the row", id)
 	}
 	if id == "" {
 		return 0, t.errorf(line, "a node id is empty; fill it in or remove the row")
@@ -115,6 +118,14 @@ func (t *Topology) Node(id string, line int) (int, error) {
 	t.index[id] = len(t.IDs)
 	t.IDs = append(t.IDs, id)
 	return len(t.IDs) - 1, nil
+}
+
+// plainID undoes a spreadsheet's turning the id 7 into 7.0.
+func plainID(id string) string {
+	if whole, zeros, _ := strings.Cut(strings.Replace(id, ",", ".", 1), "."); zeros == "0" && whole != "" && strings.Trim(whole, "0123456789") == "" {
+		return whole
+	}
+	return id
 }
 
 // Place adds a node with its position. Placing it again in the same spot is harmless.
