@@ -68,7 +68,10 @@ func (e Estimate) Interval(confidence float64) (low, high float64) {
 	if s.trials == 0 {
 		// Up to −ln(2·tail) rare epochs are expected where none was seen.
 		half := max(t*s.standardError, -math.Log(2*tail)*s.unseen)
-		below := max(half, student.Quantile(1-tail/(1+s.rivals))*s.standardError) // Bonferroni
+		below := half
+		if s.rivals > 0 {
+			below = max(half, student.Quantile(1-tail/(1+s.rivals))*s.standardError) // Bonferroni
+		}
 		return max(e.Mean-below, s.least), min(e.Mean+half, s.most)
 	}
 	// Korn and Graubard's interval: Clopper–Pearson, for as many independent

@@ -168,9 +168,13 @@ func (o *optimizer) warn(text string) {
 }
 
 func (o *optimizer) warnOfLessMargin() {
+	if o.result.Outcome == Infeasible {
+		return
+	}
 	for t, slot := range o.result.Choice.Slots {
-		if o.result.Outcome != Infeasible && slot.N < o.result.Baseline.Slots[t].N {
+		if slot.N < o.result.Baseline.Slots[t].N {
 			o.warn("the choice has fewer transmissions than the scenario, and so less margin for what the simulation leaves out, such as fading and clock drift; measure its losses on site before relying on it")
+			return
 		}
 	}
 }

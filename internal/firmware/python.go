@@ -138,8 +138,10 @@ func (s *script) block(all []statement, depth int) error {
 	return nil
 }
 
+var boolsAsNumbers = strings.NewReplacer("True", "1", "False", "0")
+
 func plainValue(text string) string {
-	return strings.NewReplacer("True", "1", "False", "0").Replace(strings.Trim(text, `"'`))
+	return boolsAsNumbers.Replace(strings.Trim(text, `"'`))
 }
 
 // unknown is the value of a name that only running the file would give. Reading it fails.
@@ -170,7 +172,7 @@ func literal[T any](s *script, name, example string) (value T, found bool, err e
 	if !found {
 		return value, false, nil
 	}
-	text := strings.NewReplacer("True", "1", "False", "0").Replace(at.text)
+	text := boolsAsNumbers.Replace(at.text)
 	if text == unknown || strings.ContainsAny(text, "&*!") || yaml.Unmarshal([]byte(text), &value) != nil {
 		return value, false, textfile.Errorf(s.file, at.line, "%s is not a plain value, and nothing is executed; write it like %s", name, example)
 	}

@@ -87,12 +87,12 @@ func Decode(name string, data []byte) ([]byte, error) {
 	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")) {
 		return nil, Errorf(name, 0, "is a spreadsheet or zip archive; save it as CSV")
 	}
-	if enc := detect(data); enc != nil {
+	if enc := wideEncoding(data); enc != nil {
 		if data, err = enc.NewDecoder().Bytes(data); err != nil {
 			return nil, Errorf(name, 0, "cannot be decoded (%v); save it as UTF-8", err)
 		}
 	} else if !utf8.Valid(data) {
-		data = mendStrayBytes(data)
+		data = fromWindows1252(data, bytes.HasPrefix(data, []byte("\ufeff")) || mostlyUTF8(data))
 	}
 	data = bytes.TrimRight(bytes.TrimLeft(data, "\ufeff"), "\x00\x1a")
 	if bytes.IndexByte(data, '\r') >= 0 {
@@ -122,8 +122,8 @@ func gunzip(data []byte) ([]byte, error) {
 
 const maxGzipRatio = 1040
 
-// detect returns nil for UTF-8.
-func detect(data []byte) encoding.Encoding {
+// wideEncoding returns nil unless the data is in UTF-16 or UTF-32.
+func wideEncoding(data []byte) encoding.Encoding {
 	has := func(prefix string) bool { return bytes.HasPrefix(data, []byte(prefix)) }
 	long := len(data) >= 4
 	switch {
@@ -135,10 +135,8 @@ func detect(data []byte) encoding.Encoding {
 		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
 	case has("\xfe\xff"), long && data[0] == 0 && data[1] != 0 && data[2] == 0:
 		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	case has("\xef\xbb\xbf"), utf8.Valid(data), mostlyUTF8(data):
-		return nil
 	}
-	return charmap.Windows1252
+	return nil
 }
 
 // mostlyUTF8 recognises UTF-8 into which a little Windows-1252 was pasted.
@@ -155,16 +153,17 @@ func mostlyUTF8(data []byte) bool {
 	return lead > 0
 }
 
-func mendStrayBytes(data []byte) []byte {
-	mended := make([]byte, 0, len(data))
+// fromWindows1252 converts every byte, or with keepUTF8 only those that are not UTF-8.
+func fromWindows1252(data []byte, keepUTF8 bool) []byte {
+	text := make([]byte, 0, len(data))
 	for len(data) > 0 {
 		r, size := utf8.DecodeRune(data)
-		if size == 1 {
-			r = charmap.Windows1252.DecodeByte(data[0])
+		if size == 1 || !keepUTF8 {
+			r, size = charmap.Windows1252.DecodeByte(data[0]), 1
 		}
-		mended, data = utf8.AppendRune(mended, r), data[size:]
+		text, data = utf8.AppendRune(text, r), data[size:]
 	}
-	return mended
+	return text
 }
 
 // Garbled returns a warning if decoded text looks like another code page read as
