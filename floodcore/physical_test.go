@@ -9,32 +9,20 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/wcbplan/wcbplan/floodcore"
+	"github.com/wcbplan/wcbplan/internal/testkit"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
 func seeded(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 0)) }
 
-func dept(tb testing.TB, settings ...scenario.Setting) *scenario.Scenario {
-	tb.Helper()
-	s, err := scenario.Load("dept", settings...)
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return s
-}
-
 // site has randomly placed nodes, about 20 m apart, and one Wi-Fi source.
 func site(tb testing.TB, nodes int) *scenario.Scenario {
 	tb.Helper()
-	s, err := scenario.Parse("site.yaml", fmt.Appendf(nil, `{version: 1, epoch: 60s, event_rate: 0.1, network: {
+	return testkit.Parse(tb, fmt.Sprintf(`{version: 1, epoch: 60s, event_rate: 0.1, network: {
 		generator: {kind: random, nodes: %d, spacing_m: 20}, path_loss: {exponent: 2.6},
 		interference: [{position: [60, 60], power_dbm: 10, mean_on: 2ms, mean_off: 20ms}],
 		controller: 1, sensors: [2, 3, 4], actuators: [5]}}`, nodes))
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return s
 }
 
 // moments compares the means of two samples of equal size.
@@ -64,8 +52,8 @@ func indicator(b bool) float64 {
 }
 
 func TestTunedFloodHasThePlainOnesDistribution(t *testing.T) {
-	noisy := dept(t, scenario.Set("radio.tx_power_dbm", "-7"),
-		scenario.Set("network.interference.1.mean_off", "5ms"), scenario.Set("network.interference.1.mean_on", "1ms"))
+	noisy := testkit.Load(t, "dept", "radio.tx_power_dbm", "-7",
+		"network.interference.1.mean_off", "5ms", "network.interference.1.mean_on", "1ms")
 	large := site(t, 150)
 	for _, c := range []struct {
 		name            string
@@ -73,10 +61,10 @@ func TestTunedFloodHasThePlainOnesDistribution(t *testing.T) {
 		slot            wcb.SlotType
 		senders, floods int
 	}{
-		{"DEPT", dept(t), wcb.Sync, 1, 40_000},
+		{"DEPT", testkit.Load(t, "dept"), wcb.Sync, 1, 40_000},
 		{"DEPT, weak and jammed", noisy, wcb.Data, 1, 40_000},
 		{"DEPT, three initiators", noisy, wcb.Event, 3, 40_000},
-		{"DEPT, ten initiators", dept(t), wcb.Event, 10, 20_000},
+		{"DEPT, ten initiators", testkit.Load(t, "dept"), wcb.Event, 10, 20_000},
 		{"150 nodes", large, wcb.Data, 1, 6000},
 		{"150 nodes, three initiators", large, wcb.Event, 3, 4000},
 	} {
@@ -130,8 +118,8 @@ func TestTunedFloodHasThePlainOnesDistribution(t *testing.T) {
 
 func TestAFloodAllocatesNothing(t *testing.T) {
 	for name, s := range map[string]*scenario.Scenario{
-		"dense": dept(t), "sparse": site(t, 150),
-		"links": dept(t, scenario.Set("network.channel", "links")), "bernoulli": dept(t, scenario.Set("network.channel", "bernoulli")),
+		"dense": testkit.Load(t, "dept"), "sparse": site(t, 150),
+		"links": testkit.Load(t, "dept", "network.channel", "links"), "bernoulli": testkit.Load(t, "dept", "network.channel", "bernoulli"),
 	} {
 		for _, senders := range []int{0, 1, 3} {
 			f := floodcore.NewFlooder(s.Network.Channel, seeded(1))

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/wcbplan/wcbplan/floodcore"
+	"github.com/wcbplan/wcbplan/internal/testkit"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
@@ -48,7 +49,7 @@ func sideBySide(b *testing.B, first, second func(), firstCalls, secondCalls int)
 }
 
 func BenchmarkFlood(b *testing.B) {
-	for _, s := range []*scenario.Scenario{dept(b), site(b, 100), site(b, 1000)} {
+	for _, s := range []*scenario.Scenario{testkit.Load(b, "dept"), site(b, 100), site(b, 1000)} {
 		b.Run(fmt.Sprintf("%s-%d", s.Name, len(s.Network.IDs)), func(b *testing.B) {
 			plain, tuned := floods(s)
 			calls := 10_000 / len(s.Network.IDs)
@@ -62,7 +63,7 @@ func BenchmarkFlood(b *testing.B) {
 }
 
 func BenchmarkClosedLoopDay(b *testing.B) {
-	s := dept(b)
+	s := testkit.Load(b, "dept")
 	plain, _ := floods(s)
 	plainNs, dayNs := sideBySide(b, plain, func() {
 		if err := montecarlo.Watch(b.Context(), s, wcb.EventTriggered, 1, montecarlo.Watcher{}); err != nil {

@@ -5,8 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"log"
-	"slices"
-	"strings"
 	"testing"
 
 	"github.com/wcbplan/wcbplan/etc"
@@ -18,10 +16,6 @@ import (
 func solve(t *testing.T, s *scenario.Scenario) *model.Result {
 	t.Helper()
 	return testkit.Must(model.Solve(t.Context(), s, model.Options{Seed: 1}))
-}
-
-func warns(r *model.Result, text string) bool {
-	return slices.ContainsFunc(r.Warnings, func(w string) bool { return strings.Contains(w, text) })
 }
 
 func TestPresetsMatchThePaper(t *testing.T) {
@@ -94,7 +88,7 @@ func TestTheFarthestNodeOfALineIsTheWorst(t *testing.T) {
 		t.Errorf("the worst node is %s", r.Periodic.WorstNode.ID)
 	}
 	testkit.Near(t, "its radio-on time", r.Periodic.WorstNode.DutyCycle*10_000, wantMs, 1e-3)
-	if r.Slots[0].LossSource != model.UpperBound || r.Failure.EndToEnd == 0 || !warns(r, "upper bounds") {
+	if r.Slots[0].LossSource != model.UpperBound || r.Failure.EndToEnd == 0 || !testkit.Warns(r.Warnings, "upper bounds") {
 		t.Errorf("losses that were never seen must be called bounds: %v, %v, %q", r.Slots[0].LossSource, r.Failure.EndToEnd, r.Warnings)
 	}
 }

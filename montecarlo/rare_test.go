@@ -75,7 +75,7 @@ func TestRareAgreesWithBruteForce(t *testing.T) {
 func TestRareWarnsOfWhatItDidNotReach(t *testing.T) {
 	s := testkit.Parse(t, chain, "epochs", "100", "protocol.slots.control.n", "8", "protocol.control_slots", "8")
 	r := simulate(t, s, montecarlo.Options{Rare: true, Budget: 1})
-	if e := r.Failure.Actuation; r.Rare.Failures[3].Trusted || e.Low > 0 || e.High < 1e-3 || !warns(r.Warnings, "too seldom") {
+	if e := r.Failure.Actuation; r.Rare.Failures[3].Trusted || e.Low > 0 || e.High < 1e-3 || !testkit.Warns(r.Warnings, "too seldom") {
 		t.Errorf("%+v, %+v, %q", e, r.Rare.Failures[3], r.Warnings)
 	}
 }

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"math"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/wcbplan/wcbplan/etc"
@@ -14,10 +13,6 @@ import (
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/wcb"
 )
-
-func warns(warnings []string, text string) bool {
-	return slices.ContainsFunc(warnings, func(w string) bool { return strings.Contains(w, text) })
-}
 
 func TestPresetsMatchThePaper(t *testing.T) {
 	t.Parallel()
@@ -136,7 +131,7 @@ func TestPrecisionIsReachedOrMissedAloud(t *testing.T) {
 			t.Error(p, r.Warnings)
 		}
 	}
-	if r := simulate(t, s, montecarlo.Options{Precision: 0.001, Budget: 200_000}); !warns(r.Warnings, "budget of 200000 slots") || r.Runs*200*16 > 200_000 {
+	if r := simulate(t, s, montecarlo.Options{Precision: 0.001, Budget: 200_000}); !testkit.Warns(r.Warnings, "budget of 200000 slots") || r.Runs*200*16 > 200_000 {
 		t.Errorf("%d runs, and warnings %q", r.Runs, r.Warnings)
 	}
 }

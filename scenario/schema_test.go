@@ -3,7 +3,6 @@ package scenario_test
 import (
 	"bytes"
 	"encoding/json"
-	"os"
 	"path/filepath"
 	"testing"
 
@@ -33,7 +32,7 @@ func TestTheSchemaJudgesAsTheLoaderDoes(t *testing.T) {
 			t.Errorf("nothing matches %s", pattern)
 		}
 		for _, path := range paths {
-			for _, content := range []string{string(testkit.Must(os.ReadFile(path))), resolved(testkit.Load(t, path))} {
+			for _, content := range []string{testkit.Read(t, path), resolved(testkit.Load(t, path))} {
 				if err := validate(content); err != nil {
 					t.Errorf("%s: %v", path, err)
 				}

@@ -121,7 +121,7 @@ const faultsOfCharts = `new Promise(done => requestAnimationFrame(() => requestA
 // pictures of both, and for the printed page.
 func (b *browser) inspect(charts int) {
 	b.Helper()
-	if size := len(read(b.path)); size > 3_000_000 {
+	if size := len(testkit.Read(b, b.path)); size > 3_000_000 {
 		b.Errorf("the page has %d bytes", size)
 	}
 	if n := evaluate[int](b, `document.querySelectorAll(".plot").length`); n != charts {
@@ -278,7 +278,7 @@ func TestAReportMakesItselfAgain(t *testing.T) {
 		}
 	}
 	shellIn(t, dir, evaluate[string](b, `document.getElementById("command").textContent`))
-	if !slices.Equal(read(first), read(filepath.Join(dir, "report.html"))) {
+	if testkit.Read(t, first) != testkit.Read(t, filepath.Join(dir, "report.html")) {
 		t.Error("the page's scenario and command give another page")
 	}
 }

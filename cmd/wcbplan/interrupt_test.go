@@ -3,7 +3,6 @@
 package main
 
 import (
-	"bytes"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -33,7 +32,7 @@ func TestASweepGoesOnAfterEveryInterruption(t *testing.T) {
 	args := []string{"sweep", "hall", "--vary=event_rate=0.01:0.6:0.01", "--simulate", "--runs=2", "--workers=1"}
 	keptPoints := func() int {
 		for _, path := range testkit.Must(filepath.Glob(out + ".*.partial")) {
-			return bytes.Count(read(path), []byte("\n")) - 1
+			return strings.Count(testkit.Read(t, path), "\n") - 1
 		}
 		return 0
 	}
@@ -63,7 +62,7 @@ func TestASweepGoesOnAfterEveryInterruption(t *testing.T) {
 	wcbplan(t, toFile...)
 	whole := filepath.Join(t.TempDir(), "whole.csv")
 	wcbplan(t, append(args, "-o", whole)...)
-	if files := testkit.Must(os.ReadDir(dir)); !bytes.Equal(read(out), read(whole)) || len(files) != 1 {
+	if files := testkit.Must(os.ReadDir(dir)); testkit.Read(t, out) != testkit.Read(t, whole) || len(files) != 1 {
 		t.Errorf("the bytes differ from one run's, or %v are left", files)
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"strconv"
@@ -59,8 +58,6 @@ func asJSON[T any](t *testing.T, args ...string) (result T) {
 	}
 	return result
 }
-
-func read(path string) []byte { return testkit.Must(os.ReadFile(path)) }
 
 func example(name string) string { return testkit.Root("examples", name, "scenario.yaml") }
 

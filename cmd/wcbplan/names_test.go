@@ -27,7 +27,7 @@ import (
 func TestNoNameIsTakenAway(t *testing.T) {
 	t.Parallel()
 	const path = "testdata/names.txt"
-	names, released := slices.Concat(flagNames(), jsonKeys(), csvColumns(t), goNames()), strings.FieldsFunc(string(read(path)), func(r rune) bool { return r == '\n' })
+	names, released := slices.Concat(flagNames(), jsonKeys(), csvColumns(t), goNames()), strings.FieldsFunc(testkit.Read(t, path), func(r rune) bool { return r == '\n' })
 	for _, name := range released {
 		if !slices.Contains(names, name) {
 			t.Errorf("%s is gone", name)

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bytes"
 	"crypto/rand"
 	"fmt"
 	"os"
@@ -69,7 +68,7 @@ func onSlurm(t *testing.T, folder, script string) string {
 	out, err := command.CombinedOutput()
 	if err != nil {
 		for _, log := range testkit.Must(filepath.Glob(dir + "/*.log")) {
-			t.Logf("%s:\n%s", log, read(log))
+			t.Logf("%s:\n%s", log, testkit.Read(t, log))
 		}
 		t.Fatalf("%v\n%s", err, out)
 	}
@@ -99,7 +98,7 @@ func TestSlurmSubmitsOnlyWhatIsMissing(t *testing.T) {
 			t.Errorf("%q is not in\n%s", want, out)
 		}
 	}
-	if files := testkit.Must(os.ReadDir(folder)); len(files) != 2 || !bytes.Equal(read(filepath.Join(folder, "slurm.html")), read(filepath.Join(folder, "here.html"))) {
+	if files := testkit.Must(os.ReadDir(folder)); len(files) != 2 || testkit.Read(t, filepath.Join(folder, "slurm.html")) != testkit.Read(t, filepath.Join(folder, "here.html")) {
 		t.Errorf("the bytes differ from one run's, or %v are left", files)
 	}
 }

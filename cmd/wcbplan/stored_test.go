@@ -32,14 +32,14 @@ func TestShardsOfVersion1MergeWhole(t *testing.T) {
 	shards := []string{"merge", "testdata/v1/shard-1.json", "testdata/v1/shard-2.json"}
 	merged := wcbplan(t, append(shards, "--format=json")...)
 	for _, path := range shards[1:] {
-		lines := strings.Split(strings.TrimSpace(string(read(path))), "\n")
+		lines := strings.Split(strings.TrimSpace(testkit.Read(t, path)), "\n")
 		for _, point := range lines[1 : len(lines)-1] {
 			if !bytes.Contains(merged, []byte(strings.TrimSuffix(point, ","))) {
 				t.Errorf("%s has lost %s", path, point)
 			}
 		}
 	}
-	if page := read(writePage(t, "merged", slices.Clone(shards)...)); !bytes.Contains(page, []byte("Stored slots")) {
+	if page := testkit.Read(t, writePage(t, "merged", slices.Clone(shards)...)); !strings.Contains(page, "Stored slots") {
 		t.Error("the page lacks the scenario's name")
 	}
 }

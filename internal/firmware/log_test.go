@@ -3,7 +3,6 @@ package firmware
 import (
 	"fmt"
 	"math/rand/v2"
-	"slices"
 	"strings"
 	"testing"
 
@@ -90,7 +89,7 @@ func TestALossThatWasNeverSeenIsNotStatedAsZero(t *testing.T) {
 	s := testkit.Bernoulli(t, "1", "epochs", "100")
 	c := testkit.Must(Calibrate([]string{testkit.Write(t, t.TempDir(), "log", logOf(t, s, wcb.Periodic, 1))}, s))
 	testkit.Near(t, "the rule of three", c.Scenario.Measured[wcb.Sync].Loss[0], 3.0/800, 1e-6)
-	if c.EventRate != nil || !slices.ContainsFunc(c.Warnings, func(w string) bool { return strings.Contains(w, "upper bound") }) {
+	if c.EventRate != nil || !testkit.Warns(c.Warnings, "upper bound") {
 		t.Errorf("%+v", c)
 	}
 }

@@ -24,6 +24,13 @@ func heemels(t *testing.T, sigma string, settings ...string) *scenario.Scenario 
 	}, settings...)...)
 }
 
+// heemelsStep takes its states and a held input over one period.
+func heemelsStep() *mat.Dense {
+	var step mat.Dense
+	step.Exp(mat.NewDense(3, 3, []float64{0, 0.05, 0, -0.1, 0.15, 0.05, 0, 0, 0}))
+	return &step
+}
+
 func certify(t *testing.T, s *scenario.Scenario, decay float64) *Certificate {
 	t.Helper()
 	testkit.Program(t, "coinor-csdp", "csdp")
@@ -49,8 +56,7 @@ func TestKnownAnswersOfTheFivePools(t *testing.T) {
 
 // With a tiny σ the loop is periodic, and its poles give the rate.
 func TestTheBestRateIsThatOfThePeriodicLoop(t *testing.T) {
-	var step mat.Dense
-	step.Exp(mat.NewDense(3, 3, []float64{0, 0.05, 0, -0.1, 0.15, 0.05, 0, 0, 0}))
+	step := heemelsStep()
 	determinant := (step.At(0, 0)+step.At(0, 2))*(step.At(1, 1)-4*step.At(1, 2)) - (step.At(0, 1)-4*step.At(0, 2))*(step.At(1, 0)+step.At(1, 2))
 	rate := -math.Log(determinant) / 2 / 0.05 // of a complex pair
 	if c := certify(t, heemels(t, "0.0001"), 0); !c.Certified || c.Decay > rate || c.Decay < 0.96*rate {
@@ -62,8 +68,7 @@ func TestTheBestRateIsThatOfThePeriodicLoop(t *testing.T) {
 func TestTheProofFallsAlongTrajectories(t *testing.T) {
 	const sigma, decay = 0.15, 0.1
 	proof := certify(t, heemels(t, "0.15"), decay).Proof
-	var step mat.Dense
-	step.Exp(mat.NewDense(3, 3, []float64{0, 0.05, 0, -0.1, 0.15, 0.05, 0, 0, 0}))
+	step := heemelsStep()
 	value := func(x [4]float64) (v float64, fires bool) {
 		p := proof.P2
 		if fires = math.Hypot(x[2]-x[0], x[3]-x[1]) > sigma*math.Hypot(x[0], x[1]); fires {
@@ -83,7 +88,7 @@ func TestTheProofFallsAlongTrajectories(t *testing.T) {
 			x[2], x[3] = x[0], x[1]
 		}
 		var next mat.VecDense
-		next.MulVec(&step, mat.NewVecDense(3, []float64{x[0], x[1], x[2] - 4*x[3]}))
+		next.MulVec(step, mat.NewVecDense(3, []float64{x[0], x[1], x[2] - 4*x[3]}))
 		if after, _ := value([4]float64{next.AtVec(0), next.AtVec(1), x[2], x[3]}); before <= 0 || after > math.Exp(-2*decay*0.05)*before {
 			t.Fatalf("from %v it goes from %v to %v", x, before, after)
 		}

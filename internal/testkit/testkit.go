@@ -10,6 +10,8 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
+	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -109,6 +111,11 @@ func Near(tb testing.TB, what string, got, want, share float64) {
 	if !(math.Abs(got-want) <= share*math.Abs(want)) {
 		tb.Errorf("%s: got %.6g, want %.6g within %g %%", what, got, want, 100*share)
 	}
+}
+
+// Warns reports whether one of some warnings holds a text.
+func Warns(warnings []string, text string) bool {
+	return slices.ContainsFunc(warnings, func(w string) bool { return strings.Contains(w, text) })
 }
 
 // Write saves a file in a folder, and returns its path.
