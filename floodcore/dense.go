@@ -6,12 +6,13 @@ import (
 	"time"
 )
 
-// denseTables serve a physical network of at most 64 nodes, where a set of
+// denseTables serve a network of at most 64 nodes, where a set of
 // senders is one word. For each byte of that word they hold, for all 256 values,
 // the summed power at every node, so a listener costs one look-up per byte
 // however many nodes send.
 type denseTables struct {
 	nodes int
+	odds  *oddsTable
 	bytes [][256]senderGroup
 }
 
@@ -23,9 +24,9 @@ type senderGroup struct {
 
 var silence [64]float64
 
-func newDenseTables(out [][]edge) *denseTables {
+func newDenseTables(out [][]edge, odds *oddsTable) *denseTables {
 	n := len(out)
-	t := &denseTables{nodes: n, bytes: make([][256]senderGroup, (n+7)/8)}
+	t := &denseTables{nodes: n, odds: odds, bytes: make([][256]senderGroup, (n+7)/8)}
 	// Rows overlap beyond their n entries, which keeps more of them in the cache.
 	rows := make([]float64, len(t.bytes)*256*n+64)
 	for group := range t.bytes {
@@ -44,7 +45,7 @@ func newDenseTables(out [][]edge) *denseTables {
 				if power > 0 {
 					entry.audible |= 1 << node
 				}
-				if power >= certainPower {
+				if power >= odds.certain {
 					entry.certain |= 1 << node
 				}
 			}
@@ -71,6 +72,9 @@ func (f *Flooder) relayDense(flood *Flood, t *denseTables) {
 			jamKnownUntil = f.interfere(flood.Frequency, end-slot.Step, end)
 		}
 		decoded := f.receiveDense(t, sending, on&^sending)
+		if f.lossy {
+			decoded = f.survivors(0, decoded)
+		}
 		for k := last; k > 0; k-- {
 			sent[k] |= sent[k-1] & sending
 		}
@@ -111,6 +115,7 @@ func (f *Flooder) receiveDense(t *denseTables, sending, listening uint64) uint64
 	for group := groups; group < len(rows); group++ {
 		rows[group] = &silence
 	}
+	odds := t.odds
 	// The loop has no branch that depends on a draw, except the rare close call.
 	for draws := uint64(0); open != 0; open, draws = open&(open-1), draws>>16 {
 		if draws < 1<<16 {
@@ -124,9 +129,9 @@ func (f *Flooder) receiveDense(t *denseTables, sending, listening uint64) uint64
 		if f.jammed {
 			power /= 1 + f.jam[node]
 		}
-		b := deliveryOdds.bracket(power)
+		b := odds.bracket(power)
 		decoded |= uint64((draw-b.yes)>>31) << node
-		if draw-b.yes < b.width && deliveryOdds.decide(&f.dice, draw, power) {
+		if draw-b.yes < b.width && odds.decide(&f.dice, draw, power) {
 			decoded |= 1 << node
 		}
 	}

@@ -50,8 +50,10 @@ type Flooder struct {
 	favour  bool
 
 	bursts []burst
-	jam    []float64 // by node, the interference in this step
-	jammed bool      // some entry of jam is not zero
+	// By node, the interference in this step: its power over the noise on the physical
+	// channel, and the chance that it takes a reception on the links channel.
+	jam, loss     []float64
+	jammed, lossy bool // some entry of that is not zero
 
 	radioOn  NodeSet
 	sending  NodeSet
@@ -74,7 +76,7 @@ func NewFlooder(c *Channel, rng *rand.Rand) *Flooder {
 			Decoded: NewNodeSet(n), Detected: NewNodeSet(n),
 			RadioOn: make([]time.Duration, n), Sent: make([]uint8, n), first: make([]int32, n),
 		},
-		bursts: make([]burst, len(c.sources)), jam: make([]float64, n),
+		bursts: make([]burst, len(c.sources)), jam: make([]float64, n), loss: make([]float64, n),
 		radioOn: NewNodeSet(n), sending: NewNodeSet(n), waiting: NewNodeSet(n),
 		decoded: NewNodeSet(n), garbled: NewNodeSet(n), touched: NewNodeSet(n),
 		frame: make([]int32, n), arrivals: make([]arrival, n), power: make([]float64, n),
@@ -208,7 +210,7 @@ func (f *Flooder) receive(g *graph, competing bool) {
 		f.decoded[w], f.garbled[w] = 0, 0
 	}
 	switch {
-	case f.channel.kind == linksKind:
+	case competing && f.channel.kind == linksKind:
 		f.receiveLinks(g)
 	case competing:
 		f.receiveCompeting(g)
@@ -216,6 +218,11 @@ func (f *Flooder) receive(g *graph, competing bool) {
 		f.decoded[0] = f.receiveDense(g.dense, f.sending[0], f.radioOn[0]&^f.sending[0])
 	default:
 		f.receiveSparse(g.sparse)
+	}
+	if f.lossy && !competing {
+		for w, decoded := range f.decoded {
+			f.decoded[w] = f.survivors(w, decoded)
+		}
 	}
 }
 

@@ -175,10 +175,15 @@ func TestLinksChannelMatchesExactEnumeration(t *testing.T) {
 		}
 	}
 	slot := testSlot(transmissions, steps)
-	for _, initiators := range [][]int{{0}, {0, 3}, {0, 1, 3}} {
-		f, seen := NewFlooder(must(NewLinks(4, links, capture, nil)), newRand()), map[string]float64{}
+	// Nodes beyond the fourth have no links, and only make the other kernel run.
+	for _, c := range []struct {
+		nodes      int
+		initiators []int
+	}{{4, []int{0}}, {70, []int{0}}, {4, []int{0, 3}}, {4, []int{0, 1, 3}}} {
+		f, seen := NewFlooder(must(NewLinks(c.nodes, links, capture, nil)), newRand()), map[string]float64{}
+		flood := Flood{Slot: slot, Initiators: c.initiators, Awake: AllNodes(c.nodes), Frequency: 26}
 		for range floods {
-			o, key := f.Run(&Flood{Slot: slot, Initiators: initiators, Awake: AllNodes(4), Frequency: 26}), ""
+			o, key := f.Run(&flood), ""
 			for node := range 4 {
 				first, offAfter := -1, -1
 				if o.Decoded.Has(node) {
@@ -193,7 +198,7 @@ func TestLinksChannelMatchesExactEnumeration(t *testing.T) {
 		}
 		// Pearson's test, with the rare outcomes in one cell.
 		var chi2, cells, rareSeen, rareExpected float64
-		for key, p := range enumerate(delivery, capture, initiators, transmissions, steps) {
+		for key, p := range enumerate(delivery, capture, c.initiators, transmissions, steps) {
 			if expected := p * floods; expected < 10 {
 				rareSeen, rareExpected = rareSeen+seen[key], rareExpected+expected
 			} else {
@@ -205,7 +210,7 @@ func TestLinksChannelMatchesExactEnumeration(t *testing.T) {
 			chi2 += math.Pow(rareSeen-rareExpected, 2) / rareExpected
 		}
 		if p := (distuv.ChiSquared{K: cells}).Survival(chi2); p < 0.001 || len(seen) > 0 || cells < 20 {
-			t.Errorf("initiators %v: χ² = %.0f over %.0f outcomes, p = %.2g; impossible outcomes: %v", initiators, chi2, cells, p, seen)
+			t.Errorf("%+v: χ² = %.0f over %.0f outcomes, p = %.2g; impossible outcomes: %v", c, chi2, cells, p, seen)
 		}
 	}
 }
@@ -242,6 +247,24 @@ func TestPhysicalFollowsTheMeasuredCurves(t *testing.T) {
 		for margin, p := range []float64{0.02, 0.19, 0.73, 0.96, 1} {
 			c := must(NewPhysical(nodes, []Link{{From: 0, To: 2, RSSIDBm: -60}, {From: 1, To: 2, RSSIDBm: -60 - float64(margin) - 1e-9}}, -97, nil))
 			near(t, fmt.Sprint("capture at ", margin), count(c, flood, trials, decoded), trials, p)
+		}
+	}
+}
+
+func TestLinksLoseFramesAsOftenAsTheorySays(t *testing.T) {
+	const trials, taken = 400_000, 0.25
+	always := Source{MeanOn: time.Second, Exposures: []Exposure{{Loss: taken}}}
+	for _, nodes := range []int{4, 70} {
+		// Node 0 reaches two relays for certain, and both send to the last node.
+		last := nodes - 1
+		always.Exposures[0].Node = last
+		flood := Flood{Slot: testSlot(1, 2), Initiators: []int{0}, Awake: AllNodes(nodes), Frequency: 26}
+		decoded := func(o *Outcome) bool { return o.Decoded.Has(last) }
+		for _, p := range [][2]float64{{0.0002, 0}, {0.004, 0.005}, {0.3, 0.6}, {0.99, 0.98}, {1, 0.5}} {
+			links := []Link{{From: 0, To: 1, Delivery: 1}, {From: 0, To: 2, Delivery: 1}, {From: 1, To: last, Delivery: p[0]}, {From: 2, To: last, Delivery: p[1]}}
+			what, want := fmt.Sprint(nodes, " nodes, links of ", p), 1-(1-p[0])*(1-p[1])
+			near(t, what, count(must(NewLinks(nodes, links, 1, nil)), flood, trials, decoded), trials, want)
+			near(t, what+", jammed twice", count(must(NewLinks(nodes, links, 1, []Source{always, always})), flood, trials, decoded), trials, want*(1-taken)*(1-taken))
 		}
 	}
 }

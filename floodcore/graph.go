@@ -17,7 +17,7 @@ type edge struct {
 type graph struct {
 	out [][]edge // by sender, strongest first
 
-	// A physical network has one of these two.
+	// One of these two serves floods with one initiator.
 	dense  *denseTables
 	sparse *sparseTables
 }
@@ -35,12 +35,14 @@ func newGraph(c *Channel, links []Link, frequency int, weight func(Link) float64
 	for _, edges := range g.out {
 		strongestFirst(edges)
 	}
-	switch {
-	case c.kind != physicalKind:
-	case c.nodes <= 64:
-		g.dense = newDenseTables(g.out)
-	default:
-		g.sparse = newSparseTables(g.out)
+	powers, odds := g.out, deliveryOdds
+	if c.kind == linksKind {
+		powers, odds = hazards(g.out), arrivalOdds
+	}
+	if c.nodes <= 64 {
+		g.dense = newDenseTables(powers, odds)
+	} else {
+		g.sparse = newSparseTables(powers, odds)
 	}
 	return g
 }

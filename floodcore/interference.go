@@ -114,13 +114,14 @@ func (f *Flooder) stay(s *source, b *burst, from time.Duration) {
 	b.until = from + 1 + time.Duration(min(mean*f.rand.ExpFloat64(), math.MaxInt64/4))
 }
 
-// interfere sets f.jam for the step that starts at the given time. It returns
+// interfere sets f.jam or f.loss for the step that starts at the given time. It returns
 // the time until which that stays true.
 func (f *Flooder) interfere(frequency int, start, end time.Duration) (validUntil time.Duration) {
 	validUntil = math.MaxInt64
-	if f.jammed {
+	if f.jammed || f.lossy {
 		clear(f.jam)
-		f.jammed = false
+		clear(f.loss)
+		f.jammed, f.lossy = false, false
 	}
 	for i := range f.channel.sources {
 		s, b := &f.channel.sources[i], &f.bursts[i]
@@ -135,14 +136,21 @@ func (f *Flooder) interfere(frequency int, start, end time.Duration) (validUntil
 		if !b.on {
 			validUntil = end
 		}
-		f.jammed = true
-		for _, e := range s.exposed {
-			if f.channel.kind == linksKind {
-				f.jam[e.node] += (1 - f.jam[e.node]) * e.weight
-			} else {
-				f.jam[e.node] += e.weight
-			}
-		}
+		f.expose(s)
 	}
 	return validUntil
+}
+
+func (f *Flooder) expose(s *source) {
+	if f.channel.kind == linksKind {
+		f.lossy = true
+		for _, e := range s.exposed {
+			f.loss[e.node] += (1 - f.loss[e.node]) * e.weight
+		}
+		return
+	}
+	f.jammed = true
+	for _, e := range s.exposed {
+		f.jam[e.node] += e.weight
+	}
 }

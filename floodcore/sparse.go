@@ -6,13 +6,14 @@ import (
 	"slices"
 )
 
-// sparseTables serve a physical network of any size, in time and memory that
-// grow with its links. Neighbours are kept as the words of a NodeSet that are not
-// empty, so one AND finds which of 64 of them are sending.
+// sparseTables serve a network of any size, in time and memory that grow with its
+// links. Neighbours are kept as the words of a NodeSet that are not empty, so one
+// AND finds which of 64 of them are sending.
 type sparseTables struct {
 	reach [][]span // by sender, the nodes that hear it
 	hears [][]span // by listener, the nodes that it hears, loudest span first
 	power []float64
+	odds  *oddsTable
 }
 
 // span is one word of a set of neighbours. The powers of its members follow each
@@ -22,9 +23,9 @@ type span struct {
 	word, first uint32
 }
 
-func newSparseTables(out [][]edge) *sparseTables {
+func newSparseTables(out [][]edge, odds *oddsTable) *sparseTables {
 	n := len(out)
-	t := &sparseTables{reach: make([][]span, n), hears: make([][]span, n)}
+	t := &sparseTables{reach: make([][]span, n), hears: make([][]span, n), odds: odds}
 	next := make([]int, n+1) // by listener, where its next power goes
 	for _, edges := range out {
 		for _, e := range edges {
@@ -66,8 +67,8 @@ func (t *sparseTables) loudestFirst(spans []span) {
 	slices.SortStableFunc(spans, func(a, b span) int { return cmp.Compare(loudest(b), loudest(a)) })
 }
 
-// receiveSparse is a step of the physical channel with one frame on the air. Each
-// listener draws first, and then adds up senders only until it has enough power.
+// receiveSparse is a step with one frame on the air. Each listener draws first,
+// and then adds up senders only until it has enough power.
 func (f *Flooder) receiveSparse(t *sparseTables) {
 	clear(f.touched)
 	for sender := range f.sending.All() {
@@ -79,9 +80,9 @@ func (f *Flooder) receiveSparse(t *sparseTables) {
 		for open := audible & f.radioOn[w] &^ f.sending[w]; open != 0; open &= open - 1 {
 			node, draw := w*64+bits.TrailingZeros64(open), f.dice.draw()
 			noise := 1 + f.jam[node]
-			enough := deliveryOdds.enough(draw) * noise
+			enough := t.odds.enough(draw) * noise
 			power := t.powerUpTo(node, f.sending, enough)
-			if power >= enough || deliveryOdds.decide(&f.dice, draw, power/noise) {
+			if power >= enough || t.odds.decide(&f.dice, draw, power/noise) {
 				f.decoded[w] |= open & -open
 			}
 		}
