@@ -81,7 +81,8 @@ func solveCompeting(e Epoch, controller bool) Outcome {
 	var out Outcome
 	// A frames are on the air only in pairs that begin incomplete.
 	acking, over := firstPass(e), newDistribution(e.negligible())
-	runs := missRuns(e.AckLoss, e.RecoveryPairs)
+	runs, unacked := missRuns(e.AckLoss, e.RecoveryPairs), e
+	unacked.AckLoss, unacked.OtherAckLoss = 1, 1
 	for pair := 1; pair <= e.RecoveryPairs; pair++ {
 		acking = acking.then(func(next *distribution, c contest, m mass) {
 			if c.complete() {
@@ -91,8 +92,8 @@ func solveCompeting(e Epoch, controller bool) Outcome {
 		})
 		out.count(e, acking, controller)
 		out.count(e, over, false)
-		acking = runPair(e, acking, pair, runs, e.AckLoss)
-		over = runPair(e, over, pair, runs, 1)
+		acking = runPair(e, acking, pair, runs)
+		over = runPair(unacked, over, pair, runs)
 	}
 	for i, c := range acking.states {
 		if !c.complete() {
@@ -118,7 +119,7 @@ func firstPass(e Epoch) *distribution {
 				c := contest{missing: lost, early: early, doomed: asleep > 0}
 				m := mass{p: 1, sensors: listeners{float64(arrived - early)}, other: listeners{1}}
 				if c.complete() {
-					m.sensors, m.other = listeners{}, listeners{e.AckLoss}
+					m.sensors, m.other = listeners{}, listeners{e.OtherAckLoss}
 				}
 				d.add(c, m, pAsleep*pLost*pEarly, 0)
 			}
@@ -143,21 +144,22 @@ func (o *Outcome) count(e Epoch, d *distribution, controller bool) {
 	}
 }
 
-// runPair moves a distribution through a T and an A slot. Nodes miss the A frame
-// with probability ackLoss, which is 1 if there is none.
-func runPair(e Epoch, d *distribution, pair int, runs []missRun, ackLoss float64) *distribution {
+// runPair moves a distribution through a T and an A slot.
+func runPair(e Epoch, d *distribution, pair int, runs []missRun) *distribution {
+	ackLoss := e.AckLoss
 	d = d.then(func(next *distribution, c contest, m mass) {
-		silence, arrival, stays := 1.0, 0.0, 1.0
-		if n := float64(c.senders()); n > 0 {
+		arrival, stays := 0.0, 1.0
+		busy := c.senders() > 0
+		if busy {
 			// The controller that is reached gets any sender's frame alike.
-			useful := float64(c.missing) / n
-			silence, arrival, stays = e.OverheardLoss, useful*(1-e.DataLoss), Either(e.DataLoss, 1-useful)
+			useful := float64(c.missing) / float64(c.senders())
+			arrival, stays = useful*(1-e.DataLoss), Either(e.DataLoss, 1-useful)
 		}
 		c.late <<= 1
-		next.add(c, m.afterPair(c, silence, ackLoss), stays, 0)
+		next.add(c, m.afterPair(e, c, busy), stays, 0)
 		if arrival > 0 {
 			c.missing, c.late = c.missing-1, c.late|1
-			next.add(c, m.afterPair(c, silence, ackLoss), arrival, 0)
+			next.add(c, m.afterPair(e, c, busy), arrival, 0)
 		}
 	})
 	if pair == e.RecoveryPairs {
@@ -206,15 +208,19 @@ func (c contest) joining(informed int) float64 {
 	return float64(informed)
 }
 
-// afterPair moves the listeners through a pair that ends in state c. Each hears
-// nothing in its T slot with probability silence.
-func (m mass) afterPair(c contest, silence, ackLoss float64) mass {
-	silent, stays := silence*ackLoss, (1-silence)*ackLoss
-	if !c.complete() {
-		stays = 1 - silent
+// afterPair moves the listeners through a pair that ends in state c.
+func (m mass) afterPair(e Epoch, c contest, busy bool) mass {
+	move := func(l listeners, dataLoss, ackLoss float64) listeners {
+		if !busy {
+			dataLoss = 1
+		}
+		silent, stays := dataLoss*ackLoss, (1-dataLoss)*ackLoss
+		if !c.complete() {
+			stays = 1 - silent
+		}
+		return listeners{l.total() * stays, l[0] * silent}
 	}
-	move := func(l listeners) listeners { return listeners{l.total() * stays, l[0] * silent} }
-	return mass{m.p, move(m.sensors), move(m.other)}
+	return mass{m.p, move(m.sensors, e.OverheardLoss, e.AckLoss), move(m.other, e.OtherDataLoss, e.OtherAckLoss)}
 }
 
 // missRun weighs how many A frames in a row a sender has missed, given that it

@@ -27,15 +27,19 @@ func solveDedicated(e Epoch, controller bool) Outcome {
 				informed.Ack = closing
 			}
 			// A node that missed the bitmap also sits through the unused slots.
-			node := informed
-			node.add(e.AckLoss, Slots{SilentData: slots - owned, SilentAck: closing - informed.Ack})
+			node := func(ackLoss float64) Slots {
+				if !controller {
+					return Slots{SilentData: slots, SilentAck: closing}
+				}
+				own := informed
+				own.add(ackLoss, Slots{SilentData: slots - owned, SilentAck: closing - informed.Ack})
+				return own
+			}
 			if controller {
 				out.Controller.add(p, informed)
-			} else {
-				node = Slots{SilentData: slots, SilentAck: closing}
 			}
-			out.Other.add(p, node)
-			out.Sensor.add(p*float64(awake)/float64(e.Sensors), node)
+			out.Other.add(p, node(e.OtherAckLoss))
+			out.Sensor.add(p*float64(awake)/float64(e.Sensors), node(e.AckLoss))
 		}
 	}
 	return out

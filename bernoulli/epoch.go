@@ -8,8 +8,11 @@ type Epoch struct {
 	Dedicated     bool // recovery in dedicated slots, not competing ones
 
 	DataLoss      float64 // the controller misses a T flood
-	OverheardLoss float64 // another node misses a T flood
-	AckLoss       float64 // a node misses an A flood
+	OverheardLoss float64 // a sensor misses a T flood
+	AckLoss       float64 // a sensor misses an A flood
+
+	// The same for a node that only relays. They bear on [Outcome.Other] alone.
+	OtherDataLoss, OtherAckLoss float64
 
 	// Under WCB-E some nodes sleep through the epoch. All zero means that
 	// every node is awake.
@@ -46,7 +49,7 @@ func (e Epoch) Solve() Outcome {
 	if e.ControllerAsleep > 0 {
 		// Without the controller no reading arrives and no A frame is sent.
 		alone := e
-		alone.DataLoss, alone.AckLoss = 1, 1
+		alone.DataLoss, alone.AckLoss, alone.OtherAckLoss = 1, 1, 1
 		out.add(e.ControllerAsleep, solve(alone, false))
 	}
 	out.Incomplete = min(out.Incomplete, 1)

@@ -86,8 +86,8 @@ func (solver *Solver) newCosts(ctx context.Context, s *scenario.Scenario, sender
 		c.slots[t] = Slot{t.String(), slot.Transmissions, ms(slot.Window), prices[t].meanMs, prices[t].silentMs, prices[t].source, o.networkMean(t), l.source}
 	}
 
-	awake := o.allAwake().Solve()
-	c.failure, c.paperFailure = o.failure(senders, awake.Incomplete), o.paperFailure()
+	awake := o.solveRecovery(o.allAwake())
+	c.failure, c.paperFailure = o.failure(senders, awake.incomplete), o.paperFailure()
 	if c.failureSeen = c.failure; floods > 0 {
 		c.failureSeen = seen.failure(senders, seen.allAwake().Solve().Incomplete)
 		c.warnings = append(c.warnings, c.estimateWarning(floods))
@@ -108,8 +108,21 @@ func (c *costs) estimateWarning(floods int) string {
 		}
 	}
 	warning := fmt.Sprintf("no pdr is stated for %s, so those losses are estimated from %d isolated floods each", strings.Join(types, ", "), floods)
-	if c.failure.EndToEnd > 1.5*c.failureSeen.EndToEnd || c.failure.CollectionFirstPass > c.failureSeen.CollectionFirstPass {
-		warning += "; too few were lost to measure, so the failure probabilities are upper bounds under independent loss"
+	var bounds []string
+	upper, seen := c.failure, c.failureSeen
+	for _, f := range []struct {
+		what        string
+		upper, seen float64
+	}{
+		{"event detection", upper.EventDetection, seen.EventDetection}, {"collection", upper.Collection, seen.Collection},
+		{"actuation", upper.Actuation, seen.Actuation}, {"the whole epoch", upper.EndToEnd, seen.EndToEnd},
+	} {
+		if f.upper > 1.5*f.seen {
+			bounds = append(bounds, f.what)
+		}
+	}
+	if bounds != nil {
+		warning += "; too few were lost to measure, so these failure probabilities are upper bounds under independent loss: " + strings.Join(bounds, ", ")
 	}
 	return warning
 }

@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/wcbplan/wcbplan/bernoulli"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )
@@ -68,18 +67,18 @@ func (l *ledger) add(node int, phase wcb.Phase, c Cost) {
 	l.phases[phase] += c.RadioOnMs / float64(len(l.nodes))
 }
 
-func (c *costs) addEpochs(o odds, p *prices, awake bernoulli.Outcome, senders []senderShare) {
+func (c *costs) addEpochs(o odds, p *prices, awake recovery, senders []senderShare) {
 	n, slots := len(c.nodes), float64(o.Protocol.EventSlots)
 	periodic, quiet, event := o.newLedger(p), o.newLedger(p), o.newLedger(p)
 	for node := range n {
 		quiet.book(node, wcb.EventPhase, wcb.Event, 0, slots)
 		event.book(node, wcb.EventPhase, wcb.Event, slots, 0)
 	}
-	o.bookCollection(periodic, 1, o.allAwake(), make([]float64, n), awake)
+	o.bookCollection(periodic, 1, awake, make([]float64, n))
 	withSleepers := func(l *ledger, share float64, triggered int, asleep []float64) {
 		e := o.allAwake()
 		e.Triggered, e.SensorAsleep, e.ControllerAsleep = triggered, mean(pick(asleep, o.Sensors)), asleep[o.Controller]
-		o.bookCollection(l, share, e, asleep, e.Solve())
+		o.bookCollection(l, share, o.solveRecovery(e), asleep)
 	}
 	if o.Protocol.FalseDetection > 0 {
 		withSleepers(quiet, 1, 0, o.asleep(false))
@@ -89,7 +88,10 @@ func (c *costs) addEpochs(o odds, p *prices, awake bernoulli.Outcome, senders []
 	}
 	c.periodic, c.quiet, c.event = periodic.phases, quiet.phases, event.phases
 	for node := range c.nodes {
-		c.nodes[node] = Node{periodic.nodes[node], quiet.nodes[node], event.nodes[node]}
+		c.nodes[node] = Node{Periodic: periodic.nodes[node], Quiet: quiet.nodes[node], Event: event.nodes[node]}
+		for t := range wcb.SlotTypes {
+			c.nodes[node].Loss[t] = o.loss[t][node]
+		}
 	}
 }
 
@@ -109,7 +111,7 @@ func (o odds) newLedger(p *prices) *ledger {
 
 // bookCollection adds a share of all that follows the event phase. A slot is busy
 // if its initiator is awake, and otherwise costs its whole window.
-func (o odds) bookCollection(l *ledger, share float64, e bernoulli.Epoch, asleep []float64, recovery bernoulli.Outcome) {
+func (o odds) bookCollection(l *ledger, share float64, e recovery, asleep []float64) {
 	k, free := float64(e.Sensors), float64(e.Sensors-e.Triggered)
 	// The first two moments of the number of sensors that are awake.
 	reporting := k - free*e.SensorAsleep
@@ -120,12 +122,12 @@ func (o odds) bookCollection(l *ledger, share float64, e bernoulli.Epoch, asleep
 	}
 	for node := range asleep {
 		awake := 1 - asleep[node]
-		busyData, led, slots, slotsShare := awake*reporting, awake*(1-e.ControllerAsleep), recovery.Other, share*awake
+		busyData, led, slots, slotsShare := awake*reporting, awake*(1-e.ControllerAsleep), e.slots[node], share*awake
 		if isSensor[node] {
 			awake = reporting / k
-			busyData, led, slots, slotsShare = reportingSquared/k, awake*(1-e.ControllerAsleep), recovery.Sensor, share
+			busyData, led, slotsShare = reportingSquared/k, awake*(1-e.ControllerAsleep), share
 		} else if node == o.Controller {
-			led, slots, slotsShare = awake, recovery.Controller, share
+			led, slotsShare = awake, share
 		}
 		l.book(node, wcb.CollectionPhase, wcb.Data, share*busyData, share*(k*awake-busyData))
 		l.book(node, wcb.CollectionPhase, wcb.Ack, share*led, share*(awake-led))

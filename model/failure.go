@@ -70,7 +70,7 @@ func (o odds) asleep(event bool) []float64 {
 func (o odds) allAwake() bernoulli.Epoch {
 	return bernoulli.Epoch{
 		Sensors: len(o.Sensors), RecoveryPairs: o.Protocol.RecoveryPairs, Dedicated: o.Protocol.Recovery == wcb.Dedicated,
-		DataLoss: o.loss[wcb.Data][o.Controller], OverheardLoss: mean(o.exceptController(o.loss[wcb.Data])),
+		DataLoss: o.loss[wcb.Data][o.Controller], OverheardLoss: mean(pick(o.loss[wcb.Data], o.Sensors)),
 		AckLoss: mean(pick(o.loss[wcb.Ack], o.Sensors)),
 	}
 }

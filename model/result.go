@@ -159,7 +159,11 @@ type Slot struct {
 }
 
 // Node is what each kind of epoch costs one node.
-type Node struct{ Periodic, Quiet, Event Cost }
+type Node struct {
+	Periodic, Quiet, Event Cost
+	// Loss is the share of each slot type's floods that the formulas take it to miss.
+	Loss [wcb.SlotTypes]float64
+}
 
 // Cost is the radio-on time of an epoch, and the part of it spent sending.
 type Cost struct{ RadioOnMs, SendingMs float64 }

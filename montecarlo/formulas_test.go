@@ -88,6 +88,23 @@ func TestBernoulliMatchesTheClosedForms(t *testing.T) {
 	}
 }
 
+func TestAWeakRelayPaysForItsOwnRecovery(t *testing.T) {
+	t.Parallel()
+	for _, recovery := range []string{"competing", "dedicated"} {
+		s := testkit.Bernoulli(t, "0.95", "epochs", "5000", "protocol.recovery", recovery,
+			"protocol.slots.ack.node_pdr", "{9: 0.4}", "protocol.slots.data.node_pdr", "{9: 0.6}")
+		m, r := solve(t, s), simulate(t, s, montecarlo.Options{Runs: 32, Seed: 1})
+		if m.Periodic.WorstNode.ID != "9" {
+			t.Errorf("%s: the worst node is %s", recovery, m.Periodic.WorstNode.ID)
+		}
+		for _, p := range costs(m, r) {
+			if !p.covered(together) {
+				t.Error(recovery, p)
+			}
+		}
+	}
+}
+
 // With 300 seeds, a true coverage of 95 % shows as at least 90.5 % but for one case in 2000.
 func TestIntervalsCoverTheTruth(t *testing.T) {
 	t.Parallel()
