@@ -3,6 +3,7 @@ package sweep
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"fmt"
 	"math"
 	"slices"
@@ -48,6 +49,7 @@ type student struct {
 	// frozen is the scenario with its event rate and losses stated, so that changing
 	// one key changes nothing else and needs no floods.
 	frozen *scenario.Scenario
+	losses []scenario.Setting
 }
 
 // NewStudy studies a scenario whose closed forms are m.
@@ -76,11 +78,23 @@ func withoutPlant(rate float64) []scenario.Setting {
 	return []scenario.Setting{set("event_rate", rate), set("events.burst_length", "null")}
 }
 
-func (st *student) statedLosses() (settings []scenario.Setting) {
+// stateLosses keeps each node's own, as the mean would spread a weak node's loss
+// over the controller and the sensors.
+func (st *student) stateLosses() error {
 	for t := range wcb.SlotTypes {
-		settings = append(settings, set(slotKey(t, "pdr"), 1-st.model.Slots[t].Loss))
+		first, others := st.model.Nodes[0].Loss[t], map[string]float64{}
+		for node, n := range st.model.Nodes {
+			if n.Loss[t] != first {
+				others[st.Scenario.Network.IDs[node]] = 1 - n.Loss[t]
+			}
+		}
+		byNode, err := json.Marshal(others)
+		if err != nil {
+			return err
+		}
+		st.losses = append(st.losses, set(slotKey(t, "pdr"), 1-first), set(slotKey(t, "node_pdr"), string(byNode)))
 	}
-	return settings
+	return nil
 }
 
 func (st *student) freeze(ctx context.Context) error {
@@ -91,7 +105,10 @@ func (st *student) freeze(ctx context.Context) error {
 	if st.WhatIf, err = model.Solve(ctx, busy, model.Options{Seed: st.Seed}); err != nil {
 		return err
 	}
-	st.frozen, err = st.Scenario.With(append(withoutPlant(st.model.EventRate), st.statedLosses()...)...)
+	if err := st.stateLosses(); err != nil {
+		return err
+	}
+	st.frozen, err = st.Scenario.With(append(withoutPlant(st.model.EventRate), st.losses...)...)
 	return err
 }
 
@@ -186,7 +203,7 @@ func (e Effect) Size() float64 { return max(math.Abs(e.Changes[0]), math.Abs(e.C
 func (st *student) sensitivity(ctx context.Context) error {
 	solver, variant := model.NewSolver(model.Options{Seed: st.Seed}), st.model.Cheaper()
 	life := func(settings ...scenario.Setting) (float64, error) {
-		s, err := st.frozen.With(slices.Concat(settings, st.statedLosses(), []scenario.Setting{set("epochs", 1)})...)
+		s, err := st.frozen.With(slices.Concat(settings, st.losses, []scenario.Setting{set("epochs", 1)})...)
 		if err != nil {
 			return 0, err
 		}
