@@ -7,10 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/wcbplan/wcbplan/bernoulli"
 	"github.com/wcbplan/wcbplan/internal/human"
-	"github.com/wcbplan/wcbplan/model"
-	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )
@@ -18,16 +15,13 @@ import (
 // Finding is a way in which a scenario breaks an assumption of the formulas.
 type Finding struct {
 	// Kind is stated_radio_on, retransmissions, stated_loss, weak_nodes,
-	// together, repeated_slot, window, senders, worst_node, event_rate,
-	// failed_nodes or uneven_losses.
+	// weak_channels, together, repeated_slot, window, senders, worst_node,
+	// event_rate, failed_nodes, uneven_losses or phase.
 	Kind  string   `json:"kind"`
 	Slot  string   `json:"slot,omitempty"`
 	Nodes []string `json:"nodes,omitempty"`
 	Text  string   `json:"text"`
 }
-
-// enoughLosses is how many lost floods it takes to say where they fall.
-const enoughLosses = 30
 
 func (c *checker) find(kind string, format string, args ...any) *Finding {
 	c.Findings = append(c.Findings, Finding{Kind: kind, Text: fmt.Sprintf(format, args...)})
@@ -38,7 +32,6 @@ func (c *checker) disagrees(key string) bool {
 	return slices.ContainsFunc(c.Rows, func(r Row) bool { return r.Key == key && r.Verdict == Disagrees })
 }
 
-// diagnose looks at isolated floods on the topology, one slot type at a time.
 func (c *checker) diagnose(ctx context.Context) error {
 	network := c.scenario.Network
 	if len(network.Failures) > 0 {
@@ -53,197 +46,46 @@ func (c *checker) diagnose(ctx context.Context) error {
 	}
 	for _, v := range []wcb.Variant{wcb.Periodic, wcb.EventTriggered} {
 		if formula, simulated := c.Model.Of(v).WorstNode, c.Simulation.Of(v).WorstNode; c.disagrees(variantKeys[v] + "worst_node.lifetime_days") {
-			c.find("worst_node", "Under %v, hop counts make node %s the first to run out, after %s; in the simulation it is node %s, after %s. Whole hops are a coarse measure of one node, so plan with the simulated figure.",
+			c.find("worst_node", "Under %v, the formulas make node %s the first to run out, after %s; in the simulation it is node %s, after %s. Whole hops and mean losses are a coarse measure of one node, so plan with the simulated figure.",
 				v, formula.ID, human.Days(formula.LifetimeDays), simulated.ID, human.Days(simulated.LifetimeDays.Mean))
 			break
 		}
 	}
-	if network.Topology == nil {
-		return nil
-	}
 	for t := range wcb.SlotTypes {
-		d := slotDiagnosis{checker: c, slot: t}
-		if err := d.run(ctx); err != nil {
-			return err
+		if d := (slotDiagnosis{checker: c, slot: t}); network.Topology != nil {
+			if err := d.run(ctx); err != nil {
+				return err
+			}
 		}
 	}
+	c.findPhase()
 	return nil
 }
 
-type slotDiagnosis struct {
-	*checker
-	slot wcb.SlotType
-	once *montecarlo.FloodResult
-}
-
-func (d *slotDiagnosis) find(kind, format string, args ...any) *Finding {
-	f := d.checker.find(kind, format, args...)
-	f.Slot = d.slot.String()
-	return f
-}
-
-func (d *slotDiagnosis) floods(ctx context.Context, o montecarlo.FloodOptions) (*montecarlo.FloodResult, error) {
-	o.Slot, o.OnTopology, o.Seed, o.Workers = d.slot, true, d.Seed, d.Workers
-	// Floods cost more on a large network, and with several senders.
-	if o.Floods = 50_000; len(d.scenario.Network.IDs) > 64 || d.scenario.Network.Model == scenario.Links {
-		o.Floods = max(1_000_000/max(len(d.scenario.Network.IDs), 64), 100)
+// findPhase explains a radio-on time that disagrees though no single slot does.
+func (c *checker) findPhase() {
+	if slices.ContainsFunc(c.Findings, func(f Finding) bool {
+		return slices.Contains([]string{"stated_radio_on", "retransmissions", "failed_nodes", "event_rate"}, f.Kind)
+	}) {
+		return
 	}
-	if d.slot == wcb.Event && d.scenario.Events != nil {
-		o.Senders = cmp.Or(o.Senders, d.scenario.Events.Senders)
-	}
-	if o.Senders > 1 {
-		o.Floods /= 4
-	}
-	return montecarlo.Floods(ctx, d.scenario, o)
-}
-
-// loss is what matters of a reception in this slot type.
-func (d *slotDiagnosis) loss(r montecarlo.Reception) montecarlo.Estimate {
-	if d.slot == wcb.Event && d.scenario.Protocol.DetectCorrupted {
-		return r.Detection.Complement()
-	}
-	return r.PDR.Complement()
-}
-
-func (d *slotDiagnosis) nodeLosses(r *montecarlo.FloodResult) (losses []float64, lost float64) {
-	for _, node := range r.Nodes {
-		losses = append(losses, d.loss(node.Reception).Mean)
-		lost += d.loss(node.Reception).Mean * float64(node.Listened)
-	}
-	return losses, lost
-}
-
-func (d *slotDiagnosis) run(ctx context.Context) (err error) {
-	if d.once, err = d.floods(ctx, montecarlo.FloodOptions{}); err != nil {
-		return err
-	}
-	d.checkRadioOn()
-	if d.scenario.Network.Model == scenario.Bernoulli {
-		return nil
-	}
-	d.checkStatedLoss()
-	if _, lost := d.nodeLosses(d.once); lost < enoughLosses {
-		return d.checkSenders(ctx)
-	}
-	d.checkWeakNodes()
-	d.checkTogether()
-	for _, check := range []func(context.Context) error{d.checkRepeats, d.checkWindow, d.checkSenders} {
-		if err := check(ctx); err != nil {
-			return err
+	for _, v := range []wcb.Variant{wcb.Periodic, wcb.EventTriggered} {
+		if !c.disagrees(variantKeys[v]+"radio_on_ms") && (v == wcb.Periodic || !c.disagrees(variantKeys[v]+"event_epoch_ms")) {
+			continue
 		}
-	}
-	return nil
-}
-
-func (d *slotDiagnosis) checkRadioOn() {
-	input, simulated, key := d.Model.Slots[d.slot], d.once.RadioOnMs, "slots."+d.slot.String()+".radio_on_ms"
-	off := around(input.RadioOnMs, d.Tolerance*input.RadioOnMs).excludes(simulated)
-	if input.RadioOnSource == model.Stated {
-		d.compareRoughly(key, fmt.Sprintf("Stated %v slot against the topology", d.slot), human.Milliseconds, input.RadioOnMs, simulated)
-		if off {
-			d.find("stated_radio_on", "The scenario states %s ms of radio-on time for the %v slot, but floods on its topology take %s ms. Measure it again, correct the links, or remove protocol.slots.%v.radio_on.",
-				human.Number(input.RadioOnMs), d.slot, human.Number(simulated.Mean), d.slot)
+		type phase struct {
+			name               string
+			formula, simulated float64
 		}
-	} else if off && d.scenario.Network.Model != scenario.Bernoulli {
-		cause := "frames are lost and nodes wait for another"
-		if simulated.Mean < input.RadioOnMs {
-			cause = "weak links and senders that add up skip hops"
-		}
-		d.find("retransmissions", "Hop counts give %s ms for the %v slot, but floods take %s ms, because %s. Set protocol.slots.%v.radio_on to the second figure.",
-			human.Number(input.RadioOnMs), d.slot, human.Number(simulated.Mean), cause, d.slot)
+		m, sim := c.Model.Of(v).PhasesMs, c.Simulation.Of(v).PhasesMs
+		worst := slices.MaxFunc([]phase{
+			{"sync", m.Sync, sim.Sync.Mean}, {"event", m.Event, sim.Event.Mean}, {"collection", m.Collection, sim.Collection.Mean},
+			{"recovery", m.Recovery, sim.Recovery.Mean}, {"dissemination", m.Dissemination, sim.Dissemination.Mean},
+		}, func(a, b phase) int {
+			return cmp.Compare(math.Abs(a.simulated-a.formula), math.Abs(b.simulated-b.formula))
+		})
+		c.find("phase", "No single slot is far off, but under %v the gaps add up. The largest is in the %s phase: %s ms by the formulas, and %s ms simulated. Plan with the simulated figure.",
+			v, worst.name, human.Number(worst.formula), human.Number(worst.simulated))
+		return
 	}
-}
-
-func (d *slotDiagnosis) checkStatedLoss() {
-	input, loss := d.Model.Slots[d.slot], d.loss(d.once.Reception)
-	if input.LossSource == model.Stated && (band{input.Loss / d.FailureFactor, input.Loss*d.FailureFactor + resolution}).excludes(loss) {
-		d.find("stated_loss", "The formulas use the stated loss of %s for the %v slot, but floods on the topology lose %s. Fit the interference to it with \"wcbplan fit\", or remove protocol.slots.%v.pdr.",
-			human.Probability(input.Loss), d.slot, human.Chance.Estimate(loss.Mean, loss.Low, loss.High), d.slot)
-	}
-}
-
-// checkWeakNodes names the fewest nodes that carry two thirds of the loss, if they
-// are at most a quarter of the network.
-func (d *slotDiagnosis) checkWeakNodes() {
-	losses, _ := d.nodeLosses(d.once)
-	order, total := make([]int, len(losses)), 0.0
-	for node, loss := range losses {
-		order[node], total = node, total+loss
-	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(losses[b], losses[a]) })
-	carried, n := 0.0, 0
-	for ; carried < total*2/3; n++ {
-		carried += losses[order[n]]
-	}
-	if network := d.scenario.Network; 4*n <= len(order) {
-		f := d.find("weak_nodes", "In the %v slot, %s of the loss falls on %d of %d nodes (%s); node %s misses %s of the floods, against a mean of %s. Add a relay near them or raise n; protocol.slots.%v.node_pdr tells the formulas.",
-			d.slot, human.Digits(100*carried/total, 2)+" %", n, len(order), network.Names(order[:n]), network.IDs[order[0]],
-			human.Probability(losses[order[0]]), human.Probability(d.loss(d.once.Reception).Mean), d.slot)
-		for _, node := range order[:n] {
-			f.Nodes = append(f.Nodes, network.IDs[node])
-		}
-	}
-}
-
-// checkTogether covers the slots in which any one of many nodes can fail an epoch.
-func (d *slotDiagnosis) checkTogether() {
-	loss, listeners := d.once.PDR.Complement().Mean, len(d.once.Nodes)-1
-	independent := bernoulli.AnyMisses(bernoulli.Uniform(loss, listeners), 1)
-	if (d.slot == wcb.Event || d.slot == wcb.Control) && d.once.Incomplete.High < independent/2 {
-		d.find("together", "Nodes lose the %v flood together: one that fails misses %s nodes on average. The formulas count each as a failure of its own, so they overstate the end-to-end figure.",
-			d.slot, human.Digits(loss*float64(listeners)/d.once.Incomplete.Mean, 2))
-	}
-}
-
-func (d *slotDiagnosis) checkRepeats(ctx context.Context) error {
-	p := &d.scenario.Protocol
-	if repeated := d.slot == wcb.Event && p.EventSlots > 1 || d.slot == wcb.Control && p.ControlSlots > 1; !repeated {
-		return nil
-	}
-	twice, err := d.floods(ctx, montecarlo.FloodOptions{Repeats: 2})
-	if err != nil {
-		return err
-	}
-	both, square := d.loss(twice.Reception), math.Pow(d.loss(d.once.Reception).Mean, 2)
-	if !(band{0, 2 * square}).excludes(both) {
-		return nil
-	}
-	losses, _ := d.nodeLosses(d.once)
-	perNode, cause := bernoulli.MissesAll(losses, 2), "The same nodes lose both, so strengthen those rather than add slots."
-	if both.Low > 2*perNode {
-		cause = "The rest is a cause that outlasts a slot, such as a burst or the same senders colliding again; hop over more channels with protocol.hopping."
-	}
-	d.find("repeated_slot", "Two %v slots in a row lose %s, which is %s times the square of one slot's loss. Uneven nodes explain a factor of %s. %s",
-		d.slot, human.Probability(both.Mean), human.Digits(both.Mean/square, 2), human.Digits(max(perNode/square, 1), 2), cause)
-	return nil
-}
-
-func (d *slotDiagnosis) checkWindow(ctx context.Context) error {
-	slot := d.scenario.Protocol.Slots[d.slot]
-	longer, err := d.floods(ctx, montecarlo.FloodOptions{Window: 2*slot.Window + 4*slot.Step})
-	if err != nil {
-		return err
-	}
-	if now, then := d.loss(d.once.Reception), d.loss(longer.Reception); then.High < now.Low/2 {
-		d.find("window", "The window cuts the %v flood short: it loses %s in its %d steps, and %s with time to finish. Lengthen protocol.slots.%v.window.",
-			d.slot, human.Probability(now.Mean), slot.Steps(), human.Chance.Estimate(then.Mean, then.Low, then.High), d.slot)
-	}
-	return nil
-}
-
-// checkSenders covers a plant's events, which the formulas take as having one sender.
-func (d *slotDiagnosis) checkSenders(ctx context.Context) error {
-	senders := d.Simulation.EventTriggered.MostSenders
-	if d.slot != wcb.Event || d.scenario.Plant == nil || senders < 2 {
-		return nil
-	}
-	crowded, err := d.floods(ctx, montecarlo.FloodOptions{Senders: senders})
-	if err != nil {
-		return err
-	}
-	if one, many := d.loss(d.once.Reception), d.loss(crowded.Reception); many.Low > 2*one.High {
-		d.find("senders", "Up to %d sensors announce an event at once. Their frames collide, and a node then misses %s of the event slots, against %s with one sender. Raise protocol.event_slots, and keep detect_corrupted on.",
-			senders, human.Probability(many.Mean), human.Chance.Estimate(one.Mean, one.Low, one.High))
-	}
-	return nil
 }
