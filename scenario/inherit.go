@@ -1,20 +1,23 @@
 package scenario
 
 import (
+	"slices"
+	"strings"
+
 	"github.com/wcbplan/wcbplan/scenario/internal/config"
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
 // inherit decides what survives of the earlier layers once a layer is laid over
 // them. Most keys just merge; these would contradict the new ones.
-func (s *spec) inherit(before *spec, layer int) {
+func (s *spec) inherit(before *spec, layer int, f *findings) {
 	if s.Epochs.Layer == layer || s.Duration.Layer == layer {
 		s.Epochs.DropBefore(layer)
 		s.Duration.DropBefore(layer)
 	}
 	s.inheritEvents(layer)
 	s.Plant.inherit(layer)
-	if s.Network.inherit(&before.Network, layer) {
+	if s.Network.inherit(&before.Network, layer, f) {
 		for t := range wcb.SlotTypes {
 			slot := s.Protocol.Slots.of(t)
 			slot.PDR.DropBefore(layer)
@@ -50,9 +53,10 @@ func (p *plantSpec) inherit(layer int) {
 	}
 }
 
-// inherit reports whether the layer brought a new topology.
-func (n *networkSpec) inherit(before *networkSpec, layer int) bool {
-	newTopology := n.Links.Layer == layer || n.Positions.Layer == layer || n.Generator.Kind.Layer == layer
+// inherit reports whether the layer brought a new topology. A change to one link
+// or position does not make one.
+func (n *networkSpec) inherit(before *networkSpec, layer int, f *findings) bool {
+	newTopology := n.Links.Whole == layer || n.Positions.Whole == layer || n.Generator.Kind.Layer == layer
 	if !newTopology && (n.Nodes.Layer != layer || before.Nodes.IsSet()) {
 		return false
 	}
@@ -63,8 +67,24 @@ func (n *networkSpec) inherit(before *networkSpec, layer int) bool {
 	if n.Controller.Layer < layer {
 		n.Disabled, n.Failures = kept.Disabled, kept.Failures
 	}
+	n.warnOfLost(&kept, f)
 	// A number of nodes gives no way to estimate losses, so the old ones stay.
 	return newTopology
+}
+
+// warnOfLost names what users themselves said of the old topology. That a preset's
+// site goes with its topology is no surprise.
+func (n *networkSpec) warnOfLost(before *networkSpec, f *findings) {
+	var keys []string
+	for _, lost := range config.Lost(before, n) {
+		section, _, _ := strings.Cut(lost.Key, ".")
+		if !slices.Contains(Presets(), lost.File) && !slices.Contains([]string{"links", "positions", "generator", "nodes", "ids", "hops"}, section) {
+			keys = append(keys, "network."+lost.Key)
+		}
+	}
+	if keys != nil {
+		f.warn("the new topology drops %s; give beside it what still holds", strings.Join(keys, ", "))
+	}
 }
 
 // noteChanges records which stated measurements the layer has outdated.
@@ -73,7 +93,9 @@ func (s *spec) noteChanges(before *spec, layer int) {
 	g, oldG, p, oldP := &n.Generator, &old.Generator, &n.PathLoss, &old.PathLoss
 	network := s.Radio.TxPowerDBm.V != before.Radio.TxPowerDBm.V || n.Nodes.IsSet() != old.Nodes.IsSet() ||
 		g.Nodes.V != oldG.Nodes.V || g.SpacingM.V != oldG.SpacingM.V || g.WidthM.V != oldG.WidthM.V || g.Seed.V != oldG.Seed.V ||
-		p.At1mDB.V != oldP.At1mDB.V || p.Exponent.V != oldP.Exponent.V || p.ShadowingDB.V != oldP.ShadowingDB.V
+		p.At1mDB.V != oldP.At1mDB.V || p.Exponent.V != oldP.Exponent.V || p.ShadowingDB.V != oldP.ShadowingDB.V ||
+		n.Links.Layer != old.Links.Layer || n.Positions.Layer != old.Positions.Layer || n.Obstacles.Layer != old.Obstacles.Layer ||
+		n.Walls.Layer != old.Walls.Layer || !slices.Equal(n.Disabled.V, old.Disabled.V)
 	for t := range wcb.SlotTypes {
 		slot, was := s.Protocol.Slots.of(t), before.Protocol.Slots.of(t)
 		if network || slot.N.V != was.N.V || slot.Window.V != was.Window.V {

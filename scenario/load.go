@@ -231,5 +231,5 @@ func (src *source) lay(found *findings, decode func(layer int) []config.Problem)
 	for _, p := range decode(src.layers) {
 		found.fail(p.Origin, p.Key, "%s", p.Message)
 	}
-	src.spec.inherit(&before, src.layers)
+	src.spec.inherit(&before, src.layers, found)
 }

@@ -80,6 +80,27 @@ func TestWhatIsInherited(t *testing.T) {
 	}
 }
 
+func TestChangingOneLinkKeepsTheRestOfTheSite(t *testing.T) {
+	const site = `{version: 1, epoch: 1s, protocol: {slots: {data: {pdr: 0.9}}}, network: {controller: a, sensors: [b], actuators: [b],
+		symmetric: true, links: [{src: a, dst: b, prr: 0.8}], interference: [{mean_on: 1ms, mean_off: 1s}]}}`
+	s := testkit.Parse(t, site, "network.links.1.prr", "0.6")
+	if n := s.Network; len(n.Sources) != 1 || len(n.Links) != 2 || n.Links[1].Delivery != 0.6 || s.Measured[wcb.Data].Loss != nil {
+		t.Errorf("links %v, sources %v, stated loss %v", n.Links, n.Sources, s.Measured[wcb.Data].Loss)
+	}
+	s = testkit.Parse(t, site, "network.links", "[{src: a, dst: b, prr: 1}, {src: b, dst: a, prr: 1}]", "network.links.1.prr", "0.6")
+	if s.Network.Sources != nil || !strings.Contains(fmt.Sprint(s.Warnings), "drops network.symmetric, network.interference;") {
+		t.Errorf("a whole new list must drop the interference, and say so: %q", s.Warnings)
+	}
+}
+
+func TestAChangedSiteOutdatesStatedLosses(t *testing.T) {
+	for _, change := range [][]string{{"network.obstacles.1.db_per_m", "1"}, {"network.walls", "{from: [1, 0], to: [1, 9], loss_db: 3}"}, {"network.disabled", "[50]"}} {
+		if s := testkit.Load(t, "hall", change...); s.Measured[wcb.Data].Loss != nil || len(s.Network.Sources) == 0 {
+			t.Errorf("%v: warnings %q", change, s.Warnings)
+		}
+	}
+}
+
 func TestWithLeavesItsScenarioAlone(t *testing.T) {
 	s := testkit.Load(t, "hall")
 	before := resolved(s)

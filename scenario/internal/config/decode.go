@@ -41,7 +41,7 @@ func Decode[T any](target, defaults *T, tree *Node, layer Layer) []Problem {
 }
 
 func (d *decoder) fail(n *Node, format string, args ...any) {
-	d.problems = append(d.problems, Problem{Origin: Origin{d.File, n.line, d.Number}, Key: strings.Join(d.path, "."), Message: fmt.Sprintf(format, args...)})
+	d.problems = append(d.problems, Problem{Origin: Origin{File: d.File, Line: n.line, Layer: d.Number}, Key: strings.Join(d.path, "."), Message: fmt.Sprintf(format, args...)})
 }
 
 func (d *decoder) under(key string, decode func()) {
@@ -59,7 +59,10 @@ func (d *decoder) decode(v reflect.Value, s *shape, n *Node) {
 		value.Set(v.Field(0))
 		if d.decode(value, s.elem, n); len(d.problems) == before {
 			v.Field(0).Set(value)
-			*v.Field(1).Addr().Interface().(*Origin) = Origin{d.File, n.line, d.Number}
+			at := v.Field(1).Addr().Interface().(*Origin)
+			if at.File, at.Line, at.Layer = d.File, n.line, d.Number; !n.patch {
+				at.Whole = d.Number
+			}
 		}
 	case fileOrForm:
 		if !n.patch {
@@ -184,15 +187,18 @@ func (d *decoder) decodeNamed(list *[]Named, s *shape, n *Node) {
 		d.fail(n, "is %s; write a map, such as {7: 0.99}", n.describe())
 		return
 	}
-	merged, seen := slices.Clone(*list), map[string]bool{}
+	merged, seen, index := slices.Clone(*list), map[string]bool{}, map[string]int{}
+	for at, entry := range merged {
+		index[entry.Name] = at
+	}
 	for i, name := range n.keys {
 		d.under(name, func() {
 			if seen[name] {
 				d.fail(n.items[i], "is given twice; keep one")
 			}
 			seen[name] = true
-			at := slices.IndexFunc(merged, func(e Named) bool { return e.Name == name })
-			if at < 0 {
+			at, known := index[name]
+			if !known {
 				at, merged = len(merged), append(merged, Named{Name: name})
 			}
 			d.decodeScalar(reflect.ValueOf(&merged[at].Number).Elem(), &shape{form: floatForm, limits: s.limits}, n.items[i])

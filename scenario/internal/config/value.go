@@ -13,6 +13,8 @@ type Origin struct {
 	File  string
 	Line  int
 	Layer int // rises with each tree laid over the struct; 0 means not set
+	// Whole is the last layer that gave all of the value, and not just one entry.
+	Whole int
 }
 
 // IsSet reports whether any layer gave the value.
@@ -51,6 +53,23 @@ func (s *shape) dropBefore(v reflect.Value, layer int) {
 	for _, f := range s.fields {
 		f.dropBefore(v.Field(f.index), layer)
 	}
+}
+
+// Lost lists the values that are set in one struct and not in a later one.
+func Lost[T any](before, after *T) []Problem {
+	return shapeOf(reflect.TypeFor[T]()).lost(reflect.ValueOf(before).Elem(), reflect.ValueOf(after).Elem(), "")
+}
+
+func (s *shape) lost(before, after reflect.Value, key string) (lost []Problem) {
+	if s.form == valueForm {
+		if at := before.Field(1).Interface().(Origin); at.IsSet() && after.IsZero() {
+			lost = []Problem{{Origin: at, Key: key[1:]}}
+		}
+	}
+	for _, f := range s.fields {
+		lost = append(lost, f.lost(before.Field(f.index), after.Field(f.index), key+"."+f.key)...)
+	}
+	return lost
 }
 
 // Path names a file. It is decoded relative to the file that holds it.
