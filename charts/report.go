@@ -1,6 +1,7 @@
 package charts
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -48,19 +49,25 @@ func Report(w io.Writer, check *validation.Result, study *sweep.Study, command s
 	return r.write(w)
 }
 
-// unmet lists the requirements that a variant misses by the closed forms.
+// unmet lists the requirements that a variant misses by the closed forms, or by the
+// whole of a simulated interval.
 func (r *report) unmet(v wcb.Variant) (keys []string) {
-	m, limits := r.model.Of(v), r.Scenario.Requirements
+	m, sim, limits := r.model.Of(v), r.sim.Of(v), r.Scenario.Requirements
 	check := func(key string, missed bool) {
 		if missed {
 			keys = append(keys, key)
 		}
 	}
 	check("max_latency", limits.MaxLatency > 0 && m.LatencyMs > limits.MaxLatency.Seconds()*1000)
-	check("max_failure", limits.MaxFailure > 0 && r.model.Failure.EndToEndOf(v) > limits.MaxFailure)
-	check("min_lifetime", m.WorstNode.LifetimeDays < limits.MinLifetime.Hours()/24)
-	check("max_iae", limits.MaxIAE > 0 && m.IAESum != nil && *m.IAESum > limits.MaxIAE)
+	check("max_failure", limits.MaxFailure > 0 && r.failure(v) > limits.MaxFailure)
+	check("min_lifetime", min(m.WorstNode.LifetimeDays, sim.WorstNode.LifetimeDays.High) < limits.MinLifetime.Hours()/24)
+	check("max_iae", limits.MaxIAE > 0 && m.IAESum != nil && max(*m.IAESum, sim.IAESum.Low) > limits.MaxIAE)
 	return keys
+}
+
+// failure is the formula's, or the least that the simulation allows if that is more.
+func (r *report) failure(v wcb.Variant) float64 {
+	return max(r.model.Failure.EndToEndOf(v), cmp.Or(r.sim.Failure.EndToEndOf(v), &montecarlo.Estimate{}).Low)
 }
 
 func (r *report) recommend() {
@@ -99,6 +106,11 @@ func (r *report) warn(format string, args ...any) {
 }
 
 func (r *report) qualify() {
+	const unreliable, testbedLoss = 0.01, 1e-3
+	if r.Scenario.Requirements.MaxFailure == 0 && r.failure(r.best) > unreliable {
+		r.warn("This network is unreliable: %v may fail in %s of events, and %v in %s. The section on trust shows where. State requirements.max_failure to have the choice allow for it.",
+			r.best, human.Percent(r.failure(r.best)), 1-r.best, human.Percent(r.failure(1-r.best)))
+	}
 	if r.check.Verdict == validation.Disagrees {
 		r.warn("Where formula and simulation disagree, plan with the less favourable of the two. The section on trust says why they part.")
 	}
@@ -113,7 +125,7 @@ func (r *report) qualify() {
 	if r.model.Of(r.best).WorstNode.LifetimeDays > 5*365 {
 		r.warn("Lifetimes count the radio, the processor while the radio is on, sleep and self-discharge. Sensors, actuators and ageing will shorten one this long.")
 	}
-	if network := r.Scenario.Network; network.Model != scenario.Bernoulli && len(network.Sources) == 0 && r.model.Slots[wcb.Data].LossSource != model.Stated {
+	if network, data := r.Scenario.Network, r.model.Slots[wcb.Data]; network.Model != scenario.Bernoulli && len(network.Sources) == 0 && data.LossSource != model.Stated && data.Loss < testbedLoss {
 		r.warn("The scenario has no interference, so its floods lose less than real ones. The paper's testbeds lost 1e-4 to 1e-3 of theirs.")
 	}
 	r.Warnings = slices.Concat(r.Warnings, sentences(r.check.Warnings))
