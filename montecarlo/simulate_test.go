@@ -95,6 +95,13 @@ func TestANodeFailsAtItsTime(t *testing.T) {
 	testkit.Near(t, "epochs without a command", simulate(t, s, montecarlo.Options{}).Failure.Actuation.Mean, 0.25, 1e-12)
 }
 
+func TestAnEventThatOnlyAFailedSensorSeesIsAFailure(t *testing.T) {
+	for at, want := range map[string]float64{"75min": 0.25, "0s": 1} {
+		s := testkit.Bernoulli(t, "1", "epochs", "100", "event_rate", "1", "network.sensors", "[2]", "network.failures", "[{node: 2, at: "+at+"}]")
+		testkit.Near(t, "failed events", simulate(t, s, montecarlo.Options{}).Failure.EndToEnd.Mean, want, 1e-12)
+	}
+}
+
 func eventEpochs(t *testing.T, settings ...string) (epochs []int) {
 	t.Helper()
 	err := montecarlo.Watch(t.Context(), testkit.Bernoulli(t, "1", settings...), wcb.EventTriggered, 1, montecarlo.Watcher{Epoch: func(epoch int, r *wcb.Report, _ []float64) {

@@ -27,11 +27,13 @@ func (sim *simulation) summarise() *Result {
 	if e.total[sumQuiet] > 0 {
 		r.EventTriggered.QuietEpochMs = new(e.ratio(sumQuietRadioOn, sumQuiet, sim.rareCostMs()))
 	}
+	if e.total[sumDue] > 0 {
+		r.Failure.EndToEnd = new(e.probability(sumFailed, sumDue, sim.looks(e)))
+	}
 	if e.total[sumEvents] > 0 {
 		r.EventTriggered.EventEpochMs = new(e.ratio(sumEventRadioOn, sumEvents, sim.rareCostMs()))
 		r.EventTriggered.Senders = new(e.ratio(sumSenders, sumEvents, 1))
 		r.EventTriggered.MostSenders = len(sim.senders()) - 1
-		r.Failure.EndToEnd = new(e.probability(sumFailed, sumEvents, sim.looks(e)))
 	}
 	if e.total[sumListeners] > 0 {
 		r.Failure.EventDetection = new(e.probability(sumAsleep, sumListeners, sim.looks(e)))
@@ -75,7 +77,7 @@ func (sim *simulation) rareCostMs() float64 {
 // looks is how many of the event epochs are far enough apart to be independent.
 func (sim *simulation) looks(s sample) float64 {
 	memory := float64(sim.Network.Memory) / float64(sim.Protocol.Epoch)
-	return min(s.total[sumEvents], float64(sim.runs)*max(float64(sim.Epochs)/max(2*memory, 1), 1))
+	return min(s.total[sumDue], float64(sim.runs)*max(float64(sim.Epochs)/max(2*memory, 1), 1))
 }
 
 // senders counts the events by how many sensors announced them, up to the most.

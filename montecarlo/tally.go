@@ -21,6 +21,7 @@ const (
 	sumFirstPassIncomplete
 	sumIncomplete
 	sumUnserved
+	sumDue // epochs with an event, even one that only failed sensors saw
 	sumFailed
 	sumCommands
 	sumLatency
@@ -98,6 +99,10 @@ func (t *tally) addEpoch(r *run, report *wcb.Report) {
 	}
 	s[sumEpochs]++
 	s[sumRadioOn] += radioOn
+	if r.variant == wcb.Periodic || report.Triggered+report.Silenced > 0 {
+		s[sumDue]++
+		s[sumFailed] += indicator(report.Missing + report.Unserved)
+	}
 	if r.variant == wcb.EventTriggered && report.Triggered == 0 {
 		s[sumQuiet]++
 		s[sumQuietRadioOn] += radioOn
@@ -112,7 +117,6 @@ func (t *tally) addEpoch(r *run, report *wcb.Report) {
 	s[sumFirstPassIncomplete] += indicator(report.FirstPassMissing)
 	s[sumIncomplete] += indicator(report.Missing)
 	s[sumUnserved] += indicator(report.Unserved)
-	s[sumFailed] += indicator(report.Missing + report.Unserved)
 	s[sumCommands] += float64(len(r.Network.Roles.Actuators) - report.Unserved)
 	s[sumLatency] += ms(report.LatencySum)
 }

@@ -92,6 +92,16 @@ func TestSimulationRefutesWhatBurstsBreak(t *testing.T) {
 	}
 }
 
+func TestNoDesignOutlivesItsOnlySensor(t *testing.T) {
+	t.Parallel()
+	for _, at := range []string{"0s", "1min"} {
+		s := testkit.Bernoulli(t, "1", "epochs", "100", "network.sensors", "[2]", "network.failures", "[{node: 2, at: "+at+"}]", "requirements", "{max_failure: 0.01}")
+		if r := optimum(t, s); r.Outcome != Infeasible {
+			t.Errorf("with a failure at %s: %s", at, r.Summary)
+		}
+	}
+}
+
 func TestTheBindingRequirementIsNamed(t *testing.T) {
 	t.Parallel()
 	r := optimum(t, testkit.Parse(t, lossyRing, "requirements", "{max_failure: 0.5, max_latency: 30ms, min_lifetime: 1d}"))

@@ -24,6 +24,7 @@ type Application interface {
 type Report struct {
 	Nodes     int // that are alive
 	Triggered int // sensors that announced an event
+	Silenced  int // failed sensors that would have announced one
 	Asleep    int // nodes that went to sleep after the event phase
 
 	FirstPassMissing int // readings that the controller lacked after the K slots

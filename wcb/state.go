@@ -69,9 +69,13 @@ func (b *Bus) begin(triggered func(sensor int) bool) {
 	clear(b.awake)
 	b.announcing = b.announcing[:0]
 	for sensor, node := range b.roles.Sensors {
-		if b.alive.Has(node) && triggered(sensor) {
+		switch {
+		case !triggered(sensor):
+		case b.alive.Has(node):
 			b.announcing = append(b.announcing, node)
 			b.awake.Add(node)
+		default:
+			b.report.Silenced++
 		}
 	}
 	b.report.Triggered = len(b.announcing)
