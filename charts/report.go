@@ -59,15 +59,15 @@ func (r *report) unmet(v wcb.Variant) (keys []string) {
 		}
 	}
 	check("max_latency", limits.MaxLatency > 0 && m.LatencyMs > limits.MaxLatency.Seconds()*1000)
-	check("max_failure", limits.MaxFailure > 0 && r.failure(v) > limits.MaxFailure)
+	check("max_failure", limits.MaxFailure > 0 && r.failure(r.model.Failure, v) > limits.MaxFailure)
 	check("min_lifetime", min(m.WorstNode.LifetimeDays, sim.WorstNode.LifetimeDays.High) < limits.MinLifetime.Hours()/24)
 	check("max_iae", limits.MaxIAE > 0 && m.IAESum != nil && max(*m.IAESum, sim.IAESum.Low) > limits.MaxIAE)
 	return keys
 }
 
 // failure is the formula's, or the least that the simulation allows if that is more.
-func (r *report) failure(v wcb.Variant) float64 {
-	return max(r.model.Failure.EndToEndOf(v), cmp.Or(r.sim.Failure.EndToEndOf(v), &montecarlo.Estimate{}).Low)
+func (r *report) failure(formula model.Failure, v wcb.Variant) float64 {
+	return max(formula.EndToEndOf(v), cmp.Or(r.sim.Failure.EndToEndOf(v), &montecarlo.Estimate{}).Low)
 }
 
 func (r *report) recommend() {
@@ -107,9 +107,10 @@ func (r *report) warn(format string, args ...any) {
 
 func (r *report) qualify() {
 	const unreliable, testbedLoss = 0.01, 1e-3
-	if r.Scenario.Requirements.MaxFailure == 0 && r.failure(r.best) > unreliable {
+	// A high upper bound from few floods shows nothing.
+	if seen := r.model.FailureSeen; r.Scenario.Requirements.MaxFailure == 0 && r.failure(seen, r.best) > unreliable {
 		r.warn("This network is unreliable: %v may fail in %s of events, and %v in %s. The section on trust shows where. State requirements.max_failure to have the choice allow for it.",
-			r.best, human.Percent(r.failure(r.best)), 1-r.best, human.Percent(r.failure(1-r.best)))
+			r.best, human.Percent(r.failure(seen, r.best)), 1-r.best, human.Percent(r.failure(seen, 1-r.best)))
 	}
 	if r.check.Verdict == validation.Disagrees {
 		r.warn("Where formula and simulation disagree, plan with the less favourable of the two. The section on trust says why they part.")
