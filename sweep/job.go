@@ -135,6 +135,11 @@ func (j *Job) Size() int { return j.header.Size() }
 // Run evaluates the points. An invalid one is marked and does not end the sweep,
 // but it is an error if all points of a whole sweep are.
 func (j *Job) Run(ctx context.Context, o Options) (*Result, error) {
+	return j.run(ctx, o, model.NewSolver(model.Options{Seed: j.header.Origin.Seed}))
+}
+
+// run takes a solver with the job's seed.
+func (j *Job) run(ctx context.Context, o Options, solver *model.Solver) (*Result, error) {
 	r := &Result{Header: j.header, Shard: o.Shard, Shards: o.Shards}
 	shard, shards := max(o.Shard, 1), max(o.Shards, 1)
 	if o.Shard < min(o.Shards, 1) || o.Shard > o.Shards || o.Shards > MaxPoints {
@@ -151,7 +156,7 @@ func (j *Job) Run(ctx context.Context, o Options) (*Result, error) {
 			pending = append(pending, i)
 		}
 	}
-	solver, workers := model.NewSolver(model.Options{Seed: j.header.Origin.Seed}), cmp.Or(o.Workers, runtime.GOMAXPROCS(0))
+	workers := cmp.Or(o.Workers, runtime.GOMAXPROCS(0))
 	var done atomic.Int64
 	err = parallel.Each(ctx, len(pending), workers, func(task int) error {
 		i := pending[task]

@@ -45,7 +45,8 @@ type StudyOptions struct {
 type student struct {
 	StudyOptions
 	*Study
-	model *model.Result
+	model  *model.Result
+	solver *model.Solver // one for all steps, so that losses are estimated once
 	// frozen is the scenario with its event rate and losses stated, so that changing
 	// one key changes nothing else and needs no floods.
 	frozen *scenario.Scenario
@@ -54,7 +55,7 @@ type student struct {
 
 // NewStudy studies a scenario whose closed forms are m.
 func NewStudy(ctx context.Context, s *scenario.Scenario, m *model.Result, o StudyOptions) (*Study, error) {
-	st := &student{StudyOptions: o, Study: &Study{Scenario: s}, model: m}
+	st := &student{StudyOptions: o, Study: &Study{Scenario: s}, model: m, solver: model.NewSolver(model.Options{Seed: o.Seed})}
 	steps := []func(context.Context) error{st.freeze, st.rates, st.epochs, st.grid, st.sensitivity, st.days, st.floods}
 	for i, step := range steps {
 		if err := step(ctx); err != nil {
@@ -102,7 +103,7 @@ func (st *student) freeze(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if st.WhatIf, err = model.Solve(ctx, busy, model.Options{Seed: st.Seed}); err != nil {
+	if st.WhatIf, err = st.solver.Solve(ctx, busy); err != nil {
 		return err
 	}
 	if err := st.stateLosses(); err != nil {
@@ -121,7 +122,7 @@ func (st *student) sweep(ctx context.Context, s *scenario.Scenario, plan Plan, s
 	if err != nil {
 		return nil, err
 	}
-	return job.Run(ctx, Options{Workers: st.Workers})
+	return job.run(ctx, Options{Workers: st.Workers}, st.solver)
 }
 
 func (st *student) rates(ctx context.Context) (err error) {
@@ -201,13 +202,13 @@ type Effect struct {
 func (e Effect) Size() float64 { return max(math.Abs(e.Changes[0]), math.Abs(e.Changes[1])) }
 
 func (st *student) sensitivity(ctx context.Context) error {
-	solver, variant := model.NewSolver(model.Options{Seed: st.Seed}), st.model.Cheaper()
+	variant := st.model.Cheaper()
 	life := func(settings ...scenario.Setting) (float64, error) {
 		s, err := st.frozen.With(slices.Concat(settings, st.losses, []scenario.Setting{set("epochs", 1)})...)
 		if err != nil {
 			return 0, err
 		}
-		m, err := solver.Solve(ctx, s)
+		m, err := st.solver.Solve(ctx, s)
 		if err != nil {
 			return 0, err
 		}
