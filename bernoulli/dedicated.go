@@ -23,14 +23,11 @@ func solveDedicated(e Epoch, controller bool) Outcome {
 			owned := float64(min(missing, e.RecoveryPairs))
 			busy := owned * float64(lost) / float64(max(missing, 1)) * (1 - e.AckLoss)
 			informed := Slots{Data: busy, SilentData: owned - busy}
-			if missing > 0 {
+			if controller && missing > 0 {
 				informed.Ack = closing
 			}
 			// A node that missed the bitmap also sits through the unused slots.
 			node := func(ackLoss float64) Slots {
-				if !controller {
-					return Slots{SilentData: slots, SilentAck: closing}
-				}
 				own := informed
 				own.add(ackLoss, Slots{SilentData: slots - owned, SilentAck: closing - informed.Ack})
 				return own

@@ -75,7 +75,7 @@ func TestWhatIsInherited(t *testing.T) {
 		t.Error("a new topology must drop the old one with its interference and measurements")
 	}
 	s = testkit.Load(t, "hall", "protocol.slots.data.n", "1")
-	if s.Measured[wcb.Data].Loss != nil || s.Measured[wcb.Ack].Loss == nil || !strings.Contains(fmt.Sprint(s.Warnings), "data.pdr was stated for other settings") {
+	if s.Measured[wcb.Data].Loss != nil || s.Measured[wcb.Ack].Loss == nil || !testkit.Warns(s.Warnings, "data.pdr was stated for other settings") {
 		t.Errorf("a new N must outdate that slot's pdr alone: %q", s.Warnings)
 	}
 }
@@ -88,7 +88,7 @@ func TestChangingOneLinkKeepsTheRestOfTheSite(t *testing.T) {
 		t.Errorf("links %v, sources %v, stated loss %v", n.Links, n.Sources, s.Measured[wcb.Data].Loss)
 	}
 	s = testkit.Parse(t, site, "network.links", "[{src: a, dst: b, prr: 1}, {src: b, dst: a, prr: 1}]", "network.links.1.prr", "0.6")
-	if s.Network.Sources != nil || !strings.Contains(fmt.Sprint(s.Warnings), "drops network.symmetric, network.interference;") {
+	if s.Network.Sources != nil || !testkit.Warns(s.Warnings, "drops network.symmetric, network.interference;") {
 		t.Errorf("a whole new list must drop the interference, and say so: %q", s.Warnings)
 	}
 }

@@ -51,8 +51,9 @@ func (c *checker) diagnose(ctx context.Context) error {
 			break
 		}
 	}
-	for t := range wcb.SlotTypes {
-		if d := (slotDiagnosis{checker: c, slot: t}); network.Topology != nil {
+	if network.Topology != nil {
+		for t := range wcb.SlotTypes {
+			d := slotDiagnosis{checker: c, slot: t}
 			if err := d.run(ctx); err != nil {
 				return err
 			}
@@ -74,17 +75,17 @@ func (c *checker) findPhase() {
 			continue
 		}
 		type phase struct {
-			name               string
+			name               wcb.Phase
 			formula, simulated float64
 		}
 		m, sim := c.Model.Of(v).PhasesMs, c.Simulation.Of(v).PhasesMs
 		worst := slices.MaxFunc([]phase{
-			{"sync", m.Sync, sim.Sync.Mean}, {"event", m.Event, sim.Event.Mean}, {"collection", m.Collection, sim.Collection.Mean},
-			{"recovery", m.Recovery, sim.Recovery.Mean}, {"dissemination", m.Dissemination, sim.Dissemination.Mean},
+			{wcb.SyncPhase, m.Sync, sim.Sync.Mean}, {wcb.EventPhase, m.Event, sim.Event.Mean}, {wcb.CollectionPhase, m.Collection, sim.Collection.Mean},
+			{wcb.RecoveryPhase, m.Recovery, sim.Recovery.Mean}, {wcb.DisseminationPhase, m.Dissemination, sim.Dissemination.Mean},
 		}, func(a, b phase) int {
 			return cmp.Compare(math.Abs(a.simulated-a.formula), math.Abs(b.simulated-b.formula))
 		})
-		c.find("phase", "No single slot is far off, but under %v the gaps add up. The largest is in the %s phase: %s ms by the formulas, and %s ms simulated. Plan with the simulated figure.",
+		c.find("phase", "No single slot is far off, but under %v the gaps add up. The largest is in the %v phase: %s ms by the formulas, and %s ms simulated. Plan with the simulated figure.",
 			v, worst.name, human.Number(worst.formula), human.Number(worst.simulated))
 		return
 	}

@@ -40,7 +40,7 @@ func (d *slotDiagnosis) options(o montecarlo.FloodOptions) montecarlo.FloodOptio
 	o.Slot, o.OnTopology, o.Seed, o.Workers = d.slot, true, d.Seed, d.Workers
 	// Floods cost more on a large network, and with several senders.
 	if o.Floods = 50_000; len(d.scenario.Network.IDs) > 64 {
-		o.Floods = max(1_000_000/max(len(d.scenario.Network.IDs), 64), 100)
+		o.Floods = max(1_000_000/len(d.scenario.Network.IDs), 100)
 	}
 	if d.slot == wcb.Event && d.scenario.Events != nil {
 		o.Senders = cmp.Or(o.Senders, d.scenario.Events.Senders)
