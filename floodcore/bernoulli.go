@@ -15,7 +15,7 @@ func (f *Flooder) runBernoulli(flood *Flood) {
 		o.Weight = f.loseFavoured(slot.Assumed.Loss)
 	} else {
 		for node := range o.Decoded.All() {
-			if f.dice.uniform() < slot.Assumed.Loss[node] {
+			if f.random.uniform() < slot.Assumed.Loss[node] {
 				o.Decoded.Remove(node)
 			}
 		}
@@ -27,7 +27,7 @@ func (f *Flooder) runBernoulli(flood *Flood) {
 	}
 	if o.only < 0 {
 		for node := range o.Decoded.All() {
-			o.first[node] = int32(flood.Initiators[f.dice.below(len(flood.Initiators))])
+			o.first[node] = int32(flood.Initiators[f.random.below(len(flood.Initiators))])
 		}
 	}
 }
@@ -38,7 +38,7 @@ func (f *Flooder) runBernoulli(flood *Flood) {
 func (f *Flooder) loseFavoured(loss []float64) float64 {
 	o := &f.outcome
 	floor := 1 / float64(o.Decoded.Len()+1)
-	raise := f.dice.Uint64()&1 == 0
+	raise := f.random.Uint64()&1 == 0
 	raisedOverTrue := 1.0
 	for node := range o.Decoded.All() {
 		q := loss[node]
@@ -46,7 +46,7 @@ func (f *Flooder) loseFavoured(loss []float64) float64 {
 		if q > 0 {
 			raised = max(q, floor)
 		}
-		u := f.dice.uniform()
+		u := f.random.uniform()
 		if u < q || raise && u < raised {
 			o.Decoded.Remove(node)
 			raisedOverTrue *= raised / q

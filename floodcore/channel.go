@@ -3,7 +3,7 @@ package floodcore
 import (
 	"fmt"
 	"math"
-	"slices"
+	"sync"
 )
 
 // Link is one direction of a radio link.
@@ -22,12 +22,18 @@ const (
 	physicalKind
 )
 
-// Channel decides which frames arrive. It is safe for concurrent use.
+// NegligibleDB is how far below the sensitivity a link stops counting. Such a
+// link carries a fifth of the noise power.
+const NegligibleDB = 10
+
+// Channel decides which frames arrive. It is safe for concurrent use. The first
+// flood on a frequency builds that frequency's tables; later ones allocate nothing.
 type Channel struct {
 	kind    channelKind
 	nodes   int
-	graphs  [LastFrequency + 1]*graph // by frequency
-	capture float64
+	graphs  [LastFrequency + 1]func() *graph // by frequency
+	rule    physicalRule                     // of the physical channel
+	capture float64                          // of the links channel
 	sources []source
 }
 
@@ -50,61 +56,91 @@ func NewLinks(nodes int, links []Link, capture float64, sources []Source) (*Chan
 		}
 	}
 	c := &Channel{kind: linksKind, nodes: nodes, capture: capture}
-	if err := c.connect(links, func(l Link) float64 { return l.Delivery }); err != nil {
+	if err := c.connect(links, func(l Link, _ int) float64 { return hazard(l.Delivery) }, false); err != nil {
 		return nil, err
 	}
 	return c, c.addSources(sources, func(e Exposure) float64 { return e.Loss })
 }
 
-// NewPhysical returns a channel on which the powers of equal frames add,
-// reception follows [Delivery] of the signal over noise and interference, and
-// the strongest of different frames needs a margin over the rest. Links more
-// than [NegligibleDB] below the sensitivity are left out.
+// NewPhysical is [NewPhysicalSite] for the CC2538's receiver at a given
+// sensitivity, with no fading.
 func NewPhysical(nodes int, links []Link, sensitivityDBm float64, sources []Source) (*Channel, error) {
-	for _, l := range links {
-		if math.IsNaN(l.RSSIDBm - sensitivityDBm) {
+	radio := Radio{SensitivityDBm: sensitivityDBm, Receiver: cc2538Receiver}
+	return NewPhysicalSite(Site{Nodes: nodes, Links: links, Sources: sources}, radio)
+}
+
+// Site is the surroundings of the physical channel.
+type Site struct {
+	Nodes   int
+	Links   []Link
+	Sources []Source
+	// FadingDB, if not nil, is what a link gains over its RSSI on one frequency. It
+	// may be called at any later time, concurrently, and must always answer alike.
+	FadingDB func(l Link, frequency int) float64
+}
+
+// NewPhysicalSite returns a channel on which reception follows the radio's
+// [Receiver]. Links more than [NegligibleDB] below its sensitivity are left out.
+func NewPhysicalSite(site Site, radio Radio) (*Channel, error) {
+	if err := radio.Receiver.check(); err != nil {
+		return nil, err
+	}
+	for _, l := range site.Links {
+		if math.IsNaN(l.RSSIDBm - radio.SensitivityDBm) {
 			return nil, fmt.Errorf("floodcore: link %d→%d: RSSI is not a number", l.From, l.To)
 		}
 	}
-	c := &Channel{kind: physicalKind, nodes: nodes}
-	err := c.connect(links, func(l Link) float64 {
-		if l.RSSIDBm < sensitivityDBm-NegligibleDB {
+	fadingDB := site.FadingDB
+	power := func(l Link, frequency int) float64 {
+		marginDB := l.RSSIDBm - radio.SensitivityDBm
+		if fadingDB != nil {
+			marginDB += fadingDB(l, frequency)
+		}
+		if !(marginDB >= -NegligibleDB) {
 			return 0
 		}
-		return fromDB(l.RSSIDBm - sensitivityDBm)
-	})
-	if err != nil {
+		return fromDB(marginDB)
+	}
+	c := &Channel{kind: physicalKind, nodes: site.Nodes, rule: newPhysicalRule(radio.Receiver)}
+	if err := c.connect(site.Links, power, fadingDB != nil); err != nil {
 		return nil, err
 	}
-	noiseDBm := sensitivityDBm - noiseBelowSensitivityDB
-	return c, c.addSources(sources, func(e Exposure) float64 { return fromDB(e.PowerDBm - noiseDBm) })
+	noiseDBm := radio.SensitivityDBm - radio.Receiver.NoiseMarginDB
+	return c, c.addSources(site.Sources, func(e Exposure) float64 { return fromDB(e.PowerDBm - noiseDBm) })
 }
 
 // Nodes is the number of nodes.
 func (c *Channel) Nodes() int { return c.nodes }
 
-// connect builds one graph for all frequencies, and one more for each frequency
-// that has links of its own.
-func (c *Channel) connect(links []Link, weight func(Link) float64) error {
-	var special []int
+// linkWeight is a link's [strength] on a frequency, or 0 if it does not count.
+type linkWeight func(l Link, frequency int) float64
+
+// connect provides a graph for each frequency. Those on which no link fades or has
+// figures of its own share one.
+func (c *Channel) connect(links []Link, weight linkWeight, fades bool) error {
+	var hasOwn [LastFrequency + 1]bool
 	for _, l := range links {
 		if l.From < 0 || l.From >= c.nodes || l.To < 0 || l.To >= c.nodes || l.From == l.To {
 			return fmt.Errorf("floodcore: link %d→%d does not join two of the %d nodes", l.From, l.To, c.nodes)
 		}
-		if l.Frequency == 0 || slices.Contains(special, l.Frequency) {
+		if l.Frequency == 0 {
 			continue
 		}
 		if err := checkFrequency(l.Frequency); err != nil {
 			return err
 		}
-		special = append(special, l.Frequency)
+		hasOwn[l.Frequency] = true
 	}
-	shared := newGraph(c, links, 0, weight)
-	for f := range c.graphs {
-		c.graphs[f] = shared
+	sorted := sortLinks(links)
+	onDemand := func(frequency int) func() *graph {
+		return sync.OnceValue(func() *graph { return newGraph(c, sorted, frequency, weight) })
 	}
-	for _, f := range special {
-		c.graphs[f] = newGraph(c, links, f, weight)
+	shared := onDemand(0)
+	for frequency := range c.graphs {
+		c.graphs[frequency] = shared
+		if fades || hasOwn[frequency] {
+			c.graphs[frequency] = onDemand(frequency)
+		}
 	}
 	return nil
 }

@@ -5,7 +5,8 @@
 //
 //   - [NewBernoulli]: each node gets each flood independently, at a stated cost.
 //   - [NewLinks]: each link delivers each frame independently.
-//   - [NewPhysical]: signal strengths add, compete and meet interference.
+//   - [NewPhysicalSite]: signals beat, compete and meet interference, by the
+//     rule of the radio's [Receiver].
 //
 // A Channel is read-only and can be shared. Each goroutine runs floods on its
 // own [Flooder], which holds the random stream and the state of the
@@ -14,8 +15,8 @@
 // # The rules of a flood
 //
 // Only steps that end inside the window happen. Initiators send in step 0, and
-// every second step until they decode something. A node that decodes a frame
-// sends it in the next step, and cannot receive while it sends. After its N-th
-// transmission it turns its radio off; otherwise it listens to the end of the
-// window. Frames of different initiators differ, and so compete.
+// every second step until they notice a frame, even a corrupted one. A node that
+// decodes a frame sends it in the next step, and cannot receive while it sends.
+// After its N-th transmission it turns its radio off; otherwise it listens to the
+// end of the window. Frames of different initiators differ, and so compete.
 package floodcore

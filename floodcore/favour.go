@@ -26,7 +26,7 @@ func (f *Flooder) favourBursts(flood *Flood) float64 {
 		return 1
 	}
 	// Each candidate has two ways to be forced, and a pick beyond them forces none.
-	pick, forcedOverTrue := f.dice.below(4*candidates), 0.0
+	pick, forcedOverTrue := f.random.below(4*candidates), 0.0
 	for i := range sources {
 		s, b := &sources[i], &f.bursts[i]
 		if !s.switches(flood.Frequency) {
@@ -35,9 +35,9 @@ func (f *Flooder) favourBursts(flood *Flood) float64 {
 		// Kept off 0 and 1, where floods follow each other without a gap.
 		on := min(max(s.chanceOn(b.on, flood.Start-b.seen), 1e-300), 1-1e-16)
 		comesOn := -math.Expm1(-float64(window) / s.meanOff)
-		b.on = pick == 0 || pick != 1 && f.dice.uniform() < on
+		b.on = pick == 0 || pick != 1 && f.random.uniform() < on
 		if f.stay(s, b, flood.Start); pick == 1 {
-			b.until = flood.Start + min(1+time.Duration(-s.meanOff*math.Log1p(-comesOn*f.dice.uniform())), window)
+			b.until = flood.Start + min(1+time.Duration(-s.meanOff*math.Log1p(-comesOn*f.random.uniform())), window)
 		}
 		if pick -= 2; b.on {
 			forcedOverTrue += 1 / on

@@ -1,8 +1,6 @@
 package floodcore
 
 import (
-	"math"
-	"math/bits"
 	"math/rand/v2"
 	"time"
 )
@@ -43,8 +41,8 @@ func (o *Outcome) Origin(node int) int {
 // Flooder runs floods on a channel, one after another.
 type Flooder struct {
 	channel *Channel
-	dice    dice
-	rand    *rand.Rand // draws from dice
+	random  generator
+	rand    *rand.Rand // draws from random
 	outcome Outcome
 	trace   func(step int, sending, decoded, corrupted NodeSet)
 	favour  bool
@@ -55,34 +53,35 @@ type Flooder struct {
 	jam, loss     []float64
 	jammed, lossy bool // some entry of that is not zero
 
-	radioOn  NodeSet
-	sending  NodeSet
-	waiting  NodeSet // initiators that have decoded nothing
-	decoded  NodeSet // in this step
-	garbled  NodeSet // in this step
-	touched  NodeSet // scratch
-	frame    []int32 // by node, the frame that it will send
-	arrivals []arrival
-	power    []float64 // scratch; zero between steps
-	senders  []int32   // scratch
+	radioOn   NodeSet
+	sending   NodeSet
+	repeating NodeSet // initiators that have noticed no frame yet
+	frame     []int32 // by node, the initiator whose frame it will send
+
+	// Of the present step.
+	reached, decoded, noticed, corrupted NodeSet
+	signals                              []signal   // by node, in whole words
+	offered                              []int32    // by node, the frame that it may decode
+	sameFrame                            []float32  // by node, the power of all senders of that frame
+	arrivals                             []arrivals // by node, on the links channel
 }
 
 // NewFlooder returns a Flooder whose randomness is seeded from rng.
 func NewFlooder(c *Channel, rng *rand.Rand) *Flooder {
 	n := c.nodes
 	f := &Flooder{
-		channel: c, dice: newDice(rng),
+		channel: c, random: newGenerator(rng),
 		outcome: Outcome{
 			Decoded: NewNodeSet(n), Detected: NewNodeSet(n),
 			RadioOn: make([]time.Duration, n), Sent: make([]uint8, n), first: make([]int32, n),
 		},
 		bursts: make([]burst, len(c.sources)), jam: make([]float64, n), loss: make([]float64, n),
-		radioOn: NewNodeSet(n), sending: NewNodeSet(n), waiting: NewNodeSet(n),
-		decoded: NewNodeSet(n), garbled: NewNodeSet(n), touched: NewNodeSet(n),
-		frame: make([]int32, n), arrivals: make([]arrival, n), power: make([]float64, n),
-		senders: make([]int32, 0, n),
+		radioOn: NewNodeSet(n), sending: NewNodeSet(n), repeating: NewNodeSet(n), frame: make([]int32, n),
+		reached: NewNodeSet(n), decoded: NewNodeSet(n), noticed: NewNodeSet(n), corrupted: NewNodeSet(n),
+		signals: make([]signal, (n+63)/64*64), offered: make([]int32, n),
+		sameFrame: make([]float32, n), arrivals: make([]arrivals, n),
 	}
-	f.rand = rand.New(&f.dice)
+	f.rand = rand.New(&f.random)
 	f.Restart()
 	return f
 }
@@ -122,15 +121,18 @@ func (f *Flooder) Run(flood *Flood) *Outcome {
 	}
 	slot := flood.Slot
 	fillAwake(o.RadioOn, flood.Awake, slot.Guard+slot.Window)
-	if f.favour && len(flood.Initiators) > 0 {
+	if len(flood.Initiators) == 0 {
+		return o
+	}
+	if f.favour {
 		o.Weight = f.favourBursts(flood)
 		defer f.markSeen(flood)
 	}
-	switch g := f.channel.graphs[flood.Frequency]; {
-	case len(flood.Initiators) == 0:
-	case g.dense != nil && o.only >= 0 && slot.Transmissions <= maxDenseTransmissions && f.trace == nil:
+	g := f.channel.graphs[flood.Frequency]()
+	competingLinks := o.only < 0 && f.channel.kind == linksKind
+	if g.dense != nil && !competingLinks && slot.Transmissions <= maxDenseTransmissions && f.trace == nil {
 		f.relayDense(flood, g.dense)
-	default:
+	} else {
 		f.relay(flood, g)
 	}
 	for _, node := range flood.Initiators {
@@ -150,83 +152,4 @@ func fillAwake(radioOn []time.Duration, awake NodeSet, cost time.Duration) {
 	for node := range awake.All() {
 		radioOn[node] = cost
 	}
-}
-
-// relay applies the rules of Glossy until nobody has anything left to send.
-func (f *Flooder) relay(flood *Flood, g *graph) {
-	slot, o := flood.Slot, &f.outcome
-	copy(f.radioOn, flood.Awake)
-	clear(f.sending)
-	for _, node := range flood.Initiators {
-		f.sending.Add(node)
-		f.frame[node] = int32(node)
-	}
-	copy(f.waiting, f.sending)
-	competing := len(flood.Initiators) > 1
-	last := uint8(slot.Transmissions)
-	jamKnownUntil := time.Duration(math.MinInt64)
-
-	for step, elapsed := 0, slot.Step; elapsed <= slot.Window; step, elapsed = step+1, elapsed+slot.Step {
-		if end := flood.Start + elapsed; end > jamKnownUntil {
-			jamKnownUntil = f.interfere(flood.Frequency, end-slot.Step, end)
-		}
-		f.receive(g, competing)
-		if f.trace != nil {
-			f.trace(step, f.sending, f.decoded, f.garbled)
-		}
-		var pending uint64
-		for w, decoded := range f.decoded {
-			for word := f.sending[w]; word != 0; word &= word - 1 {
-				node := w*64 + bits.TrailingZeros64(word)
-				o.Sent[node]++
-				if o.Sent[node] == last {
-					f.radioOn[w] &^= word & -word
-					o.RadioOn[node] = slot.Guard + elapsed
-				}
-			}
-			for word := decoded &^ o.Decoded[w]; competing && word != 0; word &= word - 1 {
-				node := w*64 + bits.TrailingZeros64(word)
-				o.first[node] = f.frame[node]
-			}
-			o.Decoded[w] |= decoded
-			o.Detected[w] |= decoded | f.garbled[w]
-			f.waiting[w] &= f.radioOn[w] &^ decoded
-			f.sending[w] = decoded
-			if step%2 == 1 {
-				f.sending[w] |= f.waiting[w]
-			}
-			pending |= decoded | f.waiting[w]
-		}
-		if pending == 0 {
-			return
-		}
-	}
-}
-
-// receive sets f.decoded and f.garbled from f.sending. With competing frames it
-// also sets f.frame of each node that decoded.
-func (f *Flooder) receive(g *graph, competing bool) {
-	for w := range f.decoded {
-		f.decoded[w], f.garbled[w] = 0, 0
-	}
-	switch {
-	case competing && f.channel.kind == linksKind:
-		f.receiveLinks(g)
-	case competing:
-		f.receiveCompeting(g)
-	case g.dense != nil:
-		f.decoded[0] = f.receiveDense(g.dense, f.sending[0], f.radioOn[0]&^f.sending[0])
-	default:
-		f.receiveSparse(g.sparse)
-	}
-	if f.lossy && !competing {
-		for w, decoded := range f.decoded {
-			f.decoded[w] = f.survivors(w, decoded)
-		}
-	}
-}
-
-func (f *Flooder) listening(node int) bool {
-	w := uint(node) / 64
-	return (f.radioOn[w]&^f.sending[w])>>(uint(node)%64)&1 != 0
 }

@@ -36,7 +36,8 @@ func TestLosslessLine(t *testing.T) {
 	const nodes, transmissions, steps = 130, 3, 100
 	var links []Link
 	for i := range nodes - 1 {
-		links = append(links, Link{From: i, To: i + 1, Delivery: 1, RSSIDBm: -60}, Link{From: i + 1, To: i, Delivery: 1, RSSIDBm: -60})
+		rssi := float64(-60 + 10*(i%2)) // or a node's two neighbours would beat against each other
+		links = append(links, Link{From: i, To: i + 1, Delivery: 1, RSSIDBm: rssi}, Link{From: i + 1, To: i, Delivery: 1, RSSIDBm: rssi})
 	}
 	slot := testSlot(transmissions, steps)
 	for name, c := range map[string]*Channel{"links": must(NewLinks(nodes, links, 1, nil)), "physical": must(NewPhysical(nodes, links, -97, nil))} {
@@ -120,7 +121,7 @@ func enumStep(state enumState, node, step, transmissions int, delivery [4][4]flo
 	if n.sendAt == step {
 		if n.sent++; n.sent == transmissions {
 			n.offAfter = step + 1
-		} else if n.first < 0 {
+		} else if !n.detected {
 			n.sendAt += 2
 		}
 		return map[enumNode]float64{n: 1}
@@ -148,7 +149,8 @@ func enumStep(state enumState, node, step, transmissions int, delivery [4][4]flo
 			continue
 		}
 		heard := n
-		if heard.detected = true; slices.Min(frames) != slices.Max(frames) {
+		heard.detected, heard.sendAt = true, -1 // an initiator that notices a frame stops repeating
+		if slices.Min(frames) != slices.Max(frames) {
 			results[heard] += p * (1 - capture)
 			p *= capture
 		}
@@ -232,23 +234,6 @@ func count(c *Channel, flood Flood, trials int, holds func(*Outcome) bool) (hits
 		flood.Start += flood.Slot.Window
 	}
 	return hits
-}
-
-func TestPhysicalFollowsTheMeasuredCurves(t *testing.T) {
-	const trials = 100_000
-	decoded := func(o *Outcome) bool { return o.Decoded.Has(2) }
-	for _, nodes := range []int{3, 70} {
-		flood := Flood{Slot: testSlot(1, 1), Initiators: []int{0}, Awake: AllNodes(nodes), Frequency: 26}
-		for rssi, p := range map[float64]float64{-103: 0, -100: 0.09, -98: 0.43, -96: 0.73, -90: 0.90, -70: 0.96} {
-			c := must(NewPhysical(nodes, []Link{{From: 0, To: 2, RSSIDBm: rssi}}, -97, nil))
-			near(t, fmt.Sprint("delivery at ", rssi), count(c, flood, trials, decoded), trials, p/0.96)
-		}
-		flood.Initiators = []int{0, 1}
-		for margin, p := range []float64{0.02, 0.19, 0.73, 0.96, 1} {
-			c := must(NewPhysical(nodes, []Link{{From: 0, To: 2, RSSIDBm: -60}, {From: 1, To: 2, RSSIDBm: -60 - float64(margin) - 1e-9}}, -97, nil))
-			near(t, fmt.Sprint("capture at ", margin), count(c, flood, trials, decoded), trials, p)
-		}
-	}
 }
 
 func TestLinksLoseFramesAsOftenAsTheorySays(t *testing.T) {

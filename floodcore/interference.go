@@ -25,7 +25,14 @@ type Exposure struct {
 type source struct {
 	meanOn, meanOff float64 // ns
 	frequencies     uint32  // bit f is channel f
-	exposed         []edge  // power over noise, or loss
+	exposed         []exposed
+}
+
+// exposed is a node that a source reaches. The weight is the source's power over the
+// noise on the physical channel, and the share of receptions lost on the links channel.
+type exposed struct {
+	node   int32
+	weight float64
 }
 
 func (c *Channel) addSources(sources []Source, weight func(Exposure) float64) error {
@@ -47,7 +54,7 @@ func (c *Channel) addSources(sources []Source, weight func(Exposure) float64) er
 			if e.Node < 0 || e.Node >= c.nodes || !(weight(e) >= 0) {
 				return fmt.Errorf("floodcore: source %d: bad exposure of node %d", i, e.Node)
 			}
-			built.exposed = append(built.exposed, edge{int32(e.Node), weight(e)})
+			built.exposed = append(built.exposed, exposed{int32(e.Node), weight(e)})
 		}
 		c.sources = append(c.sources, built)
 	}
@@ -85,7 +92,7 @@ func (f *Flooder) during(s *source, b *burst, start, end time.Duration) bool {
 
 // jump moves a source, which switched at b.until, to a later time in one draw.
 func (f *Flooder) jump(s *source, b *burst, to time.Duration) {
-	b.on = f.dice.uniform() < s.chanceOn(!b.on, to-b.until)
+	b.on = f.random.uniform() < s.chanceOn(!b.on, to-b.until)
 	f.stay(s, b, to)
 }
 

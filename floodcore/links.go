@@ -5,77 +5,78 @@ import (
 	"math/bits"
 )
 
-// arrival gathers what reaches one listener in one step.
-type arrival struct {
-	frame int32 // the frame that would be decoded
-	count int32 // links: frames that arrived
-	mixed bool  // links: they were not all the same
-
-	strongest, others float64 // physical: power of that frame, and of the rest
-}
-
 const certainHazard = 40 // exp(−40) is below the resolution of a draw
 
-// hazards replaces each delivery p by h = −ln(1 − p). Copies of one frame all miss
-// a listener with the probability ∏(1 − p) = exp(−Σh), so hazards add as powers do,
-// and the kernels of the physical channel serve the links channel too.
-func hazards(out [][]edge) [][]edge {
-	all := make([][]edge, len(out))
-	for sender, edges := range out {
-		all[sender] = make([]edge, len(edges))
-		for i, e := range edges {
-			all[sender][i] = edge{e.node, min(-math.Log1p(-e.weight), certainHazard)}
+// hazard is h = −ln(1 − p) of a delivery p. Copies of one frame all miss a listener
+// with the probability ∏(1 − p) = exp(−Σh), so hazards add as powers do, and the
+// tables of the physical channel serve the links channel too.
+func hazard(delivery float64) float64 { return min(-math.Log1p(-delivery), certainHazard) }
+
+var hazardThresholds = newThresholds(hazard)
+
+// decideLinks returns those of a word of listeners that the one frame on the air reaches.
+func (f *Flooder) decideLinks(word int, listeners uint64) (decoded uint64) {
+	signals := f.signalsOf(word)
+	for ; listeners != 0; listeners &= listeners - 1 {
+		bit := bits.TrailingZeros64(listeners) % 64
+		total, cell := signals[bit].total, cellOf(f.random.Uint64(), 0)
+		decoded |= hazardThresholds.passes(cell, total) << bit
+		if hazardThresholds.undecided(cell, total) && f.random.inside(cell) < -math.Expm1(-float64(total)) {
+			decoded |= 1 << bit
 		}
 	}
-	return all
+	return decoded
 }
-
-func arrivalChance(hazard float64) float64 { return -math.Expm1(-hazard) }
 
 // survivors returns those of a word of receivers whose frame interference spares.
 func (f *Flooder) survivors(word int, receivers uint64) uint64 {
 	for open := receivers; open != 0; open &= open - 1 {
-		if f.dice.uniform() < f.loss[word*64+bits.TrailingZeros64(open)] {
+		if f.random.uniform() < f.loss[word*64+bits.TrailingZeros64(open)] {
 			receivers &^= open & -open
 		}
 	}
 	return receivers
 }
 
-// receiveLinks is a step of the links channel with different frames on the air.
-func (f *Flooder) receiveLinks(g *graph) {
-	clear(f.touched)
+// arrivals counts the frames that reach one listener in one step.
+type arrivals struct {
+	count int32
+	mixed bool // they were not all the same
+}
+
+// receiveCompetingLinks is a step of the links channel with different frames on the air.
+func (f *Flooder) receiveCompetingLinks(g *graph) {
 	for sender := range f.sending.All() {
-		frame := f.frame[sender]
-		for _, e := range g.out[sender] {
-			node := int(e.node)
-			if !f.listening(node) || f.dice.uniform() >= e.weight {
-				continue
-			}
-			a := &f.arrivals[node]
-			if !f.touched.Has(node) {
-				f.touched.Add(node)
-				*a = arrival{frame: frame, count: 1}
-				continue
-			}
-			a.count++
-			if frame != a.frame {
-				a.mixed = true
-				// Each arrival is equally likely to be the captured one.
-				if f.dice.below(int(a.count)) == 0 {
-					a.frame = frame
-				}
+		for i := g.first[sender]; i < g.first[sender+1]; i++ {
+			node := int(g.edges[i].node)
+			if f.listening(node) && f.random.uniform() < g.deliveries[i] {
+				f.arrive(node, f.frame[sender])
 			}
 		}
 	}
-	for node := range f.touched.All() {
-		switch a := &f.arrivals[node]; {
-		case f.lossy && f.dice.uniform() < f.loss[node]:
-		case a.mixed && f.dice.uniform() >= f.channel.capture:
-			f.garbled.Add(node)
-		default:
+	for node := range f.noticed.All() {
+		if !f.arrivals[node].mixed || f.random.uniform() < f.channel.capture {
 			f.decoded.Add(node)
-			f.frame[node] = a.frame
 		}
 	}
 }
+
+// arrive leaves each of a listener's arrivals equally likely to be the offered frame.
+func (f *Flooder) arrive(node int, frame int32) {
+	a := &f.arrivals[node]
+	if !f.noticed.Has(node) {
+		f.noticed.Add(node)
+		*a, f.offered[node] = arrivals{count: 1}, frame
+		return
+	}
+	a.count++
+	if frame == f.offered[node] {
+		return
+	}
+	a.mixed = true
+	if f.random.below(int(a.count)) == 0 {
+		f.offered[node] = frame
+	}
+}
+
+func (f *Flooder) listening(node int) bool { return f.radioOn.Has(node) && !f.sending.Has(node) }

@@ -53,8 +53,8 @@ func indicator(b bool) float64 {
 
 func TestTunedFloodHasThePlainOnesDistribution(t *testing.T) {
 	noisy := testkit.Load(t, "dept", "radio.tx_power_dbm", "-7",
-		"network.interference.1.mean_off", "5ms", "network.interference.1.mean_on", "1ms")
-	large := site(t, 150)
+		"network.interference", "[{position: [20, 1], power_dbm: 0, mean_on: 1ms, mean_off: 5ms}]")
+	large, crowded := site(t, 200), site(t, 100)
 	for _, c := range []struct {
 		name            string
 		s               *scenario.Scenario
@@ -65,8 +65,10 @@ func TestTunedFloodHasThePlainOnesDistribution(t *testing.T) {
 		{"DEPT, weak and jammed", noisy, wcb.Data, 1, 40_000},
 		{"DEPT, three initiators", noisy, wcb.Event, 3, 40_000},
 		{"DEPT, ten initiators", testkit.Load(t, "dept"), wcb.Event, 10, 20_000},
-		{"150 nodes", large, wcb.Data, 1, 6000},
-		{"150 nodes, three initiators", large, wcb.Event, 3, 4000},
+		{"100 nodes", crowded, wcb.Data, 1, 8000},
+		{"100 nodes, three initiators", crowded, wcb.Event, 3, 8000},
+		{"200 nodes", large, wcb.Data, 1, 2000},
+		{"200 nodes, three initiators", large, wcb.Event, 3, 2000},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
@@ -118,7 +120,7 @@ func TestTunedFloodHasThePlainOnesDistribution(t *testing.T) {
 
 func TestAFloodAllocatesNothing(t *testing.T) {
 	for name, s := range map[string]*scenario.Scenario{
-		"dense": testkit.Load(t, "dept"), "sparse": site(t, 150),
+		"dense": testkit.Load(t, "dept"), "crowded": site(t, 100), "sparse": site(t, 200),
 		"links": testkit.Load(t, "dept", "network.channel", "links"), "bernoulli": testkit.Load(t, "dept", "network.channel", "bernoulli"),
 	} {
 		for _, senders := range []int{0, 1, 3} {

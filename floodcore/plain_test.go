@@ -1,8 +1,8 @@
 package floodcore
 
 import (
-	"math"
 	"math/rand/v2"
+	"sync"
 	"time"
 )
 
@@ -11,9 +11,10 @@ import (
 // It takes its links and sources from a Channel, and shares only the measured
 // curves with it.
 type Plain struct {
-	power   [][]float64 // [sender][listener], in units of the sensitivity
-	sources []source
-	rng     *rand.Rand
+	power    [LastFrequency + 1]func() [][]float64 // by frequency, [sender][listener] in units of the sensitivity
+	receiver Receiver
+	sources  []source
+	rng      *rand.Rand
 }
 
 // PlainNode is what a flood did at one node.
@@ -27,20 +28,26 @@ type PlainNode struct {
 }
 
 func NewPlain(c *Channel, rng *rand.Rand) *Plain {
-	p := &Plain{sources: c.sources, rng: rng}
-	for _, edges := range c.graphs[LastFrequency].out {
-		row := make([]float64, c.nodes)
-		for _, e := range edges {
-			row[e.node] = e.weight
-		}
-		p.power = append(p.power, row)
+	p := &Plain{receiver: c.rule.Receiver, sources: c.sources, rng: rng}
+	for frequency := range p.power {
+		p.power[frequency] = sync.OnceValue(func() (rows [][]float64) {
+			for sender := range c.nodes {
+				row := make([]float64, c.nodes)
+				for _, e := range c.graphs[frequency]().from(sender) {
+					row[e.node] = float64(e.strength.power())
+				}
+				rows = append(rows, row)
+			}
+			return rows
+		})
 	}
 	return p
 }
 
 // Run floods with every node awake, independently of earlier floods.
 func (p *Plain) Run(slot *Slot, initiators []int, frequency int) []PlainNode {
-	nodes := make([]PlainNode, len(p.power))
+	power := p.power[frequency]()
+	nodes := make([]PlainNode, len(power))
 	for i := range nodes {
 		nodes[i].sendAt, nodes[i].RadioOn = -1, slot.Guard+slot.Window
 	}
@@ -61,17 +68,29 @@ func (p *Plain) Run(slot *Slot, initiators []int, frequency int) []PlainNode {
 		p.interfere(jam, sources, frequency, float64(end))
 		for i := range nodes {
 			if n := &nodes[i]; len(senders) > 0 && n.sendAt != step && n.Sent < slot.Transmissions {
+				var heard plainSignal
 				for _, s := range senders {
-					byFrame[nodes[s].frame] += p.power[s][i]
+					byFrame[nodes[s].frame] += power[s][i]
+					if power[s][i] > heard.strongest {
+						heard.strongest, heard.frame = power[s][i], nodes[s].frame
+					}
 				}
-				p.listen(n, step, initiators, byFrame, jam[i])
+				for _, frame := range initiators {
+					if frame == heard.frame {
+						heard.equal = byFrame[frame] - heard.strongest
+					} else {
+						heard.different += byFrame[frame]
+					}
+					byFrame[frame] = 0
+				}
+				p.listen(n, step, heard, jam[i])
 			}
 		}
 		for _, s := range senders {
 			n := &nodes[s]
 			if n.Sent++; n.Sent == slot.Transmissions {
 				n.RadioOn = slot.Guard + end
-			} else if n.initiator && !n.Decoded {
+			} else if n.initiator && !n.Detected {
 				n.sendAt = step + 2
 			}
 		}
@@ -82,29 +101,37 @@ func (p *Plain) Run(slot *Slot, initiators []int, frequency int) []PlainNode {
 	return nodes
 }
 
-func (p *Plain) listen(n *PlainNode, step int, frames []int, byFrame []float64, jam float64) {
-	best, strongest, others := 0, 0.0, 0.0
-	for _, frame := range frames {
-		if power := byFrame[frame]; power > strongest {
-			best, strongest, others = frame, power, others+strongest
-		} else {
-			others += power
-		}
-		byFrame[frame] = 0
-	}
-	if strongest == 0 || p.rng.Float64() >= deliveryCurve.at(10*math.Log10(strongest/(1+jam))) {
+// plainSignal is P, S and D of the rule, and the frame that P carries.
+type plainSignal struct {
+	strongest, equal, different float64
+	frame                       int
+}
+
+func (p *Plain) listen(n *PlainNode, step int, heard plainSignal, jam float64) {
+	if heard.strongest == 0 {
 		return
 	}
-	if others > 0 {
-		if margin := 10 * math.Log10(strongest/others); p.rng.Float64() >= captureCurve.at(margin) {
-			n.Detected = n.Detected || p.rng.Float64() < headerCurve.at(margin)
-			return
-		}
+	r, overNoise := p.receiver, toDB(heard.strongest/(1+jam))
+	decodes, notices := r.Delivery.At(overNoise), r.Delivery.At(overNoise+r.DetectionMarginDB)
+	if heard.equal > 0 {
+		decodes *= r.EqualFrames.At(toDB(heard.strongest / heard.equal))
+	}
+	if heard.different > 0 {
+		overOthers := toDB(heard.strongest / heard.different)
+		decodes *= r.DifferentFrames.At(overOthers - r.CaptureMarginDB)
+		notices *= r.DifferentFrames.At(overOthers)
+	}
+	draw := p.rng.Float64()
+	if draw < notices {
+		n.Detected, n.sendAt = true, -1
+	}
+	if draw >= decodes {
+		return
 	}
 	if !n.Decoded {
-		n.Origin = best
+		n.Origin = heard.frame
 	}
-	n.Decoded, n.Detected, n.frame, n.sendAt = true, true, best, step+1
+	n.Decoded, n.frame, n.sendAt = true, heard.frame, step+1
 }
 
 type plainSource struct {

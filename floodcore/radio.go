@@ -11,7 +11,7 @@ const (
 	LastFrequency  = 26
 )
 
-// Radio is the timing, sensitivity and current draw of a transceiver.
+// Radio is the timing, reception and current draw of a transceiver.
 type Radio struct {
 	ByteTime      time.Duration
 	Turnaround    time.Duration // from receiving to sending
@@ -19,6 +19,7 @@ type Radio struct {
 	SoftwareDelay time.Duration // Glossy's, between the end of a frame and the relay
 
 	SensitivityDBm float64
+	Receiver       Receiver
 
 	ListenMA float64
 	SendMA   float64
@@ -35,21 +36,22 @@ func CC2538(txPowerDBm float64) Radio {
 	return Radio{
 		ByteTime: 32 * time.Microsecond, Turnaround: 192 * time.Microsecond,
 		Preamble: 160 * time.Microsecond, SoftwareDelay: 50 * time.Microsecond,
-		SensitivityDBm: -97,
-		ListenMA:       24, SendMA: 24 + max(txPowerDBm, 0)*10/7, CPUMA: 13, SleepMA: 0.0013,
+		SensitivityDBm: -97, Receiver: cc2538Receiver,
+		ListenMA: 24, SendMA: 24 + max(txPowerDBm, 0)*10/7, CPUMA: 13, SleepMA: 0.0013,
 	}
 }
 
 // CC2420 returns the radio of the original Glossy, sending at 0 dBm.
 //
 // The software delay is from Ferrari et al., IPSN 2011; the currents are from
-// TI data sheet SWRS041c. The chip has no processor, so CPUMA is 0.
+// TI data sheet SWRS041c. The chip has no processor, so CPUMA is 0. Its receiver
+// is assumed to behave as the CC2538's.
 func CC2420() Radio {
 	return Radio{
 		ByteTime: 32 * time.Microsecond, Turnaround: 192 * time.Microsecond,
 		Preamble: 160 * time.Microsecond, SoftwareDelay: 23300 * time.Nanosecond,
-		SensitivityDBm: -95,
-		ListenMA:       18.8, SendMA: 17.4, SleepMA: 0.020,
+		SensitivityDBm: -95, Receiver: cc2538Receiver,
+		ListenMA: 18.8, SendMA: 17.4, SleepMA: 0.020,
 	}
 }
 

@@ -12,11 +12,15 @@ import (
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// floods returns functions that each run one S flood, hopping as the protocol does.
-func floods(s *scenario.Scenario) (plain, tuned func()) {
-	p, from := &s.Protocol, []int{s.Network.Roles.Controller}
+// floods returns functions that each run one flood, hopping as the protocol does: an S
+// flood, or an EV flood if several sensors send.
+func floods(s *scenario.Scenario, senders int) (plain, tuned func()) {
+	p, from, slot := &s.Protocol, []int{s.Network.Roles.Controller}, wcb.Sync
+	if senders > 1 {
+		from, slot = s.Network.Roles.Sensors[:senders], wcb.Event
+	}
 	oracle, flooder := floodcore.NewPlain(s.Network.Channel, seeded(1)), floodcore.NewFlooder(s.Network.Channel, seeded(1))
-	flood := floodcore.Flood{Slot: &p.Slots[wcb.Sync], Initiators: from, Awake: floodcore.AllNodes(len(s.Network.IDs))}
+	flood := floodcore.Flood{Slot: &p.Slots[slot], Initiators: from, Awake: floodcore.AllNodes(len(s.Network.IDs))}
 	epoch := 0
 	plain = func() {
 		epoch++
@@ -26,6 +30,9 @@ func floods(s *scenario.Scenario) (plain, tuned func()) {
 		epoch++
 		flood.Start, flood.Frequency = flood.Start+p.Epoch, p.Frequency(epoch, 0)
 		flooder.Run(&flood)
+	}
+	for range p.Hopping { // builds the tables
+		plain()
 	}
 	return plain, tuned
 }
@@ -49,9 +56,21 @@ func sideBySide(b *testing.B, first, second func(), firstCalls, secondCalls int)
 }
 
 func BenchmarkFlood(b *testing.B) {
-	for _, s := range []*scenario.Scenario{testkit.Load(b, "dept"), site(b, 100), site(b, 1000)} {
-		b.Run(fmt.Sprintf("%s-%d", s.Name, len(s.Network.IDs)), func(b *testing.B) {
-			plain, tuned := floods(s)
+	dept, hundred := testkit.Load(b, "dept"), site(b, 100)
+	example := testkit.Load(b, testkit.Root("examples/hundred-nodes/scenario.yaml"))
+	crowded := testkit.Must(hundred.With(scenario.Set("network.generator.spacing_m", "5")))
+	for _, c := range []struct {
+		name    string
+		s       *scenario.Scenario
+		senders int
+	}{
+		{"DEPT", dept, 1}, {"DEPT", dept, 3}, {"DEPT", dept, 10},
+		{"100-nodes", hundred, 1}, {"100-nodes", hundred, 3}, {"100-nodes-example", example, 1}, {"100-nodes-crowded", crowded, 1},
+		{"1000-nodes", site(b, 1000), 1}, {"1000-nodes", site(b, 1000), 3},
+	} {
+		b.Run(fmt.Sprintf("%s/senders=%d", c.name, c.senders), func(b *testing.B) {
+			s := c.s
+			plain, tuned := floods(s, c.senders)
 			calls := 10_000 / len(s.Network.IDs)
 			plainNs, tunedNs := sideBySide(b, plain, tuned, calls, 10*calls)
 			b.ReportMetric(plainNs, "ns/plain")
@@ -64,7 +83,7 @@ func BenchmarkFlood(b *testing.B) {
 
 func BenchmarkClosedLoopDay(b *testing.B) {
 	s := testkit.Load(b, "dept")
-	plain, _ := floods(s)
+	plain, _ := floods(s, 1)
 	plainNs, dayNs := sideBySide(b, plain, func() {
 		if err := montecarlo.Watch(b.Context(), s, wcb.EventTriggered, 1, montecarlo.Watcher{}); err != nil {
 			b.Fatal(err)

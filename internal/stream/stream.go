@@ -4,7 +4,11 @@
 // leaves the sensor noise alone, and no result depends on which worker ran it.
 package stream
 
-import "math/rand/v2"
+import (
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/mathext"
+)
 
 // Component names a consumer of randomness. The values are part of every
 // seeded result: add new ones at the end.
@@ -24,6 +28,8 @@ const (
 	Splitting
 	Confirmation
 	Thresholds
+	Fading
+	ModelTimes
 )
 
 // New returns the stream of one component in one run.
@@ -35,6 +41,15 @@ func New(seed uint64, run int, c Component) *rand.Rand {
 // Seed returns a seed that is unrelated to seed and to its other derivations.
 func Seed(seed uint64, run int, c Component) uint64 {
 	return mix(mix(mix(seed)^uint64(run)) ^ uint64(c))
+}
+
+// MaxSigmas is where [Normal] is cut off, so that a link has a longest reach.
+const MaxSigmas = 3
+
+// Normal turns a result of [Seed] into a standard normal value within ±[MaxSigmas].
+func Normal(seed uint64) float64 {
+	uniform := (float64(seed>>12) + 0.5) / (1 << 52)
+	return min(max(mathext.NormalQuantile(uniform), -MaxSigmas), MaxSigmas)
 }
 
 // mix is the SplitMix64 step, a bijection that spreads nearby keys apart.

@@ -1,0 +1,79 @@
+package floodcore
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+)
+
+// CurvePoint is one measured point of a [Curve].
+type CurvePoint struct{ DB, Probability float64 }
+
+// Curve is a probability against a ratio of powers in decibels: straight lines
+// between its points, and level beyond its ends. It is read-only.
+type Curve struct {
+	points     []CurvePoint
+	thresholds *thresholds
+}
+
+// NewCurve returns the curve through some points. Their DB must rise, and their
+// probabilities must lie in [0, 1] and never fall.
+func NewCurve(points ...CurvePoint) (*Curve, error) {
+	if len(points) == 0 {
+		return nil, errors.New("floodcore: a curve needs at least one point")
+	}
+	const largestDB = 200
+	previous := CurvePoint{DB: math.Inf(-1)}
+	for _, p := range points {
+		if !(p.DB > previous.DB && math.Abs(p.DB) <= largestDB) {
+			return nil, fmt.Errorf("floodcore: the curve's point at %v dB is out of order, or beyond ±%d dB", p.DB, largestDB)
+		}
+		if !(p.Probability >= previous.Probability && p.Probability <= 1) {
+			return nil, fmt.Errorf("floodcore: the curve's probability at %v dB falls, or is not between 0 and 1", p.DB)
+		}
+		previous = p
+	}
+	return newCurve(slices.Clone(points)), nil
+}
+
+func newCurve(points []CurvePoint) *Curve {
+	c := &Curve{points: points}
+	c.thresholds = newThresholds(func(probability float64) float64 { return fromDB(c.leastDB(probability)) })
+	return c
+}
+
+// At returns the probability at a ratio in decibels.
+func (c *Curve) At(dB float64) float64 {
+	if !(dB > c.points[0].DB) {
+		return c.points[0].Probability
+	}
+	for i, right := range c.points[1:] {
+		if dB < right.DB {
+			left := c.points[i]
+			return left.Probability + (right.Probability-left.Probability)*(dB-left.DB)/(right.DB-left.DB)
+		}
+	}
+	return c.highest()
+}
+
+func (c *Curve) highest() float64 { return c.points[len(c.points)-1].Probability }
+
+func (c *Curve) atRatio(ratio float32) float64 { return c.At(toDB(float64(ratio))) }
+
+// leastDB is the inverse of At: the least ratio at which the curve reaches a probability.
+func (c *Curve) leastDB(probability float64) float64 {
+	if probability <= c.points[0].Probability {
+		return math.Inf(-1)
+	}
+	for i, right := range c.points[1:] {
+		if probability <= right.Probability {
+			left := c.points[i]
+			return left.DB + (right.DB-left.DB)*(probability-left.Probability)/(right.Probability-left.Probability)
+		}
+	}
+	return math.Inf(1)
+}
+
+func fromDB(dB float64) float64  { return math.Pow(10, dB/10) }
+func toDB(ratio float64) float64 { return 10 * math.Log10(ratio) }

@@ -1,0 +1,101 @@
+package floodcore
+
+import (
+	"math"
+	"math/bits"
+)
+
+// physicalRule is a [Receiver] with its margins as factors on a power.
+//
+// Each curve gets a draw of its own, which decoding and noticing share. That gives
+// the products of the rule, and makes whatever is decoded also noticed.
+type physicalRule struct {
+	Receiver
+	capture, detection float32
+}
+
+func newPhysicalRule(r Receiver) physicalRule {
+	return physicalRule{r, float32(fromDB(-r.CaptureMarginDB)), float32(fromDB(r.DetectionMarginDB))}
+}
+
+// The draws that one random word holds for a listener.
+const (
+	noiseDraw = iota
+	equalDraw
+	differentDraw
+)
+
+// ratios are the strongest sender's power over what works against it.
+type ratios struct{ noise, equal, different float32 }
+
+// decideOneFrame is the rule for one word of listeners, with one frame on the air.
+// Nearly all simulated time goes here, so no branch depends on a draw, except for
+// the rare close call.
+func (f *Flooder) decideOneFrame(word int, listeners uint64) (decoded, noticed uint64) {
+	rule, signals := &f.channel.rule, f.signalsOf(word)
+	delivery, equal := rule.Delivery.thresholds, rule.EqualFrames.thresholds
+	for ; listeners != 0; listeners &= listeners - 1 {
+		bit := bits.TrailingZeros64(listeners) % 64
+		power := signals[bit].strongest.power()
+		overEqual := power / (signals[bit].total - power)
+		if f.jammed {
+			power /= float32(1 + f.jam[word*64+bit])
+		}
+		random := f.random.Uint64()
+		noiseCell, equalCell := cellOf(random, noiseDraw), cellOf(random, equalDraw)
+		header := power * rule.detection
+		decodes := delivery.passes(noiseCell, power) & equal.passes(equalCell, overEqual)
+		notices := delivery.passes(noiseCell, header)
+		if delivery.undecided(noiseCell, power) || delivery.undecided(noiseCell, header) ||
+			equal.undecided(equalCell, overEqual) {
+			decodes, notices = f.decideCloseCall(random, ratios{power, overEqual, float32(math.Inf(1))})
+		}
+		decoded |= decodes << bit
+		noticed |= notices << bit
+	}
+	return decoded, noticed
+}
+
+// decideCompeting is the rule for one word of listeners, with different frames on the air.
+func (f *Flooder) decideCompeting(word int, listeners uint64) (decoded, noticed uint64) {
+	rule, signals := &f.channel.rule, f.signalsOf(word)
+	delivery, equal, different := rule.Delivery.thresholds, rule.EqualFrames.thresholds, rule.DifferentFrames.thresholds
+	for ; listeners != 0; listeners &= listeners - 1 {
+		bit := bits.TrailingZeros64(listeners) % 64
+		node := word*64 + bit
+		power, sameFrame := signals[bit].strongest.power(), f.sameFrame[node]
+		r := ratios{power, power / (sameFrame - power), power / (signals[bit].total - sameFrame)}
+		if f.jammed {
+			r.noise /= float32(1 + f.jam[node])
+		}
+		random := f.random.Uint64()
+		noiseCell, equalCell, differentCell := cellOf(random, noiseDraw), cellOf(random, equalDraw), cellOf(random, differentDraw)
+		header, captured := r.noise*rule.detection, r.different*rule.capture
+		decodes := delivery.passes(noiseCell, r.noise) & equal.passes(equalCell, r.equal) & different.passes(differentCell, captured)
+		notices := delivery.passes(noiseCell, header) & different.passes(differentCell, r.different)
+		if delivery.undecided(noiseCell, r.noise) || delivery.undecided(noiseCell, header) ||
+			equal.undecided(equalCell, r.equal) ||
+			different.undecided(differentCell, captured) || different.undecided(differentCell, r.different) {
+			decodes, notices = f.decideCloseCall(random, r)
+		}
+		decoded |= decodes << bit
+		noticed |= notices << bit
+	}
+	return decoded, noticed
+}
+
+// decideCloseCall settles a listener's draws on the curves themselves. Each result is 0 or 1.
+func (f *Flooder) decideCloseCall(random uint64, r ratios) (decodes, notices uint64) {
+	rule := &f.channel.rule
+	noise := f.random.inside(cellOf(random, noiseDraw))
+	equal := f.random.inside(cellOf(random, equalDraw))
+	different := f.random.inside(cellOf(random, differentDraw))
+	if noise >= rule.Delivery.atRatio(r.noise*rule.detection) || different >= rule.DifferentFrames.atRatio(r.different) {
+		return 0, 0
+	}
+	if noise >= rule.Delivery.atRatio(r.noise) || equal >= rule.EqualFrames.atRatio(r.equal) ||
+		different >= rule.DifferentFrames.atRatio(r.different*rule.capture) {
+		return 0, 1
+	}
+	return 1, 1
+}
