@@ -37,7 +37,7 @@ func NewBrancher(p *Protocol, roles Roles, v Variant, channel *floodcore.Channel
 }
 
 // Begin starts an epoch that is independent of all earlier ones, after its S
-// slot, on which no delivery depends. The number sets the hopping channels.
+// slot and with no sensor out of touch. The number sets the hopping channels.
 func (r *Brancher) Begin(epoch int, triggered func(sensor int) bool) {
 	r.bus.flooder.Restart()
 	r.bus.epoch = epoch

@@ -22,10 +22,11 @@ type Application interface {
 
 // Report is what happened in an epoch, or so far in one.
 type Report struct {
-	Nodes     int // that are alive
-	Triggered int // sensors that announced an event
-	Silenced  int // failed sensors that would have announced one
-	Asleep    int // nodes that went to sleep after the event phase
+	Nodes      int // that are alive
+	Triggered  int // sensors that announced an event
+	Silenced   int // sensors that would have announced one, but have failed or are out of touch
+	OutOfTouch int // sensors that initiate nothing; see [MaxUnansweredEpochs]
+	Asleep     int // nodes that went to sleep after the event phase
 
 	FirstPassMissing int // readings that the controller lacked after the K slots
 	Missing          int // readings that it lacks
@@ -60,13 +61,15 @@ type Bus struct {
 	rng      *rand.Rand
 	observe  func(Entry, *floodcore.Flood, *floodcore.Outcome)
 
-	sensorOf   []int // by node; −1 if it is no sensor
-	alive      floodcore.NodeSet
-	epoch      int
-	syncMisses []uint8
-	unsynced   floodcore.NodeSet // nodes whose syncMisses is not 0
-	untilFalse int               // listeners' EV slots before the next false detection
-	usage      Usage
+	sensorOf         []int // by node; −1 if it is no sensor
+	alive            floodcore.NodeSet
+	epoch            int
+	syncMisses       []uint8
+	unsynced         floodcore.NodeSet // nodes whose syncMisses is not 0
+	unansweredEpochs []uint8           // by node: epochs in a row that it was awake in, with no A or CTRL frame
+	answered         floodcore.NodeSet // nodes that got such a frame in this epoch
+	untilFalse       int               // listeners' EV slots before the next false detection
+	usage            Usage
 
 	epochState
 	flood      floodcore.Flood
@@ -83,6 +86,7 @@ func NewBus(p *Protocol, roles Roles, v Variant, channel *floodcore.Channel, rng
 		flooder: floodcore.NewFlooder(channel, rng), rng: rng,
 		sensorOf: make([]int, n), alive: floodcore.AllNodes(n),
 		syncMisses: make([]uint8, n), unsynced: floodcore.NewNodeSet(n),
+		unansweredEpochs: make([]uint8, n), answered: floodcore.NewNodeSet(n),
 		usage:      Usage{make([]time.Duration, n), make([]time.Duration, n)},
 		epochState: newEpochState(n, roles), scratch: floodcore.NewNodeSet(n),
 	}
@@ -129,6 +133,7 @@ func (b *Bus) Run(app Application) *Report {
 	for actuator := range b.served.All() {
 		app.Actuated(actuator, b.latency[actuator])
 	}
+	b.countUnanswered()
 	b.epoch++
 	return &b.report
 }
@@ -139,6 +144,7 @@ func (b *Bus) step() bool {
 	switch {
 	case e.Phase == SyncPhase:
 		b.synchronise(e)
+		b.withdrawSilent()
 	case e.Phase == EventPhase:
 		b.announce(e)
 	case e.Phase == CollectionPhase && e.Type == Data:
@@ -161,9 +167,9 @@ func (b *Bus) step() bool {
 	return b.position < len(b.schedule) && b.report.Asleep < b.report.Nodes
 }
 
-// only returns node as the sole initiator, or none if it is not taking part.
+// only returns node as the sole initiator, or none if it is silent or not taking part.
 func (b *Bus) only(node int, among floodcore.NodeSet) []int {
-	if !among.Has(node) {
+	if !among.Has(node) || b.silent(node) {
 		return nil
 	}
 	b.initiators = append(b.initiators[:0], node)
@@ -174,10 +180,11 @@ func (b *Bus) only(node int, among floodcore.NodeSet) []int {
 func (b *Bus) run(e *Entry, initiators []int, awake floodcore.NodeSet) *floodcore.Outcome {
 	p := b.protocol
 	slot := &p.Slots[e.Type]
+	epoch := b.epoch + MaxSyncMisses*len(p.Hopping) // the same channels, and never negative
 	b.flood = floodcore.Flood{
 		Slot: slot, Initiators: initiators, Awake: awake,
 		Start:     time.Duration(b.epoch)*p.Epoch + e.Start,
-		Frequency: p.Frequency(b.epoch+MaxSyncMisses*len(p.Hopping), b.position),
+		Frequency: p.FrequencyOf(*e, epoch, len(b.roles.Sensors)),
 	}
 	o := b.flooder.Run(&b.flood)
 	if e.Type == Sync {

@@ -102,6 +102,7 @@ func (b *Bus) acknowledgeAll(e *Entry) {
 // the controller and all who hear it leave.
 func (b *Bus) acknowledge(e *Entry) *floodcore.Outcome {
 	o := b.run(e, b.only(b.roles.Controller, b.recovering), b.recovering)
+	b.noteAnswer(o)
 	for sensor := range b.fresh.All() {
 		if o.Decoded.Has(b.roles.Sensors[sensor]) {
 			b.acknowledged.Add(sensor)
@@ -119,6 +120,7 @@ func (b *Bus) acknowledge(e *Entry) *floodcore.Outcome {
 // disseminate runs a CTRL slot. Its frame also says whether all readings arrived.
 func (b *Bus) disseminate(e *Entry) {
 	o := b.run(e, b.only(b.roles.Controller, b.awake), b.awake)
+	b.noteAnswer(o)
 	for actuator, node := range b.roles.Actuators {
 		if o.Decoded.Has(node) && !b.served.Has(actuator) {
 			b.served.Add(actuator)

@@ -60,6 +60,9 @@ func (r Recovery) String() string { return [...]string{"competing", "dedicated"}
 const (
 	// MaxSyncMisses in a row make a node listen for S with [WideGuard].
 	MaxSyncMisses = 3
+	// MaxUnansweredEpochs with an event but no A or CTRL frame, on top of
+	// MaxSyncMisses, make a sensor stop initiating until it hears one of the three.
+	MaxUnansweredEpochs = 3
 	// MaxSilentPairs in a row end recovery for a node with nothing to send.
 	MaxSilentPairs = 2
 	// MaxMissedAcks in a row end recovery for a sensor that is still sending.
@@ -85,16 +88,11 @@ type Protocol struct {
 	Recovery      Recovery
 
 	// Hopping is the sequence of 802.15.4 channels, at least one.
-	Hopping []int
+	Hopping      []int
+	HoppingOrder HoppingOrder
 	// DetectCorrupted makes a corrupted frame in an EV slot count as an event.
 	DetectCorrupted bool
 	// FalseDetection is the probability that a node takes noise for an event,
 	// in each EV slot.
 	FalseDetection float64
-}
-
-// Frequency is the channel of the slot at a position in an epoch's schedule. The
-// sequence advances by one each slot, and starts one further each epoch.
-func (p *Protocol) Frequency(epoch, position int) int {
-	return p.Hopping[(epoch+position)%len(p.Hopping)]
 }

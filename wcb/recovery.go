@@ -10,7 +10,7 @@ func (b *Bus) hasData(node int) bool {
 func (b *Bus) compete(e *Entry) {
 	b.initiators = b.initiators[:0]
 	for node := range b.recovering.All() {
-		if b.hasData(node) {
+		if b.hasData(node) && !b.silent(node) {
 			b.initiators = append(b.initiators, node)
 		}
 	}

@@ -47,6 +47,7 @@ type Entry struct {
 	Type       SlotType
 	Index      int           // among the phase's slots of this type
 	Start, End time.Duration // since the epoch began
+	Position   int           // in the schedule, from 0
 }
 
 // Schedule lists every slot that an epoch has room for, used or not.
@@ -75,10 +76,12 @@ func (p *Protocol) Active(v Variant, sensors int) time.Duration {
 
 func (p *Protocol) eachSlot(v Variant, sensors int, visit func(Entry)) {
 	var now time.Duration
+	position := 0
 	add := func(phase Phase, t SlotType, from, to int) {
 		for i := from; i < to; i++ {
 			end := now + p.Slots[t].Window
-			visit(Entry{phase, t, i, now, end})
+			visit(Entry{Phase: phase, Type: t, Index: i, Start: now, End: end, Position: position})
+			position++
 			now = end + SlotGap
 		}
 	}

@@ -1,0 +1,46 @@
+package wcb
+
+import (
+	"slices"
+
+	"github.com/wcbplan/wcbplan/floodcore"
+)
+
+// silent reports whether a sensor's node has been out of touch for so long that it
+// no longer trusts its clock to start a flood. One S, A or CTRL frame ends that.
+func (b *Bus) silent(node int) bool {
+	return b.syncMisses[node] >= MaxSyncMisses && b.unansweredEpochs[node] >= MaxUnansweredEpochs && !b.answered.Has(node)
+}
+
+// withdrawSilent keeps silent sensors from announcing their events. They stay awake.
+func (b *Bus) withdrawSilent() {
+	if b.unsynced.Len() == 0 {
+		return
+	}
+	for _, node := range b.roles.Sensors {
+		if b.silent(node) {
+			b.report.OutOfTouch++
+		}
+	}
+	b.announcing = slices.DeleteFunc(b.announcing, b.silent)
+	b.report.Silenced += b.report.Triggered - len(b.announcing)
+	b.report.Triggered = len(b.announcing)
+}
+
+// noteAnswer records who decoded an A or a CTRL frame.
+func (b *Bus) noteAnswer(o *floodcore.Outcome) {
+	for w := range b.answered {
+		b.answered[w] |= o.Decoded[w]
+	}
+}
+
+// countUnanswered ends an epoch for the sensors that stayed awake in it.
+func (b *Bus) countUnanswered() {
+	for _, node := range b.roles.Sensors {
+		if b.answered.Has(node) {
+			b.unansweredEpochs[node] = 0
+		} else if b.awake.Has(node) {
+			b.unansweredEpochs[node] = min(b.unansweredEpochs[node]+1, MaxUnansweredEpochs)
+		}
+	}
+}
