@@ -23,7 +23,17 @@ type cache struct {
 	networkLinks atomic.Int64 // in networks, to bound its memory
 }
 
-const maxCachedLinks = 4_000_000
+// maxCachedLinks is about half a gigabyte of tables.
+const maxCachedLinks = 32_000_000
+
+// cachedSize counts a network's links once for each channel that floods use, and the
+// tables of a small network as the links that would take as much memory.
+func cachedSize(n *Network) int64 {
+	const bytesOfALink, bytesOfAPair, linkListInChannels = 16, 86, 6
+	small := min(len(n.IDs), 256)
+	each := len(n.Links) + small*small*bytesOfAPair/bytesOfALink
+	return int64(each * (len(n.hopping) + linkListInChannels))
+}
 
 type resolved[T any] struct {
 	value T
@@ -51,7 +61,7 @@ func (c *cache) network(key string, build func() resolved[*Network]) resolved[*N
 	table := c.networks.Load()
 	r, _ := table.Get(key, func() (resolved[*Network], error) {
 		r := build()
-		if r.value != nil && c.networkLinks.Add(int64(len(r.value.Links))) > maxCachedLinks {
+		if r.value != nil && c.networkLinks.Add(cachedSize(r.value)) > maxCachedLinks {
 			c.forgetNetworks()
 			_, _ = c.networks.Load().Get(key, func() (resolved[*Network], error) { return r, nil })
 		}

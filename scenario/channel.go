@@ -39,9 +39,13 @@ func (b *networkBuilder) connect(renumbered []int) {
 	} else {
 		links = b.linksFromPositions(loss, renumbered)
 	}
+	fading := b.fading(links)
+	if t.HasLinks {
+		links = preferOwnFrequency(links)
+	}
 	if best == Physical || !hasDelivery {
 		for i := range links {
-			links[i].Delivery = floodcore.Delivery(links[i].RSSIDBm - b.radio.SensitivityDBm)
+			links[i].Delivery = b.radio.Receiver.Delivery.At(links[i].RSSIDBm - b.radio.SensitivityDBm)
 		}
 	}
 	sources := b.interference(best, loss, links)
@@ -50,7 +54,7 @@ func (b *networkBuilder) connect(renumbered []int) {
 	}
 	var err error
 	if best == Physical {
-		b.Topology, err = floodcore.NewPhysical(len(b.IDs), links, b.radio.SensitivityDBm, sources)
+		b.Topology, err = floodcore.NewPhysicalSite(floodcore.Site{Nodes: len(b.IDs), Links: links, Sources: sources, FadingDB: fading}, b.radio)
 	} else {
 		b.Topology, err = floodcore.NewLinks(len(b.IDs), links, b.spec.Capture.Or(defaultCapture), sources)
 	}
@@ -63,7 +67,7 @@ func (b *networkBuilder) connect(renumbered []int) {
 
 type pair struct{ from, to int }
 
-// measuredLinks returns the topology's links at the scenario's power.
+// measuredLinks returns the topology's links at the scenario's power, sorted.
 func (b *networkBuilder) measuredLinks(renumbered []int, usesRSSI bool) []floodcore.Link {
 	s, power := b.spec, b.whole.Radio.TxPowerDBm
 	if power.Layer > s.Links.Layer && (!usesRSSI || !s.MeasuredAtDBm.IsSet()) {
@@ -93,7 +97,7 @@ func (b *networkBuilder) measuredLinks(renumbered []int, usesRSSI bool) []floodc
 	slices.SortFunc(links, func(x, y floodcore.Link) int {
 		return cmp.Or(cmp.Compare(x.From, y.From), cmp.Compare(x.To, y.To), cmp.Compare(x.Frequency, y.Frequency))
 	})
-	return preferOwnFrequency(links)
+	return links
 }
 
 // pairs yields the runs of sorted links that join the same two nodes.

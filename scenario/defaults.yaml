@@ -7,6 +7,7 @@ protocol:
   recovery_pairs: 3
   control_slots: 2
   recovery: competing
+  hopping_order: firmware
   detect_corrupted: true
   false_detection: 0
   slots:

@@ -95,7 +95,9 @@ func (s *spec) noteChanges(before *spec, layer int) {
 		g.Nodes.V != oldG.Nodes.V || g.SpacingM.V != oldG.SpacingM.V || g.WidthM.V != oldG.WidthM.V || g.Seed.V != oldG.Seed.V ||
 		p.At1mDB.V != oldP.At1mDB.V || p.Exponent.V != oldP.Exponent.V || p.ShadowingDB.V != oldP.ShadowingDB.V ||
 		n.Links.Layer != old.Links.Layer || n.Positions.Layer != old.Positions.Layer || n.Obstacles.Layer != old.Obstacles.Layer ||
-		n.Walls.Layer != old.Walls.Layer || !slices.Equal(n.Disabled.V, old.Disabled.V)
+		n.Walls.Layer != old.Walls.Layer || n.FadingDB != old.FadingDB || n.FadingSeed != old.FadingSeed ||
+		s.Radio.CaptureMarginDB != before.Radio.CaptureMarginDB || s.Radio.DetectionMarginDB != before.Radio.DetectionMarginDB ||
+		!slices.Equal(n.Disabled.V, old.Disabled.V)
 	for t := range wcb.SlotTypes {
 		slot, was := s.Protocol.Slots.of(t), before.Protocol.Slots.of(t)
 		if network || slot.N.V != was.N.V || slot.Window.V != was.Window.V {

@@ -44,8 +44,9 @@ func TestEveryFormatAndEncodingReadsAlike(t *testing.T) {
 	}
 }
 
-func TestPresetsHaveThePapersHopsAndWindows(t *testing.T) {
-	for preset, want := range map[string]struct{ nodes, hops int }{"hall": {19, 3}, "dept": {34, 5}} {
+// The paper counts 5 hops in DEPT. Its measured links have 4 that deliver half their frames.
+func TestPresetsHaveTheTestbedsHopsAndWindows(t *testing.T) {
+	for preset, want := range map[string]struct{ nodes, hops int }{"hall": {19, 2}, "dept": {34, 4}} {
 		if s := testkit.Load(t, preset); len(s.Network.IDs) != want.nodes || slices.Max(s.Network.ControllerHops) != want.hops || s.Warnings != nil {
 			t.Errorf("%s: %d nodes, hops %v, warnings %q", preset, len(s.Network.IDs), s.Network.ControllerHops, s.Warnings)
 		}
@@ -94,17 +95,17 @@ func TestChangingOneLinkKeepsTheRestOfTheSite(t *testing.T) {
 }
 
 func TestAChangedSiteOutdatesStatedLosses(t *testing.T) {
-	for _, change := range [][]string{{"network.obstacles.1.db_per_m", "1"}, {"network.walls", "{from: [1, 0], to: [1, 9], loss_db: 3}"}, {"network.disabled", "[50]"}} {
-		if s := testkit.Load(t, "hall", change...); s.Measured[wcb.Data].Loss != nil || len(s.Network.Sources) == 0 {
+	for _, change := range [][]string{{"network.obstacles.1.db_per_m", "1"}, {"network.walls", "{from: [1, 0], to: [1, 9], loss_db: 3}"}, {"network.disabled", "[1]"}} {
+		if s := testkit.Load(t, "dept", change...); s.Measured[wcb.Data].Loss != nil || s.Network.Positions == nil {
 			t.Errorf("%v: warnings %q", change, s.Warnings)
 		}
 	}
 }
 
 func TestWithLeavesItsScenarioAlone(t *testing.T) {
-	s := testkit.Load(t, "hall")
+	s := testkit.Load(t, "hall", "network.interference", "[{mean_on: 1ms, mean_off: 1s, power_dbm: -80}]")
 	before := resolved(s)
-	changed := testkit.Must(s.With(testkit.Settings("network.interference.2.power_dbm", "-3", "network.sensors.1", "50", "protocol.slots.ack.node_pdr", "{50: 0.5}")...))
+	changed := testkit.Must(s.With(testkit.Settings("network.interference.1.power_dbm", "-3", "network.sensors.1", "50", "protocol.slots.ack.node_pdr", "{50: 0.5}")...))
 	if resolved(testkit.Must(s.With())) != before || !strings.Contains(resolved(changed), "power_dbm: -3") || changed.Network.Roles.Sensors[0] != 0 {
 		t.Error(resolved(changed))
 	}

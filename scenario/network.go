@@ -41,7 +41,7 @@ type Network struct {
 	Failures  []Failure // in order of time
 
 	// Links has each directed pair that can deliver, with its mean delivery over
-	// the hopping sequence, interference aside.
+	// the hopping sequence, interference and fading aside.
 	Links []floodcore.Link
 
 	// Hop counts by node, as [floodcore.Graph.Hops] gives them. They are nil

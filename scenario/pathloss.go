@@ -3,8 +3,6 @@ package scenario
 import (
 	"math"
 
-	"gonum.org/v1/gonum/mathext"
-
 	"github.com/wcbplan/wcbplan/floodcore"
 	"github.com/wcbplan/wcbplan/internal/stream"
 	"github.com/wcbplan/wcbplan/scenario/internal/datafile"
@@ -15,8 +13,6 @@ import (
 const (
 	defaultLossAt1mDB   = 60.4
 	defaultLossExponent = 2.14
-	// Shadowing is cut off here, so that a link has a longest reach.
-	maxShadowingSigmas = 3
 )
 
 type segment struct {
@@ -92,9 +88,11 @@ func side(a, b, p Point) bool { return (b.X-a.X)*(p.Y-a.Y) > (b.Y-a.Y)*(p.X-a.X)
 
 // linksFromPositions returns every link that is not negligible, both ways alike.
 func (b *networkBuilder) linksFromPositions(p pathLoss, renumbered []int) []floodcore.Link {
-	power, weakest := b.whole.Radio.TxPowerDBm.V, b.radio.SensitivityDBm-floodcore.NegligibleDB
+	power := b.whole.Radio.TxPowerDBm.V
+	// Strong fading can lift a link from further down to the sensitivity.
+	weakest := b.radio.SensitivityDBm - max(floodcore.NegligibleDB, stream.MaxSigmas*b.fadingSigmaDB())
 	sigma, seed := b.spec.PathLoss.ShadowingDB.V, uint64(b.spec.PathLoss.Seed.Or(1))
-	reach := math.Pow(10, (power-p.at1m+maxShadowingSigmas*sigma-weakest)/(10*p.exponent))
+	reach := math.Pow(10, (power-p.at1m+stream.MaxSigmas*sigma-weakest)/(10*p.exponent))
 	var links []floodcore.Link
 	// Shadowing follows the nodes' places in the topology, so that disabling one
 	// leaves the other links as they are.
@@ -105,8 +103,7 @@ func (b *networkBuilder) linksFromPositions(p pathLoss, renumbered []int) []floo
 		}
 		rssi := power - p.between(b.Positions[min(from, to)], b.Positions[max(from, to)])
 		if sigma > 0 {
-			uniform := (float64(stream.Seed(seed, i*datafile.MaxNodes+j, stream.Shadowing)>>12) + 0.5) / (1 << 52)
-			rssi += sigma * min(max(mathext.NormalQuantile(uniform), -maxShadowingSigmas), maxShadowingSigmas)
+			rssi += sigma * stream.Normal(stream.Seed(seed, i*datafile.MaxNodes+j, stream.Shadowing))
 		}
 		if rssi >= weakest {
 			links = append(links, floodcore.Link{From: from, To: to, RSSIDBm: rssi}, floodcore.Link{From: to, To: from, RSSIDBm: rssi})

@@ -27,6 +27,9 @@ func (s *Scenario) resolveProtocol(f *findings) {
 	if stated.Recovery.V == wcb.Dedicated.String() {
 		p.Recovery = wcb.Dedicated
 	}
+	if stated.HoppingOrder.V == wcb.SequentialOrder.String() {
+		p.HoppingOrder = wcb.SequentialOrder
+	}
 	if p.DetectCorrupted {
 		p.FalseDetection = stated.FalseDetection.V
 	}
@@ -54,7 +57,9 @@ func ms(d time.Duration) float64 { return float64(d) / float64(time.Millisecond)
 
 func (s *Scenario) resolveFrame(t wcb.SlotType, f *findings) {
 	stated, roles := s.source.spec.Protocol.Slots.of(t), s.Network.Roles
-	payload := [...]int{wcb.Data: 5, wcb.Ack: (len(roles.Sensors) + 7) / 8, wcb.Control: 2 * len(roles.Actuators)}[t]
+	// The firmware's bitmap is a 16-bit word, however few sensors there are.
+	bitmapBytes := max((len(roles.Sensors)+7)/8, 2)
+	payload := [...]int{wcb.Data: 5, wcb.Ack: bitmapBytes, wcb.Control: 2 * len(roles.Actuators)}[t]
 	frame := t.FrameBytes(stated.PayloadBytes.Or(payload))
 	if room := floodcore.MaxFrameBytes - t.FrameBytes(0); frame > floodcore.MaxFrameBytes {
 		switch network := &s.source.spec.Network; {

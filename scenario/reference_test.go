@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"errors"
 	"os"
 	"strings"
 	"testing"
@@ -23,7 +24,15 @@ func TestTheManualHasEveryKey(t *testing.T) {
 		}
 		want.WriteString("| `" + key.Path + "` | " + key.Doc + " |\n")
 	}
-	if !strings.HasSuffix(string(manual), "|---|---|\n"+want.String()) {
-		t.Errorf("docs/keys.md must end with these rows:\n%s", &want)
+	const rule = "|---|---|\n"
+	page := string(manual)
+	page = page[:strings.LastIndex(page, rule)] + rule + want.String()
+	if os.Getenv("WCBPLAN_UPDATE") != "" {
+		err = os.WriteFile("../docs/keys.md", []byte(page), 0o600)
+	} else if page != string(manual) {
+		err = errors.New("docs/keys.md is out of date; run the test with WCBPLAN_UPDATE=1")
+	}
+	if err != nil {
+		t.Error(err)
 	}
 }

@@ -89,11 +89,14 @@ func (s *spec) radio(f *findings) floodcore.Radio {
 	} else if power := r.TxPowerDBm.V; power < weakest || power > strongest {
 		f.warn("radio.tx_power_dbm is %v, but the %s only sends at %v to %v dBm", power, r.Chip.V, weakest, strongest)
 	}
+	receiver := base.Receiver
+	receiver.CaptureMarginDB = r.CaptureMarginDB.Or(receiver.CaptureMarginDB)
+	receiver.DetectionMarginDB = r.DetectionMarginDB.Or(receiver.DetectionMarginDB)
 	return floodcore.Radio{
 		ByteTime: r.ByteTime.Or(base.ByteTime), Turnaround: r.Turnaround.Or(base.Turnaround),
 		Preamble: r.Preamble.Or(base.Preamble), SoftwareDelay: r.SoftwareDelay.Or(base.SoftwareDelay),
-		SensitivityDBm: r.SensitivityDBm.Or(base.SensitivityDBm),
-		ListenMA:       r.ListenMA.Or(base.ListenMA), SendMA: r.SendMA.Or(base.SendMA),
+		SensitivityDBm: r.SensitivityDBm.Or(base.SensitivityDBm), Receiver: receiver,
+		ListenMA: r.ListenMA.Or(base.ListenMA), SendMA: r.SendMA.Or(base.SendMA),
 		CPUMA: r.CPUMA.Or(base.CPUMA), SleepMA: r.SleepMA.Or(base.SleepMA),
 	}
 }

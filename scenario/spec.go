@@ -54,17 +54,19 @@ type eventsSpec struct {
 }
 
 type radioSpec struct {
-	Chip           text     `key:"chip" enum:"cc2538 cc2420 custom" doc:"Profile to start from. Default cc2538; custom needs every figure below."`
-	TxPowerDBm     number   `key:"tx_power_dbm" min:"-100" max:"40" doc:"Transmit power. Default 0."`
-	ByteTime       duration `key:"byte_time" min:"1e-7" max:"0.1" doc:"Time on air of one byte."`
-	Turnaround     duration `key:"turnaround" min:"0" max:"1" doc:"Time from receiving to sending."`
-	Preamble       duration `key:"preamble" min:"0" max:"1" doc:"Preamble and start-of-frame delimiter."`
-	SoftwareDelay  duration `key:"software_delay" min:"0" max:"1" doc:"Glossy's delay before a relay."`
-	SensitivityDBm number   `key:"sensitivity_dbm" min:"-150" max:"-20" doc:"Receiver sensitivity."`
-	ListenMA       number   `key:"listen_ma" min:"0.001" max:"10000" doc:"Current while listening."`
-	SendMA         number   `key:"send_ma" min:"0.001" max:"10000" doc:"Current while sending."`
-	CPUMA          number   `key:"cpu_ma" min:"0" max:"10000" doc:"Further current while the radio is on."`
-	SleepMA        number   `key:"sleep_ma" min:"0" max:"10000" doc:"Current while the radio is off, sensors included."`
+	Chip              text     `key:"chip" enum:"cc2538 cc2420 custom" doc:"Profile to start from. Default cc2538; custom needs every figure below."`
+	TxPowerDBm        number   `key:"tx_power_dbm" min:"-100" max:"40" doc:"Transmit power. Default 0."`
+	ByteTime          duration `key:"byte_time" min:"1e-7" max:"0.1" doc:"Time on air of one byte."`
+	Turnaround        duration `key:"turnaround" min:"0" max:"1" doc:"Time from receiving to sending."`
+	Preamble          duration `key:"preamble" min:"0" max:"1" doc:"Preamble and start-of-frame delimiter."`
+	SoftwareDelay     duration `key:"software_delay" min:"0" max:"1" doc:"Glossy's delay before a relay."`
+	SensitivityDBm    number   `key:"sensitivity_dbm" min:"-150" max:"-20" doc:"Receiver sensitivity."`
+	CaptureMarginDB   number   `key:"capture_margin_db" min:"0" max:"30" doc:"How much more margin over different frames a whole frame needs than its start does. Default 2."`
+	DetectionMarginDB number   `key:"detection_margin_db" min:"0" max:"30" doc:"How much weaker a frame may be and still be noticed, as a corrupted one. Default 2."`
+	ListenMA          number   `key:"listen_ma" min:"0.001" max:"10000" doc:"Current while listening."`
+	SendMA            number   `key:"send_ma" min:"0.001" max:"10000" doc:"Current while sending."`
+	CPUMA             number   `key:"cpu_ma" min:"0" max:"10000" doc:"Further current while the radio is on."`
+	SleepMA           number   `key:"sleep_ma" min:"0" max:"10000" doc:"Current while the radio is off, sensors included."`
 }
 
 type batterySpec struct {
@@ -78,7 +80,8 @@ type protocolSpec struct {
 	RecoveryPairs   integer   `key:"recovery_pairs" min:"0" max:"32" doc:"R, the most T slots of recovery. Default 3."`
 	ControlSlots    integer   `key:"control_slots" min:"1" max:"32" doc:"C, the number of CTRL slots. Default 2."`
 	Recovery        text      `key:"recovery" enum:"competing dedicated" doc:"Shared T slots, each with its A slot, or dedicated ones with one closing A slot. Default competing."`
-	Hopping         integers  `key:"hopping" min:"11" max:"26" doc:"802.15.4 channels, used one after another from slot to slot. Default [26], or all of a per-channel trace."`
+	Hopping         integers  `key:"hopping" min:"11" max:"26" doc:"The list of 802.15.4 channels to hop over. Default [26], or all of a per-channel trace."`
+	HoppingOrder    text      `key:"hopping_order" enum:"firmware sequential" doc:"How slots take channels from that list: as the firmware does (the default), or the next one in each slot."`
 	DetectCorrupted flag      `key:"detect_corrupted" doc:"Take a corrupted frame in an EV slot for an event. Default true."`
 	FalseDetection  number    `key:"false_detection" min:"0" max:"1" doc:"Probability that a node takes noise for a corrupted frame, in each EV slot. Default 0."`
 	Slots           slotsSpec `key:"slots" doc:"Settings of each slot type."`
@@ -99,7 +102,7 @@ func (s *slotsSpec) of(t wcb.SlotType) *slotSpec {
 type slotSpec struct {
 	N            integer                           `key:"n" min:"1" max:"255" doc:"N, transmissions by each node. Default 3 for sync and ack, else 2."`
 	Window       config.Value[config.AutoDuration] `key:"window" above:"0" max:"60" doc:"W, the slot's length, or auto (the default)."`
-	PayloadBytes integer                           `key:"payload_bytes" min:"0" max:"65535" doc:"Default 5 for data, a bit for each sensor in ack, 2 for each actuator in control, else 0."`
+	PayloadBytes integer                           `key:"payload_bytes" min:"0" max:"65535" doc:"Default 5 for data, a bit for each sensor but at least 2 in ack, 2 for each actuator in control, else 0."`
 	PDR          number                            `key:"pdr" min:"0" max:"1" doc:"Measured share of floods that reach a node."`
 	NodePDR      config.Value[[]config.Named]      `key:"node_pdr" min:"0" max:"1" doc:"The same for single nodes, as {id: pdr}. Other nodes take pdr."`
 	RadioOn      duration                          `key:"radio_on" above:"0" max:"60" doc:"Measured mean radio-on time in the slot."`
@@ -118,6 +121,8 @@ type networkSpec struct {
 	Symmetric     flag         `key:"symmetric" doc:"A link that is listed one way only also holds the other way. Default false."`
 	MeasuredAtDBm number       `key:"measured_at_dbm" min:"-100" max:"40" doc:"Power at which the RSSI was measured. Default radio.tx_power_dbm."`
 	Capture       number       `key:"capture" min:"0" max:"1" doc:"On the links channel, the probability that one of several different frames is decoded. Default 0.7."`
+	FadingDB      number       `key:"fading_db" min:"0" max:"15" doc:"On the physical channel, the standard deviation of a link's fixed offset on each channel that it was not measured on. Default 3."`
+	FadingSeed    integer      `key:"fading_seed" min:"0" doc:"Seed of those offsets. Default 1."`
 	PathLoss      pathLossSpec `key:"path_loss" doc:"How positions become links."`
 
 	Obstacles    config.Value[[]obstacleSpec] `key:"obstacles" doc:"Rectangles that weaken a link for each metre inside them."`

@@ -68,6 +68,11 @@ func (e *exporter) radio() {
 		}
 		if len(used) != len(channelMaps[chmap]) {
 			e.warn("the firmware hops over one channel, over 15, 20, 25 and 26, or over all 16; chmap %q is written in place of protocol.hopping", chmap)
+		} else if !slices.Equal(e.Protocol.Hopping, channelMaps[chmap]) {
+			e.warn("the firmware takes these channels in another order; check the scenario with protocol.hopping: %s", strings.ReplaceAll(fmt.Sprint(channelMaps[chmap]), " ", ", "))
+		}
+		if e.Protocol.HoppingOrder != wcb.FirmwareOrder {
+			e.warn("the firmware has its own order of channels; check the scenario with protocol.hopping_order: firmware")
 		}
 	}
 	e.line("powers = [%v]\nchannels = [%d]\nchmap = %q\n", power, used[len(used)-1], chmap)
@@ -75,7 +80,7 @@ func (e *exporter) radio() {
 
 func (e *exporter) slots() {
 	roles := e.Network.Roles
-	payloads := [wcb.SlotTypes]int{wcb.Data: 5, wcb.Ack: (len(roles.Sensors) + 7) / 8, wcb.Control: 2 * len(roles.Actuators)}
+	payloads := [wcb.SlotTypes]int{wcb.Data: 5, wcb.Ack: max((len(roles.Sensors)+7)/8, 2), wcb.Control: 2 * len(roles.Actuators)}
 	for t := range wcb.SlotTypes {
 		slot := e.Protocol.Slots[t]
 		window := (slot.Window + time.Millisecond - 1).Truncate(time.Millisecond)

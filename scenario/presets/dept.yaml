@@ -19,7 +19,7 @@ protocol:
   event_slots: 2              # E
   recovery_pairs: 3           # R
   control_slots: 2            # C
-  # All 16 channels, seven apart. The paper hops but does not give its sequence.
+  # All 16 channels, seven apart, as the firmware's chmap "nomap" has them.
   hopping: [11, 18, 25, 16, 23, 14, 21, 12, 19, 26, 17, 24, 15, 22, 13, 20]
   # n and window are from Table 5. pdr is measured (Tables 3 and 4), and only the
   # formulas and the bernoulli channel read it. On another network, remove it and
@@ -36,19 +36,13 @@ network:
   sensors: [14, 18, 7, 11, 35, 4, 29, 32, 23, 26]   # level 1, flow 1, level 2, …
   actuators: [19, 12, 5, 34, 27]
   disabled: [21, 22]
-  # Path loss and the building's core come from links measured there, apart from the
-  # paper. To give the paper's 5 hops, the loss is 0.4 dB below the measured one and a
-  # second obstacle keeps node 20 from hearing node 23.
-  path_loss: {at_1m_db: 60, exponent: 2.14}
+  # The exponent and the building's core come from links measured there, apart from the
+  # paper. Those also show a corner between nodes 20 and 23. Its loss, at_1m_db and
+  # shadowing_db are fitted to the paper's DEPT by "wcbplan fit --paper".
+  path_loss: {at_1m_db: 64, exponent: 2.14, shadowing_db: 6}
   obstacles:
     - {from: [4, 8], to: [72, 24], db_per_m: 1.45}
-    - {from: [4, 24], to: [14, 34], db_per_m: 3}
-  # Wi-Fi. Places and channels are assumed; strength and timing are fitted to the
-  # pdr above with "wcbplan fit".
-  interference:
-    - {position: [20, 1], wifi_channel: 1, power_dbm: 0, mean_on: 1ms, mean_off: 95ms}
-    - {position: [76, 16], wifi_channel: 6, power_dbm: 0, mean_on: 1ms, mean_off: 95ms}
-    - {position: [40, 32], wifi_channel: 11, power_dbm: 0, mean_on: 1ms, mean_off: 95ms}
+    - {from: [4, 24], to: [14, 34], db_per_m: 0.5}
   # In metres, from the maps of the University of Trento's CLOVES testbed. For a
   # site of your own, write "positions: site.csv" or "links: site.csv" here.
   positions:

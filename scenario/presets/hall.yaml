@@ -19,7 +19,7 @@ protocol:
   event_slots: 2              # E
   recovery_pairs: 3           # R
   control_slots: 2            # C
-  # All 16 channels, seven apart. The paper hops but does not give its sequence.
+  # All 16 channels, seven apart, as the firmware's chmap "nomap" has them.
   hopping: [11, 18, 25, 16, 23, 14, 21, 12, 19, 26, 17, 24, 15, 22, 13, 20]
   # n and window are from Table 5. pdr is measured (Tables 3 and 4), and only the
   # formulas and the bernoulli channel read it. On another network, remove it and
@@ -35,18 +35,8 @@ network:
   controller: 73
   sensors: [75, 74, 63, 62, 53, 56, 65, 51, 72, 76]   # level 1, flow 1, level 2, …
   actuators: [77, 64, 57, 52, 70]
-  # Path loss and dB per metre come from links measured in DEPT, apart from the paper.
-  # The obstacle is the inside of the L. The two nodes in the far corner are then 3
-  # hops from the controller; all others are within the paper's 2.
-  path_loss: {at_1m_db: 60.4, exponent: 2.14}
-  obstacles:
-    - {from: [0, 9], to: [46, 33], db_per_m: 1.45}
-  # Wi-Fi. Places and channels are assumed; strength and timing are fitted to the
-  # pdr above with "wcbplan fit".
-  interference:
-    - {position: [14, 4], wifi_channel: 1, power_dbm: 10, mean_on: 0.5ms, mean_off: 110ms}
-    - {position: [42, 4], wifi_channel: 6, power_dbm: 10, mean_on: 0.5ms, mean_off: 110ms}
-    - {position: [52, 21], wifi_channel: 11, power_dbm: 10, mean_on: 0.5ms, mean_off: 110ms}
+  # Path loss as chosen on DEPT by "wcbplan fit --paper". Nothing is tuned to HALL.
+  path_loss: {at_1m_db: 64, exponent: 2.14, shadowing_db: 6}
   # In metres, from the maps of the University of Trento's CLOVES testbed. For a
   # site of your own, write "positions: site.csv" or "links: site.csv" here.
   positions:
