@@ -81,7 +81,9 @@ func (solver *Solver) newCosts(ctx context.Context, s *scenario.Scenario, sender
 			return nil, err
 		}
 		o.loss[t], seen.loss[t], floods = l.upper, l.seen, max(floods, l.floods)
-		prices[t] = newPrice(s, t)
+		if prices[t], err = solver.newPrice(ctx, s, t); err != nil {
+			return nil, err
+		}
 		slot := &s.Protocol.Slots[t]
 		c.slots[t] = Slot{t.String(), slot.Transmissions, ms(slot.Window), prices[t].meanMs, prices[t].silentMs, prices[t].source, o.networkMean(t), l.source}
 	}
@@ -93,6 +95,10 @@ func (solver *Solver) newCosts(ctx context.Context, s *scenario.Scenario, sender
 		c.warnings = append(c.warnings, c.estimateWarning(floods))
 	}
 	c.exact = s.Network.Model == scenario.Bernoulli && o.even()
+	if silent := seen.someSensorSilent(); silent > negligibleShare*c.failureSeen.EndToEndPeriodic {
+		c.exact = false
+		c.warnings = append(c.warnings, fmt.Sprintf("in about %.2g of epochs a sensor has lost touch and falls silent, which only the simulation follows", silent))
+	}
 	c.addEpochs(o, &prices, awake, senders)
 	for _, variant := range []wcb.Variant{wcb.EventTriggered, wcb.Periodic} {
 		c.latency[variant] = o.latency(variant)

@@ -9,9 +9,10 @@
 //	T_on,E = F·event + (1 − F)·quiet
 //	F*     = (T_on,P − quiet) / (event − quiet)
 //
-// The slot times come from the scenario or from hop counts, the losses from the
-// scenario or from isolated floods, and F from the scenario or from one run of
-// its plant over a perfect network. Nothing comes from package montecarlo, which
+// The slot times come from the scenario or from isolated floods, and so do the
+// losses. F comes from the scenario or from one run of its plant over a perfect
+// network.
+// Nothing comes from package montecarlo, which
 // is what these figures are checked against. On the Bernoulli channel they are
 // exact; elsewhere they assume that losses are independent.
 //

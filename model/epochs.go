@@ -1,6 +1,7 @@
 package model
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -25,8 +26,8 @@ type price struct {
 type prices [wcb.SlotTypes]price
 
 // newPrice takes a stated time as the network's mean, and shares it out among the
-// nodes by their hop counts. On the Bernoulli channel all nodes pay alike.
-func newPrice(s *scenario.Scenario, t wcb.SlotType) price {
+// nodes as isolated floods do. On the Bernoulli channel all nodes pay alike.
+func (solver *Solver) newPrice(ctx context.Context, s *scenario.Scenario, t wcb.SlotType) (price, error) {
 	slot, stated := &s.Protocol.Slots[t], ms(s.Measured[t].RadioOn)
 	p := price{silentMs: ms(s.QuietRadioOn(t)), source: HopCounts}
 	if stated > 0 {
@@ -35,17 +36,24 @@ func newPrice(s *scenario.Scenario, t wcb.SlotType) price {
 	if s.Network.Model == scenario.Bernoulli {
 		p.meanMs = ms(slot.Assumed.RadioOn)
 		p.busy = slices.Repeat([]Cost{{p.meanMs, float64(slot.Transmissions) * ms(slot.Airtime)}}, len(s.Network.IDs))
-		return p
+		return p, nil
 	}
-	radioOnMs, transmissions := s.LosslessCost(t)
-	if p.meanMs = mean(radioOnMs); stated > 0 {
+	times, err := solver.slotTimes(ctx, s, t)
+	if err != nil {
+		return price{}, err
+	}
+	radioOnMs, transmissions := slices.Clone(times.radioOnMs), times.transmissions
+	p.meanMs = mean(radioOnMs)
+	if stated == 0 {
+		p.source = Estimated
+	} else {
 		floats.Scale(stated/p.meanMs, radioOnMs)
 		p.meanMs = stated
 	}
 	for node := range radioOnMs {
 		p.busy = append(p.busy, Cost{radioOnMs[node], transmissions[node] * ms(slot.Airtime)})
 	}
-	return p
+	return p, nil
 }
 
 // ledger adds up one kind of epoch, node by node and phase by phase.

@@ -118,3 +118,16 @@ func (o odds) even() bool {
 	}
 	return true
 }
+
+// negligibleShare of a failure probability hardly shows in the two digits that are printed.
+const negligibleShare = 0.01
+
+// someSensorSilent is about how likely it is that some sensor has missed its last three S
+// frames, and every A and CTRL frame of its last three events.
+func (o odds) someSensorSilent() (p float64) {
+	for _, node := range o.Sensors {
+		unanswered := o.loss[wcb.Ack][node] * math.Pow(o.loss[wcb.Control][node], float64(o.Protocol.ControlSlots))
+		p = bernoulli.Either(p, math.Pow(o.loss[wcb.Sync][node], wcb.MaxSyncMisses)*math.Pow(unanswered, wcb.MaxUnansweredEpochs))
+	}
+	return p
+}

@@ -36,12 +36,17 @@ func (solver *Solver) slotLosses(ctx context.Context, s *scenario.Scenario, t wc
 	if stated := s.Measured[t].Loss; stated != nil {
 		return losses{upper: stated, seen: stated, source: Stated}, nil
 	}
+	key := newLossKey(s, t)
+	return solver.losses.Get(key, func() (losses, error) { return solver.estimate(ctx, s, key) })
+}
+
+func newLossKey(s *scenario.Scenario, t wcb.SlotType) lossKey {
 	slot := &s.Protocol.Slots[t]
 	key := lossKey{s.Network, t, slot.Transmissions, slot.Step, slot.Window, 1, t == wcb.Event && s.Protocol.DetectCorrupted}
 	if t == wcb.Event && s.Events != nil {
 		key.senders = s.Events.Senders
 	}
-	return solver.losses.Get(key, func() (losses, error) { return solver.estimate(ctx, s, key) })
+	return key
 }
 
 func (solver *Solver) estimate(ctx context.Context, s *scenario.Scenario, key lossKey) (losses, error) {

@@ -25,9 +25,9 @@ func TestPresetsMatchThePaper(t *testing.T) {
 	} {
 		r := solve(t, testkit.Load(t, preset))
 		e, p := r.EventTriggered, r.Periodic
-		testkit.Near(t, preset+" quiet epoch", e.QuietEpochMs, paper.quiet, 0.05)
-		testkit.Near(t, preset+" event epoch", e.EventEpochMs, paper.event, 0.05)
-		testkit.Near(t, preset+" periodic epoch", p.RadioOnMs, paper.periodic, 0.05)
+		testkit.Near(t, preset+" quiet epoch", e.QuietEpochMs, paper.quiet, 0.015)
+		testkit.Near(t, preset+" event epoch", e.EventEpochMs, paper.event, 0.015)
+		testkit.Near(t, preset+" periodic epoch", p.RadioOnMs, paper.periodic, 0.015)
 		testkit.Near(t, preset+" WCB-E latency", e.LatencyMs, paper.latencyE, 1/paper.latencyE)
 		testkit.Near(t, preset+" WCB-P latency", p.LatencyMs, paper.latencyP, 1/paper.latencyP)
 		testkit.Near(t, preset+" samples", *e.Samples, 148, 5.0/148)
@@ -35,7 +35,7 @@ func TestPresetsMatchThePaper(t *testing.T) {
 		testkit.Near(t, preset+" WCB-P IAE", *p.IAESum, 0.1085, 0.01)
 		testkit.Near(t, preset+" break-even", r.BreakEvenEventRate, paper.breakEven, 0.01)
 		for _, slot := range r.Slots {
-			if slot.RadioOnSource != model.HopCounts {
+			if slot.RadioOnSource != model.Estimated {
 				t.Errorf("%s: the %s slot's time is %s, not predicted", preset, slot.Type, slot.RadioOnSource)
 			}
 		}
@@ -83,7 +83,7 @@ func TestTheFarthestNodeOfALineIsTheWorst(t *testing.T) {
 	r := solve(t, s)
 	// guard + (hops + 2N − 1) steps in S, T, A and two CTRL slots.
 	const guard = 5 / 32.768
-	const wantMs = 5*guard + (3+5)*0.786 + (2+3)*0.818 + (3+5)*0.818 + 2*(3+3)*0.818
+	const wantMs = 5*guard + (3+5)*0.786 + (2+3)*0.818 + (3+5)*0.850 + 2*(3+3)*0.818
 	if r.Periodic.WorstNode.ID != "d" {
 		t.Errorf("the worst node is %s", r.Periodic.WorstNode.ID)
 	}

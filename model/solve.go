@@ -24,6 +24,7 @@ type Options struct {
 type Solver struct {
 	options Options
 	losses  memo.Table[lossKey, losses]
+	times   memo.Table[lossKey, slotTimes]
 	runs    memo.Table[runKey, *plantRun]
 	costs   memo.Table[costKey, *costs]
 }
@@ -32,6 +33,7 @@ type Solver struct {
 func NewSolver(o Options) *Solver {
 	s := &Solver{options: o}
 	s.losses.Limit, s.runs.Limit, s.costs.Limit = 512, 4096, 512
+	s.times.Limit = 512
 	return s
 }
 

@@ -214,8 +214,9 @@ func reception(s sample, floods int, stepMs float64, single bool) Reception {
 
 // detectionWarning passes on what Table 4 of the paper shows about this model.
 func detectionWarning(s *scenario.Scenario, senders int) []string {
-	if senders < 2 || s.Network.Model != scenario.Physical || !s.Protocol.DetectCorrupted {
+	const crowd = 5
+	if senders < crowd || s.Network.Model != scenario.Physical || !s.Protocol.DetectCorrupted {
 		return nil
 	}
-	return []string{"with several senders, the physical channel misses events far less often than the paper's testbeds did; set protocol.detect_corrupted to false for a cautious figure"}
+	return []string{"with five or more senders, the physical channel missed events in two slots up to 24 times less often than the paper's testbeds did; set protocol.detect_corrupted to false for a cautious figure"}
 }

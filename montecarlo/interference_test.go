@@ -54,7 +54,8 @@ func TestCorruptedFramesKeepNodesAwake(t *testing.T) {
 		s := testkit.Load(t, "hall", "event_rate", "1", "events.senders", "7", "protocol.event_slots", "1", "epochs", "200", "protocol.detect_corrupted", detect)
 		return simulate(t, s, montecarlo.Options{Seed: 1}).Failure.EventDetection
 	}
-	if on, off := missed("true"), missed("false"); off.Low < 5*on.High {
+	// Table 4 has a ratio of 2.6 here.
+	if on, off := missed("true"), missed("false"); off.Low < 2*on.High {
 		t.Errorf("nodes miss %+v with detection, and %+v without", on, off)
 	}
 }

@@ -158,6 +158,10 @@ func (sim *simulation) adopt(r *Result, found *replicated, effort int, target fl
 		hidden = burst
 		r.Warnings = append(r.Warnings, fmt.Sprintf("an interference source is on for only %.2g of the time, too rarely to be sampled; the failure intervals are widened by that much", burst))
 	}
+	if share := sim.outOfTouchShare(); share > 0 {
+		hidden += share
+		r.Warnings = append(r.Warnings, fmt.Sprintf("in %.2g of events a sensor had lost touch and fell silent, which splitting cannot follow; the failure intervals are widened by that much", share))
+	}
 	slotsPerEpoch := float64(len(sim.Protocol.Schedule(wcb.Periodic, len(sim.Network.Roles.Sensors))) - 2*sim.Protocol.RecoveryPairs)
 	var untrusted, loose []string
 	for kind, field := range r.Failure.fields() {
@@ -186,4 +190,17 @@ func (sim *simulation) adopt(r *Result, found *replicated, effort int, target fl
 	if loose != nil {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("a budget of %d slots does not bring these within ±%.3g %%: %s", sim.Budget, 100*target, strings.Join(loose, ", ")))
 	}
+}
+
+// outOfTouchShare is from the plain runs, of the variant in which it is larger. Falling
+// silent takes several epochs, and splitting follows only one.
+func (sim *simulation) outOfTouchShare() (share float64) {
+	for _, tallies := range sim.tallies {
+		var silent, due float64
+		for _, t := range tallies {
+			silent, due = silent+t.sums[sumOutOfTouch], due+t.sums[sumDue]
+		}
+		share = max(share, silent/max(due, 1))
+	}
+	return share
 }

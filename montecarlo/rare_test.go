@@ -57,6 +57,9 @@ func TestRareAgreesWithBruteForce(t *testing.T) {
 	for _, settings := range [][]string{
 		{"network.channel", "links"},
 		{"network.channel", "physical", "network.interference", "[{mean_on: 2ms, mean_off: 600ms, power_dbm: -70}]"},
+		// With no interference, every loss arises in a single step. Two relays beat against each other.
+		{"network.channel", "physical", "network.symmetric", "true", "network.fading_db", "0", "network.links", `[{src: a, dst: b, rssi: -85}, {src: a, dst: e, rssi: -86},
+			{src: b, dst: c, rssi: -80}, {src: e, dst: c, rssi: -81.2}, {src: c, dst: d, rssi: -85}]`},
 	} {
 		rare := simulate(t, testkit.Parse(t, chain, append(settings, "epochs", "10")...), montecarlo.Options{Rare: true, Seed: 1, Budget: 3_000_000})
 		plain := simulate(t, testkit.Parse(t, chain, append(settings, "epochs", "30000")...), montecarlo.Options{Runs: 32, Seed: 2})

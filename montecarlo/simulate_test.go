@@ -22,9 +22,9 @@ func TestPresetsMatchThePaper(t *testing.T) {
 	} {
 		r := simulate(t, testkit.Load(t, preset), montecarlo.Options{Seed: 1})
 		e, p := r.EventTriggered, r.Periodic
-		testkit.Near(t, preset+" quiet epoch", e.QuietEpochMs.Mean, paper.quiet, 0.05)
-		testkit.Near(t, preset+" event epoch", e.EventEpochMs.Mean, paper.event, 0.05)
-		testkit.Near(t, preset+" periodic epoch", p.RadioOnMs.Mean, paper.periodic, 0.05)
+		testkit.Near(t, preset+" quiet epoch", e.QuietEpochMs.Mean, paper.quiet, 0.015)
+		testkit.Near(t, preset+" event epoch", e.EventEpochMs.Mean, paper.event, 0.015)
+		testkit.Near(t, preset+" periodic epoch", p.RadioOnMs.Mean, paper.periodic, 0.015)
 		testkit.Near(t, preset+" WCB-E latency", e.LatencyMs.Mean, paper.latencyE, 1/paper.latencyE)
 		testkit.Near(t, preset+" WCB-P latency", p.LatencyMs.Mean, paper.latencyP, 1/paper.latencyP)
 		testkit.Near(t, preset+" samples", e.Samples.Mean, 148, 5.0/148)
@@ -37,13 +37,13 @@ func TestPresetsMatchThePaper(t *testing.T) {
 func TestMeasuredLinksPredictTable9(t *testing.T) {
 	t.Parallel()
 	s := testkit.Load(t, "dept", "network.links", testkit.ThirdParty(t, "trento/dept_links_2021.csv"), "network.measured_at_dbm", "3")
-	if len(s.Network.Sources) > 0 || s.Network.Positions != nil {
-		t.Fatal("the preset's geometry or fitted interference is still there")
+	if s.Network.Positions != nil {
+		t.Fatal("the preset's geometry is still there")
 	}
 	r := simulate(t, s, montecarlo.Options{Runs: 4, Seed: 1})
-	testkit.Near(t, "quiet epoch", r.EventTriggered.QuietEpochMs.Mean, 18.82, 0.05)
-	testkit.Near(t, "event epoch", r.EventTriggered.EventEpochMs.Mean, 76.93, 0.05)
-	testkit.Near(t, "periodic epoch", r.Periodic.RadioOnMs.Mean, 69.98, 0.05)
+	testkit.Near(t, "quiet epoch", r.EventTriggered.QuietEpochMs.Mean, 18.82, 0.015)
+	testkit.Near(t, "event epoch", r.EventTriggered.EventEpochMs.Mean, 76.93, 0.015)
+	testkit.Near(t, "periodic epoch", r.Periodic.RadioOnMs.Mean, 69.98, 0.015)
 }
 
 func TestWorkersChangeNoByte(t *testing.T) {

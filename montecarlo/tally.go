@@ -23,6 +23,7 @@ const (
 	sumUnserved
 	sumDue // epochs with an event, even one that only failed sensors saw
 	sumFailed
+	sumOutOfTouch // due epochs in which some sensor initiates nothing
 	sumCommands
 	sumLatency
 	sumIAE // × epochs
@@ -101,6 +102,7 @@ func (t *tally) addEpoch(r *run, report *wcb.Report) {
 	s[sumRadioOn] += radioOn
 	if r.variant == wcb.Periodic || report.Triggered+report.Silenced > 0 {
 		s[sumDue]++
+		s[sumOutOfTouch] += indicator(report.OutOfTouch)
 		s[sumFailed] += indicator(report.Missing + report.Unserved)
 	}
 	if r.variant == wcb.EventTriggered && report.Triggered == 0 {

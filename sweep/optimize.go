@@ -155,8 +155,8 @@ func (o *optimizer) unstate(s *scenario.Scenario) (settings []scenario.Setting) 
 			settings = append(settings, set(slotKey(t, key), "null"))
 		}
 	}
-	if len(s.Network.Sources) == 0 {
-		o.warn("the scenario has no interference, so floods are nearly perfect and the choice will have too little margin for a real site; add network.interference")
+	if len(s.Network.Sources) == 0 && s.Network.Model == scenario.Links {
+		o.warn("the scenario has no interference, and on the links channel concurrent senders only help, so the choice will have too little margin for a real site; add network.interference")
 	}
 	return settings
 }
@@ -173,7 +173,7 @@ func (o *optimizer) warnOfLessMargin() {
 	}
 	for t, slot := range o.result.Choice.Slots {
 		if slot.N < o.result.Baseline.Slots[t].N {
-			o.warn("the choice has fewer transmissions than the scenario, and so less margin for what the simulation leaves out, such as fading and clock drift; measure its losses on site before relying on it")
+			o.warn("the choice has fewer transmissions than the scenario, and so less margin for what the simulation leaves out, such as links that change and clock drift; measure its losses on site before relying on it")
 			return
 		}
 	}
