@@ -34,21 +34,25 @@ func Paper(w io.Writer, r *validation.PaperResult, command string) error {
 	return p.write(w)
 }
 
-// howManyHold counts inputs apart, since they cannot miss.
+// howManyHold leaves out inputs, which cannot miss, and rows that restate others.
 func howManyHold(rows []validation.PaperRow) string {
-	inputs, holding := 0, 0
+	counted, holding := 0, 0
 	for _, row := range rows {
-		if row.Basis == validation.Input {
-			inputs++
-		} else if row.Verdict == validation.Holds {
+		if row.Basis == validation.Input || row.Restates != "" {
+			continue
+		}
+		counted++
+		if row.Verdict == validation.Holds {
 			holding++
 		}
 	}
-	text := fmt.Sprintf("%d of %d figures hold", holding, len(rows)-inputs)
-	if inputs > 0 {
-		text += fmt.Sprintf(", not counting inputs (%d)", inputs)
+	switch uncounted := len(rows) - counted; {
+	case counted == 0:
+		return "These rows restate other figures, and are not counted"
+	case uncounted > 0:
+		return fmt.Sprintf("%d of %d figures hold, not counting inputs and restated ones (%d)", holding, counted, uncounted)
 	}
-	return text
+	return fmt.Sprintf("%d of %d figures hold", holding, counted)
 }
 
 func lossAgreement(r *validation.PaperResult) *figure {

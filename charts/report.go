@@ -126,8 +126,8 @@ func (r *report) qualify() {
 	if r.model.Of(r.best).WorstNode.LifetimeDays > 5*365 {
 		r.warn("Lifetimes count the radio, the processor while the radio is on, sleep and self-discharge. Sensors, actuators and ageing will shorten one this long.")
 	}
-	if network, data := r.Scenario.Network, r.model.Slots[wcb.Data]; network.Model != scenario.Bernoulli && len(network.Sources) == 0 && data.LossSource != model.Stated && data.Loss < testbedLoss {
-		r.warn("The scenario has no interference, so its floods lose less than real ones. The paper's testbeds lost 1e-4 to 1e-3 of theirs.")
+	if network, data := r.Scenario.Network, r.model.Slots[wcb.Data]; network.Model == scenario.Links && len(network.Sources) == 0 && data.LossSource != model.Stated && data.Loss < testbedLoss {
+		r.warn("The scenario has no interference, and on the links channel concurrent senders only help, so its floods lose less than real ones. The paper's testbeds lost 1e-4 to 1e-3 of theirs.")
 	}
 	r.Warnings = slices.Concat(r.Warnings, sentences(r.check.Warnings))
 }

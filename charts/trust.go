@@ -21,6 +21,9 @@ func (r *report) trustSection() {
 		s.list(findings)
 	}
 	s.figure(r.failureBudget())
+	if caveat := summary.LossCaveat(r.Scenario); caveat != "" {
+		s.text("%s", caveat)
+	}
 }
 
 func (r *report) failureBudget() *figure {

@@ -46,8 +46,11 @@ type Result struct {
 	Findings []Finding `json:"findings"`
 	Warnings []string  `json:"warnings,omitempty"`
 
-	Model      *model.Result      `json:"model"`
-	Simulation *montecarlo.Result `json:"simulation"`
+	Model *model.Result `json:"model"`
+	// ModelOnTopology is set if the scenario states losses that its channel does not
+	// read. It is the closed forms on the topology's own losses, which the rows then test.
+	ModelOnTopology *model.Result      `json:"model_on_topology,omitempty"`
+	Simulation      *montecarlo.Result `json:"simulation"`
 }
 
 // Row compares one figure.
@@ -73,7 +76,12 @@ func Check(ctx context.Context, s *scenario.Scenario, o Options) (*Result, error
 	if !(o.Tolerance > 0 && o.Tolerance < 1 && o.FailureFactor > 1) || math.IsInf(o.FailureFactor, 0) {
 		return nil, errors.New("the tolerance must be between 0 and 1, and the failure factor above 1")
 	}
-	m, err := model.Solve(ctx, s, model.Options{Seed: o.Seed})
+	solver := model.NewSolver(model.Options{Seed: o.Seed})
+	m, err := solver.Solve(ctx, s)
+	if err != nil {
+		return nil, err
+	}
+	onTopology, err := solveOnTopology(ctx, solver, s)
 	if err != nil {
 		return nil, err
 	}
@@ -82,6 +90,7 @@ func Check(ctx context.Context, s *scenario.Scenario, o Options) (*Result, error
 		return nil, err
 	}
 	c := &checker{Options: o, scenario: s, Result: &Result{Version: Version, Name: s.Name, Model: m, Simulation: sim, Findings: []Finding{}}}
+	c.ModelOnTopology, c.tested = onTopology, cmp.Or(onTopology, m)
 	c.Warnings = slices.Clone(m.Warnings)
 	for _, warning := range sim.Warnings {
 		if !slices.Contains(c.Warnings, warning) {
@@ -97,16 +106,37 @@ func Check(ctx context.Context, s *scenario.Scenario, o Options) (*Result, error
 	return c.Result, nil
 }
 
+// solveOnTopology returns nil unless the formulas and the simulation would otherwise
+// start from different losses.
+func solveOnTopology(ctx context.Context, solver *model.Solver, s *scenario.Scenario) (*model.Result, error) {
+	var unset []scenario.Setting
+	for t := range wcb.SlotTypes {
+		if s.Network.Model != scenario.Bernoulli && s.Measured[t].Loss != nil {
+			slot := "protocol.slots." + t.String()
+			unset = append(unset, scenario.Set(slot+".pdr", "null"), scenario.Set(slot+".node_pdr", "null"))
+		}
+	}
+	if unset == nil {
+		return nil, nil
+	}
+	s, err := s.With(unset...)
+	if err != nil {
+		return nil, err
+	}
+	return solver.Solve(ctx, s)
+}
+
 type checker struct {
 	Options
 	*Result
 	scenario *scenario.Scenario
+	tested   *model.Result // on the losses that the simulation has
 }
 
 var variantKeys = [...]string{wcb.EventTriggered: "event_triggered.", wcb.Periodic: "periodic."}
 
 func (c *checker) compareCosts() {
-	m, sim := c.Model, c.Simulation
+	m, sim := c.tested, c.Simulation
 	c.compareEventRate()
 	for _, v := range []wcb.Variant{wcb.EventTriggered, wcb.Periodic} {
 		key, formula, simulated := variantKeys[v], m.Of(v), sim.Of(v)
@@ -152,7 +182,7 @@ func (c *checker) compareRoughly(key, label string, unit human.Unit, formula flo
 }
 
 func (c *checker) compareFailures() {
-	upper, seen, sim := c.Model.Failure, c.Model.FailureSeen, c.Simulation.Failure
+	upper, seen, sim := c.tested.Failure, c.tested.FailureSeen, c.Simulation.Failure
 	for _, f := range []struct {
 		key, label  string
 		upper, seen float64

@@ -50,9 +50,9 @@ func TestTooFewFailuresAreUndecided(t *testing.T) {
 
 func TestAStatedTimeThatIsAFifthOffDisagrees(t *testing.T) {
 	t.Parallel()
+	right := check(t, testkit.Load(t, "hall", "epochs", "100"), 1).Model.Slots[3].RadioOnMs
 	for _, channel := range []string{"physical", "bernoulli"} {
 		base := testkit.Load(t, "hall", "network.channel", channel, "event_rate", "0.2", "epochs", "100")
-		right := check(t, base, 1).Model.Slots[3].RadioOnMs
 		for factor, want := range map[float64]validation.Verdict{0.8: validation.Disagrees, 1: validation.Agrees, 1.2: validation.Disagrees} {
 			r := check(t, testkit.Must(base.With(scenario.Set("protocol.slots.ack.radio_on", fmt.Sprint(factor*right, "ms")))), 1)
 			explained := finding(r, "stated_radio_on").Slot == "ack"

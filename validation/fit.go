@@ -59,11 +59,13 @@ type fitter struct {
 	scenario *scenario.Scenario
 	slots    []wcb.SlotType
 	stated   []float64
+	warnings []string
 }
 
 // Fit finds one power, burst length and pause for all of a scenario's
 // interference sources, so that isolated floods lose what the scenario states. It
-// leaves out the EV slot, whose losses thereby remain a prediction.
+// leaves out the EV slot, whose losses thereby remain a prediction. Where the
+// scenario has no source, it adds one that reaches every node.
 //
 // It tries a grid of powers and burst lengths with frequent bursts. Rare bursts
 // add loss in proportion to their rate, which gives each candidate its pause. The
@@ -107,14 +109,18 @@ func newFitter(s *scenario.Scenario, o FitOptions) (*fitter, error) {
 	switch {
 	case s.Network.Model != scenario.Physical:
 		return nil, s.Fault("network.channel", "the fit needs the physical channel; give positions, or links with RSSI")
-	case len(s.Network.Sources) == 0:
-		return nil, s.Fault("network.interference", "is missing; list the sources with their places and channels, and any values to start from")
 	case slices.Contains(s.Network.Sources, nil) && slices.ContainsFunc(s.Network.Sources, func(p *scenario.Point) bool { return p != nil }):
 		return nil, s.Fault("network.interference", "the fit gives all sources one power, so give a position to all of them or to none")
 	case len(f.slots) == 0:
 		return nil, s.Fault("protocol.slots", "states no pdr to fit to; give the measured pdr of sync, data, ack or control")
 	}
-	return f, nil
+	if len(s.Network.Sources) > 0 {
+		return f, nil
+	}
+	var err error
+	f.warnings = []string{"network.interference is not given, so one source is fitted that reaches every node on every channel"}
+	f.scenario, err = s.With(scenario.Set("network.interference", "[{power_dbm: -100, mean_on: 1ms, mean_off: 1s}]"))
+	return f, err
 }
 
 // meanLoss is the stated loss of the mean node other than the controller.
@@ -194,7 +200,7 @@ func (f *fitter) result(ctx context.Context, best bursts) (*FitResult, error) {
 		return nil, err
 	}
 	r := &FitResult{
-		Version: Version, Name: f.scenario.Name, Warnings: slices.Clone(f.scenario.Warnings),
+		Version: Version, Name: f.scenario.Name, Warnings: slices.Concat(f.scenario.Warnings, f.warnings),
 		PowerDBm: best.powerDBm, MeanOnMs: best.on.Seconds() * 1000, MeanOffMs: best.off.Seconds() * 1000,
 	}
 	for i, t := range f.slots {

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/published"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
 )
@@ -15,7 +16,7 @@ import (
 // PaperOptions bear on [Paper]. The zero value is usable.
 type PaperOptions struct {
 	// DeptLinks may name a table of RSSI measured in DEPT at +3 dBm. It adds
-	// Table 9 for those links, with no geometry and no interference.
+	// Table 9 for those links, with no geometry.
 	DeptLinks string
 	Seed      uint64
 	Workers   int
@@ -36,8 +37,8 @@ const (
 // its interval still reaches the tolerance.
 const (
 	Holds    Verdict = "holds"    // our mean is within the tolerance
-	Deviates Verdict = "deviates" // it is not, for a known cause
-	Broken   Verdict = "broken"   // it is not, though it used to be
+	Deviates Verdict = "deviates" // it is not, but within a band that is known
+	Broken   Verdict = "broken"   // it is outside both
 )
 
 // PaperResult is the published figures beside ours.
@@ -64,6 +65,10 @@ type PaperRow struct {
 	Verdict   Verdict             `json:"verdict"`
 	Basis     Basis               `json:"basis"`
 	Cause     string              `json:"cause,omitempty"`
+	// KnownBand is how far a known deviation may go. Beyond it the row is broken.
+	KnownBand string `json:"known_band,omitempty"`
+	// Restates names the figures that this one follows from. It is then not counted.
+	Restates string `json:"restates,omitempty"`
 }
 
 // TwoSlots is the probability that a node decodes neither of two EV slots.
@@ -83,17 +88,17 @@ func Paper(ctx context.Context, o PaperOptions) (*PaperResult, error) {
 	if o.DeptLinks != "" {
 		steps = append(steps, p.measuredLinks)
 	}
-	for i := range testbeds {
-		s, err := scenario.Load(testbeds[i].preset, scenario.Set("plant.fixed_point", "true"))
+	for _, testbed := range []*published.Testbed{&published.Hall, &published.Dept} {
+		s, err := scenario.Load(testbed.Preset, scenario.Set("plant.fixed_point", "true"))
 		if err != nil {
 			return nil, err
 		}
-		t := &testbedRun{reproduction: p, testbed: &testbeds[i], scenario: s}
+		t := &testbedRun{reproduction: p, Testbed: testbed, scenario: s}
 		steps = append(steps, t.slotTable, t.days, t.formulaClaims)
-		for _, row := range t.events {
+		for _, row := range t.Events {
 			steps = append(steps, func(ctx context.Context) error { return t.eventRow(ctx, row) })
 		}
-		if t.preset == "hall" { // Table 10 says DEPT, but its duty cycles are HALL's
+		if testbed == &published.Hall { // Table 10 says DEPT, but its duty cycles are HALL's
 			steps = append(steps, t.epochTable)
 		}
 	}
@@ -137,12 +142,14 @@ func below(limit float64, unit human.Unit) tolerance {
 }
 
 var (
-	equal          = tolerance{"equal", func(v float64) band { return around(v, 0) }}
-	atMost         = tolerance{"at most", func(v float64) band { return band{math.Inf(-1), v} }}
-	atLeast        = tolerance{"at least", func(v float64) band { return band{v, math.Inf(1)} }}
-	costTolerance  = share(0.03)
-	savingMargin   = margin(0.015, "1.5 points")
-	breakEvenPoint = margin(0.01, "1 point")
+	equal         = tolerance{"equal", func(v float64) band { return around(v, 0) }}
+	atMost        = tolerance{"at most", func(v float64) band { return band{math.Inf(-1), v} }}
+	atLeast       = tolerance{"at least", func(v float64) band { return band{v, math.Inf(1)} }}
+	costTolerance = share(0.015)
+	// Table 10 has two or three digits, and the events of single runs.
+	roundedCostTolerance = share(0.03)
+	savingMargin         = margin(0.015, "1.5 points")
+	breakEvenPoint       = margin(0.01, "1 point")
 )
 
 func exactly(v float64) montecarlo.Estimate { return montecarlo.Estimate{Mean: v, Low: v, High: v} }
@@ -157,16 +164,25 @@ type figure struct {
 }
 
 func (p *reproduction) add(testbed string, f figure, ours montecarlo.Estimate) {
-	row := PaperRow{f.source, testbed, f.name, string(f.unit), f.published, ours, f.tolerance.text, Holds, f.basis, ""}
-	if allowed := f.tolerance.band(f.published); !allowed.has(ours.Mean) {
-		switch row.Cause = knownCause(row); {
-		case row.Cause != "":
-			row.Verdict = Deviates
-		case allowed.excludes(ours):
-			row.Verdict = Broken
-		default:
-			row.Verdict = Undecided
-		}
+	row := PaperRow{
+		Source: f.source, Testbed: testbed, Figure: f.name, Unit: string(f.unit), Published: f.published,
+		Ours: ours, Tolerance: f.tolerance.text, Basis: f.basis,
+	}
+	allowed, known := f.tolerance.band(f.published), knownDeviation(testbed, f.name)
+	widened := allowed
+	if known != nil && !allowed.has(ours.Mean) {
+		widened = band{min(allowed.low, known.limit), max(allowed.high, known.limit)}
+		row.Cause, row.KnownBand = known.cause, "to "+f.unit.Format(known.limit)
+	}
+	switch {
+	case allowed.has(ours.Mean):
+		row.Verdict = Holds
+	case widened.has(ours.Mean):
+		row.Verdict = Deviates
+	case widened.excludes(ours):
+		row.Verdict, row.Cause = Broken, ""
+	default:
+		row.Verdict = Undecided
 	}
 	p.Rows = append(p.Rows, row)
 }
@@ -177,16 +193,27 @@ func (p *reproduction) summarise() {
 		return cmp.Compare(slices.Index(order, a.Source), slices.Index(order, b.Source))
 	})
 	all, holding, verdicts := map[Basis]int{}, map[Basis]int{}, map[Verdict]int{}
+	restated, broken := 0, 0
 	for _, row := range p.Rows {
+		if row.Verdict == Broken {
+			broken++
+		}
+		if row.Restates != "" {
+			restated++
+			continue
+		}
 		all[row.Basis]++
-		if verdicts[row.Verdict]++; row.Verdict == Holds {
+		verdicts[row.Verdict]++
+		if row.Verdict == Holds {
 			holding[row.Basis]++
 		}
 	}
-	p.Summary = fmt.Sprintf("%d of %d predicted figures hold, and %d of %d fitted ones; %d are inputs. %d deviate for a known cause, and %d are undecided.",
-		holding[Predicted], all[Predicted], holding[Fitted], all[Fitted], all[Input], verdicts[Deviates], verdicts[Undecided])
-	if verdicts[Broken] > 0 {
+	p.Summary = fmt.Sprintf("%d of %d predicted figures hold, and %d of %d fitted ones. ",
+		holding[Predicted], all[Predicted], holding[Fitted], all[Fitted])
+	p.Summary += fmt.Sprintf("%d deviate within a known band, and %d are undecided. ", verdicts[Deviates], verdicts[Undecided])
+	p.Summary += fmt.Sprintf("Not counted: %d inputs, and %d rows that restate others.", all[Input], restated)
+	if broken > 0 {
 		p.Verdict = Broken
-		p.Summary += fmt.Sprintf(" %d that used to hold no longer do.", verdicts[Broken])
+		p.Summary += fmt.Sprintf(" %d are broken: outside their tolerance, and outside any known band.", broken)
 	}
 }

@@ -1,12 +1,12 @@
 package validation
 
 import (
-	"fmt"
 	"math"
 	"strings"
 	"testing"
 
 	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/published"
 	"github.com/wcbplan/wcbplan/internal/testkit"
 	"github.com/wcbplan/wcbplan/montecarlo"
 )
@@ -20,14 +20,10 @@ func TestThePaperStillHolds(t *testing.T) {
 			t.Errorf("%+v", row)
 		}
 	}
-	// A row on this list is never called broken, so the list must not outlive its cause.
+	// The list must not outlive its causes.
 	for _, d := range deviations {
-		for testbed, figures := range map[string][]string{"HALL": d.hall, "DEPT": d.dept} {
-			for _, figure := range figures {
-				if !deviating[testbed+figure] {
-					t.Errorf("%s, %s no longer deviates; take it off the list", testbed, figure)
-				}
-			}
+		if !deviating[d.testbed+d.figure] {
+			t.Errorf("%s, %s no longer deviates; take it off the list", d.testbed, d.figure)
 		}
 	}
 	if manual := testkit.Read(t, testkit.Root("docs/paper.md")); !strings.Contains(strings.Join(strings.Fields(manual), " "), r.Summary) {
@@ -46,35 +42,36 @@ func TestThePaperStillHolds(t *testing.T) {
 	}
 }
 
-func TestARowThatMissesWithoutACauseIsBroken(t *testing.T) {
+func TestARowOutsideItsToleranceAndItsKnownBandIsBroken(t *testing.T) {
+	const listed = "radio-on time, WCB-E, minutes 1000–1440" // known to reach 14.9
 	for _, c := range []struct {
 		name string
 		ours montecarlo.Estimate
 		want Verdict
 	}{
-		{"radio-on time, quiet epoch", exactly(102), Holds}, {"radio-on time, quiet epoch", exactly(104), Broken},
-		{"radio-on time, quiet epoch", montecarlo.Estimate{Mean: 104, Low: 102, High: 106}, Undecided}, {"radio-on time, WCB-P", exactly(104), Deviates},
+		{"unlisted", exactly(14.6), Holds}, {"unlisted", exactly(14.8), Broken},
+		{"unlisted", montecarlo.Estimate{Mean: 14.8, Low: 14.5, High: 15.1}, Undecided},
+		{listed, exactly(14.6), Holds}, {listed, exactly(14.8), Deviates},
+		{listed, exactly(144), Broken}, {listed, exactly(14), Broken},
+		{listed, montecarlo.Estimate{Mean: 15, Low: 14.8, High: 15.2}, Undecided},
 	} {
 		p := &reproduction{PaperResult: &PaperResult{}}
-		p.add("DEPT", figure{"Table 9", c.name, human.Milliseconds, 100, costTolerance, Predicted}, c.ours)
-		if p.summarise(); p.Rows[0].Verdict != c.want || (p.Verdict == Broken) != (c.want == Broken) {
+		p.add("HALL", figure{"Table 9", c.name, human.Milliseconds, 14.4, costTolerance, Predicted}, c.ours)
+		p.summarise()
+		if p.Rows[0].Verdict != c.want || (p.Verdict == Broken) != (c.want == Broken) {
 			t.Errorf("%+v gives %+v", c, p.PaperResult)
 		}
 	}
 }
 
-func TestTheFitGivesThePresetsInterference(t *testing.T) {
-	t.Parallel()
-	for _, preset := range []string{"hall", "dept"} {
-		const elsewhere = "{position: [%s], wifi_channel: %d, power_dbm: -40, mean_on: 9ms, mean_off: 9s}"
-		s := testkit.Load(t, preset)
-		var sources []string
-		for i, place := range s.Network.Sources {
-			sources = append(sources, fmt.Sprintf(elsewhere, fmt.Sprint(place.X, ",", place.Y), 1+5*i))
-		}
-		r := testkit.Must(Fit(t.Context(), testkit.Load(t, preset, "network.interference", "["+strings.Join(sources, ",")+"]"), FitOptions{Seed: 1}))
-		if got, want := testkit.Must(r.Scenario.YAML(".")), testkit.Must(s.YAML(".")); string(got) != string(want) {
-			t.Errorf("%s: the fit gives %v dBm, %v ms on and %v ms off", preset, r.PowerDBm, r.MeanOnMs, r.MeanOffMs)
-		}
+func TestARestatedRowIsNotCountedButCanBreak(t *testing.T) {
+	run := &testbedRun{reproduction: &reproduction{PaperResult: &PaperResult{}}, Testbed: &published.Hall}
+	f := figure{"Table 9", "any", human.Milliseconds, 100, costTolerance, Predicted}
+	run.add(f, exactly(100))
+	run.restate("the first", f, exactly(100))
+	run.restate("the first", f, exactly(200))
+	run.summarise()
+	if !strings.HasPrefix(run.Summary, "1 of 1 predicted") || !strings.Contains(run.Summary, "2 rows that restate") || run.Verdict != Broken {
+		t.Error(run.Summary)
 	}
 }

@@ -98,13 +98,6 @@ func (d *slotDiagnosis) checkRadioOn() {
 			d.find("stated_radio_on", "The scenario states %s ms of radio-on time for the %v slot, but floods on its topology take %s ms. Measure it again, correct the links, or remove protocol.slots.%v.radio_on.",
 				human.Number(input.RadioOnMs), d.slot, human.Number(simulated.Mean), d.slot)
 		}
-	} else if off && d.scenario.Network.Model != scenario.Bernoulli {
-		cause := "frames are lost and nodes wait for another"
-		if simulated.Mean < input.RadioOnMs {
-			cause = "weak links and senders that add up skip hops"
-		}
-		d.find("retransmissions", "Hop counts give %s ms for the %v slot, but floods take %s ms, because %s. Set protocol.slots.%v.radio_on to the second figure.",
-			human.Number(input.RadioOnMs), d.slot, human.Number(simulated.Mean), cause, d.slot)
 	}
 }
 

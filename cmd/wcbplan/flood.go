@@ -44,7 +44,7 @@ func (a *app) floodCommand() *cobra.Command {
 				return err
 			}
 			a.warn(r.Warnings...)
-			return a.print(view{json: jsonOf(r), csv: floodRows(r).WriteCSV, text: func() string { return floodText(r) }})
+			return a.print(view{json: jsonOf(r), csv: floodRows(r).WriteCSV, text: func() string { return paragraphs(floodText(r), summary.LossCaveat(s)) }})
 		})
 	flags := c.Flags()
 	flags.StringVar(&slot, "slot", "sync", "sync, event, data, ack or control")

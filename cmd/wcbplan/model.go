@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -27,11 +28,11 @@ func (a *app) modelCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return a.print(view{json: jsonOf(m), text: func() string { return modelText(m) }})
+		return a.print(view{json: jsonOf(m), text: func() string { return modelText(s, m) }})
 	})
 }
 
-func modelText(m *model.Result) string {
+func modelText(s *scenario.Scenario, m *model.Result) string {
 	costs := table.New(m.Name, "WCB-E", "WCB-P")
 	both := func(label string, of func(*model.Variant) string) {
 		costs.Add(label, of(m.Of(wcb.EventTriggered)), of(m.Of(wcb.Periodic)))
@@ -66,11 +67,15 @@ func modelText(m *model.Result) string {
 	for _, s := range m.Slots {
 		slots.Add(s.Type, fmt.Sprint(s.N), ms(s.WindowMs), ms(s.RadioOnMs), string(s.RadioOnSource), p(s.Loss), string(s.LossSource))
 	}
+	lossCaveat := ""
+	if slices.ContainsFunc(m.Slots[:], func(slot model.Slot) bool { return slot.LossSource != model.Stated }) {
+		lossCaveat = summary.LossCaveat(s)
+	}
 	caveat := ""
 	if !m.Exact {
 		caveat = `These are approximations for this scenario; "wcbplan validate" checks them against a simulation.`
 	}
-	return paragraphs(summary.Recommendation(m), costs.Text(), failures.Text(), slots.Text(), caveat)
+	return paragraphs(summary.Recommendation(m), costs.Text(), failures.Text(), lossCaveat, slots.Text(), caveat)
 }
 
 // breakEven has the keys of model.Result, and leaves out those that need an event

@@ -16,6 +16,7 @@ import (
 	"github.com/wcbplan/wcbplan/internal/firmware"
 	"github.com/wcbplan/wcbplan/internal/stability"
 	"github.com/wcbplan/wcbplan/internal/testkit"
+	"github.com/wcbplan/wcbplan/internal/tuning"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/sweep"
@@ -55,7 +56,7 @@ func jsonKeys() (names []string) {
 		"flood": reflect.TypeFor[montecarlo.FloodResult](), "validate": reflect.TypeFor[validation.Result](), "paper": reflect.TypeFor[validation.PaperResult](),
 		"fit": reflect.TypeFor[validation.FitResult](), "sweep": reflect.TypeFor[sweep.Result](), "optimize": reflect.TypeFor[sweep.Optimum](),
 		"certify": reflect.TypeFor[stability.Certificate](), "design-trigger": reflect.TypeFor[stability.Designed](),
-		"calibrate": reflect.TypeFor[firmware.Calibration](), "topology": reflect.TypeFor[topology](), "estimate": reflect.TypeFor[montecarlo.Estimate](),
+		"calibrate": reflect.TypeFor[firmware.Calibration](), "topology": reflect.TypeFor[topology](), "fit-paper": reflect.TypeFor[tuning.Result](), "estimate": reflect.TypeFor[montecarlo.Estimate](),
 	}
 	var list func(prefix string, of reflect.Type)
 	list = func(prefix string, of reflect.Type) {

@@ -36,14 +36,14 @@ func (a *app) simulateCommand() *cobra.Command {
 					return err
 				}
 			}
-			return a.print(view{json: jsonOf(r), text: func() string { return simulationText(r) }})
+			return a.print(view{json: jsonOf(r), text: func() string { return simulationText(s, r) }})
 		})
 	a.simulationFlags(c)
 	c.Flags().StringVar(&log, "log", "", "also write the first run to a `FILE`, as the firmware would log it")
 	return c
 }
 
-func simulationText(r *montecarlo.Result) string {
+func simulationText(s *scenario.Scenario, r *montecarlo.Result) string {
 	type estimate = *montecarlo.Estimate
 	t := table.New(r.Name, "WCB-E", "WCB-P")
 	both := func(label string, unit human.Unit, of func(*montecarlo.Variant) estimate) {
@@ -82,5 +82,5 @@ func simulationText(r *montecarlo.Result) string {
 			failures.Add(labels[i], summary.Estimate(human.Chance, e), human.Digits(r.Rare.Failures[i].EffectiveSampleSize, 2)+", too few")
 		}
 	}
-	return paragraphs(t.Text(), failures.Text(), fmt.Sprintf("%s of %s, seed %d. Brackets hold 95 %% intervals.", human.Count(r.Runs, "run"), human.Count(r.Epochs, "epoch"), r.Seed))
+	return paragraphs(t.Text(), failures.Text(), summary.LossCaveat(s), fmt.Sprintf("%s of %s, seed %d. Brackets hold 95 %% intervals.", human.Count(r.Runs, "run"), human.Count(r.Epochs, "epoch"), r.Seed))
 }

@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/wcbplan/wcbplan/charts"
-	"github.com/wcbplan/wcbplan/internal/human"
 	"github.com/wcbplan/wcbplan/internal/shell"
 	"github.com/wcbplan/wcbplan/internal/summary"
 	"github.com/wcbplan/wcbplan/internal/table"
@@ -96,10 +95,10 @@ func (a *app) validatePaper(c *cobra.Command, args []string, deptLinks string) e
 	if err != nil {
 		return err
 	}
-	rows := table.New("source", "testbed", "figure", "unit", "published", "ours", "ours.low", "ours.high", "tolerance", "verdict", "basis", "cause")
+	rows := table.New("source", "testbed", "figure", "unit", "published", "ours", "ours.low", "ours.high", "tolerance", "verdict", "basis", "cause", "known_band", "restates")
 	for _, row := range r.Rows {
 		rows.Add(slices.Concat([]string{row.Source, row.Testbed, row.Figure, row.Unit, table.Number(row.Published)}, estimateCells(row.Ours),
-			[]string{row.Tolerance, string(row.Verdict), string(row.Basis), row.Cause})...)
+			[]string{row.Tolerance, string(row.Verdict), string(row.Basis), row.Cause, row.KnownBand, row.Restates})...)
 	}
 	command := []string{"wcbplan", "validate", "--paper", "--seed", fmt.Sprint(a.seed), "-o", "paper.html"}
 	if deptLinks != "" {
@@ -116,30 +115,4 @@ func (a *app) validatePaper(c *cobra.Command, args []string, deptLinks string) e
 		err = checkFailed("a published figure that used to hold no longer does")
 	}
 	return err
-}
-
-func (a *app) fitCommand() *cobra.Command {
-	var o validation.FitOptions
-	c := a.scenarioCommand("fit", "Fit the interference to the stated losses",
-		"It finds one power, burst length and pause for all of network.interference, from the pdr of\nthe sync, data, ack and control slots. The event slot stays a prediction.",
-		func(c *cobra.Command, s *scenario.Scenario) error {
-			o.Seed, o.Workers, o.Progress = a.seed, a.workers, a.progress("fitting")
-			r, err := validation.Fit(c.Context(), s, o)
-			if err != nil {
-				return err
-			}
-			a.warn(r.Warnings...)
-			t := table.New("Slot", "Stated loss", "With the fit [95 %]")
-			for _, slot := range r.Slots {
-				t.Add(slot.Type, human.Probability(slot.StatedLoss), summary.Estimate(human.Chance, &slot.FittedLoss))
-			}
-			found := fmt.Sprintf("Fitted: power_dbm: %v, mean_on: %vms, mean_off: %vms", r.PowerDBm, r.MeanOnMs, r.MeanOffMs)
-			if err := a.saveScenario(r.Scenario, found); err != nil {
-				return err
-			}
-			return a.print(view{json: jsonOf(r), text: func() string { return paragraphs(found, t.Text()) }})
-		})
-	c.Flags().Var(count{&o.Floods, 100}, "floods", "floods of each slot type for each candidate (default 1e5, less above 40 nodes)")
-	a.writeFlagOnly(c)
-	return c
 }

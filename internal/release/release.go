@@ -3,4 +3,4 @@ package release
 
 // Version changes with every release that changes a result, since shards and
 // checkpoints of two versions must not be mixed.
-const Version = "1.0.0"
+const Version = "1.1.0"

@@ -12,6 +12,7 @@ import (
 	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"
+	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/sweep"
 	"github.com/wcbplan/wcbplan/validation"
 	"github.com/wcbplan/wcbplan/wcb"
@@ -24,6 +25,16 @@ func Recommendation(m *model.Result) string {
 		return fmt.Sprintf("Use WCB-E: with an event in %s of epochs it saves %s of WCB-P's radio-on time, and it pays up to an event rate of %s.", rate, human.Percent(m.Saving), breakEven)
 	}
 	return fmt.Sprintf("Use WCB-P: with an event in %s of epochs WCB-E has its radio on %s longer, and it pays only up to an event rate of %s.", rate, human.Percent(-m.Saving), breakEven)
+}
+
+// LossCaveat says how far the simulated channel's losses can be trusted. It is empty
+// where they are the scenario's own.
+func LossCaveat(s *scenario.Scenario) string {
+	if s.Network.Model != scenario.Physical {
+		return ""
+	}
+	return "Simulated losses rest on one random draw of what was not measured (network.fading_seed, network.path_loss.seed). " +
+		"On the paper's testbeds one slot's loss was mostly within 3 times, and that of two slots up to 24 times too low; other draws were further off."
 }
 
 // Margin says how far the event rate is from the break-even.
@@ -72,7 +83,14 @@ func Published(rows []validation.PaperRow) (t *table.Table, causes []string) {
 			causes = append(causes, numbers[row.Cause]+" "+row.Cause)
 		}
 		unit := human.Unit(row.Unit)
-		t.Add(row.Figure, row.Source, row.Testbed, unit.Format(row.Published), Estimate(unit, &row.Ours), row.Tolerance, string(row.Basis), string(row.Verdict), numbers[row.Cause])
+		tolerance, basis := row.Tolerance, string(row.Basis)
+		if row.KnownBand != "" {
+			tolerance += "; known " + row.KnownBand
+		}
+		if row.Restates != "" {
+			basis += "; restates " + row.Restates
+		}
+		t.Add(row.Figure, row.Source, row.Testbed, unit.Format(row.Published), Estimate(unit, &row.Ours), tolerance, basis, string(row.Verdict), numbers[row.Cause])
 	}
 	return t, causes
 }
