@@ -5,17 +5,19 @@ import (
 	"io"
 	"math"
 
+	"github.com/wcbplan/wcbplan/optimize"
+
 	"github.com/go-echarts/go-echarts/v2/opts"
 
-	"github.com/wcbplan/wcbplan/internal/human"
-	"github.com/wcbplan/wcbplan/internal/summary"
-	"github.com/wcbplan/wcbplan/internal/table"
+	"github.com/wcbplan/wcbplan/internal/base/human"
+	"github.com/wcbplan/wcbplan/internal/base/table"
+	"github.com/wcbplan/wcbplan/internal/feature/summary"
 	"github.com/wcbplan/wcbplan/sweep"
 )
 
 // Optimum writes the page for a search, with the origin of the scenario that was
 // searched and the command that makes the page again.
-func Optimum(w io.Writer, o *sweep.Optimum, origin sweep.Origin, command string) error {
+func Optimum(w io.Writer, o *optimize.Optimum, origin sweep.Origin, command string) error {
 	d := o.Choice
 	p := &page{Kind: "optimize", Title: o.Name, Lead: o.Summary, Warnings: sentences(o.Warnings), Origin: &origin, Command: command}
 	add := func(label string, format func(float64) string, own, base float64) {
@@ -27,7 +29,7 @@ func Optimum(w io.Writer, o *sweep.Optimum, origin sweep.Origin, command string)
 
 	s := p.section("front", "Energy, latency and reliability")
 	s.text("Each point is a design that no other beats in current, latency and the power of ten of its failure probability. All are judged by the closed forms, with losses from isolated floods where there is a topology.")
-	s.figure(frontFigure(o, "latency", axis{name: "Latency (ms)", tight: true}, func(d sweep.Design) float64 { return d.LatencyMs }))
+	s.figure(frontFigure(o, "latency", axis{name: "Latency (ms)", tight: true}, func(d optimize.Design) float64 { return d.LatencyMs }))
 	s.figure(frontFigure(o, "failure", axis{name: "End-to-end failure probability", log: true}, shownFailure))
 	s.table(newDataTable("Designs", summary.Designs(o, 24)))
 	if len(o.Checks) > 0 {
@@ -39,11 +41,11 @@ func Optimum(w io.Writer, o *sweep.Optimum, origin sweep.Origin, command string)
 func microamperes(currentMA float64) string { return human.Digits(1000*currentMA, 3) + " µA" }
 
 // shownFailure stops where the front no longer tells designs apart.
-func shownFailure(d sweep.Design) float64 { return max(d.Failure, 1e-12) }
+func shownFailure(d optimize.Design) float64 { return max(d.Failure, 1e-12) }
 
-func frontFigure(o *sweep.Optimum, id string, x axis, along func(sweep.Design) float64) *figure {
+func frontFigure(o *optimize.Optimum, id string, x axis, along func(optimize.Design) float64) *figure {
 	f := newFigure("front-"+id, "", x, axis{name: "Mean current (µA)", tight: true}, "variant", "slots", "e", "r", "c", "recovery", "current_ma", "latency_ms", "failure", "feasible")
-	place := func(d sweep.Design) mark {
+	place := func(d optimize.Design) mark {
 		return f.mark(along(d), 1000*d.CurrentMA, fmt.Sprintf("%v, N/W %v, E R C %d %d %d\n%s, %s, failure %s", d.Kind(), d.Slots, d.EventSlots, d.RecoveryPairs, d.ControlSlots,
 			microamperes(d.CurrentMA), human.Milliseconds.Format(d.LatencyMs), human.Probability(d.Failure)))
 	}
@@ -66,7 +68,7 @@ func frontFigure(o *sweep.Optimum, id string, x axis, along func(sweep.Design) f
 	}
 	f.dots("The scenario's own", grey, "rect", 12, []mark{place(o.Baseline)})
 	name := "The choice"
-	if o.Outcome == sweep.Infeasible {
+	if o.Outcome == optimize.Infeasible {
 		name = "The nearest"
 	}
 	f.dots(name, ink, "diamond", 15, []mark{place(o.Choice)})

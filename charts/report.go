@@ -8,8 +8,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/wcbplan/wcbplan/internal/human"
-	"github.com/wcbplan/wcbplan/internal/summary"
+	"github.com/wcbplan/wcbplan/study"
+
+	"github.com/wcbplan/wcbplan/internal/base/human"
+	"github.com/wcbplan/wcbplan/internal/feature/summary"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
@@ -20,7 +22,7 @@ import (
 
 type report struct {
 	page
-	*sweep.Study
+	*study.Study
 	check *validation.Result
 	model *model.Result
 	sim   *montecarlo.Result
@@ -29,14 +31,14 @@ type report struct {
 
 // Report writes the page for one scenario. The command is shown as the one that
 // makes the page again.
-func Report(w io.Writer, check *validation.Result, study *sweep.Study, command string) error {
-	origin, err := sweep.NewOrigin(study.Scenario, check.Simulation.Seed)
+func Report(w io.Writer, check *validation.Result, studied *study.Study, command string) error {
+	origin, err := sweep.NewOrigin(studied.Scenario, check.Simulation.Seed)
 	if err != nil {
 		return err
 	}
 	r := &report{
 		page:  page{Kind: "report", Title: check.Name, Origin: &origin, Command: command},
-		Study: study, check: check, model: check.Model, sim: check.Simulation,
+		Study: studied, check: check, model: check.Model, sim: check.Simulation,
 	}
 	r.recommend()
 	r.breakEvenSection()

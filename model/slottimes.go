@@ -3,8 +3,8 @@ package model
 import (
 	"context"
 
-	"github.com/wcbplan/wcbplan/internal/isolated"
-	"github.com/wcbplan/wcbplan/internal/stream"
+	"github.com/wcbplan/wcbplan/internal/base/stream"
+	"github.com/wcbplan/wcbplan/internal/core/isolated"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )

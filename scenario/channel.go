@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/wcbplan/wcbplan/floodcore"
+	"github.com/wcbplan/wcbplan/internal/base/pathloss"
 )
 
 // defaultCapture is an assumption: the measured capture curve, averaged over
@@ -194,7 +195,7 @@ func (b *networkBuilder) hoppingSequence() []int {
 	return []int{floodcore.LastFrequency}
 }
 
-func (b *networkBuilder) interference(model ChannelModel, loss pathLoss, links []floodcore.Link) []floodcore.Source {
+func (b *networkBuilder) interference(model ChannelModel, loss pathloss.Model, links []floodcore.Link) []floodcore.Source {
 	var sources []floodcore.Source
 	for _, s := range b.spec.Interference.V {
 		source := floodcore.Source{MeanOn: s.MeanOn.V, MeanOff: s.MeanOff.V, Frequencies: s.Channels.V, Exposures: b.exposures(s, model, loss, links)}
@@ -213,7 +214,7 @@ func (b *networkBuilder) interference(model ChannelModel, loss pathLoss, links [
 	return sources
 }
 
-func (b *networkBuilder) exposures(s sourceSpec, model ChannelModel, loss pathLoss, links []floodcore.Link) []floodcore.Exposure {
+func (b *networkBuilder) exposures(s sourceSpec, model ChannelModel, loss pathloss.Model, links []floodcore.Link) []floodcore.Exposure {
 	const key = "network.interference"
 	at, placed := s.MeanOn.Origin, s.Position.IsSet()
 	switch {
@@ -250,7 +251,7 @@ func (b *networkBuilder) exposures(s sourceSpec, model ChannelModel, loss pathLo
 	for _, node := range nodes {
 		e := floodcore.Exposure{Node: node, PowerDBm: s.PowerDBm.V, Loss: s.Loss.Or(1)}
 		if placed {
-			e.PowerDBm -= loss.between(*place, b.Positions[node])
+			e.PowerDBm -= loss.LossDB(pathloss.Point(*place), pathloss.Point(b.Positions[node]))
 			if e.PowerDBm < b.radio.SensitivityDBm-2*floodcore.NegligibleDB || model == Links && e.PowerDBm < drowns[node] {
 				continue
 			}

@@ -13,7 +13,7 @@ import (
 	"sync"
 
 	"github.com/wcbplan/wcbplan/etc"
-	"github.com/wcbplan/wcbplan/internal/textfile"
+	"github.com/wcbplan/wcbplan/internal/base/textfile"
 	"github.com/wcbplan/wcbplan/scenario/internal/config"
 )
 

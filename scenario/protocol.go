@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/wcbplan/wcbplan/floodcore"
+	"github.com/wcbplan/wcbplan/internal/core/hopcost"
 	"github.com/wcbplan/wcbplan/scenario/internal/config"
 	"github.com/wcbplan/wcbplan/wcb"
 )
@@ -175,11 +176,8 @@ func (s *Scenario) resolveAssumed(t wcb.SlotType, f *findings) {
 	case s.Network.Topology != nil:
 		radioOnMs, _ := s.LosslessCost(t)
 		slot.Assumed.RadioOn = time.Duration(stat.Mean(radioOnMs, nil) * float64(time.Millisecond))
-	case hops.IsSet(): // nodes spread evenly over the hop counts
-		for h := range hops.V {
-			radioOn, _ := slot.Lossless(h + 1)
-			slot.Assumed.RadioOn += radioOn / time.Duration(hops.V)
-		}
+	case hops.IsSet():
+		slot.Assumed.RadioOn = hopcost.SpreadEvenly(slot, hops.V)
 	default:
 		f.missing(slotKey(t, "radio_on"), "without a topology, give the measured time, such as 4ms, or give network.hops")
 	}
@@ -200,19 +198,5 @@ func (s *Scenario) LosslessCost(t wcb.SlotType) (radioOnMs, transmissions []floa
 	if t == wcb.Event || t == wcb.Data {
 		floods = n.SensorHops
 	}
-	type cost struct{ radioOnMs, transmissions float64 }
-	byHops := make([]cost, n.MaxHops+2) // from Unreachable
-	for i := range byHops {
-		radioOn, sent := slot.Lossless(i + floodcore.Unreachable)
-		byHops[i] = cost{ms(radioOn) / float64(len(floods)), float64(sent) / float64(len(floods))}
-	}
-	radioOnMs, transmissions = make([]float64, len(n.IDs)), make([]float64, len(n.IDs))
-	for _, hops := range floods {
-		for node, h := range hops {
-			c := byHops[h-floodcore.Unreachable]
-			radioOnMs[node] += c.radioOnMs
-			transmissions[node] += c.transmissions
-		}
-	}
-	return radioOnMs, transmissions
+	return hopcost.ByNode(slot, floods)
 }

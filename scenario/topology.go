@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/wcbplan/wcbplan/internal/stream"
+	"github.com/wcbplan/wcbplan/internal/base/stream"
 	"github.com/wcbplan/wcbplan/scenario/internal/config"
 	"github.com/wcbplan/wcbplan/scenario/internal/datafile"
 )

@@ -4,9 +4,11 @@
 // run in shards that [Merge] joins; the result is the same either way. Every point
 // uses the job's seed, so it equals a single run with its values set.
 //
-// [Optimize] searches the protocol's parameters for the least energy that meets a
-// scenario's requirements. [NewStudy] gathers the sweeps that a report draws.
+//	axis, err := sweep.ParseAxis("epoch=1s:60s:log8")
+//	job, err := sweep.NewJob(s, sweep.Plan{Axes: []sweep.Axis{axis}}, 1)
+//	result, err := job.Run(ctx, sweep.Options{})
+//	err = result.WriteCSV(os.Stdout)
+//
+// The optimiser is in package optimize, and a report's study in package study. Their
+// names here are aliases.
 package sweep
-
-// Version is the version of the results' JSON, of shards and of checkpoints.
-const Version = 1

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/wcbplan/wcbplan/bernoulli"
-	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/base/human"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"

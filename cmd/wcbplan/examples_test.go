@@ -5,7 +5,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/wcbplan/wcbplan/internal/stability"
+	"github.com/wcbplan/wcbplan/internal/feature/stability"
 	"github.com/wcbplan/wcbplan/internal/testkit"
 	"github.com/wcbplan/wcbplan/validation"
 )

@@ -2,6 +2,7 @@ package main
 
 import (
 	"go/build"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -9,24 +10,42 @@ import (
 	"github.com/wcbplan/wcbplan/internal/testkit"
 )
 
+const (
+	module = "github.com/wcbplan/wcbplan/"
+	inputs = "bernoulli floodcore etc wcb scenario"
+	both   = inputs + " model montecarlo"
+)
+
 // mayImport lists the public packages, each with those that it may build on. Above all,
 // the closed forms and the simulation must not know of each other.
 var mayImport = map[string]string{
 	"bernoulli": "", "floodcore": "", "etc": "", "wcb": "floodcore",
 	"scenario":   "bernoulli floodcore etc wcb",
-	"model":      "bernoulli floodcore etc wcb scenario",
+	"model":      inputs,
 	"montecarlo": "floodcore etc wcb scenario",
-	"validation": "bernoulli floodcore etc wcb scenario model montecarlo",
-	"sweep":      "bernoulli floodcore etc wcb scenario model montecarlo",
-	"charts":     "bernoulli floodcore etc wcb scenario model montecarlo validation sweep",
+	"validation": both,
+	"optimize":   both,
+	"study":      both,
+	"sweep":      both + " optimize study",
+	"charts":     both + " validation optimize study sweep",
+}
+
+// ownImports are those of the module, without its name.
+func ownImports(name string) (own []string) {
+	for _, path := range testkit.Must(build.ImportDir(testkit.Root(name), 0)).Imports {
+		if rest, ok := strings.CutPrefix(path, module); ok {
+			own = append(own, rest)
+		}
+	}
+	return own
 }
 
 // imports follows internal packages to the public ones behind them.
 func imports(name string) (public []string) {
-	for _, path := range testkit.Must(build.ImportDir(testkit.Root(name), 0)).Imports {
-		if own, ok := strings.CutPrefix(path, "github.com/wcbplan/wcbplan/"); ok && strings.Contains(own, "internal/") {
+	for _, own := range ownImports(name) {
+		if strings.Contains(own, "internal/") {
 			public = append(public, imports(own)...)
-		} else if ok {
+		} else {
 			public = append(public, own)
 		}
 	}
@@ -41,6 +60,39 @@ func TestDataFlowsOneWay(t *testing.T) {
 		for _, imported := range imports(name) {
 			if !slices.Contains(strings.Fields(allowed), imported) {
 				t.Errorf("%s imports %s", name, imported)
+			}
+		}
+	}
+}
+
+func packagesIn(folder string) (names []string) {
+	for _, entry := range testkit.Must(os.ReadDir(testkit.Root(folder))) {
+		names = append(names, folder+"/"+entry.Name())
+	}
+	return names
+}
+
+func TestTheInternalFoldersAreLayers(t *testing.T) {
+	if got := packagesIn("internal"); !slices.Equal(got, []string{"internal/base", "internal/core", "internal/feature", "internal/testkit"}) {
+		t.Errorf("a package lies outside the layers: %v", got)
+	}
+	for _, name := range packagesIn("internal/base") {
+		for _, imported := range ownImports(name) {
+			if !strings.HasPrefix(imported, "internal/base/") {
+				t.Errorf("%s knows of %s", name, imported)
+			}
+		}
+	}
+	below := packagesIn("internal/core")
+	for name := range mayImport {
+		if name != "charts" {
+			below = append(below, name)
+		}
+	}
+	for _, name := range below {
+		for _, imported := range ownImports(name) {
+			if strings.HasPrefix(imported, "internal/feature/") {
+				t.Errorf("%s builds on %s", name, imported)
 			}
 		}
 	}

@@ -11,12 +11,14 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/wcbplan/wcbplan/optimize"
+
 	"github.com/spf13/pflag"
 
-	"github.com/wcbplan/wcbplan/internal/firmware"
-	"github.com/wcbplan/wcbplan/internal/stability"
+	"github.com/wcbplan/wcbplan/internal/feature/firmware"
+	"github.com/wcbplan/wcbplan/internal/feature/stability"
+	"github.com/wcbplan/wcbplan/internal/feature/tuning"
 	"github.com/wcbplan/wcbplan/internal/testkit"
-	"github.com/wcbplan/wcbplan/internal/tuning"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/sweep"
@@ -54,7 +56,7 @@ func jsonKeys() (names []string) {
 	results := map[string]reflect.Type{
 		"model": reflect.TypeFor[model.Result](), "breakeven": reflect.TypeFor[breakEven](), "simulate": reflect.TypeFor[montecarlo.Result](),
 		"flood": reflect.TypeFor[montecarlo.FloodResult](), "validate": reflect.TypeFor[validation.Result](), "paper": reflect.TypeFor[validation.PaperResult](),
-		"fit": reflect.TypeFor[validation.FitResult](), "sweep": reflect.TypeFor[sweep.Result](), "optimize": reflect.TypeFor[sweep.Optimum](),
+		"fit": reflect.TypeFor[validation.FitResult](), "sweep": reflect.TypeFor[sweep.Result](), "optimize": reflect.TypeFor[optimize.Optimum](),
 		"certify": reflect.TypeFor[stability.Certificate](), "design-trigger": reflect.TypeFor[stability.Designed](),
 		"calibrate": reflect.TypeFor[firmware.Calibration](), "topology": reflect.TypeFor[topology](), "fit-paper": reflect.TypeFor[tuning.Result](), "estimate": reflect.TypeFor[montecarlo.Estimate](),
 	}

@@ -6,19 +6,21 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/wcbplan/wcbplan/optimize"
+
 	"github.com/spf13/cobra"
 
 	"github.com/wcbplan/wcbplan/charts"
-	"github.com/wcbplan/wcbplan/internal/shell"
-	"github.com/wcbplan/wcbplan/internal/summary"
-	"github.com/wcbplan/wcbplan/internal/table"
+	"github.com/wcbplan/wcbplan/internal/base/shell"
+	"github.com/wcbplan/wcbplan/internal/base/table"
+	"github.com/wcbplan/wcbplan/internal/feature/summary"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/sweep"
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
 func (a *app) optimizeCommand() *cobra.Command {
-	var o sweep.OptimizeOptions
+	var o optimize.Options
 	var vary []string
 	c := a.scenarioCommand("optimize", "Find the parameters that meet the requirements at the least energy",
 		`It searches the variant, N and W of each slot type, E, R, C and the recovery design with the
@@ -44,7 +46,7 @@ The status is 1 unless a design is confirmed.`,
 				command = append(command, "--vary", text)
 			}
 			o.Seed, o.Workers, o.Progress = a.seed, a.workers, a.progress("optimising")
-			r, err := sweep.Optimize(c.Context(), s, o)
+			r, err := optimize.Search(c.Context(), s, o)
 			if err != nil {
 				return err
 			}
@@ -59,7 +61,7 @@ The status is 1 unless a design is confirmed.`,
 	return c
 }
 
-func addToSpace(space *sweep.Space, text string) error {
+func addToSpace(space *optimize.Space, text string) error {
 	axis, err := sweep.ParseAxis(text)
 	if err != nil {
 		return err
@@ -93,13 +95,13 @@ func addToSpace(space *sweep.Space, text string) error {
 	return nil
 }
 
-func (a *app) showOptimum(s *scenario.Scenario, r *sweep.Optimum, command string) error {
+func (a *app) showOptimum(s *scenario.Scenario, r *optimize.Optimum, command string) error {
 	a.warn(r.Warnings...)
 	origin, err := sweep.NewOrigin(s, a.seed)
 	if err != nil {
 		return err
 	}
-	if r.Outcome != sweep.Infeasible {
+	if r.Outcome != optimize.Infeasible {
 		if err := a.saveScenario(r.Scenario, r.Summary); err != nil {
 			return err
 		}
@@ -114,19 +116,19 @@ func (a *app) showOptimum(s *scenario.Scenario, r *sweep.Optimum, command string
 			return paragraphs(r.Summary, "By the formulas:\n"+summary.Designs(r, 16).Text(), checks)
 		},
 	})
-	if err == nil && r.Outcome != sweep.Confirmed {
+	if err == nil && r.Outcome != optimize.Confirmed {
 		err = checkFailed("no design is confirmed to meet the requirements")
 	}
 	return err
 }
 
-func designRows(r *sweep.Optimum) *table.Table {
+func designRows(r *optimize.Optimum) *table.Table {
 	header := []string{"design", "variant", "recovery", "feasible", "epoch_s", "tx_power_dbm", "event_slots", "recovery_pairs", "control_slots", "current_ma", "duty_cycle", "latency_ms", "failure", "lifetime_days"}
 	for t := range wcb.SlotTypes {
 		header = append(header, t.String()+".n", t.String()+".window_ms")
 	}
 	t := table.New(header...)
-	for i, d := range append([]sweep.Design{r.Choice, r.Baseline}, r.Front...) {
+	for i, d := range append([]optimize.Design{r.Choice, r.Baseline}, r.Front...) {
 		row := append([]string{[...]string{"choice", "baseline", "front"}[min(i, 2)], d.Variant, d.Recovery, strconv.FormatBool(d.Feasible)}, table.Numbers(
 			d.EpochS, d.TxPowerDBm, float64(d.EventSlots), float64(d.RecoveryPairs), float64(d.ControlSlots), d.CurrentMA, d.DutyCycle, d.LatencyMs, d.Failure, d.LifetimeDays)...)
 		for _, slot := range d.Slots {

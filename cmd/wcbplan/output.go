@@ -15,8 +15,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wcbplan/wcbplan/internal/atomicfile"
-	"github.com/wcbplan/wcbplan/internal/table"
+	"github.com/wcbplan/wcbplan/internal/base/atomicfile"
+	"github.com/wcbplan/wcbplan/internal/base/table"
 	"github.com/wcbplan/wcbplan/scenario"
 )
 

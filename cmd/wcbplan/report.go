@@ -5,14 +5,15 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/wcbplan/wcbplan/study"
+
 	"github.com/spf13/cobra"
 
 	"github.com/wcbplan/wcbplan/charts"
-	"github.com/wcbplan/wcbplan/internal/shell"
-	"github.com/wcbplan/wcbplan/internal/summary"
+	"github.com/wcbplan/wcbplan/internal/base/shell"
+	"github.com/wcbplan/wcbplan/internal/feature/summary"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
-	"github.com/wcbplan/wcbplan/sweep"
 	"github.com/wcbplan/wcbplan/validation"
 )
 
@@ -56,7 +57,7 @@ func affordableRuns(s *scenario.Scenario) int {
 }
 
 func (a *app) writeReport(c *cobra.Command, w io.Writer, s *scenario.Scenario, r *validation.Result, o validation.Options) error {
-	study, err := sweep.NewStudy(c.Context(), s, r.Model, sweep.StudyOptions{Seed: a.seed, Workers: a.workers, Progress: a.progress("sweeping")})
+	studied, err := study.New(c.Context(), s, r.Model, study.Options{Seed: a.seed, Workers: a.workers, Progress: a.progress("sweeping")})
 	if err != nil {
 		return err
 	}
@@ -69,5 +70,5 @@ func (a *app) writeReport(c *cobra.Command, w io.Writer, s *scenario.Scenario, r
 	if o.Tolerance != validation.DefaultTolerance || o.FailureFactor != validation.DefaultFailureFactor {
 		command = append(command, "--tolerance", fmt.Sprint(o.Tolerance), "--failure-factor", fmt.Sprint(o.FailureFactor))
 	}
-	return charts.Report(w, r, study, shell.Join(append(command, "-o", "report.html")...))
+	return charts.Report(w, r, studied, shell.Join(append(command, "-o", "report.html")...))
 }

@@ -9,11 +9,11 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/wcbplan/wcbplan/internal/atomicfile"
-	"github.com/wcbplan/wcbplan/internal/human"
-	"github.com/wcbplan/wcbplan/internal/shell"
-	"github.com/wcbplan/wcbplan/internal/slurm"
-	"github.com/wcbplan/wcbplan/internal/summary"
+	"github.com/wcbplan/wcbplan/internal/base/atomicfile"
+	"github.com/wcbplan/wcbplan/internal/base/human"
+	"github.com/wcbplan/wcbplan/internal/base/shell"
+	"github.com/wcbplan/wcbplan/internal/base/slurm"
+	"github.com/wcbplan/wcbplan/internal/feature/summary"
 	"github.com/wcbplan/wcbplan/sweep"
 )
 

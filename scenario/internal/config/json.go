@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/wcbplan/wcbplan/internal/textfile"
+	"github.com/wcbplan/wcbplan/internal/base/textfile"
 )
 
 type jsonParser struct {

@@ -7,7 +7,7 @@ import (
 
 	"github.com/pelletier/go-toml/v2/unstable"
 
-	"github.com/wcbplan/wcbplan/internal/textfile"
+	"github.com/wcbplan/wcbplan/internal/base/textfile"
 )
 
 type tomlBuilder struct {

@@ -10,7 +10,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/wcbplan/wcbplan/internal/textfile"
+	"github.com/wcbplan/wcbplan/internal/base/textfile"
 )
 
 var yamlErrorText = regexp.MustCompile(`^yaml: (?:line (\d+): )?(.*)`)

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/wcbplan/wcbplan/floodcore"
-	"github.com/wcbplan/wcbplan/internal/textfile"
+	"github.com/wcbplan/wcbplan/internal/base/textfile"
 )
 
 // element is an XML element. Cooja writes a class name as its text.

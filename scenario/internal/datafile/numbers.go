@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/wcbplan/wcbplan/internal/textfile"
+	"github.com/wcbplan/wcbplan/internal/base/textfile"
 	"github.com/wcbplan/wcbplan/scenario/internal/config"
 )
 

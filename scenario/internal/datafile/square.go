@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/wcbplan/wcbplan/internal/textfile"
+	"github.com/wcbplan/wcbplan/internal/base/textfile"
 )
 
 // parseSquare reads a matrix with a row for each sender and a column for each

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/wcbplan/wcbplan/internal/textfile"
+	"github.com/wcbplan/wcbplan/internal/base/textfile"
 )
 
 // delimiters are tried in this order. A space stands for any run of blanks.

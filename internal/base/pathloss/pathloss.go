@@ -1,0 +1,77 @@
+// Package pathloss says how much a signal weakens between two places.
+package pathloss
+
+import "math"
+
+// Point is a position in metres.
+type Point struct{ X, Y, Z float64 }
+
+// Obstacle is a rectangle in the plane, given by opposite corners.
+type Obstacle struct {
+	From, To Point
+	DBPerM   float64
+}
+
+// Wall is a line in the plane.
+type Wall struct {
+	From, To Point
+	LossDB   float64
+}
+
+// Model is the log-distance model with obstacles and walls:
+//
+//	loss = at 1 m + 10·exponent·log10(d) + Σ dB/m × metres inside + Σ walls crossed
+type Model struct {
+	At1mDB, Exponent float64
+	Obstacles        []Obstacle
+	Walls            []Wall
+}
+
+// LossDB is the loss between two places. Below 1 m it falls no further.
+func (m Model) LossDB(a, b Point) float64 {
+	dx, dy, dz := a.X-b.X, a.Y-b.Y, a.Z-b.Z
+	distance := math.Sqrt(dx*dx + dy*dy + dz*dz)
+	loss := m.At1mDB + 10*m.Exponent*math.Log10(max(distance, 1))
+	for _, o := range m.Obstacles {
+		loss += o.DBPerM * distance * o.shareInside(a, b)
+	}
+	for _, w := range m.Walls {
+		if w.crosses(a, b) {
+			loss += w.LossDB
+		}
+	}
+	return loss
+}
+
+// ReachM is the distance beyond which every loss exceeds a budget.
+func (m Model) ReachM(budgetDB float64) float64 {
+	return math.Pow(10, (budgetDB-m.At1mDB)/(10*m.Exponent))
+}
+
+// shareInside is the part of the line from a to b that lies in the rectangle.
+func (o Obstacle) shareInside(a, b Point) float64 {
+	enterX, leaveX := between(a.X, b.X, o.From.X, o.To.X)
+	enterY, leaveY := between(a.Y, b.Y, o.From.Y, o.To.Y)
+	return max(min(leaveX, leaveY, 1)-max(enterX, enterY, 0), 0)
+}
+
+// between returns the shares of the way from start to end at which a coordinate
+// enters and leaves the range of two edges.
+func between(start, end, edge, otherEdge float64) (enter, leave float64) {
+	low, high := min(edge, otherEdge), max(edge, otherEdge)
+	switch {
+	case start != end:
+		first, second := (low-start)/(end-start), (high-start)/(end-start)
+		return min(first, second), max(first, second)
+	case start < low || start > high:
+		return 0, 0
+	}
+	return 0, 1
+}
+
+func (w Wall) crosses(a, b Point) bool {
+	return leftOf(a, b, w.From) != leftOf(a, b, w.To) && leftOf(w.From, w.To, a) != leftOf(w.From, w.To, b)
+}
+
+// leftOf reports whether p lies to the left of the line from a to b.
+func leftOf(a, b, p Point) bool { return (b.X-a.X)*(p.Y-a.Y) > (b.Y-a.Y)*(p.X-a.X) }

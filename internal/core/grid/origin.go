@@ -1,0 +1,39 @@
+package grid
+
+import (
+	"github.com/wcbplan/wcbplan/internal/base/release"
+	"github.com/wcbplan/wcbplan/scenario"
+)
+
+// Origin is what it takes to make a result again.
+type Origin struct {
+	Name     string `json:"name"`
+	Program  string `json:"wcbplan_version"`
+	Seed     uint64 `json:"seed"`
+	Scenario string `json:"scenario"` // resolved, as YAML
+	Files    []File `json:"files,omitempty"`
+}
+
+// File is a data file that the scenario reads.
+type File struct {
+	Name   string `json:"name"`
+	SHA256 string `json:"sha256"`         // of its text as UTF-8
+	Text   string `json:"text,omitempty"` // left out if it is large
+}
+
+// maxOriginBytes keeps a page that carries its origin under 3 MB.
+const maxOriginBytes = 300_000
+
+// NewOrigin describes a scenario and a seed. It names no path of this machine.
+func NewOrigin(s *scenario.Scenario, seed uint64) (Origin, error) {
+	yaml, inputs, err := s.Bundle()
+	o, room := Origin{Name: s.Name, Program: release.Version, Seed: seed, Scenario: string(yaml)}, maxOriginBytes
+	for _, input := range inputs {
+		file := File{Name: input.Name, SHA256: input.SHA256}
+		if len(input.Text) <= room {
+			file.Text, room = string(input.Text), room-len(input.Text)
+		}
+		o.Files = append(o.Files, file)
+	}
+	return o, err
+}

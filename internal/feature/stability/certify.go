@@ -1,0 +1,178 @@
+package stability
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/wcbplan/wcbplan/etc"
+	"github.com/wcbplan/wcbplan/internal/base/human"
+	"github.com/wcbplan/wcbplan/scenario"
+)
+
+// Version is the version of the results' JSON.
+const Version = 1
+
+// Certificate says whether the theorem holds. Rates are per TimeUnit.
+type Certificate struct {
+	Version   int     `json:"version"`
+	Name      string  `json:"name"`
+	Certified bool    `json:"certified"`
+	Decay     float64 `json:"decay"`
+	TimeUnit  string  `json:"time_unit"`
+	// EarlyUpdates says that the proof also covers a sensor that fires before the
+	// sum over all sensors would. With one sensor there is no such case.
+	EarlyUpdates bool   `json:"covers_early_updates"`
+	Statement    string `json:"statement"`
+	// Proof is nil unless Certified.
+	Proof    *Proof   `json:"proof,omitempty"`
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+// Proof is the theorem's unknowns, on the paper's state (x, x̂). Alpha and Beta are
+// indexed by i and j; a third i is for early updates.
+type Proof struct {
+	Margin float64      `json:"margin"` // the least eigenvalue, relative to the terms
+	P1     [][]float64  `json:"p1"`
+	P2     [][]float64  `json:"p2"`
+	Alpha  [][2]float64 `json:"alpha"`
+	Beta   [][2]float64 `json:"beta"`
+	Kappa  [2]float64   `json:"kappa"`
+}
+
+type certifier struct {
+	*loop
+	t *mat.Dense
+}
+
+// Certify checks the scenario's gain and triggers at a decay rate, or finds the best
+// rate to within 3 % if that is 0.
+func Certify(ctx context.Context, s *scenario.Scenario, decay float64, progress func(done, total int)) (*Certificate, error) {
+	if err := checkPlant(s); err != nil {
+		return nil, err
+	}
+	c := newCertifier(s)
+	cert := &Certificate{Version: Version, Name: s.Name, Decay: decay, TimeUnit: scenario.FormatDuration(s.Plant.Design.TimeUnit), Warnings: s.Warnings}
+	several := len(s.Plant.Sensors) > 1
+	quick, printed := theorem{loop: c.loop, early: several, shared: true}, theorem{loop: c.loop}
+	// The quick form proves the most at once. The theorem as printed may reach further.
+	for _, th := range []theorem{quick, printed} {
+		var err error
+		if decay == 0 {
+			cert.Decay, cert.Proof, err = c.best(ctx, th, cert.Decay, cert.Proof, progress)
+		} else if cert.Proof == nil {
+			cert.Proof, err = c.prove(ctx, th, decay)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	const casesWithEarly = 3
+	if several && cert.Proof != nil && len(cert.Proof.Alpha) < casesWithEarly {
+		stronger, err := c.prove(ctx, theorem{loop: c.loop, early: true}, cert.Decay)
+		if err != nil {
+			return nil, err
+		}
+		cert.Proof = cmp.Or(stronger, cert.Proof)
+	}
+	cert.Certified = cert.Proof != nil
+	cert.EarlyUpdates = cert.Certified && (!several || len(cert.Proof.Alpha) == casesWithEarly)
+	cert.Statement = cert.statement()
+	return cert, nil
+}
+
+// newCertifier takes each state's unit from the weight that M gives its error.
+func newCertifier(s *scenario.Scenario) certifier {
+	states, _ := s.Plant.Design.A.Dims()
+	sizes := slices.Repeat([]float64{1}, states)
+	var triggers []etc.Quadratic
+	for _, sensor := range s.Plant.Sensors {
+		q := sensor.Trigger.(etc.Quadratic)
+		triggers = append(triggers, q)
+		for i, state := range sensor.States {
+			sizes[state] = 1 / math.Sqrt(q.M.At(i, i))
+		}
+	}
+	l := newLoop(s, sizes)
+	return certifier{l, l.trigger(triggers)}
+}
+
+// prove returns nil if it finds no proof.
+func (c certifier) prove(ctx context.Context, th theorem, decay float64) (*Proof, error) {
+	if size := mat.Norm(c.step[1], 2) + mat.Norm(c.t, 2); !(size < 1e50) { // the plant overflows within one period
+		return nil, nil
+	}
+	th.decay = decay
+	w, err := th.search(ctx, c.t)
+	if err != nil {
+		return nil, err
+	}
+	margin, proved := th.verify(w, c.t)
+	if !proved {
+		return nil, nil
+	}
+	proof := &Proof{Margin: margin, P1: c.unscaled(w.p[0]), P2: c.unscaled(w.p[1]), Kappa: [2]float64(w.multipliers)}
+	for m := range slices.Chunk(w.multipliers[2:], 4) {
+		proof.Alpha, proof.Beta = append(proof.Alpha, [2]float64{m[0], m[2]}), append(proof.Beta, [2]float64{m[1], m[3]})
+	}
+	return proof, nil
+}
+
+// best brackets the rate and bisects. It starts just above a rate that is already
+// proved, or else from that of the continuous loop.
+func (c certifier) best(ctx context.Context, th theorem, low float64, proof *Proof, progress func(done, total int)) (float64, *Proof, error) {
+	const mostSolves, precision, smallest = 24, 1.02, 1e-4
+	d := c.system.Design
+	first := max(etc.DecayRate(d.A, d.B, c.system.Gain), 1e-3/c.period)
+	if low > 0 {
+		first = precision * low
+	}
+	high := math.Inf(1)
+	for solves, rate := 1, first; high > 1.01*precision*low && high > smallest*first && solves <= mostSolves; solves++ {
+		rate = significant(rate, 3)
+		found, err := c.prove(ctx, th, rate)
+		if err != nil {
+			return 0, nil, err
+		}
+		if found != nil {
+			low, proof = rate, found
+		} else {
+			high = rate
+		}
+		switch progress(solves, max(solves+1, 8)); {
+		case math.IsInf(high, 1):
+			rate *= 1.5
+		case low == 0:
+			rate /= math.Pow(1.3, float64(solves*solves))
+		default:
+			rate = math.Sqrt(low * high)
+		}
+	}
+	return low, proof, nil
+}
+
+func significant(v float64, digits int) float64 {
+	var rounded float64
+	_, _ = fmt.Sscan(fmt.Sprintf("%.*e", digits-1, v), &rounded) // it reads what it just wrote
+	return rounded
+}
+
+func (c *Certificate) statement() string {
+	rate := fmt.Sprintf("a decay rate of %s per %s", human.Number(c.Decay), c.TimeUnit)
+	const notUnstable = " That does not prove the loop unstable: the test is only sufficient."
+	switch {
+	case !c.Certified && c.Decay == 0:
+		return "No certificate was found at any decay rate. Try tighter triggers or a shorter epoch." + notUnstable
+	case !c.Certified:
+		return "No certificate was found for " + rate + ". Try a lower rate, tighter triggers or a shorter epoch." + notUnstable
+	}
+	text := "Certified: the loop is globally exponentially stable with " + rate + ". This is proved for the design model with no loss, no delay, no disturbance and θ = 0."
+	if !c.EarlyUpdates {
+		text += " As in the paper, it is for updates when the sum of the sensors' conditions is positive; no proof was found that also covers one sensor firing earlier."
+	}
+	return text
+}

@@ -1,0 +1,25 @@
+package tuning
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/wcbplan/wcbplan/internal/core/published"
+	"github.com/wcbplan/wcbplan/internal/testkit"
+)
+
+// The whole search takes minutes, so this repeats its winning point and one that loses.
+func TestThePresetsHaveTheFittedSite(t *testing.T) {
+	o := Options{Floods: 20_000, Seed: 1}
+	fitted := testkit.Must(o.candidate(t.Context(), Site{ShadowingDB: 6, CornerDBPerM: 0.5}))
+	for _, testbed := range []*published.Testbed{&published.Hall, &published.Dept} {
+		got, want := testkit.Must(fitted.load(testbed)), testkit.Load(t, testbed.Preset)
+		if !slices.Equal(got.Network.Links, want.Network.Links) {
+			t.Errorf("%s does not have %+v", testbed.Name, fitted.Site)
+		}
+	}
+	even := testkit.Must(o.candidate(t.Context(), Site{ShadowingDB: 0, CornerDBPerM: 0.5}))
+	if even.OnTarget || even.Misfit < fitted.Misfit {
+		t.Errorf("%+v does no worse than %+v", even, fitted)
+	}
+}

@@ -1,0 +1,127 @@
+package optimize
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/wcbplan/wcbplan/internal/core/override"
+	"github.com/wcbplan/wcbplan/model"
+	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/wcb"
+)
+
+// Design is one choice of the protocol's parameters, with what the closed forms
+// say of it.
+type Design struct {
+	Parameters
+	CurrentMA    float64  `json:"current_ma"` // of the mean node
+	DutyCycle    float64  `json:"duty_cycle"`
+	LatencyMs    float64  `json:"latency_ms"`
+	Failure      float64  `json:"failure"`       // end to end
+	LifetimeDays float64  `json:"lifetime_days"` // of the worst node
+	IAESum       *float64 `json:"iae_sum,omitempty"`
+	// Feasible says that these figures meet the requirements.
+	Feasible bool `json:"feasible"`
+}
+
+// Parameters are what the search chooses.
+type Parameters struct {
+	Variant       string                        `json:"variant"` // event_triggered or periodic
+	EpochS        float64                       `json:"epoch_s"`
+	TxPowerDBm    float64                       `json:"tx_power_dbm"`
+	Slots         [wcb.SlotTypes]SlotParameters `json:"slots"` // sync, event, data, ack, control
+	EventSlots    int                           `json:"event_slots"`
+	RecoveryPairs int                           `json:"recovery_pairs"`
+	ControlSlots  int                           `json:"control_slots"`
+	Recovery      string                        `json:"recovery"`
+}
+
+// SlotParameters are N and W.
+type SlotParameters struct {
+	N        int     `json:"n"`
+	WindowMs float64 `json:"window_ms"`
+}
+
+func (s SlotParameters) String() string { return fmt.Sprintf("%d/%v", s.N, s.WindowMs) }
+
+var variants = [...]wcb.Variant{wcb.EventTriggered, wcb.Periodic}
+
+var variantKeys = [...]string{wcb.EventTriggered: "event_triggered", wcb.Periodic: "periodic"}
+
+// Kind returns the variant.
+func (p Parameters) Kind() wcb.Variant {
+	if p.Variant == variantKeys[wcb.Periodic] {
+		return wcb.Periodic
+	}
+	return wcb.EventTriggered
+}
+
+func parametersOf(s *scenario.Scenario, v wcb.Variant) Parameters {
+	p := &s.Protocol
+	own := Parameters{
+		Variant: variantKeys[v], EpochS: p.Epoch.Seconds(), TxPowerDBm: s.TxPowerDBm,
+		EventSlots: p.EventSlots, RecoveryPairs: p.RecoveryPairs, ControlSlots: p.ControlSlots, Recovery: p.Recovery.String(),
+	}
+	for t, slot := range p.Slots {
+		// The shortest decimal that rounds down to the same ticks.
+		for unit := time.Millisecond; ; unit /= 10 {
+			if window := (slot.Window + unit - 1).Truncate(unit); wcb.WholeTicks(window) == slot.Window || unit == time.Microsecond {
+				own.Slots[t] = SlotParameters{slot.Transmissions, float64(window) / float64(time.Millisecond)}
+				break
+			}
+		}
+	}
+	return own
+}
+
+// settings lists what differs from another choice.
+func (p Parameters) settings(from Parameters) []scenario.Setting {
+	var settings []scenario.Setting
+	add := func(differs bool, s ...scenario.Setting) {
+		if differs {
+			settings = append(settings, s...)
+		}
+	}
+	add(p.EpochS != from.EpochS, override.Set("epoch", override.FormatValue(p.EpochS, 12, true)))
+	add(p.TxPowerDBm != from.TxPowerDBm, override.Set("radio.tx_power_dbm", p.TxPowerDBm))
+	add(p.EventSlots != from.EventSlots, override.Set("protocol.event_slots", p.EventSlots))
+	add(p.RecoveryPairs != from.RecoveryPairs, override.Set("protocol.recovery_pairs", p.RecoveryPairs))
+	add(p.ControlSlots != from.ControlSlots, override.Set("protocol.control_slots", p.ControlSlots))
+	add(p.Recovery != from.Recovery, override.Set("protocol.recovery", p.Recovery))
+	for t := range wcb.SlotTypes {
+		// An auto window would follow the power, so a new power states them all.
+		if slot := p.Slots[t]; slot != from.Slots[t] || p.TxPowerDBm != from.TxPowerDBm {
+			add(true, override.Set(override.SlotKey(t, "n"), slot.N), override.Set(override.SlotKey(t, "window"), fmt.Sprint(slot.WindowMs, "ms")))
+		}
+	}
+	return settings
+}
+
+func newDesign(p Parameters, m *model.Result, r scenario.Requirements) Design {
+	v := m.Of(p.Kind())
+	d := Design{p, v.CurrentMA, v.DutyCycle, v.LatencyMs, m.Failure.EndToEndOf(p.Kind()), v.WorstNode.LifetimeDays, v.IAESum, false}
+	d.Feasible = len(d.misses(r)) == 0
+	return d
+}
+
+// miss is a requirement that a design does not meet, and by what factor.
+type miss struct {
+	key    string
+	factor float64
+}
+
+func (d Design) misses(r scenario.Requirements) []miss {
+	var misses []miss
+	check := func(key string, isSet bool, factor float64) {
+		if isSet && factor > 1+1e-12 {
+			misses = append(misses, miss{"requirements." + key, factor})
+		}
+	}
+	check("max_latency", r.MaxLatency > 0, d.LatencyMs/1000/r.MaxLatency.Seconds())
+	check("max_failure", r.MaxFailure > 0, d.Failure/r.MaxFailure)
+	check("min_lifetime", r.MinLifetime > 0, r.MinLifetime.Hours()/24/d.LifetimeDays)
+	if d.IAESum != nil {
+		check("max_iae", r.MaxIAE > 0, *d.IAESum/r.MaxIAE)
+	}
+	return misses
+}

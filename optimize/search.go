@@ -1,0 +1,243 @@
+package optimize
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/wcbplan/wcbplan/internal/base/parallel"
+	"github.com/wcbplan/wcbplan/model"
+	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/wcb"
+)
+
+// search covers one epoch and one transmit power.
+//
+// The four phases add up in current and latency, and fail independently. So it
+// scores each phase's options alone, drops those that another beats in every
+// respect, and combines the rest, dropping again after each phase.
+//
+// The sum is not quite exact: what a missed event costs depends on the later phases.
+// So it scores again around the best design, until that stays the best.
+type search struct {
+	*optimizer
+	// base has this epoch and power, and its plant's event rate in place of the
+	// plant, whose count of events jumps about with a millisecond of latency.
+	base   *scenario.Scenario
+	own    Parameters
+	iaeSum [2]*float64 // by variant
+}
+
+// phase is the parameters of one part of the epoch.
+type phase struct {
+	options []Parameters
+	copyTo  func(to *Parameters, from *Parameters)
+	failure func(model.Failure, wcb.Variant) float64
+}
+
+// score is what an option adds to the base, or a sum of such. Less is better.
+type score struct {
+	parameters                          Parameters
+	current, worstDrain, latency, fails float64
+}
+
+func (a *score) beats(b *score) bool {
+	return a.current <= b.current && a.latency <= b.latency && a.fails <= b.fails && a.worstDrain <= b.worstDrain
+}
+
+// slotOptions are whole-ms windows with each number of spare steps, and the
+// scenario's own. Stated losses on the Bernoulli channel cannot follow N or W.
+func (s *search) slotOptions(t wcb.SlotType) []SlotParameters {
+	options := []SlotParameters{s.own.Slots[t]}
+	if s.base.Network.Model == scenario.Bernoulli {
+		return options
+	}
+	for _, n := range s.Transmissions {
+		for _, spare := range s.SpareSteps {
+			window := time.Duration(s.base.Network.MaxHops+2*n-1+spare) * s.base.Protocol.Slots[t].Step
+			// The timer rounds down, so one tick more keeps the last step inside.
+			option := SlotParameters{n, math.Ceil(float64(window+time.Second/wcb.TicksPerSecond) / float64(time.Millisecond))}
+			if !slices.Contains(options, option) {
+				options = append(options, option)
+			}
+		}
+	}
+	return options
+}
+
+// vary returns each of some parameters with each of some values.
+func vary[T any](all []Parameters, values []T, apply func(*Parameters, T)) []Parameters {
+	var out []Parameters
+	for _, p := range all {
+		for _, value := range values {
+			apply(&p, value)
+			out = append(out, p)
+		}
+	}
+	return out
+}
+
+func (s *search) phases(around Parameters) []phase {
+	slot := func(all []Parameters, t wcb.SlotType) []Parameters {
+		return vary(all, s.slotOptions(t), func(p *Parameters, option SlotParameters) { p.Slots[t] = option })
+	}
+	own := []Parameters{around}
+	collection := vary(slot(slot(own, wcb.Data), wcb.Ack), s.RecoveryPairs, func(p *Parameters, r int) { p.RecoveryPairs = r })
+	return []phase{{
+		slot(own, wcb.Sync),
+		func(to, from *Parameters) { to.Slots[wcb.Sync] = from.Slots[wcb.Sync] },
+		func(model.Failure, wcb.Variant) float64 { return 0 },
+	}, {
+		vary(slot(own, wcb.Event), s.EventSlots, func(p *Parameters, e int) { p.EventSlots = e }),
+		func(to, from *Parameters) {
+			to.Slots[wcb.Event], to.EventSlots = from.Slots[wcb.Event], from.EventSlots
+		},
+		func(f model.Failure, v wcb.Variant) float64 { return f.EndToEndOf(v) - f.EndToEndPeriodic },
+	}, {
+		vary(collection, []wcb.Recovery{wcb.Competing, wcb.Dedicated}, func(p *Parameters, r wcb.Recovery) { p.Recovery = r.String() }),
+		func(to, from *Parameters) {
+			to.Slots[wcb.Data], to.Slots[wcb.Ack], to.RecoveryPairs, to.Recovery = from.Slots[wcb.Data], from.Slots[wcb.Ack], from.RecoveryPairs, from.Recovery
+		},
+		func(f model.Failure, _ wcb.Variant) float64 { return f.Collection },
+	}, {
+		vary(slot(own, wcb.Control), s.ControlSlots, func(p *Parameters, c int) { p.ControlSlots = c }),
+		func(to, from *Parameters) {
+			to.Slots[wcb.Control], to.ControlSlots = from.Slots[wcb.Control], from.ControlSlots
+		},
+		func(f model.Failure, _ wcb.Variant) float64 { return f.Actuation },
+	}}
+}
+
+// solveAll leaves nil where parameters are not valid, as with too short an epoch.
+func (s *search) solveAll(ctx context.Context, all []Parameters) ([]*model.Result, error) {
+	results := make([]*model.Result, len(all))
+	s.result.Screened += len(all)
+	return results, parallel.Each(ctx, len(all), s.Workers, func(i int) error {
+		changed, invalid := s.base.With(all[i].settings(s.own)...)
+		if invalid != nil {
+			return nil //nolint:nilerr // such parameters are just no candidates
+		}
+		m, err := s.solver.Solve(ctx, changed)
+		if results[i] = m; err == nil {
+			m.Nodes = nil // thousands of results are kept
+		}
+		return err
+	})
+}
+
+// run returns designs among which are those that no other beats.
+func (s *search) run(ctx context.Context) ([]Design, error) {
+	var all []Design
+	seen := map[Parameters]bool{}
+	for best := (Design{Parameters: s.own, CurrentMA: math.Inf(1)}); ; {
+		around := best.Parameters
+		found, err := s.combine(ctx, around, seen)
+		if err != nil {
+			return nil, err
+		}
+		for _, d := range found {
+			if all = append(all, d); d.Feasible && d.CurrentMA < best.CurrentMA {
+				best = d
+			}
+		}
+		if best.Parameters == around {
+			return all, nil
+		}
+	}
+}
+
+// combine scores each option as a change to one valid design. It returns the unbeaten
+// sums that have not been seen.
+func (s *search) combine(ctx context.Context, around Parameters, seen map[Parameters]bool) ([]Design, error) {
+	base, err := s.solveAll(ctx, []Parameters{around})
+	if err != nil {
+		return nil, err
+	}
+	var sums [2][]score
+	for _, v := range variants {
+		sums[v] = []score{{parameters: around}}
+		sums[v][0].parameters.Variant = variantKeys[v]
+	}
+	for _, p := range s.phases(around) {
+		results, err := s.solveAll(ctx, p.options)
+		if err != nil {
+			return nil, err
+		}
+		for _, v := range variants {
+			sums[v] = s.unbeaten(p.add(sums[v], s.unbeaten(p.scores(results, base[0], v))))
+		}
+	}
+	var finalists []Parameters
+	for _, sum := range slices.Concat(sums[:]...) {
+		if !seen[sum.parameters] {
+			finalists, seen[sum.parameters] = append(finalists, sum.parameters), true
+		}
+	}
+	return s.designs(ctx, finalists)
+}
+
+func (s *search) designs(ctx context.Context, all []Parameters) ([]Design, error) {
+	results, err := s.solveAll(ctx, all)
+	var designs []Design
+	for i, m := range results {
+		if m != nil {
+			m.Of(all[i].Kind()).IAESum = s.iaeSum[all[i].Kind()]
+			designs = append(designs, newDesign(all[i], m, s.requirements))
+		}
+	}
+	return designs, err
+}
+
+func (p phase) scores(results []*model.Result, base *model.Result, v wcb.Variant) []score {
+	var scores []score
+	for i, m := range results {
+		if m != nil {
+			own, from := m.Of(v), base.Of(v)
+			scores = append(scores, score{
+				p.options[i], own.CurrentMA - from.CurrentMA, own.WorstNode.CurrentMA - from.WorstNode.CurrentMA,
+				own.LatencyMs - from.LatencyMs, p.failure(m.Failure, v),
+			})
+		}
+	}
+	return scores
+}
+
+func (p phase) add(sums, options []score) []score {
+	var out []score
+	for _, sum := range sums {
+		for _, o := range options {
+			next := score{sum.parameters, sum.current + o.current, sum.worstDrain + o.worstDrain, sum.latency + o.latency, sum.fails + o.fails}
+			p.copyTo(&next.parameters, &o.parameters)
+			out = append(out, next)
+		}
+	}
+	return out
+}
+
+// unbeaten keeps the first of equal scores, which is the scenario's own if that is
+// among them. Differences that no requirement can tell apart do not count.
+func (s *search) unbeaten(scores []score) []score {
+	negligible := min(cmp.Or(s.requirements.MaxFailure, 1), 1e-6) * 1e-4
+	for i := range scores {
+		scores[i].fails = max(scores[i].fails, negligible)
+		if scores[i].latency = math.Round(scores[i].latency*1e4) / 1e4; s.requirements.MinLifetime == 0 {
+			scores[i].worstDrain = 0
+		}
+	}
+	slices.SortStableFunc(scores, func(a, b score) int {
+		return cmp.Or(cmp.Compare(a.current, b.current), cmp.Compare(a.latency, b.latency), cmp.Compare(a.fails, b.fails))
+	})
+	var kept []score
+	for i := range scores {
+		beaten := false
+		for k := len(kept) - 1; k >= 0 && !beaten; k-- {
+			beaten = kept[k].beats(&scores[i])
+		}
+		if !beaten {
+			kept = append(kept, scores[i])
+		}
+	}
+	return kept
+}

@@ -1,0 +1,69 @@
+package scenario
+
+import (
+	"github.com/wcbplan/wcbplan/floodcore"
+	"github.com/wcbplan/wcbplan/internal/base/pathloss"
+	"github.com/wcbplan/wcbplan/internal/base/stream"
+	"github.com/wcbplan/wcbplan/scenario/internal/datafile"
+)
+
+// The default path loss was fitted to RSSI measured between CC2538 boards in the
+// DEPT testbed: −57.4 dBm at 1 m when sending at +3 dBm.
+const (
+	defaultLossAt1mDB   = 60.4
+	defaultLossExponent = 2.14
+)
+
+func (b *networkBuilder) point(key string, xy numbers) Point {
+	if len(xy.V) != 2 && len(xy.V) != 3 {
+		b.fail(xy.Origin, key, "has %d coordinates; write a place as [x, y], in metres", len(xy.V))
+		return Point{}
+	}
+	p := Point{X: xy.V[0], Y: xy.V[1]}
+	if len(xy.V) == 3 {
+		p.Z = xy.V[2]
+	}
+	return p
+}
+
+func (b *networkBuilder) pathLoss() pathloss.Model {
+	s := b.spec
+	p := pathloss.Model{At1mDB: s.PathLoss.At1mDB.Or(defaultLossAt1mDB), Exponent: s.PathLoss.Exponent.Or(defaultLossExponent)}
+	place := func(key string, xy numbers) pathloss.Point { return pathloss.Point(b.point(key, xy)) }
+	for _, o := range s.Obstacles.V {
+		const key = "network.obstacles"
+		p.Obstacles = append(p.Obstacles, pathloss.Obstacle{From: place(key, o.From), To: place(key, o.To), DBPerM: o.DBPerM.V})
+	}
+	for _, w := range s.Walls.V {
+		const key = "network.walls"
+		p.Walls = append(p.Walls, pathloss.Wall{From: place(key, w.From), To: place(key, w.To), LossDB: w.LossDB.V})
+	}
+	return p
+}
+
+// linksFromPositions returns every link that is not negligible, both ways alike.
+func (b *networkBuilder) linksFromPositions(p pathloss.Model, renumbered []int) []floodcore.Link {
+	power := b.whole.Radio.TxPowerDBm.V
+	// Strong fading can lift a link from further down to the sensitivity.
+	weakest := b.radio.SensitivityDBm - max(floodcore.NegligibleDB, stream.MaxSigmas*b.fadingSigmaDB())
+	sigma, seed := b.spec.PathLoss.ShadowingDB.V, uint64(b.spec.PathLoss.Seed.Or(1))
+	reach := p.ReachM(power + stream.MaxSigmas*sigma - weakest)
+	var links []floodcore.Link
+	// Shadowing follows the nodes' places in the topology, so that disabling one
+	// leaves the other links as they are.
+	err := datafile.Neighbours(b.topology.Positions, reach, func(i, j int, _ float64) {
+		from, to := renumbered[i], renumbered[j]
+		if from == noNode || to == noNode {
+			return
+		}
+		rssi := power - p.LossDB(pathloss.Point(b.Positions[min(from, to)]), pathloss.Point(b.Positions[max(from, to)]))
+		if sigma > 0 {
+			rssi += sigma * stream.Normal(stream.Seed(seed, i*datafile.MaxNodes+j, stream.Shadowing))
+		}
+		if rssi >= weakest {
+			links = append(links, floodcore.Link{From: from, To: to, RSSIDBm: rssi}, floodcore.Link{From: to, To: from, RSSIDBm: rssi})
+		}
+	})
+	b.check(b.spec.Positions.Origin, "network.positions", err)
+	return links
+}

@@ -1,0 +1,179 @@
+// Package study gathers what a report draws of one scenario: sweeps over the event
+// rate and the epoch, a recorded run, single floods, and what moves battery life most.
+package study
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"time"
+
+	"github.com/wcbplan/wcbplan/internal/core/grid"
+	"github.com/wcbplan/wcbplan/internal/core/override"
+	"github.com/wcbplan/wcbplan/model"
+	"github.com/wcbplan/wcbplan/montecarlo"
+	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/wcb"
+)
+
+// Study is what a report shows of a scenario, beyond its closed forms and its
+// simulation.
+type Study struct {
+	Scenario *scenario.Scenario
+	// Rates varies the event rate and is simulated. Epochs varies the epoch, with
+	// any plant run again for each. Grid varies both, the event rate first.
+	Rates, Epochs, Grid *grid.Result
+	// Sensitivity is in order of falling effect.
+	Sensitivity []Effect
+	// WhatIf holds the closed forms at an event rate of 1, whose costs for each node
+	// hold at any rate and epoch.
+	WhatIf *model.Result
+
+	Days [2]*montecarlo.Recording // by variant
+	// Losses are isolated T floods, and Flood is one S flood by node and step. Both
+	// are nil without a topology.
+	Losses *montecarlo.FloodResult
+	Flood  [][]montecarlo.Activity
+}
+
+// Options bear on [New]. The zero value is usable.
+type Options struct {
+	Seed     uint64
+	Workers  int
+	Progress func(done, total int)
+}
+
+type builder struct {
+	Options
+	*Study
+	model  *model.Result
+	solver *model.Solver // one for all steps, so that losses are estimated once
+	// frozen is the scenario with its event rate and losses stated, so that changing
+	// one key changes nothing else and needs no floods.
+	frozen *scenario.Scenario
+	losses []scenario.Setting
+}
+
+// New studies a scenario whose closed forms are m.
+func New(ctx context.Context, s *scenario.Scenario, m *model.Result, o Options) (*Study, error) {
+	st := &builder{Options: o, Study: &Study{Scenario: s}, model: m, solver: model.NewSolver(model.Options{Seed: o.Seed})}
+	steps := []func(context.Context) error{st.freeze, st.rates, st.epochs, st.rateByEpoch, st.sensitivity, st.days, st.floods}
+	for i, step := range steps {
+		if err := step(ctx); err != nil {
+			return nil, err
+		}
+		if o.Progress != nil {
+			o.Progress(i+1, len(steps))
+		}
+	}
+	return st.Study, nil
+}
+
+// stateLosses keeps each node's own, as the mean would spread a weak node's loss
+// over the controller and the sensors.
+func (st *builder) stateLosses() error {
+	for t := range wcb.SlotTypes {
+		first, others := st.model.Nodes[0].Loss[t], map[string]float64{}
+		for node, n := range st.model.Nodes {
+			if n.Loss[t] != first {
+				others[st.Scenario.Network.IDs[node]] = 1 - n.Loss[t]
+			}
+		}
+		byNode, err := json.Marshal(others)
+		if err != nil {
+			return err
+		}
+		st.losses = append(st.losses, override.Set(override.SlotKey(t, "pdr"), 1-first), override.Set(override.SlotKey(t, "node_pdr"), string(byNode)))
+	}
+	return nil
+}
+
+func (st *builder) freeze(ctx context.Context) error {
+	busy, err := st.Scenario.With(override.WithoutPlant(1)...)
+	if err != nil {
+		return err
+	}
+	if st.WhatIf, err = st.solver.Solve(ctx, busy); err != nil {
+		return err
+	}
+	if err := st.stateLosses(); err != nil {
+		return err
+	}
+	st.frozen, err = st.Scenario.With(append(override.WithoutPlant(st.model.EventRate), st.losses...)...)
+	return err
+}
+
+func (st *builder) sweep(ctx context.Context, s *scenario.Scenario, plan grid.Plan, settings ...scenario.Setting) (*grid.Result, error) {
+	s, err := s.With(settings...)
+	if err != nil {
+		return nil, err
+	}
+	job, err := grid.NewJob(s, plan, st.Seed)
+	if err != nil {
+		return nil, err
+	}
+	return grid.RunWith(ctx, job, grid.Options{Workers: st.Workers}, st.solver)
+}
+
+func (st *builder) rates(ctx context.Context) (err error) {
+	epochs := min(max(20_000/len(st.Scenario.Network.IDs), 4), 500)
+	plan := grid.Plan{Axes: []grid.Axis{{Key: "event_rate", Values: []string{"0", "0.2", "0.4", "0.6", "0.8", "1"}}}, Simulation: &grid.Simulation{Runs: 8}}
+	st.Rates, err = st.sweep(ctx, st.frozen, plan, override.Set("epochs", epochs))
+	return err
+}
+
+// epochs includes the paper's ratios to its 60 s, and keeps the run's length.
+func (st *builder) epochs(ctx context.Context) (err error) {
+	s := st.Scenario
+	const mostEpochs = 1_000_000
+	axis, run := grid.Axis{Key: "epoch", Log: true}, time.Duration(s.Epochs)*s.Protocol.Epoch
+	for _, sixtieths := range []int{1, 5, 15, 30, 45, 60, 120, 300} {
+		epoch := s.Protocol.Epoch * time.Duration(sixtieths) / 60
+		if sixtieths == 60 || epoch <= run && (s.Plant == nil || run/epoch <= mostEpochs) {
+			axis.Values = append(axis.Values, scenario.FormatDuration(epoch))
+		}
+	}
+	st.Epochs, err = st.sweep(ctx, s, grid.Plan{Axes: []grid.Axis{axis}}, override.Set("duration", scenario.FormatDuration(run)))
+	return err
+}
+
+func (st *builder) rateByEpoch(ctx context.Context) (err error) {
+	rates, epochs := grid.Axis{Key: "event_rate"}, grid.Axis{Key: "epoch", Log: true}
+	for tenths := range 11 {
+		rates.Values = append(rates.Values, fmt.Sprint(float64(tenths)/10))
+	}
+	p := &st.Scenario.Protocol
+	shortest := max(p.Active(wcb.EventTriggered, len(st.Scenario.Network.Roles.Sensors)), p.Epoch/100)
+	for _, seconds := range []float64{0.05, 0.1, 0.2, 0.5, 1, 2, 5, 15, 30, 60, 120, 300, 900, 1800, 3600, 7200, 21600, 43200, 86400} {
+		if epoch := time.Duration(seconds * float64(time.Second)); epoch >= shortest && len(epochs.Values) < 10 {
+			epochs.Values = append(epochs.Values, scenario.FormatDuration(epoch))
+		}
+	}
+	st.Grid, err = st.sweep(ctx, st.frozen, grid.Plan{Axes: []grid.Axis{rates, epochs}}, override.Set("epochs", 1))
+	return err
+}
+
+func (st *builder) days(ctx context.Context) (err error) {
+	// A page shows at most six outputs, and must stay small.
+	const points = 1500
+	for _, v := range []wcb.Variant{wcb.EventTriggered, wcb.Periodic} {
+		if st.Days[v], err = montecarlo.Record(ctx, st.Scenario, v, st.Seed, points); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (st *builder) floods(ctx context.Context) (err error) {
+	network := st.Scenario.Network
+	if network.Topology == nil {
+		return nil
+	}
+	floods := max(2_000_000/len(network.IDs), 100)
+	st.Losses, err = montecarlo.Floods(ctx, st.Scenario, montecarlo.FloodOptions{Slot: wcb.Data, Floods: floods, OnTopology: true, Seed: st.Seed, Workers: st.Workers})
+	if err != nil {
+		return err
+	}
+	st.Flood, err = montecarlo.OneFlood(st.Scenario, montecarlo.FloodOptions{Slot: wcb.Sync, Seed: st.Seed})
+	return err
+}

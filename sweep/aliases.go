@@ -1,0 +1,57 @@
+package sweep
+
+import (
+	"context"
+
+	"github.com/wcbplan/wcbplan/model"
+	"github.com/wcbplan/wcbplan/optimize"
+	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/study"
+)
+
+// The types of package optimize.
+type (
+	// Check is [optimize.Check].
+	Check = optimize.Check
+	// Design is [optimize.Design].
+	Design = optimize.Design
+	// Optimum is [optimize.Optimum].
+	Optimum = optimize.Optimum
+	// Outcome is [optimize.Outcome].
+	Outcome = optimize.Outcome
+	// Parameters is [optimize.Parameters].
+	Parameters = optimize.Parameters
+	// SlotParameters is [optimize.SlotParameters].
+	SlotParameters = optimize.SlotParameters
+	// Space is [optimize.Space].
+	Space = optimize.Space
+	// OptimizeOptions is [optimize.Options].
+	OptimizeOptions = optimize.Options
+)
+
+// The outcomes of package optimize.
+const (
+	Confirmed   = optimize.Confirmed
+	Unconfirmed = optimize.Unconfirmed
+	Infeasible  = optimize.Infeasible
+)
+
+// Optimize is [optimize.Search].
+func Optimize(ctx context.Context, s *scenario.Scenario, o OptimizeOptions) (*Optimum, error) {
+	return optimize.Search(ctx, s, o)
+}
+
+// The types of package study.
+type (
+	// Study is [study.Study].
+	Study = study.Study
+	// StudyOptions is [study.Options].
+	StudyOptions = study.Options
+	// Effect is [study.Effect].
+	Effect = study.Effect
+)
+
+// NewStudy is [study.New].
+func NewStudy(ctx context.Context, s *scenario.Scenario, m *model.Result, o StudyOptions) (*Study, error) {
+	return study.New(ctx, s, m, o)
+}
