@@ -10,6 +10,7 @@ import (
 
 	"github.com/wcbplan/wcbplan/study"
 
+	"github.com/wcbplan/wcbplan/internal/base/bound"
 	"github.com/wcbplan/wcbplan/internal/base/human"
 	"github.com/wcbplan/wcbplan/internal/feature/summary"
 	"github.com/wcbplan/wcbplan/model"
@@ -89,7 +90,7 @@ func (r *report) recommend() {
 		return "simulated " + summary.Estimate(unit, e)
 	}
 	failure := human.Probability(r.model.Failure.EndToEndOf(r.best))
-	if r.model.Failure.EndToEndOf(r.best) > 1.5*r.model.FailureSeen.EndToEndOf(r.best) {
+	if bound.Matters(r.model.Failure.EndToEndOf(r.best), r.model.FailureSeen.EndToEndOf(r.best)) {
 		failure = "< " + failure
 	}
 	r.Tiles = []tile{

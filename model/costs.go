@@ -3,14 +3,14 @@ package model
 import (
 	"context"
 	"fmt"
-	"math"
+	"hash/maphash"
 	"slices"
 	"strings"
-	"time"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/wcbplan/wcbplan/bernoulli"
+	"github.com/wcbplan/wcbplan/internal/base/bound"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )
@@ -32,43 +32,19 @@ type costs struct {
 type latency struct{ first, mean, last float64 }
 
 type costKey struct {
-	network *scenario.Network
-	slots   [wcb.SlotTypes]struct {
-		transmissions                                   int
-		step, airtime, window, radioOn, assumed, silent time.Duration
-	}
-	eventSlots, recoveryPairs, controlSlots int
-	recovery                                wcb.Recovery
-	detectCorrupted                         bool
-	falseDetection                          float64
-	lists                                   uint64 // a hash of the stated losses and the senders
+	scenario scenario.CacheKey
+	senders  uint64 // a hash of their mix, which a plant's run gives
 }
 
 func newCostKey(s *scenario.Scenario, senders []senderShare) costKey {
-	p := &s.Protocol
-	k := costKey{
-		network: s.Network, eventSlots: p.EventSlots, recoveryPairs: p.RecoveryPairs, controlSlots: p.ControlSlots,
-		recovery: p.Recovery, detectCorrupted: p.DetectCorrupted, falseDetection: p.FalseDetection,
-	}
-	hash := func(v float64) {
-		k.lists = (k.lists ^ math.Float64bits(v) + 1) * 0x9e3779b97f4a7c15
-		k.lists ^= k.lists >> 29
-	}
-	for t := range wcb.SlotTypes {
-		key, slot := &k.slots[t], &p.Slots[t]
-		key.transmissions, key.step, key.airtime, key.window = slot.Transmissions, slot.Step, slot.Airtime, slot.Window
-		key.radioOn, key.assumed, key.silent = s.Measured[t].RadioOn, slot.Assumed.RadioOn, s.QuietRadioOn(t)
-		hash(float64(len(s.Measured[t].Loss)))
-		for _, loss := range s.Measured[t].Loss {
-			hash(loss)
-		}
-	}
+	k := costKey{scenario: s.CostsKey()}
 	for _, sender := range senders {
-		hash(float64(sender.sensors))
-		hash(sender.share)
+		k.senders += maphash.Comparable(hashSeed, sender)
 	}
 	return k
 }
+
+var hashSeed = maphash.MakeSeed()
 
 func (solver *Solver) newCosts(ctx context.Context, s *scenario.Scenario, senders []senderShare) (*costs, error) {
 	c := &costs{nodes: make([]Node, len(s.Network.IDs))}
@@ -123,7 +99,7 @@ func (c *costs) estimateWarning(floods int) string {
 		{"event detection", upper.EventDetection, seen.EventDetection}, {"collection", upper.Collection, seen.Collection},
 		{"actuation", upper.Actuation, seen.Actuation}, {"the whole epoch", upper.EndToEnd, seen.EndToEnd},
 	} {
-		if f.upper > 1.5*f.seen {
+		if bound.Matters(f.upper, f.seen) {
 			bounds = append(bounds, f.what)
 		}
 	}

@@ -3,8 +3,8 @@ package model
 import (
 	"context"
 	"slices"
-	"time"
 
+	"github.com/wcbplan/wcbplan/internal/base/bound"
 	"github.com/wcbplan/wcbplan/internal/base/stream"
 	"github.com/wcbplan/wcbplan/internal/core/isolated"
 	"github.com/wcbplan/wcbplan/scenario"
@@ -19,44 +19,29 @@ type losses struct {
 	floods int
 }
 
-type lossKey struct {
-	network       *scenario.Network
-	slot          wcb.SlotType
-	transmissions int
-	step, window  time.Duration
-	senders       int
-	detection     bool
-}
-
-// fewLosses is the rule of three: when none of n floods is lost, the loss is
-// below 3/n with 95 % confidence. No node is credited with less.
-const fewLosses = 3
-
 func (solver *Solver) slotLosses(ctx context.Context, s *scenario.Scenario, t wcb.SlotType) (losses, error) {
 	if stated := s.Measured[t].Loss; stated != nil {
 		return losses{upper: stated, seen: stated, source: Stated}, nil
 	}
-	key := newLossKey(s, t)
-	return solver.losses.Get(key, func() (losses, error) { return solver.estimate(ctx, s, key) })
+	return solver.losses.Get(s.FloodsKey(t), func() (losses, error) { return solver.estimate(ctx, s, t) })
 }
 
-func newLossKey(s *scenario.Scenario, t wcb.SlotType) lossKey {
-	slot := &s.Protocol.Slots[t]
-	key := lossKey{s.Network, t, slot.Transmissions, slot.Step, slot.Window, 1, t == wcb.Event && s.Protocol.DetectCorrupted}
+// initiators is the number of sensors that start a slot's flood.
+func initiators(s *scenario.Scenario, t wcb.SlotType) int {
 	if t == wcb.Event && s.Events != nil {
-		key.senders = s.Events.Senders
+		return s.Events.Senders
 	}
-	return key
+	return 1
 }
 
-func (solver *Solver) estimate(ctx context.Context, s *scenario.Scenario, key lossKey) (losses, error) {
+func (solver *Solver) estimate(ctx context.Context, s *scenario.Scenario, t wcb.SlotType) (losses, error) {
 	nodes := len(s.Network.IDs)
 	floods := solver.options.Floods
 	if floods <= 0 {
 		floods = min(100_000, 2_000_000/nodes)
 	}
-	rng := stream.New(solver.options.Seed, int(key.slot), stream.ModelFloods)
-	runner := isolated.New(s, s.Network.Topology, key.slot, nil, key.senders, rng)
+	rng := stream.New(solver.options.Seed, int(t), stream.ModelFloods)
+	runner := isolated.New(s, s.Network.Topology, t, nil, initiators(s, t), rng)
 	missed, sent := make([]int, nodes), make([]int, nodes)
 	for flood := range floods {
 		if flood%64 == 0 && ctx.Err() != nil {
@@ -64,7 +49,7 @@ func (solver *Solver) estimate(ctx context.Context, s *scenario.Scenario, key lo
 		}
 		o := runner.Trial()
 		reached := o.Decoded
-		if key.detection {
+		if t == wcb.Event && s.Protocol.DetectCorrupted {
 			reached = o.Detected
 		}
 		for _, node := range runner.Initiators() {
@@ -80,13 +65,13 @@ func (solver *Solver) estimate(ctx context.Context, s *scenario.Scenario, key lo
 		}
 	}
 	l := losses{make([]float64, nodes), make([]float64, nodes), Estimated, floods}
-	if slices.Max(missed) < fewLosses {
+	if slices.Max(missed) < bound.RuleOfThree {
 		l.source = UpperBound
 	}
 	for node := range nodes {
 		if listened := float64(floods - sent[node]); listened > 0 {
 			l.seen[node] = float64(missed[node]) / listened
-			l.upper[node] = min(float64(max(missed[node], fewLosses))/listened, 1)
+			l.upper[node] = min(float64(max(missed[node], bound.RuleOfThree))/listened, 1)
 		}
 	}
 	return l, nil

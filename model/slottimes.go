@@ -14,11 +14,10 @@ import (
 type slotTimes struct{ radioOnMs, transmissions []float64 }
 
 func (solver *Solver) slotTimes(ctx context.Context, s *scenario.Scenario, t wcb.SlotType) (slotTimes, error) {
-	key := newLossKey(s, t)
-	return solver.times.Get(key, func() (slotTimes, error) {
+	return solver.times.Get(s.FloodsKey(t), func() (slotTimes, error) {
 		nodes := len(s.Network.IDs)
 		floods := min(max(400_000/nodes, 400), 10_000)
-		runner := isolated.New(s, s.Network.Topology, t, nil, key.senders, stream.New(solver.options.Seed, int(t), stream.ModelTimes))
+		runner := isolated.New(s, s.Network.Topology, t, nil, initiators(s, t), stream.New(solver.options.Seed, int(t), stream.ModelTimes))
 		times := slotTimes{make([]float64, nodes), make([]float64, nodes)}
 		for range floods {
 			if ctx.Err() != nil {

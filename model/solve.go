@@ -20,11 +20,11 @@ type Options struct {
 }
 
 // Solver solves scenarios, and remembers the slow parts that they share. It is
-// safe for concurrent use, but not after a call was cancelled.
+// safe for concurrent use, and a cancelled call leaves nothing behind.
 type Solver struct {
 	options Options
-	losses  memo.Table[lossKey, losses]
-	times   memo.Table[lossKey, slotTimes]
+	losses  memo.Table[scenario.CacheKey, losses]
+	times   memo.Table[scenario.CacheKey, slotTimes]
 	runs    memo.Table[runKey, *plantRun]
 	costs   memo.Table[costKey, *costs]
 }

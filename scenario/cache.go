@@ -19,7 +19,7 @@ type cache struct {
 	topologies memo.Table[config.Path, *datafile.Topology]
 	plants     memo.Table[plantKey, resolved[*etc.System]]
 
-	networks     atomic.Pointer[memo.Table[string, resolved[*Network]]]
+	networks     atomic.Pointer[memo.Table[uint64, resolved[*Network]]]
 	networkLinks atomic.Int64 // in networks, to bound its memory
 }
 
@@ -41,8 +41,9 @@ type resolved[T any] struct {
 }
 
 type file struct {
-	text   []byte
-	sha256 string
+	text     []byte
+	sha256   string
+	warnings []string
 }
 
 func newCache() *cache {
@@ -53,11 +54,11 @@ func newCache() *cache {
 }
 
 func (c *cache) forgetNetworks() {
-	c.networks.Store(&memo.Table[string, resolved[*Network]]{Limit: 256})
+	c.networks.Store(&memo.Table[uint64, resolved[*Network]]{Limit: 256})
 	c.networkLinks.Store(0)
 }
 
-func (c *cache) network(key string, build func() resolved[*Network]) resolved[*Network] {
+func (c *cache) network(key uint64, build func() resolved[*Network]) resolved[*Network] {
 	table := c.networks.Load()
 	r, _ := table.Get(key, func() (resolved[*Network], error) {
 		r := build()
@@ -74,20 +75,22 @@ func (c *cache) file(path config.Path) (file, error) {
 	return c.files.Get(path, func() (file, error) {
 		text, err := textfile.Read(string(path))
 		sum := sha256.Sum256(text)
-		return file{text, hex.EncodeToString(sum[:])}, err
+		return file{text, hex.EncodeToString(sum[:]), textfile.Garbled(string(path), text)}, err
 	})
 }
 
-func (c *cache) topology(path config.Path) (*datafile.Topology, error) {
-	return c.topologies.Get(path, func() (*datafile.Topology, error) {
-		f, err := c.file(path)
-		if err != nil {
-			return nil, err
-		}
-		t, err := datafile.ParseTopology(string(path), f.text)
-		if err == nil {
-			t.Warnings = append(t.Warnings, textfile.Garbled(string(path), f.text)...)
-		}
-		return t, err
-	})
+// text is the one way to a data file's content, so that no reader can forget to warn
+// of one that looks garbled.
+func (c *cache) text(path config.Path, f *findings) ([]byte, error) {
+	content, err := c.file(path)
+	f.warnings = append(f.warnings, content.warnings...)
+	return content.text, err
+}
+
+func (c *cache) topology(path config.Path, f *findings) (*datafile.Topology, error) {
+	text, err := c.text(path, f)
+	if err != nil {
+		return nil, err
+	}
+	return c.topologies.Get(path, func() (*datafile.Topology, error) { return datafile.ParseTopology(string(path), text) })
 }

@@ -32,11 +32,12 @@ func (b *networkBuilder) connect(renumbered []int) {
 		return
 	}
 
-	b.FollowsPower = b.Model != Bernoulli && (!t.HasLinks || b.spec.MeasuredAtDBm.IsSet() && (best == Physical || !hasDelivery))
+	b.usesRSSI = best == Physical || !hasDelivery
+	b.FollowsPower = b.Model != Bernoulli && (!t.HasLinks || b.spec.MeasuredAtDBm.IsSet() && b.usesRSSI)
 
 	var links []floodcore.Link
 	if t.HasLinks {
-		links = b.measuredLinks(renumbered, best == Physical || !hasDelivery)
+		links = b.measuredLinks(renumbered)
 	} else {
 		links = b.linksFromPositions(loss, renumbered)
 	}
@@ -44,7 +45,7 @@ func (b *networkBuilder) connect(renumbered []int) {
 	if t.HasLinks {
 		links = preferOwnFrequency(links)
 	}
-	if best == Physical || !hasDelivery {
+	if b.usesRSSI {
 		for i := range links {
 			links[i].Delivery = b.radio.Receiver.Delivery.At(links[i].RSSIDBm - b.radio.SensitivityDBm)
 		}
@@ -60,7 +61,8 @@ func (b *networkBuilder) connect(renumbered []int) {
 		b.Topology, err = floodcore.NewLinks(len(b.IDs), links, b.spec.Capture.Or(defaultCapture), sources)
 	}
 	b.check(b.spec.Links.Origin, "network.links", err)
-	if b.Channel = b.Topology; b.Model == Bernoulli {
+	b.Channel = b.Topology
+	if b.Model == Bernoulli {
 		b.Channel, b.Memory, b.RarestBurst = floodcore.NewBernoulli(len(b.IDs)), 0, 0
 	}
 	b.Links = meanOverHopping(links, b.hopping)
@@ -69,9 +71,9 @@ func (b *networkBuilder) connect(renumbered []int) {
 type pair struct{ from, to int }
 
 // measuredLinks returns the topology's links at the scenario's power, sorted.
-func (b *networkBuilder) measuredLinks(renumbered []int, usesRSSI bool) []floodcore.Link {
+func (b *networkBuilder) measuredLinks(renumbered []int) []floodcore.Link {
 	s, power := b.spec, b.whole.Radio.TxPowerDBm
-	if power.Layer > s.Links.Layer && (!usesRSSI || !s.MeasuredAtDBm.IsSet()) {
+	if power.Layer > s.Links.Layer && (!b.usesRSSI || !s.MeasuredAtDBm.IsSet()) {
 		b.warn("radio.tx_power_dbm does not change the measured links; that takes RSSI, the physical channel and network.measured_at_dbm")
 	}
 	if s.Obstacles.IsSet() || s.Walls.IsSet() || s.PathLoss != (pathLossSpec{}) {
@@ -90,7 +92,8 @@ func (b *networkBuilder) measuredLinks(renumbered []int, usesRSSI bool) []floodc
 			listed[pair{l.From, l.To}] = true
 		}
 		for _, l := range links {
-			if l.From, l.To = l.To, l.From; !listed[pair{l.From, l.To}] {
+			l.From, l.To = l.To, l.From
+			if !listed[pair{l.From, l.To}] {
 				links = append(links, l)
 			}
 		}
@@ -128,7 +131,8 @@ func preferOwnFrequency(links []floodcore.Link) []floodcore.Link {
 		}
 		general, own := group[0], group[1:]
 		for f := floodcore.FirstFrequency; f <= floodcore.LastFrequency; f++ {
-			if general.Frequency = f; !slices.ContainsFunc(own, func(l floodcore.Link) bool { return l.Frequency == f }) {
+			general.Frequency = f
+			if !slices.ContainsFunc(own, func(l floodcore.Link) bool { return l.Frequency == f }) {
 				out = append(out, general)
 			}
 		}
@@ -153,7 +157,8 @@ func meanOverHopping(links []floodcore.Link, hopping []int) []floodcore.Link {
 			mean.RSSIDBm += share[l.Frequency] * l.RSSIDBm
 			heard += share[l.Frequency]
 		}
-		if mean.Delivery, mean.RSSIDBm = min(mean.Delivery, 1), mean.RSSIDBm/heard; mean.Delivery > 0 {
+		mean.Delivery, mean.RSSIDBm = min(mean.Delivery, 1), mean.RSSIDBm/heard
+		if mean.Delivery > 0 {
 			means = append(means, mean)
 		}
 	}

@@ -26,7 +26,6 @@ func (s *spec) inherit(before *spec, layer int, f *findings) {
 			slot.RadioOnQuiet.DropBefore(layer)
 		}
 	}
-	s.noteChanges(before, layer)
 }
 
 func (s *spec) inheritEvents(layer int) {
@@ -84,27 +83,5 @@ func (n *networkSpec) warnOfLost(before *networkSpec, f *findings) {
 	}
 	if keys != nil {
 		f.warn("the new topology drops %s; give beside it what still holds", strings.Join(keys, ", "))
-	}
-}
-
-// noteChanges records which stated measurements the layer has outdated.
-func (s *spec) noteChanges(before *spec, layer int) {
-	n, old := &s.Network, &before.Network
-	g, oldG, p, oldP := &n.Generator, &old.Generator, &n.PathLoss, &old.PathLoss
-	network := s.Radio.TxPowerDBm.V != before.Radio.TxPowerDBm.V || n.Nodes.IsSet() != old.Nodes.IsSet() ||
-		g.Nodes.V != oldG.Nodes.V || g.SpacingM.V != oldG.SpacingM.V || g.WidthM.V != oldG.WidthM.V || g.Seed.V != oldG.Seed.V ||
-		p.At1mDB.V != oldP.At1mDB.V || p.Exponent.V != oldP.Exponent.V || p.ShadowingDB.V != oldP.ShadowingDB.V ||
-		n.Links.Layer != old.Links.Layer || n.Positions.Layer != old.Positions.Layer || n.Obstacles.Layer != old.Obstacles.Layer ||
-		n.Walls.Layer != old.Walls.Layer || n.FadingDB != old.FadingDB || n.FadingSeed != old.FadingSeed ||
-		s.Radio.CaptureMarginDB != before.Radio.CaptureMarginDB || s.Radio.DetectionMarginDB != before.Radio.DetectionMarginDB ||
-		!slices.Equal(n.Disabled.V, old.Disabled.V)
-	for t := range wcb.SlotTypes {
-		slot, was := s.Protocol.Slots.of(t), before.Protocol.Slots.of(t)
-		if network || slot.N.V != was.N.V || slot.Window.V != was.Window.V {
-			s.deliveryChanged[t], s.timeChanged[t] = layer, layer
-		}
-		if slot.PayloadBytes.V != was.PayloadBytes.V || s.Radio.Chip.V != before.Radio.Chip.V {
-			s.timeChanged[t] = layer
-		}
 	}
 }

@@ -3,7 +3,6 @@ package scenario
 import (
 	"embed"
 	"errors"
-	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -20,12 +19,14 @@ import (
 //go:embed presets/*.yaml defaults.yaml
 var builtIn embed.FS
 
+const defaultsLayer = 1
+
 // defaults is the first layer of every scenario, and what null returns a key to.
 var defaults = sync.OnceValue(func() *spec {
 	var s spec
 	content, _ := builtIn.ReadFile("defaults.yaml")
 	tree, _ := config.Parse("defaults.yaml", content) // embedded, and read by every test
-	config.Decode(&s, &spec{}, tree, config.Layer{Number: 1, File: "the defaults"})
+	config.Decode(&s, &spec{}, tree, config.Layer{Number: defaultsLayer, File: "the defaults"})
 	return &s
 })
 
@@ -68,9 +69,9 @@ type source struct {
 	cache  *cache
 	plant  *etc.System // replaces the spec's
 
-	// The settings so far that bear on each cached part.
-	networkKey, plantKey string
-	warnings             []string // from reading the files
+	fileLayers int // the last layer that a file gave; later ones are settings
+	changes    changes
+	warnings   []string // from reading the files
 }
 
 // Load reads a preset or a scenario file, and applies settings to it. An error
@@ -103,9 +104,11 @@ func LoadNetwork(name string, settings ...Setting) (*Network, []string, error) {
 	}
 	radio := src.spec.radio(found)
 	network, more := src.network(radio)
-	if found.merge(more); !found.ok() {
+	found.merge(more)
+	if !found.ok() {
 		return nil, nil, &Error{found.problems}
 	}
+	src.warnOfIgnoredKeys(network, found)
 	return network, found.warnings, nil
 }
 
@@ -121,12 +124,17 @@ func (s *Scenario) With(settings ...Setting) (*Scenario, error) {
 // plant or events. Scenarios derived from the result keep it.
 func (s *Scenario) WithPlant(plant *etc.System) (*Scenario, error) {
 	src := s.source
-	src.plant, src.spec.Plant, src.spec.EventRate, src.spec.Events = plant, plantSpec{}, number{}, eventsSpec{}
-	return src.resolve(&findings{file: src.file})
+	found := &findings{file: src.file}
+	src.plant = plant
+	src.lay(found, func(int) []config.Problem {
+		src.spec.Plant, src.spec.EventRate, src.spec.Events = plantSpec{}, number{}, eventsSpec{}
+		return nil
+	})
+	return src.resolve(found)
 }
 
 func read(name string, content []byte, settings []Setting) (*source, *findings, error) {
-	src := &source{spec: *defaults(), layers: 1, file: name, cache: newCache()}
+	src := &source{spec: *defaults(), layers: defaultsLayer, file: name, cache: newCache()}
 	found := &findings{file: name}
 	err := src.layFile(name, content, nil, found)
 	if inFile, ok := errors.AsType[*textfile.Error](err); ok {
@@ -135,6 +143,7 @@ func read(name string, content []byte, settings []Setting) (*source, *findings, 
 	if err != nil {
 		return nil, nil, &Error{found.problems}
 	}
+	src.fileLayers = src.layers
 	src.warnings, found.warnings = found.warnings, nil
 	src.apply(settings, found)
 	return src, found, nil
@@ -153,11 +162,13 @@ func (src *source) layFile(name string, content []byte, children []string, found
 		return textfile.Errorf(name, line, "version: %s is newer than this program, which reads version %d; update wcbplan", version, Version)
 	}
 	if parent, line, ok := tree.Text("extends"); ok {
-		if parent = strings.TrimSpace(parent); !slices.Contains(Presets(), parent) {
+		parent = strings.TrimSpace(parent)
+		if !slices.Contains(Presets(), parent) {
 			parent = config.Resolve(filepath.Dir(name), parent)
 		}
 		const deepest = 32
-		if children = append(children, filepath.Clean(name)); slices.Contains(children, parent) || len(children) > deepest {
+		children = append(children, filepath.Clean(name))
+		if slices.Contains(children, parent) || len(children) > deepest {
 			return textfile.Errorf(name, line, "extends: %s leads back to itself; remove one extends", parent)
 		}
 		err := src.layFile(parent, nil, children, found)
@@ -214,12 +225,6 @@ func (src *source) apply(settings []Setting, found *findings) {
 			default:
 				problems = append(problems, config.Decode(&src.spec, defaults(), s.tree, config.Layer{Number: layer, File: at.File, Dir: "."})...)
 			}
-			switch section, rest, _ := strings.Cut(s.key, "."); {
-			case section == "network", section == "radio", section == "protocol" && (rest == "" || strings.HasPrefix(rest, "hopping")):
-				src.networkKey += fmt.Sprintf("%d %s\n", layer, s)
-			case section == "plant":
-				src.plantKey += fmt.Sprintf("%d %s\n", layer, s)
-			}
 		}
 		return problems
 	})
@@ -232,4 +237,5 @@ func (src *source) lay(found *findings, decode func(layer int) []config.Problem)
 		found.fail(p.Origin, p.Key, "%s", p.Message)
 	}
 	src.spec.inherit(&before, src.layers, found)
+	src.changes.record(&before, &src.spec, src.layers)
 }

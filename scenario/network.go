@@ -64,6 +64,7 @@ type Network struct {
 	// RarestBurst is the least share of time for which a source is on; 0 if there is none.
 	RarestBurst float64
 
+	usesRSSI bool
 	index    map[string]int
 	hopping  []int
 	disabled []string // those that the topology has
@@ -125,12 +126,13 @@ type networkBuilder struct {
 
 // network returns nil if a problem leaves nothing to build on.
 func (src *source) network(radio floodcore.Radio) (*Network, *findings) {
-	r := src.cache.network(src.networkKey, func() resolved[*Network] {
+	r := src.cache.network(src.changes.network, func() resolved[*Network] {
 		b := &networkBuilder{
 			findings: &findings{file: src.file}, Network: &Network{Roles: wcb.Roles{Controller: noNode}},
 			spec: &src.spec.Network, whole: &src.spec, cache: src.cache, radio: radio,
 		}
-		if b.build(); !b.ok() {
+		b.build()
+		if !b.ok() {
 			b.Network = nil
 		}
 		return resolved[*Network]{b.Network, b.findings}
@@ -139,7 +141,8 @@ func (src *source) network(radio floodcore.Radio) (*Network, *findings) {
 }
 
 func (b *networkBuilder) build() {
-	if b.topology = b.readTopology(); b.topology == nil {
+	b.topology = b.readTopology()
+	if b.topology == nil {
 		return
 	}
 	b.Source = b.topology.Format
@@ -154,7 +157,8 @@ func (b *networkBuilder) build() {
 		b.Model, b.Channel = Bernoulli, floodcore.NewBernoulli(len(b.IDs))
 		return
 	}
-	if b.connect(renumbered); b.ok() && b.Roles.Controller != noNode {
+	b.connect(renumbered)
+	if b.ok() && b.Roles.Controller != noNode {
 		b.countHops()
 	}
 }

@@ -25,11 +25,12 @@ func (s *Scenario) resolvePlant(f *findings) {
 		return
 	default:
 		sensors := len(roles.Sensors.V)
-		r, _ := src.cache.plants.Get(plantKey{src.plantKey, sensors}, func() (resolved[*etc.System], error) {
+		r, _ := src.cache.plants.Get(plantKey{src.changes.plant, sensors}, func() (resolved[*etc.System], error) {
 			b := &plantBuilder{findings: &findings{file: src.file}, spec: &src.spec.Plant, cache: src.cache, sensors: sensors}
 			return resolved[*etc.System]{b.build(), b.findings}, nil
 		})
-		if f.merge(r.found); r.value == nil {
+		f.merge(r.found)
+		if r.value == nil {
 			return
 		}
 		s.Plant, s.Pools = r.value, src.spec.Plant.Builtin.IsSet() && !src.spec.Plant.Outputs.IsSet()
@@ -43,7 +44,7 @@ func (s *Scenario) resolvePlant(f *findings) {
 }
 
 type plantKey struct {
-	settings string
+	settings uint64
 	sensors  int
 }
 
@@ -75,10 +76,12 @@ func (b *plantBuilder) build() *etc.System {
 		return nil
 	}
 	states, _ := process.Size()
-	if b.readDesign(process); b.ok() {
+	b.readDesign(process)
+	if b.ok() {
 		gain = b.gain(gain)
 	}
-	if b.readTriggers(states); !b.ok() {
+	b.readTriggers(states)
+	if !b.ok() {
 		return nil
 	}
 	system := &etc.System{Process: process, Gain: gain, Sensors: b.Sensors, Design: &b.Design}
@@ -137,7 +140,8 @@ func (b *plantBuilder) readModel() {
 	m.NoisePeriod = p.NoisePeriod.Or(m.NoisePeriod)
 	m.NoiseToReadings = b.matrix("noise_to_readings", p.NoiseToReadings, asColumn, m.NoiseToReadings)
 	m.NoiseToStates = b.matrix("noise_to_states", p.NoiseToStates, asColumn, m.NoiseToStates)
-	if m.NoiseStd = p.NoiseStd.Or(m.NoiseStd); !p.Noise.Or(p.NoiseStd.IsSet()) {
+	m.NoiseStd = p.NoiseStd.Or(m.NoiseStd)
+	if !p.Noise.Or(p.NoiseStd.IsSet()) {
 		m.NoiseStd = nil
 	}
 	if m.X0 == nil && m.Disturbances == nil && m.NoiseStd == nil {
@@ -280,9 +284,9 @@ func (b *plantBuilder) matrix(key string, stated matrix, flat flatAs, fallback *
 	key = "plant." + key
 	rows := stated.V.Inline.Rows
 	if path := stated.V.File; path != "" {
-		content, err := b.cache.file(path)
+		content, err := b.cache.text(path, b.findings)
 		if err == nil {
-			rows, err = datafile.ParseMatrix(string(path), content.text)
+			rows, err = datafile.ParseMatrix(string(path), content)
 		}
 		if !b.check(stated.Origin, key, err) {
 			return fallback

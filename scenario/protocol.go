@@ -81,28 +81,29 @@ func (s *Scenario) resolveFrame(t wcb.SlotType, f *findings) {
 func (s *Scenario) resolveMeasured(t wcb.SlotType, f *findings) {
 	spec := &s.source.spec
 	stated := spec.Protocol.Slots.of(t)
-	outdated := func(key string, at config.Origin, changed int) bool {
-		if !at.IsSet() || at.Layer >= changed {
+	changed := s.source.changes.lastFloodChange[t]
+	outdated := func(key string, at config.Origin) bool {
+		if !at.IsSet() || at.Layer >= changed.layer {
 			return false
 		}
 		if s.Network.Model == Bernoulli {
-			f.warn("%s was stated for other settings and cannot follow the change; state it again", slotKey(t, key))
+			f.warn("%s was stated for other settings and cannot follow the change of %s; state it again", slotKey(t, key), changed.key)
 			return false
 		}
-		f.warn("%s was stated for other settings, so the topology's figure is used instead", slotKey(t, key))
+		f.warn("%s was stated for other settings, before %s changed, so the topology's figure is used instead", slotKey(t, key), changed.key)
 		return true
 	}
 	m := &s.Measured[t]
-	if !outdated("radio_on", stated.RadioOn.Origin, spec.timeChanged[t]) {
+	if !outdated("radio_on", stated.RadioOn.Origin) {
 		m.RadioOn = stated.RadioOn.V
 	}
-	if !outdated("radio_on_quiet", stated.RadioOnQuiet.Origin, spec.timeChanged[t]) {
+	if !outdated("radio_on_quiet", stated.RadioOnQuiet.Origin) {
 		m.RadioOnQuiet = stated.RadioOnQuiet.V
 	}
 	if stated.NodePDR.IsSet() && !stated.PDR.IsSet() {
 		f.missing(slotKey(t, "pdr"), "give it for the nodes that node_pdr leaves out")
 	}
-	if !stated.PDR.IsSet() || outdated("pdr", stated.PDR.Origin, spec.deliveryChanged[t]) {
+	if !stated.PDR.IsSet() || outdated("pdr", stated.PDR.Origin) {
 		return
 	}
 	m.Loss = slices.Repeat([]float64{complement(stated.PDR.V)}, len(s.Network.IDs))

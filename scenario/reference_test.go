@@ -14,17 +14,22 @@ func TestTheManualHasEveryKey(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	affects := map[string]string{}
+	for _, key := range declaredKeys() {
+		affects[key.Path] = strings.ReplaceAll(key.Tag.Get("affects"), " ", ", ")
+	}
 	var want strings.Builder
 	for _, key := range config.Keys[spec]() {
-		if rest, isSlot := strings.CutPrefix(key.Path, "protocol.slots."); isSlot && strings.Contains(rest, ".") {
-			if rest, isSlot = strings.CutPrefix(rest, "control."); !isSlot { // the five are alike
+		path := key.Path
+		if rest, isSlot := strings.CutPrefix(path, "protocol.slots."); isSlot && strings.Contains(rest, ".") {
+			if !strings.HasPrefix(rest, "control.") { // the five are alike
 				continue
 			}
-			key.Path = "protocol.slots.SLOT." + rest
+			path = strings.Replace(path, "control", "SLOT", 1)
 		}
-		want.WriteString("| `" + key.Path + "` | " + key.Doc + " |\n")
+		want.WriteString("| `" + path + "` | " + key.Doc + " | " + affects[key.Path] + " |\n")
 	}
-	const rule = "|---|---|\n"
+	const rule = "|---|---|---|\n"
 	page := string(manual)
 	page = page[:strings.LastIndex(page, rule)] + rule + want.String()
 	if os.Getenv("WCBPLAN_UPDATE") != "" {

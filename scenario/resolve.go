@@ -40,11 +40,14 @@ func (src *source) resolve(read *findings) (*Scenario, error) {
 
 	network, more := src.network(s.Radio)
 	f.merge(more)
-	if s.Network = network; network != nil && network.checkRoles(&spec.Network, f) {
+	s.Network = network
+	if network != nil && network.checkRoles(&spec.Network, f) {
+		src.warnOfIgnoredKeys(network, f)
 		s.resolveProtocol(f)
 	}
 	s.resolveEvents(f)
-	if read.merge(f); !read.ok() {
+	read.merge(f)
+	if !read.ok() {
 		return nil, &Error{read.problems}
 	}
 	s.Warnings = read.warnings
@@ -53,10 +56,12 @@ func (src *source) resolve(read *findings) (*Scenario, error) {
 
 func (s *Scenario) resolveRun(f *findings) {
 	spec := &s.source.spec
-	if s.Protocol.Epoch = spec.Epoch.Or(defaultEpoch); !spec.Epoch.IsSet() {
+	s.Protocol.Epoch = spec.Epoch.Or(defaultEpoch)
+	if !spec.Epoch.IsSet() {
 		f.warn("epoch is not set, so it is taken to be %s", config.FormatDuration(defaultEpoch))
 	}
-	switch s.Epochs = spec.Epochs.Or(int(spec.Duration.Or(defaultRun) / s.Protocol.Epoch)); {
+	s.Epochs = spec.Epochs.Or(int(spec.Duration.Or(defaultRun) / s.Protocol.Epoch))
+	switch {
 	case spec.Epochs.IsSet() && spec.Duration.IsSet():
 		f.fail(spec.Epochs.Origin, "epochs", "is given beside duration; keep one of them")
 	case s.Epochs == 0:
@@ -132,9 +137,9 @@ func (s *Scenario) resolveReplay(f *findings) {
 	listed := s.source.spec.Events.Times
 	times := listed.V.Inline
 	if path := listed.V.File; path != "" {
-		content, err := s.source.cache.file(path)
+		content, err := s.source.cache.text(path, f)
 		if err == nil {
-			times, err = datafile.ParseTimes(string(path), content.text)
+			times, err = datafile.ParseTimes(string(path), content)
 		}
 		if !f.check(listed.Origin, "events.times", err) {
 			return

@@ -22,17 +22,17 @@ type (
 )
 
 // spec is a scenario file. Its tags are the one source of the keys, their limits,
-// the JSON Schema and the reference in the docs.
+// their [effects], the JSON Schema and the reference in the docs.
 type spec struct {
-	Schema   text     `key:"$schema" doc:"Where an editor finds the JSON Schema; ignored."`
-	Version  integer  `key:"version" min:"1" doc:"Version of the format: 1."`
-	Extends  text     `key:"extends" doc:"A preset or file to start from. Maps merge, lists replace, null unsets."`
-	Name     text     `key:"name" doc:"Title of the report. Default: the file's name."`
-	Epoch    duration `key:"epoch" above:"0" max:"86400" doc:"Control period."`
-	Duration duration `key:"duration" above:"0" doc:"Length of one run. Default 24h."`
-	Epochs   integer  `key:"epochs" min:"1" max:"1e12" doc:"In place of duration: the number of epochs in one run."`
+	Schema   text     `key:"$schema" affects:"nothing" doc:"Where an editor finds the JSON Schema; ignored."`
+	Version  integer  `key:"version" affects:"nothing" min:"1" doc:"Version of the format: 1."`
+	Extends  text     `key:"extends" affects:"nothing" doc:"A preset or file to start from. Maps merge, lists replace, null unsets."`
+	Name     text     `key:"name" affects:"nothing" doc:"Title of the report. Default: the file's name."`
+	Epoch    duration `key:"epoch" affects:"totals" above:"0" max:"86400" doc:"Control period."`
+	Duration duration `key:"duration" affects:"totals" above:"0" doc:"Length of one run. Default 24h."`
+	Epochs   integer  `key:"epochs" affects:"totals" min:"1" max:"1e12" doc:"In place of duration: the number of epochs in one run."`
 
-	EventRate number     `key:"event_rate" min:"0" max:"1" doc:"Share of epochs with an event. If set, no plant runs."`
+	EventRate number     `key:"event_rate" affects:"totals" min:"0" max:"1" doc:"Share of epochs with an event. If set, no plant runs."`
 	Events    eventsSpec `key:"events" doc:"How events occur without a plant."`
 
 	Radio        radioSpec        `key:"radio" doc:"The transceiver. Timing and currents override the chip's."`
@@ -41,49 +41,45 @@ type spec struct {
 	Network      networkSpec      `key:"network" doc:"Nodes, links and roles."`
 	Plant        plantSpec        `key:"plant" doc:"The process under control."`
 	Requirements requirementsSpec `key:"requirements" doc:"Limits that a design must meet."`
-
-	// By slot type, the last layers that changed what a stated delivery and a
-	// stated radio-on time were measured under.
-	deliveryChanged, timeChanged [wcb.SlotTypes]int
 }
 
 type eventsSpec struct {
-	Senders     integer                                      `key:"senders" min:"1" doc:"Sensors that announce each event, picked at random. Default 1."`
-	BurstLength number                                       `key:"burst_length" min:"1" max:"1000000" doc:"Mean number of event epochs in a row. Default: independent epochs."`
-	Times       config.Value[config.FileOr[[]time.Duration]] `key:"times" min:"0" doc:"Times of events to replay, as a list or a file, in place of event_rate."`
+	Senders     integer                                      `key:"senders" affects:"event-floods" min:"1" doc:"Sensors that announce each event, picked at random. Default 1."`
+	BurstLength number                                       `key:"burst_length" affects:"totals" min:"1" max:"1000000" doc:"Mean number of event epochs in a row. Default: independent epochs."`
+	Times       config.Value[config.FileOr[[]time.Duration]] `key:"times" affects:"totals" min:"0" doc:"Times of events to replay, as a list or a file, in place of event_rate."`
 }
 
 type radioSpec struct {
-	Chip              text     `key:"chip" enum:"cc2538 cc2420 custom" doc:"Profile to start from. Default cc2538; custom needs every figure below."`
-	TxPowerDBm        number   `key:"tx_power_dbm" min:"-100" max:"40" doc:"Transmit power. Default 0."`
-	ByteTime          duration `key:"byte_time" min:"1e-7" max:"0.1" doc:"Time on air of one byte."`
-	Turnaround        duration `key:"turnaround" min:"0" max:"1" doc:"Time from receiving to sending."`
-	Preamble          duration `key:"preamble" min:"0" max:"1" doc:"Preamble and start-of-frame delimiter."`
-	SoftwareDelay     duration `key:"software_delay" min:"0" max:"1" doc:"Glossy's delay before a relay."`
-	SensitivityDBm    number   `key:"sensitivity_dbm" min:"-150" max:"-20" doc:"Receiver sensitivity."`
-	CaptureMarginDB   number   `key:"capture_margin_db" min:"0" max:"30" doc:"How much more margin over different frames a whole frame needs than its start does. Default 2."`
-	DetectionMarginDB number   `key:"detection_margin_db" min:"0" max:"30" doc:"How much weaker a frame may be and still be noticed, as a corrupted one. Default 2."`
-	ListenMA          number   `key:"listen_ma" min:"0.001" max:"10000" doc:"Current while listening."`
-	SendMA            number   `key:"send_ma" min:"0.001" max:"10000" doc:"Current while sending."`
-	CPUMA             number   `key:"cpu_ma" min:"0" max:"10000" doc:"Further current while the radio is on."`
-	SleepMA           number   `key:"sleep_ma" min:"0" max:"10000" doc:"Current while the radio is off, sensors included."`
+	Chip              text     `key:"chip" affects:"network floods" enum:"cc2538 cc2420 custom" doc:"Profile to start from. Default cc2538; custom needs every figure below."`
+	TxPowerDBm        number   `key:"tx_power_dbm" affects:"network floods" min:"-100" max:"40" doc:"Transmit power. Default 0."`
+	ByteTime          duration `key:"byte_time" affects:"floods" min:"1e-7" max:"0.1" doc:"Time on air of one byte."`
+	Turnaround        duration `key:"turnaround" affects:"floods" min:"0" max:"1" doc:"Time from receiving to sending."`
+	Preamble          duration `key:"preamble" affects:"floods" min:"0" max:"1" doc:"Preamble and start-of-frame delimiter."`
+	SoftwareDelay     duration `key:"software_delay" affects:"floods" min:"0" max:"1" doc:"Glossy's delay before a relay."`
+	SensitivityDBm    number   `key:"sensitivity_dbm" affects:"network floods" needs:"rssi" readBy:"the radio's description" min:"-150" max:"-20" doc:"Receiver sensitivity."`
+	CaptureMarginDB   number   `key:"capture_margin_db" affects:"network floods" needs:"physical" min:"0" max:"30" doc:"How much more margin over different frames a whole frame needs than its start does. Default 2."`
+	DetectionMarginDB number   `key:"detection_margin_db" affects:"network floods" needs:"physical" min:"0" max:"30" doc:"How much weaker a frame may be and still be noticed, as a corrupted one. Default 2."`
+	ListenMA          number   `key:"listen_ma" affects:"totals" min:"0.001" max:"10000" doc:"Current while listening."`
+	SendMA            number   `key:"send_ma" affects:"totals" min:"0.001" max:"10000" doc:"Current while sending."`
+	CPUMA             number   `key:"cpu_ma" affects:"totals" min:"0" max:"10000" doc:"Further current while the radio is on."`
+	SleepMA           number   `key:"sleep_ma" affects:"totals" min:"0" max:"10000" doc:"Current while the radio is off, sensors included."`
 }
 
 type batterySpec struct {
-	CapacityMAh   number `key:"capacity_mah" above:"0" max:"1e9" doc:"Usable capacity. Default 2500, two AA cells."`
-	SelfDischarge number `key:"self_discharge_per_year" min:"0" max:"1" doc:"Share of the capacity lost each year. Default 0.02."`
+	CapacityMAh   number `key:"capacity_mah" affects:"totals" above:"0" max:"1e9" doc:"Usable capacity. Default 2500, two AA cells."`
+	SelfDischarge number `key:"self_discharge_per_year" affects:"totals" min:"0" max:"1" doc:"Share of the capacity lost each year. Default 0.02."`
 }
 
 type protocolSpec struct {
-	Variant         text      `key:"variant" enum:"event_triggered periodic" doc:"The variant that export writes. Other commands show both."`
-	EventSlots      integer   `key:"event_slots" min:"1" max:"32" doc:"E, the number of EV slots. Default 2."`
-	RecoveryPairs   integer   `key:"recovery_pairs" min:"0" max:"32" doc:"R, the most T slots of recovery. Default 3."`
-	ControlSlots    integer   `key:"control_slots" min:"1" max:"32" doc:"C, the number of CTRL slots. Default 2."`
-	Recovery        text      `key:"recovery" enum:"competing dedicated" doc:"Shared T slots, each with its A slot, or dedicated ones with one closing A slot. Default competing."`
-	Hopping         integers  `key:"hopping" min:"11" max:"26" doc:"The list of 802.15.4 channels to hop over. Default [26], or all of a per-channel trace."`
-	HoppingOrder    text      `key:"hopping_order" enum:"firmware sequential" doc:"How slots take channels from that list: as the firmware does (the default), or the next one in each slot."`
-	DetectCorrupted flag      `key:"detect_corrupted" doc:"Take a corrupted frame in an EV slot for an event. Default true."`
-	FalseDetection  number    `key:"false_detection" min:"0" max:"1" doc:"Probability that a node takes noise for a corrupted frame, in each EV slot. Default 0."`
+	Variant         text      `key:"variant" affects:"totals" enum:"event_triggered periodic" doc:"The variant that export writes. Other commands show both."`
+	EventSlots      integer   `key:"event_slots" affects:"costs" min:"1" max:"32" doc:"E, the number of EV slots. Default 2."`
+	RecoveryPairs   integer   `key:"recovery_pairs" affects:"costs" min:"0" max:"32" doc:"R, the most T slots of recovery. Default 3."`
+	ControlSlots    integer   `key:"control_slots" affects:"costs" min:"1" max:"32" doc:"C, the number of CTRL slots. Default 2."`
+	Recovery        text      `key:"recovery" affects:"costs" enum:"competing dedicated" doc:"Shared T slots, each with its A slot, or dedicated ones with one closing A slot. Default competing."`
+	Hopping         integers  `key:"hopping" affects:"network floods" needs:"steps" readBy:"the export" min:"11" max:"26" doc:"The list of 802.15.4 channels to hop over. Default [26], or all of a per-channel trace."`
+	HoppingOrder    text      `key:"hopping_order" affects:"costs" needs:"steps" readBy:"the export" enum:"firmware sequential" doc:"How slots take channels from that list: as the firmware does (the default), or the next one in each slot."`
+	DetectCorrupted flag      `key:"detect_corrupted" affects:"event-floods" doc:"Take a corrupted frame in an EV slot for an event. Default true."`
+	FalseDetection  number    `key:"false_detection" affects:"costs" min:"0" max:"1" doc:"Probability that a node takes noise for a corrupted frame, in each EV slot. Default 0."`
 	Slots           slotsSpec `key:"slots" doc:"Settings of each slot type."`
 }
 
@@ -100,40 +96,40 @@ func (s *slotsSpec) of(t wcb.SlotType) *slotSpec {
 }
 
 type slotSpec struct {
-	N            integer                           `key:"n" min:"1" max:"255" doc:"N, transmissions by each node. Default 3 for sync and ack, else 2."`
-	Window       config.Value[config.AutoDuration] `key:"window" above:"0" max:"60" doc:"W, the slot's length, or auto (the default)."`
-	PayloadBytes integer                           `key:"payload_bytes" min:"0" max:"65535" doc:"Default 5 for data, a bit for each sensor but at least 2 in ack, 2 for each actuator in control, else 0."`
-	PDR          number                            `key:"pdr" min:"0" max:"1" doc:"Measured share of floods that reach a node."`
-	NodePDR      config.Value[[]config.Named]      `key:"node_pdr" min:"0" max:"1" doc:"The same for single nodes, as {id: pdr}. Other nodes take pdr."`
-	RadioOn      duration                          `key:"radio_on" above:"0" max:"60" doc:"Measured mean radio-on time in the slot."`
-	RadioOnQuiet duration                          `key:"radio_on_quiet" above:"0" max:"60" doc:"The same when nobody sends. Default guard + W."`
+	N            integer                           `key:"n" affects:"floods" min:"1" max:"255" doc:"N, transmissions by each node. Default 3 for sync and ack, else 2."`
+	Window       config.Value[config.AutoDuration] `key:"window" affects:"floods" above:"0" max:"60" doc:"W, the slot's length, or auto (the default)."`
+	PayloadBytes integer                           `key:"payload_bytes" affects:"floods" min:"0" max:"65535" doc:"Default 5 for data, a bit for each sensor but at least 2 in ack, 2 for each actuator in control, else 0."`
+	PDR          number                            `key:"pdr" affects:"costs" needs:"bernoulli" readBy:"the formulas" min:"0" max:"1" doc:"Measured share of floods that reach a node."`
+	NodePDR      config.Value[[]config.Named]      `key:"node_pdr" affects:"costs" needs:"bernoulli" readBy:"the formulas" min:"0" max:"1" doc:"The same for single nodes, as {id: pdr}. Other nodes take pdr."`
+	RadioOn      duration                          `key:"radio_on" affects:"costs" needs:"bernoulli" readBy:"the formulas" above:"0" max:"60" doc:"Measured mean radio-on time in the slot."`
+	RadioOnQuiet duration                          `key:"radio_on_quiet" affects:"costs" needs:"bernoulli" readBy:"the formulas" above:"0" max:"60" doc:"The same when nobody sends. Default guard + W."`
 }
 
 type networkSpec struct {
-	Channel   text                                        `key:"channel" enum:"bernoulli links physical" doc:"Channel model. Default: the one that the topology supports best."`
-	Links     config.Value[config.FileOr[[]linkSpec]]     `key:"links" doc:"A file of links, or a list of them."`
-	Positions config.Value[config.FileOr[[]positionSpec]] `key:"positions" doc:"A file of positions, or a list of them. Beside links, they only place the nodes."`
+	Channel   text                                        `key:"channel" affects:"network" enum:"bernoulli links physical" doc:"Channel model. Default: the one that the topology supports best."`
+	Links     config.Value[config.FileOr[[]linkSpec]]     `key:"links" affects:"network floods" doc:"A file of links, or a list of them."`
+	Positions config.Value[config.FileOr[[]positionSpec]] `key:"positions" affects:"network floods" doc:"A file of positions, or a list of them. Beside links, they only place the nodes."`
 	Generator generatorSpec                               `key:"generator" doc:"Made-up positions, with ids from 1."`
-	Nodes     integer                                     `key:"nodes" min:"2" max:"10000" doc:"Ids 1 to this, with no topology, for the bernoulli channel."`
-	IDs       texts                                       `key:"ids" doc:"With nodes: their ids, in place of 1 to that number."`
-	Hops      integer                                     `key:"hops" min:"1" max:"10000" doc:"With nodes: the largest hop count, for auto windows and unstated radio-on times."`
+	Nodes     integer                                     `key:"nodes" affects:"network floods" min:"2" max:"10000" doc:"Ids 1 to this, with no topology, for the bernoulli channel."`
+	IDs       texts                                       `key:"ids" affects:"network floods" doc:"With nodes: their ids, in place of 1 to that number."`
+	Hops      integer                                     `key:"hops" affects:"network floods" min:"1" max:"10000" doc:"With nodes: the largest hop count, for auto windows and unstated radio-on times."`
 
-	Symmetric     flag         `key:"symmetric" doc:"A link that is listed one way only also holds the other way. Default false."`
-	MeasuredAtDBm number       `key:"measured_at_dbm" min:"-100" max:"40" doc:"Power at which the RSSI was measured. Default radio.tx_power_dbm."`
-	Capture       number       `key:"capture" min:"0" max:"1" doc:"On the links channel, the probability that one of several different frames is decoded. Default 0.7."`
-	FadingDB      number       `key:"fading_db" min:"0" max:"15" doc:"On the physical channel, the standard deviation of a link's fixed offset on each channel that it was not measured on. Default 3."`
-	FadingSeed    integer      `key:"fading_seed" min:"0" doc:"Seed of those offsets. Default 1."`
+	Symmetric     flag         `key:"symmetric" affects:"network floods" needs:"topology" doc:"A link that is listed one way only also holds the other way. Default false."`
+	MeasuredAtDBm number       `key:"measured_at_dbm" affects:"network floods" needs:"rssi" min:"-100" max:"40" doc:"Power at which the RSSI was measured. Default radio.tx_power_dbm."`
+	Capture       number       `key:"capture" affects:"network floods" needs:"links" min:"0" max:"1" doc:"On the links channel, the probability that one of several different frames is decoded. Default 0.7."`
+	FadingDB      number       `key:"fading_db" affects:"network floods" needs:"physical" min:"0" max:"15" doc:"On the physical channel, the standard deviation of a link's fixed offset on each channel that it was not measured on. Default 3."`
+	FadingSeed    integer      `key:"fading_seed" affects:"network floods" needs:"physical" min:"0" doc:"Seed of those offsets. Default 1."`
 	PathLoss      pathLossSpec `key:"path_loss" doc:"How positions become links."`
 
-	Obstacles    config.Value[[]obstacleSpec] `key:"obstacles" doc:"Rectangles that weaken a link for each metre inside them."`
-	Walls        config.Value[[]wallSpec]     `key:"walls" doc:"Lines that weaken a link that crosses them."`
-	Interference config.Value[[]sourceSpec]   `key:"interference" doc:"Sources that are on and off by turns."`
+	Obstacles    config.Value[[]obstacleSpec] `key:"obstacles" affects:"network floods" needs:"topology" doc:"Rectangles that weaken a link for each metre inside them."`
+	Walls        config.Value[[]wallSpec]     `key:"walls" affects:"network floods" needs:"topology" doc:"Lines that weaken a link that crosses them."`
+	Interference config.Value[[]sourceSpec]   `key:"interference" affects:"network floods" needs:"steps" doc:"Sources that are on and off by turns."`
 
-	Disabled   texts                       `key:"disabled" doc:"Nodes to leave out."`
-	Failures   config.Value[[]failureSpec] `key:"failures" doc:"Nodes that stop during a simulated run."`
-	Controller text                        `key:"controller" doc:"The controller's node."`
-	Sensors    texts                       `key:"sensors" doc:"The sensors' nodes, in the order of their T slots."`
-	Actuators  texts                       `key:"actuators" doc:"The actuators' nodes, in the order of the plant's inputs."`
+	Disabled   texts                       `key:"disabled" affects:"network floods" doc:"Nodes to leave out."`
+	Failures   config.Value[[]failureSpec] `key:"failures" affects:"network" doc:"Nodes that stop during a simulated run."`
+	Controller text                        `key:"controller" affects:"network floods" doc:"The controller's node."`
+	Sensors    texts                       `key:"sensors" affects:"network floods" doc:"The sensors' nodes, in the order of their T slots."`
+	Actuators  texts                       `key:"actuators" affects:"network floods" doc:"The actuators' nodes, in the order of the plant's inputs."`
 }
 
 type linkSpec struct {
@@ -152,20 +148,20 @@ type positionSpec struct {
 }
 
 type generatorSpec struct {
-	Kind     text    `key:"kind" enum:"line grid random" doc:"A line, a grid numbered row by row, or uniform random places."`
-	Nodes    integer `key:"nodes" min:"2" max:"10000" doc:"Number of nodes."`
-	SpacingM number  `key:"spacing_m" above:"0" max:"10000" doc:"Distance between neighbours; for random, it sets the default area."`
-	Columns  integer `key:"columns" min:"1" max:"10000" doc:"Nodes in a row of the grid. Default: about a square."`
-	WidthM   number  `key:"width_m" above:"0" max:"1e7" doc:"Width of the random area."`
-	HeightM  number  `key:"height_m" above:"0" max:"1e7" doc:"Height of the random area. Default width_m."`
-	Seed     integer `key:"seed" min:"0" doc:"Seed of the random places. Default 1."`
+	Kind     text    `key:"kind" affects:"network floods" enum:"line grid random" doc:"A line, a grid numbered row by row, or uniform random places."`
+	Nodes    integer `key:"nodes" affects:"network floods" min:"2" max:"10000" doc:"Number of nodes."`
+	SpacingM number  `key:"spacing_m" affects:"network floods" above:"0" max:"10000" doc:"Distance between neighbours; for random, it sets the default area."`
+	Columns  integer `key:"columns" affects:"network floods" min:"1" max:"10000" doc:"Nodes in a row of the grid. Default: about a square."`
+	WidthM   number  `key:"width_m" affects:"network floods" above:"0" max:"1e7" doc:"Width of the random area."`
+	HeightM  number  `key:"height_m" affects:"network floods" above:"0" max:"1e7" doc:"Height of the random area. Default width_m."`
+	Seed     integer `key:"seed" affects:"network floods" min:"0" doc:"Seed of the random places. Default 1."`
 }
 
 type pathLossSpec struct {
-	At1mDB      number  `key:"at_1m_db" min:"0" max:"200" doc:"Loss at 1 m. Default 60.4, as fitted to links measured in DEPT."`
-	Exponent    number  `key:"exponent" min:"1.1" max:"10" doc:"The loss rises by 10 × this, in dB, for each tenfold distance. Default 2.14, likewise."`
-	ShadowingDB number  `key:"shadowing_db" min:"0" max:"30" doc:"Standard deviation of a fixed random loss on each pair of nodes. Default 0."`
-	Seed        integer `key:"seed" min:"0" doc:"Seed of the shadowing. Default 1."`
+	At1mDB      number  `key:"at_1m_db" affects:"network floods" needs:"topology" min:"0" max:"200" doc:"Loss at 1 m. Default 60.4, as fitted to links measured in DEPT."`
+	Exponent    number  `key:"exponent" affects:"network floods" needs:"topology" min:"1.1" max:"10" doc:"The loss rises by 10 × this, in dB, for each tenfold distance. Default 2.14, likewise."`
+	ShadowingDB number  `key:"shadowing_db" affects:"network floods" needs:"topology" min:"0" max:"30" doc:"Standard deviation of a fixed random loss on each pair of nodes. Default 0."`
+	Seed        integer `key:"seed" affects:"network floods" needs:"topology" min:"0" doc:"Seed of the shadowing. Default 1."`
 }
 
 type obstacleSpec struct {
@@ -197,36 +193,36 @@ type failureSpec struct {
 }
 
 type plantSpec struct {
-	Builtin  text     `key:"builtin" enum:"wis" doc:"The paper's five-pool irrigation channel. Keys below override its parts."`
-	TimeUnit duration `key:"time_unit" above:"0" doc:"Unit of time of the matrices and of decay rates."`
-	A        matrix   `key:"a" doc:"State matrix. Any matrix is a list of rows or a CSV file."`
-	B        matrix   `key:"b" doc:"Input matrix, a column for each actuator."`
-	X0       numbers  `key:"x0" doc:"Initial state. Default 0."`
+	Builtin  text     `key:"builtin" affects:"plant" enum:"wis" doc:"The paper's five-pool irrigation channel. Keys below override its parts."`
+	TimeUnit duration `key:"time_unit" affects:"plant" above:"0" doc:"Unit of time of the matrices and of decay rates."`
+	A        matrix   `key:"a" affects:"plant" doc:"State matrix. Any matrix is a list of rows or a CSV file."`
+	B        matrix   `key:"b" affects:"plant" doc:"Input matrix, a column for each actuator."`
+	X0       numbers  `key:"x0" affects:"plant" doc:"Initial state. Default 0."`
 
-	InputDelays durations `key:"input_delays" min:"0" doc:"For each input, the delay before it acts through b."`
-	BImmediate  matrix    `key:"b_immediate" doc:"A second input matrix, which acts with no delay."`
+	InputDelays durations `key:"input_delays" affects:"plant" min:"0" doc:"For each input, the delay before it acts through b."`
+	BImmediate  matrix    `key:"b_immediate" affects:"plant" doc:"A second input matrix, which acts with no delay."`
 
-	E            matrix                          `key:"e" doc:"Disturbance matrix. Default the identity."`
-	Disturbances config.Value[[]disturbanceSpec] `key:"disturbances" doc:"Steps of the disturbance, which starts at 0."`
+	E            matrix                          `key:"e" affects:"plant" doc:"Disturbance matrix. Default the identity."`
+	Disturbances config.Value[[]disturbanceSpec] `key:"disturbances" affects:"plant" doc:"Steps of the disturbance, which starts at 0."`
 
-	Noise           flag     `key:"noise" doc:"Switches noise on or off. Default: on if noise_std is given."`
-	NoiseStd        numbers  `key:"noise_std" min:"0" doc:"Standard deviation of each noise signal; by default there is one for each state."`
-	NoisePeriod     duration `key:"noise_period" min:"1e-4" doc:"Time for which a noise value is held. Default one epoch."`
-	NoiseToReadings matrix   `key:"noise_to_readings" doc:"How the noise signals add to the readings. Default the identity."`
-	NoiseToStates   matrix   `key:"noise_to_states" doc:"How they drive the states, as in a sensor that integrates. Default not at all."`
+	Noise           flag     `key:"noise" affects:"plant" doc:"Switches noise on or off. Default: on if noise_std is given."`
+	NoiseStd        numbers  `key:"noise_std" affects:"plant" min:"0" doc:"Standard deviation of each noise signal; by default there is one for each state."`
+	NoisePeriod     duration `key:"noise_period" affects:"plant" min:"1e-4" doc:"Time for which a noise value is held. Default one epoch."`
+	NoiseToReadings matrix   `key:"noise_to_readings" affects:"plant" doc:"How the noise signals add to the readings. Default the identity."`
+	NoiseToStates   matrix   `key:"noise_to_states" affects:"plant" doc:"How they drive the states, as in a sensor that integrates. Default not at all."`
 
-	Outputs matrix `key:"outputs" doc:"A row for each signal whose IAE counts. Default every state."`
+	Outputs matrix `key:"outputs" affects:"plant" doc:"A row for each signal whose IAE counts. Default every state."`
 
 	Design designSpec `key:"design" doc:"A simpler model of the first states, for lqr and certify."`
-	Gain   matrix     `key:"gain" doc:"u = gain · x̂."`
+	Gain   matrix     `key:"gain" affects:"plant" doc:"u = gain · x̂."`
 	LQR    lqrSpec    `key:"lqr" doc:"In place of gain: weights to compute it from."`
 
-	Sigma    number                      `key:"sigma" min:"0" max:"1000" doc:"Trigger when a sensor's error exceeds this share of its reading."`
-	Triggers config.Value[[]triggerSpec] `key:"triggers" doc:"One for each sensor, in the order of network.sensors."`
+	Sigma    number                      `key:"sigma" affects:"plant" min:"0" max:"1000" doc:"Trigger when a sensor's error exceeds this share of its reading."`
+	Triggers config.Value[[]triggerSpec] `key:"triggers" affects:"plant" doc:"One for each sensor, in the order of network.sensors."`
 
-	FixedPoint    flag    `key:"fixed_point" doc:"Send 16-bit integers, as the firmware does. Default: on if scales are given."`
-	ReadingScales numbers `key:"reading_scales" above:"0" doc:"For each state, the factor before rounding."`
-	CommandScales numbers `key:"command_scales" above:"0" doc:"For each input, the factor before rounding."`
+	FixedPoint    flag    `key:"fixed_point" affects:"plant" doc:"Send 16-bit integers, as the firmware does. Default: on if scales are given."`
+	ReadingScales numbers `key:"reading_scales" affects:"plant" above:"0" doc:"For each state, the factor before rounding."`
+	CommandScales numbers `key:"command_scales" affects:"plant" above:"0" doc:"For each input, the factor before rounding."`
 }
 
 type disturbanceSpec struct {
@@ -235,13 +231,13 @@ type disturbanceSpec struct {
 }
 
 type designSpec struct {
-	A matrix `key:"a" doc:"Its state matrix."`
-	B matrix `key:"b" doc:"Its input matrix."`
+	A matrix `key:"a" affects:"plant" doc:"Its state matrix."`
+	B matrix `key:"b" affects:"plant" doc:"Its input matrix."`
 }
 
 type lqrSpec struct {
-	Q matrix `key:"q" doc:"State weights; a flat list is a diagonal."`
-	R matrix `key:"r" doc:"Input weights; a flat list is a diagonal."`
+	Q matrix `key:"q" affects:"plant" doc:"State weights; a flat list is a diagonal."`
+	R matrix `key:"r" affects:"plant" doc:"Input weights; a flat list is a diagonal."`
 }
 
 type triggerSpec struct {
@@ -253,8 +249,8 @@ type triggerSpec struct {
 }
 
 type requirementsSpec struct {
-	MaxLatency  duration `key:"max_latency" above:"0" doc:"From the epoch's start to the end of the first CTRL slot."`
-	MaxFailure  number   `key:"max_failure" above:"0" max:"1" doc:"End-to-end failure probability of an event."`
-	MinLifetime duration `key:"min_lifetime" above:"0" doc:"Battery life of the worst node, such as 5y."`
-	MaxIAE      number   `key:"max_iae" above:"0" doc:"IAE summed over the plant's outputs."`
+	MaxLatency  duration `key:"max_latency" affects:"totals" above:"0" doc:"From the epoch's start to the end of the first CTRL slot."`
+	MaxFailure  number   `key:"max_failure" affects:"totals" above:"0" max:"1" doc:"End-to-end failure probability of an event."`
+	MinLifetime duration `key:"min_lifetime" affects:"totals" above:"0" doc:"Battery life of the worst node, such as 5y."`
+	MaxIAE      number   `key:"max_iae" affects:"totals" above:"0" doc:"IAE summed over the plant's outputs."`
 }

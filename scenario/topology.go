@@ -73,7 +73,7 @@ func (b *networkBuilder) bareNodes() *datafile.Topology {
 }
 
 func (b *networkBuilder) readFile(key string, at config.Origin, path config.Path) *datafile.Topology {
-	t, err := b.cache.topology(path)
+	t, err := b.cache.topology(path, b.findings)
 	b.check(at, key, err)
 	return t
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/wcbplan/wcbplan/internal/base/bound"
 	"github.com/wcbplan/wcbplan/internal/base/human"
 	"github.com/wcbplan/wcbplan/internal/base/textfile"
 	"github.com/wcbplan/wcbplan/montecarlo"
@@ -163,7 +164,6 @@ func (c *Calibration) baseOf(s *site, settings []scenario.Setting) (*scenario.Sc
 // settings states a loss that was never seen at its upper bound, since 0 would
 // promise that nothing fails. Like the formulas, the bound takes trials as independent.
 func (c *Calibration) settings(fromLog, withRate bool) (settings []scenario.Setting) {
-	const ruleOfThree = 3
 	set := func(key, value string) { settings = append(settings, scenario.Set(key, value)) }
 	if c.EventRate != nil && withRate {
 		set("event_rate", human.Number(c.EventRate.Mean))
@@ -177,7 +177,7 @@ func (c *Calibration) settings(fromLog, withRate bool) (settings []scenario.Sett
 			loss = cmp.Or(c.Slots[wcb.Data].Loss, c.Slots[wcb.Sync].Loss, &montecarlo.Estimate{High: 0.5})
 			c.warn("the log does not give the loss of the %s slot; that of another slot stands in", slot.Type)
 		} else if loss != nil && loss.Mean == 0 {
-			loss = &montecarlo.Estimate{High: min(ruleOfThree/float64(slot.Trials), loss.High)}
+			loss = &montecarlo.Estimate{High: min(bound.RuleOfThree/float64(slot.Trials), loss.High)}
 			c.warn("no %s flood was lost in %d trials, so its loss is stated as %s, the upper bound for independent losses", slot.Type, slot.Trials, human.Probability(loss.High))
 		}
 		if loss != nil {

@@ -57,10 +57,12 @@ func (d *decoder) decode(v reflect.Value, s *shape, n *Node) {
 	case valueForm:
 		before, value := len(d.problems), reflect.New(v.Field(0).Type()).Elem()
 		value.Set(v.Field(0))
-		if d.decode(value, s.elem, n); len(d.problems) == before {
+		d.decode(value, s.elem, n)
+		if len(d.problems) == before {
 			v.Field(0).Set(value)
 			at := v.Field(1).Addr().Interface().(*Origin)
-			if at.File, at.Line, at.Layer = d.File, n.line, d.Number; !n.patch {
+			at.File, at.Line, at.Layer = d.File, n.line, d.Number
+			if !n.patch {
 				at.Whole = d.Number
 			}
 		}
