@@ -1,17 +1,12 @@
 package main
 
 import (
-	"go/ast"
-	"go/build"
-	"go/parser"
-	"go/token"
-	"path/filepath"
+	"go/types"
+	"maps"
 	"reflect"
 	"slices"
 	"strings"
 	"testing"
-
-	"github.com/wcbplan/wcbplan/optimize"
 
 	"github.com/spf13/pflag"
 
@@ -21,6 +16,7 @@ import (
 	"github.com/wcbplan/wcbplan/internal/testkit"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"
+	"github.com/wcbplan/wcbplan/optimize"
 	"github.com/wcbplan/wcbplan/sweep"
 	"github.com/wcbplan/wcbplan/validation"
 )
@@ -30,7 +26,7 @@ import (
 func TestNoNameIsTakenAway(t *testing.T) {
 	t.Parallel()
 	const path = "testdata/names.txt"
-	names, released := slices.Concat(flagNames(), jsonKeys(), csvColumns(t), goNames()), strings.FieldsFunc(testkit.Read(t, path), func(r rune) bool { return r == '\n' })
+	names, released := slices.Concat(flagNames(), jsonKeys(), csvColumns(t), goNames(t)), strings.FieldsFunc(testkit.Read(t, path), func(r rune) bool { return r == '\n' })
 	for _, name := range released {
 		if !slices.Contains(names, name) {
 			t.Errorf("%s is gone", name)
@@ -96,57 +92,20 @@ func csvColumns(t *testing.T) (names []string) {
 	return names
 }
 
-func goNames() (names []string) {
-	for name := range mayImport {
-		for _, file := range testkit.Must(build.ImportDir(testkit.Root(name), 0)).GoFiles {
-			tree := testkit.Must(parser.ParseFile(token.NewFileSet(), filepath.Join(testkit.Root(name), file), nil, parser.SkipObjectResolution))
-			ast.FileExports(tree)
-			for _, exported := range declared(tree) {
-				if !slices.ContainsFunc(strings.Split(exported, "."), func(part string) bool { return !token.IsExported(part) }) {
-					names = append(names, "go "+name+"."+exported)
-				}
-			}
-		}
-	}
-	return names
-}
-
-// declared lists the names in a tree, with fields and methods under their type's.
-func declared(tree ast.Node) (names []string) {
-	ast.Inspect(tree, func(node ast.Node) bool {
-		var idents []*ast.Ident
-		switch n := node.(type) {
-		case *ast.FuncDecl:
-			name := n.Name.Name
-			if n.Recv != nil {
-				name = firstName(n.Recv.List[0].Type) + "." + name
-			}
+// goNames lists the exported names, with fields and methods under their type's, even if that is an alias.
+func goNames(t *testing.T) (names []string) {
+	t.Helper()
+	for _, pkg := range loadPackages(t, testkit.Root(), slices.Sorted(maps.Keys(mayImport))) {
+		for _, object := range exportedObjects(pkg) {
+			name := "go " + qualifiedName(object)
 			names = append(names, name)
-		case *ast.TypeSpec:
-			names = append(names, n.Name.Name)
-			for _, member := range declared(n.Type) {
-				names = append(names, n.Name.Name+"."+member)
+			if _, isType := object.(*types.TypeName); !isType {
+				continue
 			}
-		case *ast.ValueSpec:
-			idents = n.Names
-		case *ast.Field:
-			idents = n.Names
-		default:
-			return true
-		}
-		for _, ident := range idents {
-			names = append(names, ident.Name)
-		}
-		return false
-	})
-	return names
-}
-
-func firstName(receiver ast.Node) string {
-	for node := range ast.Preorder(receiver) {
-		if ident, ok := node.(*ast.Ident); ok {
-			return ident.Name
+			for _, member := range members(object.Type()) {
+				names = append(names, name+"."+member.Name())
+			}
 		}
 	}
-	return ""
+	return names
 }
