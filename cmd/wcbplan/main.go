@@ -84,10 +84,21 @@ Exit status: 0 done, 1 a check failed, 2 bad input.`,
 	flags.StringVar(&a.format, "format", "", "table, json or csv (default table)")
 	flags.Uint64Var(&a.seed, "seed", 1, "seed of all randomness")
 	flags.IntVar(&a.workers, "workers", 0, "cores to use (default all)")
-	root.AddCommand(
-		a.reportCommand(), a.modelCommand(), a.breakEvenCommand(), a.simulateCommand(), a.floodCommand(), a.validateCommand(), a.fitCommand(),
-		a.sweepCommand(), a.mergeCommand(), a.optimizeCommand(), a.certifyCommand(), a.designTriggerCommand(),
-		a.initCommand(), a.topologyCommand(), a.schemaCommand(), a.exportCommand(), a.calibrateCommand(),
-	)
+	addGroup(root, "Describe a site", a.initCommand(), a.topologyCommand(), a.fitCommand(), a.schemaCommand())
+	addGroup(root, "Get answers",
+		a.reportCommand(), a.modelCommand(), a.breakEvenCommand(), a.simulateCommand(), a.floodCommand())
+	addGroup(root, "Check them", a.validateCommand(), a.certifyCommand())
+	addGroup(root, "Find a better design",
+		a.sweepCommand(), a.mergeCommand(), a.optimizeCommand(), a.designTriggerCommand())
+	addGroup(root, "Work with the firmware", a.exportCommand(), a.calibrateCommand())
 	return root
+}
+
+// addGroup adds commands that --help lists under one title.
+func addGroup(root *cobra.Command, title string, commands ...*cobra.Command) {
+	root.AddGroup(&cobra.Group{ID: title, Title: title + ":"})
+	for _, c := range commands {
+		c.GroupID = title
+		root.AddCommand(c)
+	}
 }
