@@ -10,13 +10,26 @@ import (
 	"github.com/wcbplan/wcbplan/internal/base/textfile"
 )
 
+// tomlOrigin is how a table or list was given, which decides what may add to it.
+type tomlOrigin int
+
+const (
+	implied     tomlOrigin = iota // only passed through, as a in [a.b]
+	byHeader                      // [a] or [[a]]
+	byDottedKey                   // a.b = 1
+	byValue                       // a = {b = 1} or a = [1], to which nothing may add
+)
+
 type tomlBuilder struct {
-	lines textfile.Lines
-	line  int // of the last key
+	name     string
+	lines    textfile.Lines
+	line     int // of the last key
+	origins  map[*Node]tomlOrigin
+	repeated error // the first table that was given twice
 }
 
 func parseTOML(name string, data []byte) (*Node, error) {
-	b := tomlBuilder{lines: textfile.NewLines(data)}
+	b := tomlBuilder{name: name, lines: textfile.NewLines(data), origins: map[*Node]tomlOrigin{}}
 	// The parser recurses once for each bracket that is open.
 	if depth := openBrackets(data); depth > 1000 {
 		return nil, textfile.Errorf(name, 0, "invalid TOML: nested too deeply")
@@ -31,11 +44,19 @@ func parseTOML(name string, data []byte) (*Node, error) {
 		case unstable.Table:
 			parent, key := b.descend(root, e)
 			table = b.child(parent, key, mapNode)
+			if b.origins[table] != implied {
+				b.refuseRepeat(key, table)
+			}
+			b.origins[table], table.line = byHeader, b.line
 		case unstable.ArrayTable:
 			parent, key := b.descend(root, e)
 			list := b.child(parent, key, listNode)
 			table = &Node{kind: mapNode, line: b.line}
+			b.origins[table] = byHeader
 			list.items = append(list.items, table)
+		}
+		if b.repeated != nil {
+			return nil, b.repeated
 		}
 	}
 	if err := p.Error(); err != nil {
@@ -71,22 +92,45 @@ func (b *tomlBuilder) descend(table *Node, e *unstable.Node) (parent *Node, key 
 		if parts.IsLast() {
 			break
 		}
-		if i := slices.Index(table.keys, key); i >= 0 && table.items[i].kind == listNode && len(table.items[i].items) > 0 {
-			if last := table.items[i].items[len(table.items[i].items)-1]; last.kind == mapNode {
-				table = last
-				continue
+		table = b.enter(table, key)
+		if e.Kind == unstable.KeyValue {
+			if b.origins[table] == byHeader {
+				b.refuseRepeat(key, table)
 			}
+			b.origins[table] = byDottedKey
 		}
-		table = b.child(table, key, mapNode)
 	}
 	return table, key
+}
+
+// enter finds or adds the table under a key. Of a list of tables, that is the last.
+func (b *tomlBuilder) enter(parent *Node, key string) *Node {
+	i := slices.Index(parent.keys, key)
+	if i >= 0 && parent.items[i].kind == listNode {
+		tables := b.child(parent, key, listNode).items
+		if len(tables) > 0 && tables[len(tables)-1].kind == mapNode {
+			return tables[len(tables)-1]
+		}
+	}
+	return b.child(parent, key, mapNode)
+}
+
+func (b *tomlBuilder) refuseRepeat(key string, first *Node) {
+	if b.repeated == nil {
+		b.repeated = textfile.Errorf(b.name, b.line,
+			"invalid TOML: %q is given twice, first on line %d; keep all of it in one place", key, first.line)
+	}
 }
 
 // child finds or adds a container. A clash of kinds leaves the key twice, which
 // decoding reports.
 func (b *tomlBuilder) child(parent *Node, key string, k kind) *Node {
 	if i := slices.Index(parent.keys, key); i >= 0 && parent.items[i].kind == k {
-		return parent.items[i]
+		found := parent.items[i]
+		if b.origins[found] == byValue {
+			b.refuseRepeat(key, found)
+		}
+		return found
 	}
 	n := &Node{kind: k, line: b.line}
 	parent.put(key, n)
@@ -102,11 +146,13 @@ func (b *tomlBuilder) value(v *unstable.Node) *Node {
 	n := &Node{kind: scalarNode, line: b.line, text: string(v.Data)}
 	switch v.Kind {
 	case unstable.Array:
+		b.origins[n] = byValue
 		n.kind, n.text = listNode, ""
 		for items := v.Children(); items.Next(); {
 			n.items = append(n.items, b.value(items.Node()))
 		}
 	case unstable.InlineTable:
+		b.origins[n] = byValue
 		n.kind, n.text = mapNode, ""
 		for pairs := v.Children(); pairs.Next(); {
 			b.assign(n, pairs.Node())
