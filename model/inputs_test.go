@@ -3,6 +3,7 @@ package model_test
 import (
 	"math"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/wcbplan/wcbplan/internal/testkit"
@@ -16,9 +17,11 @@ const twoSensorStar = `{version: 1, epoch: 10s, event_rate: 0.1, protocol: {slot
 	links: [{src: a, dst: b, prr: 0.5}, {src: a, dst: c, prr: 0.5}]}}`
 
 func TestAStatedRadioOnTimeHoldsOnATopology(t *testing.T) {
-	s := testkit.Parse(t, twoSensorStar, "protocol.slots.sync.radio_on", "1.5ms")
-	r := testkit.Must(model.Solve(t.Context(), s, model.Options{Floods: 100}))
+	lossless := strings.ReplaceAll(twoSensorStar, "prr: 0.5", "prr: 1")
+	s := testkit.Parse(t, lossless, "protocol.slots.sync.radio_on", "1.5ms")
+	r := testkit.Must(model.Solve(t.Context(), s, model.Options{Floods: 2000}))
 	testkit.Near(t, "S slot", r.Slots[wcb.Sync].RadioOnMs, 1.5, 1e-9)
+	testkit.Near(t, "S phase", r.Periodic.PhasesMs.Sync, 1.5, 1e-3)
 }
 
 func TestAnEventIsMissedOnlyIfEverySenderIs(t *testing.T) {
