@@ -183,7 +183,7 @@ func listPoints(p *page, r *sweep.Result) {
 
 // sweepCommand is made from the result alone, so merged shards give the same page.
 func sweepCommand(r *sweep.Result) string {
-	words := []string{"wcbplan", "sweep", "scenario.yaml", "--seed", fmt.Sprint(r.Origin.Seed)}
+	words := []string{"wcbplan", "sweep", "scenario.yaml", "--no-config", "--seed", fmt.Sprint(r.Origin.Seed)}
 	for _, axis := range r.Axes {
 		words = append(words, "--vary", axis.String())
 	}

@@ -23,6 +23,9 @@ type app struct {
 	warned         map[string]bool
 	afterInterrupt string // what to tell the user besides
 
+	command   *cobra.Command // the one that runs
+	notedSets bool
+
 	sets    []string
 	format  string
 	seed    uint64
@@ -50,6 +53,7 @@ func (a *app) checkFlags() error {
 }
 
 func (a *app) settings() (settings []scenario.Setting) {
+	a.noteSets()
 	for _, setting := range a.sets {
 		key, value, _ := strings.Cut(setting, "=")
 		settings = append(settings, scenario.Set(key, value))
@@ -126,6 +130,11 @@ func (c count) Set(text string) error {
 	return nil
 }
 
+func (c count) Restore(text string) (err error) {
+	*c.value, err = strconv.Atoi(text)
+	return err
+}
+
 // share is a flag that takes a fraction between 0 and 1, or a percentage.
 type share struct{ value *float64 }
 
@@ -143,6 +152,11 @@ func (s share) Set(text string) error {
 	}
 	*s.value = v
 	return nil
+}
+
+func (s share) Restore(text string) (err error) {
+	*s.value, err = strconv.ParseFloat(text, 64)
+	return err
 }
 
 // above is a flag that takes a finite number above a limit.
@@ -163,6 +177,11 @@ func (a above) Set(text string) error {
 	return nil
 }
 
+func (a above) Restore(text string) (err error) {
+	*a.value, err = strconv.ParseFloat(text, 64)
+	return err
+}
+
 var simulationFlagNames = []string{"runs", "rare", "precision", "budget"}
 
 func (a *app) simulationFlags(c *cobra.Command) {
@@ -179,14 +198,4 @@ func (a *app) simulationOptions() montecarlo.Options {
 	return montecarlo.Options{
 		Runs: sim.Runs, Rare: sim.Rare, Precision: sim.Precision, Budget: sim.Budget, Seed: a.seed, Workers: a.workers, Progress: a.progress("simulating"),
 	}
-}
-
-// refuse fails if any of some flags was given, since it would have no effect.
-func refuse(c *cobra.Command, why string, names ...string) error {
-	for _, name := range names {
-		if c.Flags().Changed(name) {
-			return fmt.Errorf("--%s %s", name, why)
-		}
-	}
-	return nil
 }

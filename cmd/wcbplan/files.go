@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/wcbplan/wcbplan/internal/base/human"
+	"github.com/wcbplan/wcbplan/internal/base/settings"
 	"github.com/wcbplan/wcbplan/internal/base/table"
 	"github.com/wcbplan/wcbplan/internal/base/textfile"
 	"github.com/wcbplan/wcbplan/internal/feature/firmware"
@@ -44,6 +45,7 @@ func (a *app) initCommand() *cobra.Command {
 	}
 	a.fileFlag(c)
 	c.Flags().StringVar(&from, "from", "", "read the firmware's settings from a `FILE`, without executing it")
+	settings.LeaveSharedTo("flood", c.Flag("from"))
 	return c
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/wcbplan/wcbplan/internal/base/human"
+	"github.com/wcbplan/wcbplan/internal/base/settings"
 	"github.com/wcbplan/wcbplan/internal/base/table"
 	"github.com/wcbplan/wcbplan/internal/feature/summary"
 	"github.com/wcbplan/wcbplan/montecarlo"
@@ -24,6 +25,11 @@ func (a *app) floodCommand() *cobra.Command {
 		func(c *cobra.Command, s *scenario.Scenario) error {
 			for o.Slot < wcb.SlotTypes && o.Slot.String() != strings.ToLower(slot) {
 				o.Slot++
+			}
+			if o.Slot != wcb.Event && o.Slot != wcb.Data {
+				if err := dropShared(c, "senders"); err != nil {
+					return err
+				}
 			}
 			switch sensors := len(s.Network.Roles.Sensors); {
 			case o.Slot == wcb.SlotTypes:
@@ -52,6 +58,7 @@ func (a *app) floodCommand() *cobra.Command {
 	flags.Var(count{&o.Senders, 1}, "senders", "in place of --from: how many sensors initiate, drawn afresh for each flood")
 	flags.Var(count{&o.Floods, 2}, "floods", "number of floods")
 	flags.Var(count{&o.Repeats, 1}, "repeats", "slots in a row that carry each flood")
+	settings.Alternatives(c.Flag("from"), c.Flag("senders"))
 	return c
 }
 

@@ -17,6 +17,7 @@ import (
 
 	"github.com/wcbplan/wcbplan/etc"
 	"github.com/wcbplan/wcbplan/internal/base/release"
+	"github.com/wcbplan/wcbplan/internal/base/settings"
 	"github.com/wcbplan/wcbplan/internal/base/table"
 )
 
@@ -45,7 +46,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
-	err := root.ExecuteContext(ctx)
+	c, err := root.ExecuteContextC(ctx)
 	a.bar.clear()
 	if err == nil {
 		return statusDone
@@ -56,6 +57,8 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		status = statusCheckFailed
 	} else if ctx.Err() != nil {
 		status, err = statusInterrupted, errors.New("interrupted"+a.afterInterrupt)
+	} else {
+		err = settings.Explain(c, err)
 	}
 	for line := range strings.SplitSeq(strings.TrimSpace(err.Error()), "\n") {
 		a.note("wcbplan: " + table.Printable(strings.ReplaceAll(line, "\t", "  ")))
@@ -72,9 +75,12 @@ func (a *app) commands() *cobra.Command {
 SCENARIO is a preset (hall, dept) or a YAML, TOML or JSON file.
 Start with "wcbplan report -o report.html", then "wcbplan init > site.yaml".
 
+A flag that is left out comes from a variable such as WCBPLAN_WORKERS, or else from the
+file of --config, whose keys are flag names, at the top or under a command's name.
+
 Exit status: 0 done, 1 a check failed, 2 bad input.`,
 		Version: release.Version, SilenceErrors: true, SilenceUsage: true,
-		PersistentPreRunE: func(*cobra.Command, []string) error { return a.checkFlags() },
+		PersistentPreRunE: func(c *cobra.Command, _ []string) error { return a.prepareFlags(c) },
 	}
 	root.SetFlagErrorFunc(func(c *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see \"%s --help\"", err, c.CommandPath())
@@ -84,6 +90,7 @@ Exit status: 0 done, 1 a check failed, 2 bad input.`,
 	flags.StringVar(&a.format, "format", "", "table, json or csv (default table)")
 	flags.Uint64Var(&a.seed, "seed", 1, "seed of all randomness")
 	flags.IntVar(&a.workers, "workers", 0, "cores to use (default all)")
+	settings.AddFlags(root)
 	addGroup(root, "Describe a site", a.initCommand(), a.topologyCommand(), a.fitCommand(), a.schemaCommand())
 	addGroup(root, "Get answers",
 		a.reportCommand(), a.modelCommand(), a.breakEvenCommand(), a.simulateCommand(), a.floodCommand())

@@ -4,9 +4,12 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
@@ -15,7 +18,22 @@ import (
 )
 
 // TestMain also puts the program on the PATH, as wcbplan.
-func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"wcbplan": main}) }
+func TestMain(m *testing.M) { testscript.Main(withoutSettings{m}, map[string]func(){"wcbplan": main}) }
+
+// withoutSettings keeps the developer's own variables and configuration file from the tests.
+type withoutSettings struct{ m *testing.M }
+
+func (w withoutSettings) Run() int {
+	ofTheTests := []string{"WCBPLAN_UPDATE", "WCBPLAN_SCREENSHOTS", "WCBPLAN_RELEASE_SOURCE"}
+	for _, entry := range os.Environ() {
+		name, _, _ := strings.Cut(entry, "=")
+		if strings.HasPrefix(name, "WCBPLAN_") && !slices.Contains(ofTheTests, name) {
+			testkit.Must(0, os.Unsetenv(name))
+		}
+	}
+	testkit.Must(0, os.Setenv("WCBPLAN_CONFIG", os.DevNull))
+	return w.m.Run()
+}
 
 func TestScripts(t *testing.T) {
 	t.Parallel()

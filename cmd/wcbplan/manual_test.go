@@ -47,7 +47,12 @@ func TestTheManualsLinksCommandsAndScenariosAreValid(t *testing.T) {
 			}
 		}
 		for _, yaml := range blocks(page, "yaml") {
-			testkit.Parse(t, yaml)
+			if strings.HasPrefix(yaml, "# config.yaml") {
+				config := testkit.Write(t, t.TempDir(), "config.yaml", yaml)
+				wcbplan(t, "sweep", "hall", "--config", config, "--simulate=false", "--slurm=false")
+			} else {
+				testkit.Parse(t, yaml)
+			}
 		}
 		for _, line := range commands.FindAllStringSubmatch(strings.Join(blocks(page, "sh"), "")+strings.ReplaceAll(page, "\nwcbplan", "\n"), -1) {
 			c, _, err := (&app{}).commands().Find([]string{line[1]})

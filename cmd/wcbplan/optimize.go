@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/wcbplan/wcbplan/internal/base/settings"
 	"github.com/wcbplan/wcbplan/optimize"
 
 	"github.com/spf13/cobra"
@@ -38,7 +39,7 @@ The status is 1 unless a design is confirmed.`,
 			if _, err := a.outputFormat(); err != nil {
 				return err
 			}
-			command := []string{"wcbplan", "optimize", "scenario.yaml", "--seed", fmt.Sprint(a.seed)}
+			command := []string{"wcbplan", "optimize", "scenario.yaml", "--no-config", "--seed", fmt.Sprint(a.seed)}
 			for _, text := range vary {
 				if err := addToSpace(&o.Space, text); err != nil {
 					return fmt.Errorf("--vary %w", err)
@@ -55,6 +56,7 @@ The status is 1 unless a design is confirmed.`,
 		})
 	c.Aliases = []string{"optimise"}
 	c.Flags().StringArrayVar(&vary, "vary", nil, "the values to try for a parameter, as `KEY=VALUES` (repeatable)")
+	settings.LeaveSharedTo("sweep", c.Flag("vary"))
 	c.Flags().Var(count{&o.Budget, 1}, "budget", "the most slots to simulate for confirming one design (default 1e7, less above 40 nodes)")
 	a.outputFlag(c)
 	a.writeFlag(c, "the choice")

@@ -16,6 +16,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/wcbplan/wcbplan/internal/base/atomicfile"
+	"github.com/wcbplan/wcbplan/internal/base/settings"
 	"github.com/wcbplan/wcbplan/internal/base/table"
 	"github.com/wcbplan/wcbplan/scenario"
 )
@@ -71,6 +72,7 @@ func (a *app) writeFlag(c *cobra.Command, what string) {
 func (a *app) writeFlagOnly(c *cobra.Command) {
 	a.writeFlag(c, "the result")
 	c.Flags().StringVarP(&a.write, "output", "o", "", "the same as --write `FILE`")
+	settings.Alternatives(c.Flag("write"), c.Flag("output"))
 }
 
 func (a *app) checkFiles() error {

@@ -66,7 +66,7 @@ func (a *app) writeReport(c *cobra.Command, w io.Writer, s *scenario.Scenario, r
 		simulation.Runs = montecarlo.DefaultRuns
 	}
 	// The page carries the resolved scenario, so the command needs no --set.
-	command := append([]string{"wcbplan", "report", "scenario.yaml", "--seed", fmt.Sprint(a.seed)}, summary.Flags(simulation)...)
+	command := append([]string{"wcbplan", "report", "scenario.yaml", "--no-config", "--seed", fmt.Sprint(a.seed)}, summary.Flags(simulation)...)
 	if o.Tolerance != validation.DefaultTolerance || o.FailureFactor != validation.DefaultFailureFactor {
 		command = append(command, "--tolerance", fmt.Sprint(o.Tolerance), "--failure-factor", fmt.Sprint(o.FailureFactor))
 	}

@@ -111,10 +111,11 @@ func (c *cluster) submit(ctx context.Context, shards []int, name string, f sweep
 	return c.wait(ctx)
 }
 
+// script names every setting in force, and ignores those that it finds on the node.
 func (c *cluster) script(name string, f sweepFlags) ([]byte, error) {
 	program, programErr := os.Executable()
 	here, hereErr := os.Getwd()
-	words := []string{program, "sweep", fmt.Sprint("--seed=", c.seed)}
+	words := []string{program, "sweep", "--no-config", fmt.Sprint("--seed=", c.seed)}
 	for _, setting := range c.sets {
 		words = append(words, "--set="+setting)
 	}

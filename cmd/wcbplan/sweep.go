@@ -70,12 +70,12 @@ func (f sweepFlags) check(c *cobra.Command) (err error) {
 		return errors.New("nothing to vary; add a flag like --vary event_rate=0:1:0.1")
 	}
 	if !f.simulate {
-		err = refuse(c, "only goes with --simulate; add that", simulationFlagNames...)
+		err = errors.Join(refuseWithout(c, "simulate", simulationFlagNames...), dropShared(c, "epochs"))
 	}
 	if f.slurm {
 		return errors.Join(err, refuse(c, "does not go with --slurm; use --shards N", "shard"))
 	}
-	return errors.Join(err, refuse(c, "only goes with --slurm; add that", "shards", "sbatch"))
+	return errors.Join(err, refuseWithout(c, "slurm", "shards", "sbatch"))
 }
 
 func (a *app) newJob(name string, f sweepFlags) (*sweep.Job, error) {

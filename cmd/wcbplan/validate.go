@@ -100,7 +100,7 @@ func (a *app) validatePaper(c *cobra.Command, args []string, deptLinks string) e
 		rows.Add(slices.Concat([]string{row.Source, row.Testbed, row.Figure, row.Unit, table.Number(row.Published)}, estimateCells(row.Ours),
 			[]string{row.Tolerance, string(row.Verdict), string(row.Basis), row.Cause, row.KnownBand, row.Restates})...)
 	}
-	command := []string{"wcbplan", "validate", "--paper", "--seed", fmt.Sprint(a.seed), "-o", "paper.html"}
+	command := []string{"wcbplan", "validate", "--paper", "--no-config", "--seed", fmt.Sprint(a.seed), "-o", "paper.html"}
 	if deptLinks != "" {
 		command = append(command, "--dept-links", deptLinks)
 	}

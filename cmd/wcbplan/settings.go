@@ -1,0 +1,78 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/wcbplan/wcbplan/internal/base/settings"
+	"github.com/wcbplan/wcbplan/internal/base/table"
+)
+
+// prepareFlags fills in the flags from variables and the configuration file, and checks them.
+func (a *app) prepareFlags(c *cobra.Command) error {
+	warnings, err := settings.Apply(c)
+	a.warn(warnings...)
+	if err != nil {
+		return err
+	}
+	a.command = c
+	return a.checkFlags()
+}
+
+// noteSets tells of changes to the scenario that are not on the command line, as one
+// that is forgotten would change every answer unseen.
+func (a *app) noteSets() {
+	if a.notedSets || len(a.sets) == 0 {
+		return
+	}
+	a.notedSets = true
+	if _, source := settings.Origin(a.command.Flag("set")); source != "" {
+		a.note(table.Printable(fmt.Sprintf("with --set %s, from %s", strings.Join(a.sets, " --set "), source)))
+	}
+}
+
+// given reports whether a flag has a value from the command line, a variable or the file.
+func (a *app) given(c *cobra.Command, name string) bool { return c.Flags().Changed(name) }
+
+// refuse fails if any of some flags was given, since it would have no effect. Those that
+// were set for all commands go back to their defaults, so call it before they are read.
+func refuse(c *cobra.Command, why string, names ...string) error {
+	if err := dropShared(c, names...); err != nil {
+		return err
+	}
+	for _, name := range names {
+		if c.Flags().Changed(name) {
+			return fmt.Errorf("--%s %s", name, why)
+		}
+	}
+	return nil
+}
+
+// dropShared puts flags back to their defaults if they were set for all commands.
+func dropShared(c *cobra.Command, names ...string) error {
+	return drop(c, settings.Layer.Shared, names)
+}
+
+// refuseWithout refuses flags that need a switch which is off. Turning the switch off in a
+// higher layer takes them along, so that --slurm=false runs a file's sweep here.
+func refuseWithout(c *cobra.Command, needed string, names ...string) error {
+	switchLayer, _ := settings.Origin(c.Flag(needed))
+	if err := drop(c, func(layer settings.Layer) bool { return layer < switchLayer }, names); err != nil {
+		return err
+	}
+	return refuse(c, "only goes with --"+needed+"; add that", names...)
+}
+
+func drop(c *cobra.Command, from func(settings.Layer) bool, names []string) error {
+	for _, name := range names {
+		if layer, _ := settings.Origin(c.Flag(name)); layer == settings.Default || !from(layer) {
+			continue
+		}
+		if err := settings.Withdraw(c.Flag(name)); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,181 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"html"
+	"io"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+	"golang.org/x/text/encoding/unicode"
+
+	"github.com/wcbplan/wcbplan/internal/base/settings"
+	"github.com/wcbplan/wcbplan/internal/testkit"
+)
+
+func configFile(t *testing.T, text string) string {
+	t.Helper()
+	return testkit.Write(t, t.TempDir(), "config.yaml", text)
+}
+
+// prepared returns a command as it is just before it runs.
+func prepared(t *testing.T, name string, args ...string) (*app, *cobra.Command) {
+	t.Helper()
+	a := &app{stdout: io.Discard, stderr: io.Discard}
+	c, _, err := a.commands().Find([]string{name})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := c.ParseFlags(args); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := settings.Apply(c); err != nil {
+		t.Fatal(err)
+	}
+	return a, c
+}
+
+func TestEveryFlagCanBeSetInAFileAndWithdrawn(t *testing.T) {
+	t.Parallel()
+	for _, command := range (&app{}).commands().Commands() {
+		_, plain := prepared(t, command.Name())
+		plain.Flags().VisitAll(func(flag *pflag.Flag) {
+			if strings.HasSuffix(flag.Name, "config") {
+				return
+			}
+			value := ""
+			for _, value = range []string{"123", "0.25", "true", "6dB", "3s"} {
+				if flag.Value.Set(value) == nil {
+					break
+				}
+			}
+			text := command.Name() + ": {" + flag.Name + ": " + value + "}"
+			a, c := prepared(t, command.Name(), "--config", configFile(t, text))
+			set := c.Flag(flag.Name)
+			if got := set.Value.String(); got != flag.Value.String() || !a.given(c, flag.Name) {
+				t.Errorf("%s gives %s", text, got)
+			}
+			if err := settings.Withdraw(set); err != nil || set.Value.String() != set.DefValue || a.given(c, flag.Name) {
+				t.Errorf("%s leaves %s when it is withdrawn: %v", text, set.Value, err)
+			}
+		})
+	}
+}
+
+func TestASettingThatRepeatsTheDefaultIsGiven(t *testing.T) {
+	t.Parallel()
+	a, c := prepared(t, "report", "--config", configFile(t, "rare: false"))
+	if !a.given(c, "rare") || a.given(c, "runs") {
+		t.Errorf("given: rare %v, runs %v", a.given(c, "rare"), a.given(c, "runs"))
+	}
+}
+
+func TestConfigurationFilesAreReadAsSaved(t *testing.T) {
+	t.Parallel()
+	const text = "---\r\nseed: 18446744073709551615\r\nsweep:\r\n---\r\n"
+	utf16 := testkit.Must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(text))
+	for _, saved := range []string{text, "\ufeff" + text, utf16, "\ufeff{\n\t\"seed\": 18446744073709551615\n}"} {
+		if a, _ := prepared(t, "model", "--config", configFile(t, saved)); a.seed != 1<<64-1 {
+			t.Errorf("%q gives the seed %d", saved, a.seed)
+		}
+	}
+}
+
+func TestBadConfigurationFilesAreRefused(t *testing.T) {
+	t.Parallel()
+	for text, want := range map[string]string{
+		"seed: 2\nwrokers: 2":            `config.yaml:2: unknown key "wrokers"; did you mean "workers"?`,
+		"colour:":                        `config.yaml:1: unknown key "colour"`,
+		"colour: {}":                     `config.yaml:1: unknown key "colour"`,
+		"seed: 2\nSeed: 3":               `config.yaml:2: unknown key "Seed"; did you mean "seed"?`,
+		"sweep.runs: 2":                  `config.yaml:1: unknown key "sweep.runs"`,
+		"model:\n  runs: 2":              `config.yaml:2: unknown key "runs" under "model"`,
+		"help: true":                     `config.yaml:1: unknown key "help"`,
+		"config: other.yaml":             `config.yaml:1: "config" cannot be given in a file`,
+		"seed: 2\nseed: 3":               `config.yaml:2: "seed" is given twice`,
+		"optimize:\noptimise:":           `config.yaml:2: "optimize" is given twice`,
+		"seed: 2\n---\nseed: 3":          `config.yaml:2: a second YAML document`,
+		"seed:":                          `config.yaml:1: "seed" has no value`,
+		"seed: [1, 2]":                   `config.yaml:1: "seed" takes a single value`,
+		"set: {epoch: 30s}":              `config.yaml:1: "set" takes a list`,
+		"set: &loop [*loop]":             `config.yaml:1: "set" takes a list`,
+		"sweep: 3":                       `config.yaml:1: "sweep" is a command`,
+		"- seed":                         `config.yaml:1: expected flags`,
+		"seed: [":                        `config.yaml: is not valid YAML`,
+		"sweep:\n\truns: 2":              `in place of tabs`,
+		"seed: -1":                       `config.yaml:1: "-1" is no value for --seed`,
+		"workers: true":                  `config.yaml:1: "true" is no value for --workers`,
+		"floods: 200.7":                  `config.yaml:1: "200.7" is no value for --floods`,
+		"floods: .nan":                   `config.yaml:1: ".nan" is no value for --floods`,
+		"paper: maybe":                   `config.yaml:1: "maybe" is no value for --paper; give true or false`,
+		"workers: -1":                    `--workers comes from `,
+		"write: fitted.json":             `--write comes from `,
+		"fit: {write: a.yml, output: b}": `give "output" or "write", not both`,
+	} {
+		var stderr bytes.Buffer
+		status := run(t.Context(), []string{"fit", "--config", configFile(t, text)}, io.Discard, &stderr)
+		if status != statusBadInput || !strings.Contains(stderr.String(), want) {
+			t.Errorf("%q: status %d, %s", text, status, &stderr)
+		}
+	}
+}
+
+// otherSettings would each change a result, or stop the command.
+const otherSettings = `export WCBPLAN_CONFIG=missing.yaml WCBPLAN_SET=epoch=9s WCBPLAN_EPOCHS=9 WCBPLAN_RARE=true; `
+
+func TestAPagesCommandDependsOnNoSettings(t *testing.T) {
+	t.Parallel()
+	config := configFile(t, `
+seed: 7
+runs: 2
+epochs: 50
+tolerance: 20%
+set: [protocol.event_slots=3, requirements.max_failure=0.5]
+sweep: {vary: "epoch=15s,30s", simulate: true}
+optimize: {vary: ["n=2,3", "spare_steps=0"], budget: 1e5}
+`)
+	for _, name := range []string{"report", "sweep", "optimize"} {
+		dir := t.TempDir()
+		first := filepath.Join(dir, "first.html")
+		wcbplan(t, name, example("slot-times"), "--config", config, "-o", first)
+		page := testkit.Read(t, first)
+		testkit.Write(t, dir, "scenario.yaml", embeddedScenario(t, page))
+		command := regexp.MustCompile(`<pre id="command">(.*)</pre>`).FindStringSubmatch(page)[1]
+		shellIn(t, dir, otherSettings+html.UnescapeString(command))
+		if !strings.Contains(command, "--seed 7") || testkit.Read(t, filepath.Join(dir, name+".html")) != page {
+			t.Errorf("%s gives another page", command)
+		}
+	}
+}
+
+func TestASlurmScriptDependsOnNoSettings(t *testing.T) {
+	t.Parallel()
+	config := configFile(t, `{seed: 7, runs: 2, epochs: 20, set: "name=a,b"}`)
+	dir := t.TempDir()
+	a, _ := prepared(t, "sweep", "--config", config)
+	c := &cluster{app: a, dir: dir, shards: 1}
+	script := string(testkit.Must(c.script("hall", sweepFlags{vary: []string{"epoch=15s,30s"}, simulate: true})))
+	// This process is the test, and the program is on the PATH.
+	script = strings.Replace(script, testkit.Must(os.Executable()), "wcbplan", 1)
+	shellIn(t, dir, otherSettings+"SLURM_ARRAY_TASK_ID=1\n"+script)
+	want := wcbplan(t, "sweep", "hall", "--config", config, "--vary=epoch=15s,30s", "--simulate", "--shard=1/1")
+	if testkit.Read(t, c.shardFile(1)) != string(want) {
+		t.Errorf("another shard comes of\n%s", script)
+	}
+}
+
+func embeddedScenario(t *testing.T, page string) string {
+	t.Helper()
+	var data struct{ Files map[string]string }
+	text := regexp.MustCompile(`(?s)<script id="data"[^>]*>(.*?)</script>`).FindStringSubmatch(page)[1]
+	if err := json.Unmarshal([]byte(text), &data); err != nil {
+		t.Fatal(err)
+	}
+	return data.Files["scenario.yaml"]
+}
