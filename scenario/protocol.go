@@ -51,7 +51,40 @@ func (s *Scenario) resolveProtocol(f *findings) {
 	if active := p.Active(wcb.EventTriggered, len(s.Network.Roles.Sensors)); p.Epoch < active {
 		f.fail(spec.Epoch.Origin, "epoch", "%s is shorter than the active part of an epoch, %.1f ms; lengthen it, or use fewer or shorter slots",
 			config.FormatDuration(p.Epoch), ms(active))
+		return
 	}
+	s.checkRadioOnFits(f)
+}
+
+// checkRadioOnFits refuses stated radio-on times that could give a duty cycle above 1.
+func (s *Scenario) checkRadioOnFits(f *findings) {
+	p := &s.Protocol
+	total := 2 * wcb.WideGuard // at a node that lost sync
+	var worst wcb.SlotType
+	var worstExcess time.Duration
+	for _, e := range p.Schedule(wcb.EventTriggered, len(s.Network.Roles.Sensors)) {
+		m, whole := s.Measured[e.Type], p.Slots[e.Type].Guard+p.Slots[e.Type].Window
+		excess := max(m.RadioOn-whole, m.RadioOnQuiet-whole, 0)
+		total += whole + excess
+		if excess > worstExcess {
+			worst, worstExcess = e.Type, excess
+		}
+	}
+	if total > p.Epoch {
+		key, at := s.longerRadioOn(worst)
+		f.fail(at, key, "lets the radio be on for %.1f ms in an epoch of %s; "+
+			"give the time in one slot, whose window is %.3g ms",
+			ms(total), config.FormatDuration(p.Epoch), ms(p.Slots[worst].Window))
+	}
+}
+
+// longerRadioOn names the longer of a slot type's two stated radio-on times.
+func (s *Scenario) longerRadioOn(t wcb.SlotType) (key string, at config.Origin) {
+	stated, m := s.source.spec.Protocol.Slots.of(t), s.Measured[t]
+	if m.RadioOnQuiet > m.RadioOn {
+		return slotKey(t, "radio_on_quiet"), stated.RadioOnQuiet.Origin
+	}
+	return slotKey(t, "radio_on"), stated.RadioOn.Origin
 }
 
 func ms(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }
@@ -161,7 +194,8 @@ func (s *Scenario) resolveWindow(t wcb.SlotType, hops int, f *findings) {
 	}
 	// The firmware listens a few ticks beyond the window.
 	if m := s.Measured[t]; max(m.RadioOn, m.RadioOnQuiet) > slot.Window+4*slot.Guard {
-		f.warn("%s is longer than the slot's window of %.3g ms", slotKey(t, "radio_on"), ms(slot.Window))
+		key, _ := s.longerRadioOn(t)
+		f.warn("%s is longer than the slot's window of %.3g ms", key, ms(slot.Window))
 	}
 }
 
