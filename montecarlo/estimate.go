@@ -120,6 +120,12 @@ func (e Estimate) scaled(factor float64) Estimate {
 	return newEstimate(e.Mean*factor, s)
 }
 
+// atMost keeps the interval of a figure that is no probability below a limit.
+func (e Estimate) atMost(limit float64) Estimate {
+	e.spread.most = limit
+	return newEstimate(e.Mean, e.spread)
+}
+
 // largestOf allows for a figure having been picked as the largest of some values,
 // which are in proportion to it.
 func (e Estimate) largestOf(values []float64) Estimate {

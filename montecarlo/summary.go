@@ -20,9 +20,7 @@ func (sim *simulation) summarise() *Result {
 
 	r.EventRate = e.probability(sumEvents, sumEpochs, math.Inf(1))
 	if sim.shaped() {
-		r.EventRate = e.ratio(sumEvents, sumEpochs, 1)
-		r.EventRate.spread.most = 1
-		r.EventRate = newEstimate(r.EventRate.Mean, r.EventRate.spread)
+		r.EventRate = e.ratio(sumEvents, sumEpochs, 1).atMost(1)
 	}
 	if e.total[sumQuiet] > 0 {
 		r.EventTriggered.QuietEpochMs = new(e.ratio(sumQuietRadioOn, sumQuiet, sim.rareCostMs()))
@@ -107,8 +105,8 @@ func (sim *simulation) summariseVariant(variant wcb.Variant, v *Variant) sample 
 	if variant == wcb.EventTriggered { // an event is itself a rare cost
 		step = max(step, ms(sim.Protocol.Slots[wcb.Data].Window)*float64(len(sim.Network.Roles.Sensors)))
 	}
-	v.RadioOnMs = s.ratio(sumRadioOn, sumEpochs, step)
-	v.DutyCycle = v.RadioOnMs.scaled(1 / epochMs)
+	v.RadioOnMs = s.ratio(sumRadioOn, sumEpochs, step).atMost(epochMs)
+	v.DutyCycle = v.RadioOnMs.scaled(1 / epochMs).atMost(1)
 	phase := func(p wcb.Phase) Estimate { return s.ratio(sumPhases+int(p), sumEpochs, sim.rareCostMs()) }
 	v.PhasesMs = Phases{phase(wcb.SyncPhase), Estimate{}, phase(wcb.CollectionPhase), phase(wcb.RecoveryPhase), phase(wcb.DisseminationPhase)}
 	if variant == wcb.EventTriggered {
@@ -121,7 +119,8 @@ func (sim *simulation) summariseVariant(variant wcb.Variant, v *Variant) sample 
 		stepMC := sim.Radio.ChargeMC(step, step, 0)
 		v.Energy = sim.energy(s.ratio(sumCharge, sumNodeEpochs, stepMC*float64(len(sim.Network.IDs))))
 		v.WorstNode = WorstNode{
-			sim.Network.IDs[worst], s.ratio(sumWorstRadioOn, sumWorstEpochs, step).largestOf(charges).scaled(1 / epochMs),
+			sim.Network.IDs[worst],
+			s.ratio(sumWorstRadioOn, sumWorstEpochs, step).largestOf(charges).scaled(1 / epochMs).atMost(1),
 			sim.energy(s.ratio(sumWorstCharge, sumWorstEpochs, stepMC).largestOf(charges)),
 		}
 	}
