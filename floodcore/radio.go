@@ -72,6 +72,8 @@ func (r Radio) Step(frameBytes int) time.Duration {
 // ChargeMC is the charge, in millicoulombs, drawn over a period in which the
 // radio is on for radioOn, of which it sends for sending.
 func (r Radio) ChargeMC(periodMs, radioOnMs, sendingMs float64) float64 {
+	// A stated or assumed radio-on time may be too short for N transmissions.
+	sendingMs = min(sendingMs, radioOnMs)
 	microcoulombs := (radioOnMs-sendingMs)*r.ListenMA + sendingMs*r.SendMA +
 		radioOnMs*r.CPUMA + (periodMs-radioOnMs)*r.SleepMA
 	return microcoulombs / 1000
