@@ -57,7 +57,9 @@ func (d *distribution) add(c contest, m mass, share, joining float64) {
 	i, known := d.index[c]
 	if !known {
 		i = len(d.states)
-		d.index[c], d.states, d.masses = i, append(d.states, c), append(d.masses, mass{})
+		d.index[c] = i
+		d.states = append(d.states, c)
+		d.masses = append(d.masses, mass{})
 	}
 	to := &d.masses[i]
 	to.p += m.p * share
@@ -155,10 +157,11 @@ func runPair(e Epoch, d *distribution, pair int, runs []missRun) *distribution {
 			useful := float64(c.missing) / float64(c.senders())
 			arrival, stays = useful*(1-e.DataLoss), Either(e.DataLoss, 1-useful)
 		}
-		c.late <<= 1
+		c.late <<= 1 // every arrival is now one pair older
 		next.add(c, m.afterPair(e, c, busy), stays, 0)
 		if arrival > 0 {
-			c.missing, c.late = c.missing-1, c.late|1
+			c.missing--
+			c.late |= 1 // an arrival in this pair
 			next.add(c, m.afterPair(e, c, busy), arrival, 0)
 		}
 	})
@@ -168,7 +171,8 @@ func runPair(e Epoch, d *distribution, pair int, runs []missRun) *distribution {
 	d = d.then(func(next *distribution, c contest, m mass) {
 		for unaware, p := range binomial(c.early, ackLoss, 1-ackLoss) {
 			after := c
-			if after.early = unaware; pair >= maxMissedAcks {
+			after.early = unaware
+			if pair >= maxMissedAcks {
 				after.early = 0
 			}
 			next.add(after, m, p, c.joining(c.early-unaware))
@@ -178,7 +182,8 @@ func runPair(e Epoch, d *distribution, pair int, runs []missRun) *distribution {
 		givesUp := runs[pair-age-1].givesUpOnMiss(age + 1)
 		d = d.then(func(next *distribution, c contest, m mass) {
 			gone := c
-			if gone.late &^= 1 << age; gone == c {
+			gone.late &^= 1 << age
+			if gone == c { // no sender is of that age
 				next.add(c, m, 1, 0)
 				return
 			}

@@ -59,9 +59,14 @@ func FivePools() Blueprint {
 			TimeUnit: time.Minute, A: dense(5*n, 5*n), B: dense(5*n, n), BImmediate: dense(5*n, n),
 			X0: make([]float64, 5*n), E: dense(5*n, 1), Outputs: dense(n, 5*n),
 			Disturbances: []Disturbance{
-				{180 * time.Minute, []float64{16}}, {450 * time.Minute, []float64{34}}, {600 * time.Minute, []float64{0}},
+				{180 * time.Minute, []float64{16}},
+				{450 * time.Minute, []float64{34}},
+				{600 * time.Minute, []float64{0}},
 			},
-			NoiseStd:    slices.Concat(slices.Repeat([]float64{levelNoiseM}, n), slices.Repeat([]float64{flowNoiseM3Min}, n)),
+			NoiseStd: slices.Concat(
+				slices.Repeat([]float64{levelNoiseM}, n),
+				slices.Repeat([]float64{flowNoiseM3Min}, n),
+			),
 			NoisePeriod: time.Minute, NoiseToReadings: dense(5*n, 2*n), NoiseToStates: dense(5*n, 2*n),
 		},
 		Design: Design{A: dense(3*n, 3*n), B: dense(3*n, n), TimeUnit: time.Minute},
@@ -134,6 +139,10 @@ func (p pool) addToDesign(b *Blueprint, i int) {
 			N:     mat.NewDense(2, 2, []float64{p.n11, 0, 0, 0}),
 			Theta: p.theta,
 		}},
-		Sensor{[]int{flow}, Quadratic{M: mat.NewDense(1, 1, []float64{p.flowM}), N: mat.NewDense(1, 1, nil), Theta: flowTheta}},
+		Sensor{[]int{flow}, Quadratic{
+			M:     mat.NewDense(1, 1, []float64{p.flowM}),
+			N:     mat.NewDense(1, 1, nil),
+			Theta: flowTheta,
+		}},
 	)
 }

@@ -124,7 +124,9 @@ func (p *linear) check() error {
 	}
 	if len(p.NoiseStd) > 0 && p.NoiseToReadings == nil {
 		if len(p.NoiseStd) != n {
-			return partError("noise_std", "has %d entries; give one for each of the %d states, or give noise_to_readings", len(p.NoiseStd), n)
+			return partError("noise_std",
+				"has %d entries; give one for each of the %d states, or give noise_to_readings",
+				len(p.NoiseStd), n)
 		}
 		p.NoiseToReadings = identity(n)
 	}
@@ -146,11 +148,14 @@ func (p *linear) check() error {
 		return partError("x0", "has %d entries; give one for each of the %d states", len(p.X0), n)
 	}
 	if len(p.InputDelays) != p.inputs || slices.Min(p.InputDelays) < 0 {
-		return partError("input_delays", "has %d entries; give one of 0s or more for each of the %d inputs", len(p.InputDelays), p.inputs)
+		return partError("input_delays", "has %d entries; give one of 0s or more for each of the %d inputs",
+			len(p.InputDelays), p.inputs)
 	}
 	for _, d := range p.Disturbances {
 		if len(d.Value) != columns(p.E) {
-			return partError("disturbances", "the value at %v has %d entries; give %d, one for each column of e (or each state, without e)", d.At, len(d.Value), columns(p.E))
+			return partError("disturbances",
+				"the value at %v has %d entries; give %d, one for each column of e (or each state, without e)",
+				d.At, len(d.Value), columns(p.E))
 		}
 	}
 	return nil

@@ -20,7 +20,9 @@ func (e *DivergedError) Error() string {
 	if !math.IsInf(e.Growth, 0) {
 		growth = fmt.Sprintf("grown %.2g-fold", e.Growth)
 	}
-	return fmt.Sprintf("the plant diverges: after %v its signals have %s; check the sign of the gain, or try a shorter epoch, tighter triggers or less loss", e.After, growth)
+	return fmt.Sprintf("the plant diverges: after %v its signals have %s; "+
+		"check the sign of the gain, or try a shorter epoch, tighter triggers or less loss",
+		e.After, growth)
 }
 
 const (
@@ -158,7 +160,8 @@ func (l *Loop) Vanished() bool { return l.vanished }
 func largest(values []float64) float64 {
 	size := 0.0
 	for _, v := range values {
-		if v = math.Abs(v); !(v <= size) {
+		v = math.Abs(v)
+		if !(v <= size) {
 			if math.IsNaN(v) {
 				return math.Inf(1)
 			}

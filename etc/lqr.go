@@ -109,7 +109,8 @@ func CheckStabilisable(a, b *mat.Dense) error {
 	hidden.Product(rest.T(), a, rest)
 	for _, mode := range eigenvalues(&hidden) {
 		if real(mode) >= -tolerance*size {
-			return partError("b", "the pair (a, b) is not stabilisable: no input reaches the mode at %.3g ± %.3gi, so no gain can hold it; add an input that does",
+			return partError("b", "the pair (a, b) is not stabilisable: no input reaches the mode at %.3g ± %.3gi, "+
+				"so no gain can hold it; add an input that does",
 				real(mode), cmplx.Abs(mode-complex(real(mode), 0)))
 		}
 	}
@@ -187,8 +188,12 @@ func failed(err error) bool {
 
 func leastEigenvalue(m *mat.Dense) (least float64, symmetric bool) {
 	n, _ := m.Dims()
+	if !mat.EqualApprox(m, m.T(), 1e-12) {
+		return 0, false
+	}
 	var eigen mat.EigenSym
-	if !mat.EqualApprox(m, m.T(), 1e-12) || !eigen.Factorize(mat.NewSymDense(n, mat.DenseCopyOf(m).RawMatrix().Data), false) {
+	converged := eigen.Factorize(mat.NewSymDense(n, mat.DenseCopyOf(m).RawMatrix().Data), false)
+	if !converged {
 		return 0, false
 	}
 	return eigen.Values(nil)[0], true

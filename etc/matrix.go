@@ -47,7 +47,8 @@ func place(m *mat.Dense, row, column int, block *mat.Dense) {
 // eigenvalues returns none if the iteration fails.
 func eigenvalues(m mat.Matrix) []complex128 {
 	var eigen mat.Eigen
-	if !eigen.Factorize(m, mat.EigenNone) {
+	converged := eigen.Factorize(m, mat.EigenNone)
+	if !converged {
 		return nil
 	}
 	return eigen.Values(nil)

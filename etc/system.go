@@ -90,7 +90,9 @@ func (s *System) Check() error {
 	states, inputs := s.Process.Size()
 	rows, columns := s.Gain.Dims()
 	if rows != inputs || columns > states {
-		return partError("gain", "is %d×%d; it needs a row for each of the %d inputs and a column for each of the %d states", rows, columns, inputs, states)
+		return partError("gain",
+			"is %d×%d; it needs a row for each of the %d inputs and a column for each of the %d states",
+			rows, columns, inputs, states)
 	}
 	measured := make([]bool, states)
 	for i, sensor := range s.Sensors {
@@ -99,7 +101,8 @@ func (s *System) Check() error {
 		}
 		for _, state := range sensor.States {
 			if state < 0 || state >= states {
-				return partError("triggers", "sensor %d measures state %d, but states run from 1 to %d", i+1, state+1, states)
+				return partError("triggers", "sensor %d measures state %d, but states run from 1 to %d",
+					i+1, state+1, states)
 			}
 			if measured[state] {
 				return partError("triggers", "state %d is measured twice; give it to one sensor", state+1)
@@ -114,15 +117,19 @@ func (s *System) Check() error {
 	}
 	for state := range columns {
 		if !measured[state] && mat.Norm(s.Gain.ColView(state), math.Inf(1)) != 0 {
-			return partError("triggers", "the gain uses state %d, which no sensor measures; add it to a sensor's states", state+1)
+			return partError("triggers",
+				"the gain uses state %d, which no sensor measures; add it to a sensor's states",
+				state+1)
 		}
 	}
 	if f := s.FixedPoint; f != nil {
 		if len(f.ReadingScales) != states {
-			return partError("reading_scales", "has %d entries; give one for each of the %d states", len(f.ReadingScales), states)
+			return partError("reading_scales", "has %d entries; give one for each of the %d states",
+				len(f.ReadingScales), states)
 		}
 		if len(f.CommandScales) != inputs {
-			return partError("command_scales", "has %d entries; give one for each of the %d inputs", len(f.CommandScales), inputs)
+			return partError("command_scales", "has %d entries; give one for each of the %d inputs",
+				len(f.CommandScales), inputs)
 		}
 	}
 	return nil

@@ -52,7 +52,8 @@ func NewLinks(nodes int, links []Link, capture float64, sources []Source) (*Chan
 	}
 	for _, l := range links {
 		if !(l.Delivery >= 0 && l.Delivery <= 1) {
-			return nil, fmt.Errorf("floodcore: link %d→%d: delivery %v is not between 0 and 1", l.From, l.To, l.Delivery)
+			return nil, fmt.Errorf("floodcore: link %d→%d: delivery %v is not between 0 and 1",
+				l.From, l.To, l.Delivery)
 		}
 	}
 	c := &Channel{kind: linksKind, nodes: nodes, capture: capture}

@@ -56,7 +56,8 @@ func (f *Flooder) splitCrowded(t *subsetTables, subsets []int) {
 			var power float32
 			for _, subset := range subsets {
 				group := uint(subset) / crowdedSubsets
-				members := sendersOf[frame][group/groupsInAWord] >> (group % groupsInAWord * crowdedGroup) % crowdedSubsets
+				shift := group % groupsInAWord * crowdedGroup
+				members := sendersOf[frame][group/groupsInAWord] >> shift % crowdedSubsets
 				power += t.signals[int(group*crowdedSubsets+uint(members))*t.nodes+node].total
 			}
 			f.offered[node], f.sameFrame[node] = frame, power

@@ -27,7 +27,8 @@ func NewCurve(points ...CurvePoint) (*Curve, error) {
 	previous := CurvePoint{DB: math.Inf(-1)}
 	for _, p := range points {
 		if !(p.DB > previous.DB && math.Abs(p.DB) <= largestDB) {
-			return nil, fmt.Errorf("floodcore: the curve's point at %v dB is out of order, or beyond ±%d dB", p.DB, largestDB)
+			return nil, fmt.Errorf("floodcore: the curve's point at %v dB is out of order, or beyond ±%d dB",
+				p.DB, largestDB)
 		}
 		if !(p.Probability >= previous.Probability && p.Probability <= 1) {
 			return nil, fmt.Errorf("floodcore: the curve's probability at %v dB falls, or is not between 0 and 1", p.DB)

@@ -13,11 +13,13 @@ func (g *Graph) Cuts(from int) []int {
 	visit = func(node int) {
 		rank[node] = 0
 		for _, to := range slices.Concat(g.good[node], g.weak[node]) {
-			if into[to] = append(into[to], int32(node)); rank[to] == Unreachable {
+			into[to] = append(into[to], int32(node))
+			if rank[to] == Unreachable {
 				visit(int(to))
 			}
 		}
-		rank[node], order = len(order), append(order, node)
+		rank[node] = len(order)
+		order = append(order, node)
 	}
 	visit(from)
 	order = order[:len(order)-1]

@@ -5,9 +5,12 @@ import (
 	"time"
 )
 
+// covers reports whether the source disturbs a frequency.
+func (s *source) covers(frequency int) bool { return s.frequencies>>frequency&1 != 0 }
+
 // switches reports whether the source comes and goes on a frequency.
 func (s *source) switches(frequency int) bool {
-	return s.frequencies>>frequency&1 != 0 && s.meanOff > 0
+	return s.covers(frequency) && s.meanOff > 0
 }
 
 // favourBursts draws the sources' states for a flood afresh, from when each was last
@@ -25,8 +28,15 @@ func (f *Flooder) favourBursts(flood *Flood) float64 {
 	if candidates == 0 {
 		return 1
 	}
-	// Each candidate has two ways to be forced, and a pick beyond them forces none.
-	pick, forcedOverTrue := f.random.below(4*candidates), 0.0
+	// The ways to force a candidate.
+	const (
+		onAtStart = iota
+		onInsideWindow
+		ways
+	)
+	// The pick counts through each candidate's ways in turn. The upper half of its
+	// range lies beyond them all, and forces none.
+	pick, forcedOverTrue := f.random.below(2*ways*candidates), 0.0
 	for i := range sources {
 		s, b := &sources[i], &f.bursts[i]
 		if !s.switches(flood.Frequency) {
@@ -35,17 +45,19 @@ func (f *Flooder) favourBursts(flood *Flood) float64 {
 		// Kept off 0 and 1, where floods follow each other without a gap.
 		on := min(max(s.chanceOn(b.on, flood.Start-b.seen), 1e-300), 1-1e-16)
 		comesOn := -math.Expm1(-float64(window) / s.meanOff)
-		b.on = pick == 0 || pick != 1 && f.random.uniform() < on
-		if f.stay(s, b, flood.Start); pick == 1 {
+		b.on = pick == onAtStart || pick != onInsideWindow && f.random.uniform() < on
+		f.stay(s, b, flood.Start)
+		if pick == onInsideWindow {
 			b.until = flood.Start + min(1+time.Duration(-s.meanOff*math.Log1p(-comesOn*f.random.uniform())), window)
 		}
-		if pick -= 2; b.on {
+		pick -= ways
+		if b.on {
 			forcedOverTrue += 1 / on
 		} else if b.until <= flood.Start+window {
 			forcedOverTrue += 1 / ((1 - on) * comesOn)
 		}
 	}
-	return 2 / (1 + forcedOverTrue/float64(2*candidates))
+	return 2 / (1 + forcedOverTrue/float64(ways*candidates))
 }
 
 // markSeen brings the sources to the end of a favoured flood's window.

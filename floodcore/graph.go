@@ -57,7 +57,9 @@ func (g *graph) from(sender int) []edge { return g.edges[g.first[sender]:g.first
 // sortLinks returns a copy of some links in the order that newGraph needs.
 func sortLinks(links []Link) []Link {
 	sorted := slices.Clone(links)
-	slices.SortStableFunc(sorted, func(a, b Link) int { return cmp.Or(cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To)) })
+	slices.SortStableFunc(sorted, func(a, b Link) int {
+		return cmp.Or(cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To))
+	})
 	return sorted
 }
 

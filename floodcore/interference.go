@@ -132,7 +132,7 @@ func (f *Flooder) interfere(frequency int, start, end time.Duration) (validUntil
 	}
 	for i := range f.channel.sources {
 		s, b := &f.channel.sources[i], &f.bursts[i]
-		if s.frequencies>>frequency&1 == 0 {
+		if !s.covers(frequency) {
 			continue
 		}
 		hit := f.during(s, b, start, end)

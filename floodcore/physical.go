@@ -69,9 +69,12 @@ func (f *Flooder) decideCompeting(word int, listeners uint64) (decoded, noticed 
 			r.noise /= float32(1 + f.jam[node])
 		}
 		random := f.random.Uint64()
-		noiseCell, equalCell, differentCell := cellOf(random, noiseDraw), cellOf(random, equalDraw), cellOf(random, differentDraw)
+		noiseCell := cellOf(random, noiseDraw)
+		equalCell := cellOf(random, equalDraw)
+		differentCell := cellOf(random, differentDraw)
 		header, captured := r.noise*rule.detection, r.different*rule.capture
-		decodes := delivery.passes(noiseCell, r.noise) & equal.passes(equalCell, r.equal) & different.passes(differentCell, captured)
+		decodes := delivery.passes(noiseCell, r.noise) & equal.passes(equalCell, r.equal) &
+			different.passes(differentCell, captured)
 		notices := delivery.passes(noiseCell, header) & different.passes(differentCell, r.different)
 		if delivery.undecided(noiseCell, r.noise) || delivery.undecided(noiseCell, header) ||
 			equal.undecided(equalCell, r.equal) ||
@@ -90,7 +93,8 @@ func (f *Flooder) decideCloseCall(random uint64, r ratios) (decodes, notices uin
 	noise := f.random.inside(cellOf(random, noiseDraw))
 	equal := f.random.inside(cellOf(random, equalDraw))
 	different := f.random.inside(cellOf(random, differentDraw))
-	if noise >= rule.Delivery.atRatio(r.noise*rule.detection) || different >= rule.DifferentFrames.atRatio(r.different) {
+	if noise >= rule.Delivery.atRatio(r.noise*rule.detection) ||
+		different >= rule.DifferentFrames.atRatio(r.different) {
 		return 0, 0
 	}
 	if noise >= rule.Delivery.atRatio(r.noise) || equal >= rule.EqualFrames.atRatio(r.equal) ||

@@ -21,19 +21,20 @@ type Estimate struct {
 
 // spread is what an interval is made from.
 type spread struct {
-	standardError, freedom float64
-	least, most            float64 // the figure's range
+	standardError    float64
+	degreesOfFreedom float64
+	least, most      float64 // the figure's range
 
 	// unseen is how far one rare, costly epoch would move the mean. A sample that
 	// happens to have none shows too small a standard error.
 	unseen float64
 
-	// rivals is how many other figures might have come out on top, if this one was
-	// picked as the largest. Picking favours one that is too high by chance.
-	rivals float64
+	// otherCandidates is how many other figures might have come out on top, if this one
+	// was picked as the largest. Picking favours one that is too high by chance.
+	otherCandidates float64
 
 	// For a probability: its trials, and how many of them are surely independent.
-	trials, looks float64
+	trials, independentTrials float64
 
 	drain *drain // for a lifetime, in place of all the above
 }
@@ -60,17 +61,19 @@ func (e Estimate) Interval(confidence float64) (low, high float64) {
 	s, tail := e.spread, (1-confidence)/2
 	if s.drain != nil {
 		return s.drain.lifetimeDays(confidence)
-	} else if s.freedom == 0 {
+	}
+	if s.degreesOfFreedom == 0 {
 		return e.Low, e.High
 	}
-	student := distuv.StudentsT{Sigma: 1, Nu: s.freedom}
-	t := student.Quantile(1 - tail)
+	tDistribution := distuv.StudentsT{Sigma: 1, Nu: s.degreesOfFreedom}
+	t := tDistribution.Quantile(1 - tail)
 	if s.trials == 0 {
 		// Up to −ln(2·tail) rare epochs are expected where none was seen.
 		half := max(t*s.standardError, -math.Log(2*tail)*s.unseen)
 		below := half
-		if s.rivals > 0 {
-			below = max(half, student.Quantile(1-tail/(1+s.rivals))*s.standardError) // Bonferroni
+		if s.otherCandidates > 0 {
+			bonferroniTail := tail / (1 + s.otherCandidates)
+			below = max(half, tDistribution.Quantile(1-bonferroniTail)*s.standardError)
 		}
 		return max(e.Mean-below, s.least), min(e.Mean+half, s.most)
 	}
@@ -83,8 +86,13 @@ func (e Estimate) Interval(confidence float64) (low, high float64) {
 	}
 	low, high = clopperPearson(e.Mean*n, n, tail)
 	// Failures that come in rare clusters may not have shown at all.
-	none := -math.Expm1(math.Log(tail) / s.looks)
-	return min(low, 1-none), max(high, none)
+	zeroHitBound := -math.Expm1(math.Log(tail) / s.independentTrials)
+	return min(low, 1-zeroHitBound), max(high, zeroHitBound)
+}
+
+// binomialSpread is that of a probability whose trials are all independent.
+func binomialSpread(trials float64) spread {
+	return spread{degreesOfFreedom: 1, trials: trials, independentTrials: trials}
 }
 
 func clopperPearson(hits, trials, tail float64) (low, high float64) {
@@ -116,7 +124,10 @@ func (e Estimate) RelativeWidth() float64 {
 // scaled multiplies a figure that is no probability by a positive factor.
 func (e Estimate) scaled(factor float64) Estimate {
 	s := e.spread
-	s.standardError, s.unseen, s.least, s.most = s.standardError*factor, s.unseen*factor, s.least*factor, s.most*factor
+	s.standardError *= factor
+	s.unseen *= factor
+	s.least *= factor
+	s.most *= factor
 	return newEstimate(e.Mean*factor, s)
 }
 
@@ -132,10 +143,10 @@ func (e Estimate) largestOf(values []float64) Estimate {
 	s, near := e.spread, slices.Max(values)*(2*e.Low/e.Mean-1)
 	for _, v := range values {
 		if v >= near {
-			s.rivals++
+			s.otherCandidates++
 		}
 	}
-	s.rivals = max(s.rivals-1, 0)
+	s.otherCandidates = max(s.otherCandidates-1, 0)
 	return newEstimate(e.Mean, s)
 }
 
@@ -169,10 +180,12 @@ func (s sample) jackknife(f func(sums []float64) float64) (float64, spread) {
 			rest[i] = s.total[i] - unit[i]
 		}
 		if d := f(rest) - value; !math.IsNaN(d) && !math.IsInf(d, 0) {
-			n, sum, squares = n+1, sum+d, squares+d*d
+			n++
+			sum += d
+			squares += d * d
 		}
 	}
-	out := spread{freedom: max(n-1, 1), most: math.Inf(1)}
+	out := spread{degreesOfFreedom: max(n-1, 1), most: math.Inf(1)}
 	if n > 1 {
 		out.standardError = math.Sqrt(max(squares-sum*sum/n, 0) * (n - 1) / n)
 	}
@@ -186,11 +199,11 @@ func (s sample) ratio(top, bottom int, step float64) Estimate {
 	return newEstimate(value, spread)
 }
 
-// probability estimates hits over trials, of which at least looks are independent.
-func (s sample) probability(hits, trials int, looks float64) Estimate {
+// probability estimates hits over trials, of which at least independentTrials are independent.
+func (s sample) probability(hits, trials int, independentTrials float64) Estimate {
 	value, spread := s.jackknife(func(sums []float64) float64 { return sums[hits] / sums[trials] })
 	spread.trials = s.total[trials]
-	spread.looks = max(min(looks, spread.trials), 1)
+	spread.independentTrials = max(min(independentTrials, spread.trials), 1)
 	return newEstimate(value, spread)
 }
 
@@ -199,9 +212,9 @@ func (s sample) probability(hits, trials int, looks float64) Estimate {
 func Ratio(sums, counts []float64) Estimate { return pairs(sums, counts).ratio(0, 1, 0) }
 
 // Proportion is like [Ratio] for a probability. The trials of one pair may fail
-// together; looks is how many of all the trials are surely independent.
-func Proportion(hits, trials []float64, looks float64) Estimate {
-	return pairs(hits, trials).probability(0, 1, looks)
+// together; independentTrials is how many of them all are surely independent.
+func Proportion(hits, trials []float64, independentTrials float64) Estimate {
+	return pairs(hits, trials).probability(0, 1, independentTrials)
 }
 
 func pairs(first, second []float64) sample {

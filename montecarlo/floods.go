@@ -102,7 +102,14 @@ func Floods(ctx context.Context, s *scenario.Scenario, o FloodOptions) (*FloodRe
 		return nil, err
 	}
 
-	r := &FloodResult{Version: Version, Slot: o.Slot.String(), Floods: o.Floods, Repeats: o.Repeats, Seed: o.Seed, Warnings: slices.Clone(s.Warnings)}
+	r := &FloodResult{
+		Version:  Version,
+		Slot:     o.Slot.String(),
+		Floods:   o.Floods,
+		Repeats:  o.Repeats,
+		Seed:     o.Seed,
+		Warnings: slices.Clone(s.Warnings),
+	}
 	if o.Slot == wcb.Event {
 		r.Warnings = append(r.Warnings, detectionWarning(s, max(len(o.From), o.Senders))...)
 	}
@@ -120,16 +127,21 @@ func Floods(ctx context.Context, s *scenario.Scenario, o FloodOptions) (*FloodRe
 			}
 		}
 		sample := newSample(own)
-		r.Nodes = append(r.Nodes, FloodNode{s.Network.IDs[node], reception(sample, o.Floods, step, true), int(sample.total[floodListened])})
+		r.Nodes = append(r.Nodes, FloodNode{
+			ID:        s.Network.IDs[node],
+			Reception: reception(sample, o.Floods, step, true),
+			Listened:  int(sample.total[floodListened]),
+		})
 	}
 	all, floods := newSample(network), float64(o.Floods)
 	r.Reception = reception(all, o.Floods, step*float64(nodes), false)
-	r.Incomplete = newEstimate(all.total[floodFirstMissed]/floods, spread{freedom: 1, trials: floods, looks: floods})
+	r.Incomplete = newEstimate(all.total[floodFirstMissed]/floods, binomialSpread(floods))
 	return r, nil
 }
 
 func (o FloodOptions) check(s *scenario.Scenario) error {
-	sorted := slices.Sorted(slices.Values(o.From))
+	unknown := func(node int) bool { return node < 0 || node >= len(s.Network.IDs) }
+	distinct := slices.Compact(slices.Sorted(slices.Values(o.From)))
 	switch {
 	case o.Slot < 0 || o.Slot >= wcb.SlotTypes:
 		return errors.New("unknown slot type")
@@ -137,7 +149,7 @@ func (o FloodOptions) check(s *scenario.Scenario) error {
 		return errors.New("an interval needs at least 2 floods")
 	case o.OnTopology && s.Network.Topology == nil:
 		return errors.New("the scenario has no topology")
-	case len(sorted) > 0 && (sorted[0] < 0 || sorted[len(sorted)-1] >= len(s.Network.IDs) || len(slices.Compact(sorted)) < len(o.From)):
+	case slices.ContainsFunc(o.From, unknown) || len(distinct) < len(o.From):
 		return errors.New("the initiators must be different nodes of the network")
 	}
 	return nil
@@ -148,7 +160,8 @@ func (o FloodOptions) runner(s *scenario.Scenario, unit int) *isolated.Runner {
 	if o.OnTopology {
 		channel = s.Network.Topology
 	}
-	runner := isolated.New(s, channel, o.Slot, o.From, o.Senders, stream.New(o.Seed, unit*int(wcb.SlotTypes)+int(o.Slot), stream.IsolatedFloods))
+	run := unit*int(wcb.SlotTypes) + int(o.Slot) // each unit and slot type has its own stream
+	runner := isolated.New(s, channel, o.Slot, o.From, o.Senders, stream.New(o.Seed, run, stream.IsolatedFloods))
 	if o.Window > 0 {
 		runner.Slot.Window = o.Window
 	}
@@ -159,19 +172,24 @@ func (o FloodOptions) runUnit(ctx context.Context, s *scenario.Scenario, unit, f
 	nodes, runner := len(s.Network.IDs), o.runner(s, unit)
 	sums, radioOn := make([][floodSums]float64, nodes), make([]time.Duration, nodes)
 	undecoded, undetected, all := floodcore.NewNodeSet(nodes), floodcore.NewNodeSet(nodes), floodcore.AllNodes(nodes)
-	for flood := 0; flood < floods && (flood%16 != 0 || ctx.Err() == nil); flood++ {
+	const floodsPerCancelCheck = 16
+	for flood := range floods {
+		if flood%floodsPerCancelCheck == 0 && ctx.Err() != nil {
+			break
+		}
 		copy(undecoded, all)
 		copy(undetected, all)
-		for repeat, outcome := 1, runner.Trial(); ; repeat, outcome = repeat+1, runner.Repeat() {
+		outcome := runner.Trial()
+		for repeat := range o.Repeats {
+			if repeat > 0 {
+				outcome = runner.Repeat()
+			}
 			for w := range all {
 				undecoded[w] &^= outcome.Decoded[w]
 				undetected[w] &^= outcome.Detected[w]
 			}
 			for node, on := range outcome.RadioOn {
 				radioOn[node] += on
-			}
-			if repeat == o.Repeats {
-				break
 			}
 		}
 		for _, node := range runner.Initiators() {
@@ -201,8 +219,9 @@ func reception(s sample, floods int, stepMs float64, single bool) Reception {
 	certain := Estimate{Mean: 1, Low: 1, High: 1}
 	r := Reception{certain, certain, s.ratio(floodRadioOn, floodSlots, stepMs)}
 	reached := func(missed int) Estimate {
-		if listened := s.total[floodListened]; single {
-			return newEstimate(1-s.total[missed]/listened, spread{freedom: 1, trials: listened, looks: listened})
+		if single {
+			listened := s.total[floodListened]
+			return newEstimate(1-s.total[missed]/listened, binomialSpread(listened))
 		}
 		return s.probability(missed, floodListened, float64(floods)).Complement()
 	}
@@ -218,5 +237,7 @@ func detectionWarning(s *scenario.Scenario, senders int) []string {
 	if senders < crowd || s.Network.Model != scenario.Physical || !s.Protocol.DetectCorrupted {
 		return nil
 	}
-	return []string{"with five or more senders, the physical channel missed events in two slots up to 24 times less often than the paper's testbeds did; set protocol.detect_corrupted to false for a cautious figure"}
+	return []string{"with five or more senders, the physical channel missed events in two slots " +
+		"up to 24 times less often than the paper's testbeds did; " +
+		"set protocol.detect_corrupted to false for a cautious figure"}
 }

@@ -115,7 +115,7 @@ func (sim *simulation) replicate(ctx context.Context, round, effort, spent int) 
 // summary returns the estimate from the replications, and their effective number.
 func summary(values [replications]float64) (Estimate, float64) {
 	mean, std := stat.MeanStdDev(values[:], nil)
-	e := newEstimate(min(mean, 1), spread{standardError: std / math.Sqrt(replications), freedom: replications - 1, most: 1})
+	e := newEstimate(min(mean, 1), spread{standardError: std / math.Sqrt(replications), degreesOfFreedom: replications - 1, most: 1})
 	if mean == 0 {
 		return e, 0
 	}

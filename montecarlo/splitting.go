@@ -51,7 +51,8 @@ const strataSize = 256
 func newSplitter(s *scenario.Scenario, v wcb.Variant, effort int, rng *rand.Rand) *splitter {
 	schedule := s.Protocol.Schedule(v, len(s.Network.Roles.Sensors))
 	return &splitter{
-		Scenario: s, variant: v, schedule: schedule, rng: rng, effort: effort, waiting: make([][]*stratum, len(schedule)),
+		Scenario: s, variant: v, schedule: schedule, rng: rng, effort: effort,
+		waiting:  make([][]*stratum, len(schedule)),
 		brancher: wcb.NewBrancher(&s.Protocol, s.Network.Roles, v, s.Network.Channel, rng),
 	}
 }
@@ -63,7 +64,8 @@ func (sp *splitter) run(ctx context.Context, senders func(*rand.Rand) int) error
 	for range starts {
 		announcing := sensors[:senders(sp.rng)]
 		isolated.Pick(sp.rng, sensors, len(announcing))
-		sp.brancher.Begin(sp.rng.IntN(len(sp.Protocol.Hopping)), func(sensor int) bool { return slices.Contains(announcing, sensor) })
+		triggered := func(sensor int) bool { return slices.Contains(announcing, sensor) }
+		sp.brancher.Begin(sp.rng.IntN(len(sp.Protocol.Hopping)), triggered)
 		sp.step(1 / float64(starts))
 	}
 	for position := range sp.waiting {

@@ -26,7 +26,7 @@ func (sim *simulation) summarise() *Result {
 		r.EventTriggered.QuietEpochMs = new(e.ratio(sumQuietRadioOn, sumQuiet, sim.rareCostMs()))
 	}
 	if e.total[sumDue] > 0 {
-		r.Failure.EndToEnd = new(e.probability(sumFailed, sumDue, sim.looks(e)))
+		r.Failure.EndToEnd = new(e.probability(sumFailed, sumDue, sim.independentEvents(e)))
 	}
 	if e.total[sumEvents] > 0 {
 		r.EventTriggered.EventEpochMs = new(e.ratio(sumEventRadioOn, sumEvents, sim.rareCostMs()))
@@ -34,9 +34,9 @@ func (sim *simulation) summarise() *Result {
 		r.EventTriggered.MostSenders = len(sim.senders()) - 1
 	}
 	if e.total[sumListeners] > 0 {
-		r.Failure.EventDetection = new(e.probability(sumAsleep, sumListeners, sim.looks(e)))
+		r.Failure.EventDetection = new(e.probability(sumAsleep, sumListeners, sim.independentEvents(e)))
 	}
-	failure := func(sum int) *Estimate { return new(p.probability(sum, sumEvents, sim.looks(p))) }
+	failure := func(sum int) *Estimate { return new(p.probability(sum, sumEvents, sim.independentEvents(p))) }
 	r.Failure.CollectionFirstPass, r.Failure.Collection = failure(sumFirstPassIncomplete), failure(sumIncomplete)
 	r.Failure.Actuation, r.Failure.EndToEndPeriodic = failure(sumUnserved), failure(sumFailed)
 	r.compare(e, p)
@@ -72,8 +72,8 @@ func (sim *simulation) rareCostMs() float64 {
 	return ms(sim.Protocol.Slots[wcb.Data].Window + sim.Protocol.Slots[wcb.Ack].Window)
 }
 
-// looks is how many of the event epochs are far enough apart to be independent.
-func (sim *simulation) looks(s sample) float64 {
+// independentEvents is how many of the event epochs are far enough apart to be independent.
+func (sim *simulation) independentEvents(s sample) float64 {
 	memory := float64(sim.Network.Memory) / float64(sim.Protocol.Epoch)
 	return min(s.total[sumDue], float64(sim.runs)*max(float64(sim.Epochs)/max(2*memory, 1), 1))
 }

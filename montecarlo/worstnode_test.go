@@ -12,7 +12,7 @@ func TestTheWorstNodesIntervalAllowsForItsBeingPicked(t *testing.T) {
 	worst := r.EventTriggered.WorstNode
 	for name, picked := range map[string]Estimate{"duty cycle": worst.DutyCycle, "current": worst.CurrentMA} {
 		alone := picked.spread
-		alone.rivals = 0
+		alone.otherCandidates = 0
 		if plain := newEstimate(picked.Mean, alone); !(picked.Low < plain.Low) {
 			t.Errorf("%s: the interval starts at %g, and that of a node chosen beforehand at %g", name, picked.Low, plain.Low)
 		}

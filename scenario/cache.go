@@ -62,7 +62,11 @@ func (c *cache) network(key uint64, build func() resolved[*Network]) resolved[*N
 	table := c.networks.Load()
 	r, _ := table.Get(key, func() (resolved[*Network], error) {
 		r := build()
-		if r.value != nil && c.networkLinks.Add(cachedSize(r.value)) > maxCachedLinks {
+		if r.value == nil {
+			return r, nil
+		}
+		cachedLinks := c.networkLinks.Add(cachedSize(r.value))
+		if cachedLinks > maxCachedLinks {
 			c.forgetNetworks()
 			_, _ = c.networks.Load().Get(key, func() (resolved[*Network], error) { return r, nil })
 		}
@@ -92,5 +96,7 @@ func (c *cache) topology(path config.Path, f *findings) (*datafile.Topology, err
 	if err != nil {
 		return nil, err
 	}
-	return c.topologies.Get(path, func() (*datafile.Topology, error) { return datafile.ParseTopology(string(path), text) })
+	return c.topologies.Get(path, func() (*datafile.Topology, error) {
+		return datafile.ParseTopology(string(path), text)
+	})
 }

@@ -28,7 +28,9 @@ func (b *networkBuilder) connect(renumbered []int) {
 		best = b.Model
 	}
 	if best == Physical && !hasRSSI {
-		b.fail(b.spec.Channel.Origin, "network.channel", "physical needs an RSSI for every link, which %s lacks; use channel: links", t.File)
+		b.fail(b.spec.Channel.Origin, "network.channel",
+			"physical needs an RSSI for every link, which %s lacks; use channel: links",
+			t.File)
 		return
 	}
 
@@ -56,7 +58,8 @@ func (b *networkBuilder) connect(renumbered []int) {
 	}
 	var err error
 	if best == Physical {
-		b.Topology, err = floodcore.NewPhysicalSite(floodcore.Site{Nodes: len(b.IDs), Links: links, Sources: sources, FadingDB: fading}, b.radio)
+		site := floodcore.Site{Nodes: len(b.IDs), Links: links, Sources: sources, FadingDB: fading}
+		b.Topology, err = floodcore.NewPhysicalSite(site, b.radio)
 	} else {
 		b.Topology, err = floodcore.NewLinks(len(b.IDs), links, b.spec.Capture.Or(defaultCapture), sources)
 	}
@@ -74,16 +77,20 @@ type pair struct{ from, to int }
 func (b *networkBuilder) measuredLinks(renumbered []int) []floodcore.Link {
 	s, power := b.spec, b.whole.Radio.TxPowerDBm
 	if power.Layer > s.Links.Layer && (!b.usesRSSI || !s.MeasuredAtDBm.IsSet()) {
-		b.warn("radio.tx_power_dbm does not change the measured links; that takes RSSI, the physical channel and network.measured_at_dbm")
+		b.warn("radio.tx_power_dbm does not change the measured links; " +
+			"that takes RSSI, the physical channel and network.measured_at_dbm")
 	}
 	if s.Obstacles.IsSet() || s.Walls.IsSet() || s.PathLoss != (pathLossSpec{}) {
-		b.warn("path loss, obstacles and walls do not change the measured links; they only weaken interference that has a position")
+		b.warn("path loss, obstacles and walls do not change the measured links; " +
+			"they only weaken interference that has a position")
 	}
 	shift := power.V - s.MeasuredAtDBm.Or(power.V)
 	links := make([]floodcore.Link, 0, len(b.topology.Links))
 	for _, l := range b.topology.Links {
 		if from, to := renumbered[l.From], renumbered[l.To]; from != noNode && to != noNode {
-			links = append(links, floodcore.Link{From: from, To: to, Delivery: l.Delivery, RSSIDBm: l.RSSIDBm + shift, Frequency: l.Frequency})
+			links = append(links, floodcore.Link{
+				From: from, To: to, Delivery: l.Delivery, RSSIDBm: l.RSSIDBm + shift, Frequency: l.Frequency,
+			})
 		}
 	}
 	if s.Symmetric.V {
@@ -192,18 +199,27 @@ func (b *networkBuilder) hoppingSequence() []int {
 		if len(usable) == len(stated.V) {
 			return usable
 		} else if stated.Layer < b.spec.topologyLayer() {
-			b.warn("%s lacks some channels of the inherited protocol.hopping, so its own are used: %v", b.topology.File, available)
+			b.warn("%s lacks some channels of the inherited protocol.hopping, so its own are used: %v",
+				b.topology.File, available)
 			return available
 		}
-		b.fail(stated.Origin, "protocol.hopping", "has a channel on which %s has no link; choose from %v", b.topology.File, slices.Sorted(slices.Values(available)))
+		b.fail(stated.Origin, "protocol.hopping", "has a channel on which %s has no link; choose from %v",
+			b.topology.File, slices.Sorted(slices.Values(available)))
 	}
 	return []int{floodcore.LastFrequency}
 }
 
-func (b *networkBuilder) interference(model ChannelModel, loss pathloss.Model, links []floodcore.Link) []floodcore.Source {
+func (b *networkBuilder) interference(
+	model ChannelModel, loss pathloss.Model, links []floodcore.Link,
+) []floodcore.Source {
 	var sources []floodcore.Source
 	for _, s := range b.spec.Interference.V {
-		source := floodcore.Source{MeanOn: s.MeanOn.V, MeanOff: s.MeanOff.V, Frequencies: s.Channels.V, Exposures: b.exposures(s, model, loss, links)}
+		source := floodcore.Source{
+			MeanOn:      s.MeanOn.V,
+			MeanOff:     s.MeanOff.V,
+			Frequencies: s.Channels.V,
+			Exposures:   b.exposures(s, model, loss, links),
+		}
 		if wifi := s.WiFiChannel; wifi.IsSet() {
 			if s.Channels.IsSet() {
 				b.fail(wifi.Origin, "network.interference", "a source has both channels and wifi_channel; keep one")
@@ -219,14 +235,17 @@ func (b *networkBuilder) interference(model ChannelModel, loss pathloss.Model, l
 	return sources
 }
 
-func (b *networkBuilder) exposures(s sourceSpec, model ChannelModel, loss pathloss.Model, links []floodcore.Link) []floodcore.Exposure {
+func (b *networkBuilder) exposures(
+	s sourceSpec, model ChannelModel, loss pathloss.Model, links []floodcore.Link,
+) []floodcore.Exposure {
 	const key = "network.interference"
 	at, placed := s.MeanOn.Origin, s.Position.IsSet()
 	switch {
 	case placed && s.Nodes.IsSet():
 		b.fail(at, key, "a source has both position and nodes; keep one")
 	case placed && b.Positions == nil:
-		b.fail(at, key, "a source has a position but the nodes have none; give network.positions, or list the source's nodes")
+		b.fail(at, key,
+			"a source has a position but the nodes have none; give network.positions, or list the source's nodes")
 	case (placed || model == Physical) && !s.PowerDBm.IsSet():
 		b.fail(at, key, "a source has no power_dbm; give its strength, such as -60 as received or 0 as sent")
 	case model == Physical && s.Loss.IsSet():
@@ -257,7 +276,8 @@ func (b *networkBuilder) exposures(s sourceSpec, model ChannelModel, loss pathlo
 		e := floodcore.Exposure{Node: node, PowerDBm: s.PowerDBm.V, Loss: s.Loss.Or(1)}
 		if placed {
 			e.PowerDBm -= loss.LossDB(pathloss.Point(*place), pathloss.Point(b.Positions[node]))
-			if e.PowerDBm < b.radio.SensitivityDBm-2*floodcore.NegligibleDB || model == Links && e.PowerDBm < drowns[node] {
+			negligible := e.PowerDBm < b.radio.SensitivityDBm-2*floodcore.NegligibleDB
+			if negligible || model == Links && e.PowerDBm < drowns[node] {
 				continue
 			}
 		}

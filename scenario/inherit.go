@@ -74,10 +74,11 @@ func (n *networkSpec) inherit(before *networkSpec, layer int, f *findings) bool 
 // warnOfLost names what users themselves said of the old topology. That a preset's
 // site goes with its topology is no surprise.
 func (n *networkSpec) warnOfLost(before *networkSpec, f *findings) {
+	topologyKeys := []string{"links", "positions", "generator", "nodes", "ids", "hops"}
 	var keys []string
 	for _, lost := range config.Lost(before, n) {
 		section, _, _ := strings.Cut(lost.Key, ".")
-		if !slices.Contains(Presets(), lost.File) && !slices.Contains([]string{"links", "positions", "generator", "nodes", "ids", "hops"}, section) {
+		if !slices.Contains(Presets(), lost.File) && !slices.Contains(topologyKeys, section) {
 			keys = append(keys, "network."+lost.Key)
 		}
 	}

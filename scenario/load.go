@@ -159,7 +159,9 @@ func (src *source) layFile(name string, content []byte, children []string, found
 	if version, line, ok := tree.Text("version"); !ok {
 		found.warn("%s has no version; add \"version: %d\" so that later releases read it the same way", name, Version)
 	} else if n, _ := strconv.ParseFloat(version, 64); n > Version {
-		return textfile.Errorf(name, line, "version: %s is newer than this program, which reads version %d; update wcbplan", version, Version)
+		return textfile.Errorf(name, line,
+			"version: %s is newer than this program, which reads version %d; update wcbplan",
+			version, Version)
 	}
 	if parent, line, ok := tree.Text("extends"); ok {
 		parent = strings.TrimSpace(parent)
@@ -180,7 +182,8 @@ func (src *source) layFile(name string, content []byte, children []string, found
 		src.spec.Name = text{}
 	}
 	src.lay(found, func(layer int) []config.Problem {
-		return config.Decode(&src.spec, defaults(), tree, config.Layer{Number: layer, File: name, Dir: filepath.Dir(name)})
+		from := config.Layer{Number: layer, File: name, Dir: filepath.Dir(name)}
+		return config.Decode(&src.spec, defaults(), tree, from)
 	})
 	src.spec.Extends, src.spec.Schema = text{}, text{}
 	return nil
@@ -194,7 +197,8 @@ func parseFile(name string, content []byte, found *findings) (*config.Node, erro
 	case slices.Contains(Presets(), name):
 		content, err = Template(name)
 	case errors.Is(statErr, fs.ErrNotExist) && filepath.Ext(name) == "":
-		err = textfile.Errorf(name, 0, "is neither a file nor a preset; %s", config.Choose(filepath.Base(name), Presets()))
+		err = textfile.Errorf(name, 0, "is neither a file nor a preset; %s",
+			config.Choose(filepath.Base(name), Presets()))
 	default:
 		content, err = textfile.Read(name)
 	}
@@ -223,7 +227,8 @@ func (src *source) apply(settings []Setting, found *findings) {
 			case s.tree == nil || s.key == "extends" || s.key == "version":
 				found.fail(at, s.key, "can only be set in a file; write it there")
 			default:
-				problems = append(problems, config.Decode(&src.spec, defaults(), s.tree, config.Layer{Number: layer, File: at.File, Dir: "."})...)
+				from := config.Layer{Number: layer, File: at.File, Dir: "."}
+				problems = append(problems, config.Decode(&src.spec, defaults(), s.tree, from)...)
 			}
 		}
 		return problems

@@ -152,7 +152,9 @@ func (b *networkBuilder) build() {
 	b.hopping = b.hoppingSequence()
 	if b.spec.Nodes.IsSet() {
 		if b.spec.Channel.Or(string(Bernoulli)) != string(Bernoulli) {
-			b.fail(b.spec.Channel.Origin, "network.channel", "%s needs a topology; give links, positions or a generator in place of nodes, or use bernoulli", b.spec.Channel.V)
+			b.fail(b.spec.Channel.Origin, "network.channel",
+				"%s needs a topology; give links, positions or a generator in place of nodes, or use bernoulli",
+				b.spec.Channel.V)
 		}
 		b.Model, b.Channel = Bernoulli, floodcore.NewBernoulli(len(b.IDs))
 		return
@@ -227,7 +229,9 @@ func (b *networkBuilder) assignRoles() {
 	roles.Sensors = b.nodes("network.sensors", s.Sensors.Origin, s.Sensors.V...)
 	roles.Actuators = b.nodes("network.actuators", s.Actuators.Origin, s.Actuators.V...)
 	if slices.Contains(roles.Sensors, roles.Controller) || slices.Contains(roles.Actuators, roles.Controller) {
-		b.fail(s.Controller.Origin, "network.controller", "node %q is also a sensor or an actuator; give the controller a node of its own", s.Controller.V)
+		b.fail(s.Controller.Origin, "network.controller",
+			"node %q is also a sensor or an actuator; give the controller a node of its own",
+			s.Controller.V)
 	}
 	for _, failure := range s.Failures.V {
 		for _, node := range b.nodes("network.failures", failure.Node.Origin, failure.Node.V) {
@@ -257,10 +261,14 @@ func (b *networkBuilder) countHops() {
 		b.SensorHops = append(b.SensorHops, from(sensor))
 	}
 	if weak.Len() > 0 {
-		b.warn("only links that deliver under %.0f %% join the controller and these nodes, so the formulas understate their radio-on time: %s", 100*floodcore.GoodDelivery, b.Names(weak.Slice()))
+		b.warn("only links that deliver under %.0f %% join the controller and these nodes, "+
+			"so the formulas understate their radio-on time: %s",
+			100*floodcore.GoodDelivery, b.Names(weak.Slice()))
 	}
 	if cut := b.Unreachable(); len(cut) > 0 {
-		b.warn("the controller cannot reach these nodes, which listen to the end of every slot (leave them out with network.disabled): %s", b.Names(cut))
+		b.warn("the controller cannot reach these nodes, "+
+			"which listen to the end of every slot (leave them out with network.disabled): %s",
+			b.Names(cut))
 	}
 }
 
@@ -290,18 +298,22 @@ func (n *Network) checkRoles(s *networkSpec, f *findings) bool {
 	if n.ControllerHops == nil {
 		return len(f.problems) == before
 	}
-	const remedy = `add a relay, raise radio.tx_power_dbm, or set network.symmetric if links are listed one way only ("wcbplan topology" shows the gap)`
+	const remedy = `add a relay, raise radio.tx_power_dbm, ` +
+		`or set network.symmetric if links are listed one way only ("wcbplan topology" shows the gap)`
 	controller := n.IDs[n.Roles.Controller]
 	for i, node := range n.Roles.Sensors {
 		if n.ControllerHops[node] == floodcore.Unreachable {
-			f.fail(s.Sensors.Origin, "network.sensors", "controller %s cannot reach sensor %s; %s", controller, n.IDs[node], remedy)
+			f.fail(s.Sensors.Origin, "network.sensors", "controller %s cannot reach sensor %s; %s",
+				controller, n.IDs[node], remedy)
 		} else if n.SensorHops[i][n.Roles.Controller] == floodcore.Unreachable {
-			f.fail(s.Sensors.Origin, "network.sensors", "sensor %s cannot reach controller %s; %s", n.IDs[node], controller, remedy)
+			f.fail(s.Sensors.Origin, "network.sensors", "sensor %s cannot reach controller %s; %s",
+				n.IDs[node], controller, remedy)
 		}
 	}
 	for _, node := range n.Roles.Actuators {
 		if n.ControllerHops[node] == floodcore.Unreachable {
-			f.fail(s.Actuators.Origin, "network.actuators", "controller %s cannot reach actuator %s; %s", controller, n.IDs[node], remedy)
+			f.fail(s.Actuators.Origin, "network.actuators", "controller %s cannot reach actuator %s; %s",
+				controller, n.IDs[node], remedy)
 		}
 	}
 	return len(f.problems) == before

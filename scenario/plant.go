@@ -26,7 +26,9 @@ func (s *Scenario) resolvePlant(f *findings) {
 	default:
 		sensors := len(roles.Sensors.V)
 		r, _ := src.cache.plants.Get(plantKey{src.changes.plant, sensors}, func() (resolved[*etc.System], error) {
-			b := &plantBuilder{findings: &findings{file: src.file}, spec: &src.spec.Plant, cache: src.cache, sensors: sensors}
+			b := &plantBuilder{
+				findings: &findings{file: src.file}, spec: &src.spec.Plant, cache: src.cache, sensors: sensors,
+			}
 			return resolved[*etc.System]{b.build(), b.findings}, nil
 		})
 		f.merge(r.found)
@@ -36,10 +38,16 @@ func (s *Scenario) resolvePlant(f *findings) {
 		s.Plant, s.Pools = r.value, src.spec.Plant.Builtin.IsSet() && !src.spec.Plant.Outputs.IsSet()
 	}
 	if sensors := len(s.Plant.Sensors); roles.Sensors.IsSet() && sensors != len(roles.Sensors.V) {
-		f.fail(roles.Sensors.Origin, "network.sensors", "lists %d nodes, but the plant has %d sensors (plant.triggers); give a node for each, or set event_rate to run no plant", len(roles.Sensors.V), sensors)
+		f.fail(roles.Sensors.Origin, "network.sensors",
+			"lists %d nodes, but the plant has %d sensors (plant.triggers); "+
+				"give a node for each, or set event_rate to run no plant",
+			len(roles.Sensors.V), sensors)
 	}
 	if _, inputs := s.Plant.Process.Size(); roles.Actuators.IsSet() && inputs != len(roles.Actuators.V) {
-		f.fail(roles.Actuators.Origin, "network.actuators", "lists %d nodes, but the plant has %d inputs (columns of plant.b); give a node for each, or set event_rate to run no plant", len(roles.Actuators.V), inputs)
+		f.fail(roles.Actuators.Origin, "network.actuators",
+			"lists %d nodes, but the plant has %d inputs (columns of plant.b); "+
+				"give a node for each, or set event_rate to run no plant",
+			len(roles.Actuators.V), inputs)
 	}
 }
 
@@ -87,7 +95,8 @@ func (b *plantBuilder) build() *etc.System {
 	system := &etc.System{Process: process, Gain: gain, Sensors: b.Sensors, Design: &b.Design}
 	if p.FixedPoint.Or(p.ReadingScales.IsSet() || p.CommandScales.IsSet()) {
 		system.FixedPoint = &etc.FixedPoint{
-			ReadingScales: p.ReadingScales.Or(b.FixedPoint.ReadingScales), CommandScales: p.CommandScales.Or(b.FixedPoint.CommandScales),
+			ReadingScales: p.ReadingScales.Or(b.FixedPoint.ReadingScales),
+			CommandScales: p.CommandScales.Or(b.FixedPoint.CommandScales),
 		}
 	}
 	if !b.checkPart(system.Check()) {
@@ -145,7 +154,8 @@ func (b *plantBuilder) readModel() {
 		m.NoiseStd = nil
 	}
 	if m.X0 == nil && m.Disturbances == nil && m.NoiseStd == nil {
-		b.warn("the plant starts at rest and nothing disturbs it, so it has no events; give plant.x0, disturbances or noise_std")
+		b.warn("the plant starts at rest and nothing disturbs it, so it has no events; " +
+			"give plant.x0, disturbances or noise_std")
 	}
 }
 
@@ -168,9 +178,11 @@ func (b *plantBuilder) readDesign(process etc.Process) {
 	states, inputs := process.Size()
 	n, columns := d.A.Dims()
 	if n != columns || n > states {
-		b.fail(stated.A.Origin, "plant.design.a", "is %d×%d; it must be square, with at most the plant's %d states", n, columns, states)
+		b.fail(stated.A.Origin, "plant.design.a", "is %d×%d; it must be square, with at most the plant's %d states",
+			n, columns, states)
 	} else if rows, columns := d.B.Dims(); rows != n || columns != inputs {
-		b.fail(stated.B.Origin, "plant.design.b", "is %d×%d; it must be %d×%d (its states × inputs)", rows, columns, n, inputs)
+		b.fail(stated.B.Origin, "plant.design.b", "is %d×%d; it must be %d×%d (its states × inputs)",
+			rows, columns, n, inputs)
 	}
 }
 
@@ -181,7 +193,8 @@ func regulated(m etc.LinearModel) []int {
 	}
 	states := []int{}
 	for row := range m.Outputs.RawMatrix().Rows {
-		if used, _ := floats.Find(nil, func(v float64) bool { return v != 0 }, m.Outputs.RawRowView(row), -1); len(used) == 1 {
+		used, _ := floats.Find(nil, func(v float64) bool { return v != 0 }, m.Outputs.RawRowView(row), -1)
+		if len(used) == 1 {
 			states = append(states, used[0])
 		}
 	}
@@ -206,7 +219,8 @@ func (b *plantBuilder) gain(stated *mat.Dense) *mat.Dense {
 	case rows != inputs || columns != n:
 		b.fail(p.Gain.Origin, "plant.gain", "is %d×%d; it must be %d×%d (inputs × states)", rows, columns, inputs, n)
 	case etc.DecayRate(d.A, d.B, stated) <= 0 && b.checkPart(etc.CheckStabilisable(d.A, d.B)):
-		b.warn("plant.gain does not stabilise the plant even with no network in between; note that u = gain · x̂ has no minus sign")
+		b.warn("plant.gain does not stabilise the plant even with no network in between; " +
+			"note that u = gain · x̂ has no minus sign")
 	}
 	return stated
 }
@@ -239,7 +253,9 @@ func (b *plantBuilder) readTriggers(states int) {
 			b.Sensors = append(b.Sensors, etc.Sensor{States: own})
 		}
 	default:
-		b.fail(p.Sigma.Origin, "plant.sigma", "does not say how %d sensors share %d states; add plant.triggers, such as [{states: [1, 2]}, {states: [3]}]", b.sensors, states)
+		b.fail(p.Sigma.Origin, "plant.sigma", "does not say how %d sensors share %d states; "+
+			"add plant.triggers, such as [{states: [1, 2]}, {states: [3]}]",
+			b.sensors, states)
 	}
 	for i, sensor := range b.Sensors {
 		b.Sensors[i].Trigger = etc.Relative(len(sensor.States), p.Sigma.V, 0)
@@ -249,7 +265,8 @@ func (b *plantBuilder) readTriggers(states int) {
 func (b *plantBuilder) sensor(t triggerSpec) etc.Sensor {
 	var sensor etc.Sensor
 	if len(t.States.V) == 0 || len(t.States.V) > datafile.MaxMatrixSize {
-		b.fail(t.States.Origin, "plant.triggers", "a sensor has %d states; list those that it measures, such as [1]", len(t.States.V))
+		b.fail(t.States.Origin, "plant.triggers", "a sensor has %d states; list those that it measures, such as [1]",
+			len(t.States.V))
 		return sensor
 	}
 	for _, state := range t.States.V {
@@ -294,7 +311,8 @@ func (b *plantBuilder) matrix(key string, stated matrix, flat flatAs, fallback *
 	}
 	height, width := len(rows), len(rows[0])
 	if max(height, width) > datafile.MaxMatrixSize {
-		b.fail(stated.Origin, key, "is %d×%d, over the limit of %d states; reduce the model", height, width, datafile.MaxMatrixSize)
+		b.fail(stated.Origin, key, "is %d×%d, over the limit of %d states; reduce the model",
+			height, width, datafile.MaxMatrixSize)
 		return fallback
 	}
 	values := slices.Concat(rows...)

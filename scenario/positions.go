@@ -28,11 +28,16 @@ func (b *networkBuilder) point(key string, xy numbers) Point {
 
 func (b *networkBuilder) pathLoss() pathloss.Model {
 	s := b.spec
-	p := pathloss.Model{At1mDB: s.PathLoss.At1mDB.Or(defaultLossAt1mDB), Exponent: s.PathLoss.Exponent.Or(defaultLossExponent)}
+	p := pathloss.Model{
+		At1mDB:   s.PathLoss.At1mDB.Or(defaultLossAt1mDB),
+		Exponent: s.PathLoss.Exponent.Or(defaultLossExponent),
+	}
 	place := func(key string, xy numbers) pathloss.Point { return pathloss.Point(b.point(key, xy)) }
 	for _, o := range s.Obstacles.V {
 		const key = "network.obstacles"
-		p.Obstacles = append(p.Obstacles, pathloss.Obstacle{From: place(key, o.From), To: place(key, o.To), DBPerM: o.DBPerM.V})
+		p.Obstacles = append(p.Obstacles, pathloss.Obstacle{
+			From: place(key, o.From), To: place(key, o.To), DBPerM: o.DBPerM.V,
+		})
 	}
 	for _, w := range s.Walls.V {
 		const key = "network.walls"
@@ -61,7 +66,9 @@ func (b *networkBuilder) linksFromPositions(p pathloss.Model, renumbered []int) 
 			rssi += sigma * stream.Normal(stream.Seed(seed, i*datafile.MaxNodes+j, stream.Shadowing))
 		}
 		if rssi >= weakest {
-			links = append(links, floodcore.Link{From: from, To: to, RSSIDBm: rssi}, floodcore.Link{From: to, To: from, RSSIDBm: rssi})
+			links = append(links,
+				floodcore.Link{From: from, To: to, RSSIDBm: rssi},
+				floodcore.Link{From: to, To: from, RSSIDBm: rssi})
 		}
 	})
 	b.check(b.spec.Positions.Origin, "network.positions", err)

@@ -98,14 +98,22 @@ func (s *Scenario) resolveFrame(t wcb.SlotType, f *findings) {
 	if room := floodcore.MaxFrameBytes - t.FrameBytes(0); frame > floodcore.MaxFrameBytes {
 		switch network := &s.source.spec.Network; {
 		case stated.PayloadBytes.IsSet():
-			f.fail(stated.PayloadBytes.Origin, slotKey(t, "payload_bytes"), "makes a frame of %d bytes, over the limit of 127; give at most %d", frame, room)
+			f.fail(stated.PayloadBytes.Origin, slotKey(t, "payload_bytes"),
+				"makes a frame of %d bytes, over the limit of 127; give at most %d",
+				frame, room)
 		case t == wcb.Control:
-			f.fail(network.Actuators.Origin, "network.actuators", "%d actuators make a CTRL frame of %d bytes, over the limit of 127; use at most %d, or set %s", len(roles.Actuators), frame, room/2, slotKey(t, "payload_bytes"))
+			f.fail(network.Actuators.Origin, "network.actuators",
+				"%d actuators make a CTRL frame of %d bytes, over the limit of 127; use at most %d, or set %s",
+				len(roles.Actuators), frame, room/2, slotKey(t, "payload_bytes"))
 		default:
-			f.fail(network.Sensors.Origin, "network.sensors", "%d sensors make an A frame of %d bytes, over the limit of 127; use at most %d", len(roles.Sensors), frame, room*8)
+			f.fail(network.Sensors.Origin, "network.sensors",
+				"%d sensors make an A frame of %d bytes, over the limit of 127; use at most %d",
+				len(roles.Sensors), frame, room*8)
 		}
 	}
-	s.Protocol.Slots[t] = floodcore.Slot{Transmissions: stated.N.V, Step: s.Radio.Step(frame), Airtime: s.Radio.Airtime(frame), Guard: wcb.Guard}
+	s.Protocol.Slots[t] = floodcore.Slot{
+		Transmissions: stated.N.V, Step: s.Radio.Step(frame), Airtime: s.Radio.Airtime(frame), Guard: wcb.Guard,
+	}
 }
 
 // resolveMeasured takes the stated figures of a slot type. One that was stated
@@ -120,10 +128,12 @@ func (s *Scenario) resolveMeasured(t wcb.SlotType, f *findings) {
 			return false
 		}
 		if s.Network.Model == Bernoulli {
-			f.warn("%s was stated for other settings and cannot follow the change of %s; state it again", slotKey(t, key), changed.key)
+			f.warn("%s was stated for other settings and cannot follow the change of %s; state it again",
+				slotKey(t, key), changed.key)
 			return false
 		}
-		f.warn("%s was stated for other settings, before %s changed, so the topology's figure is used instead", slotKey(t, key), changed.key)
+		f.warn("%s was stated for other settings, before %s changed, so the topology's figure is used instead",
+			slotKey(t, key), changed.key)
 		return true
 	}
 	m := &s.Measured[t]
@@ -166,7 +176,9 @@ func (s *Scenario) largestHopCount(f *findings) int {
 		needed = needed || spec.Protocol.Slots.of(t).Window.V == 0
 	}
 	if needed {
-		f.warn("auto windows assume %d hops, the fewest that explain the radio-on times; set network.hops or the windows, as latency depends on them", hops)
+		f.warn("auto windows assume %d hops, the fewest that explain the radio-on times; "+
+			"set network.hops or the windows, as latency depends on them",
+			hops)
 	}
 	return hops
 }
@@ -185,12 +197,17 @@ func (s *Scenario) resolveWindow(t wcb.SlotType, hops int, f *findings) {
 	slot.Window = wcb.WholeTicks(window)
 	switch steps := slot.Steps(); {
 	case steps == 0:
-		f.fail(stated.Origin, slotKey(t, "window"), "is shorter than one step of %v, so nothing can be sent; give a longer one, or auto", slot.Step)
+		f.fail(stated.Origin, slotKey(t, "window"),
+			"is shorter than one step of %v, so nothing can be sent; give a longer one, or auto",
+			slot.Step)
 	case s.Network.Topology == nil || stated.V == 0:
 	case steps < hops:
-		f.warn("%s holds %d steps, so a flood never reaches the farthest nodes, %d hops away; lengthen it, or use auto", slotKey(t, "window"), steps, hops)
+		f.warn(
+			"%s holds %d steps, so a flood never reaches the farthest nodes, %d hops away; lengthen it, or use auto",
+			slotKey(t, "window"), steps, hops)
 	case steps < needed:
-		f.warn("%s cuts the flood short: it holds %d steps, and %d hops with n: %d need %d", slotKey(t, "window"), steps, hops, slot.Transmissions, needed)
+		f.warn("%s cuts the flood short: it holds %d steps, and %d hops with n: %d need %d",
+			slotKey(t, "window"), steps, hops, slot.Transmissions, needed)
 	}
 	// The firmware listens a few ticks beyond the window.
 	if m := s.Measured[t]; max(m.RadioOn, m.RadioOnQuiet) > slot.Window+4*slot.Guard {
@@ -214,7 +231,8 @@ func (s *Scenario) resolveAssumed(t wcb.SlotType, f *findings) {
 	case hops.IsSet():
 		slot.Assumed.RadioOn = hopcost.SpreadEvenly(slot, hops.V)
 	default:
-		f.missing(slotKey(t, "radio_on"), "without a topology, give the measured time, such as 4ms, or give network.hops")
+		f.missing(slotKey(t, "radio_on"),
+			"without a topology, give the measured time, such as 4ms, or give network.hops")
 	}
 }
 

@@ -26,7 +26,10 @@ func (src *source) resolve(read *findings) (*Scenario, error) {
 		Radio: spec.radio(f), TxPowerDBm: spec.Radio.TxPowerDBm.V,
 		Battery: Battery{spec.Battery.CapacityMAh.V, spec.Battery.SelfDischarge.V},
 		Requirements: Requirements{
-			spec.Requirements.MaxLatency.V, spec.Requirements.MaxFailure.V, spec.Requirements.MinLifetime.V, spec.Requirements.MaxIAE.V,
+			MaxLatency:  spec.Requirements.MaxLatency.V,
+			MaxFailure:  spec.Requirements.MaxFailure.V,
+			MinLifetime: spec.Requirements.MinLifetime.V,
+			MaxIAE:      spec.Requirements.MaxIAE.V,
 		},
 		source: *src,
 	}
@@ -88,7 +91,8 @@ func (s *spec) radio(f *findings) floodcore.Radio {
 			{"listen_ma", r.ListenMA.Origin}, {"send_ma", r.SendMA.Origin}, {"sleep_ma", r.SleepMA.Origin},
 		} {
 			if !needed.at.IsSet() {
-				f.missing("radio."+needed.key, "a custom radio needs it; or start from chip: cc2538 and override what differs")
+				f.missing("radio."+needed.key,
+					"a custom radio needs it; or start from chip: cc2538 and override what differs")
 			}
 		}
 	} else if power := r.TxPowerDBm.V; power < weakest || power > strongest {
@@ -122,7 +126,9 @@ func (s *Scenario) resolveEvents(f *findings) {
 	}
 	// Each burst is followed by at least one quiet epoch.
 	if rate, length := s.Events.Rate, s.Events.BurstLength; length > 0 && rate > length/(length+1) {
-		f.fail(e.BurstLength.Origin, "events.burst_length", "bursts of %v epochs allow an event_rate of at most %.4g; make them longer, or lower the rate", length, length/(length+1))
+		f.fail(e.BurstLength.Origin, "events.burst_length",
+			"bursts of %v epochs allow an event_rate of at most %.4g; make them longer, or lower the rate",
+			length, length/(length+1))
 	}
 	if e.Times.IsSet() && spec.EventRate.IsSet() {
 		f.fail(e.Times.Origin, "events.times", "is given beside event_rate; keep one of them")
@@ -154,7 +160,9 @@ func (s *Scenario) resolveReplay(f *findings) {
 		}
 	}
 	if late > 0 {
-		f.warn("%d of the events.times fall after the run's last epoch and are left out; raise duration to include them", late)
+		f.warn(
+			"%d of the events.times fall after the run's last epoch and are left out; raise duration to include them",
+			late)
 	}
 	slices.Sort(epochs)
 	s.Events.Replay = slices.Compact(epochs)

@@ -27,7 +27,8 @@ func (b *networkBuilder) readTopology() *datafile.Topology {
 	}
 	switch {
 	case len(given) == 0:
-		b.missing("network", "give network.links, positions, generator or nodes, or start from a preset with extends: hall")
+		b.missing("network",
+			"give network.links, positions, generator or nodes, or start from a preset with extends: hall")
 		return nil
 	case len(given) > 1:
 		b.fail(config.Origin{}, "network", "has %s; keep one", strings.Join(given, " and also "))
@@ -38,7 +39,8 @@ func (b *networkBuilder) readTopology() *datafile.Topology {
 		b.fail(s.IDs.Origin, "network.ids", "only goes with network.nodes; remove it, since the topology gives the ids")
 		return nil
 	case s.Hops.IsSet():
-		b.fail(s.Hops.Origin, "network.hops", "only goes with network.nodes; remove it, since the topology gives the hop counts")
+		b.fail(s.Hops.Origin, "network.hops",
+			"only goes with network.nodes; remove it, since the topology gives the hop counts")
 		return nil
 	case given[0] == "generator":
 		return b.generate()
@@ -88,7 +90,9 @@ func (b *networkBuilder) readLinks() *datafile.Topology {
 	}
 	t := datafile.NewTopology(listed.File, "list of links")
 	for _, l := range listed.V.Inline {
-		link := datafile.Link{Delivery: l.PRR.Or(math.NaN()), RSSIDBm: l.RSSI.Or(math.NaN()), Frequency: l.Channel.V, Line: l.Src.Line}
+		link := datafile.Link{
+			Delivery: l.PRR.Or(math.NaN()), RSSIDBm: l.RSSI.Or(math.NaN()), Frequency: l.Channel.V, Line: l.Src.Line,
+		}
 		if !l.PRR.IsSet() && !l.RSSI.IsSet() {
 			b.fail(l.Src.Origin, key, "link %s→%s has neither prr nor rssi; give one", l.Src.V, l.Dst.V)
 		}
@@ -112,7 +116,9 @@ func (b *networkBuilder) readPositions() *datafile.Topology {
 		}
 		placesOnly := *t
 		placesOnly.Format, placesOnly.Links, placesOnly.HasLinks = "Cooja positions", nil, false
-		placesOnly.Warnings = []string{fmt.Sprintf("%s also has links, which are not used; name it under network.links to use them", t.File)}
+		placesOnly.Warnings = []string{fmt.Sprintf(
+			"%s also has links, which are not used; name it under network.links to use them",
+			t.File)}
 		return &placesOnly
 	}
 	t := datafile.NewTopology(listed.File, "list of positions")
@@ -128,7 +134,8 @@ func (b *networkBuilder) readPositions() *datafile.Topology {
 func (b *networkBuilder) placeLinks(links, positions *datafile.Topology) *datafile.Topology {
 	at := b.spec.Positions.Origin
 	if positions.Positions == nil || !links.HasLinks {
-		b.fail(at, "network.positions", "with both keys, links must name links and positions must name positions; swap them or remove one")
+		b.fail(at, "network.positions",
+			"with both keys, links must name links and positions must name positions; swap them or remove one")
 		return nil
 	}
 	placed := *links

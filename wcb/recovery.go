@@ -31,7 +31,8 @@ func (b *Bus) acknowledgeOne(e *Entry) {
 			b.misses[node] = 0
 			continue
 		}
-		if b.misses[node]++; int(b.misses[node]) == limit {
+		b.misses[node]++
+		if int(b.misses[node]) == limit {
 			b.recovering.Remove(node)
 		}
 	}

@@ -9,7 +9,8 @@ import (
 // silent reports whether a sensor's node has been out of touch for so long that it
 // no longer trusts its clock to start a flood. One S, A or CTRL frame ends that.
 func (b *Bus) silent(node int) bool {
-	return b.syncMisses[node] >= MaxSyncMisses && b.unansweredEpochs[node] >= MaxUnansweredEpochs && !b.answered.Has(node)
+	return b.syncMisses[node] >= MaxSyncMisses && b.unansweredEpochs[node] >= MaxUnansweredEpochs &&
+		!b.answered.Has(node)
 }
 
 // withdrawSilent keeps silent sensors from announcing their events. They stay awake.

@@ -58,7 +58,9 @@ func (s *epochState) copyFrom(from *epochState) {
 func (b *Bus) begin(triggered func(sensor int) bool) {
 	sensors := len(b.roles.Sensors)
 	b.position, b.weight = 0, 1
-	b.report = Report{Nodes: b.alive.Len(), FirstPassMissing: sensors, Missing: sensors, Unserved: len(b.roles.Actuators)}
+	b.report = Report{
+		Nodes: b.alive.Len(), FirstPassMissing: sensors, Missing: sensors, Unserved: len(b.roles.Actuators),
+	}
 	clear(b.answered)
 	clear(b.fresh)
 	clear(b.acknowledged)

@@ -46,10 +46,12 @@ func Write(path string, fill func(io.Writer) error) error {
 	if info != nil {
 		_ = file.Chmod(info.Mode().Perm()) // some file systems have no modes
 	}
-	if err = buffered(file, fill); err == nil {
+	err = buffered(file, fill)
+	if err == nil {
 		err = file.Sync()
 	}
-	if err = errors.Join(err, file.Close()); err == nil {
+	err = errors.Join(err, file.Close())
+	if err == nil {
 		err = os.Rename(file.Name(), target)
 	}
 	if err != nil {

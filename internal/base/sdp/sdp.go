@@ -63,7 +63,8 @@ func Solve(ctx context.Context, p Problem) ([]float64, error) {
 	}
 	y, err := readSolution(filepath.Join(dir, "solution"), len(p.Cost))
 	if err != nil {
-		return nil, fmt.Errorf("csdp gave no solution (%w); it ended with: %s", errors.Join(runErr, err), bytes.TrimSpace(output[max(len(output)-200, 0):]))
+		ending := bytes.TrimSpace(output[max(len(output)-200, 0):])
+		return nil, fmt.Errorf("csdp gave no solution (%w); it ended with: %s", errors.Join(runErr, err), ending)
 	}
 	return y, nil
 }
@@ -93,7 +94,9 @@ func (p Problem) sdpa() []byte {
 	for i := range y {
 		y[i] = 1
 		probed := p.Constraints(y)
-		entries(i+1, func(b, row, column int) float64 { return probed[b].At(row, column) - constant[b].At(row, column) })
+		entries(i+1, func(b, row, column int) float64 {
+			return probed[b].At(row, column) - constant[b].At(row, column)
+		})
 		y[i] = 0
 	}
 	return out

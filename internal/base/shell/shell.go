@@ -12,7 +12,8 @@ var harmless = regexp.MustCompile(`^[A-Za-z0-9_+=:,./-]+$`)
 func Join(words ...string) string {
 	quoted := make([]string, len(words))
 	for i, word := range words {
-		if quoted[i] = word; !harmless.MatchString(word) {
+		quoted[i] = word
+		if !harmless.MatchString(word) {
 			quoted[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 		}
 	}

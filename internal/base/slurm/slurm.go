@@ -28,8 +28,12 @@ var jobID = regexp.MustCompile(`(?m)^\d+`)
 func CheckOptions(options []string) error {
 	for _, option := range options {
 		name, _, _ := strings.Cut(option, "=")
-		if slices.Contains([]string{"--array", "--wrap", "--clusters", "--test-only"}, name) || strings.HasPrefix(name, "-a") || strings.HasPrefix(name, "-M") {
-			return fmt.Errorf("the sbatch option %s cannot be passed on, as wcbplan submits and follows the array itself; leave it out", name)
+		longForm := slices.Contains([]string{"--array", "--wrap", "--clusters", "--test-only"}, name)
+		shortForm := strings.HasPrefix(name, "-a") || strings.HasPrefix(name, "-M")
+		if longForm || shortForm {
+			return fmt.Errorf("the sbatch option %s cannot be passed on, "+
+				"as wcbplan submits and follows the array itself; leave it out",
+				name)
 		}
 	}
 	return nil
@@ -38,7 +42,11 @@ func CheckOptions(options []string) error {
 // Submit returns the job's id.
 func Submit(ctx context.Context, a Array) (string, error) {
 	logs := strings.ReplaceAll(a.LogDir, "%", "%%") + "/%a.log"
-	args := slices.Concat([]string{"--job-name=wcbplan", "--output=" + logs}, a.Options, []string{"--parsable", "--array=" + ranges(a.Tasks), a.Script})
+	args := slices.Concat(
+		[]string{"--job-name=wcbplan", "--output=" + logs},
+		a.Options,
+		[]string{"--parsable", "--array=" + ranges(a.Tasks), a.Script},
+	)
 	// An interrupted sbatch may have submitted the job without saying so.
 	out, err := command(context.WithoutCancel(ctx), "sbatch", args...)
 	if err == nil && !jobID.Match(out) {
@@ -55,7 +63,8 @@ func ranges(tasks []int) string {
 		for i+1 < len(tasks) && tasks[i+1] == tasks[i]+1 {
 			i++
 		}
-		if parts = append(parts, strconv.Itoa(tasks[first])); i > first {
+		parts = append(parts, strconv.Itoa(tasks[first]))
+		if i > first {
 			parts[len(parts)-1] += "-" + strconv.Itoa(tasks[i])
 		}
 	}
@@ -68,13 +77,16 @@ func Wait(ctx context.Context, id string, waiting func()) error {
 	const longestPause, mostErrors = 30 * time.Second, 8
 	for pause, failures := 500*time.Millisecond, 0; ; pause = min(pause*5/4, longestPause) {
 		out, err := command(ctx, "squeue", "--noheader", "--format=%i", "--jobs="+id)
+		finished := err == nil && len(bytes.TrimSpace(out)) == 0
+		forgotten := err != nil && strings.Contains(err.Error(), "Invalid job id")
 		switch {
-		case err == nil && len(bytes.TrimSpace(out)) == 0, err != nil && strings.Contains(err.Error(), "Invalid job id"):
+		case finished, forgotten:
 			return nil
 		case err == nil:
 			failures = 0
 		default: // a busy controller may not answer
-			if failures++; failures == mostErrors {
+			failures++
+			if failures == mostErrors {
 				return err
 			}
 		}
@@ -91,7 +103,9 @@ func Wait(ctx context.Context, id string, waiting func()) error {
 func Find() error {
 	for _, program := range []string{"sbatch", "squeue"} {
 		if _, err := exec.LookPath(program); err != nil {
-			return fmt.Errorf("no program %q is on the PATH; run this on a Slurm cluster's login node, or split the sweep with --shard", program)
+			return fmt.Errorf("no program %q is on the PATH; "+
+				"run this on a Slurm cluster's login node, or split the sweep with --shard",
+				program)
 		}
 	}
 	return nil

@@ -91,7 +91,8 @@ var signedNumber = regexp.MustCompile(`^[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$`)
 func (c *CSV) Add(cells ...string) {
 	c.cells = c.cells[:0]
 	for _, cell := range cells {
-		if start := strings.TrimLeft(cell, " \t\r\n"); start != "" && strings.ContainsRune("=+-@", rune(start[0])) && !signedNumber.MatchString(cell) {
+		start := strings.TrimLeft(cell, " \t\r\n")
+		if start != "" && strings.ContainsRune("=+-@", rune(start[0])) && !signedNumber.MatchString(cell) {
 			cell = "'" + cell
 		}
 		c.cells = append(c.cells, cell)

@@ -80,7 +80,8 @@ func readLimited(r io.Reader) ([]byte, error) {
 func Decode(name string, data []byte) ([]byte, error) {
 	var err error
 	if bytes.HasPrefix(data, []byte{0x1f, 0x8b}) {
-		if data, err = gunzip(data); err != nil {
+		data, err = gunzip(data)
+		if err != nil {
 			return nil, Errorf(name, 0, "%v", err)
 		}
 	}
@@ -88,7 +89,8 @@ func Decode(name string, data []byte) ([]byte, error) {
 		return nil, Errorf(name, 0, "is a spreadsheet or zip archive; save it as CSV")
 	}
 	if enc := wideEncoding(data); enc != nil {
-		if data, err = enc.NewDecoder().Bytes(data); err != nil {
+		data, err = enc.NewDecoder().Bytes(data)
+		if err != nil {
 			return nil, Errorf(name, 0, "cannot be decoded (%v); save it as UTF-8", err)
 		}
 	} else if !utf8.Valid(data) {
@@ -144,7 +146,8 @@ func mostlyUTF8(data []byte) bool {
 	lead := 0
 	for len(data) > 0 {
 		r, size := utf8.DecodeRune(data)
-		if data = data[size:]; size > 1 {
+		data = data[size:]
+		if size > 1 {
 			lead++
 		} else if r == utf8.RuneError {
 			lead--
@@ -178,7 +181,10 @@ func Garbled(name string, text []byte) (warnings []string) {
 		}
 		if len(run) == 4 {
 			line := 1 + bytes.Count(text[:offset], []byte("\n"))
-			return []string{Errorf(name, line, "%q looks like another code page read as Windows-1252; save the file as UTF-8", string(run)).Error()}
+			warning := Errorf(name, line,
+				"%q looks like another code page read as Windows-1252; save the file as UTF-8",
+				string(run))
+			return []string{warning.Error()}
 		}
 	}
 	return nil

@@ -51,12 +51,20 @@ type certifier struct {
 
 // Certify checks the scenario's gain and triggers at a decay rate, or finds the best
 // rate to within 3 % if that is 0.
-func Certify(ctx context.Context, s *scenario.Scenario, decay float64, progress func(done, total int)) (*Certificate, error) {
+func Certify(
+	ctx context.Context, s *scenario.Scenario, decay float64, progress func(done, total int),
+) (*Certificate, error) {
 	if err := checkPlant(s); err != nil {
 		return nil, err
 	}
 	c := newCertifier(s)
-	cert := &Certificate{Version: Version, Name: s.Name, Decay: decay, TimeUnit: scenario.FormatDuration(s.Plant.Design.TimeUnit), Warnings: s.Warnings}
+	cert := &Certificate{
+		Version:  Version,
+		Name:     s.Name,
+		Decay:    decay,
+		TimeUnit: scenario.FormatDuration(s.Plant.Design.TimeUnit),
+		Warnings: s.Warnings,
+	}
 	several := len(s.Plant.Sensors) > 1
 	quick, printed := theorem{loop: c.loop, early: several, shared: true}, theorem{loop: c.loop}
 	// The quick form proves the most at once. The theorem as printed may reach further.
@@ -103,7 +111,8 @@ func newCertifier(s *scenario.Scenario) certifier {
 
 // prove returns nil if it finds no proof.
 func (c certifier) prove(ctx context.Context, th theorem, decay float64) (*Proof, error) {
-	if size := mat.Norm(c.step[1], 2) + mat.Norm(c.t, 2); !(size < 1e50) { // the plant overflows within one period
+	size := mat.Norm(c.step[holding], 2) + mat.Norm(c.t, 2)
+	if !(size < 1e50) { // the plant overflows within one period
 		return nil, nil
 	}
 	th.decay = decay
@@ -116,15 +125,22 @@ func (c certifier) prove(ctx context.Context, th theorem, decay float64) (*Proof
 		return nil, nil
 	}
 	proof := &Proof{Margin: margin, P1: c.unscaled(w.p[0]), P2: c.unscaled(w.p[1]), Kappa: [2]float64(w.multipliers)}
-	for m := range slices.Chunk(w.multipliers[2:], 4) {
-		proof.Alpha, proof.Beta = append(proof.Alpha, [2]float64{m[0], m[2]}), append(proof.Beta, [2]float64{m[1], m[3]})
+	for i := range th.cases() {
+		var alpha, beta [regions]float64
+		for j := range regions {
+			alpha[j], beta[j] = w.multipliers[alphaIndex(i, j)], w.multipliers[betaIndex(i, j)]
+		}
+		proof.Alpha = append(proof.Alpha, alpha)
+		proof.Beta = append(proof.Beta, beta)
 	}
 	return proof, nil
 }
 
 // best brackets the rate and bisects. It starts just above a rate that is already
 // proved, or else from that of the continuous loop.
-func (c certifier) best(ctx context.Context, th theorem, low float64, proof *Proof, progress func(done, total int)) (float64, *Proof, error) {
+func (c certifier) best(
+	ctx context.Context, th theorem, low float64, proof *Proof, progress func(done, total int),
+) (float64, *Proof, error) {
 	const mostSolves, precision, smallest = 24, 1.02, 1e-4
 	d := c.system.Design
 	first := max(etc.DecayRate(d.A, d.B, c.system.Gain), 1e-3/c.period)
@@ -143,7 +159,8 @@ func (c certifier) best(ctx context.Context, th theorem, low float64, proof *Pro
 		} else {
 			high = rate
 		}
-		switch progress(solves, max(solves+1, 8)); {
+		progress(solves, max(solves+1, 8))
+		switch {
 		case math.IsInf(high, 1):
 			rate *= 1.5
 		case low == 0:
@@ -168,11 +185,14 @@ func (c *Certificate) statement() string {
 	case !c.Certified && c.Decay == 0:
 		return "No certificate was found at any decay rate. Try tighter triggers or a shorter epoch." + notUnstable
 	case !c.Certified:
-		return "No certificate was found for " + rate + ". Try a lower rate, tighter triggers or a shorter epoch." + notUnstable
+		return "No certificate was found for " + rate + ". Try a lower rate, tighter triggers or a shorter epoch." +
+			notUnstable
 	}
-	text := "Certified: the loop is globally exponentially stable with " + rate + ". This is proved for the design model with no loss, no delay, no disturbance and θ = 0."
+	text := "Certified: the loop is globally exponentially stable with " + rate + ". " +
+		"This is proved for the design model with no loss, no delay, no disturbance and θ = 0."
 	if !c.EarlyUpdates {
-		text += " As in the paper, it is for updates when the sum of the sensors' conditions is positive; no proof was found that also covers one sensor firing earlier."
+		text += " As in the paper, it is for updates when the sum of the sensors' conditions is positive; " +
+			"no proof was found that also covers one sensor firing earlier."
 	}
 	return text
 }

@@ -74,12 +74,14 @@ func Design(ctx context.Context, s *scenario.Scenario, o DesignOptions) (*Design
 	if err := checkPlant(s); err != nil {
 		return nil, err
 	}
-	d := &designer{DesignOptions: o, scenario: s, latency: s.Protocol.Latency(wcb.EventTriggered, len(s.Plant.Sensors), 0)}
+	latency := s.Protocol.Latency(wcb.EventTriggered, len(s.Plant.Sensors), 0)
+	d := &designer{DesignOptions: o, scenario: s, latency: latency}
 	motions, err := observe(ctx, s, d.latency, o.Seed)
 	if err != nil {
 		return nil, err
 	}
-	if d.MaxIAE = cmp.Or(o.MaxIAE, s.Requirements.MaxIAE); d.MaxIAE == 0 {
+	d.MaxIAE = cmp.Or(o.MaxIAE, s.Requirements.MaxIAE)
+	if d.MaxIAE == 0 {
 		periodic, err := d.idealRun(ctx, s.Plant, 0, true)
 		if err != nil {
 			return nil, err
@@ -87,15 +89,32 @@ func Design(ctx context.Context, s *scenario.Scenario, o DesignOptions) (*Design
 		d.MaxIAE = 1.01 * floats.Sum(periodic.IAE)
 	}
 	if !slices.ContainsFunc(motions, func(m *motion) bool { return floats.Norm(m.change.RawMatrix().Data, 1) > 0 }) {
-		return nil, s.Fault("plant", "stays at rest, so there is nothing to tune triggers on; give x0, disturbances or noise_std")
+		return nil, s.Fault("plant",
+			"stays at rest, so there is nothing to tune triggers on; give x0, disturbances or noise_std")
 	}
-	r := &Designed{Version: Version, Name: s.Name, Decay: o.Decay, TimeUnit: scenario.FormatDuration(s.Plant.Design.TimeUnit), MaxIAE: d.MaxIAE, Warnings: s.Warnings}
+	r := &Designed{
+		Version:  Version,
+		Name:     s.Name,
+		Decay:    o.Decay,
+		TimeUnit: scenario.FormatDuration(s.Plant.Design.TimeUnit),
+		MaxIAE:   d.MaxIAE,
+		Warnings: s.Warnings,
+	}
 	done := 0
-	if d.triggers, err = newMatrixDesign(s, motions, o.Decay).run(ctx, o.Rounds, func() { done++; o.Progress(done, o.Rounds+1) }); err != nil {
+	roundDone := func() {
+		done++
+		o.Progress(done, o.Rounds+1)
+	}
+	d.triggers, err = newMatrixDesign(s, motions, o.Decay).run(ctx, o.Rounds, roundDone)
+	if err != nil {
 		return nil, err
-	} else if d.triggers == nil {
-		r.Summary = fmt.Sprintf("No triggers were found for a decay rate of %s per %s. Try a lower rate or a shorter epoch; with no network the gain gives %s.",
-			human.Number(o.Decay), r.TimeUnit, human.Digits(etc.DecayRate(s.Plant.Design.A, s.Plant.Design.B, s.Plant.Gain), 3))
+	}
+	if d.triggers == nil {
+		continuousDecay := etc.DecayRate(s.Plant.Design.A, s.Plant.Design.B, s.Plant.Gain)
+		r.Summary = fmt.Sprintf(
+			"No triggers were found for a decay rate of %s per %s. Try a lower rate or a shorter epoch; "+
+				"with no network the gain gives %s.",
+			human.Number(o.Decay), r.TimeUnit, human.Digits(continuousDecay, 3))
 		return r, nil
 	}
 	thetas, err := d.tune(ctx, motions)
@@ -107,7 +126,8 @@ func Design(ctx context.Context, s *scenario.Scenario, o DesignOptions) (*Design
 
 func (d *designer) idealRun(ctx context.Context, system *etc.System, run int, periodic bool) (etc.Ideal, error) {
 	s := d.scenario
-	return system.Start(s.Protocol.Epoch, s.Epochs, stream.New(d.Seed, run, stream.ModelNoise)).RunIdeal(ctx, d.latency, periodic)
+	noise := stream.New(d.Seed, run, stream.ModelNoise)
+	return system.Start(s.Protocol.Epoch, s.Epochs, noise).RunIdeal(ctx, d.latency, periodic)
 }
 
 // samples is the mean over a few runs on a perfect network, or +Inf if any exceeds
@@ -156,11 +176,13 @@ func (d *designer) tune(ctx context.Context, motions []*motion) ([]float64, erro
 		}
 	}
 	for _, step := range []float64{8, 4, 4, 2, 2, 1.5, 1.5, 1.2} {
-		for move := range 2 * len(best) {
-			thetas := slices.Clone(best)
-			thetas[move/2] *= [2]float64{step, 1 / step}[move%2]
-			if err := try(thetas); err != nil {
-				return nil, err
+		for sensor := range best {
+			for _, factor := range []float64{step, 1 / step} {
+				thetas := slices.Clone(best)
+				thetas[sensor] *= factor
+				if err := try(thetas); err != nil {
+					return nil, err
+				}
 			}
 		}
 	}
@@ -192,20 +214,30 @@ func (d *designer) confirm(ctx context.Context, thetas []float64, r *Designed) e
 		if err != nil {
 			return err
 		}
-		if r.Scenario, err = d.scenario.With(scenario.Set("plant.triggers", string(asYAML)), scenario.Set("plant.sigma", "null")); err != nil {
-			return err
-		}
-		sim, err := montecarlo.Simulate(ctx, r.Scenario, montecarlo.Options{Seed: stream.Seed(d.Seed, attempt, stream.Confirmation), Workers: d.Workers})
+		setTriggers := scenario.Set("plant.triggers", string(asYAML))
+		r.Scenario, err = d.scenario.With(setTriggers, scenario.Set("plant.sigma", "null"))
 		if err != nil {
 			return err
 		}
-		r.Samples, r.IAESum, r.PeriodicIAESum = sim.EventTriggered.Samples, sim.EventTriggered.IAESum, sim.Periodic.IAESum
-		if r.Found = r.IAESum.High <= d.MaxIAE; r.Found {
-			r.Summary = fmt.Sprintf("These triggers take %s samples in %d epochs, at an IAE sum of %s against %s under periodic control. With θ = 0 they are certified at a decay rate of %s per %s.",
-				human.Number(r.Samples.Mean), sim.Epochs, human.Number(r.IAESum.Mean), human.Number(r.PeriodicIAESum.Mean), human.Number(d.Decay), r.TimeUnit)
+		options := montecarlo.Options{Seed: stream.Seed(d.Seed, attempt, stream.Confirmation), Workers: d.Workers}
+		sim, err := montecarlo.Simulate(ctx, r.Scenario, options)
+		if err != nil {
+			return err
+		}
+		r.Samples, r.IAESum = sim.EventTriggered.Samples, sim.EventTriggered.IAESum
+		r.PeriodicIAESum = sim.Periodic.IAESum
+		r.Found = r.IAESum.High <= d.MaxIAE
+		if r.Found {
+			r.Summary = fmt.Sprintf("These triggers take %s samples in %d epochs, "+
+				"at an IAE sum of %s against %s under periodic control. "+
+				"With θ = 0 they are certified at a decay rate of %s per %s.",
+				human.Number(r.Samples.Mean), sim.Epochs, human.Number(r.IAESum.Mean),
+				human.Number(r.PeriodicIAESum.Mean), human.Number(d.Decay), r.TimeUnit)
 			return nil
 		}
 	}
-	r.Summary = fmt.Sprintf("Even with θ = 0 the IAE sum reaches %s, above the allowed %s. Allow more, or ask for a higher decay rate.", human.Number(r.IAESum.High), human.Number(d.MaxIAE))
+	r.Summary = fmt.Sprintf(
+		"Even with θ = 0 the IAE sum reaches %s, above the allowed %s. Allow more, or ask for a higher decay rate.",
+		human.Number(r.IAESum.High), human.Number(d.MaxIAE))
 	return nil
 }

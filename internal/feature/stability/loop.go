@@ -25,8 +25,8 @@ type loop struct {
 	states   int
 	measured []int
 	units    []float64 // by entry of ξ
-	// step[0] is A₁, for a period that begins with an update, and step[1] is A₂.
-	step [2]*mat.Dense
+	// step[updating] is A₁, for a period that begins with an update, and step[holding] is A₂.
+	step [regions]*mat.Dense
 }
 
 func checkPlant(s *scenario.Scenario) error {
@@ -35,11 +35,15 @@ func checkPlant(s *scenario.Scenario) error {
 	}
 	states, _ := s.Plant.Design.A.Dims()
 	if states > maxStates {
-		return s.Fault("plant.design", fmt.Sprintf("the model has %d states, over the limit of %d for matrix inequalities; give a smaller one here", states, maxStates))
+		return s.Fault("plant.design", fmt.Sprintf(
+			"the model has %d states, over the limit of %d for matrix inequalities; give a smaller one here",
+			states, maxStates))
 	}
 	for i, sensor := range s.Plant.Sensors {
 		if _, quadratic := sensor.Trigger.(etc.Quadratic); !quadratic || slices.Max(sensor.States) >= states {
-			return s.Fault("plant.triggers", fmt.Sprintf("sensor %d must have a quadratic trigger on the first %d states, which the design model covers", i+1, states))
+			return s.Fault("plant.triggers", fmt.Sprintf(
+				"sensor %d must have a quadratic trigger on the first %d states, which the design model covers",
+				i+1, states))
 		}
 	}
 	return nil
@@ -97,7 +101,7 @@ func (l *loop) setSteps(a, feedback mat.Matrix) {
 	flow.Apply(func(row, column int, v float64) float64 { return v * l.units[column] / l.units[row] }, flow)
 	update := mat.DenseCopyOf(flow)
 	update.Slice(0, size, n, size).(*mat.Dense).Zero()
-	l.step = [2]*mat.Dense{update, flow}
+	l.step = [regions]*mat.Dense{updating: update, holding: flow}
 }
 
 // trigger returns T, for which ξᵀTξ = Σ eᵀMe − xᵀNx over the sensors.

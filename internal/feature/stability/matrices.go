@@ -25,7 +25,8 @@ type motion struct {
 func (m *motion) Fires(reading, held []float64) bool {
 	x := mat.NewVecDense(len(reading), reading)
 	m.reading.RankOne(m.reading, 1, x, x)
-	if m.epochs++; m.epochs > 1 { // nothing is held at first
+	m.epochs++
+	if m.epochs > 1 { // nothing is held at first
 		e := mat.NewVecDense(len(reading), floats.SubTo(make([]float64, len(reading)), held, reading))
 		m.change.RankOne(m.change, 1, e, e)
 	}
@@ -42,7 +43,8 @@ func observe(ctx context.Context, s *scenario.Scenario, latency time.Duration, s
 		motions[j] = &motion{reading: mat.NewDense(n, n, nil), change: mat.NewDense(n, n, nil)}
 		watched.Sensors[j].Trigger = motions[j]
 	}
-	_, err := watched.Start(s.Protocol.Epoch, s.Epochs, stream.New(seed, 0, stream.ModelNoise)).RunIdeal(ctx, latency, false)
+	noise := stream.New(seed, 0, stream.ModelNoise)
+	_, err := watched.Start(s.Protocol.Epoch, s.Epochs, noise).RunIdeal(ctx, latency, false)
 	for _, m := range motions {
 		m.reading.Scale(1/float64(s.Epochs), m.reading)
 		m.change.Scale(1/float64(s.Epochs), m.change)
@@ -90,7 +92,9 @@ func (d *matrixDesign) read(y *variables) (triggers []etc.Quadratic, scaled []*m
 			scaled = append(scaled, part)
 		}
 		q := etc.Quadratic{M: &mat.Dense{}, N: &mat.Dense{}}
-		unscale := func(a, b int, v float64) float64 { return v / d.units[sensor.States[a]] / d.units[sensor.States[b]] }
+		unscale := func(a, b int, v float64) float64 {
+			return v / d.units[sensor.States[a]] / d.units[sensor.States[b]]
+		}
 		q.M.Apply(unscale, m)
 		q.N.Apply(unscale, n)
 		triggers = append(triggers, q)
@@ -169,7 +173,8 @@ func (d *matrixDesign) run(ctx context.Context, rounds int, progress func()) (be
 			floats.ScaleTo(multipliers, 1/slices.Max(w.multipliers), w.multipliers)
 		}
 		triggers, err := d.improve(ctx, multipliers)
-		if progress(); triggers == nil {
+		progress()
+		if triggers == nil {
 			return best, err
 		}
 		onErrors, onStates := d.means(triggers)

@@ -31,23 +31,42 @@ type theorem struct {
 // witness is the unknowns of the theorem.
 type witness struct {
 	p [2]*mat.Dense
-	// multipliers holds κ₁, κ₂, and then α and β of each case.
+	// multipliers is flat, as the solver wants it: κ by region, then α and β at
+	// [alphaIndex] and [betaIndex].
 	multipliers []float64
 }
 
-// cases lists the region and the step that each value of i stands for.
-func (th theorem) cases() [][2]int {
+// The paper's regions 1 and 2. They index P, κ and the loop's steps.
+const (
+	updating = iota // ξᵀTξ > 0, and the period begins with an update
+	holding
+	regions
+)
+
+// theoremCase is what one value of i stands for: where ξ lies, and which step it takes.
+type theoremCase struct{ region, step int }
+
+// cases lists them by i. The first two have the numbers of their regions.
+func (th theorem) cases() []theoremCase {
+	cases := []theoremCase{{region: updating, step: updating}, {region: holding, step: holding}}
 	if th.early {
-		return [][2]int{{0, 0}, {1, 1}, {1, 0}}
+		cases = append(cases, theoremCase{region: holding, step: updating})
 	}
-	return [][2]int{{0, 0}, {1, 1}}
+	return cases
 }
 
-func (th theorem) multiplierCount() int { return 2 + 4*len(th.cases()) }
+// alphaIndex and betaIndex place α_ij and β_ij among the multipliers, with i and j from 0.
+func alphaIndex(i, j int) int { return regions + 2*(i*regions+j) }
+func betaIndex(i, j int) int  { return alphaIndex(i, j) + 1 }
 
-// sides returns the left sides of the inequalities.
+func (th theorem) multiplierCount() int { return betaIndex(len(th.cases())-1, regions-1) + 1 }
+
+// sideIndex places the inequality of i and j in what [theorem.sides] returns.
+func sideIndex(i, j int) int { return regions + i*regions + j }
+
+// sides returns the left sides of the inequalities: first that on each P, then by i and j.
 func (th theorem) sides(w witness, t *mat.Dense) []*mat.Dense {
-	sign := [2]float64{-1, 1}
+	sign := [regions]float64{updating: -1, holding: 1}
 	sum := func(weights []float64, terms ...*mat.Dense) *mat.Dense {
 		out := mat.NewDense(len(th.units), len(th.units), nil)
 		for k, term := range terms {
@@ -59,13 +78,12 @@ func (th theorem) sides(w witness, t *mat.Dense) []*mat.Dense {
 	for i, p := range w.p {
 		sides = append(sides, sum([]float64{1, sign[i] * w.multipliers[i]}, p, t))
 	}
-	rest := w.multipliers[2:]
-	for _, c := range th.cases() {
-		region, a := c[0], th.step[c[1]]
+	contraction := math.Exp(-2 * th.decay * th.period)
+	for i, c := range th.cases() {
 		for j, next := range w.p {
-			after := congruent(a, sum([]float64{1, -sign[j] * rest[1]}, next, t))
-			sides = append(sides, sum([]float64{math.Exp(-2 * th.decay * th.period), -1, sign[region] * rest[0]}, w.p[region], after, t))
-			rest = rest[2:]
+			alpha, beta := w.multipliers[alphaIndex(i, j)], w.multipliers[betaIndex(i, j)]
+			after := congruent(th.step[c.step], sum([]float64{1, -sign[j] * beta}, next, t))
+			sides = append(sides, sum([]float64{contraction, -1, sign[c.region] * alpha}, w.p[c.region], after, t))
 		}
 	}
 	return sides
@@ -75,7 +93,7 @@ func (th theorem) sides(w witness, t *mat.Dense) []*mat.Dense {
 func (th theorem) distinctSides(w witness, t *mat.Dense) []*mat.Dense {
 	sides := th.sides(w, t)
 	if th.shared {
-		return []*mat.Dense{sides[0], sides[2], sides[4]}
+		return []*mat.Dense{sides[updating], sides[sideIndex(updating, updating)], sides[sideIndex(holding, updating)]}
 	}
 	return sides
 }
@@ -83,7 +101,9 @@ func (th theorem) distinctSides(w witness, t *mat.Dense) []*mat.Dense {
 // sharedMultipliers uses what T says only in a period without an update.
 func (th theorem) sharedMultipliers(alpha float64) []float64 {
 	multipliers := make([]float64, th.multiplierCount())
-	multipliers[6], multipliers[8] = alpha, alpha
+	for j := range regions {
+		multipliers[alphaIndex(holding, j)] = alpha
+	}
 	return multipliers
 }
 
@@ -94,7 +114,7 @@ const roundingAllowance = 1e-11
 // verify returns the least eigenvalue of any side, relative to the size of its
 // terms, and whether that proves the theorem. It trusts nothing in w.
 func (th theorem) verify(w witness, t *mat.Dense) (margin float64, proved bool) {
-	gain := 1 + math.Pow(mat.Norm(th.step[1], 2), 2)
+	gain := 1 + math.Pow(mat.Norm(th.step[holding], 2), 2)
 	size := gain * (max(mat.Norm(w.p[0], 2), mat.Norm(w.p[1], 2)) + slices.Max(w.multipliers)*mat.Norm(t, 2))
 	if slices.Min(w.multipliers) < 0 || !(size > 0) || math.IsInf(size, 0) {
 		return 0, false
@@ -102,7 +122,8 @@ func (th theorem) verify(w witness, t *mat.Dense) (margin float64, proved bool) 
 	margin = math.Inf(1)
 	for _, side := range th.sides(w, t) {
 		var eigen mat.EigenSym
-		if !eigen.Factorize(mat.NewSymDense(len(th.units), side.RawMatrix().Data), false) {
+		converged := eigen.Factorize(mat.NewSymDense(len(th.units), side.RawMatrix().Data), false)
+		if !converged {
 			return 0, false
 		}
 		margin = min(margin, eigen.Values(nil)[0]/size)
@@ -177,7 +198,8 @@ func (th theorem) search(ctx context.Context, t *mat.Dense) (witness, error) {
 	}
 	read := func(y variables) (w witness, multipliers []float64, margin float64) {
 		w.p, multipliers = th.lyapunov(&y), y.take(free)
-		if w.multipliers = slices.Clone(multipliers); th.shared {
+		w.multipliers = slices.Clone(multipliers)
+		if th.shared {
 			w.multipliers = th.sharedMultipliers(multipliers[0])
 		}
 		floats.Scale(1/norm, w.multipliers)
@@ -188,7 +210,8 @@ func (th theorem) search(ctx context.Context, t *mat.Dense) (witness, error) {
 	y, err := sdp.Solve(ctx, sdp.Problem{Cost: cost, Constraints: func(y []float64) []*mat.Dense {
 		w, multipliers, margin := read(y)
 		// The inequalities are homogeneous, so a bound on the unknowns loses nothing.
-		blocks := append(lessMargin(th.distinctSides(w, t), margin), scalar(float64(size)-mat.Trace(w.p[0])-mat.Trace(w.p[1])-floats.Sum(multipliers)))
+		slack := float64(size) - mat.Trace(w.p[0]) - mat.Trace(w.p[1]) - floats.Sum(multipliers)
+		blocks := append(lessMargin(th.distinctSides(w, t), margin), scalar(slack))
 		for _, m := range multipliers {
 			blocks = append(blocks, scalar(m))
 		}

@@ -35,13 +35,22 @@ type decoder struct {
 // to what it is in defaults. Decode writes into no slice that target already
 // holds, so a shallow copy of target is safe from it.
 func Decode[T any](target, defaults *T, tree *Node, layer Layer) []Problem {
-	d := decoder{Layer: layer, root: shapeOf(reflect.TypeFor[T]()), defaults: reflect.ValueOf(defaults).Elem(), path: make([]string, 0, 4)}
+	d := decoder{
+		Layer:    layer,
+		root:     shapeOf(reflect.TypeFor[T]()),
+		defaults: reflect.ValueOf(defaults).Elem(),
+		path:     make([]string, 0, 4),
+	}
 	d.decodeStruct(reflect.ValueOf(target).Elem(), d.root, tree)
 	return d.problems
 }
 
 func (d *decoder) fail(n *Node, format string, args ...any) {
-	d.problems = append(d.problems, Problem{Origin: Origin{File: d.File, Line: n.line, Layer: d.Number}, Key: strings.Join(d.path, "."), Message: fmt.Sprintf(format, args...)})
+	d.problems = append(d.problems, Problem{
+		Origin:  Origin{File: d.File, Line: n.line, Layer: d.Number},
+		Key:     strings.Join(d.path, "."),
+		Message: fmt.Sprintf(format, args...),
+	})
 }
 
 func (d *decoder) under(key string, decode func()) {
@@ -178,7 +187,8 @@ func (d *decoder) decodeMatrix(m *Matrix, s *shape, n *Node) {
 	d.decodeList(reflect.ValueOf(&m.Rows).Elem(), &shape{form: listForm, elem: row}, n)
 	for i, r := range m.Rows {
 		if len(r) != len(m.Rows[0]) || len(r) == 0 {
-			d.fail(n.items[i], "row %d has %d entries and row 1 has %d; give every row the same number, at least one", i+1, len(r), len(m.Rows[0]))
+			d.fail(n.items[i], "row %d has %d entries and row 1 has %d; give every row the same number, at least one",
+				i+1, len(r), len(m.Rows[0]))
 			return
 		}
 	}
@@ -203,7 +213,8 @@ func (d *decoder) decodeNamed(list *[]Named, s *shape, n *Node) {
 			if !known {
 				at, merged = len(merged), append(merged, Named{Name: name})
 			}
-			d.decodeScalar(reflect.ValueOf(&merged[at].Number).Elem(), &shape{form: floatForm, limits: s.limits}, n.items[i])
+			number := reflect.ValueOf(&merged[at].Number).Elem()
+			d.decodeScalar(number, &shape{form: floatForm, limits: s.limits}, n.items[i])
 		})
 	}
 	*list = merged

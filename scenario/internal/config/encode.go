@@ -44,7 +44,8 @@ func (e encoder) encode(v reflect.Value, s *shape) *yaml.Node {
 	case structForm:
 		n := &yaml.Node{Kind: yaml.MappingNode}
 		for _, f := range s.fields {
-			if child := e.encode(v.Field(f.index), f.shape); child != nil && (child.Kind != yaml.MappingNode || len(child.Content) > 0) {
+			child := e.encode(v.Field(f.index), f.shape)
+			if child != nil && (child.Kind != yaml.MappingNode || len(child.Content) > 0) {
 				n.Content = append(n.Content, plain(f.key), child)
 			}
 		}

@@ -28,7 +28,9 @@ func parseJSON(name string, data []byte) (*Node, error) {
 		err = errors.New("the file ends too early")
 	}
 	if err != nil {
-		return nil, textfile.Errorf(name, p.line(), "invalid JSON: %v; JSON needs double quotes, and allows no comments or trailing commas", err)
+		return nil, textfile.Errorf(name, p.line(),
+			"invalid JSON: %v; JSON needs double quotes, and allows no comments or trailing commas",
+			err)
 	}
 	return root, nil
 }

@@ -3,6 +3,7 @@ package config
 import (
 	"hash/maphash"
 	"reflect"
+	"slices"
 )
 
 // Leaf is a key that holds one [Value], which may be a whole list.
@@ -20,7 +21,7 @@ func Leaves[T any]() []Leaf[T] {
 	var walk func(t reflect.Type, s *shape, prefix string, index []int)
 	walk = func(t reflect.Type, s *shape, prefix string, index []int) {
 		for _, f := range s.fields {
-			own, declared := append(index[:len(index):len(index)], f.index), t.Field(f.index)
+			own, declared := slices.Concat(index, []int{f.index}), t.Field(f.index)
 			if f.form == valueForm {
 				leaves = append(leaves, Leaf[T]{prefix + f.key, declared.Tag, own, f.shape})
 			} else {

@@ -26,8 +26,9 @@ const year = 8766 * time.Hour
 const MaxDuration = 100 * year
 
 var durationUnits = map[string]time.Duration{
-	"ns": time.Nanosecond, "us": time.Microsecond, "µs": time.Microsecond, "μs": time.Microsecond, "ms": time.Millisecond,
-	"s": time.Second, "sec": time.Second, "m": time.Minute, "min": time.Minute, "h": time.Hour,
+	"ns": time.Nanosecond, "us": time.Microsecond, "µs": time.Microsecond, "μs": time.Microsecond,
+	"ms": time.Millisecond,
+	"s":  time.Second, "sec": time.Second, "m": time.Minute, "min": time.Minute, "h": time.Hour,
 	"d": 24 * time.Hour, "y": year,
 }
 
@@ -50,7 +51,8 @@ func (d *decoder) setScalar(v reflect.Value, s *shape, text string) error {
 		v.SetString(Resolve(d.Dir, text))
 	case textForm:
 		if len(s.enum) > 0 {
-			if text = strings.ToLower(text); !slices.Contains(s.enum, text) {
+			text = strings.ToLower(text)
+			if !slices.Contains(s.enum, text) {
 				return fmt.Errorf("is not known; %s", Choose(text, s.enum))
 			}
 		}
@@ -109,7 +111,8 @@ func parseNumber(text string) (float64, error) {
 	switch {
 	case strings.Contains(text, ","):
 		return 0, errors.New("has a comma; write the number with a decimal point and no separators")
-	case err != nil || strings.Trim(digits, "0123456789.eE+-") != "" || strings.Contains(digits, "_") || math.Abs(number) > maxMagnitude:
+	case err != nil || strings.Trim(digits, "0123456789.eE+-") != "" || strings.Contains(digits, "_") ||
+		math.Abs(number) > maxMagnitude:
 		return 0, errors.New("is not a finite number; write one in decimal, such as 2 or 1e-5")
 	case len(digits) > 1 && digits[0] == '0' && digits[1] >= '0' && digits[1] <= '9':
 		return 0, errors.New("has a leading zero, which some programs read as octal; remove it")
@@ -128,7 +131,8 @@ func ParseDuration(text string) (time.Duration, error) {
 			return 0, fmt.Errorf("has no unit; write %[1]ss or %[1]sms (units: us, ms, s, min, h, d, y)", text)
 		}
 		if part == nil || durationUnits[part[2]] == 0 {
-			return 0, errors.New("is not a duration; write one like 6ms, 60s or 1.5min (units: us, ms, s, min, h, d, y)")
+			return 0, errors.New(
+				"is not a duration; write one like 6ms, 60s or 1.5min (units: us, ms, s, min, h, d, y)")
 		}
 		number, _ := strconv.ParseFloat(part[1], 64)
 		total += number * float64(durationUnits[part[2]])

@@ -58,7 +58,8 @@ func (d *decoder) suggest(s *shape, key string) string {
 		return fmt.Sprintf("keys have no dots in a file, so nest it: %s: {%s: …}", outer, inner)
 	}
 	const oneSlip = 1
-	if path, near := d.root.find(key), nearest(key, s.keys()); path != "" && (near == "" || levenshtein.ComputeDistance(key, near) > oneSlip) {
+	path, near := d.root.find(key), nearest(key, s.keys())
+	if path != "" && (near == "" || levenshtein.ComputeDistance(key, near) > oneSlip) {
 		return fmt.Sprintf("did you mean %q?", path)
 	}
 	return Choose(key, s.keys())

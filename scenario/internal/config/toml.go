@@ -65,7 +65,9 @@ func parseTOML(name string, data []byte) (*Node, error) {
 			// The highlight is a part of data, so its capacity gives its offset.
 			line = b.lines.At(cap(data) - cap(fault.Highlight))
 		}
-		return nil, textfile.Errorf(name, line, "invalid TOML: %v; text and durations need quotes, as in epoch = \"60s\"", err)
+		return nil, textfile.Errorf(name, line,
+			"invalid TOML: %v; text and durations need quotes, as in epoch = \"60s\"",
+			err)
 	}
 	return root, nil
 }

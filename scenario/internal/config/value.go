@@ -171,7 +171,9 @@ func newShape(t reflect.Type, l limits) *shape {
 		for i := range t.NumField() {
 			if f := t.Field(i); f.Tag.Get("key") != "" {
 				key, required := strings.CutSuffix(f.Tag.Get("key"), ",required")
-				s.fields = append(s.fields, field{key, f.Tag.Get("doc"), required, i, newShape(f.Type, limitsOf(f.Tag))})
+				s.fields = append(s.fields, field{
+					key, f.Tag.Get("doc"), required, i, newShape(f.Type, limitsOf(f.Tag)),
+				})
 			}
 		}
 	}

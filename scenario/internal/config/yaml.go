@@ -33,7 +33,8 @@ func parseYAML(name string, data []byte) (*Node, error) {
 			return nil, err
 		case node.kind == emptyNode:
 		case root.kind != emptyNode:
-			return nil, textfile.Errorf(name, document.Line, "a second YAML document starts here; remove the --- line, or keep one scenario in each file")
+			return nil, textfile.Errorf(name, document.Line,
+				"a second YAML document starts here; remove the --- line, or keep one scenario in each file")
 		default:
 			root = node
 		}
@@ -46,7 +47,9 @@ func yamlError(name string, err error) error {
 		line, _ = strconv.Atoi(m[1])
 		message = m[2]
 	}
-	return textfile.Errorf(name, line, "invalid YAML: %s; check the indentation (spaces, not tabs), brackets and quotes", message)
+	return textfile.Errorf(name, line,
+		"invalid YAML: %s; check the indentation (spaces, not tabs), brackets and quotes",
+		message)
 }
 
 type yamlConverter struct {
@@ -55,8 +58,10 @@ type yamlConverter struct {
 }
 
 func (c *yamlConverter) convert(y *yaml.Node, depth int) (*Node, error) {
-	if c.budget--; c.budget < 0 || depth > maxDepth {
-		return nil, textfile.Errorf(c.name, y.Line, "nested too deeply, or aliases expand too far; write the values out")
+	c.budget--
+	if c.budget < 0 || depth > maxDepth {
+		return nil, textfile.Errorf(c.name, y.Line,
+			"nested too deeply, or aliases expand too far; write the values out")
 	}
 	n := &Node{line: y.Line}
 	switch y.Kind {

@@ -101,7 +101,8 @@ func parseCooja(file string, text []byte) (*Topology, error) {
 	case strings.Contains(medium.value(), ".UDGM"):
 		c.addDiscs(medium)
 	default:
-		c.warnf(medium.line, "only positions are read from the medium %q; links come from network.path_loss", medium.value())
+		c.warnf(medium.line, "only positions are read from the medium %q; links come from network.path_loss",
+			medium.value())
 		return c.Topology, nil
 	}
 	if c.err != nil {
@@ -144,7 +145,8 @@ func (c *cooja) addMote(mote *element, index int) {
 			if pos := config.all("pos"); len(pos) > 0 {
 				config = pos[0]
 			}
-			p, placed = Point{c.number(config, "x", math.NaN()), c.number(config, "y", math.NaN()), c.number(config, "z", 0)}, true
+			p = Point{c.number(config, "x", math.NaN()), c.number(config, "y", math.NaN()), c.number(config, "z", 0)}
+			placed = true
 		case strings.HasSuffix(class, "MoteID"):
 			id = config.child("id").value()
 		}
@@ -165,14 +167,16 @@ func (c *cooja) addEdges(medium *element) {
 		from, to := edge.child("source").value(), dest.child("radio").value()
 		for _, id := range []string{from, to} {
 			if _, known := c.Index(id); !known {
-				c.keep(c.errorf(edge.line, "an edge names the mote %q, which the simulation lacks; remove the edge", id))
+				c.keep(c.errorf(edge.line, "an edge names the mote %q, which the simulation lacks; remove the edge",
+					id))
 			}
 		}
 		l := Link{Delivery: c.number(dest, "ratio", 1), RSSIDBm: c.number(dest, "signal", unset), Line: edge.line}
 		if l.RSSIDBm == unset {
 			l.RSSIDBm = math.NaN()
 		}
-		if channel := c.number(dest, "channel", -1); channel >= floodcore.FirstFrequency && channel <= floodcore.LastFrequency {
+		channel := c.number(dest, "channel", -1)
+		if channel >= floodcore.FirstFrequency && channel <= floodcore.LastFrequency {
 			l.Frequency = int(channel)
 		} else if channel >= 0 {
 			c.keep(c.errorf(edge.line, "channel %v is not an 802.15.4 channel; give 11 to 26", channel))
@@ -199,6 +203,8 @@ func (c *cooja) addDiscs(medium *element) {
 	}
 	c.keep(Neighbours(c.Positions, reach, func(a, b int, distance float64) {
 		delivery := tx * (1 - distance*distance/(reach*reach)*(1-rx))
-		c.Links = append(c.Links, Link{a, b, delivery, math.NaN(), 0, medium.line}, Link{b, a, delivery, math.NaN(), 0, medium.line})
+		c.Links = append(c.Links,
+			Link{From: a, To: b, Delivery: delivery, RSSIDBm: math.NaN(), Line: medium.line},
+			Link{From: b, To: a, Delivery: delivery, RSSIDBm: math.NaN(), Line: medium.line})
 	}))
 }

@@ -9,13 +9,17 @@ import (
 
 // Synonyms, folded, in order of preference: tx and rx may also be packet counts.
 const (
-	fromNames     = "src source from sender transmitter srcid sourceid srcnode sourcenode fromnode fromid senderid txnode txid nodea node1 tx"
-	toNames       = "dst dest destination to receiver target dstid destid destinationid dstnode destnode destinationnode targetnode tonode toid receiverid rxnode rxid nodeb node2 rx"
-	deliveryNames = "prr pdr delivery deliveryratio deliveryrate packetdeliveryratio packetreceptionratio prrpercent pdrpercent deliverypercent prrpct pdrpct meanpdr meanprr successrate ratio probability"
-	rssiNames     = "rssi rssidbm meanrssi meanrssidbm rssimean rssimeandbm avgrssi avgrssidbm rssiavg averagerssi rss rssdbm signal signaldbm"
-	channelNames  = "channel chan ch"
-	timeNames     = "datetime timestamp time date"
-	countNames    = "txcount"
+	fromNames = "src source from sender transmitter srcid sourceid srcnode " +
+		"sourcenode fromnode fromid senderid txnode txid nodea node1 tx"
+	toNames = "dst dest destination to receiver target dstid destid destinationid " +
+		"dstnode destnode destinationnode targetnode tonode toid receiverid rxnode rxid nodeb node2 rx"
+	deliveryNames = "prr pdr delivery deliveryratio deliveryrate packetdeliveryratio packetreceptionratio " +
+		"prrpercent pdrpercent deliverypercent prrpct pdrpct meanpdr meanprr successrate ratio probability"
+	rssiNames = "rssi rssidbm meanrssi meanrssidbm rssimean rssimeandbm avgrssi " +
+		"avgrssidbm rssiavg averagerssi rss rssdbm signal signaldbm"
+	channelNames = "channel chan ch"
+	timeNames    = "datetime timestamp time date"
+	countNames   = "txcount"
 )
 
 var edgeColumns = needed{{fromNames, toNames, deliveryNames}, {fromNames, toNames, rssiNames}}
@@ -33,15 +37,21 @@ func parseEdges(t *table) (*Topology, error) {
 		topology.Format, topology.PreferDelivery = "K7 trace", true
 	}
 	heading := strings.ToLower(t.header.cell(delivery) + t.units.cell(delivery))
-	percent := strings.Contains(heading, "%") || strings.Contains(heading, "percent") || strings.Contains(heading, "pct")
+	percent := strings.Contains(heading, "%") || strings.Contains(heading, "percent") ||
+		strings.Contains(heading, "pct")
 	marked := percent
 	// Empty cells at the end of a row are often left off, but a link needs one figure.
-	lastNeeded := max(from, to, int(min(uint(delivery), uint(rssi))))
+	firstFigure := min(delivery, rssi)
+	if firstFigure < 0 { // one of the two columns is absent
+		firstFigure = max(delivery, rssi)
+	}
+	lastNeeded := max(from, to, firstFigure)
 	var weights []float64
 	for r, err := range t.rows() {
 		l := Link{Line: r.line}
 		if err == nil && len(r.cells) <= lastNeeded {
-			err = t.errorf(r.line, "has only %d of the header's %d cells; complete or remove the row", len(r.cells), len(h))
+			err = t.errorf(r.line, "has only %d of the header's %d cells; complete or remove the row",
+				len(r.cells), len(h))
 		}
 		if err == nil {
 			err = t.readLink(&l, r, delivery, rssi, channel)
@@ -74,18 +84,22 @@ func parseEdges(t *table) (*Topology, error) {
 }
 
 func (t *table) readLink(l *Link, r row, delivery, rssi, channel int) (err error) {
-	if l.Delivery, err = t.number(r, delivery, "delivery", "%"); err != nil {
+	l.Delivery, err = t.number(r, delivery, "delivery", "%")
+	if err != nil {
 		return err
 	}
-	if l.RSSIDBm, err = t.number(r, rssi, "RSSI", "dbm"); err != nil {
+	l.RSSIDBm, err = t.number(r, rssi, "RSSI", "dbm")
+	if err != nil {
 		return err
 	}
 	frequency, err := t.number(r, channel, "channel")
 	if err != nil || math.IsNaN(frequency) {
 		return err
 	}
-	if frequency != math.Trunc(frequency) || frequency < floodcore.FirstFrequency || frequency > floodcore.LastFrequency {
-		return t.errorf(r.line, "channel %v is not an 802.15.4 channel; give 11 to 26, or leave it empty for all", frequency)
+	inBand := frequency >= floodcore.FirstFrequency && frequency <= floodcore.LastFrequency
+	if !inBand || frequency != math.Trunc(frequency) {
+		return t.errorf(r.line, "channel %v is not an 802.15.4 channel; give 11 to 26, or leave it empty for all",
+			frequency)
 	}
 	l.Frequency = int(frequency)
 	return nil
@@ -131,7 +145,8 @@ func (t *Topology) average(sent []float64) error {
 		}
 	}
 	if len(links) < len(t.Links) {
-		t.warnf(0, "%d rows are averaged over time into %d links, so changes over time are not simulated", len(t.Links), len(links))
+		t.warnf(0, "%d rows are averaged over time into %d links, so changes over time are not simulated",
+			len(t.Links), len(links))
 	}
 	t.Links = links
 	return nil

@@ -42,8 +42,11 @@ func Neighbours(points []Point, reach float64, visit func(a, b int, distance flo
 	links := 0
 	for a := range points {
 		findNear(a)
-		if links += 2 * len(near); links > MaxLinks {
-			return fmt.Errorf("the nodes are so close that they have more than the limit of %d links; lower the power or spread them out", MaxLinks)
+		links += 2 * len(near)
+		if links > MaxLinks {
+			return fmt.Errorf("the nodes are so close that they have more than the limit of %d links; "+
+				"lower the power or spread them out",
+				MaxLinks)
 		}
 	}
 	for a := range points {

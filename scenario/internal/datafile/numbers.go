@@ -37,21 +37,25 @@ func ParseMatrix(file string, text []byte) ([][]float64, error) {
 			}
 		}
 		if labelled.line > 0 && (isNumber(r.cell(0)) || !isLabel(labelled.cell(0))) {
-			return nil, t.errorf(labelled.line, "entry %.40q is not a number; correct it, or give every row a label", labelled.cell(0))
+			return nil, t.errorf(labelled.line, "entry %.40q is not a number; correct it, or give every row a label",
+				labelled.cell(0))
 		}
 		values := make([]float64, max(len(r.cells)-first, 0))
 		if len(values) == 0 {
 			return nil, t.errorf(r.line, "has a label and no entries; complete or remove the row")
 		}
 		if len(matrix) == MaxMatrixSize || len(values) > MaxMatrixSize {
-			return nil, t.errorf(r.line, "has more than the limit of %d rows or columns; reduce the model", MaxMatrixSize)
+			return nil, t.errorf(r.line, "has more than the limit of %d rows or columns; reduce the model",
+				MaxMatrixSize)
 		}
 		if matrix != nil && len(values) != len(matrix[0]) {
-			return nil, t.errorf(r.line, "has %d entries where the first row has %d; give every row the same number", len(values), len(matrix[0]))
+			return nil, t.errorf(r.line, "has %d entries where the first row has %d; give every row the same number",
+				len(values), len(matrix[0]))
 		}
 		for i := range values {
 			var err error
-			if values[i], err = t.number(r, first+i, "entry"); err != nil {
+			values[i], err = t.number(r, first+i, "entry")
+			if err != nil {
 				return nil, err
 			}
 			if math.IsNaN(values[i]) {

@@ -38,7 +38,9 @@ func (t *Topology) mergeDuplicates() error {
 			seen[l.key()] = int32(len(kept))
 			kept = append(kept, l)
 		} else if first := kept[i]; !same(first.Delivery, l.Delivery) || !same(first.RSSIDBm, l.RSSIDBm) {
-			return t.errorf(l.Line, "duplicate link %s conflicts with line %d; keep one, or add a time column to have them averaged", t.name(l), first.Line)
+			return t.errorf(l.Line,
+				"duplicate link %s conflicts with line %d; keep one, or add a time column to have them averaged",
+				t.name(l), first.Line)
 		}
 	}
 	t.Links = kept
@@ -52,7 +54,8 @@ func (t *Topology) scalePercent() error {
 	above, below := 0, 0
 	for _, l := range t.Links {
 		if l.Delivery > 1 {
-			if above++; above == 1 {
+			above++
+			if above == 1 {
 				firstAbove = l
 			}
 		} else if l.Delivery > 0 {
@@ -63,7 +66,9 @@ func (t *Topology) scalePercent() error {
 		return nil
 	}
 	if below > above {
-		return t.errorf(firstAbove.Line, "delivery %v of link %s is above 1, while most are fractions; use fractions throughout, or write %% in the header", firstAbove.Delivery, t.name(firstAbove))
+		return t.errorf(firstAbove.Line, "delivery %v of link %s is above 1, while most are fractions; "+
+			"use fractions throughout, or write %% in the header",
+			firstAbove.Delivery, t.name(firstAbove))
 	}
 	for i := range t.Links {
 		t.Links[i].Delivery /= 100
@@ -85,18 +90,24 @@ func (t *Topology) checkLinks() error {
 		}
 	}
 	if best.Delivery > 0 && best.Delivery <= implausibleBestDelivery {
-		return t.errorf(best.Line, "the best link, %s, delivers only %.3g %%, which is implausible; if fractions were divided by 100, multiply them again", t.name(best), 100*best.Delivery)
+		return t.errorf(best.Line, "the best link, %s, delivers only %.3g %%, which is implausible; "+
+			"if fractions were divided by 100, multiply them again",
+			t.name(best), 100*best.Delivery)
 	}
 	noDelivery := func(l Link) bool { return math.IsNaN(l.Delivery) }
 	noRSSI := func(l Link) bool { return math.IsNaN(l.RSSIDBm) }
 	// Only an RSSI is normally blank for a link that was never heard.
-	if i := slices.IndexFunc(t.Links, func(l Link) bool { return noDelivery(l) && noRSSI(l) }); i >= 0 && best.Delivery > 0 {
-		t.warnf(t.Links[i].Line, "link %s has no figure; it counts as never heard, as does any like it", t.name(t.Links[i]))
+	blank := slices.IndexFunc(t.Links, func(l Link) bool { return noDelivery(l) && noRSSI(l) })
+	if blank >= 0 && best.Delivery > 0 {
+		l := t.Links[blank]
+		t.warnf(l.Line, "link %s has no figure; it counts as never heard, as does any like it", t.name(l))
 	}
 	t.dropPlaceholders()
 	t.Links = slices.DeleteFunc(t.Links, func(l Link) bool { return noRSSI(l) && !(l.Delivery > 0) })
 	if len(t.Links) == 0 {
-		return t.errorf(0, "has no link with a delivery above 0 or an RSSI between %d and %d dBm; placeholder RSSI does not count", unheardRSSIDBm, placeholderRSSIDBm)
+		return t.errorf(0,
+			"has no link with a delivery above 0 or an RSSI between %d and %d dBm; placeholder RSSI does not count",
+			unheardRSSIDBm, placeholderRSSIDBm)
 	}
 	t.HasDelivery, t.HasRSSI = !slices.ContainsFunc(t.Links, noDelivery), !slices.ContainsFunc(t.Links, noRSSI)
 	if t.HasRSSI {
@@ -105,7 +116,9 @@ func (t *Topology) checkLinks() error {
 	lacking := t.Links[slices.IndexFunc(t.Links, noRSSI)]
 	if !t.HasDelivery {
 		other := t.Links[slices.IndexFunc(t.Links, noDelivery)]
-		return t.errorf(lacking.Line, "link %s has no RSSI and the link on line %d has no delivery; give one of the two for every link", t.name(lacking), other.Line)
+		return t.errorf(lacking.Line,
+			"link %s has no RSSI and the link on line %d has no delivery; give one of the two for every link",
+			t.name(lacking), other.Line)
 	}
 	if !t.PreferDelivery && slices.ContainsFunc(t.Links, func(l Link) bool { return !noRSSI(l) }) {
 		t.warnf(lacking.Line, "link %s has no RSSI, so the deliveries are used throughout", t.name(lacking))
@@ -122,16 +135,19 @@ func (t *Topology) dropPlaceholders() {
 			if l.Delivery == 0 {
 				continue
 			}
-			if count++; count == 1 {
+			count++
+			if count == 1 {
 				first = l
 			}
 		}
 	}
 	if count > 0 {
-		t.warnf(first.Line, "RSSI %v dBm of link %s is a placeholder; it is ignored on %d links", first.RSSIDBm, t.name(first), count)
+		t.warnf(first.Line, "RSSI %v dBm of link %s is a placeholder; it is ignored on %d links",
+			first.RSSIDBm, t.name(first), count)
 	}
 }
 
 func (t *Topology) deliveryError(l Link) error {
-	return t.errorf(l.Line, "delivery of link %s is %.4g %%; give a fraction from 0 to 1, or a percentage up to 100", t.name(l), 100*l.Delivery)
+	return t.errorf(l.Line, "delivery of link %s is %.4g %%; give a fraction from 0 to 1, or a percentage up to 100",
+		t.name(l), 100*l.Delivery)
 }

@@ -48,13 +48,17 @@ func parsePositions(t *table) (*Topology, error) {
 		}
 		if packed >= 0 {
 			cells := strings.FieldsFunc(r.cell(packed), func(c rune) bool { return strings.ContainsRune("[](),; ", c) })
-			if r = (row{cells: cells, line: r.line}); len(cells) > len(axes) {
-				return nil, t.errorf(r.line, "node %q has %d coordinates; write them as [76, 3.97], with decimal points", name, len(cells))
+			r = row{cells: cells, line: r.line}
+			if len(cells) > len(axes) {
+				return nil, t.errorf(r.line,
+					"node %q has %d coordinates; write them as [76, 3.97], with decimal points",
+					name, len(cells))
 			}
 		}
 		var xyz [3]float64
 		for i, axis := range axes {
-			if xyz[i], err = t.number(r, axis, "coordinate", "m"); err != nil {
+			xyz[i], err = t.number(r, axis, "coordinate", "m")
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -114,7 +118,9 @@ func parseIoTLab(file string, text []byte) (*Topology, error) {
 	}
 	lines := textfile.NewLines(text)
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-		return nil, textfile.Errorf(file, lines.At(int(syntax.Offset)), "is neither valid JSON (%v) nor a K7 trace with the columns src, dst and pdr", err)
+		return nil, textfile.Errorf(file, lines.At(int(syntax.Offset)),
+			"is neither valid JSON (%v) nor a K7 trace with the columns src, dst and pdr",
+			err)
 	}
 	const remedy = "give an array of objects with network_address, x and y"
 	if err != nil || len(list.Items) == 0 {
@@ -132,11 +138,13 @@ func parseIoTLab(file string, text []byte) (*Topology, error) {
 		var xyz [3]float64
 		for i, axis := range []scalar{node.X, node.Y, node.Z} {
 			r.cells = append(r.cells, trimCell(string(axis)))
-			if xyz[i], err = numbers.number(r, i, "coordinate"); err != nil {
+			xyz[i], err = numbers.number(r, i, "coordinate")
+			if err != nil {
 				return nil, err
 			}
 		}
-		if err := topology.placeIfKnown(trimCell(string(cmp.Or(node.Address, node.ID, node.MAC))), xyz, r.line); err != nil {
+		id := trimCell(string(cmp.Or(node.Address, node.ID, node.MAC)))
+		if err := topology.placeIfKnown(id, xyz, r.line); err != nil {
 			return nil, err
 		}
 	}

@@ -28,7 +28,8 @@ func parseSquare(file string, text []byte) (*Topology, error) {
 				}
 				return t.readSquare(t.header.cells[1:t.header.width()], 1)
 			}
-			if seen++; seen == maxPreamble {
+			seen++
+			if seen == maxPreamble {
 				break
 			}
 			previous = row{slices.Clone(r.cells), r.line, false}
@@ -41,7 +42,8 @@ func parseSquare(file string, text []byte) (*Topology, error) {
 		}
 		return t.readSquare(ids, 0)
 	}
-	return nil, textfile.Errorf(file, 1, "is in no known format; give it a header such as src,dst,prr or src,dst,rssi or id,x,y, "+
+	return nil, textfile.Errorf(file, 1, "is in no known format; give it a header such as "+
+		"src,dst,prr or src,dst,rssi or id,x,y, "+
 		"or use a square matrix with the same ids on its rows and columns, a K7 trace, a Cooja .csc or an IoT-LAB list")
 }
 
@@ -55,7 +57,11 @@ func (t *table) namesColumns(header, first row) bool {
 		ids = ids[1:]
 	}
 	namesFirstRow := func(id string) bool { return plainID(id) == plainID(first.cells[0]) }
-	return len(ids) >= 2 && slices.ContainsFunc(ids, namesFirstRow) && len(slices.Compact(slices.Sorted(slices.Values(ids)))) == len(ids)
+	if len(ids) < 2 || !slices.ContainsFunc(ids, namesFirstRow) {
+		return false
+	}
+	distinct := slices.Compact(slices.Sorted(slices.Values(ids)))
+	return len(distinct) == len(ids)
 }
 
 // findBareSquare recognises a matrix without ids by its shape and its uniform
@@ -68,7 +74,8 @@ func findBareSquare(file string, text []byte) (*table, int) {
 			if rows == 0 {
 				size, diagonal = len(r.cells), r.cells[0]
 			}
-			if square = len(r.cells) == size && rows < size && r.cells[rows] == diagonal; !square {
+			square = len(r.cells) == size && rows < size && r.cells[rows] == diagonal
+			if !square {
 				break
 			}
 			rows++
@@ -101,7 +108,9 @@ func (t *table) readSquare(ids []string, first int) (*Topology, error) {
 			from = ids[rows]
 		}
 		if sender, err := topology.Node(from, r.line); err != nil || sender >= len(ids) {
-			return nil, t.errorf(r.line, "row %q has no column of the same name; a matrix needs the same nodes both ways", from)
+			return nil, t.errorf(r.line,
+				"row %q has no column of the same name; a matrix needs the same nodes both ways",
+				from)
 		}
 		rows++
 		for i, to := range ids {
@@ -123,7 +132,8 @@ func (t *table) readSquare(ids []string, first int) (*Topology, error) {
 		}
 	}
 	if rows < len(ids) {
-		return nil, t.errorf(t.header.line, "has %d columns of nodes but %d rows; a matrix needs a row for each", len(ids), rows)
+		return nil, t.errorf(t.header.line, "has %d columns of nodes but %d rows; a matrix needs a row for each",
+			len(ids), rows)
 	}
 	if first == 0 {
 		topology.warnf(0, "has no ids, so its nodes are numbered from 1")

@@ -65,7 +65,8 @@ func findTable(file string, text []byte, isHeader func([]string) bool) (*table, 
 					t.findUnits()
 					return t, nil
 				}
-				if seen++; seen == maxPreamble {
+				seen++
+				if seen == maxPreamble {
 					break
 				}
 			}
@@ -79,7 +80,8 @@ var unitWords = []string{"", "-", "–", "m", "%", "db", "dbm", "s", "ms", "min"
 func (t *table) findUnits() {
 	for r := range t.dataRows() {
 		for i, cell := range r.cells {
-			if r.cells[i] = strings.ToLower(strings.Trim(cell, "()[]")); !slices.Contains(unitWords, r.cells[i]) {
+			r.cells[i] = strings.ToLower(strings.Trim(cell, "()[]"))
+			if !slices.Contains(unitWords, r.cells[i]) {
 				return
 			}
 		}
@@ -109,7 +111,8 @@ func (t *table) allRows() iter.Seq[row] {
 				text, r.comment = after, true
 			}
 			cells = t.split(cells[:0], string(text))
-			if r.cells = cells; r.width() > 0 && !yield(r) {
+			r.cells = cells
+			if r.width() > 0 && !yield(r) {
 				return
 			}
 		}
@@ -172,7 +175,8 @@ func trimCell(cell string) string {
 func (t *table) dataRows() iter.Seq[row] {
 	return func(yield func(row) bool) {
 		for r := range t.allRows() {
-			if r.line <= max(t.header.line, t.units.line) || r.comment || t.header.line > 0 && slices.Equal(r.cells, t.header.cells) {
+			repeatsHeader := t.header.line > 0 && slices.Equal(r.cells, t.header.cells)
+			if r.line <= max(t.header.line, t.units.line) || r.comment || repeatsHeader {
 				continue
 			}
 			last := &r.cells[len(r.cells)-1]
@@ -192,7 +196,9 @@ func (t *table) rows() iter.Seq2[row, error] {
 		for r := range t.dataRows() {
 			var err error
 			if t.header.line > 0 && r.width() > len(t.header.cells) {
-				err = t.errorf(r.line, "has %d cells under a header of %d; with decimal commas, separate cells by semicolons", r.width(), len(t.header.cells))
+				err = t.errorf(r.line,
+					"has %d cells under a header of %d; with decimal commas, separate cells by semicolons",
+					r.width(), len(t.header.cells))
 			}
 			if !yield(r, err) {
 				return
@@ -252,7 +258,9 @@ func (t *table) checkDecimalMark(text string, line int) error {
 		t.marks[text[i]] = line
 	}
 	if len(t.marks) == 2 {
-		return t.errorf(line, "has a decimal point on line %d and a decimal comma on line %d; use one of them, and no thousands separator", t.marks['.'], t.marks[','])
+		return t.errorf(line, "has a decimal point on line %d and a decimal comma on line %d; "+
+			"use one of them, and no thousands separator",
+			t.marks['.'], t.marks[','])
 	}
 	return nil
 }

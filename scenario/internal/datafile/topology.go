@@ -122,7 +122,8 @@ func (t *Topology) Node(id string, line int) (int, error) {
 
 // plainID undoes a spreadsheet's turning the id 7 into 7.0.
 func plainID(id string) string {
-	if whole, zeros, _ := strings.Cut(strings.Replace(id, ",", ".", 1), "."); zeros == "0" && whole != "" && strings.Trim(whole, "0123456789") == "" {
+	whole, zeros, _ := strings.Cut(strings.Replace(id, ",", ".", 1), ".")
+	if zeros == "0" && whole != "" && strings.Trim(whole, "0123456789") == "" {
 		return whole
 	}
 	return id
@@ -150,10 +151,12 @@ func (t *Topology) Place(id string, p Point, line int) error {
 // from a node to itself only adds the node.
 func (t *Topology) Connect(from, to string, l Link) (err error) {
 	t.HasLinks = true
-	if l.From, err = t.Node(from, l.Line); err != nil {
+	l.From, err = t.Node(from, l.Line)
+	if err != nil {
 		return err
 	}
-	if l.To, err = t.Node(to, l.Line); err != nil {
+	l.To, err = t.Node(to, l.Line)
+	if err != nil {
 		return err
 	}
 	if len(t.Links) == MaxLinks {
