@@ -48,38 +48,99 @@ var hashSeed = maphash.MakeSeed()
 
 func (solver *Solver) newCosts(ctx context.Context, s *scenario.Scenario, senders []senderShare) (*costs, error) {
 	c := &costs{nodes: make([]Node, len(s.Network.IDs))}
-	o := odds{Scenario: s, Roles: s.Network.Roles}
-	seen, floods := o, 0
+	if s.Network.Model == scenario.Bernoulli {
+		c.fromAssumed(s, senders)
+		return c, nil
+	}
+	v, err := solver.survey(ctx, s, senders)
+	if err != nil {
+		return nil, err
+	}
+	c.fromSurvey(v, senders)
+	return c, nil
+}
+
+func (c *costs) fromAssumed(s *scenario.Scenario, senders []senderShare) {
+	o := independent{Scenario: s, Roles: s.Network.Roles}
 	var prices prices
 	for t := range wcb.SlotTypes {
-		l, err := solver.slotLosses(ctx, s, t)
-		if err != nil {
-			return nil, err
-		}
-		o.loss[t], seen.loss[t], floods = l.upper, l.seen, max(floods, l.floods)
-		if prices[t], err = solver.newPrice(ctx, s, t); err != nil {
-			return nil, err
-		}
-		slot := &s.Protocol.Slots[t]
-		c.slots[t] = Slot{t.String(), slot.Transmissions, ms(slot.Window), prices[t].meanMs, prices[t].silentMs, prices[t].source, o.networkMean(t), l.source}
+		o.loss[t], prices[t], c.slots[t].LossSource = s.Measured[t].Loss, assumedPrice(s, t), Stated
 	}
+	c.failure = o.failure(senders)
+	c.failureSeen, c.exact = c.failure, o.even()
+	ledgers := o.newLedgers(&prices)
+	o.book(ledgers, senders)
+	c.finish(o, o, &prices, ledgers)
+}
 
-	awake := o.solveRecovery(o.allAwake())
-	c.failure, c.paperFailure = o.failure(senders, awake.incomplete), o.paperFailure()
-	if c.failureSeen = c.failure; floods > 0 {
-		c.failureSeen = seen.failure(senders, seen.allAwake().Solve().Incomplete)
+func (c *costs) fromSurvey(v *surveyed, senders []senderShare) {
+	upper := independent{Scenario: v.Scenario, Roles: v.Network.Roles}
+	seen, floods := upper, 0
+	var prices prices
+	for t := range wcb.SlotTypes {
+		m, source := v.slots[t], &c.slots[t].LossSource
+		prices[t] = v.price(t)
+		if stated := v.Measured[t].Loss; stated != nil {
+			upper.loss[t], seen.loss[t], *source = stated, stated, Stated
+			continue
+		}
+		upper.loss[t], seen.loss[t], *source, floods = m.lossBound, m.loss, Estimated, max(floods, m.floods)
+		if !m.anyLost {
+			*source = UpperBound
+		}
+	}
+	var assumedUpper, assumedSeen Failure
+	if v.stated(wcb.Data, wcb.Ack, wcb.Control) {
+		assumedUpper, assumedSeen = upper.failure(senders), seen.failure(senders)
+	}
+	followed := v.follow(seen, assumedSeen, false)
+	c.failureSeen, c.failure = followed.Failure, v.follow(upper, assumedUpper, true).Failure
+
+	ledgers := seen.newLedgers(&prices)
+	if v.stated(wcb.Event, wcb.Data, wcb.Ack) {
+		seen.book(ledgers, senders)
+	} else {
+		for node := range c.nodes {
+			surveyedLedger{ledgers.periodic, v}.bookIntact(node, 1, v.stationary(), followed.collected[wcb.Periodic])
+		}
+		surveyedLedger{ledgers.event, v}.bookEvents(followed)
+	}
+	c.finish(upper, seen, &prices, ledgers)
+	if floods > 0 {
 		c.warnings = append(c.warnings, c.estimateWarning(floods))
 	}
-	c.exact = s.Network.Model == scenario.Bernoulli && o.even()
+	c.warnings = append(c.warnings, v.burstWarnings()...)
+}
+
+// finish takes the losses as they are reported, and as they were seen.
+func (c *costs) finish(upper, seen independent, p *prices, ledgers epochLedgers) {
+	for t := range wcb.SlotTypes {
+		slot := &upper.Protocol.Slots[t]
+		c.slots[t] = Slot{
+			Type: t.String(), N: slot.Transmissions, WindowMs: ms(slot.Window),
+			RadioOnMs: p[t].meanMs, QuietMs: p[t].silentMs, RadioOnSource: p[t].source,
+			Loss: upper.networkMean(t), LossSource: c.slots[t].LossSource,
+		}
+	}
+	c.paperFailure = upper.paperFailure()
+	c.setEpochs(upper, ledgers)
+	for _, variant := range []wcb.Variant{wcb.EventTriggered, wcb.Periodic} {
+		c.latency[variant] = seen.latency(variant)
+	}
 	if silent := seen.someSensorSilent(); silent > negligibleShare*c.failureSeen.EndToEndPeriodic {
 		c.exact = false
 		c.warnings = append(c.warnings, fmt.Sprintf("in about %.2g of epochs a sensor has lost touch and falls silent, which only the simulation follows", silent))
 	}
-	c.addEpochs(o, &prices, awake, senders)
-	for _, variant := range []wcb.Variant{wcb.EventTriggered, wcb.Periodic} {
-		c.latency[variant] = o.latency(variant)
+}
+
+func (v *surveyed) burstWarnings() (warnings []string) {
+	if v.states > 1 && v.stated(wcb.Event, wcb.Data, wcb.Ack, wcb.Control) {
+		warnings = append(warnings, "a stated pdr is taken as independent from slot to slot, though network.interference has bursts that outlast a slot, so failures may be far more likely; remove the pdr to allow for them")
 	}
-	return c, nil
+	if v.leftOver > 0 {
+		warnings = append(warnings, fmt.Sprintf("the formulas follow the %d sources with the longest bursts, and take the other %d as independent from slot to slot, so failures may be more likely", maxFollowed, v.leftOver))
+	}
+	return warnings
 }
 
 func (c *costs) estimateWarning(floods int) string {
@@ -89,7 +150,7 @@ func (c *costs) estimateWarning(floods int) string {
 			types = append(types, slot.Type)
 		}
 	}
-	warning := fmt.Sprintf("no pdr is stated for %s, so those losses are estimated from %d isolated floods each", strings.Join(types, ", "), floods)
+	warning := fmt.Sprintf("no pdr is stated for %s, so those losses are estimated from up to %d isolated floods each", strings.Join(types, ", "), floods)
 	var bounds []string
 	upper, seen := c.failure, c.failureSeen
 	for _, f := range []struct {
@@ -104,13 +165,13 @@ func (c *costs) estimateWarning(floods int) string {
 		}
 	}
 	if bounds != nil {
-		warning += "; too few were lost to measure, so these failure probabilities are upper bounds under independent loss: " + strings.Join(bounds, ", ")
+		warning += "; too few were lost to measure, so these failure probabilities are upper bounds: " + strings.Join(bounds, ", ")
 	}
 	return warning
 }
 
 // latency weighs each CTRL slot by the chance that it is an actuator's first.
-func (o odds) latency(variant wcb.Variant) latency {
+func (o independent) latency(variant wcb.Variant) latency {
 	var ends, weights []float64
 	pending := bernoulli.Uniform(1, len(o.Actuators))
 	for slot := range o.Protocol.ControlSlots {

@@ -9,12 +9,13 @@
 //	T_on,E = F·event + (1 − F)·quiet
 //	F*     = (T_on,P − quiet) / (event − quiet)
 //
-// The slot times come from the scenario or from isolated floods, and so do the
-// losses. F comes from the scenario or from one run of its plant over a perfect
-// network.
-// Nothing comes from package montecarlo, which
-// is what these figures are checked against. On the Bernoulli channel they are
-// exact; elsewhere they assume that losses are independent.
+// The slot times and the losses come from the scenario or from isolated floods, and F
+// from the scenario or from one run of its plant over a perfect network. Nothing comes
+// from package montecarlo, which is what these figures are checked against.
+//
+// Stated losses are taken as independent, which is exact on the Bernoulli channel. With
+// isolated floods, the forms allow for nodes that lose a flood together, for channels
+// that differ, and for bursts that outlast a slot. docs/model.md derives them.
 //
 // Call [Solve] for one scenario, or keep a [Solver] for many that share parts.
 package model

@@ -33,19 +33,18 @@ type plantRun struct {
 	vanished                bool
 }
 
-// events sets the event rate and the plant's figures, and returns how many
-// sensors announce an event.
-func (solver *Solver) events(ctx context.Context, s *scenario.Scenario, r *Result) ([]senderShare, error) {
+// events sets the event rate, the plant's figures, and how many sensors announce an event.
+func (solver *Solver) events(ctx context.Context, s *scenario.Scenario, r *Result) error {
 	if s.Plant == nil {
-		r.EventRate = s.Events.Rate
-		return []senderShare{{s.Events.Senders, 1}}, nil
+		r.EventRate, r.senders = s.Events.Rate, []senderShare{{s.Events.Senders, 1}}
+		return nil
 	}
 	var run *plantRun
 	for _, variant := range []wcb.Variant{wcb.Periodic, wcb.EventTriggered} {
 		key := runKey{s.Plant, s.Protocol.Epoch, s.Protocol.Latency(variant, len(s.Plant.Sensors), 0), s.Epochs, variant == wcb.Periodic}
 		var err error
 		if run, err = solver.runs.Get(key, func() (*plantRun, error) { return key.run(ctx, solver.options.Seed) }); err != nil {
-			return nil, fmt.Errorf("%v over a perfect network: %w", variant, err)
+			return fmt.Errorf("%v over a perfect network: %w", variant, err)
 		}
 		v := r.Of(variant)
 		v.Samples, v.IAESum, v.IAEMax = new(run.samples), new(run.iaeSum), new(run.iaeMax)
@@ -54,7 +53,8 @@ func (solver *Solver) events(ctx context.Context, s *scenario.Scenario, r *Resul
 	if run.vanished {
 		r.Warnings = append(r.Warnings, "the plant's state decays to rounding error within a run, so its event rate means little; add disturbances, noise or a theta above 0, or shorten duration")
 	}
-	return run.senders, nil
+	r.senders = run.senders
+	return nil
 }
 
 func (k runKey) run(ctx context.Context, seed uint64) (*plantRun, error) {

@@ -37,6 +37,8 @@ type Result struct {
 
 	// Nodes is shared between results; do not change it.
 	Nodes []Node `json:"-"`
+
+	senders []senderShare
 }
 
 // Cheaper is the variant with the lower duty cycle.

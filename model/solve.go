@@ -2,6 +2,7 @@ package model
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"time"
 
@@ -14,8 +15,8 @@ import (
 type Options struct {
 	// Seed is for the plant's noise and for isolated floods.
 	Seed uint64
-	// Floods is how many estimate a loss that is not stated. The default is
-	// 100,000, and fewer above 20 nodes.
+	// Floods is the most that measure a slot type; fewer do where many are lost. The
+	// default is 100,000, and fewer above 20 nodes.
 	Floods int
 }
 
@@ -23,8 +24,7 @@ type Options struct {
 // safe for concurrent use, and a cancelled call leaves nothing behind.
 type Solver struct {
 	options Options
-	losses  memo.Table[scenario.CacheKey, losses]
-	times   memo.Table[scenario.CacheKey, slotTimes]
+	surveys memo.Table[surveyKey, *measured]
 	runs    memo.Table[runKey, *plantRun]
 	costs   memo.Table[costKey, *costs]
 }
@@ -32,8 +32,7 @@ type Solver struct {
 // NewSolver returns a Solver.
 func NewSolver(o Options) *Solver {
 	s := &Solver{options: o}
-	s.losses.Limit, s.runs.Limit, s.costs.Limit = 512, 4096, 512
-	s.times.Limit = 512
+	s.surveys.Limit, s.runs.Limit, s.costs.Limit = 512, 4096, 512
 	return s
 }
 
@@ -49,10 +48,31 @@ func (solver *Solver) Solve(ctx context.Context, s *scenario.Scenario) (*Result,
 		return nil, err
 	}
 	r := &Result{Version: Version, Name: s.Name, Warnings: slices.Clip(s.Warnings)}
-	senders, err := solver.events(ctx, s, r)
-	if err != nil {
+	if err := solver.events(ctx, s, r); err != nil {
 		return nil, err
 	}
+	return solver.complete(ctx, s, r)
+}
+
+// SolveLike is [Solver.Solve] with the events of an earlier result: their rate, the
+// numbers of sensors that announce them, and the plant's figures. It runs no plant,
+// whose count of events jumps about with a millisecond of latency, and so suits
+// comparing protocol parameters. Both scenarios must have the same sensors.
+func (solver *Solver) SolveLike(ctx context.Context, s *scenario.Scenario, like *Result) (*Result, error) {
+	if len(like.senders) == 0 || like.senders[len(like.senders)-1].sensors > len(s.Network.Roles.Sensors) {
+		return nil, errors.New("model: the earlier result is not from a Solver, or had more sensors")
+	}
+	r := &Result{Version: Version, Name: s.Name, Warnings: slices.Clip(s.Warnings), EventRate: like.EventRate, senders: like.senders}
+	for _, variant := range []wcb.Variant{wcb.EventTriggered, wcb.Periodic} {
+		to, from := r.Of(variant), like.Of(variant)
+		to.Samples, to.IAESum, to.IAEMax = from.Samples, from.IAESum, from.IAEMax
+	}
+	return solver.complete(ctx, s, r)
+}
+
+// complete fills in a result that has its events.
+func (solver *Solver) complete(ctx context.Context, s *scenario.Scenario, r *Result) (*Result, error) {
+	senders := r.senders
 	c, err := solver.costs.Get(newCostKey(s, senders), func() (*costs, error) { return solver.newCosts(ctx, s, senders) })
 	if err != nil {
 		return nil, err
@@ -116,7 +136,8 @@ func (r *Result) fill(s *scenario.Scenario, c *costs, variant wcb.Variant) {
 	for i, node := range c.nodes {
 		cost := node.At(variant, r.EventRate)
 		charge := s.Radio.ChargeMC(epochMs, cost.RadioOnMs, cost.SendingMs)
-		if total += charge; charge > worstCharge {
+		total += charge
+		if charge > worstCharge {
 			worst, worstCharge = i, charge
 		}
 	}

@@ -29,7 +29,6 @@ const (
 	Confirmation
 	Thresholds
 	Fading
-	ModelTimes
 )
 
 // New returns the stream of one component in one run.

@@ -1,13 +1,10 @@
 package model
 
 import (
-	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
@@ -15,46 +12,6 @@ import (
 type phases [wcb.Phases]float64
 
 func (p phases) total() float64 { return floats.Sum(p[:]) }
-
-// price is what one slot of a type costs each node.
-type price struct {
-	busy             []Cost
-	meanMs, silentMs float64
-	source           Source
-}
-
-type prices [wcb.SlotTypes]price
-
-// newPrice takes a stated time as the network's mean, and shares it out among the
-// nodes as isolated floods do. On the Bernoulli channel all nodes pay alike.
-func (solver *Solver) newPrice(ctx context.Context, s *scenario.Scenario, t wcb.SlotType) (price, error) {
-	slot, stated := &s.Protocol.Slots[t], ms(s.Measured[t].RadioOn)
-	p := price{silentMs: ms(s.QuietRadioOn(t)), source: HopCounts}
-	if stated > 0 {
-		p.source = Stated
-	}
-	if s.Network.Model == scenario.Bernoulli {
-		p.meanMs = ms(slot.Assumed.RadioOn)
-		p.busy = slices.Repeat([]Cost{{p.meanMs, float64(slot.Transmissions) * ms(slot.Airtime)}}, len(s.Network.IDs))
-		return p, nil
-	}
-	times, err := solver.slotTimes(ctx, s, t)
-	if err != nil {
-		return price{}, err
-	}
-	radioOnMs, transmissions := slices.Clone(times.radioOnMs), times.transmissions
-	p.meanMs = mean(radioOnMs)
-	if stated == 0 {
-		p.source = Estimated
-	} else {
-		floats.Scale(stated/p.meanMs, radioOnMs)
-		p.meanMs = stated
-	}
-	for node := range radioOnMs {
-		p.busy = append(p.busy, Cost{radioOnMs[node], transmissions[node] * ms(slot.Airtime)})
-	}
-	return p, nil
-}
 
 // ledger adds up one kind of epoch, node by node and phase by phase.
 type ledger struct {
@@ -75,25 +32,38 @@ func (l *ledger) add(node int, phase wcb.Phase, c Cost) {
 	l.phases[phase] += c.RadioOnMs / float64(len(l.nodes))
 }
 
-func (c *costs) addEpochs(o odds, p *prices, awake recovery, senders []senderShare) {
-	n, slots := len(c.nodes), float64(o.Protocol.EventSlots)
-	periodic, quiet, event := o.newLedger(p), o.newLedger(p), o.newLedger(p)
-	for node := range n {
-		quiet.book(node, wcb.EventPhase, wcb.Event, 0, slots)
-		event.book(node, wcb.EventPhase, wcb.Event, slots, 0)
-	}
-	o.bookCollection(periodic, 1, awake, make([]float64, n))
-	withSleepers := func(l *ledger, share float64, triggered int, asleep []float64) {
-		e := o.allAwake()
-		e.Triggered, e.SensorAsleep, e.ControllerAsleep = triggered, mean(pick(asleep, o.Sensors)), asleep[o.Controller]
-		o.bookCollection(l, share, o.solveRecovery(e), asleep)
+// epochLedgers are the three kinds of epoch.
+type epochLedgers struct{ periodic, quiet, event *ledger }
+
+// newLedgers books the S and EV slots, and what false detections add to a quiet epoch.
+func (o independent) newLedgers(p *prices) epochLedgers {
+	l, slots := epochLedgers{o.newLedger(p), o.newLedger(p), o.newLedger(p)}, float64(o.Protocol.EventSlots)
+	for node := range o.Network.IDs {
+		l.quiet.book(node, wcb.EventPhase, wcb.Event, 0, slots)
+		l.event.book(node, wcb.EventPhase, wcb.Event, slots, 0)
 	}
 	if o.Protocol.FalseDetection > 0 {
-		withSleepers(quiet, 1, 0, o.asleep(false))
+		o.bookWithSleepers(l.quiet, senderShare{0, 1}, o.asleep(false))
 	}
+	return l
+}
+
+// book adds all that follows the event phase.
+func (o independent) book(l epochLedgers, senders []senderShare) {
+	o.bookCollection(l.periodic, 1, o.solveRecovery(o.allAwake()), make([]float64, len(o.Network.IDs)))
 	for _, s := range senders {
-		withSleepers(event, s.share, s.sensors, o.asleep(true))
+		o.bookWithSleepers(l.event, s, o.asleep(true))
 	}
+}
+
+func (o independent) bookWithSleepers(l *ledger, senders senderShare, asleep []float64) {
+	e := o.allAwake()
+	e.Triggered, e.SensorAsleep, e.ControllerAsleep = senders.sensors, mean(pick(asleep, o.Sensors)), asleep[o.Controller]
+	o.bookCollection(l, senders.share, o.solveRecovery(e), asleep)
+}
+
+func (c *costs) setEpochs(o independent, l epochLedgers) {
+	periodic, quiet, event := l.periodic, l.quiet, l.event
 	c.periodic, c.quiet, c.event = periodic.phases, quiet.phases, event.phases
 	for node := range c.nodes {
 		c.nodes[node] = Node{Periodic: periodic.nodes[node], Quiet: quiet.nodes[node], Event: event.nodes[node]}
@@ -105,7 +75,7 @@ func (c *costs) addEpochs(o odds, p *prices, awake recovery, senders []senderSha
 
 // newLedger starts with the S slot. A node has missed the last three with
 // probability q³ and then wakes early; it stays late if it misses this one too.
-func (o odds) newLedger(p *prices) *ledger {
+func (o independent) newLedger(p *prices) *ledger {
 	l := &ledger{prices: p, nodes: make([]Cost, len(o.Network.IDs))}
 	for node, q := range o.loss[wcb.Sync] {
 		l.book(node, wcb.SyncPhase, wcb.Sync, 1, 0)
@@ -119,7 +89,7 @@ func (o odds) newLedger(p *prices) *ledger {
 
 // bookCollection adds a share of all that follows the event phase. A slot is busy
 // if its initiator is awake, and otherwise costs its whole window.
-func (o odds) bookCollection(l *ledger, share float64, e recovery, asleep []float64) {
+func (o independent) bookCollection(l *ledger, share float64, e recovery, asleep []float64) {
 	k, free := float64(e.Sensors), float64(e.Sensors-e.Triggered)
 	// The first two moments of the number of sensors that are awake.
 	reporting := k - free*e.SensorAsleep
@@ -132,8 +102,13 @@ func (o odds) bookCollection(l *ledger, share float64, e recovery, asleep []floa
 		awake := 1 - asleep[node]
 		busyData, led, slots, slotsShare := awake*reporting, awake*(1-e.ControllerAsleep), e.slots[node], share*awake
 		if isSensor[node] {
-			awake = reporting / k
-			busyData, led, slotsShare = reportingSquared/k, awake*(1-e.ControllerAsleep), share
+			// The chain is for the mean sensor, and this one is awake more or less often.
+			awake = 1 - asleep[node]*free/k
+			own := 0.0
+			if reporting > 0 {
+				own = awake * k / reporting
+			}
+			busyData, led, slotsShare = own*reportingSquared/k, awake*(1-e.ControllerAsleep), share*own
 		} else if node == o.Controller {
 			led, slotsShare = awake, share
 		}

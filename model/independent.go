@@ -9,8 +9,9 @@ import (
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// odds is a scenario with a loss for each slot type and node.
-type odds struct {
+// independent is a scenario with a loss for each slot type and node. Its forms take every
+// flood to miss every node independently, and are exact on the Bernoulli channel.
+type independent struct {
 	*scenario.Scenario
 	wcb.Roles
 	loss [wcb.SlotTypes][]float64
@@ -26,12 +27,12 @@ func pick(values []float64, nodes []int) []float64 {
 
 func mean(values []float64) float64 { return bernoulli.MissesAll(values, 1) }
 
-func (o odds) exceptController(values []float64) []float64 {
+func (o independent) exceptController(values []float64) []float64 {
 	return slices.Delete(slices.Clone(values), o.Controller, o.Controller+1)
 }
 
 // networkMean is over the nodes that listen in a slot type.
-func (o odds) networkMean(t wcb.SlotType) float64 {
+func (o independent) networkMean(t wcb.SlotType) float64 {
 	if t == wcb.Event || t == wcb.Data {
 		return o.overListeners(o.loss[t], 1)
 	}
@@ -39,7 +40,7 @@ func (o odds) networkMean(t wcb.SlotType) float64 {
 }
 
 // overListeners is the mean over the nodes other than so many random sensors.
-func (o odds) overListeners(values []float64, senders int) float64 {
+func (o independent) overListeners(values []float64, senders int) float64 {
 	listens := 1 - float64(senders)/float64(len(o.Sensors))
 	weights := slices.Repeat([]float64{1}, len(values))
 	for _, node := range o.Sensors {
@@ -54,7 +55,7 @@ func (o odds) overListeners(values []float64, senders int) float64 {
 
 // asleep is each node's probability of sleeping after the EV slots: it misses the
 // flood, if there is one, and takes no noise for it either.
-func (o odds) asleep(event bool) []float64 {
+func (o independent) asleep(event bool) []float64 {
 	asleep := make([]float64, len(o.Network.IDs))
 	for node := range asleep {
 		miss := 1 - o.Protocol.FalseDetection
@@ -67,7 +68,7 @@ func (o odds) asleep(event bool) []float64 {
 }
 
 // allAwake describes collection and recovery when no node sleeps.
-func (o odds) allAwake() bernoulli.Epoch {
+func (o independent) allAwake() bernoulli.Epoch {
 	return bernoulli.Epoch{
 		Sensors: len(o.Sensors), RecoveryPairs: o.Protocol.RecoveryPairs, Dedicated: o.Protocol.Recovery == wcb.Dedicated,
 		DataLoss: o.loss[wcb.Data][o.Controller], OverheardLoss: mean(pick(o.loss[wcb.Data], o.Sensors)),
@@ -75,21 +76,18 @@ func (o odds) allAwake() bernoulli.Epoch {
 	}
 }
 
-func (o odds) failure(senders []senderShare, incomplete float64) Failure {
+func (o independent) failure(senders []senderShare) Failure {
 	f := Failure{
 		CollectionFirstPass: bernoulli.AnyMisses(bernoulli.Uniform(o.loss[wcb.Data][o.Controller], len(o.Sensors)), 1),
-		Collection:          incomplete,
+		Collection:          o.allAwake().Solve().Incomplete,
 		Actuation:           bernoulli.AnyMisses(pick(o.loss[wcb.Control], o.Actuators), o.Protocol.ControlSlots),
 	}
 	f.EndToEndPeriodic = bernoulli.Either(f.Collection, f.Actuation)
 
 	asleep := o.asleep(true)
-	needed := slices.DeleteFunc(slices.Clone(o.Actuators), func(node int) bool { return slices.Contains(o.Sensors, node) })
-	othersSleep := bernoulli.AnyMisses(pick(asleep, append(needed, o.Controller)), 1)
 	listeners := 0.0
 	for _, s := range senders {
-		sensorSleeps := bernoulli.AnyMisses(bernoulli.Uniform(mean(pick(asleep, o.Sensors)), len(o.Sensors)-s.sensors), 1)
-		f.EndToEnd += s.share * bernoulli.Either(bernoulli.Either(sensorSleeps, othersSleep), f.EndToEndPeriodic)
+		f.EndToEnd += s.share * bernoulli.Either(o.neededNodeSleeps(s.sensors), f.EndToEndPeriodic)
 		weight := s.share * float64(len(asleep)-s.sensors)
 		f.EventDetection += weight * o.overListeners(asleep, s.sensors)
 		listeners += weight
@@ -99,7 +97,16 @@ func (o odds) failure(senders []senderShare, incomplete float64) Failure {
 	return f
 }
 
-func (o odds) paperFailure() PaperFailure {
+// neededNodeSleeps is that the controller, a sensor or an actuator misses an event.
+func (o independent) neededNodeSleeps(senders int) float64 {
+	asleep := o.asleep(true)
+	others := slices.DeleteFunc(slices.Clone(o.Actuators), func(node int) bool { return slices.Contains(o.Sensors, node) })
+	otherSleeps := bernoulli.AnyMisses(pick(asleep, append(others, o.Controller)), 1)
+	sensorSleeps := bernoulli.AnyMisses(bernoulli.Uniform(mean(pick(asleep, o.Sensors)), len(o.Sensors)-senders), 1)
+	return bernoulli.Either(sensorSleeps, otherSleeps)
+}
+
+func (o independent) paperFailure() PaperFailure {
 	k, data := len(o.Sensors), o.networkMean(wcb.Data)
 	return PaperFailure{
 		EventDetection:      math.Pow(o.networkMean(wcb.Event), float64(o.Protocol.EventSlots)),
@@ -110,7 +117,7 @@ func (o odds) paperFailure() PaperFailure {
 }
 
 // even reports whether the losses that recovery takes as means are all alike.
-func (o odds) even() bool {
+func (o independent) even() bool {
 	for _, group := range [][]float64{o.exceptController(o.loss[wcb.Data]), o.exceptController(o.loss[wcb.Ack]), pick(o.loss[wcb.Event], o.Sensors)} {
 		if slices.Min(group) != slices.Max(group) {
 			return false
@@ -124,7 +131,7 @@ const negligibleShare = 0.01
 
 // someSensorSilent is about how likely it is that some sensor has missed its last three S
 // frames, and every A and CTRL frame of its last three events.
-func (o odds) someSensorSilent() (p float64) {
+func (o independent) someSensorSilent() (p float64) {
 	for _, node := range o.Sensors {
 		unanswered := o.loss[wcb.Ack][node] * math.Pow(o.loss[wcb.Control][node], float64(o.Protocol.ControlSlots))
 		p = bernoulli.Either(p, math.Pow(o.loss[wcb.Sync][node], wcb.MaxSyncMisses)*math.Pow(unanswered, wcb.MaxUnansweredEpochs))

@@ -1,0 +1,29 @@
+package floodcore
+
+import "time"
+
+// SourceTimes are the mean times for which a source of interference is on and off.
+type SourceTimes struct{ MeanOn, MeanOff time.Duration }
+
+// SourceTimes lists those of the channel's sources, in the order in which they were given.
+func (c *Channel) SourceTimes() []SourceTimes {
+	times := make([]SourceTimes, len(c.sources))
+	for i, s := range c.sources {
+		times[i] = SourceTimes{time.Duration(s.meanOn), time.Duration(s.meanOff)}
+	}
+	return times
+}
+
+// SetSource puts a source in a state at a time, from which it goes on at random. The
+// source must be one that switches, and the next flood must not start earlier.
+func (f *Flooder) SetSource(source int, on bool, at time.Duration) {
+	b := &f.bursts[source]
+	b.on, b.seen = on, at
+	f.stay(&f.channel.sources[source], b, at)
+}
+
+// SourceOn reports whether a source is on at a time, from the end of the last flood on.
+// The next flood must not start earlier.
+func (f *Flooder) SourceOn(source int, at time.Duration) bool {
+	return f.during(&f.channel.sources[source], &f.bursts[source], at, at)
+}
