@@ -48,8 +48,11 @@ func (c clock) trace(f *figure, factor float64, of func(wcb.Variant) []montecarl
 
 func (r *report) daySection() {
 	s, c := r.section("day", "One simulated run"), newClock(time.Duration(r.Scenario.Epochs)*r.Scenario.Protocol.Epoch)
+	if r.Unstable != nil {
+		s.text("A run ends where the plant diverges.")
+	}
 	const mostOutputs = 5
-	outputs := len(r.Days[wcb.EventTriggered].Outputs)
+	outputs := min(len(r.Days[wcb.EventTriggered].Outputs), len(r.Days[wcb.Periodic].Outputs))
 	if e, p := r.sim.EventTriggered.IAESum, r.sim.Periodic.IAESum; e != nil {
 		s.text("The IAE, the mean absolute output summed over the outputs, is %s under WCB-E and %s under WCB-P.", human.Number(e.Mean), human.Number(p.Mean))
 	}
@@ -66,7 +69,7 @@ func (r *report) daySection() {
 		human.Percent(e.QuietEpochMs/r.model.Periodic.RadioOnMs), human.Percent(e.EventEpochMs/r.model.Periodic.RadioOnMs)),
 		c.axis, axis{name: "Duty cycle in each epoch (%)"}, "variant", c.column, "duty_cycle")
 	f.Note, f.Height = "The mean over the nodes. Spikes are epochs with a lost flood.", 260
-	if len(r.Days[wcb.Periodic].DutyCycle) < r.Scenario.Epochs {
+	if len(r.Days[wcb.Periodic].DutyCycle) < r.Scenario.Epochs && r.Unstable == nil {
 		f.Note += " This long run is thinned to the lowest and highest value of each stretch."
 	}
 	c.trace(f, 100, func(v wcb.Variant) []montecarlo.Point { return r.Days[v].DutyCycle })
@@ -81,7 +84,7 @@ func (r *report) output(c clock, i int) *figure {
 		}
 	}
 	name, unit, suffix := fmt.Sprintf("Output %d", i+1), "the plant's unit", ""
-	if r.Scenario.Pools {
+	if r.Stated().Pools {
 		name, unit, suffix = fmt.Sprintf("The level of pool %d", i+1), "m", " m"
 	}
 	f := newFigure(fmt.Sprintf("output-%d", i+1), fmt.Sprintf("%s strays by up to %s under WCB-E and %s under WCB-P", name, human.Digits(peak[0], 3)+suffix, human.Digits(peak[1], 3)+suffix),

@@ -37,8 +37,9 @@ func (r *report) networkSection() {
 	}
 	duty := r.sim.Of(r.best).NodeDutyCycles
 	f := r.networkMap("duty-map", "duty_cycle", fmt.Sprintf("Simulated %v duty cycle", r.best), duty, slices.Min(duty), human.Percent)
-	f.Title = fmt.Sprintf("Node %s has its radio on longest, %s more than the mean node", network.IDs[slices.Index(duty, slices.Max(duty))],
-		human.Percent(slices.Max(duty)/r.sim.Of(r.best).DutyCycle.Mean-1))
+	worst := r.sim.Of(r.best).WorstNode.ID
+	f.Title = fmt.Sprintf("Node %s runs out first, at a duty cycle of %s against a mean of %s", worst,
+		human.Percent(duty[slices.Index(network.IDs, worst)]), human.Percent(r.sim.Of(r.best).DutyCycle.Mean))
 	s.figure(f)
 
 	if r.Losses.PDR.Mean < 1 {

@@ -32,6 +32,7 @@ func Optimum(w io.Writer, o *optimize.Optimum, origin sweep.Origin, command stri
 	s.figure(frontFigure(o, "latency", axis{name: "Latency (ms)", tight: true}, func(d optimize.Design) float64 { return d.LatencyMs }))
 	s.figure(frontFigure(o, "failure", axis{name: "End-to-end failure probability", log: true}, shownFailure))
 	s.table(newDataTable("Designs", summary.Designs(o, 24)))
+	s.text(summary.DesignsNote)
 	if len(o.Checks) > 0 {
 		p.section("confirmation", "Confirmation").table(newDataTable("Simulated with fresh seeds, and judged by the bad end of each interval", summary.Checks(o)))
 	}

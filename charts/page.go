@@ -35,11 +35,13 @@ func unbroken(text string) string {
 }
 
 type page struct {
-	Kind, Title string
-	Lead        string // the finding, in a sentence or two
-	Tiles       []tile
-	Warnings    []string
-	Sections    []*section
+	Kind, Title  string
+	Lead         string // the finding, in a sentence or two
+	Requirements *dataTable
+	Trust        string // how far the finding was checked
+	Tiles        []tile
+	Warnings     []string
+	Sections     []*section
 
 	Origin  *sweep.Origin
 	Command string

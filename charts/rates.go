@@ -16,7 +16,7 @@ const dutyCycleAxis = "Duty cycle (%)"
 
 func (r *report) breakEvenSection() {
 	m, s := r.model, r.section("break-even", "Break-even")
-	f := newFigure("event-rate", fmt.Sprintf("WCB-E is cheaper up to an event rate of %s", human.Percent(m.BreakEvenEventRate)),
+	f := newFigure("event-rate", fmt.Sprintf("By the formulas, WCB-E is cheaper up to an event rate of %s", human.Percent(m.BreakEvenEventRate)),
 		axis{name: "Epochs with an event (%)", min: new(0.0), max: new(100.0)}, axis{name: dutyCycleAxis},
 		"variant", "event_rate", "duty_cycle", "simulated_mean", "simulated_low", "simulated_high")
 	f.Note = "Lines are the closed forms. Points are simulated, with 95 % intervals that are often smaller than the point."

@@ -11,13 +11,17 @@ import (
 
 func (r *report) trustSection() {
 	s := r.section("trust", "Can I trust the formulas?")
-	s.text("The simulation ran %s of %s, flood by flood, on the %s channel. It shares only its inputs and the slot timing with the formulas. A figure is undecided if its interval is too wide to tell.",
+	s.text("The simulation ran %s of %s, flood by flood, on the %s channel. It shares only its inputs, the slot timing and the rules of a flood with the formulas, which never run the protocol. A figure is undecided if its interval is too wide to tell.",
 		human.Count(r.sim.Runs, "run"), human.Count(r.sim.Epochs, "epoch"), r.Scenario.Network.Model)
 	t := newDataTable("Closed form against simulation", summary.Comparison(r.check))
 	t.Verdict, t.File = len(t.Header)-1, "comparison.csv"
 	s.table(t)
+	if stated := summary.StatedLosses(r.check); stated != nil {
+		s.text("%s", summary.StatedLossesNote)
+		s.table(newDataTable("Stated losses against the topology's", stated))
+	}
 	if findings := summary.Findings(r.check); findings != nil {
-		s.text("Where this network departs from the formulas' assumptions:")
+		s.text("What the check found in this network:")
 		s.list(findings)
 	}
 	s.figure(r.failureBudget())
@@ -27,7 +31,7 @@ func (r *report) trustSection() {
 }
 
 func (r *report) failureBudget() *figure {
-	m, sim := r.model.Failure, r.sim.Failure
+	m, sim := r.tested.Failure, r.sim.Failure
 	rows := []struct {
 		label     string
 		formula   float64
@@ -49,11 +53,9 @@ func (r *report) failureBudget() *figure {
 	f := newFigure("failures", "By the formulas, WCB-E fails mostly through "+cause, axis{name: "Probability for each epoch with an event", log: true, max: new(1.0)},
 		axis{inverse: true}, "failure", "formula", "simulated_mean", "simulated_low", "simulated_high")
 	if f.Height = 260; m.EndToEnd == 0 {
-		f.Title = "With the stated losses, nothing can fail"
+		f.Title = "With these losses, nothing can fail"
 	}
-	if r.sim.Rare == nil {
-		f.Note = "Where the simulation saw no failure it gives only an upper bound. With --rare it resolves those too."
-	}
+	f.Note = "Where the simulation did not resolve a failure it gives an upper bound. With --rare it goes on for all of them."
 	var formulas, means, bounds []mark
 	var bars []point
 	least := 1e-3

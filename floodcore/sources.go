@@ -27,3 +27,14 @@ func (f *Flooder) SetSource(source int, on bool, at time.Duration) {
 func (f *Flooder) SourceOn(source int, at time.Duration) bool {
 	return f.during(&f.channel.sources[source], &f.bursts[source], at, at)
 }
+
+// InBurst reports whether a source that switches, and whose bursts last at least so
+// long on average, was on when a flood last met it.
+func (f *Flooder) InBurst(meanOnAtLeast time.Duration) bool {
+	for i, s := range f.channel.sources {
+		if f.bursts[i].on && s.meanOff > 0 && s.meanOn >= float64(meanOnAtLeast) {
+			return true
+		}
+	}
+	return false
+}

@@ -20,9 +20,9 @@ type collection struct {
 
 	dataSlot, ackSlot, gap *transfer
 	// What a sensor is like, by place, given that it has just lost such a flood.
-	typicalData, typicalAck []byState
-	ackOfMissing            []byState // that of a sensor that has lost a T flood
-	typicalWins, rivalWins  float64
+	typicalData, typicalAck     []byState
+	ackOfMissing                []byState // that of a sensor that has lost a T flood
+	typicalWins, competitorWins float64
 }
 
 // collected is the chain's outcome, from some start. Probabilities are not conditional.
@@ -47,7 +47,7 @@ func newCollection(p *wcb.Protocol, data, ack *measured, withUnseen bool) *colle
 		c.typicalAck = append(c.typicalAck, weighted(c.acks.loss[place], unaware))
 		c.ackOfMissing = append(c.ackOfMissing, weighted(c.acks.loss[place], missing))
 	}
-	c.typicalWins, c.rivalWins = floats.Dot(missing, c.readings.wins), floats.Dot(unaware, c.readings.wins)
+	c.typicalWins, c.competitorWins = floats.Dot(missing, c.readings.wins), floats.Dot(unaware, c.readings.wins)
 	return c
 }
 

@@ -2,12 +2,12 @@ package model
 
 import "github.com/wcbplan/wcbplan/bernoulli"
 
-// contest is some missing readings before a pair, by whether rivals send too: sensors
+// contest is some missing readings before a pair, by whether competitors send too: sensors
 // whose reading arrived, but that have not seen their bit.
-type contest struct{ clear, rivalled byState }
+type contest struct{ clear, contested byState }
 
 func (c contest) total() byState {
-	c.clear.add(c.rivalled)
+	c.clear.add(c.contested)
 	return c.clear
 }
 
@@ -15,11 +15,11 @@ func (c contest) total() byState {
 // the pairs, and returns what is then still incomplete.
 func (p pass) recoverCompeting(s shortfall, v byState) (incomplete byState) {
 	byCount := make([]contest, s.count+1)
-	rivals := p.acks.anySensor[p.places[0]]
-	if s.sensor != typical { // its own missed A frame makes no rival
-		rivals = rivals.without(p.acks.alone[p.places[0]][s.sensor])
+	competitors := p.acks.anySensor[p.places[0]]
+	if s.sensor != typical { // its own missed A frame makes no competitor
+		competitors = competitors.without(p.acks.alone[p.places[0]][s.sensor])
 	}
-	byCount[s.count].rivalled, byCount[s.count].clear = p.ack(v, rivals, p.places[0])
+	byCount[s.count].contested, byCount[s.count].clear = p.ack(v, competitors, p.places[0])
 	for pair := range p.protocol.RecoveryPairs {
 		dataPlace, ackPlace := p.places[1+2*pair], p.places[2+2*pair]
 		// Upwards, so that what one count hands down has had its turn.
@@ -31,10 +31,10 @@ func (p pass) recoverCompeting(s shortfall, v byState) (incomplete byState) {
 				p.out.completes[pair+1].add(advanced.total())
 				continue
 			}
-			// The sensor that got through is a rival until it sees its bit.
-			rivalled, unrivalled := p.ack(advanced.total(), p.ackOfMissing[ackPlace], ackPlace)
-			byCount[count-1].rivalled.add(rivalled)
-			byCount[count-1].clear.add(unrivalled)
+			// The sensor that got through is a competitor until it sees its bit.
+			contested, uncontested := p.ack(advanced.total(), p.ackOfMissing[ackPlace], ackPlace)
+			byCount[count-1].contested.add(contested)
+			byCount[count-1].clear.add(uncontested)
 		}
 	}
 	for _, c := range byCount[1:] {
@@ -54,18 +54,18 @@ func (p pass) compete(c contest, s shortfall, place, pair int) (stuck, advanced 
 	}
 	p.out.stalls[pair].add(c.total().given(loss))
 	stuck.clear, advanced.clear = p.data(c.clear, loss, place)
-	stuck.rivalled, advanced.rivalled = p.data(c.rivalled, crowded, place)
-	rivalShare := p.rivalWins / (p.rivalWins + float64(s.count)*wins)
-	stuck.rivalled.add(advanced.rivalled.scaled(rivalShare))
-	advanced.rivalled = advanced.rivalled.scaled(1 - rivalShare)
+	stuck.contested, advanced.contested = p.data(c.contested, crowded, place)
+	competitorShare := p.competitorWins / (p.competitorWins + float64(s.count)*wins)
+	stuck.contested.add(advanced.contested.scaled(competitorShare))
+	advanced.contested = advanced.contested.scaled(1 - competitorShare)
 	return stuck, advanced
 }
 
-// acknowledge moves a contest through an A slot, which a rival may miss again.
+// acknowledge moves a contest through an A slot, which a competitor may miss again.
 func (p pass) acknowledge(c contest, place int) (next contest) {
-	next.rivalled, next.clear = p.ack(c.rivalled, p.typicalAck[place], place)
-	_, unrivalled := p.ack(c.clear, byState{}, place)
-	next.clear.add(unrivalled)
+	next.contested, next.clear = p.ack(c.contested, p.typicalAck[place], place)
+	_, uncontested := p.ack(c.clear, byState{}, place)
+	next.clear.add(uncontested)
 	return next
 }
 

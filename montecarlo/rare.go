@@ -60,14 +60,21 @@ type replicated [failureKinds][replications]float64
 func (sim *simulation) addRare(ctx context.Context, r *Result) error {
 	r.Rare = &Rare{Replications: replications}
 	r.Warnings = append(r.Warnings, detectionWarning(sim.Scenario, r.EventTriggered.MostSenders)...)
-	target := cmp.Or(sim.Precision, defaultRarePrecision)
-	for round, effort := 0, firstEffort; ; round++ {
+	target, effort := cmp.Or(sim.Precision, defaultRarePrecision), firstEffort
+	if sim.Focus != nil {
+		target, effort = cmp.Or(sim.Precision, focusPrecision), focusEffort
+	}
+	for round := 0; ; round++ {
 		found, slots, err := sim.replicate(ctx, round, effort, r.Rare.Slots)
 		if err != nil {
 			return err
 		}
 		r.Rare.Slots += slots
-		growth := min(sim.growthNeeded(found, effort, target), float64(sim.Budget-r.Rare.Slots)/float64(slots))
+		growth, affordable := sim.growthNeeded(found, effort, target), float64(sim.Budget-r.Rare.Slots)/float64(slots)
+		// Only the last round counts, so one that leaves too little for the next takes it all.
+		if 3*growth > affordable && growth > 1 {
+			growth = affordable
+		}
 		if growth < 1.2 {
 			sim.adopt(r, found, effort, target)
 			return nil
@@ -96,6 +103,9 @@ func (sim *simulation) replicate(ctx context.Context, round, effort, spent int) 
 	var parts [2 * replications][failureKinds]float64
 	var total atomic.Int64
 	err = parallel.Each(ctx, len(parts), sim.Workers, func(task int) error {
+		if !sim.Focus.runs(wcb.Variant(task % 2)) {
+			return nil
+		}
 		sp := newSplitter(sim.Scenario, wcb.Variant(task%2), effort, stream.New(sim.Seed, round*len(parts)+task, stream.Splitting))
 		err := sp.run(ctx, senders)
 		parts[task] = sp.found
@@ -123,14 +133,17 @@ func summary(values [replications]float64) (Estimate, float64) {
 }
 
 // growthNeeded is the factor on the effort for the next round; 0 if none is needed.
-func (sim *simulation) growthNeeded(found *replicated, effort int, target float64) float64 {
+func (sim *simulation) growthNeeded(found *replicated, effort int, asked float64) float64 {
 	const margin, most = 1.5, 8
 	growth := 0.0
 	if needed := sim.effortForBursts(); float64(effort) < needed {
 		growth = margin * needed / float64(effort)
 	}
-	for _, values := range found {
-		switch e, size := summary(values); {
+	for kind, values := range found {
+		e, size := summary(values)
+		target := sim.Focus.target(kind, e, asked)
+		switch {
+		case !sim.Focus.awaits(kind):
 		case size == 0 && sim.Network.Model == scenario.Bernoulli && effort > 50*len(sim.Network.IDs):
 			// Every node has been made to lose every slot, so this cannot happen.
 		case size < leastEffectiveSampleSize:
@@ -166,10 +179,17 @@ func (sim *simulation) adopt(r *Result, found *replicated, effort int, target fl
 	var untrusted, loose []string
 	for kind, field := range r.Failure.fields() {
 		e, size := summary(found[kind])
+		if kind == firstPassIncomplete && sim.Network.Model != scenario.Bernoulli {
+			// One more lost flood would add this much, whether or not any was seen.
+			e.spread.unseen = 1 / float64(effort*replications)
+			e = newEstimate(e.Mean, e.spread)
+		}
 		info := RareFailure{Key: failureKeys[kind], EffectiveSampleSize: size, Trusted: size >= leastEffectiveSampleSize}
 		switch {
 		case !info.Trusted:
-			untrusted = append(untrusted, info.Key)
+			if sim.Focus.awaits(kind) {
+				untrusted = append(untrusted, info.Key)
+			}
 			plain := cmp.Or(*field, &Estimate{High: 1})
 			e = Estimate{Mean: min(max(e.Mean, plain.Low), plain.High), Low: plain.Low, High: plain.High}
 		case e.spread.standardError > 0:
@@ -178,7 +198,7 @@ func (sim *simulation) adopt(r *Result, found *replicated, effort int, target fl
 		}
 		if info.Trusted && hidden > 0 {
 			e = Estimate{Mean: e.Mean, Low: e.Low, High: min(e.High+hidden, 1)}
-		} else if info.Trusted && e.RelativeWidth() > target && sim.Precision == 0 {
+		} else if info.Trusted && e.RelativeWidth() > target && sim.Precision == 0 && sim.Focus.awaits(kind) {
 			loose = append(loose, info.Key)
 		}
 		*field = &e

@@ -2,7 +2,10 @@ package montecarlo
 
 import (
 	"context"
+	"errors"
 	"time"
+
+	"github.com/wcbplan/wcbplan/internal/base/parallel"
 
 	"github.com/wcbplan/wcbplan/floodcore"
 	"github.com/wcbplan/wcbplan/scenario"
@@ -27,6 +30,17 @@ func Watch(ctx context.Context, s *scenario.Scenario, v wcb.Variant, seed uint64
 		if w.Epoch != nil {
 			w.Epoch(r.epoch, report, r.app.Outputs())
 		}
+	})
+}
+
+// RunVariant makes the runs of one variant that [Simulate] would, and keeps nothing.
+// It serves to learn whether the plant diverges under that variant.
+func RunVariant(ctx context.Context, s *scenario.Scenario, v wcb.Variant, o Options) error {
+	if err := errors.Join(s.RequireEvents(), o.fillDefaults(s)); err != nil {
+		return err
+	}
+	return parallel.Each(ctx, o.Runs, o.Workers, func(number int) error {
+		return newRun(s, v, o.Seed, number).until(ctx, s.Epochs, func(*wcb.Report) {})
 	})
 }
 

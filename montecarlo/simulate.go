@@ -25,6 +25,8 @@ type Options struct {
 
 	// Rare estimates the failure probabilities by splitting; see [Rare].
 	Rare bool
+	// Focus, if set, has Rare spend only what it takes to decide the end-to-end failure.
+	Focus *Focus
 	// Precision, if above 0, adds work until each interval's half-width is at most
 	// this share of its mean, or until the budget ends. With Rare, the failure
 	// probabilities aim at 0.1 by default.
@@ -106,7 +108,9 @@ func (o *Options) fillDefaults(s *scenario.Scenario) error {
 	if o.Precision > 0 {
 		o.Runs = max(o.Runs, enoughRuns)
 	}
-	if o.Budget == 0 {
+	if o.Budget == 0 && o.Focus != nil && o.Precision == 0 {
+		o.Budget = FocusBudget(s)
+	} else if o.Budget == 0 {
 		o.Budget = min(50_000_000, 1_000_000_000/len(s.Network.IDs))
 	}
 	if o.Progress == nil {

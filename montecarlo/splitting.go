@@ -1,7 +1,6 @@
 package montecarlo
 
 import (
-	"cmp"
 	"context"
 	"math/rand/v2"
 	"slices"
@@ -36,7 +35,7 @@ type splitter struct {
 
 // stratum holds the epochs that are in one kind of trouble before one slot.
 type stratum struct {
-	kind     int
+	kind     troubleKind
 	branches []weighted
 }
 
@@ -60,7 +59,7 @@ func newSplitter(s *scenario.Scenario, v wcb.Variant, effort int, rng *rand.Rand
 // run takes the number of sensors that announce an event from senders.
 func (sp *splitter) run(ctx context.Context, senders func(*rand.Rand) int) error {
 	sensors := floodcore.AllNodes(len(sp.Network.Roles.Sensors)).Slice()
-	starts := sp.effortAt(1, 0)
+	starts := sp.effortAt(1, troubleKind{})
 	for range starts {
 		announcing := sensors[:senders(sp.rng)]
 		isolated.Pick(sp.rng, sensors, len(announcing))
@@ -87,10 +86,11 @@ func (sp *splitter) run(ctx context.Context, senders func(*rand.Rand) int) error
 
 // effortAt spends as much on each EV and CTRL slot as on all T slots together. Their
 // failures rest on those few floods, and on a topology few favoured floods fail.
-func (sp *splitter) effortAt(position, kind int) int {
+func (sp *splitter) effortAt(position int, kind troubleKind) int {
 	const boost = 12
 	phase := sp.schedule[position].Phase
-	if sp.Network.Model != scenario.Bernoulli && (phase == wcb.EventPhase || phase == wcb.DisseminationPhase && (kind == 0 || kind == commandMissing)) {
+	decisive := phase == wcb.EventPhase && !kind.inBurst || phase == wcb.DisseminationPhase && kind.healthy()
+	if decisive && sp.Network.Model != scenario.Bernoulli {
 		return boost * sp.effort
 	}
 	return sp.effort
@@ -145,29 +145,11 @@ func (sp *splitter) step(weight float64) {
 	}
 }
 
-// commandMissing is the kind of an epoch that lacks nothing but a command.
-const commandMissing = 2
-
-// kind tells apart the states that fail with very different probabilities.
-func (sp *splitter) kind(t wcb.Trouble) int {
-	next, thinned := sp.schedule[sp.brancher.Position()].Phase, min(t.Unaware, 1)
-	if next == wcb.EventPhase {
-		return thinned + min(t.UnawareRoles, 1)
-	}
-	if sp.Network.Model == scenario.Bernoulli { // a sleeping relay harms nobody
-		thinned = 0
-	}
-	if next == wcb.DisseminationPhase {
-		return thinned + commandMissing*min(t.Unserved, 1) + 4*min(t.Missing, 1)
-	}
-	return thinned + 2*min(t.Uninformed, 1) + 4*min(t.Missing, sp.Protocol.RecoveryPairs+1)
-}
-
-func (sp *splitter) keep(kind int, weight float64) {
+func (sp *splitter) keep(kind troubleKind, weight float64) {
 	strata := &sp.waiting[sp.brancher.Position()]
-	i, known := slices.BinarySearchFunc(*strata, kind, func(s *stratum, kind int) int { return cmp.Compare(s.kind, kind) })
-	if !known {
-		*strata = slices.Insert(*strata, i, &stratum{kind: kind})
+	i := slices.IndexFunc(*strata, func(s *stratum) bool { return s.kind == kind })
+	if i < 0 {
+		i, *strata = len(*strata), append(*strata, &stratum{kind: kind})
 	}
 	s := (*strata)[i]
 	if len(s.branches) == 2*strataSize {

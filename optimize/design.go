@@ -2,9 +2,12 @@ package optimize
 
 import (
 	"fmt"
+	"math"
+	"slices"
 	"time"
 
 	"github.com/wcbplan/wcbplan/internal/core/override"
+	"github.com/wcbplan/wcbplan/internal/core/requirement"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
@@ -99,29 +102,46 @@ func (p Parameters) settings(from Parameters) []scenario.Setting {
 
 func newDesign(p Parameters, m *model.Result, r scenario.Requirements) Design {
 	v := m.Of(p.Kind())
-	d := Design{p, v.CurrentMA, v.DutyCycle, v.LatencyMs, m.Failure.EndToEndOf(p.Kind()), v.WorstNode.LifetimeDays, v.IAESum, false}
+	d := Design{
+		Parameters: p, CurrentMA: v.CurrentMA, DutyCycle: v.DutyCycle, LatencyMs: v.LatencyMs,
+		Failure: m.Failure.EndToEndOf(p.Kind()), LifetimeDays: v.WorstNode.LifetimeDays, IAESum: v.IAESum,
+	}
 	d.Feasible = len(d.misses(r)) == 0
 	return d
 }
 
-// miss is a requirement that a design does not meet, and by what factor.
-type miss struct {
-	key    string
-	factor float64
+func (d Design) figures() requirement.Figures {
+	f := requirement.Figures{LatencyMs: d.LatencyMs, Failure: requirement.Exactly(d.Failure), LifetimeDays: requirement.Exactly(d.LifetimeDays)}
+	if d.IAESum != nil {
+		f.IAESum = requirement.Exactly(*d.IAESum)
+	}
+	return f
 }
 
-func (d Design) misses(r scenario.Requirements) []miss {
-	var misses []miss
-	check := func(key string, isSet bool, factor float64) {
-		if isSet && factor > 1+1e-12 {
-			misses = append(misses, miss{"requirements." + key, factor})
-		}
-	}
-	check("max_latency", r.MaxLatency > 0, d.LatencyMs/1000/r.MaxLatency.Seconds())
-	check("max_failure", r.MaxFailure > 0, d.Failure/r.MaxFailure)
-	check("min_lifetime", r.MinLifetime > 0, r.MinLifetime.Hours()/24/d.LifetimeDays)
-	if d.IAESum != nil {
-		check("max_iae", r.MaxIAE > 0, *d.IAESum/r.MaxIAE)
-	}
-	return misses
+// misses lists the requirements that the formulas' figures do not meet.
+func (d Design) misses(r scenario.Requirements) []requirement.Result {
+	return requirement.With(requirement.Missed, requirement.Judge(r, d.figures()))
 }
+
+// nearly reports whether each miss is so slight that the formulas may be wrong about it.
+func (d Design) nearly(r scenario.Requirements) bool {
+	doubt := map[requirement.Key]float64{requirement.MaxFailure: 3, requirement.MinLifetime: 1.05, requirement.MaxIAE: 1.1}
+	return !slices.ContainsFunc(d.misses(r), func(m requirement.Result) bool { return m.Excess(m.Figure.Mean) > doubt[m.Key] })
+}
+
+// distance orders designs by how many requirements they miss, and then by how much.
+// Failure probabilities span decades, so a factor of ten in one counts like a quarter
+// in any other figure.
+func (d Design) distance(r scenario.Requirements) (sum float64) {
+	const eachMiss = 100
+	for _, m := range d.misses(r) {
+		excess := math.Log(m.Excess(m.Figure.Mean))
+		if m.Key == requirement.MaxFailure {
+			excess /= 10
+		}
+		sum += eachMiss + excess
+	}
+	return sum
+}
+
+func scenarioKey(key requirement.Key) string { return "requirements." + string(key) }

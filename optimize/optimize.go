@@ -3,15 +3,12 @@ package optimize
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"math"
 	"slices"
-	"strings"
+	"sync/atomic"
 	"time"
 
-	"github.com/wcbplan/wcbplan/etc"
-	"github.com/wcbplan/wcbplan/internal/base/human"
+	"github.com/wcbplan/wcbplan/internal/base/bound"
 	"github.com/wcbplan/wcbplan/internal/core/override"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/scenario"
@@ -34,7 +31,7 @@ type Space struct {
 type Options struct {
 	Space
 	// Budget is the most slots to simulate for confirming one design. The default is
-	// 10 million, and fewer above 40 nodes.
+	// 10 million, and fewer above 40 nodes. Confirming stops as soon as it can tell.
 	Budget   int
 	Seed     uint64
 	Workers  int
@@ -79,14 +76,19 @@ type optimizer struct {
 	Options
 	scenario     *scenario.Scenario // with no stated figure that the topology can give
 	requirements scenario.Requirements
-	solver       *model.Solver
-	result       *Optimum
+	// The screener runs fewer floods. The solver gives what "wcbplan model" does.
+	screener, solver *model.Solver
+	done, planned    atomic.Int64 // evaluations
+	result           *Optimum
 }
 
 // Search finds the parameters with the least mean current that meet a scenario's
 // requirements. It screens with the closed forms, then simulates its choice with
 // fresh seeds and judges it by the bad end of each interval. If that refutes the
-// choice, it goes on to the next design with more margin.
+// choice, it goes on to the next design with more margin. Before it gives up, it also
+// simulates designs that the formulas say just miss.
+//
+// The scenario's own schedule need not fit its epoch; see [scenario.AllowShortEpoch].
 func Search(ctx context.Context, s *scenario.Scenario, o Options) (*Optimum, error) {
 	opt, err := newOptimizer(s, o)
 	if err != nil {
@@ -98,11 +100,13 @@ func Search(ctx context.Context, s *scenario.Scenario, o Options) (*Optimum, err
 	}
 	r := opt.result
 	r.Front = front(designs)
-	if !slices.ContainsFunc(designs, func(d Design) bool { return d.Feasible }) {
-		opt.nearest(designs)
-	} else if err := opt.confirm(ctx, designs); err != nil {
+	if err := opt.judgeBaseline(ctx); err != nil {
 		return nil, err
 	}
+	if err := opt.confirm(ctx, designs); err != nil {
+		return nil, err
+	}
+	opt.refreshFront()
 	opt.warnOfLessMargin()
 	r.Scenario, err = opt.with(r.Choice.Parameters)
 	return r, err
@@ -137,11 +141,28 @@ func newOptimizer(s *scenario.Scenario, o Options) (*optimizer, error) {
 	}
 	opt := &optimizer{
 		Options: o, requirements: s.Requirements, solver: model.NewSolver(model.Options{Seed: o.Seed}),
-		result: &Optimum{Version: Version, Name: s.Name, Checks: []Check{}, Warnings: slices.Clone(s.Warnings)},
+		screener: model.NewSolver(model.Options{Seed: o.Seed, Floods: screeningFloods(s)}),
+		result:   &Optimum{Version: Version, Name: s.Name, Checks: []Check{}, Warnings: slices.Clone(s.Warnings)},
 	}
 	var err error
-	opt.scenario, err = s.With(opt.dropStated(s)...)
+	opt.scenario, err = s.With(append(opt.dropStated(s), scenario.AllowShortEpoch())...)
 	return opt, err
+}
+
+// screeningFloods is enough for two slots in which no flood was lost to be bounded at a
+// tenth of the failure limit.
+func screeningFloods(s *scenario.Scenario) int {
+	const least, most, nodeFloods = 4000, 100_000, 2_000_000
+	roles := s.Network.Roles
+	needed := float64(1 + len(roles.Sensors) + len(roles.Actuators))
+	floods := bound.RuleOfThree * math.Sqrt(10*needed/cmp.Or(s.Requirements.MaxFailure, 1))
+	return min(int(min(max(floods, least), most)), nodeFloods/len(s.Network.IDs))
+}
+
+// advance counts one evaluation. More may be planned later, and confirming follows.
+func (o *optimizer) advance() {
+	done := int(o.done.Add(1))
+	o.Progress(done, 2*max(done, int(o.planned.Load())))
 }
 
 // dropStated drops stated figures, which hold for one N and W only, so that all designs
@@ -182,92 +203,4 @@ func (o *optimizer) warnOfLessMargin() {
 
 func (o *optimizer) with(p Parameters) (*scenario.Scenario, error) {
 	return o.scenario.With(append(p.settings(parametersOf(o.scenario, p.Kind())), override.Set("protocol.variant", p.Variant))...)
-}
-
-// screen returns the unbeaten designs of every epoch and power, by rising current.
-func (o *optimizer) screen(ctx context.Context) ([]Design, error) {
-	var designs []Design
-	var refusal error
-	for e, epoch := range o.Epochs {
-		for p, power := range o.PowersDBm {
-			s, err := o.newSearch(ctx, epoch, power)
-			_, invalid := errors.AsType[*scenario.Error](err)
-			if _, diverged := errors.AsType[*etc.DivergedError](err); invalid || diverged {
-				refusal = err
-				o.warn(fmt.Sprintf("an epoch of %s at %v dBm is left out: %s", scenario.FormatDuration(epoch), power, override.Reason(err)))
-				continue
-			} else if err != nil {
-				return nil, err
-			}
-			found, err := s.run(ctx)
-			if err != nil {
-				return nil, err
-			}
-			designs = append(designs, found...)
-			o.Progress(e*len(o.PowersDBm)+p+1, len(o.Epochs)*len(o.PowersDBm)+1)
-		}
-	}
-	if len(designs) == 0 {
-		return nil, cmp.Or(refusal, errors.New("no parameters in the search space are valid; lengthen the epoch"))
-	}
-	slices.SortStableFunc(designs, func(a, b Design) int { return cmp.Compare(a.CurrentMA, b.CurrentMA) })
-	m, err := o.solver.Solve(ctx, o.scenario)
-	if err != nil {
-		return nil, err
-	}
-	o.result.Baseline = newDesign(parametersOf(o.scenario, *cmp.Or(o.scenario.Variant, new(m.Cheaper()))), m, o.requirements)
-	return designs, nil
-}
-
-func (o *optimizer) newSearch(ctx context.Context, epoch time.Duration, power float64) (*search, error) {
-	base, err := o.scenario.With(override.Set("epoch", scenario.FormatDuration(epoch)), override.Set("radio.tx_power_dbm", power))
-	if power == o.scenario.TxPowerDBm { // keeps the network, and the losses found on it
-		base, err = o.scenario.With(override.Set("epoch", scenario.FormatDuration(epoch)))
-	}
-	if err != nil {
-		return nil, err
-	}
-	m, err := o.solver.Solve(ctx, base)
-	if err != nil {
-		return nil, err
-	}
-	s := &search{optimizer: o, own: parametersOf(base, wcb.EventTriggered), iaeSum: [2]*float64{m.EventTriggered.IAESum, m.Periodic.IAESum}}
-	s.base, err = base.With(override.WithoutPlant(m.EventRate)...)
-	return s, err
-}
-
-// front takes designs by rising current.
-func front(designs []Design) []Design {
-	decade := func(d Design) float64 { return math.Ceil(math.Log10(max(d.Failure, 1e-12))) }
-	var kept []Design
-	for _, d := range designs {
-		if !slices.ContainsFunc(kept, func(k Design) bool {
-			return k.LatencyMs <= d.LatencyMs && decade(k) <= decade(d) && (k.Feasible || !d.Feasible)
-		}) {
-			kept = append(kept, d)
-		}
-	}
-	return kept
-}
-
-// nearest picks the design that misses the fewest requirements, and those by the
-// least. Failure probabilities span decades, so a factor of ten in one counts like
-// a quarter in any other figure.
-func (o *optimizer) nearest(designs []Design) {
-	distance := func(d Design) (sum float64) {
-		for _, m := range d.misses(o.requirements) {
-			if m.key == "requirements.max_failure" {
-				m.factor = math.Pow(m.factor, 0.1)
-			}
-			sum += 100 + math.Log(m.factor)
-		}
-		return sum
-	}
-	r := o.result
-	r.Outcome, r.Choice = Infeasible, slices.MinFunc(designs, func(a, b Design) int { return cmp.Compare(distance(a), distance(b)) })
-	var texts []string
-	for _, m := range r.Choice.misses(o.requirements) {
-		r.Binding, texts = append(r.Binding, m.key), append(texts, fmt.Sprintf("%s by a factor of %s", m.key, human.Digits(m.factor, 3)))
-	}
-	r.Summary = fmt.Sprintf("No design meets the requirements. The nearest misses %s.", strings.Join(texts, " and "))
 }

@@ -1,6 +1,7 @@
 package optimize
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -28,7 +29,7 @@ func everyDesign(t *testing.T, s *scenario.Scenario) (designs []Design) {
 	all = vary(all, smallSpace.EventSlots, func(p *Parameters, e int) { p.EventSlots = e })
 	all = vary(all, smallSpace.RecoveryPairs, func(p *Parameters, r int) { p.RecoveryPairs = r })
 	all = vary(all, smallSpace.ControlSlots, func(p *Parameters, c int) { p.ControlSlots = c })
-	solver := model.NewSolver(model.Options{Seed: 1})
+	solver := model.NewSolver(model.Options{Seed: 1, Floods: screeningFloods(s)})
 	for _, p := range vary(all, []string{"competing", "dedicated"}, func(p *Parameters, r string) { p.Recovery = r }) {
 		m := testkit.Must(solver.Solve(t.Context(), testkit.Must(s.With(p.settings(options.own)...))))
 		for _, p.Variant = range variantKeys {
@@ -48,7 +49,7 @@ func TestScreeningEqualsExhaustiveSearch(t *testing.T) {
 		} {
 			s := testkit.Parse(t, lossyRing, "event_rate", rate, "requirements", requirements)
 			least := func(designs []Design) Design {
-				designs = slices.DeleteFunc(slices.Clone(designs), func(d Design) bool { return d.misses(s.Requirements) != nil })
+				designs = slices.DeleteFunc(slices.Clone(designs), func(d Design) bool { return len(d.misses(s.Requirements)) > 0 })
 				return slices.MinFunc(append(designs, Design{CurrentMA: 1e9}), func(a, b Design) int { return int(math.Copysign(1, a.CurrentMA-b.CurrentMA)) })
 			}
 			o := testkit.Must(newOptimizer(s, Options{Space: smallSpace, Seed: 1}))
@@ -83,12 +84,34 @@ func TestAChoiceIsConfirmedByTheBadEndOfItsInterval(t *testing.T) {
 	}
 }
 
-// The formulas square the loss of a slot, but a long burst takes every repeat.
-func TestSimulationRefutesWhatBurstsBreak(t *testing.T) {
+// A burst of a second takes every repeat, so no design fails less often than bursts occur.
+func TestNoDesignOutlastsALongBurst(t *testing.T) {
 	t.Parallel()
-	r := optimum(t, testkit.Parse(t, lossyRing, "requirements", "{max_failure: 0.01}", "network.interference", "[{mean_on: 1s, mean_off: 50s}]"))
-	if r.Outcome != Infeasible || len(r.Checks) == 0 || !slices.Equal(r.Binding, []string{"requirements.max_failure"}) {
+	r := optimum(t, testkit.Parse(t, lossyRing, "requirements", "{max_failure: 0.002}", "network.interference", "[{mean_on: 1s, mean_off: 50s}]"))
+	if r.Outcome != Infeasible || !slices.Equal(r.Binding, []string{"requirements.max_failure"}) {
 		t.Errorf("%s %+v", r.Summary, r.Checks)
+	}
+}
+
+func TestANearMissIsSimulatedBeforeGivingUp(t *testing.T) {
+	t.Parallel()
+	longest := slices.MaxFunc(optimum(t, testkit.Parse(t, lossyRing, "requirements", "{max_failure: 0.999}")).Front,
+		func(a, b Design) int { return cmp.Compare(a.LifetimeDays, b.LifetimeDays) })
+	r := optimum(t, testkit.Parse(t, lossyRing, "requirements.min_lifetime", fmt.Sprintf("%.3fd", 1.01*longest.LifetimeDays)))
+	if len(r.Checks) == 0 {
+		t.Error(r.Summary)
+	}
+}
+
+func TestAnEpochThatIsTooShortForTheBaseIsNoObstacle(t *testing.T) {
+	t.Parallel()
+	s := testkit.Parse(t, lossyRing, "requirements", "{max_failure: 0.5}")
+	short := testkit.Must(s.With(scenario.Set("epoch", "110ms"), scenario.AllowShortEpoch()))
+	if _, err := s.With(scenario.Set("epoch", "110ms")); err == nil {
+		t.Fatal("the base fits")
+	}
+	if r := optimum(t, short); r.Outcome != Confirmed || r.Baseline.Feasible || r.Choice.LatencyMs > 110 {
+		t.Errorf("%s %+v", r.Summary, r.Baseline)
 	}
 }
 

@@ -23,11 +23,10 @@ import (
 // So it scores again around the best design, until that stays the best.
 type search struct {
 	*optimizer
-	// base has this epoch and power, and its plant's event rate in place of the
-	// plant, whose count of events jumps about with a millisecond of latency.
-	base   *scenario.Scenario
-	own    Parameters
-	iaeSum [2]*float64 // by variant
+	base *scenario.Scenario // with this epoch and power, and no plant
+	own  Parameters
+	// events is a result with the plant, whose events all designs are taken to have.
+	events *model.Result
 }
 
 // phase is the parameters of one part of the epoch.
@@ -94,7 +93,7 @@ func (s *search) phases(around Parameters) []phase {
 		func(to, from *Parameters) {
 			to.Slots[wcb.Event], to.EventSlots = from.Slots[wcb.Event], from.EventSlots
 		},
-		func(f model.Failure, v wcb.Variant) float64 { return f.EndToEndOf(v) - f.EndToEndPeriodic },
+		func(f model.Failure, v wcb.Variant) float64 { return max(f.EndToEndOf(v)-f.EndToEndPeriodic, 0) },
 	}, {
 		vary(collection, []wcb.Recovery{wcb.Competing, wcb.Dedicated}, func(p *Parameters, r wcb.Recovery) { p.Recovery = r.String() }),
 		func(to, from *Parameters) {
@@ -110,18 +109,25 @@ func (s *search) phases(around Parameters) []phase {
 	}}
 }
 
-// solveAll leaves nil where parameters are not valid, as with too short an epoch.
-func (s *search) solveAll(ctx context.Context, all []Parameters) ([]*model.Result, error) {
+// solveAll leaves nil where parameters are not valid. An option that is too long for
+// the epoch may still fit once combined with others, so only finalists have to.
+func (s *search) solveAll(ctx context.Context, all []Parameters, mustFit bool) ([]*model.Result, error) {
 	results := make([]*model.Result, len(all))
 	s.result.Screened += len(all)
 	return results, parallel.Each(ctx, len(all), s.Workers, func(i int) error {
-		changed, invalid := s.base.With(all[i].settings(s.own)...)
+		defer s.advance()
+		settings := all[i].settings(s.own)
+		if !mustFit {
+			settings = append(settings, scenario.AllowShortEpoch())
+		}
+		changed, invalid := s.base.With(settings...)
 		if invalid != nil {
 			return nil //nolint:nilerr // such parameters are just no candidates
 		}
-		m, err := s.solver.Solve(ctx, changed)
-		if results[i] = m; err == nil {
+		m, err := s.screener.SolveLike(ctx, changed, s.events)
+		if err == nil {
 			m.Nodes = nil // thousands of results are kept
+			results[i] = m
 		}
 		return err
 	})
@@ -138,7 +144,8 @@ func (s *search) run(ctx context.Context) ([]Design, error) {
 			return nil, err
 		}
 		for _, d := range found {
-			if all = append(all, d); d.Feasible && d.CurrentMA < best.CurrentMA {
+			all = append(all, d)
+			if d.Feasible && d.CurrentMA < best.CurrentMA {
 				best = d
 			}
 		}
@@ -151,7 +158,7 @@ func (s *search) run(ctx context.Context) ([]Design, error) {
 // combine scores each option as a change to one valid design. It returns the unbeaten
 // sums that have not been seen.
 func (s *search) combine(ctx context.Context, around Parameters, seen map[Parameters]bool) ([]Design, error) {
-	base, err := s.solveAll(ctx, []Parameters{around})
+	base, err := s.solveAll(ctx, []Parameters{around}, false)
 	if err != nil {
 		return nil, err
 	}
@@ -160,8 +167,12 @@ func (s *search) combine(ctx context.Context, around Parameters, seen map[Parame
 		sums[v] = []score{{parameters: around}}
 		sums[v][0].parameters.Variant = variantKeys[v]
 	}
-	for _, p := range s.phases(around) {
-		results, err := s.solveAll(ctx, p.options)
+	phases := s.phases(around)
+	for _, p := range phases {
+		s.planned.Add(int64(len(p.options)))
+	}
+	for _, p := range phases {
+		results, err := s.solveAll(ctx, p.options, false)
 		if err != nil {
 			return nil, err
 		}
@@ -179,11 +190,10 @@ func (s *search) combine(ctx context.Context, around Parameters, seen map[Parame
 }
 
 func (s *search) designs(ctx context.Context, all []Parameters) ([]Design, error) {
-	results, err := s.solveAll(ctx, all)
+	results, err := s.solveAll(ctx, all, true)
 	var designs []Design
 	for i, m := range results {
 		if m != nil {
-			m.Of(all[i].Kind()).IAESum = s.iaeSum[all[i].Kind()]
 			designs = append(designs, newDesign(all[i], m, s.requirements))
 		}
 	}
@@ -222,7 +232,8 @@ func (s *search) unbeaten(scores []score) []score {
 	negligible := min(cmp.Or(s.requirements.MaxFailure, 1), 1e-6) * 1e-4
 	for i := range scores {
 		scores[i].fails = max(scores[i].fails, negligible)
-		if scores[i].latency = math.Round(scores[i].latency*1e4) / 1e4; s.requirements.MinLifetime == 0 {
+		scores[i].latency = math.Round(scores[i].latency*1e4) / 1e4
+		if s.requirements.MinLifetime == 0 {
 			scores[i].worstDrain = 0
 		}
 	}

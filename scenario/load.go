@@ -33,10 +33,10 @@ var defaults = sync.OnceValue(func() *spec {
 // Presets lists the names that [Load] knows without a file.
 func Presets() []string { return []string{"hall", "dept"} }
 
-// Template returns the commented scenario file of a preset.
+// Template returns the commented scenario file of a preset, or for "blank" a short one to fill in.
 func Template(preset string) ([]byte, error) {
-	if !slices.Contains(Presets(), preset) {
-		return nil, &Error{[]Problem{{File: preset, Message: "is not a preset; " + config.Choose(preset, Presets())}}}
+	if names := append(Presets(), "blank"); !slices.Contains(names, preset) {
+		return nil, &Error{[]Problem{{File: preset, Message: "is not a preset; " + config.Choose(preset, names)}}}
 	}
 	return builtIn.ReadFile("presets/" + preset + ".yaml")
 }
@@ -46,6 +46,7 @@ type Setting struct {
 	key, value string
 	tree       *config.Node
 	err        error
+	shortEpoch bool
 }
 
 // Set returns the setting of a dotted key to a value, written as in YAML: "15s",
@@ -55,8 +56,12 @@ type Setting struct {
 func Set(key, value string) Setting {
 	key, value = strings.TrimSpace(key), strings.TrimSpace(value)
 	tree, err := config.ParseSetting(key, value)
-	return Setting{key, value, tree, err}
+	return Setting{key: key, value: value, tree: tree, err: err}
 }
+
+// AllowShortEpoch lets one call accept a schedule that does not fit its epoch. The
+// scenario is then only a start for deriving ones that do, as a sweep or a search does.
+func AllowShortEpoch() Setting { return Setting{shortEpoch: true} }
 
 // String returns "key=value".
 func (s Setting) String() string { return s.key + "=" + s.value }
@@ -71,6 +76,7 @@ type source struct {
 
 	fileLayers int // the last layer that a file gave; later ones are settings
 	changes    changes
+	shortEpoch bool     // in this call
 	warnings   []string // from reading the files
 }
 
@@ -215,6 +221,8 @@ func parseFile(name string, content []byte, found *findings) (*config.Node, erro
 
 // apply lays settings over the spec as one layer.
 func (src *source) apply(settings []Setting, found *findings) {
+	src.shortEpoch = slices.Contains(settings, AllowShortEpoch())
+	settings = slices.DeleteFunc(slices.Clone(settings), func(s Setting) bool { return s.shortEpoch })
 	if len(settings) == 0 {
 		return
 	}

@@ -49,8 +49,11 @@ func (s *Scenario) resolveProtocol(f *findings) {
 		return
 	}
 	if active := p.Active(wcb.EventTriggered, len(s.Network.Roles.Sensors)); p.Epoch < active {
-		f.fail(spec.Epoch.Origin, "epoch", "%s is shorter than the active part of an epoch, %.1f ms; lengthen it, or use fewer or shorter slots",
-			config.FormatDuration(p.Epoch), ms(active))
+		if !s.source.shortEpoch {
+			f.fail(spec.Epoch.Origin, "epoch",
+				"%s is shorter than the active part of an epoch, %.1f ms; lengthen it, or use fewer or shorter slots",
+				config.FormatDuration(p.Epoch), ms(active))
+		}
 		return
 	}
 	s.checkRadioOnFits(f)

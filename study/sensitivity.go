@@ -9,12 +9,13 @@ import (
 	"time"
 
 	"github.com/wcbplan/wcbplan/internal/core/override"
+	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
 // Effect is how the worst node's life, under the cheaper variant, follows one key.
-// Losses and the event rate are held as they are.
+// The event rate is held as it is.
 type Effect struct {
 	Key string
 	// Values are a lower and a higher one, and Changes the share that each adds to
@@ -27,13 +28,15 @@ type Effect struct {
 func (e Effect) Size() float64 { return max(math.Abs(e.Changes[0]), math.Abs(e.Changes[1])) }
 
 func (st *builder) sensitivity(ctx context.Context) error {
-	variant := st.model.Cheaper()
+	// Battery life needs few floods, and these take a set for each change of N.
+	floods := min(3000, 300_000/len(st.Scenario.Network.IDs))
+	variant, quick := st.model.Cheaper(), model.NewSolver(model.Options{Seed: st.Seed, Floods: floods})
 	life := func(settings ...scenario.Setting) (float64, error) {
-		s, err := st.frozen.With(slices.Concat(settings, st.losses, []scenario.Setting{override.Set("epochs", 1)})...)
+		s, err := st.frozen.With(append(settings, override.Set("epochs", 1))...)
 		if err != nil {
 			return 0, err
 		}
-		m, err := st.solver.Solve(ctx, s)
+		m, err := quick.Solve(ctx, s)
 		if err != nil {
 			return 0, err
 		}

@@ -3,11 +3,13 @@
 package study
 
 import (
+	"cmp"
 	"context"
-	"encoding/json"
+	"errors"
 	"fmt"
 	"time"
 
+	"github.com/wcbplan/wcbplan/etc"
 	"github.com/wcbplan/wcbplan/internal/core/grid"
 	"github.com/wcbplan/wcbplan/internal/core/override"
 	"github.com/wcbplan/wcbplan/model"
@@ -29,6 +31,10 @@ type Study struct {
 	// hold at any rate and epoch.
 	WhatIf *model.Result
 
+	// Unstable is nil unless the plant diverges. Scenario is then one without it, and
+	// only Days shows the plant.
+	Unstable *Unstable
+
 	Days [2]*montecarlo.Recording // by variant
 	// Losses are isolated T floods, and Flood is one S flood by node and step. Both
 	// are nil without a topology.
@@ -36,11 +42,30 @@ type Study struct {
 	Flood  [][]montecarlo.Activity
 }
 
+// Unstable is a scenario whose plant diverges.
+type Unstable struct {
+	Scenario *scenario.Scenario
+	// Why says, by variant, what makes it diverge. It is empty for one that holds the plant.
+	Why [2]string
+}
+
 // Options bear on [New]. The zero value is usable.
 type Options struct {
 	Seed     uint64
 	Workers  int
 	Progress func(done, total int)
+	// Solver, if set, is one with that seed which already knows the scenario's losses.
+	Solver *model.Solver
+	// Unstable, if set, is what the studied scenario stands in for.
+	Unstable *Unstable
+}
+
+// Stated is the scenario as the user gave it.
+func (st *Study) Stated() *scenario.Scenario {
+	if st.Unstable != nil {
+		return st.Unstable.Scenario
+	}
+	return st.Scenario
 }
 
 type builder struct {
@@ -48,15 +73,13 @@ type builder struct {
 	*Study
 	model  *model.Result
 	solver *model.Solver // one for all steps, so that losses are estimated once
-	// frozen is the scenario with its event rate and losses stated, so that changing
-	// one key changes nothing else and needs no floods.
+	// frozen is the scenario with its event rate in place of a plant.
 	frozen *scenario.Scenario
-	losses []scenario.Setting
 }
 
 // New studies a scenario whose closed forms are m.
 func New(ctx context.Context, s *scenario.Scenario, m *model.Result, o Options) (*Study, error) {
-	st := &builder{Options: o, Study: &Study{Scenario: s}, model: m, solver: model.NewSolver(model.Options{Seed: o.Seed})}
+	st := &builder{Options: o, Study: &Study{Scenario: s, Unstable: o.Unstable}, model: m, solver: cmp.Or(o.Solver, model.NewSolver(model.Options{Seed: o.Seed}))}
 	steps := []func(context.Context) error{st.freeze, st.rates, st.epochs, st.rateByEpoch, st.sensitivity, st.days, st.floods}
 	for i, step := range steps {
 		if err := step(ctx); err != nil {
@@ -69,25 +92,6 @@ func New(ctx context.Context, s *scenario.Scenario, m *model.Result, o Options) 
 	return st.Study, nil
 }
 
-// stateLosses keeps each node's own, as the mean would spread a weak node's loss
-// over the controller and the sensors.
-func (st *builder) stateLosses() error {
-	for t := range wcb.SlotTypes {
-		first, others := st.model.Nodes[0].Loss[t], map[string]float64{}
-		for node, n := range st.model.Nodes {
-			if n.Loss[t] != first {
-				others[st.Scenario.Network.IDs[node]] = 1 - n.Loss[t]
-			}
-		}
-		byNode, err := json.Marshal(others)
-		if err != nil {
-			return err
-		}
-		st.losses = append(st.losses, override.Set(override.SlotKey(t, "pdr"), 1-first), override.Set(override.SlotKey(t, "node_pdr"), string(byNode)))
-	}
-	return nil
-}
-
 func (st *builder) freeze(ctx context.Context) error {
 	busy, err := st.Scenario.With(override.WithoutPlant(1)...)
 	if err != nil {
@@ -96,10 +100,7 @@ func (st *builder) freeze(ctx context.Context) error {
 	if st.WhatIf, err = st.solver.Solve(ctx, busy); err != nil {
 		return err
 	}
-	if err := st.stateLosses(); err != nil {
-		return err
-	}
-	st.frozen, err = st.Scenario.With(append(override.WithoutPlant(st.model.EventRate), st.losses...)...)
+	st.frozen, err = st.Scenario.With(override.WithoutPlant(st.model.EventRate)...)
 	return err
 }
 
@@ -129,8 +130,10 @@ func (st *builder) epochs(ctx context.Context) (err error) {
 	axis, run := grid.Axis{Key: "epoch", Log: true}, time.Duration(s.Epochs)*s.Protocol.Epoch
 	for _, sixtieths := range []int{1, 5, 15, 30, 45, 60, 120, 300} {
 		epoch := s.Protocol.Epoch * time.Duration(sixtieths) / 60
-		if sixtieths == 60 || epoch <= run && (s.Plant == nil || run/epoch <= mostEpochs) {
+		if sixtieths == 60 {
 			axis.Values = append(axis.Values, scenario.FormatDuration(epoch))
+		} else if epoch <= run && (s.Plant == nil || run/epoch <= mostEpochs) {
+			axis.Values = append(axis.Values, override.FormatValue(epoch.Seconds(), 3, true))
 		}
 	}
 	st.Epochs, err = st.sweep(ctx, s, grid.Plan{Axes: []grid.Axis{axis}}, override.Set("duration", scenario.FormatDuration(run)))
@@ -157,7 +160,8 @@ func (st *builder) days(ctx context.Context) (err error) {
 	// A page shows at most six outputs, and must stay small.
 	const points = 1500
 	for _, v := range []wcb.Variant{wcb.EventTriggered, wcb.Periodic} {
-		if st.Days[v], err = montecarlo.Record(ctx, st.Scenario, v, st.Seed, points); err != nil {
+		st.Days[v], err = montecarlo.Record(ctx, st.Study.Stated(), v, st.Seed, points)
+		if _, diverged := errors.AsType[*etc.DivergedError](err); err != nil && !diverged {
 			return err
 		}
 	}

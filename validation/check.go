@@ -22,6 +22,8 @@ type Options struct {
 	// Where the formulas are approximations, times, rates and energy may be off by
 	// the share Tolerance, and failure probabilities by FailureFactor either way.
 	Tolerance, FailureFactor float64
+	// Solver, if set, is one with the same seed, for sharing what it finds with later work.
+	Solver *model.Solver
 }
 
 // Verdict is the outcome of a comparison.
@@ -42,7 +44,7 @@ type Result struct {
 	Verdict Verdict `json:"verdict"`
 	Summary string  `json:"summary"`
 	Rows    []Row   `json:"rows"`
-	// Findings say which assumptions of the formulas the scenario breaks.
+	// Findings say what limits the network, and why any figure disagrees.
 	Findings []Finding `json:"findings"`
 	Warnings []string  `json:"warnings,omitempty"`
 
@@ -76,7 +78,7 @@ func Check(ctx context.Context, s *scenario.Scenario, o Options) (*Result, error
 	if !(o.Tolerance > 0 && o.Tolerance < 1 && o.FailureFactor > 1) || math.IsInf(o.FailureFactor, 0) {
 		return nil, errors.New("the tolerance must be between 0 and 1, and the failure factor above 1")
 	}
-	solver := model.NewSolver(model.Options{Seed: o.Seed})
+	solver := cmp.Or(o.Solver, model.NewSolver(model.Options{Seed: o.Seed}))
 	m, err := solver.Solve(ctx, s)
 	if err != nil {
 		return nil, err
@@ -99,6 +101,7 @@ func Check(ctx context.Context, s *scenario.Scenario, o Options) (*Result, error
 	}
 	c.compareCosts()
 	c.compareFailures()
+	c.warnOfStatedLosses()
 	if err := c.diagnose(ctx); err != nil {
 		return nil, err
 	}
@@ -210,6 +213,23 @@ func (c *checker) compareFailures() {
 	}
 }
 
+// warnOfStatedLosses covers a limit that the simulation keeps only because the topology
+// loses less than the scenario says was measured.
+func (c *checker) warnOfStatedLosses() {
+	limit := c.scenario.Requirements.MaxFailure
+	if c.ModelOnTopology == nil || limit == 0 {
+		return
+	}
+	for _, v := range []wcb.Variant{wcb.EventTriggered, wcb.Periodic} {
+		stated, simulated := c.Model.FailureSeen.EndToEndOf(v), c.Simulation.Failure.EndToEndOf(v)
+		if stated > limit && simulated != nil && simulated.Low <= limit {
+			c.Warnings = append(c.Warnings, fmt.Sprintf(
+				"with the stated losses %v fails in %s of events, which misses max_failure; the simulation does not read them, so make the topology match them with \"wcbplan fit\"",
+				v, human.Probability(stated)))
+		}
+	}
+}
+
 func (c *checker) add(key, label string, unit human.Unit, formula float64, simulated montecarlo.Estimate, rule string, v Verdict) {
 	c.Rows = append(c.Rows, Row{key, label, string(unit), formula, simulated, rule, v})
 }
@@ -223,13 +243,18 @@ func (c *checker) summarise() {
 	}
 	c.Verdict, c.Summary = Agrees, fmt.Sprintf("Formulas and simulation agree on %d of %d figures.", len(labels[Agrees]), len(c.Rows))
 	if n := len(labels[Disagrees]); n > 0 {
-		c.Summary += fmt.Sprintf(" They disagree on %d (%s).", n, strings.Join(labels[Disagrees], "; "))
+		c.Summary += fmt.Sprintf(" They disagree on %d (%s); plan with the simulated figure.", n, strings.Join(labels[Disagrees], "; "))
 	}
 	if n := len(labels[Undecided]); n > 0 {
 		c.Verdict = Undecided
 		c.Summary += fmt.Sprintf(" The simulation is too short to decide %d", n)
+		if n <= 3 {
+			c.Summary += " (" + strings.Join(labels[Undecided], "; ") + ")"
+		}
 		if rareUndecided && !c.Rare {
 			c.Summary += "; --rare resolves small failure probabilities"
+		} else if rareUndecided {
+			c.Summary += "; a larger --budget, with --rare, goes on for the rarest"
 		}
 		c.Summary += "."
 	}

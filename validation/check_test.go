@@ -78,8 +78,8 @@ func TestFindingsNameTheCause(t *testing.T) {
 	if r := check(t, star(t, "1"), 1); len(r.Findings) > 0 {
 		t.Errorf("a perfect network has %+v", r.Findings)
 	}
-	if bursts := check(t, star(t, "1", "network.interference", "[{mean_on: 1s, mean_off: 20s}]"), 1); finding(bursts, "together").Kind != "" || verdict(bursts, "failure.end_to_end") != validation.Disagrees {
-		t.Errorf("under long bursts the formulas understate failures: %s %+v", bursts.Summary, bursts.Findings)
+	if bursts := check(t, star(t, "1", "network.interference", "[{mean_on: 1s, mean_off: 20s}]"), 1); verdict(bursts, "failure.end_to_end") != validation.Agrees {
+		t.Errorf("under long bursts: %s %+v", bursts.Summary, bursts.Findings)
 	}
 	weak := check(t, star(t, "0.7"), 1)
 	if nodes := finding(weak, "weak_nodes").Nodes; !slices.Equal(nodes, []string{"9"}) || finding(weak, "window").Kind != "" {
@@ -95,7 +95,7 @@ func TestFindingsNameTheCause(t *testing.T) {
 		{"repeated_slot", "The same nodes lose both", weak},
 		{"repeated_slot", "outlasts a slot", check(t, star(t, "1", "network.interference", "[{mean_on: 50ms, mean_off: 1s}]"), 1)},
 		{"window", "Lengthen protocol.slots.control.window", check(t, star(t, "1", "protocol.slots.control.window", "1ms"), 1)},
-		{"stated_loss", "stated loss of 1e-4 for the data slot", check(t, star(t, "0.7", "protocol.slots.data.pdr", "0.9999"), 1)},
+		{"stated_loss", "states a loss of 1e-4 for the data slot", check(t, star(t, "0.7", "protocol.slots.data.pdr", "0.9999"), 1)},
 		{"weak_channels", "on channel 11, against <", check(t, star(t, "1", "protocol.hopping", "[11, 26]", "network.interference", "[{channels: [11], mean_on: 50ms, mean_off: 1s}]"), 1)},
 		{"failed_nodes", "network.disabled", check(t, star(t, "1", "network.failures", "[{node: 8, at: 10min}]"), 1)},
 	} {

@@ -12,10 +12,10 @@ import (
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// Finding is a way in which a scenario breaks an assumption of the formulas.
+// Finding is something that limits a network, or that parts the formulas from the simulation.
 type Finding struct {
-	// Kind is stated_radio_on, retransmissions, stated_loss, weak_nodes,
-	// weak_channels, together, repeated_slot, window, senders, worst_node,
+	// Kind is stated_radio_on, stated_loss, weak_nodes,
+	// weak_channels, repeated_slot, window, senders, worst_node,
 	// event_rate, failed_nodes, uneven_losses or phase.
 	Kind  string   `json:"kind"`
 	Slot  string   `json:"slot,omitempty"`
@@ -45,9 +45,9 @@ func (c *checker) diagnose(ctx context.Context) error {
 		c.find("uneven_losses", "The formulas for recovery take the sensors' mean loss, so with node_pdr they are close but not exact.")
 	}
 	for _, v := range []wcb.Variant{wcb.Periodic, wcb.EventTriggered} {
-		if formula, simulated := c.Model.Of(v).WorstNode, c.Simulation.Of(v).WorstNode; c.disagrees(variantKeys[v] + "worst_node.lifetime_days") {
-			c.find("worst_node", "Under %v, the formulas make node %s the first to run out, after %s; in the simulation it is node %s, after %s. Whole hops and mean losses are a coarse measure of one node, so plan with the simulated figure.",
-				v, formula.ID, human.Days(formula.LifetimeDays), simulated.ID, human.Days(simulated.LifetimeDays.Mean))
+		if formula, simulated := c.tested.Of(v).WorstNode, c.Simulation.Of(v).WorstNode; c.disagrees(variantKeys[v] + "worst_node.lifetime_days") {
+			c.find("worst_node", "Under %v, node %s runs out first, after %s in the simulation. The formulas give the first node %s.",
+				v, simulated.ID, human.Days(simulated.LifetimeDays.Mean), human.Days(formula.LifetimeDays))
 			break
 		}
 	}
@@ -66,7 +66,7 @@ func (c *checker) diagnose(ctx context.Context) error {
 // findPhase explains a radio-on time that disagrees though no single slot does.
 func (c *checker) findPhase() {
 	if slices.ContainsFunc(c.Findings, func(f Finding) bool {
-		return slices.Contains([]string{"stated_radio_on", "retransmissions", "failed_nodes", "event_rate"}, f.Kind)
+		return slices.Contains([]string{"stated_radio_on", "failed_nodes", "event_rate"}, f.Kind)
 	}) {
 		return
 	}
@@ -78,14 +78,14 @@ func (c *checker) findPhase() {
 			name               wcb.Phase
 			formula, simulated float64
 		}
-		m, sim := c.Model.Of(v).PhasesMs, c.Simulation.Of(v).PhasesMs
+		m, sim := c.tested.Of(v).PhasesMs, c.Simulation.Of(v).PhasesMs
 		worst := slices.MaxFunc([]phase{
 			{wcb.SyncPhase, m.Sync, sim.Sync.Mean}, {wcb.EventPhase, m.Event, sim.Event.Mean}, {wcb.CollectionPhase, m.Collection, sim.Collection.Mean},
 			{wcb.RecoveryPhase, m.Recovery, sim.Recovery.Mean}, {wcb.DisseminationPhase, m.Dissemination, sim.Dissemination.Mean},
 		}, func(a, b phase) int {
 			return cmp.Compare(math.Abs(a.simulated-a.formula), math.Abs(b.simulated-b.formula))
 		})
-		c.find("phase", "No single slot is far off, but under %v the gaps add up. The largest is in the %v phase: %s ms by the formulas, and %s ms simulated. Plan with the simulated figure.",
+		c.find("phase", "No single slot is far off, but under %v the gaps add up. The largest is in the %v phase: %s ms by the formulas, and %s ms simulated.",
 			v, worst.name, human.Number(worst.formula), human.Number(worst.simulated))
 		return
 	}

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/wcbplan/wcbplan/internal/base/human"
+	"github.com/wcbplan/wcbplan/internal/core/override"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
@@ -56,7 +57,8 @@ type bursts struct {
 
 type fitter struct {
 	FitOptions
-	scenario *scenario.Scenario
+	original *scenario.Scenario
+	scenario *scenario.Scenario // with a source to fit
 	slots    []wcb.SlotType
 	stated   []float64
 	warnings []string
@@ -97,7 +99,7 @@ func Fit(ctx context.Context, s *scenario.Scenario, o FitOptions) (*FitResult, e
 }
 
 func newFitter(s *scenario.Scenario, o FitOptions) (*fitter, error) {
-	f := &fitter{FitOptions: o, scenario: s}
+	f := &fitter{FitOptions: o, original: s, scenario: s}
 	if f.Floods <= 0 {
 		f.Floods = min(100_000, 4_000_000/len(s.Network.IDs))
 	}
@@ -200,7 +202,7 @@ func (f *fitter) result(ctx context.Context, best bursts) (*FitResult, error) {
 		return nil, err
 	}
 	r := &FitResult{
-		Version: Version, Name: f.scenario.Name, Warnings: slices.Concat(f.scenario.Warnings, f.warnings),
+		Version: Version, Name: f.original.Name, Warnings: slices.Concat(f.original.Warnings, f.warnings),
 		PowerDBm: best.powerDBm, MeanOnMs: best.on.Seconds() * 1000, MeanOffMs: best.off.Seconds() * 1000,
 	}
 	for i, t := range f.slots {
@@ -210,6 +212,11 @@ func (f *fitter) result(ctx context.Context, best bursts) (*FitResult, error) {
 				t, human.Probability(fresh[i].Mean), human.Probability(f.stated[i])))
 		}
 	}
-	r.Scenario, err = f.with(best)
+	fitted, err := f.with(best)
+	if err != nil {
+		return nil, err
+	}
+	// New interference outdates measured figures, but this was made to explain them.
+	r.Scenario, err = fitted.With(override.Measured(f.original)...)
 	return r, err
 }

@@ -22,8 +22,13 @@ func TestTheFitExplainsLossesThatASourceMade(t *testing.T) {
 		stated = append(stated, fmt.Sprintf("protocol.slots.%v.pdr", slot), fmt.Sprint(r.PDR.Mean))
 	}
 	r := testkit.Must(Fit(t.Context(), testkit.Parse(t, quietLine, stated...), FitOptions{Floods: 20_000, Seed: 1}))
-	if len(r.Slots) != 3 || len(r.Warnings) != 1 || !testkit.Warns(r.Warnings, "one source is fitted") {
+	if len(r.Slots) != 3 || testkit.Warns(r.Warnings, "no such interference") || !testkit.Warns(r.Warnings, "one source is fitted") {
 		t.Fatalf("%+v", r)
+	}
+	if kept := r.Scenario.Measured[wcb.Data].Loss; kept == nil {
+		t.Error("the fitted scenario has lost the measured figures")
+	} else {
+		testkit.Near(t, "the stated loss", kept[1], r.Slots[1].StatedLoss, 1e-9)
 	}
 	for _, slot := range r.Slots {
 		testkit.Near(t, slot.Type, slot.FittedLoss.Mean, slot.StatedLoss, 0.2)

@@ -80,7 +80,6 @@ func (d *slotDiagnosis) run(ctx context.Context) (err error) {
 		return d.checkSenders(ctx)
 	}
 	d.checkWeakNodes()
-	d.checkTogether()
 	for _, check := range []func(context.Context) error{d.checkChannels, d.checkRepeats, d.checkWindow, d.checkSenders} {
 		if err := check(ctx); err != nil {
 			return err
@@ -104,7 +103,7 @@ func (d *slotDiagnosis) checkRadioOn() {
 func (d *slotDiagnosis) checkStatedLoss() {
 	input, loss := d.Model.Slots[d.slot], d.loss(d.once.Reception)
 	if input.LossSource == model.Stated && (band{input.Loss / d.FailureFactor, input.Loss*d.FailureFactor + resolution}).excludes(loss) {
-		d.find("stated_loss", "The formulas use the stated loss of %s for the %v slot, but floods on the topology lose %s. Fit the interference to it with \"wcbplan fit\", or remove protocol.slots.%v.pdr.",
+		d.find("stated_loss", "The scenario states a loss of %s for the %v slot, but floods on the topology lose %s. Fit the interference to it with \"wcbplan fit\", or remove protocol.slots.%v.pdr.",
 			human.Probability(input.Loss), d.slot, human.Chance.Estimate(loss.Mean, loss.Low, loss.High), d.slot)
 	}
 }
@@ -128,7 +127,7 @@ func (d *slotDiagnosis) checkWeakNodes() {
 		ids = append(ids, network.IDs[node])
 	}
 	if 4*n <= len(order) && !d.named(ids) {
-		d.find("weak_nodes", "In the %v slot, %s of the loss falls on %d of %d nodes (%s); node %s misses %s of the floods, against a mean of %s. Add a relay near them or raise n; protocol.slots.%v.node_pdr tells the formulas.",
+		d.find("weak_nodes", "In the %v slot, %s of the loss falls on %d of %d nodes (%s); node %s misses %s of the floods, against a mean of %s. Add a relay near them, or raise protocol.slots.%v.n.",
 			d.slot, human.Digits(100*carried/total, 2)+" %", n, len(order), network.Names(order[:n]), network.IDs[order[0]],
 			human.Probability(losses[order[0]]), human.Probability(d.loss(d.once.Reception).Mean), d.slot).Nodes = ids
 	}
@@ -174,19 +173,6 @@ func (d *slotDiagnosis) checkChannels(ctx context.Context) error {
 	return nil
 }
 
-// checkTogether covers the slots in which any one of many nodes can fail an epoch.
-func (d *slotDiagnosis) checkTogether() {
-	if e := d.Simulation.Failure.EndToEnd; e != nil && e.Low > d.Model.Failure.EndToEnd {
-		return // something else outweighs it, and the formulas overstate nothing
-	}
-	loss, listeners := d.once.PDR.Complement().Mean, len(d.once.Nodes)-1
-	independent := bernoulli.AnyMisses(bernoulli.Uniform(loss, listeners), 1)
-	if (d.slot == wcb.Event || d.slot == wcb.Control) && d.once.Incomplete.High < independent/2 {
-		d.find("together", "Nodes lose the %v flood together: one that fails misses %s nodes on average. The formulas count each as a failure of its own, so they overstate the end-to-end figure.",
-			d.slot, human.Digits(loss*float64(listeners)/d.once.Incomplete.Mean, 2))
-	}
-}
-
 func (d *slotDiagnosis) checkRepeats(ctx context.Context) error {
 	p := &d.scenario.Protocol
 	if repeated := d.slot == wcb.Event && p.EventSlots > 1 || d.slot == wcb.Control && p.ControlSlots > 1; !repeated {
@@ -223,7 +209,7 @@ func (d *slotDiagnosis) checkWindow(ctx context.Context) error {
 	return nil
 }
 
-// checkSenders covers a plant's events, which the formulas take as having one sender.
+// checkSenders covers a plant's events, which many sensors may announce at once.
 func (d *slotDiagnosis) checkSenders(ctx context.Context) error {
 	senders := d.Simulation.EventTriggered.MostSenders
 	if d.slot != wcb.Event || d.scenario.Plant == nil || senders < 2 {

@@ -26,6 +26,8 @@ type Trouble struct {
 	// Uninformed sensors harm recovery for want of the bitmap: they compete though
 	// their reading arrived, or cannot find their dedicated slot.
 	Uninformed int
+	// InBurst says that interference is on which may well outlast a slot.
+	InBurst bool
 }
 
 // NewBrancher is like [NewBus]. Its floods favour losses where the channel
@@ -63,6 +65,7 @@ func (r *Brancher) Report() *Report { return &r.bus.report }
 func (r *Brancher) Trouble() Trouble {
 	b := r.bus
 	t := Trouble{Unaware: b.report.Nodes - b.awake.Len(), Unserved: b.report.Unserved}
+	t.InBurst = b.flooder.InBurst(b.protocol.Slots[Data].Window)
 	if t.Unaware > 0 {
 		for _, nodes := range [...][]int{{b.roles.Controller}, b.roles.Sensors, b.roles.Actuators} {
 			for _, node := range nodes {

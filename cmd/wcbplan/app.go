@@ -35,6 +35,10 @@ type app struct {
 
 	simulation sweep.Simulation
 	epochs     int
+
+	checkRequirements bool
+	// shortEpoch lets a command start from an epoch that is too short, as it tries others.
+	shortEpoch bool
 }
 
 func (a *app) checkFlags() error {
@@ -60,6 +64,9 @@ func (a *app) settings() (settings []scenario.Setting) {
 	}
 	if a.epochs > 0 {
 		settings = append(settings, scenario.Set("epochs", strconv.Itoa(a.epochs)))
+	}
+	if a.shortEpoch {
+		settings = append(settings, scenario.AllowShortEpoch())
 	}
 	return settings
 }
@@ -188,9 +195,9 @@ func (a *app) simulationFlags(c *cobra.Command) {
 	flags, sim := c.Flags(), &a.simulation
 	flags.Var(count{&sim.Runs, 1}, "runs", fmt.Sprintf("independent runs (default %d)", montecarlo.DefaultRuns))
 	flags.Var(count{&a.epochs, 1}, "epochs", "epochs in each run (default one day, or the scenario's duration)")
-	flags.BoolVar(&sim.Rare, "rare", false, "resolve small failure probabilities by splitting")
+	flags.BoolVar(&sim.Rare, "rare", false, "resolve all small failure probabilities by splitting, to ±10 %; --rare=false resolves none")
 	flags.Var(share{&sim.Precision}, "precision", "go on until each interval is within this share of its mean, such as 1%")
-	flags.Var(count{&sim.Budget, 1}, "budget", "the most slots to simulate for --precision or --rare (default 5e7, less above 20 nodes)")
+	flags.Var(count{&sim.Budget, 1}, "budget", "the most slots to simulate for --precision or --rare (default 5e7, less above 20 nodes), or for deciding failures unasked (8e6 at most)")
 }
 
 func (a *app) simulationOptions() montecarlo.Options {

@@ -169,8 +169,8 @@ func TestPagesDraw(t *testing.T) {
 		args   []string
 	}{
 		{"hall", 17, []string{"report"}},
-		{"dept", 17, []string{"report", "dept"}},
-		{"hundred-nodes", 12, []string{"report", example("hundred-nodes"), "--epochs=300"}},
+		{"dept", 17, []string{"report", "dept", "--rare=false"}},
+		{"hundred-nodes", 12, []string{"report", example("hundred-nodes"), "--epochs=300", "--rare=false"}},
 		{"slot-times", 9, []string{"report", example("slot-times"), "--rare", "--budget=2e6"}},
 		{"lines", 8, []string{"sweep", "hall", "--vary=epoch=100ms:60s:log6", "--epochs=200", "--simulate", "--runs=4"}},
 		{"map", 3, []string{"sweep", "dept", "--vary=event_rate=0:1:0.1", "--vary=epoch=100ms,1s,10s,60s"}},
@@ -203,7 +203,7 @@ func TestThePaperPageDraws(t *testing.T) {
 
 func TestWhatIfGivesTheModelsNumbers(t *testing.T) {
 	t.Parallel()
-	b := openPage(t, writePage(t, "dept", "report", "dept", "--runs=2"))
+	b := openPage(t, writePage(t, "dept", "report", "dept", "--runs=2", "--rare=false"))
 	set := func(percent, seconds string) map[string]float64 {
 		return evaluate[map[string]float64](b, fmt.Sprintf(`
 			for (const [id, value] of [["rate", %q], ["epoch", %q]]) {

@@ -23,7 +23,9 @@ func (a *app) fileFlag(c *cobra.Command) {
 func (a *app) initCommand() *cobra.Command {
 	var from string
 	c := &cobra.Command{
-		Use: "init [PRESET | --from params.py]", Short: "Print a commented scenario file to start from", Args: cobra.MaximumNArgs(1),
+		Use: "init [hall | dept | blank | --from params.py]", Short: "Print a commented scenario file to start from",
+		Long: "Print a commented scenario file to start from: a preset (hall by default), or with blank a short site of your own.",
+		Args: cobra.MaximumNArgs(1),
 		RunE: func(c *cobra.Command, args []string) error {
 			if err := refuse(c, "has no effect here; edit the file", "set"); err != nil {
 				return err

@@ -9,6 +9,7 @@ import (
 	"github.com/wcbplan/wcbplan/internal/base/human"
 	"github.com/wcbplan/wcbplan/internal/base/table"
 	"github.com/wcbplan/wcbplan/internal/feature/summary"
+	"github.com/wcbplan/wcbplan/internal/feature/verdict"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
@@ -19,17 +20,21 @@ func (a *app) solve(c *cobra.Command, s *scenario.Scenario) (*model.Result, erro
 	if err == nil {
 		a.warn(m.Warnings...)
 	}
-	return m, err
+	return m, a.explain(c, s, false, err)
 }
 
 func (a *app) modelCommand() *cobra.Command {
-	return a.scenarioCommand("model", "Evaluate the closed forms", "", func(c *cobra.Command, s *scenario.Scenario) error {
+	c := a.scenarioCommand("model", "Evaluate the closed forms", "", func(c *cobra.Command, s *scenario.Scenario) error {
 		m, err := a.solve(c, s)
 		if err != nil {
 			return err
 		}
-		return a.print(view{json: jsonOf(m), text: func() string { return modelText(s, m) }})
+		choice := verdict.ByFormulas(s, m)
+		text := func() string { return paragraphs(choice.Text(), modelText(s, m)) }
+		return a.answer(a.print, view{json: jsonOf(modelAnswer{m, choice}), text: text}, choice)
 	})
+	a.checkFlag(c)
+	return c
 }
 
 func modelText(s *scenario.Scenario, m *model.Result) string {
@@ -56,12 +61,13 @@ func modelText(s *scenario.Scenario, m *model.Result) string {
 
 	f, paper, p := m.Failure, m.PaperFailure, human.Probability
 	failures := table.New("For each epoch with an event", "Probability", "Paper's formula")
-	failures.Add("A node misses an event", p(f.EventDetection), p(paper.EventDetection))
-	failures.Add("Recovery is needed", p(f.CollectionFirstPass), p(paper.CollectionFirstPass))
-	failures.Add("A reading is lost", p(f.Collection), "at least "+p(paper.Collection))
-	failures.Add("A command is lost", p(f.Actuation), p(paper.Actuation))
-	failures.Add("WCB-E fails end to end", p(f.EndToEnd))
-	failures.Add("WCB-P fails end to end", p(f.EndToEndPeriodic))
+	seen := m.FailureSeen
+	failures.Add("A node misses an event", summary.Bounded(f.EventDetection, seen.EventDetection), p(paper.EventDetection))
+	failures.Add("Recovery is needed", summary.Bounded(f.CollectionFirstPass, seen.CollectionFirstPass), p(paper.CollectionFirstPass))
+	failures.Add("A reading is lost", summary.Bounded(f.Collection, seen.Collection), "at least "+p(paper.Collection))
+	failures.Add("A command is lost", summary.Bounded(f.Actuation, seen.Actuation), p(paper.Actuation))
+	failures.Add("WCB-E fails end to end", summary.Bounded(f.EndToEnd, seen.EndToEnd))
+	failures.Add("WCB-P fails end to end", summary.Bounded(f.EndToEndPeriodic, seen.EndToEndPeriodic))
 
 	slots := table.New("Slot", "N", "Window", "Radio-on time", "From", "Loss", "From")
 	for _, s := range m.Slots {
@@ -75,7 +81,7 @@ func modelText(s *scenario.Scenario, m *model.Result) string {
 	if !m.Exact {
 		caveat = `These are approximations for this scenario; "wcbplan validate" checks them against a simulation.`
 	}
-	return paragraphs(summary.Recommendation(m), costs.Text(), failures.Text(), lossCaveat, slots.Text(), caveat)
+	return paragraphs(costs.Text(), failures.Text(), lossCaveat, slots.Text(), caveat)
 }
 
 // breakEven has the keys of model.Result, and leaves out those that need an event
@@ -115,7 +121,7 @@ func (a *app) breakEvenCommand() *cobra.Command {
 		b.Periodic.RadioOnMs, b.EventTriggered.QuietEpochMs, b.EventTriggered.EventEpochMs = m.Periodic.RadioOnMs, e.QuietEpochMs, e.EventEpochMs
 		lead := fmt.Sprintf("WCB-E pays up to an event rate of %s. Set event_rate to see what it saves at yours.", human.Percent(b.BreakEven))
 		if hasRate {
-			b.EventRate, b.Saving, b.Cheaper, lead = &m.EventRate, &m.Saving, [...]string{"event_triggered", "periodic"}[m.Cheaper()], summary.Recommendation(m)
+			b.EventRate, b.Saving, b.Cheaper, lead = &m.EventRate, &m.Saving, [...]string{"event_triggered", "periodic"}[m.Cheaper()], verdict.ByFormulas(s, m).Summary
 		}
 		t, ms := table.New("Radio-on time", ""), human.Milliseconds.Format
 		t.Add("WCB-E, quiet epoch", ms(e.QuietEpochMs))

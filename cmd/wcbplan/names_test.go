@@ -78,6 +78,11 @@ func jsonKeys() (names []string) {
 	for command, result := range results {
 		list("json "+command+" ", result)
 	}
+	list("json model ", reflect.TypeFor[modelAnswer]())
+	list("json simulate ", reflect.TypeFor[simulationAnswer]())
+	list("json validate ", reflect.TypeFor[validationAnswer]())
+	slices.Sort(names)
+	names = slices.Compact(names)
 	return names
 }
 

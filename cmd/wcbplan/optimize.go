@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"time"
 
@@ -54,6 +55,7 @@ The status is 1 unless a design is confirmed.`,
 			command = append(append(command, summary.Flags(sweep.Simulation{Budget: o.Budget})...), "-o", "optimize.html")
 			return a.showOptimum(s, r, shell.Join(command...))
 		})
+	c.PreRun = func(*cobra.Command, []string) { a.shortEpoch = true }
 	c.Aliases = []string{"optimise"}
 	c.Flags().StringArrayVar(&vary, "vary", nil, "the values to try for a parameter, as `KEY=VALUES` (repeatable)")
 	settings.LeaveSharedTo("sweep", c.Flag("vary"))
@@ -115,7 +117,7 @@ func (a *app) showOptimum(s *scenario.Scenario, r *optimize.Optimum, command str
 			if len(r.Checks) > 0 {
 				checks = "Simulated with fresh seeds:\n" + summary.Checks(r).Text()
 			}
-			return paragraphs(r.Summary, "By the formulas:\n"+summary.Designs(r, 16).Text(), checks)
+			return paragraphs(r.Summary, summary.Designs(r, 16).Text(), summary.DesignsNote, checks)
 		},
 	})
 	if err == nil && r.Outcome != optimize.Confirmed {
@@ -130,7 +132,8 @@ func designRows(r *optimize.Optimum) *table.Table {
 		header = append(header, t.String()+".n", t.String()+".window_ms")
 	}
 	t := table.New(header...)
-	for i, d := range append([]optimize.Design{r.Choice, r.Baseline}, r.Front...) {
+	feasible, others := summary.FeasibleFirst(r.Front)
+	for i, d := range slices.Concat([]optimize.Design{r.Choice, r.Baseline}, feasible, others) {
 		row := append([]string{[...]string{"choice", "baseline", "front"}[min(i, 2)], d.Variant, d.Recovery, strconv.FormatBool(d.Feasible)}, table.Numbers(
 			d.EpochS, d.TxPowerDBm, float64(d.EventSlots), float64(d.RecoveryPairs), float64(d.ControlSlots), d.CurrentMA, d.DutyCycle, d.LatencyMs, d.Failure, d.LifetimeDays)...)
 		for _, slot := range d.Slots {

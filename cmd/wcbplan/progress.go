@@ -11,8 +11,9 @@ import (
 
 // progressBar is the one bar on the terminal, if there is any.
 type progressBar struct {
-	mu  sync.Mutex
-	bar *progressbar.ProgressBar
+	mu      sync.Mutex
+	bar     *progressbar.ProgressBar
+	waiting *time.Timer // shows an empty bar
 }
 
 // progress returns a function that shows work on a bar, if standard error is a
@@ -23,26 +24,41 @@ func (a *app) progress(what string) func(done, total int) {
 	if !ok || !term.IsTerminal(int(file.Fd())) {
 		return func(int, int) {}
 	}
-	shown := time.Now()
-	return func(done, total int) {
-		b := &a.bar
+	b := &a.bar
+	began, shown := time.Now(), time.Time{}
+	draw := func(share float64) {
 		b.mu.Lock()
 		defer b.mu.Unlock()
-		if time.Since(shown) < interval {
+		if time.Since(began) < interval || time.Since(shown) < interval || share == 0 && !shown.IsZero() {
 			return
 		}
-		if shown = time.Now(); b.bar == nil {
-			b.bar = progressbar.NewOptions(steps, progressbar.OptionSetWriter(file), progressbar.OptionSetWidth(30), progressbar.OptionSetPredictTime(false))
+		shown = time.Now()
+		if b.bar == nil {
+			b.bar = progressbar.NewOptions(steps, progressbar.OptionSetWriter(file), progressbar.OptionSetWidth(30),
+				progressbar.OptionSetPredictTime(false), progressbar.OptionSetRenderBlankState(true))
 		}
 		b.bar.Describe(what)
 		// A full bar would stop for good, and more work may follow.
-		_ = b.bar.Set(min(int(steps*float64(done)/float64(total)), steps-1))
+		_ = b.bar.Set(min(int(steps*share), steps-1))
+	}
+	// The first step of the work may take long, and must not leave the terminal blank.
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.stopWaiting()
+	b.waiting = time.AfterFunc(3*interval, func() { draw(0) })
+	return func(done, total int) { draw(float64(done) / float64(total)) }
+}
+
+func (b *progressBar) stopWaiting() {
+	if b.waiting != nil {
+		b.waiting.Stop()
 	}
 }
 
 func (b *progressBar) clear() {
 	b.mu.Lock()
 	defer b.mu.Unlock()
+	b.stopWaiting()
 	if b.bar != nil {
 		_ = b.bar.Clear() // only decoration
 		b.bar = nil

@@ -1,19 +1,21 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
-
-	"github.com/wcbplan/wcbplan/study"
 
 	"github.com/spf13/cobra"
 
 	"github.com/wcbplan/wcbplan/charts"
 	"github.com/wcbplan/wcbplan/internal/base/shell"
+	"github.com/wcbplan/wcbplan/internal/core/override"
 	"github.com/wcbplan/wcbplan/internal/feature/summary"
+	"github.com/wcbplan/wcbplan/internal/feature/verdict"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/study"
 	"github.com/wcbplan/wcbplan/validation"
 )
 
@@ -34,19 +36,49 @@ func (a *app) reportCommand() *cobra.Command {
 			if a.simulation.Runs == 0 {
 				a.simulation.Runs = affordableRuns(s)
 			}
-			r, err := a.check(c, s, o)
-			if err != nil {
-				return err
-			}
-			if err := a.saveAs(a.output, func(w io.Writer) error { return a.writeReport(c, w, s, r, o) }); err != nil {
-				return err
-			}
-			return a.print(view{json: jsonOf(r), text: func() string { return paragraphs(summary.Recommendation(r.Model), r.Summary) }})
+			return a.report(c, s, o)
 		},
 	}
 	a.checkFlagSet(c, &o)
 	c.Flags().StringVarP(&a.output, "output", "o", "", "the HTML `FILE` to write")
 	return c
+}
+
+func (a *app) report(c *cobra.Command, s *scenario.Scenario, o validation.Options) error {
+	var unstable *study.Unstable
+	r, err := a.check(c, s, &o)
+	if verdict.Diverged(err) {
+		unstable, s, err = a.withoutUnstablePlant(c, s, err)
+		if err == nil {
+			r, err = a.check(c, s, &o)
+		}
+	}
+	if err != nil {
+		return err
+	}
+	if err := a.saveAs(a.output, func(w io.Writer) error { return a.writeReport(c, w, s, r, o, unstable) }); err != nil {
+		return err
+	}
+	choice := verdict.BySimulation(s, r.Simulation)
+	if unstable != nil {
+		choice = verdict.WithDivergence(unstable.Scenario, r.Simulation, unstable.Why)
+	}
+	text := func() string { return paragraphs(choice.Text(), r.Summary) }
+	err = a.answer(a.print, view{json: jsonOf(validationAnswer{r, choice}), text: text}, choice)
+	if err == nil && unstable != nil {
+		return checkFailed("the plant diverges, so the report's figures are for an event in every epoch")
+	}
+	return err
+}
+
+// withoutUnstablePlant finds why a plant diverged, and returns the network without it.
+func (a *app) withoutUnstablePlant(c *cobra.Command, s *scenario.Scenario, diverged error) (*study.Unstable, *scenario.Scenario, error) {
+	why, err := a.whyUnstable(c, s, true)
+	if err != nil || why == [2]string{} {
+		return nil, nil, cmp.Or(err, diverged)
+	}
+	network, err := s.With(override.WithoutPlant(1)...)
+	return &study.Unstable{Scenario: s, Why: why}, network, err
 }
 
 // affordableRuns keeps a report to some seconds, where two runs allow that.
@@ -56,8 +88,10 @@ func affordableRuns(s *scenario.Scenario) int {
 	return min(max(nodeSlots/len(s.Network.IDs)/slots/s.Epochs, 2), montecarlo.DefaultRuns)
 }
 
-func (a *app) writeReport(c *cobra.Command, w io.Writer, s *scenario.Scenario, r *validation.Result, o validation.Options) error {
-	studied, err := study.New(c.Context(), s, r.Model, study.Options{Seed: a.seed, Workers: a.workers, Progress: a.progress("sweeping")})
+func (a *app) writeReport(c *cobra.Command, w io.Writer, s *scenario.Scenario, r *validation.Result, o validation.Options, unstable *study.Unstable) error {
+	studied, err := study.New(c.Context(), s, r.Model, study.Options{
+		Seed: a.seed, Workers: a.workers, Progress: a.progress("sweeping"), Solver: o.Solver, Unstable: unstable,
+	})
 	if err != nil {
 		return err
 	}
@@ -67,6 +101,9 @@ func (a *app) writeReport(c *cobra.Command, w io.Writer, s *scenario.Scenario, r
 	}
 	// The page carries the resolved scenario, so the command needs no --set.
 	command := append([]string{"wcbplan", "report", "scenario.yaml", "--no-config", "--seed", fmt.Sprint(a.seed)}, summary.Flags(simulation)...)
+	if a.given(c, "rare") && !simulation.Rare {
+		command = append(command, "--rare=false")
+	}
 	if o.Tolerance != validation.DefaultTolerance || o.FailureFactor != validation.DefaultFailureFactor {
 		command = append(command, "--tolerance", fmt.Sprint(o.Tolerance), "--failure-factor", fmt.Sprint(o.FailureFactor))
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/wcbplan/wcbplan/internal/base/table"
 	"github.com/wcbplan/wcbplan/internal/feature/firmware"
 	"github.com/wcbplan/wcbplan/internal/feature/summary"
+	"github.com/wcbplan/wcbplan/internal/feature/verdict"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
@@ -26,18 +27,26 @@ func (a *app) simulateCommand() *cobra.Command {
 					return err
 				}
 			}
-			r, err := montecarlo.Simulate(c.Context(), s, a.simulationOptions())
-			if err != nil {
-				return err
+			o := a.simulationOptions()
+			if s.Requirements.MaxFailure > 0 && o.Precision == 0 { // the verdict must be that of a report
+				o = a.resolvingFailures(c, s)
 			}
-			if a.warn(r.Warnings...); log != "" {
+			r, err := montecarlo.Simulate(c.Context(), s, o)
+			if err != nil {
+				return a.explain(c, s, true, err)
+			}
+			a.warn(r.Warnings...)
+			if log != "" {
 				variant := *cmp.Or(s.Variant, new(wcb.EventTriggered))
 				if err := a.saveAs(log, func(w io.Writer) error { return firmware.WriteLog(c.Context(), w, s, variant, a.seed) }); err != nil {
 					return err
 				}
 			}
-			return a.print(view{json: jsonOf(r), text: func() string { return simulationText(s, r) }})
+			choice := verdict.BySimulation(s, r)
+			text := func() string { return paragraphs(choice.Text(), simulationText(s, r)) }
+			return a.answer(a.print, view{json: jsonOf(simulationAnswer{r, choice}), text: text}, choice)
 		})
+	a.checkFlag(c)
 	a.simulationFlags(c)
 	c.Flags().StringVar(&log, "log", "", "also write the first run to a `FILE`, as the firmware would log it")
 	return c

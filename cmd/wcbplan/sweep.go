@@ -93,6 +93,7 @@ func (a *app) newJob(name string, f sweepFlags) (*sweep.Job, error) {
 	if f.simulate {
 		plan.Simulation = &a.simulation
 	}
+	a.shortEpoch = true
 	s, err := a.load(name)
 	if err != nil {
 		return nil, err

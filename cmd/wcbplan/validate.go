@@ -12,20 +12,25 @@ import (
 	"github.com/wcbplan/wcbplan/internal/base/shell"
 	"github.com/wcbplan/wcbplan/internal/base/table"
 	"github.com/wcbplan/wcbplan/internal/feature/summary"
+	"github.com/wcbplan/wcbplan/internal/feature/verdict"
+	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/validation"
 )
 
 func (a *app) checkFlagSet(c *cobra.Command, o *validation.Options) {
 	a.simulationFlags(c)
+	a.checkFlag(c)
 	o.Tolerance, o.FailureFactor = validation.DefaultTolerance, validation.DefaultFailureFactor
 	c.Flags().Var(share{&o.Tolerance}, "tolerance", "how far times, rates and energy may differ where the formulas are approximate")
 	c.Flags().Var(above{&o.FailureFactor, 1}, "failure-factor", "the same for failure probabilities, as a factor")
 }
 
-func (a *app) check(c *cobra.Command, s *scenario.Scenario, o validation.Options) (*validation.Result, error) {
-	o.Options = a.simulationOptions()
-	r, err := validation.Check(c.Context(), s, o)
+// check leaves in o the solver, which has measured the site's floods, for a page to use.
+func (a *app) check(c *cobra.Command, s *scenario.Scenario, o *validation.Options) (*validation.Result, error) {
+	o.Options = a.resolvingFailures(c, s)
+	o.Solver = model.NewSolver(model.Options{Seed: a.seed})
+	r, err := validation.Check(c.Context(), s, *o)
 	if err == nil {
 		a.warn(r.Warnings...)
 	}
@@ -64,20 +69,27 @@ func (a *app) validateScenario(c *cobra.Command, name string, o validation.Optio
 	if err != nil {
 		return err
 	}
-	r, err := a.check(c, s, o)
+	r, err := a.check(c, s, &o)
 	if err != nil {
-		return err
+		return a.explain(c, s, true, err)
 	}
+	choice := verdict.BySimulation(s, r.Simulation)
 	rows := table.New("key", "unit", "formula", "simulated", "simulated.low", "simulated.high", "tolerance", "verdict")
 	for _, row := range r.Rows {
 		rows.Add(slices.Concat([]string{row.Key, row.Unit, table.Number(row.Formula)}, estimateCells(row.Simulated), []string{row.Tolerance, string(row.Verdict)})...)
 	}
-	err = a.show(view{
-		json: jsonOf(r), csv: rows.WriteCSV, html: func(w io.Writer) error { return a.writeReport(c, w, s, r, o) },
+	err = a.answer(a.show, view{
+		json: jsonOf(validationAnswer{r, choice}),
+		csv:  rows.WriteCSV,
+		html: func(w io.Writer) error { return a.writeReport(c, w, s, r, o, nil) },
 		text: func() string {
-			return paragraphs(summary.Comparison(r).Text(), r.Summary, bullets(summary.Findings(r)))
+			stated := ""
+			if t := summary.StatedLosses(r); t != nil {
+				stated = summary.StatedLossesNote + "\n" + t.Text()
+			}
+			return paragraphs(choice.Text(), summary.Comparison(r).Text(), r.Summary, stated, bullets(summary.Findings(r)))
 		},
-	})
+	}, choice)
 	if err == nil && r.Verdict == validation.Disagrees {
 		err = checkFailed("the closed forms and the simulation disagree")
 	}
@@ -88,7 +100,7 @@ func (a *app) validatePaper(c *cobra.Command, args []string, deptLinks string) e
 	if len(args) > 0 {
 		return errors.New("--paper takes no scenario; it runs both presets")
 	}
-	if err := refuse(c, "does not go with --paper, whose settings are the paper's", append([]string{"set", "epochs", "tolerance", "failure-factor"}, simulationFlagNames...)...); err != nil {
+	if err := refuse(c, "does not go with --paper, whose settings are the paper's", append([]string{"set", "epochs", "tolerance", "failure-factor", "check"}, simulationFlagNames...)...); err != nil {
 		return err
 	}
 	r, err := validation.Paper(c.Context(), validation.PaperOptions{DeptLinks: deptLinks, Seed: a.seed, Workers: a.workers, Progress: a.progress("reproducing")})

@@ -1,8 +1,10 @@
 package grid
 
 import (
+	"github.com/wcbplan/wcbplan/internal/core/requirement"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"
+	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
@@ -21,9 +23,14 @@ type Figures[T any] struct {
 type VariantFigures[T any] struct {
 	RadioOnMs T `json:"radio_on_ms"`
 	DutyCycle T `json:"duty_cycle"`
-	LatencyMs T `json:"latency_ms"`
-	CurrentMA T `json:"current_ma"`
-	WorstNode struct {
+	// LatencyMs is FirstLatencyMs among the closed forms, and MeanLatencyMs among
+	// simulated figures. The first is to the end of the first CTRL slot, and the mean is
+	// over the commands that arrive. Shards of release 1.0.0 have only this one.
+	LatencyMs      T `json:"latency_ms"`
+	FirstLatencyMs T `json:"first_latency_ms,omitzero"`
+	MeanLatencyMs  T `json:"mean_latency_ms,omitzero"`
+	CurrentMA      T `json:"current_ma"`
+	WorstNode      struct {
 		LifetimeDays T `json:"lifetime_days"`
 	} `json:"worst_node"`
 	Samples T `json:"samples,omitzero"`
@@ -78,14 +85,15 @@ func modelFigures(r *model.Result) *Figures[float64] {
 	for _, v := range variants {
 		from, to := r.Of(v), f.Of(v)
 		to.RadioOnMs, to.DutyCycle, to.LatencyMs, to.CurrentMA = from.RadioOnMs, from.DutyCycle, from.LatencyMs, from.CurrentMA
-		if to.WorstNode.LifetimeDays = from.WorstNode.LifetimeDays; from.Samples != nil {
+		to.FirstLatencyMs, to.MeanLatencyMs, to.WorstNode.LifetimeDays = from.LatencyMs, from.MeanLatencyMs, from.WorstNode.LifetimeDays
+		if from.Samples != nil {
 			to.Samples, to.IAESum = *from.Samples, *from.IAESum
 		}
 	}
 	return f
 }
 
-func simulatedFigures(r *montecarlo.Result) *Figures[*montecarlo.Estimate] {
+func simulatedFigures(s *scenario.Scenario, r *montecarlo.Result) *Figures[*montecarlo.Estimate] {
 	x := r.Failure
 	f := &Figures[*montecarlo.Estimate]{
 		EventRate: new(r.EventRate), BreakEvenEventRate: r.BreakEvenEventRate, Saving: new(r.Saving),
@@ -94,6 +102,7 @@ func simulatedFigures(r *montecarlo.Result) *Figures[*montecarlo.Estimate] {
 	for _, v := range variants {
 		from, to := r.Of(v), f.Of(v)
 		to.RadioOnMs, to.DutyCycle, to.LatencyMs, to.CurrentMA = new(from.RadioOnMs), new(from.DutyCycle), from.LatencyMs, new(from.CurrentMA)
+		to.FirstLatencyMs, to.MeanLatencyMs = requirement.Exactly(requirement.LatencyMs(s, v)), from.LatencyMs
 		to.WorstNode.LifetimeDays, to.Samples, to.IAESum = new(from.WorstNode.LifetimeDays), from.Samples, from.IAESum
 	}
 	return f

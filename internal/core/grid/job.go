@@ -201,7 +201,7 @@ func (j *Job) evaluate(ctx context.Context, solver *model.Solver, index, workers
 		if err != nil {
 			return p.invalid(err)
 		}
-		p.Simulation, p.Warnings = simulatedFigures(r), slices.Concat(m.Warnings, r.Warnings[len(s.Warnings):])
+		p.Simulation, p.Warnings = simulatedFigures(s, r), slices.Concat(m.Warnings, r.Warnings[len(s.Warnings):])
 	}
 	return p
 }

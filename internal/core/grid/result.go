@@ -76,7 +76,8 @@ func (r *Result) WriteJSON(w io.Writer) error {
 }
 
 // WriteCSV writes one row for each point: the varied keys, the closed forms, any
-// simulated figures with their intervals, and the error and warnings.
+// simulated figures with their intervals, the error and warnings, and the closed forms'
+// mean latencies.
 func (r *Result) WriteCSV(w io.Writer) error {
 	out := table.NewCSV(w)
 	var row []string
@@ -94,15 +95,25 @@ func (r *Result) WriteCSV(w io.Writer) error {
 			row = append(row, "simulated."+key+".mean", "simulated."+key+".low", "simulated."+key+".high")
 		}
 	}
-	out.Add(append(row, "error", "warnings")...)
+	out.Add(slices.Concat(row, []string{"error", "warnings"}, meanLatencyKeys)...)
 	for _, p := range r.Points {
 		row = append(append(row[:0], p.Values...), p.modelCells()[first:]...)
 		if r.Simulation != nil {
 			row = append(row, p.simulatedCells()...)
 		}
-		out.Add(append(row, p.Error, strings.Join(p.Warnings, "; "))...)
+		out.Add(slices.Concat(row, []string{p.Error, strings.Join(p.Warnings, "; ")}, p.meanLatencyCells())...)
 	}
 	return out.Close()
+}
+
+// meanLatencyKeys come last, so that the earlier columns keep their places.
+var meanLatencyKeys = []string{"periodic.mean_latency_ms", "event_triggered.mean_latency_ms"}
+
+func (p Point) meanLatencyCells() []string {
+	if p.Model == nil || p.Model.Periodic.MeanLatencyMs == 0 {
+		return make([]string, len(meanLatencyKeys))
+	}
+	return table.Numbers(p.Model.Periodic.MeanLatencyMs, p.Model.EventTriggered.MeanLatencyMs)
 }
 
 func (p Point) modelCells() []string {

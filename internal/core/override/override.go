@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -24,6 +25,36 @@ func SlotKey(t wcb.SlotType, key string) string { return "protocol.slots." + t.S
 // WithoutPlant replaces a plant, bursts or replayed times by an event rate.
 func WithoutPlant(rate float64) []scenario.Setting {
 	return []scenario.Setting{Set("event_rate", rate), Set("events.burst_length", "null")}
+}
+
+// Measured states a scenario's measured losses and radio-on times again.
+func Measured(s *scenario.Scenario) (settings []scenario.Setting) {
+	pdr := func(loss float64) string { return FormatValue(1-loss, 14, false) }
+	for t := range wcb.SlotTypes {
+		m := s.Measured[t]
+		if m.RadioOn > 0 {
+			settings = append(settings, Set(SlotKey(t, "radio_on"), scenario.FormatDuration(m.RadioOn)))
+		}
+		if m.RadioOnQuiet > 0 {
+			settings = append(settings, Set(SlotKey(t, "radio_on_quiet"), scenario.FormatDuration(m.RadioOnQuiet)))
+		}
+		if m.Loss == nil {
+			continue
+		}
+		median := slices.Sorted(slices.Values(m.Loss))[len(m.Loss)/2]
+		var others []string
+		for node, loss := range m.Loss {
+			if loss != median {
+				others = append(others, strconv.Quote(s.Network.IDs[node])+": "+pdr(loss))
+			}
+		}
+		byNode := "null"
+		if others != nil {
+			byNode = "{" + strings.Join(others, ", ") + "}"
+		}
+		settings = append(settings, Set(SlotKey(t, "pdr"), pdr(median)), Set(SlotKey(t, "node_pdr"), byNode))
+	}
+	return settings
 }
 
 // FormatValue writes a number, or a duration in seconds, to so many digits.

@@ -9,7 +9,9 @@ import (
 	"strings"
 
 	"github.com/wcbplan/wcbplan/optimize"
+	"github.com/wcbplan/wcbplan/wcb"
 
+	"github.com/wcbplan/wcbplan/internal/base/bound"
 	"github.com/wcbplan/wcbplan/internal/base/human"
 	"github.com/wcbplan/wcbplan/internal/base/table"
 	"github.com/wcbplan/wcbplan/model"
@@ -17,17 +19,7 @@ import (
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/sweep"
 	"github.com/wcbplan/wcbplan/validation"
-	"github.com/wcbplan/wcbplan/wcb"
 )
-
-// Recommendation names the variant with the lower duty cycle, and why.
-func Recommendation(m *model.Result) string {
-	rate, breakEven := human.Percent(m.EventRate), human.Percent(m.BreakEvenEventRate)
-	if m.Cheaper() == wcb.EventTriggered {
-		return fmt.Sprintf("Use WCB-E: with an event in %s of epochs it saves %s of WCB-P's radio-on time, and it pays up to an event rate of %s.", rate, human.Percent(m.Saving), breakEven)
-	}
-	return fmt.Sprintf("Use WCB-P: with an event in %s of epochs WCB-E has its radio on %s longer, and it pays only up to an event rate of %s.", rate, human.Percent(-m.Saving), breakEven)
-}
 
 // LossCaveat says how far the simulated channel's losses can be trusted. It is empty
 // where they are the scenario's own.
@@ -39,9 +31,9 @@ func LossCaveat(s *scenario.Scenario) string {
 		"On the paper's testbeds one slot's loss was mostly within 3 times, and that of two slots up to 24 times too low; other draws were further off."
 }
 
-// Margin says how far the event rate is from the break-even.
-func Margin(m *model.Result) string {
-	points, side := 100*(m.BreakEvenEventRate-m.EventRate), "below"
+// Margin says how far an event rate is from the break-even.
+func Margin(eventRate, breakEven float64) string {
+	points, side := 100*(breakEven-eventRate), "below"
 	if points < 0 {
 		side = "above"
 	}
@@ -54,6 +46,43 @@ func Estimate(unit human.Unit, e *montecarlo.Estimate) string {
 		return "–"
 	}
 	return unit.Estimate(e.Mean, e.Low, e.High)
+}
+
+// Bounded writes a formula's failure probability, as a bound if it rests mostly on
+// floods that were never seen to fail.
+func Bounded(upper, seen float64) string {
+	if bound.Matters(upper, seen) {
+		return "< " + human.Probability(upper)
+	}
+	return human.Probability(upper)
+}
+
+// StatedLossesNote explains [StatedLosses].
+const StatedLossesNote = "The scenario states losses, while the simulation makes its own from the topology. " +
+	"So the formulas are tested on the topology's losses, and this is how the stated ones differ."
+
+// StatedLosses sets the formulas on a scenario's stated losses beside those on its
+// topology's. It is nil if they are the same.
+func StatedLosses(r *validation.Result) *table.Table {
+	stated, own := r.Model, r.ModelOnTopology
+	if own == nil {
+		return nil
+	}
+	t := table.New("By the formulas", "Stated losses", "The topology's")
+	for i, slot := range stated.Slots {
+		if slot.LossSource == model.Stated {
+			t.Add("A node misses the "+slot.Type+" flood", human.Probability(slot.Loss), human.Probability(own.Slots[i].Loss))
+		}
+	}
+	for _, v := range []wcb.Variant{wcb.EventTriggered, wcb.Periodic} {
+		t.Add(v.String()+" fails end to end", Failure(stated, v), Failure(own, v))
+	}
+	return t
+}
+
+// Failure writes a variant's end-to-end failure by the formulas.
+func Failure(m *model.Result, v wcb.Variant) string {
+	return Bounded(m.Failure.EndToEndOf(v), m.FailureSeen.EndToEndOf(v))
 }
 
 // Comparison is formula against simulation. Its last column is the verdict.
@@ -106,35 +135,6 @@ func TwoSlots(rows []validation.TwoSlots) *table.Table {
 	return t
 }
 
-// Designs lists an optimum's choice and baseline, and then up to so many designs
-// spread over its front.
-func Designs(o *optimize.Optimum, most int) *table.Table {
-	t := table.New("Design", "Variant", "Epoch", "dBm", "N/W (ms) of S EV T A CTRL", "E R C", "Recovery", "Current", "Latency", "Failure", "Life", "Meets")
-	add := func(name string, d optimize.Design) {
-		meets := "no"
-		if slices.ContainsFunc(o.Checks, func(c optimize.Check) bool { return c.Parameters == d.Parameters && len(c.Unmet) > 0 }) {
-			meets = "not shown"
-		} else if d.Feasible {
-			meets = "yes"
-		}
-		s := d.Slots
-		t.Add(name, d.Kind().String(), human.Number(d.EpochS)+" s", human.Number(d.TxPowerDBm), fmt.Sprint(s[0], s[1], s[2], s[3], s[4]),
-			fmt.Sprint(d.EventSlots, d.RecoveryPairs, d.ControlSlots), d.Recovery, human.Digits(1000*d.CurrentMA, 3)+" µA",
-			human.Milliseconds.Format(d.LatencyMs), human.Probability(d.Failure), human.Days(d.LifetimeDays), meets)
-	}
-	if o.Outcome == optimize.Infeasible {
-		add("nearest", o.Choice)
-	} else {
-		add("choice", o.Choice)
-	}
-	add("scenario", o.Baseline)
-	shown := min(most, len(o.Front))
-	for i := range shown {
-		add("front", o.Front[i*len(o.Front)/shown])
-	}
-	return t
-}
-
 // Checks lists the simulations of an optimum.
 func Checks(o *optimize.Optimum) *table.Table {
 	t := table.New("Try", "Current", "Failure", "Worst node's life", "IAE sum", "Not shown to meet")
@@ -152,8 +152,15 @@ func Points(r *sweep.Result, most int) *table.Table {
 		header = append(header, axis.Key)
 	}
 	header = append(header, "Event rate", "Saving", "Duty E", "Duty P", "Life E", "Latency E", "Failure E")
+	plant := slices.ContainsFunc(r.Points, func(p sweep.Point) bool { return p.Model != nil && p.Model.Periodic.Samples > 0 })
+	if plant {
+		header = append(header, "IAE E", "IAE P")
+	}
 	if r.Simulation != nil {
 		header = append(header, "Simulated saving", "Simulated failure E")
+	}
+	if r.Simulation != nil && plant {
+		header = append(header, "Simulated IAE E", "Simulated IAE P")
 	}
 	t := table.New(append(header, "Error")...)
 	for _, p := range r.Points[:min(most, len(r.Points))] {
@@ -162,9 +169,17 @@ func Points(r *sweep.Result, most int) *table.Table {
 			e := m.EventTriggered
 			row = append(row, human.Percent(m.EventRate), human.Percent(m.Saving), human.Percent(e.DutyCycle), human.Percent(m.Periodic.DutyCycle),
 				human.Days(e.WorstNode.LifetimeDays), human.Milliseconds.Format(e.LatencyMs), human.Probability(m.Failure.EndToEnd))
+			if m.Periodic.Samples > 0 {
+				row = append(row, human.Number(e.IAESum), human.Number(m.Periodic.IAESum))
+			} else if plant {
+				row = append(row, "–", "–")
+			}
 		}
 		if s := p.Simulation; s != nil {
 			row = append(row, Estimate(human.Fraction, s.Saving), Estimate(human.Chance, s.Failure.EndToEnd))
+			if plant {
+				row = append(row, Estimate(human.Plain, s.EventTriggered.IAESum), Estimate(human.Plain, s.Periodic.IAESum))
+			}
 		}
 		t.Add(append(append(row, make([]string, len(header)-len(row))...), p.Error)...)
 	}

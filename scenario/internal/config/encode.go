@@ -95,11 +95,16 @@ func (e encoder) encode(v reflect.Value, s *shape) *yaml.Node {
 	return plain(fmt.Sprint(v.Interface()))
 }
 
-// FormatDuration writes a duration in one unit, exactly: 90s, 3.9ms, 24h.
+// FormatDuration writes a duration in one unit, exactly: 90s, 3.9ms, 24h, 5y.
 func FormatDuration(d time.Duration) string {
+	const day, year = 24 * time.Hour, 8766 * time.Hour
 	switch {
 	case d == 0:
 		return "0s"
+	case d >= year && d%(year/100) == 0:
+		return strconv.FormatFloat(float64(d/(year/100))/100, 'f', -1, 64) + "y"
+	case d%day == 0 && d > 2*day:
+		return fmt.Sprintf("%dd", d/day)
 	case d%time.Hour == 0:
 		return fmt.Sprintf("%dh", d/time.Hour)
 	case d%time.Minute == 0 && d > time.Minute:

@@ -1,0 +1,78 @@
+package main
+
+import (
+	"cmp"
+
+	"github.com/spf13/cobra"
+
+	"github.com/wcbplan/wcbplan/internal/feature/verdict"
+	"github.com/wcbplan/wcbplan/model"
+	"github.com/wcbplan/wcbplan/montecarlo"
+	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/validation"
+)
+
+// The JSON of the commands that recommend a variant.
+type (
+	modelAnswer struct {
+		*model.Result
+		Recommendation *verdict.Recommendation `json:"recommendation"`
+	}
+	simulationAnswer struct {
+		*montecarlo.Result
+		Recommendation *verdict.Recommendation `json:"recommendation"`
+	}
+	validationAnswer struct {
+		*validation.Result
+		Recommendation *verdict.Recommendation `json:"recommendation"`
+	}
+)
+
+func (a *app) checkFlag(c *cobra.Command) {
+	c.Flags().BoolVar(&a.checkRequirements, "check", false, "exit with status 1 if a requirement is missed")
+}
+
+// answer shows a result, and then serves --check.
+func (a *app) answer(show func(view) error, v view, r *verdict.Recommendation) error {
+	if err := show(v); err != nil || !a.checkRequirements {
+		return err
+	}
+	if r.Missed {
+		return checkFailed("a requirement is missed")
+	}
+	if len(r.Requirements) == 0 {
+		a.warn("--check has nothing to check, as the scenario states no requirements")
+	}
+	return nil
+}
+
+// resolvingFailures is the simulation of a command that decides failure probabilities
+// unasked. --rare asks for more, and --rare=false for plain runs alone.
+func (a *app) resolvingFailures(c *cobra.Command, s *scenario.Scenario) montecarlo.Options {
+	o := a.simulationOptions()
+	if !a.given(c, "rare") && len(s.Network.Failures) == 0 {
+		o.Rare, o.Focus = true, &montecarlo.Focus{Limit: s.Requirements.MaxFailure}
+	}
+	return o
+}
+
+// whyUnstable looks for the cause of a divergence, among the losses too if simulated is set.
+func (a *app) whyUnstable(c *cobra.Command, s *scenario.Scenario, simulated bool) ([2]string, error) {
+	o := montecarlo.Options{Seed: a.seed, Workers: a.workers}
+	if simulated {
+		o.Runs = cmp.Or(a.simulation.Runs, montecarlo.DefaultRuns)
+	}
+	return verdict.WhyUnstable(c.Context(), s, o)
+}
+
+// explain replaces the error of a plant that diverges by one that names the cause.
+func (a *app) explain(c *cobra.Command, s *scenario.Scenario, simulated bool, err error) error {
+	if !verdict.Diverged(err) {
+		return err
+	}
+	why, searchErr := a.whyUnstable(c, s, simulated)
+	if searchErr != nil || why == [2]string{} {
+		return cmp.Or(searchErr, err)
+	}
+	return checkFailed(verdict.Unstable(why))
+}

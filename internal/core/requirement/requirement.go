@@ -1,0 +1,164 @@
+// Package requirement judges a design's figures against a scenario's limits. Every
+// command does so here, and so they all agree.
+package requirement
+
+import (
+	"time"
+
+	"github.com/wcbplan/wcbplan/internal/base/bound"
+	"github.com/wcbplan/wcbplan/internal/base/human"
+	"github.com/wcbplan/wcbplan/model"
+	"github.com/wcbplan/wcbplan/montecarlo"
+	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/wcb"
+)
+
+// Key names a requirement as a scenario does, under "requirements".
+type Key string
+
+// The requirements.
+const (
+	MaxLatency  Key = "max_latency"
+	MaxFailure  Key = "max_failure"
+	MinLifetime Key = "min_lifetime"
+	MaxIAE      Key = "max_iae"
+)
+
+// Status says whether a requirement is met.
+type Status string
+
+// The statuses.
+const (
+	Met       Status = "met"
+	Missed    Status = "missed"
+	Undecided Status = "undecided" // the limit lies within what the figure may be
+)
+
+// Basis says where a figure comes from.
+type Basis string
+
+// The bases.
+const (
+	Formula    Basis = "formula"
+	Simulation Basis = "simulation"
+	Schedule   Basis = "schedule"
+)
+
+// Figures are what requirements limit. One that is not known is nil.
+type Figures struct {
+	Basis                         Basis
+	LatencyMs                     float64
+	Failure, LifetimeDays, IAESum *montecarlo.Estimate
+}
+
+// Result is one requirement, judged.
+type Result struct {
+	Key    Key                  `json:"key"`
+	Status Status               `json:"status"`
+	Unit   human.Unit           `json:"unit"`
+	Limit  float64              `json:"limit"`
+	Figure *montecarlo.Estimate `json:"figure,omitempty"`
+	Basis  Basis                `json:"basis"`
+}
+
+// Exactly is a figure with no doubt.
+func Exactly(v float64) *montecarlo.Estimate { return &montecarlo.Estimate{Mean: v, Low: v, High: v} }
+
+// The formulas are within these factors of the simulation on nine random sites in ten.
+const failureDoubt, lifetimeDoubt = 1.5, 1.01
+
+// ByFormula returns a variant's figures. One that only just keeps its limit is
+// undecided, unless the formulas are exact; so is a failure that is only a bound.
+func ByFormula(m *model.Result, v wcb.Variant) Figures {
+	own := m.Of(v)
+	f := Figures{Basis: Formula, LatencyMs: own.LatencyMs, Failure: Exactly(m.Failure.EndToEndOf(v)), LifetimeDays: Exactly(own.WorstNode.LifetimeDays)}
+	f.Failure.Low = min(m.FailureSeen.EndToEndOf(v), f.Failure.Mean)
+	if !m.Exact {
+		f.Failure.High = min(f.Failure.Mean*failureDoubt, 1)
+		f.LifetimeDays.Low /= lifetimeDoubt
+	}
+	if own.IAESum != nil {
+		f.IAESum = Exactly(*own.IAESum)
+	}
+	return f
+}
+
+// BySimulation returns a variant's figures with their intervals.
+func BySimulation(s *scenario.Scenario, r *montecarlo.Result, v wcb.Variant) Figures {
+	own := r.Of(v)
+	return Figures{Basis: Simulation, LatencyMs: LatencyMs(s, v), Failure: r.Failure.EndToEndOf(v), LifetimeDays: &own.WorstNode.LifetimeDays, IAESum: own.IAESum}
+}
+
+// LatencyMs is the time to the end of the first CTRL slot.
+func LatencyMs(s *scenario.Scenario, v wcb.Variant) float64 {
+	return float64(s.Protocol.Latency(v, len(s.Network.Roles.Sensors), 0)) / float64(time.Millisecond)
+}
+
+// Judge returns a result for each limit that is set.
+func Judge(limits scenario.Requirements, f Figures) []Result {
+	results := []Result{}
+	for _, r := range []Result{
+		{Key: MaxLatency, Unit: human.Milliseconds, Limit: limits.MaxLatency.Seconds() * 1000, Figure: Exactly(f.LatencyMs), Basis: Schedule},
+		{Key: MaxFailure, Unit: human.Chance, Limit: limits.MaxFailure, Figure: f.Failure, Basis: f.Basis},
+		{Key: MinLifetime, Unit: human.Lifetime, Limit: limits.MinLifetime.Hours() / 24, Figure: f.LifetimeDays, Basis: f.Basis},
+		{Key: MaxIAE, Unit: human.Plain, Limit: limits.MaxIAE, Figure: f.IAESum, Basis: f.Basis},
+	} {
+		if r.Limit > 0 {
+			r.Status = r.status()
+			results = append(results, r)
+		}
+	}
+	return results
+}
+
+// Excess is the factor by which a value misses the limit; at most 1 if it keeps it.
+func (r Result) Excess(value float64) float64 {
+	if r.Key == MinLifetime {
+		return r.Limit / value
+	}
+	return value / r.Limit
+}
+
+func (r Result) status() Status {
+	if r.Figure == nil {
+		return Undecided
+	}
+	const rounding = 1 + 1e-12
+	lowKeeps, highKeeps := r.Excess(r.Figure.Low) <= rounding, r.Excess(r.Figure.High) <= rounding
+	switch {
+	case lowKeeps && highKeeps:
+		return Met
+	case lowKeeps || highKeeps:
+		return Undecided
+	}
+	return Missed
+}
+
+// With returns the results that have a status.
+func With(status Status, results []Result) (found []Result) {
+	for _, r := range results {
+		if r.Status == status {
+			found = append(found, r)
+		}
+	}
+	return found
+}
+
+// FigureText writes the figure. A formula's margin of doubt is no interval, and is left out.
+func (r Result) FigureText() string {
+	switch e := r.Figure; {
+	case e == nil:
+		return "not measured"
+	case r.Basis == Simulation:
+		return r.Unit.Estimate(e.Mean, e.Low, e.High)
+	case r.Key == MaxFailure && bound.Matters(e.Mean, e.Low):
+		return "< " + r.Unit.Format(e.Mean)
+	default:
+		return r.Unit.Format(e.Mean)
+	}
+}
+
+// String names the requirement with its figure and its limit.
+func (r Result) String() string {
+	return string(r.Key) + " (" + r.FigureText() + " against " + r.Unit.Format(r.Limit) + ")"
+}

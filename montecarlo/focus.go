@@ -1,0 +1,61 @@
+package montecarlo
+
+import (
+	"math"
+
+	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/wcb"
+)
+
+// Focus limits rare-event estimation to what a verdict needs: the failures of
+// actuation and of the whole epoch, to ±30 %. It starts small and keeps to about its budget.
+// Other failures are reported as far as that work resolves them.
+type Focus struct {
+	// Limit, if above 0, asks for more work while it lies inside an end-to-end interval.
+	Limit float64
+	// Only, if set, leaves out all but one variant's end-to-end failure, and ends as
+	// soon as that is on one side of the Limit.
+	Only *wcb.Variant
+}
+
+const (
+	focusPrecision = 0.3
+	focusEffort    = 4 // of the first round
+)
+
+// FocusBudget is the default budget with a [Focus], in slots: some seconds on two cores.
+func FocusBudget(s *scenario.Scenario) int {
+	const quickNodes = 64 // up to which a flood takes the fastest kernel
+	nodes := len(s.Network.IDs)
+	if nodes > quickNodes {
+		return 50_000_000 / nodes
+	}
+	return min(8_000_000, 120_000_000/nodes)
+}
+
+// awaits reports whether work goes on for a failure. With no focus it does for all.
+func (f *Focus) awaits(kind int) bool {
+	switch {
+	case f == nil:
+		return true
+	case f.Only == nil:
+		return kind == unserved || kind == eventFailed || kind == periodicFailed
+	case *f.Only == wcb.Periodic:
+		return kind == periodicFailed
+	}
+	return kind == eventFailed
+}
+
+func (f *Focus) runs(v wcb.Variant) bool { return f == nil || f.Only == nil || *f.Only == v }
+
+// target is the relative half-width that an estimate needs.
+func (f *Focus) target(kind int, e Estimate, asked float64) float64 {
+	if f == nil || f.Limit == 0 || kind == unserved {
+		return asked
+	}
+	toDecide := math.Abs(f.Limit/e.Mean - 1)
+	if f.Only != nil {
+		return toDecide
+	}
+	return min(asked, toDecide)
+}
