@@ -41,7 +41,8 @@ func TestThePowersOfSourcesAddUp(t *testing.T) {
 			Nodes: 2, Links: []floodcore.Link{{From: 0, To: 1, RSSIDBm: rssiDBm}},
 			Sources: slices.Repeat([]floodcore.Source{atNoise}, sources),
 		}
-		flooder := floodcore.NewFlooder(testkit.Must(floodcore.NewPhysicalSite(site, radio)), rand.New(rand.NewPCG(1, 0)))
+		channel := testkit.Must(floodcore.NewPhysicalSite(site, radio))
+		flooder := floodcore.NewFlooder(channel, rand.New(rand.NewPCG(1, 0)))
 		decoded := 0.0
 		for range floods {
 			flooder.Restart()

@@ -183,7 +183,8 @@ func (d *draft) network(nodes int) (channel string) {
 func (d *draft) links(nodes int) {
 	var links []string
 	for node := 2; node <= nodes; node++ {
-		quality := d.pick("link", "prr: 1, rssi: -60", "prr: 0.9, rssi: -90", "prr: 0.5, rssi: -97", "prr: 1e-9, rssi: -101")
+		quality := d.pick("link",
+			"prr: 1, rssi: -60", "prr: 0.9, rssi: -90", "prr: 0.5, rssi: -97", "prr: 1e-9, rssi: -101")
 		links = append(links, fmt.Sprintf("{src: %d, dst: %d, %s}", d.node(node-1), node, quality))
 	}
 	d.set("network.links", list(links))

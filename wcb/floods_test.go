@@ -24,7 +24,9 @@ func TestSendingIsBookedAsTimeOnAir(t *testing.T) {
 func TestEachFloodStartsAtItsPlaceInTheRun(t *testing.T) {
 	r := newRig(wcb.Periodic, wcb.Competing, 0, lossless)
 	var starts []time.Duration
-	r.bus.Observe(func(_ wcb.Entry, flood *floodcore.Flood, _ *floodcore.Outcome) { starts = append(starts, flood.Start) })
+	r.bus.Observe(func(_ wcb.Entry, flood *floodcore.Flood, _ *floodcore.Outcome) {
+		starts = append(starts, flood.Start)
+	})
 	r.bus.Run(r)
 	r.bus.Run(r)
 	const slots, pitch = 6, 5*time.Millisecond + wcb.SlotGap
