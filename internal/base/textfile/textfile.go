@@ -45,6 +45,15 @@ func (e *Error) Error() string {
 
 // Read returns a file's text as UTF-8 with \n line ends; see [Decode].
 func Read(path string) ([]byte, error) {
+	raw, err := ReadBytes(path)
+	if err != nil {
+		return nil, err
+	}
+	return Decode(path, raw)
+}
+
+// ReadBytes returns a file as it is stored, if it is within [MaxBytes].
+func ReadBytes(path string) ([]byte, error) {
 	raw, err := readRaw(path)
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		err = fmt.Errorf("cannot be read: %w", pathErr.Err)
@@ -52,7 +61,7 @@ func Read(path string) ([]byte, error) {
 	if err != nil {
 		return nil, Errorf(path, 0, "%v", err)
 	}
-	return Decode(path, raw)
+	return raw, nil
 }
 
 func readRaw(path string) ([]byte, error) {
