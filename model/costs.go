@@ -93,8 +93,8 @@ func (c *costs) fromSurvey(v *surveyed, senders []senderShare) {
 	if v.stated(wcb.Data, wcb.Ack, wcb.Control) {
 		assumedUpper, assumedSeen = upper.failure(senders), seen.failure(senders)
 	}
-	followed := v.follow(seen, assumedSeen, false)
-	c.failureSeen, c.failure = followed.Failure, v.follow(upper, assumedUpper, true).Failure
+	followed := v.follow(seen, assumedSeen, nil)
+	c.failureSeen, c.failure = followed.Failure, v.follow(upper, assumedUpper, &followed).Failure
 
 	ledgers := seen.newLedgers(&prices)
 	if v.stated(wcb.Event, wcb.Data, wcb.Ack) {

@@ -92,7 +92,7 @@ func (o independent) failure(senders []senderShare) Failure {
 		f.EventDetection += weight * o.overListeners(asleep, s.sensors)
 		listeners += weight
 	}
-	f.EventDetection /= listeners
+	f.EventDetection = min(f.EventDetection/listeners, 1)
 	f.EndToEnd = min(f.EndToEnd, 1)
 	return f
 }

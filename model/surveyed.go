@@ -87,19 +87,27 @@ type followed struct {
 	collected [2]*collected
 	// slept is that a node which the event needs sleeps through it, at the first T slot.
 	slept byState
+	// incomplete is what collection leaves, by variant and epoch of the hopping cycle.
+	incomplete [2][]byState
 }
 
 // follow carries the sources' states along the schedule, for each epoch of the hopping
 // cycle. The independent forms, on the same losses, serve for the stated phases.
-func (v *surveyed) follow(o independent, assumed Failure, withUnseen bool) followed {
+// Given the result for the losses as seen, it adds those that may have been too rare to show.
+func (v *surveyed) follow(o independent, assumed Failure, seen *followed) followed {
 	var f followed
+	withUnseen := seen != nil
 	p, sensors := &v.Protocol, len(o.Sensors)
 	byPlace := *p
 	byPlace.Hopping = floodcore.AllNodes(hoppingPlaces(p)).Slice()
 	epochShare := 1 / float64(len(byPlace.Hopping))
 
 	var chain *collection
-	if !v.stated(wcb.Data, wcb.Ack) {
+	switch {
+	case v.stated(wcb.Data, wcb.Ack):
+	case withUnseen && v.slots[wcb.Data].readings.unseen == 0 && v.slots[wcb.Ack].acks.unseen == 0:
+		f.collected, f.incomplete = seen.collected, seen.incomplete // the chain would give the same
+	default:
 		chain = newCollection(p, v.slots[wcb.Data], v.slots[wcb.Ack], withUnseen)
 		f.collected = [2]*collected{chain.newCollected(), chain.newCollected()}
 	}
@@ -125,7 +133,10 @@ func (v *surveyed) follow(o independent, assumed Failure, withUnseen bool) follo
 			atControl := start.then(untilControl)
 			incomplete := atControl.scaled(assumed.Collection)
 			if chain != nil {
-				incomplete = chain.run(start, places[first:], f.collected[variant])
+				f.incomplete[variant] = append(f.incomplete[variant], chain.run(start, places[first:], f.collected[variant]))
+			}
+			if f.incomplete[variant] != nil {
+				incomplete = f.incomplete[variant][epoch]
 			}
 			failed += incomplete.total() + loses(atControl.without(incomplete), places[control])
 		}

@@ -27,6 +27,9 @@ type search struct {
 	own  Parameters
 	// events is a result with the plant, whose events all designs are taken to have.
 	events *model.Result
+	// collections are the options of that phase that the first round left unbeaten. Later
+	// rounds keep to them, as the other phases hardly change their order.
+	collections []Parameters
 }
 
 // phase is the parameters of one part of the epoch.
@@ -83,7 +86,11 @@ func (s *search) phases(around Parameters) []phase {
 		return vary(all, s.slotOptions(t), func(p *Parameters, option SlotParameters) { p.Slots[t] = option })
 	}
 	own := []Parameters{around}
-	collection := vary(slot(slot(own, wcb.Data), wcb.Ack), s.RecoveryPairs, func(p *Parameters, r int) { p.RecoveryPairs = r })
+	collection := vary(own, s.collections, func(p *Parameters, from Parameters) { copyCollection(p, &from) })
+	if s.collections == nil {
+		collection = vary(slot(slot(own, wcb.Data), wcb.Ack), s.RecoveryPairs, func(p *Parameters, r int) { p.RecoveryPairs = r })
+		collection = vary(collection, []wcb.Recovery{wcb.Competing, wcb.Dedicated}, func(p *Parameters, r wcb.Recovery) { p.Recovery = r.String() })
+	}
 	return []phase{{
 		slot(own, wcb.Sync),
 		func(to, from *Parameters) { to.Slots[wcb.Sync] = from.Slots[wcb.Sync] },
@@ -95,10 +102,8 @@ func (s *search) phases(around Parameters) []phase {
 		},
 		func(f model.Failure, v wcb.Variant) float64 { return max(f.EndToEndOf(v)-f.EndToEndPeriodic, 0) },
 	}, {
-		vary(collection, []wcb.Recovery{wcb.Competing, wcb.Dedicated}, func(p *Parameters, r wcb.Recovery) { p.Recovery = r.String() }),
-		func(to, from *Parameters) {
-			to.Slots[wcb.Data], to.Slots[wcb.Ack], to.RecoveryPairs, to.Recovery = from.Slots[wcb.Data], from.Slots[wcb.Ack], from.RecoveryPairs, from.Recovery
-		},
+		collection,
+		copyCollection,
 		func(f model.Failure, _ wcb.Variant) float64 { return f.Collection },
 	}, {
 		vary(slot(own, wcb.Control), s.ControlSlots, func(p *Parameters, c int) { p.ControlSlots = c }),
@@ -107,6 +112,13 @@ func (s *search) phases(around Parameters) []phase {
 		},
 		func(f model.Failure, _ wcb.Variant) float64 { return f.Actuation },
 	}}
+}
+
+const collectionPhase = 2 // its place among the phases
+
+func copyCollection(to, from *Parameters) {
+	to.Slots[wcb.Data], to.Slots[wcb.Ack] = from.Slots[wcb.Data], from.Slots[wcb.Ack]
+	to.RecoveryPairs, to.Recovery = from.RecoveryPairs, from.Recovery
 }
 
 // solveAll leaves nil where parameters are not valid. An option that is too long for
@@ -171,22 +183,41 @@ func (s *search) combine(ctx context.Context, around Parameters, seen map[Parame
 	for _, p := range phases {
 		s.planned.Add(int64(len(p.options)))
 	}
-	for _, p := range phases {
+	firstRound := s.collections == nil
+	for i, p := range phases {
 		results, err := s.solveAll(ctx, p.options, false)
 		if err != nil {
 			return nil, err
 		}
 		for _, v := range variants {
-			sums[v] = s.unbeaten(p.add(sums[v], s.unbeaten(p.scores(results, base[0], v))))
+			options := s.unbeaten(p.scores(results, base[0], v))
+			sums[v] = s.unbeaten(p.add(sums[v], options))
+			for _, option := range options {
+				if firstRound && i == collectionPhase && !slices.Contains(s.collections, option.parameters) {
+					s.collections = append(s.collections, option.parameters)
+				}
+			}
 		}
 	}
 	var finalists []Parameters
-	for _, sum := range slices.Concat(sums[:]...) {
+	for _, sum := range slices.Concat(s.worthSolving(sums[0]), s.worthSolving(sums[1])) {
 		if !seen[sum.parameters] {
 			finalists, seen[sum.parameters] = append(finalists, sum.parameters), true
 		}
 	}
 	return s.designs(ctx, finalists)
+}
+
+// worthSolving tells failure probabilities apart only by their power of ten, as the front
+// does, unless they are near the limit.
+func (s *search) worthSolving(sums []score) []score {
+	limit := s.requirements.MaxFailure
+	for i, sum := range sums {
+		if sum.fails < limit/10 || sum.fails > limit*10 {
+			sums[i].fails = math.Pow(10, math.Ceil(math.Log10(sum.fails)))
+		}
+	}
+	return s.unbeaten(sums)
 }
 
 func (s *search) designs(ctx context.Context, all []Parameters) ([]Design, error) {

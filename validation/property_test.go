@@ -361,8 +361,7 @@ func checkRange(t *rapid.T, path string, value float64) {
 
 func checkFormulas(t *rapid.T, r *model.Result) {
 	// Weights that add up to 1 may do so only to the last binary digits.
-	const rounding = 1e-14
-	each("model", reflect.ValueOf(r), func(path string, value float64) { checkRange(t, path, value*(1-rounding)) })
+	each("model", reflect.ValueOf(r), func(path string, value float64) { checkRange(t, path, value) })
 }
 
 func checkSimulation(t *rapid.T, r *montecarlo.Result) {
