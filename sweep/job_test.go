@@ -3,6 +3,7 @@ package sweep_test
 import (
 	"context"
 	"encoding/csv"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -138,6 +139,38 @@ func TestShardsMergeOrAreRefusedByName(t *testing.T) {
 	} {
 		if _, err := sweep.Merge(append([]string{first}, other...)); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("got %v, want %s", err, want)
+		}
+	}
+}
+
+func TestNoChangedDigitOfAShardMerges(t *testing.T) {
+	job, dir := newJob(testkit.Bernoulli(t, "0.9"), 1<<63+1, nil, "epoch=1s"), t.TempDir()
+	shard := testkit.Must(job.Run(t.Context(), sweep.Options{Shard: 1, Shards: 1}))
+	text, want := asJSON(shard, nil), asJSON(job.Run(t.Context(), sweep.Options{}))
+	refused := 0
+	for i, digit := range []byte(text) {
+		if digit < '0' || digit > '9' {
+			continue
+		}
+		// The 17th digit of a number may not change its value.
+		r, err := sweep.Merge([]string{testkit.Write(t, dir, "shard", text[:i]+string(digit^1)+text[i+1:])})
+		if err != nil {
+			refused++
+		} else if asJSON(r, nil) != want {
+			t.Errorf("merged with a change at the end of %s", text[max(i-40, 0):i+1])
+		}
+	}
+	stripped := strings.Replace(text, `"checksum":"`+shard.Checksum+`",`, "", 1)
+	if _, err := sweep.ReadShard(testkit.Write(t, dir, "shard", stripped)); err == nil || refused == 0 {
+		t.Errorf("%d changes are refused, and a lost checksum gives %v", refused, err)
+	}
+
+	var keys map[string]json.RawMessage
+	testkit.Must(0, json.Unmarshal([]byte(text), &keys))
+	savedAgain := "\ufeff" + string(testkit.Must(json.MarshalIndent(keys, "", "\t")))
+	for _, same := range []string{savedAgain, string(testkit.Must(json.Marshal(shard)))} {
+		if asJSON(sweep.Merge([]string{testkit.Write(t, dir, "shard", same)})) != want {
+			t.Errorf("another result from %s", same)
 		}
 	}
 }

@@ -72,5 +72,5 @@ func NewOrigin(s *scenario.Scenario, seed uint64) (Origin, error) { return grid.
 func ReadShard(path string) (*Result, error) { return grid.ReadShard(path) }
 
 // Merge joins the shards in some files into the result of one whole run. It refuses
-// a shard that is missing, repeated or of another sweep.
+// a shard that is missing, repeated, changed or of another sweep.
 func Merge(paths []string) (*Result, error) { return grid.Merge(paths) }

@@ -19,6 +19,11 @@ type checkpoint struct {
 	file *os.File
 }
 
+// CheckpointError says that a run failed only for its checkpoint.
+type CheckpointError struct{ error }
+
+func (e CheckpointError) Unwrap() error { return e.error }
+
 type checkpointEntry struct {
 	Index int    `json:"index"`
 	Point *Point `json:"point"`
@@ -85,7 +90,9 @@ func (c *checkpoint) write(line []byte) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if _, err := c.file.Write(line); err != nil {
-		return fmt.Errorf("cannot keep a finished point: %w; make room, and run the same command to go on", err)
+		return CheckpointError{
+			fmt.Errorf("cannot keep a finished point: %w; make room, and run the same command to go on", err),
+		}
 	}
 	return nil
 }

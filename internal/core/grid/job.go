@@ -15,6 +15,7 @@ import (
 	"sync/atomic"
 
 	"github.com/wcbplan/wcbplan/internal/base/parallel"
+	"github.com/wcbplan/wcbplan/internal/base/textfile"
 	"github.com/wcbplan/wcbplan/internal/core/override"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"
@@ -87,7 +88,7 @@ func hashIfFile(hash io.Writer, value string) {
 	if info, err := os.Stat(name); err != nil || !info.Mode().IsRegular() || strings.Trim(name, "0123456789.") == "" {
 		return
 	}
-	if file, err := os.Open(name); err == nil {
+	if file, err := textfile.Open(name); err == nil {
 		_, _ = io.Copy(hash, file) // the point that reads it reports any error
 		_ = file.Close()
 	}
@@ -149,7 +150,7 @@ func RunWith(ctx context.Context, j *Job, o Options, solver *model.Solver) (*Res
 	r.Points = make([]Point, (j.header.Size()-shard+shards)/shards)
 	journal, err := openCheckpoint(o.Checkpoint, fmt.Sprintf("%s %d/%d", j.ID(), shard, shards), r.Points)
 	if err != nil {
-		return nil, err
+		return nil, CheckpointError{err}
 	}
 	var pending []int
 	for i, point := range r.Points {
@@ -174,7 +175,7 @@ func RunWith(ctx context.Context, j *Job, o Options, solver *model.Solver) (*Res
 		return nil, err
 	}
 	if o.Shards > 0 {
-		return r, nil
+		return r, r.seal()
 	}
 	return r, r.checkSomeValid()
 }

@@ -4,8 +4,8 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
-	"os"
 	"slices"
 	"strings"
 
@@ -14,9 +14,11 @@ import (
 
 // ReadShard reads and checks a file that [Result.WriteJSON] wrote for a shard.
 func ReadShard(path string) (*Result, error) {
-	content, err := os.ReadFile(path)
+	content, err := readWhole(path)
 	if inner, ok := errors.AsType[*fs.PathError](err); ok {
 		return nil, fmt.Errorf("%s: %w", path, inner.Err)
+	} else if err != nil {
+		return nil, err
 	}
 	if !json.Valid(content) { // perhaps saved again by another program
 		if content, err = textfile.Decode(path, content); err != nil {
@@ -33,8 +35,21 @@ func ReadShard(path string) (*Result, error) {
 		return nil, fmt.Errorf("%s: is not a shard; make one with \"wcbplan sweep --shard I/N\"", path)
 	case !r.hasItsPoints():
 		return nil, fmt.Errorf("%s: does not hold the points of shard %d/%d; run that shard again", path, r.Shard, r.Shards)
+	case !r.isIntact(content):
+		return nil, fmt.Errorf("%s: was changed or damaged, as it fails its checksum; run shard %d/%d again",
+			path, r.Shard, r.Shards)
 	}
 	return r, nil
+}
+
+// readWhole has no limit, as a shard of a large sweep is larger than any data file.
+func readWhole(path string) ([]byte, error) {
+	file, err := textfile.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }() // it was only read
+	return io.ReadAll(file)
 }
 
 func (r *Result) hasItsPoints() bool {
@@ -50,7 +65,7 @@ func (r *Result) hasItsPoints() bool {
 }
 
 // Merge joins the shards in some files into the result of one whole run. It refuses
-// a shard that is missing, repeated or of another sweep.
+// a shard that is missing, repeated, changed or of another sweep.
 func Merge(paths []string) (*Result, error) {
 	var first *Result
 	var whole *Result

@@ -23,9 +23,11 @@ type Header struct {
 // Result is a sweep, or one shard of it.
 type Result struct {
 	Header
-	Shard  int     `json:"shard,omitempty"`
-	Shards int     `json:"shards,omitempty"`
-	Points []Point `json:"points,omitempty"` // in the order of [Plan.Indices]
+	Shard  int `json:"shard,omitempty"`
+	Shards int `json:"shards,omitempty"`
+	// Checksum covers all else in a shard. A whole sweep has none.
+	Checksum string  `json:"checksum,omitempty"`
+	Points   []Point `json:"points,omitempty"` // in the order of [Plan.Indices]
 }
 
 // Point is one combination of the axes' values.
