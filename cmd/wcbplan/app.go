@@ -7,9 +7,11 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync/atomic"
 
 	"github.com/spf13/cobra"
 
+	"github.com/wcbplan/wcbplan/internal/base/fileguard"
 	"github.com/wcbplan/wcbplan/internal/base/table"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
@@ -32,6 +34,8 @@ type app struct {
 	workers int
 
 	output, write string // the files of -o and --write
+	files         *fileguard.Guard
+	refusal       atomic.Pointer[error] // of an input that is also an output; it ends the run
 
 	simulation sweep.Simulation
 	epochs     int
@@ -73,6 +77,9 @@ func (a *app) settings() (settings []scenario.Setting) {
 
 // load prints the scenario's warnings at once, as they may explain a later error.
 func (a *app) load(name string) (*scenario.Scenario, error) {
+	if a.writeMayUpdate() {
+		a.files.AllowUpdate(a.write, name)
+	}
 	s, err := scenario.Load(name, a.settings()...)
 	if err == nil {
 		a.warn(s.Warnings...)

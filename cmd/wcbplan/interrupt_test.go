@@ -3,6 +3,7 @@
 package main
 
 import (
+	"errors"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -64,5 +65,41 @@ func TestASweepGoesOnAfterEveryInterruption(t *testing.T) {
 	wcbplan(t, append(args, "-o", whole)...)
 	if files := testkit.Must(os.ReadDir(dir)); testkit.Read(t, out) != testkit.Read(t, whole) || len(files) != 1 {
 		t.Errorf("the bytes differ from one run's, or %v are left", files)
+	}
+}
+
+func TestTwoSweepsToOneOutput(t *testing.T) {
+	t.Parallel()
+	for _, killFirst := range []bool{false, true} {
+		dir := t.TempDir()
+		out, log := filepath.Join(dir, "out.csv"), filepath.Join(t.TempDir(), "log")
+		args := []string{"sweep", "hall", "--vary=event_rate=0.1:1:0.1", "--simulate", "--runs=2", "--workers=1", "-o", out}
+		first, second := exec.CommandContext(t.Context(), "wcbplan", args...), exec.CommandContext(t.Context(), "wcbplan", args...)
+		testkit.Must(0, first.Start())
+		eventually(t, "a checkpoint", func() bool { return testkit.Must(filepath.Glob(out+".*.partial")) != nil })
+		testkit.Must(0, first.Process.Signal(syscall.SIGSTOP))
+
+		var stderr strings.Builder
+		status := run(t.Context(), []string{"sweep", "hall", "--vary=epoch=9s", "-o", out}, &stderr, &stderr)
+		if status != statusBadInput || !strings.Contains(stderr.String(), "a different sweep is writing") {
+			t.Errorf("a different sweep gives status %d: %s", status, &stderr)
+		}
+
+		logFile := testkit.Must(os.Create(log))
+		second.Stderr = logFile
+		testkit.Must(0, errors.Join(second.Start(), logFile.Close()))
+		eventually(t, "the second run to wait", func() bool { return strings.Contains(testkit.Read(t, log), "waiting") })
+		signal, says := syscall.SIGCONT, "the other run wrote"
+		if killFirst {
+			signal, says = syscall.SIGKILL, "going on from"
+		}
+		testkit.Must(0, first.Process.Signal(signal))
+		firstErr, secondErr := first.Wait(), second.Wait()
+		if (firstErr != nil) != killFirst || secondErr != nil || !strings.Contains(testkit.Read(t, log), says) {
+			t.Fatalf("the runs give %v and %v:\n%s", firstErr, secondErr, testkit.Read(t, log))
+		}
+		if files := testkit.Must(os.ReadDir(dir)); strings.Count(testkit.Read(t, out), "\n") != 11 || len(files) != 1 {
+			t.Errorf("rows are missing, or %v are left", files)
+		}
 	}
 }

@@ -2,7 +2,9 @@ package main
 
 import (
 	"go/build"
+	"io/fs"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -62,6 +64,28 @@ func TestDataFlowsOneWay(t *testing.T) {
 				t.Errorf("%s imports %s", name, imported)
 			}
 		}
+	}
+}
+
+// A file that is read or written in another way escapes the guard against overwriting an input.
+func TestFilesAreReadAndWrittenInOnePlace(t *testing.T) {
+	direct := regexp.MustCompile(`\b(os\.(Open|OpenFile|ReadFile|Create|WriteFile)|atomicfile\.Write\w*)\(`)
+	allowed := []string{
+		"internal/base/textfile/watch.go", "internal/base/atomicfile/atomicfile.go", "cmd/wcbplan/output.go",
+		// These handle only the program's own working files.
+		"internal/base/lockfile/lockfile.go", "internal/base/sdp/sdp.go", "internal/core/grid/checkpoint.go",
+		"cmd/wcbplan/slurm.go",
+	}
+	var found []string
+	testkit.Must(0, fs.WalkDir(os.DirFS(testkit.Root()), ".", func(path string, _ fs.DirEntry, err error) error {
+		forTests := strings.HasSuffix(path, "_test.go") || strings.HasPrefix(path, "internal/testkit/")
+		if strings.HasSuffix(path, ".go") && !forTests && direct.MatchString(testkit.Read(t, testkit.Root(path))) {
+			found = append(found, path)
+		}
+		return err
+	}))
+	if slices.Sort(allowed); !slices.Equal(found, allowed) {
+		t.Errorf("use textfile and saveAs: files are opened in\n%q, want only\n%q", found, allowed)
 	}
 }
 

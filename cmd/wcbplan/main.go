@@ -16,6 +16,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/wcbplan/wcbplan/etc"
+	"github.com/wcbplan/wcbplan/internal/base/fileguard"
 	"github.com/wcbplan/wcbplan/internal/base/release"
 	"github.com/wcbplan/wcbplan/internal/base/settings"
 	"github.com/wcbplan/wcbplan/internal/base/table"
@@ -42,12 +43,23 @@ func (c checkFailed) Error() string { return string(c) }
 
 func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	a := &app{stdout: stdout, stderr: stderr}
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	a.files = fileguard.Start(func(refusal error) {
+		a.refusal.Store(&refusal)
+		cancel()
+	})
+	defer a.files.Stop()
 	root := a.commands()
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 	c, err := root.ExecuteContextC(ctx)
 	a.bar.clear()
+	if refusal := a.refusal.Load(); refusal != nil {
+		a.note("wcbplan: " + table.Printable((*refusal).Error()))
+		return statusBadInput
+	}
 	if err == nil {
 		return statusDone
 	}

@@ -71,8 +71,14 @@ func (a *app) writeFlag(c *cobra.Command, what string) {
 // writeFlagOnly is for commands whose one product is a scenario, so -o means the same.
 func (a *app) writeFlagOnly(c *cobra.Command) {
 	a.writeFlag(c, "the result")
-	c.Flags().StringVarP(&a.write, "output", "o", "", "the same as --write `FILE`")
+	c.Flags().StringVarP(&a.write, "output", "o", "", "like --write `FILE`, but never over the scenario that was read")
 	settings.Alternatives(c.Flag("write"), c.Flag("output"))
+}
+
+// writeMayUpdate reports whether the scenario that was named may be replaced. That takes
+// --write itself, even where -o otherwise means the same.
+func (a *app) writeMayUpdate() bool {
+	return a.write != "" && (a.output != "" || !a.given(a.command, "output"))
 }
 
 func (a *app) checkFiles() error {
@@ -81,7 +87,7 @@ func (a *app) checkFiles() error {
 	}
 	for _, path := range []string{a.output, a.write} {
 		if path != "" {
-			if err := atomicfile.Check(path); err != nil {
+			if err := a.files.Reserve(path); err != nil {
 				return err
 			}
 		}
@@ -117,7 +123,11 @@ func (a *app) save(v view) error {
 	return a.saveAs(a.output, v.writer(format))
 }
 
+// saveAs is the one way to write a user's file.
 func (a *app) saveAs(path string, fill func(io.Writer) error) error {
+	if err := a.files.Check(path); err != nil {
+		return err
+	}
 	if err := atomicfile.Write(path, fill); err != nil {
 		return err
 	}

@@ -7,7 +7,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wcbplan/wcbplan/internal/base/atomicfile"
 	"github.com/wcbplan/wcbplan/internal/base/human"
 	"github.com/wcbplan/wcbplan/internal/base/table"
 	"github.com/wcbplan/wcbplan/internal/feature/firmware"
@@ -23,7 +22,7 @@ func (a *app) simulateCommand() *cobra.Command {
 	c := a.scenarioCommand("simulate", "Simulate the floods, the protocol and the control loop", "Every figure comes with its 95 % interval.",
 		func(c *cobra.Command, s *scenario.Scenario) error {
 			if log != "" {
-				if err := atomicfile.Check(log); err != nil {
+				if err := a.files.Reserve(log); err != nil {
 					return err
 				}
 			}

@@ -1,12 +1,10 @@
 package main
 
 import (
-	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -44,13 +42,7 @@ A simulated sweep keeps its finished points, so the same command goes on after a
 			if err := errors.Join(oneScenario(c, args), f.check(c)); err != nil {
 				return err
 			}
-			job, err := a.newJob(args[0], f)
-			if err != nil {
-				return err
-			} else if f.slurm {
-				return a.sweepOnSlurm(c.Context(), job, args[0], f)
-			}
-			return a.sweepHere(c, job, f)
+			return a.sweep(c.Context(), args[0], f)
 		},
 	}
 	a.simulationFlags(c)
@@ -101,45 +93,33 @@ func (a *app) newJob(name string, f sweepFlags) (*sweep.Job, error) {
 	return sweep.NewJob(s, plan, a.seed)
 }
 
-func (a *app) sweepHere(c *cobra.Command, job *sweep.Job, f sweepFlags) (err error) {
+func (a *app) sweep(ctx context.Context, name string, f sweepFlags) error {
+	job, err := a.newJob(name, f)
+	if err != nil {
+		return err
+	} else if ctx.Err() != nil { // a varied file may be the output
+		return ctx.Err()
+	}
 	o := sweep.Options{Workers: a.workers, Progress: a.progress("sweeping")}
 	if f.shard != "" {
 		shard, shards, _ := strings.Cut(f.shard, "/")
 		o.Shard, _ = strconv.Atoi(shard)
-		if o.Shards, _ = strconv.Atoi(shards); o.Shard < 1 || o.Shard > o.Shards {
+		o.Shards, _ = strconv.Atoi(shards)
+		if o.Shard < 1 || o.Shard > o.Shards {
 			return fmt.Errorf("--shard %q is not I/N with I from 1 to N; write it like 2/8", f.shard)
 		}
 	}
-	if f.simulate {
-		if o.Checkpoint, err = a.besideOutput(fmt.Sprintf("%s-%d-%d.partial", job.ID(), o.Shard, o.Shards)); err != nil {
-			return err
+	return a.aloneAtOutput(ctx, partName(job, o), func() error {
+		switch {
+		case f.slurm:
+			return a.sweepOnSlurm(ctx, job, name, f)
+		case !f.simulate:
+			return a.runSweep(ctx, job, o)
+		case a.outputIsFile():
+			return a.sweepBesideOutput(ctx, job, o)
 		}
-		a.afterInterrupt = "; the finished points are kept, and the same command goes on from there"
-		if _, err := os.Stat(o.Checkpoint); err == nil {
-			a.note("going on from " + o.Checkpoint)
-		}
-	}
-	r, err := job.Run(c.Context(), o)
-	if errors.Is(err, sweep.ErrNoValidPoint) && f.simulate {
-		return errors.Join(err, os.Remove(o.Checkpoint))
-	} else if err != nil {
-		return err
-	}
-	if err := a.showSweep(r); err != nil || !f.simulate {
-		return err
-	}
-	return os.Remove(o.Checkpoint)
-}
-
-// besideOutput names a working file: beside the output, or in the user's cache if the
-// output is no file.
-func (a *app) besideOutput(suffix string) (string, error) {
-	if info, _ := os.Stat(a.output); a.output != "" && (info == nil || info.Mode().IsRegular()) {
-		return a.output + "." + suffix, nil
-	}
-	cache, _ := os.UserCacheDir()
-	dir := filepath.Join(cmp.Or(cache, os.TempDir()), "wcbplan")
-	return filepath.Join(dir, suffix), os.MkdirAll(dir, 0o700)
+		return a.sweepInCache(ctx, job, o)
+	})
 }
 
 func (a *app) showSweep(r *sweep.Result) error {

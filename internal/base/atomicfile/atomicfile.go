@@ -20,7 +20,10 @@ func Check(path string) error {
 	} else if err == nil && !info.Mode().IsRegular() {
 		return nil
 	}
-	temporary, err := createBeside(resolved(path))
+	if err := checkNotReadOnly(path); err != nil {
+		return err
+	}
+	temporary, err := createBeside(Target(path))
 	if err != nil {
 		return describe(path, err)
 	}
@@ -38,7 +41,10 @@ func Write(path string, fill func(io.Writer) error) error {
 		}
 		return describe(path, errors.Join(buffered(device, fill), device.Close()))
 	}
-	target := resolved(path)
+	if err := checkNotReadOnly(path); err != nil {
+		return err
+	}
+	target := Target(path)
 	file, err := createBeside(target)
 	if err != nil {
 		return describe(path, err)
@@ -68,6 +74,21 @@ func WriteBytes(path string, content []byte) error {
 	})
 }
 
+// checkNotReadOnly is needed as a rename asks only for the right to the folder. The mode
+// counts by itself, since root may open any file.
+func checkNotReadOnly(path string) error {
+	const ownerMayWrite = 0o200
+	file, err := os.OpenFile(path, os.O_WRONLY, 0)
+	if err == nil {
+		_ = file.Close() // nothing was written
+	}
+	info, _ := os.Stat(path)
+	if info != nil && (info.Mode()&ownerMayWrite == 0 || errors.Is(err, fs.ErrPermission)) {
+		return fmt.Errorf("%s: is read-only; name another file, or make it writable", path)
+	}
+	return nil
+}
+
 func buffered(w io.Writer, fill func(io.Writer) error) error {
 	buffer := bufio.NewWriterSize(w, 1<<16)
 	if err := fill(buffer); err != nil {
@@ -76,8 +97,8 @@ func buffered(w io.Writer, fill func(io.Writer) error) error {
 	return buffer.Flush()
 }
 
-// resolved keeps a symbolic link, and replaces the file that it points to.
-func resolved(path string) string {
+// Target is the file that a write replaces: a symbolic link is kept, and followed.
+func Target(path string) string {
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		return target
 	}

@@ -1,0 +1,122 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/wcbplan/wcbplan/internal/base/atomicfile"
+	"github.com/wcbplan/wcbplan/internal/base/lockfile"
+	"github.com/wcbplan/wcbplan/internal/base/table"
+	"github.com/wcbplan/wcbplan/internal/core/grid"
+	"github.com/wcbplan/wcbplan/sweep"
+)
+
+// outputIsFile is false without -o, and for a device or pipe.
+func (a *app) outputIsFile() bool {
+	info, _ := os.Stat(a.output)
+	return a.output != "" && (info == nil || info.Mode().IsRegular())
+}
+
+// partName tells apart the working files of sweeps and of their shards.
+func partName(job *sweep.Job, o sweep.Options) string {
+	return fmt.Sprintf("%s-%d-%d", job.ID(), o.Shard, o.Shards)
+}
+
+// aloneAtOutput runs a sweep while no other writes to its output. It waits for a run of the
+// same sweep, whose result is its own, and refuses to start beside a different one.
+func (a *app) aloneAtOutput(ctx context.Context, part string, run func() error) error {
+	if !a.outputIsFile() {
+		return run()
+	}
+	folder, name := filepath.Split(atomicfile.Target(a.output))
+	prefix := folder + "." + name + ".wcbplan"
+	format, _ := a.outputFormat() // a shard needs none
+	shown := table.Printable(a.output)
+	sweepLock, done, err := lockfile.Wait(ctx, fmt.Sprintf("%s-%s-%s.lock", prefix, part, format), func() {
+		a.note("waiting for another run of this sweep, which is writing " + shown)
+	})
+	if err != nil {
+		return err
+	}
+	defer sweepLock.Release()
+	if done {
+		sweepLock.MarkDone()
+		a.note("the other run wrote " + shown)
+		return nil
+	}
+	outputLock, free := lockfile.Try(prefix + ".lock")
+	if !free {
+		return fmt.Errorf("%s: a different sweep is writing it, and one result would be lost; name another output",
+			a.output)
+	}
+	defer outputLock.Release()
+	if err := run(); err != nil {
+		return err
+	}
+	sweepLock.MarkDone()
+	return nil
+}
+
+// sweepBesideOutput keeps the finished points beside the output.
+func (a *app) sweepBesideOutput(ctx context.Context, job *sweep.Job, o sweep.Options) error {
+	o.Checkpoint = a.output + "." + partName(job, o) + ".partial"
+	if err := a.files.Check(o.Checkpoint); err != nil {
+		return err
+	}
+	return a.runSweep(ctx, job, o)
+}
+
+// sweepInCache keeps the finished points in the user's cache if it can, and else goes without.
+func (a *app) sweepInCache(ctx context.Context, job *sweep.Job, o sweep.Options) error {
+	without := func(why error) error {
+		a.warn(fmt.Sprintf("this sweep cannot go on after an interruption, unless -o names a file: %v", why))
+		o.Checkpoint, a.afterInterrupt = "", ""
+		return a.runSweep(ctx, job, o)
+	}
+	cache, _ := os.UserCacheDir()
+	dir := filepath.Join(cmp.Or(cache, os.TempDir()), "wcbplan")
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return without(err)
+	}
+	o.Checkpoint = filepath.Join(dir, partName(job, o)+".partial")
+	if err := a.files.Check(o.Checkpoint); err != nil {
+		return without(err)
+	}
+	lock, free := lockfile.Try(o.Checkpoint + ".lock")
+	if !free {
+		return without(errors.New("another run of it is using the cache"))
+	}
+	defer lock.Release()
+	err := a.runSweep(ctx, job, o)
+	if _, unkept := errors.AsType[grid.CheckpointError](err); unkept {
+		return without(fmt.Errorf("%s cannot be written", o.Checkpoint))
+	}
+	return err
+}
+
+// runSweep runs and shows a sweep, and then removes its checkpoint, if it has one.
+func (a *app) runSweep(ctx context.Context, job *sweep.Job, o sweep.Options) error {
+	if o.Checkpoint != "" {
+		a.afterInterrupt = "; the finished points are kept, and the same command goes on from there"
+	}
+	if _, err := os.Stat(o.Checkpoint); err == nil {
+		a.note("going on from " + o.Checkpoint)
+	}
+	r, err := job.Run(ctx, o)
+	if err == nil {
+		err = a.showSweep(r)
+	}
+	worthKeeping := err != nil && !errors.Is(err, sweep.ErrNoValidPoint) && a.refusal.Load() == nil
+	if o.Checkpoint == "" || worthKeeping {
+		return err
+	}
+	if err := os.Remove(o.Checkpoint); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		a.warn(err.Error())
+	}
+	return err
+}
