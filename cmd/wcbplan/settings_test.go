@@ -160,7 +160,7 @@ func TestASlurmScriptDependsOnNoSettings(t *testing.T) {
 	dir := t.TempDir()
 	a, _ := prepared(t, "sweep", "--config", config)
 	c := &cluster{app: a, dir: dir, shards: 1}
-	script := string(testkit.Must(c.script("hall", sweepFlags{vary: []string{"epoch=15s,30s"}, simulate: true})))
+	script := string(testkit.Must(c.script("hall", sweepFlags{vary: []string{"epoch=15s,30s"}, simulate: true}, 0)))
 	// This process is the test, and the program is on the PATH.
 	script = strings.Replace(script, testkit.Must(os.Executable()), "wcbplan", 1)
 	shellIn(t, dir, otherSettings+"SLURM_ARRAY_TASK_ID=1\n"+script)

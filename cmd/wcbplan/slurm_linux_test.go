@@ -24,6 +24,7 @@ SlurmdPidFile=%[1]s/slurmd.pid
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 MpiDefault=none
+MaxArraySize=4
 MailProg=/bin/true
 SelectType=select/cons_tres
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
@@ -92,8 +93,12 @@ func TestSlurmSubmitsOnlyWhatIsMissing(t *testing.T) {
 		scancel "${job}_2"
 		scontrol release "${job}_1" "${job}_3"
 		wait $first || echo "status $?"
-		`+sweep+` -o slurm.html --slurm --shards 3`)
-	for _, want := range []string{"submitted 3 of 3 shards", "comment mine; all mine", "1 shard did not finish, the first being 2/3", "status 1", "submitted 1 of 3 shards"} {
+		`+sweep+` -o slurm.html --slurm --shards 3
+		cp slurm.html "$DIR/three.html"
+		# Five shards pass this cluster's MaxArraySize.
+		`+sweep+` -o slurm.html --slurm --shards 5
+		cmp slurm.html "$DIR/three.html"`)
+	for _, want := range []string{"submitted 3 of 3 shards", "comment mine; all mine", "1 shard did not finish, the first being 2/3", "status 1", "submitted 1 of 3 shards", "submitted 2 of 5 shards"} {
 		if !strings.Contains(out, want) {
 			t.Errorf("%q is not in\n%s", want, out)
 		}

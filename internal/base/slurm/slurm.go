@@ -1,4 +1,4 @@
-// Package slurm submits a job array and waits for it.
+// Package slurm submits job arrays and waits for them.
 package slurm
 
 import (
@@ -6,97 +6,39 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"os/exec"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
 )
 
-// Array is a script to run once for each task number.
-type Array struct {
-	Script  string   // its path
-	Tasks   []int    // in ascending order
-	LogDir  string   // gets a file for each task, named by its number
-	Options []string // for sbatch; they override the name and the logs
+// Job names a job array. Its id means nothing on another cluster.
+type Job struct {
+	ID      string
+	Cluster string // empty for the local one
 }
 
-var jobID = regexp.MustCompile(`(?m)^\d+`)
+var jobLine = regexp.MustCompile(`(?m)^(\d+)(?:;(\S+))?[ \t\r]*$`)
 
-// CheckOptions refuses those that would change which tasks run, or how they are followed.
-func CheckOptions(options []string) error {
-	for _, option := range options {
-		name, _, _ := strings.Cut(option, "=")
-		longForm := slices.Contains([]string{"--array", "--wrap", "--clusters", "--test-only"}, name)
-		shortForm := strings.HasPrefix(name, "-a") || strings.HasPrefix(name, "-M")
-		if longForm || shortForm {
-			return fmt.Errorf("the sbatch option %s cannot be passed on, "+
-				"as wcbplan submits and follows the array itself; leave it out",
-				name)
-		}
+// ParseJobs reads lines as "sbatch --parsable" and [Job.String] write them. It passes over
+// others, such as a site's notices.
+func ParseJobs(text []byte) (jobs []Job) {
+	for _, match := range jobLine.FindAllSubmatch(text, -1) {
+		jobs = append(jobs, Job{ID: string(match[1]), Cluster: string(match[2])})
 	}
-	return nil
+	return jobs
 }
 
-// Submit returns the job's id.
-func Submit(ctx context.Context, a Array) (string, error) {
-	logs := strings.ReplaceAll(a.LogDir, "%", "%%") + "/%a.log"
-	args := slices.Concat(
-		[]string{"--job-name=wcbplan", "--output=" + logs},
-		a.Options,
-		[]string{"--parsable", "--array=" + ranges(a.Tasks), a.Script},
-	)
-	// An interrupted sbatch may have submitted the job without saying so.
-	out, err := command(context.WithoutCancel(ctx), "sbatch", args...)
-	if err == nil && !jobID.Match(out) {
-		err = fmt.Errorf("sbatch gave no job id, but %q", out)
-	}
-	return string(jobID.Find(out)), err
-}
+// String returns "4711" or "4711;cluster".
+func (j Job) String() string { return strings.TrimSuffix(j.ID+";"+j.Cluster, ";") }
 
-// ranges writes 1,2,3,5 as 1-3,5.
-func ranges(tasks []int) string {
-	var parts []string
-	for i := 0; i < len(tasks); i++ {
-		first := i
-		for i+1 < len(tasks) && tasks[i+1] == tasks[i]+1 {
-			i++
-		}
-		parts = append(parts, strconv.Itoa(tasks[first]))
-		if i > first {
-			parts[len(parts)-1] += "-" + strconv.Itoa(tasks[i])
-		}
+// Describe names the job for a reader.
+func (j Job) Describe() string {
+	if j.Cluster == "" {
+		return "Slurm job " + j.ID
 	}
-	return strings.Join(parts, ",")
-}
-
-// Wait returns once no task of a job is queued or running. It calls waiting each time
-// that it has looked.
-func Wait(ctx context.Context, id string, waiting func()) error {
-	const longestPause, mostErrors = 30 * time.Second, 8
-	for pause, failures := 500*time.Millisecond, 0; ; pause = min(pause*5/4, longestPause) {
-		out, err := command(ctx, "squeue", "--noheader", "--format=%i", "--jobs="+id)
-		finished := err == nil && len(bytes.TrimSpace(out)) == 0
-		forgotten := err != nil && strings.Contains(err.Error(), "Invalid job id")
-		switch {
-		case finished, forgotten:
-			return nil
-		case err == nil:
-			failures = 0
-		default: // a busy controller may not answer
-			failures++
-			if failures == mostErrors {
-				return err
-			}
-		}
-		waiting()
-		select {
-		case <-ctx.Done():
-			return ctx.Err()
-		case <-time.After(pause):
-		}
-	}
+	return "Slurm job " + j.ID + " on cluster " + j.Cluster
 }
 
 // Find returns an error unless Slurm's programs are installed.
@@ -111,10 +53,14 @@ func Find() error {
 	return nil
 }
 
+// command returns what the program printed, even if it failed.
 func command(ctx context.Context, program string, args ...string) ([]byte, error) {
-	out, err := exec.CommandContext(ctx, program, args...).Output()
+	c := exec.CommandContext(ctx, program, args...)
+	// A user's own filters, such as SQUEUE_PARTITION, would hide a job that still runs.
+	c.Env = slices.DeleteFunc(os.Environ(), func(entry string) bool { return strings.HasPrefix(entry, "SQUEUE_") })
+	out, err := c.Output()
 	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
-		return nil, fmt.Errorf("%s failed: %s", program, bytes.TrimSpace(exit.Stderr))
+		return out, fmt.Errorf("%s failed: %s", program, bytes.TrimSpace(exit.Stderr))
 	}
 	return out, err
 }

@@ -1,0 +1,141 @@
+package slurm
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// Array is a script to run once for each task.
+type Array struct {
+	Tasks []int // in ascending order, and above Offset
+	// Offset is what the script must add to $SLURM_ARRAY_TASK_ID to get its task.
+	Offset int
+}
+
+// LogName names a task's log by its index in the array, which is all that Slurm knows.
+func (a Array) LogName(task int) string { return a.logName(strconv.Itoa(task - a.Offset)) }
+
+func (a Array) logName(index string) string {
+	if a.Offset == 0 {
+		return index + ".log"
+	}
+	return fmt.Sprintf("%d+%s.log", a.Offset, index)
+}
+
+// Submission is a set of tasks for [Submit].
+type Submission struct {
+	Tasks   []int    // in ascending order, from 1
+	LogDir  string   // gets a file for each task; see [Array.LogName]
+	Options []string // for sbatch; they override the name and the logs
+	// Script writes an array's script, and returns its path.
+	Script func(Array) (string, error)
+	// Submitted is called at once for each job, so that a later failure loses none.
+	Submitted func(Array, Job) error
+}
+
+// defaultMaxIndex is one less than the default of MaxArraySize in slurm.conf(5).
+const defaultMaxIndex = 1000
+
+// Submit submits the tasks as one array, or as several if the cluster limits an array's
+// highest index (MaxArraySize) or its length (max_array_tasks). It finds the limit by
+// trying, as only sbatch knows which cluster a job goes to.
+func Submit(ctx context.Context, s Submission) error {
+	for tasks, maxIndex := s.Tasks, slices.Max(s.Tasks); len(tasks) > 0; {
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+		array := firstArray(tasks, maxIndex)
+		highest := slices.Max(array.Tasks) - array.Offset
+		switch err := s.submit(ctx, array); {
+		case err == nil:
+			tasks = tasks[len(array.Tasks):]
+		case !strings.Contains(err.Error(), "Invalid job array specification"):
+			return err
+		case highest > defaultMaxIndex:
+			maxIndex = defaultMaxIndex
+		case highest > 1:
+			maxIndex = highest / 2
+		default:
+			return fmt.Errorf("%w\nthis cluster takes no job arrays; run each --shard as a job, and merge them", err)
+		}
+	}
+	return nil
+}
+
+// firstArray takes as many of the first tasks as have indices up to maxIndex.
+func firstArray(tasks []int, maxIndex int) Array {
+	offset := (tasks[0] - 1) / maxIndex * maxIndex
+	end, _ := slices.BinarySearch(tasks, offset+maxIndex+1)
+	return Array{Tasks: tasks[:end], Offset: offset}
+}
+
+func (s Submission) submit(ctx context.Context, a Array) error {
+	script, err := s.Script(a)
+	if err != nil {
+		return err
+	}
+	logs := strings.ReplaceAll(s.LogDir, "%", "%%") + "/" + a.logName("%a")
+	args := slices.Concat(
+		// A requeued task starts its script again, and would empty its log.
+		[]string{"--job-name=wcbplan", "--output=" + logs, "--open-mode=append"},
+		s.Options,
+		[]string{"--parsable", "--array=" + a.indices(), script},
+	)
+	// An interrupted sbatch may have submitted the job without saying so.
+	out, err := command(context.WithoutCancel(ctx), "sbatch", args...)
+	if jobs := ParseJobs(out); jobs != nil { // with --wait, sbatch also fails if a task does
+		return s.Submitted(a, jobs[len(jobs)-1])
+	}
+	if err == nil {
+		err = errors.New("sbatch gave no job id, but " + strconv.Quote(string(out)))
+	}
+	return err
+}
+
+// indices writes 1,2,3,5 as 1-3,5.
+func (a Array) indices() string {
+	var parts []string
+	for i := 0; i < len(a.Tasks); i++ {
+		first := i
+		for i+1 < len(a.Tasks) && a.Tasks[i+1] == a.Tasks[i]+1 {
+			i++
+		}
+		parts = append(parts, strconv.Itoa(a.Tasks[first]-a.Offset))
+		if i > first {
+			parts[len(parts)-1] += "-" + strconv.Itoa(a.Tasks[i]-a.Offset)
+		}
+	}
+	return strings.Join(parts, ",")
+}
+
+// CheckOptions refuses those that would change which tasks run.
+func CheckOptions(options []string) error {
+	for _, option := range options {
+		name, _, _ := strings.Cut(option, "=")
+		if slices.Contains([]string{"--array", "--wrap", "--test-only"}, name) || strings.HasPrefix(name, "-a") {
+			return fmt.Errorf("the sbatch option %s cannot be passed on, "+
+				"as wcbplan submits and follows the array itself; leave it out",
+				name)
+		}
+	}
+	return nil
+}
+
+// LogFiles returns the files to which options send a job's output and errors.
+func LogFiles(options []string) (paths []string) {
+	for i, option := range options {
+		if slices.Contains([]string{"--output", "--error", "-o", "-e"}, option) && i+1 < len(options) {
+			paths = append(paths, options[i+1])
+		}
+		for _, prefix := range []string{"--output=", "--error=", "-o", "-e"} {
+			if path, ok := strings.CutPrefix(option, prefix); ok && path != "" {
+				paths = append(paths, path)
+			}
+		}
+	}
+	return paths
+}
