@@ -14,6 +14,8 @@ import (
 	"strings"
 	"sync/atomic"
 
+	"go.yaml.in/yaml/v3"
+
 	"github.com/wcbplan/wcbplan/internal/base/parallel"
 	"github.com/wcbplan/wcbplan/internal/base/textfile"
 	"github.com/wcbplan/wcbplan/internal/core/override"
@@ -73,7 +75,7 @@ func NewJob(s *scenario.Scenario, plan Plan, seed uint64) (*Job, error) {
 		settings := make([]scenario.Setting, len(axis.Values))
 		for i, value := range axis.Values {
 			if settings[i] = scenario.Set(axis.Key, value); axis.Range == "" {
-				hashIfFile(hash, value)
+				hashFilesIn(hash, value)
 			}
 		}
 		j.settings = append(j.settings, settings)
@@ -82,9 +84,27 @@ func NewJob(s *scenario.Scenario, plan Plan, seed uint64) (*Job, error) {
 	return j, nil
 }
 
-// hashIfFile covers a varied key whose values name data files.
-func hashIfFile(hash io.Writer, value string) {
-	name := strings.Trim(value, `"'`)
+// hashFilesIn covers the data files that a varied value names, also within a map or list.
+// Reading them here shows them as inputs even if the points run elsewhere.
+func hashFilesIn(hash io.Writer, value string) {
+	hashIfFile(hash, strings.Trim(value, `"'`))
+	var document yaml.Node
+	if yaml.Unmarshal([]byte(value), &document) == nil && len(document.Content) > 0 {
+		hashFilesBelow(hash, document.Content[0])
+	}
+}
+
+func hashFilesBelow(hash io.Writer, parent *yaml.Node) {
+	for i, node := range parent.Content {
+		isKey := parent.Kind == yaml.MappingNode && i%2 == 0
+		if node.Kind == yaml.ScalarNode && !isKey {
+			hashIfFile(hash, node.Value)
+		}
+		hashFilesBelow(hash, node)
+	}
+}
+
+func hashIfFile(hash io.Writer, name string) {
 	if info, err := os.Stat(name); err != nil || !info.Mode().IsRegular() || strings.Trim(name, "0123456789.") == "" {
 		return
 	}
