@@ -71,9 +71,13 @@ func (a *app) schemaCommand() *cobra.Command {
 }
 
 func (a *app) exportCommand() *cobra.Command {
-	c := a.scenarioCommand("export", "Print the firmware's params.py", "It warns where the firmware cannot follow the scenario.",
+	c := a.scenarioCommand("export", "Print the firmware's params.py",
+		"It warns where the firmware cannot follow the scenario, and lists the edits that its source needs.",
 		func(_ *cobra.Command, s *scenario.Scenario) error {
-			params, warnings := firmware.Export(s)
+			params, warnings, err := firmware.Export(s)
+			if err != nil {
+				return err
+			}
 			a.warn(warnings...)
 			return a.emit(params)
 		})

@@ -8,6 +8,7 @@ import (
 
 	"github.com/wcbplan/wcbplan/internal/base/human"
 	"github.com/wcbplan/wcbplan/internal/base/table"
+	"github.com/wcbplan/wcbplan/internal/feature/firmware"
 	"github.com/wcbplan/wcbplan/internal/feature/summary"
 	"github.com/wcbplan/wcbplan/internal/feature/verdict"
 	"github.com/wcbplan/wcbplan/model"
@@ -29,6 +30,7 @@ func (a *app) modelCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		a.warn(firmware.Limits(s)...)
 		choice := verdict.ByFormulas(s, m)
 		text := func() string { return paragraphs(choice.Text(), modelText(s, m)) }
 		return a.answer(a.print, view{json: jsonOf(modelAnswer{m, choice}), text: text}, choice)

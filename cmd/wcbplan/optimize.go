@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
@@ -15,6 +16,7 @@ import (
 	"github.com/wcbplan/wcbplan/charts"
 	"github.com/wcbplan/wcbplan/internal/base/shell"
 	"github.com/wcbplan/wcbplan/internal/base/table"
+	"github.com/wcbplan/wcbplan/internal/feature/firmware"
 	"github.com/wcbplan/wcbplan/internal/feature/summary"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/sweep"
@@ -101,6 +103,7 @@ func addToSpace(space *optimize.Space, text string) error {
 
 func (a *app) showOptimum(s *scenario.Scenario, r *optimize.Optimum, command string) error {
 	a.warn(r.Warnings...)
+	a.warn(firmware.Limits(cmp.Or(r.Scenario, s))...)
 	origin, err := sweep.NewOrigin(s, a.seed)
 	if err != nil {
 		return err

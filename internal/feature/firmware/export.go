@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -18,33 +17,52 @@ var powersDBm = []float64{7, 5, 3, 1, 0, -1, -3, -5, -7, -9, -11, -13, -15, -24}
 
 type exporter struct {
 	*scenario.Scenario
-	out      strings.Builder
-	warnings []string
+	written  wcb.Protocol // as the firmware will run it
+	numbers  []string     // by node, its id in the firmware
+	topology int          // the testbed that has these roles, or −1
+
+	out             strings.Builder
+	warnings, edits []string
 }
 
-// Export returns a scenario as the firmware's params.py, and a warning for each way
-// in which the firmware cannot follow it.
-func Export(s *scenario.Scenario) (params []byte, warnings []string) {
-	e := &exporter{Scenario: s}
-	// Python reads an encoding from a comment in the first two lines, so users' text comes later.
-	e.line("# Settings for the WCB firmware, written by wcbplan.\n#\n# Scenario: %+q\n", s.Name)
+// Export returns a scenario as the firmware's params.py. The warnings name each way in
+// which the firmware cannot follow it, and each edit that its source still needs.
+func Export(s *scenario.Scenario) (params []byte, warnings []string, err error) {
+	e := &exporter{Scenario: s, written: s.Protocol, numbers: firmwareIDs(s.Network), warnings: Limits(s)}
+	e.topology = slices.IndexFunc(testbeds, func(name string) bool { return sameRoles(s.Network, name) })
+	e.written.Recovery = wcb.Competing
 	e.radio()
 	e.slots()
 	e.epoch()
 	e.nodes()
+	if err := e.checkTimes(); err != nil {
+		return nil, nil, err
+	}
 	e.line(`
-# Not part of a scenario. Set them for your testbed.
-testbed = "unitn"
-on_board = 1
-synch_bs = 0
+# The bootstrap measures each clock's skew; without it, ordinary crystals lose
+# synchronisation in long periods. Start all nodes together, or the controller last.
+synch_bs = 1
 sync_ack = 1
 boot_chop = "nohop"
+on_board = 1
+
+# Not part of a scenario. Set them for your testbed.
+testbed = "unitn"
 logging = True
 start_time = "asap"
 duration = %d
 test_version = "std"
 seed_num = 1`, int((time.Duration(s.Epochs) * s.Protocol.Epoch).Seconds()))
-	return []byte(e.out.String()), e.warnings
+
+	// Python reads an encoding from a comment in the first two lines, so users' text comes later.
+	params = fmt.Appendf(nil, "# Settings for the WCB firmware, written by wcbplan.\n#\n# Scenario: %+q\n", s.Name)
+	params = append(params, "#\n# Edits that the firmware's source still needs:\n"...)
+	e.listEdits()
+	for i, edit := range e.edits {
+		params = fmt.Appendf(params, "# %d. I%s.\n", i+1, edit[1:])
+		e.warn("edit %d of %d: %s", i+1, len(e.edits), edit)
+	}
+	return fmt.Appendf(params, "\n%s", &e.out), e.warnings, nil
 }
 
 func (e *exporter) line(format string, args ...any) { fmt.Fprintf(&e.out, format+"\n", args...) }
@@ -53,102 +71,127 @@ func (e *exporter) warn(format string, args ...any) {
 	e.warnings = append(e.warnings, fmt.Sprintf(format, args...))
 }
 
+// checkTimes refuses times that the firmware would build without complaint, and run as others.
+func (e *exporter) checkTimes() error {
+	p := &e.written
+	if overflows(p.Epoch) {
+		return e.Fault("epoch", fmt.Sprintf("%s; shorten it. Or export a shorter one, raise period by hand, and "+
+			"in %s change the cast of WCB_CONF_PERIOD to uint64_t", overflowText(p.Epoch), protocolConf))
+	}
+	for t := range wcb.SlotTypes {
+		if p.Slots[t].Window > maxWindow {
+			return e.Fault(slotKey(t, "window"), fmt.Sprintf("overflows in the firmware; give at most %v", maxWindow))
+		}
+	}
+	if active := p.Active(wcb.EventTriggered, len(e.Network.Roles.Sensors)); active > p.Epoch {
+		return e.Fault("epoch", fmt.Sprintf("is shorter than the %.1f ms that the firmware needs, with windows "+
+			"in whole ms and competing recovery; lengthen it", active.Seconds()*1000))
+	}
+	if p.Slots[wcb.Sync].Window > maxBootstrapWindow && p.Epoch > maxPlainPeriod {
+		e.warn("with a sync window over %v the bootstrap measures no skew, and ordinary crystals lose "+
+			"synchronisation in periods over %v; shorten one of the two", maxBootstrapWindow, maxPlainPeriod)
+	}
+	return nil
+}
+
 func (e *exporter) radio() {
-	power := slices.MinFunc(powersDBm, func(a, b float64) int { return cmp.Compare(math.Abs(a-e.TxPowerDBm), math.Abs(b-e.TxPowerDBm)) })
+	power := slices.MinFunc(powersDBm, func(a, b float64) int {
+		return cmp.Compare(math.Abs(a-e.TxPowerDBm), math.Abs(b-e.TxPowerDBm))
+	})
 	if power != e.TxPowerDBm {
 		e.warn("the firmware cannot send at %v dBm; the nearest, %v dBm, is written", e.TxPowerDBm, power)
 	}
 	if e.Radio.Step(10) != floodcore.CC2538(0).Step(10) {
-		e.warn("the firmware runs on the CC2538, whose timing differs from this radio's; check the windows with radio.chip: cc2538")
+		e.warn("the firmware runs on the CC2538, whose timing differs from this radio's; " +
+			"check the windows with radio.chip: cc2538")
 	}
-	used, chmap := slices.Compact(slices.Sorted(slices.Values(e.Protocol.Hopping))), "nohop"
-	if len(used) > 1 {
-		if chmap = "nomap"; !slices.ContainsFunc(used, func(f int) bool { return !slices.Contains(channelMaps["blacklist"], f) }) {
-			chmap = "blacklist"
-		}
-		if len(used) != len(channelMaps[chmap]) {
-			e.warn("the firmware hops over one channel, over 15, 20, 25 and 26, or over all 16; chmap %q is written in place of protocol.hopping", chmap)
-		} else if !slices.Equal(e.Protocol.Hopping, channelMaps[chmap]) {
-			e.warn("the firmware takes these channels in another order; check the scenario with protocol.hopping: %s", strings.ReplaceAll(fmt.Sprint(channelMaps[chmap]), " ", ", "))
-		}
-		if e.Protocol.HoppingOrder != wcb.FirmwareOrder {
-			e.warn("the firmware has its own order of channels; check the scenario with protocol.hopping_order: firmware")
-		}
+	e.line("powers = [%v]\nchannels = [%d]\nchmap = %q\n", power, slices.Max(e.Protocol.Hopping), e.channelMap())
+}
+
+func (e *exporter) channelMap() string {
+	wanted := e.Protocol.Hopping
+	if len(distinct(wanted)) == 1 {
+		return oneChannel
 	}
-	e.line("powers = [%v]\nchannels = [%d]\nchmap = %q\n", power, used[len(used)-1], chmap)
+	m, sameChannels := nearestMap(wanted)
+	if !sameChannels {
+		e.warn("the firmware has fixed channel maps; %q is written in place of protocol.hopping, "+
+			"so check the scenario with %s", m.name, asList(m.hopping))
+	} else if !slices.Equal(wanted, m.hopping) {
+		e.warn("the firmware takes these channels in another order; check the scenario with protocol.hopping: %s",
+			asList(m.hopping))
+	}
+	if e.Protocol.HoppingOrder != wcb.FirmwareOrder {
+		e.warn("the firmware has its own order of channels; check the scenario with protocol.hopping_order: firmware")
+	}
+	return m.name
 }
 
 func (e *exporter) slots() {
 	roles := e.Network.Roles
-	payloads := [wcb.SlotTypes]int{wcb.Data: 5, wcb.Ack: max((len(roles.Sensors)+7)/8, 2), wcb.Control: 2 * len(roles.Actuators)}
+	payloads := [wcb.SlotTypes]int{
+		wcb.Data: 5, wcb.Ack: max((len(roles.Sensors)+7)/8, 2), wcb.Control: 2 * len(roles.Actuators),
+	}
 	for t := range wcb.SlotTypes {
 		slot := e.Protocol.Slots[t]
 		window := (slot.Window + time.Millisecond - 1).Truncate(time.Millisecond)
+		e.written.Slots[t].Window = wcb.WholeTicks(window)
 		if wcb.WholeTicks(window) != slot.Window {
-			e.warn("the firmware takes windows in whole ms; the %v window of %.2f ms is written as %v", t, slot.Window.Seconds()*1000, window)
+			e.warn("the firmware takes windows in whole ms; the %v window of %.2f ms is written as %v",
+				t, slot.Window.Seconds()*1000, window)
 		}
 		if slot.Transmissions > maxTransmissions {
-			e.warn("the firmware sends at most %d times; n of the %v slot is %d, and is written as %[1]d", maxTransmissions, t, slot.Transmissions)
+			e.warn("n of the %v slot is %d, and is written as %d", t, slot.Transmissions, maxTransmissions)
 		}
-		if slot.Step != e.Radio.Step(t.FrameBytes(payloads[t])) {
-			e.warn("params.py does not set payloads; change that of the %v slot in the firmware's application", t)
+		if payload := payloadBytes(e.Scenario, t); payload != payloads[t] {
+			e.warn("params.py does not set payloads; make that of the %v slot %d bytes in %s", t, payload, payloadTypes)
 		}
-		e.line("n_tx_%s = %d\ndur_%[1]s = %[3]d", slotNames[t], min(slot.Transmissions, maxTransmissions), window.Milliseconds())
+		e.line("n_tx_%s = %d", slotNames[t], min(slot.Transmissions, maxTransmissions))
+		e.line("dur_%s = %d", slotNames[t], window.Milliseconds())
 	}
 }
 
 func (e *exporter) epoch() {
-	p := &e.Protocol
+	p := &e.written
 	if p.Epoch%time.Millisecond != 0 {
 		e.warn("the firmware takes the period in whole ms, and cuts off the rest")
 	}
-	if p.Recovery == wcb.Dedicated && p.RecoveryPairs > 0 {
-		e.warn("the firmware has competing recovery only; check latency and failures with protocol.recovery: competing")
-	}
+	p.Epoch = p.Epoch.Truncate(time.Millisecond)
 	if e.Variant != nil && *e.Variant == wcb.Periodic {
-		e.warn("params.py has no setting for WCB-P; the firmware's application must enter collection in every epoch, and still pays for its EV slots")
+		e.warn("params.py has no setting for WCB-P; make app_enter_collection in %s always return true. "+
+			"The firmware still pays for its EV slots", application)
 	}
 	if !p.DetectCorrupted {
-		e.warn("params.py has no setting for protocol.detect_corrupted")
+		e.warn("params.py has no setting for protocol.detect_corrupted; make app_post_EV in %s ignore corrupted_EV",
+			application)
 	}
-	e.line("\nperiod = %v\nn_ev_slot = %d\nn_ctrl_slot = %d\nrecovery_on = %d\nmax_tas_recv = %d\nn_emptys = [(%d, %d)]\n",
-		p.Epoch.Seconds(), p.EventSlots, p.ControlSlots, min(p.RecoveryPairs, 1), p.RecoveryPairs, wcb.MaxSilentPairs, wcb.MaxMissedAcks)
+	// The build cuts 1000 × period to a whole number, which would make 1000 ms of 1.001 s.
+	seconds := float64(p.Epoch.Milliseconds()) / 1000
+	if builtPeriod(seconds) != p.Epoch {
+		seconds = math.Nextafter(seconds, math.Inf(1))
+	}
+	e.line("\nperiod = %v\nn_ev_slot = %d\nn_ctrl_slot = %d", seconds, p.EventSlots, p.ControlSlots)
+	e.line("recovery_on = %d\nmax_tas_recv = %d", min(p.RecoveryPairs, 1), p.RecoveryPairs)
+	e.line("n_emptys = [(%d, %d)]\n", wcb.MaxSilentPairs, wcb.MaxMissedAcks)
+}
+
+// builtPeriod is what the firmware's build makes of the period in params.py.
+func builtPeriod(seconds float64) time.Duration {
+	return time.Duration(seconds*1000) * time.Millisecond
 }
 
 func (e *exporter) nodes() {
 	network, roles := e.Network, e.Network.Roles
-	numbers := slices.Clone(network.IDs)
-	if slices.ContainsFunc(numbers, func(id string) bool {
-		n, err := strconv.Atoi(id)
-		return err != nil || n < 1 || n > maxNodeID || strconv.Itoa(n) != id
-	}) {
-		e.warn("the firmware's node ids are numbers from 1 to %d, so the %d nodes are numbered anew, as listed in the file", maxNodeID, len(numbers))
+	if !slices.Equal(e.numbers, network.IDs) {
+		e.warn("the firmware's node ids are numbers from 1 to %d, so the %d nodes are numbered anew, "+
+			"as listed in the file", maxNodeID, len(e.numbers))
 		for node, id := range network.IDs {
-			numbers[node] = strconv.Itoa(node + 1)
-			e.line("# node %d is %+q", node+1, id)
+			e.line("# node %s is %+q", e.numbers[node], id)
 		}
 	}
-	list := func(nodes ...int) string { return "[" + strings.Join(pick(numbers, nodes), ", ") + "]" }
-	if len(roles.Sensors) > maxSensors {
-		e.warn("the firmware's bitmap holds %d sensors, and the scenario has %d", maxSensors, len(roles.Sensors))
-	}
-	if slices.ContainsFunc(roles.Sensors, func(node int) bool { return slices.Contains(roles.Actuators, node) }) {
-		e.warn("the firmware gives a node one role, and some node here is both a sensor and an actuator")
-	}
-	topology := slices.IndexFunc(testbeds, func(name string) bool { return sameRoles(network, name) })
-	if topology < 0 {
-		e.warn("the firmware takes sensors and actuators from wcb-test.c, not from params.py; copy the two lists there, under topology 0")
-	}
-	e.line("sinks = %s\nnodes = [%s]\ntopology = %d\n# The firmware reads these two from wcb-test.c, by topology.\nsensors = %s\nactuators = %s",
-		list(roles.Controller), strings.Join(numbers, ", "), max(topology, 0), list(roles.Sensors...), list(roles.Actuators...))
-}
-
-func pick(ids []string, nodes []int) []string {
-	picked := make([]string, len(nodes))
-	for i, node := range nodes {
-		picked[i] = ids[node]
-	}
-	return picked
+	e.line("sinks = [%s]\nnodes = %s\ntopology = %d", e.numbers[roles.Controller], asList(e.numbers), max(e.topology, 0))
+	e.line("# The firmware reads these two from wcb-test.c, by topology.\nsensors = %s\nactuators = %s",
+		asList(pick(e.numbers, roles.Sensors)), asList(pick(e.numbers, roles.Actuators)))
 }
 
 func sameRoles(n *scenario.Network, preset string) bool {

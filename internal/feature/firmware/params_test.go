@@ -3,8 +3,10 @@ package firmware
 import (
 	"fmt"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/wcbplan/wcbplan/internal/testkit"
 	"github.com/wcbplan/wcbplan/scenario"
@@ -20,13 +22,31 @@ func imported(t *testing.T, params string) *scenario.Scenario {
 	return testkit.Parse(t, string(content))
 }
 
+func exported(t *testing.T, s *scenario.Scenario) (params string, warnings []string) {
+	t.Helper()
+	text, warnings, err := Export(s)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(text), warnings
+}
+
+func mentions(t *testing.T, text string, parts ...string) {
+	t.Helper()
+	for _, part := range parts {
+		if !strings.Contains(text, part) {
+			t.Errorf("no %q in:\n%s", part, text)
+		}
+	}
+}
+
 func TestExportedSettingsReadBack(t *testing.T) {
 	for _, s := range []*scenario.Scenario{
-		testkit.Load(t, "hall"), testkit.Load(t, "dept", "epoch", "2.5s", "protocol.recovery_pairs", "0", "protocol.hopping", "[15, 20, 25, 26]", "radio.tx_power_dbm", "3"),
+		testkit.Load(t, "hall"), testkit.Load(t, "dept", "epoch", "2.5s", "protocol.recovery_pairs", "0", "protocol.hopping", "[15, 26, 25, 20]", "radio.tx_power_dbm", "3"),
 		testkit.Load(t, testkit.Root("examples/link-table/scenario.yaml"), "name", `"x\nperiod = 1"`),
 	} {
-		params, _ := Export(s)
-		again := imported(t, string(params))
+		params, _ := exported(t, s)
+		again := imported(t, params)
 		for slot := range wcb.SlotTypes {
 			again.Protocol.Slots[slot].Assumed = s.Protocol.Slots[slot].Assumed
 		}
@@ -37,8 +57,8 @@ func TestExportedSettingsReadBack(t *testing.T) {
 }
 
 func TestExportWarnsWhereTheFirmwareCannotFollow(t *testing.T) {
-	if _, warnings := Export(testkit.Load(t, "hall")); warnings != nil {
-		t.Errorf("the firmware ran HALL, yet: %q", warnings)
+	if _, warnings := exported(t, testkit.Load(t, "hall")); len(warnings) != 1 || !testkit.Warns(warnings, "LPM_PM2") {
+		t.Errorf("the firmware ran HALL, and lacks only deep sleep, yet: %q", warnings)
 	}
 	for want, settings := range map[string][]string{
 		"window of 6.47 ms is written as 7ms": {"protocol.slots.data.window", "6.5ms"},
@@ -50,9 +70,110 @@ func TestExportWarnsWhereTheFirmwareCannotFollow(t *testing.T) {
 		"no setting for WCB-P":                {"protocol.variant", "periodic"},
 		"does not set payloads":               {"protocol.slots.data.payload_bytes", "9"},
 	} {
-		if _, warnings := Export(testkit.Load(t, "hall", settings...)); !strings.Contains(fmt.Sprint(warnings), want) {
+		if _, warnings := exported(t, testkit.Load(t, "hall", settings...)); !strings.Contains(fmt.Sprint(warnings), want) {
 			t.Errorf("%q gives %q", settings, warnings)
 		}
+	}
+}
+
+func TestExportRefusesAPeriodThatOverflows(t *testing.T) {
+	for epoch, want := range map[string]string{"131072ms": "run as 0", "132s": "run as 0.928 s", "300s": "run as 37.9 s"} {
+		s := testkit.Bernoulli(t, "1", "epoch", epoch)
+		_, _, err := Export(s)
+		mentions(t, fmt.Sprint(err), want)
+		mentions(t, fmt.Sprint(Limits(s)), want)
+	}
+	params, _ := exported(t, testkit.Bernoulli(t, "1", "epoch", "131071ms"))
+	mentions(t, params, "\nperiod = 131.071", "\nsynch_bs = 1\n")
+	if limits := Limits(testkit.Load(t, "hall")); limits != nil {
+		t.Errorf("HALL breaks %q", limits)
+	}
+}
+
+// In floating point, 1.001 × 1000 is less than 1001.
+func TestThePeriodSurvivesTheBuildsTruncation(t *testing.T) {
+	params, _ := exported(t, testkit.Bernoulli(t, "1", "epoch", "1001ms"))
+	mentions(t, params, "\nperiod = 1.0010000000000001\n")
+	if epoch := imported(t, params).Protocol.Epoch; epoch != 1001*time.Millisecond {
+		t.Errorf("reads back as %v", epoch)
+	}
+}
+
+func TestExportListsTheRemainingEdits(t *testing.T) {
+	roles := func(sensors int) string {
+		ids := make([]int, sensors)
+		for i := range ids {
+			ids[i] = 3 + i
+		}
+		return "{nodes: 80, controller: 1, actuators: [2], sensors: " + asList(ids) + "}"
+	}
+	for sensors, want := range map[int][]string{
+		3: {
+			"NUM_SOURCES to 3, NUM_HEIGHT_SENSORS to 2 and NUM_ACTUATORS to 1", "source_id to {3, 4, 5}, actuator_id to {2}",
+			"second value, to {3, 5}", "mathfunct.c, delete its own definition", "each of the 80 nodes", "LPM_PM2",
+		},
+		10: {"NUM_SOURCES to 10, NUM_HEIGHT_SENSORS to 5 and NUM_ACTUATORS to 1", "mathfunct.c, rewrite"},
+		17: {"a uint32_t", "payload_bytes: 4"}, 33: {"a uint64_t"}, 65: {"an array of 9 bytes"},
+	} {
+		params, warnings := exported(t, testkit.Bernoulli(t, "1", "network", roles(sensors)))
+		mentions(t, params, want...)
+		mentions(t, fmt.Sprint(warnings), want...)
+	}
+	params, _ := exported(t, testkit.Bernoulli(t, "1", "epoch", "300ms"))
+	mentions(t, params, "WCB_CONF_APP_PRE_EPOCH_CB_TIME")
+}
+
+// The tables are those of net/wcb/wcb-chseq.c, where epoch e takes entry 7e mod 16.
+func TestEveryChannelMapGoesBothWays(t *testing.T) {
+	above11 := []int{12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26}
+	for name, table := range map[string][]int{
+		"nohop": slices.Repeat([]int{20}, 16), "blacklist": slices.Repeat([]int{15, 20, 25, 26}, 4),
+		"nomap": append([]int{11}, above11...), "no11": append([]int{26}, above11...),
+		"testchop": {25, 25, 15, 25, 25, 15, 25, 26, 25, 26, 15, 26, 26, 26, 26, 15},
+	} {
+		s := imported(t, branching+"chmap = '"+name+"'")
+		for epoch := range 16 {
+			if got := s.Protocol.FrequencyOf(wcb.Entry{}, epoch, 1); got != table[7*epoch%16] {
+				t.Errorf("%s: epoch %d is on channel %d", name, epoch, got)
+			}
+		}
+		params, _ := exported(t, s)
+		mentions(t, params, `chmap = "`+name+`"`)
+	}
+}
+
+func TestImportKeepsChangesToATestbed(t *testing.T) {
+	hall, _ := exported(t, testkit.Load(t, "hall"))
+	dept, _ := exported(t, testkit.Load(t, "dept"))
+	unnamed := strings.NewReplacer("\nsensors", "\n#", "\nactuators", "\n#").Replace(hall)
+	for params, want := range map[string]string{
+		hall + "actuators = [50, 64, 57, 52, 54]":          "19 nodes, 10 sensors, [50 64 57 52 54], pools true",
+		hall + "actuators = [50]":                          "19 nodes, 10 sensors, [50], pools false",
+		hall + "sensors = [75, 74]":                        "19 nodes, 2 sensors, [77 64 57 52 70], pools false",
+		strings.Replace(hall, " 54,", "", 1):               "18 nodes, 10 sensors, [77 64 57 52 70], pools true",
+		strings.Replace(unnamed, "[50, ", "[", 1):          "18 nodes, 10 sensors, [77 64 57 52 70], pools true",
+		strings.Replace(dept, " 20, 23", " 20, 21, 23", 1): "35 nodes, 10 sensors, [19 12 5 34 27], pools true",
+	} {
+		s := imported(t, params)
+		n := s.Network
+		got := fmt.Sprintf("%d nodes, %d sensors, %v, pools %v",
+			len(n.IDs), len(n.Roles.Sensors), pick(n.IDs, n.Roles.Actuators), s.Pools)
+		if got != want || n.Topology == nil {
+			t.Errorf("got %s, want %s, on the testbed's topology", got, want)
+		}
+	}
+}
+
+func TestImportWarnsOfWhatAFileHides(t *testing.T) {
+	for params, want := range map[string]string{
+		branching + "period = 3":                          "60 s, sped up",
+		strings.Replace(branching, "period = 0.5", "", 1): "60 s, sped up",
+		branching + "period = 300":                        "run as 37.9 s",
+		branching + "period = 60; synch_bs = 0":           "lose synchronisation",
+		branching + "# Ïðèâåò":                            "params.py:32: \"Ïðèâ\" looks like another code page",
+	} {
+		_, warnings, err := Import("params.py", []byte(params))
+		mentions(t, fmt.Sprint(warnings, err), want)
 	}
 }
 

@@ -1,0 +1,65 @@
+package firmware
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/wcb"
+)
+
+// firmwareIDs are the nodes' own ids if the firmware can take them all, and else count from 1.
+func firmwareIDs(n *scenario.Network) []string {
+	ids := slices.Clone(n.IDs)
+	unfit := func(id string) bool {
+		number, err := strconv.Atoi(id)
+		return err != nil || number < 1 || number > maxNodeID || strconv.Itoa(number) != id
+	}
+	if slices.ContainsFunc(ids, unfit) {
+		for node := range ids {
+			ids[node] = strconv.Itoa(node + 1)
+		}
+	}
+	return ids
+}
+
+func payloadBytes(s *scenario.Scenario, t wcb.SlotType) int {
+	empty := s.Radio.Airtime(t.FrameBytes(0))
+	return int((s.Protocol.Slots[t].Airtime - empty) / max(s.Radio.ByteTime, 1))
+}
+
+// toTicks is the nearest count of the firmware's timer.
+func toTicks(d time.Duration) int64 { return int64(math.Round(d.Seconds() * wcb.TicksPerSecond)) }
+
+// ticksIn rounds down, as the firmware does with a setting in ms.
+func ticksIn(d time.Duration) int64 {
+	return int64(d/time.Second)*wcb.TicksPerSecond + int64(d%time.Second*wcb.TicksPerSecond/time.Second)
+}
+
+// fromTicks is the setting that gives so many ticks, in whole ms if there is such a one.
+func fromTicks(ticks int64) time.Duration {
+	roundedUp := func(unit time.Duration) time.Duration {
+		return time.Duration((ticks*int64(time.Second/unit)+wcb.TicksPerSecond-1)/wcb.TicksPerSecond) * unit
+	}
+	if d := roundedUp(time.Millisecond); ticksIn(d) == ticks {
+		return d
+	}
+	return roundedUp(time.Microsecond)
+}
+
+func slotKey(t wcb.SlotType, key string) string { return "protocol.slots." + t.String() + "." + key }
+
+func pick(ids []string, nodes []int) []string {
+	picked := make([]string, len(nodes))
+	for i, node := range nodes {
+		picked[i] = ids[node]
+	}
+	return picked
+}
+
+// asList writes values without spaces as a list of Python or YAML.
+func asList[T any](values []T) string { return strings.ReplaceAll(fmt.Sprint(values), " ", ", ") }
