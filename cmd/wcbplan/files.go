@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -89,7 +91,8 @@ func (a *app) calibrateCommand() *cobra.Command {
 	var baseName string
 	c := &cobra.Command{
 		Use: "calibrate LOG...", Short: "Make a scenario from the slot times and losses in firmware logs", Args: cobra.MinimumNArgs(1),
-		Long: "Make a scenario from the slot times and losses in firmware logs.\nIt prints the scenario, with the intervals in a comment, unless --write names a file.",
+		Long: "Make a scenario from the settings, slot times and losses in firmware logs: a testbed's, or a plain\n" +
+			"serial log of each node. It prints the scenario, with the intervals in a comment,\nunless --write names a file.",
 		RunE: func(_ *cobra.Command, paths []string) (err error) {
 			var base *scenario.Scenario
 			if baseName != "" {
@@ -112,7 +115,7 @@ func (a *app) calibrateCommand() *cobra.Command {
 			return a.print(view{json: jsonOf(r), text: func() string { return text }})
 		},
 	}
-	c.Flags().StringVar(&baseName, "base", "", "the `SCENARIO` that the firmware ran, for what a log does not give")
+	c.Flags().StringVar(&baseName, "base", "", "the `SCENARIO` that the firmware ran, for its topology and plant; it must agree with the log")
 	a.writeFlagOnly(c)
 	return c
 }
@@ -122,7 +125,52 @@ func calibrationText(r *firmware.Calibration) string {
 	for _, s := range r.Slots {
 		t.Add(s.Type, summary.Estimate(human.Milliseconds, s.RadioOnMs), summary.Estimate(human.Milliseconds, s.RadioOnQuietMs), summary.Estimate(human.Chance, s.Loss), fmt.Sprint(s.Trials))
 	}
-	return fmt.Sprintf("Measured over %s, with %d missing, %s and %s. Brackets hold 95 %% intervals.\nEvent rate: %s\n%s",
+	totals := fmt.Sprintf("Measured over %s, with %d missing, %s and %s. Brackets hold 95 %% intervals.\nEvent rate: %s\n%s",
 		human.Count(r.Epochs, "epoch"), r.MissingEpochs, human.Count(r.Restarts, "restart"), human.Count(r.GarbledLines, "garbled line"),
 		summary.Estimate(human.Fraction, r.EventRate), t.Text())
+	return paragraphs(totals, loggedSettingsText(r), nodeLossText(r))
+}
+
+func loggedSettingsText(r *firmware.Calibration) string {
+	var general []string
+	slots := 0
+	for _, s := range r.Settings {
+		if !strings.HasPrefix(s.Key, "protocol.slots.") {
+			general = append(general, s.Key+" "+s.Value)
+		} else if strings.HasSuffix(s.Key, ".n") {
+			slots++
+		}
+	}
+	if slots > 0 {
+		general = append(general, "N, W and payload of "+human.Count(slots, "slot type"))
+	}
+	if general == nil {
+		return ""
+	}
+	return "Read from the log: " + strings.Join(general, ", ") + "."
+}
+
+func nodeLossText(r *firmware.Calibration) string {
+	header := []string{"Node", "Hops"}
+	for _, s := range r.Slots {
+		header = append(header, s.Type)
+	}
+	t := table.New(header...)
+	for _, node := range r.Nodes {
+		row := slices.Repeat([]string{"-"}, len(header))
+		row[0] = node.ID
+		if node.Hops > 0 {
+			row[1] = fmt.Sprint(node.Hops)
+		}
+		for i, loss := range node.Slots {
+			if loss.Trials > 0 {
+				row[2+i] = fmt.Sprintf("%d/%d", loss.Lost, loss.Trials)
+			}
+			if loss.StandsOut {
+				row[2+i] += " *"
+			}
+		}
+		t.Add(row...)
+	}
+	return "Floods that each node missed; for data, its readings that the controller missed. * is beyond chance.\n" + t.Text()
 }

@@ -2,16 +2,11 @@ package firmware
 
 import (
 	"cmp"
-	"encoding/json"
-	"errors"
 	"fmt"
-	"math"
-	"slices"
 	"strings"
 
 	"github.com/wcbplan/wcbplan/internal/base/bound"
 	"github.com/wcbplan/wcbplan/internal/base/human"
-	"github.com/wcbplan/wcbplan/internal/base/textfile"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
@@ -27,8 +22,13 @@ type Calibration struct {
 	Restarts      int `json:"restarts"`
 	MissingEpochs int `json:"missing_epochs"`
 
+	// Settings are those that the log shows. Hops is the largest of the nodes', or 0.
+	Settings []LoggedSetting `json:"settings,omitempty"`
+	Hops     int             `json:"hops,omitempty"`
+
 	EventRate *montecarlo.Estimate        `json:"event_rate,omitempty"`
 	Slots     [wcb.SlotTypes]MeasuredSlot `json:"slots"`
+	Nodes     []MeasuredNode              `json:"nodes"`
 	Warnings  []string                    `json:"warnings,omitempty"`
 
 	Scenario *scenario.Scenario `json:"-"`
@@ -43,69 +43,79 @@ type MeasuredSlot struct {
 	RadioOnQuietMs *montecarlo.Estimate `json:"radio_on_quiet_ms,omitempty"`
 }
 
-// Calibrate reads firmware logs, in any order. The scenario that it makes is base
-// with the measured figures stated. If base is nil, it has the log's nodes and the
-// paper's protocol, changed by settings.
+// Calibrate reads firmware logs, in any order. The scenario that it makes is base with the
+// measured figures stated, and a base that the logs contradict is refused. If base is nil,
+// the scenario has the log's nodes and protocol, changed by settings.
 func Calibrate(paths []string, base *scenario.Scenario, settings ...scenario.Setting) (*Calibration, error) {
 	c := &Calibration{Version: Version}
-	epochs, err := c.read(paths)
+	epochs, boot, err := c.read(paths)
 	if err != nil {
 		return nil, err
 	}
 	site, err := survey(epochs)
+	if err == nil {
+		err = c.checkAgreement(boot)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", paths[0], err)
 	}
 	c.countGaps(epochs, site)
+	c.readSettings(boot, site, epochs)
+	hops := hopCounts(epochs, site.ids)
+	c.Hops = largest(hops)
+
 	fromLog := base == nil
 	if fromLog {
 		base, err = c.baseOf(site, settings)
-	} else if n := base.Network; !slices.Equal(pick(n.IDs, n.Roles.Sensors), site.sensors) {
-		err = base.Fault("network.sensors", fmt.Sprintf("are not the log's, which are %s; name the scenario that the firmware ran", strings.Join(site.sensors, ", ")))
+		if err != nil {
+			return nil, err
+		}
+	}
+	names, err := c.matchNodes(site, base)
+	if err == nil {
+		err = c.checkSettings(base, fromLog)
 	}
 	if err != nil {
 		return nil, err
 	}
+	if !fromLog {
+		c.compareWith(site, base)
+	}
+
 	m := &meter{site: site, protocol: &base.Protocol}
 	m.measure(epochs)
-	for t := range wcb.SlotTypes {
-		c.Slots[t] = MeasuredSlot{Type: t.String(), Trials: m.loss[t].trials(), Loss: m.loss[t].proportion(), RadioOnMs: m.radioOn[t].milliseconds()}
+	c.takeFigures(m)
+	for _, id := range site.ids {
+		c.Nodes = append(c.Nodes, MeasuredNode{ID: cmp.Or(names[id], id), Hops: hops[id], Slots: *m.byNode[id]})
 	}
-	if c.Slots[wcb.Event].RadioOnQuietMs = m.quietOn.milliseconds(); c.Slots[wcb.Event].RadioOnQuietMs != nil || c.Slots[wcb.Event].RadioOnMs != nil {
+	c.Scenario, err = base.With(c.figures(base, fromLog)...)
+	return c, err
+}
+
+func (c *Calibration) takeFigures(m *meter) {
+	for t := range wcb.SlotTypes {
+		c.Slots[t] = MeasuredSlot{
+			Type: t.String(), Trials: m.loss[t].trials(), Loss: m.loss[t].proportion(),
+			RadioOnMs: m.radioOn[t].milliseconds(),
+		}
+	}
+	event := &c.Slots[wcb.Event]
+	event.RadioOnQuietMs = m.quietOn.milliseconds()
+	if event.RadioOnQuietMs != nil || event.RadioOnMs != nil {
 		c.EventRate = m.eventIn.proportion()
 	}
-	c.Scenario, err = base.With(c.settings(fromLog, base.Plant == nil)...)
-	return c, err
+	if c.EventRate != nil && !c.knows("protocol.event_slots") {
+		c.warn("the log does not give E, so the time in EV slots is divided by protocol.event_slots, %d",
+			m.protocol.EventSlots)
+	}
+	if c.Slots[wcb.Control].RadioOnMs != nil && !c.knows("protocol.control_slots") {
+		c.warn("the log does not give C, so the time in CTRL slots is divided by protocol.control_slots, %d",
+			m.protocol.ControlSlots)
+	}
 }
 
 func (c *Calibration) warn(format string, args ...any) {
 	c.Warnings = append(c.Warnings, fmt.Sprintf(format, args...))
-}
-
-func (c *Calibration) read(paths []string) ([]*epochLog, error) {
-	var entries []entry
-	for _, path := range paths {
-		text, err := textfile.Read(path)
-		if err != nil {
-			return nil, err
-		}
-		before, number, firstGarbled, garbledLines := len(entries), 0, 0, 0
-		for line := range strings.Lines(string(text)) {
-			number++
-			if e, ok, garbled := parseLine(line); ok {
-				entries = append(entries, e)
-			} else if garbled {
-				firstGarbled, garbledLines = cmp.Or(firstGarbled, number), garbledLines+1
-			}
-		}
-		if len(entries) == before {
-			return nil, textfile.Errorf(path, 0, "has no line of the WCB firmware's log; they look like [2021-03-01 10:00:00,123] INFO:firefly.7: 7.firefly < b'R 12:3 3'")
-		}
-		if c.GarbledLines += garbledLines; garbledLines > 0 {
-			c.warn("%s:%d: left out %s, the first here", path, firstGarbled, human.Count(garbledLines, "garbled line"))
-		}
-	}
-	return groupEpochs(entries), nil
 }
 
 // countGaps follows the epochs that most nodes logged, since one garbled number
@@ -125,71 +135,71 @@ func (c *Calibration) countGaps(epochs []*epochLog, s *site) {
 	}
 }
 
-// baseOf takes the hop count whose auto windows come nearest to the logged latency.
-func (c *Calibration) baseOf(s *site, settings []scenario.Setting) (*scenario.Scenario, error) {
-	if s.period <= 0 {
-		return nil, errors.New("the log has too few epochs to give their length; use a longer one")
-	}
-	quoted := func(ids ...string) []byte {
-		text, _ := json.Marshal(ids) // strings always encode
-		return text
-	}
-	content := fmt.Appendf(nil, "{version: %d, name: Calibrated, epoch: %s, network: {nodes: %d, ids: %s, controller: %q, sensors: %s, actuators: %s}, protocol: {slots: {",
-		scenario.Version, scenario.FormatDuration(s.period), len(s.ids), quoted(s.ids...), s.controller, quoted(s.sensors...), quoted(s.actuators...))
-	for t := range wcb.SlotTypes {
-		content = fmt.Appendf(content, "%v: {pdr: 1}, ", t)
-	}
-	var best *scenario.Scenario
-	off := func(b *scenario.Scenario) float64 {
-		return math.Abs(b.Protocol.Latency(wcb.EventTriggered, len(s.sensors), 0).Seconds()*1000 - float64(s.latencyMs))
-	}
-	for hops := 1; hops < len(s.ids); hops++ {
-		next, err := scenario.Parse("the log.yaml", append(content, "}}}"...), append([]scenario.Setting{scenario.Set("network.hops", fmt.Sprint(hops))}, settings...)...)
-		if err != nil && best == nil {
-			return nil, err
-		} else if err != nil || best != nil && off(next) >= off(best) {
-			break
-		}
-		best = next
-	}
-	if best == nil {
-		return nil, errors.New("the log has one node only; add the logs of all nodes")
-	}
-	p := &best.Protocol
-	c.warn("a log does not give N, W, E, R or C; E = %d, R = %d and C = %d are assumed, with auto windows that miss the logged latency by %.0f ms. Name the scenario that ran with --base, or use --set",
-		p.EventSlots, p.RecoveryPairs, p.ControlSlots, math.Floor(off(best)))
-	return best, nil
-}
-
-// settings states a loss that was never seen at its upper bound, since 0 would
-// promise that nothing fails. Like the formulas, the bound takes trials as independent.
-func (c *Calibration) settings(fromLog, withRate bool) (settings []scenario.Setting) {
+// figures are the settings that state what was measured.
+func (c *Calibration) figures(base *scenario.Scenario, fromLog bool) (settings []scenario.Setting) {
 	set := func(key, value string) { settings = append(settings, scenario.Set(key, value)) }
-	if c.EventRate != nil && withRate {
+	if c.EventRate != nil && base.Plant == nil {
 		set("event_rate", human.Number(c.EventRate.Mean))
 		set("events.burst_length", "null")
 	} else if fromLog {
 		c.warn("the log has no EV slots, so it gives no event rate; set event_rate")
 	}
-	for _, slot := range c.Slots {
-		key, loss := "protocol.slots."+slot.Type+".", slot.Loss
-		if loss == nil && fromLog {
-			loss = cmp.Or(c.Slots[wcb.Data].Loss, c.Slots[wcb.Sync].Loss, &montecarlo.Estimate{High: 0.5})
-			c.warn("the log does not give the loss of the %s slot; that of another slot stands in", slot.Type)
-		} else if loss != nil && loss.Mean == 0 {
-			loss = &montecarlo.Estimate{High: min(bound.RuleOfThree/float64(slot.Trials), loss.High)}
-			c.warn("no %s flood was lost in %d trials, so its loss is stated as %s, the upper bound for independent losses", slot.Type, slot.Trials, human.Probability(loss.High))
-		}
-		if loss != nil {
-			set(key+"pdr", fmt.Sprintf("%.9f", 1-cmp.Or(loss.Mean, loss.High)))
-			set(key+"node_pdr", "null")
+	for t := range wcb.SlotTypes {
+		slot := c.Slots[t]
+		switch {
+		case slot.Loss != nil:
+			loss, nodePDRs := c.losses(t, base.Network)
+			set(slotKey(t, "pdr"), pdrText(loss))
+			set(slotKey(t, "node_pdr"), "null")
+			if nodePDRs != nil {
+				set(slotKey(t, "node_pdr"), "{"+strings.Join(nodePDRs, ", ")+"}")
+			}
+		case fromLog:
+			loss := cmp.Or(c.Slots[wcb.Data].Loss, c.Slots[wcb.Sync].Loss, &montecarlo.Estimate{High: 0.5})
+			set(slotKey(t, "pdr"), pdrText(cmp.Or(loss.Mean, loss.High)))
+			c.warn("the log does not give the loss of the %v slot; that of another slot stands in", t)
 		}
 		if slot.RadioOnMs != nil {
-			set(key+"radio_on", human.Number(slot.RadioOnMs.Mean)+"ms")
+			set(slotKey(t, "radio_on"), human.Number(slot.RadioOnMs.Mean)+"ms")
 		}
 		if slot.RadioOnQuietMs != nil {
-			set(key+"radio_on_quiet", human.Number(slot.RadioOnQuietMs.Mean)+"ms")
+			set(slotKey(t, "radio_on_quiet"), human.Number(slot.RadioOnQuietMs.Mean)+"ms")
 		}
 	}
 	return settings
+}
+
+func pdrText(loss float64) string { return fmt.Sprintf("%.9f", 1-loss) }
+
+// losses returns the entries of node_pdr, and the loss of the other nodes. One that was never
+// seen is stated at its upper bound, since 0 would promise that nothing fails. Like the
+// formulas, the bound takes trials as independent.
+func (c *Calibration) losses(t wcb.SlotType, network *scenario.Network) (common float64, nodePDRs []string) {
+	rest := markOutliers(c.Nodes, t)
+	for _, node := range c.Nodes {
+		loss := node.Slots[t]
+		if !loss.StandsOut {
+			continue
+		}
+		if t == wcb.Data {
+			// node_pdr is by receiver, and so cannot single out a sender.
+			c.warn("the controller misses %s of the readings of node %s, more than of others; "+
+				"the scenario has the mean over all sensors", human.Percent(loss.share()), node.ID)
+			rest.Trials += loss.Trials
+			rest.Lost += loss.Lost
+		} else if _, err := network.Node(node.ID); err == nil {
+			nodePDRs = append(nodePDRs, fmt.Sprintf("%q: %s", node.ID, pdrText(loss.share())))
+		}
+	}
+	if rest.Lost > 0 {
+		return rest.share(), nodePDRs
+	}
+	common = min(bound.RuleOfThree/float64(rest.Trials), c.Slots[t].Loss.High)
+	where := ""
+	if nodePDRs != nil {
+		where = " at the nodes outside node_pdr"
+	}
+	c.warn("no %v flood was lost in %d trials%s, so its loss is stated as %s, the upper bound for independent losses",
+		t, rest.Trials, where, human.Probability(common))
+	return common, nodePDRs
 }

@@ -2,10 +2,15 @@ package firmware
 
 import (
 	"fmt"
+	"maps"
 	"math/rand/v2"
+	"reflect"
+	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
+	"github.com/wcbplan/wcbplan/internal/base/textfile"
 	"github.com/wcbplan/wcbplan/internal/testkit"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
@@ -92,6 +97,159 @@ func TestALossThatWasNeverSeenIsNotStatedAsZero(t *testing.T) {
 	if c.EventRate != nil || !testkit.Warns(c.Warnings, "upper bound") {
 		t.Errorf("%+v", c)
 	}
+}
+
+// threeNodes is a run as serial ports show it: E = 3, C = 1, R = 1, and a latency of 86 ms.
+// The actuator is 3 hops away, and misses every other S flood.
+func threeNodes(epochs int, withStart bool) map[string]string {
+	logs := map[string]string{}
+	for id, role := range map[int]string{
+		1: "SINK #:1 1 1 1 1 1 1", 12: "SENSOR #:1 1 0 0 1 0 1 1", 30: "ACTUATOR #:1 1 1 1 1 0 1 -5 86",
+	} {
+		text := ""
+		if withStart {
+			text = fmt.Sprintf("I am alive! Node ID:%d\nWCB config. Node ID %[1]x\nPeriod: 163840\n", id) +
+				"S: 4 294 0\nT: 1 163 5\nA: 2 196 2\nEV: 3 98 0\nCONTROL: 5 360 2\nSet Tx Power: -7\n"
+		}
+		for epoch := 1; epoch <= epochs; epoch++ {
+			lines := fmt.Sprintf("%s\nS #:0 2 2:0 0 -3 %d\nR #:4 %d\nM #:1 0:0 1 0\n", role, id/15, 4*flag(id != 30 || epoch%2 == 0)) +
+				"E #:966 200 246 100 120 300\nF #:200 246 100 120 300:1 3 1 1 1\n"
+			text += strings.ReplaceAll(lines, "#", fmt.Sprint(epoch))
+		}
+		logs[fmt.Sprintf("node%d.txt", id)] = text
+	}
+	return logs
+}
+
+func calibrated(t *testing.T, logs map[string]string, base *scenario.Scenario, settings ...string) (*Calibration, error) {
+	t.Helper()
+	var paths []string
+	dir := t.TempDir()
+	for name, text := range logs {
+		paths = append(paths, testkit.Write(t, dir, name, text))
+	}
+	return Calibrate(paths, base, testkit.Settings(settings...)...)
+}
+
+func TestPlainLogsGiveSettingsHopsAndEachNodesLoss(t *testing.T) {
+	logs := threeNodes(40, true)
+	logs["ttyUSB0"] = strings.ReplaceAll(logs["node30.txt"], "\n", "\r\n[10:00:00.123] ")
+	delete(logs, "node30.txt")
+	logs["node12.txt"] = strings.Replace(logs["node12.txt"], "M 25:", "M 2:", 1)
+	c := testkit.Must(calibrated(t, logs, nil))
+	s, p := c.Scenario, c.Scenario.Protocol
+	got := fmt.Sprint(s.Network.IDs, p.Epoch, s.TxPowerDBm, p.EventSlots, p.RecoveryPairs, p.ControlSlots, c.Hops, c.Epochs, c.Restarts)
+	for _, slot := range p.Slots {
+		got += fmt.Sprint(" ", slot.Transmissions, "/", slot.Window.Round(1e6))
+	}
+	if want := "[1 12 30] 5s -7 3 1 1 3 40 0 4/9ms 3/3ms 1/5ms 2/6ms 5/11ms"; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+	testkit.Near(t, "an EV slot", c.Slots[wcb.Event].RadioOnMs.Mean, 82/32.768, 1e-9)
+	testkit.Near(t, "the actuator's S loss", s.Measured[wcb.Sync].Loss[2], 0.5, 1e-9)
+	testkit.Near(t, "the sensor's, by the rule of three", s.Measured[wcb.Sync].Loss[1], 3.0/40, 1e-6)
+
+	again := testkit.Must(calibrated(t, threeNodes(40, false), s))
+	if !reflect.DeepEqual(again.Scenario.Measured[wcb.Sync], s.Measured[wcb.Sync]) {
+		t.Errorf("without the start, and on its own result: %v", again.Scenario.Measured)
+	}
+}
+
+func TestABaseThatTheLogContradictsIsRefused(t *testing.T) {
+	logs := threeNodes(4, true)
+	ran := testkit.Must(calibrated(t, logs, nil)).Scenario
+	for key, values := range map[string][2]string{
+		"epoch": {"60s", "5s"}, "radio.tx_power_dbm": {"0", "-7"}, "protocol.event_slots": {"6", "3"},
+		"protocol.control_slots": {"2", "1"}, "protocol.slots.ack.n": {"3", "2"}, "protocol.slots.data.window": {"6ms", "5ms"},
+	} {
+		_, err := calibrated(t, logs, testkit.Must(ran.With(scenario.Set(key, values[0]))))
+		mentions(t, fmt.Sprint(err), "is "+values[0]+", but the log shows "+values[1], "--set "+key+"="+values[1])
+	}
+	_, err := calibrated(t, logs, nil, "protocol.event_slots", "2")
+	mentions(t, fmt.Sprint(err), "but the log shows 3")
+}
+
+func TestLogsThatCannotBeMatchedAreRefused(t *testing.T) {
+	started, bare := threeNodes(4, true), threeNodes(4, false)
+	for want, change := range map[string][2]string{
+		"several nodes":           {"node1.txt", bare["node1.txt"] + bare["node12.txt"]},
+		"does not say which node": {"2021-03-01.txt", bare["node12.txt"]},
+		"begin again":             {"node12.txt", started["node12.txt"] + started["node12.txt"]},
+		"different settings":      {"node12.txt", strings.Repeat("Period: 98304\n", 2) + bare["node12.txt"]},
+		"with position 1":         {"node1.txt", strings.ReplaceAll(started["node1.txt"], "1 1 1 1\n", "3 1 3 2\n")},
+	} {
+		logs := maps.Clone(started)
+		logs[change[0]] = change[1]
+		_, err := calibrated(t, logs, nil)
+		mentions(t, fmt.Sprint(err), want)
+	}
+	_, err := calibrated(t, bare, nil)
+	mentions(t, fmt.Sprint(err), "--set epoch=")
+	bare["node1.txt"] += "Ïðèâåò\n[ERROR] EPOCH: 5 - NO DATA AVAILABLE\n"
+	c := testkit.Must(calibrated(t, bare, nil, "epoch", "5s"))
+	mentions(t, fmt.Sprint(c.Warnings), "another code page", "NO DATA AVAILABLE")
+}
+
+func TestALogWithNoEventGivesE(t *testing.T) {
+	s := testkit.Bernoulli(t, "1", "epochs", "5", "event_rate", "0", "protocol.event_slots", "3")
+	c := testkit.Must(calibrated(t, map[string]string{"log": logOf(t, s, wcb.EventTriggered, 1)}, nil))
+	if got := c.Scenario.Protocol.EventSlots; got != 3 {
+		t.Errorf("E is %d", got)
+	}
+}
+
+func TestABaseWithNamesMatchesTheNumbersThatExportGave(t *testing.T) {
+	site := func(a, b, c string) *scenario.Scenario {
+		network := fmt.Sprintf("{nodes: 3, ids: [%s, %s, %s], controller: %[1]s, sensors: [%[2]s], actuators: [%[3]s]}", a, b, c)
+		return testkit.Bernoulli(t, "1", "epochs", "50", "network", network, "protocol.slots.sync.node_pdr", "{"+c+": 0.5}")
+	}
+	log := logOf(t, site("1", "2", "3"), wcb.EventTriggered, 1)
+	c := testkit.Must(calibrated(t, map[string]string{"log": log}, site("hub", "level", "valve")))
+	testkit.Near(t, "the valve's S loss", c.Scenario.Measured[wcb.Sync].Loss[2], 0.5, 0.4)
+}
+
+func TestTheFirmwaresOwnLog(t *testing.T) {
+	path := testkit.ThirdParty(t, "formats/wcb_host_build.log.gz")
+	hall := testkit.Load(t, "hall", "epoch", "3s", "epochs", "3")
+	got := testkit.Must(Calibrate([]string{path}, nil)).Scenario
+	for slot := range wcb.SlotTypes {
+		got.Protocol.Slots[slot].Assumed = hall.Protocol.Slots[slot].Assumed
+	}
+	got.Protocol.Hopping = hall.Protocol.Hopping
+	if !reflect.DeepEqual(got.Protocol, hall.Protocol) || got.TxPowerDBm != hall.TxPowerDBm {
+		t.Errorf("reads as %+v", got.Protocol)
+	}
+
+	// Each node starts with the same text, and then prints lines of the same shapes in the same order.
+	const startLines, epochLines = 18, 14
+	digits := regexp.MustCompile(`-?\d+`)
+	layout := func(log, id string) (texts []string) {
+		for line := range strings.Lines(log) {
+			p := unwrap(line)
+			if p.node == id && len(texts) < startLines {
+				texts = append(texts, p.text)
+			} else if p.node == id && len(texts) < startLines+epochLines {
+				texts = append(texts, digits.ReplaceAllString(p.text, "0"))
+			}
+		}
+		return texts
+	}
+	theirs, ours := string(testkit.Must(textfile.Read(path))), logOf(t, hall, wcb.EventTriggered, 1)
+	for _, id := range []string{"50", "73", "75", "77"} {
+		if got, want := layout(ours, id), layout(theirs, id); !slices.Equal(got, want) {
+			t.Errorf("node %s prints\n%q, and in the firmware\n%q", id, got, want)
+		}
+	}
+}
+
+func FuzzPlainLogs(f *testing.F) {
+	logs := threeNodes(2, true)
+	f.Add(logs["node1.txt"], logs["node12.txt"], logs["node30.txt"])
+	f.Fuzz(func(t *testing.T, first, second, third string) {
+		if c, err := calibrated(t, map[string]string{"1": first, "2": second, "3": third}, nil); err == nil {
+			testkit.Parse(t, string(testkit.Must(c.Scenario.YAML("."))))
+		}
+	})
 }
 
 func FuzzCalibrate(f *testing.F) {

@@ -9,15 +9,6 @@ import (
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// The fields that are read, by their place in a line.
-const (
-	sinkFirstPass                                        = 3
-	sensorTriggered, sensorSeen, sensorPosition          = 0, 1, 5
-	actuatorPosition, actuatorCommanded, actuatorLatency = 5, 6, 8
-	modeCollecting, modeRecovering, modeControlling      = 0, 1, 3
-	syncHeard                                            = 1
-)
-
 // stretches is how many parts of a log count as independent of each other.
 const stretches = 32
 
@@ -35,6 +26,7 @@ type meter struct {
 
 	loss, radioOn    [wcb.SlotTypes]counter
 	quietOn, eventIn counter
+	byNode           map[string]*[wcb.SlotTypes]NodeLoss
 }
 
 func (m *meter) add(c *counter, sum, count float64) {
@@ -45,7 +37,11 @@ func (m *meter) add(c *counter, sum, count float64) {
 	}
 }
 
-func (m *meter) trial(t wcb.SlotType, lost bool) { m.add(&m.loss[t], float64(flag(lost)), 1) }
+func (m *meter) trial(t wcb.SlotType, id string, lost bool) {
+	m.add(&m.loss[t], float64(flag(lost)), 1)
+	m.byNode[id][t].Trials++
+	m.byNode[id][t].Lost += flag(lost)
+}
 
 func (c *counter) trials() int { return int(floats.Sum(c.counts[:])) }
 
@@ -75,13 +71,20 @@ type facts struct {
 }
 
 func (m *meter) measure(epochs []*epochLog) {
+	m.byNode = map[string]*[wcb.SlotTypes]NodeLoss{}
+	for _, id := range slices.Concat(m.ids, m.sensors) {
+		m.byNode[id] = &[wcb.SlotTypes]NodeLoss{}
+		for t := range wcb.SlotTypes {
+			m.byNode[id][t].Type = t.String()
+		}
+	}
 	for i, epoch := range epochs {
 		m.epoch, m.stretch = i+1, i*stretches/len(epochs)
 		f := m.establish(epoch)
 		for _, id := range m.ids {
 			if n := epoch.nodes[id]; n != nil {
 				m.times(n, f)
-				m.losses(n, f, id == m.controller)
+				m.losses(id, n, f)
 			}
 		}
 	}
@@ -108,7 +111,7 @@ func (m *meter) establish(epoch *epochLog) facts {
 		heard++
 		f.event = f.event || sensor[sensorTriggered] == 1
 		if awake && sink[sinkLine] != nil && sensor[sensorSeen] == 1 {
-			m.trial(wcb.Data, sink[sinkLine][sinkFirstPass]>>position&1 == 0)
+			m.trial(wcb.Data, id, sink[sinkLine][sinkFirstPass]>>position&1 == 0)
 		}
 	}
 	// A missing line could hide a trigger, unless the controller slept too.
@@ -123,7 +126,9 @@ func (m *meter) times(n *[kinds][]int, f facts) {
 	if n[energyLine] == nil {
 		return
 	}
-	ticks := func(c *counter, t wcb.SlotType, slots int) { m.add(c, float64(n[energyLine][1+t]), float64(slots)) }
+	ticks := func(c *counter, t wcb.SlotType, slots int) {
+		m.add(c, float64(n[energyLine][energyTicks+t]), float64(slots))
+	}
 	ticks(&m.radioOn[wcb.Sync], wcb.Sync, 1)
 	if f.event {
 		ticks(&m.radioOn[wcb.Event], wcb.Event, m.protocol.EventSlots)
@@ -140,28 +145,28 @@ func (m *meter) times(n *[kinds][]int, f facts) {
 	}
 }
 
-func (m *meter) losses(n *[kinds][]int, f facts, isController bool) {
+func (m *meter) losses(id string, n *[kinds][]int, f facts) {
 	if role := slices.IndexFunc(n[:energyLine], func(fields []int) bool { return fields != nil }); f.event && role >= 0 {
 		fields, listened := n[role], true
 		if kind(role) == sensorLine {
 			fields, listened = fields[sensorSeen:], fields[sensorTriggered] == 0
 		}
 		for slot := 0; slot < min(m.protocol.EventSlots, 2) && listened; slot++ {
-			m.trial(wcb.Event, fields[1+slot] == 0)
+			m.trial(wcb.Event, id, fields[1+slot] == 0)
 		}
 	}
-	if isController {
+	if id == m.controller {
 		return
 	}
 	if n[syncLine] != nil {
-		m.trial(wcb.Sync, n[syncLine][syncHeard] == 0)
+		m.trial(wcb.Sync, id, n[syncLine][syncHeard] == 0)
 	}
 	// After a full bitmap, only a node that missed it enters recovery.
 	if mode := n[modeLine]; mode != nil && mode[modeCollecting] == 1 && f.complete && m.protocol.RecoveryPairs > 0 {
-		m.trial(wcb.Ack, mode[modeRecovering] == 1)
+		m.trial(wcb.Ack, id, mode[modeRecovering] == 1)
 	}
 	// A later command missed the first CTRL slot, and slots are over 2 ms apart.
 	if a := n[actuatorLine]; a != nil && a[0] == 1 && f.commanding {
-		m.trial(wcb.Control, a[actuatorCommanded] == 0 || a[actuatorLatency] > m.latencyMs+1)
+		m.trial(wcb.Control, id, a[actuatorCommanded] == 0 || a[actuatorLatency] > m.latencyMs+1)
 	}
 }

@@ -5,8 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math/bits"
 	"slices"
 	"time"
+
+	"github.com/wcbplan/wcbplan/wcb"
 )
 
 // site is what a log shows of the network and its schedule.
@@ -14,8 +17,9 @@ type site struct {
 	ids                []string
 	controller         string
 	sensors, actuators []string
-	period             time.Duration // 0 if no two epochs follow each other
+	period             time.Duration // 0 without times, or if no two epochs follow each other
 	latencyMs          int           // the commonest; 0 if no command arrived
+	hasEventSlots      bool
 }
 
 // commonest breaks a tie by the least key, and returns the zero value if there is none.
@@ -29,9 +33,18 @@ func commonest[K cmp.Ordered](counts map[K]int) (best K) {
 	return best
 }
 
+// rival is the second commonest key. It is serious if it is too common to be a garbled one.
+func rival(counts map[string]int) (key string, serious bool) {
+	best, others := commonest(counts), maps.Clone(counts)
+	delete(others, best)
+	key = commonest(others)
+	return key, 4*others[key] > counts[best] && others[key] >= min(2, counts[best])
+}
+
 // survey goes by majorities, so that a garbled id or position makes no new node.
 func survey(epochs []*epochLog) (*site, error) {
 	lines, sinks, latencies := map[string]int{}, map[string]int{}, map[int]int{}
+	bitmapWidths, hasEventSlots := map[int]int{}, false
 	sensorAt, actuatorAt := map[int]map[string]int{}, map[int]map[string]int{}
 	vote := func(at map[int]map[string]int, position int, id string) {
 		if at[position] == nil {
@@ -41,20 +54,25 @@ func survey(epochs []*epochLog) (*site, error) {
 	}
 	for _, epoch := range epochs {
 		for id, n := range epoch.nodes {
-			if lines[id]++; n[sinkLine] != nil {
+			lines[id]++
+			if f := n[sinkLine]; f != nil {
 				sinks[id]++
+				bitmapWidths[bits.Len(uint(f[sinkFinal]))]++
 			}
+			hasEventSlots = hasEventSlots || n[energyLine] != nil && n[energyLine][energyTicks+wcb.Event] > 0
 			if f := n[sensorLine]; f != nil {
 				vote(sensorAt, f[sensorPosition], id)
 			}
 			if f := n[actuatorLine]; f != nil {
-				if vote(actuatorAt, f[actuatorPosition], id); f[actuatorCommanded] == 1 {
+				vote(actuatorAt, f[actuatorPosition], id)
+				if f[actuatorCommanded] == 1 {
 					latencies[f[actuatorLatency]]++
 				}
 			}
 		}
 	}
 	s := &site{controller: commonest(sinks), latencyMs: commonest(latencies), period: period(epochs)}
+	s.hasEventSlots = hasEventSlots
 	least := max(sinks[s.controller]/100, min(sinks[s.controller], 2))
 	for id, count := range lines {
 		if count >= least {
@@ -67,6 +85,10 @@ func survey(epochs []*epochLog) (*site, error) {
 	s.actuators, actuatorErr = byPosition(actuatorAt, least, "ACTUATOR")
 	if s.controller == "" {
 		return nil, errors.New("no SINK line; add the controller's log")
+	}
+	delete(bitmapWidths, 0)
+	if sensorErr == nil && commonest(bitmapWidths) > len(s.sensors) {
+		sensorErr = fmt.Errorf("no SENSOR line with position %d; add that node's log", len(s.sensors))
 	}
 	return s, cmp.Or(sensorErr, actuatorErr)
 }

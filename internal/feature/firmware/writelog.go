@@ -7,6 +7,7 @@ import (
 	"math/bits"
 	"regexp"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/wcbplan/wcbplan/floodcore"
@@ -29,7 +30,9 @@ var (
 
 // nodeEpoch is what one node has to log of an epoch. Flags are 0 or 1.
 type nodeEpoch struct {
-	radioOn                                        [wcb.SlotTypes]time.Duration
+	radioOn, completeOn                            [wcb.SlotTypes]time.Duration
+	complete                                       [wcb.SlotTypes]int // floods in which it sent N times
+	dataSent, answers, toldToSleep                 int
 	triggered, collecting, recovering, controlling int
 	eventIn                                        [2]int
 	pairs, syncSent, syncHeard, acked, commanded   int
@@ -37,10 +40,18 @@ type nodeEpoch struct {
 	latency                                        time.Duration
 }
 
+// misses counts the epochs in a row without an S frame, and the events without an answer.
+type misses struct{ syncs, answers int }
+
 type logWriter struct {
 	*scenario.Scenario
+	numbers   []string // by node, its id in the firmware
 	nodes     []nodeEpoch
+	missed    []misses
 	firstPass uint
+
+	out  []byte
+	time string
 }
 
 // WriteLog writes the first run of a simulation as the firmware would log it.
@@ -51,14 +62,20 @@ func WriteLog(ctx context.Context, w io.Writer, s *scenario.Scenario, v wcb.Vari
 	if i := slices.IndexFunc(s.Network.IDs, func(id string) bool { return !loggableID.MatchString(id) }); i >= 0 {
 		return s.Fault("network", fmt.Sprintf("node %q cannot be named in the firmware's log; use ids of letters and digits", s.Network.IDs[i]))
 	}
-	l := &logWriter{Scenario: s, nodes: make([]nodeEpoch, len(s.Network.IDs))}
+	count := len(s.Network.IDs)
+	l := &logWriter{Scenario: s, numbers: firmwareIDs(s.Network)}
+	l.nodes, l.missed = make([]nodeEpoch, count), make([]misses, count)
+	l.boot()
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
-	err := montecarlo.Watch(ctx, s, v, seed, montecarlo.Watcher{Slot: l.slot, Epoch: func(epoch int, _ *wcb.Report, _ []float64) {
-		if _, err := w.Write(l.endEpoch(epoch)); err != nil {
+	endEpoch := func(epoch int, _ *wcb.Report, _ []float64) {
+		l.endEpoch(epoch)
+		if _, err := w.Write(l.out); err != nil {
 			stop(err)
 		}
-	}})
+		l.out = l.out[:0]
+	}
+	err := montecarlo.Watch(ctx, s, v, seed, montecarlo.Watcher{Slot: l.slot, Epoch: endEpoch})
 	if ctx.Err() != nil {
 		return context.Cause(ctx)
 	}
@@ -72,30 +89,82 @@ func flag(set bool) int {
 	return 0
 }
 
+func (l *logWriter) print(node int, format string, args ...any) {
+	l.out = fmt.Appendf(l.out, "[%s] INFO:firefly.%s: %[2]s.firefly < b'", l.time, l.Network.IDs[node])
+	l.out = append(fmt.Appendf(l.out, format, args...), "'\n"...)
+}
+
+// boot writes what each node prints when it starts.
+func (l *logWriter) boot() {
+	const scanEpochs, resetPowerDBm = 200, 3
+	printed := []wcb.SlotType{wcb.Sync, wcb.Data, wcb.Ack, wcb.Event, wcb.Control}
+	packetNames := [wcb.SlotTypes]string{"S", "EV", "T", "A", "CTRL"}
+	l.time = logStart.Format(timeLayout)
+	for node := range l.nodes {
+		number, _ := strconv.Atoi(l.numbers[node]) // they are all numbers
+		l.print(node, "I am alive! Node ID:%d", number)
+		l.print(node, "WCB config. Node ID %x", number)
+		l.print(node, "%s: %d", periodLabel, ticksIn(l.Protocol.Epoch))
+		l.print(node, "Sink: %d", flag(node == l.Network.Roles.Controller))
+		for _, t := range printed {
+			slot := l.Protocol.Slots[t]
+			l.print(node, "%s: %d %d %d", slotLabels[t], slot.Transmissions, toTicks(slot.Window), payloadBytes(l.Scenario, t))
+		}
+		l.print(node, "Term: %d %d", wcb.MaxSilentPairs, wcb.MaxMissedAcks)
+		l.print(node, "Enc: 0, Scan: %d", scanEpochs)
+		for _, t := range printed {
+			l.print(node, "WCB %s PACKET SIZE: %d", packetNames[t], l.packetBytes(t))
+		}
+		l.print(node, "Default Tx Power: %d", resetPowerDBm)
+		l.print(node, "%s: %v", powerLabel, l.TxPowerDBm)
+	}
+}
+
+// packetBytes is WCB's header and the payload.
+func (l *logWriter) packetBytes(t wcb.SlotType) int {
+	return [wcb.SlotTypes]int{4, 1, 1, 4, 3}[t] + payloadBytes(l.Scenario, t)
+}
+
 func (l *logWriter) slot(e wcb.Entry, flood *floodcore.Flood, o *floodcore.Outcome) {
 	roles := l.Network.Roles
+	collected := l.nodes[roles.Controller].heard
 	for node := range flood.Awake.All() {
 		n, decoded, sends := &l.nodes[node], o.Decoded.Has(node), slices.Contains(flood.Initiators, node)
+		sent := int(o.Sent[node]) * flag(decoded || sends)
 		n.radioOn[e.Type] += o.RadioOn[node]
+		if (decoded || sends) && sent >= flood.Slot.Transmissions-flag(sends) {
+			n.completeOn[e.Type] += o.RadioOn[node]
+			n.complete[e.Type]++
+		}
 		n.collecting |= flag(e.Phase == wcb.CollectionPhase)
 		n.recovering |= flag(e.Phase == wcb.RecoveryPhase)
+		n.answers += flag(decoded && (e.Type == wcb.Ack || e.Type == wcb.Control))
 		switch e.Type {
 		case wcb.Sync:
-			n.syncSent, n.syncHeard = int(o.Sent[node])*flag(decoded || sends), max(int(o.Sent[node]), 1)*flag(decoded)
+			n.syncSent, n.syncHeard = sent, max(sent, 1)*flag(decoded)
+			if sends {
+				n.syncHeard = max(sent-1, 0)
+			}
 		case wcb.Event:
-			if n.triggered |= flag(sends); e.Index < len(n.eventIn) {
+			n.triggered |= flag(sends)
+			if e.Index < len(n.eventIn) && !sends {
 				n.eventIn[e.Index] = flag(decoded || l.Protocol.DetectCorrupted && o.Detected.Has(node))
 			}
 		case wcb.Data:
-			if n.pairs += flag(e.Phase == wcb.RecoveryPhase); decoded {
+			n.dataSent += flag(sends)
+			n.pairs += flag(e.Phase == wcb.RecoveryPhase)
+			if decoded {
 				n.heard |= 1 << slices.Index(roles.Sensors, o.Origin(node))
 			}
 		case wcb.Ack:
 			if sensor := slices.Index(roles.Sensors, node); decoded && sensor >= 0 {
-				n.acked |= int(l.nodes[roles.Controller].heard >> sensor & 1)
+				n.acked |= int(collected >> sensor & 1)
 			}
+			lastPair := e.Phase == wcb.RecoveryPhase && e.Index == l.Protocol.RecoveryPairs-1
+			n.toldToSleep = flag(lastPair && (sends || decoded && bits.OnesCount(collected) < len(roles.Sensors)))
 		default:
-			if n.controlling = 1; decoded && n.commanded == 0 {
+			n.controlling = 1
+			if decoded && n.commanded == 0 {
 				n.commanded, n.latency = 1, e.End
 			}
 		}
@@ -105,42 +174,82 @@ func (l *logWriter) slot(e wcb.Entry, flood *floodcore.Flood, o *floodcore.Outco
 	}
 }
 
-// endEpoch returns the lines of an epoch, and starts the next.
-func (l *logWriter) endEpoch(epoch int) (out []byte) {
-	roles := l.Network.Roles
-	at := logStart.Add(time.Duration(epoch)*l.Protocol.Epoch + l.Protocol.Active(wcb.EventTriggered, len(roles.Sensors))).Format(timeLayout)
-	complete := flag(bits.OnesCount(l.nodes[roles.Controller].heard) == len(roles.Sensors))
-	for node, n := range l.nodes {
-		if n.radioOn[wcb.Sync] == 0 { // it has failed
-			continue
+// endEpoch writes the lines of an epoch, and starts the next.
+func (l *logWriter) endEpoch(epoch int) {
+	p, sensors, number := &l.Protocol, l.Network.Roles.Sensors, uint16(epoch+1)
+	start, active := logStart.Add(time.Duration(epoch+1)*p.Epoch), p.Active(wcb.EventTriggered, len(sensors))
+	running := func(node int) bool { return l.nodes[node].radioOn[wcb.Sync] > 0 }
+	l.time = start.Add(-min(wakeAhead, p.Epoch-active)).Format(timeLayout)
+	for node := range l.nodes {
+		if position := slices.Index(sensors, node); position >= 0 && running(node) {
+			l.print(node, "GetReadings %d:%d %d", number, position, flag(position%2 == 0))
 		}
-		line := func(kind, format string, args ...any) {
-			out = fmt.Appendf(out, "[%s] INFO:firefly.%s: %[2]s.firefly < b'%s %d:%s'\n", at, l.Network.IDs[node], kind, uint16(epoch+1), fmt.Sprintf(format, args...))
+	}
+	l.time = start.Add(active).Format(timeLayout)
+	for node := range l.nodes {
+		if running(node) {
+			l.printRole(node, number)
+			l.printProtocol(node, number)
 		}
-		seen, packets := fmt.Sprint(n.collecting, n.eventIn[0], n.eventIn[1]), bits.OnesCount(n.heard)
-		sensor, actuator := slices.Index(roles.Sensors, node), slices.Index(roles.Actuators, node)
-		if sensor >= 0 {
-			line("SENSOR", "%d %s %d %d %d %d", n.triggered, seen, n.acked, sensor, n.commanded, n.acked|n.commanded&complete)
-		}
-		switch {
-		case actuator >= 0:
-			line("ACTUATOR", "%s %d %d %d %d 0 %d", seen, n.heard, packets, actuator, n.commanded, [2]int64{noLatencyMs, n.latency.Milliseconds()}[n.commanded])
-		case node == roles.Controller:
-			line("SINK", "%s %d %d %d %d", seen, l.firstPass, complete, n.heard, packets)
-		case sensor < 0:
-			line("NODE", "%s %d %d", seen, n.heard, packets)
-		}
-		var ticks [wcb.SlotTypes]int64
-		var total int64
-		for t, d := range n.radioOn {
-			ticks[t] = int64((d*wcb.TicksPerSecond + time.Second/2) / time.Second)
-			total += ticks[t]
-		}
-		line("E", "%d %d %d %d %d %d", total, ticks[0], ticks[1], ticks[2], ticks[3], ticks[4])
-		line("M", "%d %d:%d %d %d", n.collecting, n.recovering, n.pairs, n.controlling, n.collecting&complete)
-		line("R", "%d %d", n.syncSent, n.syncHeard)
 	}
 	clear(l.nodes)
 	l.firstPass = 0
-	return out
+}
+
+func (l *logWriter) printRole(node int, epoch uint16) {
+	n, roles := &l.nodes[node], l.Network.Roles
+	allRead := flag(bits.OnesCount(l.nodes[roles.Controller].heard) == len(roles.Sensors))
+	seen, packets := fmt.Sprint(n.collecting, n.eventIn[0], n.eventIn[1]), bits.OnesCount(n.heard)
+	sensor, actuator := slices.Index(roles.Sensors, node), slices.Index(roles.Actuators, node)
+	if sensor >= 0 {
+		updated := n.acked | n.commanded&allRead
+		l.print(node, "SENSOR %d:%d %s %d %d %d %d", epoch, n.triggered, seen, n.acked, sensor, n.commanded, updated)
+	}
+	switch {
+	case actuator >= 0:
+		latencyMs := [2]int64{noLatencyMs, n.latency.Milliseconds()}[n.commanded]
+		l.print(node, "ACTUATOR %d:%s %d %d %d %d 0 %d", epoch, seen, n.heard, packets, actuator, n.commanded, latencyMs)
+	case node == roles.Controller:
+		l.print(node, "SINK %d:%s %d %d %d %d", epoch, seen, l.firstPass, allRead, n.heard, packets)
+	case sensor < 0:
+		l.print(node, "NODE %d:%s %d %d", epoch, seen, n.heard, packets)
+	}
+}
+
+func (l *logWriter) printProtocol(node int, epoch uint16) {
+	n := &l.nodes[node]
+	if node != l.Network.Roles.Controller {
+		l.printStatus(node, epoch)
+	}
+	l.print(node, "R %d:%d %d", epoch, n.syncSent, n.syncHeard)
+	l.print(node, "M %d:%d %d:%d %d %d", epoch, n.collecting, n.recovering, n.pairs, n.controlling, n.toldToSleep)
+	var all, complete [wcb.SlotTypes]int64
+	var total int64
+	for t := range wcb.SlotTypes {
+		all[t], complete[t] = toTicks(n.radioOn[t]), toTicks(n.completeOn[t])
+		total += all[t]
+	}
+	l.print(node, "E %d:%d %s", epoch, total, spaced(all))
+	l.print(node, "F %d:%s:%s", epoch, spaced(complete), spaced(n.complete))
+}
+
+func spaced[T int | int64](v [wcb.SlotTypes]T) string {
+	return fmt.Sprint(v[0], v[1], v[2], v[3], v[4])
+}
+
+// printStatus gives clocks no skew, and a node the hop count of the topology, if there is one.
+func (l *logWriter) printStatus(node int, epoch uint16) {
+	n, missed, relays := &l.nodes[node], &l.missed[node], 0
+	missed.syncs = (missed.syncs + 1) * flag(n.syncHeard == 0)
+	missed.answers = (missed.answers + n.collecting) * flag(n.answers == 0)
+	if hops := l.Network.ControllerHops; hops != nil {
+		relays = max(hops[node]-1, 0)
+	}
+	l.print(node, "S %d:%d %d %d:%d %d 0 %d",
+		epoch, n.dataSent, n.answers, n.answers, uint16(missed.syncs), uint16(missed.answers), relays)
+	if n.syncHeard == 0 {
+		l.print(node, "P %d:0 0 0:0 0 0 0", epoch)
+	} else {
+		l.print(node, "P %d:%s 1 %d:0 0 0 0", epoch, l.numbers[l.Network.Roles.Controller], l.packetBytes(wcb.Sync))
+	}
 }

@@ -1,0 +1,192 @@
+package firmware
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/wcb"
+)
+
+// The labels of the settings that a node prints when it starts.
+const (
+	periodLabel = "Period"
+	powerLabel  = "Set Tx Power"
+)
+
+var (
+	slotLabels = [wcb.SlotTypes]string{"S", "EV", "T", "A", "CONTROL"}
+	bootLine   = regexp.MustCompile(`^(?:Period: [1-9]\d{0,9}|Set Tx Power: -?\d{1,3}(?:\.\d+)?|` +
+		`(?:S|EV|T|A|CONTROL): [1-9]\d{0,2} [1-9]\d{0,8} \d{1,3})$`)
+)
+
+// bootVotes counts how often each label was printed with each value.
+type bootVotes map[string]map[string]int
+
+// add reports whether the text is a setting.
+func (b bootVotes) add(text string) bool {
+	if !bootLine.MatchString(text) {
+		return false
+	}
+	label, value, _ := strings.Cut(text, ": ")
+	if b[label] == nil {
+		b[label] = map[string]int{}
+	}
+	b[label][value]++
+	return true
+}
+
+// numbers are those of the commonest value; nil if the label was never printed.
+func (b bootVotes) numbers(label string) (numbers []float64) {
+	for word := range strings.FieldsSeq(commonest(b[label])) {
+		number, _ := strconv.ParseFloat(word, 64) // bootLine admits no other
+		numbers = append(numbers, number)
+	}
+	return numbers
+}
+
+// checkAgreement takes a rare value for a garbled one, and refuses a frequent one.
+func (c *Calibration) checkAgreement(boot bootVotes) error {
+	for _, label := range slices.Sorted(maps.Keys(boot)) {
+		usual := commonest(boot[label])
+		other, serious := rival(boot[label])
+		if serious {
+			return fmt.Errorf("the logs show both \"%s: %s\" and \"%[1]s: %[3]s\"; "+
+				"calibrate runs with different settings apart", label, usual, other)
+		}
+		if other != "" {
+			c.warn("most nodes start with \"%s: %s\", so \"%[1]s: %[3]s\" is taken for garbled", label, usual, other)
+		}
+	}
+	return nil
+}
+
+// LoggedSetting is a key of a scenario, with the value that the firmware ran with.
+type LoggedSetting struct {
+	Key   string `json:"key"`
+	Value string `json:"value"`
+
+	// in is a scenario's value, written the same way if it is the same to the firmware.
+	in func(*scenario.Scenario) string
+}
+
+func (c *Calibration) logged(key string, value any, in func(*scenario.Scenario) any) {
+	inText := func(s *scenario.Scenario) string { return fmt.Sprint(in(s)) }
+	c.Settings = append(c.Settings, LoggedSetting{key, fmt.Sprint(value), inText})
+}
+
+func (c *Calibration) knows(key string) bool {
+	return slices.ContainsFunc(c.Settings, func(s LoggedSetting) bool { return s.Key == key })
+}
+
+func ticksText(ticks int64) string { return scenario.FormatDuration(fromTicks(ticks)) }
+
+func (c *Calibration) readSettings(boot bootVotes, s *site, epochs []*epochLog) {
+	if ticks := boot.numbers(periodLabel); ticks != nil {
+		c.logged("epoch", ticksText(int64(ticks[0])), func(b *scenario.Scenario) any {
+			return ticksText(ticksIn(b.Protocol.Epoch))
+		})
+	} else if s.period > 0 {
+		c.logged("epoch", scenario.FormatDuration(s.period), func(b *scenario.Scenario) any {
+			// The times of printing may each be off by the active part of an epoch.
+			slack := s.period/100 + time.Second/time.Duration(len(epochs))
+			if (b.Protocol.Epoch - s.period).Abs() <= slack {
+				return scenario.FormatDuration(s.period)
+			}
+			return scenario.FormatDuration(b.Protocol.Epoch)
+		})
+	}
+	if dBm := boot.numbers(powerLabel); dBm != nil {
+		c.logged("radio.tx_power_dbm", dBm[0], func(b *scenario.Scenario) any { return b.TxPowerDBm })
+	}
+	eventSlots := cmp.Or(slotsInEpoch(epochs, wcb.Event), quietEventSlots(epochs, boot))
+	if eventSlots > 0 {
+		c.logged("protocol.event_slots", eventSlots, func(b *scenario.Scenario) any { return b.Protocol.EventSlots })
+	}
+	if slots := slotsInEpoch(epochs, wcb.Control); slots > 0 {
+		c.logged("protocol.control_slots", slots, func(b *scenario.Scenario) any { return b.Protocol.ControlSlots })
+	}
+	for t := range wcb.SlotTypes {
+		printed := boot.numbers(slotLabels[t])
+		if printed == nil {
+			continue
+		}
+		c.logged(slotKey(t, "n"), printed[0], func(b *scenario.Scenario) any { return b.Protocol.Slots[t].Transmissions })
+		c.logged(slotKey(t, "window"), ticksText(int64(printed[1])), func(b *scenario.Scenario) any {
+			return ticksText(toTicks(b.Protocol.Slots[t].Window))
+		})
+		c.logged(slotKey(t, "payload_bytes"), printed[2], func(b *scenario.Scenario) any { return payloadBytes(b, t) })
+	}
+}
+
+// slotsInEpoch is the count of complete floods where they make up all of the radio-on
+// time, so that none is left out. It is 0 if that never happened.
+func slotsInEpoch(epochs []*epochLog, t wcb.SlotType) int {
+	votes := map[int]int{}
+	for _, epoch := range epochs {
+		for _, n := range epoch.nodes {
+			all, complete := n[energyLine], n[floodsLine]
+			if all != nil && complete != nil && complete[floodsCount+t] > 0 && complete[floodsTicks+t] == all[energyTicks+t] {
+				votes[complete[floodsCount+t]]++
+			}
+		}
+	}
+	return commonest(votes)
+}
+
+// quietEventSlots gives E in a log with no event, where nodes listen through each window.
+// It is 0 if their time is no multiple of one.
+func quietEventSlots(epochs []*epochLog, boot bootVotes) int {
+	printed, ticks := boot.numbers(slotLabels[wcb.Event]), map[int]int{}
+	if printed == nil {
+		return 0
+	}
+	for _, epoch := range epochs {
+		for _, n := range epoch.nodes {
+			if n[energyLine] != nil && n[modeLine] != nil && n[modeLine][modeCollecting] == 0 {
+				ticks[n[energyLine][energyTicks+wcb.Event]]++
+			}
+		}
+	}
+	windows := float64(commonest(ticks)) / (printed[1] + float64(toTicks(wcb.Guard)))
+	if math.Abs(windows-math.Round(windows)) > 0.25 {
+		return 0
+	}
+	return int(math.Round(windows))
+}
+
+// checkSettings refuses a scenario that the firmware did not run, since times are divided
+// by its counts of slots, and every figure would be stated for the wrong settings.
+func (c *Calibration) checkSettings(s *scenario.Scenario, anyEpoch bool) error {
+	var problems []error
+	var remedy []string
+	for _, setting := range c.Settings {
+		stated := setting.in(s)
+		if stated == setting.Value {
+			continue
+		}
+		message := fmt.Sprintf("is %s, but the log shows %s", stated, setting.Value)
+		if setting.Key == "epoch" && anyEpoch {
+			c.warn("epoch %s", message)
+			continue
+		}
+		if setting.Key == "epoch" && setting.Value == scenario.FormatDuration(spedUpPeriodS*time.Second) {
+			message += " (" + spedUpNote + ")"
+		}
+		problems = append(problems, s.Fault(setting.Key, message))
+		remedy = append(remedy, "--set "+setting.Key+"="+setting.Value)
+	}
+	if problems == nil {
+		return nil
+	}
+	return fmt.Errorf("%w\nname the scenario that the firmware ran, or none, or use %s",
+		errors.Join(problems...), strings.Join(remedy, " "))
+}
