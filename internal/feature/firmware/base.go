@@ -82,6 +82,9 @@ func (c *Calibration) baseOf(s *site, own []scenario.Setting) (*scenario.Scenari
 		return nil, errors.New("the log gives no period, as it lacks the nodes' start and has no times " +
 			"for several epochs; use --set epoch=DURATION, or name the scenario that ran with --base")
 	}
+	if c.shows("epoch", spedUpEpoch) && !slices.ContainsFunc(own, setsEpoch) {
+		c.warn("%s; if yours is too, use --set epoch=60s for duty cycles and battery lives", spedUpNote)
+	}
 	quoted := func(ids ...string) []byte {
 		text, _ := json.Marshal(ids) // strings always encode
 		return text
@@ -120,6 +123,7 @@ func (c *Calibration) fitRecovery(s *site, build builder) (*scenario.Scenario, e
 		slot := p.Slots[wcb.Sync]
 		windowMs := float64(slot.Window.Round(time.Millisecond).Milliseconds())
 		hops = min(int(hopsInWindow(windowMs, float64(slot.Transmissions))), len(s.ids)-1)
+		c.warn("the logged hop counts are all 0 or missing, so network.hops is assumed from the sync window")
 	}
 	for p.RecoveryPairs = 0; p.RecoveryPairs <= mostPairs && s.latencyMs > 0; p.RecoveryPairs++ {
 		if s.latencyOffMs(p) <= latencySlackMs {

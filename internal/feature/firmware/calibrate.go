@@ -54,7 +54,7 @@ func Calibrate(paths []string, base *scenario.Scenario, settings ...scenario.Set
 	}
 	site, err := survey(epochs)
 	if err == nil {
-		err = c.checkAgreement(boot)
+		err = c.checkAgreement(boot, epochs)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", paths[0], err)

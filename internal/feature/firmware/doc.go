@@ -22,5 +22,6 @@ const (
 // The authors' experiments run with spedUpPeriodS, which is also the default.
 const (
 	spedUpPeriodS = 3
+	spedUpEpoch   = "3s"
 	spedUpNote    = "the authors' period of 3 s is a control period of 60 s, sped up 20 times"
 )

@@ -133,7 +133,7 @@ func calibrated(t *testing.T, logs map[string]string, base *scenario.Scenario, s
 
 func TestPlainLogsGiveSettingsHopsAndEachNodesLoss(t *testing.T) {
 	logs := threeNodes(40, true)
-	logs["ttyUSB0"] = strings.ReplaceAll(logs["node30.txt"], "\n", "\r\n[10:00:00.123] ")
+	logs["ttyUSB0"] = strings.ReplaceAll(logs["node30.txt"], "\n", "\r\n\x1b[32m[10:00:00.123]\x1b[0m ")
 	delete(logs, "node30.txt")
 	logs["node12.txt"] = strings.Replace(logs["node12.txt"], "M 25:", "M 2:", 1)
 	c := testkit.Must(calibrated(t, logs, nil))
@@ -174,6 +174,7 @@ func TestLogsThatCannotBeMatchedAreRefused(t *testing.T) {
 	for want, change := range map[string][2]string{
 		"several nodes":           {"node1.txt", bare["node1.txt"] + bare["node12.txt"]},
 		"does not say which node": {"2021-03-01.txt", bare["node12.txt"]},
+		"both 3 and 2 event":      {"node1.txt", strings.ReplaceAll(started["node1.txt"], ":1 3 1", ":1 2 1")},
 		"begin again":             {"node12.txt", started["node12.txt"] + started["node12.txt"]},
 		"different settings":      {"node12.txt", strings.Repeat("Period: 98304\n", 2) + bare["node12.txt"]},
 		"with position 1":         {"node1.txt", strings.ReplaceAll(started["node1.txt"], "1 1 1 1\n", "3 1 3 2\n")},

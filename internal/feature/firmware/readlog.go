@@ -20,6 +20,7 @@ var (
 	testbedPrefix = regexp.MustCompile(`^"?\[([-\d]+ [\d:,.]+)\] \w+:\w+\.(` + idPattern + `): (` + idPattern + `)\.\w+$`)
 	// terminalTime is what a terminal program may put there.
 	terminalTime = regexp.MustCompile(`^(?:\[[-\d:,. T]+\]|[-\d T]*\d:\d\d[\d:,.]*(?: ?-?>)?)\s*`)
+	colourCode   = regexp.MustCompile(`\x1b\[[\d;]*[A-Za-z]`)
 	ownID        = regexp.MustCompile(`^(?:I am alive! Node ID|\[DEPLOYMENT\] Node ID +): ?(\d{1,5})$`)
 	ownHexID     = regexp.MustCompile(`^WCB config\. Node ID ([0-9a-f]{1,4})$`)
 	numberInName = regexp.MustCompile(`\d+`)
@@ -120,7 +121,7 @@ func unwrap(line string) printout {
 }
 
 func plainText(line string) printout {
-	text := strings.TrimSpace(strings.Trim(line, "\x00"))
+	text := strings.TrimSpace(strings.Trim(colourCode.ReplaceAllString(line, ""), "\x00"))
 	text = text[len(terminalTime.FindString(text)):]
 	isNoise := func(r rune) bool { return !unicode.IsSpace(r) && (r < ' ' || r > '~') }
 	return printout{text: text, garbled: strings.ContainsFunc(text, isNoise)}

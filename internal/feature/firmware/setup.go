@@ -54,13 +54,22 @@ func (b bootVotes) numbers(label string) (numbers []float64) {
 }
 
 // checkAgreement takes a rare value for a garbled one, and refuses a frequent one.
-func (c *Calibration) checkAgreement(boot bootVotes) error {
+func (c *Calibration) checkAgreement(boot bootVotes, epochs []*epochLog) error {
+	const remedy = "calibrate runs with different settings apart"
+	for _, t := range []wcb.SlotType{wcb.Event, wcb.Control} {
+		votes := slotCounts(epochs, t)
+		usual := commonest(votes)
+		garbledAtMost := 2 + votes[usual]/100
+		delete(votes, usual)
+		if other := commonest(votes); votes[other] > garbledAtMost {
+			return fmt.Errorf("the logs show both %d and %d %v slots in an epoch; %s", usual, other, t, remedy)
+		}
+	}
 	for _, label := range slices.Sorted(maps.Keys(boot)) {
 		usual := commonest(boot[label])
 		other, serious := rival(boot[label])
 		if serious {
-			return fmt.Errorf("the logs show both \"%s: %s\" and \"%[1]s: %[3]s\"; "+
-				"calibrate runs with different settings apart", label, usual, other)
+			return fmt.Errorf("the logs show both \"%s: %s\" and \"%[1]s: %[3]s\"; %s", label, usual, other, remedy)
 		}
 		if other != "" {
 			c.warn("most nodes start with \"%s: %s\", so \"%[1]s: %[3]s\" is taken for garbled", label, usual, other)
@@ -87,6 +96,10 @@ func (c *Calibration) knows(key string) bool {
 	return slices.ContainsFunc(c.Settings, func(s LoggedSetting) bool { return s.Key == key })
 }
 
+func (c *Calibration) shows(key, value string) bool {
+	return slices.ContainsFunc(c.Settings, func(s LoggedSetting) bool { return s.Key == key && s.Value == value })
+}
+
 func ticksText(ticks int64) string { return scenario.FormatDuration(fromTicks(ticks)) }
 
 func (c *Calibration) readSettings(boot bootVotes, s *site, epochs []*epochLog) {
@@ -107,11 +120,11 @@ func (c *Calibration) readSettings(boot bootVotes, s *site, epochs []*epochLog) 
 	if dBm := boot.numbers(powerLabel); dBm != nil {
 		c.logged("radio.tx_power_dbm", dBm[0], func(b *scenario.Scenario) any { return b.TxPowerDBm })
 	}
-	eventSlots := cmp.Or(slotsInEpoch(epochs, wcb.Event), quietEventSlots(epochs, boot))
+	eventSlots := cmp.Or(commonest(slotCounts(epochs, wcb.Event)), quietEventSlots(epochs, boot))
 	if eventSlots > 0 {
 		c.logged("protocol.event_slots", eventSlots, func(b *scenario.Scenario) any { return b.Protocol.EventSlots })
 	}
-	if slots := slotsInEpoch(epochs, wcb.Control); slots > 0 {
+	if slots := commonest(slotCounts(epochs, wcb.Control)); slots > 0 {
 		c.logged("protocol.control_slots", slots, func(b *scenario.Scenario) any { return b.Protocol.ControlSlots })
 	}
 	for t := range wcb.SlotTypes {
@@ -127,9 +140,9 @@ func (c *Calibration) readSettings(boot bootVotes, s *site, epochs []*epochLog) 
 	}
 }
 
-// slotsInEpoch is the count of complete floods where they make up all of the radio-on
-// time, so that none is left out. It is 0 if that never happened.
-func slotsInEpoch(epochs []*epochLog, t wcb.SlotType) int {
+// slotCounts has a vote for the count of complete floods wherever they make up all of the
+// radio-on time, so that none is left out.
+func slotCounts(epochs []*epochLog, t wcb.SlotType) map[int]int {
 	votes := map[int]int{}
 	for _, epoch := range epochs {
 		for _, n := range epoch.nodes {
@@ -139,7 +152,7 @@ func slotsInEpoch(epochs []*epochLog, t wcb.SlotType) int {
 			}
 		}
 	}
-	return commonest(votes)
+	return votes
 }
 
 // quietEventSlots gives E in a log with no event, where nodes listen through each window.
@@ -178,7 +191,7 @@ func (c *Calibration) checkSettings(s *scenario.Scenario, anyEpoch bool) error {
 			c.warn("epoch %s", message)
 			continue
 		}
-		if setting.Key == "epoch" && setting.Value == scenario.FormatDuration(spedUpPeriodS*time.Second) {
+		if setting.Key == "epoch" && setting.Value == spedUpEpoch {
 			message += " (" + spedUpNote + ")"
 		}
 		problems = append(problems, s.Fault(setting.Key, message))

@@ -177,19 +177,19 @@ func (l *logWriter) slot(e wcb.Entry, flood *floodcore.Flood, o *floodcore.Outco
 // endEpoch writes the lines of an epoch, and starts the next.
 func (l *logWriter) endEpoch(epoch int) {
 	p, sensors, number := &l.Protocol, l.Network.Roles.Sensors, uint16(epoch+1)
-	start, active := logStart.Add(time.Duration(epoch+1)*p.Epoch), p.Active(wcb.EventTriggered, len(sensors))
+	start, active := logStart.Add(time.Duration(epoch)*p.Epoch), p.Active(wcb.EventTriggered, len(sensors))
 	running := func(node int) bool { return l.nodes[node].radioOn[wcb.Sync] > 0 }
-	l.time = start.Add(-min(wakeAhead, p.Epoch-active)).Format(timeLayout)
-	for node := range l.nodes {
-		if position := slices.Index(sensors, node); position >= 0 && running(node) {
-			l.print(node, "GetReadings %d:%d %d", number, position, flag(position%2 == 0))
-		}
-	}
 	l.time = start.Add(active).Format(timeLayout)
 	for node := range l.nodes {
 		if running(node) {
 			l.printRole(node, number)
 			l.printProtocol(node, number)
+		}
+	}
+	l.time = start.Add(max(p.Epoch-wakeAhead, active)).Format(timeLayout)
+	for node := range l.nodes {
+		if position := slices.Index(sensors, node); position >= 0 && running(node) {
+			l.print(node, "GetReadings %d:%d %d", number+1, position, flag(position%2 == 0))
 		}
 	}
 	clear(l.nodes)
