@@ -152,7 +152,8 @@ func newOptimizer(s *scenario.Scenario, o Options) (*optimizer, error) {
 // screeningFloods is enough for two slots in which no flood was lost to be bounded at a
 // tenth of the failure limit.
 func screeningFloods(s *scenario.Scenario) int {
-	const least, most, nodeFloods = 4000, 100_000, 2_000_000
+	const most, nodeFloods = 100_000, 2_000_000
+	least := min(max(300_000/float64(len(s.Network.IDs)), 500), 4000)
 	roles := s.Network.Roles
 	needed := float64(1 + len(roles.Sensors) + len(roles.Actuators))
 	floods := bound.RuleOfThree * math.Sqrt(10*needed/cmp.Or(s.Requirements.MaxFailure, 1))

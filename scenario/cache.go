@@ -7,7 +7,6 @@ import (
 
 	"github.com/wcbplan/wcbplan/etc"
 	"github.com/wcbplan/wcbplan/internal/base/memo"
-	"github.com/wcbplan/wcbplan/internal/base/textfile"
 	"github.com/wcbplan/wcbplan/scenario/internal/config"
 	"github.com/wcbplan/wcbplan/scenario/internal/datafile"
 )
@@ -41,9 +40,8 @@ type resolved[T any] struct {
 }
 
 type file struct {
-	text     []byte
-	sha256   string
-	warnings []string
+	datafile.Content
+	sha256 string
 }
 
 func newCache() *cache {
@@ -77,9 +75,9 @@ func (c *cache) network(key uint64, build func() resolved[*Network]) resolved[*N
 
 func (c *cache) file(path config.Path) (file, error) {
 	return c.files.Get(path, func() (file, error) {
-		text, err := textfile.Read(string(path))
-		sum := sha256.Sum256(text)
-		return file{text, hex.EncodeToString(sum[:]), textfile.Garbled(string(path), text)}, err
+		content, err := datafile.Read(string(path))
+		sum := sha256.Sum256(content.Text)
+		return file{content, hex.EncodeToString(sum[:])}, err
 	})
 }
 
@@ -87,8 +85,8 @@ func (c *cache) file(path config.Path) (file, error) {
 // of one that looks garbled.
 func (c *cache) text(path config.Path, f *findings) ([]byte, error) {
 	content, err := c.file(path)
-	f.warnings = append(f.warnings, content.warnings...)
-	return content.text, err
+	f.warnings = append(f.warnings, content.Warnings...)
+	return content.Text, err
 }
 
 func (c *cache) topology(path config.Path, f *findings) (*datafile.Topology, error) {

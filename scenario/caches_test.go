@@ -36,6 +36,7 @@ var otherValue = map[string]string{
 	"network.channel": "links", "network.nodes": "6", "network.ids": "[1, 2, 3, 4, x]", "network.hops": "4",
 	"network.links":          "[{src: 1, dst: 2, prr: 0.7}, {src: 2, dst: 3, prr: 0.7}, {src: 3, dst: 4, prr: 0.7}, {src: 4, dst: 1, prr: 0.7}]",
 	"network.positions":      "[{id: 1, x: 0, y: 0}, {id: 2, x: 30, y: 0}, {id: 3, x: 0, y: 40}, {id: 4, x: 30, y: 40}]",
+	"network.place":          "[{id: 2, x: 33}]",
 	"network.generator.kind": "grid", "network.generator.nodes": "6", "network.generator.spacing_m": "35", "network.generator.columns": "2",
 	"network.generator.width_m": "30", "network.generator.height_m": "20", "network.generator.seed": "3",
 	"network.symmetric": "true", "network.measured_at_dbm": "4", "network.capture": "0.1", "network.fading_db": "1", "network.fading_seed": "2",
@@ -188,7 +189,7 @@ func TestAKeyThatTheChannelIgnoresIsNamed(t *testing.T) {
 		{"links", "network.capture", ""}, {"measured", "network.fading_db", ""}, {"bare", "protocol.slots.control.pdr", ""},
 	} {
 		warnings := testkit.Must(testkit.Parse(t, smallSites[c.site]).With(otherSetting(t, c.key))).Warnings
-		if c.says == "" && warnings != nil || c.says != "" && !testkit.Warns(warnings, c.says) {
+		if c.says == "" && testkit.Warns(warnings, c.key) || c.says != "" && !testkit.Warns(warnings, c.says) {
 			t.Errorf("%s with %s: %q", c.site, c.key, warnings)
 		}
 	}

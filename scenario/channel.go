@@ -35,7 +35,8 @@ func (b *networkBuilder) connect(renumbered []int) {
 	}
 
 	b.usesRSSI = best == Physical || !hasDelivery
-	b.FollowsPower = b.Model != Bernoulli && (!t.HasLinks || b.spec.MeasuredAtDBm.IsSet() && b.usesRSSI)
+	_, knownPower := b.measuredAtDBm()
+	b.FollowsPower = b.Model != Bernoulli && (!t.HasLinks || knownPower && b.usesRSSI)
 
 	var links []floodcore.Link
 	if t.HasLinks {
@@ -73,10 +74,22 @@ func (b *networkBuilder) connect(renumbered []int) {
 
 type pair struct{ from, to int }
 
+// measuredAtDBm is the power that the RSSI is for. Unless known, it is the scenario's own.
+func (b *networkBuilder) measuredAtDBm() (power float64, known bool) {
+	if stated := b.spec.MeasuredAtDBm; stated.IsSet() {
+		return stated.V, true
+	}
+	if byFormat := b.topology.MeasuredAtDBm; byFormat != nil {
+		return *byFormat, true
+	}
+	return b.whole.Radio.TxPowerDBm.V, false
+}
+
 // measuredLinks returns the topology's links at the scenario's power, sorted.
 func (b *networkBuilder) measuredLinks(renumbered []int) []floodcore.Link {
 	s, power := b.spec, b.whole.Radio.TxPowerDBm
-	if power.Layer > s.Links.Layer && (!b.usesRSSI || !s.MeasuredAtDBm.IsSet()) {
+	measuredAt, known := b.measuredAtDBm()
+	if power.Layer > s.Links.Layer && (!b.usesRSSI || !known) {
 		b.warn("radio.tx_power_dbm does not change the measured links; " +
 			"that takes RSSI, the physical channel and network.measured_at_dbm")
 	}
@@ -84,14 +97,20 @@ func (b *networkBuilder) measuredLinks(renumbered []int) []floodcore.Link {
 		b.warn("path loss, obstacles and walls do not change the measured links; " +
 			"they only weaken interference that has a position")
 	}
-	shift := power.V - s.MeasuredAtDBm.Or(power.V)
+	shift := power.V - measuredAt
 	links := make([]floodcore.Link, 0, len(b.topology.Links))
 	for _, l := range b.topology.Links {
 		if from, to := renumbered[l.From], renumbered[l.To]; from != noNode && to != noNode {
 			links = append(links, floodcore.Link{
-				From: from, To: to, Delivery: l.Delivery, RSSIDBm: l.RSSIDBm + shift, Frequency: l.Frequency,
+				From: from, To: to, Delivery: l.Delivery, RSSIDBm: l.RSSIDBm, Frequency: l.Frequency,
 			})
 		}
+	}
+	if b.usesRSSI && !s.Channel.IsSet() {
+		b.warnOfContradiction(links)
+	}
+	for i := range links {
+		links[i].RSSIDBm += shift
 	}
 	if s.Symmetric.V {
 		listed := make(map[pair]bool, len(links))

@@ -229,6 +229,7 @@ func (src *source) apply(settings []Setting, found *findings) {
 	src.lay(found, func(layer int) (problems []config.Problem) {
 		for _, s := range settings {
 			at := config.Origin{File: src.file + " with " + s.String(), Layer: layer}
+			s = src.spec.Network.byID(s, at)
 			switch {
 			case s.err != nil:
 				found.fail(at, s.key, "%v", s.err)

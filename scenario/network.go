@@ -64,15 +64,15 @@ type Network struct {
 	// RarestBurst is the least share of time for which a source is on; 0 if there is none.
 	RarestBurst float64
 
-	usesRSSI bool
-	index    map[string]int
-	hopping  []int
-	disabled []string // those that the topology has
+	usesRSSI, fromPositions bool
+	index                   map[string]int
+	hopping                 []int
+	disabled                []string // those that the topology has
 }
 
 // Node returns the number of the node with an id.
 func (n *Network) Node(id string) (int, error) {
-	if node, ok := n.index[id]; ok {
+	if node, ok := n.index[datafile.PlainID(id)]; ok {
 		return node, nil
 	}
 	remedy := config.Choose(id, n.IDs)
@@ -141,11 +141,11 @@ func (src *source) network(radio floodcore.Radio) (*Network, *findings) {
 }
 
 func (b *networkBuilder) build() {
-	b.topology = b.readTopology()
+	b.topology = b.placed(b.readTopology())
 	if b.topology == nil {
 		return
 	}
-	b.Source = b.topology.Format
+	b.Source, b.fromPositions = b.topology.Format, !b.topology.HasLinks
 	b.warnings = append(b.warnings, b.topology.Warnings...)
 	renumbered := b.switchOn()
 	b.assignRoles()
@@ -160,7 +160,12 @@ func (b *networkBuilder) build() {
 		return
 	}
 	b.connect(renumbered)
-	if b.ok() && b.Roles.Controller != noNode {
+	if !b.ok() {
+		return
+	}
+	b.warnOfSilentNodes()
+	b.warnOfWeakHops()
+	if b.Roles.Controller != noNode {
 		b.countHops()
 	}
 }
@@ -243,27 +248,14 @@ func (b *networkBuilder) assignRoles() {
 
 func (b *networkBuilder) countHops() {
 	graph := floodcore.NewGraph(len(b.IDs), b.Links)
-	weak := floodcore.NewNodeSet(len(b.IDs))
 	from := func(node int) []int {
-		hops, overWeak := graph.Hops(node)
+		hops, _ := graph.Hops(node)
 		b.MaxHops = max(b.MaxHops, slices.Max(hops))
-		if node == b.Roles.Controller {
-			for _, far := range overWeak {
-				weak.Add(far)
-			}
-		} else if slices.Contains(overWeak, b.Roles.Controller) {
-			weak.Add(node)
-		}
 		return hops
 	}
 	b.ControllerHops = from(b.Roles.Controller)
 	for _, sensor := range b.Roles.Sensors {
 		b.SensorHops = append(b.SensorHops, from(sensor))
-	}
-	if weak.Len() > 0 {
-		b.warn("only links that deliver under %.0f %% join the controller and these nodes, "+
-			"so the formulas understate their radio-on time: %s",
-			100*floodcore.GoodDelivery, b.Names(weak.Slice()))
 	}
 	if cut := b.Unreachable(); len(cut) > 0 {
 		b.warn("the controller cannot reach these nodes, "+
@@ -298,8 +290,12 @@ func (n *Network) checkRoles(s *networkSpec, f *findings) bool {
 	if n.ControllerHops == nil {
 		return len(f.problems) == before
 	}
-	const remedy = `add a relay, raise radio.tx_power_dbm, ` +
+	remedy := `add a relay, raise radio.tx_power_dbm, ` +
 		`or set network.symmetric if links are listed one way only ("wcbplan topology" shows the gap)`
+	if n.fromPositions {
+		remedy = `add a relay, raise radio.tx_power_dbm, or check network.path_loss, ` +
+			`which makes the links since the site gives positions only ("wcbplan topology" shows the gap)`
+	}
 	controller := n.IDs[n.Roles.Controller]
 	for i, node := range n.Roles.Sensors {
 		if n.ControllerHops[node] == floodcore.Unreachable {

@@ -3,6 +3,7 @@ package scenario
 import (
 	"errors"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -137,7 +138,8 @@ func (b *plantBuilder) checkPart(err error) bool {
 func (b *plantBuilder) readModel() {
 	p, m := b.spec, &b.Model
 	m.TimeUnit, m.X0, m.InputDelays = p.TimeUnit.Or(m.TimeUnit), p.X0.Or(m.X0), p.InputDelays.Or(m.InputDelays)
-	m.A, m.B = b.matrix("a", p.A, asRow, m.A), b.matrix("b", p.B, asColumn, m.B)
+	m.A = b.matrix("a", p.A, asRow, m.A)
+	m.B = b.matrix("b", p.B, asColumn, m.B)
 	m.BImmediate = b.matrix("b_immediate", p.BImmediate, asColumn, m.BImmediate)
 	m.E, m.Outputs = b.matrix("e", p.E, asColumn, m.E), b.matrix("outputs", p.Outputs, asRow, m.Outputs)
 	if p.Disturbances.IsSet() {
@@ -299,15 +301,13 @@ func (b *plantBuilder) matrix(key string, stated matrix, flat flatAs, fallback *
 		return fallback
 	}
 	key = "plant." + key
-	rows := stated.V.Inline.Rows
+	rows, isFlat := stated.V.Inline.Rows, stated.V.Inline.Flat
 	if path := stated.V.File; path != "" {
-		content, err := b.cache.text(path, b.findings)
-		if err == nil {
-			rows, err = datafile.ParseMatrix(string(path), content)
-		}
+		m, err := b.readMatrix(key, path)
 		if !b.check(stated.Origin, key, err) {
 			return fallback
 		}
+		rows, isFlat = m.Rows, m.Flat
 	}
 	height, width := len(rows), len(rows[0])
 	if max(height, width) > datafile.MaxMatrixSize {
@@ -317,10 +317,49 @@ func (b *plantBuilder) matrix(key string, stated matrix, flat flatAs, fallback *
 	}
 	values := slices.Concat(rows...)
 	switch {
-	case !stated.V.Inline.Flat || flat == asRow:
+	case !isFlat || flat == asRow:
 		return mat.NewDense(height, width, values)
 	case flat == asColumn:
 		return mat.NewDense(width, 1, values)
 	}
 	return mat.DenseCopyOf(mat.NewDiagDense(width, values))
+}
+
+// readMatrix drops a first row of 0, 1, 2, … where it is a data frame's header: if it is one
+// row too many for the key, or if the key takes any number and it is written unlike the rest.
+func (b *plantBuilder) readMatrix(key string, path config.Path) (datafile.Matrix, error) {
+	content, err := b.cache.text(path, b.findings)
+	if err != nil {
+		return datafile.Matrix{}, err
+	}
+	m, err := datafile.ParseMatrix(string(path), content)
+	if err != nil || !m.Numbered {
+		return m, err
+	}
+	due := b.rowsDue(key, len(m.Rows[0]))
+	switch {
+	case len(m.Rows) == due+1 || due == 0 && m.Unlike:
+		m.Rows = m.Rows[1:]
+		b.warn("%s: its first row numbers the columns, and is taken as a header", path)
+	case due == 0:
+		b.warn("%s: its first row counts up from 0, and is taken as data; if it is a header, remove it", path)
+	}
+	return m, nil
+}
+
+// rowsDue is the height that a key's matrix must have, or 0 if that is open.
+func (b *plantBuilder) rowsDue(key string, width int) int {
+	switch m := b.Model; strings.TrimPrefix(key, "plant.") {
+	case "a", "design.a", "lqr.q", "lqr.r", "triggers":
+		return width
+	case "b", "b_immediate", "e", "noise_to_states":
+		if m.A != nil {
+			return m.A.RawMatrix().Rows
+		}
+	case "gain":
+		if m.B != nil {
+			return m.B.RawMatrix().Cols
+		}
+	}
+	return 0
 }

@@ -109,6 +109,7 @@ type networkSpec struct {
 	Channel   text                                        `key:"channel" affects:"network" enum:"bernoulli links physical" doc:"Channel model. Default: the one that the topology supports best."`
 	Links     config.Value[config.FileOr[[]linkSpec]]     `key:"links" affects:"network floods" doc:"A file of links, or a list of them."`
 	Positions config.Value[config.FileOr[[]positionSpec]] `key:"positions" affects:"network floods" doc:"A file of positions, or a list of them. Beside links, they only place the nodes."`
+	Place     config.Value[[]placeSpec]                   `key:"place" affects:"network floods" needs:"topology" doc:"Nodes to move, or to add, in a file of positions or a generated site."`
 	Generator generatorSpec                               `key:"generator" doc:"Made-up positions, with ids from 1."`
 	Nodes     integer                                     `key:"nodes" affects:"network floods" min:"2" max:"10000" doc:"Ids 1 to this, with no topology, for the bernoulli channel."`
 	IDs       texts                                       `key:"ids" affects:"network floods" doc:"With nodes: their ids, in place of 1 to that number."`
@@ -145,6 +146,13 @@ type positionSpec struct {
 	X  number `key:"x,required" doc:"Metres."`
 	Y  number `key:"y,required" doc:"Metres."`
 	Z  number `key:"z" doc:"Metres. Default 0."`
+}
+
+type placeSpec struct {
+	ID text   `key:"id" doc:"The node."`
+	X  number `key:"x" doc:"Metres. Default: where the node is."`
+	Y  number `key:"y" doc:"Metres. The same."`
+	Z  number `key:"z" doc:"Metres. The same, or 0."`
 }
 
 type generatorSpec struct {

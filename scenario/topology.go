@@ -89,6 +89,7 @@ func (b *networkBuilder) readLinks() *datafile.Topology {
 		return b.readFile(key, listed.Origin, listed.V.File)
 	}
 	t := datafile.NewTopology(listed.File, "list of links")
+	t.HasLinks = true
 	for _, l := range listed.V.Inline {
 		link := datafile.Link{
 			Delivery: l.PRR.Or(math.NaN()), RSSIDBm: l.RSSI.Or(math.NaN()), Frequency: l.Channel.V, Line: l.Src.Line,
@@ -115,7 +116,7 @@ func (b *networkBuilder) readPositions() *datafile.Topology {
 			return t
 		}
 		placesOnly := *t
-		placesOnly.Format, placesOnly.Links, placesOnly.HasLinks = "Cooja positions", nil, false
+		placesOnly.Format, placesOnly.Links, placesOnly.HasLinks = "positions of a "+t.Format, nil, false
 		placesOnly.Warnings = []string{fmt.Sprintf(
 			"%s also has links, which are not used; name it under network.links to use them",
 			t.File)}
@@ -127,6 +128,7 @@ func (b *networkBuilder) readPositions() *datafile.Topology {
 			return nil
 		}
 	}
+	b.check(listed.Origin, key, t.Finish())
 	return t
 }
 

@@ -14,7 +14,7 @@ import (
 // Input is a data file that a scenario reads.
 type Input struct {
 	Name   string // as the YAML of [Scenario.Bundle] names it
-	Text   []byte // unpacked, as UTF-8
+	Text   []byte // unpacked, as UTF-8; a workbook or an array as a table
 	SHA256 string // of Text
 }
 
@@ -43,11 +43,14 @@ func (s *Scenario) Bundle() (yaml []byte, inputs []Input, err error) {
 			return inputs[i].Name
 		}
 		name := strings.TrimSuffix(filepath.Base(string(path)), ".gz")
+		content, _ := s.source.cache.file(path) // a file that the scenario needs has been read
+		if content.Converted {
+			name = strings.ReplaceAll(name, "#", "-") + ".txt"
+		}
 		if slices.ContainsFunc(inputs, func(in Input) bool { return in.Name == name }) {
 			name = fmt.Sprintf("%d-%s", len(inputs)+1, name)
 		}
-		content, _ := s.source.cache.file(path) // a file that the scenario needs has been read
-		paths, inputs = append(paths, path), append(inputs, Input{name, content.text, content.sha256})
+		paths, inputs = append(paths, path), append(inputs, Input{name, content.Text, content.sha256})
 		return name
 	})
 	return yaml, inputs, err

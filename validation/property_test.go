@@ -360,7 +360,6 @@ func checkRange(t *rapid.T, path string, value float64) {
 }
 
 func checkFormulas(t *rapid.T, r *model.Result) {
-	// Weights that add up to 1 may do so only to the last binary digits.
 	each("model", reflect.ValueOf(r), func(path string, value float64) { checkRange(t, path, value) })
 }
 

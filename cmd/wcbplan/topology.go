@@ -26,6 +26,7 @@ type topology struct {
 	Nodes        []topologyNode `json:"nodes"`
 	WeakestLinks []topologyLink `json:"weakest_links"`
 	Unreachable  []string       `json:"unreachable"`
+	NoWayBack    []string       `json:"no_way_back"` // reached, but unable to reach the root
 	CutNodes     []string       `json:"cut_nodes"`
 	Warnings     []string       `json:"warnings,omitempty"`
 }
@@ -64,7 +65,7 @@ func newTopology(n *scenario.Network, warnings []string) *topology {
 	root := max(n.Roles.Controller, 0)
 	t := &topology{
 		Version: scenario.Version, Source: n.Source, Channel: string(n.Model), Links: len(n.Links), Root: n.IDs[root],
-		WeakestLinks: []topologyLink{}, Unreachable: []string{}, CutNodes: []string{}, Warnings: warnings,
+		WeakestLinks: []topologyLink{}, Unreachable: []string{}, NoWayBack: []string{}, CutNodes: []string{}, Warnings: warnings,
 	}
 	for node, id := range n.IDs {
 		t.Nodes = append(t.Nodes, topologyNode{ID: id, Role: n.Role(node)})
@@ -79,15 +80,21 @@ func newTopology(n *scenario.Network, warnings []string) *topology {
 	for i, l := range backwards {
 		backwards[i].From, backwards[i].To = l.To, l.From
 	}
-	down, up := graph.Cuts(root), floodcore.NewGraph(len(n.IDs), backwards).Cuts(root)
+	reversed := floodcore.NewGraph(len(n.IDs), backwards)
+	hopsBack, _ := reversed.Hops(root)
+	down, up := graph.Cuts(root), reversed.Cuts(root)
 	for node, id := range n.IDs {
-		if t.Nodes[node].CutsOff = max(down[node], up[node]); t.Nodes[node].CutsOff > 0 {
+		t.Nodes[node].CutsOff, t.MaxHops = max(down[node], up[node]), max(t.MaxHops, hops[node])
+		if t.Nodes[node].CutsOff > 0 {
 			t.CutNodes = append(t.CutNodes, id)
 		}
-		if t.MaxHops = max(t.MaxHops, hops[node]); hops[node] == floodcore.Unreachable {
+		if hops[node] == floodcore.Unreachable {
 			t.Unreachable = append(t.Unreachable, id)
-		} else {
-			t.Nodes[node].Hops = &hops[node]
+			continue
+		}
+		t.Nodes[node].Hops = &hops[node]
+		if hopsBack[node] == floodcore.Unreachable {
+			t.NoWayBack = append(t.NoWayBack, id)
 		}
 	}
 	t.addLinks(n, hops)
@@ -134,6 +141,9 @@ func (t *topology) text() string {
 	facts.Add("Directed links", fmt.Sprint(t.Links))
 	facts.Add("Hops from node "+t.Root, fmt.Sprint("up to ", t.MaxHops))
 	facts.Add("Unreachable", list(t.Unreachable))
+	if len(t.NoWayBack) > 0 {
+		facts.Add("Cannot reach node "+t.Root, list(t.NoWayBack))
+	}
 	facts.Add("Failure cuts others off", list(t.CutNodes))
 	links := table.New("Weakest links that a node depends on", "Delivery")
 	for _, l := range t.WeakestLinks {

@@ -79,7 +79,8 @@ func (d *decoder) decode(v reflect.Value, s *shape, n *Node) {
 		if !n.patch {
 			v.SetZero()
 		}
-		if n.kind == scalarNode && (s.elem.form != matrixForm || !decimal.MatchString(n.text)) {
+		isMatrix := s.elem.form == matrixForm && (decimal.MatchString(n.text) || strings.HasPrefix(n.text, "["))
+		if n.kind == scalarNode && !isMatrix {
 			d.decodeScalar(v.Field(0), &shape{form: pathForm}, n)
 		} else {
 			d.decode(v.Field(1), s.elem, n)
@@ -89,7 +90,7 @@ func (d *decoder) decode(v reflect.Value, s *shape, n *Node) {
 	case namedForm:
 		d.decodeNamed(v.Addr().Interface().(*[]Named), s, n)
 	case listForm:
-		d.decodeList(v, s, n)
+		d.decodeList(v, s, asVector(n, s))
 	default:
 		d.decodeScalar(v, s, n)
 	}
@@ -174,6 +175,14 @@ func (d *decoder) patchList(v reflect.Value, s *shape, n *Node) {
 
 func (d *decoder) decodeMatrix(m *Matrix, s *shape, n *Node) {
 	row := &shape{form: listForm, elem: &shape{form: floatForm, limits: s.limits}}
+	if text, is := n.matlabText(); is {
+		rows, err := SplitMatrix(text)
+		if err != nil {
+			d.fail(n, "%v", err)
+			return
+		}
+		n = matrixNode(rows, n.line)
+	}
 	switch {
 	case n.kind == mapNode || n.kind == listNode && len(n.items) == 0:
 		d.fail(n, "is not a matrix; write its rows, as [[0, 1], [-2, 3]], or name a CSV file")

@@ -1,78 +1,21 @@
 package datafile
 
 import (
-	"bytes"
-	"encoding/xml"
-	"errors"
-	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
+	"gonum.org/v1/gonum/integrate/quad"
+
 	"github.com/wcbplan/wcbplan/floodcore"
-	"github.com/wcbplan/wcbplan/internal/base/textfile"
 )
-
-// element is an XML element. Cooja writes a class name as its text.
-type element struct {
-	name, text string
-	attributes []xml.Attr
-	children   []*element
-	line       int
-}
-
-func (e *element) all(name string) []*element {
-	var found []*element
-	for _, child := range e.children {
-		if child.name == name {
-			found = append(found, child)
-		}
-	}
-	return found
-}
-
-// child returns an empty element, at the same line, if there is none.
-func (e *element) child(name string) *element {
-	if found := e.all(name); len(found) > 0 {
-		return found[0]
-	}
-	return &element{name: name, line: e.line}
-}
-
-func (e *element) value() string { return strings.TrimSpace(e.text) }
-
-func parseXML(file string, text []byte) (*element, error) {
-	decoder := xml.NewDecoder(bytes.NewReader(text))
-	// The text is UTF-8 by now, whatever its declaration says.
-	decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil }
-	decoder.Entity = xml.HTMLEntity
-	stack := []*element{{}}
-	for {
-		token, err := decoder.Token()
-		line, _ := decoder.InputPos()
-		if errors.Is(err, io.EOF) {
-			return stack[0], nil
-		} else if err != nil {
-			return nil, textfile.Errorf(file, line, "invalid XML (%v); save the simulation again from Cooja", err)
-		}
-		switch top := stack[len(stack)-1]; token := token.(type) {
-		case xml.StartElement:
-			e := &element{name: token.Name.Local, attributes: token.Attr, line: line}
-			top.children, stack = append(top.children, e), append(stack, e)
-		case xml.EndElement:
-			stack = stack[:len(stack)-1]
-		case xml.CharData:
-			if len(bytes.TrimSpace(token)) > 0 {
-				top.text += string(token)
-			}
-		}
-	}
-}
 
 // cooja reads a simulation, keeping the first error.
 type cooja struct {
 	*Topology
-	err error
+	jammers []string
+	err     error
 }
 
 func parseCooja(file string, text []byte) (*Topology, error) {
@@ -80,35 +23,57 @@ func parseCooja(file string, text []byte) (*Topology, error) {
 	if err != nil {
 		return nil, err
 	}
+	if len(root.all("simconf")) == 0 {
+		return nil, foreignXML(file, root)
+	}
 	simulation := root.child("simconf").child("simulation")
 	c := &cooja{Topology: NewTopology(file, "Cooja positions")}
-	// Motes stand in the simulation, or from Cooja 4.8 in their type. Those in
-	// plugin settings are only references.
-	motes := simulation.all("mote")
-	for _, moteType := range simulation.all("motetype") {
-		motes = append(motes, moteType.all("mote")...)
-	}
-	for i, mote := range motes {
-		c.addMote(mote, i)
-	}
+	c.addMotes(simulation)
 	if c.err == nil && len(c.IDs) < 2 {
 		return nil, c.errorf(simulation.line, "has no Cooja simulation with at least 2 motes")
 	}
-	switch medium := simulation.child("radiomedium"); {
+	medium := simulation.child("radiomedium")
+	switch class := medium.value()[strings.LastIndex(medium.value(), ".")+1:]; {
 	case c.err != nil:
-	case strings.HasSuffix(medium.value(), "DirectedGraphMedium"):
+	case class == "DirectedGraphMedium":
 		c.addEdges(medium)
-	case strings.Contains(medium.value(), ".UDGM"):
-		c.addDiscs(medium)
+	case class == "UDGM" || class == "UDGMConstantLoss":
+		c.addDiscs(medium, class == "UDGMConstantLoss")
+	case class == "LogisticLoss" && len(medium.all("transmitting_range")) > 0:
+		c.addLogistic(medium)
 	default:
 		c.warnf(medium.line, "only positions are read from the medium %q; links come from network.path_loss",
 			medium.value())
-		return c.Topology, nil
 	}
-	if c.err != nil {
-		return nil, c.err
+	return c.Topology, c.err
+}
+
+// addMotes takes those that stand in the simulation or, from Cooja 4.8, in their type.
+// Those in plugin settings are only references.
+func (c *cooja) addMotes(simulation *element) {
+	jams := func(e *element) bool { return strings.Contains(e.value(), "Disturber") }
+	motes, jammingTypes, jammers := simulation.all("mote"), map[string]bool{}, map[*element]bool{}
+	for _, moteType := range simulation.all("motetype") {
+		if name := moteType.child("identifier").value(); name != "" {
+			jammingTypes[name] = jams(moteType)
+		}
+		for _, mote := range moteType.all("mote") {
+			motes, jammers[mote] = append(motes, mote), jams(moteType)
+		}
 	}
-	return c.Topology, c.Finish()
+	for i, mote := range motes {
+		id, p := c.readMote(mote, i)
+		switch {
+		case c.err != nil:
+			return
+		case jammers[mote] || jams(mote) || jammingTypes[mote.child("motetype_identifier").value()]:
+			c.jammers = append(c.jammers, id)
+			c.warnf(mote.line, "mote %s is a Disturber, which jams and does not relay, so it is left out; "+
+				"to have its effect, add a source at [%v, %v] to network.interference", id, p.X, p.Y)
+		default:
+			c.keep(c.Place(id, p, mote.line))
+		}
+	}
 }
 
 func (c *cooja) keep(err error) {
@@ -136,9 +101,8 @@ func (c *cooja) number(e *element, name string, fallback float64) float64 {
 	return value
 }
 
-func (c *cooja) addMote(mote *element, index int) {
+func (c *cooja) readMote(mote *element, index int) (id string, p Point) {
 	id, placed := strconv.Itoa(index+1), false
-	var p Point
 	for _, config := range mote.all("interface_config") {
 		switch class := config.value(); {
 		case strings.HasSuffix(class, ".Position"):
@@ -154,17 +118,19 @@ func (c *cooja) addMote(mote *element, index int) {
 	if !placed {
 		c.keep(c.errorf(mote.line, "mote %s has no Position; save the simulation again from Cooja", id))
 	}
-	if c.err == nil {
-		c.keep(c.Place(id, p, mote.line))
-	}
+	return id, p
 }
 
 func (c *cooja) addEdges(medium *element) {
 	c.Format, c.PreferDelivery = "Cooja directed graph", true
+	c.HasLinks = true
 	const unset = math.MaxFloat64
 	for _, edge := range medium.all("edge") {
 		dest := edge.child("dest")
 		from, to := edge.child("source").value(), dest.child("radio").value()
+		if slices.Contains(c.jammers, from) || slices.Contains(c.jammers, to) {
+			continue
+		}
 		for _, id := range []string{from, to} {
 			if _, known := c.Index(id); !known {
 				c.keep(c.errorf(edge.line, "an edge names the mote %q, which the simulation lacks; remove the edge",
@@ -191,10 +157,50 @@ func (c *cooja) addEdges(medium *element) {
 // addDiscs applies the unit disc model: within the range R a frame arrives with
 //
 //	tx × (1 − (d/R)² × (1 − rx))
-func (c *cooja) addDiscs(medium *element) {
-	c.Format, c.HasLinks = "Cooja unit discs", true
-	reach := c.number(medium, "transmitting_range", math.NaN())
-	tx, rx := c.number(medium, "success_ratio_tx", 1), c.number(medium, "success_ratio_rx", 1)
+//
+// or, with a constant loss, with tx × rx.
+func (c *cooja) addDiscs(medium *element, constantLoss bool) {
+	c.Format = "Cooja unit discs"
+	rx := c.number(medium, "success_ratio_rx", 1)
+	c.addByDistance(medium, func(shareOfRange float64) float64 {
+		if constantLoss {
+			return rx
+		}
+		return 1 - shareOfRange*shareOfRange*(1-rx)
+	})
+}
+
+// addLogistic applies the rule of Cooja's LogisticLoss, with its defaults: the signal falls
+// to the sensitivity at the range R, and a frame arrives with
+//
+//	1 / (1 + exp(inflection − sensitivity + 10·exponent·log10(d/R) − noise))
+//
+// which is averaged here over the normal noise.
+func (c *cooja) addLogistic(medium *element) {
+	c.Format = "Cooja logistic loss"
+	atRangeDB := c.number(medium, "rx_sensitivity", -100) - c.number(medium, "rssi_inflection_point", -92)
+	exponent, sigmaDB := c.number(medium, "path_loss_exponent", 3), c.number(medium, "awgn_sigma", 3)
+	if medium.child("enable_time_variation").value() == "true" {
+		c.warnf(medium.line, "the medium's variation over time is not simulated")
+	}
+	const nodes = 48
+	offsets, weights := make([]float64, nodes), make([]float64, nodes)
+	quad.Hermite{}.FixedLocations(offsets, weights, math.Inf(-1), math.Inf(1))
+	c.addByDistance(medium, func(shareOfRange float64) (mean float64) {
+		if shareOfRange >= 1 {
+			return 0
+		}
+		marginDB := atRangeDB - 10*exponent*math.Log10(max(shareOfRange, 1e-9))
+		for i, offset := range offsets {
+			mean += weights[i] / math.SqrtPi / (1 + math.Exp(-marginDB-math.Sqrt2*sigmaDB*offset))
+		}
+		return min(mean, 1)
+	})
+}
+
+func (c *cooja) addByDistance(medium *element, received func(shareOfRange float64) float64) {
+	c.HasLinks, c.byRule = true, true
+	reach, tx := c.number(medium, "transmitting_range", math.NaN()), c.number(medium, "success_ratio_tx", 1)
 	if !(reach > 0) {
 		c.keep(c.errorf(medium.line, "transmitting_range is %v; it must be above 0", reach))
 	}
@@ -202,9 +208,10 @@ func (c *cooja) addDiscs(medium *element) {
 		return
 	}
 	c.keep(Neighbours(c.Positions, reach, func(a, b int, distance float64) {
-		delivery := tx * (1 - distance*distance/(reach*reach)*(1-rx))
-		c.Links = append(c.Links,
-			Link{From: a, To: b, Delivery: delivery, RSSIDBm: math.NaN(), Line: medium.line},
-			Link{From: b, To: a, Delivery: delivery, RSSIDBm: math.NaN(), Line: medium.line})
+		if delivery := tx * received(distance/reach); delivery != 0 {
+			c.Links = append(c.Links,
+				Link{From: a, To: b, Delivery: delivery, RSSIDBm: math.NaN(), Line: medium.line},
+				Link{From: b, To: a, Delivery: delivery, RSSIDBm: math.NaN(), Line: medium.line})
+		}
 	}))
 }

@@ -21,11 +21,11 @@ import (
 )
 
 func parse(content string) (*datafile.Topology, error) {
-	text, err := textfile.Decode("f", []byte(content))
+	c, err := datafile.Text("f", "", []byte(content))
 	if err != nil {
 		return nil, err
 	}
-	return datafile.ParseTopology("f", text)
+	return datafile.ParseTopology("f", c.Text)
 }
 
 // understood lists the links, or else the places, or the error.
@@ -78,6 +78,36 @@ var formats = [][2]string{
 	{"mac,x,y,z\n14-15,1.5,2,3\n14-16,4,5,\n", "14-15 {1.5 2 3}, 14-16 {4 5 0}"},
 	{`{"items": [{"network_address": "m3-1", "x": "1.5", "y": "2", "z": "3"}, {"network_address": "m3-2", "x": 4, "y": 5}, {"network_address": "m3-3", "x": " ", "y": ""}]}`, "m3-1 {1.5 2 3}, m3-2 {4 5 0}"},
 	{"\"NodeId\",\"Zone\",\"Coordinates\"\n\"1\",\"A\",\"[76, 3.97]\"\n\"2\",\"A\",\"[-2, 6]\"\n", "1 {76 3.97 0}, 2 {-2 6 0}"},
+
+	{"src,dst,rssi,tx,rx\na,b,-70,200,120\n", "a>b 0.6 -70"},
+	{"from to sent received\na b 10 9\nb a 0 0\n", "a>b 0.9"},
+	{"src,dst,rssi,link_quality\na,b,-70,0.6\n", "a>b 0.6 -70"},
+	{"src,dst,rssi,link_quality\na,b,-70,230\n", "a>b -70"},
+	{"src,dst,rssi,uplink_pdr_pct\na,b,-70,60\n", "a>b 0.6 -70"},
+	{"src,dst,PER (%)\na,b,10\n", "a>b 0.9"},
+	{"# src dst prr\n1.000000e+00 1.200000e+01 9.0e-01\n12.00 1 0.5\n", "12>1 0.5, 1>12 0.9"},
+	{"src,dst,prr\n1.1,1.10,0.9\n1e3,1.1,0.5\n", "1.1>1.10 0.9, 1e3>1.1 0.5"},
+	{"rx\\tx,a,b\na,,0.9\nb,0.5,\n", "a>b 0.5, b>a 0.9"},
+	{"Receiver,a,b\na,,0.9\nb,0.5,\n", "a>b 0.5, b>a 0.9"},
+	{"from → to ↓,a,b\na,,0.9\nb,0.5,\n", "a>b 0.5, b>a 0.9"},
+	{"tx\\rx,a,b\na,,0.9\nb,0.5,\n", "a>b 0.9, b>a 0.5"},
+	{"{}\ndatetime,src,dst,channels,pdr\n2018,0,1,11-26,0.9\n2018,1,0,[11;13],0.5\n", "0>1 0.9, 1>0 0.5 @11, 1>0 0.5 @13"},
+	{"gain\t1\t2\t-70.5\nnoise\t1\t-104.0\t4.0\n", "1>2 -70.5"},
+	{"1 2 -54.0\n2 1 -55.0\n", "1>2 -54, 2>1 -55"},
+	{`/* a pair */ {"CONNECTIONS": [{"FROM_ID": 1, "TO_ID": 2, "LINK_MODEL": "Fixed", "LINK_QUALITY": {"15": 0.5, "20": 0.7}},
+		{"FROM_ID": 2, "TO_ID": 1}]}`, "1>2 0.5 @15, 1>2 0.7 @20, 2>1 1"},
+	{`{"NODE_TYPES": [{"NAME": "n", "CONNECTIONS": [{"NODE_TYPE": "n", "LINK_MODEL": "UDGM"}]}],
+		"POSITIONS": [{"ID": 1, "X": 0, "Y": 0}, {"ID": 2, "X": 5, "Y": 0}]}`, "1 {0 0 0}, 2 {5 0 0}"},
+	{"moteid x_location y_location\n1 0 0\n2 5 0\n", "1 {0 0 0}, 2 {5 0 0}"},
+	{"id;x;y\na;1,080;0\nb;0;0\n", "a {1.08 0 0}, b {0 0 0}"},
+	{"id,x,y\na,\"1,080\",0\nb,\"0,5\",0\n", "a {1.08 0 0}, b {0.5 0 0}"},
+	{cooja("se.sics.cooja.radiomediums.UDGMConstantLoss<transmitting_range>50</transmitting_range><success_ratio_rx>0.6</success_ratio_rx>"), "1>2 0.6, 2>1 0.6"},
+	// At half the range the signal is 30·log10(2) dB above −100 dBm, which gives 1/(1 + exp(−1.0309)).
+	{cooja("org.contikios.cooja.radiomediums.LogisticLoss<transmitting_range>50</transmitting_range><awgn_sigma>0</awgn_sigma>"), "1>2 0.73709, 2>1 0.73709"},
+	// Noise is symmetric about the inflection point.
+	{cooja("org.contikios.cooja.radiomediums.LogisticLoss<transmitting_range>50</transmitting_range><rssi_inflection_point>-90.9691001</rssi_inflection_point>"), "1>2 0.5, 2>1 0.5"},
+	{strings.Replace(cooja("x.UDGM<transmitting_range>70</transmitting_range>"), "<id>2</id></interface_config></mote>",
+		"<id>2</id></interface_config><motetype_identifier>j</motetype_identifier></mote><motetype>x.DisturberMoteType<identifier>j</identifier></motetype>", 1), ""},
 }
 
 func TestFormatsAreRecognisedByContent(t *testing.T) {
@@ -112,6 +142,23 @@ func TestDoubtfulFilesAreNamedWithTheirLine(t *testing.T) {
 		{"<simconf>\n<simulation>", "f:2: invalid XML"},
 		{"hello\nworld\n", "is in no known format"},
 		{"PK\x03\x04", "save it as CSV"},
+		{"id,x,y\na,0,0\nb,\"1,080\",0\n", `f:3: "1,080" may be thousands`},
+		{"id;x;y\na;0;0\nb;1.080;20\n", `f:3: "1.080" may be thousands`},
+		{"id,x,y\na,-0.12,51.5\nb,-0.121,51.501\n", "look like degrees"},
+		{"id,lat,lon\na,46.1,11.1\nb,11.1,46.1\n", "swapped"},
+		{"id,lat,lon\na,5100000,660000\nb,5100010,660000\n", "not on Earth"},
+		{"id,x,y,site\na,0,0,lille\nb,5,0,paris\n", `f:3: has nodes of the sites "lille" and "paris"`},
+		{`[{"network_address": "m3-1.a.iot-lab.info", "x": 1, "y": 1}, {"network_address": "m3-1.b.iot-lab.info", "x": 9, "y": 1}]`, `sites "a" and "b"`},
+		{"src,dst,prr\n1.23E+11,2,0.9\n", "shortened by a spreadsheet"},
+		{"src,dst,sent,received\na,b,10,11\n", "f:2: 11 of 10 frames"},
+		{"src,dst,channel,prr\na,b,11-27,1\n", "f:2: channel 11-27"},
+		{"Survey\nwho,whom,score\na,b,1\n", `f:2: is in no known format, as its columns are "who", "whom", "score"`},
+		{`<?xml version="1.0"?><graphml/>`, "is a GraphML graph, which is not read; convert it"},
+		{"// made by hand\ndigraph G {\n1 -> 2\n}", "DOT"},
+		{"graph [\n node [ id 1 ]\n]", "GML"},
+		{`{"nodes": [{"id": 1}], "links": []}`, "node-link JSON"},
+		{"MATLAB 5.0 MAT-file, Platform: GLNXA64", "writematrix"},
+		{`{"NODE_TYPES": [{"NAME": "n"}], "TRACE_FILE": "a.k7"}`, "name its trace file"},
 		{"\x1f\x8b\x08\x00\x00\x00\x00\x00\x00\x00\x01\x00\x00\x00", "damaged gzip file"},
 		{"", "is empty"},
 	} {
@@ -187,12 +234,16 @@ func TestRealFiles(t *testing.T) {
 }
 
 func TestMatricesAndTimes(t *testing.T) {
-	for _, content := range []string{"0,1.5\n-2,3\n", "State matrix\n0;1,5\n-2;3", ",x1,x2\nx1,0,1.5\nx2,-2,3\n", "  0   1.5e0\n -2   3 # speed\n", ",0,1\n0,0,1.5\n1,-2,3\n"} {
-		if m, err := datafile.ParseMatrix("f", []byte(content)); fmt.Sprint(m) != "[[0 1.5] [-2 3]]" {
+	for _, content := range []string{"0,1.5\n-2,3\n", "State matrix\n0;1,5\n-2;3", ",x1,x2\nx1,0,1.5\nx2,-2,3\n", "  0   1.5e0\n -2   3 # speed\n", ",0,1\n0,0,1.5\n1,-2,3\n",
+		"[0 1.5; -2 3]", "% plant\nA = [0, 1.5 % first\n  -2, ...\n 3];\n", "[[ 0.   1.5]\n [-2.   3. ]]", "array([[0, 1.5],\n [-2, 3]])", "[[0 1.5]; [-2 3]]",
+	} {
+		if m, err := datafile.ParseMatrix("f", []byte(content)); fmt.Sprint(m.Rows) != "[[0 1.5] [-2 3]]" {
 			t.Errorf("%q gives %v, %v", content, m, err)
 		}
 	}
 	for content, want := range map[string]string{
+		"[1 1/2; 3 4]": "not a number", "[pi 1; pi 2]": "not a number", "[1 2; 3]": "has 1 entries", "[1 2]'": "no row of numbers", "[[1; 2] [3; 4]]": "blocks",
+		"1,080\n2,500\n": "thousands separator", "\"1,080\",2\n": "may be thousands", "[1,080 2]": "thousands separator",
 		"0,1\n2\n": "f:2: has 1 entries", "0,1\n2,x\n": `f:2: entry "x"`, "0,,1\n": "f:1: entry 2 is missing", "none": "no row of numbers",
 		"O,1\n2,3\n": `f:1: entry "O"`, "#DIV/0!,1\n2,3\n": `f:1: entry "#DIV/0!"`, "NaN,1,2\n": `f:1: entry "NaN"`, ",1.5\n2,3\n": `f:1: entry ""`,
 	} {
@@ -205,7 +256,7 @@ func TestMatricesAndTimes(t *testing.T) {
 			t.Errorf("%q gives %v, %v", content, times, err)
 		}
 	}
-	for content, want := range map[string]string{"90\n": `f:1: "90" has no unit`, "time_s\n#REF!\n90\n": `f:2: "#REF!"`, "time_s\n1.5\n\"1,250\"\n": "a decimal comma on line 3"} {
+	for content, want := range map[string]string{"90\n": `f:1: "90" has no unit`, "time_s\n90\n1,080\n": "f:3: \"1,080\" may be thousands", "1,080s\n": "may be thousands", "time_s\n#REF!\n90\n": `f:2: "#REF!"`, "time_s\n1.5\n\"1,250\"\n": "a decimal comma on line 3"} {
 		if _, err := datafile.ParseTimes("f", []byte(content)); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%q gives %v", content, err)
 		}
@@ -216,6 +267,9 @@ func FuzzTopology(f *testing.F) {
 	for _, c := range formats {
 		f.Add(c[0])
 	}
+	f.Add(geoJSON)
+	f.Add(string(numPy("<f8", false, "2, 2", []float64{0, 0.9, 0.5, 0})))
+	f.Add(string(workbook(f, "Links")))
 	f.Fuzz(func(t *testing.T, content string) {
 		got, err := parse(content)
 		if err != nil {
@@ -233,13 +287,13 @@ func FuzzTopology(f *testing.F) {
 }
 
 func FuzzNumbers(f *testing.F) {
-	for _, seed := range []string{"0,1.5\n-2,3\n", ",x1\nx1;1,5\n", "time_s\n90\n", "1h30m\n"} {
+	for _, seed := range []string{"0,1.5\n-2,3\n", ",x1\nx1;1,5\n", "time_s\n90\n", "1h30m\n", "A = [0 1; -2 3];", "[[0. 1.]\n [2. 3.]]"} {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, text []byte) {
 		matrix, _ := datafile.ParseMatrix("f", text)
-		for _, row := range matrix {
-			if len(row) == 0 || len(row) != len(matrix[0]) || slices.ContainsFunc(row, func(v float64) bool { return !(math.Abs(v) <= 1e100) }) {
+		for _, row := range matrix.Rows {
+			if len(row) == 0 || len(row) != len(matrix.Rows[0]) || slices.ContainsFunc(row, func(v float64) bool { return !(math.Abs(v) <= 1e100) }) {
 				t.Errorf("%v", matrix)
 			}
 		}

@@ -1,7 +1,8 @@
 package datafile
 
 import (
-	"math"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/wcbplan/wcbplan/floodcore"
@@ -15,139 +16,205 @@ const (
 		"dstnode destnode destinationnode targetnode tonode toid receiverid rxnode rxid nodeb node2 rx"
 	deliveryNames = "prr pdr delivery deliveryratio deliveryrate packetdeliveryratio packetreceptionratio " +
 		"prrpercent pdrpercent deliverypercent prrpct pdrpct meanpdr meanprr successrate ratio probability"
-	rssiNames = "rssi rssidbm meanrssi meanrssidbm rssimean rssimeandbm avgrssi " +
+	// Columns with these words in their name are taken as the delivery, if their figures fit.
+	deliveryWords = "prr pdr psr deliver quality reliab success"
+	lossNames     = "per loss packetloss lossrate lossratio packeterrorrate perpct perpercent losspct losspercent"
+	sentNames     = "sent txcount packetssent sentpackets numsent nsent numtx ntx txpackets transmitted tx"
+	receivedNames = "received rxcount packetsreceived receivedpackets numreceived nreceived numrx nrx rxpackets recv rx"
+	rssiNames     = "rssi rssidbm meanrssi meanrssidbm rssimean rssimeandbm avgrssi " +
 		"avgrssidbm rssiavg averagerssi rss rssdbm signal signaldbm"
-	channelNames = "channel chan ch"
+	channelNames = "channel chan ch channels"
 	timeNames    = "datetime timestamp time date"
 	countNames   = "txcount"
 )
 
-var edgeColumns = needed{{fromNames, toNames, deliveryNames}, {fromNames, toNames, rssiNames}}
+// edgeColumns are the places of an edge list's columns, and −1 for one that it lacks.
+type edgeColumns struct {
+	from, to, rssi, channel, time int
+	// The delivery comes from the first of these that there is.
+	delivery, received, sent, loss int
+	// guessed says that the delivery's column has none of the usual names.
+	guessed bool
+}
+
+func findEdgeColumns(h []string) edgeColumns {
+	c := edgeColumns{
+		from: column(h, fromNames), to: column(h, toNames), rssi: column(h, rssiNames), channel: column(h, channelNames),
+		time: column(h, timeNames), delivery: column(h, deliveryNames), received: -1, sent: -1, loss: -1,
+	}
+	if c.from < 0 || c.to < 0 || c.delivery >= 0 {
+		return c
+	}
+	c.guessed = true
+	others := slices.Clone(h)
+	others[c.from], others[c.to] = "", ""
+	if sent, received := column(others, sentNames), column(others, receivedNames); sent >= 0 && received >= 0 {
+		c.sent, c.received = sent, received
+		return c
+	}
+	c.delivery = slices.IndexFunc(others, func(name string) bool {
+		return slices.ContainsFunc(strings.Fields(deliveryWords), func(word string) bool { return strings.Contains(fold(name), word) })
+	})
+	if c.delivery < 0 {
+		c.loss = column(others, lossNames)
+	}
+	return c
+}
+
+func (c edgeColumns) hasDelivery() bool { return max(c.delivery, c.received, c.loss) >= 0 }
+
+func isEdgeHeader(header []string) bool {
+	c := findEdgeColumns(header)
+	return c.from >= 0 && c.to >= 0 && (c.rssi >= 0 || c.hasDelivery())
+}
 
 // parseEdges reads a list of links. With a time column, as in K7, it is a trace.
 func parseEdges(t *table) (*Topology, error) {
-	h := t.header.cells
-	from, to, delivery, rssi := column(h, fromNames), column(h, toNames), column(h, deliveryNames), column(h, rssiNames)
-	channel, count, trace := column(h, channelNames), column(h, countNames), column(h, timeNames) >= 0
-	if err := t.single(from, to, delivery, rssi, channel); err != nil {
+	c := findEdgeColumns(t.header.cells)
+	if err := t.single(c.from, c.to, c.delivery, c.rssi, c.channel, c.sent, c.received, c.loss); err != nil {
 		return nil, err
 	}
-	topology := NewTopology(t.file, "edge list")
-	if trace && channel >= 0 {
+	fresh := *t
+	topology, err := t.readEdges(c)
+	if err == nil && c.guessed && c.rssi >= 0 {
+		trial := *topology
+		trial.Links = slices.Clone(trial.Links)
+		err = trial.Finish()
+	}
+	if err != nil && c.guessed && c.rssi >= 0 { // an LQI of up to 255, say, is no delivery
+		c.delivery, c.received, c.sent, c.loss = -1, -1, -1, -1
+		topology, err = fresh.readEdges(c)
+	}
+	if err == nil && !c.hasDelivery() {
+		t.warnOfUnread(topology, c)
+	}
+	return topology, err
+}
+
+// warnOfUnread names the columns of numbers beside an RSSI, as one may be the delivery.
+func (t *table) warnOfUnread(topology *Topology, c edgeColumns) {
+	var names []string
+	for r := range t.dataRows() {
+		for i, name := range t.header.cells {
+			read := slices.Contains([]int{c.from, c.to, c.rssi, c.channel, c.time}, i)
+			if !read && name != "" && isNumber(strings.TrimSuffix(r.cell(i), "%")) {
+				names = append(names, strconv.Quote(name))
+			}
+		}
+		break
+	}
+	if names != nil {
+		topology.warnf(t.header.line, "only the RSSI is read, and not %s; if a column is the measured delivery, name it prr",
+			strings.Join(names, ", "))
+	}
+}
+
+func (t *table) readEdges(c edgeColumns) (*Topology, error) {
+	topology, trace := NewTopology(t.file, "edge list"), c.time >= 0
+	if trace && c.channel >= 0 {
 		topology.Format, topology.PreferDelivery = "K7 trace", true
 	}
-	heading := strings.ToLower(t.header.cell(delivery) + t.units.cell(delivery))
-	percent := strings.Contains(heading, "%") || strings.Contains(heading, "percent") ||
-		strings.Contains(heading, "pct")
-	marked := percent
+	share := max(c.delivery, c.loss)
+	heading := strings.ToLower(t.header.cell(share) + t.units.cell(share))
+	percent := strings.Contains(heading, "%") || strings.Contains(heading, "percent") || strings.Contains(heading, "pct")
+	marked := percent || c.received >= 0
 	// Empty cells at the end of a row are often left off, but a link needs one figure.
-	firstFigure := min(delivery, rssi)
-	if firstFigure < 0 { // one of the two columns is absent
-		firstFigure = max(delivery, rssi)
-	}
-	lastNeeded := max(from, to, firstFigure)
+	figures := slices.DeleteFunc([]int{share, c.received, c.rssi}, func(column int) bool { return column < 0 })
+	lastNeeded, count := max(c.from, c.to, slices.Min(figures)), max(c.sent, column(t.header.cells, countNames))
 	var weights []float64
 	for r, err := range t.rows() {
-		l := Link{Line: r.line}
-		if err == nil && len(r.cells) <= lastNeeded {
-			err = t.errorf(r.line, "has only %d of the header's %d cells; complete or remove the row",
-				len(r.cells), len(h))
-		}
-		if err == nil {
-			err = t.readLink(&l, r, delivery, rssi, channel)
-		}
 		if err != nil {
 			return nil, err
 		}
-		if percent || strings.HasSuffix(r.cell(delivery), "%") {
-			l.Delivery, marked = l.Delivery/100, true
+		if len(r.cells) <= lastNeeded {
+			return nil, t.errorf(r.line, "has only %d of the header's %d cells; complete or remove the row",
+				len(r.cells), len(t.header.cells))
 		}
-		if err := topology.Connect(r.cell(from), r.cell(to), l); err != nil {
+		l, err := t.readLink(r, c)
+		if err != nil {
 			return nil, err
 		}
-		if trace && len(weights) < len(topology.Links) {
-			sent, _ := parseDecimal(r.cell(count))
+		if percent || strings.HasSuffix(r.cell(share), "%") {
+			l.Delivery, marked = l.Delivery/100, true
+		}
+		if c.loss >= 0 {
+			l.Delivery = 1 - l.Delivery
+		}
+		frequencies, err := t.frequencies(r, c.channel)
+		if err != nil {
+			return nil, err
+		}
+		for _, l.Frequency = range frequencies {
+			if err := topology.Connect(r.cell(c.from), r.cell(c.to), l); err != nil {
+				return nil, err
+			}
+		}
+		sent, _ := parseDecimal(r.cell(count))
+		for trace && len(weights) < len(topology.Links) {
 			weights = append(weights, sent)
 		}
 	}
-	if !marked {
+	topology.HasLinks = true
+	if !marked && c.loss < 0 {
 		if err := topology.scalePercent(); err != nil {
 			return nil, err
 		}
 	}
 	if trace {
-		if err := topology.average(weights); err != nil {
-			return nil, err
-		}
+		return topology, topology.average(weights)
 	}
-	return topology, topology.Finish()
+	return topology, nil
 }
 
-func (t *table) readLink(l *Link, r row, delivery, rssi, channel int) (err error) {
-	l.Delivery, err = t.number(r, delivery, "delivery", "%")
+// readLink leaves a loss in place of the delivery, if that is what the table has.
+func (t *table) readLink(r row, c edgeColumns) (l Link, err error) {
+	l.Line = r.line
+	l.RSSIDBm, err = t.number(r, c.rssi, "RSSI", "dbm")
 	if err != nil {
-		return err
+		return l, err
 	}
-	l.RSSIDBm, err = t.number(r, rssi, "RSSI", "dbm")
-	if err != nil {
-		return err
+	l.Delivery, err = t.number(r, max(c.delivery, c.loss, c.received), "delivery", "%")
+	if err != nil || c.received < 0 {
+		return l, err
 	}
-	frequency, err := t.number(r, channel, "channel")
-	if err != nil || math.IsNaN(frequency) {
-		return err
+	sent, err := t.number(r, c.sent, "count")
+	if err == nil && (l.Delivery > sent || l.Delivery < 0) {
+		err = t.errorf(r.line, "%v of %v frames cannot have arrived; check the two counts", l.Delivery, sent)
 	}
-	inBand := frequency >= floodcore.FirstFrequency && frequency <= floodcore.LastFrequency
-	if !inBand || frequency != math.Trunc(frequency) {
-		return t.errorf(r.line, "channel %v is not an 802.15.4 channel; give 11 to 26, or leave it empty for all",
-			frequency)
-	}
-	l.Frequency = int(frequency)
-	return nil
+	l.Delivery /= sent
+	return l, err
 }
 
-// average replaces a trace by each link's mean, weighted by the packets sent. A
-// row without a count weighs as much as the mean row that has one.
-func (t *Topology) average(sent []float64) error {
-	total, counted := 0.0, 0
-	for _, w := range sent {
-		if w > 0 {
-			total, counted = total+w, counted+1
+// frequencies reads a channel, a range such as 11-26 or a list such as [11;12]. All
+// channels are returned as one 0.
+func (t *table) frequencies(r row, column int) ([]int, error) {
+	cell := strings.Trim(r.cell(column), "[]() ")
+	if cell == "-1" || slices.Contains(missingWords, strings.ToLower(cell)) {
+		return []int{0}, nil
+	}
+	var all []int
+	for _, part := range strings.FieldsFunc(PlainID(cell), func(c rune) bool { return strings.ContainsRune(",; ", c) }) {
+		firstText, lastText, isRange := strings.Cut(part, "-")
+		if !isRange {
+			lastText = firstText
+		}
+		first, _ := strconv.Atoi(PlainID(firstText))
+		last, _ := strconv.Atoi(PlainID(lastText))
+		if first < floodcore.FirstFrequency || last > floodcore.LastFrequency || last < first {
+			all = nil
+			break
+		}
+		for f := first; f <= last; f++ {
+			all = append(all, f)
 		}
 	}
-	type sums struct{ delivery, deliveryWeight, rssi, rssiWeight float64 }
-	index := map[linkKey]int{}
-	var links []Link
-	var totals []sums
-	for row, l := range t.Links {
-		if l.Delivery < 0 || l.Delivery > 1 {
-			return t.deliveryError(l)
-		}
-		i, ok := index[l.key()]
-		if !ok {
-			i = len(links)
-			index[l.key()], links, totals = i, append(links, l), append(totals, sums{})
-		}
-		w, s := sent[row], &totals[i]
-		if !(w > 0) {
-			w = max(total, 1) / float64(max(counted, 1))
-		}
-		if !math.IsNaN(l.Delivery) {
-			s.delivery, s.deliveryWeight = s.delivery+w*l.Delivery, s.deliveryWeight+w
-		}
-		if l.RSSIDBm < placeholderRSSIDBm && l.RSSIDBm > unheardRSSIDBm {
-			s.rssi, s.rssiWeight = s.rssi+w*l.RSSIDBm, s.rssiWeight+w
-		}
+	slices.Sort(all)
+	all = slices.Compact(all)
+	switch len(all) {
+	case 0:
+		return nil, t.errorf(r.line, "channel %.40s is not an 802.15.4 channel; give 11 to 26, or leave it empty for all", cell)
+	case floodcore.LastFrequency - floodcore.FirstFrequency + 1:
+		return []int{0}, nil
 	}
-	for i, s := range totals {
-		links[i].Delivery = min(s.delivery/s.deliveryWeight, 1)
-		if s.rssiWeight > 0 {
-			links[i].RSSIDBm = s.rssi / s.rssiWeight
-		}
-	}
-	if len(links) < len(t.Links) {
-		t.warnf(0, "%d rows are averaged over time into %d links, so changes over time are not simulated",
-			len(t.Links), len(links))
-	}
-	t.Links = links
-	return nil
+	return all, nil
 }

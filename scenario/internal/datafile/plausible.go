@@ -3,6 +3,7 @@ package datafile
 import (
 	"math"
 	"slices"
+	"strings"
 )
 
 const (
@@ -14,13 +15,56 @@ const (
 	unheardRSSIDBm = -127
 )
 
-// Finish checks the links for what is ambiguous or implausible, and drops those
+// Finish checks a topology for what is ambiguous or implausible, and drops the links
 // that were never heard.
 func (t *Topology) Finish() error {
+	t.warnOfCase()
+	if !t.HasLinks {
+		return t.checkPositions()
+	}
+	if t.byRule && len(t.Links) == 0 {
+		t.HasDelivery = true
+		return nil
+	}
 	if err := t.mergeDuplicates(); err != nil {
 		return err
 	}
 	return t.checkLinks()
+}
+
+func (t *Topology) warnOfCase() {
+	first := make(map[string]string, len(t.IDs))
+	for _, id := range t.IDs {
+		if other, taken := first[strings.ToLower(id)]; taken {
+			t.warnf(0, "the ids %q and %q differ only in case, and are two nodes; if they are one, spell them alike", other, id)
+		}
+		first[strings.ToLower(id)] = id
+	}
+}
+
+// checkPositions refuses a site that fits on a plate but lies far from the origin, as
+// one does whose degrees were taken for metres.
+func (t *Topology) checkPositions() error {
+	if len(t.Positions) < 2 {
+		return t.errorf(0, "places %d nodes; a network needs at least 2", len(t.Positions))
+	}
+	low, high := t.Positions[0], t.Positions[0]
+	for _, p := range t.Positions {
+		low = Point{min(low.X, p.X), min(low.Y, p.Y), min(low.Z, p.Z)}
+		high = Point{max(high.X, p.X), max(high.Y, p.Y), max(high.Z, p.Z)}
+	}
+	const plateM, mastWidthM, largestDegree = 0.25, 0.05, 180
+	extent, farthest := max(high.X-low.X, high.Y-low.Y), max(-low.X, -low.Y, high.X, high.Y)
+	onAMast := high.Z-low.Z >= 1 && (extent == 0 || extent >= mastWidthM)
+	switch {
+	case extent >= plateM || onAMast:
+	case extent > 0 && farthest >= 1 && farthest <= largestDegree:
+		return t.errorf(0, "as metres, x and y span only %.2g m, so they look like degrees; "+
+			"name the columns lon and lat, or give metres", extent)
+	default:
+		t.warnf(0, "all nodes lie within %.2g m of each other; positions are read as metres", extent)
+	}
+	return nil
 }
 
 type linkKey struct{ from, to, frequency int32 }

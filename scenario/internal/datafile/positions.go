@@ -1,42 +1,48 @@
 package datafile
 
 import (
-	"bytes"
 	"cmp"
-	"encoding/json"
-	"errors"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
-
-	"github.com/wcbplan/wcbplan/internal/base/textfile"
 )
 
 const (
-	idNames          = "id nodeid node mac networkaddress moteid mote address name label"
-	xNames           = "x xm posx xpos xcoord xcoordinate xmetres xmeters easting"
-	yNames           = "y ym posy ypos ycoord ycoordinate ymetres ymeters northing"
-	zNames           = "z zm posz zpos zcoord zcoordinate zmetres zmeters height"
+	idNames = "id nodeid node mac networkaddress moteid mote address name label nodename device deviceid"
+	xNames  = "x xm posx xpos xcoord xcoordinate xmetres xmeters easting xlocation locationx xposition positionx coordx xloc"
+	yNames  = "y ym posy ypos ycoord ycoordinate ymetres ymeters northing ylocation locationy yposition positiony coordy yloc"
+	zNames  = "z zm posz zpos zcoord zcoordinate zmetres zmeters height zlocation locationz zposition positionz coordz zloc"
+
+	longitudeNames   = "lon lng long longitude londeg longitudedeg"
+	latitudeNames    = "lat latitude latdeg latitudedeg"
+	altitudeNames    = "alt altitude altm altitudem elevation elevationm ele " + zNames
 	coordinatesNames = "coordinates coords position"
+	siteNames        = "site testbed"
 )
 
 var summaryRows = []string{"total", "totals", "sum", "mean", "average"}
 
-var positionColumns = needed{{idNames, xNames, yNames}, {idNames, coordinatesNames}}
+var positionColumns = needed{{idNames, xNames, yNames}, {idNames, longitudeNames, latitudeNames}, {idNames, coordinatesNames}}
 
-// parsePositions reads a table with x and y columns, or with one column of
-// coordinates as CLOVES writes them: "[76, 3.97]".
+// parsePositions reads a table with x and y columns, with latitude and longitude, or with
+// one column of coordinates as CLOVES writes them: "[76, 3.97]".
 func parsePositions(t *table) (*Topology, error) {
 	h := t.header.cells
 	id, axes := column(h, idNames), [3]int{column(h, xNames), column(h, yNames), column(h, zNames)}
+	packed, inDegrees := -1, false
+	if axes[0] < 0 || axes[1] < 0 {
+		axes = [3]int{column(h, longitudeNames), column(h, latitudeNames), column(h, altitudeNames)}
+		inDegrees = axes[0] >= 0 && axes[1] >= 0
+	}
 	if err := t.single(id, axes[0], axes[1], axes[2]); err != nil {
 		return nil, err
 	}
-	packed := -1
 	if axes[0] < 0 || axes[1] < 0 {
 		packed, axes = column(h, coordinatesNames), [3]int{0, 1, 2}
 	}
-	topology := NewTopology(t.file, "position list")
+	topology, site := NewTopology(t.file, "position list"), column(h, siteNames)
+	var sites oneSite
 	for r, err := range t.rows() {
 		if err != nil {
 			return nil, err
@@ -45,6 +51,9 @@ func parsePositions(t *table) (*Topology, error) {
 		if slices.Contains(summaryRows, strings.ToLower(name)) {
 			topology.warnf(r.line, "row %q is left out as a summary; if it is a node, rename it", name)
 			continue
+		}
+		if err := sites.add(topology, r.cell(site), name, r.line); err != nil && !inDegrees {
+			return nil, err
 		}
 		if packed >= 0 {
 			cells := strings.FieldsFunc(r.cell(packed), func(c rune) bool { return strings.ContainsRune("[](),; ", c) })
@@ -57,7 +66,7 @@ func parsePositions(t *table) (*Topology, error) {
 		}
 		var xyz [3]float64
 		for i, axis := range axes {
-			xyz[i], err = t.number(r, axis, "coordinate", "m")
+			xyz[i], err = t.number(r, axis, "coordinate", "m", "°")
 			if err != nil {
 				return nil, err
 			}
@@ -66,7 +75,27 @@ func parsePositions(t *table) (*Topology, error) {
 			return nil, err
 		}
 	}
-	return topology, topology.checkPositions()
+	if inDegrees {
+		return topology, topology.project()
+	}
+	return topology, nil
+}
+
+// oneSite refuses nodes of several sites, each of which counts its metres from its own origin.
+type oneSite struct{ name string }
+
+var iotLabAddress = regexp.MustCompile(`\.([^.]+)\.iot-lab\.info$`)
+
+func (s *oneSite) add(t *Topology, site, id string, line int) error {
+	if match := iotLabAddress.FindStringSubmatch(id); match != nil && site == "" {
+		site = match[1]
+	}
+	s.name = cmp.Or(s.name, site)
+	if site != "" && !strings.EqualFold(site, s.name) {
+		return t.errorf(line, "has nodes of the sites %q and %q, whose coordinates would be laid over each other; "+
+			"keep one site, or remove the site's name if they share one origin", s.name, site)
+	}
+	return nil
 }
 
 // placeIfKnown leaves out a node with no coordinates at all, as testbeds list
@@ -82,71 +111,4 @@ func (t *Topology) placeIfKnown(id string, xyz [3]float64, line int) error {
 		xyz[2] = 0
 	}
 	return t.Place(id, Point{xyz[0], xyz[1], xyz[2]}, line)
-}
-
-func (t *Topology) checkPositions() error {
-	if len(t.Positions) < 2 {
-		return t.errorf(0, "places %d nodes; a network needs at least 2", len(t.Positions))
-	}
-	return nil
-}
-
-// scalar is a JSON string, number or null, as text.
-type scalar string
-
-func (s *scalar) UnmarshalJSON(data []byte) error {
-	if bytes.HasPrefix(data, []byte(`"`)) {
-		return json.Unmarshal(data, (*string)(s))
-	}
-	*s = scalar(data)
-	return nil
-}
-
-type iotLabNode struct {
-	Address scalar `json:"network_address"`
-	ID      scalar `json:"id"`
-	MAC     scalar `json:"mac"`
-	X, Y, Z scalar
-}
-
-// parseIoTLab reads a JSON array of nodes, which may stand under "items".
-func parseIoTLab(file string, text []byte) (*Topology, error) {
-	var list struct{ Items []json.RawMessage }
-	err := json.Unmarshal(text, &list)
-	if _, wrongShape := errors.AsType[*json.UnmarshalTypeError](err); wrongShape {
-		err = json.Unmarshal(text, &list.Items)
-	}
-	lines := textfile.NewLines(text)
-	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-		return nil, textfile.Errorf(file, lines.At(int(syntax.Offset)),
-			"is neither valid JSON (%v) nor a K7 trace with the columns src, dst and pdr",
-			err)
-	}
-	const remedy = "give an array of objects with network_address, x and y"
-	if err != nil || len(list.Items) == 0 {
-		return nil, textfile.Errorf(file, 1, "holds no list of nodes; %s", remedy)
-	}
-	topology, numbers := NewTopology(file, "IoT-LAB node list"), &table{file: file}
-	offset := 0
-	for _, item := range list.Items {
-		offset += max(bytes.Index(text[offset:], item), 0)
-		r := row{line: lines.At(offset)}
-		var node iotLabNode
-		if json.Unmarshal(item, &node) != nil {
-			return nil, textfile.Errorf(file, r.line, "this is not a node; %s", remedy)
-		}
-		var xyz [3]float64
-		for i, axis := range []scalar{node.X, node.Y, node.Z} {
-			r.cells = append(r.cells, trimCell(string(axis)))
-			xyz[i], err = numbers.number(r, i, "coordinate")
-			if err != nil {
-				return nil, err
-			}
-		}
-		id := trimCell(string(cmp.Or(node.Address, node.ID, node.MAC)))
-		if err := topology.placeIfKnown(id, xyz, r.line); err != nil {
-			return nil, err
-		}
-	}
-	return topology, topology.checkPositions()
 }

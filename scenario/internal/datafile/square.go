@@ -5,13 +5,18 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/wcbplan/wcbplan/internal/base/textfile"
+	"unicode"
 )
 
-// parseSquare reads a matrix with a row for each sender and a column for each
-// receiver. Its figures are RSSI if they are negative.
-func parseSquare(file string, text []byte) (*Topology, error) {
+// square is a matrix with a row for each sender and a column for each receiver, unless its
+// corner says otherwise. Its figures are RSSI if they are negative.
+type square struct {
+	*table
+	ids   []string
+	first int // the column of a row's first figure
+}
+
+func findSquare(file string, text []byte) *square {
 	for _, delimiter := range delimiters {
 		t := &table{file: file, text: text, delimiter: delimiter}
 		var previous row
@@ -26,7 +31,7 @@ func parseSquare(file string, text []byte) (*Topology, error) {
 				if len(r.cells) > len(previous.cells) { // no corner cell
 					t.header.cells = slices.Insert(previous.cells, 0, "")
 				}
-				return t.readSquare(t.header.cells[1:t.header.width()], 1)
+				return &square{t, t.header.cells[1:t.header.width()], 1}
 			}
 			seen++
 			if seen == maxPreamble {
@@ -35,16 +40,35 @@ func parseSquare(file string, text []byte) (*Topology, error) {
 			previous = row{slices.Clone(r.cells), r.line, false}
 		}
 	}
-	if t, size := findBareSquare(file, text); t != nil {
-		ids := make([]string, size)
-		for i := range ids {
-			ids[i] = strconv.Itoa(i + 1)
-		}
-		return t.readSquare(ids, 0)
+	t, size := findBareSquare(file, text)
+	if t == nil {
+		return nil
 	}
-	return nil, textfile.Errorf(file, 1, "is in no known format; give it a header such as "+
-		"src,dst,prr or src,dst,rssi or id,x,y, "+
-		"or use a square matrix with the same ids on its rows and columns, a K7 trace, a Cooja .csc or an IoT-LAB list")
+	ids := make([]string, size)
+	for i := range ids {
+		ids[i] = strconv.Itoa(i + 1)
+	}
+	return &square{t, ids, 0}
+}
+
+// rowsAreReceivers reads a corner such as rx\tx, to/from, dst or "tx → rx ↓".
+func rowsAreReceivers(corner string) bool {
+	notLetter := func(r rune) bool { return !unicode.IsLetter(r) }
+	words := strings.FieldsFunc(strings.ToLower(corner), notLetter)
+	if before, _, marked := strings.Cut(strings.ToLower(corner), "↓"); marked && strings.Trim(before, " ") != "" {
+		words = strings.FieldsFunc(before, notLetter)
+		slices.Reverse(words)
+	}
+	for _, word := range words {
+		word = strings.TrimSuffix(word, "s")
+		if slices.Contains(strings.Fields(fromNames), word) {
+			return false
+		}
+		if slices.Contains(strings.Fields(toNames+" listener recv"), word) {
+			return true
+		}
+	}
+	return false
 }
 
 // namesColumns tells a header of distinct ids from a row of figures.
@@ -56,7 +80,7 @@ func (t *table) namesColumns(header, first row) bool {
 		}
 		ids = ids[1:]
 	}
-	namesFirstRow := func(id string) bool { return plainID(id) == plainID(first.cells[0]) }
+	namesFirstRow := func(id string) bool { return PlainID(id) == PlainID(first.cells[0]) }
 	if len(ids) < 2 || !slices.ContainsFunc(ids, namesFirstRow) {
 		return false
 	}
@@ -87,9 +111,10 @@ func findBareSquare(file string, text []byte) (*table, int) {
 	return nil, 0
 }
 
-// readSquare reads rows whose figures start at column first.
-func (t *table) readSquare(ids []string, first int) (*Topology, error) {
+func (t *square) read() (*Topology, error) {
+	ids, first := t.ids, t.first
 	topology := NewTopology(t.file, "square matrix")
+	topology.HasLinks = true
 	for _, id := range ids {
 		if _, err := topology.Node(id, t.header.line); err != nil {
 			return nil, err
@@ -136,12 +161,17 @@ func (t *table) readSquare(ids []string, first int) (*Topology, error) {
 			len(ids), rows)
 	}
 	if first == 0 {
-		topology.warnf(0, "has no ids, so its nodes are numbered from 1")
+		topology.warnf(0, "has no ids, so its nodes are numbered from 1, with a row for each sender")
+	} else if rowsAreReceivers(t.header.cell(0)) {
+		topology.Format += ", with a row for each receiver"
+		for i, l := range topology.Links {
+			topology.Links[i].From, topology.Links[i].To = l.To, l.From
+		}
 	}
 	if !marked {
 		if err := topology.scalePercent(); err != nil {
 			return nil, err
 		}
 	}
-	return topology, topology.Finish()
+	return topology, nil
 }

@@ -7,6 +7,7 @@ import (
 	"io"
 	"iter"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -51,6 +52,11 @@ type table struct {
 	header    row
 	units     row          // a row of units right below the header, if there is one
 	marks     map[byte]int // the first line with a decimal point, and with a decimal comma
+
+	// doubtful is the first number like 1,080, whose mark may separate thousands.
+	doubtful row
+	// sawDecimalMark is that some other number shows what the mark means.
+	sawDecimalMark, sawWhole bool
 }
 
 // findTable looks for a delimiter under which some row near the top is a header.
@@ -190,7 +196,8 @@ func (t *table) dataRows() iter.Seq[row] {
 	}
 }
 
-// rows is like dataRows, with an error for a row that is wider than the header.
+// rows is like dataRows, with an error for a row that is wider than the header, and one
+// at the end if the numbers that were read may have had thousands separators.
 func (t *table) rows() iter.Seq2[row, error] {
 	return func(yield func(row, error) bool) {
 		for r := range t.dataRows() {
@@ -204,7 +211,26 @@ func (t *table) rows() iter.Seq2[row, error] {
 				return
 			}
 		}
+		if err := t.checkThousands(); err != nil {
+			yield(row{}, err)
+		}
 	}
+}
+
+var likeThousands = regexp.MustCompile(`^[-−+]?[1-9]\d{0,2}[.,]\d{3}(\D.*)?$`)
+
+// checkThousands goes by the delimiter where no number settles it: semicolons come with
+// decimal commas, and all others with decimal points.
+func (t *table) checkThousands() error {
+	number := t.doubtful.cell(0)
+	if number == "" || t.sawDecimalMark {
+		return nil
+	}
+	semicolons := t.delimiter == ';' && bytes.ContainsRune(t.text, ';')
+	if comma := strings.Contains(number, ","); comma && !semicolons || !comma && semicolons && t.sawWhole {
+		return t.errorf(t.doubtful.line, "%q may be thousands or a fraction; write it with no thousands separator, or with a fourth decimal", number)
+	}
+	return nil
 }
 
 func (t *table) errorf(line int, format string, args ...any) error {
@@ -249,7 +275,15 @@ func parseDecimal(text string) (float64, error) {
 func (t *table) checkDecimalMark(text string, line int) error {
 	i := strings.IndexAny(text, ".,")
 	if i < 0 {
+		t.sawWhole = true
 		return nil
+	}
+	switch {
+	case t.sawDecimalMark:
+	case !likeThousands.MatchString(text):
+		t.sawDecimalMark = true
+	case t.doubtful.line == 0:
+		t.doubtful = row{cells: []string{text}, line: line}
 	}
 	if t.marks == nil {
 		t.marks = map[byte]int{}

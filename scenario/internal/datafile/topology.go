@@ -1,13 +1,17 @@
 // Package datafile reads the data files that a scenario names: link tables,
-// traces, Cooja simulations, position lists, matrices and lists of times. It
-// recognises each by its content. Every error is a [*textfile.Error].
+// traces, simulators' configurations, position lists, matrices and lists of times. It
+// recognises each by its content, after [Text] has made text of it. Every error is a [*textfile.Error].
 package datafile
 
 import (
 	"bytes"
+	"encoding/json"
 	"fmt"
+	"maps"
 	"math"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/wcbplan/wcbplan/internal/base/textfile"
@@ -42,9 +46,13 @@ type Topology struct {
 
 	HasDelivery, HasRSSI bool // for every link
 	PreferDelivery       bool // the delivery says more than the RSSI
-	Warnings             []string
+	// MeasuredAtDBm is the power that the RSSI is for, if the format fixes it.
+	MeasuredAtDBm *float64
+	Warnings      []string
 
 	index map[string]int
+	// byRule says that the links follow from positions, so that there may be none.
+	byRule bool
 }
 
 // NewTopology returns an empty topology.
@@ -52,28 +60,48 @@ func NewTopology(file, format string) *Topology {
 	return &Topology{File: file, Format: format, index: map[string]int{}}
 }
 
-// ParseTopology recognises and reads a decoded text.
+// ParseTopology recognises and reads a decoded text. Whatever the format, the result
+// passes [Topology.Finish].
 func ParseTopology(file string, text []byte) (*Topology, error) {
-	start := skipComments(text)
-	switch {
-	case len(start) == 0:
-		return nil, textfile.Errorf(file, 0, "is empty; it needs a table of links or positions")
-	case start[0] == '<':
-		return parseCooja(file, text)
-	case start[0] == '{' || start[0] == '[':
-		// A K7 trace also begins with JSON, and goes on with a table.
-		if t, err := findTable(file, text, edgeColumns.match); err == nil {
-			return parseEdges(t)
-		}
-		return parseIoTLab(file, text)
+	t, err := recognise(file, text)
+	if err != nil {
+		return nil, err
 	}
-	if t, err := findTable(file, text, edgeColumns.match); err == nil {
+	return t, t.Finish()
+}
+
+func recognise(file string, text []byte) (*Topology, error) {
+	start := skipComments(text)
+	if len(start) == 0 {
+		return nil, textfile.Errorf(file, 0, "is empty; it needs a table of links or positions")
+	}
+	if err := refuseForeignText(file, start); err != nil {
+		return nil, err
+	}
+	if start[0] == '<' {
+		return parseCooja(file, text)
+	}
+	// A K7 trace begins with JSON, and goes on with a table.
+	isJSON := start[0] == '{' || start[0] == '[' || bytes.HasPrefix(start, []byte("/*")) || bytes.HasPrefix(start, []byte("//"))
+	if isJSON && json.Valid(withoutComments(text)) {
+		return parseJSON(file, withoutComments(text))
+	}
+	if t, err := findTable(file, text, isEdgeHeader); err == nil {
 		return parseEdges(t)
+	}
+	if start[0] == '{' || start[0] == '[' {
+		return parseJSON(file, text) // to say what is wrong with it
 	}
 	if t, err := findTable(file, text, positionColumns.match); err == nil {
 		return parsePositions(t)
 	}
-	return parseSquare(file, text)
+	if t := findSquare(file, text); t != nil {
+		return t.read()
+	}
+	if isTOSSIM(file, text) {
+		return parseTOSSIM(file, text)
+	}
+	return nil, unknownFormat(file, text)
 }
 
 func skipComments(text []byte) []byte {
@@ -93,7 +121,7 @@ func (t *Topology) warnf(line int, format string, args ...any) {
 
 // Index returns the number of a node that the topology has.
 func (t *Topology) Index(id string) (int, bool) {
-	node, ok := t.index[id]
+	node, ok := t.index[PlainID(id)]
 	return node, ok
 }
 
@@ -102,11 +130,14 @@ func (t *Topology) Node(id string, line int) (int, error) {
 	if node, ok := t.index[id]; ok {
 		return node, nil
 	}
-	if plain := plainID(id); plain != id {
+	if plain := PlainID(id); plain != id {
 		return t.Node(plain, line)
 	}
 	if slices.Contains(spreadsheetErrors, id) {
 		return 0, t.errorf(line, "the node id %s is a spreadsheet's error; correct it or remove the row", id)
+	}
+	if scientific.MatchString(id) {
+		return 0, t.errorf(line, "the node id %s was shortened by a spreadsheet; format the column as text and enter it again", id)
 	}
 	if id == "" {
 		return 0, t.errorf(line, "a node id is empty; fill it in or remove the row")
@@ -120,11 +151,25 @@ func (t *Topology) Node(id string, line int) (int, error) {
 	return len(t.IDs) - 1, nil
 }
 
-// plainID undoes a spreadsheet's turning the id 7 into 7.0.
-func plainID(id string) string {
-	whole, zeros, _ := strings.Cut(strings.Replace(id, ",", ".", 1), ".")
-	if zeros == "0" && whole != "" && strings.Trim(whole, "0123456789") == "" {
-		return whole
+var (
+	withZeros  = regexp.MustCompile(`^(\d+)[.,]0+$`)
+	scientific = regexp.MustCompile(`^\d[.,](\d+)[eE]\+(\d\d)$`)
+)
+
+// PlainID undoes a program's writing the id 7 as 7.0 or 7.000e+00.
+func PlainID(id string) string {
+	if !strings.ContainsAny(id, ".,") {
+		return id
+	}
+	if match := withZeros.FindStringSubmatch(id); match != nil {
+		return match[1]
+	}
+	if match := scientific.FindStringSubmatch(id); match != nil {
+		value, _ := parseDecimal(id)
+		exponent, _ := strconv.Atoi(match[2])
+		if hasAllDigits := exponent <= len(match[1]); hasAllDigits && value == math.Trunc(value) && value < 1<<53 {
+			return strconv.FormatFloat(value, 'f', 0, 64)
+		}
 	}
 	return id
 }
@@ -145,6 +190,16 @@ func (t *Topology) Place(id string, p Point, line int) error {
 		return t.errorf(line, "node %q already has another position; keep one, or give each node its own id", id)
 	}
 	return nil
+}
+
+// Moved returns a copy in which a node has a position, and is added if it is new.
+func (t *Topology) Moved(id string, p Point) (*Topology, error) {
+	moved := *t
+	moved.IDs, moved.Positions, moved.index = slices.Clone(t.IDs), slices.Clone(t.Positions), maps.Clone(t.index)
+	if node, known := t.Index(id); known {
+		moved.Positions[node] = p
+	}
+	return &moved, moved.Place(id, p, 0)
 }
 
 // Connect adds a link between two nodes, and the nodes if they are new. A link

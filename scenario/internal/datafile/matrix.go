@@ -1,12 +1,12 @@
 package datafile
 
 import (
-	"cmp"
+	"bytes"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/wcbplan/wcbplan/internal/base/textfile"
 	"github.com/wcbplan/wcbplan/scenario/internal/config"
@@ -15,14 +15,62 @@ import (
 // MaxMatrixSize is the most rows or columns of a plant's matrix.
 const MaxMatrixSize = 500
 
-// ParseMatrix reads rows of numbers. Titles above them and a column of labels
-// before them are passed over.
-func ParseMatrix(file string, text []byte) ([][]float64, error) {
+// Matrix is what a file of numbers holds.
+type Matrix struct {
+	Rows [][]float64
+	// Flat says that it is a vector, with no direction.
+	Flat bool
+	// Numbered says that the first of several rows counts up from 0, as the header of a data
+	// frame does. Unlike says that the others are written in another way: 1.0 for its 1.
+	Numbered, Unlike bool
+}
+
+// ParseMatrix reads rows of numbers, or a matrix in brackets as MATLAB and NumPy print it.
+// Titles above the rows and a column of labels before them are passed over.
+func ParseMatrix(file string, text []byte) (Matrix, error) {
+	if match := bracketed.FindSubmatch(skipComments(text)); match != nil {
+		cells, err := config.SplitMatrix(string(match[1]))
+		if err != nil {
+			return Matrix{}, textfile.Errorf(file, 0, "%v", err)
+		}
+		var lines []string
+		for _, row := range cells {
+			lines = append(lines, strings.Join(row, "\t"))
+		}
+		rows, err := readRows(&table{file: file, text: []byte(strings.Join(lines, "\n")), delimiter: '\t'})
+		if err == nil && (len(rows) != len(cells) || len(rows[0]) != len(cells[0])) {
+			err = textfile.Errorf(file, 0, "has an entry that is not a number; work out any expression")
+		}
+		return Matrix{Rows: rows, Flat: len(rows) == 1}, err
+	}
 	t := &table{file: file, text: text, delimiter: matrixDelimiter(text)}
+	rows, err := readRows(t)
+	m := Matrix{Rows: rows, Flat: len(rows) == 1 && bytes.HasPrefix(text, []byte(vectorMark))}
+	if err != nil || len(rows) < 2 || bytes.HasPrefix(text, []byte(arrayMark)) {
+		return m, err
+	}
+	first := true
+	for r := range t.dataRows() {
+		if first {
+			m.Numbered, first = countsUp(r.cells, 0), false
+		} else if m.Numbered && slices.ContainsFunc(r.cells, func(cell string) bool { return withZeros.MatchString(strings.TrimPrefix(cell, "-")) }) {
+			m.Unlike = true
+		}
+	}
+	return m, nil
+}
+
+// bracketed is a whole file such as "A = [0 1; -2 3];" or "array([[0., 1.], [-2., 3.]])".
+var bracketed = regexp.MustCompile(`(?s)^(?:%[^\n]*\s*)*(?:\w+\s*=\s*)?(?:[\w.]+\()?(\[.*\])\)?\s*;?$`)
+
+func readRows(t *table) ([][]float64, error) {
 	var matrix [][]float64
 	first := 0
 	var labelled row // the first row, if only its first cell suggests a column of labels
-	for r := range t.dataRows() {
+	for r, err := range t.rows() {
+		if err != nil {
+			return nil, err
+		}
 		r.cells = r.cells[:r.width()]
 		if matrix == nil {
 			if isHeading(r.cells) {
@@ -53,7 +101,9 @@ func ParseMatrix(file string, text []byte) ([][]float64, error) {
 				len(values), len(matrix[0]))
 		}
 		for i := range values {
-			var err error
+			if cell := r.cell(first + i); t.delimiter == ',' && len(cell) >= 3 && cell[0] == '0' && strings.Trim(cell[:3], "0123456789") == "" {
+				return nil, t.errorf(r.line, "entry %q looks like the end of a number with a thousands separator; write none", cell)
+			}
 			values[i], err = t.number(r, first+i, "entry")
 			if err != nil {
 				return nil, err
@@ -65,7 +115,7 @@ func ParseMatrix(file string, text []byte) ([][]float64, error) {
 		matrix = append(matrix, values)
 	}
 	if matrix == nil {
-		return nil, textfile.Errorf(file, 0, "has no row of numbers; write the matrix with one row to a line")
+		return nil, t.errorf(0, "has no row of numbers; write the matrix with one row to a line")
 	}
 	return matrix, nil
 }
@@ -121,56 +171,4 @@ func matrixDelimiter(text []byte) rune {
 		}
 	}
 	return ','
-}
-
-// timeColumns gives the unit of each header that a list of times may have.
-var timeColumns = []struct{ names, unit string }{
-	{"times timesec timeseconds ts seconds", "s"},
-	{"timems tms milliseconds", "ms"},
-	{"timemin timeminutes tmin minutes", "min"},
-	{"timeh timehours th hours", "h"},
-	{"time t at", ""},
-}
-
-// ParseTimes reads times since the start of a run: each with its unit, or under
-// a header such as time_s.
-func ParseTimes(file string, text []byte) ([]time.Duration, error) {
-	at, unit := 0, ""
-	t, err := findTable(file, text, func(header []string) bool {
-		for _, c := range timeColumns {
-			if i := column(header, c.names); i >= 0 {
-				at, unit = i, c.unit
-				return true
-			}
-		}
-		return false
-	})
-	if err != nil {
-		t = &table{file: file, text: text, delimiter: ';'}
-	}
-	var times []time.Duration
-	for r, err := range t.rows() {
-		if err != nil {
-			return nil, err
-		}
-		if err := t.checkDecimalMark(r.cell(at), r.line); err != nil {
-			return nil, err
-		}
-		cell := strings.Replace(r.cell(at), ",", ".", 1)
-		if isNumber(cell) {
-			cell += cmp.Or(strings.Trim(t.units.cell(at), "-–"), unit)
-		}
-		d, err := config.ParseDuration(cell)
-		if err != nil {
-			return nil, t.errorf(r.line, "%.40q %v, or put the unit in a header such as time_s", r.cell(at), err)
-		}
-		if d < 0 {
-			return nil, t.errorf(r.line, "%q is negative; count from the start of the run", r.cell(at))
-		}
-		times = append(times, d)
-	}
-	if times == nil {
-		return nil, textfile.Errorf(file, 0, "has no times; write one to a line, such as 90s")
-	}
-	return times, nil
 }

@@ -1,0 +1,34 @@
+package datafile
+
+import "math"
+
+// project turns positions from longitude, latitude and altitude into metres east, north
+// and up from the site's south-west corner. It uses the WGS 84 ellipsoid's radii at the
+// site's middle, which is right to 0.1 % over 10 km except near the poles.
+func (t *Topology) project() error {
+	const equatorM, eccentricity2, widestDegrees = 6378137, 6.69437999014e-3, 2
+	t.Format += ", in degrees"
+	west, east, south, north := math.Inf(1), math.Inf(-1), math.Inf(1), math.Inf(-1)
+	for node, p := range t.Positions {
+		if math.Abs(p.X) > 360 || math.Abs(p.Y) > 90 {
+			return t.errorf(0, "node %q is at longitude %v and latitude %v, which is not on Earth; "+
+				"give degrees in WGS 84, or name the columns x and y for metres", t.IDs[node], p.X, p.Y)
+		}
+		// Counted from the first node, a site may straddle the date line.
+		p.X = t.Positions[0].X + math.Remainder(p.X-t.Positions[0].X, 360)
+		t.Positions[node] = p
+		west, east, south, north = min(west, p.X), max(east, p.X), min(south, p.Y), max(north, p.Y)
+	}
+	if extent := max(east-west, north-south); extent > widestDegrees {
+		return t.errorf(0, "its nodes are %.3g° apart, too far for one network; look for a swapped or missing coordinate", extent)
+	}
+	const radian = math.Pi / 180
+	sin, cos := math.Sincos((south + north) / 2 * radian)
+	flattening := 1 - eccentricity2*sin*sin
+	eastM := equatorM / math.Sqrt(flattening) * cos * radian
+	northM := equatorM * (1 - eccentricity2) / math.Pow(flattening, 1.5) * radian
+	for node, p := range t.Positions {
+		t.Positions[node] = Point{(p.X - west) * eastM, (p.Y - south) * northM, p.Z}
+	}
+	return nil
+}
