@@ -26,7 +26,8 @@ func (a *app) initCommand() *cobra.Command {
 	var from string
 	c := &cobra.Command{
 		Use: "init [hall | dept | blank | --from params.py]", Short: "Print a commented scenario file to start from",
-		Long: "Print a commented scenario file to start from: a preset (hall by default), or with blank a short site of your own.",
+		Long: "Print a commented scenario file to start from: a preset (hall by default), or with blank a short " +
+			"site of your own.",
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(c *cobra.Command, args []string) error {
 			if err := refuse(c, "has no effect here; edit the file", "set"); err != nil {
@@ -90,9 +91,11 @@ func (a *app) exportCommand() *cobra.Command {
 func (a *app) calibrateCommand() *cobra.Command {
 	var baseName string
 	c := &cobra.Command{
-		Use: "calibrate LOG...", Short: "Make a scenario from the slot times and losses in firmware logs", Args: cobra.MinimumNArgs(1),
+		Use: "calibrate LOG...", Short: "Make a scenario from the slot times and losses in firmware logs",
+		Args: cobra.MinimumNArgs(1),
 		Long: "Make a scenario from the settings, slot times and losses in firmware logs: a testbed's, or a plain\n" +
-			"serial log of each node. It prints the scenario, with the intervals in a comment,\nunless --write names a file.",
+			"serial log of each node. It prints the scenario, with the intervals in a comment,\nunless --write " +
+			"names a file.",
 		RunE: func(_ *cobra.Command, paths []string) (err error) {
 			var base *scenario.Scenario
 			if baseName != "" {
@@ -115,7 +118,8 @@ func (a *app) calibrateCommand() *cobra.Command {
 			return a.print(view{json: jsonOf(r), text: func() string { return text }})
 		},
 	}
-	c.Flags().StringVar(&baseName, "base", "", "the `SCENARIO` that the firmware ran, for its topology and plant; it must agree with the log")
+	c.Flags().StringVar(&baseName, "base", "",
+		"the `SCENARIO` that the firmware ran, for its topology and plant; it must agree with the log")
 	a.writeFlagOnly(c)
 	return c
 }
@@ -123,10 +127,13 @@ func (a *app) calibrateCommand() *cobra.Command {
 func calibrationText(r *firmware.Calibration) string {
 	t := table.New("Slot", "Radio-on time", "When quiet", "Loss", "Trials")
 	for _, s := range r.Slots {
-		t.Add(s.Type, summary.Estimate(human.Milliseconds, s.RadioOnMs), summary.Estimate(human.Milliseconds, s.RadioOnQuietMs), summary.Estimate(human.Chance, s.Loss), fmt.Sprint(s.Trials))
+		t.Add(s.Type, summary.Estimate(human.Milliseconds, s.RadioOnMs), summary.Estimate(human.Milliseconds,
+			s.RadioOnQuietMs), summary.Estimate(human.Chance, s.Loss), fmt.Sprint(s.Trials))
 	}
-	totals := fmt.Sprintf("Measured over %s, with %d missing, %s and %s. Brackets hold 95 %% intervals.\nEvent rate: %s\n%s",
-		human.Count(r.Epochs, "epoch"), r.MissingEpochs, human.Count(r.Restarts, "restart"), human.Count(r.GarbledLines, "garbled line"),
+	totals := fmt.Sprintf("Measured over %s, with %d missing, %s and %s. Brackets hold 95 %% intervals.\nEvent "+
+		"rate: %s\n%s",
+		human.Count(r.Epochs, "epoch"), r.MissingEpochs, human.Count(r.Restarts, "restart"),
+		human.Count(r.GarbledLines, "garbled line"),
 		summary.Estimate(human.Fraction, r.EventRate), t.Text())
 	return paragraphs(totals, loggedSettingsText(r), nodeLossText(r))
 }
@@ -172,5 +179,6 @@ func nodeLossText(r *firmware.Calibration) string {
 		}
 		t.Add(row...)
 	}
-	return "Floods that each node missed; for data, its readings that the controller missed. * is beyond chance.\n" + t.Text()
+	return "Floods that each node missed; for data, its readings that the controller missed. * is beyond " +
+		"chance.\n" + t.Text()
 }

@@ -63,7 +63,8 @@ func (e *exporter) editBitmaps() {
 	if sensors <= maxSensors {
 		return
 	}
-	const variables = "collection_bitmap, reception_bitmap, the two variables named bit, CHECK_BIT and their printf formats"
+	const variables = "collection_bitmap, reception_bitmap, the two variables named bit, CHECK_BIT and their printf " +
+		"formats"
 	if sensors > 64 {
 		e.edit(payloadTypes, "make ack_bitmap an array of %d bytes", (sensors+7)/8)
 		e.edit(application, "rewrite %s for such arrays", variables)

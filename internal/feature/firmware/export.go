@@ -189,7 +189,8 @@ func (e *exporter) nodes() {
 			e.line("# node %s is %+q", e.numbers[node], id)
 		}
 	}
-	e.line("sinks = [%s]\nnodes = %s\ntopology = %d", e.numbers[roles.Controller], asList(e.numbers), max(e.topology, 0))
+	e.line("sinks = [%s]\nnodes = %s\ntopology = %d", e.numbers[roles.Controller], asList(e.numbers),
+		max(e.topology, 0))
 	e.line("# The firmware reads these two from wcb-test.c, by topology.\nsensors = %s\nactuators = %s",
 		asList(pick(e.numbers, roles.Sensors)), asList(pick(e.numbers, roles.Actuators)))
 }

@@ -27,7 +27,8 @@ func Import(file string, text []byte) (content []byte, warnings []string, err er
 	}
 	im := &importer{script: s}
 	im.warnings = append(textfile.Garbled(file, text), im.warnings...)
-	im.line("# From the WCB firmware's settings. Every key is described in docs/keys.md.\nversion: %d", scenario.Version)
+	im.line("# From the WCB firmware's settings. Every key is described in docs/keys.md.\nversion: %d",
+		scenario.Version)
 	preset := im.network()
 	im.epoch()
 	im.line("radio: {chip: cc2538, tx_power_dbm: %v}", im.first("powers"))
@@ -56,7 +57,8 @@ func optional[T any](im *importer, name, example string) (T, bool) {
 
 func required[T any](im *importer, name, example string) T {
 	if _, set := im.values[name]; !set {
-		im.errs = append(im.errs, textfile.Errorf(im.file, 0, "%s is not set; add a line like %[1]s = %s", name, example))
+		im.errs = append(im.errs, textfile.Errorf(im.file, 0, "%s is not set; add a line like %[1]s = %s", name,
+			example))
 	}
 	value, _ := optional[T](im, name, example)
 	return value
@@ -233,6 +235,7 @@ func (im *importer) protocol(preset bool) {
 		end = "}"
 	}
 	for t := range wcb.SlotTypes {
-		im.line("    %v: {n: %v, window: %vms%s", t, im.number("n_tx_"+slotNames[t]), im.number("dur_"+slotNames[t]), end)
+		im.line("    %v: {n: %v, window: %vms%s", t, im.number("n_tx_"+slotNames[t]),
+			im.number("dur_"+slotNames[t]), end)
 	}
 }

@@ -146,7 +146,8 @@ func (m *meter) times(n *[kinds][]int, f facts) {
 }
 
 func (m *meter) losses(id string, n *[kinds][]int, f facts) {
-	if role := slices.IndexFunc(n[:energyLine], func(fields []int) bool { return fields != nil }); f.event && role >= 0 {
+	role := slices.IndexFunc(n[:energyLine], func(fields []int) bool { return fields != nil })
+	if f.event && role >= 0 {
 		fields, listened := n[role], true
 		if kind(role) == sensorLine {
 			fields, listened = fields[sensorSeen:], fields[sensorTriggered] == 0

@@ -112,7 +112,8 @@ func (s *script) block(all []statement, depth int) error {
 		m := condition.FindStringSubmatch(head.text)
 		if m == nil || depth > deepest {
 			if len(body) > 0 {
-				return textfile.Errorf(s.file, head.line, "only blocks like \"if topology == 1:\" can be read without running the file; write the values out")
+				return textfile.Errorf(s.file, head.line,
+					"only blocks like \"if topology == 1:\" can be read without running the file; write the values out")
 			}
 			for text := range strings.SplitSeq(head.text, separator) {
 				head.text = strings.TrimSpace(text)
@@ -125,7 +126,8 @@ func (s *script) block(all []statement, depth int) error {
 		}
 		value, known := s.values[m[2]]
 		if m[1] != "" && (!known || value.text == unknown) {
-			return textfile.Errorf(s.file, head.line, "tests %s, which is not set to a plain value above; set it first", m[2])
+			return textfile.Errorf(s.file, head.line,
+				"tests %s, which is not set to a plain value above; set it first", m[2])
 		}
 		taken = taken && m[1] != "if"
 		if !taken && (m[1] == "" || (plainValue(value.text) == plainValue(m[4])) == (m[3] == "==")) {
@@ -154,7 +156,8 @@ func (s *script) plain(head statement) {
 	case changed != nil && s.values[changed[1]].line > 0:
 		s.values[changed[1]] = statement{text: unknown, line: head.line}
 	case m == nil:
-		s.warnings = append(s.warnings, fmt.Sprintf("%s:%d: is not an assignment, and is passed over", s.file, head.line))
+		s.warnings = append(s.warnings, fmt.Sprintf("%s:%d: is not an assignment, and is passed over", s.file,
+			head.line))
 	case m[2] != "":
 		s.values[m[1]] = statement{text: unknown, line: head.line}
 	default:
@@ -174,7 +177,8 @@ func literal[T any](s *script, name, example string) (value T, found bool, err e
 	}
 	text := boolsAsNumbers.Replace(at.text)
 	if text == unknown || strings.ContainsAny(text, "&*!") || yaml.Unmarshal([]byte(text), &value) != nil {
-		return value, false, textfile.Errorf(s.file, at.line, "%s is not a plain value, and nothing is executed; write it like %s", name, example)
+		return value, false, textfile.Errorf(s.file, at.line,
+			"%s is not a plain value, and nothing is executed; write it like %s", name, example)
 	}
 	return value, true, nil
 }

@@ -17,7 +17,8 @@ import (
 
 var (
 	// testbedPrefix is what the Trento testbed puts before a node's text.
-	testbedPrefix = regexp.MustCompile(`^"?\[([-\d]+ [\d:,.]+)\] \w+:\w+\.(` + idPattern + `): (` + idPattern + `)\.\w+$`)
+	testbedPrefix = regexp.MustCompile(`^"?\[([-\d]+ [\d:,.]+)\] \w+:\w+\.(` + idPattern + `): (` + idPattern +
+		`)\.\w+$`)
 	// terminalTime is what a terminal program may put there.
 	terminalTime = regexp.MustCompile(`^(?:\[[-\d:,. T]+\]|[-\d T]*\d:\d\d[\d:,.]*(?: ?-?>)?)\s*`)
 	colourCode   = regexp.MustCompile(`\x1b\[[\d;]*[A-Za-z]`)
@@ -86,7 +87,8 @@ func (r *logReader) readFile(path string) error {
 		}
 	}
 	if len(f.garbledAt) > 0 {
-		r.warn("%s:%d: left out %s, the first here", path, f.garbledAt[0], human.Count(len(f.garbledAt), "garbled line"))
+		r.warn("%s:%d: left out %s, the first here", path, f.garbledAt[0], human.Count(len(f.garbledAt),
+			"garbled line"))
 	}
 	if len(f.complaintAt) > 0 {
 		r.warn("%s:%d: the firmware reports %s, the first here: %s",
@@ -168,7 +170,8 @@ func (f *logFile) nameNode(path string) error {
 	_, severalRoles := rival(roles)
 	otherID, severalIDs := rival(f.ownIDs)
 	if severalRoles || severalIDs && f.ownIDs[otherID] > 1 {
-		return textfile.Errorf(path, 0, "has the lines of several nodes, and they do not say whose; keep a file for each")
+		return textfile.Errorf(path, 0,
+			"has the lines of several nodes, and they do not say whose; keep a file for each")
 	}
 	node := commonest(f.ownIDs)
 	if node == "" || severalIDs {

@@ -132,7 +132,9 @@ func (c *Calibration) readSettings(boot bootVotes, s *site, epochs []*epochLog) 
 		if printed == nil {
 			continue
 		}
-		c.logged(slotKey(t, "n"), printed[0], func(b *scenario.Scenario) any { return b.Protocol.Slots[t].Transmissions })
+		c.logged(slotKey(t, "n"), printed[0], func(b *scenario.Scenario) any {
+			return b.Protocol.Slots[t].Transmissions
+		})
 		c.logged(slotKey(t, "window"), ticksText(int64(printed[1])), func(b *scenario.Scenario) any {
 			return ticksText(toTicks(b.Protocol.Slots[t].Window))
 		})
@@ -147,7 +149,10 @@ func slotCounts(epochs []*epochLog, t wcb.SlotType) map[int]int {
 	for _, epoch := range epochs {
 		for _, n := range epoch.nodes {
 			all, complete := n[energyLine], n[floodsLine]
-			if all != nil && complete != nil && complete[floodsCount+t] > 0 && complete[floodsTicks+t] == all[energyTicks+t] {
+			if all == nil || complete == nil || complete[floodsCount+t] == 0 {
+				continue
+			}
+			if complete[floodsTicks+t] == all[energyTicks+t] {
 				votes[complete[floodsCount+t]]++
 			}
 		}

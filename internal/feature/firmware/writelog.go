@@ -57,10 +57,12 @@ type logWriter struct {
 // WriteLog writes the first run of a simulation as the firmware would log it.
 func WriteLog(ctx context.Context, w io.Writer, s *scenario.Scenario, v wcb.Variant, seed uint64) error {
 	if len(s.Network.Roles.Sensors) > maxSensors {
-		return s.Fault("network.sensors", fmt.Sprintf("the firmware's log holds %d sensors; use at most that many", maxSensors))
+		return s.Fault("network.sensors", fmt.Sprintf("the firmware's log holds %d sensors; use at most that many",
+			maxSensors))
 	}
 	if i := slices.IndexFunc(s.Network.IDs, func(id string) bool { return !loggableID.MatchString(id) }); i >= 0 {
-		return s.Fault("network", fmt.Sprintf("node %q cannot be named in the firmware's log; use ids of letters and digits", s.Network.IDs[i]))
+		return s.Fault("network", fmt.Sprintf("node %q cannot be named in the firmware's log; use ids of letters "+
+			"and digits", s.Network.IDs[i]))
 	}
 	count := len(s.Network.IDs)
 	l := &logWriter{Scenario: s, numbers: firmwareIDs(s.Network)}
@@ -108,7 +110,8 @@ func (l *logWriter) boot() {
 		l.print(node, "Sink: %d", flag(node == l.Network.Roles.Controller))
 		for _, t := range printed {
 			slot := l.Protocol.Slots[t]
-			l.print(node, "%s: %d %d %d", slotLabels[t], slot.Transmissions, toTicks(slot.Window), payloadBytes(l.Scenario, t))
+			l.print(node, "%s: %d %d %d", slotLabels[t], slot.Transmissions, toTicks(slot.Window),
+				payloadBytes(l.Scenario, t))
 		}
 		l.print(node, "Term: %d %d", wcb.MaxSilentPairs, wcb.MaxMissedAcks)
 		l.print(node, "Enc: 0, Scan: %d", scanEpochs)
@@ -208,7 +211,8 @@ func (l *logWriter) printRole(node int, epoch uint16) {
 	switch {
 	case actuator >= 0:
 		latencyMs := [2]int64{noLatencyMs, n.latency.Milliseconds()}[n.commanded]
-		l.print(node, "ACTUATOR %d:%s %d %d %d %d 0 %d", epoch, seen, n.heard, packets, actuator, n.commanded, latencyMs)
+		l.print(node, "ACTUATOR %d:%s %d %d %d %d 0 %d", epoch, seen, n.heard, packets, actuator, n.commanded,
+			latencyMs)
 	case node == roles.Controller:
 		l.print(node, "SINK %d:%s %d %d %d %d", epoch, seen, l.firstPass, allRead, n.heard, packets)
 	case sensor < 0:
