@@ -2,7 +2,6 @@ package charts
 
 import (
 	"fmt"
-	"math"
 	"time"
 
 	"github.com/wcbplan/wcbplan/internal/base/human"
@@ -62,6 +61,9 @@ func (r *report) daySection() {
 	for i := range min(outputs, mostOutputs) {
 		s.figure(r.output(c, i))
 	}
+	for i := range min(len(r.Days[wcb.EventTriggered].Inputs), len(r.Days[wcb.Periodic].Inputs), mostOutputs) {
+		s.figure(r.input(c, i))
+	}
 	s.figure(r.instants(c))
 
 	e := r.model.EventTriggered
@@ -74,24 +76,6 @@ func (r *report) daySection() {
 	}
 	c.trace(f, 100, func(v wcb.Variant) []montecarlo.Point { return r.Days[v].DutyCycle })
 	s.figure(f)
-}
-
-func (r *report) output(c clock, i int) *figure {
-	var peak [2]float64
-	for _, v := range variants {
-		for _, p := range r.Days[v].Outputs[i] {
-			peak[v] = max(peak[v], math.Abs(p.Value))
-		}
-	}
-	name, unit, suffix := fmt.Sprintf("Output %d", i+1), "the plant's unit", ""
-	if r.Stated().Pools {
-		name, unit, suffix = fmt.Sprintf("The level of pool %d", i+1), "m", " m"
-	}
-	f := newFigure(fmt.Sprintf("output-%d", i+1), fmt.Sprintf("%s strays by up to %s under WCB-E and %s under WCB-P", name, human.Digits(peak[0], 3)+suffix, human.Digits(peak[1], 3)+suffix),
-		c.axis, axis{name: fmt.Sprintf("Distance from the reference (%s)", unit)}, "variant", c.column, "value")
-	f.Height = 190
-	c.trace(f, 1, func(v wcb.Variant) []montecarlo.Point { return r.Days[v].Outputs[i] })
-	return f
 }
 
 func (r *report) instants(c clock) *figure {

@@ -49,6 +49,7 @@ func Report(w io.Writer, check *validation.Result, studied *study.Study, command
 	r.trustSection()
 	r.whatIfSection()
 	r.daySection()
+	r.marginsSection()
 	r.energySection()
 	r.networkSection()
 	return r.write(w)

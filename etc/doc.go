@@ -14,7 +14,8 @@
 //
 // [NewLinear] makes a process from matrices, with input delays, step
 // disturbances and noise, and steps it exactly for any epoch. [Nonlinear]
-// integrates a differential equation. For anything else implement [Process] or
+// integrates a differential equation. A controller is a gain, a [PID], a
+// [StateSpace] or a [StateFeedback]. For anything else implement [Controller], [Process] or
 // [Trigger]. [LQR] computes a gain from weights, and [FivePools] is the
 // irrigation channel of the WCB paper.
 package etc

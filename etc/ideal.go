@@ -7,10 +7,13 @@ import (
 
 // Ideal is a run over a network that loses nothing.
 type Ideal struct {
-	// Senders counts epochs by the number of sensors that triggered in them.
-	Senders  []int
-	IAE      []float64 // see [Loop.IAE]
-	Vanished bool      // see [Loop.Vanished]
+	// Senders counts epochs by the number of sensors that triggered in them. A controller
+	// that did counts as one more, up to the number of sensors.
+	Senders []int
+	// ControllerEvents is the epochs in which only the controller triggered.
+	ControllerEvents int
+	IAE              []float64 // see [Loop.IAE]
+	Vanished         bool      // see [Loop.Vanished]
 }
 
 // RunIdeal finishes the run over a network that delivers everything with a fixed
@@ -19,6 +22,9 @@ func (l *Loop) RunIdeal(ctx context.Context, latency time.Duration, periodic boo
 	sensors := len(l.system.Sensors)
 	_, inputs := l.system.Process.Size()
 	run := Ideal{Senders: make([]int, sensors+1)}
+	if l.done == 0 {
+		l.ExpectLatency(latency)
+	}
 	for l.done < l.epochs {
 		if l.done%1024 == 0 && ctx.Err() != nil {
 			return Ideal{}, ctx.Err()
@@ -29,6 +35,10 @@ func (l *Loop) RunIdeal(ctx context.Context, latency time.Duration, periodic boo
 			if periodic || l.Triggered(sensor) {
 				senders++
 			}
+		}
+		if senders < sensors && l.ControllerTriggered() {
+			run.ControllerEvents += 1 - min(senders, 1)
+			senders++
 		}
 		run.Senders[senders]++
 		if senders > 0 {

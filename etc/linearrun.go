@@ -30,6 +30,7 @@ type linearRun struct {
 	queued       [][]change // by command entry of the drive, in order of time
 	inFlight     int        // changes in queued
 	nextStep     int        // of the disturbances
+	nextSetpoint int
 	nextNoise    time.Duration
 	noisePeriod  time.Duration
 	recent       [recentTransitions]*transition
@@ -60,19 +61,17 @@ func (p *linear) Start(epoch time.Duration, rng *rand.Rand) Plant {
 	copy(r.vector, p.X0)
 	r.applyChanges(0)
 	r.observe.mul(r.output, r.vector)
+	r.applySetpoints()
 	return r
 }
 
-func (r *linearRun) Read(states []float64) {
-	if len(r.NoiseStd) == 0 {
-		copy(states, r.vector[:r.states])
-		return
-	}
-	r.readNoise.mul(states, r.vector[r.states+r.noise:])
-	for i := range states {
-		states[i] += r.vector[i]
-	}
+func (r *linearRun) Read(readings []float64) {
+	r.read.mul(readings, r.vector)
+	r.readNoise.addMul(readings, r.vector[r.states+r.noise:])
 }
+
+// Setpoints implements [Tracking].
+func (r *linearRun) Setpoints() []float64 { return r.vector[r.states+r.setpoint:] }
 
 func (r *linearRun) Outputs() []float64       { return r.output }
 func (r *linearRun) AbsoluteError() []float64 { return r.integrals }
@@ -85,20 +84,35 @@ func (r *linearRun) Advance(commands []Command) {
 			r.queue(r.immediate+c.Input, change{start + c.After, c.Value})
 		}
 	}
-	unitSeconds := r.TimeUnit.Seconds()
 	for i := 1; i <= r.substeps; i++ {
 		end := start + r.epoch*time.Duration(i)/time.Duration(r.substeps)
-		length := end - r.now
-		r.transition(length).step.mul(r.next, r.vector)
-		r.applyChanges(end)
-		copy(r.vector, r.next[:r.states])
-		r.previous, r.output = r.output, r.previous
-		r.observe.mul(r.output, r.vector)
-		seconds := float64(length) / float64(time.Second)
-		for k, integral := range r.next[r.states:] {
-			r.integrals[k] += seconds * meanAbsolute(r.previous[k], r.output[k], integral*unitSeconds/seconds)
+		// An output jumps with its setpoint, so a step ends there.
+		for r.nextSetpoint < len(r.linear.Setpoints) && r.linear.Setpoints[r.nextSetpoint].At < end {
+			r.stepTo(r.linear.Setpoints[r.nextSetpoint].At)
 		}
-		r.now = end
+		r.stepTo(end)
+	}
+}
+
+func (r *linearRun) stepTo(end time.Duration) {
+	length := end - r.now
+	r.transition(length).step.mul(r.next, r.vector)
+	r.applyChanges(end)
+	copy(r.vector, r.next[:r.states])
+	r.previous, r.output = r.output, r.previous
+	r.observe.mul(r.output, r.vector)
+	seconds, unitSeconds := float64(length)/float64(time.Second), float64(r.TimeUnit)/float64(time.Second)
+	for k, integral := range r.next[r.states:] {
+		r.integrals[k] += seconds * meanAbsolute(r.previous[k], r.output[k], integral*unitSeconds/seconds)
+	}
+	r.now = end
+	r.applySetpoints()
+}
+
+func (r *linearRun) applySetpoints() {
+	for steps := r.linear.Setpoints; r.nextSetpoint < len(steps) && steps[r.nextSetpoint].At <= r.now; r.nextSetpoint++ {
+		copy(r.Setpoints(), steps[r.nextSetpoint].Value)
+		r.observe.mul(r.output, r.vector)
 	}
 }
 

@@ -20,9 +20,7 @@ func (e *DivergedError) Error() string {
 	if !math.IsInf(e.Growth, 0) {
 		growth = fmt.Sprintf("grown %.2g-fold", e.Growth)
 	}
-	return fmt.Sprintf("the plant diverges: after %v its signals have %s; "+
-		"check the sign of the gain, or try a shorter epoch, tighter triggers or less loss",
-		e.After, growth)
+	return fmt.Sprintf("the plant diverges: after %v its signals have %s", e.After, growth)
 }
 
 const (
@@ -36,84 +34,131 @@ const (
 
 // Loop is one run of a [System].
 type Loop struct {
-	system        *System
-	plant         Plant
-	epoch         time.Duration
-	epochs, done  int
-	states        []float64
-	reading, held [][]float64 // by sensor
-	estimate      []float64   // x̂ at the controller
-	commands      []Command
+	system       *System
+	plant        Plant
+	epoch        time.Duration
+	epochs, done int
+	readings     []float64 // of the process, now
+	setpoints    []float64
+
+	sensors []sensorState
+	control
+	commands  []Command
+	applied   []float64 // by input
+	saturated []int     // by input, the epochs that it ended at a limit
 
 	scale    float64 // size of the first reading, at least 1
 	peaks    [runParts]float64
 	vanished bool
 }
 
+// sensorState has an entry for each of a sensor's readings.
+type sensorState struct {
+	reading, held []float64
+	// newSetpoint says that one has changed since the sensor was last acknowledged.
+	newSetpoint  bool
+	now, earlier []float64 // for its trigger
+}
+
 // Start begins a run of the given number of epochs, with noise from rng. The
 // system must pass [System.Check].
 func (s *System) Start(epoch time.Duration, epochs int, rng *rand.Rand) *Loop {
-	states, _ := s.Process.Size()
+	readings, inputs := s.Process.Size()
 	l := &Loop{
 		system: s, plant: s.Process.Start(epoch, rng), epoch: epoch, epochs: epochs,
-		states: make([]float64, states), estimate: make([]float64, states),
+		readings: make([]float64, readings), setpoints: make([]float64, readings),
+		applied: make([]float64, inputs), saturated: make([]int, inputs),
 	}
 	for _, sensor := range s.Sensors {
-		l.reading = append(l.reading, make([]float64, len(sensor.States)))
-		l.held = append(l.held, make([]float64, len(sensor.States)))
+		entries := func() []float64 { return make([]float64, len(sensor.States)) }
+		l.sensors = append(l.sensors, sensorState{reading: entries(), held: entries(), now: entries(), earlier: entries()})
 	}
-	l.plant.Read(l.states)
-	l.scale = max(1, largest(l.states))
+	l.ExpectLatency(0)
+	l.plant.Read(l.readings)
+	l.scale = max(1, largest(l.readings))
 	return l
 }
 
 // Sample has the sensors read the plant, at the start of an epoch.
 func (l *Loop) Sample() {
+	var setpoints []float64
+	if tracking, ok := l.plant.(Tracking); ok {
+		setpoints = tracking.Setpoints()
+	}
 	fixed := l.system.FixedPoint
 	for i, sensor := range l.system.Sensors {
-		for j, state := range sensor.States {
-			value := l.states[state]
+		own := &l.sensors[i]
+		for j, reading := range sensor.States {
+			own.reading[j] = l.readings[reading]
 			if fixed != nil {
-				value = quantise(value, fixed.ReadingScales[state])
+				own.reading[j] = quantise(own.reading[j], fixed.ReadingScales[reading])
 			}
-			l.reading[i][j] = value
+			own.newSetpoint = own.newSetpoint || len(setpoints) > 0 && setpoints[reading] != l.setpoints[reading]
 		}
 	}
+	copy(l.setpoints, setpoints)
 }
 
-// Triggered reports whether the sensor's trigger holds.
+// Triggered reports whether the sensor's trigger holds, on its readings less their
+// setpoints. A new setpoint is an event too, and so may be the controller's state that it runs.
 func (l *Loop) Triggered(sensor int) bool {
-	return l.system.Sensors[sensor].Trigger.Fires(l.reading[sensor], l.held[sensor])
+	own := &l.sensors[sensor]
+	for j, reading := range l.system.Sensors[sensor].States {
+		own.now[j], own.earlier[j] = own.reading[j]-l.setpoints[reading], own.held[j]-l.setpoints[reading]
+	}
+	return l.system.Sensors[sensor].Trigger.Fires(own.now, own.earlier) || own.newSetpoint || l.stateMovedIn(sensor)
 }
 
 // Delivered gives the controller the sensor's reading.
 func (l *Loop) Delivered(sensor int) {
-	for j, state := range l.system.Sensors[sensor].States {
-		l.estimate[state] = l.reading[sensor][j]
+	for j, reading := range l.system.Sensors[sensor].States {
+		l.estimate[reading] = l.sensors[sensor].reading[j]
 	}
+	l.copyStateOf(sensor, l.deliveredState)
+	l.updating, l.computed = true, false
 }
 
 // Acknowledged makes the sensor's reading the value that its trigger compares
 // against.
-func (l *Loop) Acknowledged(sensor int) { copy(l.held[sensor], l.reading[sensor]) }
+func (l *Loop) Acknowledged(sensor int) {
+	own := &l.sensors[sensor]
+	copy(own.held, own.reading)
+	own.newSetpoint = false
+	l.copyStateOf(sensor, l.sentState)
+}
 
 // Actuated applies the controller's command to one input, so long into the epoch.
 func (l *Loop) Actuated(input int, latency time.Duration) {
-	gain := l.system.Gain.RawRowView(input)
-	value := floats.Dot(gain, l.estimate[:len(gain)])
-	if fixed := l.system.FixedPoint; fixed != nil {
-		value = quantise(value, fixed.CommandScales[input])
+	l.update()
+	l.applied[input] = l.sent[input]
+	l.commands = append(l.commands, Command{input, l.sent[input], latency})
+}
+
+// Inputs returns the last command that reached each actuator.
+func (l *Loop) Inputs() []float64 { return l.applied }
+
+// Saturated returns, for each input, the share of the epochs so far that it ended at a limit.
+func (l *Loop) Saturated() []float64 {
+	shares := make([]float64, len(l.saturated))
+	for input, epochs := range l.saturated {
+		shares[input] = float64(epochs) / float64(max(l.done, 1))
 	}
-	l.commands = append(l.commands, Command{input, value, latency})
+	return shares
 }
 
 // Advance runs the plant to the end of the epoch. It returns a [*DivergedError]
 // if the signals have blown up, or have grown steadily through the run's last half.
 func (l *Loop) Advance() error {
+	l.advanceController()
+	for input, limits := range l.system.InputLimits {
+		if u := l.applied[input]; u <= limits.Min || u >= limits.Max {
+			l.saturated[input]++
+		}
+	}
 	l.plant.Advance(l.commands)
 	l.commands = l.commands[:0]
-	l.plant.Read(l.states)
-	size := largest(l.states)
+	l.plant.Read(l.readings)
+	size := largest(l.readings)
 	part := min(l.done*runParts/l.epochs, runParts-1)
 	l.peaks[part] = max(l.peaks[part], size)
 	l.vanished = l.vanished || size < vanishing && size > 0

@@ -93,3 +93,64 @@ func (s sparse) addRow(dst []float64, row int, scale float64) {
 		dst[e.column] += scale * e.value
 	}
 }
+
+func checkShapes(shapes ...shape) error {
+	for _, s := range shapes {
+		if err := s.check(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func product(factors ...mat.Matrix) *mat.Dense {
+	var p mat.Dense
+	p.Product(factors...)
+	return &p
+}
+
+func addTo(m *mat.Dense, row, column int, value float64) { m.Set(row, column, m.At(row, column)+value) }
+
+func pseudoInverse(m *mat.Dense) *mat.Dense { return pseudoInverseAbove(m, 1e-12*mat.Norm(m, 2)) }
+
+// pseudoInverseAbove takes singular values up to a size as 0, and keeps a row of zeros exact.
+func pseudoInverseAbove(m *mat.Dense, negligible float64) *mat.Dense {
+	rows, columns := m.Dims()
+	inverse := mat.NewDense(columns, rows, nil)
+	var svd mat.SVD
+	converged := svd.Factorize(m, mat.SVDThin)
+	if !converged {
+		return inverse
+	}
+	var u, v mat.Dense
+	svd.UTo(&u)
+	svd.VTo(&v)
+	for i, value := range svd.Values(nil) {
+		if value > negligible {
+			inverse.RankOne(inverse, 1/value, v.ColView(i), u.ColView(i))
+		}
+	}
+	for row := range rows {
+		if mat.Norm(m.RowView(row), 1) == 0 {
+			inverse.SetCol(row, make([]float64, columns))
+		}
+	}
+	return inverse
+}
+
+// addMul adds s·x to dst.
+func (s sparse) addMul(dst, x []float64) {
+	for i, row := range s {
+		for _, e := range row {
+			dst[i] += e.value * x[e.column]
+		}
+	}
+}
+
+// sparseOrNone is empty for a matrix that is left out.
+func sparseOrNone(m *mat.Dense) sparse {
+	if m == nil {
+		return nil
+	}
+	return newSparse(m)
+}

@@ -11,8 +11,8 @@ import (
 
 // Process is something to control. It must be safe for concurrent use.
 type Process interface {
-	// Size returns the lengths of the state and input vectors.
-	Size() (states, inputs int)
+	// Size returns how many readings and inputs it has. A reading is often a state.
+	Size() (readings, inputs int)
 	// Start begins a run. All the run's randomness must come from rng.
 	Start(epoch time.Duration, rng *rand.Rand) Plant
 }
@@ -20,7 +20,7 @@ type Process interface {
 // Plant is one run of a [Process].
 type Plant interface {
 	// Read stores what sensors would measure now, noise included.
-	Read(states []float64)
+	Read(readings []float64)
 	// Advance runs one epoch. Each input keeps its value, at first 0, until a
 	// command changes it.
 	Advance(commands []Command)
@@ -30,6 +30,12 @@ type Plant interface {
 	AbsoluteError() []float64
 }
 
+// Tracking is a [Plant] whose readings are to follow setpoints.
+type Tracking interface {
+	// Setpoints returns the present one for each reading, or none if all are 0.
+	Setpoints() []float64
+}
+
 // Command sets an input some time into an epoch.
 type Command struct {
 	Input int
@@ -37,7 +43,7 @@ type Command struct {
 	After time.Duration
 }
 
-// Sensor is a node that measures some states, numbered from 0.
+// Sensor is a node that takes some of the process's readings. States lists them, from 0.
 type Sensor struct {
 	States  []int
 	Trigger Trigger
@@ -55,20 +61,36 @@ type Design struct {
 
 // FixedPoint sends values as 16-bit integers: round(value × scale), saturating.
 type FixedPoint struct {
-	ReadingScales []float64 // by state
+	ReadingScales []float64 // by reading
 	CommandScales []float64 // by input
 }
 
-// System is a control loop: u = Gain · x̂, where x̂ holds the last readings that
-// reached the controller, at first 0.
+// System is a control loop. Its controller has the last readings that reached it, at
+// first 0, less their setpoints.
 type System struct {
 	Process Process
-	Gain    *mat.Dense // inputs × states; it may leave out the last states
 	Sensors []Sensor
 
-	Design     *Design     // optional
-	FixedPoint *FixedPoint // optional
+	// Give one of these. Gain is the controller u = Gain · (reading − setpoint).
+	Gain       *mat.Dense // inputs × readings; it may leave out the last readings
+	Controller Controller
+
+	// StateInSensors has each sensor run the part of a linear Controller's state that its
+	// own readings drive, and send it with them. Otherwise the controller runs it on the
+	// readings that it holds, and announces an event itself when its command has moved.
+	StateInSensors bool
+	// CommandThresholds is, by input, how far the controller's state may move a command
+	// before that is an event. By default it is as far as a change of the input's main
+	// reading would that fires its sensor, and for a Controller that is not linear, 0.
+	CommandThresholds []float64
+
+	InputLimits []Limits    // by input; optional
+	Design      *Design     // optional
+	FixedPoint  *FixedPoint // optional
 }
+
+// Limits are the least and the most that an actuator can apply.
+type Limits struct{ Min, Max float64 }
 
 // PartError is a fault in one part of a plant.
 type PartError struct {
@@ -84,15 +106,13 @@ func partError(part, format string, args ...any) error {
 
 // Check reports the first way in which the parts do not fit together.
 func (s *System) Check() error {
-	if s.Process == nil || s.Gain == nil {
-		return partError("gain", "a system needs a process and a gain")
+	if s.Process == nil || (s.Gain == nil) == (s.Controller == nil) {
+		return partError("gain", "a system needs a process, and either a gain or a controller")
 	}
 	states, inputs := s.Process.Size()
-	rows, columns := s.Gain.Dims()
-	if rows != inputs || columns > states {
-		return partError("gain",
-			"is %d×%d; it needs a row for each of the %d inputs and a column for each of the %d states",
-			rows, columns, inputs, states)
+	noun := "state"
+	if p, ok := s.Process.(*linear); ok && !mat.Equal(p.C, identity(p.states)) {
+		noun = "reading"
 	}
 	measured := make([]bool, states)
 	for i, sensor := range s.Sensors {
@@ -101,11 +121,11 @@ func (s *System) Check() error {
 		}
 		for _, state := range sensor.States {
 			if state < 0 || state >= states {
-				return partError("triggers", "sensor %d measures state %d, but states run from 1 to %d",
-					i+1, state+1, states)
+				return partError("triggers", "sensor %d measures %s %d, but they run from 1 to %d",
+					i+1, noun, state+1, states)
 			}
 			if measured[state] {
-				return partError("triggers", "state %d is measured twice; give it to one sensor", state+1)
+				return partError("triggers", "%s %d is measured twice; give it to one sensor", noun, state+1)
 			}
 			measured[state] = true
 		}
@@ -115,21 +135,72 @@ func (s *System) Check() error {
 			}
 		}
 	}
-	for state := range columns {
-		if !measured[state] && mat.Norm(s.Gain.ColView(state), math.Inf(1)) != 0 {
-			return partError("triggers",
-				"the gain uses state %d, which no sensor measures; add it to a sensor's states",
-				state+1)
-		}
+	if err := s.checkController(measured, noun); err != nil {
+		return err
+	}
+	if err := s.checkLimits(inputs); err != nil {
+		return err
 	}
 	if f := s.FixedPoint; f != nil {
 		if len(f.ReadingScales) != states {
-			return partError("reading_scales", "has %d entries; give one for each of the %d states",
-				len(f.ReadingScales), states)
+			return partError("reading_scales", "has %d entries; give one for each of the %d %ss",
+				len(f.ReadingScales), states, noun)
 		}
 		if len(f.CommandScales) != inputs {
 			return partError("command_scales", "has %d entries; give one for each of the %d inputs",
 				len(f.CommandScales), inputs)
+		}
+	}
+	return nil
+}
+
+func (s *System) checkController(measured []bool, noun string) error {
+	readings, inputs := s.Process.Size()
+	if s.Gain != nil {
+		if rows, columns := s.Gain.Dims(); rows != inputs || columns > readings {
+			return partError("gain", "is %d×%d; it needs a row for each of the %d inputs and a column for each of the %d %ss",
+				rows, columns, inputs, readings, noun)
+		}
+	} else if c, linear := s.Controller.(linearController); linear {
+		if err := c.check(readings, inputs); err != nil {
+			return err
+		}
+	}
+	d, linear := s.Discrete(time.Millisecond, time.Microsecond) // which readings it uses does not depend on the epoch
+	if !linear {
+		if s.StateInSensors {
+			return partError("state_at", "only a linear controller's state can be in the sensors")
+		}
+		return nil
+	}
+	kind := "gain"
+	if s.Gain == nil {
+		kind = "controller"
+	}
+	for reading, has := range measured {
+		if !has && d.uses(reading) {
+			return partError("triggers", "the %s uses %s %d, which no sensor measures; add it to a sensor, "+
+				"or use lqr, which estimates what is not measured", kind, noun, reading+1)
+		}
+	}
+	if s.StateInSensors && d.owners(s.Sensors) == nil {
+		return partError("state_at", "the controller has a state that depends on several sensors or on the commands, "+
+			"so no sensor can run it; use controller")
+	}
+	return nil
+}
+
+func (s *System) checkLimits(inputs int) error {
+	if n := len(s.CommandThresholds); n > 0 && n != inputs {
+		return partError("command_thresholds", "has %d entries; give one for each of the %d inputs", n, inputs)
+	}
+	if n := len(s.InputLimits); n > 0 && n != inputs {
+		return partError("input_limits", "has %d rows; give [least, most] for each of the %d inputs", n, inputs)
+	}
+	for input, limits := range s.InputLimits {
+		if !(limits.Min <= 0 && limits.Max >= 0 && limits.Min < limits.Max) {
+			return partError("input_limits", "input %d has [%v, %v]; give [least, most] as distances from the operating point, "+
+				"so that they include 0", input+1, limits.Min, limits.Max)
 		}
 	}
 	return nil

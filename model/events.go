@@ -31,6 +31,7 @@ type plantRun struct {
 	samples, iaeSum, iaeMax float64
 	senders                 []senderShare
 	vanished                bool
+	controllerEvents        int
 }
 
 // events sets the event rate, the plant's figures, and how many sensors announce an event.
@@ -53,6 +54,10 @@ func (solver *Solver) events(ctx context.Context, s *scenario.Scenario, r *Resul
 	if run.vanished {
 		r.Warnings = append(r.Warnings, "the plant's state decays to rounding error within a run, so its event rate means little; add disturbances, noise or a theta above 0, or shorten duration")
 	}
+	if run.controllerEvents > 0 {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the controller alone announces %d of the %.0f events; the formulas and splitting "+
+			"take each to cost and to fail like one from a sensor", run.controllerEvents, run.samples))
+	}
 	r.senders = run.senders
 	return nil
 }
@@ -62,7 +67,7 @@ func (k runKey) run(ctx context.Context, seed uint64) (*plantRun, error) {
 	if err != nil {
 		return nil, err
 	}
-	run := &plantRun{samples: float64(ideal.Events()), iaeSum: floats.Sum(ideal.IAE), vanished: ideal.Vanished}
+	run := &plantRun{samples: float64(ideal.Events()), iaeSum: floats.Sum(ideal.IAE), vanished: ideal.Vanished, controllerEvents: ideal.ControllerEvents}
 	for _, iae := range ideal.IAE {
 		run.iaeMax = max(run.iaeMax, iae)
 	}

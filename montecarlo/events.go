@@ -18,6 +18,8 @@ type application interface {
 	Advance() error
 	Outputs() []float64
 	IAE() []float64
+	Inputs() []float64
+	Saturated() []float64
 }
 
 // bareEvents triggers random sensors in the epochs that the scenario says, and
@@ -71,3 +73,5 @@ func (*bareEvents) Acknowledged(int)            {}
 func (*bareEvents) Actuated(int, time.Duration) {}
 func (*bareEvents) Outputs() []float64          { return nil }
 func (*bareEvents) IAE() []float64              { return nil }
+func (*bareEvents) Inputs() []float64           { return nil }
+func (*bareEvents) Saturated() []float64        { return nil }

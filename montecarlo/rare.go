@@ -155,21 +155,28 @@ func (sim *simulation) growthNeeded(found *replicated, effort int, asked float64
 	return min(growth, most)
 }
 
+// rarestBurst is the least share of epochs whose active part meets some source's burst.
+func (sim *simulation) rarestBurst() float64 {
+	share := 1.0
+	active := sim.Protocol.Active(wcb.Periodic, len(sim.Network.Roles.Sensors))
+	for _, source := range sim.Network.Channel.SourceTimes() {
+		share = min(share, float64(source.MeanOn+active)/float64(source.MeanOn+source.MeanOff))
+	}
+	return share
+}
+
 // effortForBursts meets the rarest source often enough by chance. Favouring finds its
 // bursts too, but one that lasts many slots weighs so little that resampling may drop it.
 func (sim *simulation) effortForBursts() float64 {
 	const meetings = 30
-	if sim.Network.RarestBurst == 0 {
-		return 0
-	}
-	return meetings / (sim.Network.RarestBurst * replications)
+	return meetings / (sim.rarestBurst() * replications)
 }
 
 func (sim *simulation) adopt(r *Result, found *replicated, effort int, target float64) {
 	hidden := 0.0
-	if burst := sim.Network.RarestBurst; float64(effort) < sim.effortForBursts() {
+	if burst := sim.rarestBurst(); float64(effort) < sim.effortForBursts() {
 		hidden = burst
-		r.Warnings = append(r.Warnings, fmt.Sprintf("an interference source is on for only %.2g of the time, too rarely to be sampled; the failure intervals are widened by that much", burst))
+		r.Warnings = append(r.Warnings, fmt.Sprintf("an interference source meets only %.2g of the epochs, too few to be sampled; the failure intervals are widened by that much", burst))
 	}
 	if share := sim.outOfTouchShare(); share > 0 {
 		hidden += share

@@ -12,11 +12,13 @@ import (
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// Watcher follows a run. Either function may be nil. Their arguments are valid
+// Watcher follows a run. Any function may be nil. Their arguments are valid
 // only during the call.
 type Watcher struct {
 	Slot  func(wcb.Entry, *floodcore.Flood, *floodcore.Outcome)
 	Epoch func(epoch int, report *wcb.Report, outputs []float64)
+	// Inputs comes before Epoch, with the last command that has reached each actuator.
+	Inputs func(inputs []float64)
 }
 
 // Watch shows w the first run that [Simulate] makes with a seed.
@@ -27,6 +29,9 @@ func Watch(ctx context.Context, s *scenario.Scenario, v wcb.Variant, seed uint64
 	r := newRun(s, v, seed, 0)
 	r.bus.Observe(w.Slot)
 	return r.until(ctx, s.Epochs, func(report *wcb.Report) {
+		if w.Inputs != nil {
+			w.Inputs(r.app.Inputs())
+		}
 		if w.Epoch != nil {
 			w.Epoch(r.epoch, report, r.app.Outputs())
 		}
@@ -54,8 +59,9 @@ type Point struct {
 // lowest and its highest point, so no peak is lost.
 type Recording struct {
 	Outputs   [][]Point // of the plant
-	DutyCycle []Point   // of the mean node
-	Events    []Point   // the number in each stretch that has any, at its first
+	Inputs    [][]Point
+	DutyCycle []Point // of the mean node
+	Events    []Point // the number in each stretch that has any, at its first
 }
 
 // Record returns the run that [Watch] shows, with about maxPoints in each series.
@@ -68,13 +74,18 @@ func Record(ctx context.Context, s *scenario.Scenario, v wcb.Variant, seed uint6
 		rec       Recording
 		duty      thinner
 		outputs   []thinner
+		inputs    []thinner
+		commands  []float64
 		lastEvent = -stretch
 	)
-	err := Watch(ctx, s, v, seed, Watcher{Epoch: func(epoch int, report *wcb.Report, values []float64) {
+	err := Watch(ctx, s, v, seed, Watcher{Inputs: func(now []float64) { commands = now }, Epoch: func(epoch int, report *wcb.Report, values []float64) {
 		at, ends := time.Duration(epoch)*s.Protocol.Epoch, epoch%stretch == stretch-1 || epoch == s.Epochs-1
 		duty.add(Point{at, ms(report.MeanRadioOn()) / ms(s.Protocol.Epoch)}, ends)
 		if outputs == nil {
-			outputs = make([]thinner, len(values))
+			outputs, inputs = make([]thinner, len(values)), make([]thinner, len(commands))
+		}
+		for i, value := range commands {
+			inputs[i].add(Point{at, value}, ends)
 		}
 		for i, value := range values {
 			outputs[i].add(Point{at, value}, ends)
@@ -90,6 +101,9 @@ func Record(ctx context.Context, s *scenario.Scenario, v wcb.Variant, seed uint6
 	rec.DutyCycle = duty.kept
 	for _, output := range outputs {
 		rec.Outputs = append(rec.Outputs, output.kept)
+	}
+	for _, input := range inputs {
+		rec.Inputs = append(rec.Inputs, input.kept)
 	}
 	return &rec, err
 }

@@ -49,6 +49,9 @@ type Variant struct {
 	Samples *Estimate `json:"samples,omitempty"`
 	IAESum  *Estimate `json:"iae_sum,omitempty"`
 	IAEMax  *Estimate `json:"iae_max,omitempty"`
+	// IAEByOutput adds up to IAESum. Saturated is, for each input that has limits, the share of time at one.
+	IAEByOutput []Estimate `json:"iae_by_output,omitempty"`
+	Saturated   []Estimate `json:"saturated,omitempty"`
 
 	// NodeDutyCycles is each node's mean while it was alive.
 	NodeDutyCycles []float64 `json:"-"`

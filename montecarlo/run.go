@@ -36,7 +36,9 @@ func newRun(s *scenario.Scenario, v wcb.Variant, seed uint64, number int) *run {
 		r.diedAt[node] = s.Epochs
 	}
 	if s.Plant != nil {
-		r.app = s.Plant.Start(s.Protocol.Epoch, s.Epochs, stream.New(seed, number, stream.PlantNoise))
+		loop := s.Plant.Start(s.Protocol.Epoch, s.Epochs, stream.New(seed, number, stream.PlantNoise))
+		loop.ExpectLatency(s.Protocol.Latency(v, len(s.Plant.Sensors), 0))
+		r.app = loop
 	} else {
 		r.app = newBareEvents(s, stream.New(seed, number, stream.Events))
 	}

@@ -131,8 +131,26 @@ func (sim *simulation) summariseVariant(variant wcb.Variant, v *Variant) sample 
 		}
 		v.Samples = new(s.ratio(sumEvents, sumEpochs, surprise).scaled(float64(sim.Epochs)))
 		v.IAESum, v.IAEMax = new(s.ratio(sumIAE, sumEpochs, 0)), new(s.ratio(sumWorstIAE, sumEpochs, 0))
+		v.IAEByOutput = sim.perEpoch(variant, func(t *tally) []float64 { return t.iae })
+		if sim.Plant.InputLimits != nil {
+			v.Saturated = sim.perEpoch(variant, func(t *tally) []float64 { return t.saturated })
+		}
 	}
 	return s
+}
+
+// perEpoch estimates the mean of each of some totals.
+func (sim *simulation) perEpoch(variant wcb.Variant, totals func(*tally) []float64) (means []Estimate) {
+	var units [][]float64
+	for i := range sim.tallies[variant] {
+		t := &sim.tallies[variant][i]
+		units = append(units, append([]float64{t.sums[sumEpochs]}, totals(t)...))
+	}
+	s := newSample(units)
+	for i := range len(units[0]) - 1 {
+		means = append(means, s.ratio(1+i, 0, 0))
+	}
+	return means
 }
 
 // nodeCharges returns each node's charge in an epoch, and fills in its duty cycle.

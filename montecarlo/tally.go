@@ -4,6 +4,8 @@ import (
 	"context"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
@@ -42,6 +44,8 @@ type tally struct {
 	sums    [sumCount]float64
 	nodes   []nodeTally
 	senders []int // event epochs, by the number of sensors that announced them
+	// The IAE of each output, and the share of time that each input saturates, × epochs.
+	iae, saturated []float64
 }
 
 type nodeTally struct{ epochs, radioOnMs, chargeMC float64 }
@@ -56,6 +60,7 @@ func (t *tally) add(ctx context.Context, r *run, end int, progress func(epochs i
 	}
 	start := r.epoch
 	sumBefore, maxBefore := r.integratedIAE()
+	t.addSignals(r, -1)
 	for r.epoch < end {
 		next := min(r.epoch+progressStep, end)
 		steps := next - r.epoch
@@ -65,6 +70,7 @@ func (t *tally) add(ctx context.Context, r *run, end int, progress func(epochs i
 		progress(steps)
 	}
 	sumAfter, maxAfter := r.integratedIAE()
+	t.addSignals(r, 1)
 	t.sums[sumIAE] += sumAfter - sumBefore
 	t.sums[sumWorstIAE] += maxAfter - maxBefore
 
@@ -80,6 +86,16 @@ func (t *tally) add(ctx context.Context, r *run, end int, progress func(epochs i
 	}
 	r.bus.ClearUsage()
 	return nil
+}
+
+// addSignals adds the run's totals so far, or with a sign of −1 takes them away.
+func (t *tally) addSignals(r *run, sign float64) {
+	iae, saturated := r.app.IAE(), r.app.Saturated()
+	if t.iae == nil {
+		t.iae, t.saturated = make([]float64, len(iae)), make([]float64, len(saturated))
+	}
+	floats.AddScaled(t.iae, sign*float64(r.epoch), iae)
+	floats.AddScaled(t.saturated, sign*float64(r.epoch), saturated)
 }
 
 // integratedIAE is the sum and the largest of the outputs' IAE so far, times the
@@ -110,7 +126,7 @@ func (t *tally) addEpoch(r *run, report *wcb.Report) {
 		s[sumQuietRadioOn] += radioOn
 		return
 	}
-	t.senders[report.Triggered]++
+	t.senders[min(report.Triggered, len(t.senders)-1)]++ // splitting takes a controller for a sensor
 	s[sumEvents]++
 	s[sumEventRadioOn] += radioOn
 	s[sumSenders] += float64(report.Triggered)

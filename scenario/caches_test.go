@@ -51,6 +51,11 @@ var otherValue = map[string]string{
 	"plant.noise_to_states": "[[2, 0], [0, 2]]", "plant.outputs": "[[1, 0]]", "plant.design.a": "[[-3, 0], [0, -1]]", "plant.design.b": "[[3], [1]]",
 	"plant.gain": "[[-1, 0]]", "plant.lqr.q": "[9, 9]", "plant.lqr.r": "[9]", "plant.sigma": "0.5",
 	"plant.triggers": "[{states: [1], sigma: 0.6}, {states: [2], sigma: 0.6}]", "plant.fixed_point": "false",
+	"plant.c": "[[2, 0], [0, 1]]", "plant.setpoints": "[{at: 1s, value: [1, 1]}]", "plant.input_limits": "[[-0.1, 0.1]]",
+	"plant.output_names": "[a, b]", "plant.output_units": "[m, m]", "plant.input_names": "[u]", "plant.input_units": "[V]",
+	"plant.observer.q": "[9, 9]", "plant.observer.r": "[9, 9]", "plant.predict": "true", "plant.pid": "[{reading: 1, input: 1, kp: 2}]",
+	"plant.controller.a": "[[-2]]", "plant.controller.b": "[[2, 0]]", "plant.controller.c": "[[-2]]", "plant.controller.d": "[[-1, 0]]",
+	"plant.state_at": "controller", "plant.command_thresholds": "[0.001]",
 	"plant.reading_scales": "[8, 8]", "plant.command_scales": "[8]",
 
 	"requirements.max_latency": "1s", "requirements.max_failure": "0.1", "requirements.min_lifetime": "1d", "requirements.max_iae": "1",
@@ -70,6 +75,8 @@ var smallSites = map[string]string{
 	"plant": smallRun + `plant: {time_unit: 10s, a: [[-1, 0], [0, -1]], b: [[1], [1]], x0: [1, 1], noise_std: [0.01, 0.01], sigma: 0.1,
 		design: {a: [[-1, 0], [0, -1]], b: [[1], [1]]}, lqr: {q: [1, 1], r: [1]}, disturbances: [{at: 2s, value: [1, 1]}],
 		reading_scales: [999, 999], command_scales: [999]}, network: {links: [` + twoWays + "], " + roles,
+	"dynamic": smallRun + `plant: {time_unit: 10s, a: [[-1, 0], [0, -1]], b: [[1], [1]], x0: [1, 1], sigma: 0.1,
+		controller: {a: [[0]], b: [[1, 0]], c: [[-1]]}}, network: {links: [` + twoWays + "], " + roles,
 	"bare": `{version: 1, epoch: 1s, epochs: 12, event_rate: 0.5, protocol: {slots: {sync: {pdr: 0.9}, event: {pdr: 0.9}, data: {pdr: 0.9},
 		ack: {pdr: 0.9}, control: {pdr: 0.9}}}, network: {nodes: 5, hops: 2, ` + roles,
 }

@@ -44,13 +44,24 @@ func (p *plantSpec) inherit(layer int) {
 		p.Builtin.Layer == layer && p.A.IsSet() && p.A.Layer < layer {
 		config.DropBefore(p, layer) // another plant altogether
 	}
-	if p.Gain.Layer == layer {
-		config.DropBefore(&p.LQR, layer)
-	}
-	if p.LQR.Q.Layer == layer || p.LQR.R.Layer == layer {
+	// A controller of another kind replaces the earlier one.
+	gain, pid := p.Gain.Layer == layer, p.PID.Layer == layer
+	lqr, stateSpace := max(p.LQR.Q.Layer, p.LQR.R.Layer) == layer, p.Controller.layer() == layer
+	if lqr || pid || stateSpace {
 		p.Gain.DropBefore(layer)
 	}
+	if gain || pid || stateSpace {
+		config.DropBefore(&p.LQR, layer)
+	}
+	if gain || lqr || stateSpace {
+		p.PID.DropBefore(layer)
+	}
+	if gain || lqr || pid {
+		config.DropBefore(&p.Controller, layer)
+	}
 }
+
+func (c *controllerSpec) layer() int { return max(c.A.Layer, c.B.Layer, c.C.Layer, c.D.Layer) }
 
 // inherit reports whether the layer brought a new topology. A change to one link
 // or position does not make one.

@@ -1,9 +1,9 @@
 package scenario
 
 import (
+	"cmp"
 	"errors"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -38,6 +38,7 @@ func (s *Scenario) resolvePlant(f *findings) {
 		}
 		s.Plant, s.Pools = r.value, src.spec.Plant.Builtin.IsSet() && !src.spec.Plant.Outputs.IsSet()
 	}
+	s.nameSignals(f)
 	if sensors := len(s.Plant.Sensors); roles.Sensors.IsSet() && sensors != len(roles.Sensors.V) {
 		f.fail(roles.Sensors.Origin, "network.sensors",
 			"lists %d nodes, but the plant has %d sensors (plant.triggers); "+
@@ -76,7 +77,6 @@ func (b *plantBuilder) build() *etc.System {
 		b.requireOwnKeys()
 	}
 	b.readModel()
-	gain := b.matrix("gain", p.Gain, asRow, nil)
 	if !b.ok() {
 		return nil
 	}
@@ -84,22 +84,29 @@ func (b *plantBuilder) build() *etc.System {
 	if !b.checkPart(err) {
 		return nil
 	}
-	states, _ := process.Size()
-	b.readDesign(process)
-	if b.ok() {
-		gain = b.gain(gain)
+	readings, _ := process.Size()
+	b.readDesign()
+	b.readTriggers(readings)
+	system := &etc.System{
+		Process: process, Sensors: b.Sensors, Design: &b.Design,
+		InputLimits: b.inputLimits(), CommandThresholds: p.CommandThresholds.V,
 	}
-	b.readTriggers(states)
+	if b.ok() {
+		b.readController(system)
+	}
 	if !b.ok() {
 		return nil
 	}
-	system := &etc.System{Process: process, Gain: gain, Sensors: b.Sensors, Design: &b.Design}
 	if p.FixedPoint.Or(p.ReadingScales.IsSet() || p.CommandScales.IsSet()) {
 		system.FixedPoint = &etc.FixedPoint{
 			ReadingScales: p.ReadingScales.Or(b.FixedPoint.ReadingScales),
 			CommandScales: p.CommandScales.Or(b.FixedPoint.CommandScales),
 		}
 	}
+	if !b.checkPart(system.Check()) {
+		return nil
+	}
+	b.placeState(system)
 	if !b.checkPart(system.Check()) {
 		return nil
 	}
@@ -118,8 +125,8 @@ func (b *plantBuilder) requireOwnKeys() {
 	if !p.TimeUnit.IsSet() {
 		b.missing("plant.time_unit", "give the unit of time in the matrices, such as 1s")
 	}
-	if !p.Gain.IsSet() && (!p.LQR.Q.IsSet() || !p.LQR.R.IsSet()) {
-		b.missing("plant.gain", "give it, or the weights plant.lqr.q and plant.lqr.r")
+	if !p.Gain.IsSet() && (!p.LQR.Q.IsSet() || !p.LQR.R.IsSet()) && !p.PID.IsSet() && !config.IsSet(&p.Controller) {
+		b.missing("plant.gain", "give it, or the weights plant.lqr.q and plant.lqr.r, or plant.pid or plant.controller")
 	}
 	if p.Noise.V && !p.NoiseStd.IsSet() {
 		b.missing("plant.noise_std", "give the noise's standard deviation for each state, or set noise: false")
@@ -129,7 +136,8 @@ func (b *plantBuilder) requireOwnKeys() {
 // checkPart blames an error on the key that it names.
 func (b *plantBuilder) checkPart(err error) bool {
 	if part, ok := errors.AsType[*etc.PartError](err); ok {
-		b.fail(config.OriginOf(b.spec, part.Part), "plant."+part.Part, "%s", part.Problem)
+		at := cmp.Or(config.OriginOf(b.spec, part.Part), b.spec.Triggers.Origin, b.spec.A.Origin)
+		b.fail(at, "plant."+part.Part, "%s", part.Problem)
 		return false
 	}
 	return b.check(config.Origin{}, "plant", err)
@@ -142,6 +150,10 @@ func (b *plantBuilder) readModel() {
 	m.B = b.matrix("b", p.B, asColumn, m.B)
 	m.BImmediate = b.matrix("b_immediate", p.BImmediate, asColumn, m.BImmediate)
 	m.E, m.Outputs = b.matrix("e", p.E, asColumn, m.E), b.matrix("outputs", p.Outputs, asRow, m.Outputs)
+	m.C = b.matrix("c", p.C, asRow, m.C)
+	for _, s := range p.Setpoints.V {
+		m.Setpoints = append(m.Setpoints, etc.Setpoint{At: s.At.V, Value: s.Value.V})
+	}
 	if p.Disturbances.IsSet() {
 		m.Disturbances = nil
 		for _, d := range p.Disturbances.V {
@@ -155,14 +167,14 @@ func (b *plantBuilder) readModel() {
 	if !p.Noise.Or(p.NoiseStd.IsSet()) {
 		m.NoiseStd = nil
 	}
-	if m.X0 == nil && m.Disturbances == nil && m.NoiseStd == nil {
+	if m.X0 == nil && m.Disturbances == nil && m.NoiseStd == nil && m.Setpoints == nil {
 		b.warn("the plant starts at rest and nothing disturbs it, so it has no events; " +
-			"give plant.x0, disturbances or noise_std")
+			"give plant.x0, setpoints, disturbances or noise_std")
 	}
 }
 
 // readDesign defaults to the plant itself without its delays.
-func (b *plantBuilder) readDesign(process etc.Process) {
+func (b *plantBuilder) readDesign() {
 	stated, d := b.spec.Design, &b.Design
 	d.TimeUnit, d.Regulated = b.Model.TimeUnit, regulated(b.Model)
 	d.A, d.B = b.matrix("design.a", stated.A, asRow, d.A), b.matrix("design.b", stated.B, asColumn, d.B)
@@ -177,7 +189,7 @@ func (b *plantBuilder) readDesign(process etc.Process) {
 		b.missing("plant.design", "give both its a and its b")
 		return
 	}
-	states, inputs := process.Size()
+	states, inputs := b.Model.B.Dims()
 	n, columns := d.A.Dims()
 	if n != columns || n > states {
 		b.fail(stated.A.Origin, "plant.design.a", "is %d×%d; it must be square, with at most the plant's %d states",
@@ -190,7 +202,7 @@ func (b *plantBuilder) readDesign(process etc.Process) {
 
 // regulated takes the states that are outputs by themselves, if there are disturbances.
 func regulated(m etc.LinearModel) []int {
-	if m.Disturbances == nil || m.Outputs == nil {
+	if m.Disturbances == nil || m.Outputs == nil || m.C != nil {
 		return nil
 	}
 	states := []int{}
@@ -201,30 +213,6 @@ func regulated(m etc.LinearModel) []int {
 		}
 	}
 	return states
-}
-
-func (b *plantBuilder) gain(stated *mat.Dense) *mat.Dense {
-	p, d := b.spec, b.Design
-	if stated == nil {
-		q, r := b.matrix("lqr.q", p.LQR.Q, asDiagonal, b.Q), b.matrix("lqr.r", p.LQR.R, asDiagonal, b.R)
-		if !b.ok() {
-			return nil
-		}
-		gain, err := etc.LQR(d.A, d.B, q, r)
-		b.checkPart(err)
-		return gain
-	}
-	n, inputs := d.B.Dims()
-	switch rows, columns := stated.Dims(); {
-	case p.LQR.Q.IsSet() || p.LQR.R.IsSet():
-		b.fail(p.Gain.Origin, "plant.gain", "is given beside plant.lqr; keep one of them")
-	case rows != inputs || columns != n:
-		b.fail(p.Gain.Origin, "plant.gain", "is %d×%d; it must be %d×%d (inputs × states)", rows, columns, inputs, n)
-	case etc.DecayRate(d.A, d.B, stated) <= 0 && b.checkPart(etc.CheckStabilisable(d.A, d.B)):
-		b.warn("plant.gain does not stabilise the plant even with no network in between; " +
-			"note that u = gain · x̂ has no minus sign")
-	}
-	return stated
 }
 
 func (b *plantBuilder) readTriggers(states int) {
@@ -266,8 +254,18 @@ func (b *plantBuilder) readTriggers(states int) {
 
 func (b *plantBuilder) sensor(t triggerSpec) etc.Sensor {
 	var sensor etc.Sensor
+	switch {
+	case t.States.IsSet() && t.Readings.IsSet():
+		b.fail(t.States.Origin, "plant.triggers", "a sensor has both states and readings; keep one")
+	case t.States.IsSet() && b.Model.C != nil && !mat.Equal(b.Model.C, identity(b.Model.C.RawMatrix().Cols)):
+		b.fail(t.States.Origin, "plant.triggers", "with plant.c a sensor takes rows of c, not states; write readings in place of states")
+	case t.Readings.IsSet():
+		t.States = t.Readings
+	case !t.States.IsSet():
+		t.States.Origin = b.spec.Triggers.Origin
+	}
 	if len(t.States.V) == 0 || len(t.States.V) > datafile.MaxMatrixSize {
-		b.fail(t.States.Origin, "plant.triggers", "a sensor has %d states; list those that it measures, such as [1]",
+		b.fail(t.States.Origin, "plant.triggers", "a sensor has %d states or readings; list those that it measures, such as readings: [1]",
 			len(t.States.V))
 		return sensor
 	}
@@ -284,82 +282,4 @@ func (b *plantBuilder) sensor(t triggerSpec) etc.Sensor {
 	q.M, q.N = b.matrix("triggers", t.M, asDiagonal, q.M), b.matrix("triggers", t.N, asDiagonal, q.N)
 	sensor.Trigger = q
 	return sensor
-}
-
-// flatAs says what a flat list of numbers stands for.
-type flatAs int
-
-const (
-	asRow flatAs = iota
-	asColumn
-	asDiagonal
-)
-
-// matrix reads a key of the plant, or returns fallback if it is not set.
-func (b *plantBuilder) matrix(key string, stated matrix, flat flatAs, fallback *mat.Dense) *mat.Dense {
-	if !stated.IsSet() {
-		return fallback
-	}
-	key = "plant." + key
-	rows, isFlat := stated.V.Inline.Rows, stated.V.Inline.Flat
-	if path := stated.V.File; path != "" {
-		m, err := b.readMatrix(key, path)
-		if !b.check(stated.Origin, key, err) {
-			return fallback
-		}
-		rows, isFlat = m.Rows, m.Flat
-	}
-	height, width := len(rows), len(rows[0])
-	if max(height, width) > datafile.MaxMatrixSize {
-		b.fail(stated.Origin, key, "is %d×%d, over the limit of %d states; reduce the model",
-			height, width, datafile.MaxMatrixSize)
-		return fallback
-	}
-	values := slices.Concat(rows...)
-	switch {
-	case !isFlat || flat == asRow:
-		return mat.NewDense(height, width, values)
-	case flat == asColumn:
-		return mat.NewDense(width, 1, values)
-	}
-	return mat.DenseCopyOf(mat.NewDiagDense(width, values))
-}
-
-// readMatrix drops a first row of 0, 1, 2, … where it is a data frame's header: if it is one
-// row too many for the key, or if the key takes any number and it is written unlike the rest.
-func (b *plantBuilder) readMatrix(key string, path config.Path) (datafile.Matrix, error) {
-	content, err := b.cache.text(path, b.findings)
-	if err != nil {
-		return datafile.Matrix{}, err
-	}
-	m, err := datafile.ParseMatrix(string(path), content)
-	if err != nil || !m.Numbered {
-		return m, err
-	}
-	due := b.rowsDue(key, len(m.Rows[0]))
-	switch {
-	case len(m.Rows) == due+1 || due == 0 && m.Unlike:
-		m.Rows = m.Rows[1:]
-		b.warn("%s: its first row numbers the columns, and is taken as a header", path)
-	case due == 0:
-		b.warn("%s: its first row counts up from 0, and is taken as data; if it is a header, remove it", path)
-	}
-	return m, nil
-}
-
-// rowsDue is the height that a key's matrix must have, or 0 if that is open.
-func (b *plantBuilder) rowsDue(key string, width int) int {
-	switch m := b.Model; strings.TrimPrefix(key, "plant.") {
-	case "a", "design.a", "lqr.q", "lqr.r", "triggers":
-		return width
-	case "b", "b_immediate", "e", "noise_to_states":
-		if m.A != nil {
-			return m.A.RawMatrix().Rows
-		}
-	case "gain":
-		if m.B != nil {
-			return m.B.RawMatrix().Cols
-		}
-	}
-	return 0
 }

@@ -33,6 +33,8 @@ type Scenario struct {
 	Plant  *etc.System
 	// Pools says that the plant's outputs are the built-in pools' levels, in metres.
 	Pools bool
+	// Outputs and Inputs name the signals of a plant.
+	Outputs, Inputs []Signal
 
 	Requirements Requirements
 
@@ -41,6 +43,9 @@ type Scenario struct {
 
 	source source
 }
+
+// Signal is an output or an input of a plant. Its unit may be empty.
+type Signal struct{ Name, Unit string }
 
 // Measured is what the scenario states about a slot type. The formulas and the
 // Bernoulli channel read it; the other channels do not.

@@ -203,9 +203,13 @@ type failureSpec struct {
 type plantSpec struct {
 	Builtin  text     `key:"builtin" affects:"plant" enum:"wis" doc:"The paper's five-pool irrigation channel. Keys below override its parts."`
 	TimeUnit duration `key:"time_unit" affects:"plant" above:"0" doc:"Unit of time of the matrices and of decay rates."`
-	A        matrix   `key:"a" affects:"plant" doc:"State matrix. Any matrix is a list of rows or a CSV file."`
+	A        matrix   `key:"a" affects:"plant" doc:"State matrix. Any matrix is a list of rows, [a b; c d], or a file."`
 	B        matrix   `key:"b" affects:"plant" doc:"Input matrix, a column for each actuator."`
 	X0       numbers  `key:"x0" affects:"plant" doc:"Initial state. Default 0."`
+
+	C           matrix                       `key:"c" affects:"plant" doc:"A row for each reading, which is c·x. Default every state."`
+	Setpoints   config.Value[[]setpointSpec] `key:"setpoints" affects:"plant" doc:"Steps of the setpoints, which start at 0."`
+	InputLimits matrix                       `key:"input_limits" affects:"plant" doc:"For each input, [least, most], from its operating point."`
 
 	InputDelays durations `key:"input_delays" affects:"plant" min:"0" doc:"For each input, the delay before it acts through b."`
 	BImmediate  matrix    `key:"b_immediate" affects:"plant" doc:"A second input matrix, which acts with no delay."`
@@ -214,28 +218,68 @@ type plantSpec struct {
 	Disturbances config.Value[[]disturbanceSpec] `key:"disturbances" affects:"plant" doc:"Steps of the disturbance, which starts at 0."`
 
 	Noise           flag     `key:"noise" affects:"plant" doc:"Switches noise on or off. Default: on if noise_std is given."`
-	NoiseStd        numbers  `key:"noise_std" affects:"plant" min:"0" doc:"Standard deviation of each noise signal; by default there is one for each state."`
+	NoiseStd        numbers  `key:"noise_std" affects:"plant" min:"0" doc:"Standard deviation of each noise signal; by default there is one for each reading."`
 	NoisePeriod     duration `key:"noise_period" affects:"plant" min:"1e-4" doc:"Time for which a noise value is held. Default one epoch."`
 	NoiseToReadings matrix   `key:"noise_to_readings" affects:"plant" doc:"How the noise signals add to the readings. Default the identity."`
 	NoiseToStates   matrix   `key:"noise_to_states" affects:"plant" doc:"How they drive the states, as in a sensor that integrates. Default not at all."`
 
-	Outputs matrix `key:"outputs" affects:"plant" doc:"A row for each signal whose IAE counts. Default every state."`
+	Outputs matrix `key:"outputs" affects:"plant" doc:"A row for each signal whose IAE counts. Default every state, or with setpoints each reading less its own."`
+
+	OutputNames texts `key:"output_names" affects:"nothing" doc:"For tables and plots, one for each output."`
+	OutputUnits texts `key:"output_units" affects:"nothing" doc:"Their units."`
+	InputNames  texts `key:"input_names" affects:"nothing" doc:"The same for each input."`
+	InputUnits  texts `key:"input_units" affects:"nothing" doc:"Their units."`
 
 	Design designSpec `key:"design" doc:"A simpler model of the first states, for lqr and certify."`
-	Gain   matrix     `key:"gain" affects:"plant" doc:"u = gain · x̂."`
+	Gain   matrix     `key:"gain" affects:"plant" doc:"u = gain · (reading − setpoint). With c and a column for each state, it acts on their estimate."`
 	LQR    lqrSpec    `key:"lqr" doc:"In place of gain: weights to compute it from."`
+
+	Observer observerSpec `key:"observer" doc:"Noise intensities for the Kalman filter that lqr gets if the readings do not give every state."`
+	Predict  flag         `key:"predict" affects:"plant" doc:"With gain or lqr: predict the state over the schedule's latency. Default false."`
+
+	PID        config.Value[[]pidSpec] `key:"pid" affects:"plant" doc:"In place of gain: loops u = kp·(e + ∫e/ti + td·de/dt), with e = setpoint − reading."`
+	Controller controllerSpec          `key:"controller" doc:"In place of gain: a linear controller in continuous time, from reading − setpoint to u."`
+
+	StateAt           text    `key:"state_at" affects:"plant" enum:"sensor controller" doc:"Who runs a controller's state, and has an event when that moves a command. Default sensor, where each state needs only one."`
+	CommandThresholds numbers `key:"command_thresholds" affects:"plant" min:"0" doc:"For each input, how far that must be. Default: as far as a change of its main reading that fires the sensor."`
 
 	Sigma    number                      `key:"sigma" affects:"plant" min:"0" max:"1000" doc:"Trigger when a sensor's error exceeds this share of its reading."`
 	Triggers config.Value[[]triggerSpec] `key:"triggers" affects:"plant" doc:"One for each sensor, in the order of network.sensors."`
 
 	FixedPoint    flag    `key:"fixed_point" affects:"plant" doc:"Send 16-bit integers, as the firmware does. Default: on if scales are given."`
-	ReadingScales numbers `key:"reading_scales" affects:"plant" above:"0" doc:"For each state, the factor before rounding."`
+	ReadingScales numbers `key:"reading_scales" affects:"plant" above:"0" doc:"For each reading, the factor before rounding."`
 	CommandScales numbers `key:"command_scales" affects:"plant" above:"0" doc:"For each input, the factor before rounding."`
 }
 
 type disturbanceSpec struct {
 	At    duration `key:"at,required" min:"0" doc:"Time of the step."`
 	Value numbers  `key:"value,required" doc:"The disturbance from then on."`
+}
+
+type setpointSpec struct {
+	At    duration `key:"at,required" min:"0" doc:"Time of the step."`
+	Value numbers  `key:"value,required" doc:"The setpoint of each reading from then on."`
+}
+
+type pidSpec struct {
+	Reading integer  `key:"reading,required" min:"1" doc:"The reading, counted from 1."`
+	Input   integer  `key:"input,required" min:"1" doc:"The input that it drives."`
+	Kp      number   `key:"kp,required" doc:"Proportional gain."`
+	Ti      duration `key:"ti" above:"0" doc:"Integral time. Default: no integral."`
+	Td      duration `key:"td" min:"0" doc:"Derivative time. Default 0."`
+	Filter  number   `key:"filter" above:"0" doc:"The derivative's filter has the time constant td / filter. Default 10."`
+}
+
+type controllerSpec struct {
+	A matrix `key:"a" affects:"plant" doc:"Its state matrix."`
+	B matrix `key:"b" affects:"plant" doc:"From the readings to its states."`
+	C matrix `key:"c" affects:"plant" doc:"From its states to the inputs."`
+	D matrix `key:"d" affects:"plant" doc:"From the readings to the inputs. Default 0."`
+}
+
+type observerSpec struct {
+	Q matrix `key:"q" affects:"plant" doc:"On the states; a flat list is a diagonal. Larger is faster. Default the identity."`
+	R matrix `key:"r" affects:"plant" doc:"On the readings. Default the identity."`
 }
 
 type designSpec struct {
@@ -249,11 +293,12 @@ type lqrSpec struct {
 }
 
 type triggerSpec struct {
-	States integers `key:"states,required" min:"1" doc:"The states that the sensor measures, counted from 1."`
-	M      matrix   `key:"m" doc:"It triggers when eᵀMe − xᵀNx > θ. Default the identity."`
-	N      matrix   `key:"n" doc:"Default σ² × the identity, or 0 if only m or theta is given."`
-	Sigma  number   `key:"sigma" min:"0" max:"1000" doc:"This sensor's σ, in place of plant.sigma."`
-	Theta  number   `key:"theta" doc:"θ. Default 0."`
+	States   integers `key:"states" min:"1" doc:"The states that the sensor measures, counted from 1."`
+	Readings integers `key:"readings" min:"1" doc:"In place of states: its rows of c."`
+	M        matrix   `key:"m" doc:"It triggers when eᵀMe − xᵀNx > θ. Default the identity."`
+	N        matrix   `key:"n" doc:"Default σ² × the identity, or 0 if only m or theta is given."`
+	Sigma    number   `key:"sigma" min:"0" max:"1000" doc:"This sensor's σ, in place of plant.sigma."`
+	Theta    number   `key:"theta" doc:"θ. Default 0."`
 }
 
 type requirementsSpec struct {

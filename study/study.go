@@ -11,6 +11,7 @@ import (
 
 	"github.com/wcbplan/wcbplan/etc"
 	"github.com/wcbplan/wcbplan/internal/core/grid"
+	"github.com/wcbplan/wcbplan/internal/core/margins"
 	"github.com/wcbplan/wcbplan/internal/core/override"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"
@@ -34,6 +35,10 @@ type Study struct {
 	// Unstable is nil unless the plant diverges. Scenario is then one without it, and
 	// only Days shows the plant.
 	Unstable *Unstable
+
+	// Margins are nil unless the loop is linear. Certificate is the statement of one, if any was sought.
+	Margins     *margins.Periodic
+	Certificate string
 
 	Days [2]*montecarlo.Recording // by variant
 	// Losses are isolated T floods, and Flood is one S flood by node and step. Both
@@ -80,7 +85,7 @@ type builder struct {
 // New studies a scenario whose closed forms are m.
 func New(ctx context.Context, s *scenario.Scenario, m *model.Result, o Options) (*Study, error) {
 	st := &builder{Options: o, Study: &Study{Scenario: s, Unstable: o.Unstable}, model: m, solver: cmp.Or(o.Solver, model.NewSolver(model.Options{Seed: o.Seed}))}
-	steps := []func(context.Context) error{st.freeze, st.rates, st.epochs, st.rateByEpoch, st.sensitivity, st.days, st.floods}
+	steps := []func(context.Context) error{st.freeze, st.rates, st.epochs, st.rateByEpoch, st.sensitivity, st.days, st.margins, st.floods}
 	for i, step := range steps {
 		if err := step(ctx); err != nil {
 			return nil, err
@@ -166,6 +171,13 @@ func (st *builder) days(ctx context.Context) (err error) {
 		}
 	}
 	return nil
+}
+
+func (st *builder) margins(ctx context.Context) error {
+	if loop := margins.Of(st.Study.Stated(), wcb.Periodic); loop != nil {
+		st.Margins, _ = loop.Periodic(ctx) // a loop too large to analyse still gets its report
+	}
+	return ctx.Err()
 }
 
 func (st *builder) floods(ctx context.Context) (err error) {

@@ -20,10 +20,16 @@ type Application interface {
 	Actuated(actuator int, latency time.Duration)
 }
 
+// Announcer is an [Application] whose controller may have an event of its own, for which
+// it initiates the EV slots like a sensor.
+type Announcer interface {
+	ControllerTriggered() bool
+}
+
 // Report is what happened in an epoch, or so far in one.
 type Report struct {
 	Nodes      int // that are alive
-	Triggered  int // sensors that announced an event
+	Triggered  int // nodes that announced an event
 	Silenced   int // sensors that would have announced one, but have failed or are out of touch
 	OutOfTouch int // sensors that initiate nothing; see [MaxUnansweredEpochs]
 	Asleep     int // nodes that went to sleep after the event phase
@@ -122,6 +128,9 @@ func (b *Bus) Observe(fn func(Entry, *floodcore.Flood, *floodcore.Outcome)) { b.
 // Run runs the next epoch. The report is valid until the next call.
 func (b *Bus) Run(app Application) *Report {
 	b.begin(app.Triggered)
+	if announcer, ok := app.(Announcer); ok && b.variant == EventTriggered && announcer.ControllerTriggered() {
+		b.announceController()
+	}
 	for b.step() {
 	}
 	for sensor := range b.fresh.All() {

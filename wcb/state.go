@@ -83,3 +83,11 @@ func (b *Bus) begin(triggered func(sensor int) bool) {
 	}
 	b.report.Triggered = len(b.announcing)
 }
+
+func (b *Bus) announceController() {
+	if node := b.roles.Controller; b.alive.Has(node) {
+		b.announcing = append(b.announcing, node)
+		b.awake.Add(node)
+		b.report.Triggered++
+	}
+}

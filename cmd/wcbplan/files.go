@@ -76,12 +76,15 @@ func (a *app) schemaCommand() *cobra.Command {
 func (a *app) exportCommand() *cobra.Command {
 	c := a.scenarioCommand("export", "Print the firmware's params.py",
 		"It warns where the firmware cannot follow the scenario, and lists the edits that its source needs.",
-		func(_ *cobra.Command, s *scenario.Scenario) error {
+		func(c *cobra.Command, s *scenario.Scenario) error {
 			params, warnings, err := firmware.Export(s)
 			if err != nil {
 				return err
 			}
 			a.warn(warnings...)
+			if err := a.warnOfThePlant(c, s); err != nil {
+				return err
+			}
 			return a.emit(params)
 		})
 	a.fileFlag(c)

@@ -106,7 +106,7 @@ Exit status: 0 done, 1 a check failed, 2 bad input.`,
 	addGroup(root, "Describe a site", a.initCommand(), a.topologyCommand(), a.fitCommand(), a.schemaCommand())
 	addGroup(root, "Get answers",
 		a.reportCommand(), a.modelCommand(), a.breakEvenCommand(), a.simulateCommand(), a.floodCommand())
-	addGroup(root, "Check them", a.validateCommand(), a.certifyCommand())
+	addGroup(root, "Check them", a.validateCommand(), a.marginsCommand(), a.certifyCommand())
 	addGroup(root, "Find a better design",
 		a.sweepCommand(), a.mergeCommand(), a.optimizeCommand(), a.designTriggerCommand())
 	addGroup(root, "Work with the firmware", a.exportCommand(), a.calibrateCommand())

@@ -53,7 +53,7 @@ func jsonKeys() (names []string) {
 		"model": reflect.TypeFor[model.Result](), "breakeven": reflect.TypeFor[breakEven](), "simulate": reflect.TypeFor[montecarlo.Result](),
 		"flood": reflect.TypeFor[montecarlo.FloodResult](), "validate": reflect.TypeFor[validation.Result](), "paper": reflect.TypeFor[validation.PaperResult](),
 		"fit": reflect.TypeFor[validation.FitResult](), "sweep": reflect.TypeFor[sweep.Result](), "optimize": reflect.TypeFor[optimize.Optimum](),
-		"certify": reflect.TypeFor[stability.Certificate](), "design-trigger": reflect.TypeFor[stability.Designed](),
+		"margins": reflect.TypeFor[marginsAnswer](), "certify": reflect.TypeFor[stability.Certificate](), "design-trigger": reflect.TypeFor[stability.Designed](),
 		"calibrate": reflect.TypeFor[firmware.Calibration](), "topology": reflect.TypeFor[topology](), "fit-paper": reflect.TypeFor[tuning.Result](), "estimate": reflect.TypeFor[montecarlo.Estimate](),
 	}
 	var list func(prefix string, of reflect.Type)

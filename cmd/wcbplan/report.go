@@ -11,6 +11,7 @@ import (
 	"github.com/wcbplan/wcbplan/charts"
 	"github.com/wcbplan/wcbplan/internal/base/shell"
 	"github.com/wcbplan/wcbplan/internal/core/override"
+	"github.com/wcbplan/wcbplan/internal/feature/stability"
 	"github.com/wcbplan/wcbplan/internal/feature/summary"
 	"github.com/wcbplan/wcbplan/internal/feature/verdict"
 	"github.com/wcbplan/wcbplan/montecarlo"
@@ -95,6 +96,7 @@ func (a *app) writeReport(c *cobra.Command, w io.Writer, s *scenario.Scenario, r
 	if err != nil {
 		return err
 	}
+	studied.Certificate = stability.Briefly(c.Context(), studied.Stated())
 	simulation := a.simulation
 	if simulation.Runs == 0 {
 		simulation.Runs = montecarlo.DefaultRuns

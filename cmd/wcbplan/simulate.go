@@ -18,11 +18,19 @@ import (
 )
 
 func (a *app) simulateCommand() *cobra.Command {
-	var log string
+	var log, trajectories string
 	c := a.scenarioCommand("simulate", "Simulate the floods, the protocol and the control loop", "Every figure comes with its 95 % interval.",
 		func(c *cobra.Command, s *scenario.Scenario) error {
-			if log != "" {
-				if err := a.files.Reserve(log); err != nil {
+			for _, path := range []string{log, trajectories} {
+				if path == "" {
+					continue
+				}
+				if err := a.files.Reserve(path); err != nil {
+					return err
+				}
+			}
+			if trajectories != "" { // first, as they matter most where the plant diverges
+				if err := a.saveTrajectories(c, s, trajectories); err != nil {
 					return err
 				}
 			}
@@ -48,6 +56,7 @@ func (a *app) simulateCommand() *cobra.Command {
 	a.checkFlag(c)
 	a.simulationFlags(c)
 	c.Flags().StringVar(&log, "log", "", "also write the first run to a `FILE`, as the firmware would log it")
+	c.Flags().StringVar(&trajectories, "trajectories", "", "also write the plant's outputs and inputs in the first run to a CSV `FILE`")
 	return c
 }
 
@@ -73,7 +82,13 @@ func simulationText(s *scenario.Scenario, r *montecarlo.Result) string {
 	t.Add("  which is", "node "+r.EventTriggered.WorstNode.ID, "node "+r.Periodic.WorstNode.ID)
 	both("Samples in a run", human.Plain, func(v *montecarlo.Variant) estimate { return v.Samples })
 	both("IAE sum", human.Plain, func(v *montecarlo.Variant) estimate { return v.IAESum })
+	for i := 0; len(s.Outputs) > 1 && i < len(s.Outputs); i++ {
+		both("  "+summary.SignalName(s.Outputs[i]), human.Plain, func(v *montecarlo.Variant) estimate { return &v.IAEByOutput[i] })
+	}
 	both("IAE max", human.Plain, func(v *montecarlo.Variant) estimate { return v.IAEMax })
+	for i := range r.Periodic.Saturated {
+		both(s.Inputs[i].Name+" is at a limit", human.Fraction, func(v *montecarlo.Variant) estimate { return &v.Saturated[i] })
+	}
 
 	f, failures := r.Failure, table.New("For each epoch with an event", "Probability")
 	if r.Rare != nil {

@@ -14,10 +14,11 @@ import (
 
 func (a *app) certifyCommand() *cobra.Command {
 	var decay float64
+	var withLatency bool
 	c := a.scenarioCommand("certify", "Prove that the gain and triggers are stable at a decay rate",
 		"It checks Theorem 1 of the paper with the solver CSDP, and verifies what that returns.\nWithout --decay it finds the best rate. The status is 1 if there is no certificate.",
 		func(c *cobra.Command, s *scenario.Scenario) error {
-			r, err := stability.Certify(c.Context(), s, decay, a.progress("solving"))
+			r, err := stability.Certify(c.Context(), s, decay, withLatency, a.progress("solving"))
 			if err != nil {
 				return err
 			}
@@ -27,6 +28,7 @@ func (a *app) certifyCommand() *cobra.Command {
 			return checkFailed("no certificate")
 		})
 	c.Flags().Var(above{&decay, 0}, "decay", "the decay `RATE`, per plant.time_unit")
+	c.Flags().BoolVar(&withLatency, "with-latency", false, "prove it with WCB-E's latency between sampling and actuation")
 	return c
 }
 
@@ -61,6 +63,7 @@ func (a *app) designTriggerCommand() *cobra.Command {
 	flags := c.Flags()
 	flags.Var(above{&o.Decay, 0}, "decay", "the decay `RATE` to certify, per plant.time_unit")
 	flags.Var(above{&o.MaxIAE, 0}, "max-iae", "the allowed IAE sum (default requirements.max_iae, or 1 % above periodic control)")
+	flags.BoolVar(&o.WithLatency, "with-latency", false, "certify them with WCB-E's latency between sampling and actuation")
 	flags.Var(count{&o.Rounds, 1}, "rounds", "the most rounds of the iteration")
 	a.writeFlagOnly(c)
 	return c

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -10,6 +11,7 @@ import (
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/validation"
+	"github.com/wcbplan/wcbplan/wcb"
 )
 
 // The JSON of the commands that recommend a variant.
@@ -75,4 +77,21 @@ func (a *app) explain(c *cobra.Command, s *scenario.Scenario, simulated bool, er
 		return cmp.Or(searchErr, err)
 	}
 	return checkFailed(verdict.Unstable(why))
+}
+
+// warnOfThePlant is for a design on its way to the firmware.
+func (a *app) warnOfThePlant(c *cobra.Command, s *scenario.Scenario) error {
+	if s.Plant == nil {
+		return nil
+	}
+	why, err := a.whyUnstable(c, s, false)
+	if why != [2]string{} {
+		a.warn(verdict.Unstable(why))
+	}
+	periodic := s.Variant != nil && *s.Variant == wcb.Periodic
+	if d, linear := s.Plant.Discrete(s.Protocol.Epoch, time.Millisecond); linear && d.States() > 0 && !s.Plant.StateInSensors && !periodic {
+		a.warn("the firmware has no trigger at the controller, which this loop needs under WCB-E: there only sensors start an EV flood; " +
+			"add one, or use protocol.variant: periodic, or plant.state_at: sensor if the controller allows")
+	}
+	return err
 }

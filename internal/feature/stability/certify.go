@@ -6,12 +6,15 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/wcbplan/wcbplan/etc"
 	"github.com/wcbplan/wcbplan/internal/base/human"
+	"github.com/wcbplan/wcbplan/internal/core/margins"
 	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/wcb"
 )
 
 // Version is the version of the results' JSON.
@@ -26,14 +29,19 @@ type Certificate struct {
 	TimeUnit  string  `json:"time_unit"`
 	// EarlyUpdates says that the proof also covers a sensor that fires before the
 	// sum over all sensors would. With one sensor there is no such case.
-	EarlyUpdates bool   `json:"covers_early_updates"`
-	Statement    string `json:"statement"`
+	EarlyUpdates bool `json:"covers_early_updates"`
+	// LatencyMs is the delay that the proof is for. Unstable says that the loop was shown to
+	// grow at the scenario's own latency, so that no proof was sought.
+	LatencyMs float64 `json:"latency_ms"`
+	Unstable  bool    `json:"unstable"`
+	Statement string  `json:"statement"`
 	// Proof is nil unless Certified.
 	Proof    *Proof   `json:"proof,omitempty"`
 	Warnings []string `json:"warnings,omitempty"`
 }
 
-// Proof is the theorem's unknowns, on the paper's state (x, x̂). Alpha and Beta are
+// Proof is the theorem's unknowns, on the paper's state (x, x̂), with a controller's own
+// after x and after x̂. Alpha and Beta are
 // indexed by i and j; a third i is for early updates.
 type Proof struct {
 	Margin float64      `json:"margin"` // the least eigenvalue, relative to the terms
@@ -50,22 +58,33 @@ type certifier struct {
 }
 
 // Certify checks the scenario's gain and triggers at a decay rate, or finds the best
-// rate to within 3 % if that is 0.
+// rate to within 3 % if that is 0. The proof covers WCB-E's latency only if asked to, but
+// none is given for a loop that is unstable at that latency.
 func Certify(
-	ctx context.Context, s *scenario.Scenario, decay float64, progress func(done, total int),
+	ctx context.Context, s *scenario.Scenario, decay float64, withLatency bool, progress func(done, total int),
 ) (*Certificate, error) {
 	if err := checkPlant(s); err != nil {
 		return nil, err
 	}
-	c := newCertifier(s)
+	latency := time.Duration(0)
+	if withLatency {
+		latency = s.Protocol.Latency(wcb.EventTriggered, len(s.Plant.Sensors), 0)
+	}
+	c := newCertifier(s, latency)
 	cert := &Certificate{
 		Version:  Version,
 		Name:     s.Name,
 		Decay:    decay,
 		TimeUnit: scenario.FormatDuration(s.Plant.Design.TimeUnit),
 		Warnings: s.Warnings,
+
+		LatencyMs: float64(latency) / float64(time.Millisecond),
 	}
-	several := len(s.Plant.Sensors) > 1
+	if why := unstableAtOwnLatency(s); why != "" {
+		cert.Unstable, cert.Statement = true, "No certificate is given. "+why+` "wcbplan margins" finds what it can stand.`
+		return cert, nil
+	}
+	several := c.conditions() > 1
 	quick, printed := theorem{loop: c.loop, early: several, shared: true}, theorem{loop: c.loop}
 	// The quick form proves the most at once. The theorem as printed may reach further.
 	for _, th := range []theorem{quick, printed} {
@@ -90,13 +109,43 @@ func Certify(
 	cert.Certified = cert.Proof != nil
 	cert.EarlyUpdates = cert.Certified && (!several || len(cert.Proof.Alpha) == casesWithEarly)
 	cert.Statement = cert.statement()
+	if cert.Certified {
+		cert.Statement += limitsNote(s)
+	}
 	return cert, nil
 }
 
-// newCertifier takes each state's unit from the weight that M gives its error.
-func newCertifier(s *scenario.Scenario) certifier {
-	states, _ := s.Plant.Design.A.Dims()
-	sizes := slices.Repeat([]float64{1}, states)
+// unstableAtOwnLatency says how the whole plant, with its delays, grows on the scenario's
+// schedule. It is empty if it does not.
+func unstableAtOwnLatency(s *scenario.Scenario) string {
+	for _, v := range []wcb.Variant{wcb.Periodic, wcb.EventTriggered} {
+		loop := margins.Of(s, v)
+		if loop == nil {
+			return ""
+		}
+		latency := human.Milliseconds.Format(float64(loop.Latency) / float64(time.Millisecond))
+		if radius, unstable := loop.Unstable(); unstable {
+			return fmt.Sprintf("At this epoch and %v's latency of %s the loop is unstable: updated in every epoch, it grows %s-fold in each.",
+				v, latency, human.Digits(radius, 5))
+		}
+		if v == wcb.EventTriggered && loop.GrowsUnderTriggers(1) {
+			return fmt.Sprintf("With these triggers and %v's latency of %s the loop is unstable: a run with no loss keeps growing.", v, latency)
+		}
+	}
+	return ""
+}
+
+func limitsNote(s *scenario.Scenario) string {
+	if s.Plant.InputLimits == nil {
+		return ""
+	}
+	return " The input limits are outside the proof, which holds only while no command saturates."
+}
+
+// newCertifier takes each reading's unit from the weight that M gives its error.
+func newCertifier(s *scenario.Scenario, latency time.Duration) certifier {
+	readings, _ := s.Plant.Process.Size()
+	sizes := slices.Repeat([]float64{1}, readings)
 	var triggers []etc.Quadratic
 	for _, sensor := range s.Plant.Sensors {
 		q := sensor.Trigger.(etc.Quadratic)
@@ -105,7 +154,7 @@ func newCertifier(s *scenario.Scenario) certifier {
 			sizes[state] = 1 / math.Sqrt(q.M.At(i, i))
 		}
 	}
-	l := newLoop(s, sizes)
+	l := newLoop(s, sizes, latency)
 	return certifier{l, l.trigger(triggers)}
 }
 
@@ -137,13 +186,12 @@ func (c certifier) prove(ctx context.Context, th theorem, decay float64) (*Proof
 }
 
 // best brackets the rate and bisects. It starts just above a rate that is already
-// proved, or else from that of the continuous loop.
+// proved, or else from that of periodic control.
 func (c certifier) best(
 	ctx context.Context, th theorem, low float64, proof *Proof, progress func(done, total int),
 ) (float64, *Proof, error) {
 	const mostSolves, precision, smallest = 24, 1.02, 1e-4
-	d := c.system.Design
-	first := max(etc.DecayRate(d.A, d.B, c.system.Gain), 1e-3/c.period)
+	first := max(c.periodicDecay(), 1e-3/c.period)
 	if low > 0 {
 		first = precision * low
 	}
@@ -188,11 +236,34 @@ func (c *Certificate) statement() string {
 		return "No certificate was found for " + rate + ". Try a lower rate, tighter triggers or a shorter epoch." +
 			notUnstable
 	}
+	delay := "no delay (--with-latency adds the network's)"
+	if c.LatencyMs > 0 {
+		delay = "a latency of " + human.Milliseconds.Format(c.LatencyMs)
+	}
 	text := "Certified: the loop is globally exponentially stable with " + rate + ". " +
-		"This is proved for the design model with no loss, no delay, no disturbance and θ = 0."
+		"This is proved for the design model with no loss, no disturbance, θ = 0 and " + delay + "."
 	if !c.EarlyUpdates {
 		text += " As in the paper, it is for updates when the sum of the sensors' conditions is positive; " +
 			"no proof was found that also covers one sensor firing earlier."
 	}
 	return text
+}
+
+// Briefly is for a report: the best certificate with latency, if the solver is there and the
+// loop is small enough for that to take a second or two, and otherwise how to get one.
+func Briefly(ctx context.Context, s *scenario.Scenario) string {
+	const mostQuickStates = 8
+	const elsewhere = `No certificate of stability under WCB-E was sought here; "wcbplan certify --with-latency" seeks one.`
+	if checkPlant(s) != nil {
+		return ""
+	}
+	controller, _ := s.Plant.Discrete(s.Protocol.Epoch, time.Millisecond)
+	if states, _ := s.Plant.Design.A.Dims(); states+controller.States() > mostQuickStates {
+		return elsewhere
+	}
+	c, err := Certify(ctx, s, 0, true, func(int, int) {})
+	if err != nil {
+		return elsewhere
+	}
+	return c.Statement
 }

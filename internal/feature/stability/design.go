@@ -1,6 +1,7 @@
 package stability
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"encoding/json"
@@ -11,6 +12,7 @@ import (
 	"time"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/wcbplan/wcbplan/etc"
 	"github.com/wcbplan/wcbplan/internal/base/human"
@@ -24,6 +26,8 @@ import (
 // DesignOptions bear on [Design].
 type DesignOptions struct {
 	Decay float64
+	// WithLatency has the proof cover WCB-E's latency.
+	WithLatency bool
 	// MaxIAE is the allowed IAE sum. If 0, it is requirements.max_iae, or else 1 % more
 	// than under periodic control.
 	MaxIAE   float64
@@ -35,7 +39,7 @@ type DesignOptions struct {
 
 // Trigger is one entry of plant.triggers.
 type Trigger struct {
-	States []int       `json:"states"`
+	States []int       `json:"states"` // with plant.c, its rows
 	M      [][]float64 `json:"m"`
 	N      [][]float64 `json:"n"`
 	Theta  float64     `json:"theta"`
@@ -105,16 +109,18 @@ func Design(ctx context.Context, s *scenario.Scenario, o DesignOptions) (*Design
 		done++
 		o.Progress(done, o.Rounds+1)
 	}
-	d.triggers, err = newMatrixDesign(s, motions, o.Decay).run(ctx, o.Rounds, roundDone)
+	proved := time.Duration(0)
+	if o.WithLatency {
+		proved = latency
+	}
+	design := newMatrixDesign(s, motions, o.Decay, proved)
+	d.triggers, err = design.run(ctx, o.Rounds, roundDone)
 	if err != nil {
 		return nil, err
 	}
 	if d.triggers == nil {
-		continuousDecay := etc.DecayRate(s.Plant.Design.A, s.Plant.Design.B, s.Plant.Gain)
-		r.Summary = fmt.Sprintf(
-			"No triggers were found for a decay rate of %s per %s. Try a lower rate or a shorter epoch; "+
-				"with no network the gain gives %s.",
-			human.Number(o.Decay), r.TimeUnit, human.Digits(continuousDecay, 3))
+		r.Summary = fmt.Sprintf("No triggers were found for a decay rate of %s per %s. Try a lower rate or a shorter epoch; "+
+			"updated in every epoch, the loop has %s.", human.Number(o.Decay), r.TimeUnit, human.Digits(design.periodicDecay(), 3))
 		return r, nil
 	}
 	thetas, err := d.tune(ctx, motions)
@@ -214,6 +220,9 @@ func (d *designer) confirm(ctx context.Context, thetas []float64, r *Designed) e
 		if err != nil {
 			return err
 		}
+		if !readsStates(d.scenario.Plant) {
+			asYAML = bytes.ReplaceAll(asYAML, []byte(`"states"`), []byte(`"readings"`))
+		}
 		setTriggers := scenario.Set("plant.triggers", string(asYAML))
 		r.Scenario, err = d.scenario.With(setTriggers, scenario.Set("plant.sigma", "null"))
 		if err != nil {
@@ -226,13 +235,21 @@ func (d *designer) confirm(ctx context.Context, thetas []float64, r *Designed) e
 		}
 		r.Samples, r.IAESum = sim.EventTriggered.Samples, sim.EventTriggered.IAESum
 		r.PeriodicIAESum = sim.Periodic.IAESum
+		if why := unstableAtOwnLatency(r.Scenario); why != "" {
+			r.Summary = "The triggers that were found do not hold the loop. " + why + " Design with --with-latency."
+			return nil
+		}
 		r.Found = r.IAESum.High <= d.MaxIAE
 		if r.Found {
+			delay := "for no delay"
+			if d.WithLatency {
+				delay = "with the network's latency"
+			}
 			r.Summary = fmt.Sprintf("These triggers take %s samples in %d epochs, "+
 				"at an IAE sum of %s against %s under periodic control. "+
-				"With θ = 0 they are certified at a decay rate of %s per %s.",
+				"With θ = 0 they are certified at a decay rate of %s per %s, %s.%s",
 				human.Number(r.Samples.Mean), sim.Epochs, human.Number(r.IAESum.Mean),
-				human.Number(r.PeriodicIAESum.Mean), human.Number(d.Decay), r.TimeUnit)
+				human.Number(r.PeriodicIAESum.Mean), human.Number(d.Decay), r.TimeUnit, delay, limitsNote(d.scenario))
 			return nil
 		}
 	}
@@ -240,4 +257,10 @@ func (d *designer) confirm(ctx context.Context, thetas []float64, r *Designed) e
 		"Even with θ = 0 the IAE sum reaches %s, above the allowed %s. Allow more, or ask for a higher decay rate.",
 		human.Number(r.IAESum.High), human.Number(d.MaxIAE))
 	return nil
+}
+
+// readsStates reports whether the readings are the states themselves.
+func readsStates(system *etc.System) bool {
+	m, linear := etc.ModelOf(system.Process)
+	return !linear || mat.Equal(m.C, mat.NewDiagDense(len(m.X0), slices.Repeat([]float64{1}, len(m.X0))))
 }

@@ -63,9 +63,9 @@ type matrixDesign struct {
 	weighed [][]int // by sensor, the places of the states that N may weigh
 }
 
-func newMatrixDesign(s *scenario.Scenario, motions []*motion, decay float64) *matrixDesign {
-	states, _ := s.Plant.Design.A.Dims()
-	sizes, d := make([]float64, states), &matrixDesign{motions: motions}
+func newMatrixDesign(s *scenario.Scenario, motions []*motion, decay float64, latency time.Duration) *matrixDesign {
+	readings, _ := s.Plant.Process.Size()
+	sizes, d := make([]float64, readings), &matrixDesign{motions: motions}
 	for j, sensor := range s.Plant.Sensors {
 		var weighed []int
 		for i, state := range sensor.States {
@@ -76,7 +76,8 @@ func newMatrixDesign(s *scenario.Scenario, motions []*motion, decay float64) *ma
 		}
 		d.weighed = append(d.weighed, weighed)
 	}
-	d.theorem = theorem{loop: newLoop(s, sizes), decay: decay, early: len(s.Plant.Sensors) > 1, shared: true}
+	l := newLoop(s, sizes, latency)
+	d.theorem = theorem{loop: l, decay: decay, early: l.conditions() > 1, shared: true}
 	return d
 }
 
@@ -93,7 +94,7 @@ func (d *matrixDesign) read(y *variables) (triggers []etc.Quadratic, scaled []*m
 		}
 		q := etc.Quadratic{M: &mat.Dense{}, N: &mat.Dense{}}
 		unscale := func(a, b int, v float64) float64 {
-			return v / d.units[sensor.States[a]] / d.units[sensor.States[b]]
+			return v / d.readingUnits[sensor.States[a]] / d.readingUnits[sensor.States[b]]
 		}
 		q.M.Apply(unscale, m)
 		q.N.Apply(unscale, n)
@@ -113,7 +114,7 @@ func (d *matrixDesign) means(triggers []etc.Quadratic) (onErrors, onStates float
 	for j, q := range triggers {
 		onErrors += mean(q.M, d.motions[j].change)
 		for i, state := range d.system.Sensors[j].States {
-			onErrors += 1e-6 * q.M.At(i, i) * d.units[state] * d.units[state]
+			onErrors += 1e-6 * q.M.At(i, i) * d.readingUnits[state] * d.readingUnits[state]
 		}
 		onStates += mean(q.N, d.motions[j].reading)
 	}

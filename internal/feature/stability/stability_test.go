@@ -34,7 +34,7 @@ func heemelsStep() *mat.Dense {
 func certify(t *testing.T, s *scenario.Scenario, decay float64) *Certificate {
 	t.Helper()
 	testkit.Program(t, "coinor-csdp", "csdp")
-	return testkit.Must(Certify(t.Context(), s, decay, func(int, int) {}))
+	return testkit.Must(Certify(t.Context(), s, decay, false, func(int, int) {}))
 }
 
 func TestKnownAnswersOfTwoStates(t *testing.T) {
@@ -98,7 +98,7 @@ func TestTheProofFallsAlongTrajectories(t *testing.T) {
 func TestAWrongSolverProvesNothing(t *testing.T) {
 	shell, dir, s := testkit.Program(t, "dash", "sh"), t.TempDir(), heemels(t, "0.1")
 	t.Setenv("PATH", dir)
-	if _, err := Certify(t.Context(), s, 0.01, nil); !errors.Is(err, sdp.ErrNoSolver) {
+	if _, err := Certify(t.Context(), s, 0.01, false, nil); !errors.Is(err, sdp.ErrNoSolver) {
 		t.Errorf("without a solver: %v", err)
 	}
 	for _, value := range []string{"1", "0", "-1", "nan", "1e308"} {
@@ -106,7 +106,7 @@ func TestAWrongSolverProvesNothing(t *testing.T) {
 		if err := os.Chmod(testkit.Write(t, dir, "csdp", script), 0o700); err != nil {
 			t.Fatal(err)
 		}
-		if c, err := Certify(t.Context(), s, 0.01, nil); err != nil || c.Certified {
+		if c, err := Certify(t.Context(), s, 0.01, false, nil); err != nil || c.Certified {
 			t.Errorf("with all unknowns %s: %+v, %v", value, c, err)
 		}
 	}

@@ -67,7 +67,7 @@ func sideIndex(i, j int) int { return regions + i*regions + j }
 // sides returns the left sides of the inequalities: first that on each P, then by i and j.
 func (th theorem) sides(w witness, t *mat.Dense) []*mat.Dense {
 	sign := [regions]float64{updating: -1, holding: 1}
-	sum := func(weights []float64, terms ...*mat.Dense) *mat.Dense {
+	weighted := func(weights []float64, terms ...*mat.Dense) *mat.Dense {
 		out := mat.NewDense(len(th.units), len(th.units), nil)
 		for k, term := range terms {
 			floats.AddScaled(out.RawMatrix().Data, weights[k], term.RawMatrix().Data)
@@ -76,14 +76,14 @@ func (th theorem) sides(w witness, t *mat.Dense) []*mat.Dense {
 	}
 	var sides []*mat.Dense
 	for i, p := range w.p {
-		sides = append(sides, sum([]float64{1, sign[i] * w.multipliers[i]}, p, t))
+		sides = append(sides, weighted([]float64{1, sign[i] * w.multipliers[i]}, p, t))
 	}
 	contraction := math.Exp(-2 * th.decay * th.period)
 	for i, c := range th.cases() {
 		for j, next := range w.p {
 			alpha, beta := w.multipliers[alphaIndex(i, j)], w.multipliers[betaIndex(i, j)]
-			after := congruent(th.step[c.step], sum([]float64{1, -sign[j] * beta}, next, t))
-			sides = append(sides, sum([]float64{contraction, -1, sign[c.region] * alpha}, w.p[c.region], after, t))
+			after := congruent(th.step[c.step], weighted([]float64{1, -sign[j] * beta}, next, t))
+			sides = append(sides, weighted([]float64{contraction, -1, sign[c.region] * alpha}, w.p[c.region], after, t))
 		}
 	}
 	return sides

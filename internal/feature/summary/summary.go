@@ -207,3 +207,11 @@ func Flags(s sweep.Simulation) (words []string) {
 	}
 	return words
 }
+
+// SignalName has the unit in brackets, if there is one.
+func SignalName(s scenario.Signal) string {
+	if s.Unit == "" {
+		return s.Name
+	}
+	return s.Name + " (" + s.Unit + ")"
+}

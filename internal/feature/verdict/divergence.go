@@ -4,11 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/wcbplan/wcbplan/etc"
 	"github.com/wcbplan/wcbplan/internal/base/human"
 	"github.com/wcbplan/wcbplan/internal/base/stream"
+	"github.com/wcbplan/wcbplan/internal/core/margins"
 	"github.com/wcbplan/wcbplan/internal/core/requirement"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
@@ -22,18 +24,27 @@ func Diverged(err error) bool {
 }
 
 // WhyUnstable says for each variant what makes the plant diverge, and nothing if it holds.
-// It adds one burden after another: sampling, triggers, latency and, if o.Runs is above 0, losses.
+// It adds one burden after another: sampling, triggers, latency, the inputs' limits and, if
+// o.Runs is above 0, losses.
 func WhyUnstable(ctx context.Context, s *scenario.Scenario, o montecarlo.Options) (why [2]string, err error) {
-	ideal := func(latency time.Duration, periodic bool) func() error {
+	unlimited := *s.Plant
+	unlimited.InputLimits = nil
+	ideal := func(system *etc.System, v wcb.Variant, latency time.Duration) func() error {
 		return func() error {
-			loop := s.Plant.Start(s.Protocol.Epoch, s.Epochs, stream.New(o.Seed, 0, stream.ModelNoise))
-			_, err := loop.RunIdeal(ctx, latency, periodic)
+			if loop := margins.Of(s, v); loop != nil && v == wcb.Periodic {
+				loop.Latency = latency
+				if radius, unstable := loop.Unstable(); unstable { // perhaps too slowly for a run to show
+					return &etc.DivergedError{After: s.Protocol.Epoch, Growth: radius}
+				}
+			}
+			loop := system.Start(s.Protocol.Epoch, s.Epochs, stream.New(o.Seed, 0, stream.ModelNoise))
+			_, err := loop.RunIdeal(ctx, latency, v == wcb.Periodic)
 			return err
 		}
 	}
 	ms := func(v wcb.Variant) string { return human.Milliseconds.Format(requirement.LatencyMs(s, v)) }
 	blameLatency := fmt.Sprintf("The network's latency (%s under WCB-E, %s under WCB-P) is the cause, as it holds with none: "+
-		"shorten the schedule, or choose a gain that bears more delay.", ms(wcb.EventTriggered), ms(wcb.Periodic))
+		"shorten the schedule, or choose a controller that bears more delay, as with plant.predict.", ms(wcb.EventTriggered), ms(wcb.Periodic))
 	type burden struct {
 		run   func() error
 		blame string
@@ -41,9 +52,11 @@ func WhyUnstable(ctx context.Context, s *scenario.Scenario, o montecarlo.Options
 	for _, v := range []wcb.Variant{wcb.EventTriggered, wcb.Periodic} {
 		latency := s.Protocol.Latency(v, len(s.Network.Roles.Sensors), 0)
 		burdens := []burden{
-			{ideal(0, true), "It does so even with every sample and no latency: check the sign of the gain, or shorten the epoch."},
-			{ideal(0, v == wcb.Periodic), "The triggers are the cause, as it holds when sampled in every epoch: tighten them."},
-			{ideal(latency, v == wcb.Periodic), blameLatency},
+			{ideal(&unlimited, wcb.Periodic, 0), blameGainOrEpoch(s)},
+			{ideal(&unlimited, v, 0), "The triggers are the cause, as it holds when sampled in every epoch: tighten them."},
+			{ideal(&unlimited, v, latency), blameLatency},
+			{ideal(s.Plant, v, latency), "Saturation is the cause, as it holds without plant.input_limits: " +
+				"the actuators are too weak for this start, disturbance or setpoint."},
 		}
 		if o.Runs > 0 {
 			burdens = append(burdens, burden{func() error { return montecarlo.RunVariant(ctx, s, v, o) },
@@ -61,6 +74,22 @@ func WhyUnstable(ctx context.Context, s *scenario.Scenario, o montecarlo.Options
 		}
 	}
 	return why, nil
+}
+
+// blameGainOrEpoch is for a loop that diverges with every sample and no latency.
+func blameGainOrEpoch(s *scenario.Scenario) string {
+	loop := margins.Of(s, wcb.Periodic)
+	switch {
+	case loop == nil:
+		return "It does so even with every sample and no latency: check the controller, or shorten the epoch."
+	case loop.UnstableInContinuousTime():
+		return "The controller is the cause, as it fails however fast it samples: check the size and the sign of the gain."
+	}
+	cause := "The epoch is the cause"
+	if m, _ := etc.ModelOf(s.Plant.Process); slices.Max(m.InputDelays) > 0 {
+		cause = "The epoch and plant.input_delays are the cause"
+	}
+	return cause + `, as the controller works in continuous time: "wcbplan margins" finds the longest epoch that it bears.`
 }
 
 // Unstable puts the result of [WhyUnstable] into sentences.

@@ -83,7 +83,12 @@ func parseEdges(t *table) (*Topology, error) {
 	}
 	if err != nil && c.guessed && c.rssi >= 0 { // an LQI of up to 255, say, is no delivery
 		c.delivery, c.received, c.sent, c.loss = -1, -1, -1, -1
+		fault := err
 		topology, err = fresh.readEdges(c)
+		if err == nil {
+			topology.Warnings = append(topology.Warnings, fault.Error()+"; meanwhile only the RSSI is read")
+		}
+		return topology, err
 	}
 	if err == nil && !c.hasDelivery() {
 		t.warnOfUnread(topology, c)

@@ -153,12 +153,12 @@ func (t *Topology) Node(id string, line int) (int, error) {
 
 var (
 	withZeros  = regexp.MustCompile(`^(\d+)[.,]0+$`)
-	scientific = regexp.MustCompile(`^\d[.,](\d+)[eE]\+(\d\d)$`)
+	scientific = regexp.MustCompile(`^\d(?:[.,](\d+))?[eE]\+(\d\d)$`)
 )
 
 // PlainID undoes a program's writing the id 7 as 7.0 or 7.000e+00.
 func PlainID(id string) string {
-	if !strings.ContainsAny(id, ".,") {
+	if !strings.ContainsAny(id, ".,+") {
 		return id
 	}
 	if match := withZeros.FindStringSubmatch(id); match != nil {

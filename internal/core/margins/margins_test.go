@@ -1,0 +1,78 @@
+package margins
+
+import (
+	"math"
+	"testing"
+	"time"
+
+	"github.com/wcbplan/wcbplan/internal/testkit"
+	"github.com/wcbplan/wcbplan/wcb"
+)
+
+const (
+	secondOrder = "a: [0 1; -2 3], b: [0; 1], gain: [1 -4], x0: [1 0], sigma: 0.1"
+	// The batch reactor of Gleizer and Mazo 2020.
+	reactor = `a: [1.38 -0.208 6.715 -5.676; -0.581 -4.29 0 0.675; 1.067 4.273 -6.654 5.893; 0.048 4.273 1.343 -2.104],
+		b: [0 0; 5.679 0; 1.136 -3.146; 1.136 0], c: [1 0 1 -1; 0 1 0 0], x0: [1 0 0 0], sigma: 0.05,
+		controller: {a: [0 0; 0 0], b: [0 1; 1 0], c: [-2 0; 0 8], d: [0 -2; 5 0]}`
+)
+
+// loopOf has a time unit of 100 s, and the latency that is given.
+func loopOf(t *testing.T, plant, actuators, epoch string, latency time.Duration) *Loop {
+	t.Helper()
+	s := testkit.Parse(t, "{version: 1, epoch: "+epoch+", plant: {time_unit: 100s, "+plant+"}, "+
+		"network: {generator: {kind: line, nodes: 3, spacing_m: 5}, controller: 1, sensors: [2], actuators: "+actuators+"}}")
+	l := Of(s, wcb.Periodic)
+	l.Latency = latency
+	return l
+}
+
+func limitsOf(t *testing.T, l *Loop) *Periodic {
+	t.Helper()
+	r := testkit.Must(l.Periodic(t.Context()))
+	if c := testkit.Must(l.Check(r, 1)); c != (Checks{Agrees, Agrees, Agrees}) {
+		t.Errorf("on either side: %+v", c)
+	}
+	return r
+}
+
+// The figures were computed apart from this code, with SciPy.
+func TestKnownAnswers(t *testing.T) {
+	t.Parallel()
+	r := limitsOf(t, loopOf(t, secondOrder, "[3]", "5s", time.Microsecond))
+	testkit.Near(t, "largest loss", *r.LargestLoss, 0.6959, 1e-4)
+	testkit.Near(t, "longest period", *r.LongestEpochS, 59.49, 1e-4)
+	r = limitsOf(t, loopOf(t, secondOrder, "[3]", "5s", 2500*time.Millisecond))
+	testkit.Near(t, "largest loss with latency", *r.LargestLoss, 0.6897, 1e-4)
+	r = limitsOf(t, loopOf(t, reactor, "[2, 3]", "1s", time.Microsecond))
+	testkit.Near(t, "spectral radius", r.SpectralRadius, 0.991789, 1e-6)
+	testkit.Near(t, "longest period", *r.LongestEpochS, 15.177, 1e-4)
+}
+
+// dx/dt = −k·x(t − τ) is stable up to τ = π/2k, and sampling adds half an epoch to the delay.
+// With no delay, x⁺ = (1 − k·h)·x is stable up to h = 2/k.
+func TestAnIntegratorsMargins(t *testing.T) {
+	t.Parallel()
+	const integrator = "a: 0, b: 1, gain: -2, x0: 1, sigma: 0.001"
+	l := loopOf(t, integrator+", input_delays: [20s]", "[3]", "4s", time.Millisecond)
+	r := limitsOf(t, l)
+	testkit.Near(t, "longest delay", *r.LongestLatencyMs/1000+20+2, 100*math.Pi/4, 1e-3)
+	// Triggers this tight fire in nearly every epoch.
+	testkit.Near(t, "the same under WCB-E", *testkit.Must(l.EventTriggered(t.Context(), 1)).LongestLatencyMs, *r.LongestLatencyMs, 0.02)
+
+	late := testkit.Must(loopOf(t, integrator, "[3]", "150s", time.Microsecond).Periodic(t.Context()))
+	if late.Stable || late.LargestLoss != nil || late.LongestLatencyMs != nil {
+		t.Errorf("%+v", late)
+	}
+	testkit.Near(t, "longest period", *late.LongestEpochS, 100, 1e-5)
+}
+
+func TestTheCheckCanFail(t *testing.T) {
+	t.Parallel()
+	l := loopOf(t, secondOrder, "[3]", "5s", time.Second)
+	r := testkit.Must(l.Periodic(t.Context()))
+	*r.LongestEpochS, *r.LongestLatencyMs, *r.LargestLoss = *r.LongestEpochS*1.5, *r.LongestLatencyMs/2, 0.4
+	if c := testkit.Must(l.Check(r, 1)); c != (Checks{Disagrees, Disagrees, Disagrees}) {
+		t.Errorf("%+v", c)
+	}
+}
