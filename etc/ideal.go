@@ -7,13 +7,11 @@ import (
 
 // Ideal is a run over a network that loses nothing.
 type Ideal struct {
-	// Senders counts epochs by the number of sensors that triggered in them. A controller
-	// that did counts as one more, up to the number of sensors.
-	Senders []int
-	// ControllerEvents is the epochs in which only the controller triggered.
-	ControllerEvents int
-	IAE              []float64 // see [Loop.IAE]
-	Vanished         bool      // see [Loop.Vanished]
+	// Senders counts epochs by the number of sensors that triggered in them, and
+	// WithController those of them in which the controller triggered too.
+	Senders, WithController []int
+	IAE                     []float64 // see [Loop.IAE]
+	Vanished                bool      // see [Loop.Vanished]
 }
 
 // RunIdeal finishes the run over a network that delivers everything with a fixed
@@ -21,7 +19,7 @@ type Ideal struct {
 func (l *Loop) RunIdeal(ctx context.Context, latency time.Duration, periodic bool) (Ideal, error) {
 	sensors := len(l.system.Sensors)
 	_, inputs := l.system.Process.Size()
-	run := Ideal{Senders: make([]int, sensors+1)}
+	run := Ideal{Senders: make([]int, sensors+1), WithController: make([]int, sensors+1)}
 	if l.done == 0 {
 		l.ExpectLatency(latency)
 	}
@@ -36,12 +34,12 @@ func (l *Loop) RunIdeal(ctx context.Context, latency time.Duration, periodic boo
 				senders++
 			}
 		}
-		if senders < sensors && l.ControllerTriggered() {
-			run.ControllerEvents += 1 - min(senders, 1)
-			senders++
-		}
+		byController := !periodic && l.ControllerTriggered()
 		run.Senders[senders]++
-		if senders > 0 {
+		if byController {
+			run.WithController[senders]++
+		}
+		if senders > 0 || byController {
 			for sensor := range sensors {
 				l.Delivered(sensor)
 				l.Acknowledged(sensor)
@@ -61,6 +59,9 @@ func (l *Loop) RunIdeal(ctx context.Context, latency time.Duration, periodic boo
 // Events is the number of epochs in which the controller was updated.
 func (r Ideal) Events() int {
 	events := 0
+	if len(r.WithController) > 0 {
+		events = r.WithController[0]
+	}
 	for _, epochs := range r.Senders[1:] {
 		events += epochs
 	}

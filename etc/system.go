@@ -11,8 +11,8 @@ import (
 
 // Process is something to control. It must be safe for concurrent use.
 type Process interface {
-	// Size returns how many readings and inputs it has. A reading is often a state.
-	Size() (readings, inputs int)
+	// Size returns how many readings and inputs it has. The readings are often its states.
+	Size() (states, inputs int)
 	// Start begins a run. All the run's randomness must come from rng.
 	Start(epoch time.Duration, rng *rand.Rand) Plant
 }
@@ -20,7 +20,7 @@ type Process interface {
 // Plant is one run of a [Process].
 type Plant interface {
 	// Read stores what sensors would measure now, noise included.
-	Read(readings []float64)
+	Read(states []float64)
 	// Advance runs one epoch. Each input keeps its value, at first 0, until a
 	// command changes it.
 	Advance(commands []Command)

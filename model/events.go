@@ -13,10 +13,36 @@ import (
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// senderShare is the share of events that so many sensors announce.
+// announcers are those who initiate the EV slots: so many sensors, and perhaps the controller.
+type announcers struct {
+	sensors    int
+	controller bool
+}
+
+func (a announcers) count() int {
+	if a.controller {
+		return a.sensors + 1
+	}
+	return a.sensors
+}
+
+// senderShare is the share of events that they announce.
 type senderShare struct {
-	sensors int
-	share   float64
+	announcers
+	share float64
+}
+
+func bySensors(sensors int, share float64) senderShare {
+	return senderShare{announcers{sensors: sensors}, share}
+}
+
+// asIfBySensors is for stated losses, which do not say who initiates: the controller
+// alone counts as one sensor.
+func asIfBySensors(senders []senderShare) (shares []senderShare) {
+	for _, s := range senders {
+		shares = append(shares, bySensors(max(s.sensors, 1), s.share))
+	}
+	return shares
 }
 
 type runKey struct {
@@ -37,7 +63,7 @@ type plantRun struct {
 // events sets the event rate, the plant's figures, and how many sensors announce an event.
 func (solver *Solver) events(ctx context.Context, s *scenario.Scenario, r *Result) error {
 	if s.Plant == nil {
-		r.EventRate, r.senders = s.Events.Rate, []senderShare{{s.Events.Senders, 1}}
+		r.EventRate, r.senders = s.Events.Rate, []senderShare{bySensors(s.Events.Senders, 1)}
 		return nil
 	}
 	var run *plantRun
@@ -55,8 +81,8 @@ func (solver *Solver) events(ctx context.Context, s *scenario.Scenario, r *Resul
 		r.Warnings = append(r.Warnings, "the plant's state decays to rounding error within a run, so its event rate means little; add disturbances, noise or a theta above 0, or shorten duration")
 	}
 	if run.controllerEvents > 0 {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("the controller alone announces %d of the %.0f events; the formulas and splitting "+
-			"take each to cost and to fail like one from a sensor", run.controllerEvents, run.samples))
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the controller alone announces %d of the %.0f events, "+
+			"with a trigger that the authors' firmware lacks", run.controllerEvents, run.samples))
 	}
 	r.senders = run.senders
 	return nil
@@ -67,17 +93,21 @@ func (k runKey) run(ctx context.Context, seed uint64) (*plantRun, error) {
 	if err != nil {
 		return nil, err
 	}
-	run := &plantRun{samples: float64(ideal.Events()), iaeSum: floats.Sum(ideal.IAE), vanished: ideal.Vanished, controllerEvents: ideal.ControllerEvents}
+	run := &plantRun{samples: float64(ideal.Events()), iaeSum: floats.Sum(ideal.IAE), vanished: ideal.Vanished, controllerEvents: ideal.WithController[0]}
 	for _, iae := range ideal.IAE {
 		run.iaeMax = max(run.iaeMax, iae)
 	}
 	for sensors, epochs := range ideal.Senders {
-		if sensors > 0 && epochs > 0 {
-			run.senders = append(run.senders, senderShare{sensors, float64(epochs) / run.samples})
+		joined := ideal.WithController[sensors]
+		if sensors > 0 && epochs > joined {
+			run.senders = append(run.senders, bySensors(sensors, float64(epochs-joined)/run.samples))
+		}
+		if joined > 0 {
+			run.senders = append(run.senders, senderShare{announcers{sensors, true}, float64(joined) / run.samples})
 		}
 	}
 	if run.senders == nil {
-		run.senders = []senderShare{{1, 1}}
+		run.senders = []senderShare{bySensors(1, 1)}
 	}
 	return run, nil
 }

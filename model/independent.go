@@ -86,7 +86,7 @@ func (o independent) failure(senders []senderShare) Failure {
 
 	asleep := o.asleep(true)
 	listeners := 0.0
-	for _, s := range senders {
+	for _, s := range asIfBySensors(senders) {
 		f.EndToEnd += s.share * bernoulli.Either(o.neededNodeSleeps(s.sensors), f.EndToEndPeriodic)
 		weight := s.share * float64(len(asleep)-s.sensors)
 		f.EventDetection += weight * o.overListeners(asleep, s.sensors)

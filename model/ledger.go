@@ -43,7 +43,7 @@ func (o independent) newLedgers(p *prices) epochLedgers {
 		l.event.book(node, wcb.EventPhase, wcb.Event, slots, 0)
 	}
 	if o.Protocol.FalseDetection > 0 {
-		o.bookWithSleepers(l.quiet, senderShare{0, 1}, o.asleep(false))
+		o.bookWithSleepers(l.quiet, bySensors(0, 1), o.asleep(false))
 	}
 	return l
 }
@@ -51,7 +51,7 @@ func (o independent) newLedgers(p *prices) epochLedgers {
 // book adds all that follows the event phase.
 func (o independent) book(l epochLedgers, senders []senderShare) {
 	o.bookCollection(l.periodic, 1, o.solveRecovery(o.allAwake()), make([]float64, len(o.Network.IDs)))
-	for _, s := range senders {
+	for _, s := range asIfBySensors(senders) {
 		o.bookWithSleepers(l.event, s, o.asleep(true))
 	}
 }

@@ -28,12 +28,13 @@ type measured struct {
 }
 
 type surveyKey struct {
-	floods        scenario.CacheKey
-	senders, most int
+	floods  scenario.CacheKey
+	senders announcers
+	most    int
 }
 
 // mostFloods is how many a survey may run.
-func (solver *Solver) mostFloods(s *scenario.Scenario, t wcb.SlotType, senders int) int {
+func (solver *Solver) mostFloods(s *scenario.Scenario, t wcb.SlotType, senders announcers) int {
 	nodes, floods := len(s.Network.IDs), solver.options.Floods
 	if floods <= 0 {
 		floods = min(100_000, 2_000_000/nodes)
@@ -48,14 +49,14 @@ func (solver *Solver) mostFloods(s *scenario.Scenario, t wcb.SlotType, senders i
 }
 
 // ownSenders is the number of senders that the EV slot's stated and reported figures are for.
-func ownSenders(s *scenario.Scenario) int {
+func ownSenders(s *scenario.Scenario) announcers {
 	if s.Events != nil {
-		return s.Events.Senders
+		return announcers{sensors: s.Events.Senders}
 	}
-	return 1
+	return announcers{sensors: 1}
 }
 
-func (solver *Solver) measure(ctx context.Context, s *scenario.Scenario, t wcb.SlotType, senders int) (*measured, error) {
+func (solver *Solver) measure(ctx context.Context, s *scenario.Scenario, t wcb.SlotType, senders announcers) (*measured, error) {
 	key := surveyKey{s.FloodsKey(t), senders, solver.mostFloods(s, t, senders)}
 	return solver.surveys.Get(key, func() (*measured, error) {
 		surveyor := newSurveyor(s, t, senders, key.most, solver.options.Seed)

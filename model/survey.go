@@ -79,20 +79,23 @@ type surveyor struct {
 	missed   floodcore.NodeSet
 }
 
-func newSurveyor(s *scenario.Scenario, t wcb.SlotType, senders, floods int, seed uint64) *surveyor {
+func newSurveyor(s *scenario.Scenario, t wcb.SlotType, senders announcers, floods int, seed uint64) *surveyor {
 	network := s.Network
 	nodes, roles := len(network.IDs), network.Roles
 	v := &surveyor{
 		survey:   &survey{bursts: newBursts(network.Topology), nodes: nodes, places: hoppingPlaces(&s.Protocol)},
 		scenario: s, slot: t, most: floods, missed: floodcore.NewNodeSet(nodes),
-		rng:   stream.New(seed, senders*int(wcb.SlotTypes)+int(t), stream.ModelFloods),
+		rng:   stream.New(seed, senders.count()*int(wcb.SlotTypes)+int(t), stream.ModelFloods),
 		flood: floodcore.Flood{Slot: &s.Protocol.Slots[t], Awake: floodcore.AllNodes(nodes)},
 	}
 	v.flooder = floodcore.NewFlooder(network.Topology, v.rng)
 	v.groups = [][]int{{roles.Controller}}
 	switch t {
 	case wcb.Event:
-		v.groups, v.critical = v.drawGroups(senders), setOf(nodes, []int{roles.Controller}, roles.Sensors, roles.Actuators)
+		v.groups, v.critical = v.drawGroups(senders.sensors), setOf(nodes, []int{roles.Controller}, roles.Sensors, roles.Actuators)
+		for i := 0; senders.controller && i < len(v.groups); i++ {
+			v.groups[i] = append(v.groups[i], roles.Controller)
+		}
 	case wcb.Data:
 		v.groups, v.critical = slices.Collect(slices.Chunk(roles.Sensors, 1)), setOf(nodes, []int{roles.Controller})
 	case wcb.Control:
@@ -107,6 +110,9 @@ func newSurveyor(s *scenario.Scenario, t wcb.SlotType, senders, floods int, seed
 // drawGroups returns every set of so many sensors where the floods allow, or else random ones.
 func (v *surveyor) drawGroups(senders int) (groups [][]int) {
 	const leastFloodsInACell, mostGroups = 16, 128
+	if senders == 0 {
+		return [][]int{nil}
+	}
 	sensors := slices.Clone(v.scenario.Network.Roles.Sensors)
 	affordable := min(max(v.most/(v.places*leastFloodsInACell), 4), mostGroups)
 	if combin.LogGeneralizedBinomial(float64(len(sensors)), float64(senders)) < math.Log(float64(2*affordable)) {

@@ -30,7 +30,7 @@ type eventClass struct {
 func (solver *Solver) survey(ctx context.Context, s *scenario.Scenario, senders []senderShare) (*surveyed, error) {
 	v := &surveyed{Scenario: s}
 	for t := range wcb.SlotTypes {
-		initiators := 1
+		initiators := announcers{sensors: 1}
 		if t == wcb.Event {
 			initiators = ownSenders(s)
 		}
@@ -41,7 +41,7 @@ func (solver *Solver) survey(ctx context.Context, s *scenario.Scenario, senders 
 	}
 	v.bursts = v.slots[wcb.Data].bursts
 	for _, class := range inClasses(s, senders) {
-		m, err := solver.measure(ctx, s, wcb.Event, class.sensors)
+		m, err := solver.measure(ctx, s, wcb.Event, class.announcers)
 		if err != nil {
 			return nil, err
 		}
@@ -57,15 +57,16 @@ func inClasses(s *scenario.Scenario, senders []senderShare) (classes []senderSha
 		return senders
 	}
 	for _, exact := range senders {
-		size := 1
+		size := min(exact.sensors, 1)
 		for size < exact.sensors {
 			size += (size + 1) / 2
 		}
-		size = min(size, len(s.Network.Roles.Sensors))
-		if len(classes) == 0 || classes[len(classes)-1].sensors != size {
-			classes = append(classes, senderShare{sensors: size})
+		class := announcers{min(size, len(s.Network.Roles.Sensors)), exact.controller}
+		i := slices.IndexFunc(classes, func(c senderShare) bool { return c.announcers == class })
+		if i < 0 {
+			i, classes = len(classes), append(classes, senderShare{announcers: class})
 		}
-		classes[len(classes)-1].share += exact.share
+		classes[i].share += exact.share
 	}
 	return classes
 }
@@ -77,7 +78,7 @@ func (v *surveyed) stated(types ...wcb.SlotType) bool {
 // statedFor reports whether the EV slot's stated loss holds for a class. It was not
 // measured with more senders than the scenario has by itself.
 func (v *surveyed) statedFor(class eventClass) bool {
-	return v.stated(wcb.Event) && class.sensors == ownSenders(v.Scenario)
+	return v.stated(wcb.Event) && class.announcers == ownSenders(v.Scenario)
 }
 
 // followed is the failure probabilities, with what the energy needs of the same chains.
@@ -215,7 +216,7 @@ func (v *surveyed) commandForm(assumed Failure, withUnseen bool) func(start bySt
 func (v *surveyed) eventDetection(o independent, withUnseen bool) float64 {
 	var sleepers, listeners float64
 	for _, class := range v.events {
-		others := float64(len(v.Network.IDs) - class.sensors)
+		others := float64(len(v.Network.IDs) - class.count())
 		listeners += class.share * others
 		if v.statedFor(class) {
 			sleepers += class.share * others * o.overListeners(o.asleep(true), class.sensors)

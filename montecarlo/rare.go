@@ -84,20 +84,21 @@ func (sim *simulation) addRare(ctx context.Context, r *Result) error {
 }
 
 func (sim *simulation) replicate(ctx context.Context, round, effort, spent int) (found *replicated, slots int, err error) {
-	counts := sim.senders()
-	if sim.Events != nil || len(counts) == 0 {
-		counts = make([]int, cmp.Or(sim.Events, &scenario.Events{Senders: 1}).Senders+1)
-		counts[len(counts)-1] = 1
+	kinds := sim.senders()
+	if sim.Events != nil || len(kinds) == 0 {
+		kinds = []announced{{sensors: cmp.Or(sim.Events, &scenario.Events{Senders: 1}).Senders, events: 1}}
 	}
 	events, listeners := 0, 0
-	for senders, n := range counts {
-		events, listeners = events+n, listeners+n*(len(sim.Network.IDs)-senders)
+	for _, kind := range kinds {
+		events += kind.events
+		listeners += kind.events * (len(sim.Network.IDs) - kind.sensors - kind.controllers)
 	}
-	senders := func(rng *rand.Rand) (n int) {
-		for left := rng.IntN(events); left >= counts[n]; n++ {
-			left -= counts[n]
+	senders := func(rng *rand.Rand) announced {
+		i := 0
+		for left := rng.IntN(events); left >= kinds[i].events; i++ {
+			left -= kinds[i].events
 		}
-		return n
+		return kinds[i]
 	}
 
 	var parts [2 * replications][failureKinds]float64
@@ -114,7 +115,7 @@ func (sim *simulation) replicate(ctx context.Context, round, effort, spent int) 
 	})
 	found = &replicated{}
 	for task, part := range parts {
-		part[undetected] *= float64(events) / float64(listeners)
+		part[undetected] *= float64(events) / float64(max(listeners, 1))
 		for kind, p := range part {
 			found[kind][task/2] += p
 		}

@@ -56,15 +56,19 @@ func newSplitter(s *scenario.Scenario, v wcb.Variant, effort int, rng *rand.Rand
 	}
 }
 
-// run takes the number of sensors that announce an event from senders.
-func (sp *splitter) run(ctx context.Context, senders func(*rand.Rand) int) error {
+// run takes those who announce an event from senders.
+func (sp *splitter) run(ctx context.Context, senders func(*rand.Rand) announced) error {
 	sensors := floodcore.AllNodes(len(sp.Network.Roles.Sensors)).Slice()
 	starts := sp.effortAt(1, troubleKind{})
 	for range starts {
-		announcing := sensors[:senders(sp.rng)]
+		event := senders(sp.rng)
+		announcing := sensors[:event.sensors]
 		isolated.Pick(sp.rng, sensors, len(announcing))
 		triggered := func(sensor int) bool { return slices.Contains(announcing, sensor) }
 		sp.brancher.Begin(sp.rng.IntN(len(sp.Protocol.Hopping)), triggered)
+		if event.controllers > 0 && sp.variant == wcb.EventTriggered {
+			sp.brancher.AnnounceController()
+		}
 		sp.step(1 / float64(starts))
 	}
 	for position := range sp.waiting {

@@ -31,7 +31,9 @@ func (sim *simulation) summarise() *Result {
 	if e.total[sumEvents] > 0 {
 		r.EventTriggered.EventEpochMs = new(e.ratio(sumEventRadioOn, sumEvents, sim.rareCostMs()))
 		r.EventTriggered.Senders = new(e.ratio(sumSenders, sumEvents, 1))
-		r.EventTriggered.MostSenders = len(sim.senders()) - 1
+		for _, a := range sim.senders() {
+			r.EventTriggered.MostSenders = max(r.EventTriggered.MostSenders, a.sensors)
+		}
 	}
 	if e.total[sumListeners] > 0 {
 		r.Failure.EventDetection = new(e.probability(sumAsleep, sumListeners, sim.independentEvents(e)))
@@ -78,18 +80,25 @@ func (sim *simulation) independentEvents(s sample) float64 {
 	return min(s.total[sumDue], float64(sim.runs)*max(float64(sim.Epochs)/max(2*memory, 1), 1))
 }
 
-// senders counts the events by how many sensors announced them, up to the most.
-func (sim *simulation) senders() []int {
-	counts := make([]int, len(sim.Network.Roles.Sensors)+1)
-	for _, t := range sim.tallies[wcb.EventTriggered] {
-		for senders, epochs := range t.senders {
-			counts[senders] += epochs
+// announced is the events that so many sensors announced, with or without the controller.
+type announced struct {
+	sensors, controllers, events int
+}
+
+// senders lists the kinds of event that occurred.
+func (sim *simulation) senders() (kinds []announced) {
+	for sensors := range len(sim.Network.Roles.Sensors) + 1 {
+		for controllers := range 2 {
+			kind := announced{sensors: sensors, controllers: controllers}
+			for _, t := range sim.tallies[wcb.EventTriggered] {
+				kind.events += t.senders[sensors][controllers]
+			}
+			if kind.events > 0 {
+				kinds = append(kinds, kind)
+			}
 		}
 	}
-	for len(counts) > 0 && counts[len(counts)-1] == 0 {
-		counts = counts[:len(counts)-1]
-	}
-	return counts
+	return kinds
 }
 
 func (sim *simulation) summariseVariant(variant wcb.Variant, v *Variant) sample {

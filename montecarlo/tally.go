@@ -41,9 +41,10 @@ const (
 
 // tally is one variant's share of an independent unit of the simulation.
 type tally struct {
-	sums    [sumCount]float64
-	nodes   []nodeTally
-	senders []int // event epochs, by the number of sensors that announced them
+	sums  [sumCount]float64
+	nodes []nodeTally
+	// Event epochs, by the number of sensors that announced them: without the controller, and with it.
+	senders [][2]int
 	// The IAE of each output, and the share of time that each input saturates, × epochs.
 	iae, saturated []float64
 }
@@ -56,7 +57,7 @@ const progressStep = 1 << 12
 // add runs r up to an epoch, and adds what happened.
 func (t *tally) add(ctx context.Context, r *run, end int, progress func(epochs int)) error {
 	if t.nodes == nil {
-		t.nodes, t.senders = make([]nodeTally, len(r.Network.IDs)), make([]int, len(r.Network.Roles.Sensors)+1)
+		t.nodes, t.senders = make([]nodeTally, len(r.Network.IDs)), make([][2]int, len(r.Network.Roles.Sensors)+1)
 	}
 	start := r.epoch
 	sumBefore, maxBefore := r.integratedIAE()
@@ -126,7 +127,11 @@ func (t *tally) addEpoch(r *run, report *wcb.Report) {
 		s[sumQuietRadioOn] += radioOn
 		return
 	}
-	t.senders[min(report.Triggered, len(t.senders)-1)]++ // splitting takes a controller for a sensor
+	if report.ByController {
+		t.senders[report.Triggered-1][1]++
+	} else {
+		t.senders[report.Triggered][0]++
+	}
 	s[sumEvents]++
 	s[sumEventRadioOn] += radioOn
 	s[sumSenders] += float64(report.Triggered)

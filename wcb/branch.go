@@ -113,3 +113,6 @@ func (r *Brancher) Restore(from *Branch) {
 	r.bus.epoch = from.epoch
 	r.bus.flooder.Restore(&from.flooder)
 }
+
+// AnnounceController, right after [Brancher.Begin], has the controller announce an event too.
+func (r *Brancher) AnnounceController() { r.bus.announceController() }

@@ -28,11 +28,12 @@ type Announcer interface {
 
 // Report is what happened in an epoch, or so far in one.
 type Report struct {
-	Nodes      int // that are alive
-	Triggered  int // nodes that announced an event
-	Silenced   int // sensors that would have announced one, but have failed or are out of touch
-	OutOfTouch int // sensors that initiate nothing; see [MaxUnansweredEpochs]
-	Asleep     int // nodes that went to sleep after the event phase
+	Nodes        int  // that are alive
+	Triggered    int  // nodes that announced an event
+	ByController bool // the controller was one of them
+	Silenced     int  // sensors that would have announced one, but have failed or are out of touch
+	OutOfTouch   int  // sensors that initiate nothing; see [MaxUnansweredEpochs]
+	Asleep       int  // nodes that went to sleep after the event phase
 
 	FirstPassMissing int // readings that the controller lacked after the K slots
 	Missing          int // readings that it lacks

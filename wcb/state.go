@@ -89,5 +89,6 @@ func (b *Bus) announceController() {
 		b.announcing = append(b.announcing, node)
 		b.awake.Add(node)
 		b.report.Triggered++
+		b.report.ByController = true
 	}
 }

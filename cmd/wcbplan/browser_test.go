@@ -168,8 +168,8 @@ func TestPagesDraw(t *testing.T) {
 		charts int
 		args   []string
 	}{
-		{"hall", 17, []string{"report"}},
-		{"dept", 17, []string{"report", "dept", "--rare=false"}},
+		{"hall", 22, []string{"report"}},
+		{"dept", 22, []string{"report", "dept", "--rare=false"}},
 		{"hundred-nodes", 12, []string{"report", example("hundred-nodes"), "--epochs=300", "--rare=false"}},
 		{"slot-times", 9, []string{"report", example("slot-times"), "--rare", "--budget=2e6"}},
 		{"lines", 8, []string{"sweep", "hall", "--vary=epoch=100ms:60s:log6", "--epochs=200", "--simulate", "--runs=4"}},

@@ -116,7 +116,7 @@ func (s search) limits(l *Loop, stable func(epoch, latency time.Duration) (bool,
 		return r, err
 	}
 	epoch, latency := float64(l.Epoch), float64(l.Latency)
-	r.LongestEpochS, r.StableUpToEpochS, err = s.edge(epoch, r.Stable, leastShare*epoch, min(mostEpochs*epoch, math.MaxInt64/1e6), time.Second,
+	r.LongestEpochS, r.StableUpToEpochS, err = s.edge(epoch, r.Stable, max(leastShare*epoch, latency), min(mostEpochs*epoch, math.MaxInt64/1e6), time.Second,
 		func(v time.Duration) (bool, error) { return stable(v, l.Latency) })
 	if err != nil {
 		return r, err

@@ -67,7 +67,8 @@ func (s *shape) schema() *schema {
 		return anyOf(&schema{Type: "string"}, s.elem.schema())
 	case matrixForm:
 		row := &schema{Type: "array", Items: number}
-		return anyOf(number, row, &schema{Type: "array", Items: row})
+		asInMATLAB := &schema{Type: "array", Items: anyOf(number, &schema{Type: "string", Pattern: `[; ]`})}
+		return anyOf(number, asInMATLAB, &schema{Type: "array", Items: row})
 	case namedForm:
 		entry, _ := json.Marshal(number)
 		return &schema{Type: "object", Additional: entry}
