@@ -7,6 +7,7 @@ import (
 
 	"github.com/wcbplan/wcbplan/internal/base/human"
 	"github.com/wcbplan/wcbplan/internal/base/table"
+	"github.com/wcbplan/wcbplan/internal/feature/summary"
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
@@ -19,6 +20,10 @@ func (r *report) energySection() {
 	if len(r.Sensitivity) > 0 {
 		s.figure(r.sensitivity())
 	}
+	lives := newDataTable("Every node's life, simulated", summary.Lives(summary.LivesBySimulation(r.Scenario, r.sim), summary.SimulatedLife))
+	lives.Folded, lives.File = len(lives.Rows) > 12, "lives.csv"
+	s.table(lives)
+	s.text("%s", summary.SleepNote(r.Scenario))
 }
 
 func (r *report) timeline() *figure {

@@ -20,6 +20,9 @@ import (
 func Optimum(w io.Writer, o *optimize.Optimum, origin sweep.Origin, command string) error {
 	d := o.Choice
 	p := &page{Kind: "optimize", Title: o.Name, Lead: o.Summary, Warnings: sentences(o.Warnings), Origin: &origin, Command: command}
+	if origin.SleepMode != "" {
+		p.Trust = fmt.Sprintf("Lifetimes assume the sleep mode %q.", origin.SleepMode)
+	}
 	add := func(label string, format func(float64) string, own, base float64) {
 		p.Tiles = append(p.Tiles, tile{label, format(own), "the scenario's own: " + format(base)})
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/wcbplan/wcbplan/internal/base/human"
 	"github.com/wcbplan/wcbplan/internal/base/table"
 	"github.com/wcbplan/wcbplan/internal/feature/summary"
+	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/sweep"
 )
@@ -103,14 +104,23 @@ type whatIf struct {
 	EpochS         float64 `json:"epochS"`
 	ShortestEpochS float64 `json:"shortestEpochS"`
 
-	RadioOnMs         byEpoch   `json:"radioOnMs"`
-	PeriodicRadioOnMs float64   `json:"periodicRadioOnMs"`
-	ChargesMC         []byEpoch `json:"chargesMC"` // of each node that is the worst at some rate
-	PeriodicChargeMC  float64   `json:"periodicChargeMC"`
+	RadioOnMs         byEpoch `json:"radioOnMs"`
+	PeriodicRadioOnMs float64 `json:"periodicRadioOnMs"`
+	// Nodes has each that is the first to run out at some rate, under some variant.
+	Nodes   []nodeDraw `json:"nodes"`
+	SleepMA float64    `json:"sleepMA"`
+}
 
-	SleepMA         float64 `json:"sleepMA"`
-	CapacityMAh     float64 `json:"capacityMAh"`
-	SelfDischargeMA float64 `json:"selfDischargeMA"`
+type nodeDraw struct {
+	ChargeMC         byEpoch `json:"chargeMC"`
+	PeriodicChargeMC float64 `json:"periodicChargeMC"`
+	CapacityMAh      float64 `json:"capacityMAh"`
+	SelfDischargeMA  float64 `json:"selfDischargeMA"`
+}
+
+func (a nodeDraw) outlastedBy(b nodeDraw) bool {
+	return a.CapacityMAh <= b.CapacityMAh && a.PeriodicChargeMC >= b.PeriodicChargeMC &&
+		a.ChargeMC.Quiet >= b.ChargeMC.Quiet && a.ChargeMC.Event >= b.ChargeMC.Event
 }
 
 type byEpoch struct {
@@ -123,18 +133,25 @@ func (r *report) whatIfSection() {
 	w := &whatIf{
 		EventRate: r.model.EventRate, EpochS: s.Protocol.Epoch.Seconds(), ShortestEpochS: s.Protocol.Active(variants[0], len(s.Network.Roles.Sensors)).Seconds(),
 		RadioOnMs: byEpoch{m.EventTriggered.QuietEpochMs, m.EventTriggered.EventEpochMs}, PeriodicRadioOnMs: m.Periodic.RadioOnMs,
-		SleepMA: s.Radio.SleepMA, CapacityMAh: s.Battery.CapacityMAh, SelfDischargeMA: s.Battery.SelfDischargeMA(),
+		SleepMA: s.Radio.SleepMA,
 	}
-	for _, n := range m.Nodes {
-		own := byEpoch{s.Radio.ChargeMC(0, n.Quiet.RadioOnMs, n.Quiet.SendingMs), s.Radio.ChargeMC(0, n.Event.RadioOnMs, n.Event.SendingMs)}
-		if !slices.ContainsFunc(w.ChargesMC, func(c byEpoch) bool { return c.Quiet >= own.Quiet && c.Event >= own.Event }) {
-			w.ChargesMC = append(w.ChargesMC, own)
+	for node, n := range m.Nodes {
+		beyondSleep := func(c model.Cost, events float64) float64 {
+			use := scenario.Use{Epochs: 1, Events: events, Slots: c.Slots, RadioOnMs: c.RadioOnMs, SendingMs: c.SendingMs}
+			return s.ChargeMC(node, use) - s.Radio.SleepMA*w.EpochS
 		}
-		w.PeriodicChargeMC = max(w.PeriodicChargeMC, s.Radio.ChargeMC(0, n.Periodic.RadioOnMs, n.Periodic.SendingMs))
+		battery, onBattery := s.BatteryOf(node)
+		own := nodeDraw{byEpoch{beyondSleep(n.Quiet, 0), beyondSleep(n.Event, 1)}, beyondSleep(n.Periodic, 1), battery.CapacityMAh, battery.SelfDischargeMA()}
+		if onBattery && !slices.ContainsFunc(w.Nodes, func(other nodeDraw) bool { return other.outlastedBy(own) }) {
+			w.Nodes = append(w.Nodes, own)
+		}
 	}
 	r.page.WhatIf = w
 	section := r.section("what-if", "What if")
 	section.text("These are the closed forms, as \"wcbplan model\" gives them with event_rate and epoch set. No plant is run, so the event rate does not follow the epoch.")
+	if s.Protocol.ClockError > 0 {
+		section.text("The cost of clock errors stays that of the scenario's own epoch here, though it grows with a longer one.")
+	}
 	section.Blocks = append(section.Blocks, block{WhatIf: true})
 	section.figure(r.savingMap())
 }

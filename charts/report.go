@@ -62,7 +62,7 @@ func (r *report) recommend() {
 		choice = verdict.WithDivergence(r.Stated(), r.sim, r.Unstable.Why)
 		r.warn("A plant that diverges has no event rate, so the figures are for this network with an event in every epoch.")
 	}
-	r.best, r.Lead, r.Trust = choice.Shown, choice.Summary, r.check.Summary
+	r.best, r.Lead, r.Trust = choice.Shown, choice.Summary, r.check.Summary+" "+summary.RadioNote(r.Scenario)+" These headline figures are simulated."
 	if t := choice.Table(); t != nil {
 		r.Requirements = newDataTable("Requirements", t)
 		r.Requirements.Verdict = 1
@@ -76,8 +76,9 @@ func (r *report) headlines() []tile {
 	m, sim := r.tested.Of(r.best), r.sim.Of(r.best)
 	breakEven := tile{"Break-even event rate", human.Percent(r.breakEven()), fmt.Sprintf("yours is %s, %s",
 		human.Percent(r.sim.EventRate.Mean), summary.Margin(r.sim.EventRate.Mean, r.breakEven()))}
-	life := tile{"First battery change", human.Days(sim.WorstNode.LifetimeDays.Mean), fmt.Sprintf("node %s, on %s mAh; formulas %s",
-		sim.WorstNode.ID, human.Number(r.Scenario.Battery.CapacityMAh), human.Days(m.WorstNode.LifetimeDays))}
+	battery, _ := r.Scenario.BatteryOf(r.worstNode())
+	life := tile{"First battery change", human.Days(sim.WorstNode.LifetimeDays.Mean), fmt.Sprintf("node %s, on %s mAh, sleep mode %s; formulas %s",
+		sim.WorstNode.ID, human.Number(battery.CapacityMAh), r.Scenario.Profile.SleepMode, human.Days(m.WorstNode.LifetimeDays))}
 	failure := tile{"Failure of an event", "–", "formulas " + summary.Failure(r.tested, r.best)}
 	if e := r.sim.Failure.EndToEndOf(r.best); e != nil && e.Low == 0 {
 		failure.Value = "< " + human.Probability(e.High)
@@ -96,6 +97,10 @@ func (r *report) headlines() []tile {
 		{"Actuation latency", human.Milliseconds.Format(m.LatencyMs), "by the schedule; simulated mean " + summary.Estimate(human.Milliseconds, sim.LatencyMs)},
 		failure,
 	}
+}
+
+func (r *report) worstNode() int {
+	return max(slices.Index(r.Scenario.Network.IDs, r.sim.Of(r.best).WorstNode.ID), 0)
 }
 
 // breakEven is simulated if the runs had both quiet epochs and events.
@@ -123,7 +128,7 @@ func (r *report) qualify() {
 		r.warn("WCB-E controls the plant less tightly: its IAE is %s above WCB-P's.", human.Percent(e.Mean/p.Mean-1))
 	}
 	if r.sim.Of(r.best).WorstNode.LifetimeDays.Mean > 5*365 {
-		r.warn("Lifetimes count the radio, the processor while the radio is on, sleep and self-discharge. Sensors, actuators and ageing will shorten one this long.")
+		r.warn("%s Ageing, and sensors and actuators beyond battery.sensor_mc and actuator_mc, will shorten a life this long.", summary.SleepNote(r.Scenario))
 	}
 	if network, data := r.Scenario.Network, r.model.Slots[wcb.Data]; network.Model == scenario.Links && len(network.Sources) == 0 && data.LossSource != model.Stated && data.Loss < testbedLoss {
 		r.warn("The scenario has no interference, and on the links channel concurrent senders only help, so its floods lose less than real ones. The paper's testbeds lost 1e-4 to 1e-3 of theirs.")

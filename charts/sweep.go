@@ -123,7 +123,7 @@ func Sweep(w io.Writer, r *sweep.Result) error {
 	if r.Shards > 0 || len(r.Points) == 0 {
 		return fmt.Errorf("a page needs a whole sweep; merge its %d shards first", r.Shards)
 	}
-	p := &page{Kind: "sweep", Title: r.Origin.Name, Origin: &r.Origin, Command: sweepCommand(r)}
+	p := &page{Kind: "sweep", Title: r.Origin.Name, Origin: &r.Origin, Command: sweepCommand(r), Trust: summary.SweepSleepNote(r)}
 	p.Lead = metrics[0].finding(metrics[0].extremes(r, r.Points, wcb.EventTriggered)) + "."
 	s, drawn := p.section("charts", "Charts"), r.Points
 	if len(r.Axes) > 2 {

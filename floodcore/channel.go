@@ -31,9 +31,9 @@ const NegligibleDB = 10
 type Channel struct {
 	kind    channelKind
 	nodes   int
-	graphs  [LastFrequency + 1]func() *graph // by frequency
-	rule    physicalRule                     // of the physical channel
-	capture float64                          // of the links channel
+	graphs  [highestFrequency + 1]func() *graph // by frequency
+	rule    physicalRule                        // of the physical channel
+	capture float64                             // of the links channel
 	sources []source
 }
 
@@ -119,7 +119,7 @@ type linkWeight func(l Link, frequency int) float64
 // connect provides a graph for each frequency. Those on which no link fades or has
 // figures of its own share one.
 func (c *Channel) connect(links []Link, weight linkWeight, fades bool) error {
-	var hasOwn [LastFrequency + 1]bool
+	var hasOwn [highestFrequency + 1]bool
 	for _, l := range links {
 		if l.From < 0 || l.From >= c.nodes || l.To < 0 || l.To >= c.nodes || l.From == l.To {
 			return fmt.Errorf("floodcore: link %d→%d does not join two of the %d nodes", l.From, l.To, c.nodes)
@@ -147,8 +147,8 @@ func (c *Channel) connect(links []Link, weight linkWeight, fades bool) error {
 }
 
 func checkFrequency(f int) error {
-	if f < FirstFrequency || f > LastFrequency {
-		return fmt.Errorf("floodcore: %d is not an 802.15.4 channel (%d to %d)", f, FirstFrequency, LastFrequency)
+	if f < FirstFrequency || f > highestFrequency {
+		return fmt.Errorf("floodcore: %d is not an 802.15.4 channel (%d to %d), nor a BLEFrequency", f, FirstFrequency, LastFrequency)
 	}
 	return nil
 }

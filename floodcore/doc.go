@@ -19,4 +19,5 @@
 // decodes a frame sends it in the next step, and cannot receive while it sends.
 // After its N-th transmission it turns its radio off; otherwise it listens to the
 // end of the window. Frames of different initiators differ, and so compete.
+// With [Slot.InARow], an initiator or a node that has decoded sends in N steps in a row.
 package floodcore

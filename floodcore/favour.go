@@ -6,7 +6,9 @@ import (
 )
 
 // covers reports whether the source disturbs a frequency.
-func (s *source) covers(frequency int) bool { return s.frequencies>>frequency&1 != 0 }
+func (s *source) covers(frequency int) bool {
+	return s.frequencies>>max(frequency-FirstFrequency, 0)&1 != 0
+}
 
 // switches reports whether the source comes and goes on a frequency.
 func (s *source) switches(frequency int) bool {

@@ -2,6 +2,7 @@ package floodcore
 
 import (
 	"math/rand/v2"
+	"slices"
 	"time"
 )
 
@@ -11,7 +12,16 @@ type Flood struct {
 	Initiators []int         // distinct members of Awake; none for a quiet slot
 	Awake      NodeSet       // the nodes that take part
 	Start      time.Duration // since the run began; floods must come in order
-	Frequency  int           // the 802.15.4 channel
+	Frequency  int           // the 802.15.4 channel, or a [BLEFrequency]
+	// Shifts lists the nodes whose clocks are off by more than the guard. The Bernoulli channel has no use for them.
+	Shifts []Shift
+}
+
+// Shift is how late a node's clock is, or if negative how early. Until it decodes a frame, it hears
+// only the steps that lie inside its shifted window, with the guard on both sides. An initiator is not affected.
+type Shift struct {
+	Node int
+	By   time.Duration
 }
 
 // Outcome is what one flood did. Entries of nodes that were not awake are zero.
@@ -130,13 +140,18 @@ func (f *Flooder) Run(flood *Flood) *Outcome {
 	}
 	g := f.channel.graphs[flood.Frequency]()
 	competingLinks := o.only < 0 && f.channel.kind == linksKind
-	if g.dense != nil && !competingLinks && slot.Transmissions <= maxDenseTransmissions && f.trace == nil {
+	if g.dense != nil && !competingLinks && slot.Transmissions <= maxDenseTransmissions && f.trace == nil && len(flood.Shifts) == 0 {
 		f.relayDense(flood, g.dense)
 	} else {
 		f.relay(flood, g)
 	}
 	for _, node := range flood.Initiators {
 		o.RadioOn[node] -= slot.Guard
+	}
+	for _, s := range flood.Shifts {
+		if int(o.Sent[s.Node]) == slot.Transmissions && !slices.Contains(flood.Initiators, s.Node) {
+			o.RadioOn[s.Node] -= s.By // it woke by its own clock, and left by the flood's
+		}
 	}
 	return o
 }

@@ -24,7 +24,7 @@ type Exposure struct {
 
 type source struct {
 	meanOn, meanOff float64 // ns
-	frequencies     uint32  // bit f is channel f
+	frequencies     uint64  // bit 0 is FirstFrequency
 	exposed         []exposed
 }
 
@@ -42,13 +42,13 @@ func (c *Channel) addSources(sources []Source, weight func(Exposure) float64) er
 		}
 		built := source{meanOn: float64(s.MeanOn), meanOff: float64(s.MeanOff)}
 		if len(s.Frequencies) == 0 {
-			built.frequencies = math.MaxUint32
+			built.frequencies = math.MaxUint64
 		}
 		for _, f := range s.Frequencies {
 			if err := checkFrequency(f); err != nil {
 				return err
 			}
-			built.frequencies |= 1 << f
+			built.frequencies |= 1 << (f - FirstFrequency)
 		}
 		for _, e := range s.Exposures {
 			if e.Node < 0 || e.Node >= c.nodes || !(weight(e) >= 0) {

@@ -11,12 +11,28 @@ const (
 	LastFrequency  = 26
 )
 
+// BLEFrequency is the number that stands in this package for one of BLE's 40 channels,
+// which are counted from 0 in order of frequency.
+func BLEFrequency(channel int) int { return LastFrequency + 1 + channel }
+
+const highestFrequency = LastFrequency + 40
+
+// ChannelNumber is a frequency's own number, as an 802.15.4 or a BLE channel.
+func ChannelNumber(frequency int) int {
+	if frequency > LastFrequency {
+		return frequency - BLEFrequency(0)
+	}
+	return frequency
+}
+
 // Radio is the timing, reception and current draw of a transceiver.
 type Radio struct {
 	ByteTime      time.Duration
 	Turnaround    time.Duration // from receiving to sending
 	Preamble      time.Duration // including the start-of-frame delimiter
 	SoftwareDelay time.Duration // Glossy's, between the end of a frame and the relay
+	// Trailer, if above 0, is the time that takes the place of the length byte and the CRC.
+	Trailer time.Duration
 
 	SensitivityDBm float64
 	Receiver       Receiver
@@ -58,7 +74,13 @@ func CC2420() Radio {
 // Airtime is how long a frame of 1 to [MaxFrameBytes] bytes is on the air:
 //
 //	preamble + byte time × (length byte + frame bytes)
+//
+// or, with a trailer, preamble + byte time × (frame bytes − 2) + trailer.
 func (r Radio) Airtime(frameBytes int) time.Duration {
+	const crcBytes = 2
+	if r.Trailer > 0 {
+		return r.Preamble + time.Duration(frameBytes-crcBytes)*r.ByteTime + r.Trailer
+	}
 	return r.Preamble + time.Duration(1+frameBytes)*r.ByteTime
 }
 

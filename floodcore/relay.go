@@ -16,6 +16,11 @@ func (f *Flooder) relay(flood *Flood, g *graph) {
 		f.frame[node] = int32(node)
 	}
 	copy(f.repeating, f.sending)
+	var inARow uint64 // all ones if a sender goes on until its last copy
+	if slot.InARow {
+		inARow = math.MaxUint64
+		clear(f.repeating)
+	}
 	competing := len(flood.Initiators) > 1
 	last := uint8(slot.Transmissions)
 	interferenceKnownUntil := time.Duration(math.MinInt64)
@@ -24,6 +29,7 @@ func (f *Flooder) relay(flood *Flood, g *graph) {
 		if end := flood.Start + elapsed; end > interferenceKnownUntil {
 			interferenceKnownUntil = f.interfere(flood.Frequency, end-slot.Step, end)
 		}
+		f.applyShifts(flood, elapsed)
 		f.receive(g, competing)
 		if f.trace != nil {
 			f.traceStep(step)
@@ -44,14 +50,28 @@ func (f *Flooder) relay(flood *Flood, g *graph) {
 			o.Decoded[w] |= decoded
 			o.Detected[w] |= f.noticed[w]
 			f.repeating[w] &= f.radioOn[w] &^ f.noticed[w]
-			f.sending[w] = decoded
+			f.sending[w] = decoded | f.sending[w]&f.radioOn[w]&inARow
 			if step%2 == 1 {
 				f.sending[w] |= f.repeating[w]
 			}
-			pending |= decoded | f.repeating[w]
+			pending |= f.sending[w] | f.repeating[w]
 		}
 		if pending == 0 {
 			return
+		}
+	}
+}
+
+// applyShifts has each node with a wrong clock listen, or not, in the step that ends at a time.
+func (f *Flooder) applyShifts(flood *Flood, end time.Duration) {
+	slot, o := flood.Slot, &f.outcome
+	for _, s := range flood.Shifts {
+		switch {
+		case !flood.Awake.Has(s.Node) || o.Decoded.Has(s.Node) || o.Sent[s.Node] > 0 || f.sending.Has(s.Node):
+		case s.By-slot.Guard <= end-slot.Step && end <= slot.Window+s.By+slot.Guard:
+			f.radioOn.Add(s.Node)
+		default:
+			f.radioOn.Remove(s.Node)
 		}
 	}
 }
@@ -72,6 +92,10 @@ func (f *Flooder) relayDense(flood *Flood, t *subsetTables) {
 	on, repeating, competing := flood.Awake[0], sending, len(flood.Initiators) > 1
 	interferenceKnownUntil := time.Duration(math.MinInt64)
 
+	var inARow uint64 // all ones if a sender goes on until its last copy
+	if slot.InARow {
+		inARow, repeating = math.MaxUint64, 0
+	}
 	var oddStep uint64 // all ones in an odd step
 	for elapsed := slot.Step; elapsed <= slot.Window && sending|repeating != 0; elapsed += slot.Step {
 		if end := flood.Start + elapsed; end > interferenceKnownUntil {
@@ -93,7 +117,7 @@ func (f *Flooder) relayDense(flood *Flood, t *subsetTables) {
 		everDecoded |= decoded
 		everNoticed |= noticed
 		repeating &= on &^ noticed
-		sending = decoded | repeating&oddStep
+		sending = decoded | repeating&oddStep | sending&on&inARow
 		oddStep = ^oddStep
 	}
 	for _, nodes := range sent[:last] {

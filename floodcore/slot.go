@@ -9,6 +9,8 @@ type Slot struct {
 	Airtime       time.Duration // see [Radio.Airtime]
 	Window        time.Duration // W
 	Guard         time.Duration // listeners wake this long before the slot
+	// InARow has a node send its N copies one after another, where Glossy listens in between.
+	InARow bool
 
 	// Assumed is read by the Bernoulli channel alone.
 	Assumed Assumed
@@ -24,10 +26,22 @@ type Assumed struct {
 // Steps is the number of relay steps that end inside the window.
 func (s *Slot) Steps() int { return int(s.Window / s.Step) }
 
+// StepsFor is how many steps a node so many hops away needs if no frame is lost:
+// hops + 2N − 1, or in a row hops + N.
+func (s *Slot) StepsFor(hops int) int { return hops + s.stride()*(s.Transmissions-1) + 1 }
+
+// stride is the steps from one of a node's transmissions to its next.
+func (s *Slot) stride() int {
+	if s.InARow {
+		return 1
+	}
+	return 2
+}
+
 // Lossless returns the radio-on time and the transmissions of a node that is
 // the given number of hops from the initiator, when no frame is lost:
 //
-//	guard + (hops + 2N − 1) steps
+//	guard + [Slot.StepsFor] steps
 //
 // The initiator, at 0 hops, needs no guard. A node that cannot finish inside
 // the window, or that is out of reach (hops < 0), listens to its end.
@@ -36,12 +50,12 @@ func (s *Slot) Lossless(hops int) (radioOn time.Duration, transmissions int) {
 	if hops == 0 {
 		guard = 0
 	}
-	needed, steps := hops+2*s.Transmissions-1, s.Steps()
+	needed, steps := s.StepsFor(hops), s.Steps()
 	switch {
 	case hops < 0 || hops >= steps:
 		return guard + s.Window, 0
 	case needed > steps:
-		return guard + s.Window, (steps - hops + 1) / 2
+		return guard + s.Window, (steps-hops-1)/s.stride() + 1
 	}
 	return guard + time.Duration(needed)*s.Step, s.Transmissions
 }

@@ -25,6 +25,7 @@ type costs struct {
 
 	failure, failureSeen Failure
 	paperFailure         PaperFailure
+	outOfStep            [2]float64
 	exact                bool
 	warnings             []string
 }
@@ -95,6 +96,11 @@ func (c *costs) fromSurvey(v *surveyed, senders []senderShare) {
 	}
 	followed := v.follow(seen, assumedSeen, nil)
 	c.failureSeen, c.failure = followed.Failure, v.follow(upper, assumedUpper, &followed).Failure
+	if f := &c.failure; f.Actuation == 0 && !v.stated(wcb.Control) {
+		// No miss on one channel met one on the next, which does not show that none can.
+		f.Actuation = upper.failure(senders).Actuation
+		f.EndToEnd, f.EndToEndPeriodic = bernoulli.Either(f.EndToEnd, f.Actuation), bernoulli.Either(f.EndToEndPeriodic, f.Actuation)
+	}
 
 	ledgers := seen.newLedgers(&prices)
 	if v.stated(wcb.Event, wcb.Data, wcb.Ack) {

@@ -23,12 +23,11 @@ type ledger struct {
 // book charges a node for an expected number of slots with and without a flood.
 func (l *ledger) book(node int, phase wcb.Phase, t wcb.SlotType, busy, silent float64) {
 	p := &l.prices[t]
-	l.add(node, phase, Cost{busy*p.busy[node].RadioOnMs + silent*p.silentMs, busy * p.busy[node].SendingMs})
+	l.add(node, phase, Cost{busy*p.busy[node].RadioOnMs + silent*p.silentMs, busy * p.busy[node].SendingMs, busy + silent})
 }
 
 func (l *ledger) add(node int, phase wcb.Phase, c Cost) {
-	l.nodes[node].RadioOnMs += c.RadioOnMs
-	l.nodes[node].SendingMs += c.SendingMs
+	l.nodes[node] = l.nodes[node].plus(c)
 	l.phases[phase] += c.RadioOnMs / float64(len(l.nodes))
 }
 
@@ -80,7 +79,8 @@ func (o independent) newLedger(p *prices) *ledger {
 	for node, q := range o.loss[wcb.Sync] {
 		l.book(node, wcb.SyncPhase, wcb.Sync, 1, 0)
 		if node != o.Controller {
-			wide := math.Pow(q, wcb.MaxSyncMisses) * (ms(wcb.WideGuard-wcb.Guard) + q*ms(wcb.WideGuard))
+			wideGuard := o.Protocol.Gaps().WideGuard
+			wide := math.Pow(q, wcb.MaxSyncMisses) * (ms(wideGuard-o.Protocol.Slots[wcb.Sync].Guard) + q*ms(wideGuard))
 			l.add(node, wcb.SyncPhase, Cost{RadioOnMs: wide})
 		}
 	}

@@ -3,6 +3,7 @@ package model
 import (
 	"context"
 	"slices"
+	"time"
 
 	"github.com/wcbplan/wcbplan/internal/base/bound"
 	"github.com/wcbplan/wcbplan/scenario"
@@ -31,6 +32,7 @@ type surveyKey struct {
 	floods  scenario.CacheKey
 	senders announcers
 	most    int
+	gap     time.Duration
 }
 
 // mostFloods is how many a survey may run.
@@ -57,7 +59,7 @@ func ownSenders(s *scenario.Scenario) announcers {
 }
 
 func (solver *Solver) measure(ctx context.Context, s *scenario.Scenario, t wcb.SlotType, senders announcers) (*measured, error) {
-	key := surveyKey{s.FloodsKey(t), senders, solver.mostFloods(s, t, senders)}
+	key := surveyKey{s.FloodsKey(t), senders, solver.mostFloods(s, t, senders), s.Protocol.Gaps().Slot}
 	return solver.surveys.Get(key, func() (*measured, error) {
 		surveyor := newSurveyor(s, t, senders, key.most, solver.options.Seed)
 		v, err := surveyor.run(ctx)
@@ -69,7 +71,7 @@ func (solver *Solver) measure(ctx context.Context, s *scenario.Scenario, t wcb.S
 		m.setCosts(v, ms(s.Protocol.Slots[t].Airtime))
 		switch t {
 		case wcb.Event, wcb.Control:
-			m.repeats = newRepeats(v)
+			m.repeats = newRepeats(v, key.gap)
 		case wcb.Data:
 			m.readings = newReadings(v)
 			err = m.readings.measureContests(ctx, surveyor)
@@ -113,7 +115,7 @@ func (m *measured) setLosses(v *survey) {
 func (m *measured) setCosts(v *survey, airtimeMs float64) {
 	means := func(u usage) (costs []Cost) {
 		for node, radioOn := range u.radioOn {
-			costs = append(costs, Cost{ms(radioOn), airtimeMs * float64(u.sent[node])}.times(1/float64(u.floods)))
+			costs = append(costs, Cost{ms(radioOn), airtimeMs * float64(u.sent[node]), float64(u.floods)}.times(1/float64(u.floods)))
 		}
 		return costs
 	}
@@ -135,8 +137,12 @@ func expected(costs *[maxStates][]Cost, node int, weights byState) (sum Cost) {
 	return sum
 }
 
-func (c Cost) times(factor float64) Cost { return Cost{factor * c.RadioOnMs, factor * c.SendingMs} }
-func (c Cost) plus(o Cost) Cost          { return Cost{c.RadioOnMs + o.RadioOnMs, c.SendingMs + o.SendingMs} }
+func (c Cost) times(factor float64) Cost {
+	return Cost{factor * c.RadioOnMs, factor * c.SendingMs, factor * c.Slots}
+}
+func (c Cost) plus(o Cost) Cost {
+	return Cost{c.RadioOnMs + o.RadioOnMs, c.SendingMs + o.SendingMs, c.Slots + o.Slots}
+}
 
 // lossOf is a node's share of floods missed, by state.
 func (m *measured) lossOf(node int) (loss byState) {

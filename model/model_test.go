@@ -44,7 +44,8 @@ func TestPresetsMatchThePaper(t *testing.T) {
 
 func TestLosslessFiguresByHand(t *testing.T) {
 	r := solve(t, testkit.Bernoulli(t, "1", "protocol.slots.event.radio_on_quiet", "4.15ms",
-		"radio", "{listen_ma: 20, send_ma: 20, cpu_ma: 5, sleep_ma: 0.002}", "battery", "{capacity_mah: 1000, self_discharge_per_year: 0.08766}"))
+		"radio", "{chip: custom, byte_time: 32us, turnaround: 192us, preamble: 160us, software_delay: 50us, sensitivity_dbm: -97, "+
+			"listen_ma: 20, send_ma: 20, cpu_ma: 5, sleep_ma: 0.002}", "battery", "{capacity_mah: 1000, self_discharge_per_year: 0.08766}"))
 	const periodic, quiet = 5.4 + 4*3.9 + 5.8 + 2*5, 5.4 + 2*4.15
 	const event = periodic + 2*3
 	const mixed = 0.3*event + 0.7*quiet

@@ -18,7 +18,7 @@ type price struct {
 
 type prices [wcb.SlotTypes]price
 
-func (p *price) scaled(c Cost) Cost { return Cost{p.toStated * c.RadioOnMs, c.SendingMs} }
+func (p *price) scaled(c Cost) Cost { return Cost{p.toStated * c.RadioOnMs, c.SendingMs, c.Slots} }
 
 // assumedPrice is that on the Bernoulli channel, where all nodes pay alike.
 func assumedPrice(s *scenario.Scenario, t wcb.SlotType) price {
@@ -27,7 +27,7 @@ func assumedPrice(s *scenario.Scenario, t wcb.SlotType) price {
 	if s.Measured[t].RadioOn > 0 {
 		p.source = Stated
 	}
-	p.busy = slices.Repeat([]Cost{{p.meanMs, float64(slot.Transmissions) * ms(slot.Airtime)}}, len(s.Network.IDs))
+	p.busy = slices.Repeat([]Cost{{p.meanMs, float64(slot.Transmissions) * ms(slot.Airtime), 1}}, len(s.Network.IDs))
 	return p
 }
 

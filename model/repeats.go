@@ -3,10 +3,10 @@ package model
 import (
 	"math"
 	"slices"
+	"time"
 
 	"github.com/wcbplan/wcbplan/floodcore"
 	"github.com/wcbplan/wcbplan/internal/base/memo"
-	"github.com/wcbplan/wcbplan/wcb"
 )
 
 // repeats answers who misses all of several slots in a row, as EV and CTRL come.
@@ -41,8 +41,8 @@ type repeated struct {
 // The most misses that a cell, and a product of cells, keeps apart.
 const mostInACell, mostInAProduct = 96, 512
 
-func newRepeats(v *survey) *repeats {
-	r := &repeats{bursts: v.bursts, nodes: v.nodes, places: v.places, gap: v.over(wcb.SlotGap), floodsInACell: v.floodsInACell()[v.usual()]}
+func newRepeats(v *survey, gap time.Duration) *repeats {
+	r := &repeats{bursts: v.bursts, nodes: v.nodes, places: v.places, gap: v.over(gap), floodsInACell: v.floodsInACell()[v.usual()]}
 	r.everyone, r.critical = v.merged(floodcore.AllNodes(v.nodes), 1, v.places), v.merged(v.critical, 1, v.places)
 	const resolved = 5 // losses in a cell
 	switch lost := v.failed[v.usual()].floods; {

@@ -30,6 +30,11 @@ type Result struct {
 	// are equal.
 	FailureSeen Failure `json:"failure_from_losses_seen"`
 
+	// OutOfStep is, by variant, the part of the end-to-end failure that wrong clocks cause.
+	OutOfStep [2]float64 `json:"-"`
+	// SleepMode is the one that the lifetimes assume.
+	SleepMode string `json:"sleep_mode"`
+
 	Slots [wcb.SlotTypes]Slot `json:"slots"`
 	// Exact says that the scenario meets every assumption of the formulas.
 	Exact    bool     `json:"exact"`
@@ -69,7 +74,7 @@ type Variant struct {
 	MeanLatencyMs  float64 `json:"mean_latency_ms"`  // over the commands that arrive
 	WorstLatencyMs float64 `json:"worst_latency_ms"` // to the end of the last CTRL slot
 
-	Energy
+	Energy              // of the mean node that is not on mains, on the usual battery
 	WorstNode WorstNode `json:"worst_node"`
 
 	// With a plant, from one run over a perfect network.
@@ -167,8 +172,8 @@ type Node struct {
 	Loss [wcb.SlotTypes]float64
 }
 
-// Cost is the radio-on time of an epoch, and the part of it spent sending.
-type Cost struct{ RadioOnMs, SendingMs float64 }
+// Cost is the radio-on time of an epoch, the part of it spent sending, and the slots that it is spread over.
+type Cost struct{ RadioOnMs, SendingMs, Slots float64 }
 
 // At returns the node's mean cost under a variant, at an event rate.
 func (n Node) At(v wcb.Variant, eventRate float64) Cost {
@@ -178,6 +183,7 @@ func (n Node) At(v wcb.Variant, eventRate float64) Cost {
 	return Cost{
 		mix(eventRate, n.Event.RadioOnMs, n.Quiet.RadioOnMs),
 		mix(eventRate, n.Event.SendingMs, n.Quiet.SendingMs),
+		mix(eventRate, n.Event.Slots, n.Quiet.Slots),
 	}
 }
 

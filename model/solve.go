@@ -26,6 +26,7 @@ type Solver struct {
 	options Options
 	surveys memo.Table[surveyKey, *measured]
 	runs    memo.Table[runKey, *plantRun]
+	shifts  memo.Table[shiftKey, *shiftSurvey]
 	costs   memo.Table[costKey, *costs]
 }
 
@@ -33,6 +34,7 @@ type Solver struct {
 func NewSolver(o Options) *Solver {
 	s := &Solver{options: o}
 	s.surveys.Limit, s.runs.Limit, s.costs.Limit = 512, 4096, 512
+	s.shifts.Limit = 512
 	return s
 }
 
@@ -77,8 +79,14 @@ func (solver *Solver) complete(ctx context.Context, s *scenario.Scenario, r *Res
 	if err != nil {
 		return nil, err
 	}
+	if s.Protocol.ClockError > 0 { // it depends on the epoch, as the costs otherwise do not
+		if c, err = solver.withClocks(ctx, s, c, senders); err != nil {
+			return nil, err
+		}
+	}
+	r.OutOfStep = c.outOfStep
 	r.Failure, r.FailureSeen, r.PaperFailure = c.failure, c.failureSeen, c.paperFailure
-	r.Slots, r.Nodes = c.slots, c.nodes
+	r.Slots, r.Nodes, r.SleepMode = c.slots, c.nodes, s.Profile.SleepMode
 	r.Exact = c.exact && s.Plant == nil && len(s.Network.Failures) == 0
 	r.Warnings = append(r.Warnings, c.warnings...)
 	if len(s.Network.Failures) > 0 {
@@ -132,21 +140,38 @@ func (r *Result) fill(s *scenario.Scenario, c *costs, variant wcb.Variant) {
 	v.DutyCycle = v.RadioOnMs / epochMs
 	v.LatencyMs, v.MeanLatencyMs, v.WorstLatencyMs = c.latency[variant].first, c.latency[variant].mean, c.latency[variant].last
 
-	total, worst, worstCharge := 0.0, 0, 0.0
-	for i, node := range c.nodes {
-		cost := node.At(variant, r.EventRate)
-		charge := s.Radio.ChargeMC(epochMs, cost.RadioOnMs, cost.SendingMs)
-		total += charge
-		if charge > worstCharge {
-			worst, worstCharge = i, charge
+	totalMC, batteries, worst := 0.0, 0.0, -1
+	for node := range c.nodes {
+		own, onBattery := r.EnergyOf(s, variant, node)
+		if !onBattery {
+			continue
+		}
+		totalMC, batteries = totalMC+own.ChargeMC, batteries+1
+		if worst < 0 || own.LifetimeDays < v.WorstNode.LifetimeDays {
+			worst, v.WorstNode.Energy = node, own
 		}
 	}
-	energy := func(chargeMC float64) Energy {
-		current := chargeMC / s.Protocol.Epoch.Seconds()
-		return Energy{chargeMC, current, s.Battery.LifetimeDays(current)}
+	v.Energy = energy(s, s.Battery, totalMC/batteries)
+	v.WorstNode.ID, v.WorstNode.DutyCycle = s.Network.IDs[worst], c.nodes[worst].At(variant, r.EventRate).RadioOnMs/epochMs
+}
+
+// EnergyOf returns one node's draw under a variant, for the scenario that was solved. On mains it has no lifetime.
+func (r *Result) EnergyOf(s *scenario.Scenario, v wcb.Variant, node int) (e Energy, onBattery bool) {
+	cost, events := r.Nodes[node].At(v, r.EventRate), r.EventRate
+	if v == wcb.Periodic {
+		events = 1
 	}
-	v.Energy = energy(total / float64(len(c.nodes)))
-	v.WorstNode = WorstNode{s.Network.IDs[worst], c.nodes[worst].At(variant, r.EventRate).RadioOnMs / epochMs, energy(worstCharge)}
+	battery, onBattery := s.BatteryOf(node)
+	e = energy(s, battery, s.ChargeMC(node, scenario.Use{Epochs: 1, Events: events, Slots: cost.Slots, RadioOnMs: cost.RadioOnMs, SendingMs: cost.SendingMs}))
+	if !onBattery {
+		e.LifetimeDays = 0
+	}
+	return e, onBattery
+}
+
+func energy(s *scenario.Scenario, b scenario.Battery, chargeMC float64) Energy {
+	current := chargeMC / s.Protocol.Epoch.Seconds()
+	return Energy{chargeMC, current, b.LifetimeDays(current)}
 }
 
 func ms(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }

@@ -175,7 +175,7 @@ func (v *surveyed) noFalseDetection() float64 {
 // state at the first T slot.
 func (v *surveyed) sleepForm(o independent, withUnseen bool) func(start byState, place int) byState {
 	needed := setOf(len(v.Network.IDs), []int{o.Controller}, o.Sensors, o.Actuators).Slice()
-	inAnyState, gap := 0.0, v.over(wcb.SlotGap)
+	inAnyState, gap := 0.0, v.over(v.Protocol.Gaps().Slot)
 	for _, class := range v.events {
 		if v.statedFor(class) {
 			inAnyState += class.share * o.neededNodeSleeps(class.sensors)

@@ -21,7 +21,7 @@ func (l surveyedLedger) busy(t wcb.SlotType, node int, weights byState) Cost {
 
 // silent is the cost of so many slots in which a node hears nothing.
 func (l surveyedLedger) silent(t wcb.SlotType, slots float64) Cost {
-	return Cost{RadioOnMs: slots * l.prices[t].silentMs}
+	return Cost{RadioOnMs: slots * l.prices[t].silentMs, Slots: slots}
 }
 
 // bookIntact charges a node for a share of epochs in which the controller and all
@@ -131,7 +131,7 @@ func (l surveyedLedger) bookEvents(f followed) {
 		states = f.slept.scaled(1 / f.slept.total())
 	}
 	// The sources move on while collection runs.
-	halfway := l.over(time.Duration(len(l.Network.Roles.Sensors)) * (l.Protocol.Slots[wcb.Data].Window + wcb.SlotGap) / 2)
+	halfway := l.over(time.Duration(len(l.Network.Roles.Sensors)) * (l.Protocol.Slots[wcb.Data].Window + l.Protocol.Gaps().Slot) / 2)
 	states = states.then(halfway)
 	chain := f.collected[wcb.EventTriggered]
 	if start.total() < 0.01 { // too little of that chain is left to scale up

@@ -23,7 +23,9 @@ type Result struct {
 	Failure        Failure        `json:"failure"`
 	Rare           *Rare          `json:"rare,omitempty"`
 
-	Warnings []string `json:"warnings,omitempty"`
+	// SleepMode is the one that the lifetimes assume.
+	SleepMode string   `json:"sleep_mode"`
+	Warnings  []string `json:"warnings,omitempty"`
 }
 
 // Of returns the figures of a variant.
@@ -55,6 +57,8 @@ type Variant struct {
 
 	// NodeDutyCycles is each node's mean while it was alive.
 	NodeDutyCycles []float64 `json:"-"`
+	// NodeEnergies has no lifetime for a node on mains, and nothing for one that never ran.
+	NodeEnergies []Energy `json:"-"`
 }
 
 // EventTriggered adds what the two kinds of WCB-E epoch cost.

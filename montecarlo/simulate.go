@@ -101,6 +101,8 @@ func (o *Options) fillDefaults(s *scenario.Scenario) error {
 		return errors.New("runs and budget must not be negative, and precision must be from 0 to 1")
 	case o.Rare && len(s.Network.Failures) > 0:
 		return s.Fault("network.failures", "rare-event estimation needs a network that stays the same; list the nodes under network.disabled instead")
+	case o.Rare && !s.EpochsAreAlike():
+		return s.Fault("radio.clock_error_ppm", "rare-event estimation follows one epoch, and a clock's error grows over several; use --precision or more runs")
 	}
 	if o.Runs == 0 {
 		o.Runs = DefaultRuns

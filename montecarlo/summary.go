@@ -4,14 +4,12 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
 // summarise turns the tallies into estimates.
 func (sim *simulation) summarise() *Result {
-	r := &Result{Version: Version, Name: sim.Name, Seed: sim.Seed, Runs: sim.runs, Epochs: sim.Epochs, Warnings: slices.Clone(sim.Warnings)}
+	r := &Result{Version: Version, Name: sim.Name, Seed: sim.Seed, Runs: sim.runs, Epochs: sim.Epochs, SleepMode: sim.Profile.SleepMode, Warnings: slices.Clone(sim.Warnings)}
 	if sim.parts > 1 && sim.shaped() {
 		r.Warnings = append(r.Warnings, "with one run the intervals come from its parts, which differ with the time of day, so they are far too wide; use more runs")
 	}
@@ -102,8 +100,8 @@ func (sim *simulation) senders() (kinds []announced) {
 }
 
 func (sim *simulation) summariseVariant(variant wcb.Variant, v *Variant) sample {
-	epochMs, charges := ms(sim.Protocol.Epoch), sim.nodeCharges(variant, v)
-	worst := floats.MaxIdx(charges)
+	epochMs := ms(sim.Protocol.Epoch)
+	worst, charges := sim.firstToRunOut(sim.nodeCharges(variant, v))
 	var units [][]float64
 	for _, t := range sim.tallies[variant] {
 		n := t.nodes[worst]
@@ -122,16 +120,19 @@ func (sim *simulation) summariseVariant(variant wcb.Variant, v *Variant) sample 
 		v.PhasesMs.Event = phase(wcb.EventPhase)
 	}
 	if s.total[sumCommands] > 0 {
-		v.LatencyMs = new(s.ratio(sumLatency, sumCommands, ms(sim.Protocol.Slots[wcb.Control].Window+wcb.SlotGap)))
+		v.LatencyMs = new(s.ratio(sumLatency, sumCommands, ms(sim.Protocol.Slots[wcb.Control].Window+sim.Protocol.Gaps().Slot)))
 	}
 	if s.total[sumWorstEpochs] > 0 {
 		stepMC := sim.Radio.ChargeMC(step, step, 0)
-		v.Energy = sim.energy(s.ratio(sumCharge, sumNodeEpochs, stepMC*float64(len(sim.Network.IDs))))
+		v.Energy = sim.energy(sim.Battery, s.ratio(sumCharge, sumNodeEpochs, stepMC*float64(len(sim.Network.IDs))))
+		battery, _ := sim.BatteryOf(worst)
 		v.WorstNode = WorstNode{
 			sim.Network.IDs[worst],
 			s.ratio(sumWorstRadioOn, sumWorstEpochs, step).largestOf(charges).scaled(1 / epochMs).atMost(1),
-			sim.energy(s.ratio(sumWorstCharge, sumWorstEpochs, stepMC).largestOf(charges)),
+			sim.energy(battery, s.ratio(sumWorstCharge, sumWorstEpochs, stepMC).largestOf(charges)),
 		}
+		v.NodeEnergies = sim.nodeEnergies(variant, stepMC)
+		v.NodeEnergies[worst] = v.WorstNode.Energy
 	}
 	if sim.Plant != nil {
 		surprise := 1.0
@@ -160,24 +161,4 @@ func (sim *simulation) perEpoch(variant wcb.Variant, totals func(*tally) []float
 		means = append(means, s.ratio(1+i, 0, 0))
 	}
 	return means
-}
-
-// nodeCharges returns each node's charge in an epoch, and fills in its duty cycle.
-func (sim *simulation) nodeCharges(variant wcb.Variant, v *Variant) (chargesMC []float64) {
-	for node := range sim.Network.IDs {
-		var total nodeTally
-		for _, t := range sim.tallies[variant] {
-			n := t.nodes[node]
-			total = nodeTally{total.epochs + n.epochs, total.radioOnMs + n.radioOnMs, total.chargeMC + n.chargeMC}
-		}
-		epochs := max(total.epochs, 1)
-		v.NodeDutyCycles = append(v.NodeDutyCycles, total.radioOnMs/epochs/ms(sim.Protocol.Epoch))
-		chargesMC = append(chargesMC, total.chargeMC/epochs)
-	}
-	return chargesMC
-}
-
-func (sim *simulation) energy(chargeMC Estimate) Energy {
-	current := chargeMC.scaled(1 / sim.Protocol.Epoch.Seconds())
-	return Energy{chargeMC, current, newEstimate(sim.Battery.LifetimeDays(current.Mean), spread{drain: &drain{current, sim.Battery}})}
 }

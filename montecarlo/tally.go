@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
@@ -30,7 +31,7 @@ const (
 	sumLatency
 	sumIAE // × epochs
 	sumWorstIAE
-	sumCharge // of all nodes
+	sumCharge // of all nodes on a battery
 	sumNodeEpochs
 	sumWorstCharge
 	sumWorstRadioOn
@@ -59,7 +60,7 @@ func (t *tally) add(ctx context.Context, r *run, end int, progress func(epochs i
 	if t.nodes == nil {
 		t.nodes, t.senders = make([]nodeTally, len(r.Network.IDs)), make([][2]int, len(r.Network.Roles.Sensors)+1)
 	}
-	start := r.epoch
+	start, eventsBefore := r.epoch, t.sums[sumEvents]
 	sumBefore, maxBefore := r.integratedIAE()
 	t.addSignals(r, -1)
 	for r.epoch < end {
@@ -79,11 +80,16 @@ func (t *tally) add(ctx context.Context, r *run, end int, progress func(epochs i
 	for node := range t.nodes {
 		epochs := float64(max(min(end, r.diedAt[node])-start, 0))
 		radioOn := ms(usage.RadioOn[node])
-		charge := r.Radio.ChargeMC(epochs*ms(r.Protocol.Epoch), radioOn, ms(usage.Sending[node]))
+		charge := r.ChargeMC(node, scenario.Use{
+			Epochs: epochs, Events: (t.sums[sumEvents] - eventsBefore) * epochs / float64(max(end-start, 1)),
+			Slots: float64(usage.Slots[node]), RadioOnMs: radioOn, SendingMs: ms(usage.Sending[node]),
+		})
 		n := &t.nodes[node]
 		n.epochs, n.radioOnMs, n.chargeMC = n.epochs+epochs, n.radioOnMs+radioOn, n.chargeMC+charge
-		t.sums[sumCharge] += charge
-		t.sums[sumNodeEpochs] += epochs
+		if _, onBattery := r.BatteryOf(node); onBattery {
+			t.sums[sumCharge] += charge
+			t.sums[sumNodeEpochs] += epochs
+		}
 	}
 	r.bus.ClearUsage()
 	return nil

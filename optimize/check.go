@@ -126,7 +126,7 @@ func (c *Check) measure(ctx context.Context, s *scenario.Scenario, options monte
 // as many plain epochs with an event as would show the limit, where affordable.
 func (o *optimizer) resolveFailure(ctx context.Context, c *Check, s *scenario.Scenario, options montecarlo.Options) error {
 	v, limit := c.Parameters.Kind(), o.requirements.MaxFailure
-	if len(s.Network.Failures) == 0 {
+	if s.EpochsAreAlike() {
 		rare := options
 		rare.Rare, rare.Budget, rare.Focus = true, o.Budget, &montecarlo.Focus{Limit: limit, Only: &v}
 		r, err := montecarlo.Simulate(ctx, s, rare)

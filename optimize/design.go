@@ -31,6 +31,7 @@ type Design struct {
 type Parameters struct {
 	Variant       string                        `json:"variant"` // event_triggered or periodic
 	EpochS        float64                       `json:"epoch_s"`
+	PHY           string                        `json:"phy"`
 	TxPowerDBm    float64                       `json:"tx_power_dbm"`
 	Slots         [wcb.SlotTypes]SlotParameters `json:"slots"` // sync, event, data, ack, control
 	EventSlots    int                           `json:"event_slots"`
@@ -62,7 +63,7 @@ func (p Parameters) Kind() wcb.Variant {
 func parametersOf(s *scenario.Scenario, v wcb.Variant) Parameters {
 	p := &s.Protocol
 	own := Parameters{
-		Variant: variantKeys[v], EpochS: p.Epoch.Seconds(), TxPowerDBm: s.TxPowerDBm,
+		Variant: variantKeys[v], EpochS: p.Epoch.Seconds(), PHY: s.Profile.PHY, TxPowerDBm: s.TxPowerDBm,
 		EventSlots: p.EventSlots, RecoveryPairs: p.RecoveryPairs, ControlSlots: p.ControlSlots, Recovery: p.Recovery.String(),
 	}
 	for t, slot := range p.Slots {
@@ -87,13 +88,14 @@ func (p Parameters) settings(from Parameters) []scenario.Setting {
 	}
 	add(p.EpochS != from.EpochS, override.Set("epoch", override.FormatValue(p.EpochS, 12, true)))
 	add(p.TxPowerDBm != from.TxPowerDBm, override.Set("radio.tx_power_dbm", p.TxPowerDBm))
+	add(p.PHY != from.PHY, override.Set("radio.phy", p.PHY))
 	add(p.EventSlots != from.EventSlots, override.Set("protocol.event_slots", p.EventSlots))
 	add(p.RecoveryPairs != from.RecoveryPairs, override.Set("protocol.recovery_pairs", p.RecoveryPairs))
 	add(p.ControlSlots != from.ControlSlots, override.Set("protocol.control_slots", p.ControlSlots))
 	add(p.Recovery != from.Recovery, override.Set("protocol.recovery", p.Recovery))
 	for t := range wcb.SlotTypes {
-		// An auto window would follow the power, so a new power states them all.
-		if slot := p.Slots[t]; slot != from.Slots[t] || p.TxPowerDBm != from.TxPowerDBm {
+		// An auto window would follow the power and the PHY, so a new one states them all.
+		if slot := p.Slots[t]; slot != from.Slots[t] || p.TxPowerDBm != from.TxPowerDBm || p.PHY != from.PHY {
 			add(true, override.Set(override.SlotKey(t, "n"), slot.N), override.Set(override.SlotKey(t, "window"), fmt.Sprint(slot.WindowMs, "ms")))
 		}
 	}

@@ -25,6 +25,7 @@ type Space struct {
 	ControlSlots  []int // by default 1 to 4
 	Epochs        []time.Duration
 	PowersDBm     []float64
+	PHYs          []string
 }
 
 // Options bear on [Search]. The zero value is usable.
@@ -125,6 +126,8 @@ func newOptimizer(s *scenario.Scenario, o Options) (*optimizer, error) {
 		return nil, s.Fault("requirements", "is missing; give at least one limit, such as {max_latency: 250ms, max_failure: 1e-5}")
 	case s.Requirements.MaxIAE > 0 && s.Plant == nil:
 		return nil, s.Fault("requirements.max_iae", "needs a plant; remove it, or remove event_rate and give a plant")
+	case len(o.PHYs) > 0 && s.Network.Model != scenario.Physical:
+		return nil, s.Fault("radio.phy", "does not change this network's losses, so it cannot be searched; give positions, or links with RSSI")
 	case len(o.PowersDBm) > 0 && !s.Network.FollowsPower:
 		return nil, s.Fault("radio.tx_power_dbm", "does not change this network's losses, so it cannot be searched; give positions, or links with RSSI and network.measured_at_dbm")
 	}
@@ -133,7 +136,7 @@ func newOptimizer(s *scenario.Scenario, o Options) (*optimizer, error) {
 	}
 	o.Space = Space{
 		orDefault(o.Transmissions, 1, 2, 3, 4), orDefault(o.SpareSteps, 0, 2, 4), orDefault(o.EventSlots, 1, 2, 3, 4), orDefault(o.RecoveryPairs, 0, 1, 2, 3, 4, 5),
-		orDefault(o.ControlSlots, 1, 2, 3, 4), orDefault(o.Epochs, s.Protocol.Epoch), orDefault(o.PowersDBm, s.TxPowerDBm),
+		orDefault(o.ControlSlots, 1, 2, 3, 4), orDefault(o.Epochs, s.Protocol.Epoch), orDefault(o.PowersDBm, s.TxPowerDBm), orDefault(o.PHYs, s.Profile.PHY),
 	}
 	o.Budget = cmp.Or(o.Budget, min(10_000_000, 400_000_000/len(s.Network.IDs)))
 	if o.Progress == nil {
@@ -196,7 +199,7 @@ func (o *optimizer) warnOfLessMargin() {
 	}
 	for t, slot := range o.result.Choice.Slots {
 		if slot.N < o.result.Baseline.Slots[t].N {
-			o.warn("the choice has fewer transmissions than the scenario, and so less margin for what the simulation leaves out, such as links that change and clock drift; measure its losses on site before relying on it")
+			o.warn("the choice has fewer transmissions than the scenario, and so less margin for what the simulation leaves out, such as links that change; measure its losses on site before relying on it")
 			return
 		}
 	}

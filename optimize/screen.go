@@ -15,26 +15,27 @@ import (
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// screen returns the unbeaten designs of every epoch and power, by rising current.
+// screen returns the unbeaten designs of every epoch, power and PHY, by rising current.
 func (o *optimizer) screen(ctx context.Context) ([]Design, error) {
 	var designs []Design
 	var refusal error
-	for _, epoch := range o.Epochs {
-		for _, power := range o.PowersDBm {
-			s, err := o.newSearch(ctx, epoch, power)
-			if _, invalid := errors.AsType[*scenario.Error](err); invalid || diverged(err) {
-				refusal = err
-				o.warn(fmt.Sprintf("an epoch of %s at %v dBm is left out: %s", scenario.FormatDuration(epoch), power, override.Reason(err)))
-				continue
-			} else if err != nil {
-				return nil, err
-			}
-			found, err := s.run(ctx)
-			if err != nil {
-				return nil, err
-			}
-			designs = append(designs, found...)
+	settings := vary([]Parameters{{}}, o.Epochs, func(p *Parameters, epoch time.Duration) { p.EpochS = epoch.Seconds() })
+	settings = vary(settings, o.PowersDBm, func(p *Parameters, power float64) { p.TxPowerDBm = power })
+	for _, p := range vary(settings, o.PHYs, func(p *Parameters, phy string) { p.PHY = phy }) {
+		epoch := time.Duration(math.Round(p.EpochS * float64(time.Second)))
+		s, err := o.newSearch(ctx, epoch, p.TxPowerDBm, p.PHY)
+		if _, invalid := errors.AsType[*scenario.Error](err); invalid || diverged(err) {
+			refusal = err
+			o.warn(fmt.Sprintf("an epoch of %s at %v dBm on %s is left out: %s", scenario.FormatDuration(epoch), p.TxPowerDBm, p.PHY, override.Reason(err)))
+			continue
+		} else if err != nil {
+			return nil, err
 		}
+		found, err := s.run(ctx)
+		if err != nil {
+			return nil, err
+		}
+		designs = append(designs, found...)
 	}
 	if len(designs) == 0 {
 		return nil, cmp.Or(refusal, o.scenario.Fault("epoch", "is shorter than every schedule in the search space; lengthen it, or try others with --vary epoch=…"))
@@ -74,10 +75,13 @@ func diverged(err error) bool {
 	return is
 }
 
-func (o *optimizer) newSearch(ctx context.Context, epoch time.Duration, power float64) (*search, error) {
+func (o *optimizer) newSearch(ctx context.Context, epoch time.Duration, power float64, phy string) (*search, error) {
 	settings := []scenario.Setting{scenario.AllowShortEpoch(), override.Set("epoch", scenario.FormatDuration(epoch))}
 	if power != o.scenario.TxPowerDBm { // or else the network stays, with the losses found on it
 		settings = append(settings, override.Set("radio.tx_power_dbm", power))
+	}
+	if phy != o.scenario.Profile.PHY {
+		settings = append(settings, override.Set("radio.phy", phy))
 	}
 	base, err := o.scenario.With(settings...)
 	if err != nil {

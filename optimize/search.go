@@ -36,7 +36,7 @@ type search struct {
 type phase struct {
 	options []Parameters
 	copyTo  func(to *Parameters, from *Parameters)
-	failure func(model.Failure, wcb.Variant) float64
+	failure func(*model.Result, wcb.Variant) float64
 }
 
 // score is what an option adds to the base, or a sum of such. Less is better.
@@ -49,7 +49,7 @@ func (a *score) beats(b *score) bool {
 	return a.current <= b.current && a.latency <= b.latency && a.fails <= b.fails && a.worstDrain <= b.worstDrain
 }
 
-// slotOptions are whole-ms windows with each number of spare steps, and the
+// slotOptions are windows with each number of spare steps, and the
 // scenario's own. Stated losses on the Bernoulli channel cannot follow N or W.
 func (s *search) slotOptions(t wcb.SlotType) []SlotParameters {
 	options := []SlotParameters{s.own.Slots[t]}
@@ -58,9 +58,14 @@ func (s *search) slotOptions(t wcb.SlotType) []SlotParameters {
 	}
 	for _, n := range s.Transmissions {
 		for _, spare := range s.SpareSteps {
-			window := time.Duration(s.base.Network.MaxHops+2*n-1+spare) * s.base.Protocol.Slots[t].Step
-			// The timer rounds down, so one tick more keeps the last step inside.
-			option := SlotParameters{n, math.Ceil(float64(window+time.Second/wcb.TicksPerSecond) / float64(time.Millisecond))}
+			slot := s.base.Protocol.Slots[t]
+			slot.Transmissions = n
+			steps := slot.StepsFor(s.base.Network.MaxHops) + spare
+			window := s.base.WindowFor(t, steps)
+			if wcb.WholeTicks(window) < time.Duration(steps)*slot.Step { // the timer rounds down
+				window += time.Millisecond
+			}
+			option := SlotParameters{n, float64(window) / float64(time.Millisecond)}
 			if !slices.Contains(options, option) {
 				options = append(options, option)
 			}
@@ -94,23 +99,25 @@ func (s *search) phases(around Parameters) []phase {
 	return []phase{{
 		slot(own, wcb.Sync),
 		func(to, from *Parameters) { to.Slots[wcb.Sync] = from.Slots[wcb.Sync] },
-		func(model.Failure, wcb.Variant) float64 { return 0 },
+		func(m *model.Result, v wcb.Variant) float64 { return m.OutOfStep[v] },
 	}, {
 		vary(slot(own, wcb.Event), s.EventSlots, func(p *Parameters, e int) { p.EventSlots = e }),
 		func(to, from *Parameters) {
 			to.Slots[wcb.Event], to.EventSlots = from.Slots[wcb.Event], from.EventSlots
 		},
-		func(f model.Failure, v wcb.Variant) float64 { return max(f.EndToEndOf(v)-f.EndToEndPeriodic, 0) },
+		func(m *model.Result, v wcb.Variant) float64 {
+			return max(m.Failure.EndToEndOf(v)-m.Failure.EndToEndPeriodic, 0)
+		},
 	}, {
 		collection,
 		copyCollection,
-		func(f model.Failure, _ wcb.Variant) float64 { return f.Collection },
+		func(m *model.Result, _ wcb.Variant) float64 { return m.Failure.Collection },
 	}, {
 		vary(slot(own, wcb.Control), s.ControlSlots, func(p *Parameters, c int) { p.ControlSlots = c }),
 		func(to, from *Parameters) {
 			to.Slots[wcb.Control], to.ControlSlots = from.Slots[wcb.Control], from.ControlSlots
 		},
-		func(f model.Failure, _ wcb.Variant) float64 { return f.Actuation },
+		func(m *model.Result, _ wcb.Variant) float64 { return m.Failure.Actuation },
 	}}
 }
 
@@ -134,7 +141,7 @@ func (s *search) solveAll(ctx context.Context, all []Parameters, mustFit bool) (
 		}
 		changed, invalid := s.base.With(settings...)
 		if invalid != nil {
-			return nil //nolint:nilerr // such parameters are just no candidates
+			return nil // such parameters are just no candidates
 		}
 		m, err := s.screener.SolveLike(ctx, changed, s.events)
 		if err == nil {
@@ -238,7 +245,7 @@ func (p phase) scores(results []*model.Result, base *model.Result, v wcb.Variant
 			own, from := m.Of(v), base.Of(v)
 			scores = append(scores, score{
 				p.options[i], own.CurrentMA - from.CurrentMA, own.WorstNode.CurrentMA - from.WorstNode.CurrentMA,
-				own.LatencyMs - from.LatencyMs, p.failure(m.Failure, v),
+				own.LatencyMs - from.LatencyMs, p.failure(m, v),
 			})
 		}
 	}

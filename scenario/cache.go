@@ -16,6 +16,7 @@ import (
 type cache struct {
 	files      memo.Table[config.Path, file]
 	topologies memo.Table[config.Path, *datafile.Topology]
+	profiles   memo.Table[config.Path, resolved[*profile]]
 	plants     memo.Table[plantKey, resolved[*etc.System]]
 
 	networks     atomic.Pointer[memo.Table[uint64, resolved[*Network]]]

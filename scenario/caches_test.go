@@ -25,6 +25,10 @@ var otherValue = map[string]string{
 	"radio.preamble": "400us", "radio.software_delay": "300us", "radio.sensitivity_dbm": "-94",
 	"radio.capture_margin_db": "6", "radio.detection_margin_db": "0",
 	"radio.listen_ma": "5", "radio.send_ma": "5", "radio.cpu_ma": "5", "radio.sleep_ma": "0.1",
+	"radio.profile": "radios/cc2420.yaml", "radio.phy": "ble-1m", "radio.sleep_mode": "pm0",
+	"battery.mains": "[1]", "battery.nodes": "{2: {capacity_mah: 9}}", "battery.sensor_mc": "1", "battery.actuator_mc": "1",
+	"protocol.flood": "in_a_row", "protocol.slot_gap": "5ms", "protocol.sync_gap": "5ms", "protocol.guard": "1ms", "protocol.wide_guard": "1ms",
+	"radio.clock_error_ppm": "900", "protocol.sync_guard": "1ms",
 	"battery.capacity_mah": "100", "battery.self_discharge_per_year": "0.5",
 
 	"protocol.variant": "periodic", "protocol.event_slots": "3", "protocol.recovery_pairs": "1", "protocol.control_slots": "1",
@@ -70,6 +74,7 @@ const (
 
 var smallSites = map[string]string{
 	"field":    smallRun + "event_rate: 0.5, network: {generator: {kind: random, nodes: 5, spacing_m: 25}, path_loss: {shadowing_db: 1}, " + roles,
+	"nordic":   smallRun + "event_rate: 0.5, radio: {chip: nrf52840}, network: {links: [" + twoWays + "], " + roles,
 	"measured": smallRun + "event_rate: 0.5, network: {links: [" + twoWays + "], " + roles,
 	"links":    smallRun + "event_rate: 0.5, events: {senders: 2}, network: {channel: links, links: [" + twoWays + "], " + roles,
 	"plant": smallRun + `plant: {time_unit: 10s, a: [[-1, 0], [0, -1]], b: [[1], [1]], x0: [1, 1], noise_std: [0.01, 0.01], sigma: 0.1,

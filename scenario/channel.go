@@ -35,6 +35,9 @@ func (b *networkBuilder) connect(renumbered []int) {
 	}
 
 	b.usesRSSI = best == Physical || !hasDelivery
+	if phy := b.whole.Radio.PHY; !b.usesRSSI && phy.Layer > b.spec.Links.Layer {
+		b.warn("radio.phy changes the timing, but not the measured deliveries; that takes RSSI or positions")
+	}
 	_, knownPower := b.measuredAtDBm()
 	b.FollowsPower = b.Model != Bernoulli && (!t.HasLinks || knownPower && b.usesRSSI)
 
@@ -170,7 +173,7 @@ func preferOwnFrequency(links []floodcore.Link) []floodcore.Link {
 // meanOverHopping merges each pair's links into one, reusing their memory, and
 // drops the pairs that deliver nothing.
 func meanOverHopping(links []floodcore.Link, hopping []int) []floodcore.Link {
-	var share [floodcore.LastFrequency + 1]float64
+	share := make([]float64, floodcore.BLEFrequency(bleBand.last)+1)
 	for _, f := range hopping {
 		share[f] += 1 / float64(len(hopping))
 	}
@@ -204,8 +207,12 @@ func (b *networkBuilder) hoppingSequence() []int {
 			available = append(available, f)
 		}
 	}
-	stated := b.whole.Protocol.Hopping
+	stated, band := b.whole.Protocol.Hopping, b.whole.Radio.band()
+	stated.V = band.frequencies("protocol.hopping", stated, b.findings)
 	switch {
+	case band == bleBand && available != nil:
+		b.fail(b.whole.Radio.PHY.Origin, "radio.phy", "%s gives links by 802.15.4 channel, which do not carry over to BLE; "+
+			"give one RSSI for each link", b.topology.File)
 	case stated.IsSet() && len(stated.V) == 0:
 		b.fail(stated.Origin, "protocol.hopping", "is empty; list at least one channel, such as [26]")
 	case !stated.IsSet() && available != nil:
@@ -225,25 +232,26 @@ func (b *networkBuilder) hoppingSequence() []int {
 		b.fail(stated.Origin, "protocol.hopping", "has a channel on which %s has no link; choose from %v",
 			b.topology.File, slices.Sorted(slices.Values(available)))
 	}
-	return []int{floodcore.LastFrequency}
+	return []int{band.last + band.toFrequency}
 }
 
 func (b *networkBuilder) interference(
 	model ChannelModel, loss pathloss.Model, links []floodcore.Link,
 ) []floodcore.Source {
 	var sources []floodcore.Source
+	band := b.whole.Radio.band()
 	for _, s := range b.spec.Interference.V {
 		source := floodcore.Source{
 			MeanOn:      s.MeanOn.V,
 			MeanOff:     s.MeanOff.V,
-			Frequencies: s.Channels.V,
+			Frequencies: band.frequencies("network.interference", s.Channels, b.findings),
 			Exposures:   b.exposures(s, model, loss, links),
 		}
 		if wifi := s.WiFiChannel; wifi.IsSet() {
 			if s.Channels.IsSet() {
 				b.fail(wifi.Origin, "network.interference", "a source has both channels and wifi_channel; keep one")
 			}
-			source.Frequencies = []int{10 + wifi.V, 11 + wifi.V, 12 + wifi.V, 13 + wifi.V}
+			source.Frequencies = band.underWiFi(wifi.V)
 		}
 		// The correlation time of a process with two states.
 		on, off := float64(s.MeanOn.V), float64(s.MeanOff.V)

@@ -35,7 +35,7 @@ func TestSelfDischargeShortensTheBatterysLife(t *testing.T) {
 
 func TestMeasuredLinksGainWhatThePowerGains(t *testing.T) {
 	s := testkit.Parse(t, twoSensors, "network.links", "[{src: a, dst: b, rssi: -80}, {src: a, dst: c, rssi: -80}]",
-		"network.symmetric", "true", "network.measured_at_dbm", "-3", "radio.tx_power_dbm", "4")
+		"network.symmetric", "true", "network.measured_at_dbm", "-4", "radio.tx_power_dbm", "3")
 	testkit.Near(t, "loss in dB", -s.Network.Links[0].RSSIDBm, 73, 1e-12)
 }
 

@@ -16,6 +16,8 @@ func (s *spec) inherit(before *spec, layer int, f *findings) {
 		s.Duration.DropBefore(layer)
 	}
 	s.inheritEvents(layer)
+	s.Radio.inherit(&before.Radio, layer)
+	s.inheritChannels(before, layer)
 	s.Plant.inherit(layer)
 	if s.Network.inherit(&before.Network, layer, f) {
 		for t := range wcb.SlotTypes {

@@ -16,7 +16,7 @@ import (
 	"github.com/wcbplan/wcbplan/scenario/internal/config"
 )
 
-//go:embed presets/*.yaml defaults.yaml
+//go:embed presets/*.yaml radios/*.yaml defaults.yaml
 var builtIn embed.FS
 
 const defaultsLayer = 1
@@ -34,8 +34,12 @@ var defaults = sync.OnceValue(func() *spec {
 func Presets() []string { return []string{"hall", "dept"} }
 
 // Template returns the commented scenario file of a preset, or for "blank" a short one to fill in.
+// For the name of a chip it returns its radio profile.
 func Template(preset string) ([]byte, error) {
-	if names := append(Presets(), "blank"); !slices.Contains(names, preset) {
+	if slices.Contains(chips, preset) {
+		return builtIn.ReadFile("radios/" + preset + ".yaml")
+	}
+	if names := slices.Concat(Presets(), []string{"blank"}, chips); !slices.Contains(names, preset) {
 		return nil, &Error{[]Problem{{File: preset, Message: "is not a preset; " + config.Choose(preset, names)}}}
 	}
 	return builtIn.ReadFile("presets/" + preset + ".yaml")
@@ -108,8 +112,7 @@ func LoadNetwork(name string, settings ...Setting) (*Network, []string, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	radio := src.spec.radio(found)
-	network, more := src.network(radio)
+	network, more := src.network(src.radio(found).Radio)
 	found.merge(more)
 	if !found.ok() {
 		return nil, nil, &Error{found.problems}

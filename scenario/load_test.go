@@ -137,7 +137,7 @@ func TestGenerators(t *testing.T) {
 func TestRadioProfiles(t *testing.T) {
 	testkit.Near(t, "CC2538 at +7 dBm", testkit.Load(t, "hall", "radio.tx_power_dbm", "7").Radio.SendMA, 34, 0)
 	s := testkit.Load(t, "hall", "radio.chip", "cc2420")
-	if r := s.Radio; r.ListenMA != 18.8 || r.SendMA != 17.4 || r.SleepMA != 0.02 || r.SensitivityDBm != -95 || s.Protocol.Slots[wcb.Sync].Step != 759300*time.Nanosecond {
+	if r := s.Radio; r.ListenMA != 18.8 || r.SendMA != 16.5 || r.SleepMA != 0.02 || r.SensitivityDBm != -95 || s.Protocol.Slots[wcb.Sync].Step != 759300*time.Nanosecond {
 		t.Errorf("%+v", r)
 	}
 	s = testkit.Load(t, "hall", "radio", "{chip: custom, byte_time: 4us, turnaround: 40us, preamble: 20us, software_delay: 0s, sensitivity_dbm: -97, listen_ma: 5, send_ma: 6, sleep_ma: 0}")

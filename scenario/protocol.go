@@ -20,7 +20,7 @@ const spareSteps = 2
 
 func slotKey(t wcb.SlotType, key string) string { return "protocol.slots." + t.String() + "." + key }
 
-func (s *Scenario) resolveProtocol(f *findings) {
+func (s *Scenario) resolveProtocol(radio *radio, f *findings) {
 	spec, p, before := &s.source.spec, &s.Protocol, len(f.problems)
 	stated := &spec.Protocol
 	p.EventSlots, p.RecoveryPairs, p.ControlSlots = stated.EventSlots.V, stated.RecoveryPairs.V, stated.ControlSlots.V
@@ -34,10 +34,13 @@ func (s *Scenario) resolveProtocol(f *findings) {
 	if p.DetectCorrupted {
 		p.FalseDetection = stated.FalseDetection.V
 	}
+	guard := s.resolveGaps(f)
 	for t := range wcb.SlotTypes {
-		s.resolveFrame(t, f)
+		s.resolveFrame(t, radio.maxFrameBytes, f)
+		p.Slots[t].Guard, p.Slots[t].InARow = guard, radio.inARow
 		s.resolveMeasured(t, f)
 	}
+	s.resolveClock(f)
 	hops := s.largestHopCount(f)
 	for t := range wcb.SlotTypes {
 		s.resolveWindow(t, hops, f)
@@ -59,10 +62,58 @@ func (s *Scenario) resolveProtocol(f *findings) {
 	s.checkRadioOnFits(f)
 }
 
+// resolveGaps puts the gaps on the timer's ticks, as the firmware does, and returns the guard.
+func (s *Scenario) resolveGaps(f *findings) time.Duration {
+	stated := &s.source.spec.Protocol
+	if !stated.SlotGap.IsSet() && !stated.SyncGap.IsSet() && !stated.Guard.IsSet() && !stated.WideGuard.IsSet() {
+		return wcb.Guard
+	}
+	ticks := func(stated duration, fallback time.Duration) time.Duration {
+		if stated.IsSet() {
+			return wcb.WholeTicks(stated.V)
+		}
+		return fallback
+	}
+	halfSync := stated.SyncGap
+	halfSync.V /= 2
+	guard, gaps := ticks(stated.Guard, wcb.Guard), wcb.Gaps{Slot: ticks(stated.SlotGap, wcb.SlotGap), Sync: 2 * ticks(halfSync, wcb.WideGuard)}
+	gaps.WideGuard = max(ticks(stated.WideGuard, gaps.Sync/2), guard)
+	switch {
+	case guard > gaps.Slot:
+		f.fail(cmp.Or(stated.SlotGap.Origin, stated.Guard.Origin), "protocol.slot_gap",
+			"is shorter than the guard of %.3g ms, which lies inside it; lengthen it, or shorten protocol.guard", ms(guard))
+	case gaps.WideGuard > gaps.Sync+gaps.Slot:
+		f.fail(stated.WideGuard.Origin, "protocol.wide_guard", "is longer than the pause after S; shorten it, or lengthen protocol.sync_gap")
+	}
+	s.Protocol.OwnGaps = &gaps
+	return guard
+}
+
+func (s *Scenario) resolveClock(f *findings) {
+	spec, p := &s.source.spec, &s.Protocol
+	wide := p.Gaps().WideGuard
+	if stated := spec.Protocol.SyncGuard; stated.IsSet() {
+		p.Slots[wcb.Sync].Guard = wcb.WholeTicks(stated.V)
+		if p.Slots[wcb.Sync].Guard > wide {
+			f.fail(stated.Origin, "protocol.sync_guard", "is longer than the wide guard of %.3g ms, which replaces it at a node that lost sync; "+
+				"raise protocol.sync_gap or wide_guard too", ms(wide))
+		}
+	}
+	if s.Network.Model == Bernoulli {
+		return
+	}
+	p.ClockError = spec.Radio.ClockErrorPPM.V / 1e6
+	const sigmas = 2
+	if drift := sigmas * p.ClockError * (wcb.MaxSyncMisses + 1) * float64(p.Epoch); drift > float64(wide+p.Slots[wcb.Sync].Window) {
+		f.warn("after three missed S slots a clock may be off by %.3g ms, beyond the wide guard of %.3g ms; such a node would have to search "+
+			"for the network, which is not modelled, so failures and energy are too low", drift/float64(time.Millisecond), ms(wide))
+	}
+}
+
 // checkRadioOnFits refuses stated radio-on times that could give a duty cycle above 1.
 func (s *Scenario) checkRadioOnFits(f *findings) {
 	p := &s.Protocol
-	total := 2 * wcb.WideGuard // at a node that lost sync
+	total := 2 * p.Gaps().WideGuard // at a node that lost sync
 	var worst wcb.SlotType
 	var worstExcess time.Duration
 	for _, e := range p.Schedule(wcb.EventTriggered, len(s.Network.Roles.Sensors)) {
@@ -73,7 +124,7 @@ func (s *Scenario) checkRadioOnFits(f *findings) {
 			worst, worstExcess = e.Type, excess
 		}
 	}
-	if total > p.Epoch {
+	if total > p.Epoch && worstExcess > 0 {
 		key, at := s.longerRadioOn(worst)
 		f.fail(at, key, "lets the radio be on for %.1f ms in an epoch of %s; "+
 			"give the time in one slot, whose window is %.3g ms",
@@ -92,30 +143,30 @@ func (s *Scenario) longerRadioOn(t wcb.SlotType) (key string, at config.Origin) 
 
 func ms(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }
 
-func (s *Scenario) resolveFrame(t wcb.SlotType, f *findings) {
+func (s *Scenario) resolveFrame(t wcb.SlotType, maxBytes int, f *findings) {
 	stated, roles := s.source.spec.Protocol.Slots.of(t), s.Network.Roles
 	// The firmware's bitmap is a 16-bit word, however few sensors there are.
 	bitmapBytes := max((len(roles.Sensors)+7)/8, 2)
 	payload := [...]int{wcb.Data: 5, wcb.Ack: bitmapBytes, wcb.Control: 2 * len(roles.Actuators)}[t]
 	frame := t.FrameBytes(stated.PayloadBytes.Or(payload))
-	if room := floodcore.MaxFrameBytes - t.FrameBytes(0); frame > floodcore.MaxFrameBytes {
+	if room := maxBytes - t.FrameBytes(0); frame > maxBytes {
 		switch network := &s.source.spec.Network; {
 		case stated.PayloadBytes.IsSet():
 			f.fail(stated.PayloadBytes.Origin, slotKey(t, "payload_bytes"),
-				"makes a frame of %d bytes, over the limit of 127; give at most %d",
-				frame, room)
+				"makes a frame of %d bytes, over the limit of %d; give at most %d",
+				frame, maxBytes, room)
 		case t == wcb.Control:
 			f.fail(network.Actuators.Origin, "network.actuators",
-				"%d actuators make a CTRL frame of %d bytes, over the limit of 127; use at most %d, or set %s",
-				len(roles.Actuators), frame, room/2, slotKey(t, "payload_bytes"))
+				"%d actuators make a CTRL frame of %d bytes, over the limit of %d; use at most %d, or set %s",
+				len(roles.Actuators), frame, maxBytes, room/2, slotKey(t, "payload_bytes"))
 		default:
 			f.fail(network.Sensors.Origin, "network.sensors",
-				"%d sensors make an A frame of %d bytes, over the limit of 127; use at most %d",
-				len(roles.Sensors), frame, room*8)
+				"%d sensors make an A frame of %d bytes, over the limit of %d; use at most %d",
+				len(roles.Sensors), frame, maxBytes, room*8)
 		}
 	}
 	s.Protocol.Slots[t] = floodcore.Slot{
-		Transmissions: stated.N.V, Step: s.Radio.Step(frame), Airtime: s.Radio.Airtime(frame), Guard: wcb.Guard,
+		Transmissions: stated.N.V, Step: s.Radio.Step(frame), Airtime: s.Radio.Airtime(frame),
 	}
 }
 
@@ -175,7 +226,7 @@ func (s *Scenario) largestHopCount(f *findings) int {
 	for t := range wcb.SlotTypes {
 		slot := &s.Protocol.Slots[t]
 		steps := math.Ceil(float64(s.Measured[t].RadioOn-slot.Guard) / float64(slot.Step))
-		hops = max(hops, int(steps)-2*slot.Transmissions+1)
+		hops = max(hops, int(steps)-slot.StepsFor(0))
 		needed = needed || spec.Protocol.Slots.of(t).Window.V == 0
 	}
 	if needed {
@@ -188,14 +239,14 @@ func (s *Scenario) largestHopCount(f *findings) int {
 
 func (s *Scenario) resolveWindow(t wcb.SlotType, hops int, f *findings) {
 	stated, slot := s.source.spec.Protocol.Slots.of(t).Window, &s.Protocol.Slots[t]
-	needed := hops + 2*slot.Transmissions - 1
+	needed := slot.StepsFor(hops)
 	window := time.Duration(stated.V)
 	if window == 0 {
 		steps := needed + spareSteps
 		if t == wcb.Event {
 			steps = needed
 		}
-		window = min((time.Duration(steps)*slot.Step + time.Millisecond - 1).Truncate(time.Millisecond), defaultRun)
+		window = min(s.WindowFor(t, steps), defaultRun)
 	}
 	slot.Window = wcb.WholeTicks(window)
 	switch steps := slot.Steps(); {
@@ -217,6 +268,17 @@ func (s *Scenario) resolveWindow(t wcb.SlotType, hops int, f *findings) {
 		key, _ := s.longerRadioOn(t)
 		f.warn("%s is longer than the slot's window of %.3g ms", key, ms(slot.Window))
 	}
+}
+
+// WindowFor is the shortest window that holds so many steps: in whole milliseconds as the
+// firmware takes them, or on BLE, whose steps are far shorter, in tenths.
+func (s *Scenario) WindowFor(t wcb.SlotType, steps int) time.Duration {
+	unit, needed := time.Millisecond, time.Duration(steps)*s.Protocol.Slots[t].Step
+	if s.source.spec.Radio.isBLE() {
+		// The timer rounds down, so one tick more keeps the last step inside.
+		unit, needed = time.Millisecond/10, needed+time.Second/wcb.TicksPerSecond
+	}
+	return (needed + unit - 1).Truncate(unit)
 }
 
 // resolveAssumed fills in what the Bernoulli channel needs.

@@ -6,7 +6,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/wcbplan/wcbplan/floodcore"
 	"github.com/wcbplan/wcbplan/scenario/internal/config"
 	"github.com/wcbplan/wcbplan/scenario/internal/datafile"
 	"github.com/wcbplan/wcbplan/wcb"
@@ -21,9 +20,10 @@ const (
 // wherever it can, so that all are reported at once.
 func (src *source) resolve(read *findings) (*Scenario, error) {
 	spec, f := &src.spec, &findings{file: src.file, warnings: slices.Clip(src.warnings)}
+	radio := src.radio(f)
 	s := &Scenario{
 		Name:  spec.Name.Or(strings.TrimSuffix(filepath.Base(src.file), filepath.Ext(src.file))),
-		Radio: spec.radio(f), TxPowerDBm: spec.Radio.TxPowerDBm.V,
+		Radio: radio.Radio, Profile: radio.Profile, TxPowerDBm: spec.Radio.TxPowerDBm.V,
 		Battery: Battery{spec.Battery.CapacityMAh.V, spec.Battery.SelfDischarge.V},
 		Requirements: Requirements{
 			MaxLatency:  spec.Requirements.MaxLatency.V,
@@ -46,7 +46,9 @@ func (src *source) resolve(read *findings) (*Scenario, error) {
 	s.Network = network
 	if network != nil && network.checkRoles(&spec.Network, f) {
 		src.warnOfIgnoredKeys(network, f)
-		s.resolveProtocol(f)
+		s.resolveProtocol(&radio, f)
+		s.resolveWaking(&radio)
+		s.resolveSupply(f)
 	}
 	s.resolveEvents(f)
 	read.merge(f)
@@ -71,42 +73,6 @@ func (s *Scenario) resolveRun(f *findings) {
 		f.fail(spec.Duration.Origin, "duration", "is shorter than one epoch; make it longer")
 	case s.Epochs > int(config.MaxDuration/s.Protocol.Epoch):
 		f.fail(spec.Epochs.Origin, "epochs", "makes a run of more than 100 years; use more runs of fewer epochs")
-	}
-}
-
-func (s *spec) radio(f *findings) floodcore.Radio {
-	r := &s.Radio
-	base, weakest, strongest := floodcore.CC2538(r.TxPowerDBm.V), -24.0, 7.0
-	if r.Chip.V == "cc2420" {
-		base, weakest, strongest = floodcore.CC2420(), -25, 0
-	}
-	if r.Chip.V == "custom" {
-		base.CPUMA = 0
-		for _, needed := range []struct {
-			key string
-			at  config.Origin
-		}{
-			{"byte_time", r.ByteTime.Origin}, {"turnaround", r.Turnaround.Origin}, {"preamble", r.Preamble.Origin},
-			{"software_delay", r.SoftwareDelay.Origin}, {"sensitivity_dbm", r.SensitivityDBm.Origin},
-			{"listen_ma", r.ListenMA.Origin}, {"send_ma", r.SendMA.Origin}, {"sleep_ma", r.SleepMA.Origin},
-		} {
-			if !needed.at.IsSet() {
-				f.missing("radio."+needed.key,
-					"a custom radio needs it; or start from chip: cc2538 and override what differs")
-			}
-		}
-	} else if power := r.TxPowerDBm.V; power < weakest || power > strongest {
-		f.warn("radio.tx_power_dbm is %v, but the %s only sends at %v to %v dBm", power, r.Chip.V, weakest, strongest)
-	}
-	receiver := base.Receiver
-	receiver.CaptureMarginDB = r.CaptureMarginDB.Or(receiver.CaptureMarginDB)
-	receiver.DetectionMarginDB = r.DetectionMarginDB.Or(receiver.DetectionMarginDB)
-	return floodcore.Radio{
-		ByteTime: r.ByteTime.Or(base.ByteTime), Turnaround: r.Turnaround.Or(base.Turnaround),
-		Preamble: r.Preamble.Or(base.Preamble), SoftwareDelay: r.SoftwareDelay.Or(base.SoftwareDelay),
-		SensitivityDBm: r.SensitivityDBm.Or(base.SensitivityDBm), Receiver: receiver,
-		ListenMA: r.ListenMA.Or(base.ListenMA), SendMA: r.SendMA.Or(base.SendMA),
-		CPUMA: r.CPUMA.Or(base.CPUMA), SleepMA: r.SleepMA.Or(base.SleepMA),
 	}
 }
 

@@ -18,8 +18,9 @@ type Scenario struct {
 	Epochs int // in one run
 
 	Radio      floodcore.Radio
+	Profile    Profile
 	TxPowerDBm float64
-	Battery    Battery
+	Battery    Battery // unless [Scenario.BatteryOf] gives a node another
 
 	Protocol wcb.Protocol
 	Measured [wcb.SlotTypes]Measured
@@ -42,10 +43,17 @@ type Scenario struct {
 	Warnings []string
 
 	source source
+	supply supply
 }
 
 // Signal is an output or an input of a plant. Its unit may be empty.
 type Signal struct{ Name, Unit string }
+
+// EpochsAreAlike reports whether an epoch can be studied apart from those before it, as
+// splitting does: no node fails, and no clock drifts.
+func (s *Scenario) EpochsAreAlike() bool {
+	return len(s.Network.Failures) == 0 && s.Protocol.ClockError == 0
+}
 
 // Measured is what the scenario states about a slot type. The formulas and the
 // Bernoulli channel read it; the other channels do not.

@@ -41,7 +41,7 @@ func TestTheSchemaJudgesAsTheLoaderDoes(t *testing.T) {
 	}
 	for _, line := range []string{
 		"epoch: 5", "epoch: 5s", "epoch: 1h30m", "epoch: soon", "epcoh: 5s", "event_rate: 1.5", "event_rate: 15%", "event_rate: -0.1", "plant: null",
-		"protocol: {event_slots: 2.5}", "protocol: {event_slots: 0}", "protocol: {hopping: [27]}", "protocol: {slots: {ack: {window: auto}}}",
+		"protocol: {event_slots: 2.5}", "protocol: {event_slots: 0}", "protocol: {hopping: [40]}", "protocol: {slots: {ack: {window: auto}}}",
 		"protocol: {slots: {ack: {node_pdr: {'50': 0.5}}}}", "protocol: {slots: {ack: {node_pdr: {'50': 2}}}}", "radio: {chip: nrf52}",
 		"network: {walls: [{from: [0, 0], to: [1, 1]}]}", "network: {controller: '50'}", "battery: {capacity_mah: 0}", "plant: {noise: maybe}",
 	} {

@@ -50,24 +50,33 @@ type eventsSpec struct {
 }
 
 type radioSpec struct {
-	Chip              text     `key:"chip" affects:"network floods" enum:"cc2538 cc2420 custom" doc:"Profile to start from. Default cc2538; custom needs every figure below."`
-	TxPowerDBm        number   `key:"tx_power_dbm" affects:"network floods" min:"-100" max:"40" doc:"Transmit power. Default 0."`
-	ByteTime          duration `key:"byte_time" affects:"floods" min:"1e-7" max:"0.1" doc:"Time on air of one byte."`
-	Turnaround        duration `key:"turnaround" affects:"floods" min:"0" max:"1" doc:"Time from receiving to sending."`
-	Preamble          duration `key:"preamble" affects:"floods" min:"0" max:"1" doc:"Preamble and start-of-frame delimiter."`
-	SoftwareDelay     duration `key:"software_delay" affects:"floods" min:"0" max:"1" doc:"Glossy's delay before a relay."`
-	SensitivityDBm    number   `key:"sensitivity_dbm" affects:"network floods" needs:"rssi" readBy:"the radio's description" min:"-150" max:"-20" doc:"Receiver sensitivity."`
-	CaptureMarginDB   number   `key:"capture_margin_db" affects:"network floods" needs:"physical" min:"0" max:"30" doc:"How much more margin over different frames a whole frame needs than its start does. Default 2."`
-	DetectionMarginDB number   `key:"detection_margin_db" affects:"network floods" needs:"physical" min:"0" max:"30" doc:"How much weaker a frame may be and still be noticed, as a corrupted one. Default 2."`
-	ListenMA          number   `key:"listen_ma" affects:"totals" min:"0.001" max:"10000" doc:"Current while listening."`
-	SendMA            number   `key:"send_ma" affects:"totals" min:"0.001" max:"10000" doc:"Current while sending."`
-	CPUMA             number   `key:"cpu_ma" affects:"totals" min:"0" max:"10000" doc:"Further current while the radio is on."`
-	SleepMA           number   `key:"sleep_ma" affects:"totals" min:"0" max:"10000" doc:"Current while the radio is off, sensors included."`
+	Chip              text                      `key:"chip" affects:"network floods" enum:"cc2538 cc2420 nrf52840 custom" doc:"Profile to start from. Default cc2538; custom needs every figure below."`
+	Profile           config.Value[config.Path] `key:"profile" affects:"network floods" doc:"In place of chip: a file with a radio profile."`
+	PHY               text                      `key:"phy" affects:"network floods" enum:"802.15.4 ble-2m ble-1m ble-500k ble-125k" doc:"Physical layer. Default 802.15.4."`
+	SleepMode         text                      `key:"sleep_mode" affects:"totals" doc:"The deepest mode that nodes use, such as pm0 on the cc2538. Default: the profile's deepest."`
+	TxPowerDBm        number                    `key:"tx_power_dbm" affects:"network floods" min:"-100" max:"40" doc:"Transmit power, one of the profile's levels. Default 0."`
+	ByteTime          duration                  `key:"byte_time" affects:"floods" min:"1e-7" max:"0.1" doc:"Time on air of one byte."`
+	Turnaround        duration                  `key:"turnaround" affects:"floods" min:"0" max:"1" doc:"Time from receiving to sending."`
+	Preamble          duration                  `key:"preamble" affects:"floods" min:"0" max:"1" doc:"Preamble and start-of-frame delimiter."`
+	SoftwareDelay     duration                  `key:"software_delay" affects:"floods" min:"0" max:"1" doc:"Glossy's delay before a relay."`
+	SensitivityDBm    number                    `key:"sensitivity_dbm" affects:"network floods" needs:"rssi" readBy:"the radio's description" min:"-150" max:"-20" doc:"Receiver sensitivity."`
+	CaptureMarginDB   number                    `key:"capture_margin_db" affects:"network floods" needs:"physical" min:"0" max:"30" doc:"How much more margin over different frames a whole frame needs than its start does. Default 2."`
+	DetectionMarginDB number                    `key:"detection_margin_db" affects:"network floods" needs:"physical" min:"0" max:"30" doc:"How much weaker a frame may be and still be noticed, as a corrupted one. Default 2."`
+	ClockErrorPPM     number                    `key:"clock_error_ppm" affects:"totals" needs:"steps" min:"0" max:"1000" doc:"Standard deviation of a clock's rate after skew correction. Default 0."`
+	ListenMA          number                    `key:"listen_ma" affects:"totals" min:"0.001" max:"10000" doc:"Current while listening."`
+	SendMA            number                    `key:"send_ma" affects:"totals" min:"0.001" max:"10000" doc:"Current while sending."`
+	CPUMA             number                    `key:"cpu_ma" affects:"totals" min:"0" max:"10000" doc:"Further current while the radio is on."`
+	SleepMA           number                    `key:"sleep_ma" affects:"totals" min:"0" max:"10000" doc:"Current while the radio is off, sensors included."`
 }
 
 type batterySpec struct {
 	CapacityMAh   number `key:"capacity_mah" affects:"totals" above:"0" max:"1e9" doc:"Usable capacity. Default 2500, two AA cells."`
 	SelfDischarge number `key:"self_discharge_per_year" affects:"totals" min:"0" max:"1" doc:"Share of the capacity lost each year. Default 0.02."`
+
+	Mains      texts                        `key:"mains" affects:"totals" doc:"Nodes that need no battery."`
+	Nodes      config.Value[[]config.Named] `key:"nodes" entry:"capacity_mah" affects:"totals" above:"0" max:"1e9" doc:"Nodes with a battery of their own, as {id: {capacity_mah: 8000}}."`
+	SensorMC   number                       `key:"sensor_mc" affects:"totals" min:"0" max:"1e9" doc:"Charge that a sensor takes for its reading, in every epoch. Default 0."`
+	ActuatorMC number                       `key:"actuator_mc" affects:"totals" min:"0" max:"1e9" doc:"Charge that an actuator takes in each epoch with a command. Default 0."`
 }
 
 type protocolSpec struct {
@@ -76,11 +85,18 @@ type protocolSpec struct {
 	RecoveryPairs   integer   `key:"recovery_pairs" affects:"costs" min:"0" max:"32" doc:"R, the most T slots of recovery. Default 3."`
 	ControlSlots    integer   `key:"control_slots" affects:"costs" min:"1" max:"32" doc:"C, the number of CTRL slots. Default 2."`
 	Recovery        text      `key:"recovery" affects:"costs" enum:"competing dedicated" doc:"Shared T slots, each with its A slot, or dedicated ones with one closing A slot. Default competing."`
-	Hopping         integers  `key:"hopping" affects:"network floods" needs:"steps" readBy:"the export" min:"11" max:"26" doc:"The list of 802.15.4 channels to hop over. Default [26], or all of a per-channel trace."`
+	Hopping         integers  `key:"hopping" affects:"network floods" needs:"steps" readBy:"the export" min:"0" max:"39" doc:"The channels to hop over: 11 to 26, or on BLE 0 to 39 in order of frequency. Default the highest, or all of a per-channel trace."`
 	HoppingOrder    text      `key:"hopping_order" affects:"costs" needs:"steps" readBy:"the export" enum:"firmware sequential" doc:"How slots take channels from that list: as the firmware does (the default), or the next one in each slot."`
 	DetectCorrupted flag      `key:"detect_corrupted" affects:"event-floods" doc:"Take a corrupted frame in an EV slot for an event. Default true."`
 	FalseDetection  number    `key:"false_detection" affects:"costs" min:"0" max:"1" doc:"Probability that a node takes noise for a corrupted frame, in each EV slot. Default 0."`
 	Slots           slotsSpec `key:"slots" doc:"Settings of each slot type."`
+
+	Flood     text     `key:"flood" affects:"floods" enum:"alternating in_a_row" doc:"A node listens between its N copies, as in Glossy, or sends them in a row. Default: as the radio's profile says."`
+	SlotGap   duration `key:"slot_gap" affects:"costs" min:"0" max:"10" doc:"Pause between slots. Default 2ms."`
+	SyncGap   duration `key:"sync_gap" affects:"costs" min:"0" max:"10" doc:"The further pause after S. Default 20ms."`
+	Guard     duration `key:"guard" affects:"floods" min:"0" max:"1" doc:"How early a listener wakes. Default 0.153ms, which is 5 ticks."`
+	SyncGuard duration `key:"sync_guard" affects:"floods" min:"0" max:"5" doc:"The same before S, where a clock has run free for an epoch. Default guard."`
+	WideGuard duration `key:"wide_guard" affects:"costs" min:"0" max:"5" doc:"The same, on both sides of S, at a node that lost sync. Default half of sync_gap."`
 }
 
 type slotsSpec struct {
@@ -187,8 +203,8 @@ type wallSpec struct {
 type sourceSpec struct {
 	MeanOn      duration `key:"mean_on,required" min:"1e-6" doc:"Mean length of a burst."`
 	MeanOff     duration `key:"mean_off,required" min:"0" doc:"Mean time between bursts; 0s for a source that is always on."`
-	Channels    integers `key:"channels" min:"11" max:"26" doc:"The 802.15.4 channels that it covers. Default all."`
-	WiFiChannel integer  `key:"wifi_channel" min:"1" max:"13" doc:"In place of channels: the four that this Wi-Fi channel covers."`
+	Channels    integers `key:"channels" min:"0" max:"39" doc:"The channels that it covers, numbered as in protocol.hopping. Default all."`
+	WiFiChannel integer  `key:"wifi_channel" min:"1" max:"13" doc:"In place of channels: those that this Wi-Fi channel covers."`
 	Position    numbers  `key:"position" doc:"Where it stands, as [x, y]."`
 	Nodes       texts    `key:"nodes" doc:"In place of position: the nodes that it reaches. Default all."`
 	PowerDBm    number   `key:"power_dbm" min:"-150" max:"60" doc:"Its power in one 802.15.4 channel: as sent if it has a position, else as received."`

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/wcbplan/wcbplan/floodcore"
 	"github.com/wcbplan/wcbplan/scenario/internal/config"
 	"github.com/wcbplan/wcbplan/wcb"
 )
@@ -66,7 +67,10 @@ func (s *Scenario) flattened() *spec {
 	if !flat.Epochs.IsSet() {
 		flat.Duration = duration{V: flat.Duration.Or(defaultRun), Origin: set}
 	}
-	flat.Protocol.Hopping = integers{V: s.Protocol.Hopping, Origin: set}
+	flat.Protocol.Hopping = integers{Origin: set}
+	for _, frequency := range s.Protocol.Hopping {
+		flat.Protocol.Hopping.V = append(flat.Protocol.Hopping.V, floodcore.ChannelNumber(frequency))
+	}
 	flat.Network.Channel = text{V: string(s.Network.Model), Origin: set}
 	if s.Events != nil {
 		flat.Plant = plantSpec{}

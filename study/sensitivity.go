@@ -85,11 +85,13 @@ func (st *builder) nudges() []Effect {
 	return effects
 }
 
-// windowFor moves a window by the two steps that one transmission takes.
+// windowFor moves a window by the steps that one transmission takes.
 func (st *builder) windowFor(key string, side int) []scenario.Setting {
 	for t, slot := range st.Scenario.Protocol.Slots {
 		if key == override.SlotKey(wcb.SlotType(t), "n") {
-			window := slot.Window + time.Duration(4*side-2)*slot.Step + time.Second/wcb.TicksPerSecond
+			more := slot
+			more.Transmissions += 2*side - 1
+			window := slot.Window + time.Duration(more.StepsFor(0)-slot.StepsFor(0))*slot.Step + time.Second/wcb.TicksPerSecond
 			return []scenario.Setting{override.Set(override.SlotKey(wcb.SlotType(t), "window"), scenario.FormatDuration(window))}
 		}
 	}

@@ -251,7 +251,9 @@ func (c *checker) summarise() {
 		if n <= 3 {
 			c.Summary += " (" + strings.Join(labels[Undecided], "; ") + ")"
 		}
-		if rareUndecided && !c.Rare {
+		if rareUndecided && !c.scenario.EpochsAreAlike() {
+			c.Summary += "; more --runs resolve smaller failure probabilities"
+		} else if rareUndecided && !c.Rare {
 			c.Summary += "; --rare resolves small failure probabilities"
 		} else if rareUndecided {
 			c.Summary += "; a larger --budget, with --rare, goes on for the rarest"

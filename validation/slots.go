@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/wcbplan/wcbplan/bernoulli"
+	"github.com/wcbplan/wcbplan/floodcore"
 	"github.com/wcbplan/wcbplan/internal/base/human"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"
@@ -163,12 +164,12 @@ func (d *slotDiagnosis) checkChannels(ctx context.Context) error {
 	var weak []string
 	for i, loss := range losses {
 		if loss.Low > 3*losses[best].High {
-			weak = append(weak, fmt.Sprintf("%s on channel %d", human.Probability(loss.Mean), channels[i]))
+			weak = append(weak, fmt.Sprintf("%s on channel %d", human.Probability(loss.Mean), floodcore.ChannelNumber(channels[i])))
 		}
 	}
 	if least := losses[best]; weak != nil {
 		d.find("weak_channels", "Nodes miss more data floods on some channels: %s, against %s on channel %d. If those stay bad, leave them out of protocol.hopping.",
-			strings.Join(weak, ", "), human.Chance.Estimate(least.Mean, least.Low, least.High), channels[best])
+			strings.Join(weak, ", "), human.Chance.Estimate(least.Mean, least.Low, least.High), floodcore.ChannelNumber(channels[best]))
 	}
 	return nil
 }

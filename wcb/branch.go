@@ -114,5 +114,5 @@ func (r *Brancher) Restore(from *Branch) {
 	r.bus.flooder.Restore(&from.flooder)
 }
 
-// AnnounceController, right after [Brancher.Begin], has the controller announce an event too.
+// AnnounceController has the controller announce an event too. It follows [Brancher.Begin].
 func (r *Brancher) AnnounceController() { r.bus.announceController() }

@@ -55,6 +55,7 @@ func (r *Report) MeanRadioOn() time.Duration {
 // Usage is what each node has spent since the bus was made or last cleared.
 type Usage struct {
 	RadioOn, Sending []time.Duration
+	Slots            []int // that it was awake in
 }
 
 // Bus runs the epochs of one variant on one network.
@@ -77,6 +78,8 @@ type Bus struct {
 	answered         floodcore.NodeSet // nodes that got such a frame in this epoch
 	untilFalse       int               // listeners' EV slots before the next false detection
 	usage            Usage
+	clockRates       []float64 // by node, its error since its last S frame
+	shifts           []floodcore.Shift
 
 	epochState
 	flood      floodcore.Flood
@@ -92,9 +95,9 @@ func NewBus(p *Protocol, roles Roles, v Variant, channel *floodcore.Channel, rng
 		protocol: p, roles: roles, variant: v, schedule: p.Schedule(v, len(roles.Sensors)), nodes: n,
 		flooder: floodcore.NewFlooder(channel, rng), rng: rng,
 		sensorOf: make([]int, n), alive: floodcore.AllNodes(n),
-		syncMisses: make([]uint8, n), unsynced: floodcore.NewNodeSet(n),
+		clockRates: make([]float64, n), syncMisses: make([]uint8, n), unsynced: floodcore.NewNodeSet(n),
 		unansweredEpochs: make([]uint8, n), answered: floodcore.NewNodeSet(n),
-		usage:      Usage{make([]time.Duration, n), make([]time.Duration, n)},
+		usage:      Usage{make([]time.Duration, n), make([]time.Duration, n), make([]int, n)},
 		epochState: newEpochState(n, roles), scratch: floodcore.NewNodeSet(n),
 	}
 	for node := range b.sensorOf {
@@ -121,6 +124,7 @@ func (b *Bus) Usage() Usage { return b.usage }
 func (b *Bus) ClearUsage() {
 	clear(b.usage.RadioOn)
 	clear(b.usage.Sending)
+	clear(b.usage.Slots)
 }
 
 // Observe has fn called after each slot in which some node is awake.
@@ -192,7 +196,7 @@ func (b *Bus) run(e *Entry, initiators []int, awake floodcore.NodeSet) *floodcor
 	slot := &p.Slots[e.Type]
 	epoch := b.epoch + MaxSyncMisses*len(p.Hopping) // the same channels, and never negative
 	b.flood = floodcore.Flood{
-		Slot: slot, Initiators: initiators, Awake: awake,
+		Slot: slot, Initiators: initiators, Awake: awake, Shifts: b.shifts,
 		Start:     time.Duration(b.epoch)*p.Epoch + e.Start,
 		Frequency: p.FrequencyOf(*e, epoch, len(b.roles.Sensors)),
 	}
@@ -201,9 +205,10 @@ func (b *Bus) run(e *Entry, initiators []int, awake floodcore.NodeSet) *floodcor
 		b.widenGuards(o)
 	}
 	var total time.Duration
-	radioOn := b.usage.RadioOn[:len(o.RadioOn)]
+	radioOn, slots := b.usage.RadioOn[:len(o.RadioOn)], b.usage.Slots[:len(o.RadioOn)]
 	for node, on := range o.RadioOn {
 		radioOn[node] += on
+		slots[node] += int(min(on, 1))
 		total += on
 	}
 	if len(initiators) > 0 {

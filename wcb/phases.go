@@ -8,11 +8,14 @@ import (
 
 // synchronise runs the S slot. A node that misses it keeps its old schedule.
 func (b *Bus) synchronise(e *Entry) {
+	b.drawClockErrors()
+	b.shiftClocks(b.alive, Sync)
 	o := b.run(e, b.only(b.roles.Controller, b.alive), b.alive)
 	for w := range b.scratch {
 		b.scratch[w] = b.alive[w] &^ o.Decoded[w]
 	}
 	b.scratch.Remove(b.roles.Controller)
+	b.shiftClocks(b.scratch, Control) // for the rest of the epoch
 	for node := range b.unsynced.All() {
 		if !b.scratch.Has(node) {
 			b.syncMisses[node] = 0
@@ -31,9 +34,10 @@ func (b *Bus) widenGuards(o *floodcore.Outcome) {
 		if b.syncMisses[node] < MaxSyncMisses || !b.alive.Has(node) {
 			continue
 		}
-		o.RadioOn[node] += WideGuard - Guard
+		wide := b.protocol.Gaps().WideGuard
+		o.RadioOn[node] += wide - b.protocol.Slots[Sync].Guard
 		if !o.Decoded.Has(node) {
-			o.RadioOn[node] += WideGuard
+			o.RadioOn[node] += wide
 		}
 	}
 }

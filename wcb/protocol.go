@@ -81,13 +81,15 @@ type Roles struct {
 type Protocol struct {
 	Epoch time.Duration
 	Slots [SlotTypes]floodcore.Slot
+	// OwnGaps, if set, replace the firmware's.
+	OwnGaps *Gaps
 
 	EventSlots    int // E
 	RecoveryPairs int // R
 	ControlSlots  int // C
 	Recovery      Recovery
 
-	// Hopping is the sequence of 802.15.4 channels, at least one.
+	// Hopping is the sequence of 802.15.4 channels or [floodcore.BLEFrequency] values, at least one.
 	Hopping      []int
 	HoppingOrder HoppingOrder
 	// DetectCorrupted makes a corrupted frame in an EV slot count as an event.
@@ -95,4 +97,7 @@ type Protocol struct {
 	// FalseDetection is the probability that a node takes noise for an event,
 	// in each EV slot.
 	FalseDetection float64
+	// ClockError is the standard deviation of what is left of a clock's rate after skew
+	// correction, as a share: 1e-6 for 1 ppm. Each S frame that a node gets draws it anew.
+	ClockError float64
 }

@@ -17,6 +17,22 @@ const (
 	syncGap = 2 * WideGuard
 )
 
+// Gaps are the pauses of a schedule.
+type Gaps struct {
+	Slot time.Duration // between two slots
+	Sync time.Duration // the further one after S
+	// WideGuard replaces a slot's guard, on both sides of S, at a node that lost sync.
+	WideGuard time.Duration
+}
+
+// Gaps returns the protocol's own, or else the firmware's.
+func (p *Protocol) Gaps() Gaps {
+	if p.OwnGaps != nil {
+		return *p.OwnGaps
+	}
+	return Gaps{SlotGap, syncGap, WideGuard}
+}
+
 // WholeTicks rounds a duration of up to a day down to the timer's resolution.
 func WholeTicks(d time.Duration) time.Duration {
 	ticks := int64(d * TicksPerSecond / time.Second)
@@ -71,22 +87,22 @@ func (p *Protocol) Latency(v Variant, sensors, controlSlot int) time.Duration {
 
 // Active is the length of the part of an epoch that the schedule occupies.
 func (p *Protocol) Active(v Variant, sensors int) time.Duration {
-	return p.Latency(v, sensors, p.ControlSlots-1) + SlotGap
+	return p.Latency(v, sensors, p.ControlSlots-1) + p.Gaps().Slot
 }
 
 func (p *Protocol) eachSlot(v Variant, sensors int, visit func(Entry)) {
 	var now time.Duration
-	position := 0
+	position, gaps := 0, p.Gaps()
 	add := func(phase Phase, t SlotType, from, to int) {
 		for i := from; i < to; i++ {
 			end := now + p.Slots[t].Window
 			visit(Entry{Phase: phase, Type: t, Index: i, Start: now, End: end, Position: position})
 			position++
-			now = end + SlotGap
+			now = end + gaps.Slot
 		}
 	}
 	add(SyncPhase, Sync, 0, 1)
-	now += syncGap
+	now += gaps.Sync
 	if v == EventTriggered {
 		add(EventPhase, Event, 0, p.EventSlots)
 	}

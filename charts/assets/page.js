@@ -114,16 +114,14 @@
   // The closed forms are linear in the event rate, and the epoch only adds sleep.
   function evaluate(m, rate, epochS) {
     const mean = (cost) => rate * cost.event + (1 - rate) * cost.quiet;
-    const life = (charges) => {
-      const currentMA = Math.max(...charges) / epochS + m.sleepMA;
-      return m.capacityMAh / (currentMA + m.selfDischargeMA) / 24;
-    };
+    const life = (chargeOf) =>
+      Math.min(...m.nodes.map((n) => n.capacityMAh / (chargeOf(n) / epochS + m.sleepMA + n.selfDischargeMA) / 24));
     return {
       saving: 1 - mean(m.radioOnMs) / m.periodicRadioOnMs,
       "duty-event": mean(m.radioOnMs) / 1000 / epochS,
       "duty-periodic": m.periodicRadioOnMs / 1000 / epochS,
-      "life-event": life(m.chargesMC.map(mean)),
-      "life-periodic": life([m.periodicChargeMC]),
+      "life-event": life((n) => mean(n.chargeMC)),
+      "life-periodic": life((n) => n.periodicChargeMC),
     };
   }
 

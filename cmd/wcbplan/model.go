@@ -33,7 +33,7 @@ func (a *app) modelCommand() *cobra.Command {
 		a.warn(firmware.Limits(s)...)
 		choice := verdict.ByFormulas(s, m)
 		text := func() string { return paragraphs(choice.Text(), modelText(s, m)) }
-		return a.answer(a.print, view{json: jsonOf(modelAnswer{m, choice}), text: text}, choice)
+		return a.answer(a.print, view{json: jsonOf(modelAnswer{m, choice, summary.LivesByFormula(s, m)}), text: text}, choice)
 	})
 	a.checkFlag(c)
 	return c
@@ -83,7 +83,8 @@ func modelText(s *scenario.Scenario, m *model.Result) string {
 	if !m.Exact {
 		caveat = `These are approximations for this scenario; "wcbplan validate" checks them against a simulation.`
 	}
-	return paragraphs(costs.Text(), failures.Text(), lossCaveat, slots.Text(), caveat)
+	return paragraphs(costs.Text(), summary.SleepNote(s), failures.Text(), lossCaveat, slots.Text(),
+		summary.Lives(summary.LivesByFormula(s, m), human.Days).Text(), caveat)
 }
 
 // breakEven has the keys of model.Result, and leaves out those that need an event

@@ -31,6 +31,7 @@ func (a *app) optimizeCommand() *cobra.Command {
 closed forms, and confirms its choice by simulation. --vary adds to the search, or narrows it:
 
   epoch, radio.tx_power_dbm     by default the scenario's own
+  radio.phy                     the same
   protocol.event_slots          1:4:1
   protocol.recovery_pairs       0:5:1
   protocol.control_slots        1:4:1
@@ -71,6 +72,10 @@ func addToSpace(space *optimize.Space, text string) error {
 	axis, err := sweep.ParseAxis(text)
 	if err != nil {
 		return err
+	}
+	if axis.Key == "radio.phy" {
+		space.PHYs = append(space.PHYs, axis.Values...)
+		return nil
 	}
 	const mostValues = 32
 	values, unit := axis.Numbers()
@@ -120,7 +125,7 @@ func (a *app) showOptimum(s *scenario.Scenario, r *optimize.Optimum, command str
 			if len(r.Checks) > 0 {
 				checks = "Simulated with fresh seeds:\n" + summary.Checks(r).Text()
 			}
-			return paragraphs(r.Summary, summary.Designs(r, 16).Text(), summary.DesignsNote, checks)
+			return paragraphs(r.Summary, summary.Designs(r, 16).Text(), summary.DesignsNote, checks, summary.SleepNote(s))
 		},
 	})
 	if err == nil && r.Outcome != optimize.Confirmed {
@@ -134,7 +139,7 @@ func designRows(r *optimize.Optimum) *table.Table {
 	for t := range wcb.SlotTypes {
 		header = append(header, t.String()+".n", t.String()+".window_ms")
 	}
-	t := table.New(header...)
+	t := table.New(append(header, "phy")...)
 	feasible, others := summary.FeasibleFirst(r.Front)
 	for i, d := range slices.Concat([]optimize.Design{r.Choice, r.Baseline}, feasible, others) {
 		row := append([]string{[...]string{"choice", "baseline", "front"}[min(i, 2)], d.Variant, d.Recovery, strconv.FormatBool(d.Feasible)}, table.Numbers(
@@ -142,7 +147,7 @@ func designRows(r *optimize.Optimum) *table.Table {
 		for _, slot := range d.Slots {
 			row = append(row, table.Numbers(float64(slot.N), slot.WindowMs)...)
 		}
-		t.Add(row...)
+		t.Add(append(row, d.PHY)...)
 	}
 	return t
 }

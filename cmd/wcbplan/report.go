@@ -64,7 +64,7 @@ func (a *app) report(c *cobra.Command, s *scenario.Scenario, o validation.Option
 	if unstable != nil {
 		choice = verdict.WithDivergence(unstable.Scenario, r.Simulation, unstable.Why)
 	}
-	text := func() string { return paragraphs(choice.Text(), r.Summary) }
+	text := func() string { return paragraphs(choice.Text(), r.Summary, summary.SleepNote(s)) }
 	err = a.answer(a.print, view{json: jsonOf(validationAnswer{r, choice}), text: text}, choice)
 	if err == nil && unstable != nil {
 		return checkFailed("the plant diverges, so the report's figures are for an event in every epoch")

@@ -51,7 +51,7 @@ func (a *app) simulateCommand() *cobra.Command {
 			}
 			choice := verdict.BySimulation(s, r)
 			text := func() string { return paragraphs(choice.Text(), simulationText(s, r)) }
-			return a.answer(a.print, view{json: jsonOf(simulationAnswer{r, choice}), text: text}, choice)
+			return a.answer(a.print, view{json: jsonOf(simulationAnswer{r, choice, summary.LivesBySimulation(s, r)}), text: text}, choice)
 		})
 	a.checkFlag(c)
 	a.simulationFlags(c)
@@ -105,5 +105,7 @@ func simulationText(s *scenario.Scenario, r *montecarlo.Result) string {
 			failures.Add(labels[i], summary.Estimate(human.Chance, e), human.Digits(r.Rare.Failures[i].EffectiveSampleSize, 2)+", too few")
 		}
 	}
-	return paragraphs(t.Text(), failures.Text(), summary.LossCaveat(s), fmt.Sprintf("%s of %s, seed %d. Brackets hold 95 %% intervals.", human.Count(r.Runs, "run"), human.Count(r.Epochs, "epoch"), r.Seed))
+	return paragraphs(t.Text(), summary.SleepNote(s), failures.Text(), summary.LossCaveat(s),
+		summary.Lives(summary.LivesBySimulation(s, r), summary.SimulatedLife).Text(),
+		fmt.Sprintf("%s of %s, seed %d. Brackets hold 95 %% intervals.", human.Count(r.Runs, "run"), human.Count(r.Epochs, "epoch"), r.Seed))
 }

@@ -139,7 +139,7 @@ func (a *app) showSweep(r *sweep.Result) error {
 	}
 	v := view{
 		json: r.WriteJSON, csv: r.WriteCSV, html: func(w io.Writer) error { return charts.Sweep(w, r) },
-		text: func() string { return summary.Points(r, len(r.Points)).Text() },
+		text: func() string { return paragraphs(summary.Points(r, len(r.Points)).Text(), summary.SweepSleepNote(r)) },
 	}
 	switch {
 	case r.Shards > 0 && a.output != "":

@@ -87,7 +87,7 @@ func (a *app) validateScenario(c *cobra.Command, name string, o validation.Optio
 			if t := summary.StatedLosses(r); t != nil {
 				stated = summary.StatedLossesNote + "\n" + t.Text()
 			}
-			return paragraphs(choice.Text(), summary.Comparison(r).Text(), r.Summary, stated, bullets(summary.Findings(r)))
+			return paragraphs(choice.Text(), summary.Comparison(r).Text(), r.Summary, summary.SleepNote(s), stated, bullets(summary.Findings(r)))
 		},
 	}, choice)
 	if err == nil && r.Verdict == validation.Disagrees {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/wcbplan/wcbplan/internal/feature/summary"
 	"github.com/wcbplan/wcbplan/internal/feature/verdict"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"
@@ -18,11 +19,13 @@ import (
 type (
 	modelAnswer struct {
 		*model.Result
-		Recommendation *verdict.Recommendation `json:"recommendation"`
+		Recommendation *verdict.Recommendation     `json:"recommendation"`
+		Lives          []summary.NodeLife[float64] `json:"nodes"`
 	}
 	simulationAnswer struct {
 		*montecarlo.Result
-		Recommendation *verdict.Recommendation `json:"recommendation"`
+		Recommendation *verdict.Recommendation                 `json:"recommendation"`
+		Lives          []summary.NodeLife[montecarlo.Estimate] `json:"nodes"`
 	}
 	validationAnswer struct {
 		*validation.Result
@@ -52,7 +55,7 @@ func (a *app) answer(show func(view) error, v view, r *verdict.Recommendation) e
 // unasked. --rare asks for more, and --rare=false for plain runs alone.
 func (a *app) resolvingFailures(c *cobra.Command, s *scenario.Scenario) montecarlo.Options {
 	o := a.simulationOptions()
-	if !a.given(c, "rare") && len(s.Network.Failures) == 0 {
+	if !a.given(c, "rare") && s.EpochsAreAlike() {
 		o.Rare, o.Focus = true, &montecarlo.Focus{Limit: s.Requirements.MaxFailure}
 	}
 	return o

@@ -7,11 +7,12 @@ import (
 
 // Origin is what it takes to make a result again.
 type Origin struct {
-	Name     string `json:"name"`
-	Program  string `json:"wcbplan_version"`
-	Seed     uint64 `json:"seed"`
-	Scenario string `json:"scenario"` // resolved, as YAML
-	Files    []File `json:"files,omitempty"`
+	Name      string `json:"name"`
+	Program   string `json:"wcbplan_version"`
+	Seed      uint64 `json:"seed"`
+	Scenario  string `json:"scenario"`             // resolved, as YAML
+	SleepMode string `json:"sleep_mode,omitempty"` // that its lifetimes assume
+	Files     []File `json:"files,omitempty"`
 }
 
 // File is a data file that the scenario reads.
@@ -27,7 +28,7 @@ const maxOriginBytes = 300_000
 // NewOrigin describes a scenario and a seed. It names no path of this machine.
 func NewOrigin(s *scenario.Scenario, seed uint64) (Origin, error) {
 	yaml, inputs, err := s.Bundle()
-	o, room := Origin{Name: s.Name, Program: release.Version, Seed: seed, Scenario: string(yaml)}, maxOriginBytes
+	o, room := Origin{Name: s.Name, Program: release.Version, Seed: seed, Scenario: string(yaml), SleepMode: s.Profile.SleepMode}, maxOriginBytes
 	for _, input := range inputs {
 		file := File{Name: input.Name, SHA256: input.SHA256}
 		if len(input.Text) <= room {

@@ -64,7 +64,7 @@ func (r *Runner) Trial() *floodcore.Outcome {
 // Repeat runs the trial's flood again in the next slot.
 func (r *Runner) Repeat() *floodcore.Outcome {
 	r.repeat++
-	r.flood.Start = time.Duration(r.repeat) * (r.Slot.Window + wcb.SlotGap)
+	r.flood.Start = time.Duration(r.repeat) * (r.Slot.Window + r.protocol.Gaps().Slot)
 	r.flood.Frequency = r.protocol.Frequency(r.hop, r.repeat)
 	return r.flooder.Run(&r.flood)
 }

@@ -30,6 +30,9 @@ const (
 func Limits(s *scenario.Scenario) (warnings []string) {
 	warn := func(format string, args ...any) { warnings = append(warnings, fmt.Sprintf(format, args...)) }
 	p, network := &s.Protocol, s.Network
+	if s.Profile.PHY != "802.15.4" {
+		return nil // it is for other firmware
+	}
 	if overflows(p.Epoch) {
 		warn("%s", overflowText(p.Epoch))
 	}

@@ -27,7 +27,7 @@ func FeasibleFirst(front []optimize.Design) (feasible, others []optimize.Design)
 // Designs lists an optimum's choice, its baseline, and up to so many designs spread over
 // its front, with all that meet the requirements before those that do not.
 func Designs(o *optimize.Optimum, most int) *table.Table {
-	t := table.New("Design", "Meets", "Current", "Worst life", "Latency", "Failure", "From", "Variant", "Epoch", "Power",
+	t := table.New("Design", "Meets", "Current", "Worst life", "Latency", "Failure", "From", "Variant", "Epoch", "PHY", "Power",
 		"Sync", "Event", "Data", "Ack", "Control", "Event slots", "Recovery", "Control slots")
 	name := "choice"
 	if o.Outcome == optimize.Infeasible {
@@ -74,7 +74,7 @@ func designRow(o *optimize.Optimum, name string, d optimize.Design) []string {
 	}
 	row := []string{
 		name, meets, human.Digits(1000*d.CurrentMA, 3) + " µA", human.Days(d.LifetimeDays), human.Milliseconds.Format(d.LatencyMs), failure, from,
-		d.Kind().String(), human.Number(d.EpochS) + " s", human.Number(d.TxPowerDBm) + " dBm",
+		d.Kind().String(), human.Number(d.EpochS) + " s", d.PHY, human.Number(d.TxPowerDBm) + " dBm",
 	}
 	for _, slot := range d.Slots {
 		row = append(row, fmt.Sprintf("%d in %v ms", slot.N, slot.WindowMs))

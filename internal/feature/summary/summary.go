@@ -27,6 +27,9 @@ func LossCaveat(s *scenario.Scenario) string {
 	if s.Network.Model != scenario.Physical {
 		return ""
 	}
+	if s.Profile.Validation != "validated" {
+		return "Simulated losses rest on one random draw of what was not measured (network.fading_seed, network.path_loss.seed). " + RadioNote(s)
+	}
 	return "Simulated losses rest on one random draw of what was not measured (network.fading_seed, network.path_loss.seed). " +
 		"On the paper's testbeds one slot's loss was mostly within 3 times, and that of two slots up to 24 times too low; other draws were further off."
 }

@@ -223,7 +223,14 @@ func (d *decoder) decodeNamed(list *[]Named, s *shape, n *Node) {
 				at, merged = len(merged), append(merged, Named{Name: name})
 			}
 			number := reflect.ValueOf(&merged[at].Number).Elem()
-			d.decodeScalar(number, &shape{form: floatForm, limits: s.limits}, n.items[i])
+			item := n.items[i]
+			if s.entry != "" && (item.kind != mapNode || !slices.Equal(item.keys, []string{s.entry})) {
+				d.fail(item, "must have the one key %s; write it like {%[1]s: 8000}", s.entry)
+				return
+			} else if s.entry != "" {
+				item = item.items[0]
+			}
+			d.decodeScalar(number, &shape{form: floatForm, limits: s.limits}, item)
 		})
 	}
 	*list = merged

@@ -69,7 +69,11 @@ func (e encoder) encode(v reflect.Value, s *shape) *yaml.Node {
 	case namedForm:
 		n := &yaml.Node{Kind: yaml.MappingNode, Style: yaml.FlowStyle}
 		for _, entry := range v.Interface().([]Named) {
-			n.Content = append(n.Content, text(entry.Name), plain(fmt.Sprint(entry.Number)))
+			value := plain(fmt.Sprint(entry.Number))
+			if s.entry != "" {
+				value = &yaml.Node{Kind: yaml.MappingNode, Style: yaml.FlowStyle, Content: []*yaml.Node{plain(s.entry), value}}
+			}
+			n.Content = append(n.Content, text(entry.Name), value)
 		}
 		return n
 	case listForm:

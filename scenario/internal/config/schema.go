@@ -70,6 +70,9 @@ func (s *shape) schema() *schema {
 		asInMATLAB := &schema{Type: "array", Items: anyOf(number, &schema{Type: "string", Pattern: `[; ]`})}
 		return anyOf(number, asInMATLAB, &schema{Type: "array", Items: row})
 	case namedForm:
+		if s.entry != "" {
+			number = &schema{Type: "object", Properties: map[string]*schema{s.entry: number}, Required: []string{s.entry}, Additional: json.RawMessage("false")}
+		}
 		entry, _ := json.Marshal(number)
 		return &schema{Type: "object", Additional: entry}
 	case listForm:

@@ -135,6 +135,8 @@ type field struct {
 type limits struct {
 	min, max, above *float64 // seconds, for a duration
 	enum            []string
+	// entry, if set, is the one key under which each name of a map has its number.
+	entry string
 }
 
 var shapes sync.Map
@@ -187,7 +189,7 @@ func limitsOf(tag reflect.StructTag) limits {
 		}
 		return nil
 	}
-	return limits{number("min"), number("max"), number("above"), strings.Fields(tag.Get("enum"))}
+	return limits{number("min"), number("max"), number("above"), strings.Fields(tag.Get("enum")), tag.Get("entry")}
 }
 
 func (s *shape) field(key string) *field {
