@@ -24,7 +24,8 @@ type figure struct {
 	series echarts.MultiSeries
 	rows   *table.Table
 	// equalAxes gives a metre the same length both ways.
-	equalAxes bool
+	equalAxes     bool
+	overFloorPlan bool
 }
 
 type legendEntry struct{ Label, Colour, Shape string }
@@ -190,8 +191,9 @@ func (f *figure) cells(marks []mark) {
 
 // chartData is a chart as the page's script reads it.
 type chartData struct {
-	Option    map[string]any `json:"option"` // as go-echarts makes it
-	EqualAxes bool           `json:"equalAxes,omitempty"`
+	Option        map[string]any `json:"option"` // as go-echarts makes it
+	EqualAxes     bool           `json:"equalAxes,omitempty"`
+	OverFloorPlan bool           `json:"overFloorPlan,omitempty"`
 }
 
 func (a axis) options() opts.XAxis {
@@ -218,5 +220,5 @@ func (f *figure) data() chartData {
 	chart.SetXAxis(x.Data)
 	chart.MultiSeries = f.series
 	chart.Validate()
-	return chartData{chart.JSON(), f.equalAxes}
+	return chartData{chart.JSON(), f.equalAxes, f.overFloorPlan}
 }

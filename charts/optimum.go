@@ -30,6 +30,11 @@ func Optimum(w io.Writer, o *optimize.Optimum, origin sweep.Origin, command stri
 	add("Latency", human.Milliseconds.Format, d.LatencyMs, o.Baseline.LatencyMs)
 	add("Failure, by the formulas", human.Probability, d.Failure, o.Baseline.Failure)
 
+	if t := summary.MarginCosts(o); t != nil {
+		costs := p.section("margin", "The price of margin")
+		costs.table(newDataTable(summary.MarginCostsCaption, t))
+		costs.text("All other figures on this page are with every link %v dB weaker.", o.MarginDB)
+	}
 	s := p.section("front", "Energy, latency and reliability")
 	s.text("Each point is a design that no other beats in current, latency and the power of ten of its failure probability. All are judged by the closed forms, with losses from isolated floods where there is a topology.")
 	s.figure(frontFigure(o, "latency", axis{name: "Latency (ms)", tight: true}, func(d optimize.Design) float64 { return d.LatencyMs }))

@@ -38,14 +38,24 @@ type page struct {
 	Kind, Title  string
 	Lead         string // the finding, in a sentence or two
 	Requirements *dataTable
+	Margin       string // how much worse the site may get
 	Trust        string // how far the finding was checked
 	Tiles        []tile
 	Warnings     []string
 	Sections     []*section
 
-	Origin  *sweep.Origin
+	Origin *sweep.Origin
+	// Folders take the place of Origin on a page about several scenarios.
+	Folders []folder
 	Command string
 	WhatIf  *whatIf
+
+	floorPlan *floorPlan
+}
+
+type folder struct {
+	Folder string // ends in a slash
+	sweep.Origin
 }
 
 type tile struct{ Label, Value, Detail string }
@@ -98,13 +108,14 @@ func (s *section) table(t *dataTable) { s.Blocks = append(s.Blocks, block{Table:
 
 // pageData is what the page's script reads.
 type pageData struct {
-	Charts map[string]chartData `json:"charts"`
-	Files  map[string]string    `json:"files"` // the text of each download
-	WhatIf *whatIf              `json:"whatIf,omitempty"`
+	Charts    map[string]chartData `json:"charts"`
+	Files     map[string]string    `json:"files"` // the text of each download
+	WhatIf    *whatIf              `json:"whatIf,omitempty"`
+	FloorPlan *floorPlan           `json:"floorPlan,omitempty"`
 }
 
 func (p *page) data() pageData {
-	d := pageData{Charts: map[string]chartData{}, Files: map[string]string{}, WhatIf: p.WhatIf}
+	d := pageData{Charts: map[string]chartData{}, Files: map[string]string{}, WhatIf: p.WhatIf, FloorPlan: p.floorPlan}
 	csv := func(t *table.Table) string {
 		var text strings.Builder
 		_ = t.WriteCSV(&text) // a Builder does not fail
@@ -119,10 +130,14 @@ func (p *page) data() pageData {
 			}
 		}
 	}
+	folders := p.Folders
 	if p.Origin != nil {
-		d.Files["scenario.yaml"] = p.Origin.Scenario
-		for _, file := range p.Origin.Files {
-			d.Files["input/"+file.Name] = file.Text
+		folders = []folder{{Origin: *p.Origin}}
+	}
+	for _, f := range folders {
+		d.Files[f.Folder+"scenario.yaml"] = f.Scenario
+		for _, file := range f.Files {
+			d.Files["input/"+f.Folder+file.Name] = file.Text
 		}
 	}
 	return d

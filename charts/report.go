@@ -44,6 +44,7 @@ func Report(w io.Writer, check *validation.Result, studied *study.Study, command
 		tested: cmp.Or(check.ModelOnTopology, check.Model),
 	}
 	r.recommend()
+	r.robustnessSection()
 	r.breakEvenSection()
 	r.epochSection()
 	r.trustSection()

@@ -62,6 +62,12 @@ func (c *Curve) highest() float64 { return c.points[len(c.points)-1].Probability
 
 func (c *Curve) atRatio(ratio float32) float64 { return c.At(toDB(float64(ratio))) }
 
+// Reaches returns the least ratio in decibels at which the curve has a probability, kept
+// between its first point and the first of its highest ones.
+func (c *Curve) Reaches(probability float64) float64 {
+	return max(c.leastDB(min(probability, c.highest())), c.points[0].DB)
+}
+
 // leastDB is the inverse of At: the least ratio at which the curve reaches a probability.
 func (c *Curve) leastDB(probability float64) float64 {
 	if probability <= c.points[0].Probability {

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/wcbplan/wcbplan/internal/base/parallel"
 
 	"github.com/wcbplan/wcbplan/floodcore"
@@ -38,15 +40,20 @@ func Watch(ctx context.Context, s *scenario.Scenario, v wcb.Variant, seed uint64
 	})
 }
 
-// RunVariant makes the runs of one variant that [Simulate] would, and keeps nothing.
-// It serves to learn whether the plant diverges under that variant.
-func RunVariant(ctx context.Context, s *scenario.Scenario, v wcb.Variant, o Options) error {
+// RunVariant makes the runs of one variant that [Simulate] would, and keeps only the mean
+// of their IAE sums. It serves where the plant may diverge under the other variant.
+func RunVariant(ctx context.Context, s *scenario.Scenario, v wcb.Variant, o Options) (iaeSum float64, err error) {
 	if err := errors.Join(s.RequireEvents(), o.fillDefaults(s)); err != nil {
-		return err
+		return 0, err
 	}
-	return parallel.Each(ctx, o.Runs, o.Workers, func(number int) error {
-		return newRun(s, v, o.Seed, number).until(ctx, s.Epochs, func(*wcb.Report) {})
+	sums := make([]float64, o.Runs)
+	err = parallel.Each(ctx, o.Runs, o.Workers, func(number int) error {
+		r := newRun(s, v, o.Seed, number)
+		err := r.until(ctx, s.Epochs, func(*wcb.Report) {})
+		sums[number] = floats.Sum(r.app.IAE())
+		return err
 	})
+	return floats.Sum(sums) / float64(o.Runs), err
 }
 
 // Point is a value at a time since the start of a run.

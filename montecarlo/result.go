@@ -59,6 +59,8 @@ type Variant struct {
 	NodeDutyCycles []float64 `json:"-"`
 	// NodeEnergies has no lifetime for a node on mains, and nothing for one that never ran.
 	NodeEnergies []Energy `json:"-"`
+
+	pairing pairing
 }
 
 // EventTriggered adds what the two kinds of WCB-E epoch cost.

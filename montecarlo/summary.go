@@ -45,11 +45,7 @@ func (sim *simulation) summarise() *Result {
 
 // compare sets the saving and the break-even, from both variants' units in pairs.
 func (r *Result) compare(e, p sample) {
-	var units [][]float64
-	for i := range e.units {
-		units = append(units, slices.Concat(e.units[i], p.units[i]))
-	}
-	both, et := newSample(units), &r.EventTriggered
+	both, et := sideBySide(e, p), &r.EventTriggered
 	const periodic = sumCount
 	saving, spread := both.jackknife(func(s []float64) float64 { return 1 - s[sumRadioOn]/s[periodic+sumRadioOn] })
 	if r.Periodic.RadioOnMs.Mean > 0 {
@@ -133,6 +129,7 @@ func (sim *simulation) summariseVariant(variant wcb.Variant, v *Variant) sample 
 		}
 		v.NodeEnergies = sim.nodeEnergies(variant, stepMC)
 		v.NodeEnergies[worst] = v.WorstNode.Energy
+		v.pairing = pairing{s, sim.Seed, sim.runs, sim.Protocol.Epoch.Seconds(), battery}
 	}
 	if sim.Plant != nil {
 		surprise := 1.0

@@ -2,15 +2,12 @@ package optimize
 
 import (
 	"context"
-	"math"
 	"slices"
 
-	"github.com/wcbplan/wcbplan/internal/base/stream"
-	"github.com/wcbplan/wcbplan/internal/core/override"
+	"github.com/wcbplan/wcbplan/internal/core/confirm"
 	"github.com/wcbplan/wcbplan/internal/core/requirement"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
-	"github.com/wcbplan/wcbplan/wcb"
 )
 
 // Check is the simulation of one design.
@@ -63,93 +60,22 @@ func (c Check) tighten(limits, required scenario.Requirements, screened Design) 
 }
 
 func (o *optimizer) simulate(ctx context.Context, d Design) (Check, error) {
-	const exactInJSON = 11 // bits to drop from a seed
-	c := Check{Parameters: d.Parameters, Failure: montecarlo.Estimate{High: 1}, Unmet: []string{}}
-	c.Seed = stream.Seed(o.Seed, len(o.result.Checks), stream.Confirmation) >> exactInJSON
 	s, err := o.with(d.Parameters)
 	if err != nil {
-		return c, err
+		return Check{}, err
 	}
-	options := montecarlo.Options{Seed: c.Seed, Workers: o.Workers, Progress: o.Progress}
-	short, err := o.shortened(s)
-	if err == nil {
-		err = c.measure(ctx, short, options)
+	seed := confirm.FreshSeed(o.Seed, len(o.result.Checks))
+	r, err := confirm.Design(ctx, s, d.Kind(), confirm.Options{Seed: seed, Workers: o.Workers, Budget: o.Budget, Progress: o.Progress})
+	if err != nil {
+		return Check{}, err
 	}
-	if err == nil && short != s && c.undecided(o.requirements, requirement.MinLifetime) {
-		err = c.measure(ctx, s, options)
-	}
-	if err == nil && c.undecided(o.requirements, requirement.MaxFailure) {
-		err = o.resolveFailure(ctx, &c, short, options)
-	}
-	if diverged(err) {
-		c.Diverged, c.Unmet = true, []string{unstablePlant}
+	c := Check{d.Parameters, seed, r.CurrentMA, r.Failure, r.LifetimeDays, r.IAESum, r.Diverged, []string{}}
+	if c.Diverged {
+		c.Unmet = []string{requirement.StablePlant}
 		return c, nil
 	}
 	for _, r := range c.unmet(o.requirements) {
 		c.Unmet = append(c.Unmet, scenarioKey(r.Key))
 	}
-	return c, err
-}
-
-func (c Check) undecided(limits scenario.Requirements, key requirement.Key) bool {
-	return slices.ContainsFunc(c.unmet(limits), func(r requirement.Result) bool { return r.Key == key && r.Status == requirement.Undecided })
-}
-
-func slotsInAnEpoch(s *scenario.Scenario) int {
-	return len(s.Protocol.Schedule(wcb.EventTriggered, len(s.Network.Roles.Sensors)))
-}
-
-// shortened cuts runs whose epochs are all alike to a twentieth of the budget.
-func (o *optimizer) shortened(s *scenario.Scenario) (*scenario.Scenario, error) {
-	const share, leastEpochs = 20, 50
-	epochs := max(o.Budget/share/montecarlo.DefaultRuns/slotsInAnEpoch(s), leastEpochs)
-	if s.Plant != nil || s.Events.Replay != nil || len(s.Network.Failures) > 0 || s.Epochs <= epochs {
-		return s, nil
-	}
-	return s.With(override.Set("epochs", epochs))
-}
-
-func (c *Check) measure(ctx context.Context, s *scenario.Scenario, options montecarlo.Options) error {
-	r, err := montecarlo.Simulate(ctx, s, options)
-	if err != nil {
-		return err
-	}
-	v := r.Of(c.Parameters.Kind())
-	c.CurrentMA, c.LifetimeDays, c.IAESum = v.CurrentMA, v.WorstNode.LifetimeDays, v.IAESum
-	if e := r.Failure.EndToEndOf(c.Parameters.Kind()); e != nil {
-		c.Failure = *e
-	}
-	return nil
-}
-
-// resolveFailure uses splitting. If that reaches too few failures, it falls back on
-// as many plain epochs with an event as would show the limit, where affordable.
-func (o *optimizer) resolveFailure(ctx context.Context, c *Check, s *scenario.Scenario, options montecarlo.Options) error {
-	v, limit := c.Parameters.Kind(), o.requirements.MaxFailure
-	if s.EpochsAreAlike() {
-		rare := options
-		rare.Rare, rare.Budget, rare.Focus = true, o.Budget, &montecarlo.Focus{Limit: limit, Only: &v}
-		r, err := montecarlo.Simulate(ctx, s, rare)
-		if err != nil {
-			return err
-		}
-		c.Failure = *r.Failure.EndToEndOf(v)
-		if c.Failure.Low > 0 {
-			return nil
-		}
-	}
-	const zeroSeenBound = 3.7 // −ln 0.025
-	epochs := math.Ceil(2 * zeroSeenBound / limit / montecarlo.DefaultRuns)
-	if epochs*montecarlo.DefaultRuns*float64(slotsInAnEpoch(s)) > 2*float64(o.Budget) {
-		return nil
-	}
-	busy, err := s.With(append(override.WithoutPlant(1), override.Set("epochs", int(epochs)))...)
-	if err != nil {
-		return err
-	}
-	r, err := montecarlo.Simulate(ctx, busy, options)
-	if err == nil {
-		c.Failure = *r.Failure.EndToEndOf(v)
-	}
-	return err
+	return c, nil
 }

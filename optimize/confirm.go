@@ -18,10 +18,8 @@ import (
 // allow and of those that they just miss, and designs solved again with all floods.
 const mostChecks, mostNearMisses, mostRefined = 4, 2, 12
 
-const unstablePlant = "a stable plant"
-
-// confirm settles the result. The designs are in order of current.
-func (o *optimizer) confirm(ctx context.Context, designs []Design) error {
+// settle decides the result. The designs are in order of current.
+func (o *optimizer) settle(ctx context.Context, designs []Design) error {
 	var doubtful []Design
 	r, limits, refined := o.result, o.requirements, 0
 	for _, screened := range designs {
@@ -131,7 +129,7 @@ func (o *optimizer) giveUp(ctx context.Context, nearest Design) error {
 	var texts []string
 	var err error
 	if r.Choice, err = o.refine(ctx, nearest); diverged(err) {
-		r.Choice.Feasible, r.Binding, texts = false, []string{unstablePlant}, []string{unstablePlant}
+		r.Choice.Feasible, r.Binding, texts = false, []string{requirement.StablePlant}, []string{requirement.StablePlant}
 	} else if err != nil {
 		return err
 	} else if r.Choice.nearly(o.requirements) { // the screening, with its fewer floods, was too cautious

@@ -2,9 +2,7 @@ package optimize
 
 import (
 	"fmt"
-	"math"
 	"slices"
-	"time"
 
 	"github.com/wcbplan/wcbplan/internal/core/override"
 	"github.com/wcbplan/wcbplan/internal/core/requirement"
@@ -50,11 +48,9 @@ func (s SlotParameters) String() string { return fmt.Sprintf("%d/%v", s.N, s.Win
 
 var variants = [...]wcb.Variant{wcb.EventTriggered, wcb.Periodic}
 
-var variantKeys = [...]string{wcb.EventTriggered: "event_triggered", wcb.Periodic: "periodic"}
-
 // Kind returns the variant.
 func (p Parameters) Kind() wcb.Variant {
-	if p.Variant == variantKeys[wcb.Periodic] {
+	if p.Variant == override.VariantKeys[wcb.Periodic] {
 		return wcb.Periodic
 	}
 	return wcb.EventTriggered
@@ -63,17 +59,11 @@ func (p Parameters) Kind() wcb.Variant {
 func parametersOf(s *scenario.Scenario, v wcb.Variant) Parameters {
 	p := &s.Protocol
 	own := Parameters{
-		Variant: variantKeys[v], EpochS: p.Epoch.Seconds(), PHY: s.Profile.PHY, TxPowerDBm: s.TxPowerDBm,
+		Variant: override.VariantKeys[v], EpochS: p.Epoch.Seconds(), PHY: s.Profile.PHY, TxPowerDBm: s.TxPowerDBm,
 		EventSlots: p.EventSlots, RecoveryPairs: p.RecoveryPairs, ControlSlots: p.ControlSlots, Recovery: p.Recovery.String(),
 	}
 	for t, slot := range p.Slots {
-		// The shortest decimal that rounds down to the same ticks.
-		for unit := time.Millisecond; ; unit /= 10 {
-			if window := (slot.Window + unit - 1).Truncate(unit); wcb.WholeTicks(window) == slot.Window || unit == time.Microsecond {
-				own.Slots[t] = SlotParameters{slot.Transmissions, float64(window) / float64(time.Millisecond)}
-				break
-			}
-		}
+		own.Slots[t] = SlotParameters{slot.Transmissions, override.WindowMs(slot.Window)}
 	}
 	return own
 }
@@ -132,16 +122,10 @@ func (d Design) nearly(r scenario.Requirements) bool {
 }
 
 // distance orders designs by how many requirements they miss, and then by how much.
-// Failure probabilities span decades, so a factor of ten in one counts like a quarter
-// in any other figure.
 func (d Design) distance(r scenario.Requirements) (sum float64) {
 	const eachMiss = 100
 	for _, m := range d.misses(r) {
-		excess := math.Log(m.Excess(m.Figure.Mean))
-		if m.Key == requirement.MaxFailure {
-			excess /= 10
-		}
-		sum += eachMiss + excess
+		sum += eachMiss + m.Shortfall()
 	}
 	return sum
 }

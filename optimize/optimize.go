@@ -1,18 +1,17 @@
 package optimize
 
 import (
-	"cmp"
 	"context"
-	"math"
+	"fmt"
 	"slices"
 	"sync/atomic"
 	"time"
 
-	"github.com/wcbplan/wcbplan/internal/base/bound"
 	"github.com/wcbplan/wcbplan/internal/core/override"
+	"github.com/wcbplan/wcbplan/internal/core/requirement"
+	"github.com/wcbplan/wcbplan/internal/core/robustness"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/scenario"
-	"github.com/wcbplan/wcbplan/wcb"
 )
 
 // Space lists the values that [Search] may choose from. An empty list means the
@@ -33,7 +32,9 @@ type Options struct {
 	Space
 	// Budget is the most slots to simulate for confirming one design. The default is
 	// 10 million, and fewer above 40 nodes. Confirming stops as soon as it can tell.
-	Budget   int
+	Budget int
+	// MarginDB asks that the requirements still hold with every link so much weaker.
+	MarginDB float64
 	Seed     uint64
 	Workers  int
 	Progress func(done, total int)
@@ -69,6 +70,15 @@ type Optimum struct {
 	Screened int      `json:"screened"` // evaluations of the closed forms
 	Warnings []string `json:"warnings,omitempty"`
 
+	// MarginDB is what was asked for. All designs and checks are on links so much weaker.
+	MarginDB float64 `json:"asked_margin_db"`
+	// LinkMarginDB is the margin that Choice has by the formulas, and FirstMissed the requirement
+	// that ends it. Both are left out without a choice, or without links to weaken.
+	LinkMarginDB *float64 `json:"link_margin_db,omitempty"`
+	FirstMissed  string   `json:"first_missed,omitempty"`
+	// MarginCosts has the choices for some margins from 0 to MarginDB, if that is above 0.
+	MarginCosts []MarginCost `json:"margin_costs,omitempty"`
+
 	// Scenario is the given one with the parameters of Choice.
 	Scenario *scenario.Scenario `json:"-"`
 }
@@ -91,11 +101,29 @@ type optimizer struct {
 //
 // The scenario's own schedule need not fit its epoch; see [scenario.AllowShortEpoch].
 func Search(ctx context.Context, s *scenario.Scenario, o Options) (*Optimum, error) {
+	r, err := choose(ctx, s, o)
+	if err == nil && o.MarginDB > 0 {
+		err = r.priceMargin(ctx, s, o)
+	}
+	if err == nil && r.Outcome != Infeasible && s.Network.Model != scenario.Bernoulli {
+		err = r.stateMargin(ctx, o.Seed)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+// choose is the search at one margin.
+func choose(ctx context.Context, s *scenario.Scenario, o Options) (*Optimum, error) {
 	opt, err := newOptimizer(s, o)
 	if err != nil {
 		return nil, err
 	}
 	designs, err := opt.screen(ctx)
+	if cut := robustness.Apart(opt.scenario.Network); err != nil && cut != nil && ctx.Err() == nil {
+		return outOfReach(ctx, s, o, cut)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -104,12 +132,15 @@ func Search(ctx context.Context, s *scenario.Scenario, o Options) (*Optimum, err
 	if err := opt.judgeBaseline(ctx); err != nil {
 		return nil, err
 	}
-	if err := opt.confirm(ctx, designs); err != nil {
+	if err := opt.settle(ctx, designs); err != nil {
 		return nil, err
 	}
 	opt.refreshFront()
-	opt.warnOfLessMargin()
 	r.Scenario, err = opt.with(r.Choice.Parameters)
+	if err == nil && o.MarginDB > 0 {
+		r.Summary = fmt.Sprintf("With every link %v dB weaker: %s", o.MarginDB, r.Summary)
+		r.Scenario, err = r.Scenario.With(override.AsStated(s))
+	}
 	return r, err
 }
 
@@ -121,46 +152,43 @@ func orDefault[T any](values []T, fallback ...T) []T {
 }
 
 func newOptimizer(s *scenario.Scenario, o Options) (*optimizer, error) {
+	if err := requirement.Check(s); err != nil {
+		return nil, err
+	}
 	switch {
-	case s.Requirements == scenario.Requirements{}:
-		return nil, s.Fault("requirements", "is missing; give at least one limit, such as {max_latency: 250ms, max_failure: 1e-5}")
-	case s.Requirements.MaxIAE > 0 && s.Plant == nil:
-		return nil, s.Fault("requirements.max_iae", "needs a plant; remove it, or remove event_rate and give a plant")
+	case !(o.MarginDB >= 0 && o.MarginDB <= robustness.MostLossDB):
+		return nil, fmt.Errorf("the margin must be from 0 to %d dB", robustness.MostLossDB)
+	case o.MarginDB > 0 && s.Network.Model == scenario.Bernoulli:
+		return nil, s.Fault("network", "has stated losses, which cannot follow a margin; give links or positions, and another channel than bernoulli")
 	case len(o.PHYs) > 0 && s.Network.Model != scenario.Physical:
 		return nil, s.Fault("radio.phy", "does not change this network's losses, so it cannot be searched; give positions, or links with RSSI")
 	case len(o.PowersDBm) > 0 && !s.Network.FollowsPower:
 		return nil, s.Fault("radio.tx_power_dbm", "does not change this network's losses, so it cannot be searched; give positions, or links with RSSI and network.measured_at_dbm")
 	}
-	if err := s.RequireEvents(); err != nil {
-		return nil, err
-	}
 	o.Space = Space{
 		orDefault(o.Transmissions, 1, 2, 3, 4), orDefault(o.SpareSteps, 0, 2, 4), orDefault(o.EventSlots, 1, 2, 3, 4), orDefault(o.RecoveryPairs, 0, 1, 2, 3, 4, 5),
 		orDefault(o.ControlSlots, 1, 2, 3, 4), orDefault(o.Epochs, s.Protocol.Epoch), orDefault(o.PowersDBm, s.TxPowerDBm), orDefault(o.PHYs, s.Profile.PHY),
 	}
-	o.Budget = cmp.Or(o.Budget, min(10_000_000, 400_000_000/len(s.Network.IDs)))
 	if o.Progress == nil {
 		o.Progress = func(int, int) {}
 	}
 	opt := &optimizer{
 		Options: o, requirements: s.Requirements, solver: model.NewSolver(model.Options{Seed: o.Seed}),
-		screener: model.NewSolver(model.Options{Seed: o.Seed, Floods: screeningFloods(s)}),
-		result:   &Optimum{Version: Version, Name: s.Name, Checks: []Check{}, Warnings: slices.Clone(s.Warnings)},
+		screener: model.NewSolver(model.Options{Seed: o.Seed, Floods: requirement.ScreeningFloods(s)}),
+		result:   &Optimum{Version: Version, Name: s.Name, MarginDB: o.MarginDB, Checks: []Check{}, Warnings: slices.Clone(s.Warnings)},
+	}
+	settings := append(opt.dropStated(s), scenario.AllowShortEpoch())
+	if o.MarginDB > 0 {
+		settings = append(settings, override.Weaker(s, o.MarginDB), scenario.AllowOutOfReach())
 	}
 	var err error
-	opt.scenario, err = s.With(append(opt.dropStated(s), scenario.AllowShortEpoch())...)
-	return opt, err
-}
-
-// screeningFloods is enough for two slots in which no flood was lost to be bounded at a
-// tenth of the failure limit.
-func screeningFloods(s *scenario.Scenario) int {
-	const most, nodeFloods = 100_000, 2_000_000
-	least := min(max(300_000/float64(len(s.Network.IDs)), 500), 4000)
-	roles := s.Network.Roles
-	needed := float64(1 + len(roles.Sensors) + len(roles.Actuators))
-	floods := bound.RuleOfThree * math.Sqrt(10*needed/cmp.Or(s.Requirements.MaxFailure, 1))
-	return min(int(min(max(floods, least), most)), nodeFloods/len(s.Network.IDs))
+	if opt.scenario, err = s.With(settings...); err != nil {
+		return nil, err
+	}
+	if o.MarginDB > 0 && !s.Network.HasRSSI {
+		opt.warn(robustness.AssumedStrength)
+	}
+	return opt, nil
 }
 
 // advance counts one evaluation. More may be planned later, and confirming follows.
@@ -171,37 +199,20 @@ func (o *optimizer) advance() {
 
 // dropStated drops stated figures, which hold for one N and W only, so that all designs
 // are judged alike.
-func (o *optimizer) dropStated(s *scenario.Scenario) (settings []scenario.Setting) {
+func (o *optimizer) dropStated(s *scenario.Scenario) []scenario.Setting {
 	if s.Network.Model == scenario.Bernoulli {
 		o.warn("on the bernoulli channel losses cannot follow N or W, so those stay as they are; give a topology to search them")
 		return nil
 	}
-	for t := range wcb.SlotTypes {
-		for _, key := range []string{"pdr", "node_pdr", "radio_on", "radio_on_quiet"} {
-			settings = append(settings, override.Set(override.SlotKey(t, key), "null"))
-		}
-	}
 	if len(s.Network.Sources) == 0 && s.Network.Model == scenario.Links {
 		o.warn("the scenario has no interference, and on the links channel concurrent senders only help, so the choice will have too little margin for a real site; add network.interference")
 	}
-	return settings
+	return override.Unstated()
 }
 
 func (o *optimizer) warn(text string) {
 	if !slices.Contains(o.result.Warnings, text) {
 		o.result.Warnings = append(o.result.Warnings, text)
-	}
-}
-
-func (o *optimizer) warnOfLessMargin() {
-	if o.result.Outcome == Infeasible {
-		return
-	}
-	for t, slot := range o.result.Choice.Slots {
-		if slot.N < o.result.Baseline.Slots[t].N {
-			o.warn("the choice has fewer transmissions than the scenario, and so less margin for what the simulation leaves out, such as links that change; measure its losses on site before relying on it")
-			return
-		}
 	}
 }
 

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/wcbplan/wcbplan/internal/core/override"
+	"github.com/wcbplan/wcbplan/internal/core/requirement"
 	"github.com/wcbplan/wcbplan/internal/testkit"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/scenario"
@@ -29,10 +31,10 @@ func everyDesign(t *testing.T, s *scenario.Scenario) (designs []Design) {
 	all = vary(all, smallSpace.EventSlots, func(p *Parameters, e int) { p.EventSlots = e })
 	all = vary(all, smallSpace.RecoveryPairs, func(p *Parameters, r int) { p.RecoveryPairs = r })
 	all = vary(all, smallSpace.ControlSlots, func(p *Parameters, c int) { p.ControlSlots = c })
-	solver := model.NewSolver(model.Options{Seed: 1, Floods: screeningFloods(s)})
+	solver := model.NewSolver(model.Options{Seed: 1, Floods: requirement.ScreeningFloods(s)})
 	for _, p := range vary(all, []string{"competing", "dedicated"}, func(p *Parameters, r string) { p.Recovery = r }) {
 		m := testkit.Must(solver.Solve(t.Context(), testkit.Must(s.With(p.settings(options.own)...))))
-		for _, p.Variant = range variantKeys {
+		for _, p.Variant = range override.VariantKeys {
 			designs = append(designs, newDesign(p, m, scenario.Requirements{}))
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/wcbplan/wcbplan/internal/base/parallel"
+	"github.com/wcbplan/wcbplan/internal/core/override"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
@@ -184,7 +185,7 @@ func (s *search) combine(ctx context.Context, around Parameters, seen map[Parame
 	var sums [2][]score
 	for _, v := range variants {
 		sums[v] = []score{{parameters: around}}
-		sums[v][0].parameters.Variant = variantKeys[v]
+		sums[v][0].parameters.Variant = override.VariantKeys[v]
 	}
 	phases := s.phases(around)
 	for _, p := range phases {

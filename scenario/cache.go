@@ -16,6 +16,7 @@ import (
 type cache struct {
 	files      memo.Table[config.Path, file]
 	topologies memo.Table[config.Path, *datafile.Topology]
+	pictures   memo.Table[config.Path, datafile.Picture]
 	profiles   memo.Table[config.Path, resolved[*profile]]
 	plants     memo.Table[plantKey, resolved[*etc.System]]
 
@@ -77,9 +78,13 @@ func (c *cache) network(key uint64, build func() resolved[*Network]) resolved[*N
 func (c *cache) file(path config.Path) (file, error) {
 	return c.files.Get(path, func() (file, error) {
 		content, err := datafile.Read(string(path))
-		sum := sha256.Sum256(content.Text)
-		return file{content, hex.EncodeToString(sum[:])}, err
+		return newFile(content), err
 	})
+}
+
+func newFile(content datafile.Content) file {
+	sum := sha256.Sum256(content.Text)
+	return file{content, hex.EncodeToString(sum[:])}
 }
 
 // text is the one way to a data file's content, so that no reader can forget to warn

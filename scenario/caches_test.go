@@ -47,6 +47,9 @@ var otherValue = map[string]string{
 	"network.path_loss.at_1m_db": "62", "network.path_loss.exponent": "2.3", "network.path_loss.shadowing_db": "3", "network.path_loss.seed": "2",
 	"network.obstacles": "[{from: [0, 0], to: [99, 99], db_per_m: 0.1}]", "network.walls": "[{from: [25, -1], to: [25, 99], loss_db: 4}]",
 	"network.interference": "[{power_dbm: -40, mean_on: 5ms, mean_off: 10ms}]", "network.disabled": "[5]", "network.failures": "[{node: 4, at: 2s}]",
+	"network.extra_loss_db": "2", "network.uncertainty_db": "2", "network.plausible_site": "3", "network.candidates": "[{id: R, x: 1, y: 1}]",
+	"network.floor_plan.image": "../examples/warehouse/plan.png", "network.floor_plan.width_m": "70", "network.floor_plan.m_per_pixel": "2",
+	"network.floor_plan.origin": "[-1, -1]", "network.floor_plan.y_down": "true",
 	"network.controller": "5", "network.sensors": "[2, 5]", "network.actuators": "[3]",
 
 	"plant.builtin": "null", "plant.time_unit": "20s", "plant.a": "[[-2, 0], [0, -1]]", "plant.b": "[[2], [1]]", "plant.x0": "[2, 1]",
@@ -99,6 +102,17 @@ func otherSetting(t *testing.T, key string) scenario.Setting {
 	}
 	if key == "network.generator.kind" { // a new kind is a new topology, which inherits no size
 		return scenario.Set("network.generator", "{kind: "+otherValue[name]+", nodes: 5, spacing_m: 25}")
+	}
+	if field, ofThePlan := strings.CutPrefix(key, "network.floor_plan."); ofThePlan { // it needs an image and one scale
+		fields := map[string]string{"image": otherValue["network.floor_plan.image"], "width_m": "99", field: otherValue[name]}
+		if field == "m_per_pixel" {
+			delete(fields, "width_m")
+		}
+		var entries []string
+		for name, value := range fields {
+			entries = append(entries, name+": "+value)
+		}
+		return scenario.Set("network.floor_plan", "{"+strings.Join(slices.Sorted(slices.Values(entries)), ", ")+"}")
 	}
 	return scenario.Set(key, otherValue[name])
 }

@@ -17,7 +17,8 @@ const defaultCapture = 0.7
 
 // connect turns the topology into links and a channel.
 func (b *networkBuilder) connect(renumbered []int) {
-	t, loss := b.topology, b.pathLoss()
+	t := b.topology
+	b.PathLoss = b.pathLoss()
 	hasRSSI, hasDelivery := t.HasRSSI || !t.HasLinks, t.HasDelivery && t.HasLinks
 	best := Physical
 	if !hasRSSI || hasDelivery && t.PreferDelivery {
@@ -41,22 +42,20 @@ func (b *networkBuilder) connect(renumbered []int) {
 	_, knownPower := b.measuredAtDBm()
 	b.FollowsPower = b.Model != Bernoulli && (!t.HasLinks || knownPower && b.usesRSSI)
 
-	var links []floodcore.Link
+	var measured []floodcore.Link
+	b.HasRSSI, b.UncertaintyDB = hasRSSI, b.predictionSigmaDB()
 	if t.HasLinks {
-		links = b.measuredLinks(renumbered)
-	} else {
-		links = b.linksFromPositions(loss, renumbered)
+		measured, b.UncertaintyDB = b.measuredLinks(renumbered), b.driftSigmaDB()
 	}
-	fading := b.fading(links)
-	if t.HasLinks {
-		links = preferOwnFrequency(links)
+	change := linkChange{b.spec.ExtraLossDB.V, b.spec.PlausibleSite.V}
+	links := b.linksUnder(change, measured, renumbered)
+	b.ExtraLossDB = change.lossDB
+	if change != (linkChange{}) {
+		b.plannedLinks = meanOverHopping(b.linksUnder(linkChange{}, measured, renumbered), b.hopping)
+		b.warnOfAssumedStrength()
 	}
-	if b.usesRSSI {
-		for i := range links {
-			links[i].Delivery = b.radio.Receiver.Delivery.At(links[i].RSSIDBm - b.radio.SensitivityDBm)
-		}
-	}
-	sources := b.interference(best, loss, links)
+	fading := b.fading(measured, change)
+	sources := b.interference(best, b.PathLoss, links)
 	if !b.ok() {
 		return
 	}
@@ -73,6 +72,17 @@ func (b *networkBuilder) connect(renumbered []int) {
 		b.Channel, b.Memory, b.RarestBurst = floodcore.NewBernoulli(len(b.IDs)), 0, 0
 	}
 	b.Links = meanOverHopping(links, b.hopping)
+}
+
+// linksUnder returns the measured links and the predicted ones, with those of a pair together.
+func (b *networkBuilder) linksUnder(change linkChange, measured []floodcore.Link, renumbered []int) []floodcore.Link {
+	predicted := b.linksFromPositions(renumbered, change)
+	if measured == nil {
+		return predicted
+	}
+	links := preferOwnFrequency(measured)
+	b.move(links, change)
+	return append(links, predicted...)
 }
 
 type pair struct{ from, to int }
@@ -96,9 +106,10 @@ func (b *networkBuilder) measuredLinks(renumbered []int) []floodcore.Link {
 		b.warn("radio.tx_power_dbm does not change the measured links; " +
 			"that takes RSSI, the physical channel and network.measured_at_dbm")
 	}
-	if s.Obstacles.IsSet() || s.Walls.IsSet() || s.PathLoss != (pathLossSpec{}) {
+	predicts := s.Place.IsSet() || s.Candidates.IsSet()
+	if !predicts && (s.Obstacles.IsSet() || s.Walls.IsSet() || s.PathLoss != pathLossSpec{}) {
 		b.warn("path loss, obstacles and walls do not change the measured links; " +
-			"they only weaken interference that has a position")
+			"they only weaken interference that has a position, and the links of nodes that are added")
 	}
 	shift := power.V - measuredAt
 	links := make([]floodcore.Link, 0, len(b.topology.Links))
@@ -283,7 +294,8 @@ func (b *networkBuilder) exposures(
 	}
 	nodes := floodcore.AllNodes(len(b.IDs)).Slice()
 	if s.Nodes.IsSet() {
-		nodes = b.nodes(key, s.Nodes.Origin, s.Nodes.V...)
+		switchedOn := slices.DeleteFunc(slices.Clone(s.Nodes.V), func(id string) bool { return slices.Contains(b.Disabled, id) })
+		nodes = b.nodes(key, s.Nodes.Origin, switchedOn...)
 	}
 	// The links channel knows no powers, so there a placed source reaches the
 	// nodes at which it drowns the strongest link, or is audible if that is unknown.

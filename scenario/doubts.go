@@ -17,9 +17,7 @@ func (b *networkBuilder) warnOfContradiction(links []floodcore.Link) {
 	var worst floodcore.Link
 	var worstGap, sum, measured float64
 	compared := 0
-	expected := func(l floodcore.Link) float64 {
-		return b.radio.Receiver.Delivery.At(l.RSSIDBm - b.radio.SensitivityDBm)
-	}
+	expected := func(l floodcore.Link) float64 { return b.deliveryAt(l.RSSIDBm) }
 	for _, l := range links {
 		gap := expected(l) - l.Delivery
 		if math.IsNaN(gap) {
@@ -41,7 +39,7 @@ func (b *networkBuilder) warnOfContradiction(links []floodcore.Link) {
 
 // warnOfSilentNodes names those that a table has as receivers only, as after a misspelt id.
 func (b *networkBuilder) warnOfSilentNodes() {
-	if b.fromPositions {
+	if b.FromPositions {
 		return
 	}
 	hears, sends := floodcore.NewNodeSet(len(b.IDs)), floodcore.NewNodeSet(len(b.IDs))

@@ -74,7 +74,7 @@ func (s *Scenario) resolveSupply(f *findings) {
 		s.supply.mains = make([]bool, nodes)
 	}
 	for _, id := range stated.Mains.V {
-		if node, err := network.Node(id); !slices.Contains(network.disabled, id) && f.check(stated.Mains.Origin, "battery.mains", err) {
+		if node, err := network.Node(id); !slices.Contains(network.Disabled, id) && f.check(stated.Mains.Origin, "battery.mains", err) {
 			s.supply.mains[node] = true
 		}
 	}
@@ -86,7 +86,7 @@ func (s *Scenario) resolveSupply(f *findings) {
 	}
 	for _, entry := range stated.Nodes.V {
 		switch node, err := network.Node(entry.Name); {
-		case slices.Contains(network.disabled, entry.Name) || !f.check(stated.Nodes.Origin, "battery.nodes", err):
+		case slices.Contains(network.Disabled, entry.Name) || !f.check(stated.Nodes.Origin, "battery.nodes", err):
 		case slices.Contains(stated.Mains.V, entry.Name):
 			f.fail(stated.Nodes.Origin, "battery.nodes", "node %q is in battery.mains too; keep one", entry.Name)
 		default:

@@ -26,23 +26,30 @@ type frequencySet uint32
 
 func (b *networkBuilder) fadingSigmaDB() float64 { return b.spec.FadingDB.Or(defaultFadingDB) }
 
-// fading returns the [floodcore.Site.FadingDB] of some links, as they were listed.
-func (b *networkBuilder) fading(links []floodcore.Link) func(floodcore.Link, int) float64 {
+// fading returns the [floodcore.Site.FadingDB] of a site, given its measured links as they were listed.
+func (b *networkBuilder) fading(measured []floodcore.Link, change linkChange) func(floodcore.Link, int) float64 {
 	f := &fading{sigmaDB: b.fadingSigmaDB(), measured: map[pair]frequencySet{}}
 	if f.sigmaDB == 0 {
 		return nil
 	}
-	for _, id := range b.IDs {
-		hash := fnv.New64a()
-		_, _ = hash.Write([]byte(id)) // a hash never fails
-		f.nodeSeeds = append(f.nodeSeeds, stream.Seed(hash.Sum64(), b.spec.FadingSeed.Or(1), stream.Fading))
-	}
-	for _, l := range links {
+	seed := change.seed(uint64(b.spec.FadingSeed.Or(1)))
+	f.nodeSeeds = b.nodeSeeds(int(seed), stream.Fading)
+	for _, l := range measured {
 		if l.Frequency != 0 {
 			f.measured[pair{l.From, l.To}] |= 1 << l.Frequency
 		}
 	}
 	return f.offsetDB
+}
+
+// nodeSeeds follow the nodes' ids. The sum of two is a seed for their pair.
+func (b *networkBuilder) nodeSeeds(draw int, c stream.Component) (seeds []uint64) {
+	for _, id := range b.IDs {
+		hash := fnv.New64a()
+		_, _ = hash.Write([]byte(id)) // a hash never fails
+		seeds = append(seeds, stream.Seed(hash.Sum64(), draw, c))
+	}
+	return seeds
 }
 
 func (f *fading) offsetDB(l floodcore.Link, frequency int) float64 {

@@ -50,8 +50,12 @@ type Setting struct {
 	key, value string
 	tree       *config.Node
 	err        error
-	shortEpoch bool
+	node       string // whose entry of network.place it sets
+	allows     allowance
 }
+
+// allowance is the faults that one call accepts.
+type allowance struct{ shortEpoch, outOfReach bool }
 
 // Set returns the setting of a dotted key to a value, written as in YAML: "15s",
 // "[11, 26]" or "null". A number in the key picks an entry of a list, counted
@@ -65,7 +69,10 @@ func Set(key, value string) Setting {
 
 // AllowShortEpoch lets one call accept a schedule that does not fit its epoch. The
 // scenario is then only a start for deriving ones that do, as a sweep or a search does.
-func AllowShortEpoch() Setting { return Setting{shortEpoch: true} }
+func AllowShortEpoch() Setting { return Setting{allows: allowance{shortEpoch: true}} }
+
+// AllowOutOfReach does the same for a sensor or an actuator that no path joins to the controller.
+func AllowOutOfReach() Setting { return Setting{allows: allowance{outOfReach: true}} }
 
 // String returns "key=value".
 func (s Setting) String() string { return s.key + "=" + s.value }
@@ -80,8 +87,8 @@ type source struct {
 
 	fileLayers int // the last layer that a file gave; later ones are settings
 	changes    changes
-	shortEpoch bool     // in this call
-	warnings   []string // from reading the files
+	allows     allowance // in this call
+	warnings   []string  // from reading the files
 }
 
 // Load reads a preset or a scenario file, and applies settings to it. An error
@@ -224,8 +231,8 @@ func parseFile(name string, content []byte, found *findings) (*config.Node, erro
 
 // apply lays settings over the spec as one layer.
 func (src *source) apply(settings []Setting, found *findings) {
-	src.shortEpoch = slices.Contains(settings, AllowShortEpoch())
-	settings = slices.DeleteFunc(slices.Clone(settings), func(s Setting) bool { return s.shortEpoch })
+	src.allows = allowance{slices.Contains(settings, AllowShortEpoch()), slices.Contains(settings, AllowOutOfReach())}
+	settings = slices.DeleteFunc(slices.Clone(settings), func(s Setting) bool { return s.allows != allowance{} })
 	if len(settings) == 0 {
 		return
 	}

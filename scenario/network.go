@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/wcbplan/wcbplan/floodcore"
+	"github.com/wcbplan/wcbplan/internal/base/pathloss"
 	"github.com/wcbplan/wcbplan/scenario/internal/config"
 	"github.com/wcbplan/wcbplan/scenario/internal/datafile"
 	"github.com/wcbplan/wcbplan/wcb"
@@ -64,10 +65,25 @@ type Network struct {
 	// RarestBurst is the least share of time for which a source is on; 0 if there is none.
 	RarestBurst float64
 
-	usesRSSI, fromPositions bool
-	index                   map[string]int
-	hopping                 []int
-	disabled                []string // those that the topology has
+	// Disabled has the ids of the topology's other nodes.
+	Disabled []string
+	// FromPositions says that no link was measured, and HasRSSI that each has a strength.
+	FromPositions, HasRSSI bool
+	// ExtraLossDB is how much weaker than stated every link is taken to be.
+	ExtraLossDB float64
+	// UncertaintyDB is the standard deviation of a link over plausible sites.
+	UncertaintyDB float64
+	// PathLoss gives the links between positions, with the walls and obstacles.
+	PathLoss pathloss.Model
+	// Candidates are the spots for relays that the scenario lists.
+	Candidates []Spot
+	FloorPlan  *FloorPlan // nil if there is none
+
+	usesRSSI bool
+	// plannedHops is MaxHops before any extra loss or fresh draw.
+	plannedHops int
+	index       map[string]int
+	hopping     []int
 }
 
 // Node returns the number of the node with an id.
@@ -122,6 +138,10 @@ type networkBuilder struct {
 	cache    *cache
 	radio    floodcore.Radio
 	topology *datafile.Topology
+	// firstPredicted is the first node of the topology whose links come from its position.
+	firstPredicted int
+	// plannedLinks is Links before any extra loss or fresh draw, if there is one.
+	plannedLinks []floodcore.Link
 }
 
 // network returns nil if a problem leaves nothing to build on.
@@ -145,11 +165,13 @@ func (b *networkBuilder) build() {
 	if b.topology == nil {
 		return
 	}
-	b.Source, b.fromPositions = b.topology.Format, !b.topology.HasLinks
+	b.Source, b.FromPositions = b.topology.Format, !b.topology.HasLinks
 	b.warnings = append(b.warnings, b.topology.Warnings...)
 	renumbered := b.switchOn()
 	b.assignRoles()
 	b.hopping = b.hoppingSequence()
+	b.readCandidates()
+	b.readFloorPlan()
 	if b.spec.Nodes.IsSet() {
 		if b.spec.Channel.Or(string(Bernoulli)) != string(Bernoulli) {
 			b.fail(b.spec.Channel.Origin, "network.channel",
@@ -177,7 +199,7 @@ func (b *networkBuilder) switchOn() []int {
 	renumbered := make([]int, len(t.IDs))
 	for _, id := range disabled.V {
 		if node, ok := t.Index(id); ok {
-			renumbered[node], b.disabled = noNode, append(b.disabled, id)
+			renumbered[node], b.Disabled = noNode, append(b.Disabled, id)
 		} else if disabled.Layer >= b.spec.topologyLayer() {
 			b.fail(disabled.Origin, "network.disabled", "unknown node %q; %s", id, config.Choose(id, t.IDs))
 		}
@@ -246,16 +268,25 @@ func (b *networkBuilder) assignRoles() {
 	slices.SortStableFunc(b.Failures, func(x, y Failure) int { return cmp.Compare(x.At, y.At) })
 }
 
-func (b *networkBuilder) countHops() {
-	graph := floodcore.NewGraph(len(b.IDs), b.Links)
+func (b *networkBuilder) hopsOver(links []floodcore.Link) (fromController []int, fromSensors [][]int, most int) {
+	graph := floodcore.NewGraph(len(b.IDs), links)
 	from := func(node int) []int {
 		hops, _ := graph.Hops(node)
-		b.MaxHops = max(b.MaxHops, slices.Max(hops))
+		most = max(most, slices.Max(hops))
 		return hops
 	}
-	b.ControllerHops = from(b.Roles.Controller)
+	fromController = from(b.Roles.Controller)
 	for _, sensor := range b.Roles.Sensors {
-		b.SensorHops = append(b.SensorHops, from(sensor))
+		fromSensors = append(fromSensors, from(sensor))
+	}
+	return fromController, fromSensors, most
+}
+
+func (b *networkBuilder) countHops() {
+	b.ControllerHops, b.SensorHops, b.MaxHops = b.hopsOver(b.Links)
+	b.plannedHops = b.MaxHops
+	if b.plannedLinks != nil {
+		_, _, b.plannedHops = b.hopsOver(b.plannedLinks)
 	}
 	if cut := b.Unreachable(); len(cut) > 0 {
 		b.warn("the controller cannot reach these nodes, "+
@@ -276,7 +307,7 @@ func (n *Network) Unreachable() []int {
 }
 
 // checkRoles reports whether the roles are complete and in reach of each other.
-func (n *Network) checkRoles(s *networkSpec, f *findings) bool {
+func (n *Network) checkRoles(s *networkSpec, mayBeOutOfReach bool, f *findings) bool {
 	before := len(f.problems)
 	if n.Roles.Controller == noNode {
 		f.missing("network.controller", "give the id of the controller's node")
@@ -287,13 +318,13 @@ func (n *Network) checkRoles(s *networkSpec, f *findings) bool {
 	if len(n.Roles.Actuators) == 0 {
 		f.missing("network.actuators", "list the ids of the actuators' nodes")
 	}
-	if n.ControllerHops == nil {
+	if n.ControllerHops == nil || mayBeOutOfReach {
 		return len(f.problems) == before
 	}
 	remedy := `add a relay, raise radio.tx_power_dbm, ` +
 		`or set network.symmetric if links are listed one way only ("wcbplan topology" shows the gap)`
-	if n.fromPositions {
-		remedy = `add a relay, raise radio.tx_power_dbm, or check network.path_loss, ` +
+	if n.FromPositions {
+		remedy = `add a relay ("wcbplan place" finds where), raise radio.tx_power_dbm, or check network.path_loss, ` +
 			`which makes the links since the site gives positions only ("wcbplan topology" shows the gap)`
 	}
 	controller := n.IDs[n.Roles.Controller]

@@ -46,31 +46,44 @@ func (b *networkBuilder) pathLoss() pathloss.Model {
 	return p
 }
 
-// linksFromPositions returns every link that is not negligible, both ways alike.
-func (b *networkBuilder) linksFromPositions(p pathloss.Model, renumbered []int) []floodcore.Link {
-	power := b.whole.Radio.TxPowerDBm.V
+// linksFromPositions returns every link that is not negligible, both ways alike, but for
+// those between two nodes that were measured.
+func (b *networkBuilder) linksFromPositions(renumbered []int, change linkChange) []floodcore.Link {
+	if b.firstPredicted == len(b.topology.IDs) {
+		return nil
+	}
+	power := b.whole.Radio.TxPowerDBm.V - change.lossDB
 	// Strong fading can lift a link from further down to the sensitivity.
 	weakest := b.radio.SensitivityDBm - max(floodcore.NegligibleDB, stream.MaxSigmas*b.fadingSigmaDB())
 	sigma, seed := b.spec.PathLoss.ShadowingDB.V, uint64(b.spec.PathLoss.Seed.Or(1))
-	reach := p.ReachM(power + stream.MaxSigmas*sigma - weakest)
+	if change.site > 0 {
+		sigma, seed = b.predictionSigmaDB(), change.seed(seed)
+	}
+	reach := b.PathLoss.ReachM(power + stream.MaxSigmas*sigma - weakest)
 	var links []floodcore.Link
 	// Shadowing follows the nodes' places in the topology, so that disabling one
 	// leaves the other links as they are.
 	err := datafile.Neighbours(b.topology.Positions, reach, func(i, j int, _ float64) {
 		from, to := renumbered[i], renumbered[j]
-		if from == noNode || to == noNode {
+		if from == noNode || to == noNode || j < b.firstPredicted {
 			return
 		}
-		rssi := power - p.LossDB(pathloss.Point(b.Positions[min(from, to)]), pathloss.Point(b.Positions[max(from, to)]))
+		first, second := b.Positions[min(from, to)], b.Positions[max(from, to)]
+		rssi := power - b.PathLoss.LossDB(pathloss.Point(first), pathloss.Point(second))
 		if sigma > 0 {
 			rssi += sigma * stream.Normal(stream.Seed(seed, i*datafile.MaxNodes+j, stream.Shadowing))
 		}
 		if rssi >= weakest {
+			delivery := b.deliveryAt(rssi)
 			links = append(links,
-				floodcore.Link{From: from, To: to, RSSIDBm: rssi},
-				floodcore.Link{From: to, To: from, RSSIDBm: rssi})
+				floodcore.Link{From: from, To: to, RSSIDBm: rssi, Delivery: delivery},
+				floodcore.Link{From: to, To: from, RSSIDBm: rssi, Delivery: delivery})
 		}
 	})
 	b.check(b.spec.Positions.Origin, "network.positions", err)
 	return links
+}
+
+func (b *networkBuilder) deliveryAt(rssiDBm float64) float64 {
+	return b.radio.Receiver.Delivery.At(rssiDBm - b.radio.SensitivityDBm)
 }

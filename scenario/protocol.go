@@ -52,7 +52,7 @@ func (s *Scenario) resolveProtocol(radio *radio, f *findings) {
 		return
 	}
 	if active := p.Active(wcb.EventTriggered, len(s.Network.Roles.Sensors)); p.Epoch < active {
-		if !s.source.shortEpoch {
+		if !s.source.allows.shortEpoch {
 			f.fail(spec.Epoch.Origin, "epoch",
 				"%s is shorter than the active part of an epoch, %.1f ms; lengthen it, or use fewer or shorter slots",
 				config.FormatDuration(p.Epoch), ms(active))
@@ -215,12 +215,15 @@ func (s *Scenario) resolveMeasured(t wcb.SlotType, f *findings) {
 // is right to only 7 digits.
 func complement(p float64) float64 { return math.Round((1-p)*1e15) / 1e15 }
 
-// largestHopCount is the topology's. Without one it is the stated count, or the
+// PlannedHops is the hop count that auto windows allow for on a topology.
+func (s *Scenario) PlannedHops() int { return max(s.Network.plannedHops, s.source.spec.Network.Hops.V) }
+
+// largestHopCount is the topology's as planned, or more if so stated. Without one it is the stated count, or the
 // least that explains the stated radio-on times.
 func (s *Scenario) largestHopCount(f *findings) int {
 	spec := &s.source.spec
 	if s.Network.Topology != nil || spec.Network.Hops.IsSet() {
-		return max(s.Network.MaxHops, spec.Network.Hops.V)
+		return s.PlannedHops()
 	}
 	hops, needed := 1, false
 	for t := range wcb.SlotTypes {

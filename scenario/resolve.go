@@ -44,7 +44,7 @@ func (src *source) resolve(read *findings) (*Scenario, error) {
 	network, more := src.network(s.Radio)
 	f.merge(more)
 	s.Network = network
-	if network != nil && network.checkRoles(&spec.Network, f) {
+	if network != nil && network.checkRoles(&spec.Network, src.allows.outOfReach, f) {
 		src.warnOfIgnoredKeys(network, f)
 		s.resolveProtocol(&radio, f)
 		s.resolveWaking(&radio)

@@ -125,11 +125,11 @@ type networkSpec struct {
 	Channel   text                                        `key:"channel" affects:"network" enum:"bernoulli links physical" doc:"Channel model. Default: the one that the topology supports best."`
 	Links     config.Value[config.FileOr[[]linkSpec]]     `key:"links" affects:"network floods" doc:"A file of links, or a list of them."`
 	Positions config.Value[config.FileOr[[]positionSpec]] `key:"positions" affects:"network floods" doc:"A file of positions, or a list of them. Beside links, they only place the nodes."`
-	Place     config.Value[[]placeSpec]                   `key:"place" affects:"network floods" needs:"topology" doc:"Nodes to move, or to add, in a file of positions or a generated site."`
+	Place     config.Value[[]placeSpec]                   `key:"place" affects:"network floods" needs:"topology" doc:"Nodes to move or to add. Beside measured links they can only be added, with links from path_loss."`
 	Generator generatorSpec                               `key:"generator" doc:"Made-up positions, with ids from 1."`
 	Nodes     integer                                     `key:"nodes" affects:"network floods" min:"2" max:"10000" doc:"Ids 1 to this, with no topology, for the bernoulli channel."`
 	IDs       texts                                       `key:"ids" affects:"network floods" doc:"With nodes: their ids, in place of 1 to that number."`
-	Hops      integer                                     `key:"hops" affects:"network floods" min:"1" max:"10000" doc:"With nodes: the largest hop count, for auto windows and unstated radio-on times."`
+	Hops      integer                                     `key:"hops" affects:"network floods" min:"1" max:"10000" doc:"The largest hop count, for auto windows and, with nodes, unstated radio-on times. A topology may raise it."`
 
 	Symmetric     flag         `key:"symmetric" affects:"network floods" needs:"topology" doc:"A link that is listed one way only also holds the other way. Default false."`
 	MeasuredAtDBm number       `key:"measured_at_dbm" affects:"network floods" needs:"rssi" min:"-100" max:"40" doc:"Power at which the RSSI was measured. Default radio.tx_power_dbm."`
@@ -137,6 +137,13 @@ type networkSpec struct {
 	FadingDB      number       `key:"fading_db" affects:"network floods" needs:"physical" min:"0" max:"15" doc:"On the physical channel, the standard deviation of a link's fixed offset on each channel that it was not measured on. Default 3."`
 	FadingSeed    integer      `key:"fading_seed" affects:"network floods" needs:"physical" min:"0" doc:"Seed of those offsets. Default 1."`
 	PathLoss      pathLossSpec `key:"path_loss" doc:"How positions become links."`
+
+	ExtraLossDB   number  `key:"extra_loss_db" affects:"network floods" needs:"steps" min:"-60" max:"60" doc:"Weakens every link, as after the design was made: auto windows stay. Default 0."`
+	UncertaintyDB number  `key:"uncertainty_db" affects:"network floods" needs:"steps" min:"0" max:"30" doc:"Standard deviation of a link over plausible sites. Default 4.1 if measured, else path_loss.shadowing_db or 8.4."`
+	PlausibleSite integer `key:"plausible_site" affects:"network floods" needs:"steps" min:"0" doc:"Number of a fresh draw of what is not known, as margins makes them. Default 0, the site as stated."`
+
+	Candidates config.Value[config.FileOr[[]positionSpec]] `key:"candidates" affects:"network" doc:"A file or list of the spots where place may put a relay. Default a grid."`
+	FloorPlan  floorPlanSpec                               `key:"floor_plan" doc:"A picture to lay under the maps."`
 
 	Obstacles    config.Value[[]obstacleSpec] `key:"obstacles" affects:"network floods" needs:"topology" doc:"Rectangles that weaken a link for each metre inside them."`
 	Walls        config.Value[[]wallSpec]     `key:"walls" affects:"network floods" needs:"topology" doc:"Lines that weaken a link that crosses them."`
@@ -169,6 +176,14 @@ type placeSpec struct {
 	X  number `key:"x" doc:"Metres. Default: where the node is."`
 	Y  number `key:"y" doc:"Metres. The same."`
 	Z  number `key:"z" doc:"Metres. The same, or 0."`
+}
+
+type floorPlanSpec struct {
+	Image     config.Value[config.Path] `key:"image" affects:"network" doc:"A PNG or JPEG file of at most 8 MB."`
+	WidthM    number                    `key:"width_m" affects:"network" above:"0" max:"1e7" doc:"The width that the whole picture shows."`
+	MPerPixel number                    `key:"m_per_pixel" affects:"network" above:"0" max:"1e4" doc:"In place of width_m: the size of a pixel."`
+	Origin    numbers                   `key:"origin" affects:"network" min:"-1e8" max:"1e8" doc:"Where its corner of least x and y lies, as [x, y]. Default [0, 0]."`
+	YDown     flag                      `key:"y_down" affects:"network" doc:"y grows down the picture, as pixels are counted. Default false."`
 }
 
 type generatorSpec struct {

@@ -38,10 +38,6 @@ func (b *networkBuilder) readTopology() *datafile.Topology {
 	case s.IDs.IsSet():
 		b.fail(s.IDs.Origin, "network.ids", "only goes with network.nodes; remove it, since the topology gives the ids")
 		return nil
-	case s.Hops.IsSet():
-		b.fail(s.Hops.Origin, "network.hops",
-			"only goes with network.nodes; remove it, since the topology gives the hop counts")
-		return nil
 	case given[0] == "generator":
 		return b.generate()
 	}
@@ -141,6 +137,7 @@ func (b *networkBuilder) placeLinks(links, positions *datafile.Topology) *datafi
 		return nil
 	}
 	placed := *links
+	placed.Projection = positions.Projection
 	placed.Positions, placed.Warnings = nil, slices.Concat(links.Warnings, positions.Warnings)
 	for _, id := range links.IDs {
 		node, ok := positions.Index(id)

@@ -9,13 +9,14 @@ import (
 
 	"github.com/wcbplan/wcbplan/floodcore"
 	"github.com/wcbplan/wcbplan/scenario/internal/config"
+	"github.com/wcbplan/wcbplan/scenario/internal/datafile"
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
 // Input is a data file that a scenario reads.
 type Input struct {
 	Name   string // as the YAML of [Scenario.Bundle] names it
-	Text   []byte // unpacked, as UTF-8; a workbook or an array as a table
+	Text   []byte // unpacked, as UTF-8; a workbook or an array as a table; a picture as it is
 	SHA256 string // of Text
 }
 
@@ -44,7 +45,7 @@ func (s *Scenario) Bundle() (yaml []byte, inputs []Input, err error) {
 			return inputs[i].Name
 		}
 		name := strings.TrimSuffix(filepath.Base(string(path)), ".gz")
-		content, _ := s.source.cache.file(path) // a file that the scenario needs has been read
+		content := s.input(path)
 		if content.Converted {
 			name = strings.ReplaceAll(name, "#", "-") + ".txt"
 		}
@@ -55,6 +56,15 @@ func (s *Scenario) Bundle() (yaml []byte, inputs []Input, err error) {
 		return name
 	})
 	return yaml, inputs, err
+}
+
+// input is a file that the scenario needs, and that has therefore been read.
+func (s *Scenario) input(path config.Path) file {
+	if path == s.source.spec.Network.FloorPlan.Image.V {
+		return newFile(datafile.Content{Text: s.Network.FloorPlan.Image})
+	}
+	content, _ := s.source.cache.file(path)
+	return content
 }
 
 // flattened is the spec with what was decided while resolving it written in, so
@@ -76,7 +86,7 @@ func (s *Scenario) flattened() *spec {
 		flat.Plant = plantSpec{}
 	}
 	if disabled := &flat.Network.Disabled; disabled.IsSet() {
-		disabled.V = s.Network.disabled
+		disabled.V = s.Network.Disabled
 	}
 	for t := range wcb.SlotTypes {
 		slot, m := flat.Protocol.Slots.of(t), s.Measured[t]

@@ -13,6 +13,7 @@ import (
 	"github.com/wcbplan/wcbplan/internal/core/grid"
 	"github.com/wcbplan/wcbplan/internal/core/margins"
 	"github.com/wcbplan/wcbplan/internal/core/override"
+	"github.com/wcbplan/wcbplan/internal/core/robustness"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
@@ -39,6 +40,8 @@ type Study struct {
 	// Margins are nil unless the loop is linear. Certificate is the statement of one, if any was sought.
 	Margins     *margins.Periodic
 	Certificate string
+	// Robustness is for the caller to add, where the scenario has requirements and links.
+	Robustness *robustness.Assessment
 
 	Days [2]*montecarlo.Recording // by variant
 	// Losses are isolated T floods, and Flood is one S flood by node and step. Both

@@ -58,6 +58,16 @@
     }
   }
 
+  // The picture lies under the axes, placed by the pixels that their ends have.
+  function floorPlanUnder(option, width) {
+    const [x, y, plan] = [option.xAxis[0], option.yAxis[0], data.floorPlan];
+    const perPixel = (x.max - x.min) / width;
+    const top = y.inverse ? plan.y[0] - y.min : y.max - plan.y[1];
+    x.splitLine.show = y.splitLine.show = false;
+    const style = { image: plan.image, opacity: 0.75, width: (plan.x[1] - plan.x[0]) / perPixel, height: (plan.y[1] - plan.y[0]) / perPixel };
+    return [{ type: "image", z: -1, silent: true, x: option.grid.left + (plan.x[0] - x.min) / perPixel, y: option.grid.top + top / perPixel, style }];
+  }
+
   function optionFor(chart, width, height) {
     const { xAxis, yAxis, series } = JSON.parse(JSON.stringify(chart.option));
     const narrow = width < 520;
@@ -69,6 +79,7 @@
     if (chart.equalAxes) {
       option.grid = { left: 40, right: 10, top: 32, bottom: 46 };
       equalise(option, width - 50, height - 78);
+      if (chart.overFloorPlan) option.graphic = floorPlanUnder(option, width - 50);
     }
     for (const s of option.series) {
       const heat = s.type === "heatmap";
@@ -76,7 +87,7 @@
       s.progressive = 0;
       s.z = s.type === "scatter" ? 4 : 2;
       s.emphasis = { disabled: true };
-      s.label = { show: fits && s.type !== "line", position: heat ? "inside" : s.type === "bar" ? "outside" : "top", distance: 3, color: "#1b1f24", fontSize: 11, formatter: (p) => p.data.text || "" };
+      s.label = { show: fits && s.type !== "line" && s.data.some((d) => d.text), position: heat ? "inside" : s.type === "bar" ? "outside" : "top", distance: 3, color: "#1b1f24", fontSize: 11, formatter: (p) => p.data.text || "" };
       s.labelLayout = { hideOverlap: !heat };
       if (heat) option.visualMap = { show: false, min: 0, max: 1, inRange: { colorAlpha: 1 }, seriesIndex: option.series.indexOf(s) };
     }

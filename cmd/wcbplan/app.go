@@ -43,6 +43,8 @@ type app struct {
 	checkRequirements bool
 	// shortEpoch lets a command start from an epoch that is too short, as it tries others.
 	shortEpoch bool
+	// own are settings that a command's flags stand for.
+	own []scenario.Setting
 }
 
 func (a *app) checkFlags() error {
@@ -72,7 +74,7 @@ func (a *app) settings() (settings []scenario.Setting) {
 	if a.shortEpoch {
 		settings = append(settings, scenario.AllowShortEpoch())
 	}
-	return settings
+	return append(settings, a.own...)
 }
 
 // load prints the scenario's warnings at once, as they may explain a later error.
@@ -124,76 +126,6 @@ func oneScenario(c *cobra.Command, args []string) error {
 		return fmt.Errorf("%s takes one scenario, and got %d; name a preset (hall, dept) or a file", c.Name(), len(args))
 	}
 	return nil
-}
-
-// count is a flag that takes a whole number above 0, also written like 1e6.
-type count struct {
-	value *int
-	least int
-}
-
-func (c count) Type() string   { return "int" }
-func (c count) String() string { return strconv.Itoa(*c.value) }
-
-func (c count) Set(text string) error {
-	v, err := strconv.ParseFloat(text, 64)
-	if err != nil || !(v >= float64(c.least) && v <= 1e15) || v != float64(int(v)) {
-		return fmt.Errorf("give a whole number of at least %d", c.least)
-	}
-	*c.value = int(v)
-	return nil
-}
-
-func (c count) Restore(text string) (err error) {
-	*c.value, err = strconv.Atoi(text)
-	return err
-}
-
-// share is a flag that takes a fraction between 0 and 1, or a percentage.
-type share struct{ value *float64 }
-
-func (s share) Type() string   { return "share" }
-func (s share) String() string { return strconv.FormatFloat(*s.value, 'g', -1, 64) }
-
-func (s share) Set(text string) error {
-	text, percent := strings.CutSuffix(text, "%")
-	v, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
-	if percent {
-		v /= 100
-	}
-	if err != nil || !(v > 0 && v < 1) {
-		return errors.New("give a share between 0 and 1, such as 0.05 or 5%")
-	}
-	*s.value = v
-	return nil
-}
-
-func (s share) Restore(text string) (err error) {
-	*s.value, err = strconv.ParseFloat(text, 64)
-	return err
-}
-
-// above is a flag that takes a finite number above a limit.
-type above struct {
-	value *float64
-	limit float64
-}
-
-func (a above) Type() string   { return "number" }
-func (a above) String() string { return strconv.FormatFloat(*a.value, 'g', -1, 64) }
-
-func (a above) Set(text string) error {
-	v, err := strconv.ParseFloat(text, 64)
-	if err != nil || !(v > a.limit && v < 1e100) {
-		return fmt.Errorf("give a number above %v", a.limit)
-	}
-	*a.value = v
-	return nil
-}
-
-func (a above) Restore(text string) (err error) {
-	*a.value, err = strconv.ParseFloat(text, 64)
-	return err
 }
 
 var simulationFlagNames = []string{"runs", "rare", "precision", "budget"}

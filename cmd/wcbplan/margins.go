@@ -1,86 +1,113 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/spf13/cobra"
 
-	"github.com/wcbplan/wcbplan/internal/base/human"
+	"github.com/wcbplan/wcbplan/internal/base/table"
 	"github.com/wcbplan/wcbplan/internal/core/margins"
 	"github.com/wcbplan/wcbplan/internal/core/override"
+	"github.com/wcbplan/wcbplan/internal/core/robustness"
 	"github.com/wcbplan/wcbplan/internal/feature/summary"
+	"github.com/wcbplan/wcbplan/internal/feature/verdict"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// marginsAnswer has the limits under periodic control at the top.
+// marginsAnswer has the keys of either part at the top, and lacks those of a part that does not apply.
 type marginsAnswer struct {
 	Version int    `json:"version"`
 	Name    string `json:"name"`
-	*margins.Periodic
-	Checks         margins.Checks  `json:"checked_by_simulation"`
-	EventTriggered *margins.Limits `json:"event_triggered"`
-	Network        struct {
-		EpochS                  float64 `json:"epoch_s"`
-		LatencyMs               float64 `json:"latency_ms"`
-		EventTriggeredLatencyMs float64 `json:"event_triggered_latency_ms"`
-		Loss                    float64 `json:"loss"` // that some actuator misses its command
-	} `json:"network"`
+	*robustness.Assessment
+	*loopMargins
 	Warnings []string `json:"warnings,omitempty"`
 }
 
 func (a *app) marginsCommand() *cobra.Command {
-	return a.scenarioCommand("margins", "Find the epoch, latency and loss that the control loop can stand",
-		"They are exact for a linear loop under periodic control, and checked by simulation on either side.\nThose of WCB-E are simulated.",
-		func(c *cobra.Command, s *scenario.Scenario) error {
-			loop := margins.Of(s, wcb.Periodic)
-			if loop == nil {
-				return s.Fault("plant", "is missing, or event_rate switches it off; give a linear plant, and remove event_rate")
-			}
-			network, err := s.With(override.WithoutPlant(1)...) // the plant may diverge
-			if err != nil {
-				return err
-			}
-			m, err := a.solve(c, network)
-			if err != nil {
-				return err
-			}
-			r := marginsAnswer{Version: model.Version, Name: s.Name, Warnings: m.Warnings}
-			r.Network.EpochS, r.Network.Loss = s.Protocol.Epoch.Seconds(), m.Failure.Actuation
-			r.Network.LatencyMs, r.Network.EventTriggeredLatencyMs = m.Periodic.LatencyMs, m.EventTriggered.LatencyMs
-			if r.Periodic, err = loop.Periodic(c.Context()); err != nil {
-				return fmt.Errorf("plant: %w", err)
-			}
-			if r.Checks, err = loop.Check(r.Periodic, a.seed); err != nil {
-				return err
-			}
-			if r.EventTriggered, err = margins.Of(s, wcb.EventTriggered).EventTriggered(c.Context(), a.seed); err != nil {
-				return err
-			}
-			return a.print(view{json: jsonOf(r), text: func() string { return r.text(s, m) }})
-		})
+	o := robustness.Options{Simulate: true}
+	c := a.scenarioCommand("margins", "Find how much worse the site and the control loop may get",
+		`With requirements and links or positions: by how many dB all links may weaken, the share of
+plausible sites that meet the requirements, and the relays whose death breaks one.
+
+With a linear plant: the longest epoch and latency and the largest loss that the loop can stand.
+They are exact under periodic control, and simulated under WCB-E.`,
+		func(c *cobra.Command, s *scenario.Scenario) error { return a.margins(c, s, o) })
+	c.Flags().Var(count{&o.Sites, 1}, "sites", "plausible sites to draw (default 100, fewer above 30 nodes)")
+	c.Flags().Var(count{&o.Relays, 1}, "relays", "the most relays whose death is tried (default all, fewer above 100 nodes)")
+	return c
 }
 
-func (r marginsAnswer) text(s *scenario.Scenario, m *model.Result) string {
-	lead := fmt.Sprintf("Under WCB-P the loop is stable on this network: its slowest mode is multiplied by %s in each epoch.", human.Digits(r.SpectralRadius, 6))
-	if !r.Stable {
-		lead = fmt.Sprintf("Under WCB-P the loop is unstable on this network: it grows %s-fold in each epoch.", human.Digits(r.SpectralRadius, 6))
-	} else if min(*r.LargestLoss, *r.LargestLossTogether) < r.Network.Loss {
-		lead = "Under WCB-P the loop is stable with no loss, but this network may lose more commands than it can stand."
+func (a *app) margins(c *cobra.Command, s *scenario.Scenario, o robustness.Options) (err error) {
+	if o.Sites > robustness.MostSites {
+		return fmt.Errorf("--sites may be at most %d", robustness.MostSites)
 	}
-	if !r.EventTriggered.Stable {
-		lead += " Under WCB-E it is unstable."
+	r, hasLoop := marginsAnswer{Version: model.Version, Name: s.Name}, margins.Of(s, wcb.Periodic) != nil
+	var parts []string
+	switch why := robustness.Check(s); {
+	case why == nil:
+		r.Assessment, err = a.assess(c, s, o)
+	case !hasLoop:
+		return errors.Join(why, s.Fault("plant", "is missing, or event_rate switches it off, so there are no margins of a loop either"))
+	default:
+		parts = append(parts, "For the site's link margin, give requirements, and links or positions.")
 	}
-	t, triggered := summary.Margins(s, m, r.Periodic), summary.LimitTexts(r.EventTriggered)
-	more := [][]string{
-		{"Simulated on either side", "Under WCB-E, simulated"},
-		{string(r.Checks.Epoch), triggered[0]}, {string(r.Checks.Latency), triggered[1]}, {string(r.Checks.Loss), triggered[2]}, {"", ""},
+	if verdict.Diverged(err) && hasLoop {
+		parts = append(parts, "The site has no link margin, as the plant diverges even with no loss.")
+	} else if err != nil {
+		return a.explain(c, s, false, err)
 	}
-	for i, row := range *t {
-		(*t)[i] = slices.Concat(row, more[i])
+	if r.Assessment != nil {
+		r.Warnings = summary.RobustnessWarnings(s, r.Assessment)
+		a.warn(r.Warnings...)
+		parts = append(parts, siteMarginsText(s, r.Assessment))
 	}
-	return paragraphs(lead, t.Text(), summary.MarginsNote+fmt.Sprintf(" WCB-E has a latency of %s. Its loss is that at which one long run stays bounded, "+
-		"which asks less than mean square does.", human.Milliseconds.Format(r.Network.EventTriggeredLatencyMs)))
+	if hasLoop {
+		if r.loopMargins, err = a.loopMargins(c, s); err != nil {
+			return err
+		}
+		r.Warnings = append(r.Warnings, r.network.Warnings...)
+		if parts = append(parts, r.text(s)); r.Assessment == nil {
+			slices.Reverse(parts)
+		}
+	}
+	return a.print(view{json: jsonOf(r), text: func() string { return paragraphs(parts...) }})
+}
+
+// ownVariant is the one that the scenario names, or else that which the formulas recommend.
+func (a *app) ownVariant(c *cobra.Command, s *scenario.Scenario) (wcb.Variant, error) {
+	if s.Variant != nil {
+		return *s.Variant, nil
+	}
+	onTopology, err := s.With(override.Unstated()...)
+	if err != nil {
+		return 0, err
+	}
+	m, err := model.Solve(c.Context(), onTopology, model.Options{Seed: a.seed})
+	if err != nil {
+		return 0, err
+	}
+	return verdict.ByFormulas(onTopology, m).Shown, nil
+}
+
+func (a *app) assess(c *cobra.Command, s *scenario.Scenario, o robustness.Options) (*robustness.Assessment, error) {
+	v, err := a.ownVariant(c, s)
+	if err != nil {
+		return nil, err
+	}
+	o.Seed, o.Workers, o.Progress = a.seed, a.workers, a.progress("trying other sites")
+	return robustness.Assess(c.Context(), s, v, o)
+}
+
+func siteMarginsText(s *scenario.Scenario, r *robustness.Assessment) string {
+	simulated := ""
+	if r.AtTheMargin != nil {
+		simulated = fmt.Sprintf("Simulated at the margin, it has %s. A step of %v dB beyond it, the formulas miss %s.",
+			summary.Simulated(r.AtTheMargin), robustness.StepDB, r.Beyond.Why())
+	}
+	return paragraphs(table.Printable(summary.Robustness(r)), table.Printable(simulated), summary.SiteSpread(r).Text(), summary.SitesNote(s, r),
+		textOf(summary.Deaths(r)), summary.DeathsNote+" "+summary.SleepNote(s), summary.LossCaveat(s))
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/wcbplan/wcbplan/internal/base/human"
 	"github.com/wcbplan/wcbplan/internal/base/table"
+	"github.com/wcbplan/wcbplan/internal/core/override"
 	"github.com/wcbplan/wcbplan/internal/feature/firmware"
 	"github.com/wcbplan/wcbplan/internal/feature/summary"
 	"github.com/wcbplan/wcbplan/internal/feature/verdict"
@@ -124,7 +125,7 @@ func (a *app) breakEvenCommand() *cobra.Command {
 		b.Periodic.RadioOnMs, b.EventTriggered.QuietEpochMs, b.EventTriggered.EventEpochMs = m.Periodic.RadioOnMs, e.QuietEpochMs, e.EventEpochMs
 		lead := fmt.Sprintf("WCB-E pays up to an event rate of %s. Set event_rate to see what it saves at yours.", human.Percent(b.BreakEven))
 		if hasRate {
-			b.EventRate, b.Saving, b.Cheaper, lead = &m.EventRate, &m.Saving, [...]string{"event_triggered", "periodic"}[m.Cheaper()], verdict.ByFormulas(s, m).Summary
+			b.EventRate, b.Saving, b.Cheaper, lead = &m.EventRate, &m.Saving, override.VariantKeys[m.Cheaper()], verdict.ByFormulas(s, m).Summary
 		}
 		t, ms := table.New("Radio-on time", ""), human.Milliseconds.Format
 		t.Add("WCB-E, quiet epoch", ms(e.QuietEpochMs))

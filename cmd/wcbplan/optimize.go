@@ -50,6 +50,9 @@ The status is 1 unless a design is confirmed.`,
 				}
 				command = append(command, "--vary", text)
 			}
+			if o.MarginDB > 0 {
+				command = append(command, "--margin", fmt.Sprint(o.MarginDB))
+			}
 			o.Seed, o.Workers, o.Progress = a.seed, a.workers, a.progress("optimising")
 			r, err := optimize.Search(c.Context(), s, o)
 			if err != nil {
@@ -63,6 +66,7 @@ The status is 1 unless a design is confirmed.`,
 	c.Flags().StringArrayVar(&vary, "vary", nil, "the values to try for a parameter, as `KEY=VALUES` (repeatable)")
 	settings.LeaveSharedTo("sweep", c.Flag("vary"))
 	c.Flags().Var(count{&o.Budget, 1}, "budget", "the most slots to simulate for confirming one design (default 1e7, less above 40 nodes)")
+	c.Flags().Var(decibels{&o.MarginDB}, "margin", "meet the requirements with every link so much weaker, such as 6dB")
 	a.outputFlag(c)
 	a.writeFlag(c, "the choice")
 	return c
@@ -125,7 +129,12 @@ func (a *app) showOptimum(s *scenario.Scenario, r *optimize.Optimum, command str
 			if len(r.Checks) > 0 {
 				checks = "Simulated with fresh seeds:\n" + summary.Checks(r).Text()
 			}
-			return paragraphs(r.Summary, summary.Designs(r, 16).Text(), summary.DesignsNote, checks, summary.SleepNote(s))
+			costs, note := "", summary.DesignsNote
+			if t := summary.MarginCosts(r); t != nil {
+				costs = summary.MarginCostsCaption + ":\n" + t.Text()
+				note += fmt.Sprintf(" All are with every link %v dB weaker.", r.MarginDB)
+			}
+			return paragraphs(r.Summary, costs, summary.Designs(r, 16).Text(), note, checks, summary.SleepNote(s))
 		},
 	})
 	if err == nil && r.Outcome != optimize.Confirmed {

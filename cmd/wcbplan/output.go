@@ -53,6 +53,14 @@ func paragraphs(parts ...string) string {
 	return strings.Join(parts, "\n\n") + "\n"
 }
 
+// textOf is empty for a table that is nil.
+func textOf(t *table.Table) string {
+	if t == nil {
+		return ""
+	}
+	return t.Text()
+}
+
 func bullets(items []string) (text string) {
 	for _, item := range items {
 		text += "- " + table.Printable(item) + "\n"

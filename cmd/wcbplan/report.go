@@ -10,7 +10,9 @@ import (
 
 	"github.com/wcbplan/wcbplan/charts"
 	"github.com/wcbplan/wcbplan/internal/base/shell"
+	"github.com/wcbplan/wcbplan/internal/base/table"
 	"github.com/wcbplan/wcbplan/internal/core/override"
+	"github.com/wcbplan/wcbplan/internal/core/robustness"
 	"github.com/wcbplan/wcbplan/internal/feature/stability"
 	"github.com/wcbplan/wcbplan/internal/feature/summary"
 	"github.com/wcbplan/wcbplan/internal/feature/verdict"
@@ -57,14 +59,23 @@ func (a *app) report(c *cobra.Command, s *scenario.Scenario, o validation.Option
 	if err != nil {
 		return err
 	}
-	if err := a.saveAs(a.output, func(w io.Writer) error { return a.writeReport(c, w, s, r, o, unstable) }); err != nil {
+	site, err := a.assessForAPage(c, s, unstable)
+	if err != nil {
+		return err
+	}
+	if err := a.saveAs(a.output, func(w io.Writer) error { return a.writeReport(c, w, s, r, o, unstable, site) }); err != nil {
 		return err
 	}
 	choice := verdict.BySimulation(s, r.Simulation)
 	if unstable != nil {
 		choice = verdict.WithDivergence(unstable.Scenario, r.Simulation, unstable.Why)
 	}
-	text := func() string { return paragraphs(choice.Text(), r.Summary, summary.SleepNote(s)) }
+	margin := ""
+	if site != nil {
+		a.warn(summary.RobustnessWarnings(s, site)...)
+		margin = table.Printable(summary.Robustness(site))
+	}
+	text := func() string { return paragraphs(choice.Text(), margin, r.Summary, summary.SleepNote(s)) }
 	err = a.answer(a.print, view{json: jsonOf(validationAnswer{r, choice}), text: text}, choice)
 	if err == nil && unstable != nil {
 		return checkFailed("the plant diverges, so the report's figures are for an event in every epoch")
@@ -89,7 +100,18 @@ func affordableRuns(s *scenario.Scenario) int {
 	return min(max(nodeSlots/len(s.Network.IDs)/slots/s.Epochs, 2), montecarlo.DefaultRuns)
 }
 
-func (a *app) writeReport(c *cobra.Command, w io.Writer, s *scenario.Scenario, r *validation.Result, o validation.Options, unstable *study.Unstable) error {
+// assessForAPage returns nil where there is no link margin to find.
+func (a *app) assessForAPage(c *cobra.Command, s *scenario.Scenario, unstable *study.Unstable) (*robustness.Assessment, error) {
+	if applies := unstable == nil && robustness.Check(s) == nil; !applies {
+		return nil, nil
+	}
+	return a.assess(c, s, robustness.Options{})
+}
+
+func (a *app) writeReport(
+	c *cobra.Command, w io.Writer, s *scenario.Scenario, r *validation.Result, o validation.Options,
+	unstable *study.Unstable, site *robustness.Assessment,
+) error {
 	studied, err := study.New(c.Context(), s, r.Model, study.Options{
 		Seed: a.seed, Workers: a.workers, Progress: a.progress("sweeping"), Solver: o.Solver, Unstable: unstable,
 	})
@@ -97,6 +119,7 @@ func (a *app) writeReport(c *cobra.Command, w io.Writer, s *scenario.Scenario, r
 		return err
 	}
 	studied.Certificate = stability.Briefly(c.Context(), studied.Stated())
+	studied.Robustness = site
 	simulation := a.simulation
 	if simulation.Runs == 0 {
 		simulation.Runs = montecarlo.DefaultRuns

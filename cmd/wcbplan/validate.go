@@ -81,7 +81,13 @@ func (a *app) validateScenario(c *cobra.Command, name string, o validation.Optio
 	err = a.answer(a.show, view{
 		json: jsonOf(validationAnswer{r, choice}),
 		csv:  rows.WriteCSV,
-		html: func(w io.Writer) error { return a.writeReport(c, w, s, r, o, nil) },
+		html: func(w io.Writer) error {
+			site, err := a.assessForAPage(c, s, nil)
+			if err != nil {
+				return err
+			}
+			return a.writeReport(c, w, s, r, o, nil, site)
+		},
 		text: func() string {
 			stated := ""
 			if t := summary.StatedLosses(r); t != nil {

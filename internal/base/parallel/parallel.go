@@ -47,3 +47,8 @@ func Each(ctx context.Context, n, workers int, task func(i int) error) error {
 	}
 	return first
 }
+
+// All is [Each] for tasks of different kinds.
+func All(ctx context.Context, workers int, tasks ...func() error) error {
+	return Each(ctx, len(tasks), workers, func(i int) error { return tasks[i]() })
+}

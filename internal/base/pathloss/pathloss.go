@@ -3,6 +3,13 @@ package pathloss
 
 import "math"
 
+// Standard deviations of the RSSI between CC2538 boards in the DEPT testbed, from the logs in the GitHub
+// repositories TEXflip/LPW-networks-for-IoT-project and nicolatosh/Lowpower_project.
+const (
+	DriftDB    = 4.1 // of a link's change in 13 months
+	ResidualDB = 8.4 // about a model fitted to the building
+)
+
 // Point is a position in metres.
 type Point struct{ X, Y, Z float64 }
 
@@ -48,6 +55,12 @@ func (m Model) ReachM(budgetDB float64) float64 {
 	return math.Pow(10, (budgetDB-m.At1mDB)/(10*m.Exponent))
 }
 
+// Contains reports whether a place lies in the rectangle or on its edge.
+func (o Obstacle) Contains(p Point) bool {
+	return p.X >= min(o.From.X, o.To.X) && p.X <= max(o.From.X, o.To.X) &&
+		p.Y >= min(o.From.Y, o.To.Y) && p.Y <= max(o.From.Y, o.To.Y)
+}
+
 // shareInside is the part of the line from a to b that lies in the rectangle.
 func (o Obstacle) shareInside(a, b Point) float64 {
 	enterX, leaveX := between(a.X, b.X, o.From.X, o.To.X)
@@ -67,6 +80,16 @@ func between(start, end, edge, otherEdge float64) (enter, leave float64) {
 		return 0, 0
 	}
 	return 0, 1
+}
+
+// DistanceM is how far a place is from the wall, in the plane.
+func (w Wall) DistanceM(p Point) float64 {
+	dx, dy := w.To.X-w.From.X, w.To.Y-w.From.Y
+	along := 0.0
+	if squared := dx*dx + dy*dy; squared > 0 {
+		along = min(max(((p.X-w.From.X)*dx+(p.Y-w.From.Y)*dy)/squared, 0), 1)
+	}
+	return math.Hypot(p.X-w.From.X-along*dx, p.Y-w.From.Y-along*dy)
 }
 
 func (w Wall) crosses(a, b Point) bool {

@@ -29,6 +29,7 @@ const (
 	Confirmation
 	Thresholds
 	Fading
+	PlausibleSite
 )
 
 // New returns the stream of one component in one run.

@@ -1,6 +1,8 @@
 package grid
 
 import (
+	"unicode/utf8"
+
 	"github.com/wcbplan/wcbplan/internal/base/release"
 	"github.com/wcbplan/wcbplan/scenario"
 )
@@ -19,7 +21,7 @@ type Origin struct {
 type File struct {
 	Name   string `json:"name"`
 	SHA256 string `json:"sha256"`         // of its text as UTF-8
-	Text   string `json:"text,omitempty"` // left out if it is large
+	Text   string `json:"text,omitempty"` // left out if it is large, or a picture
 }
 
 // maxOriginBytes keeps a page that carries its origin under 3 MB.
@@ -31,7 +33,7 @@ func NewOrigin(s *scenario.Scenario, seed uint64) (Origin, error) {
 	o, room := Origin{Name: s.Name, Program: release.Version, Seed: seed, Scenario: string(yaml), SleepMode: s.Profile.SleepMode}, maxOriginBytes
 	for _, input := range inputs {
 		file := File{Name: input.Name, SHA256: input.SHA256}
-		if len(input.Text) <= room {
+		if len(input.Text) <= room && utf8.Valid(input.Text) {
 			file.Text, room = string(input.Text), room-len(input.Text)
 		}
 		o.Files = append(o.Files, file)

@@ -14,6 +14,9 @@ import (
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
+// VariantKeys name the variants as scenarios and results do.
+var VariantKeys = [...]string{wcb.EventTriggered: "event_triggered", wcb.Periodic: "periodic"}
+
 // Set is [scenario.Set] for a number or a text.
 func Set[T int | float64 | string](key string, value T) scenario.Setting {
 	return scenario.Set(key, fmt.Sprint(value))
@@ -25,6 +28,55 @@ func SlotKey(t wcb.SlotType, key string) string { return "protocol.slots." + t.S
 // WithoutPlant replaces a plant, bursts or replayed times by an event rate.
 func WithoutPlant(rate float64) []scenario.Setting {
 	return []scenario.Setting{Set("event_rate", rate), Set("events.burst_length", "null")}
+}
+
+// Unstated drops stated losses and radio-on times, so that those of the topology count.
+func Unstated() (settings []scenario.Setting) {
+	for t := range wcb.SlotTypes {
+		for _, key := range []string{"pdr", "node_pdr", "radio_on", "radio_on_quiet"} {
+			settings = append(settings, Set(SlotKey(t, key), "null"))
+		}
+	}
+	return settings
+}
+
+// Weaker makes every link weaker than a scenario has it.
+func Weaker(s *scenario.Scenario, lossDB float64) scenario.Setting {
+	return Set("network.extra_loss_db", s.Network.ExtraLossDB+lossDB)
+}
+
+// AsStated undoes [Weaker].
+func AsStated(s *scenario.Scenario) scenario.Setting {
+	if s.Network.ExtraLossDB == 0 {
+		return Set("network.extra_loss_db", "null")
+	}
+	return Weaker(s, 0)
+}
+
+// Without leaves more nodes out of a scenario.
+func Without(s *scenario.Scenario, ids ...string) scenario.Setting {
+	var quoted []string
+	for _, id := range slices.Concat(s.Network.Disabled, ids) {
+		quoted = append(quoted, strconv.Quote(id))
+	}
+	return Set("network.disabled", "["+strings.Join(quoted, ", ")+"]")
+}
+
+// WindowMs is the shortest decimal that the timer rounds down to a window.
+func WindowMs(window time.Duration) float64 {
+	for unit := time.Millisecond; ; unit /= 10 {
+		if written := (window + unit - 1).Truncate(unit); wcb.WholeTicks(written) == window || unit == time.Microsecond {
+			return float64(written) / float64(time.Millisecond)
+		}
+	}
+}
+
+// Windows states a scenario's windows, so that they no longer follow its hop counts.
+func Windows(s *scenario.Scenario) (settings []scenario.Setting) {
+	for t := range wcb.SlotTypes {
+		settings = append(settings, Set(SlotKey(t, "window"), fmt.Sprint(WindowMs(s.Protocol.Slots[t].Window), "ms")))
+	}
+	return settings
 }
 
 // Measured states a scenario's measured losses and radio-on times again.

@@ -3,6 +3,8 @@
 package requirement
 
 import (
+	"cmp"
+	"math"
 	"time"
 
 	"github.com/wcbplan/wcbplan/internal/base/bound"
@@ -23,6 +25,9 @@ const (
 	MinLifetime Key = "min_lifetime"
 	MaxIAE      Key = "max_iae"
 )
+
+// StablePlant is what a design with a diverging plant misses.
+const StablePlant = "a stable plant"
 
 // Status says whether a requirement is met.
 type Status string
@@ -119,6 +124,18 @@ func (r Result) Excess(value float64) float64 {
 	return value / r.Limit
 }
 
+// Shortfall is the logarithm of the figure's [Result.Excess]. Failure probabilities span
+// decades, so a factor of ten in one counts like a quarter in any other figure.
+func (r Result) Shortfall() float64 {
+	if r.Key == MaxFailure {
+		return FailureShortfall(r.Excess(r.Figure.Mean))
+	}
+	return math.Log(r.Excess(r.Figure.Mean))
+}
+
+// FailureShortfall is that of a failure probability which is so many times its limit.
+func FailureShortfall(excess float64) float64 { return math.Log(excess) / 10 }
+
 func (r Result) status() Status {
 	if r.Figure == nil {
 		return Undecided
@@ -161,4 +178,26 @@ func (r Result) FigureText() string {
 // String names the requirement with its figure and its limit.
 func (r Result) String() string {
 	return string(r.Key) + " (" + r.FigureText() + " against " + r.Unit.Format(r.Limit) + ")"
+}
+
+// ScreeningFloods is how many isolated floods a quick judgement takes: enough for two slots
+// in which none was lost to be bounded at a tenth of the failure limit.
+func ScreeningFloods(s *scenario.Scenario) int {
+	const most, nodeFloods = 100_000, 2_000_000
+	least := min(max(300_000/float64(len(s.Network.IDs)), 500), 4000)
+	roles := s.Network.Roles
+	needed := float64(1 + len(roles.Sensors) + len(roles.Actuators))
+	floods := bound.RuleOfThree * math.Sqrt(10*needed/cmp.Or(s.Requirements.MaxFailure, 1))
+	return min(int(min(max(floods, least), most)), nodeFloods/len(s.Network.IDs))
+}
+
+// Check returns an error unless a scenario has requirements that can be judged.
+func Check(s *scenario.Scenario) error {
+	switch {
+	case s.Requirements == scenario.Requirements{}:
+		return s.Fault("requirements", "is missing; give at least one limit, such as {max_latency: 250ms, max_failure: 1e-5}")
+	case s.Requirements.MaxIAE > 0 && s.Plant == nil:
+		return s.Fault("requirements.max_iae", "needs a plant; remove it, or remove event_rate and give a plant")
+	}
+	return s.RequireEvents()
 }

@@ -65,7 +65,7 @@ func TestExportWarnsWhereTheFirmwareCannotFollow(t *testing.T) {
 		"is 9, and is written as 8":           {"protocol.slots.data.n", "9"},
 		"holds 16 sensors":                    {"event_rate", "0", "network.sensors", "[50, 51, 52, 53, 54, 56, 57, 62, 63, 64, 65, 70, 71, 72, 74, 75, 76]"},
 		"competing recovery only":             {"protocol.recovery", "dedicated"},
-		"the nearest, -3 dBm":                 {"radio.tx_power_dbm", "-2.5"},
+		"the nearest, -3 dBm":                 {"radio.chip", "nrf52840", "radio.tx_power_dbm", "-4"},
 		"in place of protocol.hopping":        {"protocol.hopping", "[11, 12]"},
 		"no setting for WCB-P":                {"protocol.variant", "periodic"},
 		"does not set payloads":               {"protocol.slots.data.payload_bytes", "9"},

@@ -59,7 +59,10 @@ func WhyUnstable(ctx context.Context, s *scenario.Scenario, o montecarlo.Options
 				"the actuators are too weak for this start, disturbance or setpoint."},
 		}
 		if o.Runs > 0 {
-			burdens = append(burdens, burden{func() error { return montecarlo.RunVariant(ctx, s, v, o) },
+			burdens = append(burdens, burden{func() error {
+				_, err := montecarlo.RunVariant(ctx, s, v, o)
+				return err
+			},
 				"Lost readings and commands are the cause, as it holds over a perfect network: lower the losses, or shorten the epoch."})
 		}
 		for _, b := range burdens {

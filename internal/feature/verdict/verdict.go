@@ -11,6 +11,7 @@ import (
 
 	"github.com/wcbplan/wcbplan/internal/base/human"
 	"github.com/wcbplan/wcbplan/internal/base/table"
+	"github.com/wcbplan/wcbplan/internal/core/override"
 	"github.com/wcbplan/wcbplan/internal/core/requirement"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"
@@ -20,8 +21,6 @@ import (
 
 // None is the variant of a recommendation where both miss a requirement.
 const None = "none"
-
-var variantKeys = [...]string{wcb.EventTriggered: "event_triggered", wcb.Periodic: "periodic"}
 
 // Recommendation is the answer to "which variant".
 type Recommendation struct {
@@ -93,7 +92,7 @@ func (e evidence) recommend(s *scenario.Scenario) *Recommendation {
 	for v := range judged {
 		judged[v] = requirement.Judge(s.Requirements, e.figures[v])
 		if e.diverges[v] != "" {
-			faults[v] = []string{"a stable plant"}
+			faults[v] = []string{requirement.StablePlant}
 		}
 		for _, r := range requirement.With(requirement.Missed, judged[v]) {
 			faults[v] = append(faults[v], r.String())
@@ -108,8 +107,8 @@ func (e evidence) recommend(s *scenario.Scenario) *Recommendation {
 		shown = other(cheaper)
 	}
 	r := &Recommendation{
-		Variant: variantKeys[shown], Basis: e.figures[shown].Basis, Shown: shown,
-		Of: variantKeys[shown], Requirements: judged[shown], Other: judged[other(shown)],
+		Variant: override.VariantKeys[shown], Basis: e.figures[shown].Basis, Shown: shown,
+		Of: override.VariantKeys[shown], Requirements: judged[shown], Other: judged[other(shown)],
 	}
 	switch {
 	case faults[shown] != nil:

@@ -2,6 +2,21 @@ package datafile
 
 import "math"
 
+// Projection is how a file's degrees became metres.
+type Projection struct {
+	west, south   float64 // degrees at the origin
+	eastM, northM float64 // in a degree
+}
+
+func (p *Projection) metres(degrees Point) Point {
+	return Point{math.Remainder(degrees.X-p.west, 360) * p.eastM, (degrees.Y - p.south) * p.northM, degrees.Z}
+}
+
+// From returns where a point of another projection lies in this one.
+func (p *Projection) From(other *Projection, at Point) Point {
+	return p.metres(Point{other.west + at.X/other.eastM, other.south + at.Y/other.northM, at.Z})
+}
+
 // project turns positions from longitude, latitude and altitude into metres east, north
 // and up from the site's south-west corner. It uses the WGS 84 ellipsoid's radii at the
 // site's middle, which is right to 0.1 % over 10 km except near the poles.
@@ -27,8 +42,9 @@ func (t *Topology) project() error {
 	flattening := 1 - eccentricity2*sin*sin
 	eastM := equatorM / math.Sqrt(flattening) * cos * radian
 	northM := equatorM * (1 - eccentricity2) / math.Pow(flattening, 1.5) * radian
+	t.Projection = &Projection{west, south, eastM, northM}
 	for node, p := range t.Positions {
-		t.Positions[node] = Point{(p.X - west) * eastM, (p.Y - south) * northM, p.Z}
+		t.Positions[node] = t.Projection.metres(p)
 	}
 	return nil
 }

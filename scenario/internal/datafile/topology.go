@@ -48,7 +48,9 @@ type Topology struct {
 	PreferDelivery       bool // the delivery says more than the RSSI
 	// MeasuredAtDBm is the power that the RSSI is for, if the format fixes it.
 	MeasuredAtDBm *float64
-	Warnings      []string
+	// Projection is nil unless the file gave degrees.
+	Projection *Projection
+	Warnings   []string
 
 	index map[string]int
 	// byRule says that the links follow from positions, so that there may be none.
@@ -66,6 +68,15 @@ func ParseTopology(file string, text []byte) (*Topology, error) {
 	t, err := recognise(file, text)
 	if err != nil {
 		return nil, err
+	}
+	return t, t.Finish()
+}
+
+// ParseSpots is like [ParseTopology] for places that are no network, so that one will do.
+func ParseSpots(file string, text []byte) (*Topology, error) {
+	t, err := recognise(file, text)
+	if err != nil || len(t.Positions) == 1 {
+		return t, err
 	}
 	return t, t.Finish()
 }

@@ -1,0 +1,80 @@
+package charts
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/wcbplan/wcbplan/internal/base/table"
+	"github.com/wcbplan/wcbplan/internal/core/robustness"
+	"github.com/wcbplan/wcbplan/internal/feature/summary"
+)
+
+func (r *report) robustnessSection() {
+	a := r.Robustness
+	if a == nil {
+		return
+	}
+	r.Margin = summary.Robustness(a)
+	r.Warnings = append(r.Warnings, sentences(summary.RobustnessWarnings(r.Scenario, a))...)
+	s := r.section("site-margin", "How much worse the site may get")
+	s.table(newDataTable("Life and failure over plausible sites", summary.SiteSpread(a)))
+	s.text("%s", summary.SitesNote(r.Scenario, a))
+	s.figure(r.sitesFigure(a))
+	if t := summary.Deaths(a); t != nil {
+		s.table(newDataTable("Relays that the requirements depend on", t))
+	}
+	s.text("%s %s", summary.CriticalRelays(a), summary.DeathsNote)
+}
+
+func (r *report) sitesFigure(a *robustness.Assessment) *figure {
+	const daysInAYear, leastShown = 365.25, 1e-12
+	unit, days := "days", 1.0
+	if a.AsStated.LifetimeDays > 2*daysInAYear {
+		unit, days = "years", daysInAYear
+	}
+	f := newFigure("sites", fmt.Sprintf("%d of %d plausible sites meet the requirements", a.Count((*robustness.Trial).Holds), len(a.Draws)),
+		axis{name: fmt.Sprintf("Life of the worst node (%s)", unit), tight: true}, axis{name: "Failure of an event", log: true},
+		"plausible_site", "lifetime_days", "failure", "failure_from_losses_seen", "misses")
+	f.Note = "Each point is one site, by the formulas. --set network.plausible_site=N gives it to any command."
+	if cut := a.Count(func(t *robustness.Trial) bool { return t.CutOff != nil }); cut > 0 {
+		f.Note += fmt.Sprintf(" The %d on which a sensor or an actuator is cut off are not drawn.", cut)
+	}
+	low, high := [2]float64{a.AsStated.LifetimeDays, max(a.AsStated.Failure, leastShown)}, [2]float64{}
+	place := func(name string, t *robustness.Trial) mark {
+		failure := max(t.Failure, leastShown)
+		low, high = [2]float64{min(low[0], t.LifetimeDays), min(low[1], failure)}, [2]float64{max(high[0], t.LifetimeDays), max(high[1], failure)}
+		return f.mark(t.LifetimeDays/days, failure, fmt.Sprintf("%s\n%s, failure %s", name, summary.TrialLife(t), summary.TrialFailure(t)))
+	}
+	var met, bounded, missed []mark
+	for _, site := range a.Draws {
+		f.rows.Add(strconv.Itoa(site.Number), table.Number(site.LifetimeDays), table.Number(site.Failure), table.Number(site.FailureSeen),
+			strings.Join(site.Misses, " "))
+		switch name := fmt.Sprint("Site ", site.Number); {
+		case site.Holds() && site.IsBound():
+			m := place(name, site.Trial)
+			m.Symbol = downArrow
+			bounded = append(bounded, m)
+		case site.Holds():
+			met = append(met, place(name, site.Trial))
+		case site.CutOff == nil:
+			missed = append(missed, place(name, site.Trial))
+		}
+	}
+	f.dots("Meets them", green, "circle", 7, met)
+	f.dots("Meets them, upper bound", green, "down", 9, bounded)
+	f.dots("Misses one", amber, "triangle", 8, missed)
+	f.dots("The stated site", ink, "diamond", 15, []mark{place("The stated site", a.AsStated)})
+
+	var limits []point
+	if limit := r.Scenario.Requirements.MaxFailure; limit > 0 {
+		limits = append(limits, f.at(low[0]/days, limit), f.at(high[0]/days, limit), gap)
+	}
+	if limit := r.Scenario.Requirements.MinLifetime.Hours() / 24; limit > low[0]/2 && limit < 2*high[0] {
+		limits = append(limits, f.at(limit/days, low[1]), f.at(limit/days, high[1]))
+	}
+	if limits != nil {
+		f.line(stroke{"Limits", grey, 1.5, true}, limits)
+	}
+	return f
+}

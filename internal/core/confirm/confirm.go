@@ -1,0 +1,160 @@
+// Package confirm simulates a design for as long as it takes to judge its requirements.
+package confirm
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/wcbplan/wcbplan/etc"
+	"github.com/wcbplan/wcbplan/internal/base/stream"
+	"github.com/wcbplan/wcbplan/internal/core/override"
+	"github.com/wcbplan/wcbplan/internal/core/requirement"
+	"github.com/wcbplan/wcbplan/montecarlo"
+	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/wcb"
+)
+
+// Options bear on [Design].
+type Options struct {
+	Seed     uint64
+	Workers  int
+	Budget   int // the most slots to simulate; 0 for the default
+	Progress func(done, total int)
+}
+
+// Result is the simulation of one variant.
+type Result struct {
+	Seed         uint64               `json:"seed"`
+	CurrentMA    montecarlo.Estimate  `json:"current_ma"`
+	Failure      montecarlo.Estimate  `json:"failure"`
+	LifetimeDays montecarlo.Estimate  `json:"lifetime_days"`
+	IAESum       *montecarlo.Estimate `json:"iae_sum,omitempty"`
+	Diverged     bool                 `json:"diverged,omitempty"`
+	// Requirements is empty if the plant diverged.
+	Requirements []requirement.Result `json:"requirements"`
+}
+
+// Met reports whether the bad end of each interval keeps its limit.
+func (r *Result) Met() bool {
+	return !r.Diverged && len(requirement.With(requirement.Met, r.Requirements)) == len(r.Requirements)
+}
+
+// Refuted reports whether some requirement is shown to be missed.
+func (r *Result) Refuted() bool {
+	return r.Diverged || requirement.With(requirement.Missed, r.Requirements) != nil
+}
+
+// FreshSeed is for the given try, and unrelated to the seed with which the design was picked.
+func FreshSeed(seed uint64, try int) uint64 {
+	const exactInJSON = 11 // bits to drop
+	return stream.Seed(seed, try, stream.Confirmation) >> exactInJSON
+}
+
+type simulation struct {
+	Result
+	variant wcb.Variant
+	options montecarlo.Options
+	budget  int
+}
+
+// Design simulates one variant of a scenario.
+func Design(ctx context.Context, s *scenario.Scenario, v wcb.Variant, o Options) (*Result, error) {
+	sim := &simulation{
+		Result: Result{Seed: o.Seed, Failure: montecarlo.Estimate{High: 1}}, variant: v,
+		options: montecarlo.Options{Seed: o.Seed, Workers: o.Workers, Progress: o.Progress},
+		budget:  cmp.Or(o.Budget, min(10_000_000, 400_000_000/len(s.Network.IDs))),
+	}
+	short, err := sim.shortened(s)
+	if err == nil {
+		err = sim.measure(ctx, short)
+	}
+	if err == nil && short != s && sim.undecided(s, requirement.MinLifetime) {
+		err = sim.measure(ctx, s)
+	}
+	if err == nil && sim.undecided(s, requirement.MaxFailure) {
+		err = sim.resolveFailure(ctx, short)
+	}
+	if _, diverged := errors.AsType[*etc.DivergedError](err); diverged {
+		sim.Diverged, sim.Requirements = true, []requirement.Result{}
+		return &sim.Result, nil
+	}
+	sim.Requirements = sim.judge(s)
+	return &sim.Result, err
+}
+
+func (sim *simulation) judge(s *scenario.Scenario) []requirement.Result {
+	return requirement.Judge(s.Requirements, requirement.Figures{
+		Basis: requirement.Simulation, LatencyMs: requirement.LatencyMs(s, sim.variant),
+		Failure: &sim.Failure, LifetimeDays: &sim.LifetimeDays, IAESum: sim.IAESum,
+	})
+}
+
+func (sim *simulation) undecided(s *scenario.Scenario, key requirement.Key) bool {
+	return slices.ContainsFunc(sim.judge(s), func(r requirement.Result) bool {
+		return r.Key == key && r.Status == requirement.Undecided
+	})
+}
+
+func slotsInAnEpoch(s *scenario.Scenario) int {
+	return len(s.Protocol.Schedule(wcb.EventTriggered, len(s.Network.Roles.Sensors)))
+}
+
+// shortened cuts runs whose epochs are all alike to a twentieth of the budget.
+func (sim *simulation) shortened(s *scenario.Scenario) (*scenario.Scenario, error) {
+	const share, leastEpochs = 20, 50
+	epochs := max(sim.budget/share/montecarlo.DefaultRuns/slotsInAnEpoch(s), leastEpochs)
+	if s.Plant != nil || s.Events.Replay != nil || len(s.Network.Failures) > 0 || s.Epochs <= epochs {
+		return s, nil
+	}
+	return s.With(override.Set("epochs", epochs))
+}
+
+func (sim *simulation) measure(ctx context.Context, s *scenario.Scenario) error {
+	r, err := montecarlo.Simulate(ctx, s, sim.options)
+	if err != nil {
+		return err
+	}
+	v := r.Of(sim.variant)
+	sim.CurrentMA, sim.LifetimeDays, sim.IAESum = v.CurrentMA, v.WorstNode.LifetimeDays, v.IAESum
+	if e := r.Failure.EndToEndOf(sim.variant); e != nil {
+		sim.Failure = *e
+	}
+	return nil
+}
+
+// resolveFailure uses splitting. If that reaches too few failures, it falls back on
+// as many plain epochs with an event as would show the limit, where affordable.
+func (sim *simulation) resolveFailure(ctx context.Context, s *scenario.Scenario) error {
+	v, limit := sim.variant, s.Requirements.MaxFailure
+	if s.EpochsAreAlike() {
+		rare := sim.options
+		rare.Rare, rare.Budget, rare.Focus = true, sim.budget, &montecarlo.Focus{Limit: limit, Only: &v}
+		r, err := montecarlo.Simulate(ctx, s, rare)
+		if err != nil {
+			return err
+		}
+		if e := r.Failure.EndToEndOf(v); e != nil {
+			sim.Failure = *e
+		}
+		if sim.Failure.Low > 0 {
+			return nil
+		}
+	}
+	const zeroSeenBound = 3.7 // −ln 0.025
+	epochs := math.Ceil(2 * zeroSeenBound / limit / montecarlo.DefaultRuns)
+	if epochs*montecarlo.DefaultRuns*float64(slotsInAnEpoch(s)) > 2*float64(sim.budget) {
+		return nil
+	}
+	busy, err := s.With(append(override.WithoutPlant(1), override.Set("epochs", int(epochs)))...)
+	if err != nil {
+		return err
+	}
+	r, err := montecarlo.Simulate(ctx, busy, sim.options)
+	if err == nil {
+		sim.Failure = *r.Failure.EndToEndOf(v)
+	}
+	return err
+}

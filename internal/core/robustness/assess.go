@@ -1,0 +1,130 @@
+package robustness
+
+import (
+	"cmp"
+	"context"
+	"sync/atomic"
+
+	"github.com/wcbplan/wcbplan/internal/base/parallel"
+	"github.com/wcbplan/wcbplan/internal/core/confirm"
+	"github.com/wcbplan/wcbplan/internal/core/override"
+	"github.com/wcbplan/wcbplan/internal/core/requirement"
+	"github.com/wcbplan/wcbplan/montecarlo"
+	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/wcb"
+)
+
+// Work is how trials are run.
+type Work struct {
+	Workers int
+	// Done, if set, is called after each trial.
+	Done func()
+}
+
+func (w Work) advance() {
+	if w.Done != nil {
+		w.Done()
+	}
+}
+
+// Options bear on [Assess]. The zero value is usable.
+type Options struct {
+	Sites, Relays int // how many to try; 0 for the default
+	// Simulate checks the margin by a simulation there.
+	Simulate bool
+	Seed     uint64
+	Workers  int
+	Progress func(done, total int)
+}
+
+// Assessment is all that the package says of one design.
+type Assessment struct {
+	Variant    wcb.Variant `json:"-"`
+	VariantKey string      `json:"variant"`
+	// AsStated is the design on the links as the scenario has them.
+	AsStated *Trial `json:"as_stated"`
+	*Margin
+	AtTheMargin *confirm.Result `json:"simulated_at_the_margin,omitempty"`
+	*Sites
+	*Deaths
+}
+
+// Check returns an error unless a scenario has what [Assess] needs.
+func Check(s *scenario.Scenario) error {
+	if s.Network.Model == scenario.Bernoulli {
+		return s.Fault("network", "has stated losses, which cannot follow its links; "+
+			"give links or positions, and another channel than bernoulli")
+	}
+	return requirement.Check(s)
+}
+
+func deploy(ctx context.Context, s *scenario.Scenario, seed uint64) (*Judge, *scenario.Scenario, error) {
+	j, err := NewJudge(ctx, s, seed)
+	if err != nil {
+		return nil, nil, err
+	}
+	design, err := Deployed(s)
+	return j, design, err
+}
+
+// LinkMargin finds only that, as [Assess] does.
+func LinkMargin(ctx context.Context, s *scenario.Scenario, v wcb.Variant, seed uint64) (*Margin, error) {
+	j, design, err := deploy(ctx, s, seed)
+	if err != nil {
+		return nil, err
+	}
+	return j.Margin(ctx, design, v)
+}
+
+// Assess finds a variant's link margin, and tries it on plausible sites and without each relay.
+func Assess(ctx context.Context, s *scenario.Scenario, v wcb.Variant, o Options) (*Assessment, error) {
+	j, design, err := deploy(ctx, s, o.Seed)
+	if err != nil {
+		return nil, err
+	}
+	sites, relays := cmp.Or(o.Sites, DefaultSites(s)), min(cmp.Or(o.Relays, DefaultRelays(s)), len(Relays(s.Network)))
+	var done atomic.Int64
+	work := Work{Workers: o.Workers}
+	if o.Progress != nil {
+		work.Done = func() { o.Progress(int(done.Add(1)), sites+relays+1) }
+	}
+	a := &Assessment{Variant: v, VariantKey: override.VariantKeys[v]}
+	tasks := []func() error{
+		func() (err error) {
+			a.Margin, err = j.Margin(ctx, design, v)
+			return err
+		},
+		func() (err error) {
+			a.AsStated, err = j.Try(ctx, design, v, Full)
+			return err
+		},
+		func() (err error) {
+			a.Sites, err = j.Sites(ctx, design, v, sites, work)
+			return err
+		},
+	}
+	if err := parallel.All(ctx, o.Workers, tasks...); err != nil {
+		return nil, err
+	}
+	if !a.AsStated.Holds() {
+		relays = 0
+	}
+	if a.Deaths, err = j.Deaths(ctx, design, v, relays, work); err != nil {
+		return nil, err
+	}
+	if o.Simulate && a.LinkMarginDB != nil && a.Beyond != nil {
+		err = a.simulate(ctx, design, o)
+	}
+	return a, err
+}
+
+func (a *Assessment) simulate(ctx context.Context, design *scenario.Scenario, o Options) error {
+	weakened, err := design.With(override.Weaker(design, *a.LinkMarginDB))
+	if err != nil {
+		return err
+	}
+	// A figure at its limit is never decided, so the budget is what sets the time.
+	options := confirm.Options{Seed: o.Seed, Workers: o.Workers, Budget: montecarlo.FocusBudget(design), Progress: o.Progress}
+	a.AtTheMargin, err = confirm.Design(ctx, weakened, a.Variant, options)
+	return err
+}

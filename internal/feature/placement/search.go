@@ -1,0 +1,335 @@
+package placement
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+	"sync/atomic"
+
+	"gonum.org/v1/gonum/stat/combin"
+
+	"github.com/wcbplan/wcbplan/internal/base/human"
+	"github.com/wcbplan/wcbplan/internal/base/parallel"
+	"github.com/wcbplan/wcbplan/internal/core/requirement"
+	"github.com/wcbplan/wcbplan/internal/core/robustness"
+	"github.com/wcbplan/wcbplan/internal/feature/verdict"
+)
+
+// Bounds on the work, in nodes × floods of one slot type: for the exhaustive search in all, for the
+// guide's proposals of one size, and for each round of doing with one relay fewer.
+const exhaustiveNodeFloods, proposalNodeFloods, shrinkNodeFloods = 100_000_000, 1_500_000, 3_000_000
+
+// mostSimulated is how many sets the simulation may turn down.
+const mostSimulated = 4
+
+func (s *search) affordable(nodeFloods int) int {
+	return max(nodeFloods/requirement.ScreeningFloods(s.site)/len(s.site.Network.IDs), 2)
+}
+
+// run returns the set to use, or nil. One that is not confirmed gives way to a later one that is.
+func (s *search) run(ctx context.Context) (*attempt, error) {
+	chains := s.chains()
+	connectable, err := s.makeJudge(ctx, chains)
+	if err != nil {
+		return nil, err
+	}
+	if !connectable {
+		_, err := s.tryAll(ctx, []set{{}, chains[len(chains)-1]})
+		return nil, err
+	}
+	var fallback *attempt
+	s.result.Exhaustive = true
+	for range mostSimulated {
+		found, err := s.fewest(ctx, chains)
+		if err != nil || found == nil {
+			return fallback, err
+		}
+		s.step("simulating %s", human.Count(len(found.set), "relay"))
+		if err := s.simulate(ctx, found); err != nil {
+			return nil, err
+		}
+		if found.confirmed() {
+			return found, nil
+		}
+		if found.refutation() == nil && found.simulated.Failure.Low == 0 {
+			return found, nil // it fails too seldom to be seen, as would any better one
+		}
+		if fallback == nil && found.refutation() == nil {
+			fallback = found
+		}
+		s.step("%s; looking for a set with more room", found.why())
+		s.askForMore(found)
+		found.feasible, s.nearest = false, found
+		s.result.Exhaustive = s.result.Exhaustive && found.refutation() != nil
+	}
+	return fallback, nil
+}
+
+// large sites take seconds for each careful trial, and far longer to confirm a set that is right at a limit.
+func (s *search) large() bool { return len(s.site.Network.IDs) > 64 }
+
+// guidedHeadroom passes over sets right at the failure limit, where there are many to pick from.
+func (s *search) guidedHeadroom() float64 {
+	if s.large() {
+		return requirement.FailureShortfall(1.5)
+	}
+	return requirement.FailureShortfall(1.15)
+}
+
+// chains are the guide's sets for falling tolls, and so of rising size.
+func (s *search) chains() (sets []set) {
+	for _, aboveDB := range []float64{-8, -4, -1, 2, 5, 8, 11} {
+		sets = append(sets, s.guide.chain(float64(hopCost(aboveDB))))
+	}
+	return sets
+}
+
+// makeJudge takes the events from the first chain that connects the site and holds its plant.
+func (s *search) makeJudge(ctx context.Context, chains []set) (ok bool, err error) {
+	for _, chosen := range append([]set{{}}, chains...) {
+		design, err := s.build(chosen)
+		if err != nil {
+			return false, err
+		}
+		if robustness.Apart(design.Network) != nil {
+			continue
+		}
+		judge, err := robustness.NewJudge(ctx, design, s.Seed)
+		if verdict.Diverged(err) {
+			continue
+		}
+		s.judge = judge
+		return err == nil, err
+	}
+	return false, nil
+}
+
+// fewest goes up in size until a set is feasible, or more relays have stopped helping.
+func (s *search) fewest(ctx context.Context, chains []set) (*attempt, error) {
+	const patience, guideGain, shortfallGain = 3, 0.8, 0.02
+	var seeds []set
+	bestCost, bestShortfall, stalled := math.Inf(1), math.Inf(1), 0
+	for size := 0; size <= min(s.Most, len(s.spots)) && stalled < patience; size++ {
+		sets, exhaustive := s.allSets(size)
+		if !exhaustive {
+			s.headroom[requirement.MaxFailure] = max(s.headroom[requirement.MaxFailure], s.guidedHeadroom())
+			var err error
+			if sets, err = s.proposals(ctx, size, seeds, chains); err != nil {
+				return nil, err
+			}
+		}
+		attempts, err := s.tryAll(ctx, sets)
+		if err != nil {
+			return nil, err
+		}
+		best := attempts[0]
+		if best.feasible && s.result.Exhaustive {
+			return best, nil
+		} else if best.feasible {
+			return s.shrink(ctx, best)
+		}
+		if size >= s.sizesTold {
+			s.step("with %s, %s", human.Count(size, "more relay"), best.why())
+			s.sizesTold = size + 1
+		}
+		s.result.Exhaustive = s.result.Exhaustive && exhaustive
+		s.watchWorstNode(best)
+		cheapest := slices.MinFunc(attempts, func(a, b *attempt) int { return cmp.Compare(a.guideCost, b.guideCost) })
+		seeds = []set{cheapest.set, best.set}
+		stalled++
+		chainsAhead := size < len(chains[len(chains)/2])
+		if exhaustive || chainsAhead || cheapest.guideCost < guideGain*bestCost || best.worst.Shortfall() < bestShortfall-shortfallGain {
+			stalled = 0
+		}
+		bestCost, bestShortfall = min(bestCost, cheapest.guideCost), min(bestShortfall, best.worst.Shortfall())
+		if stalled > 0 && !s.guide.redundant && slices.Contains(best.worst.Misses, string(requirement.MaxFailure)) {
+			// Single paths are as good as they get, but floods also gain from second ones.
+			s.guide.redundant, bestCost, stalled = true, math.Inf(1), 0
+		}
+	}
+	if s.result.Exhaustive || !s.nearest.worst.NearALimit() && !slices.Contains(s.nearest.worst.Misses, string(requirement.MaxFailure)) {
+		return nil, nil
+	}
+	found, err := s.moveAbout(ctx, len(s.nearest.set), nil)
+	if err != nil || found == nil {
+		return nil, err
+	}
+	return s.shrink(ctx, found)
+}
+
+// watchWorstNode tells the guide of a relay that runs out too soon because it hears too little.
+func (s *search) watchWorstNode(a *attempt) {
+	if slices.Contains(a.worst.Misses, string(requirement.MinLifetime)) {
+		if node, err := s.site.Network.Node(a.worst.WorstNode); err == nil {
+			s.guide.watch(node)
+		}
+	}
+}
+
+// allSets returns every set of a size, if that can still be afforded.
+func (s *search) allSets(size int) (sets []set, all bool) {
+	if size == 0 {
+		return []set{{}}, true
+	}
+	if s.enumerated[size] == nil {
+		count := math.Exp(combin.LogGeneralizedBinomial(float64(len(s.spots)), float64(size)))
+		if s.onlyGuided || count > float64(s.trialsLeft) {
+			return nil, false
+		}
+		s.trialsLeft -= int(count)
+		for _, chosen := range combin.Combinations(len(s.spots), size) {
+			s.enumerated[size] = append(s.enumerated[size], chosen)
+		}
+	}
+	return s.enumerated[size], true
+}
+
+// proposals grows the best sets of the size before, lets their relays settle, and adds any chain of this size.
+func (s *search) proposals(ctx context.Context, size int, seeds, chains []set) ([]set, error) {
+	count := min(s.affordable(proposalNodeFloods), 24)
+	var grown, starts []set
+	for _, seed := range seeds {
+		more := s.guide.bestAdditions(seed, count)
+		grown, starts = append(grown, more...), append(starts, more[0])
+	}
+	for _, chain := range chains {
+		if len(chain) == size {
+			starts = append(starts, chain)
+		}
+	}
+	starts = distinct(starts)
+	settled := make([]set, len(starts))
+	err := parallel.Each(ctx, len(starts), s.Workers, func(i int) error {
+		settled[i] = s.guide.settle(starts[i])
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return s.cheapest(slices.Concat(settled, starts, grown), count), nil
+}
+
+func distinct(sets []set) []set {
+	slices.SortStableFunc(sets, func(a, b set) int { return slices.Compare(a, b) })
+	return slices.CompactFunc(sets, func(a, b set) bool { return slices.Equal(a, b) })
+}
+
+// cheapest returns so many different sets, by the guide.
+func (s *search) cheapest(sets []set, count int) []set {
+	sets = distinct(sets)
+	costs := map[setKey]float64{}
+	for _, chosen := range sets {
+		costs[chosen.key()] = s.guide.cost(chosen)
+	}
+	slices.SortStableFunc(sets, func(a, b set) int { return cmp.Compare(costs[a.key()], costs[b.key()]) })
+	return sets[:min(len(sets), count)]
+}
+
+// shrink tries to do with one relay fewer, for as long as that works.
+func (s *search) shrink(ctx context.Context, found *attempt) (*attempt, error) {
+	for len(found.set) > 1 {
+		s.step("%s will do; trying fewer", human.Count(len(found.set), "relay"))
+		smaller, err := s.oneFewer(ctx, found)
+		if err != nil || smaller == nil {
+			return found, err
+		}
+		found = smaller
+	}
+	return found, nil
+}
+
+// oneFewer starts from a set with each relay dropped in turn.
+func (s *search) oneFewer(ctx context.Context, found *attempt) (*attempt, error) {
+	var sets []set
+	for _, relay := range found.set {
+		sets = append(sets, found.set.without(relay))
+	}
+	return s.moveAbout(ctx, len(found.set)-1, append(sets, s.guide.settle(s.cheapest(slices.Clone(sets), 1)[0])))
+}
+
+// moveAbout tries some sets of a size. It then moves one relay at a time in the set that the
+// formulas find nearest, since they see what the guide does not.
+func (s *search) moveAbout(ctx context.Context, size int, sets []set) (*attempt, error) {
+	const mostRounds, patience = 12, 3
+	count := min(s.affordable(shrinkNodeFloods), 48)
+	var nearest *attempt
+	for round, stalled := 0, 0; round < mostRounds && stalled < patience; round++ {
+		fresh := slices.DeleteFunc(sets, func(chosen set) bool { return s.tried[chosen.key()] != nil })
+		attempts, err := s.tryAll(ctx, s.cheapest(fresh, count))
+		if err != nil {
+			return nil, err
+		}
+		if len(attempts) > 0 && attempts[0].feasible {
+			return attempts[0], nil
+		}
+		before := nearest
+		nearest, stalled = s.nearestOfSize(size), stalled+1
+		if before == nil || nearest.clearlyNearerThan(before) {
+			stalled = 0
+		}
+		sets = nil
+		for _, relay := range nearest.set {
+			sets = append(sets, s.guide.bestAdditions(nearest.set.without(relay), 2*count)...)
+		}
+	}
+	return nil, nil
+}
+
+func (s *search) nearestOfSize(size int) (nearest *attempt) {
+	for _, a := range s.order {
+		if len(a.set) == size && (nearest == nil || a.nearerThan(nearest)) {
+			nearest = a
+		}
+	}
+	return nearest
+}
+
+// tryAll judges some sets, and returns them with a feasible one first, or else the nearest. It examines
+// them from the most promising on, and stops at the first that is feasible.
+func (s *search) tryAll(ctx context.Context, sets []set) ([]*attempt, error) {
+	attempts := make([]*attempt, len(sets))
+	var done atomic.Int64
+	err := parallel.Each(ctx, len(sets), s.Workers, func(i int) (err error) {
+		if attempts[i] = s.tried[sets[i].key()]; attempts[i] == nil {
+			attempts[i], err = s.glance(ctx, sets[i])
+		}
+		if s.Progress != nil {
+			s.Progress(int(done.Add(1)), len(sets)+1)
+		}
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	for _, a := range attempts {
+		if s.tried[a.set.key()] == nil {
+			s.tried[a.set.key()], s.order = a, append(s.order, a)
+		}
+	}
+	slices.SortStableFunc(attempts, s.byPromise)
+	for i, a := range attempts {
+		if a.simulated == nil && !a.examined {
+			if err := s.examine(ctx, a); err != nil {
+				return nil, err
+			}
+		}
+		if a.feasible {
+			attempts[0], attempts[i] = a, attempts[0]
+			return attempts, nil
+		}
+	}
+	slices.SortStableFunc(attempts, byNearness)
+	if len(attempts) > 0 && (s.nearest == nil || attempts[0].clearlyNearerThan(s.nearest)) {
+		s.nearest = attempts[0]
+	}
+	return attempts, nil
+}
+
+// byPromise goes by the guide where relays may die, as the first trial has them all alive.
+func (s *search) byPromise(a, b *attempt) int {
+	if s.Redundant {
+		return cmp.Compare(a.guideCost, b.guideCost)
+	}
+	return byNearness(a, b)
+}

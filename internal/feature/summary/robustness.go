@@ -1,0 +1,190 @@
+package summary
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/wcbplan/wcbplan/internal/base/human"
+	"github.com/wcbplan/wcbplan/internal/base/table"
+	"github.com/wcbplan/wcbplan/internal/core/confirm"
+	"github.com/wcbplan/wcbplan/internal/core/robustness"
+	"github.com/wcbplan/wcbplan/optimize"
+	"github.com/wcbplan/wcbplan/scenario"
+)
+
+// Robustness is an assessment in a few sentences.
+func Robustness(a *robustness.Assessment) string {
+	met := a.Count((*robustness.Trial).Holds)
+	return fmt.Sprintf("%s It meets the requirements on %d of %d plausible sites. %s",
+		a.Sentence(a.Variant.String()), met, len(a.Draws), CriticalRelays(a))
+}
+
+// CriticalRelays says which deaths break a requirement.
+func CriticalRelays(a *robustness.Assessment) string {
+	const mostNamed = 8
+	var ids []string
+	for _, d := range a.Critical[:min(len(a.Critical), mostNamed)] {
+		ids = append(ids, d.ID)
+	}
+	if more := len(a.Critical) - len(ids); more > 0 {
+		ids = append(ids, fmt.Sprint(more, " more"))
+	}
+	tried := ""
+	if a.RelaysTried < a.Relays {
+		tried = fmt.Sprintf(", among the %d of %d that others rely on most", a.RelaysTried, a.Relays)
+	}
+	switch {
+	case a.Relays == 0:
+		return "It has no relay that could die."
+	case a.RelaysTried == 0:
+		return "No relay's death was tried, as it misses a requirement with all of them alive."
+	case ids == nil:
+		return fmt.Sprintf("No one relay's death breaks a requirement%s.", tried)
+	case len(a.Critical) == 1:
+		return fmt.Sprintf("The death of relay %s breaks a requirement%s.", ids[0], tried)
+	}
+	return fmt.Sprintf("The death of any one of these relays breaks a requirement%s: %s.", tried, strings.Join(ids, ", "))
+}
+
+// TrialFailure writes a trial's failure probability, as a bound if it is one.
+func TrialFailure(t *robustness.Trial) string {
+	if t.CutOff != nil {
+		return "cut off"
+	}
+	return Bounded(t.Failure, t.FailureSeen)
+}
+
+// TrialLife writes a trial's shortest life.
+func TrialLife(t *robustness.Trial) string {
+	if t.LifetimeDays == 0 {
+		return "–"
+	}
+	return human.Days(t.LifetimeDays)
+}
+
+// SiteSpread sets the plausible sites beside the stated one.
+func SiteSpread(a *robustness.Assessment) *table.Table {
+	t := table.New("By the formulas", "Stated site", "Worst 5 % of sites", "Median site", "Best 5 %")
+	if life := a.LifetimeDays; life != nil {
+		t.Add("Life of the worst node", TrialLife(a.AsStated), human.Days(life.P5), human.Days(life.Median), human.Days(life.P95))
+	}
+	failure := func(p float64) string {
+		at := slices.IndexFunc(a.Draws, func(s robustness.Site) bool { return s.Failure == p })
+		return TrialFailure(a.Draws[at].Trial)
+	}
+	t.Add("Failure of an event", TrialFailure(a.AsStated), failure(a.Failure.P95), failure(a.Failure.Median), failure(a.Failure.P5))
+	return t
+}
+
+// SitesNote says what a plausible site is, and how many miss what.
+func SitesNote(s *scenario.Scenario, a *robustness.Assessment) string {
+	drawn := fmt.Sprintf("moves each surveyed link by a drift of %v dB", a.UncertaintyDB)
+	if s.Network.FromPositions {
+		drawn = fmt.Sprintf("draws each link's shadowing anew, with %v dB", a.UncertaintyDB)
+	}
+	drawn += " (one standard deviation; network.uncertainty_db)"
+	if s.Network.Model == scenario.Physical {
+		drawn += ", and draws the offsets of unmeasured channels"
+	}
+	text := fmt.Sprintf("A plausible site %s. This spread is what is not known of the site, and no simulation narrows it. "+
+		"From %d sites, the share that meets the requirements is %s [%s, %s].", drawn, len(a.Draws),
+		human.Percent(a.ShareOfSites), human.Digits(100*a.ShareInterval[0], 3), human.Digits(100*a.ShareInterval[1], 3))
+	var keys []string
+	for _, site := range a.Draws {
+		keys = append(keys, site.Misses...)
+	}
+	var counts []string
+	for _, key := range slices.Compact(slices.Sorted(slices.Values(keys))) {
+		misses := func(t *robustness.Trial) bool { return slices.Contains(t.Misses, key) }
+		counts = append(counts, fmt.Sprintf("%s on %d", key, a.Count(misses)))
+	}
+	if counts != nil {
+		text += " Missed: " + strings.Join(counts, ", ") + "."
+	}
+	if bounded := a.Count((*robustness.Trial).OnlyBounded); bounded > 0 {
+		text += fmt.Sprintf(" On %d that count as meeting them, too few floods were lost to show it.", bounded)
+	}
+	if a.Count((*robustness.Trial).IsBound) > 0 {
+		text += " A figure with < is a bound, as a site gets fewer floods than the stated one."
+	}
+	if s.Network.FromPositions {
+		text += " The draws take network.path_loss as right on average; the link margin is what bears an error in that."
+	}
+	return text + " The design's windows stay as they are, and interference does not change."
+}
+
+// Deaths lists the relays without which a requirement is missed. It is nil if there are none.
+func Deaths(a *robustness.Assessment) *table.Table {
+	if len(a.Critical) == 0 {
+		return nil
+	}
+	t := table.New("Without relay", "It misses")
+	for _, d := range a.Critical {
+		t.Add(d.ID, d.Why())
+	}
+	return t
+}
+
+// DeathsNote qualifies [Deaths].
+const DeathsNote = "Only relays are tried: the death of the controller, a sensor or an actuator fails every event."
+
+// RobustnessWarnings qualify an assessment.
+func RobustnessWarnings(s *scenario.Scenario, a *robustness.Assessment) (warnings []string) {
+	if w := a.Warning(s.Network, 0); w != "" && a.Covers(0) {
+		warnings = append(warnings, w)
+	}
+	if !s.Network.HasRSSI {
+		warnings = append(warnings, robustness.AssumedStrength)
+	}
+	if s.Requirements.MaxFailure == 0 && a.Covers(0) {
+		warnings = append(warnings, "requirements.max_failure is not set, so a site meets the requirements however often it fails; "+
+			"set it for a margin that means more")
+	}
+	if slices.ContainsFunc(s.Measured[:], func(m scenario.Measured) bool { return m.Loss != nil }) {
+		warnings = append(warnings, "stated losses cannot follow other links, so the link margin and the plausible sites use the topology's")
+	}
+	if len(s.Network.Failures) > 0 {
+		warnings = append(warnings, "the link margin and the plausible sites leave network.failures out")
+	}
+	return warnings
+}
+
+// Simulated words the figures of a confirming simulation.
+func Simulated(r *confirm.Result) string {
+	if r.Diverged {
+		return "the plant diverges"
+	}
+	text := fmt.Sprintf("a failure probability of %s and a life of %s", Estimate(human.Chance, &r.Failure), Estimate(human.Lifetime, &r.LifetimeDays))
+	if r.IAESum != nil {
+		text += ", with an IAE of " + Estimate(human.Plain, r.IAESum)
+	}
+	return text
+}
+
+// MarginCosts lists the choice for each margin. It is nil if none was asked for.
+func MarginCosts(o *optimize.Optimum) *table.Table {
+	if o.MarginCosts == nil {
+		return nil
+	}
+	t := table.New("Margin", "Outcome", "Variant", "Current", "Worst life", "Life lost for each further dB")
+	var before optimize.MarginCost
+	for _, cost := range o.MarginCosts {
+		margin, d := fmt.Sprint(cost.MarginDB, " dB"), cost.Design
+		if d == nil {
+			t.Add(margin, string(cost.Outcome), "–", "–", "–", "")
+			continue
+		}
+		price := ""
+		if before.Design != nil {
+			lostDays := (before.Design.LifetimeDays - d.LifetimeDays) / (cost.MarginDB - before.MarginDB)
+			price = fmt.Sprintf("%s days, %s", human.Digits(lostDays, 3), human.Percent(lostDays/before.Design.LifetimeDays))
+		}
+		t.Add(margin, string(cost.Outcome), d.Kind().String(), human.Digits(1000*d.CurrentMA, 3)+" µA", human.Days(d.LifetimeDays), price)
+		before = cost
+	}
+	return t
+}
+
+// MarginCostsCaption explains [MarginCosts].
+const MarginCostsCaption = "What margin costs: the cheapest design for each, by the formulas on the links as stated"

@@ -1,0 +1,53 @@
+package scenario
+
+import (
+	"github.com/wcbplan/wcbplan/scenario/internal/datafile"
+)
+
+// Spot is a named position.
+type Spot struct {
+	ID string
+	Point
+}
+
+func (b *networkBuilder) readCandidates() {
+	const key = "network.candidates"
+	listed, site := b.spec.Candidates, b.topology
+	if !listed.IsSet() {
+		return
+	}
+	spots, err := b.readSpots()
+	switch {
+	case !b.check(listed.Origin, key, err):
+	case len(spots.Positions) == 0:
+		b.fail(listed.Origin, key, "has no positions; give each spot an id, x and y")
+	case spots.Projection != nil && site.Projection == nil:
+		b.fail(listed.Origin, key, "%s is in degrees, and the site in metres; give both in the same way", spots.File)
+	default:
+		b.warnings = append(b.warnings, spots.Warnings...)
+		for i, at := range spots.Positions {
+			if spots.Projection != nil {
+				at = site.Projection.From(spots.Projection, at)
+			}
+			b.Candidates = append(b.Candidates, Spot{spots.IDs[i], Point(at)})
+		}
+	}
+}
+
+func (b *networkBuilder) readSpots() (*datafile.Topology, error) {
+	listed := b.spec.Candidates
+	if path := listed.V.File; path != "" {
+		text, err := b.cache.text(path, b.findings)
+		if err != nil {
+			return nil, err
+		}
+		return datafile.ParseSpots(string(path), text)
+	}
+	spots := datafile.NewTopology(listed.File, "list of positions")
+	for _, p := range listed.V.Inline {
+		if err := spots.Place(p.ID.V, datafile.Point{X: p.X.V, Y: p.Y.V, Z: p.Z.V}, p.ID.Line); err != nil {
+			return nil, err
+		}
+	}
+	return spots, nil
+}
