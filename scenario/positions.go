@@ -55,14 +55,9 @@ func (b *networkBuilder) linksFromPositions(renumbered []int, change linkChange)
 	power := b.whole.Radio.TxPowerDBm.V - change.lossDB
 	// Strong fading can lift a link from further down to the sensitivity.
 	weakest := b.radio.SensitivityDBm - max(floodcore.NegligibleDB, stream.MaxSigmas*b.fadingSigmaDB())
-	sigma, seed := b.spec.PathLoss.ShadowingDB.V, uint64(b.spec.PathLoss.Seed.Or(1))
-	if change.site > 0 {
-		sigma, seed = b.predictionSigmaDB(), change.seed(seed)
-	}
+	sigma, shadow := b.shadowing(change)
 	reach := b.PathLoss.ReachM(power + stream.MaxSigmas*sigma - weakest)
 	var links []floodcore.Link
-	// Shadowing follows the nodes' places in the topology, so that disabling one
-	// leaves the other links as they are.
 	err := datafile.Neighbours(b.topology.Positions, reach, func(i, j int, _ float64) {
 		from, to := renumbered[i], renumbered[j]
 		if from == noNode || to == noNode || j < b.firstPredicted {
@@ -71,7 +66,7 @@ func (b *networkBuilder) linksFromPositions(renumbered []int, change linkChange)
 		first, second := b.Positions[min(from, to)], b.Positions[max(from, to)]
 		rssi := power - b.PathLoss.LossDB(pathloss.Point(first), pathloss.Point(second))
 		if sigma > 0 {
-			rssi += sigma * stream.Normal(stream.Seed(seed, i*datafile.MaxNodes+j, stream.Shadowing))
+			rssi += sigma * shadow(i, j)
 		}
 		if rssi >= weakest {
 			delivery := b.deliveryAt(rssi)

@@ -7,6 +7,7 @@ import (
 	"github.com/wcbplan/wcbplan/floodcore"
 	"github.com/wcbplan/wcbplan/internal/base/pathloss"
 	"github.com/wcbplan/wcbplan/internal/base/stream"
+	"github.com/wcbplan/wcbplan/scenario/internal/datafile"
 )
 
 // linkChange is how a site differs from its description.
@@ -27,6 +28,32 @@ func (b *networkBuilder) driftSigmaDB() float64 { return b.spec.UncertaintyDB.Or
 
 func (b *networkBuilder) predictionSigmaDB() float64 {
 	return b.spec.UncertaintyDB.Or(cmp.Or(b.spec.PathLoss.ShadowingDB.V, pathloss.ResidualDB))
+}
+
+// shadowing returns its spread, and each pair's part of that. It follows the nodes' places in the
+// topology, so that disabling one leaves the other links as they are.
+func (b *networkBuilder) shadowing(change linkChange) (sigmaDB float64, ofPair func(i, j int) float64) {
+	seed := change.seed(uint64(b.spec.PathLoss.Seed.Or(1)))
+	own := func(i, j int) float64 {
+		return stream.Normal(stream.Seed(seed, i*datafile.MaxNodes+j, stream.Shadowing))
+	}
+	if change.site == 0 {
+		return b.spec.PathLoss.ShadowingDB.V, own
+	}
+	// What a floor plan leaves out weakens neighbouring links together. So links that join the
+	// same two squares of a randomly shifted grid share a part of their shadowing.
+	rng := stream.New(seed, 0, stream.PlausibleSite)
+	shiftX, shiftY := rng.Float64(), rng.Float64()
+	var squares []uint64
+	for _, p := range b.topology.Positions {
+		column, row := math.Floor(p.X/pathloss.SharedOverM+shiftX), math.Floor(p.Y/pathloss.SharedOverM+shiftY)
+		squares = append(squares, stream.Seed(stream.Seed(seed, int(column), stream.PlausibleSite), int(row), stream.PlausibleSite))
+	}
+	return b.predictionSigmaDB(), func(i, j int) float64 {
+		shared := stream.Normal(stream.Seed(squares[i]+squares[j], 0, stream.Shadowing))
+		both := math.Sqrt(pathloss.SharedVariance)*shared + math.Sqrt(1-pathloss.SharedVariance)*own(i, j)
+		return min(max(both, -stream.MaxSigmas), stream.MaxSigmas)
+	}
 }
 
 // move applies a change to measured links. A pair drifts alike both ways and on all channels.

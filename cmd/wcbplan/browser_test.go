@@ -174,7 +174,7 @@ func TestPagesDraw(t *testing.T) {
 		{"slot-times", 9, []string{"report", example("slot-times"), "--rare", "--budget=2e6"}},
 		{"lines", 8, []string{"sweep", "hall", "--vary=epoch=100ms:60s:log6", "--epochs=200", "--simulate", "--runs=4"}},
 		{"map", 3, []string{"sweep", "dept", "--vary=event_rate=0:1:0.1", "--vary=epoch=100ms,1s,10s,60s"}},
-		{"optimum", 2, []string{"optimize", "hall", "--set=requirements.max_failure=1e-2", "--vary=n=1,2", "--vary=spare_steps=2"}},
+		{"optimum", 2, []string{"optimize", "hall", "--set=requirements.max_failure=1e-2", "--vary=n=1,2", "--vary=spare_steps=2", "--margin=1"}},
 	} {
 		t.Run(c.name, func(t *testing.T) { openPage(t, writePage(t, c.name, c.args...)).inspect(c.charts) })
 	}
@@ -254,7 +254,7 @@ func TestUsersTextStaysText(t *testing.T) {
 			t.Errorf("node %q is not shown as it is", id)
 		}
 	}
-	if nodes := b.downloads()["duty-map.csv"]; !strings.Contains(nodes, "\n'=1+1,") || !strings.Contains(nodes, "\n'@") || !strings.Contains(nodes, ",-5,") {
+	if nodes := b.downloads()["life-map.csv"]; !strings.Contains(nodes, "\n'=1+1,") || !strings.Contains(nodes, "\n'@") || !strings.Contains(nodes, ",-5,") {
 		t.Errorf("the CSV runs text or quotes numbers:\n%s", nodes)
 	}
 	sweep := openPage(t, writePage(t, "sweep", "sweep", file, "--vary=name=<img src=x onerror=alert(4)>,__f__b"))

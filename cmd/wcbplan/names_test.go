@@ -10,7 +10,10 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/wcbplan/wcbplan/internal/base/table"
+	"github.com/wcbplan/wcbplan/internal/feature/comparison"
 	"github.com/wcbplan/wcbplan/internal/feature/firmware"
+	"github.com/wcbplan/wcbplan/internal/feature/placement"
 	"github.com/wcbplan/wcbplan/internal/feature/stability"
 	"github.com/wcbplan/wcbplan/internal/feature/tuning"
 	"github.com/wcbplan/wcbplan/internal/testkit"
@@ -53,6 +56,7 @@ func jsonKeys() (names []string) {
 		"model": reflect.TypeFor[model.Result](), "breakeven": reflect.TypeFor[breakEven](), "simulate": reflect.TypeFor[montecarlo.Result](),
 		"flood": reflect.TypeFor[montecarlo.FloodResult](), "validate": reflect.TypeFor[validation.Result](), "paper": reflect.TypeFor[validation.PaperResult](),
 		"fit": reflect.TypeFor[validation.FitResult](), "sweep": reflect.TypeFor[sweep.Result](), "optimize": reflect.TypeFor[optimize.Optimum](),
+		"place": reflect.TypeFor[placement.Result](), "compare": reflect.TypeFor[comparison.Result](),
 		"margins": reflect.TypeFor[marginsAnswer](), "certify": reflect.TypeFor[stability.Certificate](), "design-trigger": reflect.TypeFor[stability.Designed](),
 		"calibrate": reflect.TypeFor[firmware.Calibration](), "topology": reflect.TypeFor[topology](), "fit-paper": reflect.TypeFor[tuning.Result](), "estimate": reflect.TypeFor[montecarlo.Estimate](),
 	}
@@ -92,6 +96,11 @@ func csvColumns(t *testing.T) (names []string) {
 		header, _, _ := strings.Cut(string(wcbplan(t, append(args, example("slot-times"), "--format=csv")...)), "\n")
 		for column := range strings.SplitSeq(header, ",") {
 			names = append(names, "csv "+args[0]+" "+column)
+		}
+	}
+	for command, rows := range map[string]*table.Table{"place": relayRows(&placement.Result{}), "compare": new(comparison.Result).Rows()} {
+		for _, column := range (*rows)[0] {
+			names = append(names, "csv "+command+" "+column)
 		}
 	}
 	return names

@@ -88,12 +88,8 @@ func (a *app) showPlacement(r *placement.Result, command string) error {
 			return err
 		}
 	}
-	rows := table.New("id", "x", "y", "z")
-	for _, relay := range r.Added {
-		rows.Add(append([]string{relay.ID}, table.Numbers(relay.X, relay.Y, relay.Z)...)...)
-	}
 	err = a.show(view{
-		json: jsonOf(r), csv: rows.WriteCSV, html: func(w io.Writer) error { return charts.Placement(w, r, origin, command) },
+		json: jsonOf(r), csv: relayRows(r).WriteCSV, html: func(w io.Writer) error { return charts.Placement(w, r, origin, command) },
 		text: func() string {
 			return paragraphs(table.Printable(r.Summary), textOf(summary.Relays(r)), summary.BeforeAndAfter(r).Text(),
 				bullets(summary.PlacementNotes(r)), summary.SleepNote(r.Given))
@@ -103,4 +99,12 @@ func (a *app) showPlacement(r *placement.Result, command string) error {
 		err = checkFailed("no set of relays is confirmed to meet the requirements")
 	}
 	return err
+}
+
+func relayRows(r *placement.Result) *table.Table {
+	rows := table.New("id", "x", "y", "z")
+	for _, relay := range r.Added {
+		rows.Add(append([]string{relay.ID}, table.Numbers(relay.X, relay.Y, relay.Z)...)...)
+	}
+	return rows
 }

@@ -1,4 +1,4 @@
-# A made-up site known only from its floor plan, and not yet connected. docs/tutorial.md walks through it.
+# A made-up site known only from its floor plan, whose nodes barely hear each other. docs/tutorial.md walks through it.
 #   wcbplan place examples/warehouse/scenario.yaml --margin 6dB --write placed.yaml -o place.html
 version: 1
 name: Warehouse

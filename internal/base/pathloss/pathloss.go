@@ -10,6 +10,13 @@ const (
 	ResidualDB = 8.4 // about a model fitted to the building
 )
 
+// The residuals of two links there correlate by about 0.25 if their ends are up to 10 m apart
+// in all, and not at all beyond 30 m. These give the same.
+const (
+	SharedVariance = 0.3
+	SharedOverM    = 30
+)
+
 // Point is a position in metres.
 type Point struct{ X, Y, Z float64 }
 

@@ -28,11 +28,13 @@ type Sites struct {
 	Draws       []Site `json:"sites"`
 }
 
-// Spread is the 5th, 50th and 95th percentile over sites. It is no confidence interval.
+// Spread is the ends and some percentiles of a figure over sites. It is no confidence interval.
 type Spread struct {
+	Min    float64 `json:"min"`
 	P5     float64 `json:"p5"`
 	Median float64 `json:"median"`
 	P95    float64 `json:"p95"`
+	Max    float64 `json:"max"`
 }
 
 // Site is one draw.
@@ -90,5 +92,5 @@ func (s *Sites) Count(is func(*Trial) bool) (n int) {
 func spreadOf(values []float64) Spread {
 	slices.Sort(values)
 	at := func(share float64) float64 { return stat.Quantile(share, stat.Empirical, values, nil) }
-	return Spread{at(0.05), at(0.5), at(0.95)}
+	return Spread{at(0), at(0.05), at(0.5), at(0.95), at(1)}
 }

@@ -36,6 +36,8 @@ type attempt struct {
 	worstDeath         string
 	examined, feasible bool
 
+	fewest bool // every smaller set was tried, and none will do
+
 	simulated, simulatedDeath *confirm.Result
 }
 

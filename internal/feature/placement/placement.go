@@ -219,7 +219,7 @@ func (s *search) conditions() string {
 
 func (s *search) accept(ctx context.Context, found *attempt) (err error) {
 	r := s.result
-	r.Added, r.Variant = s.relays(found.set), override.VariantKeys[found.variant]
+	r.Added, r.Variant, r.Exhaustive = s.relays(found.set), override.VariantKeys[found.variant], found.fewest
 	r.Simulated, r.SimulatedAfterDeath, r.WorstDeath = found.simulated, found.simulatedDeath, found.worstDeath
 	if r.Scenario, err = found.design.With(override.Set("protocol.variant", r.Variant)); err != nil {
 		return err
@@ -285,7 +285,7 @@ var remedies = map[string]string{
 
 func (s *search) giveUp() {
 	r, a := s.result, s.nearest
-	r.Outcome, r.Exhaustive, r.Scenario = optimize.Infeasible, false, a.design
+	r.Outcome, r.Scenario = optimize.Infeasible, a.design
 	why, remedy := a.why(), ""
 	if !a.worst.Holds() {
 		remedy = remedies[a.worst.Misses[0]]

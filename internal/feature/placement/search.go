@@ -38,8 +38,10 @@ func (s *search) run(ctx context.Context) (*attempt, error) {
 		_, err := s.tryAll(ctx, []set{{}, chains[len(chains)-1]})
 		return nil, err
 	}
+	if s.large() {
+		s.headroom[requirement.MaxFailure] = requirement.FailureShortfall(1.5)
+	}
 	var fallback *attempt
-	s.result.Exhaustive = true
 	for range mostSimulated {
 		found, err := s.fewest(ctx, chains)
 		if err != nil || found == nil {
@@ -61,21 +63,12 @@ func (s *search) run(ctx context.Context) (*attempt, error) {
 		s.step("%s; looking for a set with more room", found.why())
 		s.askForMore(found)
 		found.feasible, s.nearest = false, found
-		s.result.Exhaustive = s.result.Exhaustive && found.refutation() != nil
 	}
 	return fallback, nil
 }
 
 // large sites take seconds for each careful trial, and far longer to confirm a set that is right at a limit.
 func (s *search) large() bool { return len(s.site.Network.IDs) > 64 }
-
-// guidedHeadroom passes over sets right at the failure limit, where there are many to pick from.
-func (s *search) guidedHeadroom() float64 {
-	if s.large() {
-		return requirement.FailureShortfall(1.5)
-	}
-	return requirement.FailureShortfall(1.15)
-}
 
 // chains are the guide's sets for falling tolls, and so of rising size.
 func (s *search) chains() (sets []set) {
@@ -109,11 +102,11 @@ func (s *search) makeJudge(ctx context.Context, chains []set) (ok bool, err erro
 func (s *search) fewest(ctx context.Context, chains []set) (*attempt, error) {
 	const patience, guideGain, shortfallGain = 3, 0.8, 0.02
 	var seeds []set
+	allTried := true
 	bestCost, bestShortfall, stalled := math.Inf(1), math.Inf(1), 0
 	for size := 0; size <= min(s.Most, len(s.spots)) && stalled < patience; size++ {
 		sets, exhaustive := s.allSets(size)
 		if !exhaustive {
-			s.headroom[requirement.MaxFailure] = max(s.headroom[requirement.MaxFailure], s.guidedHeadroom())
 			var err error
 			if sets, err = s.proposals(ctx, size, seeds, chains); err != nil {
 				return nil, err
@@ -124,7 +117,8 @@ func (s *search) fewest(ctx context.Context, chains []set) (*attempt, error) {
 			return nil, err
 		}
 		best := attempts[0]
-		if best.feasible && s.result.Exhaustive {
+		if best.feasible && allTried {
+			best.fewest = true
 			return best, nil
 		} else if best.feasible {
 			return s.shrink(ctx, best)
@@ -133,7 +127,8 @@ func (s *search) fewest(ctx context.Context, chains []set) (*attempt, error) {
 			s.step("with %s, %s", human.Count(size, "more relay"), best.why())
 			s.sizesTold = size + 1
 		}
-		s.result.Exhaustive = s.result.Exhaustive && exhaustive
+		// A set that holds, but was passed over as too near a limit, might do.
+		allTried = allTried && exhaustive && (!best.worst.Holds() || best.refutation() != nil)
 		s.watchWorstNode(best)
 		cheapest := slices.MinFunc(attempts, func(a, b *attempt) int { return cmp.Compare(a.guideCost, b.guideCost) })
 		seeds = []set{cheapest.set, best.set}
@@ -148,7 +143,7 @@ func (s *search) fewest(ctx context.Context, chains []set) (*attempt, error) {
 			s.guide.redundant, bestCost, stalled = true, math.Inf(1), 0
 		}
 	}
-	if s.result.Exhaustive || !s.nearest.worst.NearALimit() && !slices.Contains(s.nearest.worst.Misses, string(requirement.MaxFailure)) {
+	if allTried || !s.nearest.worst.NearALimit() && !slices.Contains(s.nearest.worst.Misses, string(requirement.MaxFailure)) {
 		return nil, nil
 	}
 	found, err := s.moveAbout(ctx, len(s.nearest.set), nil)

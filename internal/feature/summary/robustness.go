@@ -65,15 +65,17 @@ func TrialLife(t *robustness.Trial) string {
 
 // SiteSpread sets the plausible sites beside the stated one.
 func SiteSpread(a *robustness.Assessment) *table.Table {
-	t := table.New("By the formulas", "Stated site", "Worst 5 % of sites", "Median site", "Best 5 %")
+	t := table.New("By the formulas", "Stated site", "Worst site", "Worst 5 %", "Median", "Best site")
 	if life := a.LifetimeDays; life != nil {
-		t.Add("Life of the worst node", TrialLife(a.AsStated), human.Days(life.P5), human.Days(life.Median), human.Days(life.P95))
+		t.Add("Life of the worst node", TrialLife(a.AsStated),
+			human.Days(life.Min), human.Days(life.P5), human.Days(life.Median), human.Days(life.Max))
 	}
 	failure := func(p float64) string {
 		at := slices.IndexFunc(a.Draws, func(s robustness.Site) bool { return s.Failure == p })
 		return TrialFailure(a.Draws[at].Trial)
 	}
-	t.Add("Failure of an event", TrialFailure(a.AsStated), failure(a.Failure.P95), failure(a.Failure.Median), failure(a.Failure.P5))
+	t.Add("Failure of an event", TrialFailure(a.AsStated),
+		failure(a.Failure.Max), failure(a.Failure.P95), failure(a.Failure.Median), failure(a.Failure.Min))
 	return t
 }
 
@@ -109,7 +111,8 @@ func SitesNote(s *scenario.Scenario, a *robustness.Assessment) string {
 		text += " A figure with < is a bound, as a site gets fewer floods than the stated one."
 	}
 	if s.Network.FromPositions {
-		text += " The draws take network.path_loss as right on average; the link margin is what bears an error in that."
+		text += " The draws take network.path_loss as right on average; the link margin is what bears an error in that. " +
+			"In the DEPT testbed the real site was among the worst draws."
 	}
 	return text + " The design's windows stay as they are, and interference does not change."
 }
