@@ -105,8 +105,10 @@ func (a *app) assess(c *cobra.Command, s *scenario.Scenario, o robustness.Option
 func siteMarginsText(s *scenario.Scenario, r *robustness.Assessment) string {
 	simulated := ""
 	if r.AtTheMargin != nil {
-		simulated = fmt.Sprintf("Simulated at the margin, it has %s. A step of %v dB beyond it, the formulas miss %s.",
-			summary.Simulated(r.AtTheMargin), robustness.StepDB, r.Beyond.Why())
+		simulated = "Simulated at the margin, it has " + summary.Simulated(r.AtTheMargin) + "."
+		if r.AtTheMargin.Refuted() {
+			simulated += " That misses a requirement, so the margin is less than the formulas say."
+		}
 	}
 	return paragraphs(table.Printable(summary.Robustness(r)), table.Printable(simulated), summary.SiteSpread(r).Text(), summary.SitesNote(s, r),
 		textOf(summary.Deaths(r)), summary.DeathsNote+" "+summary.SleepNote(s), summary.LossCaveat(s))

@@ -1,10 +1,11 @@
-# A made-up site known only from its floor plan, whose nodes barely hear each other. docs/tutorial.md walks through it.
+# A made-up site known only from its floor plan, and in need of relays. docs/tutorial.md walks through it.
 #   wcbplan place examples/warehouse/scenario.yaml --margin 6dB --write placed.yaml -o place.html
 version: 1
 name: Warehouse
 epoch: 10s
 event_rate: 0.1
-protocol: {hopping: [15, 20, 25, 26]}
+radio: {chip: cc2538, tx_power_dbm: 5}
+protocol: {hopping: [15, 26, 25, 20]}
 network:
   positions: positions.csv
   floor_plan: {image: plan.png, width_m: 100}

@@ -4,6 +4,7 @@ package comparison
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -165,13 +166,14 @@ func (q quantity) of(designs []Design) Figure {
 
 // against words how a design differs from the first.
 func (r *Result) against(design int) string {
+	const negligible = 1e-3 // of a figure, however surely it differs
 	var shown, chance []string
 	for _, f := range r.Figures {
 		switch d := f.Differences[design]; {
 		case d == nil || f.less == "":
 		case d.WithinChance && d.Low < d.High:
 			chance = append(chance, lowerFirst(f.Label))
-		case d.WithinChance:
+		case d.WithinChance, math.Abs(d.Mean) < negligible*f.Values[0].Mean:
 		case d.Mean < 0:
 			shown = append(shown, fmt.Sprintf("%s (%s)", f.less, f.change(design)))
 		default:
@@ -181,7 +183,7 @@ func (r *Result) against(design int) string {
 	own, first := r.Designs[design].Label, r.Designs[0].Label
 	switch {
 	case shown == nil:
-		return fmt.Sprintf("%s differs from %s by no more than chance in any headline figure.", own, first)
+		return fmt.Sprintf("%s differs from %s by no more than chance, or 0.1 %%, in any headline figure.", own, first)
 	case chance == nil:
 		return fmt.Sprintf("Against %s, %s %s.", first, own, list(shown))
 	}

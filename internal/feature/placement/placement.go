@@ -246,6 +246,9 @@ func (s *search) accept(ctx context.Context, found *attempt) (err error) {
 		r.Outcome, check = optimize.Unconfirmed, "The formulas say so, but the simulation could not tell; a larger --budget may settle it."
 	}
 	r.Summary = fmt.Sprintf("%s %v meets the requirements%s. %s %s", s.lead(), found.variant, s.conditions(), check, r.Sentence("it"))
+	if given := s.tried[set{}.key()]; given != found && r.Before.Holds() { // or else the need would not show
+		r.Summary += fmt.Sprintf(" As the site is, %s.", given.why())
+	}
 	return nil
 }
 

@@ -147,6 +147,10 @@ func RobustnessWarnings(s *scenario.Scenario, a *robustness.Assessment) (warning
 	if slices.ContainsFunc(s.Measured[:], func(m scenario.Measured) bool { return m.Loss != nil }) {
 		warnings = append(warnings, "stated losses cannot follow other links, so the link margin and the plausible sites use the topology's")
 	}
+	if s.Requirements.MaxIAE > 0 {
+		warnings = append(warnings, fmt.Sprintf("the formulas have no IAE under losses, so on each site it is the mean of %d simulated runs",
+			robustness.ControlRuns))
+	}
 	if len(s.Network.Failures) > 0 {
 		warnings = append(warnings, "the link margin and the plausible sites leave network.failures out")
 	}
@@ -156,7 +160,7 @@ func RobustnessWarnings(s *scenario.Scenario, a *robustness.Assessment) (warning
 // Simulated words the figures of a confirming simulation.
 func Simulated(r *confirm.Result) string {
 	if r.Diverged {
-		return "the plant diverges"
+		return "a plant that diverges"
 	}
 	text := fmt.Sprintf("a failure probability of %s and a life of %s", Estimate(human.Chance, &r.Failure), Estimate(human.Lifetime, &r.LifetimeDays))
 	if r.IAESum != nil {

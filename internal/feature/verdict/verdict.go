@@ -144,7 +144,7 @@ func (e evidence) neither(shown wcb.Variant, faults [2][]string) string {
 	if why := e.diverges[0] + e.diverges[1]; why != "" {
 		return text + " " + why
 	}
-	return text + ` "wcbplan optimize" searches for parameters that do.`
+	return text + ` "wcbplan optimize" searches for parameters that do, and "wcbplan place" for relays.`
 }
 
 func (e evidence) byCost(v wcb.Variant) string {
