@@ -21,7 +21,8 @@ const mostChecks, mostNearMisses, mostRefined = 4, 2, 12
 // settle decides the result. The designs are in order of current.
 func (o *optimizer) settle(ctx context.Context, designs []Design) error {
 	var doubtful []Design
-	r, limits, refined := o.result, o.requirements, 0
+	const slightMisses = 3
+	r, limits, refined, missed := o.result, o.requirements, 0, 0
 	for _, screened := range designs {
 		if len(r.Checks) == mostChecks || refined == mostRefined {
 			break
@@ -43,7 +44,9 @@ func (o *optimizer) settle(ctx context.Context, designs []Design) error {
 		}
 		if !d.Feasible {
 			doubtful = append(doubtful, d)
-			if !d.nearly(o.requirements) {
+			missed++
+			// Designs that differ in little fail alike, and must not use up all tries.
+			if !d.nearly(o.requirements) || missed >= slightMisses {
 				limits = tighten(limits, o.requirements, screened, d.figures(), d.misses(o.requirements))
 			}
 			continue
@@ -76,7 +79,7 @@ func (o *optimizer) try(ctx context.Context, d Design) (settled bool, err error)
 		return false, err
 	}
 	r := o.result
-	r.Choice, r.Checks = d, append(r.Checks, c)
+	r.Choice, r.Checks, o.simulated = d, append(r.Checks, c), append(o.simulated, d)
 	switch {
 	case len(c.Unmet) == 0:
 		r.Outcome = Confirmed
@@ -114,6 +117,13 @@ func (o *optimizer) tryNearMisses(ctx context.Context, designs, doubtful []Desig
 		}
 	}
 	r := o.result
+	if at := slices.IndexFunc(r.Checks, o.likely); at >= 0 {
+		c := r.Checks[at]
+		r.Outcome, r.Choice, r.Checks = Unconfirmed, o.simulated[at], append(slices.Delete(r.Checks, at, at+1), c)
+		r.Summary = fmt.Sprintf("%s It meets the requirements in simulation, but by too little to confirm %s; a larger budget may settle it.",
+			o.describeChoice(), strings.Join(c.Unmet, " and "))
+		return nil
+	}
 	r.Outcome = Infeasible
 	if len(r.Checks) > 0 {
 		r.Binding = r.Checks[len(r.Checks)-1].Unmet
@@ -122,6 +132,12 @@ func (o *optimizer) tryNearMisses(ctx context.Context, designs, doubtful []Desig
 		return nil
 	}
 	return o.giveUp(ctx, slices.MinFunc(designs, byDistance))
+}
+
+// likely reports whether a check's means keep the limits, whatever its intervals do.
+func (o *optimizer) likely(c Check) bool {
+	misses := func(r requirement.Result) bool { return r.Figure == nil || r.Excess(r.Figure.Mean) > 1 }
+	return !c.Diverged && c.Failure.High < 1 && !slices.ContainsFunc(c.unmet(o.requirements), misses)
 }
 
 func (o *optimizer) giveUp(ctx context.Context, nearest Design) error {

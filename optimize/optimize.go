@@ -46,7 +46,7 @@ type Outcome string
 // The outcomes.
 const (
 	Confirmed   Outcome = "confirmed"   // the simulation shows that the choice meets the requirements
-	Unconfirmed Outcome = "unconfirmed" // the formulas say so, and the simulation could not tell
+	Unconfirmed Outcome = "unconfirmed" // it probably does, and the simulation could not tell
 	Infeasible  Outcome = "infeasible"  // no design was found to meet them
 )
 
@@ -91,6 +91,7 @@ type optimizer struct {
 	screener, solver *model.Solver
 	done, planned    atomic.Int64 // evaluations
 	result           *Optimum
+	simulated        []Design // those of result.Checks
 }
 
 // Search finds the parameters with the least mean current that meet a scenario's

@@ -1,4 +1,4 @@
-# A site known from a table of measured links. docs/tutorial.md walks through it.
+# A site known from a table of measured links.
 #   wcbplan optimize examples/link-table/scenario.yaml
 version: 1
 name: Pump line
