@@ -27,9 +27,11 @@ func TestTailsKeepTheirDigits(t *testing.T) {
 	for _, over := range []int64{2, 5, 1e3, 1e6, 1e9} {
 		q := 1 / float64(over)
 		for limit := range 11 {
-			testkit.Near(t, fmt.Sprint("more than ", limit, " at ", q), bernoulli.MoreThan(limit, 10, q), exactTail(limit, 10, over), 1e-11)
+			testkit.Near(t, fmt.Sprint("more than ", limit, " at ", q), bernoulli.MoreThan(limit, 10, q),
+				exactTail(limit, 10, over), 1e-11)
 		}
-		testkit.Near(t, fmt.Sprint("any of 5 misses twice at ", q), bernoulli.AnyMisses(bernoulli.Uniform(q, 5), 2), exactTail(0, 5, over*over), 1e-13)
+		testkit.Near(t, fmt.Sprint("any of 5 misses twice at ", q), bernoulli.AnyMisses(bernoulli.Uniform(q, 5), 2),
+			exactTail(0, 5, over*over), 1e-13)
 	}
 	testkit.Near(t, "a node misses twice", bernoulli.MissesAll(bernoulli.Uniform(1e-9, 18), 2), 1e-18, 1e-13)
 }
@@ -131,10 +133,14 @@ func enumerate(e bernoulli.Epoch) (incomplete float64) {
 }
 
 func TestRecoveryMatchesEnumeration(t *testing.T) {
-	for _, loss := range [][2]float64{{0.2, 0.2}, {0.3, 0.7}, {1e-3, 1e-4}, {1e-3, 0}, {1e-5, 1e-5}, {0.5, 1}, {1, 0.5}} {
+	for _, loss := range [][2]float64{{0.2, 0.2}, {0.3, 0.7}, {1e-3, 1e-4}, {1e-3, 0}, {1e-5, 1e-5}, {0.5, 1},
+		{1, 0.5}} {
 		for _, pairs := range []int{0, 1, 3, 5, 9} {
 			for _, dedicated := range []bool{false, true} {
-				e := bernoulli.Epoch{Sensors: 3, RecoveryPairs: pairs, Dedicated: dedicated, DataLoss: loss[0], OverheardLoss: loss[0], AckLoss: loss[1]}
+				e := bernoulli.Epoch{
+					Sensors: 3, RecoveryPairs: pairs, Dedicated: dedicated, DataLoss: loss[0], OverheardLoss: loss[0],
+					AckLoss: loss[1],
+				}
 				if want := enumerate(e); want > 1e-30 {
 					testkit.Near(t, fmt.Sprintf("%+v", e), e.Solve().Incomplete, want, 1e-9)
 				}
@@ -147,7 +153,8 @@ func TestRecoveryMatchesEnumeration(t *testing.T) {
 
 func TestThePapersTailIsALowerBound(t *testing.T) {
 	for _, loss := range []float64{1e-5, 6e-4, 0.2} {
-		exact, bound := bernoulli.Epoch{Sensors: 10, RecoveryPairs: 3, DataLoss: loss, AckLoss: loss}.Solve().Incomplete, bernoulli.MoreThan(3, 10, loss)
+		exact := bernoulli.Epoch{Sensors: 10, RecoveryPairs: 3, DataLoss: loss, AckLoss: loss}.Solve().Incomplete
+		bound := bernoulli.MoreThan(3, 10, loss)
 		if math.IsNaN(exact) || exact < 2*bound {
 			t.Errorf("at a loss of %v: %v is not well above the bound %v", loss, exact, bound)
 		}

@@ -28,7 +28,8 @@ func Comparison(w io.Writer, r *comparison.Result, flags []string) error {
 		labels, command = append(labels, d.Label), append(command, p.Folders[i].Folder+"scenario.yaml")
 		flags = append(slices.Clip(flags), "--label", d.Label)
 	}
-	p.Title, p.Command = strings.Join(labels, " against "), shell.Join(slices.Concat(command, flags, []string{"-o", "compare.html"})...)
+	p.Title = strings.Join(labels, " against ")
+	p.Command = shell.Join(slices.Concat(command, flags, []string{"-o", "compare.html"})...)
 
 	s := p.section("figures", "Side by side")
 	s.table(newDataTable("Figures and requirements", r.FiguresTable()))
@@ -43,7 +44,8 @@ func Comparison(w io.Writer, r *comparison.Result, flags []string) error {
 	}
 	s = p.section("charts", "Charts")
 	for _, figure := range r.Figures {
-		charted := slices.Contains([]string{"lifetime_days", "current_ma", "first_latency_ms", "failure", "iae_sum"}, figure.Key)
+		charted := slices.Contains([]string{"lifetime_days", "current_ma", "first_latency_ms", "failure", "iae_sum"},
+			figure.Key)
 		if charted {
 			s.figure(sideBySide(labels, figure))
 		}
@@ -77,7 +79,8 @@ func sideBySide(labels []string, of comparison.Figure) *figure {
 		} else {
 			mean := f.mark(factor*e.Mean, row, tip)
 			mean.Text = human.Digits(factor*e.Mean, 3)
-			means, intervals = append(means, mean), append(intervals, f.at(factor*e.Low, row), f.at(factor*e.High, row), gap)
+			means = append(means, mean)
+			intervals = append(intervals, f.at(factor*e.Low, row), f.at(factor*e.High, row), gap)
 		}
 		if d := of.Differences[i]; d != nil && d.WithinChance && d.Low < d.High {
 			byChance = append(byChance, labels[i])

@@ -43,15 +43,18 @@ func (r *report) output(c clock, i int) *figure {
 			does[v] = "diverges"
 		}
 	}
-	title := fmt.Sprintf("%s %s under WCB-E, and %s under WCB-P", signal.Name, does[wcb.EventTriggered], does[wcb.Periodic])
+	title := fmt.Sprintf("%s %s under WCB-E, and %s under WCB-P", signal.Name, does[wcb.EventTriggered],
+		does[wcb.Periodic])
 	if does[0] == does[1] {
 		title = fmt.Sprintf("%s %s under both variants", signal.Name, does[0])
 	}
 	f := newFigure(fmt.Sprintf("output-%d", i+1), title, c.axis,
-		axis{name: fmt.Sprintf("Distance from the reference (%s)", cmp.Or(signal.Unit, "the plant's unit"))}, "variant", c.column, "value")
+		axis{name: fmt.Sprintf("Distance from the reference (%s)", cmp.Or(signal.Unit, "the plant's unit"))}, "variant",
+		c.column, "value")
 	f.Height = 190
 	if i == 0 {
-		f.Note = fmt.Sprintf("Settling is to within 5 %% of the peak since the last step of a setpoint or disturbance, at %s, and is counted from there.", c.format(since))
+		f.Note = fmt.Sprintf("Settling is to within 5 %% of the peak since the last step of a setpoint or "+
+			"disturbance, at %s, and is counted from there.", c.format(since))
 	}
 	c.trace(f, 1, func(v wcb.Variant) []montecarlo.Point { return r.Days[v].Outputs[i] })
 	return f
@@ -119,8 +122,10 @@ func (r *report) input(c clock, i int) *figure {
 			low, high = min(low, p.Value), max(high, p.Value)
 		}
 	}
-	f := newFigure(fmt.Sprintf("input-%d", i+1), fmt.Sprintf("%s needs from %s to %s", signal.Name, human.Digits(low, 3), inUnit(high, signal)),
-		c.axis, axis{name: fmt.Sprintf("Command (%s)", cmp.Or(signal.Unit, "the plant's unit"))}, "variant", c.column, "value")
+	f := newFigure(fmt.Sprintf("input-%d", i+1),
+		fmt.Sprintf("%s needs from %s to %s", signal.Name, human.Digits(low, 3), inUnit(high, signal)),
+		c.axis, axis{name: fmt.Sprintf("Command (%s)", cmp.Or(signal.Unit, "the plant's unit"))}, "variant", c.column,
+		"value")
 	f.Height = 160
 	c.trace(f, 1, func(v wcb.Variant) []montecarlo.Point { return r.Days[v].Inputs[i] })
 	if stated.Plant.InputLimits == nil {
@@ -136,7 +141,8 @@ func (r *report) input(c clock, i int) *figure {
 		f.Title += ", and never saturates"
 	default:
 		lasting := func(share float64) string { return c.format(time.Duration(share * float64(run))) }
-		f.Title = fmt.Sprintf("%s saturates for %s of a run under WCB-E, and %s under WCB-P", signal.Name, lasting(e[i].Mean), lasting(p[i].Mean))
+		f.Title = fmt.Sprintf("%s saturates for %s of a run under WCB-E, and %s under WCB-P", signal.Name,
+			lasting(e[i].Mean), lasting(p[i].Mean))
 	}
 	return f
 }

@@ -41,7 +41,9 @@ func (c clock) trace(f *figure, factor float64, of func(wcb.Variant) []montecarl
 			line = append(line, f.at(c.at(p.At), factor*p.Value))
 			f.rows.Add(v.String(), human.Digits(c.at(p.At), 6), human.Digits(p.Value, 5))
 		}
-		f.line(stroke{name: v.String(), colour: variantColour[v], width: [...]float32{wcb.EventTriggered: 1, wcb.Periodic: 2}[v]}, line)
+		f.line(stroke{
+			name: v.String(), colour: variantColour[v], width: [...]float32{wcb.EventTriggered: 1, wcb.Periodic: 2}[v],
+		}, line)
 	}
 }
 
@@ -53,7 +55,8 @@ func (r *report) daySection() {
 	const mostOutputs = 5
 	outputs := min(len(r.Days[wcb.EventTriggered].Outputs), len(r.Days[wcb.Periodic].Outputs))
 	if e, p := r.sim.EventTriggered.IAESum, r.sim.Periodic.IAESum; e != nil {
-		s.text("The IAE, the mean absolute output summed over the outputs, is %s under WCB-E and %s under WCB-P.", human.Number(e.Mean), human.Number(p.Mean))
+		s.text("The IAE, the mean absolute output summed over the outputs, is %s under WCB-E and %s under WCB-P.",
+			human.Number(e.Mean), human.Number(p.Mean))
 	}
 	if outputs > mostOutputs {
 		s.text("The first %d of the %d outputs are drawn.", mostOutputs, outputs)
@@ -67,8 +70,10 @@ func (r *report) daySection() {
 	s.figure(r.instants(c))
 
 	e := r.model.EventTriggered
-	f := newFigure("duty-cycle", fmt.Sprintf("A quiet epoch costs WCB-E %s of what every epoch costs WCB-P, and one with an event %s",
-		human.Percent(e.QuietEpochMs/r.model.Periodic.RadioOnMs), human.Percent(e.EventEpochMs/r.model.Periodic.RadioOnMs)),
+	f := newFigure("duty-cycle",
+		fmt.Sprintf("A quiet epoch costs WCB-E %s of what every epoch costs WCB-P, and one with an event %s",
+			human.Percent(e.QuietEpochMs/r.model.Periodic.RadioOnMs),
+			human.Percent(e.EventEpochMs/r.model.Periodic.RadioOnMs)),
 		c.axis, axis{name: "Duty cycle in each epoch (%)"}, "variant", c.column, "duty_cycle")
 	f.Note, f.Height = "The mean over the nodes. Spikes are epochs with a lost flood.", 260
 	if len(r.Days[wcb.Periodic].DutyCycle) < r.Scenario.Epochs && r.Unstable == nil {
@@ -83,7 +88,9 @@ func (r *report) instants(c clock) *figure {
 	var ticks []point
 	events, most := 0.0, 1.0
 	for _, p := range r.Days[wcb.EventTriggered].Events {
-		ticks, events, most = append(ticks, f.at(c.at(p.At), 0), f.at(c.at(p.At), p.Value), gap), events+p.Value, max(most, p.Value)
+		ticks = append(ticks, f.at(c.at(p.At), 0), f.at(c.at(p.At), p.Value), gap)
+		events = events + p.Value
+		most = max(most, p.Value)
 		f.rows.Add(table.Numbers(c.at(p.At), p.Value)...)
 	}
 	if f.Height, f.y.max = 120, new(most); most > 1 {

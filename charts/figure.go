@@ -104,7 +104,8 @@ func (f *figure) line(s stroke, points []point) {
 	}
 	f.legend(s.name, s.colour, shape)
 	f.series = append(f.series, echarts.SingleSeries{
-		Name: s.name, Type: "line", Data: points, ShowSymbol: opts.Bool(false), LineStyle: style, ItemStyle: &opts.ItemStyle{Color: s.colour},
+		Name: s.name, Type: "line", Data: points, ShowSymbol: opts.Bool(false), LineStyle: style,
+		ItemStyle: &opts.ItemStyle{Color: s.colour},
 	})
 }
 
@@ -115,7 +116,8 @@ func (f *figure) dots(name, colour, symbol string, size int, marks []mark) {
 	}
 	f.legend(name, colour, symbol)
 	f.series = append(f.series, echarts.SingleSeries{
-		Name: name, Type: "scatter", Data: marks, Symbol: symbol, SymbolSize: size, ItemStyle: &opts.ItemStyle{Color: colour, Opacity: opts.Float(1)},
+		Name: name, Type: "scatter", Data: marks, Symbol: symbol, SymbolSize: size,
+		ItemStyle: &opts.ItemStyle{Color: colour, Opacity: opts.Float(1)},
 	})
 }
 
@@ -162,7 +164,8 @@ const (
 func (f *figure) bars(name, colour, stack string, marks []mark) {
 	f.legend(name, colour, "rect")
 	f.series = append(f.series, echarts.SingleSeries{
-		Name: name, Type: "bar", Stack: stack, BarGap: "-100%", BarMaxWidth: "26", Data: marks, ItemStyle: &opts.ItemStyle{Color: colour},
+		Name: name, Type: "bar", Stack: stack, BarGap: "-100%", BarMaxWidth: "26", Data: marks,
+		ItemStyle: &opts.ItemStyle{Color: colour},
 	})
 }
 
@@ -197,7 +200,10 @@ type chartData struct {
 }
 
 func (a axis) options() opts.XAxis {
-	o := opts.XAxis{Name: a.name, Type: "value", Scale: opts.Bool(a.tight), Inverse: opts.Bool(a.inverse), AxisLabel: &opts.AxisLabel{}}
+	o := opts.XAxis{
+		Name: a.name, Type: "value", Scale: opts.Bool(a.tight), Inverse: opts.Bool(a.inverse),
+		AxisLabel: &opts.AxisLabel{},
+	}
 	if a.categories != nil {
 		o.Type, o.Data = "category", a.categories
 	} else if a.log {
@@ -215,7 +221,8 @@ func (a axis) options() opts.XAxis {
 func (f *figure) data() chartData {
 	chart, x, y := echarts.NewLine(), f.x.options(), f.y.options()
 	chart.SetGlobalOptions(echarts.WithXAxisOpts(x), echarts.WithYAxisOpts(opts.YAxis{
-		Name: y.Name, Type: y.Type, Data: y.Data, Min: y.Min, Max: y.Max, Scale: y.Scale, Inverse: y.Inverse, AxisLabel: y.AxisLabel,
+		Name: y.Name, Type: y.Type, Data: y.Data, Min: y.Min, Max: y.Max, Scale: y.Scale, Inverse: y.Inverse,
+		AxisLabel: y.AxisLabel,
 	}))
 	chart.SetXAxis(x.Data)
 	chart.MultiSeries = f.series

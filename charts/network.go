@@ -18,7 +18,8 @@ const mostFloodRows, mostFloodCells = 48, 2500
 func (r *report) networkSection() {
 	s, network := r.section("network", "Network"), r.Scenario.Network
 	s.text("%s: a controller, %s and %s. Read as: %s.", human.Count(len(network.IDs), "node"),
-		human.Count(len(network.Roles.Sensors), "sensor"), human.Count(len(network.Roles.Actuators), "actuator"), network.Source)
+		human.Count(len(network.Roles.Sensors), "sensor"), human.Count(len(network.Roles.Actuators), "actuator"),
+		network.Source)
 	if network.Topology == nil {
 		s.text("Without links or positions there is no map and no flood to draw.")
 		return
@@ -48,8 +49,10 @@ func (r *report) lifeMap() *figure {
 		}
 		f.rings("its death breaks a requirement", vermilion, network, critical)
 	}
-	f.Title = fmt.Sprintf("Node %s runs out first, after %s, at a duty cycle of %s against a mean of %s", sim.WorstNode.ID,
-		human.Days(sim.WorstNode.LifetimeDays.Mean), human.Percent(sim.WorstNode.DutyCycle.Mean), human.Percent(sim.DutyCycle.Mean))
+	f.Title = fmt.Sprintf("Node %s runs out first, after %s, at a duty cycle of %s against a mean of %s",
+		sim.WorstNode.ID,
+		human.Days(sim.WorstNode.LifetimeDays.Mean), human.Percent(sim.WorstNode.DutyCycle.Mean),
+		human.Percent(sim.DutyCycle.Mean))
 	return f
 }
 
@@ -61,17 +64,20 @@ func (r *report) lossMap() *figure {
 	worst, mean := r.Losses.Nodes[slices.Index(losses, slices.Max(losses))], 1-r.Losses.PDR.Mean
 	scale := newScale("Data floods missed", 0, slices.Max(losses), sequential, human.Probability)
 	f := r.siteMap("loss-map", r.Scenario.Network, shading{"data_loss", losses, scale, human.Probability})
-	f.Title = fmt.Sprintf("Node %s misses the most data floods: %s, against a mean of %s", worst.ID, human.Probability(1-worst.PDR.Mean), human.Probability(mean))
+	f.Title = fmt.Sprintf("Node %s misses the most data floods: %s, against a mean of %s", worst.ID,
+		human.Probability(1-worst.PDR.Mean), human.Probability(mean))
 	// The worst of many nodes is above the mean by chance alone.
 	if least, _ := worst.PDR.Complement().Interval(1 - 0.05/float64(len(losses))); least <= mean {
 		f.Title = fmt.Sprintf("No node clearly misses more data floods than the mean of %s", human.Probability(mean))
 	}
-	f.Note = fmt.Sprintf("From %d isolated floods, of which the worst node missed %.0f.", r.Losses.Floods, (1-worst.PDR.Mean)*float64(worst.Listened))
+	f.Note = fmt.Sprintf("From %d isolated floods, of which the worst node missed %.0f.", r.Losses.Floods,
+		(1-worst.PDR.Mean)*float64(worst.Listened))
 	return f
 }
 
 var activities = [...]struct{ name, colour string }{
-	montecarlo.Off: {"radio off", "#FAFBFC"}, montecarlo.Listening: {"listens", pale}, montecarlo.Sending: {"sends", ink},
+	montecarlo.Off: {"radio off", "#FAFBFC"}, montecarlo.Listening: {"listens", pale},
+	montecarlo.Sending:  {"sends", ink},
 	montecarlo.Decoding: {"decodes", green}, montecarlo.Garbled: {"hears a corrupted frame", amber},
 }
 
@@ -92,7 +98,8 @@ func (r *report) floodDiagram() *figure {
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(reached[a], reached[b]) })
 
 	f := newFigure("flood", fmt.Sprintf("This sync flood reaches every node in %d of its %d steps", longest, steps),
-		axis{name: fmt.Sprintf("Step (%s ms each)", human.Digits(r.Scenario.Protocol.Slots[0].Step.Seconds()*1000, 3))}, axis{name: "Node", inverse: true}, "id", "step", "activity")
+		axis{name: fmt.Sprintf("Step (%s ms each)", human.Digits(r.Scenario.Protocol.Slots[0].Step.Seconds()*1000, 3))},
+		axis{name: "Node", inverse: true}, "id", "step", "activity")
 	if missed > 0 {
 		f.Title = fmt.Sprintf("This sync flood misses %s in its %d steps", human.Count(missed, "node"), steps)
 	}
@@ -109,7 +116,8 @@ func (r *report) floodDiagram() *figure {
 		node := order[row*(len(order)-1)/(rows-1)]
 		f.y.categories = append(f.y.categories, network.IDs[node])
 		for step, a := range r.Flood[node][:steps] {
-			cells = append(cells, cell(step, row, activities[a].colour, fmt.Sprintf("%s, step %d: %s", network.IDs[node], step+1, activities[a].name)))
+			cells = append(cells, cell(step, row, activities[a].colour,
+				fmt.Sprintf("%s, step %d: %s", network.IDs[node], step+1, activities[a].name)))
 			f.rows.Add(network.IDs[node], table.Number(float64(step+1)), activities[a].name)
 		}
 	}

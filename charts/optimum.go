@@ -19,7 +19,10 @@ import (
 // searched and the command that makes the page again.
 func Optimum(w io.Writer, o *optimize.Optimum, origin sweep.Origin, command string) error {
 	d := o.Choice
-	p := &page{Kind: "optimize", Title: o.Name, Lead: o.Summary, Warnings: sentences(o.Warnings), Origin: &origin, Command: command}
+	p := &page{
+		Kind: "optimize", Title: o.Name, Lead: o.Summary, Warnings: sentences(o.Warnings), Origin: &origin,
+		Command: command,
+	}
 	if origin.SleepMode != "" {
 		p.Trust = fmt.Sprintf("Lifetimes assume the sleep mode %q.", origin.SleepMode)
 	}
@@ -36,13 +39,17 @@ func Optimum(w io.Writer, o *optimize.Optimum, origin sweep.Origin, command stri
 		costs.text("All other figures on this page are with every link %v dB weaker.", o.MarginDB)
 	}
 	s := p.section("front", "Energy, latency and reliability")
-	s.text("Each point is a design that no other beats in current, latency and the power of ten of its failure probability. All are judged by the closed forms, with losses from isolated floods where there is a topology.")
-	s.figure(frontFigure(o, "latency", axis{name: "Latency (ms)", tight: true}, func(d optimize.Design) float64 { return d.LatencyMs }))
+	s.text("Each point is a design that no other beats in current, latency and the power of ten of its failure " +
+		"probability. All are judged by the closed forms, with losses from isolated floods where there is a topology.")
+	s.figure(frontFigure(o, "latency", axis{name: "Latency (ms)", tight: true},
+		func(d optimize.Design) float64 { return d.LatencyMs }))
 	s.figure(frontFigure(o, "failure", axis{name: "End-to-end failure probability", log: true}, shownFailure))
 	s.table(newDataTable("Designs", summary.Designs(o, 24)))
 	s.text(summary.DesignsNote)
 	if len(o.Checks) > 0 {
-		p.section("confirmation", "Confirmation").table(newDataTable("Simulated with fresh seeds, and judged by the bad end of each interval", summary.Checks(o)))
+		p.section("confirmation",
+			"Confirmation").table(newDataTable("Simulated with fresh seeds, and judged by the bad end of each interval",
+			summary.Checks(o)))
 	}
 	return p.write(w)
 }
@@ -53,10 +60,13 @@ func microamperes(currentMA float64) string { return human.Digits(1000*currentMA
 func shownFailure(d optimize.Design) float64 { return max(d.Failure, 1e-12) }
 
 func frontFigure(o *optimize.Optimum, id string, x axis, along func(optimize.Design) float64) *figure {
-	f := newFigure("front-"+id, "", x, axis{name: "Mean current (µA)", tight: true}, "variant", "slots", "e", "r", "c", "recovery", "current_ma", "latency_ms", "failure", "feasible")
+	f := newFigure("front-"+id, "", x, axis{name: "Mean current (µA)", tight: true}, "variant", "slots", "e", "r", "c",
+		"recovery", "current_ma", "latency_ms", "failure", "feasible")
 	place := func(d optimize.Design) mark {
-		return f.mark(along(d), 1000*d.CurrentMA, fmt.Sprintf("%v, N/W %v, E R C %d %d %d\n%s, %s, failure %s", d.Kind(), d.Slots, d.EventSlots, d.RecoveryPairs, d.ControlSlots,
-			microamperes(d.CurrentMA), human.Milliseconds.Format(d.LatencyMs), human.Probability(d.Failure)))
+		return f.mark(along(d), 1000*d.CurrentMA,
+			fmt.Sprintf("%v, N/W %v, E R C %d %d %d\n%s, %s, failure %s", d.Kind(), d.Slots, d.EventSlots,
+				d.RecoveryPairs, d.ControlSlots,
+				microamperes(d.CurrentMA), human.Milliseconds.Format(d.LatencyMs), human.Probability(d.Failure)))
 	}
 	var marks [2][2][]mark // by whether they miss a requirement, and by variant
 	least := math.Inf(1)
@@ -68,7 +78,8 @@ func frontFigure(o *optimize.Optimum, id string, x axis, along func(optimize.Des
 			m.Style = &opts.ItemStyle{Opacity: opts.Float(0.6)}
 			marks[1][d.Kind()] = append(marks[1][d.Kind()], m)
 		}
-		f.rows.Add(d.Variant, fmt.Sprint(d.Slots), fmt.Sprint(d.EventSlots), fmt.Sprint(d.RecoveryPairs), fmt.Sprint(d.ControlSlots), d.Recovery,
+		f.rows.Add(d.Variant, fmt.Sprint(d.Slots), fmt.Sprint(d.EventSlots), fmt.Sprint(d.RecoveryPairs),
+			fmt.Sprint(d.ControlSlots), d.Recovery,
 			table.Number(d.CurrentMA), table.Number(d.LatencyMs), table.Number(d.Failure), fmt.Sprint(d.Feasible))
 	}
 	for _, v := range variants {
@@ -81,9 +92,11 @@ func frontFigure(o *optimize.Optimum, id string, x axis, along func(optimize.Des
 		name = "The nearest"
 	}
 	f.dots(name, ink, "diamond", 15, []mark{place(o.Choice)})
-	if f.Title = fmt.Sprintf("%s takes %s; the fastest design takes %s", name, human.Milliseconds.Format(o.Choice.LatencyMs), human.Milliseconds.Format(least)); x.log {
+	if f.Title = fmt.Sprintf("%s takes %s; the fastest design takes %s", name,
+		human.Milliseconds.Format(o.Choice.LatencyMs), human.Milliseconds.Format(least)); x.log {
 		f.Title = fmt.Sprintf("%s draws %s at a failure probability of %s; the leanest design draws %s at %s", name,
-			microamperes(o.Choice.CurrentMA), human.Probability(o.Choice.Failure), microamperes(o.Front[0].CurrentMA), human.Probability(o.Front[0].Failure))
+			microamperes(o.Choice.CurrentMA), human.Probability(o.Choice.Failure), microamperes(o.Front[0].CurrentMA),
+			human.Probability(o.Front[0].Failure))
 	}
 	return f
 }

@@ -31,7 +31,8 @@ var (
 
 // unbroken keeps a number on one line with its unit, and a bound with its sign.
 func unbroken(text string) string {
-	return aroundNumber.ReplaceAllStringFunc(text, func(match string) string { return strings.Replace(match, " ", "\u00a0", 1) })
+	return aroundNumber.ReplaceAllStringFunc(text,
+		func(match string) string { return strings.Replace(match, " ", "\u00a0", 1) })
 }
 
 type page struct {

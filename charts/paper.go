@@ -16,9 +16,11 @@ import (
 func Paper(w io.Writer, r *validation.PaperResult, command string) error {
 	p := &page{Kind: "validate", Title: "The paper beside wcbplan", Lead: r.Summary, Command: command}
 	s := p.section("overview", "Overview")
-	s.text("An input is a published figure that the presets contain. A fitted figure is one that some parameter was tuned on, or chosen in view of. A predicted figure had no part in ours.")
+	s.text("An input is a published figure that the presets contain. A fitted figure is one that some parameter was " +
+		"tuned on, or chosen in view of. A predicted figure had no part in ours.")
 	s.figure(lossAgreement(r))
-	s.table(newDataTable("A node decodes neither of two event slots: both closed forms against our simulation of Table 4", summary.TwoSlots(r.TwoSlots)))
+	s.table(newDataTable("A node decodes neither of two event slots: "+
+		"both closed forms against our simulation of Table 4", summary.TwoSlots(r.TwoSlots)))
 	for rest := r.Rows; len(rest) > 0; {
 		n := slices.IndexFunc(rest, func(row validation.PaperRow) bool { return row.Source != rest[0].Source })
 		if n < 0 {
@@ -50,31 +52,38 @@ func howManyHold(rows []validation.PaperRow) string {
 	case counted == 0:
 		return "These rows restate other figures, and are not counted"
 	case uncounted > 0:
-		return fmt.Sprintf("%d of %d figures hold, not counting inputs and restated ones (%d)", holding, counted, uncounted)
+		return fmt.Sprintf("%d of %d figures hold, not counting inputs and restated ones (%d)", holding, counted,
+			uncounted)
 	}
 	return fmt.Sprintf("%d of %d figures hold", holding, counted)
 }
 
 func lossAgreement(r *validation.PaperResult) *figure {
 	const least, most = 1e-7, 0.1
-	f := newFigure("losses", "", axis{name: "Published loss", log: true, min: new(least), max: new(most)}, axis{name: "Our loss", log: true, min: new(least), max: new(most)},
+	f := newFigure("losses", "", axis{name: "Published loss", log: true, min: new(least), max: new(most)},
+		axis{name: "Our loss", log: true, min: new(least), max: new(most)},
 		"source", "testbed", "figure", "basis", "published", "ours", "low", "high")
-	f.Note, f.Height = "Tables 3 and 4, where the published loss is not 0. Below the band, wcbplan is too optimistic.", 420
+	f.Note = "Tables 3 and 4, where the published loss is not 0. Below the band, wcbplan is too optimistic."
+	f.Height = 420
 	f.line(stroke{name: "Equal", colour: grey, width: 1}, []point{f.at(least, least), f.at(most, most)})
 	const k = validation.DefaultFailureFactor
-	f.line(stroke{"A factor of 3", grey, 1, true}, []point{f.at(least, k*least), f.at(most/k, most), gap, f.at(k*least, least), f.at(most, most/k)})
+	f.line(stroke{"A factor of 3", grey, 1, true},
+		[]point{f.at(least, k*least), f.at(most/k, most), gap, f.at(k*least, least), f.at(most, most/k)})
 	groups := map[validation.Basis][]measurement{}
 	all, holding := 0, 0
 	for _, row := range r.Rows {
-		if row.Source != "Table 3" && row.Source != "Table 4" || row.Unit != string(human.Chance) || row.Published == 0 {
+		if row.Source != "Table 3" && row.Source != "Table 4" || row.Unit != string(human.Chance) ||
+			row.Published == 0 {
 			continue
 		}
 		if all++; row.Verdict == validation.Holds {
 			holding++
 		}
-		tip := fmt.Sprintf("%s: %s\npublished %s\nours %s", row.Testbed, row.Figure, human.Probability(row.Published), summary.Estimate(human.Chance, &row.Ours))
+		tip := fmt.Sprintf("%s: %s\npublished %s\nours %s", row.Testbed, row.Figure, human.Probability(row.Published),
+			summary.Estimate(human.Chance, &row.Ours))
 		groups[row.Basis] = append(groups[row.Basis], measurement{row.Published, row.Ours, tip})
-		f.rows.Add(append([]string{row.Source, row.Testbed, row.Figure, string(row.Basis)}, table.Numbers(row.Published, row.Ours.Mean, row.Ours.Low, row.Ours.High)...)...)
+		f.rows.Add(append([]string{row.Source, row.Testbed, row.Figure, string(row.Basis)},
+			table.Numbers(row.Published, row.Ours.Mean, row.Ours.Low, row.Ours.High)...)...)
 	}
 	f.measurements("Fitted", amber, 1, groups[validation.Fitted])
 	f.measurements("Predicted", green, 1, groups[validation.Predicted])

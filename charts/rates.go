@@ -17,12 +17,15 @@ const dutyCycleAxis = "Duty cycle (%)"
 
 func (r *report) breakEvenSection() {
 	m, s := r.model, r.section("break-even", "Break-even")
-	f := newFigure("event-rate", fmt.Sprintf("By the formulas, WCB-E is cheaper up to an event rate of %s", human.Percent(m.BreakEvenEventRate)),
+	f := newFigure("event-rate",
+		fmt.Sprintf("By the formulas, WCB-E is cheaper up to an event rate of %s", human.Percent(m.BreakEvenEventRate)),
 		axis{name: "Epochs with an event (%)", min: new(0.0), max: new(100.0)}, axis{name: dutyCycleAxis},
 		"variant", "event_rate", "duty_cycle", "simulated_mean", "simulated_low", "simulated_high")
-	f.Note = "Lines are the closed forms. Points are simulated, with 95 % intervals that are often smaller than the point."
+	f.Note = "Lines are the closed forms. Points are simulated, with 95 % intervals that are often smaller " +
+		"than the point."
 	top := 100 * max(m.EventTriggered.EventEpochMs/r.Scenario.Protocol.Epoch.Seconds()/1000, m.Periodic.DutyCycle)
-	f.line(stroke{"Break-even", grey, 1.5, true}, []point{f.at(100*m.BreakEvenEventRate, 0), f.at(100*m.BreakEvenEventRate, top)})
+	f.line(stroke{"Break-even", grey, 1.5, true},
+		[]point{f.at(100*m.BreakEvenEventRate, 0), f.at(100*m.BreakEvenEventRate, top)})
 	for _, v := range variants {
 		var line []point
 		var simulated []measurement
@@ -32,13 +35,17 @@ func (r *report) breakEvenSection() {
 			}
 			rate, formula, e := p.Model.EventRate, p.Model.Of(v).DutyCycle, p.Simulation.Of(v).DutyCycle
 			line = append(line, f.at(100*rate, 100*formula))
-			simulated = append(simulated, measurement{100 * rate, *e, fmt.Sprintf("%v at %s\nsimulated %s\nformula %s", v, human.Percent(rate), summary.Estimate(human.Fraction, e), human.Fraction.Format(formula))})
+			simulated = append(simulated, measurement{
+				100 * rate, *e, fmt.Sprintf("%v at %s\nsimulated %s\nformula %s", v, human.Percent(rate),
+					summary.Estimate(human.Fraction, e), human.Fraction.Format(formula)),
+			})
 			f.rows.Add(append([]string{v.String()}, table.Numbers(rate, formula, e.Mean, e.Low, e.High)...)...)
 		}
 		f.line(stroke{name: v.String(), colour: variantColour[v], width: 2}, line)
 		f.measurements(v.String()+", simulated", variantColour[v], 100, simulated)
 	}
-	own := f.mark(100*m.EventRate, 100*m.Of(r.best).DutyCycle, fmt.Sprintf("This scenario: %v at %s", r.best, human.Percent(m.EventRate)))
+	own := f.mark(100*m.EventRate, 100*m.Of(r.best).DutyCycle,
+		fmt.Sprintf("This scenario: %v at %s", r.best, human.Percent(m.EventRate)))
 	f.dots("This scenario", ink, "diamond", 13, []mark{own})
 	s.figure(f)
 }
@@ -51,7 +58,9 @@ func (r *report) epochSection() {
 	f.Note = "The event rate stays as stated, so both duty cycles fall in step."
 	header := []string{"Epoch", "Event rate", "Duty WCB-E", "Duty WCB-P", "Saving", "Life WCB-E"}
 	if plant {
-		f.Note, header = "The closed loop is run again for each epoch, over a perfect network, because the event rate changes with it.", append(header, "Events", "IAE sum WCB-E", "IAE sum WCB-P")
+		f.Note = "The closed loop is run again for each epoch, over a perfect network, " +
+			"because the event rate changes with it."
+		header = append(header, "Events", "IAE sum WCB-E", "IAE sum WCB-P")
 	} else if r.Scenario.Events.Replay != nil {
 		f.Note = "The listed events are put into epochs again for each length."
 	}
@@ -67,15 +76,21 @@ func (r *report) epochSection() {
 			continue
 		}
 		m, e := p.Model, p.Model.EventTriggered
-		row := []string{p.Values[0], human.Percent(m.EventRate), human.Percent(e.DutyCycle), human.Percent(m.Periodic.DutyCycle), human.Percent(m.Saving), human.Days(e.WorstNode.LifetimeDays)}
+		row := []string{
+			p.Values[0], human.Percent(m.EventRate), human.Percent(e.DutyCycle), human.Percent(m.Periodic.DutyCycle),
+			human.Percent(m.Saving), human.Days(e.WorstNode.LifetimeDays),
+		}
 		if plant {
-			row = append(row, fmt.Sprintf("%.0f of %.0f", e.Samples, m.Periodic.Samples), human.Number(e.IAESum), human.Number(m.Periodic.IAESum))
+			row = append(row, fmt.Sprintf("%.0f of %.0f", e.Samples, m.Periodic.Samples), human.Number(e.IAESum),
+				human.Number(m.Periodic.IAESum))
 		}
 		t.Add(row...)
 		f.rows.Add(append(table.Numbers(seconds[i], m.EventRate, e.DutyCycle, m.Periodic.DutyCycle, m.Saving), "")...)
 		for _, v := range variants {
 			duty := m.Of(v).DutyCycle
-			lines[v], dots[v] = append(lines[v], f.at(seconds[i], 100*duty)), append(dots[v], f.mark(seconds[i], 100*duty, fmt.Sprintf("%v, epoch %s\n%s", v, p.Values[0], human.Percent(duty))))
+			lines[v] = append(lines[v], f.at(seconds[i], 100*duty))
+			dots[v] = append(dots[v],
+				f.mark(seconds[i], 100*duty, fmt.Sprintf("%v, epoch %s\n%s", v, p.Values[0], human.Percent(duty))))
 		}
 		savings = append(savings, m.Saving)
 	}
@@ -83,8 +98,11 @@ func (r *report) epochSection() {
 		f.line(stroke{name: v.String(), colour: variantColour[v], width: 2}, lines[v])
 		f.dots("", variantColour[v], "emptyCircle", 5, dots[v])
 	}
-	f.dots("This scenario", ink, "diamond", 13, []mark{f.mark(r.Scenario.Protocol.Epoch.Seconds(), 100*r.model.Of(r.best).DutyCycle, "This scenario: "+scenario.FormatDuration(r.Scenario.Protocol.Epoch))})
-	f.Title = "A longer epoch lowers both duty cycles; WCB-E's saving is " + span(human.Percent(slices.Min(savings)), human.Percent(slices.Max(savings)))
+	f.dots("This scenario", ink, "diamond", 13,
+		[]mark{f.mark(r.Scenario.Protocol.Epoch.Seconds(), 100*r.model.Of(r.best).DutyCycle,
+			"This scenario: "+scenario.FormatDuration(r.Scenario.Protocol.Epoch))})
+	f.Title = "A longer epoch lowers both duty cycles; WCB-E's saving is " +
+		span(human.Percent(slices.Min(savings)), human.Percent(slices.Max(savings)))
 	s.figure(f)
 	s.table(newDataTable("The same by epoch", t))
 	s.list(invalid)
@@ -131,26 +149,35 @@ type byEpoch struct {
 func (r *report) whatIfSection() {
 	s, m := r.Scenario, r.Study.WhatIf
 	w := &whatIf{
-		EventRate: r.model.EventRate, EpochS: s.Protocol.Epoch.Seconds(), ShortestEpochS: s.Protocol.Active(variants[0], len(s.Network.Roles.Sensors)).Seconds(),
-		RadioOnMs: byEpoch{m.EventTriggered.QuietEpochMs, m.EventTriggered.EventEpochMs}, PeriodicRadioOnMs: m.Periodic.RadioOnMs,
-		SleepMA: s.Radio.SleepMA,
+		EventRate: r.model.EventRate, EpochS: s.Protocol.Epoch.Seconds(),
+		ShortestEpochS:    s.Protocol.Active(variants[0], len(s.Network.Roles.Sensors)).Seconds(),
+		RadioOnMs:         byEpoch{m.EventTriggered.QuietEpochMs, m.EventTriggered.EventEpochMs},
+		PeriodicRadioOnMs: m.Periodic.RadioOnMs,
+		SleepMA:           s.Radio.SleepMA,
 	}
 	for node, n := range m.Nodes {
 		beyondSleep := func(c model.Cost, events float64) float64 {
-			use := scenario.Use{Epochs: 1, Events: events, Slots: c.Slots, RadioOnMs: c.RadioOnMs, SendingMs: c.SendingMs}
+			use := scenario.Use{
+				Epochs: 1, Events: events, Slots: c.Slots, RadioOnMs: c.RadioOnMs, SendingMs: c.SendingMs,
+			}
 			return s.ChargeMC(node, use) - s.Radio.SleepMA*w.EpochS
 		}
 		battery, onBattery := s.BatteryOf(node)
-		own := nodeDraw{byEpoch{beyondSleep(n.Quiet, 0), beyondSleep(n.Event, 1)}, beyondSleep(n.Periodic, 1), battery.CapacityMAh, battery.SelfDischargeMA()}
+		own := nodeDraw{
+			byEpoch{beyondSleep(n.Quiet, 0), beyondSleep(n.Event, 1)}, beyondSleep(n.Periodic, 1), battery.CapacityMAh,
+			battery.SelfDischargeMA(),
+		}
 		if onBattery && !slices.ContainsFunc(w.Nodes, func(other nodeDraw) bool { return other.outlastedBy(own) }) {
 			w.Nodes = append(w.Nodes, own)
 		}
 	}
 	r.page.WhatIf = w
 	section := r.section("what-if", "What if")
-	section.text("These are the closed forms, as \"wcbplan model\" gives them with event_rate and epoch set. No plant is run, so the event rate does not follow the epoch.")
+	section.text("These are the closed forms, as \"wcbplan model\" gives them with event_rate and epoch set. " +
+		"No plant is run, so the event rate does not follow the epoch.")
 	if s.Protocol.ClockError > 0 {
-		section.text("The cost of clock errors stays that of the scenario's own epoch here, though it grows with a longer one.")
+		section.text("The cost of clock errors stays that of the scenario's own epoch here, " +
+			"though it grows with a longer one.")
 	}
 	section.Blocks = append(section.Blocks, block{WhatIf: true})
 	section.figure(r.savingMap())
@@ -165,8 +192,10 @@ func (r *report) savingMap() *figure {
 	for _, rate := range rates {
 		x.categories = append(x.categories, human.Number(100*rate))
 	}
-	f := newFigure("saving", "", x, axis{name: "Epoch", categories: grid.Axes[1].Values}, "event_rate", "epoch", "battery_saving", "radio_on_saving")
-	f.Note = "WCB-E's saving in the worst node's battery drain, in per cent. The saving in radio-on time does not depend on the epoch, but sleep and self-discharge weigh more in a long one."
+	f := newFigure("saving", "", x, axis{name: "Epoch", categories: grid.Axes[1].Values}, "event_rate", "epoch",
+		"battery_saving", "radio_on_saving")
+	f.Note = "WCB-E's saving in the worst node's battery drain, in per cent. The saving in radio-on time does not " +
+		"depend on the epoch, but sleep and self-discharge weigh more in a long one."
 	f.Scale = newScale("Saving", -1, 1, diverging, human.Percent)
 	saving := func(m *sweep.Figures[float64]) float64 {
 		return 1 - m.Periodic.WorstNode.LifetimeDays/m.EventTriggered.WorstNode.LifetimeDays
@@ -176,8 +205,10 @@ func (r *report) savingMap() *figure {
 	for i, p := range grid.Points {
 		if at := grid.Indices(i); p.Model != nil {
 			v := saving(p.Model)
-			tip := fmt.Sprintf("Event rate %s, epoch %s\nbattery: %s\nradio-on time: %s", human.Percent(rates[at[0]]), p.Values[1], human.Percent(v), human.Percent(p.Model.Saving))
-			cells, best = append(cells, f.scaledCell(at[0], at[1], v, fmt.Sprint(int(math.Round(100*v))), tip)), max(best, v)
+			tip := fmt.Sprintf("Event rate %s, epoch %s\nbattery: %s\nradio-on time: %s", human.Percent(rates[at[0]]),
+				p.Values[1], human.Percent(v), human.Percent(p.Model.Saving))
+			cells = append(cells, f.scaledCell(at[0], at[1], v, fmt.Sprint(int(math.Round(100*v))), tip))
+			best = max(best, v)
 			f.rows.Add(p.Values[0], p.Values[1], table.Number(v), table.Number(p.Model.Saving))
 		}
 	}

@@ -61,9 +61,12 @@ func (r *report) recommend() {
 	choice := verdict.BySimulation(r.Scenario, r.sim)
 	if r.Unstable != nil {
 		choice = verdict.WithDivergence(r.Stated(), r.sim, r.Unstable.Why)
-		r.warn("A plant that diverges has no event rate, so the figures are for this network with an event in every epoch.")
+		r.warn("A plant that diverges has no event rate, so the figures are for this network with an event in " +
+			"every epoch.")
 	}
-	r.best, r.Lead, r.Trust = choice.Shown, choice.Summary, r.check.Summary+" "+summary.RadioNote(r.Scenario)+" These headline figures are simulated."
+	r.best = choice.Shown
+	r.Lead = choice.Summary
+	r.Trust = r.check.Summary + " " + summary.RadioNote(r.Scenario) + " These headline figures are simulated."
 	if t := choice.Table(); t != nil {
 		r.Requirements = newDataTable("Requirements", t)
 		r.Requirements.Verdict = 1
@@ -78,24 +81,33 @@ func (r *report) headlines() []tile {
 	breakEven := tile{"Break-even event rate", human.Percent(r.breakEven()), fmt.Sprintf("yours is %s, %s",
 		human.Percent(r.sim.EventRate.Mean), summary.Margin(r.sim.EventRate.Mean, r.breakEven()))}
 	battery, _ := r.Scenario.BatteryOf(r.worstNode())
-	life := tile{"First battery change", human.Days(sim.WorstNode.LifetimeDays.Mean), fmt.Sprintf("node %s, on %s mAh, sleep mode %s; formulas %s",
-		sim.WorstNode.ID, human.Number(battery.CapacityMAh), r.Scenario.Profile.SleepMode, human.Days(m.WorstNode.LifetimeDays))}
+	life := tile{"First battery change", human.Days(sim.WorstNode.LifetimeDays.Mean),
+		fmt.Sprintf("node %s, on %s mAh, sleep mode %s; formulas %s",
+			sim.WorstNode.ID, human.Number(battery.CapacityMAh), r.Scenario.Profile.SleepMode,
+			human.Days(m.WorstNode.LifetimeDays))}
 	failure := tile{"Failure of an event", "–", "formulas " + summary.Failure(r.tested, r.best)}
 	if e := r.sim.Failure.EndToEndOf(r.best); e != nil && e.Low == 0 {
 		failure.Value = "< " + human.Probability(e.High)
 	} else if e != nil {
 		failure.Value = human.Probability(e.Mean)
-		failure.Detail = fmt.Sprintf("from %s to %s; %s", human.Probability(e.Low), human.Probability(e.High), failure.Detail)
+		failure.Detail = fmt.Sprintf("from %s to %s; %s", human.Probability(e.Low), human.Probability(e.High),
+			failure.Detail)
 	}
 	if r.tested != r.model {
 		failure.Detail += ", and " + summary.Failure(r.model, r.best) + " with the stated losses"
 	}
 	return []tile{
-		{"WCB-E's saving", human.Percent(r.sim.Saving.Mean), "of WCB-P's radio-on time; formulas " + human.Percent(r.tested.Saving)},
+		{
+			"WCB-E's saving", human.Percent(r.sim.Saving.Mean),
+			"of WCB-P's radio-on time; formulas " + human.Percent(r.tested.Saving),
+		},
 		breakEven,
 		{r.best.String() + " duty cycle", human.Percent(sim.DutyCycle.Mean), "formulas " + human.Percent(m.DutyCycle)},
 		life,
-		{"Actuation latency", human.Milliseconds.Format(m.LatencyMs), "by the schedule; simulated mean " + summary.Estimate(human.Milliseconds, sim.LatencyMs)},
+		{
+			"Actuation latency", human.Milliseconds.Format(m.LatencyMs),
+			"by the schedule; simulated mean " + summary.Estimate(human.Milliseconds, sim.LatencyMs),
+		},
 		failure,
 	}
 }
@@ -118,21 +130,27 @@ func (r *report) warn(format string, args ...any) {
 
 func (r *report) qualify() {
 	const unreliable, testbedLoss = 0.01, 1e-3
-	if e := r.sim.Failure.EndToEndOf(r.best); r.Scenario.Requirements.MaxFailure == 0 && e != nil && e.Low > unreliable {
-		r.warn("This network is unreliable: %v fails in %s of events. The section on trust shows where. State requirements.max_failure to have the choice allow for it.",
+	if e := r.sim.Failure.EndToEndOf(r.best); r.Scenario.Requirements.MaxFailure == 0 && e != nil &&
+		e.Low > unreliable {
+		r.warn("This network is unreliable: %v fails in %s of events. The section on trust shows where. "+
+			"State requirements.max_failure to have the choice allow for it.",
 			r.best, human.Percent(e.Mean))
 	}
 	if math.Abs(r.breakEven()-r.sim.EventRate.Mean) < 0.05 && r.Unstable == nil {
-		r.warn("The event rate is within 5 points of the break-even, so a small change would make the other variant the cheaper.")
+		r.warn("The event rate is within 5 points of the break-even, so a small change would make the other variant " +
+			"the cheaper.")
 	}
 	if e, p := r.sim.EventTriggered.IAESum, r.sim.Periodic.IAESum; e != nil && e.Mean > 1.05*p.Mean {
 		r.warn("WCB-E controls the plant less tightly: its IAE is %s above WCB-P's.", human.Percent(e.Mean/p.Mean-1))
 	}
 	if r.sim.Of(r.best).WorstNode.LifetimeDays.Mean > 5*365 {
-		r.warn("%s Ageing, and sensors and actuators beyond battery.sensor_mc and actuator_mc, will shorten a life this long.", summary.SleepNote(r.Scenario))
+		r.warn("%s Ageing, and sensors and actuators beyond battery.sensor_mc and actuator_mc, "+
+			"will shorten a life this long.", summary.SleepNote(r.Scenario))
 	}
-	if network, data := r.Scenario.Network, r.model.Slots[wcb.Data]; network.Model == scenario.Links && len(network.Sources) == 0 && data.LossSource != model.Stated && data.Loss < testbedLoss {
-		r.warn("The scenario has no interference, and on the links channel concurrent senders only help, so its floods lose less than real ones. The paper's testbeds lost 1e-4 to 1e-3 of theirs.")
+	if network, data := r.Scenario.Network, r.model.Slots[wcb.Data]; network.Model == scenario.Links &&
+		len(network.Sources) == 0 && data.LossSource != model.Stated && data.Loss < testbedLoss {
+		r.warn("The scenario has no interference, and on the links channel concurrent senders only help, " +
+			"so its floods lose less than real ones. The paper's testbeds lost 1e-4 to 1e-3 of theirs.")
 	}
 	r.Warnings = slices.Concat(r.Warnings, sentences(r.check.Warnings))
 }

@@ -33,8 +33,10 @@ func (r *report) sitesFigure(a *robustness.Assessment) *figure {
 	if a.AsStated.LifetimeDays > 2*daysInAYear {
 		unit, days = "years", daysInAYear
 	}
-	f := newFigure("sites", fmt.Sprintf("%d of %d plausible sites meet the requirements", a.Count((*robustness.Trial).Holds), len(a.Draws)),
-		axis{name: fmt.Sprintf("Life of the worst node (%s)", unit), tight: true}, axis{name: "Failure of an event", log: true},
+	f := newFigure("sites", fmt.Sprintf("%d of %d plausible sites meet the requirements",
+		a.Count((*robustness.Trial).Holds), len(a.Draws)),
+		axis{name: fmt.Sprintf("Life of the worst node (%s)", unit), tight: true},
+		axis{name: "Failure of an event", log: true},
 		"plausible_site", "lifetime_days", "failure", "failure_from_losses_seen", "misses")
 	f.Note = "Each point is one site, by the formulas. --set network.plausible_site=N gives it to any command."
 	if cut := a.Count(func(t *robustness.Trial) bool { return t.CutOff != nil }); cut > 0 {
@@ -43,12 +45,15 @@ func (r *report) sitesFigure(a *robustness.Assessment) *figure {
 	low, high := [2]float64{a.AsStated.LifetimeDays, max(a.AsStated.Failure, leastShown)}, [2]float64{}
 	place := func(name string, t *robustness.Trial) mark {
 		failure := max(t.Failure, leastShown)
-		low, high = [2]float64{min(low[0], t.LifetimeDays), min(low[1], failure)}, [2]float64{max(high[0], t.LifetimeDays), max(high[1], failure)}
-		return f.mark(t.LifetimeDays/days, failure, fmt.Sprintf("%s\n%s, failure %s", name, summary.TrialLife(t), summary.TrialFailure(t)))
+		low = [2]float64{min(low[0], t.LifetimeDays), min(low[1], failure)}
+		high = [2]float64{max(high[0], t.LifetimeDays), max(high[1], failure)}
+		return f.mark(t.LifetimeDays/days, failure,
+			fmt.Sprintf("%s\n%s, failure %s", name, summary.TrialLife(t), summary.TrialFailure(t)))
 	}
 	var met, bounded, missed []mark
 	for _, site := range a.Draws {
-		f.rows.Add(strconv.Itoa(site.Number), table.Number(site.LifetimeDays), table.Number(site.Failure), table.Number(site.FailureSeen),
+		f.rows.Add(strconv.Itoa(site.Number), table.Number(site.LifetimeDays), table.Number(site.Failure),
+			table.Number(site.FailureSeen),
 			strings.Join(site.Misses, " "))
 		switch name := fmt.Sprint("Site ", site.Number); {
 		case site.Holds() && site.IsBound():

@@ -25,7 +25,10 @@ const (
 var roleSymbols = []struct {
 	role, symbol string
 	size         int
-}{{"controller", "diamond", 20}, {"sensor", "triangle", 15}, {"actuator", "rect", 12}, {"sensor+actuator", "roundRect", 14}, {"relay", "circle", 11}}
+}{
+	{"controller", "diamond", 20}, {"sensor", "triangle", 15}, {"actuator", "rect", 12},
+	{"sensor+actuator", "roundRect", 14}, {"relay", "circle", 11},
+}
 
 // shading colours the nodes of a map. A node whose value is NaN stays white.
 type shading struct {
@@ -43,7 +46,9 @@ func livesAs(label string, days []float64) shading {
 	}
 	colours := slices.Clone(sequential)
 	slices.Reverse(colours)
-	return shading{"lifetime_days", days, newScale(label, slices.Min(known), slices.Max(known), colours, human.Days), human.Days}
+	return shading{
+		"lifetime_days", days, newScale(label, slices.Min(known), slices.Max(known), colours, human.Days), human.Days,
+	}
 }
 
 // floorPlan is a picture as the page's script reads it, with its edges in metres.
@@ -117,7 +122,8 @@ func (f *figure) barriers(n *scenario.Network) {
 	}
 	for _, o := range n.PathLoss.Obstacles {
 		first := f.at(o.From.X, o.From.Y)
-		obstacles = append(obstacles, first, f.at(o.To.X, o.From.Y), f.at(o.To.X, o.To.Y), f.at(o.From.X, o.To.Y), first, gap)
+		obstacles = append(obstacles, first, f.at(o.To.X, o.From.Y), f.at(o.To.X, o.To.Y), f.at(o.From.X, o.To.Y),
+			first, gap)
 	}
 	if walls != nil {
 		f.line(stroke{"wall", grey, 3, false}, walls)
@@ -153,7 +159,8 @@ func (f *figure) nodes(network *scenario.Network, at []scenario.Point, shade sha
 			m.Size = 9 - 3*min(len(at)/400, 1)
 		}
 		marks[role] = append(marks[role], m)
-		f.rows.Add(name, role, fmt.Sprint(network.ControllerHops[node]), human.Digits(p.X, 6), human.Digits(p.Y, 6), table.Number(value))
+		f.rows.Add(name, role, fmt.Sprint(network.ControllerHops[node]), human.Digits(p.X, 6), human.Digits(p.Y, 6),
+			table.Number(value))
 	}
 	for _, s := range roleSymbols {
 		if marks[s.role] != nil {

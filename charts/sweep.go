@@ -39,7 +39,8 @@ var (
 func pick[T any](m metric, f *sweep.Figures[T], v wcb.Variant) T {
 	own := f.Of(v)
 	return map[string]T{
-		"saving": f.Saving, "duty-cycle": own.DutyCycle, "lifetime": own.WorstNode.LifetimeDays, "latency": own.LatencyMs,
+		"saving": f.Saving, "duty-cycle": own.DutyCycle, "lifetime": own.WorstNode.LifetimeDays,
+		"latency":    own.LatencyMs,
 		"failure":    [...]T{wcb.EventTriggered: f.Failure.EndToEnd, wcb.Periodic: f.Failure.EndToEndPeriodic}[v],
 		"break-even": f.BreakEvenEventRate, "event-rate": f.EventRate, "iae": own.IAESum,
 	}[m.id]
@@ -123,7 +124,10 @@ func Sweep(w io.Writer, r *sweep.Result) error {
 	if r.Shards > 0 || len(r.Points) == 0 {
 		return fmt.Errorf("a page needs a whole sweep; merge its %d shards first", r.Shards)
 	}
-	p := &page{Kind: "sweep", Title: r.Origin.Name, Origin: &r.Origin, Command: sweepCommand(r), Trust: summary.SweepSleepNote(r)}
+	p := &page{
+		Kind: "sweep", Title: r.Origin.Name, Origin: &r.Origin, Command: sweepCommand(r),
+		Trust: summary.SweepSleepNote(r),
+	}
 	p.Lead = metrics[0].finding(metrics[0].extremes(r, r.Points, wcb.EventTriggered)) + "."
 	s, drawn := p.section("charts", "Charts"), r.Points
 	if len(r.Axes) > 2 {
@@ -131,14 +135,17 @@ func Sweep(w io.Writer, r *sweep.Result) error {
 		for plane := range slices.Chunk(r.Points, len(r.Points)/len(r.Axes[0].Values)/len(r.Axes[1].Values)) {
 			drawn = append(drawn, plane[0])
 		}
-		s.text("The charts show the first two keys, with the others at their first values (%s). A CSV or JSON output has every point.", strings.Join(r.Points[0].Values[2:], ", "))
+		s.text("The charts show the first two keys, with the others at their first values (%s). "+
+			"A CSV or JSON output has every point.", strings.Join(r.Points[0].Values[2:], ", "))
 	}
 	var constant []string
 	for _, m := range metrics {
 		e := m.extremes(r, drawn, wcb.EventTriggered)
 		switch {
-		case e.low > e.high, m.id == "event-rate" && slices.ContainsFunc(r.Axes, func(a sweep.Axis) bool { return a.Key == "event_rate" }):
-		case m.unit.Format(e.low) == m.unit.Format(e.high) && m.id != "saving" && m.id != "duty-cycle" && r.Simulation == nil:
+		case e.low > e.high, m.id == "event-rate" &&
+			slices.ContainsFunc(r.Axes, func(a sweep.Axis) bool { return a.Key == "event_rate" }):
+		case m.unit.Format(e.low) == m.unit.Format(e.high) && m.id != "saving" && m.id != "duty-cycle" &&
+			r.Simulation == nil:
 			constant = append(constant, m.finding(e)+".")
 		case len(r.Axes) == 1:
 			s.figure(sweepLines(r, m, e))
@@ -169,7 +176,8 @@ func listPoints(p *page, r *sweep.Result) {
 	}
 	s := p.section("points", "Points")
 	if p.Warnings = sentences(warnings); count > 0 {
-		p.Warnings = append(p.Warnings, fmt.Sprintf("%d of the %d points are not valid; the reasons are under Points.", count, len(r.Points)))
+		p.Warnings = append(p.Warnings,
+			fmt.Sprintf("%d of the %d points are not valid; the reasons are under Points.", count, len(r.Points)))
 		s.list(invalid)
 	}
 	caption := "All points"

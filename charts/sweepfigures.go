@@ -85,7 +85,8 @@ func sweepLines(r *sweep.Result, m metric, e extremes) *figure {
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(xs[a], xs[b]) })
 	name, factor := m.axis()
-	f := newFigure(m.id, m.finding(e), x, axis{name: name, log: e.low > 0 && (m.unit == human.Chance || e.high > 50*e.low)},
+	f := newFigure(m.id, m.finding(e), x,
+		axis{name: name, log: e.low > 0 && (m.unit == human.Chance || e.high > 50*e.low)},
 		append([]string{varied.Key, "figure"}, valueColumns...)...)
 	most := mostLinePoints
 	if r.Simulation != nil {
@@ -98,7 +99,8 @@ func sweepLines(r *sweep.Result, m metric, e extremes) *figure {
 		var line []point
 		var dots []mark
 		var simulated []measurement
-		for _, i := range thinned(order, most, func(i int) float64 { value, _ := m.values(r.Points[i], v); return value }) {
+		for _, i := range thinned(order, most,
+			func(i int) float64 { value, _ := m.values(r.Points[i], v); return value }) {
 			p := r.Points[i]
 			formula, e := m.values(p, v)
 			if line = append(line, f.at(xs[i], factor*formula)); len(order) <= mostSimulatedPoints {
@@ -112,7 +114,8 @@ func sweepLines(r *sweep.Result, m metric, e extremes) *figure {
 		legend := [...]string{"Formula", v.String()}[len(m.variants)-1]
 		f.line(stroke{name: legend, colour: variantColour[v], width: 2}, line)
 		f.dots("", variantColour[v], "emptyCircle", 5, dots)
-		f.measurements([...]string{"Simulated", v.String() + ", simulated"}[len(m.variants)-1], variantColour[v], factor, simulated)
+		f.measurements([...]string{"Simulated", v.String() + ", simulated"}[len(m.variants)-1], variantColour[v],
+			factor, simulated)
 	}
 	return f
 }
@@ -129,7 +132,8 @@ func sweepMap(r *sweep.Result, points []sweep.Point, m metric, e extremes) *figu
 	const v = wcb.EventTriggered
 	across, up := r.Axes[0], r.Axes[1]
 	columns, rows := spread(len(across.Values), mostMapSide), spread(len(up.Values), mostMapSide)
-	f := newFigure(m.id, m.finding(e), axis{name: across.Key}, axis{name: up.Key}, append([]string{across.Key, up.Key}, valueColumns...)...)
+	f := newFigure(m.id, m.finding(e), axis{name: across.Key}, axis{name: up.Key},
+		append([]string{across.Key, up.Key}, valueColumns...)...)
 	name, factor := m.axis()
 	f.Note, f.Height = name+" by the closed forms. ", min(max(110+24*len(rows), 200), 560)
 	if r.Simulation != nil {
@@ -154,7 +158,8 @@ func sweepMap(r *sweep.Result, points []sweep.Point, m metric, e extremes) *figu
 			c := cell(x, y, grey, pointTip(r, p, m, v))
 			if c.Text = "✕"; math.IsNaN(formula) {
 				f.legend("not valid", grey, "rect")
-			} else if c = f.scaledCell(x, y, transform(formula), human.Digits(factor*formula, 2), c.Tip); len(rows) > 18 {
+			} else if c = f.scaledCell(x, y, transform(formula), human.Digits(factor*formula, 2),
+				c.Tip); len(rows) > 18 {
 				c.Text = ""
 			}
 			cells = append(cells, c)

@@ -11,7 +11,9 @@ import (
 
 func (r *report) trustSection() {
 	s := r.section("trust", "Can I trust the formulas?")
-	s.text("The simulation ran %s of %s, flood by flood, on the %s channel. It shares only its inputs, the slot timing and the rules of a flood with the formulas, which never run the protocol. A figure is undecided if its interval is too wide to tell.",
+	s.text("The simulation ran %s of %s, flood by flood, on the %s channel. It shares only its inputs, "+
+		"the slot timing and the rules of a flood with the formulas, which never run the protocol. "+
+		"A figure is undecided if its interval is too wide to tell.",
 		human.Count(r.sim.Runs, "run"), human.Count(r.sim.Epochs, "epoch"), r.Scenario.Network.Model)
 	t := newDataTable("Closed form against simulation", summary.Comparison(r.check))
 	t.Verdict, t.File = len(t.Header)-1, "comparison.csv"
@@ -50,25 +52,30 @@ func (r *report) failureBudget() *figure {
 	} else if m.Actuation > sleep {
 		cause = "lost commands"
 	}
-	f := newFigure("failures", "By the formulas, WCB-E fails mostly through "+cause, axis{name: "Probability for each epoch with an event", log: true, max: new(1.0)},
+	f := newFigure("failures", "By the formulas, WCB-E fails mostly through "+cause,
+		axis{name: "Probability for each epoch with an event", log: true, max: new(1.0)},
 		axis{inverse: true}, "failure", "formula", "simulated_mean", "simulated_low", "simulated_high")
 	if f.Height = 260; m.EndToEnd == 0 {
 		f.Title = "With these losses, nothing can fail"
 	}
-	f.Note = "Where the simulation did not resolve a failure it gives an upper bound. With --rare it goes on for all of them."
+	f.Note = "Where the simulation did not resolve a failure it gives an upper bound. " +
+		"With --rare it goes on for all of them."
 	var formulas, means, bounds []mark
 	var bars []point
 	least := 1e-3
 	for i, row := range rows {
 		y, cells := float64(i), []string{row.label, table.Number(row.formula), "", "", ""}
-		f.y.categories, formulas = append(f.y.categories, row.label), append(formulas, f.mark(row.formula, y, row.label+"\nformula "+human.Probability(row.formula)))
+		f.y.categories, formulas = append(f.y.categories, row.label),
+			append(formulas, f.mark(row.formula, y, row.label+"\nformula "+human.Probability(row.formula)))
 		if row.formula > 0 {
 			least = min(least, row.formula)
 		}
 		if e := row.simulated; e != nil {
 			copy(cells[2:], table.Numbers(e.Mean, e.Low, e.High))
 			if tip := row.label + "\nsimulated " + summary.Estimate(human.Chance, e); e.Low > 0 {
-				means, bars, least = append(means, f.mark(e.Mean, y, tip)), append(bars, f.at(e.Low, y), f.at(e.High, y), gap), min(least, e.Low)
+				means = append(means, f.mark(e.Mean, y, tip))
+				bars = append(bars, f.at(e.Low, y), f.at(e.High, y), gap)
+				least = min(least, e.Low)
 			} else {
 				bound := f.mark(e.High, y, tip)
 				bound.Symbol = leftArrow

@@ -48,7 +48,8 @@ func (c StateSpace) Start(epoch, latency time.Duration) Law {
 
 func (c StateSpace) check(readings, inputs int) error {
 	if c.A == nil || c.B == nil || c.C == nil || c.TimeUnit <= 0 {
-		return partError("controller", "needs the matrices a, b and c, and a unit of time; for one with no state, give gain")
+		return partError("controller",
+			"needs the matrices a, b and c, and a unit of time; for one with no state, give gain")
 	}
 	n, _ := c.A.Dims()
 	return checkShapes(

@@ -21,8 +21,10 @@ func mustHold(t *testing.T, what string, got, want, tolerance float64) {
 func twoTanks(t *testing.T, controller Controller, sigma float64) *System {
 	t.Helper()
 	process, err := NewLinear(LinearModel{
-		TimeUnit: time.Second, A: mat.NewDense(2, 2, []float64{-0.1, 0.2, 0, -0.2}), B: mat.NewDense(2, 1, []float64{0, 0.3}),
-		C: mat.NewDense(1, 2, []float64{0.5, 0}), Setpoints: []Setpoint{{At: 2500 * time.Millisecond, Value: []float64{1}}},
+		TimeUnit: time.Second, A: mat.NewDense(2, 2, []float64{-0.1, 0.2, 0, -0.2}),
+		B:         mat.NewDense(2, 1, []float64{0, 0.3}),
+		C:         mat.NewDense(1, 2, []float64{0.5, 0}),
+		Setpoints: []Setpoint{{At: 2500 * time.Millisecond, Value: []float64{1}}},
 	})
 	s := &System{Process: process, Controller: controller, Sensors: []Sensor{{[]int{0}, Relative(1, sigma, 1e-6)}}}
 	if err != nil || s.Check() != nil {
@@ -34,7 +36,9 @@ func twoTanks(t *testing.T, controller Controller, sigma float64) *System {
 func pi(kp float64, ti time.Duration) PID { return PID{[]PIDLoop{{Kp: kp, Ti: ti}}, 1, 1} }
 
 // runFor returns the run, and its output after each epoch of 1 s.
-func runFor(s *System, epochs int, latency time.Duration, update func(l *Loop, epoch int) (deliver, actuate bool)) (*Loop, []float64) {
+func runFor(
+	s *System, epochs int, latency time.Duration, update func(l *Loop, epoch int) (deliver, actuate bool),
+) (*Loop, []float64) {
 	l := s.Start(time.Second, epochs, rand.New(rand.NewPCG(1, 1)))
 	l.ExpectLatency(latency)
 	var outputs []float64
@@ -67,7 +71,8 @@ func TestPIWithLimitsAndLossesEqualsFineSteps(t *testing.T) {
 	for _, inSensor := range []bool{false, true} {
 		s := twoTanks(t, pi(kp, ti*time.Second), 0.1)
 		s.InputLimits, s.StateInSensors = []Limits{{-1, most}}, inSensor
-		l, outputs := runFor(s, epochs, 250*time.Millisecond, func(_ *Loop, epoch int) (bool, bool) { return delivered(epoch), actuated(epoch) })
+		l, outputs := runFor(s, epochs, 250*time.Millisecond,
+			func(_ *Loop, epoch int) (bool, bool) { return delivered(epoch), actuated(epoch) })
 
 		var lower, upper, held, integral, heldIntegral, sent, applied, absolute float64
 		setpoint := func(at float64) float64 { return math.Min(math.Floor(at/2.5), 1) }
@@ -122,7 +127,8 @@ func TestTheDerivativeIsExactOnARampWhateverTheEpoch(t *testing.T) {
 func TestAStateSpaceIntegratorEqualsPI(t *testing.T) {
 	one := func(v float64) *mat.Dense { return mat.NewDense(1, 1, []float64{v}) }
 	_, want := runFor(twoTanks(t, pi(1.5, 8*time.Second), 0.1), 40, 0, always)
-	_, got := runFor(twoTanks(t, StateSpace{one(0), one(60), one(-1.5 / 8), one(-1.5), time.Minute}, 0.1), 40, 0, always)
+	_, got := runFor(twoTanks(t, StateSpace{one(0), one(60), one(-1.5 / 8), one(-1.5), time.Minute}, 0.1), 40, 0,
+		always)
 	if !floats.EqualApprox(got, want, 1e-12) {
 		t.Errorf("got %v, want %v", got, want)
 	}
@@ -148,7 +154,8 @@ func TestEitherHomeOfTheIntegratorReachesTheSetpoint(t *testing.T) {
 			return event, event
 		})
 		if math.Abs(outputs[399]) > 0.005 || events > 100 || (byController == 0) != inSensor {
-			t.Errorf("in the sensor: %v; it ends at %v after %d events, %d by the controller", inSensor, outputs[399], events, byController)
+			t.Errorf("in the sensor: %v; it ends at %v after %d events, %d by the controller", inSensor, outputs[399],
+				events, byController)
 		}
 	}
 }

@@ -156,7 +156,8 @@ func (d *Discrete) lastingGains() *mat.Dense {
 	for range epochs {
 		response := product(d.H, state)
 		gains.Apply(func(input, reading int, gain float64) float64 {
-			if later := response.At(input, reading); mat.Norm(d.J.RowView(input), 1) == 0 && math.Abs(later) > math.Abs(gain) {
+			if later := response.At(input, reading); mat.Norm(d.J.RowView(input), 1) == 0 &&
+				math.Abs(later) > math.Abs(gain) {
 				return later
 			}
 			return gain
@@ -201,7 +202,8 @@ func (l *discreteLaw) Advance(errors, setpoints, sent []float64) {
 	}
 	for _, i := range l.integrators {
 		push := l.H.At(i.input, i.state) * (l.next[i.state] - l.state[i.state])
-		if l.limits != nil && (push > 0 && sent[i.input] >= l.limits[i.input].Max || push < 0 && sent[i.input] <= l.limits[i.input].Min) {
+		if l.limits != nil && (push > 0 && sent[i.input] >= l.limits[i.input].Max ||
+			push < 0 && sent[i.input] <= l.limits[i.input].Min) {
 			l.next[i.state] = l.state[i.state]
 		}
 	}

@@ -64,7 +64,8 @@ func TestLQRGivesTheFirmwaresGain(t *testing.T) {
 }
 
 func TestLQROfADoubleIntegratorMatchesTheory(t *testing.T) {
-	gain, err := LQR(mat.NewDense(2, 2, []float64{0, 1, 0, 0}), mat.NewDense(2, 1, []float64{0, 1}), identity(2), scalar(1))
+	gain, err := LQR(mat.NewDense(2, 2, []float64{0, 1, 0, 0}), mat.NewDense(2, 1, []float64{0, 1}), identity(2),
+		scalar(1))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -172,7 +173,8 @@ func TestLinearFollowsTheAnalyticSolution(t *testing.T) {
 
 func TestIAEOfAnOscillationIsTwoOverPi(t *testing.T) {
 	linear, _ := NewLinear(LinearModel{
-		TimeUnit: time.Second, A: mat.NewDense(2, 2, []float64{0, 1, -1, 0}), B: mat.NewDense(2, 1, nil), X0: []float64{1, 0},
+		TimeUnit: time.Second, A: mat.NewDense(2, 2, []float64{0, 1, -1, 0}), B: mat.NewDense(2, 1, nil),
+		X0: []float64{1, 0},
 	})
 	nonlinear := Nonlinear{X0: []float64{1, 0}, Inputs: 1, MaxStep: 20 * time.Millisecond,
 		Derivative: func(dxdt []float64, _ float64, x, _ []float64) { dxdt[0], dxdt[1] = x[1], -x[0] }}

@@ -110,7 +110,8 @@ func (r *linearRun) stepTo(end time.Duration) {
 }
 
 func (r *linearRun) applySetpoints() {
-	for steps := r.linear.Setpoints; r.nextSetpoint < len(steps) && steps[r.nextSetpoint].At <= r.now; r.nextSetpoint++ {
+	for steps := r.linear.Setpoints; r.nextSetpoint < len(steps) &&
+		steps[r.nextSetpoint].At <= r.now; r.nextSetpoint++ {
 		copy(r.Setpoints(), steps[r.nextSetpoint].Value)
 		r.observe.mul(r.output, r.vector)
 	}

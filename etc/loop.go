@@ -71,7 +71,8 @@ func (s *System) Start(epoch time.Duration, epochs int, rng *rand.Rand) *Loop {
 	}
 	for _, sensor := range s.Sensors {
 		entries := func() []float64 { return make([]float64, len(sensor.States)) }
-		l.sensors = append(l.sensors, sensorState{reading: entries(), held: entries(), now: entries(), earlier: entries()})
+		l.sensors = append(l.sensors,
+			sensorState{reading: entries(), held: entries(), now: entries(), earlier: entries()})
 	}
 	l.ExpectLatency(0)
 	l.plant.Read(l.readings)

@@ -15,7 +15,8 @@ func (o *Observer) check(a, c *mat.Dense) error {
 	if o.Q == nil || o.R == nil {
 		return partError("observer", "needs both q and r")
 	}
-	err := checkShapes(shape{"observer.q", o.Q, n, n, "states × states"}, shape{"observer.r", o.R, readings, readings, "readings × readings"})
+	err := checkShapes(shape{"observer.q", o.Q, n, n, "states × states"},
+		shape{"observer.r", o.R, readings, readings, "readings × readings"})
 	if err != nil {
 		return err
 	}

@@ -37,7 +37,8 @@ func (c PID) Start(epoch, latency time.Duration) Law {
 
 func (c PID) check(readings, inputs int) error {
 	if len(c.Loops) == 0 || c.Readings != readings || c.Inputs != inputs {
-		return partError("pid", "needs at least one loop, such as {reading: 1, input: 1, kp: 2}, on the plant's %d readings and %d inputs",
+		return partError("pid", "needs at least one loop, such as {reading: 1, input: 1, kp: 2}, "+
+			"on the plant's %d readings and %d inputs",
 			readings, inputs)
 	}
 	for i, l := range c.Loops {

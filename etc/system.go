@@ -158,7 +158,8 @@ func (s *System) checkController(measured []bool, noun string) error {
 	readings, inputs := s.Process.Size()
 	if s.Gain != nil {
 		if rows, columns := s.Gain.Dims(); rows != inputs || columns > readings {
-			return partError("gain", "is %d×%d; it needs a row for each of the %d inputs and a column for each of the %d %ss",
+			return partError("gain",
+				"is %d×%d; it needs a row for each of the %d inputs and a column for each of the %d %ss",
 				rows, columns, inputs, readings, noun)
 		}
 	} else if c, linear := s.Controller.(linearController); linear {
@@ -199,8 +200,9 @@ func (s *System) checkLimits(inputs int) error {
 	}
 	for input, limits := range s.InputLimits {
 		if !(limits.Min <= 0 && limits.Max >= 0 && limits.Min < limits.Max) {
-			return partError("input_limits", "input %d has [%v, %v]; give [least, most] as distances from the operating point, "+
-				"so that they include 0", input+1, limits.Min, limits.Max)
+			return partError("input_limits",
+				"input %d has [%v, %v]; give [least, most] as distances from the operating point, "+
+					"so that they include 0", input+1, limits.Min, limits.Max)
 		}
 	}
 	return nil

@@ -148,7 +148,8 @@ func (c *Channel) connect(links []Link, weight linkWeight, fades bool) error {
 
 func checkFrequency(f int) error {
 	if f < FirstFrequency || f > highestFrequency {
-		return fmt.Errorf("floodcore: %d is not an 802.15.4 channel (%d to %d), nor a BLEFrequency", f, FirstFrequency, LastFrequency)
+		return fmt.Errorf("floodcore: %d is not an 802.15.4 channel (%d to %d), nor a BLEFrequency", f, FirstFrequency,
+			LastFrequency)
 	}
 	return nil
 }

@@ -21,7 +21,8 @@ func TestCutsMatchRemovingEachNode(t *testing.T) {
 		}
 		for node, got := range NewGraph(nodes, links).Cuts(0)[1:] {
 			node++
-			want := reached(links) - reached(slices.DeleteFunc(slices.Clone(links), func(l Link) bool { return l.From == node }))
+			want := reached(links) - reached(slices.DeleteFunc(slices.Clone(links),
+				func(l Link) bool { return l.From == node }))
 			if cuts += want; got != want {
 				t.Fatalf("node %d cuts off %d, want %d, in %v", node, got, want, links)
 			}

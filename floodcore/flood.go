@@ -140,7 +140,8 @@ func (f *Flooder) Run(flood *Flood) *Outcome {
 	}
 	g := f.channel.graphs[flood.Frequency]()
 	competingLinks := o.only < 0 && f.channel.kind == linksKind
-	if g.dense != nil && !competingLinks && slot.Transmissions <= maxDenseTransmissions && f.trace == nil && len(flood.Shifts) == 0 {
+	if g.dense != nil && !competingLinks && slot.Transmissions <= maxDenseTransmissions && f.trace == nil &&
+		len(flood.Shifts) == 0 {
 		f.relayDense(flood, g.dense)
 	} else {
 		f.relay(flood, g)

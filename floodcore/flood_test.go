@@ -14,7 +14,10 @@ import (
 func newRand() *rand.Rand { return rand.New(rand.NewPCG(1, 0)) }
 
 func testSlot(transmissions, steps int) *Slot {
-	return &Slot{Transmissions: transmissions, Step: time.Millisecond, Window: time.Duration(steps)*time.Millisecond + 300*time.Microsecond, Guard: 150 * time.Microsecond}
+	return &Slot{
+		Transmissions: transmissions, Step: time.Millisecond,
+		Window: time.Duration(steps)*time.Millisecond + 300*time.Microsecond, Guard: 150 * time.Microsecond,
+	}
 }
 
 func must[T any](v T, err error) T {
@@ -37,19 +40,25 @@ func TestLosslessLine(t *testing.T) {
 	var links []Link
 	for i := range nodes - 1 {
 		rssi := float64(-60 + 10*(i%2)) // or a node's two neighbours would beat against each other
-		links = append(links, Link{From: i, To: i + 1, Delivery: 1, RSSIDBm: rssi}, Link{From: i + 1, To: i, Delivery: 1, RSSIDBm: rssi})
+		links = append(links, Link{From: i, To: i + 1, Delivery: 1, RSSIDBm: rssi},
+			Link{From: i + 1, To: i, Delivery: 1, RSSIDBm: rssi})
 	}
 	slot := testSlot(transmissions, steps)
-	for name, c := range map[string]*Channel{"links": must(NewLinks(nodes, links, 1, nil)), "physical": must(NewPhysical(nodes, links, -97, nil))} {
-		o := NewFlooder(c, newRand()).Run(&Flood{Slot: slot, Initiators: []int{0}, Awake: AllNodes(nodes), Frequency: 26})
+	for name, c := range map[string]*Channel{"links": must(NewLinks(nodes, links, 1, nil)),
+		"physical": must(NewPhysical(nodes, links, -97, nil))} {
+		o := NewFlooder(c, newRand()).Run(&Flood{
+			Slot: slot, Initiators: []int{0}, Awake: AllNodes(nodes), Frequency: 26,
+		})
 		for hops := 1; hops < nodes; hops++ {
 			want := slot.Guard + time.Duration(hops+2*transmissions-1)*slot.Step
 			if hops+2*transmissions-1 > steps {
 				want = slot.Guard + slot.Window
 			}
 			formula, sent := slot.Lossless(hops)
-			if o.RadioOn[hops] != want || formula != want || int(o.Sent[hops]) != sent || o.Decoded.Has(hops) != (hops <= steps) {
-				t.Errorf("%s, %d hops: on for %v (formula %v), want %v; sent %d (formula %d); decoded %v", name, hops, o.RadioOn[hops], formula, want, o.Sent[hops], sent, o.Decoded.Has(hops))
+			if o.RadioOn[hops] != want || formula != want || int(o.Sent[hops]) != sent ||
+				o.Decoded.Has(hops) != (hops <= steps) {
+				t.Errorf("%s, %d hops: on for %v (formula %v), want %v; sent %d (formula %d); decoded %v", name, hops,
+					o.RadioOn[hops], formula, want, o.Sent[hops], sent, o.Decoded.Has(hops))
 			}
 		}
 		if want := (2*transmissions - 1) * slot.Step; o.RadioOn[0] != want {
@@ -116,7 +125,9 @@ func enumerate(delivery [4][4]float64, capture float64, initiators []int, transm
 	return outcomes
 }
 
-func enumStep(state enumState, node, step, transmissions int, delivery [4][4]float64, capture float64) map[enumNode]float64 {
+func enumStep(
+	state enumState, node, step, transmissions int, delivery [4][4]float64, capture float64,
+) map[enumNode]float64 {
 	n := state[node]
 	if n.sendAt == step {
 		if n.sent++; n.sent == transmissions {
@@ -246,17 +257,25 @@ func TestLinksLoseFramesAsOftenAsTheorySays(t *testing.T) {
 		flood := Flood{Slot: testSlot(1, 2), Initiators: []int{0}, Awake: AllNodes(nodes), Frequency: 26}
 		decoded := func(o *Outcome) bool { return o.Decoded.Has(last) }
 		for _, p := range [][2]float64{{0.0002, 0}, {0.004, 0.005}, {0.3, 0.6}, {0.99, 0.98}, {1, 0.5}} {
-			links := []Link{{From: 0, To: 1, Delivery: 1}, {From: 0, To: 2, Delivery: 1}, {From: 1, To: last, Delivery: p[0]}, {From: 2, To: last, Delivery: p[1]}}
+			links := []Link{
+				{From: 0, To: 1, Delivery: 1}, {From: 0, To: 2, Delivery: 1}, {From: 1, To: last, Delivery: p[0]},
+				{From: 2, To: last, Delivery: p[1]},
+			}
 			what, want := fmt.Sprint(nodes, " nodes, links of ", p), 1-(1-p[0])*(1-p[1])
 			near(t, what, count(must(NewLinks(nodes, links, 1, nil)), flood, trials, decoded), trials, want)
-			near(t, what+", jammed twice", count(must(NewLinks(nodes, links, 1, []Source{always, always})), flood, trials, decoded), trials, want*(1-taken)*(1-taken))
+			near(t, what+", jammed twice",
+				count(must(NewLinks(nodes, links, 1, []Source{always, always})), flood, trials, decoded), trials,
+				want*(1-taken)*(1-taken))
 		}
 	}
 }
 
 func TestABurstSpoilsAStepAsOftenAsTheorySays(t *testing.T) {
 	const trials, onMs, offMs = 200_000, 3.0, 12.0
-	source := Source{MeanOn: onMs * time.Millisecond, MeanOff: offMs * time.Millisecond, Frequencies: []int{11}, Exposures: []Exposure{{Node: 1, Loss: 1}}}
+	source := Source{
+		MeanOn: onMs * time.Millisecond, MeanOff: offMs * time.Millisecond, Frequencies: []int{11},
+		Exposures: []Exposure{{Node: 1, Loss: 1}},
+	}
 	c := must(NewLinks(2, []Link{{From: 0, To: 1, Delivery: 1}}, 1, []Source{source}))
 	slot := testSlot(1, 1)
 	slot.Window = 100 * time.Millisecond // far enough apart to be independent
@@ -305,7 +324,10 @@ func TestFavouredBurstsAreUnbiased(t *testing.T) {
 }
 
 func TestHopsPreferGoodLinks(t *testing.T) {
-	g := NewGraph(5, []Link{{From: 0, To: 1, Delivery: 0.9}, {From: 1, To: 2, Delivery: 0.9}, {From: 0, To: 2, Delivery: 0.1}, {From: 2, To: 3, Delivery: 0.2}})
+	g := NewGraph(5, []Link{
+		{From: 0, To: 1, Delivery: 0.9}, {From: 1, To: 2, Delivery: 0.9}, {From: 0, To: 2, Delivery: 0.1},
+		{From: 2, To: 3, Delivery: 0.2},
+	})
 	hops, overWeak := g.Hops(0)
 	if !slices.Equal(hops, []int{0, 1, 2, 3, Unreachable}) || !slices.Equal(overWeak, []int{3}) {
 		t.Errorf("hops %v, over weak links %v", hops, overWeak)

@@ -74,8 +74,11 @@ func TestTunedFloodHasThePlainOnesDistribution(t *testing.T) {
 			t.Parallel()
 			network, slot := c.s.Network, &c.s.Protocol.Slots[c.slot]
 			initiators, nodes := network.Roles.Sensors[:c.senders], len(network.IDs)
-			plain, tuned := floodcore.NewPlain(network.Channel, seeded(1)), floodcore.NewFlooder(network.Channel, seeded(2))
-			names := [...]string{"delivery", "detection", "transmissions", "radio-on time", "share of the first initiator"}
+			plain := floodcore.NewPlain(network.Channel, seeded(1))
+			tuned := floodcore.NewFlooder(network.Channel, seeded(2))
+			names := [...]string{
+				"delivery", "detection", "transmissions", "radio-on time", "share of the first initiator",
+			}
 			// The last row sums over the nodes, and so sees small shifts and correlations.
 			stats := make([][len(names)]moments, nodes+1)
 			add := func(side int, of func(node int) floodcore.PlainNode) {
@@ -94,7 +97,9 @@ func TestTunedFloodHasThePlainOnesDistribution(t *testing.T) {
 					stats[nodes][i].add(side, v)
 				}
 			}
-			flood := floodcore.Flood{Slot: slot, Initiators: initiators, Awake: floodcore.AllNodes(nodes), Frequency: 12}
+			flood := floodcore.Flood{
+				Slot: slot, Initiators: initiators, Awake: floodcore.AllNodes(nodes), Frequency: 12,
+			}
 			for range c.floods {
 				expected := plain.Run(slot, initiators, flood.Frequency)
 				add(0, func(node int) floodcore.PlainNode { return expected[node] })
@@ -102,7 +107,8 @@ func TestTunedFloodHasThePlainOnesDistribution(t *testing.T) {
 				o := tuned.Run(&flood)
 				add(1, func(node int) floodcore.PlainNode {
 					return floodcore.PlainNode{
-						Decoded: o.Decoded.Has(node), Detected: o.Detected.Has(node), Origin: o.Origin(node), Sent: int(o.Sent[node]), RadioOn: o.RadioOn[node],
+						Decoded: o.Decoded.Has(node), Detected: o.Detected.Has(node), Origin: o.Origin(node),
+						Sent: int(o.Sent[node]), RadioOn: o.RadioOn[node],
 					}
 				})
 			}
@@ -121,7 +127,8 @@ func TestTunedFloodHasThePlainOnesDistribution(t *testing.T) {
 func TestAFloodAllocatesNothing(t *testing.T) {
 	for name, s := range map[string]*scenario.Scenario{
 		"dense": testkit.Load(t, "dept"), "crowded": site(t, 100), "sparse": site(t, 200),
-		"links": testkit.Load(t, "dept", "network.channel", "links"), "bernoulli": testkit.Load(t, "dept", "network.channel", "bernoulli"),
+		"links":     testkit.Load(t, "dept", "network.channel", "links"),
+		"bernoulli": testkit.Load(t, "dept", "network.channel", "bernoulli"),
 	} {
 		for _, senders := range []int{0, 1, 3} {
 			f := floodcore.NewFlooder(s.Network.Channel, seeded(1))

@@ -32,7 +32,8 @@ func concurrent(site Site, radio Radio, relaysDBm [4]float64) (*Channel, Flood) 
 	}
 	for i, rssi := range relaysDBm {
 		if rssi != 0 {
-			site.Links = append(site.Links, Link{From: i / 2, To: 2 + i, RSSIDBm: -50}, Link{From: 2 + i, To: listener, RSSIDBm: rssi})
+			site.Links = append(site.Links, Link{From: i / 2, To: 2 + i, RSSIDBm: -50},
+				Link{From: 2 + i, To: listener, RSSIDBm: rssi})
 		}
 	}
 	return must(NewPhysicalSite(site, radio)), flood
@@ -47,10 +48,12 @@ func TestReceptionFollowsTheRule(t *testing.T) {
 		decoded, noticed float64
 	}{
 		// One sender, as measured in DEPT; it is noticed as if 2 dB stronger.
-		{[4]float64{-105}, 0, 0}, {[4]float64{-102}, 0, 0.09 / ceiling}, {[4]float64{-100}, 0.09 / ceiling, 0.43 / ceiling},
+		{[4]float64{-105}, 0, 0}, {[4]float64{-102}, 0, 0.09 / ceiling},
+		{[4]float64{-100}, 0.09 / ceiling, 0.43 / ceiling},
 		{[4]float64{-98}, 0.43 / ceiling, 0.73 / ceiling}, {[4]float64{-70}, 1, 1},
 		// Equal frames beat, and do not add up.
-		{[4]float64{-60, -60}, 0.67, 1}, {[4]float64{-61, -60}, 0.94, 1}, {[4]float64{-60, -62}, 0.98, 1}, {[4]float64{-60, -63.1}, 1, 1},
+		{[4]float64{-60, -60}, 0.67, 1}, {[4]float64{-61, -60}, 0.94, 1}, {[4]float64{-60, -62}, 0.98, 1},
+		{[4]float64{-60, -63.1}, 1, 1},
 		{[4]float64{-98, -98}, 0.67 * 0.43 / ceiling, 0.73 / ceiling},
 		// Different frames are noticed by the measured curve, and decoded 2 dB later.
 		{[4]float64{-60, 0, -60}, 0, 0.02}, {[4]float64{-60, 0, -62}, 0.02, 0.73}, {[4]float64{-64, 0, -60}, 0.73, 1},
@@ -69,7 +72,9 @@ func TestReceptionFollowsTheRule(t *testing.T) {
 				return o.Decoded.Has(listener) && o.Detected.Has(listener) && o.Origin(listener) == origin
 			}
 			near(t, what+" decoded", count(channel, flood, trials, decoded), trials, c.decoded)
-			near(t, what+" noticed", count(channel, flood, trials, func(o *Outcome) bool { return o.Detected.Has(listener) }), trials, c.noticed)
+			near(t, what+" noticed",
+				count(channel, flood, trials, func(o *Outcome) bool { return o.Detected.Has(listener) }), trials,
+				c.noticed)
 		}
 	}
 }
@@ -77,7 +82,8 @@ func TestReceptionFollowsTheRule(t *testing.T) {
 func TestEachSiteTakesItsKernel(t *testing.T) {
 	for name, site := range kernels() {
 		g := must(NewPhysicalSite(site, CC2538(0))).graphs[26]()
-		if taken := map[string]bool{"dense": g.dense != nil, "crowded": g.crowded != nil, "sparse": g.sparse != nil}; !taken[name] {
+		if taken := map[string]bool{"dense": g.dense != nil, "crowded": g.crowded != nil,
+			"sparse": g.sparse != nil}; !taken[name] {
 			t.Errorf("%s takes %v", name, taken)
 		}
 	}
@@ -95,7 +101,8 @@ func TestARadioBringsItsOwnCurves(t *testing.T) {
 }
 
 func TestBadCurvesAndReceiversAreRefused(t *testing.T) {
-	for _, points := range [][]CurvePoint{nil, {{0, 0.5}, {0, 1}}, {{0, 0.5}, {1, 0.4}}, {{0, 1.1}}, {{math.NaN(), 1}}, {{0, math.NaN()}}} {
+	for _, points := range [][]CurvePoint{nil, {{0, 0.5}, {0, 1}}, {{0, 0.5}, {1, 0.4}}, {{0, 1.1}}, {{math.NaN(), 1}},
+		{{0, math.NaN()}}} {
 		if _, err := NewCurve(points...); err == nil {
 			t.Errorf("%v is accepted", points)
 		}
@@ -122,15 +129,18 @@ func TestAnInitiatorStopsRepeatingOnceItNoticesAFrame(t *testing.T) {
 			radio := CC2538(0)
 			radio.Receiver.Delivery = must(NewCurve(CurvePoint{0, 0}, CurvePoint{0.5, 1}))
 			site := site
-			site.Links = append(slices.Clip(site.Links), Link{From: 0, To: 1, RSSIDBm: -50}, Link{From: 1, To: 0, RSSIDBm: backDBm})
+			site.Links = append(slices.Clip(site.Links), Link{From: 0, To: 1, RSSIDBm: -50},
+				Link{From: 1, To: 0, RSSIDBm: backDBm})
 			slot := testSlot(transmissions, 9)
-			o := NewFlooder(must(NewPhysicalSite(site, radio)), newRand()).Run(&Flood{Slot: slot, Initiators: []int{0}, Awake: AllNodes(site.Nodes), Frequency: 26})
+			o := NewFlooder(must(NewPhysicalSite(site, radio)),
+				newRand()).Run(&Flood{Slot: slot, Initiators: []int{0}, Awake: AllNodes(site.Nodes), Frequency: 26})
 			wantOn := slot.Window
 			if want == transmissions {
 				wantOn = (2*transmissions - 1) * time.Millisecond
 			}
 			if o.Sent[0] != want || o.RadioOn[0] != wantOn {
-				t.Errorf("%s, %v dBm back: sent %d times and on for %v, want %d and %v", name, backDBm, o.Sent[0], o.RadioOn[0], want, wantOn)
+				t.Errorf("%s, %v dBm back: sent %d times and on for %v, want %d and %v", name, backDBm, o.Sent[0],
+					o.RadioOn[0], want, wantOn)
 			}
 		}
 	}

@@ -19,7 +19,8 @@ func floods(s *scenario.Scenario, senders int) (plain, tuned func()) {
 	if senders > 1 {
 		from, slot = s.Network.Roles.Sensors[:senders], wcb.Event
 	}
-	oracle, flooder := floodcore.NewPlain(s.Network.Channel, seeded(1)), floodcore.NewFlooder(s.Network.Channel, seeded(1))
+	oracle := floodcore.NewPlain(s.Network.Channel, seeded(1))
+	flooder := floodcore.NewFlooder(s.Network.Channel, seeded(1))
 	flood := floodcore.Flood{Slot: &p.Slots[slot], Initiators: from, Awake: floodcore.AllNodes(len(s.Network.IDs))}
 	epoch := 0
 	plain = func() {
@@ -65,7 +66,8 @@ func BenchmarkFlood(b *testing.B) {
 		senders int
 	}{
 		{"DEPT", dept, 1}, {"DEPT", dept, 3}, {"DEPT", dept, 10},
-		{"100-nodes", hundred, 1}, {"100-nodes", hundred, 3}, {"100-nodes-example", example, 1}, {"100-nodes-crowded", crowded, 1},
+		{"100-nodes", hundred, 1}, {"100-nodes", hundred, 3}, {"100-nodes-example", example, 1},
+		{"100-nodes-crowded", crowded, 1},
 		{"1000-nodes", site(b, 1000), 1}, {"1000-nodes", site(b, 1000), 3},
 	} {
 		b.Run(fmt.Sprintf("%s/senders=%d", c.name, c.senders), func(b *testing.B) {

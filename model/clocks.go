@@ -28,7 +28,9 @@ type outOfStep struct {
 	deaf, deafAwake float64
 }
 
-func (solver *Solver) withClocks(ctx context.Context, s *scenario.Scenario, steady *costs, senders []senderShare) (*costs, error) {
+func (solver *Solver) withClocks(
+	ctx context.Context, s *scenario.Scenario, steady *costs, senders []senderShare,
+) (*costs, error) {
 	var surveys [3]*shiftSurvey
 	for i, t := range []wcb.SlotType{wcb.Sync, wcb.Event, wcb.Control} {
 		var err error
@@ -85,12 +87,16 @@ func (solver *Solver) withClocks(ctx context.Context, s *scenario.Scenario, stea
 	}
 	c.event[wcb.RecoveryPhase] += waiting.RadioOnMs
 	if most := max(triggered, periodic); most > roughAbove {
-		c.warnings = append(slices.Clip(c.warnings), fmt.Sprintf("wrong clocks fail %s of events, and with so many nodes out of step "+
-			"the formulas' energy is rough; lengthen protocol.sync_guard, or shorten the epoch", human.Percent(most)))
+		c.warnings = append(slices.Clip(c.warnings),
+			fmt.Sprintf("wrong clocks fail %s of events, and with so many nodes out of step "+
+				"the formulas' energy is rough; lengthen protocol.sync_guard, or shorten the epoch",
+				human.Percent(most)))
 	}
 	for _, f := range []*Failure{&c.failure, &c.failureSeen} {
-		f.EndToEnd, f.EndToEndPeriodic = bernoulli.Either(f.EndToEnd, triggered), bernoulli.Either(f.EndToEndPeriodic, periodic)
-		f.Actuation, f.EventDetection = bernoulli.Either(f.Actuation, periodic), bernoulli.Either(f.EventDetection, asleep)
+		f.EndToEnd = bernoulli.Either(f.EndToEnd, triggered)
+		f.EndToEndPeriodic = bernoulli.Either(f.EndToEndPeriodic, periodic)
+		f.Actuation = bernoulli.Either(f.Actuation, periodic)
+		f.EventDetection = bernoulli.Either(f.EventDetection, asleep)
 	}
 	c.outOfStep = [2]float64{wcb.EventTriggered: triggered, wcb.Periodic: periodic}
 	return &c, nil
@@ -102,7 +108,9 @@ const roughAbove = 0.25
 // waitingCost is what the others pay more when a sensor sleeps: its silent slot, and recovery in vain.
 func (k clocks) waitingCost(c *costs) Cost {
 	data, pairs := c.slots[wcb.Data], float64(min(k.Protocol.RecoveryPairs, wcb.MaxSilentPairs))
-	return Cost{RadioOnMs: data.QuietMs - data.RadioOnMs + pairs*(data.QuietMs+c.slots[wcb.Ack].RadioOnMs), Slots: 2 * pairs}
+	return Cost{
+		RadioOnMs: data.QuietMs - data.RadioOnMs + pairs*(data.QuietMs+c.slots[wcb.Ack].RadioOnMs), Slots: 2 * pairs,
+	}
 }
 
 // deafCost is what a node pays more for hearing nothing after the event phase: whole windows,
@@ -112,7 +120,8 @@ func (k clocks) deafCost(c *costs) Cost {
 	beyond := func(t wcb.SlotType) float64 { return c.slots[t].QuietMs - c.slots[t].RadioOnMs }
 	pairs := float64(min(p.RecoveryPairs, wcb.MaxSilentPairs))
 	return Cost{
-		RadioOnMs: float64(len(k.Network.Roles.Sensors))*beyond(wcb.Data) + beyond(wcb.Ack) + float64(p.ControlSlots)*beyond(wcb.Control) +
+		RadioOnMs: float64(len(k.Network.Roles.Sensors))*beyond(wcb.Data) + beyond(wcb.Ack) +
+			float64(p.ControlSlots)*beyond(wcb.Control) +
 			pairs*(c.slots[wcb.Data].QuietMs+c.slots[wcb.Ack].QuietMs),
 		Slots: 2 * pairs,
 	}
@@ -142,7 +151,8 @@ func (k clocks) node(node int, steadyLoss float64) (added outOfStep) {
 			added.cost = added.cost.plus(cost.times(weight))
 			total += weight
 			weight *= loss
-			sleeps, unserved := missesAll(k.event, node, by, p.EventSlots), missesAll(k.control, node, by, p.ControlSlots)
+			sleeps := missesAll(k.event, node, by, p.EventSlots)
+			unserved := missesAll(k.control, node, by, p.ControlSlots)
 			added.sleeps, added.unserved = added.sleeps+weight*sleeps, added.unserved+weight*unserved
 			deaf := missesAll(k.control, node, by, 1)
 			added.deaf, added.deafAwake = added.deaf+weight*deaf, added.deafAwake+weight*deaf*(1-sleeps)
@@ -151,7 +161,8 @@ func (k clocks) node(node int, steadyLoss float64) (added outOfStep) {
 	}
 	wideMs := ms(p.Gaps().WideGuard)
 	added.cost = added.cost.times(1 / total)
-	added.cost.RadioOnMs += max(wide/total-math.Pow(steadyLoss, wcb.MaxSyncMisses), 0) * (wideMs - ms(k.sync.slot.Guard) + steadyLoss*wideMs)
+	added.cost.RadioOnMs += max(wide/total-math.Pow(steadyLoss, wcb.MaxSyncMisses),
+		0) * (wideMs - ms(k.sync.slot.Guard) + steadyLoss*wideMs)
 	added.sleeps, added.unserved, added.either = added.sleeps/total, added.unserved/total, added.either/total
 	added.deaf, added.deafAwake = added.deaf/total, added.deafAwake/total
 	return added

@@ -38,8 +38,10 @@ type collected struct {
 
 func newCollection(p *wcb.Protocol, data, ack *measured, withUnseen bool) *collection {
 	c := &collection{
-		bursts: data.bursts, protocol: p, readings: data.readings, acks: ack.acks, sensors: len(data.readings.mean), withUnseen: withUnseen,
-		dataSlot: data.over(p.Slots[wcb.Data].Window), ackSlot: data.over(p.Slots[wcb.Ack].Window), gap: data.over(p.Gaps().Slot),
+		bursts: data.bursts, protocol: p, readings: data.readings, acks: ack.acks, sensors: len(data.readings.mean),
+		withUnseen: withUnseen,
+		dataSlot:   data.over(p.Slots[wcb.Data].Window), ackSlot: data.over(p.Slots[wcb.Ack].Window),
+		gap: data.over(p.Gaps().Slot),
 	}
 	missing, unaware := sizeBiased(c.readings.mean), sizeBiased(c.acks.mean)
 	for place := range c.readings.loss {

@@ -99,7 +99,8 @@ func (c *costs) fromSurvey(v *surveyed, senders []senderShare) {
 	if f := &c.failure; f.Actuation == 0 && !v.stated(wcb.Control) {
 		// No miss on one channel met one on the next, which does not show that none can.
 		f.Actuation = upper.failure(senders).Actuation
-		f.EndToEnd, f.EndToEndPeriodic = bernoulli.Either(f.EndToEnd, f.Actuation), bernoulli.Either(f.EndToEndPeriodic, f.Actuation)
+		f.EndToEnd = bernoulli.Either(f.EndToEnd, f.Actuation)
+		f.EndToEndPeriodic = bernoulli.Either(f.EndToEndPeriodic, f.Actuation)
 	}
 
 	ledgers := seen.newLedgers(&prices)
@@ -135,16 +136,23 @@ func (c *costs) finish(upper, seen independent, p *prices, ledgers epochLedgers)
 	}
 	if silent := seen.someSensorSilent(); silent > negligibleShare*c.failureSeen.EndToEndPeriodic {
 		c.exact = false
-		c.warnings = append(c.warnings, fmt.Sprintf("in about %.2g of epochs a sensor has lost touch and falls silent, which only the simulation follows", silent))
+		c.warnings = append(c.warnings,
+			fmt.Sprintf("in about %.2g of epochs a sensor has lost touch and falls silent, "+
+				"which only the simulation follows", silent))
 	}
 }
 
 func (v *surveyed) burstWarnings() (warnings []string) {
 	if v.states > 1 && v.stated(wcb.Event, wcb.Data, wcb.Ack, wcb.Control) {
-		warnings = append(warnings, "a stated pdr is taken as independent from slot to slot, though network.interference has bursts that outlast a slot, so failures may be far more likely; remove the pdr to allow for them")
+		warnings = append(warnings,
+			"a stated pdr is taken as independent from slot to slot, though network.interference has bursts that "+
+				"outlast a slot, so failures may be far more likely; remove the pdr to allow for them")
 	}
 	if v.leftOver > 0 {
-		warnings = append(warnings, fmt.Sprintf("the formulas follow the %d sources with the longest bursts, and take the other %d as independent from slot to slot, so failures may be more likely", maxFollowed, v.leftOver))
+		warnings = append(warnings,
+			fmt.Sprintf("the formulas follow the %d sources with the longest bursts, "+
+				"and take the other %d as independent from slot to slot, so failures may be more likely", maxFollowed,
+				v.leftOver))
 	}
 	return warnings
 }
@@ -156,14 +164,16 @@ func (c *costs) estimateWarning(floods int) string {
 			types = append(types, slot.Type)
 		}
 	}
-	warning := fmt.Sprintf("no pdr is stated for %s, so those losses are estimated from up to %d isolated floods each", strings.Join(types, ", "), floods)
+	warning := fmt.Sprintf("no pdr is stated for %s, so those losses are estimated from up to %d isolated floods each",
+		strings.Join(types, ", "), floods)
 	var bounds []string
 	upper, seen := c.failure, c.failureSeen
 	for _, f := range []struct {
 		what        string
 		upper, seen float64
 	}{
-		{"event detection", upper.EventDetection, seen.EventDetection}, {"collection", upper.Collection, seen.Collection},
+		{"event detection", upper.EventDetection, seen.EventDetection},
+		{"collection", upper.Collection, seen.Collection},
 		{"actuation", upper.Actuation, seen.Actuation}, {"the whole epoch", upper.EndToEnd, seen.EndToEnd},
 	} {
 		if bound.Matters(f.upper, f.seen) {
@@ -171,7 +181,8 @@ func (c *costs) estimateWarning(floods int) string {
 		}
 	}
 	if bounds != nil {
-		warning += "; too few were lost to measure, so these failure probabilities are upper bounds: " + strings.Join(bounds, ", ")
+		warning += "; too few were lost to measure, so these failure probabilities are upper bounds: " +
+			strings.Join(bounds, ", ")
 	}
 	return warning
 }

@@ -68,9 +68,13 @@ func (solver *Solver) events(ctx context.Context, s *scenario.Scenario, r *Resul
 	}
 	var run *plantRun
 	for _, variant := range []wcb.Variant{wcb.Periodic, wcb.EventTriggered} {
-		key := runKey{s.Plant, s.Protocol.Epoch, s.Protocol.Latency(variant, len(s.Plant.Sensors), 0), s.Epochs, variant == wcb.Periodic}
+		key := runKey{
+			s.Plant, s.Protocol.Epoch, s.Protocol.Latency(variant, len(s.Plant.Sensors), 0), s.Epochs,
+			variant == wcb.Periodic,
+		}
 		var err error
-		if run, err = solver.runs.Get(key, func() (*plantRun, error) { return key.run(ctx, solver.options.Seed) }); err != nil {
+		if run, err = solver.runs.Get(key,
+			func() (*plantRun, error) { return key.run(ctx, solver.options.Seed) }); err != nil {
 			return fmt.Errorf("%v over a perfect network: %w", variant, err)
 		}
 		v := r.Of(variant)
@@ -78,7 +82,9 @@ func (solver *Solver) events(ctx context.Context, s *scenario.Scenario, r *Resul
 	}
 	r.EventRate = run.samples / float64(s.Epochs)
 	if run.vanished {
-		r.Warnings = append(r.Warnings, "the plant's state decays to rounding error within a run, so its event rate means little; add disturbances, noise or a theta above 0, or shorten duration")
+		r.Warnings = append(r.Warnings,
+			"the plant's state decays to rounding error within a run, so its event rate means little; "+
+				"add disturbances, noise or a theta above 0, or shorten duration")
 	}
 	if run.controllerEvents > 0 {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("the controller alone announces %d of the %.0f events, "+
@@ -89,11 +95,15 @@ func (solver *Solver) events(ctx context.Context, s *scenario.Scenario, r *Resul
 }
 
 func (k runKey) run(ctx context.Context, seed uint64) (*plantRun, error) {
-	ideal, err := k.plant.Start(k.epoch, k.epochs, stream.New(seed, 0, stream.ModelNoise)).RunIdeal(ctx, k.latency, k.periodic)
+	ideal, err := k.plant.Start(k.epoch, k.epochs, stream.New(seed, 0, stream.ModelNoise)).RunIdeal(ctx, k.latency,
+		k.periodic)
 	if err != nil {
 		return nil, err
 	}
-	run := &plantRun{samples: float64(ideal.Events()), iaeSum: floats.Sum(ideal.IAE), vanished: ideal.Vanished, controllerEvents: ideal.WithController[0]}
+	run := &plantRun{
+		samples: float64(ideal.Events()), iaeSum: floats.Sum(ideal.IAE), vanished: ideal.Vanished,
+		controllerEvents: ideal.WithController[0],
+	}
 	for _, iae := range ideal.IAE {
 		run.iaeMax = max(run.iaeMax, iae)
 	}

@@ -70,8 +70,9 @@ func (o independent) asleep(event bool) []float64 {
 // allAwake describes collection and recovery when no node sleeps.
 func (o independent) allAwake() bernoulli.Epoch {
 	return bernoulli.Epoch{
-		Sensors: len(o.Sensors), RecoveryPairs: o.Protocol.RecoveryPairs, Dedicated: o.Protocol.Recovery == wcb.Dedicated,
-		DataLoss: o.loss[wcb.Data][o.Controller], OverheardLoss: mean(pick(o.loss[wcb.Data], o.Sensors)),
+		Sensors: len(o.Sensors), RecoveryPairs: o.Protocol.RecoveryPairs,
+		Dedicated: o.Protocol.Recovery == wcb.Dedicated,
+		DataLoss:  o.loss[wcb.Data][o.Controller], OverheardLoss: mean(pick(o.loss[wcb.Data], o.Sensors)),
 		AckLoss: mean(pick(o.loss[wcb.Ack], o.Sensors)),
 	}
 }
@@ -100,7 +101,8 @@ func (o independent) failure(senders []senderShare) Failure {
 // neededNodeSleeps is that the controller, a sensor or an actuator misses an event.
 func (o independent) neededNodeSleeps(senders int) float64 {
 	asleep := o.asleep(true)
-	others := slices.DeleteFunc(slices.Clone(o.Actuators), func(node int) bool { return slices.Contains(o.Sensors, node) })
+	others := slices.DeleteFunc(slices.Clone(o.Actuators),
+		func(node int) bool { return slices.Contains(o.Sensors, node) })
 	otherSleeps := bernoulli.AnyMisses(pick(asleep, append(others, o.Controller)), 1)
 	sensorSleeps := bernoulli.AnyMisses(bernoulli.Uniform(mean(pick(asleep, o.Sensors)), len(o.Sensors)-senders), 1)
 	return bernoulli.Either(sensorSleeps, otherSleeps)
@@ -112,13 +114,15 @@ func (o independent) paperFailure() PaperFailure {
 		EventDetection:      math.Pow(o.networkMean(wcb.Event), float64(o.Protocol.EventSlots)),
 		CollectionFirstPass: bernoulli.AnyMisses(bernoulli.Uniform(data, k), 1),
 		Collection:          bernoulli.MoreThan(o.Protocol.RecoveryPairs, k, data),
-		Actuation:           bernoulli.AnyMisses(bernoulli.Uniform(o.networkMean(wcb.Control), len(o.Actuators)), o.Protocol.ControlSlots),
+		Actuation: bernoulli.AnyMisses(bernoulli.Uniform(o.networkMean(wcb.Control), len(o.Actuators)),
+			o.Protocol.ControlSlots),
 	}
 }
 
 // even reports whether the losses that recovery takes as means are all alike.
 func (o independent) even() bool {
-	for _, group := range [][]float64{o.exceptController(o.loss[wcb.Data]), o.exceptController(o.loss[wcb.Ack]), pick(o.loss[wcb.Event], o.Sensors)} {
+	for _, group := range [][]float64{o.exceptController(o.loss[wcb.Data]), o.exceptController(o.loss[wcb.Ack]),
+		pick(o.loss[wcb.Event], o.Sensors)} {
 		if slices.Min(group) != slices.Max(group) {
 			return false
 		}
@@ -134,7 +138,8 @@ const negligibleShare = 0.01
 func (o independent) someSensorSilent() (p float64) {
 	for _, node := range o.Sensors {
 		unanswered := o.loss[wcb.Ack][node] * math.Pow(o.loss[wcb.Control][node], float64(o.Protocol.ControlSlots))
-		p = bernoulli.Either(p, math.Pow(o.loss[wcb.Sync][node], wcb.MaxSyncMisses)*math.Pow(unanswered, wcb.MaxUnansweredEpochs))
+		p = bernoulli.Either(p, math.Pow(o.loss[wcb.Sync][node], wcb.MaxSyncMisses)*math.Pow(unanswered,
+			wcb.MaxUnansweredEpochs))
 	}
 	return p
 }

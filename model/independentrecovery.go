@@ -55,7 +55,8 @@ func (o independent) solveRecovery(e bernoulli.Epoch) recovery {
 		own := outcome.Sensor
 		if len(classes) > 1 { // a sensor's own losses decide how long it stays
 			alike := e
-			alike.OverheardLoss, alike.AckLoss = mean(pick(o.loss[wcb.Data], sensors)), mean(pick(o.loss[wcb.Ack], sensors))
+			alike.OverheardLoss = mean(pick(o.loss[wcb.Data], sensors))
+			alike.AckLoss = mean(pick(o.loss[wcb.Ack], sensors))
 			own = alike.Solve().Sensor
 		}
 		for _, node := range sensors {

@@ -23,7 +23,9 @@ type ledger struct {
 // book charges a node for an expected number of slots with and without a flood.
 func (l *ledger) book(node int, phase wcb.Phase, t wcb.SlotType, busy, silent float64) {
 	p := &l.prices[t]
-	l.add(node, phase, Cost{busy*p.busy[node].RadioOnMs + silent*p.silentMs, busy * p.busy[node].SendingMs, busy + silent})
+	l.add(node, phase, Cost{
+		busy*p.busy[node].RadioOnMs + silent*p.silentMs, busy * p.busy[node].SendingMs, busy + silent,
+	})
 }
 
 func (l *ledger) add(node int, phase wcb.Phase, c Cost) {
@@ -57,7 +59,9 @@ func (o independent) book(l epochLedgers, senders []senderShare) {
 
 func (o independent) bookWithSleepers(l *ledger, senders senderShare, asleep []float64) {
 	e := o.allAwake()
-	e.Triggered, e.SensorAsleep, e.ControllerAsleep = senders.sensors, mean(pick(asleep, o.Sensors)), asleep[o.Controller]
+	e.Triggered = senders.sensors
+	e.SensorAsleep = mean(pick(asleep, o.Sensors))
+	e.ControllerAsleep = asleep[o.Controller]
 	o.bookCollection(l, senders.share, o.solveRecovery(e), asleep)
 }
 

@@ -58,7 +58,9 @@ func ownSenders(s *scenario.Scenario) announcers {
 	return announcers{sensors: 1}
 }
 
-func (solver *Solver) measure(ctx context.Context, s *scenario.Scenario, t wcb.SlotType, senders announcers) (*measured, error) {
+func (solver *Solver) measure(
+	ctx context.Context, s *scenario.Scenario, t wcb.SlotType, senders announcers,
+) (*measured, error) {
 	key := surveyKey{s.FloodsKey(t), senders, solver.mostFloods(s, t, senders), s.Protocol.Gaps().Slot}
 	return solver.surveys.Get(key, func() (*measured, error) {
 		surveyor := newSurveyor(s, t, senders, key.most, solver.options.Seed)
@@ -115,7 +117,8 @@ func (m *measured) setLosses(v *survey) {
 func (m *measured) setCosts(v *survey, airtimeMs float64) {
 	means := func(u usage) (costs []Cost) {
 		for node, radioOn := range u.radioOn {
-			costs = append(costs, Cost{ms(radioOn), airtimeMs * float64(u.sent[node]), float64(u.floods)}.times(1/float64(u.floods)))
+			costs = append(costs, Cost{ms(radioOn), airtimeMs * float64(u.sent[node]),
+				float64(u.floods)}.times(1/float64(u.floods)))
 		}
 		return costs
 	}

@@ -44,15 +44,18 @@ func TestPresetsMatchThePaper(t *testing.T) {
 
 func TestLosslessFiguresByHand(t *testing.T) {
 	r := solve(t, testkit.Bernoulli(t, "1", "protocol.slots.event.radio_on_quiet", "4.15ms",
-		"radio", "{chip: custom, byte_time: 32us, turnaround: 192us, preamble: 160us, software_delay: 50us, sensitivity_dbm: -97, "+
-			"listen_ma: 20, send_ma: 20, cpu_ma: 5, sleep_ma: 0.002}", "battery", "{capacity_mah: 1000, self_discharge_per_year: 0.08766}"))
+		"radio", "{chip: custom, byte_time: 32us, turnaround: 192us, preamble: 160us, software_delay: 50us, "+
+			"sensitivity_dbm: -97, "+
+			"listen_ma: 20, send_ma: 20, cpu_ma: 5, sleep_ma: 0.002}", "battery",
+		"{capacity_mah: 1000, self_discharge_per_year: 0.08766}"))
 	const periodic, quiet = 5.4 + 4*3.9 + 5.8 + 2*5, 5.4 + 2*4.15
 	const event = periodic + 2*3
 	const mixed = 0.3*event + 0.7*quiet
 	const currentMA = (25*mixed + 0.002*(60_000-mixed)) / 60_000
 	e := r.EventTriggered
 	for what, figures := range map[string][2]float64{
-		"periodic": {r.Periodic.RadioOnMs, periodic}, "quiet": {e.QuietEpochMs, quiet}, "event": {e.EventEpochMs, event},
+		"periodic": {r.Periodic.RadioOnMs, periodic}, "quiet": {e.QuietEpochMs, quiet},
+		"event":      {e.EventEpochMs, event},
 		"duty cycle": {e.DutyCycle, mixed / 60_000}, "saving": {r.Saving, 1 - mixed/periodic},
 		"break-even":      {r.BreakEvenEventRate, (periodic - quiet) / (event - quiet)},
 		"paper's formula": {e.PaperRadioOnMs, 0.3*event + 0.7*(5.4+2*3)},
@@ -89,27 +92,34 @@ func TestTheFarthestNodeOfALineIsTheWorst(t *testing.T) {
 		t.Errorf("the worst node is %s", r.Periodic.WorstNode.ID)
 	}
 	testkit.Near(t, "its radio-on time", r.Periodic.WorstNode.DutyCycle*10_000, wantMs, 1e-3)
-	if r.Slots[0].LossSource != model.UpperBound || r.Failure.EndToEnd == 0 || !testkit.Warns(r.Warnings, "upper bounds") {
-		t.Errorf("losses that were never seen must be called bounds: %v, %v, %q", r.Slots[0].LossSource, r.Failure.EndToEnd, r.Warnings)
+	if r.Slots[0].LossSource != model.UpperBound || r.Failure.EndToEnd == 0 ||
+		!testkit.Warns(r.Warnings, "upper bounds") {
+		t.Errorf("losses that were never seen must be called bounds: %v, %v, %q", r.Slots[0].LossSource,
+			r.Failure.EndToEnd, r.Warnings)
 	}
 }
 
 func TestASolverGivesEachScenarioItsOwnResult(t *testing.T) {
 	base, solver := testkit.Load(t, "hall", "event_rate", "0.1"), model.NewSolver(model.Options{Seed: 1})
 	for _, change := range [][]string{
-		nil, {"epoch", "5s"}, {"protocol.event_slots", "3"}, {"protocol.recovery", "dedicated"}, {"protocol.slots.data.pdr", "0.9"},
-		{"protocol.slots.data.node_pdr", "{73: 0.5}"}, {"protocol.slots.ack.payload_bytes", "30"}, {"protocol.false_detection", "0.01"},
-		{"events.senders", "4"}, {"radio.listen_ma", "5"}, {"protocol.slots.event.radio_on_quiet", "3ms"}, {"network.disabled", "[54]"},
+		nil, {"epoch", "5s"}, {"protocol.event_slots", "3"}, {"protocol.recovery", "dedicated"},
+		{"protocol.slots.data.pdr", "0.9"},
+		{"protocol.slots.data.node_pdr", "{73: 0.5}"}, {"protocol.slots.ack.payload_bytes", "30"},
+		{"protocol.false_detection", "0.01"},
+		{"events.senders", "4"}, {"radio.listen_ma", "5"}, {"protocol.slots.event.radio_on_quiet", "3ms"},
+		{"network.disabled", "[54]"},
 	} {
 		s := testkit.Must(base.With(testkit.Settings(change...)...))
-		if shared, own := testkit.Must(solver.Solve(t.Context(), s)), solve(t, s); fmt.Sprint(shared) != fmt.Sprint(own) {
+		if shared, own := testkit.Must(solver.Solve(t.Context(), s)),
+			solve(t, s); fmt.Sprint(shared) != fmt.Sprint(own) {
 			t.Errorf("with %q the solver remembers too much", change)
 		}
 	}
 }
 
 func TestADivergingPlantIsAnError(t *testing.T) {
-	_, err := model.Solve(t.Context(), testkit.Load(t, testkit.Root("examples/fast-plant/scenario.yaml"), "plant.gain", "[4, 3]"), model.Options{})
+	_, err := model.Solve(t.Context(),
+		testkit.Load(t, testkit.Root("examples/fast-plant/scenario.yaml"), "plant.gain", "[4, 3]"), model.Options{})
 	if _, ok := errors.AsType[*etc.DivergedError](err); !ok {
 		t.Errorf("got %v", err)
 	}
@@ -124,6 +134,7 @@ func ExampleSolve() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Printf("%v saves %.0f %%, up to an event rate of %.0f %%\n", r.Cheaper(), 100*r.Saving, 100*r.BreakEvenEventRate)
+	fmt.Printf("%v saves %.0f %%, up to an event rate of %.0f %%\n", r.Cheaper(), 100*r.Saving,
+		100*r.BreakEvenEventRate)
 	// Output: WCB-E saves 55 %, up to an event rate of 88 %
 }

@@ -151,7 +151,10 @@ type acks struct {
 }
 
 func newAcks(v *survey, sensors []int) *acks {
-	a := &acks{anySensor: make([]byState, v.places), alone: make([][]byState, v.places), withSensor: make([]byState, v.nodes), sensors: v.critical}
+	a := &acks{
+		anySensor: make([]byState, v.places), alone: make([][]byState, v.places), withSensor: make([]byState, v.nodes),
+		sensors: v.critical,
+	}
 	lost, floods := make([][]byState, v.places), v.floodsInACell()
 	for place := range lost {
 		lost[place], a.alone[place] = make([]byState, len(sensors)), make([]byState, len(sensors))

@@ -42,7 +42,10 @@ type repeated struct {
 const mostInACell, mostInAProduct = 96, 512
 
 func newRepeats(v *survey, gap time.Duration) *repeats {
-	r := &repeats{bursts: v.bursts, nodes: v.nodes, places: v.places, gap: v.over(gap), floodsInACell: v.floodsInACell()[v.usual()]}
+	r := &repeats{
+		bursts: v.bursts, nodes: v.nodes, places: v.places, gap: v.over(gap),
+		floodsInACell: v.floodsInACell()[v.usual()],
+	}
 	r.everyone, r.critical = v.merged(floodcore.AllNodes(v.nodes), 1, v.places), v.merged(v.critical, 1, v.places)
 	const resolved = 5 // losses in a cell
 	switch lost := v.failed[v.usual()].floods; {

@@ -60,7 +60,9 @@ func (solver *Solver) surveyShifts(ctx context.Context, s *scenario.Scenario, t 
 		}
 		rng := stream.New(solver.options.Seed, -1-int(t), stream.ModelFloods)
 		flooder := floodcore.NewFlooder(network.Topology, rng)
-		flood := floodcore.Flood{Slot: &v.slot, Awake: floodcore.AllNodes(nodes), Initiators: []int{network.Roles.Controller}}
+		flood := floodcore.Flood{
+			Slot: &v.slot, Awake: floodcore.AllNodes(nodes), Initiators: []int{network.Roles.Controller},
+		}
 		// So few at once that they hardly affect each other.
 		const nodesForOneShift = 12
 		reach := v.slot.Window + v.slot.Guard + v.slot.Step

@@ -64,7 +64,10 @@ func (solver *Solver) SolveLike(ctx context.Context, s *scenario.Scenario, like 
 	if len(like.senders) == 0 || like.senders[len(like.senders)-1].sensors > len(s.Network.Roles.Sensors) {
 		return nil, errors.New("model: the earlier result is not from a Solver, or had more sensors")
 	}
-	r := &Result{Version: Version, Name: s.Name, Warnings: slices.Clip(s.Warnings), EventRate: like.EventRate, senders: like.senders}
+	r := &Result{
+		Version: Version, Name: s.Name, Warnings: slices.Clip(s.Warnings), EventRate: like.EventRate,
+		senders: like.senders,
+	}
 	for _, variant := range []wcb.Variant{wcb.EventTriggered, wcb.Periodic} {
 		to, from := r.Of(variant), like.Of(variant)
 		to.Samples, to.IAESum, to.IAEMax = from.Samples, from.IAESum, from.IAEMax
@@ -75,7 +78,8 @@ func (solver *Solver) SolveLike(ctx context.Context, s *scenario.Scenario, like 
 // complete fills in a result that has its events.
 func (solver *Solver) complete(ctx context.Context, s *scenario.Scenario, r *Result) (*Result, error) {
 	senders := r.senders
-	c, err := solver.costs.Get(newCostKey(s, senders), func() (*costs, error) { return solver.newCosts(ctx, s, senders) })
+	c, err := solver.costs.Get(newCostKey(s, senders),
+		func() (*costs, error) { return solver.newCosts(ctx, s, senders) })
 	if err != nil {
 		return nil, err
 	}
@@ -90,7 +94,8 @@ func (solver *Solver) complete(ctx context.Context, s *scenario.Scenario, r *Res
 	r.Exact = c.exact && s.Plant == nil && len(s.Network.Failures) == 0
 	r.Warnings = append(r.Warnings, c.warnings...)
 	if len(s.Network.Failures) > 0 {
-		r.Warnings = append(r.Warnings, "the formulas take every node to be alive; only the simulation follows network.failures")
+		r.Warnings = append(r.Warnings,
+			"the formulas take every node to be alive; only the simulation follows network.failures")
 	}
 
 	r.fill(s, c, wcb.Periodic)
@@ -120,7 +125,8 @@ func breakEven(periodic, quiet, event float64) float64 {
 //	T_on,E = F·(T_on,P + E·t_EV) + (1 − F)·(t_S + E·t_EV)
 func (r *Result) addPaperForms(s *scenario.Scenario) {
 	t := func(slot wcb.SlotType) float64 { return r.Slots[slot].RadioOnMs }
-	periodic := t(wcb.Sync) + float64(len(s.Network.Roles.Sensors))*t(wcb.Data) + t(wcb.Ack) + float64(s.Protocol.ControlSlots)*t(wcb.Control)
+	periodic := t(wcb.Sync) + float64(len(s.Network.Roles.Sensors))*t(wcb.Data) + t(wcb.Ack) +
+		float64(s.Protocol.ControlSlots)*t(wcb.Control)
 	announcing := float64(s.Protocol.EventSlots) * t(wcb.Event)
 	r.Periodic.PaperRadioOnMs = periodic
 	r.EventTriggered.PaperRadioOnMs = mix(r.EventRate, periodic+announcing, t(wcb.Sync)+announcing)
@@ -138,7 +144,9 @@ func (r *Result) fill(s *scenario.Scenario, c *costs, variant wcb.Variant) {
 	v.PhasesMs = Phases{phases[0], phases[1], phases[2], phases[3], phases[4]}
 	v.RadioOnMs = phases.total()
 	v.DutyCycle = v.RadioOnMs / epochMs
-	v.LatencyMs, v.MeanLatencyMs, v.WorstLatencyMs = c.latency[variant].first, c.latency[variant].mean, c.latency[variant].last
+	v.LatencyMs = c.latency[variant].first
+	v.MeanLatencyMs = c.latency[variant].mean
+	v.WorstLatencyMs = c.latency[variant].last
 
 	totalMC, batteries, worst := 0.0, 0.0, -1
 	for node := range c.nodes {
@@ -152,7 +160,8 @@ func (r *Result) fill(s *scenario.Scenario, c *costs, variant wcb.Variant) {
 		}
 	}
 	v.Energy = energy(s, s.Battery, totalMC/batteries)
-	v.WorstNode.ID, v.WorstNode.DutyCycle = s.Network.IDs[worst], c.nodes[worst].At(variant, r.EventRate).RadioOnMs/epochMs
+	v.WorstNode.ID = s.Network.IDs[worst]
+	v.WorstNode.DutyCycle = c.nodes[worst].At(variant, r.EventRate).RadioOnMs / epochMs
 }
 
 // EnergyOf returns one node's draw under a variant, for the scenario that was solved. On mains it has no lifetime.
@@ -162,7 +171,9 @@ func (r *Result) EnergyOf(s *scenario.Scenario, v wcb.Variant, node int) (e Ener
 		events = 1
 	}
 	battery, onBattery := s.BatteryOf(node)
-	e = energy(s, battery, s.ChargeMC(node, scenario.Use{Epochs: 1, Events: events, Slots: cost.Slots, RadioOnMs: cost.RadioOnMs, SendingMs: cost.SendingMs}))
+	e = energy(s, battery, s.ChargeMC(node, scenario.Use{
+		Epochs: 1, Events: events, Slots: cost.Slots, RadioOnMs: cost.RadioOnMs, SendingMs: cost.SendingMs,
+	}))
 	if !onBattery {
 		e.LifetimeDays = 0
 	}

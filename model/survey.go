@@ -92,7 +92,8 @@ func newSurveyor(s *scenario.Scenario, t wcb.SlotType, senders announcers, flood
 	v.groups = [][]int{{roles.Controller}}
 	switch t {
 	case wcb.Event:
-		v.groups, v.critical = v.drawGroups(senders.sensors), setOf(nodes, []int{roles.Controller}, roles.Sensors, roles.Actuators)
+		v.groups = v.drawGroups(senders.sensors)
+		v.critical = setOf(nodes, []int{roles.Controller}, roles.Sensors, roles.Actuators)
 		for i := 0; senders.controller && i < len(v.groups); i++ {
 			v.groups[i] = append(v.groups[i], roles.Controller)
 		}

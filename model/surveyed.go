@@ -134,7 +134,8 @@ func (v *surveyed) follow(o independent, assumed Failure, seen *followed) follow
 			atControl := start.then(untilControl)
 			incomplete := atControl.scaled(assumed.Collection)
 			if chain != nil {
-				f.incomplete[variant] = append(f.incomplete[variant], chain.run(start, places[first:], f.collected[variant]))
+				f.incomplete[variant] = append(f.incomplete[variant],
+					chain.run(start, places[first:], f.collected[variant]))
 			}
 			if f.incomplete[variant] != nil {
 				incomplete = f.incomplete[variant][epoch]
@@ -149,7 +150,8 @@ func (v *surveyed) follow(o independent, assumed Failure, seen *followed) follow
 	}
 	f.CollectionFirstPass, f.Collection = assumed.CollectionFirstPass, assumed.Collection
 	if all := f.collected[wcb.Periodic]; all != nil {
-		f.CollectionFirstPass, f.Collection = min(all.firstPassIncomplete, 1), min(all.incomplete.total(), f.EndToEndPeriodic)
+		f.CollectionFirstPass = min(all.firstPassIncomplete, 1)
+		f.Collection = min(all.incomplete.total(), f.EndToEndPeriodic)
 	}
 	f.Actuation = min(f.Actuation, 1)
 	f.EventDetection = v.eventDetection(o, withUnseen)

@@ -32,7 +32,8 @@ func (l surveyedLedger) bookIntact(node int, share float64, start byState, chain
 	}
 	scale := share / start.total()
 	weights, sensors := start.scaled(scale), float64(len(l.Network.Roles.Sensors))
-	l.add(node, wcb.CollectionPhase, l.busy(wcb.Data, node, weights).times(sensors).plus(l.busy(wcb.Ack, node, weights)))
+	l.add(node, wcb.CollectionPhase,
+		l.busy(wcb.Data, node, weights).times(sensors).plus(l.busy(wcb.Ack, node, weights)))
 	l.add(node, wcb.DisseminationPhase, l.busy(wcb.Control, node, weights).times(float64(l.Protocol.ControlSlots)))
 	if l.Protocol.Recovery == wcb.Dedicated {
 		l.add(node, wcb.RecoveryPhase, l.dedicatedRecovery(node, start, chain).times(scale))
@@ -64,7 +65,8 @@ func (l surveyedLedger) competingRecovery(node int, chain *collected) (sum Cost)
 		alone := last.given(ackLoss).without(withSensor)
 		sending := min(left, wcb.MaxMissedAcks)
 		sum = sum.plus(silentPair.times(alone.total() * float64(min(left, wcb.MaxSilentPairs))))
-		sum = sum.plus(l.busy(wcb.Data, node, withSensor).plus(l.silent(wcb.Ack, withSensor.total())).times(float64(sending)))
+		sum = sum.plus(l.busy(wcb.Data, node,
+			withSensor).plus(l.silent(wcb.Ack, withSensor.total())).times(float64(sending)))
 		if !l.slots[wcb.Ack].acks.sensors.Has(node) {
 			sum = sum.plus(silentPair.times(withSensor.total() * float64(min(left-sending, wcb.MaxSilentPairs))))
 		}
@@ -82,7 +84,8 @@ func (l surveyedLedger) dedicatedRecovery(node int, start byState, chain *collec
 		unused := start.without(runs).given(ackLoss)
 		sum = sum.plus(l.retry(node, runs, chain.stalls[slot])).plus(l.silent(wcb.Data, unused.total()))
 	}
-	return sum.plus(l.busy(wcb.Ack, node, chain.runs[0])).plus(l.silent(wcb.Ack, chain.completes[0].given(ackLoss).total()))
+	return sum.plus(l.busy(wcb.Ack, node, chain.runs[0])).plus(l.silent(wcb.Ack,
+		chain.completes[0].given(ackLoss).total()))
 }
 
 // broken is the events in which a node is awake, though some that collection needs are not.
@@ -131,7 +134,8 @@ func (l surveyedLedger) bookEvents(f followed) {
 		states = f.slept.scaled(1 / f.slept.total())
 	}
 	// The sources move on while collection runs.
-	halfway := l.over(time.Duration(len(l.Network.Roles.Sensors)) * (l.Protocol.Slots[wcb.Data].Window + l.Protocol.Gaps().Slot) / 2)
+	halfway := l.over(time.Duration(len(l.Network.Roles.Sensors)) * (l.Protocol.Slots[wcb.Data].Window +
+		l.Protocol.Gaps().Slot) / 2)
 	states = states.then(halfway)
 	chain := f.collected[wcb.EventTriggered]
 	if start.total() < 0.01 { // too little of that chain is left to scale up

@@ -68,8 +68,12 @@ func (v *Variant) Minus(base *Variant) Difference {
 			days := func(sums []float64) float64 { return v.pairing.worstBattery.LifetimeDays(currentMA(sums)) }
 			return pairedFigure{&v.WorstNode.LifetimeDays, days}
 		}),
-		LatencyMs: minus(func(v *Variant) pairedFigure { return pairedFigure{v.LatencyMs, ratioOf(sumLatency, sumCommands, 1)} }),
-		IAESum:    minus(func(v *Variant) pairedFigure { return pairedFigure{v.IAESum, ratioOf(sumIAE, sumEpochs, 1)} }),
+		LatencyMs: minus(func(v *Variant) pairedFigure {
+			return pairedFigure{v.LatencyMs, ratioOf(sumLatency, sumCommands, 1)}
+		}),
+		IAESum: minus(func(v *Variant) pairedFigure {
+			return pairedFigure{v.IAESum, ratioOf(sumIAE, sumEpochs, 1)}
+		}),
 	}
 }
 

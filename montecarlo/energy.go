@@ -24,7 +24,9 @@ func (sim *simulation) nodeCharges(variant wcb.Variant, v *Variant) (chargesMC [
 
 func (sim *simulation) energy(battery scenario.Battery, chargeMC Estimate) Energy {
 	current := chargeMC.scaled(1 / sim.Protocol.Epoch.Seconds())
-	return Energy{chargeMC, current, newEstimate(battery.LifetimeDays(current.Mean), spread{drain: &drain{current, battery}})}
+	return Energy{
+		chargeMC, current, newEstimate(battery.LifetimeDays(current.Mean), spread{drain: &drain{current, battery}}),
+	}
 }
 
 // firstToRunOut returns that node, and for each the charge that would give its life on that node's battery.

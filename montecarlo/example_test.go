@@ -24,14 +24,16 @@ func (d deadband) Fires(reading, held []float64) bool {
 // Here a tank drains by Torricelli's law, and its level is held near 1 m.
 func Example_nonlinearPlant() {
 	tank := &etc.System{
-		Process: etc.Nonlinear{X0: []float64{0.5}, Inputs: 1, Derivative: func(dxdt []float64, seconds float64, x, u []float64) {
-			inflow := 1 + u[0] + 0.2*math.Sin(seconds/3600)
-			dxdt[0] = (inflow - math.Sqrt(max(1+x[0], 0))) / 600
-		}},
+		Process: etc.Nonlinear{X0: []float64{0.5}, Inputs: 1,
+			Derivative: func(dxdt []float64, seconds float64, x, u []float64) {
+				inflow := 1 + u[0] + 0.2*math.Sin(seconds/3600)
+				dxdt[0] = (inflow - math.Sqrt(max(1+x[0], 0))) / 600
+			}},
 		Gain:    mat.NewDense(1, 1, []float64{-3}),
 		Sensors: []etc.Sensor{{States: []int{0}, Trigger: deadband(0.02)}},
 	}
-	s, err := scenario.Load("hall", scenario.Set("plant", "null"), scenario.Set("network.sensors", "[53]"), scenario.Set("network.actuators", "[57]"))
+	s, err := scenario.Load("hall", scenario.Set("plant", "null"), scenario.Set("network.sensors", "[53]"),
+		scenario.Set("network.actuators", "[57]"))
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -29,7 +29,8 @@ type pair struct {
 }
 
 func (p pair) String() string {
-	return fmt.Sprintf("%s: %.6g against %.6g [%.6g, %.6g]", p.name, p.exact, p.estimate.Mean, p.estimate.Low, p.estimate.High)
+	return fmt.Sprintf("%s: %.6g against %.6g [%.6g, %.6g]", p.name, p.exact, p.estimate.Mean, p.estimate.Low,
+		p.estimate.High)
 }
 
 // together is the confidence of each interval that leaves a thousand correct ones a
@@ -44,7 +45,8 @@ func (p pair) covered(confidence float64) bool {
 func failures(m *model.Result, r *montecarlo.Result) []pair {
 	exact, f := m.Failure, r.Failure
 	return []pair{
-		{"detection", exact.EventDetection, f.EventDetection}, {"first pass", exact.CollectionFirstPass, f.CollectionFirstPass},
+		{"detection", exact.EventDetection, f.EventDetection},
+		{"first pass", exact.CollectionFirstPass, f.CollectionFirstPass},
 		{"collection", exact.Collection, f.Collection}, {"actuation", exact.Actuation, f.Actuation},
 		{"end to end", exact.EndToEnd, f.EndToEnd}, {"periodic end to end", exact.EndToEndPeriodic, f.EndToEndPeriodic},
 	}
@@ -52,15 +54,20 @@ func failures(m *model.Result, r *montecarlo.Result) []pair {
 
 func costs(m *model.Result, r *montecarlo.Result) []pair {
 	pairs := []pair{
-		{"event rate", m.EventRate, &r.EventRate}, {"saving", m.Saving, &r.Saving}, {"break-even", m.BreakEvenEventRate, r.BreakEvenEventRate},
-		{"quiet epoch", m.EventTriggered.QuietEpochMs, r.EventTriggered.QuietEpochMs}, {"event epoch", m.EventTriggered.EventEpochMs, r.EventTriggered.EventEpochMs},
+		{"event rate", m.EventRate, &r.EventRate}, {"saving", m.Saving, &r.Saving},
+		{"break-even", m.BreakEvenEventRate, r.BreakEvenEventRate},
+		{"quiet epoch", m.EventTriggered.QuietEpochMs, r.EventTriggered.QuietEpochMs},
+		{"event epoch", m.EventTriggered.EventEpochMs, r.EventTriggered.EventEpochMs},
 	}
 	for _, v := range []wcb.Variant{wcb.EventTriggered, wcb.Periodic} {
 		exact, e := m.Of(v), r.Of(v)
 		pairs = append(pairs,
-			pair{v.String() + " radio-on", exact.RadioOnMs, &e.RadioOnMs}, pair{v.String() + " latency", exact.MeanLatencyMs, e.LatencyMs},
-			pair{v.String() + " recovery", exact.PhasesMs.Recovery, &e.PhasesMs.Recovery}, pair{v.String() + " sync", exact.PhasesMs.Sync, &e.PhasesMs.Sync},
-			pair{v.String() + " current", exact.CurrentMA, &e.CurrentMA}, pair{v.String() + " worst node", exact.WorstNode.LifetimeDays, &e.WorstNode.LifetimeDays})
+			pair{v.String() + " radio-on", exact.RadioOnMs, &e.RadioOnMs},
+			pair{v.String() + " latency", exact.MeanLatencyMs, e.LatencyMs},
+			pair{v.String() + " recovery", exact.PhasesMs.Recovery, &e.PhasesMs.Recovery},
+			pair{v.String() + " sync", exact.PhasesMs.Sync, &e.PhasesMs.Sync},
+			pair{v.String() + " current", exact.CurrentMA, &e.CurrentMA},
+			pair{v.String() + " worst node", exact.WorstNode.LifetimeDays, &e.WorstNode.LifetimeDays})
 	}
 	return pairs
 }
@@ -69,9 +76,14 @@ func TestBernoulliMatchesTheClosedForms(t *testing.T) {
 	t.Parallel()
 	for _, c := range [][]string{
 		{"0.999"}, {"0.8"}, {"0.8", "protocol.recovery", "dedicated"}, {"0.8", "protocol.recovery_pairs", "0"},
-		{"0.5", "protocol.recovery_pairs", "8"}, {"0.8", "events.senders", "3", "protocol.event_slots", "1", "protocol.control_slots", "3"},
-		{"0.8", "protocol.false_detection", "0.05"}, {"0.8", "protocol.false_detection", "0.05", "protocol.recovery", "dedicated"},
-		{"0.9", "protocol.slots.control.node_pdr", "{6: 0.4}", "protocol.slots.event.node_pdr", "{1: 0.6, 9: 0.3}", "protocol.slots.data.node_pdr", "{1: 0.7}"},
+		{"0.5", "protocol.recovery_pairs", "8"},
+		{"0.8", "events.senders", "3", "protocol.event_slots", "1", "protocol.control_slots", "3"},
+		{"0.8", "protocol.false_detection", "0.05"},
+		{"0.8", "protocol.false_detection", "0.05", "protocol.recovery", "dedicated"},
+		{
+			"0.9", "protocol.slots.control.node_pdr", "{6: 0.4}", "protocol.slots.event.node_pdr", "{1: 0.6, 9: 0.3}",
+			"protocol.slots.data.node_pdr", "{1: 0.7}",
+		},
 	} {
 		t.Run(fmt.Sprint(c), func(t *testing.T) {
 			s := testkit.Bernoulli(t, c[0], append(c[1:], "epochs", "5000")...)
@@ -113,8 +125,10 @@ func TestIntervalsCoverTheTruth(t *testing.T) {
 		s    *scenario.Scenario
 		runs int
 	}{
-		"lossy":              {testkit.Bernoulli(t, "0.8", "epochs", "60"), 16},
-		"many nodes alike":   {testkit.Bernoulli(t, "0.7", "epochs", "40", "network.nodes", "40", "network.sensors", "[2]"), 16},
+		"lossy": {testkit.Bernoulli(t, "0.8", "epochs", "60"), 16},
+		"many nodes alike": {
+			testkit.Bernoulli(t, "0.7", "epochs", "40", "network.nodes", "40", "network.sensors", "[2]"), 16,
+		},
 		"rare losses":        {testkit.Bernoulli(t, "0.999", "epochs", "60"), 16},
 		"one run, in parts":  {testkit.Bernoulli(t, "0.8", "epochs", "1000"), 1},
 		"correlated epochs":  {testkit.Bernoulli(t, "0.9", "epochs", "200", "events.burst_length", "10"), 12},

@@ -83,7 +83,9 @@ func (sim *simulation) addRare(ctx context.Context, r *Result) error {
 	}
 }
 
-func (sim *simulation) replicate(ctx context.Context, round, effort, spent int) (found *replicated, slots int, err error) {
+func (sim *simulation) replicate(
+	ctx context.Context, round, effort, spent int,
+) (found *replicated, slots int, err error) {
 	kinds := sim.senders()
 	if sim.Events != nil || len(kinds) == 0 {
 		kinds = []announced{{sensors: cmp.Or(sim.Events, &scenario.Events{Senders: 1}).Senders, events: 1}}
@@ -107,7 +109,8 @@ func (sim *simulation) replicate(ctx context.Context, round, effort, spent int) 
 		if !sim.Focus.runs(wcb.Variant(task % 2)) {
 			return nil
 		}
-		sp := newSplitter(sim.Scenario, wcb.Variant(task%2), effort, stream.New(sim.Seed, round*len(parts)+task, stream.Splitting))
+		sp := newSplitter(sim.Scenario, wcb.Variant(task%2), effort,
+			stream.New(sim.Seed, round*len(parts)+task, stream.Splitting))
 		err := sp.run(ctx, senders)
 		parts[task] = sp.found
 		sim.Progress(min(spent+int(total.Add(int64(sp.slots))), sim.Budget), sim.Budget)
@@ -126,7 +129,8 @@ func (sim *simulation) replicate(ctx context.Context, round, effort, spent int) 
 // summary returns the estimate from the replications, and their effective number.
 func summary(values [replications]float64) (Estimate, float64) {
 	mean, std := stat.MeanStdDev(values[:], nil)
-	e := newEstimate(min(mean, 1), spread{standardError: std / math.Sqrt(replications), degreesOfFreedom: replications - 1, most: 1})
+	e := newEstimate(min(mean, 1),
+		spread{standardError: std / math.Sqrt(replications), degreesOfFreedom: replications - 1, most: 1})
 	if mean == 0 {
 		return e, 0
 	}
@@ -177,13 +181,18 @@ func (sim *simulation) adopt(r *Result, found *replicated, effort int, target fl
 	hidden := 0.0
 	if burst := sim.rarestBurst(); float64(effort) < sim.effortForBursts() {
 		hidden = burst
-		r.Warnings = append(r.Warnings, fmt.Sprintf("an interference source meets only %.2g of the epochs, too few to be sampled; the failure intervals are widened by that much", burst))
+		r.Warnings = append(r.Warnings,
+			fmt.Sprintf("an interference source meets only %.2g of the epochs, too few to be sampled; "+
+				"the failure intervals are widened by that much", burst))
 	}
 	if share := sim.outOfTouchShare(); share > 0 {
 		hidden += share
-		r.Warnings = append(r.Warnings, fmt.Sprintf("in %.2g of events a sensor had lost touch and fell silent, which splitting cannot follow; the failure intervals are widened by that much", share))
+		r.Warnings = append(r.Warnings,
+			fmt.Sprintf("in %.2g of events a sensor had lost touch and fell silent, which splitting cannot follow; "+
+				"the failure intervals are widened by that much", share))
 	}
-	slotsPerEpoch := float64(len(sim.Protocol.Schedule(wcb.Periodic, len(sim.Network.Roles.Sensors))) - 2*sim.Protocol.RecoveryPairs)
+	slotsPerEpoch := float64(len(sim.Protocol.Schedule(wcb.Periodic,
+		len(sim.Network.Roles.Sensors))) - 2*sim.Protocol.RecoveryPairs)
 	var untrusted, loose []string
 	for kind, field := range r.Failure.fields() {
 		e, size := summary(found[kind])
@@ -192,7 +201,9 @@ func (sim *simulation) adopt(r *Result, found *replicated, effort int, target fl
 			e.spread.unseen = 1 / float64(effort*replications)
 			e = newEstimate(e.Mean, e.spread)
 		}
-		info := RareFailure{Key: failureKeys[kind], EffectiveSampleSize: size, Trusted: size >= leastEffectiveSampleSize}
+		info := RareFailure{
+			Key: failureKeys[kind], EffectiveSampleSize: size, Trusted: size >= leastEffectiveSampleSize,
+		}
 		switch {
 		case !info.Trusted:
 			if sim.Focus.awaits(kind) {
@@ -213,10 +224,15 @@ func (sim *simulation) adopt(r *Result, found *replicated, effort int, target fl
 		r.Rare.Failures = append(r.Rare.Failures, info)
 	}
 	if untrusted != nil {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("splitting reached these failures too seldom, or they cannot happen, so they keep the plain simulation's interval (a larger budget may help): %s", strings.Join(untrusted, ", ")))
+		r.Warnings = append(r.Warnings,
+			fmt.Sprintf("splitting reached these failures too seldom, or they cannot happen, "+
+				"so they keep the plain simulation's interval (a larger budget may help): %s",
+				strings.Join(untrusted, ", ")))
 	}
 	if loose != nil {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("a budget of %d slots does not bring these within ±%.3g %%: %s", sim.Budget, 100*target, strings.Join(loose, ", ")))
+		r.Warnings = append(r.Warnings,
+			fmt.Sprintf("a budget of %d slots does not bring these within ±%.3g %%: %s", sim.Budget, 100*target,
+				strings.Join(loose, ", ")))
 	}
 }
 

@@ -61,14 +61,18 @@ func TestRareAgreesWithBruteForce(t *testing.T) {
 		{"network.channel", "physical", "network.symmetric", "true", "network.fading_db", "0", "network.links", `[{src: a, dst: b, rssi: -85}, {src: a, dst: e, rssi: -86},
 			{src: b, dst: c, rssi: -80}, {src: e, dst: c, rssi: -81.2}, {src: c, dst: d, rssi: -85}]`},
 	} {
-		rare := simulate(t, testkit.Parse(t, chain, append(settings, "epochs", "10")...), montecarlo.Options{Rare: true, Seed: 1, Budget: 3_000_000})
-		plain := simulate(t, testkit.Parse(t, chain, append(settings, "epochs", "30000")...), montecarlo.Options{Runs: 32, Seed: 2})
+		rare := simulate(t, testkit.Parse(t, chain, append(settings, "epochs", "10")...),
+			montecarlo.Options{Rare: true, Seed: 1, Budget: 3_000_000})
+		plain := simulate(t, testkit.Parse(t, chain, append(settings, "epochs", "30000")...),
+			montecarlo.Options{Runs: 32, Seed: 2})
 		for i, p := range failures(&model.Result{}, rare) {
 			brute := failures(&model.Result{}, plain)[i].estimate
 			low, high := p.estimate.Interval(0.999)
 			bruteLow, bruteHigh := brute.Interval(0.999)
-			t.Logf("%s, %s: %.3g ±%.0f %% against %.3g ±%.0f %%, gain %.3g", settings[1], p.name, p.estimate.Mean, 100*p.estimate.RelativeWidth(), brute.Mean, 100*brute.RelativeWidth(), rare.Rare.Failures[i].Gain)
-			if low > bruteHigh || high < bruteLow || p.estimate.RelativeWidth() > 0.5 || !rare.Rare.Failures[i].Trusted {
+			t.Logf("%s, %s: %.3g ±%.0f %% against %.3g ±%.0f %%, gain %.3g", settings[1], p.name, p.estimate.Mean,
+				100*p.estimate.RelativeWidth(), brute.Mean, 100*brute.RelativeWidth(), rare.Rare.Failures[i].Gain)
+			if low > bruteHigh || high < bruteLow || p.estimate.RelativeWidth() > 0.5 ||
+				!rare.Rare.Failures[i].Trusted {
 				t.Errorf("%s, %s: %+v against %+v", settings[1], p.name, p.estimate, brute)
 			}
 		}
@@ -78,7 +82,8 @@ func TestRareAgreesWithBruteForce(t *testing.T) {
 func TestRareWarnsOfWhatItDidNotReach(t *testing.T) {
 	s := testkit.Parse(t, chain, "epochs", "100", "protocol.slots.control.n", "8", "protocol.control_slots", "8")
 	r := simulate(t, s, montecarlo.Options{Rare: true, Budget: 1})
-	if e := r.Failure.Actuation; r.Rare.Failures[3].Trusted || e.Low > 0 || e.High < 1e-3 || !testkit.Warns(r.Warnings, "too seldom") {
+	if e := r.Failure.Actuation; r.Rare.Failures[3].Trusted || e.Low > 0 || e.High < 1e-3 ||
+		!testkit.Warns(r.Warnings, "too seldom") {
 		t.Errorf("%+v, %+v, %q", e, r.Rare.Failures[3], r.Warnings)
 	}
 }

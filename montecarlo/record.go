@@ -85,26 +85,28 @@ func Record(ctx context.Context, s *scenario.Scenario, v wcb.Variant, seed uint6
 		commands  []float64
 		lastEvent = -stretch
 	)
-	err := Watch(ctx, s, v, seed, Watcher{Inputs: func(now []float64) { commands = now }, Epoch: func(epoch int, report *wcb.Report, values []float64) {
-		at, ends := time.Duration(epoch)*s.Protocol.Epoch, epoch%stretch == stretch-1 || epoch == s.Epochs-1
-		duty.add(Point{at, ms(report.MeanRadioOn()) / ms(s.Protocol.Epoch)}, ends)
-		if outputs == nil {
-			outputs, inputs = make([]thinner, len(values)), make([]thinner, len(commands))
-		}
-		for i, value := range commands {
-			inputs[i].add(Point{at, value}, ends)
-		}
-		for i, value := range values {
-			outputs[i].add(Point{at, value}, ends)
-		}
-		if report.Triggered > 0 {
-			if lastEvent/stretch != epoch/stretch {
-				rec.Events = append(rec.Events, Point{At: at})
-			}
-			rec.Events[len(rec.Events)-1].Value++
-			lastEvent = epoch
-		}
-	}})
+	err := Watch(ctx, s, v, seed,
+		Watcher{Inputs: func(now []float64) { commands = now },
+			Epoch: func(epoch int, report *wcb.Report, values []float64) {
+				at, ends := time.Duration(epoch)*s.Protocol.Epoch, epoch%stretch == stretch-1 || epoch == s.Epochs-1
+				duty.add(Point{at, ms(report.MeanRadioOn()) / ms(s.Protocol.Epoch)}, ends)
+				if outputs == nil {
+					outputs, inputs = make([]thinner, len(values)), make([]thinner, len(commands))
+				}
+				for i, value := range commands {
+					inputs[i].add(Point{at, value}, ends)
+				}
+				for i, value := range values {
+					outputs[i].add(Point{at, value}, ends)
+				}
+				if report.Triggered > 0 {
+					if lastEvent/stretch != epoch/stretch {
+						rec.Events = append(rec.Events, Point{At: at})
+					}
+					rec.Events[len(rec.Events)-1].Value++
+					lastEvent = epoch
+				}
+			}})
 	rec.DutyCycle = duty.kept
 	for _, output := range outputs {
 		rec.Outputs = append(rec.Outputs, output.kept)

@@ -128,8 +128,12 @@ const (
 	failureKinds
 )
 
-var failureKeys = [failureKinds]string{"event_detection", "collection_first_pass", "collection", "actuation", "end_to_end", "end_to_end_periodic"}
+var failureKeys = [failureKinds]string{
+	"event_detection", "collection_first_pass", "collection", "actuation", "end_to_end", "end_to_end_periodic",
+}
 
 func (f *Failure) fields() [failureKinds]**Estimate {
-	return [...]**Estimate{&f.EventDetection, &f.CollectionFirstPass, &f.Collection, &f.Actuation, &f.EndToEnd, &f.EndToEndPeriodic}
+	return [...]**Estimate{
+		&f.EventDetection, &f.CollectionFirstPass, &f.Collection, &f.Actuation, &f.EndToEnd, &f.EndToEndPeriodic,
+	}
 }

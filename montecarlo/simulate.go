@@ -90,7 +90,9 @@ func Simulate(ctx context.Context, s *scenario.Scenario, o Options) (*Result, er
 		}
 	}
 	if loose := sim.tooLoose(result); o.Precision > 0 && loose != "" {
-		result.Warnings = append(result.Warnings, fmt.Sprintf("a budget of %d slots does not bring these within ±%.3g %%: %s", o.Budget, 100*o.Precision, loose))
+		result.Warnings = append(result.Warnings,
+			fmt.Sprintf("a budget of %d slots does not bring these within ±%.3g %%: %s", o.Budget, 100*o.Precision,
+				loose))
 	}
 	return result, nil
 }
@@ -100,9 +102,12 @@ func (o *Options) fillDefaults(s *scenario.Scenario) error {
 	case o.Runs < 0 || o.Budget < 0 || !(o.Precision >= 0 && o.Precision < 1):
 		return errors.New("runs and budget must not be negative, and precision must be from 0 to 1")
 	case o.Rare && len(s.Network.Failures) > 0:
-		return s.Fault("network.failures", "rare-event estimation needs a network that stays the same; list the nodes under network.disabled instead")
+		return s.Fault("network.failures",
+			"rare-event estimation needs a network that stays the same; list the nodes under network.disabled instead")
 	case o.Rare && !s.EpochsAreAlike():
-		return s.Fault("radio.clock_error_ppm", "rare-event estimation follows one epoch, and a clock's error grows over several; use --precision or more runs")
+		return s.Fault("radio.clock_error_ppm",
+			"rare-event estimation follows one epoch, and a clock's error grows over several; "+
+				"use --precision or more runs")
 	}
 	if o.Runs == 0 {
 		o.Runs = DefaultRuns
@@ -184,7 +189,8 @@ type namedEstimate struct {
 // targets lists the estimates that Precision applies to.
 func (sim *simulation) targets(r *Result, withFailures bool) []namedEstimate {
 	all := []namedEstimate{
-		{"event_rate", &r.EventRate}, {"periodic.radio_on_ms", &r.Periodic.RadioOnMs}, {"event_triggered.radio_on_ms", &r.EventTriggered.RadioOnMs},
+		{"event_rate", &r.EventRate}, {"periodic.radio_on_ms", &r.Periodic.RadioOnMs},
+		{"event_triggered.radio_on_ms", &r.EventTriggered.RadioOnMs},
 		{"periodic.iae_sum", r.Periodic.IAESum}, {"event_triggered.iae_sum", r.EventTriggered.IAESum},
 	}
 	for kind, field := range r.Failure.fields() {

@@ -36,7 +36,8 @@ func TestPresetsMatchThePaper(t *testing.T) {
 
 func TestMeasuredLinksPredictTable9(t *testing.T) {
 	t.Parallel()
-	s := testkit.Load(t, "dept", "network.links", testkit.ThirdParty(t, "trento/dept_links_2021.csv"), "network.measured_at_dbm", "3")
+	s := testkit.Load(t, "dept", "network.links", testkit.ThirdParty(t, "trento/dept_links_2021.csv"),
+		"network.measured_at_dbm", "3")
 	if s.Network.Positions != nil {
 		t.Fatal("the preset's geometry is still there")
 	}
@@ -51,8 +52,10 @@ func TestWorkersChangeNoByte(t *testing.T) {
 	s := testkit.Load(t, "dept", "epochs", "20", "plant.noise", "true")
 	bytes := func(seed uint64, workers int) string {
 		r := simulate(t, s, montecarlo.Options{Runs: 70, Seed: seed, Workers: workers})
-		r.Rare = simulate(t, testkit.Bernoulli(t, "0.99", "epochs", "9"), montecarlo.Options{Seed: seed, Workers: workers, Rare: true, Budget: 1}).Rare
-		f := testkit.Must(montecarlo.Floods(t.Context(), s, montecarlo.FloodOptions{Slot: wcb.Event, Senders: 3, Floods: 500, Seed: seed, Workers: workers}))
+		r.Rare = simulate(t, testkit.Bernoulli(t, "0.99", "epochs", "9"),
+			montecarlo.Options{Seed: seed, Workers: workers, Rare: true, Budget: 1}).Rare
+		f := testkit.Must(montecarlo.Floods(t.Context(), s,
+			montecarlo.FloodOptions{Slot: wcb.Event, Senders: 3, Floods: 500, Seed: seed, Workers: workers}))
 		r.Seed, f.Seed = 0, 0
 		return string(testkit.Must(json.Marshal(r))) + string(testkit.Must(json.Marshal(f)))
 	}
@@ -65,7 +68,8 @@ const integrator = `{time_unit: 60s, a: [[0]], b: [[1]], x0: [1], gain: [[-1]], 
 
 // The first command takes x from 1 to 0 in one time unit. Until it arrives, x stays.
 func TestCommandsActAtTheNetworksLatency(t *testing.T) {
-	s := testkit.Bernoulli(t, "1", "plant", integrator, "network.sensors", "[2]", "network.actuators", "[3]", "epochs", "1")
+	s := testkit.Bernoulli(t, "1", "plant", integrator, "network.sensors", "[2]", "network.actuators", "[3]", "epochs",
+		"1")
 	for _, v := range []wcb.Variant{wcb.EventTriggered, wcb.Periodic} {
 		late := s.Protocol.Latency(v, 1, 0).Minutes()
 		testkit.Near(t, v.String(), simulate(t, s, montecarlo.Options{}).Of(v).IAESum.Mean, 0.5+late-late*late/2, 1e-9)
@@ -75,7 +79,8 @@ func TestCommandsActAtTheNetworksLatency(t *testing.T) {
 func TestLostPacketsChangeTheTrajectory(t *testing.T) {
 	t.Parallel()
 	iae := func(settings ...string) *montecarlo.Estimate {
-		return simulate(t, testkit.Load(t, "hall", append(settings, "network.channel", "bernoulli")...), montecarlo.Options{Runs: 8}).EventTriggered.IAESum
+		return simulate(t, testkit.Load(t, "hall", append(settings, "network.channel", "bernoulli")...),
+			montecarlo.Options{Runs: 8}).EventTriggered.IAESum
 	}
 	if clean, lossy := iae(), iae("protocol.slots.control.pdr", "0.3"); lossy.Low <= clean.High {
 		t.Errorf("IAE %+v with lost commands, and %+v without", lossy, clean)
@@ -92,23 +97,26 @@ func TestAnUnstablePlantDivergesWhenItsSensorFails(t *testing.T) {
 
 func TestANodeFailsAtItsTime(t *testing.T) {
 	s := testkit.Bernoulli(t, "1", "epochs", "100", "network.failures", "[{node: 7, at: 75min}]")
-	testkit.Near(t, "epochs without a command", simulate(t, s, montecarlo.Options{}).Failure.Actuation.Mean, 0.25, 1e-12)
+	testkit.Near(t, "epochs without a command", simulate(t, s, montecarlo.Options{}).Failure.Actuation.Mean, 0.25,
+		1e-12)
 }
 
 func TestAnEventThatOnlyAFailedSensorSeesIsAFailure(t *testing.T) {
 	for at, want := range map[string]float64{"75min": 0.25, "0s": 1} {
-		s := testkit.Bernoulli(t, "1", "epochs", "100", "event_rate", "1", "network.sensors", "[2]", "network.failures", "[{node: 2, at: "+at+"}]")
+		s := testkit.Bernoulli(t, "1", "epochs", "100", "event_rate", "1", "network.sensors", "[2]", "network.failures",
+			"[{node: 2, at: "+at+"}]")
 		testkit.Near(t, "failed events", simulate(t, s, montecarlo.Options{}).Failure.EndToEnd.Mean, want, 1e-12)
 	}
 }
 
 func eventEpochs(t *testing.T, settings ...string) (epochs []int) {
 	t.Helper()
-	err := montecarlo.Watch(t.Context(), testkit.Bernoulli(t, "1", settings...), wcb.EventTriggered, 1, montecarlo.Watcher{Epoch: func(epoch int, r *wcb.Report, _ []float64) {
-		if r.Triggered > 0 {
-			epochs = append(epochs, epoch)
-		}
-	}})
+	err := montecarlo.Watch(t.Context(), testkit.Bernoulli(t, "1", settings...), wcb.EventTriggered, 1,
+		montecarlo.Watcher{Epoch: func(epoch int, r *wcb.Report, _ []float64) {
+			if r.Triggered > 0 {
+				epochs = append(epochs, epoch)
+			}
+		}})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -138,14 +146,16 @@ func TestPrecisionIsReachedOrMissedAloud(t *testing.T) {
 			t.Error(p, r.Warnings)
 		}
 	}
-	if r := simulate(t, s, montecarlo.Options{Precision: 0.001, Budget: 200_000}); !testkit.Warns(r.Warnings, "budget of 200000 slots") || r.Runs*200*16 > 200_000 {
+	if r := simulate(t, s, montecarlo.Options{Precision: 0.001, Budget: 200_000}); !testkit.Warns(r.Warnings,
+		"budget of 200000 slots") || r.Runs*200*16 > 200_000 {
 		t.Errorf("%d runs, and warnings %q", r.Runs, r.Warnings)
 	}
 }
 
 func TestThinningKeepsThePeaks(t *testing.T) {
 	s := testkit.Load(t, "hall", "plant.noise", "true")
-	whole, thin := testkit.Must(montecarlo.Record(t.Context(), s, wcb.EventTriggered, 1, 2000)), testkit.Must(montecarlo.Record(t.Context(), s, wcb.EventTriggered, 1, 50))
+	whole := testkit.Must(montecarlo.Record(t.Context(), s, wcb.EventTriggered, 1, 2000))
+	thin := testkit.Must(montecarlo.Record(t.Context(), s, wcb.EventTriggered, 1, 50))
 	extremes := func(points []montecarlo.Point) (low, high, sum float64) {
 		low, high = math.Inf(1), math.Inf(-1)
 		for _, p := range points {
@@ -155,8 +165,10 @@ func TestThinningKeepsThePeaks(t *testing.T) {
 	}
 	for i, series := range append(thin.Outputs, thin.DutyCycle) {
 		low, high, _ := extremes(series)
-		if wantLow, wantHigh, _ := extremes(append(whole.Outputs, whole.DutyCycle)[i]); low != wantLow || high != wantHigh || len(series) > 50 {
-			t.Errorf("series %d has %d points from %v to %v, want %v to %v", i, len(series), low, high, wantLow, wantHigh)
+		if wantLow, wantHigh, _ := extremes(append(whole.Outputs, whole.DutyCycle)[i]); low != wantLow ||
+			high != wantHigh || len(series) > 50 {
+			t.Errorf("series %d has %d points from %v to %v, want %v to %v", i, len(series), low, high, wantLow,
+				wantHigh)
 		}
 	}
 	if _, _, events := extremes(thin.Events); int(events) != len(whole.Events) {
@@ -166,7 +178,8 @@ func TestThinningKeepsThePeaks(t *testing.T) {
 
 func TestCancellingEndsALongRun(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
-	_, err := montecarlo.Simulate(ctx, testkit.Load(t, "hall", "duration", "90y"), montecarlo.Options{Runs: 1000, Progress: func(int, int) { cancel() }})
+	_, err := montecarlo.Simulate(ctx, testkit.Load(t, "hall", "duration", "90y"),
+		montecarlo.Options{Runs: 1000, Progress: func(int, int) { cancel() }})
 	if !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}

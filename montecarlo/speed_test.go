@@ -31,7 +31,8 @@ func BenchmarkEpochs(b *testing.B) {
 	var times, megabytes [2]float64
 	for b.Loop() {
 		for i, epochs := range []string{"1e6", "1e7"} {
-			times[i] += seconds(b, testkit.Load(b, "dept", "epochs", epochs, "plant.noise", "true"), montecarlo.Options{Runs: 1})
+			times[i] += seconds(b, testkit.Load(b, "dept", "epochs", epochs, "plant.noise", "true"),
+				montecarlo.Options{Runs: 1})
 			var memory runtime.MemStats
 			runtime.ReadMemStats(&memory)
 			megabytes[i] = float64(memory.Sys) / 1e6 // never shrinks, so it is the peak

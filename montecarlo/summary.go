@@ -9,9 +9,14 @@ import (
 
 // summarise turns the tallies into estimates.
 func (sim *simulation) summarise() *Result {
-	r := &Result{Version: Version, Name: sim.Name, Seed: sim.Seed, Runs: sim.runs, Epochs: sim.Epochs, SleepMode: sim.Profile.SleepMode, Warnings: slices.Clone(sim.Warnings)}
+	r := &Result{
+		Version: Version, Name: sim.Name, Seed: sim.Seed, Runs: sim.runs, Epochs: sim.Epochs,
+		SleepMode: sim.Profile.SleepMode, Warnings: slices.Clone(sim.Warnings),
+	}
 	if sim.parts > 1 && sim.shaped() {
-		r.Warnings = append(r.Warnings, "with one run the intervals come from its parts, which differ with the time of day, so they are far too wide; use more runs")
+		r.Warnings = append(r.Warnings,
+			"with one run the intervals come from its parts, which differ with the time of day, "+
+				"so they are far too wide; use more runs")
 	}
 	e := sim.summariseVariant(wcb.EventTriggered, &r.EventTriggered.Variant)
 	p := sim.summariseVariant(wcb.Periodic, &r.Periodic)
@@ -111,12 +116,16 @@ func (sim *simulation) summariseVariant(variant wcb.Variant, v *Variant) sample 
 	v.RadioOnMs = s.ratio(sumRadioOn, sumEpochs, step).atMost(epochMs)
 	v.DutyCycle = v.RadioOnMs.scaled(1 / epochMs).atMost(1)
 	phase := func(p wcb.Phase) Estimate { return s.ratio(sumPhases+int(p), sumEpochs, sim.rareCostMs()) }
-	v.PhasesMs = Phases{phase(wcb.SyncPhase), Estimate{}, phase(wcb.CollectionPhase), phase(wcb.RecoveryPhase), phase(wcb.DisseminationPhase)}
+	v.PhasesMs = Phases{
+		phase(wcb.SyncPhase), Estimate{}, phase(wcb.CollectionPhase), phase(wcb.RecoveryPhase),
+		phase(wcb.DisseminationPhase),
+	}
 	if variant == wcb.EventTriggered {
 		v.PhasesMs.Event = phase(wcb.EventPhase)
 	}
 	if s.total[sumCommands] > 0 {
-		v.LatencyMs = new(s.ratio(sumLatency, sumCommands, ms(sim.Protocol.Slots[wcb.Control].Window+sim.Protocol.Gaps().Slot)))
+		v.LatencyMs = new(s.ratio(sumLatency, sumCommands,
+			ms(sim.Protocol.Slots[wcb.Control].Window+sim.Protocol.Gaps().Slot)))
 	}
 	if s.total[sumWorstEpochs] > 0 {
 		stepMC := sim.Radio.ChargeMC(step, step, 0)

@@ -14,7 +14,8 @@ func TestTheWorstNodesIntervalAllowsForItsBeingPicked(t *testing.T) {
 		alone := picked.spread
 		alone.otherCandidates = 0
 		if plain := newEstimate(picked.Mean, alone); !(picked.Low < plain.Low) {
-			t.Errorf("%s: the interval starts at %g, and that of a node chosen beforehand at %g", name, picked.Low, plain.Low)
+			t.Errorf("%s: the interval starts at %g, and that of a node chosen beforehand at %g", name, picked.Low,
+				plain.Low)
 		}
 	}
 }

@@ -27,12 +27,15 @@ type Check struct {
 const reliable = 1e-4
 
 func (c Check) figures() requirement.Figures {
-	return requirement.Figures{Basis: requirement.Simulation, Failure: &c.Failure, LifetimeDays: &c.LifetimeDays, IAESum: c.IAESum}
+	return requirement.Figures{
+		Basis: requirement.Simulation, Failure: &c.Failure, LifetimeDays: &c.LifetimeDays, IAESum: c.IAESum,
+	}
 }
 
 // unmet includes what is undecided. Latency follows from the schedule, and needs no simulation.
 func (c Check) unmet(r scenario.Requirements) []requirement.Result {
-	return slices.DeleteFunc(requirement.Judge(r, c.figures()), func(r requirement.Result) bool { return r.Status == requirement.Met })
+	return slices.DeleteFunc(requirement.Judge(r, c.figures()),
+		func(r requirement.Result) bool { return r.Status == requirement.Met })
 }
 
 func (c Check) lacks(key requirement.Key) bool { return slices.Contains(c.Unmet, scenarioKey(key)) }
@@ -65,7 +68,8 @@ func (o *optimizer) simulate(ctx context.Context, d Design) (Check, error) {
 		return Check{}, err
 	}
 	seed := confirm.FreshSeed(o.Seed, len(o.result.Checks))
-	r, err := confirm.Design(ctx, s, d.Kind(), confirm.Options{Seed: seed, Workers: o.Workers, Budget: o.Budget, Progress: o.Progress})
+	r, err := confirm.Design(ctx, s, d.Kind(),
+		confirm.Options{Seed: seed, Workers: o.Workers, Budget: o.Budget, Progress: o.Progress})
 	if err != nil {
 		return Check{}, err
 	}

@@ -83,13 +83,15 @@ func (o *optimizer) try(ctx context.Context, d Design) (settled bool, err error)
 	switch {
 	case len(c.Unmet) == 0:
 		r.Outcome = Confirmed
-		r.Summary = fmt.Sprintf("%s Simulation confirms that it meets the requirements, with a failure probability of %s.",
+		r.Summary = fmt.Sprintf("%s Simulation confirms that it meets the requirements, "+
+			"with a failure probability of %s.",
 			o.describeChoice(), human.Chance.Estimate(c.Failure.Mean, c.Failure.Low, c.Failure.High))
 		return true, nil
 	case d.Feasible && c.onlyBoundsFailure(o.requirements):
 		// A safer design would fail even more seldom, and be no easier to confirm.
 		r.Outcome = Unconfirmed
-		r.Summary = fmt.Sprintf("%s It meets the requirements by the formulas, but the simulation only bounds its failure probability below %s; a larger budget may settle it.",
+		r.Summary = fmt.Sprintf("%s It meets the requirements by the formulas, but the simulation only bounds its "+
+			"failure probability below %s; a larger budget may settle it.",
 			o.describeChoice(), human.Probability(c.Failure.High))
 		return true, nil
 	}
@@ -120,14 +122,16 @@ func (o *optimizer) tryNearMisses(ctx context.Context, designs, doubtful []Desig
 	if at := slices.IndexFunc(r.Checks, o.likely); at >= 0 {
 		c := r.Checks[at]
 		r.Outcome, r.Choice, r.Checks = Unconfirmed, o.simulated[at], append(slices.Delete(r.Checks, at, at+1), c)
-		r.Summary = fmt.Sprintf("%s It meets the requirements in simulation, but by too little to confirm %s; a larger budget may settle it.",
+		r.Summary = fmt.Sprintf("%s It meets the requirements in simulation, but by too little to confirm %s; "+
+			"a larger budget may settle it.",
 			o.describeChoice(), strings.Join(c.Unmet, " and "))
 		return nil
 	}
 	r.Outcome = Infeasible
 	if len(r.Checks) > 0 {
 		r.Binding = r.Checks[len(r.Checks)-1].Unmet
-		r.Summary = fmt.Sprintf("No design meets the requirements: simulation confirms none of the %d that came nearest. The last misses %s.",
+		r.Summary = fmt.Sprintf("No design meets the requirements: simulation confirms none of the %d that came "+
+			"nearest. The last misses %s.",
 			len(r.Checks), strings.Join(r.Binding, " and "))
 		return nil
 	}
@@ -145,7 +149,9 @@ func (o *optimizer) giveUp(ctx context.Context, nearest Design) error {
 	var texts []string
 	var err error
 	if r.Choice, err = o.refine(ctx, nearest); diverged(err) {
-		r.Choice.Feasible, r.Binding, texts = false, []string{requirement.StablePlant}, []string{requirement.StablePlant}
+		r.Choice.Feasible = false
+		r.Binding = []string{requirement.StablePlant}
+		texts = []string{requirement.StablePlant}
 	} else if err != nil {
 		return err
 	} else if r.Choice.nearly(o.requirements) { // the screening, with its fewer floods, was too cautious
@@ -157,7 +163,8 @@ func (o *optimizer) giveUp(ctx context.Context, nearest Design) error {
 	for _, m := range r.Choice.misses(o.requirements) {
 		if len(r.Checks) == 0 {
 			r.Binding = append(r.Binding, scenarioKey(m.Key))
-			texts = append(texts, fmt.Sprintf("%s by a factor of %s", scenarioKey(m.Key), human.Digits(m.Excess(m.Figure.Mean), 3)))
+			texts = append(texts, fmt.Sprintf("%s by a factor of %s", scenarioKey(m.Key),
+				human.Digits(m.Excess(m.Figure.Mean), 3)))
 		}
 	}
 	r.Summary = fmt.Sprintf("No design meets the requirements. The nearest misses %s.", strings.Join(texts, " and "))
@@ -165,14 +172,17 @@ func (o *optimizer) giveUp(ctx context.Context, nearest Design) error {
 }
 
 // tighten asks of the screening as much more as better figures found a design short.
-func tighten(limits, required scenario.Requirements, screened Design, better requirement.Figures, unmet []requirement.Result) scenario.Requirements {
+func tighten(
+	limits, required scenario.Requirements, screened Design, better requirement.Figures, unmet []requirement.Result,
+) scenario.Requirements {
 	for _, r := range unmet {
 		switch r.Key {
 		case requirement.MaxFailure:
 			limits.MaxFailure = min(limits.MaxFailure, screened.Failure*required.MaxFailure/better.Failure.High/1.5)
 		case requirement.MinLifetime:
 			factor := screened.LifetimeDays / better.LifetimeDays.Low * 1.002
-			limits.MinLifetime = max(limits.MinLifetime, time.Duration(min(float64(required.MinLifetime)*factor, math.MaxInt64/2)))
+			limits.MinLifetime = max(limits.MinLifetime,
+				time.Duration(min(float64(required.MinLifetime)*factor, math.MaxInt64/2)))
 		}
 	}
 	return limits

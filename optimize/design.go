@@ -60,7 +60,8 @@ func parametersOf(s *scenario.Scenario, v wcb.Variant) Parameters {
 	p := &s.Protocol
 	own := Parameters{
 		Variant: override.VariantKeys[v], EpochS: p.Epoch.Seconds(), PHY: s.Profile.PHY, TxPowerDBm: s.TxPowerDBm,
-		EventSlots: p.EventSlots, RecoveryPairs: p.RecoveryPairs, ControlSlots: p.ControlSlots, Recovery: p.Recovery.String(),
+		EventSlots: p.EventSlots, RecoveryPairs: p.RecoveryPairs, ControlSlots: p.ControlSlots,
+		Recovery: p.Recovery.String(),
 	}
 	for t, slot := range p.Slots {
 		own.Slots[t] = SlotParameters{slot.Transmissions, override.WindowMs(slot.Window)}
@@ -86,7 +87,8 @@ func (p Parameters) settings(from Parameters) []scenario.Setting {
 	for t := range wcb.SlotTypes {
 		// An auto window would follow the power and the PHY, so a new one states them all.
 		if slot := p.Slots[t]; slot != from.Slots[t] || p.TxPowerDBm != from.TxPowerDBm || p.PHY != from.PHY {
-			add(true, override.Set(override.SlotKey(t, "n"), slot.N), override.Set(override.SlotKey(t, "window"), fmt.Sprint(slot.WindowMs, "ms")))
+			add(true, override.Set(override.SlotKey(t, "n"), slot.N),
+				override.Set(override.SlotKey(t, "window"), fmt.Sprint(slot.WindowMs, "ms")))
 		}
 	}
 	return settings
@@ -103,7 +105,10 @@ func newDesign(p Parameters, m *model.Result, r scenario.Requirements) Design {
 }
 
 func (d Design) figures() requirement.Figures {
-	f := requirement.Figures{LatencyMs: d.LatencyMs, Failure: requirement.Exactly(d.Failure), LifetimeDays: requirement.Exactly(d.LifetimeDays)}
+	f := requirement.Figures{
+		LatencyMs: d.LatencyMs, Failure: requirement.Exactly(d.Failure),
+		LifetimeDays: requirement.Exactly(d.LifetimeDays),
+	}
 	if d.IAESum != nil {
 		f.IAESum = requirement.Exactly(*d.IAESum)
 	}
@@ -117,8 +122,11 @@ func (d Design) misses(r scenario.Requirements) []requirement.Result {
 
 // nearly reports whether each miss is so slight that the formulas may be wrong about it.
 func (d Design) nearly(r scenario.Requirements) bool {
-	doubt := map[requirement.Key]float64{requirement.MaxFailure: 3, requirement.MinLifetime: 1.05, requirement.MaxIAE: 1.1}
-	return !slices.ContainsFunc(d.misses(r), func(m requirement.Result) bool { return m.Excess(m.Figure.Mean) > doubt[m.Key] })
+	doubt := map[requirement.Key]float64{
+		requirement.MaxFailure: 3, requirement.MinLifetime: 1.05, requirement.MaxIAE: 1.1,
+	}
+	return !slices.ContainsFunc(d.misses(r),
+		func(m requirement.Result) bool { return m.Excess(m.Figure.Mean) > doubt[m.Key] })
 }
 
 // distance orders designs by how many requirements they miss, and then by how much.

@@ -21,18 +21,22 @@ func TestAMarginHoldsAndCostsLife(t *testing.T) {
 	// Less power weakens every link alike, by another way than the margin's.
 	fiveLess := func(r *Optimum) *montecarlo.Estimate {
 		weaker := testkit.Must(r.Scenario.With(scenario.Set("radio.tx_power_dbm", "-5")))
-		return testkit.Must(montecarlo.Simulate(t.Context(), weaker, montecarlo.Options{Runs: 8, Seed: 5})).Failure.EndToEndOf(r.Choice.Kind())
+		return testkit.Must(montecarlo.Simulate(t.Context(), weaker,
+			montecarlo.Options{Runs: 8, Seed: 5})).Failure.EndToEndOf(r.Choice.Kind())
 	}
 	plain, robust := search(0), search(5)
-	if e := fiveLess(plain); e.Low < limit || *plain.LinkMarginDB > 4 || !testkit.Warns(plain.Warnings, "less than the 4.1 dB") {
+	if e := fiveLess(plain); e.Low < limit || *plain.LinkMarginDB > 4 ||
+		!testkit.Warns(plain.Warnings, "less than the 4.1 dB") {
 		t.Errorf("5 dB weaker it fails at %v. %s %q", e.Mean, plain.Summary, plain.Warnings)
 	}
-	if e := fiveLess(robust); e.Low > limit || *robust.LinkMarginDB < 5 || testkit.Warns(robust.Warnings, "less than the 4.1 dB") {
+	if e := fiveLess(robust); e.Low > limit || *robust.LinkMarginDB < 5 ||
+		testkit.Warns(robust.Warnings, "less than the 4.1 dB") {
 		t.Errorf("5 dB weaker it fails at %v. %s %q", e.Mean, robust.Summary, robust.Warnings)
 	}
 	costs := robust.MarginCosts
 	first, last := costs[0].Design, costs[len(costs)-1].Design
-	if first.Parameters != plain.Choice.Parameters || last.Parameters != robust.Choice.Parameters || last.LifetimeDays >= first.LifetimeDays {
+	if first.Parameters != plain.Choice.Parameters || last.Parameters != robust.Choice.Parameters ||
+		last.LifetimeDays >= first.LifetimeDays {
 		t.Errorf("the costs run from %+v to %+v", first, last)
 	}
 	if robust.Scenario.Network.ExtraLossDB != 0 {

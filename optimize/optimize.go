@@ -160,15 +160,22 @@ func newOptimizer(s *scenario.Scenario, o Options) (*optimizer, error) {
 	case !(o.MarginDB >= 0 && o.MarginDB <= robustness.MostLossDB):
 		return nil, fmt.Errorf("the margin must be from 0 to %d dB", robustness.MostLossDB)
 	case o.MarginDB > 0 && s.Network.Model == scenario.Bernoulli:
-		return nil, s.Fault("network", "has stated losses, which cannot follow a margin; give links or positions, and another channel than bernoulli")
+		return nil, s.Fault("network",
+			"has stated losses, which cannot follow a margin; give links or positions, "+
+				"and another channel than bernoulli")
 	case len(o.PHYs) > 0 && s.Network.Model != scenario.Physical:
-		return nil, s.Fault("radio.phy", "does not change this network's losses, so it cannot be searched; give positions, or links with RSSI")
+		return nil, s.Fault("radio.phy",
+			"does not change this network's losses, so it cannot be searched; give positions, or links with RSSI")
 	case len(o.PowersDBm) > 0 && !s.Network.FollowsPower:
-		return nil, s.Fault("radio.tx_power_dbm", "does not change this network's losses, so it cannot be searched; give positions, or links with RSSI and network.measured_at_dbm")
+		return nil, s.Fault("radio.tx_power_dbm",
+			"does not change this network's losses, so it cannot be searched; give positions, "+
+				"or links with RSSI and network.measured_at_dbm")
 	}
 	o.Space = Space{
-		orDefault(o.Transmissions, 1, 2, 3, 4), orDefault(o.SpareSteps, 0, 2, 4), orDefault(o.EventSlots, 1, 2, 3, 4), orDefault(o.RecoveryPairs, 0, 1, 2, 3, 4, 5),
-		orDefault(o.ControlSlots, 1, 2, 3, 4), orDefault(o.Epochs, s.Protocol.Epoch), orDefault(o.PowersDBm, s.TxPowerDBm), orDefault(o.PHYs, s.Profile.PHY),
+		orDefault(o.Transmissions, 1, 2, 3, 4), orDefault(o.SpareSteps, 0, 2, 4), orDefault(o.EventSlots, 1, 2, 3, 4),
+		orDefault(o.RecoveryPairs, 0, 1, 2, 3, 4, 5),
+		orDefault(o.ControlSlots, 1, 2, 3, 4), orDefault(o.Epochs, s.Protocol.Epoch),
+		orDefault(o.PowersDBm, s.TxPowerDBm), orDefault(o.PHYs, s.Profile.PHY),
 	}
 	if o.Progress == nil {
 		o.Progress = func(int, int) {}
@@ -176,7 +183,9 @@ func newOptimizer(s *scenario.Scenario, o Options) (*optimizer, error) {
 	opt := &optimizer{
 		Options: o, requirements: s.Requirements, solver: model.NewSolver(model.Options{Seed: o.Seed}),
 		screener: model.NewSolver(model.Options{Seed: o.Seed, Floods: requirement.ScreeningFloods(s)}),
-		result:   &Optimum{Version: Version, Name: s.Name, MarginDB: o.MarginDB, Checks: []Check{}, Warnings: slices.Clone(s.Warnings)},
+		result: &Optimum{
+			Version: Version, Name: s.Name, MarginDB: o.MarginDB, Checks: []Check{}, Warnings: slices.Clone(s.Warnings),
+		},
 	}
 	settings := append(opt.dropStated(s), scenario.AllowShortEpoch())
 	if o.MarginDB > 0 {
@@ -202,11 +211,13 @@ func (o *optimizer) advance() {
 // are judged alike.
 func (o *optimizer) dropStated(s *scenario.Scenario) []scenario.Setting {
 	if s.Network.Model == scenario.Bernoulli {
-		o.warn("on the bernoulli channel losses cannot follow N or W, so those stay as they are; give a topology to search them")
+		o.warn("on the bernoulli channel losses cannot follow N or W, so those stay as they are; " +
+			"give a topology to search them")
 		return nil
 	}
 	if len(s.Network.Sources) == 0 && s.Network.Model == scenario.Links {
-		o.warn("the scenario has no interference, and on the links channel concurrent senders only help, so the choice will have too little margin for a real site; add network.interference")
+		o.warn("the scenario has no interference, and on the links channel concurrent senders only help, " +
+			"so the choice will have too little margin for a real site; add network.interference")
 	}
 	return override.Unstated()
 }
@@ -218,5 +229,6 @@ func (o *optimizer) warn(text string) {
 }
 
 func (o *optimizer) with(p Parameters) (*scenario.Scenario, error) {
-	return o.scenario.With(append(p.settings(parametersOf(o.scenario, p.Kind())), override.Set("protocol.variant", p.Variant))...)
+	return o.scenario.With(append(p.settings(parametersOf(o.scenario, p.Kind())),
+		override.Set("protocol.variant", p.Variant))...)
 }

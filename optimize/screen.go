@@ -19,14 +19,16 @@ import (
 func (o *optimizer) screen(ctx context.Context) ([]Design, error) {
 	var designs []Design
 	var refusal error
-	settings := vary([]Parameters{{}}, o.Epochs, func(p *Parameters, epoch time.Duration) { p.EpochS = epoch.Seconds() })
+	settings := vary([]Parameters{{}}, o.Epochs,
+		func(p *Parameters, epoch time.Duration) { p.EpochS = epoch.Seconds() })
 	settings = vary(settings, o.PowersDBm, func(p *Parameters, power float64) { p.TxPowerDBm = power })
 	for _, p := range vary(settings, o.PHYs, func(p *Parameters, phy string) { p.PHY = phy }) {
 		epoch := time.Duration(math.Round(p.EpochS * float64(time.Second)))
 		s, err := o.newSearch(ctx, epoch, p.TxPowerDBm, p.PHY)
 		if _, invalid := errors.AsType[*scenario.Error](err); invalid || diverged(err) {
 			refusal = err
-			o.warn(fmt.Sprintf("an epoch of %s at %v dBm on %s is left out: %s", scenario.FormatDuration(epoch), p.TxPowerDBm, p.PHY, override.Reason(err)))
+			o.warn(fmt.Sprintf("an epoch of %s at %v dBm on %s is left out: %s", scenario.FormatDuration(epoch),
+				p.TxPowerDBm, p.PHY, override.Reason(err)))
 			continue
 		} else if err != nil {
 			return nil, err
@@ -38,7 +40,9 @@ func (o *optimizer) screen(ctx context.Context) ([]Design, error) {
 		designs = append(designs, found...)
 	}
 	if len(designs) == 0 {
-		return nil, cmp.Or(refusal, o.scenario.Fault("epoch", "is shorter than every schedule in the search space; lengthen it, or try others with --vary epoch=…"))
+		return nil, cmp.Or(refusal,
+			o.scenario.Fault("epoch",
+				"is shorter than every schedule in the search space; lengthen it, or try others with --vary epoch=…"))
 	}
 	slices.SortStableFunc(designs, byCurrent)
 	return designs, nil
@@ -64,7 +68,8 @@ func (o *optimizer) judgeBaseline(ctx context.Context) error {
 	if !fits {
 		o.warn("the scenario's own schedule does not fit its epoch, so its figures are for comparison only")
 	} else if unstable {
-		o.warn("the plant diverges with the scenario's own parameters, so their figures are for an event in every epoch")
+		o.warn("the plant diverges with the scenario's own parameters, so their figures are for an event " +
+			"in every epoch")
 	}
 	o.result.Baseline.Feasible = o.result.Baseline.Feasible && fits && !unstable
 	return nil
@@ -108,10 +113,13 @@ func (o *optimizer) newSearch(ctx context.Context, epoch time.Duration, power fl
 // fastest is the shortest schedule in the space.
 func (s *search) fastest() Parameters {
 	p := s.own
-	p.EventSlots, p.RecoveryPairs, p.ControlSlots = slices.Min(s.EventSlots), slices.Min(s.RecoveryPairs), slices.Min(s.ControlSlots)
+	p.EventSlots = slices.Min(s.EventSlots)
+	p.RecoveryPairs = slices.Min(s.RecoveryPairs)
+	p.ControlSlots = slices.Min(s.ControlSlots)
 	p.Recovery = wcb.Dedicated.String()
 	for t := range wcb.SlotTypes {
-		p.Slots[t] = slices.MinFunc(s.slotOptions(t), func(a, b SlotParameters) int { return cmp.Compare(a.WindowMs, b.WindowMs) })
+		p.Slots[t] = slices.MinFunc(s.slotOptions(t),
+			func(a, b SlotParameters) int { return cmp.Compare(a.WindowMs, b.WindowMs) })
 	}
 	return p
 }

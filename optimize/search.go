@@ -94,8 +94,10 @@ func (s *search) phases(around Parameters) []phase {
 	own := []Parameters{around}
 	collection := vary(own, s.collections, func(p *Parameters, from Parameters) { copyCollection(p, &from) })
 	if s.collections == nil {
-		collection = vary(slot(slot(own, wcb.Data), wcb.Ack), s.RecoveryPairs, func(p *Parameters, r int) { p.RecoveryPairs = r })
-		collection = vary(collection, []wcb.Recovery{wcb.Competing, wcb.Dedicated}, func(p *Parameters, r wcb.Recovery) { p.Recovery = r.String() })
+		collection = vary(slot(slot(own, wcb.Data), wcb.Ack), s.RecoveryPairs,
+			func(p *Parameters, r int) { p.RecoveryPairs = r })
+		collection = vary(collection, []wcb.Recovery{wcb.Competing, wcb.Dedicated},
+			func(p *Parameters, r wcb.Recovery) { p.Recovery = r.String() })
 	}
 	return []phase{{
 		slot(own, wcb.Sync),
@@ -257,7 +259,10 @@ func (p phase) add(sums, options []score) []score {
 	var out []score
 	for _, sum := range sums {
 		for _, o := range options {
-			next := score{sum.parameters, sum.current + o.current, sum.worstDrain + o.worstDrain, sum.latency + o.latency, sum.fails + o.fails}
+			next := score{
+				sum.parameters, sum.current + o.current, sum.worstDrain + o.worstDrain, sum.latency + o.latency,
+				sum.fails + o.fails,
+			}
 			p.copyTo(&next.parameters, &o.parameters)
 			out = append(out, next)
 		}
@@ -277,7 +282,8 @@ func (s *search) unbeaten(scores []score) []score {
 		}
 	}
 	slices.SortStableFunc(scores, func(a, b score) int {
-		return cmp.Or(cmp.Compare(a.current, b.current), cmp.Compare(a.latency, b.latency), cmp.Compare(a.fails, b.fails))
+		return cmp.Or(cmp.Compare(a.current, b.current), cmp.Compare(a.latency, b.latency),
+			cmp.Compare(a.fails, b.fails))
 	})
 	var kept []score
 	for i := range scores {

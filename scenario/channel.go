@@ -222,8 +222,9 @@ func (b *networkBuilder) hoppingSequence() []int {
 	stated.V = band.frequencies("protocol.hopping", stated, b.findings)
 	switch {
 	case band == bleBand && available != nil:
-		b.fail(b.whole.Radio.PHY.Origin, "radio.phy", "%s gives links by 802.15.4 channel, which do not carry over to BLE; "+
-			"give one RSSI for each link", b.topology.File)
+		b.fail(b.whole.Radio.PHY.Origin, "radio.phy",
+			"%s gives links by 802.15.4 channel, which do not carry over to BLE; "+
+				"give one RSSI for each link", b.topology.File)
 	case stated.IsSet() && len(stated.V) == 0:
 		b.fail(stated.Origin, "protocol.hopping", "is empty; list at least one channel, such as [26]")
 	case !stated.IsSet() && available != nil:
@@ -294,7 +295,8 @@ func (b *networkBuilder) exposures(
 	}
 	nodes := floodcore.AllNodes(len(b.IDs)).Slice()
 	if s.Nodes.IsSet() {
-		switchedOn := slices.DeleteFunc(slices.Clone(s.Nodes.V), func(id string) bool { return slices.Contains(b.Disabled, id) })
+		switchedOn := slices.DeleteFunc(slices.Clone(s.Nodes.V),
+			func(id string) bool { return slices.Contains(b.Disabled, id) })
 		nodes = b.nodes(key, s.Nodes.Origin, switchedOn...)
 	}
 	// The links channel knows no powers, so there a placed source reaches the

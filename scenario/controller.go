@@ -75,7 +75,9 @@ func (b *plantBuilder) readFeedback(system *etc.System) {
 	if !b.ok() {
 		return
 	}
-	c := etc.StateFeedback{A: d.A, B: d.B, C: b.measured(readings), TimeUnit: d.TimeUnit, Gain: gain, Predict: p.Predict.V}
+	c := etc.StateFeedback{
+		A: d.A, B: d.B, C: b.measured(readings), TimeUnit: d.TimeUnit, Gain: gain, Predict: p.Predict.V,
+	}
 	asked := config.IsSet(&p.Observer)
 	// A stated gain on a state that is not measured is more likely a slip than a wish for an observer.
 	estimates := asked || c.NeedsObserver() && (!p.Gain.IsSet() || p.C.IsSet() || c.Predict)
@@ -86,7 +88,8 @@ func (b *plantBuilder) readFeedback(system *etc.System) {
 	}
 	if estimates {
 		states, _ := d.A.Dims()
-		q, r := b.matrix("observer.q", p.Observer.Q, asDiagonal, identity(states)), b.matrix("observer.r", p.Observer.R, asDiagonal, identity(readings))
+		q := b.matrix("observer.q", p.Observer.Q, asDiagonal, identity(states))
+		r := b.matrix("observer.r", p.Observer.R, asDiagonal, identity(readings))
 		c.Observer = &etc.Observer{Q: q, R: r}
 	}
 	system.Controller = c
@@ -161,7 +164,8 @@ func (b *plantBuilder) inputLimits() (limits []etc.Limits) {
 	}
 	rows, columns := m.Dims()
 	if columns != 2 {
-		b.fail(b.spec.InputLimits.Origin, "plant.input_limits", "has rows of %d; give [least, most] for each input", columns)
+		b.fail(b.spec.InputLimits.Origin, "plant.input_limits", "has rows of %d; give [least, most] for each input",
+			columns)
 		return nil
 	}
 	for row := range rows {
@@ -182,7 +186,8 @@ func (s *Scenario) nameSignals(f *findings) {
 	name := func(kind string, count int, fallback Signal, names, units texts) (signals []Signal) {
 		for i, list := range []texts{names, units} {
 			if list.IsSet() && len(list.V) != count {
-				f.fail(list.Origin, "plant."+kind+[...]string{"_names", "_units"}[i], "has %d entries; give one for each of the %d %ss", len(list.V), count, kind)
+				f.fail(list.Origin, "plant."+kind+[...]string{"_names", "_units"}[i],
+					"has %d entries; give one for each of the %d %ss", len(list.V), count, kind)
 				return nil
 			}
 		}

@@ -31,9 +31,12 @@ func (b *networkBuilder) warnOfContradiction(links []floodcore.Link) {
 	if worstGap <= byChance && math.Abs(sum) <= inTheMean*float64(compared) {
 		return
 	}
-	b.warn("the measured delivery contradicts the RSSI, which is what is used: link %s→%s delivered %s, but %s dBm counts as %s "+
-		"(over all %d links, %s against %s); set network.channel to links for the deliveries, or to physical for the RSSI",
-		b.IDs[worst.From], b.IDs[worst.To], human.Percent(worst.Delivery), human.Number(worst.RSSIDBm), human.Percent(expected(worst)),
+	b.warn("the measured delivery contradicts the RSSI, which is what is used: link %s→%s delivered %s, "+
+		"but %s dBm counts as %s "+
+		"(over all %d links, %s against %s); set network.channel to links for the deliveries, "+
+		"or to physical for the RSSI",
+		b.IDs[worst.From], b.IDs[worst.To], human.Percent(worst.Delivery), human.Number(worst.RSSIDBm),
+		human.Percent(expected(worst)),
 		compared, human.Percent(measured/float64(compared)), human.Percent((measured+sum)/float64(compared)))
 }
 
@@ -48,7 +51,8 @@ func (b *networkBuilder) warnOfSilentNodes() {
 		hears.Add(l.To)
 	}
 	if silent := slices.DeleteFunc(hears.Slice(), sends.Has); len(silent) > 0 {
-		b.warn("these nodes receive but never send (check their ids, or set network.symmetric if links are listed one way only): %s",
+		b.warn("these nodes receive but never send (check their ids, or set network.symmetric if links are listed "+
+			"one way only): %s",
 			b.Names(silent))
 	}
 }

@@ -47,7 +47,8 @@ func TestSettingsMoveAndAddTheNodesOfAFile(t *testing.T) {
 		scenario.Set("network.positions.b.x", "30"), scenario.Set("network.positions.r.1", "{x: 15, y: 1}")))
 	moved := testkit.Must(s.With(scenario.Set("network.positions.b.y", "5")))
 	saved := testkit.Must(scenario.Parse("saved.yaml", testkit.Must(moved.YAML("."))))
-	for want, s := range map[string]*scenario.Scenario{"[{0 0 0} {30 4 0} {15 1 0}]": s, "[{0 0 0} {30 5 0} {15 1 0}]": saved} {
+	for want, s := range map[string]*scenario.Scenario{"[{0 0 0} {30 4 0} {15 1 0}]": s,
+		"[{0 0 0} {30 5 0} {15 1 0}]": saved} {
 		if got := fmt.Sprint(s.Network.Positions); got != want {
 			t.Errorf("got %s, want %s", got, want)
 		}
@@ -76,12 +77,14 @@ func TestMatricesAsPeopleWriteThem(t *testing.T) {
 			t.Errorf("%+v: %v", c, err)
 			continue
 		}
-		if d := s.Plant.Design; !mat.Equal(d.A, mat.NewDense(2, 2, []float64{0, 1, -2, 3})) || !mat.Equal(d.B, mat.NewDense(2, 1, []float64{0, 1})) {
+		if d := s.Plant.Design; !mat.Equal(d.A, mat.NewDense(2, 2, []float64{0, 1, -2, 3})) ||
+			!mat.Equal(d.B, mat.NewDense(2, 1, []float64{0, 1})) {
 			t.Errorf("%+v gives %v and %v", c, d.A, d.B)
 		}
 	}
 	for data, says := range map[string]string{"0,1\n1.0,0.0\n": "taken as a header", "0,1\n1,0\n": "taken as data"} {
-		if s := testkit.Must(withFile(t, data, plant("a: [0 1; -2 3], b: [0; 1], outputs: data"))); !testkit.Warns(s.Warnings, says) {
+		if s := testkit.Must(withFile(t, data,
+			plant("a: [0 1; -2 3], b: [0; 1], outputs: data"))); !testkit.Warns(s.Warnings, says) {
 			t.Errorf("%q: %q", data, s.Warnings)
 		}
 	}

@@ -20,7 +20,8 @@ func TestEveryKeySaysWhatItAffects(t *testing.T) {
 		if _, err := parseEffects(leaf.Path, leaf.Tag.Get("affects")); err != nil {
 			t.Error(err)
 		}
-		if need := leaf.Tag.Get("needs"); !slices.Contains([]string{"", "topology", "steps", "rssi", "bernoulli", "links", "physical"}, need) {
+		if need := leaf.Tag.Get("needs"); !slices.Contains([]string{"", "topology", "steps", "rssi", "bernoulli",
+			"links", "physical"}, need) {
 			t.Errorf("%s needs %q, which is not known", leaf.Path, need)
 		}
 	}

@@ -49,7 +49,9 @@ func (s *Scenario) resolveWaking(r *radio) {
 	gap := max(s.Protocol.Gaps().Slot-s.Protocol.Slots[0].Guard-r.startTime, 0)
 	fits := slices.IndexFunc(r.sleepModes, func(m sleepModeSpec) bool { return max(m.Shortest.V, m.WakeTime.V) <= gap })
 	deepest := r.sleepModes[0]
-	beyondSleep := func(d time.Duration, currentMA float64) float64 { return d.Seconds() * max(currentMA-deepest.MA.V, 0) }
+	beyondSleep := func(d time.Duration, currentMA float64) float64 {
+		return d.Seconds() * max(currentMA-deepest.MA.V, 0)
+	}
 	gapMC := beyondSleep(gap, r.CPUMA)
 	if fits >= 0 {
 		mode := r.sleepModes[fits]
@@ -74,12 +76,14 @@ func (s *Scenario) resolveSupply(f *findings) {
 		s.supply.mains = make([]bool, nodes)
 	}
 	for _, id := range stated.Mains.V {
-		if node, err := network.Node(id); !slices.Contains(network.Disabled, id) && f.check(stated.Mains.Origin, "battery.mains", err) {
+		if node, err := network.Node(id); !slices.Contains(network.Disabled, id) &&
+			f.check(stated.Mains.Origin, "battery.mains", err) {
 			s.supply.mains[node] = true
 		}
 	}
 	if s.supply.mains != nil && !slices.Contains(s.supply.mains, false) {
-		f.fail(stated.Mains.Origin, "battery.mains", "leaves no node on a battery, so there is no life to give; remove it")
+		f.fail(stated.Mains.Origin, "battery.mains",
+			"leaves no node on a battery, so there is no life to give; remove it")
 	}
 	if len(stated.Nodes.V) > 0 {
 		s.supply.capacityMAh = slices.Repeat([]float64{s.Battery.CapacityMAh}, nodes)

@@ -29,7 +29,10 @@ func refusal(t *testing.T, name, content string) string {
 func TestBadInputNamesFileLineKeyAndRemedy(t *testing.T) {
 	for _, c := range [][2]string{
 		{onHall + "epcoh: 5s", `s.yaml:3: epcoh: unknown key; did you mean "epoch"?`},
-		{onHall + "protocol:\n  event_slot: 2", `s.yaml:4: protocol.event_slot: unknown key; did you mean "event_slots"?`},
+		{
+			onHall + "protocol:\n  event_slot: 2",
+			`s.yaml:4: protocol.event_slot: unknown key; did you mean "event_slots"?`,
+		},
 		{onHall + "event_slots: 2", `did you mean "protocol.event_slots"?`},
 		{onHall + "radio: {tx_power: 2}", `did you mean "tx_power_dbm"?`},
 		{onHall + "radio: {chip: cc2583}", `radio.chip: "cc2583" is not known; did you mean "cc2538"?`},
@@ -38,8 +41,14 @@ func TestBadInputNamesFileLineKeyAndRemedy(t *testing.T) {
 		{onHall + "network: {controller: 75}", `also a sensor or an actuator`},
 		{onHall + "network: {disabled: [75]}", `node "75" is in network.disabled`},
 		{onHall + "radio: {tx_power_dbm: -60}", `network.sensors: controller 73 cannot reach sensor 75; add a relay`},
-		{onHall + "protocol: {slots: {data: {payload_bytes: 121}}}", `s.yaml:3: protocol.slots.data.payload_bytes: makes a frame of 128 bytes, over the limit of 127; give at most 120`},
-		{onHall + "epoch: 200ms", `s.yaml:3: epoch: 200ms is shorter than the active part of an epoch, 204.3 ms; lengthen it`},
+		{
+			onHall + "protocol: {slots: {data: {payload_bytes: 121}}}",
+			`s.yaml:3: protocol.slots.data.payload_bytes: makes a frame of 128 bytes, over the limit of 127; give at most 120`,
+		},
+		{
+			onHall + "epoch: 200ms",
+			`s.yaml:3: epoch: 200ms is shorter than the active part of an epoch, 204.3 ms; lengthen it`,
+		},
 		{onHall + "protocol: {slots: {ack: {window: 0.5ms}}}", `protocol.slots.ack.window: is shorter than one step`},
 		{onHall + "radio: {chip: custom}", `radio.byte_time: is missing`},
 		{onHall + "network: {links: nowhere.csv}", `s.yaml:3: network.links: nowhere.csv: cannot be read`},
@@ -71,9 +80,18 @@ func TestBadInputNamesFileLineKeyAndRemedy(t *testing.T) {
 		{onPlant + "a: [[0, 1], [-2, 3]], b: [0, 1], gain: [1], sigma: 0.1}", `plant.gain: is 1×1; it must be 1×2`},
 		{onPlant + "a: [[1, 0], [0, 2]], b: [0, 1], lqr: {q: [1, 1], r: 1}, sigma: 0.1}", `not stabilisable`},
 		{onPlant + "a: [[1, 0], [0, 2]], b: [0, 1], gain: [1, -4], sigma: 0.1}", `not stabilisable`},
-		{onPlant + "a: [[0, 1], [-2, 3]], b: [0, 1], gain: [1, -4], triggers: [{states: [1], sigma: 0.1}]}", `the gain uses state 2, which no sensor measures`},
-		{onPlant + "a: [[0, 1], [-2, 3]], b: [0, 1], gain: [1, -4], triggers: [{states: [1, 2], m: [1]}]}", `m of sensor 1 is 1×1`},
-		{onPlant + "a: [" + strings.Repeat("0, ", 501) + "], b: [0, 1], gain: [1], sigma: 0.1}", `over the limit of 500 states`},
+		{
+			onPlant + "a: [[0, 1], [-2, 3]], b: [0, 1], gain: [1, -4], triggers: [{states: [1], sigma: 0.1}]}",
+			`the gain uses state 2, which no sensor measures`,
+		},
+		{
+			onPlant + "a: [[0, 1], [-2, 3]], b: [0, 1], gain: [1, -4], triggers: [{states: [1, 2], m: [1]}]}",
+			`m of sensor 1 is 1×1`,
+		},
+		{
+			onPlant + "a: [" + strings.Repeat("0, ", 501) + "], b: [0, 1], gain: [1], sigma: 0.1}",
+			`over the limit of 500 states`,
+		},
 		{onHall + "network: {sensors: [53]}", `lists 1 nodes, but the plant has 10 sensors`},
 	} {
 		if got := refusal(t, "s.yaml", c[0]); !strings.Contains(got, c[1]) {
@@ -86,7 +104,8 @@ func TestAllErrorsComeAtOnce(t *testing.T) {
 	for name, content := range map[string]string{
 		"s.yaml": onHall + "epoch: 5\nevent_rate: 2\ntitle: x\nnetwork: {controller: 99}",
 		"s.toml": "version = 1\nextends = 'hall'\nepoch = 5\nevent_rate = 2\ntitle = 'x'\nnetwork.controller = 99",
-		"s.json": "{\"version\": 1,\n\"extends\": \"hall\",\n\"epoch\": 5,\n\"event_rate\": 2,\n\"title\": \"x\",\n\"network\": {\"controller\": 99}}",
+		"s.json": "{\"version\": 1,\n\"extends\": \"hall\",\n\"epoch\": 5,\n\"event_rate\": 2,\n\"title\": " +
+			"\"x\",\n\"network\": {\"controller\": 99}}",
 	} {
 		got := refusal(t, name, content)
 		for i, key := range []string{"epoch", "event_rate", "title", "network.controller"} {
@@ -100,7 +119,8 @@ func TestAllErrorsComeAtOnce(t *testing.T) {
 func TestFilesThatExtendEachOtherAreRefused(t *testing.T) {
 	dir := t.TempDir()
 	testkit.Write(t, dir, "b.yaml", "version: 1\nextends: a.yaml")
-	if _, err := scenario.Load(testkit.Write(t, dir, "a.yaml", "version: 1\nextends: b.yaml")); err == nil || !strings.Contains(err.Error(), "leads back to itself") {
+	if _, err := scenario.Load(testkit.Write(t, dir, "a.yaml", "version: 1\nextends: b.yaml")); err == nil ||
+		!strings.Contains(err.Error(), "leads back to itself") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -24,7 +24,10 @@ func offsetsDB(s *scenario.Scenario, from, to string) (offsets []float64) {
 	slot := s.Protocol.Slots[wcb.Sync]
 	slot.Window = slot.Step
 	flooder := floodcore.NewFlooder(s.Network.Channel, rand.New(rand.NewPCG(1, 1)))
-	flood := floodcore.Flood{Slot: &slot, Initiators: []int{testkit.Must(s.Network.Node(from))}, Awake: floodcore.AllNodes(len(s.Network.IDs))}
+	flood := floodcore.Flood{
+		Slot: &slot, Initiators: []int{testkit.Must(s.Network.Node(from))},
+		Awake: floodcore.AllNodes(len(s.Network.IDs)),
+	}
 	for flood.Frequency = floodcore.FirstFrequency; flood.Frequency <= floodcore.LastFrequency; flood.Frequency++ {
 		delivery := 0.0
 		for range floods {
@@ -42,7 +45,8 @@ func offsetsDB(s *scenario.Scenario, from, to string) (offsets []float64) {
 }
 
 func alike(a, b []float64) bool {
-	return slices.EqualFunc(a, b, func(x, y float64) bool { return math.Abs(floodcore.Delivery(x)-floodcore.Delivery(y)) < 0.045 })
+	return slices.EqualFunc(a, b,
+		func(x, y float64) bool { return math.Abs(floodcore.Delivery(x)-floodcore.Delivery(y)) < 0.045 })
 }
 
 func TestFadingHasItsSpreadAndIsTheSameBothWays(t *testing.T) {

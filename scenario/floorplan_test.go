@@ -34,7 +34,8 @@ func TestAFloorPlanHasItsScale(t *testing.T) {
 		{"", "width_m: 50", "is no PNG or JPEG"},
 	} {
 		path := testkit.Write(t, t.TempDir(), "plan.img", c.content)
-		text := siteWith(fmt.Sprintf("generator: {kind: line, nodes: 2, spacing_m: 9}, floor_plan: {image: %q, %s}", path, c.keys))
+		text := siteWith(fmt.Sprintf("generator: {kind: line, nodes: 2, spacing_m: 9}, floor_plan: {image: %q, %s}",
+			path, c.keys))
 		s, err := scenario.Parse("s.yaml", []byte(text))
 		got := fmt.Sprint(err)
 		if err == nil {

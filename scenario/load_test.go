@@ -24,16 +24,22 @@ func resolved(s *scenario.Scenario) string {
 }
 
 func TestEveryFormatAndEncodingReadsAlike(t *testing.T) {
-	want := resolved(testkit.Load(t, "hall", "name", "Café", "epoch", "90s", "event_rate", "0.1", "protocol.slots.data.n", "3", "network.failures", "[{node: 50, at: 1h}]"))
+	want := resolved(testkit.Load(t, "hall", "name", "Café", "epoch", "90s", "event_rate", "0.1",
+		"protocol.slots.data.n", "3", "network.failures", "[{node: 50, at: 1h}]"))
 	for name, content := range map[string]string{
-		"s.yaml": onHall + "name: Café\nepoch: 1.5 min\nevent_rate: 10%\nprotocol:\n  slots:\n    data: {n: 3}\nnetwork:\n  failures:\n  - node: 50\n    at: 1h\n",
-		"s.toml": "version = 1\nextends = \"hall\"\nname = \"Café\"\nepoch = \"1m30s\"\nevent_rate = 0.1\n[protocol.slots.data]\nn = 3\n[[network.failures]]\nnode = 50\nat = \"1h\"\n",
-		"s.json": `{"version": 1, "extends": "hall", "name": "Café", "epoch": "90s", "event_rate": 1e-1,` + "\n" + `"protocol": {"slots": {"data": {"n": 3.0}}}, "network": {"failures": [{"node": "50", "at": "1h"}]}}`,
+		"s.yaml": onHall + "name: Café\nepoch: 1.5 min\nevent_rate: 10%\nprotocol:\n  slots:\n    data: {n: " +
+			"3}\nnetwork:\n  failures:\n  - node: 50\n    at: 1h\n",
+		"s.toml": "version = 1\nextends = \"hall\"\nname = \"Café\"\nepoch = \"1m30s\"\nevent_rate = " +
+			"0.1\n[protocol.slots.data]\nn = 3\n[[network.failures]]\nnode = 50\nat = \"1h\"\n",
+		"s.json": `{"version": 1, "extends": "hall", "name": "Café", "epoch": "90s", "event_rate": 1e-1,` + "\n" +
+			`"protocol": {"slots": {"data": {"n": 3.0}}}, "network": {"failures": [{"node": "50", "at": "1h"}]}}`,
 	} {
 		for how, saved := range map[string]string{
-			"as it is": content, "with a byte-order mark": "\ufeff" + content, "with CRLF": strings.ReplaceAll(content, "\n", "\r\n"),
+			"as it is": content, "with a byte-order mark": "\ufeff" + content,
+			"with CRLF":       strings.ReplaceAll(content, "\n", "\r\n"),
 			"in Windows-1252": strings.ReplaceAll(content, "é", "\xe9"),
-			"in UTF-16":       testkit.Must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(content)),
+			"in UTF-16": testkit.Must(unicode.UTF16(unicode.LittleEndian,
+				unicode.UseBOM).NewEncoder().String(content)),
 		} {
 			for _, name := range []string{name, "no-extension.txt"} {
 				if s, err := scenario.Parse(name, []byte(saved)); err != nil || resolved(s) != want {
@@ -47,15 +53,18 @@ func TestEveryFormatAndEncodingReadsAlike(t *testing.T) {
 // The paper counts 5 hops in DEPT. Its measured links have 4 that deliver half their frames.
 func TestPresetsHaveTheTestbedsHopsAndWindows(t *testing.T) {
 	for preset, want := range map[string]struct{ nodes, hops int }{"hall": {19, 2}, "dept": {34, 4}} {
-		if s := testkit.Load(t, preset); len(s.Network.IDs) != want.nodes || slices.Max(s.Network.ControllerHops) != want.hops || s.Warnings != nil {
-			t.Errorf("%s: %d nodes, hops %v, warnings %q", preset, len(s.Network.IDs), s.Network.ControllerHops, s.Warnings)
+		if s := testkit.Load(t, preset); len(s.Network.IDs) != want.nodes ||
+			slices.Max(s.Network.ControllerHops) != want.hops || s.Warnings != nil {
+			t.Errorf("%s: %d nodes, hops %v, warnings %q", preset, len(s.Network.IDs), s.Network.ControllerHops,
+				s.Warnings)
 		}
 	}
 	matching := 0
 	for preset, hops := range map[string]string{"hall": "2", "dept": "5"} {
 		published := testkit.Load(t, preset)
 		for slot := range wcb.SlotTypes {
-			auto := testkit.Load(t, preset, "network.nodes", "99", "network.hops", hops, "protocol.slots."+slot.String()+".window", "auto")
+			auto := testkit.Load(t, preset, "network.nodes", "99", "network.hops", hops,
+				"protocol.slots."+slot.String()+".window", "auto")
 			if auto.Protocol.Slots[slot].Window == published.Protocol.Slots[slot].Window {
 				matching++
 			}
@@ -67,8 +76,10 @@ func TestPresetsHaveTheTestbedsHopsAndWindows(t *testing.T) {
 }
 
 func TestWhatIsInherited(t *testing.T) {
-	s := testkit.Parse(t, onHall+"protocol: {slots: {data: {payload_bytes: 9}}, hopping: [15]}\nbattery: {capacity_mah: null}")
-	if data := s.Protocol.Slots[wcb.Data]; data.Window.Round(time.Millisecond) != 6*time.Millisecond || data.Step != 946*time.Microsecond || len(s.Protocol.Hopping) != 1 {
+	s := testkit.Parse(t, onHall+
+		"protocol: {slots: {data: {payload_bytes: 9}}, hopping: [15]}\nbattery: {capacity_mah: null}")
+	if data := s.Protocol.Slots[wcb.Data]; data.Window.Round(time.Millisecond) != 6*time.Millisecond ||
+		data.Step != 946*time.Microsecond || len(s.Protocol.Hopping) != 1 {
 		t.Errorf("maps must merge and lists replace: %+v, %v", data, s.Protocol.Hopping)
 	}
 	s = testkit.Parse(t, onHall+"network: {generator: {kind: grid, nodes: 81, spacing_m: 5}}")
@@ -76,7 +87,8 @@ func TestWhatIsInherited(t *testing.T) {
 		t.Error("a new topology must drop the old one with its interference and measurements")
 	}
 	s = testkit.Load(t, "hall", "protocol.slots.data.n", "1")
-	if s.Measured[wcb.Data].Loss != nil || s.Measured[wcb.Ack].Loss == nil || !testkit.Warns(s.Warnings, "data.pdr was stated for other settings") {
+	if s.Measured[wcb.Data].Loss != nil || s.Measured[wcb.Ack].Loss == nil ||
+		!testkit.Warns(s.Warnings, "data.pdr was stated for other settings") {
 		t.Errorf("a new N must outdate that slot's pdr alone: %q", s.Warnings)
 	}
 }
@@ -85,17 +97,20 @@ func TestChangingOneLinkKeepsTheRestOfTheSite(t *testing.T) {
 	const site = `{version: 1, epoch: 1s, protocol: {slots: {data: {pdr: 0.9}}}, network: {controller: a, sensors: [b], actuators: [b],
 		symmetric: true, links: [{src: a, dst: b, prr: 0.8}], interference: [{mean_on: 1ms, mean_off: 1s}]}}`
 	s := testkit.Parse(t, site, "network.links.1.prr", "0.6")
-	if n := s.Network; len(n.Sources) != 1 || len(n.Links) != 2 || n.Links[1].Delivery != 0.6 || s.Measured[wcb.Data].Loss != nil {
+	if n := s.Network; len(n.Sources) != 1 || len(n.Links) != 2 || n.Links[1].Delivery != 0.6 ||
+		s.Measured[wcb.Data].Loss != nil {
 		t.Errorf("links %v, sources %v, stated loss %v", n.Links, n.Sources, s.Measured[wcb.Data].Loss)
 	}
-	s = testkit.Parse(t, site, "network.links", "[{src: a, dst: b, prr: 1}, {src: b, dst: a, prr: 1}]", "network.links.1.prr", "0.6")
+	s = testkit.Parse(t, site, "network.links", "[{src: a, dst: b, prr: 1}, {src: b, dst: a, prr: 1}]",
+		"network.links.1.prr", "0.6")
 	if s.Network.Sources != nil || !testkit.Warns(s.Warnings, "drops network.symmetric, network.interference;") {
 		t.Errorf("a whole new list must drop the interference, and say so: %q", s.Warnings)
 	}
 }
 
 func TestAChangedSiteOutdatesStatedLosses(t *testing.T) {
-	for _, change := range [][]string{{"network.obstacles.1.db_per_m", "1"}, {"network.walls", "{from: [1, 0], to: [1, 9], loss_db: 3}"}, {"network.disabled", "[1]"}} {
+	for _, change := range [][]string{{"network.obstacles.1.db_per_m", "1"},
+		{"network.walls", "{from: [1, 0], to: [1, 9], loss_db: 3}"}, {"network.disabled", "[1]"}} {
 		if s := testkit.Load(t, "dept", change...); s.Measured[wcb.Data].Loss != nil || s.Network.Positions == nil {
 			t.Errorf("%v: warnings %q", change, s.Warnings)
 		}
@@ -105,8 +120,10 @@ func TestAChangedSiteOutdatesStatedLosses(t *testing.T) {
 func TestWithLeavesItsScenarioAlone(t *testing.T) {
 	s := testkit.Load(t, "hall", "network.interference", "[{mean_on: 1ms, mean_off: 1s, power_dbm: -80}]")
 	before := resolved(s)
-	changed := testkit.Must(s.With(testkit.Settings("network.interference.1.power_dbm", "-3", "network.sensors.1", "50", "protocol.slots.ack.node_pdr", "{50: 0.5}")...))
-	if resolved(testkit.Must(s.With())) != before || !strings.Contains(resolved(changed), "power_dbm: -3") || changed.Network.Roles.Sensors[0] != 0 {
+	changed := testkit.Must(s.With(testkit.Settings("network.interference.1.power_dbm", "-3", "network.sensors.1", "50",
+		"protocol.slots.ack.node_pdr", "{50: 0.5}")...))
+	if resolved(testkit.Must(s.With())) != before || !strings.Contains(resolved(changed), "power_dbm: -3") ||
+		changed.Network.Roles.Sensors[0] != 0 {
 		t.Error(resolved(changed))
 	}
 }
@@ -120,10 +137,13 @@ func TestPathLossByHand(t *testing.T) {
 
 func TestGenerators(t *testing.T) {
 	places := func(generator string) []scenario.Point {
-		n, _, err := scenario.LoadNetwork("hall", testkit.Settings("network", "null", "network.generator", generator)...)
+		n, _, err := scenario.LoadNetwork("hall",
+			testkit.Settings("network", "null", "network.generator", generator)...)
 		return testkit.Must(n, err).Positions
 	}
-	if line, grid := places("{kind: line, nodes: 5, spacing_m: 2}"), places("{kind: grid, nodes: 12, spacing_m: 2}"); line[4] != (scenario.Point{X: 8}) || grid[11] != (scenario.Point{X: 6, Y: 4}) {
+	if line, grid := places("{kind: line, nodes: 5, spacing_m: 2}"),
+		places("{kind: grid, nodes: 12, spacing_m: 2}"); line[4] != (scenario.Point{X: 8}) ||
+		grid[11] != (scenario.Point{X: 6, Y: 4}) {
 		t.Error(line, grid)
 	}
 	random := func(seed int) []scenario.Point {
@@ -137,10 +157,13 @@ func TestGenerators(t *testing.T) {
 func TestRadioProfiles(t *testing.T) {
 	testkit.Near(t, "CC2538 at +7 dBm", testkit.Load(t, "hall", "radio.tx_power_dbm", "7").Radio.SendMA, 34, 0)
 	s := testkit.Load(t, "hall", "radio.chip", "cc2420")
-	if r := s.Radio; r.ListenMA != 18.8 || r.SendMA != 16.5 || r.SleepMA != 0.02 || r.SensitivityDBm != -95 || s.Protocol.Slots[wcb.Sync].Step != 759300*time.Nanosecond {
+	if r := s.Radio; r.ListenMA != 18.8 || r.SendMA != 16.5 || r.SleepMA != 0.02 || r.SensitivityDBm != -95 ||
+		s.Protocol.Slots[wcb.Sync].Step != 759300*time.Nanosecond {
 		t.Errorf("%+v", r)
 	}
-	s = testkit.Load(t, "hall", "radio", "{chip: custom, byte_time: 4us, turnaround: 40us, preamble: 20us, software_delay: 0s, sensitivity_dbm: -97, listen_ma: 5, send_ma: 6, sleep_ma: 0}")
+	s = testkit.Load(t, "hall", "radio",
+		"{chip: custom, byte_time: 4us, turnaround: 40us, preamble: 20us, software_delay: 0s, sensitivity_dbm: -97, "+
+			"listen_ma: 5, send_ma: 6, sleep_ma: 0}")
 	if step := s.Protocol.Slots[wcb.Sync].Step; step != 108*time.Microsecond {
 		t.Errorf("a custom step takes %v", step)
 	}
@@ -148,12 +171,17 @@ func TestRadioProfiles(t *testing.T) {
 
 func TestPerChannelLinksFeedHopping(t *testing.T) {
 	dir := t.TempDir()
-	testkit.Write(t, dir, "site.k7", "{}\ndatetime,src,dst,channel,mean_rssi,pdr,tx_count\nt,0,1,11,-70,1,100\nt,0,1,20,-90,0.5,100\n")
-	path := testkit.Write(t, dir, "s.yaml", "{version: 1, epoch: 1s, network: {links: site.k7, symmetric: true, controller: 0, sensors: [1], actuators: [1]}}")
+	testkit.Write(t, dir, "site.k7",
+		"{}\ndatetime,src,dst,channel,mean_rssi,pdr,tx_count\nt,0,1,11,-70,1,100\nt,0,1,20,-90,0.5,100\n")
+	path := testkit.Write(t, dir, "s.yaml",
+		"{version: 1, epoch: 1s, network: {links: site.k7, symmetric: true, controller: 0, sensors: [1], "+
+			"actuators: [1]}}")
 	for hopping, want := range map[string]float64{"null": 0.75, "[20]": 0.5, "[11, 11, 11, 20]": 0.875} {
-		testkit.Near(t, "delivery over "+hopping, testkit.Load(t, path, "protocol.hopping", hopping).Network.Links[0].Delivery, want, 1e-12)
+		testkit.Near(t, "delivery over "+hopping,
+			testkit.Load(t, path, "protocol.hopping", hopping).Network.Links[0].Delivery, want, 1e-12)
 	}
-	if _, err := scenario.Load(path, scenario.Set("protocol.hopping", "[26]")); err == nil || !strings.Contains(err.Error(), "choose from [11 20]") {
+	if _, err := scenario.Load(path, scenario.Set("protocol.hopping", "[26]")); err == nil ||
+		!strings.Contains(err.Error(), "choose from [11 20]") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -162,9 +190,12 @@ func TestAWrittenScenarioMeansTheSame(t *testing.T) {
 	testkit.Property(t, func(r *rapid.T) {
 		var settings []scenario.Setting
 		for _, choices := range [][]string{
-			{"epoch", "1.5s", "7min", "333.3ms"}, {"event_rate", "0", "12.5%", "1e-7"}, {"radio.tx_power_dbm", "3", "-1"}, {"protocol.recovery", "dedicated"},
-			{"protocol.slots.data.n", "1", "3"}, {"protocol.slots.event.window", "auto", "4.5ms"}, {"protocol.slots.ack.radio_on", "5ms"},
-			{"network.disabled", "[50]"}, {"network.channel", "links"}, {"plant.noise", "true"}, {"plant.sigma", "0.2"}, {"epochs", "77"},
+			{"epoch", "1.5s", "7min", "333.3ms"}, {"event_rate", "0", "12.5%", "1e-7"},
+			{"radio.tx_power_dbm", "3", "-1"}, {"protocol.recovery", "dedicated"},
+			{"protocol.slots.data.n", "1", "3"}, {"protocol.slots.event.window", "auto", "4.5ms"},
+			{"protocol.slots.ack.radio_on", "5ms"},
+			{"network.disabled", "[50]"}, {"network.channel", "links"}, {"plant.noise", "true"}, {"plant.sigma", "0.2"},
+			{"epochs", "77"},
 		} {
 			if i := rapid.IntRange(-1, len(choices)-1).Draw(r, choices[0]); i > 0 {
 				settings = append(settings, scenario.Set(choices[0], choices[i]))
@@ -179,8 +210,10 @@ func TestAWrittenScenarioMeansTheSame(t *testing.T) {
 		if err != nil {
 			r.Fatal(err)
 		}
-		if again.Name != strings.TrimSpace(name) || resolved(again) != resolved(first) || !reflect.DeepEqual(again.Protocol, first.Protocol) ||
-			!reflect.DeepEqual(again.Measured, first.Measured) || !reflect.DeepEqual(again.Network.Links, first.Network.Links) {
+		if again.Name != strings.TrimSpace(name) || resolved(again) != resolved(first) ||
+			!reflect.DeepEqual(again.Protocol, first.Protocol) ||
+			!reflect.DeepEqual(again.Measured, first.Measured) ||
+			!reflect.DeepEqual(again.Network.Links, first.Network.Links) {
 			r.Fatal(resolved(first), resolved(again))
 		}
 	})
@@ -188,12 +221,14 @@ func TestAWrittenScenarioMeansTheSame(t *testing.T) {
 
 func TestPathsAreRelativeToTheFileThatHoldsThem(t *testing.T) {
 	dir := t.TempDir()
-	path := testkit.Write(t, dir, "copy.yaml", string(testkit.Must(testkit.Load(t, testkit.Root("examples/link-table/scenario.yaml")).YAML(dir))))
+	path := testkit.Write(t, dir, "copy.yaml",
+		string(testkit.Must(testkit.Load(t, testkit.Root("examples/link-table/scenario.yaml")).YAML(dir))))
 	inner := filepath.Join(dir, "inner")
 	if err := os.Mkdir(inner, 0o700); err != nil {
 		t.Fatal(err)
 	}
-	for _, path := range []string{path, testkit.Write(t, inner, "child.yaml", `{version: 1, extends: '..\copy.yaml'}`)} {
+	for _, path := range []string{path,
+		testkit.Write(t, inner, "child.yaml", `{version: 1, extends: '..\copy.yaml'}`)} {
 		if n := len(testkit.Load(t, path).Network.IDs); n != 12 {
 			t.Errorf("%s has %d nodes", path, n)
 		}
@@ -207,7 +242,8 @@ func BenchmarkSiteSize(b *testing.B) {
 			var s *scenario.Scenario
 			b.ReportAllocs()
 			for b.Loop() {
-				s = testkit.Parse(b, fmt.Sprintf(`{version: 1, epoch: 60s, network: {generator: {kind: grid, nodes: %d, spacing_m: 25}, controller: 1, sensors: [2], actuators: [3]}}`, nodes))
+				s = testkit.Parse(b,
+					fmt.Sprintf(`{version: 1, epoch: 60s, network: {generator: {kind: grid, nodes: %d, spacing_m: 25}, controller: 1, sensors: [2], actuators: [3]}}`, nodes))
 			}
 			b.ReportMetric(float64(len(s.Network.Links)), "links")
 			b.ReportMetric(float64(b.Elapsed())/float64(b.N*len(s.Network.Links)), "ns/link")
@@ -219,7 +255,8 @@ func FuzzParse(f *testing.F) {
 	for _, seed := range []string{
 		resolved(testkit.Load(f, "hall")), resolved(testkit.Load(f, testkit.Root("examples/fast-plant/scenario.yaml"))),
 		resolved(testkit.Load(f, testkit.Root("examples/slot-times/scenario.yaml"))),
-		"extends = 'hall'\n[protocol.slots.data]\nn = 3\n[[network.failures]]\nnode = 50\nat = '1h'\n", `{"extends": "hall", "events": {"times": ["1s"]}}`,
+		"extends = 'hall'\n[protocol.slots.data]\nn = 3\n[[network.failures]]\nnode = 50\nat = '1h'\n",
+		`{"extends": "hall", "events": {"times": ["1s"]}}`,
 	} {
 		f.Add(seed, "epoch", "1h30m")
 	}

@@ -69,7 +69,8 @@ func (b *networkBuilder) placed(t *datafile.Topology) *datafile.Topology {
 		var at datafile.Point
 		switch node, known := t.Index(p.ID.V); {
 		case known && node < b.firstPredicted:
-			b.fail(place.Origin, key, "only moves nodes whose links come from their positions; change the links themselves")
+			b.fail(place.Origin, key,
+				"only moves nodes whose links come from their positions; change the links themselves")
 			return nil
 		case known:
 			at = t.Positions[node]
@@ -85,7 +86,8 @@ func (b *networkBuilder) placed(t *datafile.Topology) *datafile.Topology {
 		}
 	}
 	if t.HasLinks {
-		b.warn("the links of the nodes in network.place are predicted from network.path_loss, while the others are measured")
+		b.warn("the links of the nodes in network.place are predicted from network.path_loss, " +
+			"while the others are measured")
 	}
 	return t
 }

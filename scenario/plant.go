@@ -258,14 +258,16 @@ func (b *plantBuilder) sensor(t triggerSpec) etc.Sensor {
 	case t.States.IsSet() && t.Readings.IsSet():
 		b.fail(t.States.Origin, "plant.triggers", "a sensor has both states and readings; keep one")
 	case t.States.IsSet() && b.Model.C != nil && !mat.Equal(b.Model.C, identity(b.Model.C.RawMatrix().Cols)):
-		b.fail(t.States.Origin, "plant.triggers", "with plant.c a sensor takes rows of c, not states; write readings in place of states")
+		b.fail(t.States.Origin, "plant.triggers",
+			"with plant.c a sensor takes rows of c, not states; write readings in place of states")
 	case t.Readings.IsSet():
 		t.States = t.Readings
 	case !t.States.IsSet():
 		t.States.Origin = b.spec.Triggers.Origin
 	}
 	if len(t.States.V) == 0 || len(t.States.V) > datafile.MaxMatrixSize {
-		b.fail(t.States.Origin, "plant.triggers", "a sensor has %d states or readings; list those that it measures, such as readings: [1]",
+		b.fail(t.States.Origin, "plant.triggers",
+			"a sensor has %d states or readings; list those that it measures, such as readings: [1]",
 			len(t.States.V))
 		return sensor
 	}

@@ -18,7 +18,8 @@ import (
 
 func day(t *testing.T, s *scenario.Scenario) etc.Ideal {
 	t.Helper()
-	return testkit.Must(s.Plant.Start(s.Protocol.Epoch, s.Epochs, rand.New(rand.NewPCG(1, 1))).RunIdeal(t.Context(), 192*time.Millisecond, false))
+	return testkit.Must(s.Plant.Start(s.Protocol.Epoch, s.Epochs, rand.New(rand.NewPCG(1, 1))).RunIdeal(t.Context(),
+		192*time.Millisecond, false))
 }
 
 func TestTheFivePoolsCanBeWrittenOut(t *testing.T) {
@@ -37,20 +38,23 @@ func TestTheFivePoolsCanBeWrittenOut(t *testing.T) {
 		for _, state := range sensor.States {
 			states += fmt.Sprint(state+1, ",")
 		}
-		triggers = append(triggers, fmt.Sprintf("{states: [%s], m: %s, n: %s, theta: %v}", states, inline(q.M), inline(q.N), q.Theta))
+		triggers = append(triggers,
+			fmt.Sprintf("{states: [%s], m: %s, n: %s, theta: %v}", states, inline(q.M), inline(q.N), q.Theta))
 	}
 	m := b.Model
 	own := testkit.Load(t, testkit.Write(t, dir, "pools.yaml", onHall+fmt.Sprintf(`plant: {time_unit: 1min, a: a.csv, b: %s, b_immediate: %s, x0: %s,
 		input_delays: [4min, 2min, 4min, 4min, 6min], e: %s, disturbances: [{at: 3h, value: [16]}, {at: 7.5h, value: [34]}, {at: 10h, value: [0]}],
 		noise_std: [0.001, 0.001, 0.001, 0.001, 0.001, 1, 1, 1, 1, 1], noise_period: 1min, noise_to_readings: %s, noise_to_states: %s, outputs: %s,
 		design: {a: %s, b: %s}, lqr: {q: %s, r: [1, 1, 1, 1, 1]}, triggers: [%s]}`,
-		inline(m.B), inline(m.BImmediate), testkit.Must(json.Marshal(m.X0)), inline(m.E), inline(m.NoiseToReadings), inline(m.NoiseToStates), inline(m.Outputs),
+		inline(m.B), inline(m.BImmediate), testkit.Must(json.Marshal(m.X0)), inline(m.E), inline(m.NoiseToReadings),
+		inline(m.NoiseToStates), inline(m.Outputs),
 		inline(b.Design.A), inline(b.Design.B), inline(b.Q), strings.Join(triggers, ", "))))
 	if own.Pools {
 		t.Fatal("the built-in plant is still inherited")
 	}
 	for _, noise := range []string{"false", "true"} {
-		got, want := day(t, testkit.Must(own.With(scenario.Set("plant.noise", noise)))), day(t, testkit.Load(t, "hall", "plant.noise", noise))
+		got := day(t, testkit.Must(own.With(scenario.Set("plant.noise", noise))))
+		want := day(t, testkit.Load(t, "hall", "plant.noise", noise))
 		if !reflect.DeepEqual(got, want) || got.Events() < 100 {
 			t.Errorf("with noise %s: %+v, want %+v", noise, got, want)
 		}
@@ -60,7 +64,8 @@ func TestTheFivePoolsCanBeWrittenOut(t *testing.T) {
 func TestSigmaIsShortForMAndN(t *testing.T) {
 	const plant = "epoch: 1s\nepochs: 300\n" + onPlant + "a: [[0, 1], [-2, 3]], b: [[0], [1]], gain: [[1, -4]], "
 	short := day(t, testkit.Parse(t, plant+"sigma: 0.2}"))
-	long := day(t, testkit.Parse(t, plant+"triggers: [{states: [1, 2], m: [[1, 0], [0, 1]], n: [[0.04, 0], [0, 0.04]], theta: 0}]}"))
+	long := day(t, testkit.Parse(t,
+		plant+"triggers: [{states: [1, 2], m: [[1, 0], [0, 1]], n: [[0.04, 0], [0, 0.04]], theta: 0}]}"))
 	if !reflect.DeepEqual(short, long) || short.Events() < 10 || short.Events() > 200 {
 		t.Errorf("%+v and %+v", short, long)
 	}

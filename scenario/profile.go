@@ -93,7 +93,8 @@ func parseProfile(name string, content []byte, f *findings) *profile {
 			Delivery:        readCurve("delivery", phy.Delivery, false, f),
 			EqualFrames:     readCurve("equal_frames", phy.EqualFrames, true, f),
 			DifferentFrames: readCurve("different_frames", phy.DifferentFrames, true, f),
-			CaptureMarginDB: phy.CaptureMarginDB.V, DetectionMarginDB: phy.DetectionMarginDB.V, NoiseMarginDB: phy.NoiseMarginDB.V,
+			CaptureMarginDB: phy.CaptureMarginDB.V, DetectionMarginDB: phy.DetectionMarginDB.V,
+			NoiseMarginDB: phy.NoiseMarginDB.V,
 		})
 	}
 	if !f.ok() {

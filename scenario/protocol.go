@@ -76,14 +76,17 @@ func (s *Scenario) resolveGaps(f *findings) time.Duration {
 	}
 	halfSync := stated.SyncGap
 	halfSync.V /= 2
-	guard, gaps := ticks(stated.Guard, wcb.Guard), wcb.Gaps{Slot: ticks(stated.SlotGap, wcb.SlotGap), Sync: 2 * ticks(halfSync, wcb.WideGuard)}
+	guard := ticks(stated.Guard, wcb.Guard)
+	gaps := wcb.Gaps{Slot: ticks(stated.SlotGap, wcb.SlotGap), Sync: 2 * ticks(halfSync, wcb.WideGuard)}
 	gaps.WideGuard = max(ticks(stated.WideGuard, gaps.Sync/2), guard)
 	switch {
 	case guard > gaps.Slot:
 		f.fail(cmp.Or(stated.SlotGap.Origin, stated.Guard.Origin), "protocol.slot_gap",
-			"is shorter than the guard of %.3g ms, which lies inside it; lengthen it, or shorten protocol.guard", ms(guard))
+			"is shorter than the guard of %.3g ms, which lies inside it; lengthen it, or shorten protocol.guard",
+			ms(guard))
 	case gaps.WideGuard > gaps.Sync+gaps.Slot:
-		f.fail(stated.WideGuard.Origin, "protocol.wide_guard", "is longer than the pause after S; shorten it, or lengthen protocol.sync_gap")
+		f.fail(stated.WideGuard.Origin, "protocol.wide_guard",
+			"is longer than the pause after S; shorten it, or lengthen protocol.sync_gap")
 	}
 	s.Protocol.OwnGaps = &gaps
 	return guard
@@ -95,8 +98,9 @@ func (s *Scenario) resolveClock(f *findings) {
 	if stated := spec.Protocol.SyncGuard; stated.IsSet() {
 		p.Slots[wcb.Sync].Guard = wcb.WholeTicks(stated.V)
 		if p.Slots[wcb.Sync].Guard > wide {
-			f.fail(stated.Origin, "protocol.sync_guard", "is longer than the wide guard of %.3g ms, which replaces it at a node that lost sync; "+
-				"raise protocol.sync_gap or wide_guard too", ms(wide))
+			f.fail(stated.Origin, "protocol.sync_guard",
+				"is longer than the wide guard of %.3g ms, which replaces it at a node that lost sync; "+
+					"raise protocol.sync_gap or wide_guard too", ms(wide))
 		}
 	}
 	if s.Network.Model == Bernoulli {
@@ -104,9 +108,12 @@ func (s *Scenario) resolveClock(f *findings) {
 	}
 	p.ClockError = spec.Radio.ClockErrorPPM.V / 1e6
 	const sigmas = 2
-	if drift := sigmas * p.ClockError * (wcb.MaxSyncMisses + 1) * float64(p.Epoch); drift > float64(wide+p.Slots[wcb.Sync].Window) {
-		f.warn("after three missed S slots a clock may be off by %.3g ms, beyond the wide guard of %.3g ms; such a node would have to search "+
-			"for the network, which is not modelled, so failures and energy are too low", drift/float64(time.Millisecond), ms(wide))
+	if drift := sigmas * p.ClockError * (wcb.MaxSyncMisses + 1) * float64(p.Epoch); drift > float64(wide+
+		p.Slots[wcb.Sync].Window) {
+		f.warn("after three missed S slots a clock may be off by %.3g ms, beyond the wide guard of %.3g ms; "+
+			"such a node would have to search "+
+			"for the network, which is not modelled, so failures and energy are too low",
+			drift/float64(time.Millisecond), ms(wide))
 	}
 }
 

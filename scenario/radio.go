@@ -43,18 +43,21 @@ func (r *radioSpec) isCustom() bool { return r.Chip.V == "custom" && !r.Profile.
 
 func (src *source) radio(f *findings) radio {
 	stated, p := &src.spec.Radio, src.profile(f)
-	i := choose(p.PHYs.V, func(phy phySpec) string { return phy.Name.V }, stated.PHY, defaultPHY, "radio.phy", p.Name.V, f)
+	i := choose(p.PHYs.V, func(phy phySpec) string { return phy.Name.V }, stated.PHY, defaultPHY, "radio.phy", p.Name.V,
+		f)
 	phy, receiver := &p.PHYs.V[i], p.receivers[i]
 	receiver.CaptureMarginDB = stated.CaptureMarginDB.Or(receiver.CaptureMarginDB)
 	receiver.DetectionMarginDB = stated.DetectionMarginDB.Or(receiver.DetectionMarginDB)
 	modes := p.SleepModes.V
-	modes = modes[choose(modes, func(m sleepModeSpec) string { return m.Name.V }, stated.SleepMode, modes[0].Name.V, "radio.sleep_mode", p.Name.V, f):]
+	modes = modes[choose(modes, func(m sleepModeSpec) string { return m.Name.V }, stated.SleepMode, modes[0].Name.V,
+		"radio.sleep_mode", p.Name.V, f):]
 	r := radio{
 		Radio: floodcore.Radio{
 			ByteTime: stated.ByteTime.Or(phy.ByteTime.V), Turnaround: stated.Turnaround.Or(phy.Turnaround.V),
 			Preamble: stated.Preamble.Or(phy.Preamble.V), SoftwareDelay: stated.SoftwareDelay.Or(phy.SoftwareDelay.V),
 			Trailer: phy.Trailer.V, SensitivityDBm: stated.SensitivityDBm.Or(phy.SensitivityDBm.V), Receiver: receiver,
-			ListenMA: stated.ListenMA.Or(phy.ListenMA.V), CPUMA: stated.CPUMA.Or(p.CPUMA.V), SleepMA: stated.SleepMA.Or(modes[0].MA.V),
+			ListenMA: stated.ListenMA.Or(phy.ListenMA.V), CPUMA: stated.CPUMA.Or(p.CPUMA.V),
+			SleepMA: stated.SleepMA.Or(modes[0].MA.V),
 		},
 		Profile:       Profile{p.Name.V, phy.Name.V, phy.Validation.Or("data sheet only"), phy.Note.V, modes[0].Name.V},
 		maxFrameBytes: phy.MaxFrameBytes.V, inARow: src.spec.Protocol.Flood.Or(phy.Flood.V) == "in_a_row",
@@ -76,15 +79,20 @@ func choose[T any](options []T, nameOf func(T) string, stated text, fallback, ke
 		for _, option := range options {
 			names = append(names, nameOf(option))
 		}
-		f.fail(stated.Origin, key, "the %s has no %q; give one of %s", chip, stated.Or(fallback), strings.Join(names, ", "))
+		f.fail(stated.Origin, key, "the %s has no %q; give one of %s", chip, stated.Or(fallback),
+			strings.Join(names, ", "))
 	}
 	return max(i, 0)
 }
 
 func (r *radio) makeCustom(stated *radioSpec, f *findings) {
-	r.Profile = Profile{"custom radio", defaultPHY, "data sheet only", "Its reception is assumed to be the CC2538's, and waking to cost nothing.", statedSleep}
+	r.Profile = Profile{
+		"custom radio", defaultPHY, "data sheet only",
+		"Its reception is assumed to be the CC2538's, and waking to cost nothing.", statedSleep,
+	}
 	r.SendMA, r.CPUMA, r.startTime, r.sleepModes = stated.SendMA.V, stated.CPUMA.V, 0, nil
-	for _, key := range []string{"byte_time", "turnaround", "preamble", "software_delay", "sensitivity_dbm", "listen_ma", "send_ma", "sleep_ma"} {
+	for _, key := range []string{"byte_time", "turnaround", "preamble", "software_delay", "sensitivity_dbm",
+		"listen_ma", "send_ma", "sleep_ma"} {
 		if !config.OriginOf(stated, key).IsSet() {
 			f.missing("radio."+key, "a custom radio needs it; or start from chip: cc2538 and override what differs")
 		}
@@ -92,10 +100,12 @@ func (r *radio) makeCustom(stated *radioSpec, f *findings) {
 	const highestSupplyV = 5
 	switch power := stated.TxPowerDBm; {
 	case r.SendMA > 0 && math.Pow(10, power.V/10) > highestSupplyV*r.SendMA:
-		f.fail(power.Origin, "radio.tx_power_dbm", "the radio has no such level: %v dBm is more power than it draws at %v mA; "+
-			"give that level's current as radio.send_ma", power.V, r.SendMA)
+		f.fail(power.Origin, "radio.tx_power_dbm",
+			"the radio has no such level: %v dBm is more power than it draws at %v mA; "+
+				"give that level's current as radio.send_ma", power.V, r.SendMA)
 	case power.Layer > stated.SendMA.Layer:
-		f.warn("radio.send_ma does not follow radio.tx_power_dbm on a custom chip; give both, or write a radio.profile with its levels")
+		f.warn("radio.send_ma does not follow radio.tx_power_dbm on a custom chip; give both, " +
+			"or write a radio.profile with its levels")
 	}
 }
 
@@ -114,14 +124,17 @@ func (src *source) sendMA(p *profile, f *findings) float64 {
 		power.V = nearest.DBm.V
 		return nearest.MA.V
 	}
-	levels := slices.SortedFunc(slices.Values(p.Powers.V), func(a, b powerSpec) int { return cmp.Compare(a.DBm.V, b.DBm.V) })
+	levels := slices.SortedFunc(slices.Values(p.Powers.V),
+		func(a, b powerSpec) int { return cmp.Compare(a.DBm.V, b.DBm.V) })
 	above := slices.IndexFunc(levels, func(l powerSpec) bool { return l.DBm.V > power.V })
 	if above <= 0 {
-		f.fail(power.Origin, "radio.tx_power_dbm", "the %s has no level of %v dBm; the nearest is %v", p.Name.V, power.V, nearest.DBm.V)
+		f.fail(power.Origin, "radio.tx_power_dbm", "the %s has no level of %v dBm; the nearest is %v", p.Name.V,
+			power.V, nearest.DBm.V)
 		return nearest.MA.V
 	}
 	low, high := levels[above-1], levels[above]
-	lacks := fmt.Sprintf("the %s has no level of %v dBm; the nearest are %v and %v", p.Name.V, power.V, low.DBm.V, high.DBm.V)
+	lacks := fmt.Sprintf("the %s has no level of %v dBm; the nearest are %v and %v", p.Name.V, power.V, low.DBm.V,
+		high.DBm.V)
 	// Files of release 1.0.0 may have any power in the range of its two chips, and must still open.
 	if power.Layer > src.fileLayers || stated.Profile.IsSet() || stated.Chip.V == "nrf52840" {
 		f.fail(power.Origin, "radio.tx_power_dbm", "%s", lacks)

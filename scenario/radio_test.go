@@ -30,11 +30,14 @@ func TestTheProfilesAreTheLibrarysRadios(t *testing.T) {
 		got := testkit.Parse(t, fourNodes, "radio.chip", chip).Radio
 		for dB := -8.0; dB < 20; dB += 0.5 {
 			g, w := got.Receiver, want.Receiver
-			if math.Abs(g.Delivery.At(dB)-w.Delivery.At(dB)) > 1e-12 || g.EqualFrames.At(dB) != w.EqualFrames.At(dB) || g.DifferentFrames.At(dB) != w.DifferentFrames.At(dB) {
+			if math.Abs(g.Delivery.At(dB)-w.Delivery.At(dB)) > 1e-12 || g.EqualFrames.At(dB) != w.EqualFrames.At(dB) ||
+				g.DifferentFrames.At(dB) != w.DifferentFrames.At(dB) {
 				t.Errorf("%s: the curves differ at %v dB", chip, dB)
 			}
 		}
-		got.Receiver.Delivery, got.Receiver.EqualFrames, got.Receiver.DifferentFrames = want.Receiver.Delivery, want.Receiver.EqualFrames, want.Receiver.DifferentFrames
+		got.Receiver.Delivery = want.Receiver.Delivery
+		got.Receiver.EqualFrames = want.Receiver.EqualFrames
+		got.Receiver.DifferentFrames = want.Receiver.DifferentFrames
 		if got != want {
 			t.Errorf("%s: %+v", chip, got)
 		}
@@ -44,7 +47,8 @@ func TestTheProfilesAreTheLibrarysRadios(t *testing.T) {
 // A T frame has 10 bytes before its CRC.
 func TestStepsOnTheNRF52840(t *testing.T) {
 	for phy, airUs := range map[string]time.Duration{
-		"802.15.4": 160 + 32 + 320 + 64, "ble-2m": 20 + 40 + 8, "ble-1m": 32 + 80 + 16, "ble-500k": 376 + 160 + 54, "ble-125k": 376 + 640 + 216,
+		"802.15.4": 160 + 32 + 320 + 64, "ble-2m": 20 + 40 + 8, "ble-1m": 32 + 80 + 16, "ble-500k": 376 + 160 + 54,
+		"ble-125k": 376 + 640 + 216,
 	} {
 		if slot := nordic(t, phy).Protocol.Slots[wcb.Data]; slot.Step != (airUs+200)*time.Microsecond || !slot.InARow {
 			t.Errorf("%s: %+v", phy, slot)
@@ -56,14 +60,19 @@ func TestChannelsKeepTheirPlaceInTheSpectrum(t *testing.T) {
 	s := testkit.Parse(t, fourNodes, "radio.chip", "nrf52840", "protocol.hopping", "[12, 26]")
 	ble := testkit.Must(s.With(scenario.Set("radio.phy", "ble-2m")))
 	saved := testkit.Must(scenario.Parse("saved.yaml", testkit.Must(ble.YAML("."))))
-	if want := []int{floodcore.BLEFrequency(4), floodcore.BLEFrequency(39)}; !slices.Equal(saved.Protocol.Hopping, want) { // 2410 and 2480 MHz
+	if want := []int{floodcore.BLEFrequency(4), floodcore.BLEFrequency(39)}; !slices.Equal(saved.Protocol.Hopping,
+		want) { // 2410 and 2480 MHz
 		t.Error(saved.Protocol.Hopping)
 	}
 	// Wi-Fi 6 is centred on 2437 MHz.
 	var jammed []int
 	for channel := range 40 {
-		s := nordic(t, "ble-1m", "protocol.hopping", fmt.Sprint(channel), "network.interference", "[{wifi_channel: 6, power_dbm: -20, mean_on: 1s, mean_off: 0s}]")
-		flood := floodcore.Flood{Slot: &s.Protocol.Slots[wcb.Sync], Initiators: []int{0}, Awake: floodcore.AllNodes(4), Frequency: s.Protocol.Hopping[0]}
+		s := nordic(t, "ble-1m", "protocol.hopping", fmt.Sprint(channel), "network.interference",
+			"[{wifi_channel: 6, power_dbm: -20, mean_on: 1s, mean_off: 0s}]")
+		flood := floodcore.Flood{
+			Slot: &s.Protocol.Slots[wcb.Sync], Initiators: []int{0}, Awake: floodcore.AllNodes(4),
+			Frequency: s.Protocol.Hopping[0],
+		}
 		if floodcore.NewFlooder(s.Network.Channel, rand.New(rand.NewPCG(1, 1))).Run(&flood).Decoded.Len() == 0 {
 			jammed = append(jammed, 2402+2*channel)
 		}
@@ -75,9 +84,11 @@ func TestChannelsKeepTheirPlaceInTheSpectrum(t *testing.T) {
 
 func TestAPowerThatTheRadioLacks(t *testing.T) {
 	for settings, says := range map[[2]string]string{
-		{"cc2538", "40"}: "the nearest is 7", {"cc2538", "2"}: "the nearest are 1 and 3", {"nrf52840", "-10"}: "the nearest are -12 and -8",
+		{"cc2538", "40"}: "the nearest is 7", {"cc2538", "2"}: "the nearest are 1 and 3",
+		{"nrf52840", "-10"}: "the nearest are -12 and -8",
 	} {
-		_, err := scenario.Parse("s.yaml", []byte(fourNodes), scenario.Set("radio.chip", settings[0]), scenario.Set("radio.tx_power_dbm", settings[1]))
+		_, err := scenario.Parse("s.yaml", []byte(fourNodes), scenario.Set("radio.chip", settings[0]),
+			scenario.Set("radio.tx_power_dbm", settings[1]))
 		if !strings.Contains(fmt.Sprint(err), says) {
 			t.Errorf("%v: %v", settings, err)
 		}
@@ -93,12 +104,14 @@ func TestAPowerThatTheRadioLacks(t *testing.T) {
 
 func TestAProfileOfOnesOwn(t *testing.T) {
 	own := strings.Replace(string(testkit.Must(scenario.Template("nrf52840"))), "ma: 4.8", "ma: 3.4", 1)
-	const site = "radio: {profile: data, phy: ble-1m}, network: {generator: {kind: line, nodes: 3, spacing_m: 5}, controller: 1, sensors: [2], actuators: [3]}"
+	const site = "radio: {profile: data, phy: ble-1m}, network: {generator: {kind: line, nodes: 3, spacing_m: 5}, " +
+		"controller: 1, sensors: [2], actuators: [3]}"
 	s := testkit.Must(withFile(t, own, site))
 	if _, inputs, _ := s.Bundle(); s.Radio.SendMA != 3.4 || len(inputs) != 1 {
 		t.Errorf("%+v", s.Radio)
 	}
-	if _, err := withFile(t, strings.Replace(own, "[2, 1]]", "[2, 0.99]]", 1), site); !strings.Contains(fmt.Sprint(err), "equal_frames: must end at 1") {
+	if _, err := withFile(t, strings.Replace(own, "[2, 1]]", "[2, 0.99]]", 1), site); !strings.Contains(fmt.Sprint(err),
+		"equal_frames: must end at 1") {
 		t.Error(err)
 	}
 }
@@ -119,14 +132,17 @@ func TestWhatWakingAndSensingCost(t *testing.T) {
 // frames received. They are from every second job, which the curves were not fitted to.
 func blueFloodLinks(t *testing.T, phy string) (links [][2]float64) {
 	t.Helper()
-	rows := testkit.Must(csv.NewReader(strings.NewReader(testkit.Read(t, testkit.ThirdParty(t, "radios/blueflood_per_node.csv")))).ReadAll())
+	rows := testkit.Must(csv.NewReader(strings.NewReader(testkit.Read(t,
+		testkit.ThirdParty(t, "radios/blueflood_per_node.csv")))).ReadAll())
 	number := func(row []string, name string) float64 {
 		v, _ := strconv.ParseFloat(row[slices.Index(rows[0], name)], 64)
 		return v
 	}
 	usable := slices.DeleteFunc(slices.Clone(rows[1:]), func(row []string) bool {
-		return row[1] != strings.Replace(phy, "-", "", 1) || number(row, "channels") != 1 || number(row, "bytes") != 38 ||
-			number(row, "initiator") != 0 || number(row, "rssi_slot0_mean") == 0 || 2*number(row, "received") < number(row, "rounds_logged")
+		return row[1] != strings.Replace(phy, "-", "", 1) || number(row, "channels") != 1 ||
+			number(row, "bytes") != 38 ||
+			number(row, "initiator") != 0 || number(row, "rssi_slot0_mean") == 0 ||
+			2*number(row, "received") < number(row, "rounds_logged")
 	})
 	var jobs []float64
 	for _, row := range usable {
@@ -135,7 +151,9 @@ func blueFloodLinks(t *testing.T, phy string) (links [][2]float64) {
 	jobs = slices.Compact(slices.Sorted(slices.Values(jobs)))
 	for _, row := range usable {
 		if slices.Index(jobs, number(row, "job"))%2 == 1 {
-			links = append(links, [2]float64{number(row, "rssi_slot0_mean"), number(row, "rx_slot0") / number(row, "rounds_logged")})
+			links = append(links, [2]float64{
+				number(row, "rssi_slot0_mean"), number(row, "rx_slot0") / number(row, "rounds_logged"),
+			})
 		}
 	}
 	return links
@@ -150,13 +168,17 @@ func TestBLEDeliveryAgainstBlueFlood(t *testing.T) {
 			off += math.Abs(radio.Receiver.Delivery.At(margin)-link[1]) / float64(len(links))
 			nominalOff += math.Abs(floodcore.Delivery(margin)-link[1]) / float64(len(links))
 			if link[0] > -70 {
-				strong, strongLoss, strongExpected = strong+1, strongLoss+1-link[1], strongExpected+1-radio.Receiver.Delivery.At(margin)
+				strong = strong + 1
+				strongLoss = strongLoss + 1 - link[1]
+				strongExpected = strongExpected + 1 - radio.Receiver.Delivery.At(margin)
 			}
 		}
-		t.Logf("%s, %d links: off by %.1f points, and %.1f with the CC2538's curve; above −70 dBm it loses %.2f %% for a measured %.2f %%",
+		t.Logf("%s, %d links: off by %.1f points, and %.1f with the CC2538's curve; above −70 dBm it loses %.2f %% "+
+			"for a measured %.2f %%",
 			phy, len(links), 100*off, 100*nominalOff, 100*strongExpected/strong, 100*strongLoss/strong)
 		if off > 0.1 || off > nominalOff || max(strongLoss/strongExpected, strongExpected/strongLoss) > 3 {
-			t.Errorf("%s must be within 10 points, better than the CC2538's curve, and within 3 times on strong links", phy)
+			t.Errorf("%s must be within 10 points, better than the CC2538's curve, and within 3 times on strong links",
+				phy)
 		}
 	}
 }

@@ -15,7 +15,8 @@ import (
 
 func TestTheSchemaJudgesAsTheLoaderDoes(t *testing.T) {
 	compiler := jsonschema.NewCompiler()
-	if err := compiler.AddResource("schema.json", testkit.Must(jsonschema.UnmarshalJSON(bytes.NewReader(scenario.Schema())))); err != nil {
+	if err := compiler.AddResource("schema.json",
+		testkit.Must(jsonschema.UnmarshalJSON(bytes.NewReader(scenario.Schema())))); err != nil {
 		t.Fatal(err)
 	}
 	schema := compiler.MustCompile("schema.json")
@@ -26,7 +27,8 @@ func TestTheSchemaJudgesAsTheLoaderDoes(t *testing.T) {
 		}
 		return schema.Validate(testkit.Must(jsonschema.UnmarshalJSON(bytes.NewReader(testkit.Must(json.Marshal(document))))))
 	}
-	for _, pattern := range []string{"examples/*/scenario.yaml", "scenario/presets/*.yaml", "cmd/wcbplan/testdata/v1/*.yaml"} {
+	for _, pattern := range []string{"examples/*/scenario.yaml", "scenario/presets/*.yaml",
+		"cmd/wcbplan/testdata/v1/*.yaml"} {
 		paths := testkit.Must(filepath.Glob(testkit.Root(pattern)))
 		if paths == nil {
 			t.Errorf("nothing matches %s", pattern)
@@ -40,10 +42,14 @@ func TestTheSchemaJudgesAsTheLoaderDoes(t *testing.T) {
 		}
 	}
 	for _, line := range []string{
-		"epoch: 5", "epoch: 5s", "epoch: 1h30m", "epoch: soon", "epcoh: 5s", "event_rate: 1.5", "event_rate: 15%", "event_rate: -0.1", "plant: null",
-		"protocol: {event_slots: 2.5}", "protocol: {event_slots: 0}", "protocol: {hopping: [40]}", "protocol: {slots: {ack: {window: auto}}}",
-		"protocol: {slots: {ack: {node_pdr: {'50': 0.5}}}}", "protocol: {slots: {ack: {node_pdr: {'50': 2}}}}", "radio: {chip: nrf52}",
-		"network: {walls: [{from: [0, 0], to: [1, 1]}]}", "network: {controller: '50'}", "battery: {capacity_mah: 0}", "plant: {noise: maybe}",
+		"epoch: 5", "epoch: 5s", "epoch: 1h30m", "epoch: soon", "epcoh: 5s", "event_rate: 1.5", "event_rate: 15%",
+		"event_rate: -0.1", "plant: null",
+		"protocol: {event_slots: 2.5}", "protocol: {event_slots: 0}", "protocol: {hopping: [40]}",
+		"protocol: {slots: {ack: {window: auto}}}",
+		"protocol: {slots: {ack: {node_pdr: {'50': 0.5}}}}", "protocol: {slots: {ack: {node_pdr: {'50': 2}}}}",
+		"radio: {chip: nrf52}",
+		"network: {walls: [{from: [0, 0], to: [1, 1]}]}", "network: {controller: '50'}", "battery: {capacity_mah: 0}",
+		"plant: {noise: maybe}",
 	} {
 		_, err := scenario.Parse("s.yaml", []byte(onHall+line))
 		if schemaErr := validate(onHall + line); (err == nil) != (schemaErr == nil) {

@@ -47,7 +47,8 @@ func (b *networkBuilder) shadowing(change linkChange) (sigmaDB float64, ofPair f
 	var squares []uint64
 	for _, p := range b.topology.Positions {
 		column, row := math.Floor(p.X/pathloss.SharedOverM+shiftX), math.Floor(p.Y/pathloss.SharedOverM+shiftY)
-		squares = append(squares, stream.Seed(stream.Seed(seed, int(column), stream.PlausibleSite), int(row), stream.PlausibleSite))
+		squares = append(squares,
+			stream.Seed(stream.Seed(seed, int(column), stream.PlausibleSite), int(row), stream.PlausibleSite))
 	}
 	return b.predictionSigmaDB(), func(i, j int) float64 {
 		shared := stream.Normal(stream.Seed(squares[i]+squares[j], 0, stream.Shadowing))

@@ -14,7 +14,8 @@ import (
 )
 
 func siteWith(network string) string {
-	return "{version: 1, epoch: 10s, event_rate: 0.1, network: {controller: 1, sensors: [2], actuators: [2], " + network + "}}"
+	return "{version: 1, epoch: 10s, event_rate: 0.1, network: {controller: 1, sensors: [2], actuators: [2], " +
+		network + "}}"
 }
 
 func linkOf(t *testing.T, s *scenario.Scenario, from, to string) floodcore.Link {
@@ -41,8 +42,10 @@ func TestExtraLossMovesEveryKindOfLinkAlongTheCurve(t *testing.T) {
 			t.Errorf("%s: %q", name, s.Warnings)
 		}
 	}
-	perfect := testkit.Parse(t, siteWith("symmetric: true, links: [{src: 1, dst: 2, prr: 1}]"), "network.extra_loss_db", "10")
-	testkit.Near(t, "a perfect link, from 17 dB above the sensitivity", linkOf(t, perfect, "1", "2").Delivery, 0.90/0.96, 1e-9)
+	perfect := testkit.Parse(t, siteWith("symmetric: true, links: [{src: 1, dst: 2, prr: 1}]"), "network.extra_loss_db",
+		"10")
+	testkit.Near(t, "a perfect link, from 17 dB above the sensitivity", linkOf(t, perfect, "1", "2").Delivery,
+		0.90/0.96, 1e-9)
 }
 
 func TestWindowsStayWhenLinksMove(t *testing.T) {
@@ -63,7 +66,8 @@ func TestWindowsStayWhenLinksMove(t *testing.T) {
 
 func TestPlausibleSitesHaveTheMeasuredSpreads(t *testing.T) {
 	const draws = 1500
-	const places = "positions: [{id: 1, x: 0, y: 0}, {id: 2, x: 3, y: 0}, {id: 3, x: 3.1, y: 0}], path_loss: {at_1m_db: 30"
+	const places = "positions: [{id: 1, x: 0, y: 0}, {id: 2, x: 3, y: 0}, {id: 3, x: 3.1, y: 0}], path_loss: " +
+		"{at_1m_db: 30"
 	for _, c := range []struct {
 		network              string
 		sigmaDB, correlation float64
@@ -77,7 +81,8 @@ func TestPlausibleSitesHaveTheMeasuredSpreads(t *testing.T) {
 		var first, second []float64
 		for draw := range draws {
 			s := testkit.Must(stated.With(scenario.Set("network.plausible_site", strconv.Itoa(draw+1))))
-			first, second = append(first, linkOf(t, s, "1", "2").RSSIDBm), append(second, linkOf(t, s, "1", "3").RSSIDBm)
+			first = append(first, linkOf(t, s, "1", "2").RSSIDBm)
+			second = append(second, linkOf(t, s, "1", "3").RSSIDBm)
 			if back := linkOf(t, s, "2", "1").RSSIDBm; back != first[draw] {
 				t.Fatalf("%s: %v one way and %v back", c.network, first[draw], back)
 			}
@@ -111,7 +116,8 @@ func TestCandidatesInDegreesShareTheSitesOrigin(t *testing.T) {
 	testkit.Near(t, "x", middle.X, far.X/2, 1e-6)
 	testkit.Near(t, "y", middle.Y, far.Y/2, 1e-6)
 	inMetres := siteWith(fmt.Sprintf("generator: {kind: line, nodes: 2, spacing_m: 9}, candidates: %q", spots))
-	if _, err := scenario.Parse("s.yaml", []byte(inMetres)); !testkit.Warns([]string{fmt.Sprint(err)}, "is in degrees") {
+	if _, err := scenario.Parse("s.yaml", []byte(inMetres)); !testkit.Warns([]string{fmt.Sprint(err)},
+		"is in degrees") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -66,16 +66,23 @@ func (st *builder) sensitivity(ctx context.Context) error {
 func (st *builder) nudges() []Effect {
 	s, p := st.Scenario, &st.Scenario.Protocol
 	amount := func(key string, v float64) Effect {
-		return Effect{Key: key, Values: [2]string{override.FormatValue(0.8*v, 3, key == "epoch"), override.FormatValue(1.2*v, 3, key == "epoch")}}
+		return Effect{
+			Key: key, Values: [2]string{
+				override.FormatValue(0.8*v, 3, key == "epoch"), override.FormatValue(1.2*v, 3, key == "epoch"),
+			},
+		}
 	}
 	count := func(key string, n int) Effect {
 		return Effect{Key: key, Values: [2]string{fmt.Sprint(n - 1), fmt.Sprint(n + 1)}}
 	}
 	effects := []Effect{
-		amount("epoch", p.Epoch.Seconds()), amount("event_rate", st.model.EventRate), amount("battery.capacity_mah", s.Battery.CapacityMAh),
+		amount("epoch", p.Epoch.Seconds()), amount("event_rate", st.model.EventRate),
+		amount("battery.capacity_mah", s.Battery.CapacityMAh),
 		amount("battery.self_discharge_per_year", s.Battery.SelfDischargePerYear),
-		amount("radio.listen_ma", s.Radio.ListenMA), amount("radio.cpu_ma", s.Radio.CPUMA), amount("radio.sleep_ma", s.Radio.SleepMA),
-		count("protocol.event_slots", p.EventSlots), count("protocol.recovery_pairs", p.RecoveryPairs), count("protocol.control_slots", p.ControlSlots),
+		amount("radio.listen_ma", s.Radio.ListenMA), amount("radio.cpu_ma", s.Radio.CPUMA),
+		amount("radio.sleep_ma", s.Radio.SleepMA),
+		count("protocol.event_slots", p.EventSlots), count("protocol.recovery_pairs", p.RecoveryPairs),
+		count("protocol.control_slots", p.ControlSlots),
 	}
 	for t := range wcb.SlotTypes {
 		if s.Measured[t].RadioOn == 0 { // a stated time cannot follow N
@@ -91,8 +98,10 @@ func (st *builder) windowFor(key string, side int) []scenario.Setting {
 		if key == override.SlotKey(wcb.SlotType(t), "n") {
 			more := slot
 			more.Transmissions += 2*side - 1
-			window := slot.Window + time.Duration(more.StepsFor(0)-slot.StepsFor(0))*slot.Step + time.Second/wcb.TicksPerSecond
-			return []scenario.Setting{override.Set(override.SlotKey(wcb.SlotType(t), "window"), scenario.FormatDuration(window))}
+			window := slot.Window + time.Duration(more.StepsFor(0)-slot.StepsFor(0))*slot.Step +
+				time.Second/wcb.TicksPerSecond
+			return []scenario.Setting{override.Set(override.SlotKey(wcb.SlotType(t), "window"),
+				scenario.FormatDuration(window))}
 		}
 	}
 	return nil

@@ -87,8 +87,13 @@ type builder struct {
 
 // New studies a scenario whose closed forms are m.
 func New(ctx context.Context, s *scenario.Scenario, m *model.Result, o Options) (*Study, error) {
-	st := &builder{Options: o, Study: &Study{Scenario: s, Unstable: o.Unstable}, model: m, solver: cmp.Or(o.Solver, model.NewSolver(model.Options{Seed: o.Seed}))}
-	steps := []func(context.Context) error{st.freeze, st.rates, st.epochs, st.rateByEpoch, st.sensitivity, st.days, st.margins, st.floods}
+	st := &builder{
+		Options: o, Study: &Study{Scenario: s, Unstable: o.Unstable}, model: m,
+		solver: cmp.Or(o.Solver, model.NewSolver(model.Options{Seed: o.Seed})),
+	}
+	steps := []func(context.Context) error{
+		st.freeze, st.rates, st.epochs, st.rateByEpoch, st.sensitivity, st.days, st.margins, st.floods,
+	}
 	for i, step := range steps {
 		if err := step(ctx); err != nil {
 			return nil, err
@@ -112,7 +117,9 @@ func (st *builder) freeze(ctx context.Context) error {
 	return err
 }
 
-func (st *builder) sweep(ctx context.Context, s *scenario.Scenario, plan grid.Plan, settings ...scenario.Setting) (*grid.Result, error) {
+func (st *builder) sweep(
+	ctx context.Context, s *scenario.Scenario, plan grid.Plan, settings ...scenario.Setting,
+) (*grid.Result, error) {
 	s, err := s.With(settings...)
 	if err != nil {
 		return nil, err
@@ -126,7 +133,10 @@ func (st *builder) sweep(ctx context.Context, s *scenario.Scenario, plan grid.Pl
 
 func (st *builder) rates(ctx context.Context) (err error) {
 	epochs := min(max(20_000/len(st.Scenario.Network.IDs), 4), 500)
-	plan := grid.Plan{Axes: []grid.Axis{{Key: "event_rate", Values: []string{"0", "0.2", "0.4", "0.6", "0.8", "1"}}}, Simulation: &grid.Simulation{Runs: 8}}
+	plan := grid.Plan{
+		Axes:       []grid.Axis{{Key: "event_rate", Values: []string{"0", "0.2", "0.4", "0.6", "0.8", "1"}}},
+		Simulation: &grid.Simulation{Runs: 8},
+	}
 	st.Rates, err = st.sweep(ctx, st.frozen, plan, override.Set("epochs", epochs))
 	return err
 }
@@ -144,7 +154,8 @@ func (st *builder) epochs(ctx context.Context) (err error) {
 			axis.Values = append(axis.Values, override.FormatValue(epoch.Seconds(), 3, true))
 		}
 	}
-	st.Epochs, err = st.sweep(ctx, s, grid.Plan{Axes: []grid.Axis{axis}}, override.Set("duration", scenario.FormatDuration(run)))
+	st.Epochs, err = st.sweep(ctx, s, grid.Plan{Axes: []grid.Axis{axis}},
+		override.Set("duration", scenario.FormatDuration(run)))
 	return err
 }
 
@@ -155,7 +166,8 @@ func (st *builder) rateByEpoch(ctx context.Context) (err error) {
 	}
 	p := &st.Scenario.Protocol
 	shortest := max(p.Active(wcb.EventTriggered, len(st.Scenario.Network.Roles.Sensors)), p.Epoch/100)
-	for _, seconds := range []float64{0.05, 0.1, 0.2, 0.5, 1, 2, 5, 15, 30, 60, 120, 300, 900, 1800, 3600, 7200, 21600, 43200, 86400} {
+	for _, seconds := range []float64{0.05, 0.1, 0.2, 0.5, 1, 2, 5, 15, 30, 60, 120, 300, 900, 1800, 3600, 7200, 21600,
+		43200, 86400} {
 		if epoch := time.Duration(seconds * float64(time.Second)); epoch >= shortest && len(epochs.Values) < 10 {
 			epochs.Values = append(epochs.Values, scenario.FormatDuration(epoch))
 		}
@@ -189,7 +201,8 @@ func (st *builder) floods(ctx context.Context) (err error) {
 		return nil
 	}
 	floods := max(2_000_000/len(network.IDs), 100)
-	st.Losses, err = montecarlo.Floods(ctx, st.Scenario, montecarlo.FloodOptions{Slot: wcb.Data, Floods: floods, OnTopology: true, Seed: st.Seed, Workers: st.Workers})
+	st.Losses, err = montecarlo.Floods(ctx, st.Scenario,
+		montecarlo.FloodOptions{Slot: wcb.Data, Floods: floods, OnTopology: true, Seed: st.Seed, Workers: st.Workers})
 	if err != nil {
 		return err
 	}

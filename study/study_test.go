@@ -14,9 +14,11 @@ func TestAStudyShowsWhatTheModelGives(t *testing.T) {
 	t.Parallel()
 	weakLeaves := testkit.Parse(t, `{version: 1, epoch: 10s, epochs: 20, event_rate: 0.2, network: {symmetric: true, controller: c, sensors: [s], actuators: [A],
 		links: [{src: c, dst: s, prr: 1}, {src: s, dst: A, prr: 0.5}, {src: s, dst: a, prr: 0.6}, {src: c, dst: '"1.0": <#>', prr: 0.7}]}}`)
-	for _, s := range []*scenario.Scenario{weakLeaves, testkit.Bernoulli(t, "0.99", "epochs", "20", "protocol.slots.data.node_pdr", "{1: 0.7}")} {
+	for _, s := range []*scenario.Scenario{weakLeaves,
+		testkit.Bernoulli(t, "0.99", "epochs", "20", "protocol.slots.data.node_pdr", "{1: 0.7}")} {
 		solver := model.NewSolver(model.Options{Seed: 1})
-		st := testkit.Must(study.New(t.Context(), s, testkit.Must(solver.Solve(t.Context(), s)), study.Options{Seed: 1}))
+		st := testkit.Must(study.New(t.Context(), s, testkit.Must(solver.Solve(t.Context(), s)),
+			study.Options{Seed: 1}))
 		for _, r := range []*sweep.Result{st.Rates, st.Epochs, st.Grid} {
 			for _, p := range r.Points {
 				var settings []scenario.Setting
@@ -31,7 +33,8 @@ func TestAStudyShowsWhatTheModelGives(t *testing.T) {
 				}
 				want := testkit.Must(solver.Solve(t.Context(), own))
 				testkit.Near(t, "WCB-P's duty cycle", p.Model.Periodic.DutyCycle, want.Periodic.DutyCycle, 1e-9)
-				testkit.Near(t, "WCB-E's life", p.Model.EventTriggered.WorstNode.LifetimeDays, want.EventTriggered.WorstNode.LifetimeDays, 1e-9)
+				testkit.Near(t, "WCB-E's life", p.Model.EventTriggered.WorstNode.LifetimeDays,
+					want.EventTriggered.WorstNode.LifetimeDays, 1e-9)
 			}
 		}
 	}

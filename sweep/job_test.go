@@ -28,7 +28,8 @@ func newJob(s *scenario.Scenario, seed uint64, simulation *sweep.Simulation, axe
 
 // smallJob has six points, of which the first two are not valid.
 func smallJob(tb testing.TB, seed uint64) *sweep.Job {
-	return newJob(testkit.Bernoulli(tb, "0.9", "epochs", "20"), seed, &sweep.Simulation{Runs: 2}, "epoch=10ms,1s,5s", "event_rate=0.2,0.7")
+	return newJob(testkit.Bernoulli(tb, "0.9", "epochs", "20"), seed, &sweep.Simulation{Runs: 2}, "epoch=10ms,1s,5s",
+		"event_rate=0.2,0.7")
 }
 
 func asJSON(r *sweep.Result, err error) string {
@@ -38,10 +39,15 @@ func asJSON(r *sweep.Result, err error) string {
 
 func TestAxes(t *testing.T) {
 	for text, want := range map[string]string{
-		"k=0:0.3:0.1": "0|0.1|0.2|0.3", "k=1:-1:-1": "1|0|-1", "k=0:1:0.4": "0|0.4|0.8", "k=500ms:1.5s:500ms": "500ms|1s|1.5s",
-		"k=1e-6:1e-3:log4": "1e-06|1e-05|0.0001|0.001", "k=1s:100s:log3": "1s|10s|100s", `k=[11, 26], {n: 2, window: auto},"a,b"`: `[11, 26]|{n: 2, window: auto}|"a,b"`,
-		"k": "needs a key and values", "k=1,,2": "an empty value", "k=0:1": "is not a range", "k=0:1:0": "does not lead", "k=1:0:1": "does not lead",
-		"k=1s:60:1s": "mixes durations", "k=0:1:log5": "ends above 0", "k=0:1:1e-6": "limit of 1000000 points", "k=0:x:1": "neither a number nor",
+		"k=0:0.3:0.1": "0|0.1|0.2|0.3", "k=1:-1:-1": "1|0|-1", "k=0:1:0.4": "0|0.4|0.8",
+		"k=500ms:1.5s:500ms": "500ms|1s|1.5s",
+		"k=1e-6:1e-3:log4":   "1e-06|1e-05|0.0001|0.001", "k=1s:100s:log3": "1s|10s|100s",
+		`k=[11, 26], {n: 2, window: auto},"a,b"`: `[11, 26]|{n: 2, window: auto}|"a,b"`,
+		"k":                                      "needs a key and values", "k=1,,2": "an empty value",
+		"k=0:1":   "is not a range",
+		"k=0:1:0": "does not lead", "k=1:0:1": "does not lead",
+		"k=1s:60:1s": "mixes durations", "k=0:1:log5": "ends above 0", "k=0:1:1e-6": "limit of 1000000 points",
+		"k=0:x:1": "neither a number nor",
 	} {
 		axis, err := sweep.ParseAxis(text)
 		if got := strings.Join(axis.Values, "|"); got != want && !strings.Contains(fmt.Sprint(err), want) {
@@ -53,21 +59,26 @@ func TestAxes(t *testing.T) {
 func TestAPointEqualsASingleRun(t *testing.T) {
 	r := testkit.Must(smallJob(t, 7).Run(t.Context(), sweep.Options{}))
 	s := testkit.Bernoulli(t, "0.9", "epochs", "20", "epoch", "1s", "event_rate", "0.7")
-	m, simulated := testkit.Must(model.Solve(t.Context(), s, model.Options{Seed: 7})), testkit.Must(montecarlo.Simulate(t.Context(), s, montecarlo.Options{Runs: 2, Seed: 7}))
+	m := testkit.Must(model.Solve(t.Context(), s, model.Options{Seed: 7}))
+	simulated := testkit.Must(montecarlo.Simulate(t.Context(), s, montecarlo.Options{Runs: 2, Seed: 7}))
 	var text strings.Builder
 	if err := r.WriteCSV(&text); err != nil {
 		t.Fatal(err)
 	}
 	rows := testkit.Must(csv.NewReader(strings.NewReader(text.String())).ReadAll())
 	for column, want := range map[string]any{
-		"epoch": "1s", "event_rate": 0.7, "saving": m.Saving, "event_triggered.worst_node.lifetime_days": m.EventTriggered.WorstNode.LifetimeDays,
-		"failure.collection": m.Failure.Collection, "simulated.periodic.duty_cycle.high": simulated.Periodic.DutyCycle.High, "periodic.samples": "", "error": "",
+		"epoch": "1s", "event_rate": 0.7, "saving": m.Saving,
+		"event_triggered.worst_node.lifetime_days": m.EventTriggered.WorstNode.LifetimeDays,
+		"failure.collection":                       m.Failure.Collection,
+		"simulated.periodic.duty_cycle.high":       simulated.Periodic.DutyCycle.High, "periodic.samples": "",
+		"error": "",
 	} {
 		if got := rows[4][slices.Index(rows[0], column)]; got != fmt.Sprint(want) {
 			t.Errorf("%s is %q, want %v", column, got, want)
 		}
 	}
-	if reason := rows[1][slices.Index(rows[0], "error")]; len(rows) != 7 || !strings.HasPrefix(reason, "epoch: 10ms is shorter") {
+	if reason := rows[1][slices.Index(rows[0], "error")]; len(rows) != 7 ||
+		!strings.HasPrefix(reason, "epoch: 10ms is shorter") {
 		t.Errorf("%d rows, and the first says %q", len(rows), reason)
 	}
 }
@@ -79,7 +90,9 @@ func TestACheckpointGoesOnFromAnyCut(t *testing.T) {
 	whole := testkit.Read(t, path)
 	resume := func(content string) (computed int) {
 		testkit.Write(t, dir, "kept", content)
-		if got := asJSON(job.Run(t.Context(), sweep.Options{Checkpoint: path, Workers: 1, Progress: func(int, int) { computed++ }})); got != want || testkit.Read(t, path) != whole {
+		if got := asJSON(job.Run(t.Context(),
+			sweep.Options{Checkpoint: path, Workers: 1, Progress: func(int, int) { computed++ }})); got != want ||
+			testkit.Read(t, path) != whole {
 			t.Fatalf("after %d bytes:\n%s", len(content), got)
 		}
 		return computed
@@ -92,7 +105,8 @@ func TestACheckpointGoesOnFromAnyCut(t *testing.T) {
 	if computed := resume(strings.Replace(whole, `"5s","0.7"`, `"5s","0.8"`, 1)); computed != 1 {
 		t.Errorf("computed %d points for one damaged line", computed)
 	}
-	if _, err := smallJob(t, 2).Run(t.Context(), sweep.Options{Checkpoint: path}); !strings.Contains(fmt.Sprint(err), "not a checkpoint of this sweep") || testkit.Read(t, path) != whole {
+	if _, err := smallJob(t, 2).Run(t.Context(), sweep.Options{Checkpoint: path}); !strings.Contains(fmt.Sprint(err),
+		"not a checkpoint of this sweep") || testkit.Read(t, path) != whole {
 		t.Errorf("another sweep's checkpoint gives %v", err)
 	}
 }
@@ -106,7 +120,8 @@ func TestACancelledPointIsNotKept(t *testing.T) {
 			cancel()
 		}
 	}})
-	if !errors.Is(err, context.Canceled) || asJSON(job.Run(t.Context(), sweep.Options{Checkpoint: path})) != asJSON(job.Run(t.Context(), sweep.Options{})) {
+	if !errors.Is(err, context.Canceled) ||
+		asJSON(job.Run(t.Context(), sweep.Options{Checkpoint: path})) != asJSON(job.Run(t.Context(), sweep.Options{})) {
 		t.Errorf("got %v, or another result", err)
 	}
 }
@@ -127,13 +142,15 @@ func TestShardsMergeOrAreRefusedByName(t *testing.T) {
 	}
 	first, second := shard(job, "first", 1, 2), testkit.Read(t, shard(job, "second", 2, 2))
 	for want, other := range map[string][]string{
-		"missing shard 2/2":                 nil,
-		"twin: repeats shard 1/2":           {shard(job, "twin", 1, 2)},
-		"its seed differs":                  {shard(smallJob(t, 2), "foreign", 2, 2)},
-		"third: is one of 3 shards":         {shard(job, "third", 2, 3)},
-		"torn: is not a whole shard":        {testkit.Write(t, dir, "torn", second[:len(second)/2])},
-		"renamed: does not hold the points": {testkit.Write(t, dir, "renamed", strings.Replace(testkit.Read(t, first), `"shard":1`, `"shard":2`, 1))},
-		"newer: has version 2":              {testkit.Write(t, dir, "newer", strings.Replace(second, `"version":1`, `"version":2`, 1))},
+		"missing shard 2/2":          nil,
+		"twin: repeats shard 1/2":    {shard(job, "twin", 1, 2)},
+		"its seed differs":           {shard(smallJob(t, 2), "foreign", 2, 2)},
+		"third: is one of 3 shards":  {shard(job, "third", 2, 3)},
+		"torn: is not a whole shard": {testkit.Write(t, dir, "torn", second[:len(second)/2])},
+		"renamed: does not hold the points": {testkit.Write(t, dir, "renamed",
+			strings.Replace(testkit.Read(t, first), `"shard":1`, `"shard":2`, 1))},
+		"newer: has version 2": {testkit.Write(t, dir, "newer",
+			strings.Replace(second, `"version":1`, `"version":2`, 1))},
 		"whole: is not a shard":             {shard(job, "whole", 0, 0)},
 		"absent: no such file or directory": {filepath.Join(dir, "absent")},
 	} {
@@ -181,7 +198,8 @@ func FuzzAxis(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		if axis, err := sweep.ParseAxis(text); err == nil {
-			if again, err := sweep.ParseAxis(axis.String()); len(axis.Values) == 0 || len(axis.Values) > sweep.MaxPoints || !slices.Equal(again.Values, axis.Values) {
+			if again, err := sweep.ParseAxis(axis.String()); len(axis.Values) == 0 ||
+				len(axis.Values) > sweep.MaxPoints || !slices.Equal(again.Values, axis.Values) {
 				t.Errorf("%q, then %q, %v", axis.Values, again.Values, err)
 			}
 		}
@@ -189,7 +207,8 @@ func FuzzAxis(f *testing.F) {
 }
 
 func FuzzShard(f *testing.F) {
-	f.Add(asJSON(newJob(testkit.Bernoulli(f, "0.9"), 1, nil, "epoch=1ms,1s").Run(f.Context(), sweep.Options{Shard: 1, Shards: 1})))
+	f.Add(asJSON(newJob(testkit.Bernoulli(f, "0.9"), 1, nil, "epoch=1ms,1s").Run(f.Context(),
+		sweep.Options{Shard: 1, Shards: 1})))
 	f.Fuzz(func(t *testing.T, content string) {
 		if r, err := sweep.Merge([]string{testkit.Write(t, t.TempDir(), "shard", content)}); err == nil {
 			if err := r.WriteCSV(&strings.Builder{}); err != nil || len(r.Points) != r.Size() {

@@ -91,7 +91,10 @@ func Check(ctx context.Context, s *scenario.Scenario, o Options) (*Result, error
 	if err != nil {
 		return nil, err
 	}
-	c := &checker{Options: o, scenario: s, Result: &Result{Version: Version, Name: s.Name, Model: m, Simulation: sim, Findings: []Finding{}}}
+	c := &checker{
+		Options: o, scenario: s,
+		Result: &Result{Version: Version, Name: s.Name, Model: m, Simulation: sim, Findings: []Finding{}},
+	}
 	c.ModelOnTopology, c.tested = onTopology, cmp.Or(onTopology, m)
 	c.Warnings = slices.Clone(m.Warnings)
 	for _, warning := range sim.Warnings {
@@ -143,19 +146,26 @@ func (c *checker) compareCosts() {
 	c.compareEventRate()
 	for _, v := range []wcb.Variant{wcb.EventTriggered, wcb.Periodic} {
 		key, formula, simulated := variantKeys[v], m.Of(v), sim.Of(v)
-		c.compare(key+"radio_on_ms", v.String()+" radio-on time", human.Milliseconds, formula.RadioOnMs, &simulated.RadioOnMs)
+		c.compare(key+"radio_on_ms", v.String()+" radio-on time", human.Milliseconds, formula.RadioOnMs,
+			&simulated.RadioOnMs)
 		if v == wcb.EventTriggered {
-			c.compare(key+"quiet_epoch_ms", "WCB-E quiet epoch", human.Milliseconds, m.EventTriggered.QuietEpochMs, sim.EventTriggered.QuietEpochMs)
-			c.compare(key+"event_epoch_ms", "WCB-E event epoch", human.Milliseconds, m.EventTriggered.EventEpochMs, sim.EventTriggered.EventEpochMs)
+			c.compare(key+"quiet_epoch_ms", "WCB-E quiet epoch", human.Milliseconds, m.EventTriggered.QuietEpochMs,
+				sim.EventTriggered.QuietEpochMs)
+			c.compare(key+"event_epoch_ms", "WCB-E event epoch", human.Milliseconds, m.EventTriggered.EventEpochMs,
+				sim.EventTriggered.EventEpochMs)
 		}
-		c.compare(key+"mean_latency_ms", v.String()+" mean latency", human.Milliseconds, formula.MeanLatencyMs, simulated.LatencyMs)
-		c.compare(key+"current_ma", v.String()+" mean current", human.Milliamperes, formula.CurrentMA, &simulated.CurrentMA)
-		c.compare(key+"worst_node.lifetime_days", v.String()+" worst node's life", human.Lifetime, formula.WorstNode.LifetimeDays, &simulated.WorstNode.LifetimeDays)
+		c.compare(key+"mean_latency_ms", v.String()+" mean latency", human.Milliseconds, formula.MeanLatencyMs,
+			simulated.LatencyMs)
+		c.compare(key+"current_ma", v.String()+" mean current", human.Milliamperes, formula.CurrentMA,
+			&simulated.CurrentMA)
+		c.compare(key+"worst_node.lifetime_days", v.String()+" worst node's life", human.Lifetime,
+			formula.WorstNode.LifetimeDays, &simulated.WorstNode.LifetimeDays)
 		if formula.IAESum != nil {
 			c.compare(key+"iae_sum", v.String()+" IAE sum", human.Plain, *formula.IAESum, simulated.IAESum)
 		}
 	}
-	c.compare("break_even_event_rate", "Break-even event rate", human.Fraction, m.BreakEvenEventRate, sim.BreakEvenEventRate)
+	c.compare("break_even_event_rate", "Break-even event rate", human.Fraction, m.BreakEvenEventRate,
+		sim.BreakEvenEventRate)
 }
 
 // compareEventRate allows for the formula's rate being that of a single run.
@@ -167,21 +177,24 @@ func (c *checker) compareEventRate() {
 		c.compare(key, label, human.Fraction, rate, &simulated)
 		return
 	}
-	c.add(key, label, human.Fraction, rate, simulated, "the spread of runs", band{rate - betweenRuns, rate + betweenRuns}.judge(simulated))
+	c.add(key, label, human.Fraction, rate, simulated, "the spread of runs",
+		band{rate - betweenRuns, rate + betweenRuns}.judge(simulated))
 }
 
 func (c *checker) compare(key, label string, unit human.Unit, formula float64, simulated *montecarlo.Estimate) {
 	switch {
 	case simulated == nil: // no epoch of this kind occurred
 	case c.Model.Exact:
-		c.add(key, label, unit, formula, *simulated, exactRule, judgeExact(formula, *simulated, simulated.RelativeWidth() <= c.Tolerance))
+		c.add(key, label, unit, formula, *simulated, exactRule,
+			judgeExact(formula, *simulated, simulated.RelativeWidth() <= c.Tolerance))
 	default:
 		c.compareRoughly(key, label, unit, formula, *simulated)
 	}
 }
 
 func (c *checker) compareRoughly(key, label string, unit human.Unit, formula float64, simulated montecarlo.Estimate) {
-	c.add(key, label, unit, formula, simulated, "±"+human.Percent(c.Tolerance), around(formula, c.Tolerance*formula).judge(simulated))
+	c.add(key, label, unit, formula, simulated, "±"+human.Percent(c.Tolerance),
+		around(formula, c.Tolerance*formula).judge(simulated))
 }
 
 func (c *checker) compareFailures() {
@@ -192,11 +205,17 @@ func (c *checker) compareFailures() {
 		simulated   *montecarlo.Estimate
 	}{
 		{"event_detection", "A node misses an event", upper.EventDetection, seen.EventDetection, sim.EventDetection},
-		{"collection_first_pass", "Recovery is needed", upper.CollectionFirstPass, seen.CollectionFirstPass, sim.CollectionFirstPass},
+		{
+			"collection_first_pass", "Recovery is needed", upper.CollectionFirstPass, seen.CollectionFirstPass,
+			sim.CollectionFirstPass,
+		},
 		{"collection", "A reading is lost", upper.Collection, seen.Collection, sim.Collection},
 		{"actuation", "A command is lost", upper.Actuation, seen.Actuation, sim.Actuation},
 		{"end_to_end", "WCB-E fails end to end", upper.EndToEnd, seen.EndToEnd, sim.EndToEnd},
-		{"end_to_end_periodic", "WCB-P fails end to end", upper.EndToEndPeriodic, seen.EndToEndPeriodic, sim.EndToEndPeriodic},
+		{
+			"end_to_end_periodic", "WCB-P fails end to end", upper.EndToEndPeriodic, seen.EndToEndPeriodic,
+			sim.EndToEndPeriodic,
+		},
 	} {
 		e := *cmp.Or(f.simulated, &montecarlo.Estimate{High: 1})
 		rule, verdict := exactRule, judgeExact(f.upper, e, e.High <= c.FailureFactor*e.Low)
@@ -205,7 +224,8 @@ func (c *checker) compareFailures() {
 			// Where the formula is an upper bound, less than it is no disagreement,
 			// but no agreement either.
 			verdict = band{f.upper / c.FailureFactor, f.upper * c.FailureFactor}.judge(e)
-			if verdict == Disagrees && (band{f.seen / c.FailureFactor, f.upper * c.FailureFactor}).judge(e) != Disagrees {
+			if verdict == Disagrees &&
+				(band{f.seen / c.FailureFactor, f.upper * c.FailureFactor}).judge(e) != Disagrees {
 				verdict = Undecided
 			}
 		}
@@ -224,13 +244,16 @@ func (c *checker) warnOfStatedLosses() {
 		stated, simulated := c.Model.FailureSeen.EndToEndOf(v), c.Simulation.Failure.EndToEndOf(v)
 		if stated > limit && simulated != nil && simulated.Low <= limit {
 			c.Warnings = append(c.Warnings, fmt.Sprintf(
-				"with the stated losses %v fails in %s of events, which misses max_failure; the simulation does not read them, so make the topology match them with \"wcbplan fit\"",
+				"with the stated losses %v fails in %s of events, which misses max_failure; "+
+					"the simulation does not read them, so make the topology match them with \"wcbplan fit\"",
 				v, human.Probability(stated)))
 		}
 	}
 }
 
-func (c *checker) add(key, label string, unit human.Unit, formula float64, simulated montecarlo.Estimate, rule string, v Verdict) {
+func (c *checker) add(
+	key, label string, unit human.Unit, formula float64, simulated montecarlo.Estimate, rule string, v Verdict,
+) {
 	c.Rows = append(c.Rows, Row{key, label, string(unit), formula, simulated, rule, v})
 }
 
@@ -241,9 +264,11 @@ func (c *checker) summarise() {
 		labels[row.Verdict] = append(labels[row.Verdict], row.Label)
 		rareUndecided = rareUndecided || row.Verdict == Undecided && row.Unit == string(human.Chance)
 	}
-	c.Verdict, c.Summary = Agrees, fmt.Sprintf("Formulas and simulation agree on %d of %d figures.", len(labels[Agrees]), len(c.Rows))
+	c.Verdict = Agrees
+	c.Summary = fmt.Sprintf("Formulas and simulation agree on %d of %d figures.", len(labels[Agrees]), len(c.Rows))
 	if n := len(labels[Disagrees]); n > 0 {
-		c.Summary += fmt.Sprintf(" They disagree on %d (%s); plan with the simulated figure.", n, strings.Join(labels[Disagrees], "; "))
+		c.Summary += fmt.Sprintf(" They disagree on %d (%s); plan with the simulated figure.", n,
+			strings.Join(labels[Disagrees], "; "))
 	}
 	if n := len(labels[Undecided]); n > 0 {
 		c.Verdict = Undecided

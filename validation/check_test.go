@@ -22,7 +22,8 @@ func verdict(r *validation.Result, key string) validation.Verdict {
 }
 
 func finding(r *validation.Result, kind string) validation.Finding {
-	return append(slices.DeleteFunc(slices.Clone(r.Findings), func(f validation.Finding) bool { return f.Kind != kind }), validation.Finding{})[0]
+	return append(slices.DeleteFunc(slices.Clone(r.Findings),
+		func(f validation.Finding) bool { return f.Kind != kind }), validation.Finding{})[0]
 }
 
 func TestCorrectFormulasRaiseNoAlarm(t *testing.T) {
@@ -40,9 +41,11 @@ func TestCorrectFormulasRaiseNoAlarm(t *testing.T) {
 
 func TestTooFewFailuresAreUndecided(t *testing.T) {
 	t.Parallel()
-	for _, s := range []*scenario.Scenario{testkit.Bernoulli(t, "0.999"), testkit.Load(t, "hall"), testkit.Load(t, "dept")} {
+	for _, s := range []*scenario.Scenario{testkit.Bernoulli(t, "0.999"), testkit.Load(t, "hall"),
+		testkit.Load(t, "dept")} {
 		r := check(t, s, 1)
-		if r.Verdict != validation.Undecided || verdict(r, "failure.collection") != validation.Undecided || verdict(r, "periodic.radio_on_ms") != validation.Agrees {
+		if r.Verdict != validation.Undecided || verdict(r, "failure.collection") != validation.Undecided ||
+			verdict(r, "periodic.radio_on_ms") != validation.Agrees {
 			t.Errorf("%s: %s", s.Name, r.Summary)
 		}
 	}
@@ -53,10 +56,13 @@ func TestAStatedTimeThatIsAFifthOffDisagrees(t *testing.T) {
 	right := check(t, testkit.Load(t, "hall", "epochs", "100"), 1).Model.Slots[3].RadioOnMs
 	for _, channel := range []string{"physical", "bernoulli"} {
 		base := testkit.Load(t, "hall", "network.channel", channel, "event_rate", "0.2", "epochs", "100")
-		for factor, want := range map[float64]validation.Verdict{0.8: validation.Disagrees, 1: validation.Agrees, 1.2: validation.Disagrees} {
-			r := check(t, testkit.Must(base.With(scenario.Set("protocol.slots.ack.radio_on", fmt.Sprint(factor*right, "ms")))), 1)
+		for factor, want := range map[float64]validation.Verdict{0.8: validation.Disagrees, 1: validation.Agrees,
+			1.2: validation.Disagrees} {
+			r := check(t, testkit.Must(base.With(scenario.Set("protocol.slots.ack.radio_on",
+				fmt.Sprint(factor*right, "ms")))), 1)
 			explained := finding(r, "stated_radio_on").Slot == "ack"
-			if verdict(r, "slots.ack.radio_on_ms") != want || explained != (want == validation.Disagrees) || explained != (r.Verdict == validation.Disagrees) {
+			if verdict(r, "slots.ack.radio_on_ms") != want || explained != (want == validation.Disagrees) ||
+				explained != (r.Verdict == validation.Disagrees) {
 				t.Errorf("%s at %v: %s %+v", channel, factor, r.Summary, r.Findings)
 			}
 		}
@@ -70,7 +76,8 @@ func star(t *testing.T, lastLink string, settings ...string) *scenario.Scenario 
 	for node := 2; node <= 8; node++ {
 		links += fmt.Sprintf(", {src: 1, dst: %d, prr: 1}", node)
 	}
-	return testkit.Parse(t, "{version: 1, epoch: 10s, epochs: 300, event_rate: 0.5, network: {symmetric: true, controller: 1, sensors: [2], actuators: [9], links: ["+links+"]}}", settings...)
+	return testkit.Parse(t, "{version: 1, epoch: 10s, epochs: 300, event_rate: 0.5, network: {symmetric: true, "+
+		"controller: 1, sensors: [2], actuators: [9], links: ["+links+"]}}", settings...)
 }
 
 func TestFindingsNameTheCause(t *testing.T) {
@@ -78,14 +85,17 @@ func TestFindingsNameTheCause(t *testing.T) {
 	if r := check(t, star(t, "1"), 1); len(r.Findings) > 0 {
 		t.Errorf("a perfect network has %+v", r.Findings)
 	}
-	if bursts := check(t, star(t, "1", "network.interference", "[{mean_on: 1s, mean_off: 20s}]"), 1); verdict(bursts, "failure.end_to_end") != validation.Agrees {
+	if bursts := check(t, star(t, "1", "network.interference", "[{mean_on: 1s, mean_off: 20s}]"), 1); verdict(bursts,
+		"failure.end_to_end") != validation.Agrees {
 		t.Errorf("under long bursts: %s %+v", bursts.Summary, bursts.Findings)
 	}
 	weak := check(t, star(t, "0.7"), 1)
-	if nodes := finding(weak, "weak_nodes").Nodes; !slices.Equal(nodes, []string{"9"}) || finding(weak, "window").Kind != "" {
+	if nodes := finding(weak, "weak_nodes").Nodes; !slices.Equal(nodes, []string{"9"}) ||
+		finding(weak, "window").Kind != "" {
 		t.Errorf("%+v", weak.Findings)
 	}
-	if n := len(slices.DeleteFunc(slices.Clone(weak.Findings), func(f validation.Finding) bool { return f.Kind != "weak_nodes" })); n != 1 {
+	if n := len(slices.DeleteFunc(slices.Clone(weak.Findings),
+		func(f validation.Finding) bool { return f.Kind != "weak_nodes" })); n != 1 {
 		t.Errorf("the one weak node is named %d times", n)
 	}
 	for _, c := range []struct {
@@ -93,10 +103,23 @@ func TestFindingsNameTheCause(t *testing.T) {
 		r          *validation.Result
 	}{
 		{"repeated_slot", "The same nodes lose both", weak},
-		{"repeated_slot", "outlasts a slot", check(t, star(t, "1", "network.interference", "[{mean_on: 50ms, mean_off: 1s}]"), 1)},
-		{"window", "Lengthen protocol.slots.control.window", check(t, star(t, "1", "protocol.slots.control.window", "1ms"), 1)},
-		{"stated_loss", "states a loss of 1e-4 for the data slot", check(t, star(t, "0.7", "protocol.slots.data.pdr", "0.9999"), 1)},
-		{"weak_channels", "on channel 11, against <", check(t, star(t, "1", "protocol.hopping", "[11, 26]", "network.interference", "[{channels: [11], mean_on: 50ms, mean_off: 1s}]"), 1)},
+		{
+			"repeated_slot", "outlasts a slot",
+			check(t, star(t, "1", "network.interference", "[{mean_on: 50ms, mean_off: 1s}]"), 1),
+		},
+		{
+			"window", "Lengthen protocol.slots.control.window",
+			check(t, star(t, "1", "protocol.slots.control.window", "1ms"), 1),
+		},
+		{
+			"stated_loss", "states a loss of 1e-4 for the data slot",
+			check(t, star(t, "0.7", "protocol.slots.data.pdr", "0.9999"), 1),
+		},
+		{
+			"weak_channels", "on channel 11, against <",
+			check(t, star(t, "1", "protocol.hopping", "[11, 26]", "network.interference",
+				"[{channels: [11], mean_on: 50ms, mean_off: 1s}]"), 1),
+		},
 		{"failed_nodes", "network.disabled", check(t, star(t, "1", "network.failures", "[{node: 8, at: 10min}]"), 1)},
 	} {
 		if !strings.Contains(finding(c.r, c.kind).Text, c.says) {

@@ -11,15 +11,23 @@ type deviation struct {
 
 // Each cause gives its evidence, or says that there is none.
 const (
-	particularLinks = "Which nodes lose competing frames turns on a few decibels between particular links, which a floor plan does not give. " +
-		"Over ten draws of them (wcbplan fit --paper), 9 to 20 of HALL's 22 figures hold, and 14 to 19 of DEPT's. Ours is too optimistic."
-	oneSender      = "Not known. The measured links give as little, and the testbed's T slot, with a longer frame, lost less than its EV slot."
+	particularLinks = "Which nodes lose competing frames turns on a few decibels between particular links, " +
+		"which a floor plan does not give. " +
+		"Over ten draws of them (wcbplan fit --paper), 9 to 20 of HALL's 22 figures hold, and 14 to 19 of DEPT's. " +
+		"Ours is too optimistic."
+	oneSender = "Not known. The measured links give as little, and the testbed's T slot, with a longer frame, " +
+		"lost less than its EV slot."
 	controllerLoss = "This is the loss at one node, the controller, and so turns on its few links. " +
-		"Over ten draws of them (wcbplan fit --paper) it runs from 0 to 1.3 %. The paper blames Wi-Fi, which the presets lack. Ours is too optimistic."
-	latencySpread = "Our latency varies only when a first CTRL slot is lost. What else moved the testbed's is not known."
-	lateEvents    = "Our run has about 9 events in this stretch, and the published times imply 5. Each kind of epoch holds."
-	noisyEvents   = "Our noise gives about 190 events a day, 4 to 5 more than the mean of the paper's 8 days. The paper does not say how its noise is sampled."
-	textRounds    = "The text rounds: the paper's own Table 9 gives a break-even of 88 %, and a saving of 23.3 % in DEPT at an event rate of 60 %."
+		"Over ten draws of them (wcbplan fit --paper) it runs from 0 to 1.3 %. The paper blames Wi-Fi, " +
+		"which the presets lack. Ours is too optimistic."
+	latencySpread = "Our latency varies only when a first CTRL slot is lost. " +
+		"What else moved the testbed's is not known."
+	lateEvents = "Our run has about 9 events in this stretch, and the published times imply 5. " +
+		"Each kind of epoch holds."
+	noisyEvents = "Our noise gives about 190 events a day, 4 to 5 more than the mean of the paper's 8 days. " +
+		"The paper does not say how its noise is sampled."
+	textRounds = "The text rounds: the paper's own Table 9 gives a break-even of 88 %, " +
+		"and a saving of 23.3 % in DEPT at an event rate of 60 %."
 )
 
 var deviations = []deviation{

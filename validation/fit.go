@@ -111,16 +111,20 @@ func newFitter(s *scenario.Scenario, o FitOptions) (*fitter, error) {
 	switch {
 	case s.Network.Model != scenario.Physical:
 		return nil, s.Fault("network.channel", "the fit needs the physical channel; give positions, or links with RSSI")
-	case slices.Contains(s.Network.Sources, nil) && slices.ContainsFunc(s.Network.Sources, func(p *scenario.Point) bool { return p != nil }):
-		return nil, s.Fault("network.interference", "the fit gives all sources one power, so give a position to all of them or to none")
+	case slices.Contains(s.Network.Sources, nil) &&
+		slices.ContainsFunc(s.Network.Sources, func(p *scenario.Point) bool { return p != nil }):
+		return nil, s.Fault("network.interference",
+			"the fit gives all sources one power, so give a position to all of them or to none")
 	case len(f.slots) == 0:
-		return nil, s.Fault("protocol.slots", "states no pdr to fit to; give the measured pdr of sync, data, ack or control")
+		return nil, s.Fault("protocol.slots",
+			"states no pdr to fit to; give the measured pdr of sync, data, ack or control")
 	}
 	if len(s.Network.Sources) > 0 {
 		return f, nil
 	}
 	var err error
-	f.warnings = []string{"network.interference is not given, so one source is fitted that reaches every node on every channel"}
+	f.warnings = []string{"network.interference is not given, so one source is fitted that reaches every node on " +
+		"every channel"}
 	f.scenario, err = s.With(scenario.Set("network.interference", "[{power_dbm: -100, mean_on: 1ms, mean_off: 1s}]"))
 	return f, err
 }
@@ -158,7 +162,8 @@ func (f *fitter) with(b bursts) (*scenario.Scenario, error) {
 	for source := range f.scenario.Network.Sources {
 		key := fmt.Sprintf("network.interference.%d.", source+1)
 		settings = append(settings, scenario.Set(key+"power_dbm", fmt.Sprint(b.powerDBm)),
-			scenario.Set(key+"mean_on", scenario.FormatDuration(b.on)), scenario.Set(key+"mean_off", scenario.FormatDuration(b.off)))
+			scenario.Set(key+"mean_on", scenario.FormatDuration(b.on)),
+			scenario.Set(key+"mean_off", scenario.FormatDuration(b.off)))
 	}
 	return f.scenario.With(settings...)
 }
@@ -170,7 +175,8 @@ func (f *fitter) losses(ctx context.Context, b bursts, floods int, seed uint64) 
 	}
 	var losses []montecarlo.Estimate
 	for _, t := range f.slots {
-		r, err := montecarlo.Floods(ctx, s, montecarlo.FloodOptions{Slot: t, Floods: floods, Seed: seed, Workers: f.Workers})
+		r, err := montecarlo.Floods(ctx, s,
+			montecarlo.FloodOptions{Slot: t, Floods: floods, Seed: seed, Workers: f.Workers})
 		if err != nil {
 			return nil, err
 		}
@@ -207,9 +213,12 @@ func (f *fitter) result(ctx context.Context, best bursts) (*FitResult, error) {
 	}
 	for i, t := range f.slots {
 		r.Slots = append(r.Slots, FitSlot{t.String(), f.stated[i], fresh[i]})
-		if ratio := (fresh[i].Mean + resolution) / (f.stated[i] + resolution); max(ratio, 1/ratio) > DefaultFailureFactor {
-			r.Warnings = append(r.Warnings, fmt.Sprintf("no such interference explains the %v slot: it loses %s, not %s; check the links and the sources' places",
-				t, human.Probability(fresh[i].Mean), human.Probability(f.stated[i])))
+		if ratio := (fresh[i].Mean + resolution) / (f.stated[i] + resolution); max(ratio,
+			1/ratio) > DefaultFailureFactor {
+			r.Warnings = append(r.Warnings,
+				fmt.Sprintf("no such interference explains the %v slot: it loses %s, not %s; "+
+					"check the links and the sources' places",
+					t, human.Probability(fresh[i].Mean), human.Probability(f.stated[i])))
 		}
 	}
 	fitted, err := f.with(best)

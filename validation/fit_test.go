@@ -18,11 +18,13 @@ func TestTheFitExplainsLossesThatASourceMade(t *testing.T) {
 	truth := testkit.Parse(t, quietLine, "network.interference", source)
 	var stated []string
 	for _, slot := range []wcb.SlotType{wcb.Sync, wcb.Data, wcb.Control} {
-		r := testkit.Must(montecarlo.Floods(t.Context(), truth, montecarlo.FloodOptions{Slot: slot, Floods: 200_000, Seed: 7}))
+		r := testkit.Must(montecarlo.Floods(t.Context(), truth,
+			montecarlo.FloodOptions{Slot: slot, Floods: 200_000, Seed: 7}))
 		stated = append(stated, fmt.Sprintf("protocol.slots.%v.pdr", slot), fmt.Sprint(r.PDR.Mean))
 	}
 	r := testkit.Must(Fit(t.Context(), testkit.Parse(t, quietLine, stated...), FitOptions{Floods: 20_000, Seed: 1}))
-	if len(r.Slots) != 3 || testkit.Warns(r.Warnings, "no such interference") || !testkit.Warns(r.Warnings, "one source is fitted") {
+	if len(r.Slots) != 3 || testkit.Warns(r.Warnings, "no such interference") ||
+		!testkit.Warns(r.Warnings, "one source is fitted") {
 		t.Fatalf("%+v", r)
 	}
 	if kept := r.Scenario.Measured[wcb.Data].Loss; kept == nil {

@@ -188,7 +188,9 @@ func (p *reproduction) add(testbed string, f figure, ours montecarlo.Estimate) {
 }
 
 func (p *reproduction) summarise() {
-	order := []string{"Table 3", "Table 4", "Table 6", "Table 7", "Table 8", "Table 9", "Table 10", "§6", "§7.2", "§7.3"}
+	order := []string{
+		"Table 3", "Table 4", "Table 6", "Table 7", "Table 8", "Table 9", "Table 10", "§6", "§7.2", "§7.3",
+	}
 	slices.SortStableFunc(p.Rows, func(a, b PaperRow) int {
 		return cmp.Compare(slices.Index(order, a.Source), slices.Index(order, b.Source))
 	})
@@ -210,7 +212,8 @@ func (p *reproduction) summarise() {
 	}
 	p.Summary = fmt.Sprintf("%d of %d predicted figures hold, and %d of %d fitted ones. ",
 		holding[Predicted], all[Predicted], holding[Fitted], all[Fitted])
-	p.Summary += fmt.Sprintf("%d deviate within a known band, and %d are undecided. ", verdicts[Deviates], verdicts[Undecided])
+	p.Summary += fmt.Sprintf("%d deviate within a known band, and %d are undecided. ", verdicts[Deviates],
+		verdicts[Undecided])
 	p.Summary += fmt.Sprintf("Not counted: %d inputs, and %d rows that restate others.", all[Input], restated)
 	if broken > 0 {
 		p.Verdict = Broken

@@ -26,7 +26,8 @@ func TestThePaperStillHolds(t *testing.T) {
 			t.Errorf("%s, %s no longer deviates; take it off the list", d.testbed, d.figure)
 		}
 	}
-	if manual := testkit.Read(t, testkit.Root("docs/paper.md")); !strings.Contains(strings.Join(strings.Fields(manual), " "), r.Summary) {
+	if manual := testkit.Read(t,
+		testkit.Root("docs/paper.md")); !strings.Contains(strings.Join(strings.Fields(manual), " "), r.Summary) {
 		t.Errorf("docs/paper.md must say: %s", r.Summary)
 	}
 
@@ -71,7 +72,8 @@ func TestARestatedRowIsNotCountedButCanBreak(t *testing.T) {
 	run.restate("the first", f, exactly(100))
 	run.restate("the first", f, exactly(200))
 	run.summarise()
-	if !strings.HasPrefix(run.Summary, "1 of 1 predicted") || !strings.Contains(run.Summary, "2 rows that restate") || run.Verdict != Broken {
+	if !strings.HasPrefix(run.Summary, "1 of 1 predicted") || !strings.Contains(run.Summary, "2 rows that restate") ||
+		run.Verdict != Broken {
 		t.Error(run.Summary)
 	}
 }

@@ -26,7 +26,9 @@ const (
 
 var variants = [...]wcb.Variant{wcb.EventTriggered, wcb.Periodic}
 
-func (p *reproduction) simulate(ctx context.Context, s *scenario.Scenario, runs int, settings ...scenario.Setting) (*montecarlo.Result, error) {
+func (p *reproduction) simulate(
+	ctx context.Context, s *scenario.Scenario, runs int, settings ...scenario.Setting,
+) (*montecarlo.Result, error) {
 	s, err := s.With(settings...)
 	if err != nil {
 		return nil, err
@@ -90,9 +92,13 @@ func (t *testbedRun) control(ours *montecarlo.Variant, paper published.Control, 
 			t.add(figure{"Table 6", name, human.Plain, paper.Mean[i], equal, Input}, *e)
 			continue
 		}
-		add(figure{"Table 6", name, human.Plain, paper.Mean[i], [...]tolerance{samples, share(0.005), share(0.005)}[i], Predicted}, *e)
+		add(figure{
+			"Table 6", name, human.Plain, paper.Mean[i], [...]tolerance{samples, share(0.005), share(0.005)}[i],
+			Predicted,
+		}, *e)
 		if paper.Std[i] > 0 { // from 8 runs, so itself uncertain by this factor
-			add(figure{"Table 6", "spread of " + name, human.Plain, paper.Std[i], factor(2), Predicted}, spreadOfRuns(*e))
+			add(figure{"Table 6", "spread of " + name, human.Plain, paper.Std[i], factor(2), Predicted},
+				spreadOfRuns(*e))
 		}
 	}
 }
@@ -102,15 +108,23 @@ func (t *testbedRun) controlAndDutyCycle(r *montecarlo.Result, day published.Day
 	for _, v := range variants {
 		t.control(r.Of(v), day.Control[v], v, noise)
 		name := fmt.Sprintf("duty cycle, %v, %s", v, noise)
-		t.restate(both, figure{"Table 8", name, human.Fraction, day.DutyCycle[v] / 100, costTolerance, t.basis()}, r.Of(v).DutyCycle)
+		t.restate(both, figure{"Table 8", name, human.Fraction, day.DutyCycle[v] / 100, costTolerance, t.basis()},
+			r.Of(v).DutyCycle)
 	}
 	fewer := mapped(r.EventRate, func(rate float64) float64 { return 1 - rate })
-	t.restate(samples, figure{"Table 8", "fewer samples, " + noise, human.Fraction, day.FewerSamples / 100, savingMargin, Predicted}, fewer)
-	t.restate(both, figure{"Table 8", "saving, " + noise, human.Fraction, day.LowerDutyPct / 100, savingMargin, t.basis()}, r.Saving)
-	t.restate(samples, figure{"§7.3", "samples suppressed, " + noise, human.Fraction, suppressed, atLeast, Predicted}, fewer)
+	t.restate(samples, figure{
+		"Table 8", "fewer samples, " + noise, human.Fraction, day.FewerSamples / 100, savingMargin, Predicted,
+	}, fewer)
+	t.restate(both, figure{
+		"Table 8", "saving, " + noise, human.Fraction, day.LowerDutyPct / 100, savingMargin, t.basis(),
+	}, r.Saving)
+	t.restate(samples, figure{"§7.3", "samples suppressed, " + noise, human.Fraction, suppressed, atLeast, Predicted},
+		fewer)
 	t.restate(both, figure{"§7.3", "least saving, " + noise, human.Fraction, 0.62, atLeast, t.basis()}, r.Saving)
-	t.add(figure{"§6", "mean senders of an event, " + noise, human.Plain, 1.2, atMost, Predicted}, *r.EventTriggered.Senders)
-	t.add(figure{"§6", "most senders of an event, " + noise, human.Plain, 5, atMost, Predicted}, exactly(float64(r.EventTriggered.MostSenders)))
+	t.add(figure{"§6", "mean senders of an event, " + noise, human.Plain, 1.2, atMost, Predicted},
+		*r.EventTriggered.Senders)
+	t.add(figure{"§6", "most senders of an event, " + noise, human.Plain, 5, atMost, Predicted},
+		exactly(float64(r.EventTriggered.MostSenders)))
 }
 
 // reliability takes Table 7's 100 % for no failure in its days, which allows a
@@ -118,21 +132,26 @@ func (t *testbedRun) controlAndDutyCycle(r *montecarlo.Result, day published.Day
 func (t *testbedRun) reliability(r *montecarlo.Result) {
 	failure := func(name string, v wcb.Variant, e *montecarlo.Estimate) {
 		trials := testbedDays * t.Days[0].Control[v].Mean[0]
-		t.add(figure{"Table 7", fmt.Sprintf("%s, %v", name, v), human.Chance, 0, below(3/trials, human.Chance), Predicted}, *e)
+		t.add(figure{
+			"Table 7", fmt.Sprintf("%s, %v", name, v), human.Chance, 0, below(3/trials, human.Chance), Predicted,
+		}, *e)
 	}
 	failure("missed events", wcb.EventTriggered, r.Failure.EventDetection)
 	failure("lost readings or commands", wcb.EventTriggered, r.Failure.EndToEnd)
 	failure("lost readings", wcb.Periodic, r.Failure.Collection)
 	failure("lost commands", wcb.Periodic, r.Failure.Actuation)
 	for _, v := range variants {
-		t.add(figure{"Table 7", "latency, " + v.String(), human.Milliseconds, t.LatencyMs[v], margin(1, "1 ms"), Predicted}, *r.Of(v).LatencyMs)
+		t.add(figure{"Table 7", "latency, " + v.String(), human.Milliseconds, t.LatencyMs[v], margin(1, "1 ms"),
+			Predicted}, *r.Of(v).LatencyMs)
 		if std := t.LatencyStdMs[v]; std > 0 {
-			t.add(figure{"Table 7", "spread of latency, " + v.String(), human.Milliseconds, std, factor(2), Predicted}, spreadOfRuns(*r.Of(v).LatencyMs))
+			t.add(figure{"Table 7", "spread of latency, " + v.String(), human.Milliseconds, std, factor(2), Predicted},
+				spreadOfRuns(*r.Of(v).LatencyMs))
 		}
 	}
 	t.add(lossFigure("§6", "incomplete first pass", t.FirstPassComplete, Predicted), *r.Failure.CollectionFirstPass)
 	t.add(lossFigure("§7.2", "collections that enter recovery", 0.99, Predicted), *r.Failure.CollectionFirstPass)
-	t.restate("Table 7", figure{"§7.2", "WCB-E slower than WCB-P", human.Fraction, 0.067, margin(0.005, "0.5 points"), Predicted}, excess(*r.EventTriggered.LatencyMs, *r.Periodic.LatencyMs))
+	t.restate("Table 7", figure{"§7.2", "WCB-E slower than WCB-P", human.Fraction, 0.067, margin(0.005, "0.5 points"),
+		Predicted}, excess(*r.EventTriggered.LatencyMs, *r.Periodic.LatencyMs))
 }
 
 func (t *testbedRun) energyClaims(r *montecarlo.Result) {
@@ -142,7 +161,9 @@ func (t *testbedRun) energyClaims(r *montecarlo.Result) {
 	}
 	savingAt := func(rate float64) montecarlo.Estimate {
 		mix := func(event, quiet float64) float64 { return rate*event + (1-rate)*quiet }
-		mixed := montecarlo.Estimate{Mean: mix(event.Mean, quiet.Mean), Low: mix(event.Low, quiet.Low), High: mix(event.High, quiet.High)}
+		mixed := montecarlo.Estimate{
+			Mean: mix(event.Mean, quiet.Mean), Low: mix(event.Low, quiet.Low), High: mix(event.High, quiet.High),
+		}
 		return mapped(excess(mixed, periodic), negated)
 	}
 	claim("saving in a quiet epoch", t.QuietSavingPct/100, savingMargin, savingAt(0))
@@ -150,10 +171,13 @@ func (t *testbedRun) energyClaims(r *montecarlo.Result) {
 	claim("saving at an event rate of 70 %", 0.15, savingMargin, savingAt(0.7))
 	claim("saving at an event rate of 60 %", 0.25, savingMargin, savingAt(0.6))
 	claim("break-even, as the text gives it", 0.9, breakEvenPoint, *r.BreakEvenEventRate)
-	claim("break-even, as Table 9 gives it", (t.RadioOnMs[5]-t.RadioOnMs[0])/(t.RadioOnMs[1]-t.RadioOnMs[0]), breakEvenPoint, *r.BreakEvenEventRate)
+	claim("break-even, as Table 9 gives it", (t.RadioOnMs[5]-t.RadioOnMs[0])/(t.RadioOnMs[1]-t.RadioOnMs[0]),
+		breakEvenPoint, *r.BreakEvenEventRate)
 }
 
-var radioOnColumns = [...]string{"quiet epoch", "event epoch", "WCB-E, minutes 600–750", "WCB-E, minutes 1000–1440", "WCB-E, whole day", "WCB-P"}
+var radioOnColumns = [...]string{
+	"quiet epoch", "event epoch", "WCB-E, minutes 600–750", "WCB-E, minutes 1000–1440", "WCB-E, whole day", "WCB-P",
+}
 
 func (t *testbedRun) radioOnTable(ctx context.Context, r *montecarlo.Result) error {
 	var stretches [2]montecarlo.Estimate
@@ -164,14 +188,21 @@ func (t *testbedRun) radioOnTable(ctx context.Context, r *montecarlo.Result) err
 		}
 	}
 	e := &r.EventTriggered
-	for i, ours := range [...]montecarlo.Estimate{*e.QuietEpochMs, *e.EventEpochMs, stretches[0], stretches[1], e.RadioOnMs, r.Periodic.RadioOnMs} {
-		radioOn := figure{"Table 9", "radio-on time, " + radioOnColumns[i], human.Milliseconds, t.RadioOnMs[i], costTolerance, t.basis()}
+	for i, ours := range [...]montecarlo.Estimate{*e.QuietEpochMs, *e.EventEpochMs, stretches[0], stretches[1],
+		e.RadioOnMs, r.Periodic.RadioOnMs} {
+		radioOn := figure{
+			"Table 9", "radio-on time, " + radioOnColumns[i], human.Milliseconds, t.RadioOnMs[i], costTolerance,
+			t.basis(),
+		}
 		if i == published.EventTriggeredDay {
 			t.restate("the two kinds of epoch, and Table 6", radioOn, ours)
 		} else {
 			t.add(radioOn, ours)
 		}
-		t.restate("the radio-on time", figure{"Table 9", "duty cycle, " + radioOnColumns[i], human.Fraction, t.DutyCyclePct[i] / 100, costTolerance, t.basis()},
+		t.restate("the radio-on time", figure{
+			"Table 9", "duty cycle, " + radioOnColumns[i], human.Fraction, t.DutyCyclePct[i] / 100, costTolerance,
+			t.basis(),
+		},
 			mapped(ours, func(ms float64) float64 { return ms / 1000 / t.scenario.Protocol.Epoch.Seconds() }))
 	}
 	return nil
@@ -181,13 +212,14 @@ func (t *testbedRun) radioOnTable(ctx context.Context, r *montecarlo.Result) err
 func (t *testbedRun) radioOnBetween(ctx context.Context, from, to int) (montecarlo.Estimate, error) {
 	means := make([]float64, testbedDays)
 	for day := range means {
-		err := montecarlo.Watch(ctx, t.scenario, wcb.EventTriggered, stream.Seed(t.PaperOptions.Seed, day, stream.Confirmation), montecarlo.Watcher{
-			Epoch: func(epoch int, report *wcb.Report, _ []float64) {
-				if epoch >= from && epoch < to {
-					means[day] += float64(report.MeanRadioOn()) / float64(time.Millisecond) / float64(to-from)
-				}
-			},
-		})
+		err := montecarlo.Watch(ctx, t.scenario, wcb.EventTriggered,
+			stream.Seed(t.PaperOptions.Seed, day, stream.Confirmation), montecarlo.Watcher{
+				Epoch: func(epoch int, report *wcb.Report, _ []float64) {
+					if epoch >= from && epoch < to {
+						means[day] += float64(report.MeanRadioOn()) / float64(time.Millisecond) / float64(to-from)
+					}
+				},
+			})
 		if err != nil {
 			return montecarlo.Estimate{}, err
 		}
@@ -201,7 +233,8 @@ func (t *testbedRun) epochTable(ctx context.Context) error {
 	for _, row := range published.EpochTable {
 		epoch := fmt.Sprint(row.EpochS, "s")
 		r, err := t.simulate(ctx, t.scenario, max(int(row.EpochS), 8),
-			scenario.Set("epoch", epoch), scenario.Set("plant.noise", "true"), scenario.Set("plant.fixed_point", "false"))
+			scenario.Set("epoch", epoch), scenario.Set("plant.noise", "true"),
+			scenario.Set("plant.fixed_point", "false"))
 		if err != nil {
 			return err
 		}
@@ -212,8 +245,10 @@ func (t *testbedRun) epochTable(ctx context.Context) error {
 		t.add(of("epochs", human.Plain, row.Epochs, equal, Input), exactly(float64(r.Epochs)))
 		t.add(of("events", human.Plain, row.Events, share(0.15), Predicted), *r.EventTriggered.Samples)
 		t.restate(events, of("event rate", human.Fraction, row.EventRate/100, share(0.15), Predicted), r.EventRate)
-		t.restate(both, of("duty cycle, WCB-E", human.Fraction, row.EventDuty/100, roundedCostTolerance, t.basis()), r.EventTriggered.DutyCycle)
-		t.restate("Table 9", of("duty cycle, WCB-P", human.Fraction, row.PeriodicDuty/100, roundedCostTolerance, t.basis()), r.Periodic.DutyCycle)
+		t.restate(both, of("duty cycle, WCB-E", human.Fraction, row.EventDuty/100, roundedCostTolerance, t.basis()),
+			r.EventTriggered.DutyCycle)
+		t.restate("Table 9", of("duty cycle, WCB-P", human.Fraction, row.PeriodicDuty/100, roundedCostTolerance,
+			t.basis()), r.Periodic.DutyCycle)
 		t.restate(both, of("saving", human.Fraction, row.Saving/100, savingMargin, t.basis()), r.Saving)
 	}
 	return nil
@@ -223,7 +258,8 @@ func (t *testbedRun) epochTable(ctx context.Context) error {
 // and stated losses.
 func (p *reproduction) measuredLinks(ctx context.Context) error {
 	dept := &published.Dept
-	s, err := scenario.Load(dept.Preset, scenario.Set("network.links", strconv.Quote(p.DeptLinks)), scenario.Set("network.measured_at_dbm", "3"))
+	s, err := scenario.Load(dept.Preset, scenario.Set("network.links", strconv.Quote(p.DeptLinks)),
+		scenario.Set("network.measured_at_dbm", "3"))
 	if err != nil {
 		return err
 	}
@@ -231,9 +267,13 @@ func (p *reproduction) measuredLinks(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	for i, ours := range [...]*montecarlo.Estimate{0: r.EventTriggered.QuietEpochMs, 1: r.EventTriggered.EventEpochMs, 5: &r.Periodic.RadioOnMs} {
+	for i, ours := range [...]*montecarlo.Estimate{0: r.EventTriggered.QuietEpochMs, 1: r.EventTriggered.EventEpochMs,
+		5: &r.Periodic.RadioOnMs} {
 		if ours != nil {
-			p.add("DEPT, measured links", figure{"Table 9", "radio-on time, " + radioOnColumns[i], human.Milliseconds, dept.RadioOnMs[i], costTolerance, Predicted}, *ours)
+			p.add("DEPT, measured links", figure{
+				"Table 9", "radio-on time, " + radioOnColumns[i], human.Milliseconds, dept.RadioOnMs[i], costTolerance,
+				Predicted,
+			}, *ours)
 		}
 	}
 	return nil

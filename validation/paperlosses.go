@@ -62,8 +62,10 @@ func (t *testbedRun) slotTable(ctx context.Context) error {
 		if slot == wcb.Event {
 			source = "Table 4"
 		}
-		t.add(figure{source, fmt.Sprintf("N, %v slot", slot), human.Plain, paper.N, equal, Input}, exactly(float64(ours.Transmissions)))
-		t.add(figure{source, fmt.Sprintf("W, %v slot", slot), human.Milliseconds, paper.WindowMs, equal, Input}, exactly(float64(ours.Window.Round(time.Millisecond).Milliseconds())))
+		t.add(figure{source, fmt.Sprintf("N, %v slot", slot), human.Plain, paper.N, equal, Input},
+			exactly(float64(ours.Transmissions)))
+		t.add(figure{source, fmt.Sprintf("W, %v slot", slot), human.Milliseconds, paper.WindowMs, equal, Input},
+			exactly(float64(ours.Window.Round(time.Millisecond).Milliseconds())))
 		if slot == wcb.Event {
 			continue
 		}
@@ -83,7 +85,9 @@ func (t *testbedRun) eventRow(ctx context.Context, row published.Event) error {
 		floods = 2_000_000
 	}
 	for i := range 2 {
-		r, err := t.floods(ctx, montecarlo.FloodOptions{Slot: wcb.Event, Senders: row.Senders, Repeats: i + 1, Floods: floods})
+		r, err := t.floods(ctx, montecarlo.FloodOptions{
+			Slot: wcb.Event, Senders: row.Senders, Repeats: i + 1, Floods: floods,
+		})
 		if err != nil {
 			return err
 		}
@@ -118,10 +122,15 @@ func (t *testbedRun) formulaClaims(ctx context.Context) error {
 		}
 	}
 	m := results[0]
-	t.restate("Table 3", figure{"§6", "more than 3 readings lost, by formula from Table 3", human.Chance, 1e-7, atMost, Predicted}, exactly(m.PaperFailure.Collection))
-	t.restate("Table 3", figure{"§6", "a command lost twice, by formula from Table 3", human.Chance, 1e-6, atMost, Predicted}, exactly(m.PaperFailure.Actuation))
-	t.add(figure{"§6", "false detections", human.Chance, falseDetections, equal, Input}, exactly(wary.Protocol.FalseDetection))
-	t.add(figure{"§6", `radio-on time that they add ("negligible")`, human.Fraction, 0, below(0.01, human.Fraction), Predicted},
+	t.restate("Table 3", figure{"§6", "more than 3 readings lost, by formula from Table 3", human.Chance, 1e-7, atMost,
+		Predicted}, exactly(m.PaperFailure.Collection))
+	t.restate("Table 3", figure{"§6", "a command lost twice, by formula from Table 3", human.Chance, 1e-6, atMost,
+		Predicted}, exactly(m.PaperFailure.Actuation))
+	t.add(figure{"§6", "false detections", human.Chance, falseDetections, equal, Input},
+		exactly(wary.Protocol.FalseDetection))
+	t.add(figure{
+		"§6", `radio-on time that they add ("negligible")`, human.Fraction, 0, below(0.01, human.Fraction), Predicted,
+	},
 		exactly(results[1].EventTriggered.RadioOnMs/m.EventTriggered.RadioOnMs-1))
 	return nil
 }

@@ -30,14 +30,18 @@ func TestTheFormulasFollowClockErrors(t *testing.T) {
 	} {
 		m, sim := solveAndSimulate(t, testkit.Parse(t, smallField, settings...))
 		for _, v := range []wcb.Variant{wcb.EventTriggered, wcb.Periodic} {
-			name, formula, simulated := fmt.Sprint(settings, " ", v), m.Failure.EndToEndOf(v), sim.Failure.EndToEndOf(v).Mean
-			t.Logf("%s: failure %.2g against %.2g, time %+.1f %%", name, formula, simulated, 100*(m.Of(v).RadioOnMs/sim.Of(v).RadioOnMs.Mean-1))
+			name := fmt.Sprint(settings, " ", v)
+			formula := m.Failure.EndToEndOf(v)
+			simulated := sim.Failure.EndToEndOf(v).Mean
+			t.Logf("%s: failure %.2g against %.2g, time %+.1f %%", name, formula, simulated,
+				100*(m.Of(v).RadioOnMs/sim.Of(v).RadioOnMs.Mean-1))
 			tolerance := 0.03
 			if testkit.Warns(m.Warnings, "energy is rough") { // as on the worst of the random sites
 				tolerance = 0.1
 			}
 			testkit.Near(t, name, m.Of(v).RadioOnMs, sim.Of(v).RadioOnMs.Mean, tolerance)
-			if formula > 3*simulated || formula < simulated/3 || m.OutOfStep[wcb.EventTriggered] < m.Failure.EndToEnd/2 {
+			if formula > 3*simulated || formula < simulated/3 ||
+				m.OutOfStep[wcb.EventTriggered] < m.Failure.EndToEnd/2 {
 				t.Errorf("%s: %+v against %.2g", name, m.Failure, simulated)
 			}
 		}
@@ -46,7 +50,8 @@ func TestTheFormulasFollowClockErrors(t *testing.T) {
 
 func TestEachNodesLife(t *testing.T) {
 	t.Parallel()
-	s := testkit.Parse(t, smallField, "radio.chip", "nrf52840", "radio.phy", "ble-500k", "battery.actuator_mc", "1", "battery.sensor_mc", "0.05",
+	s := testkit.Parse(t, smallField, "radio.chip", "nrf52840", "radio.phy", "ble-500k", "battery.actuator_mc", "1",
+		"battery.sensor_mc", "0.05",
 		"battery.mains", "[5]", "battery.nodes", "{7: {capacity_mah: 20000}, 2: {capacity_mah: 500}}")
 	m, sim := solveAndSimulate(t, s)
 	for _, v := range []wcb.Variant{wcb.EventTriggered, wcb.Periodic} {

@@ -47,7 +47,8 @@ func (m siteMaker) topology(kind, nodes int) string {
 		return fmt.Sprintf("generator: {kind: line, nodes: %d, spacing_m: %.1f}", nodes, m.between(12, 40))
 	case 1, 2:
 		spacing := [...]float64{1: m.between(6, 14), 2: m.between(18, 30)}[kind]
-		return fmt.Sprintf("generator: {kind: random, nodes: %d, spacing_m: %.1f, seed: %d}, path_loss: {shadowing_db: %d}", nodes, spacing, m.IntN(999), m.IntN(7))
+		return fmt.Sprintf("generator: {kind: random, nodes: %d, spacing_m: %.1f, seed: %d}, path_loss: "+
+			"{shadowing_db: %d}", nodes, spacing, m.IntN(999), m.IntN(7))
 	}
 	var links []string
 	for node := 1; node < nodes; node++ {
@@ -87,7 +88,8 @@ func (m siteMaker) site(kind int) string {
 		m.from(1, 3), m.from(0, 5), m.from(1, 3), m.oneOf("competing", "dedicated"),
 		m.oneOf("[26]", "[12, 17, 22, 26]", "[11, 18, 25, 16, 23, 14, 21, 12, 19, 26, 17, 24, 15, 22, 13, 20]"),
 		m.from(1, 3), m.from(1, 3), m.from(2, 3), m.from(1, 3),
-		m.topology(kind, nodes), roles[0]+1, idList(roles[1:1+sensors]), idList(roles[nodes-m.from(1, 4):]), strings.Join(sources, ", "))
+		m.topology(kind, nodes), roles[0]+1, idList(roles[1:1+sensors]), idList(roles[nodes-m.from(1, 4):]),
+		strings.Join(sources, ", "))
 }
 
 // randomSite draws until the controller and its sensors and actuators reach each other.
@@ -109,7 +111,9 @@ func quantiles(errors []float64) (median, ninth, worst float64) {
 
 func TestTheFormulasHoldOnRandomSites(t *testing.T) {
 	t.Parallel()
-	count, simulation, formulas := *siteCount, montecarlo.Options{Seed: 2, Rare: true, Budget: 1_000_000}, model.Options{Seed: 1}
+	count := *siteCount
+	simulation := montecarlo.Options{Seed: 2, Rare: true, Budget: 1_000_000}
+	formulas := model.Options{Seed: 1}
 	if count == 0 {
 		count, simulation, formulas.Floods = 16, montecarlo.Options{Seed: 2, Runs: 8}, 20_000
 	}
@@ -117,11 +121,13 @@ func TestTheFormulasHoldOnRandomSites(t *testing.T) {
 	lowest := 1.0
 	for number := *firstSite; number < *firstSite+count; number++ {
 		s, text := randomSite(number)
-		m, sim := testkit.Must(model.Solve(t.Context(), s, formulas)), testkit.Must(montecarlo.Simulate(t.Context(), s, simulation))
+		m := testkit.Must(model.Solve(t.Context(), s, formulas))
+		sim := testkit.Must(montecarlo.Simulate(t.Context(), s, simulation))
 		var radioOnOff, lifeOff, failureOff float64
 		report := fmt.Sprint("site ", number)
 		for _, v := range []wcb.Variant{wcb.EventTriggered, wcb.Periodic} {
-			time, days := m.Of(v).RadioOnMs/sim.Of(v).RadioOnMs.Mean-1, m.Of(v).WorstNode.LifetimeDays/sim.Of(v).WorstNode.LifetimeDays.Mean-1
+			time := m.Of(v).RadioOnMs/sim.Of(v).RadioOnMs.Mean - 1
+			days := m.Of(v).WorstNode.LifetimeDays/sim.Of(v).WorstNode.LifetimeDays.Mean - 1
 			radioOnOff, lifeOff = max(radioOnOff, math.Abs(time)), max(lifeOff, math.Abs(days))
 			report += fmt.Sprintf("; %v time %+.1f %%, life %+.1f %%", v, 100*time, 100*days)
 			if e := sim.Failure.EndToEndOf(v); e.Low > e.High/3 {
@@ -140,13 +146,15 @@ func TestTheFormulasHoldOnRandomSites(t *testing.T) {
 	}
 	for name, errors := range map[string][]float64{"radio-on time": radioOn, "worst node's life": life} {
 		median, ninth, worst := quantiles(errors)
-		t.Logf("%s: off by %.2f %% at the median, %.2f %% at the ninth decile, %.2f %% at worst", name, 100*median, 100*ninth, 100*worst)
+		t.Logf("%s: off by %.2f %% at the median, %.2f %% at the ninth decile, %.2f %% at worst", name, 100*median,
+			100*ninth, 100*worst)
 		if ninth > 0.03 || worst > 0.1 {
 			t.Errorf("%s must be within 3 %% on nine sites in ten, and 10 %% on all", name)
 		}
 	}
 	median, ninth, worst := quantiles(failure)
-	t.Logf("failure, resolved on %d of %d sites: off by %.2f, %.2f and %.2f times; at most %.2f times too low", len(failure), count, median, ninth, worst, 1/lowest)
+	t.Logf("failure, resolved on %d of %d sites: off by %.2f, %.2f and %.2f times; at most %.2f times too low",
+		len(failure), count, median, ninth, worst, 1/lowest)
 	if ninth > 3 || lowest < 0.1 || len(failure) < count/3 {
 		t.Error("the end-to-end failure must be within 3 times on nine sites in ten, and never 10 times too low")
 	}

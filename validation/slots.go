@@ -81,7 +81,8 @@ func (d *slotDiagnosis) run(ctx context.Context) (err error) {
 		return d.checkSenders(ctx)
 	}
 	d.checkWeakNodes()
-	for _, check := range []func(context.Context) error{d.checkChannels, d.checkRepeats, d.checkWindow, d.checkSenders} {
+	for _, check := range []func(context.Context) error{d.checkChannels, d.checkRepeats, d.checkWindow,
+		d.checkSenders} {
 		if err := check(ctx); err != nil {
 			return err
 		}
@@ -93,9 +94,12 @@ func (d *slotDiagnosis) checkRadioOn() {
 	input, simulated, key := d.Model.Slots[d.slot], d.once.RadioOnMs, "slots."+d.slot.String()+".radio_on_ms"
 	off := around(input.RadioOnMs, d.Tolerance*input.RadioOnMs).excludes(simulated)
 	if input.RadioOnSource == model.Stated {
-		d.compareRoughly(key, fmt.Sprintf("Stated %v slot against the topology", d.slot), human.Milliseconds, input.RadioOnMs, simulated)
+		d.compareRoughly(key, fmt.Sprintf("Stated %v slot against the topology", d.slot), human.Milliseconds,
+			input.RadioOnMs, simulated)
 		if off {
-			d.find("stated_radio_on", "The scenario states %s ms of radio-on time for the %v slot, but floods on its topology take %s ms. Measure it again, correct the links, or remove protocol.slots.%v.radio_on.",
+			d.find("stated_radio_on",
+				"The scenario states %s ms of radio-on time for the %v slot, but floods on its topology take %s ms. "+
+					"Measure it again, correct the links, or remove protocol.slots.%v.radio_on.",
 				human.Number(input.RadioOnMs), d.slot, human.Number(simulated.Mean), d.slot)
 		}
 	}
@@ -103,8 +107,10 @@ func (d *slotDiagnosis) checkRadioOn() {
 
 func (d *slotDiagnosis) checkStatedLoss() {
 	input, loss := d.Model.Slots[d.slot], d.loss(d.once.Reception)
-	if input.LossSource == model.Stated && (band{input.Loss / d.FailureFactor, input.Loss*d.FailureFactor + resolution}).excludes(loss) {
-		d.find("stated_loss", "The scenario states a loss of %s for the %v slot, but floods on the topology lose %s. Fit the interference to it with \"wcbplan fit\", or remove protocol.slots.%v.pdr.",
+	if input.LossSource == model.Stated &&
+		(band{input.Loss / d.FailureFactor, input.Loss*d.FailureFactor + resolution}).excludes(loss) {
+		d.find("stated_loss", "The scenario states a loss of %s for the %v slot, but floods on the topology lose "+
+			"%s. Fit the interference to it with \"wcbplan fit\", or remove protocol.slots.%v.pdr.",
 			human.Probability(input.Loss), d.slot, human.Chance.Estimate(loss.Mean, loss.Low, loss.High), d.slot)
 	}
 }
@@ -164,12 +170,15 @@ func (d *slotDiagnosis) checkChannels(ctx context.Context) error {
 	var weak []string
 	for i, loss := range losses {
 		if loss.Low > 3*losses[best].High {
-			weak = append(weak, fmt.Sprintf("%s on channel %d", human.Probability(loss.Mean), floodcore.ChannelNumber(channels[i])))
+			weak = append(weak, fmt.Sprintf("%s on channel %d", human.Probability(loss.Mean),
+				floodcore.ChannelNumber(channels[i])))
 		}
 	}
 	if least := losses[best]; weak != nil {
-		d.find("weak_channels", "Nodes miss more data floods on some channels: %s, against %s on channel %d. If those stay bad, leave them out of protocol.hopping.",
-			strings.Join(weak, ", "), human.Chance.Estimate(least.Mean, least.Low, least.High), floodcore.ChannelNumber(channels[best]))
+		d.find("weak_channels", "Nodes miss more data floods on some channels: %s, against %s on channel %d. "+
+			"If those stay bad, leave them out of protocol.hopping.",
+			strings.Join(weak, ", "), human.Chance.Estimate(least.Mean, least.Low, least.High),
+			floodcore.ChannelNumber(channels[best]))
 	}
 	return nil
 }
@@ -188,12 +197,16 @@ func (d *slotDiagnosis) checkRepeats(ctx context.Context) error {
 		return nil
 	}
 	losses, _ := d.nodeLosses(d.once)
-	perNode, cause := bernoulli.MissesAll(losses, 2), "The same nodes lose both, so strengthen those rather than add slots."
+	perNode := bernoulli.MissesAll(losses, 2)
+	cause := "The same nodes lose both, so strengthen those rather than add slots."
 	if both.Low > 2*perNode {
-		cause = "The rest is a cause that outlasts a slot, such as a burst or the same senders colliding again; hop over more channels with protocol.hopping."
+		cause = "The rest is a cause that outlasts a slot, such as a burst or the same senders colliding again; " +
+			"hop over more channels with protocol.hopping."
 	}
-	d.find("repeated_slot", "Two %v slots in a row lose %s, which is %s times the square of one slot's loss. Uneven nodes explain a factor of %s. %s",
-		d.slot, human.Probability(both.Mean), human.Digits(both.Mean/square, 2), human.Digits(max(perNode/square, 1), 2), cause)
+	d.find("repeated_slot", "Two %v slots in a row lose %s, which is %s times the square of one slot's loss. "+
+		"Uneven nodes explain a factor of %s. %s",
+		d.slot, human.Probability(both.Mean), human.Digits(both.Mean/square, 2),
+		human.Digits(max(perNode/square, 1), 2), cause)
 	return nil
 }
 
@@ -204,8 +217,10 @@ func (d *slotDiagnosis) checkWindow(ctx context.Context) error {
 		return err
 	}
 	if now, then := d.loss(d.once.Reception), d.loss(longer.Reception); then.High < now.Low/2 {
-		d.find("window", "The window cuts the %v flood short: it loses %s in its %d steps, and %s with time to finish. Lengthen protocol.slots.%v.window.",
-			d.slot, human.Probability(now.Mean), slot.Steps(), human.Chance.Estimate(then.Mean, then.Low, then.High), d.slot)
+		d.find("window", "The window cuts the %v flood short: it loses %s in its %d steps, "+
+			"and %s with time to finish. Lengthen protocol.slots.%v.window.",
+			d.slot, human.Probability(now.Mean), slot.Steps(), human.Chance.Estimate(then.Mean, then.Low, then.High),
+			d.slot)
 	}
 	return nil
 }
@@ -221,7 +236,9 @@ func (d *slotDiagnosis) checkSenders(ctx context.Context) error {
 		return err
 	}
 	if one, many := d.loss(d.once.Reception), d.loss(crowded.Reception); many.Low > 2*one.High {
-		d.find("senders", "Up to %d sensors announce an event at once. Their frames collide, and a node then misses %s of the event slots, against %s with one sender. Raise protocol.event_slots, and keep detect_corrupted on.",
+		d.find("senders", "Up to %d sensors announce an event at once. Their frames collide, "+
+			"and a node then misses %s of the event slots, against %s with one sender. Raise protocol.event_slots, "+
+			"and keep detect_corrupted on.",
 			senders, human.Probability(many.Mean), human.Chance.Estimate(one.Mean, one.Low, one.High))
 	}
 	return nil

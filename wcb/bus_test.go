@@ -47,11 +47,16 @@ type rig struct {
 
 func newRig(v wcb.Variant, recovery wcb.Recovery, pairs int, lose func(e wcb.Entry, node int) bool) *rig {
 	r := &rig{triggered: []int{0}}
-	r.protocol = wcb.Protocol{Epoch: time.Second, EventSlots: 2, RecoveryPairs: pairs, ControlSlots: 2, Recovery: recovery, Hopping: []int{26}}
+	r.protocol = wcb.Protocol{
+		Epoch: time.Second, EventSlots: 2, RecoveryPairs: pairs, ControlSlots: 2, Recovery: recovery,
+		Hopping: []int{26},
+	}
 	for t := range r.protocol.Slots {
 		r.protocol.Slots[t] = floodcore.Slot{
 			Transmissions: 2, Step: time.Millisecond, Window: 5 * time.Millisecond, Guard: wcb.Guard,
-			Assumed: floodcore.Assumed{Loss: make([]float64, nodes), RadioOn: 3 * time.Millisecond, RadioOnQuiet: 5 * time.Millisecond},
+			Assumed: floodcore.Assumed{
+				Loss: make([]float64, nodes), RadioOn: 3 * time.Millisecond, RadioOnQuiet: 5 * time.Millisecond,
+			},
 		}
 	}
 	roles := wcb.Roles{Controller: controller, Sensors: []int{sensorA, sensorB}, Actuators: []int{actuator}}
@@ -95,9 +100,18 @@ func TestNodesActOnWhatTheyReceived(t *testing.T) {
 		controlSlot             int
 	}{
 		{"no loss", wcb.Competing, 3, lossless, start + command, both, both, 0},
-		{"a lost reading is recovered", wcb.Competing, 3, firstReadingOfB, start + "data [2], ack [0], " + command, both, both, 0},
-		{"a lost reading stays lost without recovery", wcb.Competing, 0, firstReadingOfB, start + command, onlyA, onlyA, 0},
-		{"a lost reading gets its own slot", wcb.Dedicated, 3, firstReadingOfB, start + "data [2], ack [0], " + command, both, both, 0},
+		{
+			"a lost reading is recovered", wcb.Competing, 3, firstReadingOfB, start + "data [2], ack [0], " + command,
+			both, both, 0,
+		},
+		{
+			"a lost reading stays lost without recovery", wcb.Competing, 0, firstReadingOfB, start + command, onlyA,
+			onlyA, 0,
+		},
+		{
+			"a lost reading gets its own slot", wcb.Dedicated, 3, firstReadingOfB,
+			start + "data [2], ack [0], " + command, both, both, 0,
+		},
 		{
 			"a sensor that missed the bitmap cannot find its slot", wcb.Dedicated, 2,
 			func(e wcb.Entry, node int) bool {
@@ -118,7 +132,8 @@ func TestNodesActOnWhatTheyReceived(t *testing.T) {
 		{
 			"a sensor whose reading arrived competes until it sees its bit", wcb.Competing, 1,
 			func(e wcb.Entry, node int) bool {
-				return node == controller && e.Type == wcb.Data && (e.Index == 1 || e.Phase == wcb.RecoveryPhase) || node == sensorA && e.Type == wcb.Ack
+				return node == controller && e.Type == wcb.Data && (e.Index == 1 || e.Phase == wcb.RecoveryPhase) ||
+					node == sensorA && e.Type == wcb.Ack
 			},
 			start + "data [1 2], ack [0], " + command, onlyA, nil, 0,
 		},
@@ -129,11 +144,13 @@ func TestNodesActOnWhatTheyReceived(t *testing.T) {
 		},
 		{
 			"one EV slot is enough", wcb.Competing, 3,
-			func(e wcb.Entry, _ int) bool { return e.Type == wcb.Event && e.Index == 1 }, start + command, both, both, 0,
+			func(e wcb.Entry, _ int) bool { return e.Type == wcb.Event && e.Index == 1 }, start + command, both, both,
+			0,
 		},
 		{
 			"a sleeping actuator gets no command", wcb.Competing, 3,
-			func(e wcb.Entry, node int) bool { return node == actuator && e.Type == wcb.Event }, start + command, both, both, never,
+			func(e wcb.Entry, node int) bool { return node == actuator && e.Type == wcb.Event }, start + command, both,
+			both, never,
 		},
 		{
 			"a sleeping sensor does not report", wcb.Competing, 1,
@@ -153,7 +170,8 @@ func TestNodesActOnWhatTheyReceived(t *testing.T) {
 				t.Errorf("ran  %s\nwant %s", slots, c.slots)
 			}
 			if !slices.Equal(r.delivered, c.delivered) || !slices.Equal(r.acknowledged, c.acknowledged) {
-				t.Errorf("delivered %v and acknowledged %v, want %v and %v", r.delivered, r.acknowledged, c.delivered, c.acknowledged)
+				t.Errorf("delivered %v and acknowledged %v, want %v and %v", r.delivered, r.acknowledged, c.delivered,
+					c.acknowledged)
 			}
 			if want := r.protocol.Latency(wcb.EventTriggered, 2, c.controlSlot); r.latency != want {
 				t.Errorf("latency %v, want %v", r.latency, want)
@@ -166,7 +184,8 @@ func TestWhatAnEpochCosts(t *testing.T) {
 	quiet := newRig(wcb.EventTriggered, wcb.Competing, 3, lossless)
 	quiet.triggered = nil
 	for wantMs, r := range map[int]*rig{
-		3 + 2*5: quiet, 8 * 3: newRig(wcb.EventTriggered, wcb.Competing, 3, lossless), 6 * 3: newRig(wcb.Periodic, wcb.Competing, 3, lossless),
+		3 + 2*5: quiet, 8 * 3: newRig(wcb.EventTriggered, wcb.Competing, 3, lossless),
+		6 * 3: newRig(wcb.Periodic, wcb.Competing, 3, lossless),
 	} {
 		if got := r.bus.Run(r).MeanRadioOn(); got != time.Duration(wantMs)*time.Millisecond {
 			t.Errorf("%v cost %v, want %d ms", r.slots, got, wantMs)

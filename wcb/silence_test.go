@@ -16,13 +16,23 @@ func TestASensorOutOfTouchFallsSilent(t *testing.T) {
 	}{
 		{"deaf", func(int, wcb.SlotType) bool { return false }, nil, []int{0, 1, 2}},
 		{"hears S", func(_ int, slot wcb.SlotType) bool { return slot == wcb.Sync }, nil, []int{0, 1, 2, 3, 4, 5, 6}},
-		{"hears CTRL", func(_ int, slot wcb.SlotType) bool { return slot == wcb.Control }, nil, []int{0, 1, 2, 3, 4, 5, 6}},
-		{"hears one S", func(epoch int, slot wcb.SlotType) bool { return epoch == 4 && slot == wcb.Sync }, nil, []int{0, 1, 2, 4, 5, 6}},
-		{"hears one A", func(epoch int, slot wcb.SlotType) bool { return epoch == 1 && slot == wcb.Ack }, nil, []int{0, 1, 2, 3, 4}},
+		{
+			"hears CTRL", func(_ int, slot wcb.SlotType) bool { return slot == wcb.Control }, nil,
+			[]int{0, 1, 2, 3, 4, 5, 6},
+		},
+		{
+			"hears one S", func(epoch int, slot wcb.SlotType) bool { return epoch == 4 && slot == wcb.Sync }, nil,
+			[]int{0, 1, 2, 4, 5, 6},
+		},
+		{
+			"hears one A", func(epoch int, slot wcb.SlotType) bool { return epoch == 1 && slot == wcb.Ack }, nil,
+			[]int{0, 1, 2, 3, 4},
+		},
 		{"sleeps through two epochs", func(int, wcb.SlotType) bool { return false }, []int{1, 2}, []int{0, 3, 4}},
 	} {
 		epoch := 0
-		r := newRig(wcb.EventTriggered, wcb.Competing, 1, func(e wcb.Entry, node int) bool { return node == sensorA && !c.hears(epoch, e.Type) })
+		r := newRig(wcb.EventTriggered, wcb.Competing, 1,
+			func(e wcb.Entry, node int) bool { return node == sensorA && !c.hears(epoch, e.Type) })
 		var announces []int
 		for ; epoch < 7; epoch++ {
 			r.slots, r.triggered = nil, []int{0}
@@ -34,7 +44,8 @@ func TestASensorOutOfTouchFallsSilent(t *testing.T) {
 			if sent {
 				announces = append(announces, epoch)
 			}
-			if slices.Contains(r.slots, "data [1]") != sent || report.Triggered+report.Silenced != len(r.triggered) || sent != (report.Triggered == 1) {
+			if slices.Contains(r.slots, "data [1]") != sent || report.Triggered+report.Silenced != len(r.triggered) ||
+				sent != (report.Triggered == 1) {
 				t.Errorf("%s, epoch %d: %v, %+v", c.name, epoch, r.slots, report)
 			}
 		}

@@ -48,7 +48,8 @@ type app struct {
 }
 
 func (a *app) checkFlags() error {
-	if a.format = strings.ToLower(a.format); !slices.Contains([]string{"", formatTable, formatJSON, formatCSV}, a.format) {
+	if a.format = strings.ToLower(a.format); !slices.Contains([]string{"", formatTable, formatJSON, formatCSV},
+		a.format) {
 		return fmt.Errorf("--format %q is not known; use table, json or csv", a.format)
 	}
 	if a.workers < 0 {
@@ -108,7 +109,9 @@ func (a *app) warn(warnings ...string) {
 }
 
 // scenarioCommand returns a command that takes one scenario.
-func (a *app) scenarioCommand(name, short, long string, do func(*cobra.Command, *scenario.Scenario) error) *cobra.Command {
+func (a *app) scenarioCommand(
+	name, short, long string, do func(*cobra.Command, *scenario.Scenario) error,
+) *cobra.Command {
 	return &cobra.Command{
 		Use: name + " SCENARIO", Short: short, Long: strings.TrimSpace(short + ".\n\n" + long), Args: oneScenario,
 		RunE: func(c *cobra.Command, args []string) error {
@@ -123,7 +126,8 @@ func (a *app) scenarioCommand(name, short, long string, do func(*cobra.Command, 
 
 func oneScenario(c *cobra.Command, args []string) error {
 	if len(args) != 1 {
-		return fmt.Errorf("%s takes one scenario, and got %d; name a preset (hall, dept) or a file", c.Name(), len(args))
+		return fmt.Errorf("%s takes one scenario, and got %d; name a preset (hall, dept) or a file", c.Name(),
+			len(args))
 	}
 	return nil
 }
@@ -134,14 +138,19 @@ func (a *app) simulationFlags(c *cobra.Command) {
 	flags, sim := c.Flags(), &a.simulation
 	flags.Var(count{&sim.Runs, 1}, "runs", fmt.Sprintf("independent runs (default %d)", montecarlo.DefaultRuns))
 	flags.Var(count{&a.epochs, 1}, "epochs", "epochs in each run (default one day, or the scenario's duration)")
-	flags.BoolVar(&sim.Rare, "rare", false, "resolve all small failure probabilities by splitting, to ±10 %; --rare=false resolves none")
-	flags.Var(share{&sim.Precision}, "precision", "go on until each interval is within this share of its mean, such as 1%")
-	flags.Var(count{&sim.Budget, 1}, "budget", "the most slots to simulate for --precision or --rare (default 5e7, less above 20 nodes), or for deciding failures unasked (8e6 at most)")
+	flags.BoolVar(&sim.Rare, "rare", false,
+		"resolve all small failure probabilities by splitting, to ±10 %; --rare=false resolves none")
+	flags.Var(share{&sim.Precision}, "precision",
+		"go on until each interval is within this share of its mean, such as 1%")
+	flags.Var(count{&sim.Budget, 1}, "budget",
+		"the most slots to simulate for --precision or --rare (default 5e7, less above 20 nodes), "+
+			"or for deciding failures unasked (8e6 at most)")
 }
 
 func (a *app) simulationOptions() montecarlo.Options {
 	sim := a.simulation
 	return montecarlo.Options{
-		Runs: sim.Runs, Rare: sim.Rare, Precision: sim.Precision, Budget: sim.Budget, Seed: a.seed, Workers: a.workers, Progress: a.progress("simulating"),
+		Runs: sim.Runs, Rare: sim.Rare, Precision: sim.Precision, Budget: sim.Budget, Seed: a.seed, Workers: a.workers,
+		Progress: a.progress("simulating"),
 	}
 }

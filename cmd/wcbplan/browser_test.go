@@ -47,8 +47,10 @@ func (b *browser) takeFaults() (faults []string) {
 func openPage(t *testing.T, path string) *browser {
 	t.Helper()
 	program := testkit.Program(t, "chromium", "chromium", "chromium-browser", "google-chrome")
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(program), chromedp.DisableGPU, chromedp.WSURLReadTimeout(time.Minute),
-		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.Flag("no-sandbox", os.Geteuid() == 0))
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(program), chromedp.DisableGPU,
+		chromedp.WSURLReadTimeout(time.Minute),
+		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
+		chromedp.Flag("no-sandbox", os.Geteuid() == 0))
 	ctx, stopBrowser := chromedp.NewExecAllocator(context.Background(), options...)
 	ctx, closeTab := chromedp.NewContext(ctx)
 	ctx, stopTimer := context.WithTimeout(ctx, 3*time.Minute)
@@ -75,7 +77,8 @@ func openPage(t *testing.T, path string) *browser {
 		case *cdppage.EventJavascriptDialogOpening:
 			b.faults = append(b.faults, "a dialog opened: "+e.Message)
 		case *network.EventRequestWillBeSent:
-			if url := e.Request.URL; url != "file://"+path && !strings.HasPrefix(url, "blob:") && !strings.HasPrefix(url, "data:") {
+			if url := e.Request.URL; url != "file://"+path && !strings.HasPrefix(url, "blob:") &&
+				!strings.HasPrefix(url, "data:") {
 				b.faults = append(b.faults, "requested "+url)
 			}
 		}
@@ -144,14 +147,16 @@ func (b *browser) inspect(charts int) {
 	}
 	save(".pdf", chromedp.PrintToPDF())
 	for name, text := range b.downloads() {
-		if rows, err := csv.NewReader(strings.NewReader(text)).ReadAll(); strings.HasSuffix(name, ".csv") && !strings.HasPrefix(name, "input/") && (err != nil || len(rows) < 2) {
+		if rows, err := csv.NewReader(strings.NewReader(text)).ReadAll(); strings.HasSuffix(name, ".csv") &&
+			!strings.HasPrefix(name, "input/") && (err != nil || len(rows) < 2) {
 			b.Errorf("%s has %d rows: %v", name, len(rows), err)
 		}
 	}
 }
 
 func (b *browser) downloads() map[string]string {
-	return evaluate[map[string]string](b, `Promise.all([...document.querySelectorAll("a[download]")].map(async a => [a.dataset.file, await (await fetch(a.href)).text()])).then(Object.fromEntries)`)
+	return evaluate[map[string]string](b,
+		`Promise.all([...document.querySelectorAll("a[download]")].map(async a => [a.dataset.file, await (await fetch(a.href)).text()])).then(Object.fromEntries)`)
 }
 
 func writePage(t *testing.T, name string, args ...string) string {
@@ -172,9 +177,18 @@ func TestPagesDraw(t *testing.T) {
 		{"dept", 22, []string{"report", "dept", "--rare=false"}},
 		{"hundred-nodes", 12, []string{"report", example("hundred-nodes"), "--epochs=300", "--rare=false"}},
 		{"slot-times", 9, []string{"report", example("slot-times"), "--rare", "--budget=2e6"}},
-		{"lines", 8, []string{"sweep", "hall", "--vary=epoch=100ms:60s:log6", "--epochs=200", "--simulate", "--runs=4"}},
+		{
+			"lines", 8, []string{
+				"sweep", "hall", "--vary=epoch=100ms:60s:log6", "--epochs=200", "--simulate", "--runs=4",
+			},
+		},
 		{"map", 3, []string{"sweep", "dept", "--vary=event_rate=0:1:0.1", "--vary=epoch=100ms,1s,10s,60s"}},
-		{"optimum", 2, []string{"optimize", "hall", "--set=requirements.max_failure=1e-2", "--vary=n=1,2", "--vary=spare_steps=2", "--margin=1"}},
+		{
+			"optimum", 2, []string{
+				"optimize", "hall", "--set=requirements.max_failure=1e-2", "--vary=n=1,2", "--vary=spare_steps=2",
+				"--margin=1",
+			},
+		},
 	} {
 		t.Run(c.name, func(t *testing.T) { openPage(t, writePage(t, c.name, c.args...)).inspect(c.charts) })
 	}
@@ -183,13 +197,18 @@ func TestPagesDraw(t *testing.T) {
 // The real rows take as long as the rest of this package, and validation tests them.
 func TestThePaperPageDraws(t *testing.T) {
 	t.Parallel()
-	loss := validation.PaperRow{Source: "Table 4", Testbed: "HALL", Figure: "loss", Unit: string(human.Chance), Published: 1e-3, Basis: validation.Predicted}
+	loss := validation.PaperRow{
+		Source: "Table 4", Testbed: "HALL", Figure: "loss", Unit: string(human.Chance), Published: 1e-3,
+		Basis: validation.Predicted,
+	}
 	held, missed, input := loss, loss, loss
 	held.Ours, held.Verdict = montecarlo.Estimate{Mean: 8e-4, Low: 6e-4, High: 1e-3}, validation.Holds
 	missed.Ours, missed.Verdict, missed.Cause = montecarlo.Estimate{High: 4e-5}, validation.Deviates, "no fading"
 	input.Unit, input.Verdict, input.Basis = "", validation.Holds, validation.Input
 	var page strings.Builder
-	if err := charts.Paper(&page, &validation.PaperResult{Rows: []validation.PaperRow{held, missed, input}, TwoSlots: []validation.TwoSlots{{Simulated: held.Ours}}}, ""); err != nil {
+	if err := charts.Paper(&page,
+		&validation.PaperResult{Rows: []validation.PaperRow{held, missed, input},
+			TwoSlots: []validation.TwoSlots{{Simulated: held.Ours}}}, ""); err != nil {
 		t.Fatal(err)
 	}
 	b := openPage(t, testkit.Write(t, t.TempDir(), "paper.html", page.String()))
@@ -222,7 +241,8 @@ func TestWhatIfGivesTheModelsNumbers(t *testing.T) {
 			testkit.Near(t, fmt.Sprint(id, " at ", c), shown[id], want, 1e-9)
 		}
 	}
-	if set("10", "0.1"); !strings.Contains(evaluate[string](b, `document.getElementById("what-if-form").innerText`), "its active part") {
+	if set("10", "0.1"); !strings.Contains(evaluate[string](b, `document.getElementById("what-if-form").innerText`),
+		"its active part") {
 		t.Error("an epoch shorter than its active part is not refused")
 	}
 }
@@ -235,8 +255,10 @@ func TestUsersTextStaysText(t *testing.T) {
 	for i, id := range ids {
 		positions = append(positions, fmt.Sprintf("{id: %q, x: %d, y: -5}", id, 25*i))
 	}
-	file := testkit.Write(t, t.TempDir(), "s.yaml", fmt.Sprintf("{version: 1, name: %q, epoch: 10s, epochs: 200, event_rate: 0.2, network: {positions: [%s], controller: %q, sensors: [%q], actuators: [%q]}}",
-		name, strings.Join(positions, ", "), ids[0], ids[1], ids[2]))
+	file := testkit.Write(t, t.TempDir(), "s.yaml",
+		fmt.Sprintf("{version: 1, name: %q, epoch: 10s, epochs: 200, event_rate: 0.2, network: {positions: [%s], "+
+			"controller: %q, sensors: [%q], actuators: [%q]}}",
+			name, strings.Join(positions, ", "), ids[0], ids[1], ids[2]))
 	b := openPage(t, writePage(t, "report", "report", file))
 	if title := evaluate[string](b, `document.querySelector("h1").textContent`); title != name {
 		t.Errorf("the title is %q", title)
@@ -248,13 +270,15 @@ func TestUsersTextStaysText(t *testing.T) {
 			return plot.querySelector(".tip")?.textContent ?? "";
 		}));
 	}).join("\n")`
-	tooltips, labels := evaluate[string](b, showEveryTooltip), evaluate[[]string](b, `[...document.querySelectorAll("#chart-flood text")].map(t => t.textContent)`)
+	tooltips := evaluate[string](b, showEveryTooltip)
+	labels := evaluate[[]string](b, `[...document.querySelectorAll("#chart-flood text")].map(t => t.textContent)`)
 	for _, id := range ids {
 		if !strings.Contains(tooltips, id+" (") || !slices.Contains(labels, id) {
 			t.Errorf("node %q is not shown as it is", id)
 		}
 	}
-	if nodes := b.downloads()["life-map.csv"]; !strings.Contains(nodes, "\n'=1+1,") || !strings.Contains(nodes, "\n'@") || !strings.Contains(nodes, ",-5,") {
+	if nodes := b.downloads()["life-map.csv"]; !strings.Contains(nodes, "\n'=1+1,") ||
+		!strings.Contains(nodes, "\n'@") || !strings.Contains(nodes, ",-5,") {
 		t.Errorf("the CSV runs text or quotes numbers:\n%s", nodes)
 	}
 	sweep := openPage(t, writePage(t, "sweep", "sweep", file, "--vary=name=<img src=x onerror=alert(4)>,__f__b"))
@@ -270,7 +294,8 @@ func TestUsersTextStaysText(t *testing.T) {
 
 func TestAReportMakesItselfAgain(t *testing.T) {
 	t.Parallel()
-	first := writePage(t, "first", "report", example("link-table"), "--seed=7", "--epochs=300", "--set=protocol.event_slots=3", "--workers=1")
+	first := writePage(t, "first", "report", example("link-table"), "--seed=7", "--epochs=300",
+		"--set=protocol.event_slots=3", "--workers=1")
 	b, dir := openPage(t, first), t.TempDir()
 	for name, text := range b.downloads() {
 		if name == "scenario.yaml" || strings.HasPrefix(name, "input/") {
@@ -286,7 +311,8 @@ func TestAReportMakesItselfAgain(t *testing.T) {
 // The check must be able to fail.
 func TestTheBrowserNoticesFaults(t *testing.T) {
 	t.Parallel()
-	b := openPage(t, testkit.Write(t, t.TempDir(), "bad.html", `<img src="missing.png"><script>console.error("one"); undefinedName()</script>`))
+	b := openPage(t, testkit.Write(t, t.TempDir(), "bad.html",
+		`<img src="missing.png"><script>console.error("one"); undefinedName()</script>`))
 	evaluate[int](b, "1")
 	faults := strings.Join(b.takeFaults(), "\n")
 	for _, want := range []string{"requested file://", "console.error", "undefinedName"} {

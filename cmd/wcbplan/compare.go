@@ -22,14 +22,16 @@ import (
 func (a *app) compareCommand() *cobra.Command {
 	var labels []string
 	c := &cobra.Command{
-		Use: "compare SCENARIO SCENARIO...", Short: "Set designs side by side, and say which differences are beyond chance",
+		Use:   "compare SCENARIO SCENARIO...",
+		Short: "Set designs side by side, and say which differences are beyond chance",
 		Long: `Set designs side by side: the keys that differ, and simulated energy, life, latency, failures, IAE
 and requirements. Each is compared with the first, on the same random events and noise.
 
 A design runs the variant that it names, or else the recommended one. --set changes all of them.`,
 		RunE: func(c *cobra.Command, paths []string) error {
 			if len(paths) < 2 {
-				return fmt.Errorf("compare takes two or more scenarios, and got %d; name presets (hall, dept) or files", len(paths))
+				return fmt.Errorf("compare takes two or more scenarios, and got %d; name presets (hall, dept) or files",
+					len(paths))
 			}
 			if labels == nil {
 				labels = labelsFor(paths)
@@ -42,7 +44,8 @@ A design runs the variant that it names, or else the recommended one. --set chan
 			return a.compare(c, paths, labels)
 		},
 	}
-	c.Flags().StringArrayVar(&labels, "label", nil, "a `NAME` for each scenario, in order (repeatable; default its file's)")
+	c.Flags().StringArrayVar(&labels, "label", nil,
+		"a `NAME` for each scenario, in order (repeatable; default its file's)")
 	a.simulationFlags(c)
 	a.outputFlag(c)
 	return c
@@ -98,7 +101,8 @@ func (a *app) compare(c *cobra.Command, paths, labels []string) error {
 		flags = append(flags, "--rare=false")
 	}
 	return a.show(view{
-		json: jsonOf(r), csv: r.Rows().WriteCSV, html: func(w io.Writer) error { return charts.Comparison(w, r, flags) },
+		json: jsonOf(r), csv: r.Rows().WriteCSV,
+		html: func(w io.Writer) error { return charts.Comparison(w, r, flags) },
 		text: func() string {
 			return paragraphs(table.Printable(r.Summary), cmp.Or(textOf(r.KeysTable()), "No key differs."),
 				r.FiguresTable().Text(), r.DifferencesTable().Text(), comparison.Note)

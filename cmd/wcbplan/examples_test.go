@@ -14,8 +14,10 @@ func TestEveryExampleIsPredictedByTheFormulas(t *testing.T) {
 	t.Parallel()
 	for _, folder := range testkit.Must(os.ReadDir(testkit.Root("examples"))) {
 		t.Run(folder.Name(), func(t *testing.T) {
-			r := asJSON[validation.Result](t, "validate", example(folder.Name()), "--runs=4", "--epochs=1500", "--rare=false")
-			testkit.Near(t, "WCB-P's radio-on time", r.Simulation.Periodic.RadioOnMs.Mean, r.Model.Periodic.RadioOnMs, validation.DefaultTolerance)
+			r := asJSON[validation.Result](t, "validate", example(folder.Name()), "--runs=4", "--epochs=1500",
+				"--rare=false")
+			testkit.Near(t, "WCB-P's radio-on time", r.Simulation.Periodic.RadioOnMs.Mean, r.Model.Periodic.RadioOnMs,
+				validation.DefaultTolerance)
 		})
 	}
 }

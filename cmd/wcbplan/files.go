@@ -27,7 +27,8 @@ func (a *app) initCommand() *cobra.Command {
 	c := &cobra.Command{
 		Use: "init [hall | dept | blank | --from params.py]", Short: "Print a commented scenario file to start from",
 		Long: "Print a commented scenario file to start from: a preset (hall by default), or with blank a short " +
-			"site of your own.\nThe name of a chip (cc2538, cc2420, nrf52840) gives its radio profile, for radio.profile.",
+			"site of your own.\nThe name of a chip (cc2538, cc2420, nrf52840) gives its radio profile, " +
+			"for radio.profile.",
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(c *cobra.Command, args []string) error {
 			if err := refuse(c, "has no effect here; edit the file", "set"); err != nil {

@@ -34,8 +34,10 @@ With --paper it chooses the presets' path loss on the paper's DEPT testbed, whic
 			return a.fitInterference(c, args[0], floods)
 		},
 	}
-	c.Flags().Var(count{&floods, 100}, "floods", "floods of each slot type for each candidate (default 1e5, less above 40 nodes)")
-	c.Flags().BoolVar(&paper, "paper", false, "choose the presets' free parameters again, and show the spread over seeds")
+	c.Flags().Var(count{&floods, 100}, "floods",
+		"floods of each slot type for each candidate (default 1e5, less above 40 nodes)")
+	c.Flags().BoolVar(&paper, "paper", false,
+		"choose the presets' free parameters again, and show the spread over seeds")
 	a.writeFlagOnly(c)
 	return c
 }
@@ -45,7 +47,8 @@ func (a *app) fitInterference(c *cobra.Command, name string, floods int) error {
 	if err != nil {
 		return err
 	}
-	r, err := validation.Fit(c.Context(), s, validation.FitOptions{Floods: floods, Seed: a.seed, Workers: a.workers, Progress: a.progress("fitting")})
+	r, err := validation.Fit(c.Context(), s,
+		validation.FitOptions{Floods: floods, Seed: a.seed, Workers: a.workers, Progress: a.progress("fitting")})
 	if err != nil {
 		return err
 	}
@@ -65,10 +68,12 @@ func (a *app) fitPresets(c *cobra.Command, args []string, floods int) error {
 	if len(args) > 0 {
 		return errors.New("--paper takes no scenario; it runs both presets")
 	}
-	if err := refuse(c, "does not go with --paper, whose settings are the paper's", "set", "write", "output"); err != nil {
+	if err := refuse(c, "does not go with --paper, whose settings are the paper's", "set", "write",
+		"output"); err != nil {
 		return err
 	}
-	r, err := tuning.Tune(c.Context(), tuning.Options{Floods: floods, Seed: a.seed, Workers: a.workers, Progress: a.progress("fitting")})
+	r, err := tuning.Tune(c.Context(),
+		tuning.Options{Floods: floods, Seed: a.seed, Workers: a.workers, Progress: a.progress("fitting")})
 	if err != nil {
 		return err
 	}
@@ -77,10 +82,12 @@ func (a *app) fitPresets(c *cobra.Command, args []string, floods int) error {
 
 func tuningText(r *tuning.Result) string {
 	best := r.Candidates[0]
-	found := fmt.Sprintf("Fitted to DEPT: at_1m_db: %v, shadowing_db: %v, and db_per_m: %v in the corner.", best.At1mDB, best.ShadowingDB, best.CornerDBPerM)
+	found := fmt.Sprintf("Fitted to DEPT: at_1m_db: %v, shadowing_db: %v, and db_per_m: %v in the corner.", best.At1mDB,
+		best.ShadowingDB, best.CornerDBPerM)
 	candidates := table.New("at_1m_db", "shadowing_db", "Corner, dB/m", "Mean misfit", "On target at seed 1")
 	for _, c := range r.Candidates {
-		candidates.Add(fmt.Sprint(c.At1mDB), fmt.Sprint(c.ShadowingDB), fmt.Sprint(c.CornerDBPerM), human.Digits(c.Misfit, 3), fmt.Sprint(c.OnTarget))
+		candidates.Add(fmt.Sprint(c.At1mDB), fmt.Sprint(c.ShadowingDB), fmt.Sprint(c.CornerDBPerM),
+			human.Digits(c.Misfit, 3), fmt.Sprint(c.OnTarget))
 	}
 	return paragraphs(found, candidates.Text(),
 		"With other draws of the shadowing and the fading:\n"+variationTable(r.Seeds).Text(),
@@ -88,10 +95,13 @@ func tuningText(r *tuning.Result) string {
 }
 
 func variationTable(variations []tuning.Variation) *table.Table {
-	t := table.New("Testbed", "Change", "Misfit", "Table 9, worst", "Table 3, worst", "Table 4 within 3×", "Detection too good", "Enter recovery")
+	t := table.New("Testbed", "Change", "Misfit", "Table 9, worst", "Table 3, worst", "Table 4 within 3×",
+		"Detection too good", "Enter recovery")
 	for _, v := range variations {
-		t.Add(v.Testbed, v.Change, human.Digits(v.Misfit, 3), fmt.Sprintf("%+.1f %%", 100*v.RadioOnError), human.Digits(v.SlotLossFactor, 2)+"×",
-			fmt.Sprint(v.EventLossesWithin, " of 22"), human.Digits(v.DetectionOptimism, 2)+"×", human.Percent(v.FirstPassIncomplete))
+		t.Add(v.Testbed, v.Change, human.Digits(v.Misfit, 3), fmt.Sprintf("%+.1f %%", 100*v.RadioOnError),
+			human.Digits(v.SlotLossFactor, 2)+"×",
+			fmt.Sprint(v.EventLossesWithin, " of 22"), human.Digits(v.DetectionOptimism, 2)+"×",
+			human.Percent(v.FirstPassIncomplete))
 	}
 	return t
 }

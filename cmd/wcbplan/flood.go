@@ -35,7 +35,8 @@ func (a *app) floodCommand() *cobra.Command {
 			case o.Slot == wcb.SlotTypes:
 				return fmt.Errorf("--slot %q is not known; use sync, event, data, ack or control", slot)
 			case o.Senders > 0 && (len(from) > 0 || o.Senders > sensors || o.Slot != wcb.Event && o.Slot != wcb.Data):
-				return fmt.Errorf("--senders picks up to %d sensors for an event or data slot; use it or --from", sensors)
+				return fmt.Errorf("--senders picks up to %d sensors for an event or data slot; use it or --from",
+					sensors)
 			}
 			for _, id := range from {
 				node, err := s.Network.Node(strings.TrimSpace(id))
@@ -50,12 +51,16 @@ func (a *app) floodCommand() *cobra.Command {
 				return err
 			}
 			a.warn(r.Warnings...)
-			return a.print(view{json: jsonOf(r), csv: floodRows(r).WriteCSV, text: func() string { return paragraphs(floodText(r), summary.LossCaveat(s)) }})
+			return a.print(view{
+				json: jsonOf(r), csv: floodRows(r).WriteCSV,
+				text: func() string { return paragraphs(floodText(r), summary.LossCaveat(s)) },
+			})
 		})
 	flags := c.Flags()
 	flags.StringVar(&slot, "slot", "sync", "sync, event, data, ack or control")
 	flags.StringSliceVar(&from, "from", nil, "the initiators' `IDS`, separated by commas")
-	flags.Var(count{&o.Senders, 1}, "senders", "in place of --from: how many sensors initiate, drawn afresh for each flood")
+	flags.Var(count{&o.Senders, 1}, "senders",
+		"in place of --from: how many sensors initiate, drawn afresh for each flood")
 	flags.Var(count{&o.Floods, 2}, "floods", "number of floods")
 	flags.Var(count{&o.Repeats, 1}, "repeats", "slots in a row that carry each flood")
 	settings.Alternatives(c.Flag("from"), c.Flag("senders"))
@@ -63,9 +68,11 @@ func (a *app) floodCommand() *cobra.Command {
 }
 
 func floodRows(r *montecarlo.FloodResult) *table.Table {
-	t := table.New("id", "listened", "pdr", "pdr.low", "pdr.high", "detection", "detection.low", "detection.high", "radio_on_ms", "radio_on_ms.low", "radio_on_ms.high")
+	t := table.New("id", "listened", "pdr", "pdr.low", "pdr.high", "detection", "detection.low", "detection.high",
+		"radio_on_ms", "radio_on_ms.low", "radio_on_ms.high")
 	for _, n := range r.Nodes {
-		t.Add(slices.Concat([]string{n.ID, fmt.Sprint(n.Listened)}, estimateCells(n.PDR), estimateCells(n.Detection), estimateCells(n.RadioOnMs))...)
+		t.Add(slices.Concat([]string{n.ID, fmt.Sprint(n.Listened)}, estimateCells(n.PDR), estimateCells(n.Detection),
+			estimateCells(n.RadioOnMs))...)
 	}
 	return t
 }
@@ -85,5 +92,6 @@ func floodText(r *montecarlo.FloodResult) string {
 		add(n.ID, n.Reception, n.Listened > 0)
 	}
 	add("network", r.Reception, true)
-	return paragraphs(t.Text(), fmt.Sprintf("%d %s floods, seed %d. Brackets hold 95 %% intervals.", r.Floods, r.Slot, r.Seed))
+	return paragraphs(t.Text(),
+		fmt.Sprintf("%d %s floods, seed %d. Brackets hold 95 %% intervals.", r.Floods, r.Slot, r.Seed))
 }

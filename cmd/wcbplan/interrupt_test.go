@@ -50,14 +50,18 @@ func TestASweepGoesOnAfterEveryInterruption(t *testing.T) {
 			_ = command.Process.Signal(signal) // the status shows whether it arrived
 		}
 		_ = command.Wait()
-		if _, err := os.Stat(out); err == nil || command.ProcessState.ExitCode() != status || !strings.Contains(stderr.String(), says) || keptPoints() <= before {
+		if _, err := os.Stat(out); err == nil || command.ProcessState.ExitCode() != status ||
+			!strings.Contains(stderr.String(), says) || keptPoints() <= before {
 			t.Fatalf("%v, with %d points kept after %d:\n%s", command.ProcessState, keptPoints(), before, &stderr)
 		}
 	}
 	toFile := append(slices.Clone(args), "-o", out)
 	// A limit on the size of files stands in for a full disk.
-	stopped(exec.CommandContext(t.Context(), "sh", append([]string{"-c", `trap '' XFSZ; ulimit -f 40; exec wcbplan "$@"`, "sh"}, toFile...)...), nil, statusBadInput, "make room")
-	stopped(exec.CommandContext(t.Context(), "wcbplan", toFile...), os.Interrupt, statusInterrupted, "the finished points are kept")
+	stopped(exec.CommandContext(t.Context(), "sh",
+		append([]string{"-c", `trap '' XFSZ; ulimit -f 40; exec wcbplan "$@"`, "sh"}, toFile...)...), nil,
+		statusBadInput, "make room")
+	stopped(exec.CommandContext(t.Context(), "wcbplan", toFile...), os.Interrupt, statusInterrupted,
+		"the finished points are kept")
 	stopped(exec.CommandContext(t.Context(), "wcbplan", toFile...), syscall.SIGKILL, -1, "going on from")
 
 	wcbplan(t, toFile...)
@@ -73,8 +77,11 @@ func TestTwoSweepsToOneOutput(t *testing.T) {
 	for _, killFirst := range []bool{false, true} {
 		dir := t.TempDir()
 		out, log := filepath.Join(dir, "out.csv"), filepath.Join(t.TempDir(), "log")
-		args := []string{"sweep", "hall", "--vary=event_rate=0.1:1:0.1", "--simulate", "--runs=2", "--workers=1", "-o", out}
-		first, second := exec.CommandContext(t.Context(), "wcbplan", args...), exec.CommandContext(t.Context(), "wcbplan", args...)
+		args := []string{
+			"sweep", "hall", "--vary=event_rate=0.1:1:0.1", "--simulate", "--runs=2", "--workers=1", "-o", out,
+		}
+		first := exec.CommandContext(t.Context(), "wcbplan", args...)
+		second := exec.CommandContext(t.Context(), "wcbplan", args...)
 		testkit.Must(0, first.Start())
 		eventually(t, "a checkpoint", func() bool { return testkit.Must(filepath.Glob(out+".*.partial")) != nil })
 		testkit.Must(0, first.Process.Signal(syscall.SIGSTOP))
@@ -88,7 +95,8 @@ func TestTwoSweepsToOneOutput(t *testing.T) {
 		logFile := testkit.Must(os.Create(log))
 		second.Stderr = logFile
 		testkit.Must(0, errors.Join(second.Start(), logFile.Close()))
-		eventually(t, "the second run to wait", func() bool { return strings.Contains(testkit.Read(t, log), "waiting") })
+		eventually(t, "the second run to wait",
+			func() bool { return strings.Contains(testkit.Read(t, log), "waiting") })
 		signal, says := syscall.SIGCONT, "the other run wrote"
 		if killFirst {
 			signal, says = syscall.SIGKILL, "going on from"

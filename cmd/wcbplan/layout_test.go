@@ -97,7 +97,8 @@ func packagesIn(folder string) (names []string) {
 }
 
 func TestTheInternalFoldersAreLayers(t *testing.T) {
-	if got := packagesIn("internal"); !slices.Equal(got, []string{"internal/base", "internal/core", "internal/feature", "internal/testkit"}) {
+	if got := packagesIn("internal"); !slices.Equal(got,
+		[]string{"internal/base", "internal/core", "internal/feature", "internal/testkit"}) {
 		t.Errorf("a package lies outside the layers: %v", got)
 	}
 	for _, name := range packagesIn("internal/base") {

@@ -53,9 +53,11 @@ func (a *app) loopMargins(c *cobra.Command, s *scenario.Scenario) (*loopMargins,
 }
 
 func (r *loopMargins) text(s *scenario.Scenario) string {
-	lead := fmt.Sprintf("Under WCB-P the loop is stable on this network: its slowest mode is multiplied by %s in each epoch.", human.Digits(r.SpectralRadius, 6))
+	lead := fmt.Sprintf("Under WCB-P the loop is stable on this network: its slowest mode is multiplied by %s "+
+		"in each epoch.", human.Digits(r.SpectralRadius, 6))
 	if !r.Stable {
-		lead = fmt.Sprintf("Under WCB-P the loop is unstable on this network: it grows %s-fold in each epoch.", human.Digits(r.SpectralRadius, 6))
+		lead = fmt.Sprintf("Under WCB-P the loop is unstable on this network: it grows %s-fold in each epoch.",
+			human.Digits(r.SpectralRadius, 6))
 	} else if min(*r.LargestLoss, *r.LargestLossTogether) < r.Network.Loss {
 		lead = "Under WCB-P the loop is stable with no loss, but this network may lose more commands than it can stand."
 	}
@@ -65,11 +67,13 @@ func (r *loopMargins) text(s *scenario.Scenario) string {
 	t, triggered := summary.Margins(s, r.network, r.Periodic), summary.LimitTexts(r.EventTriggered)
 	more := [][]string{
 		{"Simulated on either side", "Under WCB-E, simulated"},
-		{string(r.Checks.Epoch), triggered[0]}, {string(r.Checks.Latency), triggered[1]}, {string(r.Checks.Loss), triggered[2]}, {"", ""},
+		{string(r.Checks.Epoch), triggered[0]}, {string(r.Checks.Latency), triggered[1]},
+		{string(r.Checks.Loss), triggered[2]}, {"", ""},
 	}
 	for i, row := range *t {
 		(*t)[i] = slices.Concat(row, more[i])
 	}
-	return paragraphs(lead, t.Text(), summary.MarginsNote+fmt.Sprintf(" WCB-E has a latency of %s. Its loss is that at which one long run stays bounded, "+
-		"which asks less than mean square does.", human.Milliseconds.Format(r.Network.EventTriggeredLatencyMs)))
+	return paragraphs(lead, t.Text(), summary.MarginsNote+
+		fmt.Sprintf(" WCB-E has a latency of %s. Its loss is that at which one long run stays bounded, "+
+			"which asks less than mean square does.", human.Milliseconds.Format(r.Network.EventTriggeredLatencyMs)))
 }

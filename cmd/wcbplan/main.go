@@ -108,7 +108,8 @@ Exit status: 0 done, 1 a check failed, 2 bad input.`,
 		a.reportCommand(), a.modelCommand(), a.breakEvenCommand(), a.simulateCommand(), a.floodCommand())
 	addGroup(root, "Check them", a.validateCommand(), a.marginsCommand(), a.certifyCommand())
 	addGroup(root, "Find a better design",
-		a.sweepCommand(), a.mergeCommand(), a.optimizeCommand(), a.placeCommand(), a.compareCommand(), a.designTriggerCommand())
+		a.sweepCommand(), a.mergeCommand(), a.optimizeCommand(), a.placeCommand(), a.compareCommand(),
+		a.designTriggerCommand())
 	addGroup(root, "Work with the firmware", a.exportCommand(), a.calibrateCommand())
 	return root
 }

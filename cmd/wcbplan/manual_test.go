@@ -37,12 +37,15 @@ func TestTheTutorialRunsAsPrinted(t *testing.T) {
 
 func TestTheManualsLinksCommandsAndScenariosAreValid(t *testing.T) {
 	t.Parallel()
-	links, commands := regexp.MustCompile(`\]\(([^):#]*)(?:#([^)]*))?\)`), regexp.MustCompile("(?m)(?:^|`)wcbplan ([a-z-]+)([^`\n]*)(?:`|$)")
+	links := regexp.MustCompile(`\]\(([^):#]*)(?:#([^)]*))?\)`)
+	commands := regexp.MustCompile("(?m)(?:^|`)wcbplan ([a-z-]+)([^`\n]*)(?:`|$)")
 	for _, path := range append(testkit.Must(filepath.Glob(testkit.Root("docs/*.md"))), testkit.Root("README.md")) {
 		page := testkit.Read(t, path)
 		for _, link := range links.FindAllStringSubmatch(page, -1) {
-			target, heading := filepath.Join(filepath.Dir(path), link[1]), "# "+strings.ReplaceAll(link[2], "-", " ")+"\n"
-			if _, err := os.Stat(target); err != nil || link[2] != "" && !strings.Contains(strings.ToLower(testkit.Read(t, target)), heading) {
+			target := filepath.Join(filepath.Dir(path), link[1])
+			heading := "# " + strings.ReplaceAll(link[2], "-", " ") + "\n"
+			if _, err := os.Stat(target); err != nil ||
+				link[2] != "" && !strings.Contains(strings.ToLower(testkit.Read(t, target)), heading) {
 				t.Errorf("%s: %s leads nowhere", path, link[0])
 			}
 		}
@@ -54,7 +57,8 @@ func TestTheManualsLinksCommandsAndScenariosAreValid(t *testing.T) {
 				testkit.Parse(t, yaml)
 			}
 		}
-		for _, line := range commands.FindAllStringSubmatch(strings.Join(blocks(page, "sh"), "")+strings.ReplaceAll(page, "\nwcbplan", "\n"), -1) {
+		for _, line := range commands.FindAllStringSubmatch(strings.Join(blocks(page, "sh"), "")+
+			strings.ReplaceAll(page, "\nwcbplan", "\n"), -1) {
 			c, _, err := (&app{}).commands().Find([]string{line[1]})
 			if err == nil {
 				err = c.ParseFlags(strings.Fields(strings.ReplaceAll(line[2], "RATE", "1")))

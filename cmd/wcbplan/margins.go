@@ -37,7 +37,8 @@ With a linear plant: the longest epoch and latency and the largest loss that the
 They are exact under periodic control, and simulated under WCB-E.`,
 		func(c *cobra.Command, s *scenario.Scenario) error { return a.margins(c, s, o) })
 	c.Flags().Var(count{&o.Sites, 1}, "sites", "plausible sites to draw (default 100, fewer above 30 nodes)")
-	c.Flags().Var(count{&o.Relays, 1}, "relays", "the most relays whose death is tried (default all, fewer above 100 nodes)")
+	c.Flags().Var(count{&o.Relays, 1}, "relays",
+		"the most relays whose death is tried (default all, fewer above 100 nodes)")
 	return c
 }
 
@@ -51,7 +52,8 @@ func (a *app) margins(c *cobra.Command, s *scenario.Scenario, o robustness.Optio
 	case why == nil:
 		r.Assessment, err = a.assess(c, s, o)
 	case !hasLoop:
-		return errors.Join(why, s.Fault("plant", "is missing, or event_rate switches it off, so there are no margins of a loop either"))
+		return errors.Join(why, s.Fault("plant",
+			"is missing, or event_rate switches it off, so there are no margins of a loop either"))
 	default:
 		parts = append(parts, "For the site's link margin, give requirements, and links or positions.")
 	}
@@ -110,6 +112,7 @@ func siteMarginsText(s *scenario.Scenario, r *robustness.Assessment) string {
 			simulated += " That misses a requirement, so the margin is less than the formulas say."
 		}
 	}
-	return paragraphs(table.Printable(summary.Robustness(r)), table.Printable(simulated), summary.SiteSpread(r).Text(), summary.SitesNote(s, r),
+	return paragraphs(table.Printable(summary.Robustness(r)), table.Printable(simulated), summary.SiteSpread(r).Text(),
+		summary.SitesNote(s, r),
 		textOf(summary.Deaths(r)), summary.DeathsNote+" "+summary.SleepNote(s), summary.LossCaveat(s))
 }

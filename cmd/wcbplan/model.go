@@ -26,16 +26,19 @@ func (a *app) solve(c *cobra.Command, s *scenario.Scenario) (*model.Result, erro
 }
 
 func (a *app) modelCommand() *cobra.Command {
-	c := a.scenarioCommand("model", "Evaluate the closed forms", "", func(c *cobra.Command, s *scenario.Scenario) error {
-		m, err := a.solve(c, s)
-		if err != nil {
-			return err
-		}
-		a.warn(firmware.Limits(s)...)
-		choice := verdict.ByFormulas(s, m)
-		text := func() string { return paragraphs(choice.Text(), modelText(s, m)) }
-		return a.answer(a.print, view{json: jsonOf(modelAnswer{m, choice, summary.LivesByFormula(s, m)}), text: text}, choice)
-	})
+	c := a.scenarioCommand("model", "Evaluate the closed forms", "",
+		func(c *cobra.Command, s *scenario.Scenario) error {
+			m, err := a.solve(c, s)
+			if err != nil {
+				return err
+			}
+			a.warn(firmware.Limits(s)...)
+			choice := verdict.ByFormulas(s, m)
+			text := func() string { return paragraphs(choice.Text(), modelText(s, m)) }
+			return a.answer(a.print,
+				view{json: jsonOf(modelAnswer{m, choice, summary.LivesByFormula(s, m)}), text: text},
+				choice)
+		})
 	a.checkFlag(c)
 	return c
 }
@@ -65,8 +68,10 @@ func modelText(s *scenario.Scenario, m *model.Result) string {
 	f, paper, p := m.Failure, m.PaperFailure, human.Probability
 	failures := table.New("For each epoch with an event", "Probability", "Paper's formula")
 	seen := m.FailureSeen
-	failures.Add("A node misses an event", summary.Bounded(f.EventDetection, seen.EventDetection), p(paper.EventDetection))
-	failures.Add("Recovery is needed", summary.Bounded(f.CollectionFirstPass, seen.CollectionFirstPass), p(paper.CollectionFirstPass))
+	failures.Add("A node misses an event", summary.Bounded(f.EventDetection, seen.EventDetection),
+		p(paper.EventDetection))
+	failures.Add("Recovery is needed", summary.Bounded(f.CollectionFirstPass, seen.CollectionFirstPass),
+		p(paper.CollectionFirstPass))
 	failures.Add("A reading is lost", summary.Bounded(f.Collection, seen.Collection), "at least "+p(paper.Collection))
 	failures.Add("A command is lost", summary.Bounded(f.Actuation, seen.Actuation), p(paper.Actuation))
 	failures.Add("WCB-E fails end to end", summary.Bounded(f.EndToEnd, seen.EndToEnd))
@@ -74,7 +79,8 @@ func modelText(s *scenario.Scenario, m *model.Result) string {
 
 	slots := table.New("Slot", "N", "Window", "Radio-on time", "From", "Loss", "From")
 	for _, s := range m.Slots {
-		slots.Add(s.Type, fmt.Sprint(s.N), ms(s.WindowMs), ms(s.RadioOnMs), string(s.RadioOnSource), p(s.Loss), string(s.LossSource))
+		slots.Add(s.Type, fmt.Sprint(s.N), ms(s.WindowMs), ms(s.RadioOnMs), string(s.RadioOnSource), p(s.Loss),
+			string(s.LossSource))
 	}
 	lossCaveat := ""
 	if slices.ContainsFunc(m.Slots[:], func(slot model.Slot) bool { return slot.LossSource != model.Stated }) {
@@ -109,30 +115,42 @@ type breakEven struct {
 }
 
 func (a *app) breakEvenCommand() *cobra.Command {
-	return a.scenarioCommand("breakeven", "Find up to which event rate WCB-E pays", "", func(c *cobra.Command, s *scenario.Scenario) (err error) {
-		hasRate := s.RequireEvents() == nil
-		if !hasRate {
-			if s, err = s.With(scenario.Set("event_rate", "0")); err != nil {
+	return a.scenarioCommand("breakeven", "Find up to which event rate WCB-E pays", "",
+		func(c *cobra.Command, s *scenario.Scenario) (err error) {
+			hasRate := s.RequireEvents() == nil
+			if !hasRate {
+				if s, err = s.With(scenario.Set("event_rate", "0")); err != nil {
+					return err
+				}
+			}
+			m, err := a.solve(c, s)
+			if err != nil {
 				return err
 			}
-		}
-		m, err := a.solve(c, s)
-		if err != nil {
-			return err
-		}
-		e := m.EventTriggered
-		b := breakEven{Version: model.Version, Name: m.Name, BreakEven: m.BreakEvenEventRate, PaperBreakEven: m.PaperBreakEvenEventRate, Warnings: m.Warnings}
-		b.Periodic.RadioOnMs, b.EventTriggered.QuietEpochMs, b.EventTriggered.EventEpochMs = m.Periodic.RadioOnMs, e.QuietEpochMs, e.EventEpochMs
-		lead := fmt.Sprintf("WCB-E pays up to an event rate of %s. Set event_rate to see what it saves at yours.", human.Percent(b.BreakEven))
-		if hasRate {
-			b.EventRate, b.Saving, b.Cheaper, lead = &m.EventRate, &m.Saving, override.VariantKeys[m.Cheaper()], verdict.ByFormulas(s, m).Summary
-		}
-		t, ms := table.New("Radio-on time", ""), human.Milliseconds.Format
-		t.Add("WCB-E, quiet epoch", ms(e.QuietEpochMs))
-		t.Add("WCB-E, epoch with an event", ms(e.EventEpochMs))
-		t.Add("WCB-P, every epoch", ms(m.Periodic.RadioOnMs))
-		return a.print(view{json: jsonOf(b), text: func() string {
-			return paragraphs(lead, t.Text(), "The paper's formula, which prices a quiet EV slot like a busy one, gives "+human.Percent(b.PaperBreakEven)+".")
-		}})
-	})
+			e := m.EventTriggered
+			b := breakEven{
+				Version: model.Version, Name: m.Name, BreakEven: m.BreakEvenEventRate,
+				PaperBreakEven: m.PaperBreakEvenEventRate, Warnings: m.Warnings,
+			}
+			b.Periodic.RadioOnMs = m.Periodic.RadioOnMs
+			b.EventTriggered.QuietEpochMs = e.QuietEpochMs
+			b.EventTriggered.EventEpochMs = e.EventEpochMs
+			lead := fmt.Sprintf("WCB-E pays up to an event rate of %s. Set event_rate to see what it saves at yours.",
+				human.Percent(b.BreakEven))
+			if hasRate {
+				b.EventRate = &m.EventRate
+				b.Saving = &m.Saving
+				b.Cheaper = override.VariantKeys[m.Cheaper()]
+				lead = verdict.ByFormulas(s, m).Summary
+			}
+			t, ms := table.New("Radio-on time", ""), human.Milliseconds.Format
+			t.Add("WCB-E, quiet epoch", ms(e.QuietEpochMs))
+			t.Add("WCB-E, epoch with an event", ms(e.EventEpochMs))
+			t.Add("WCB-P, every epoch", ms(m.Periodic.RadioOnMs))
+			return a.print(view{json: jsonOf(b), text: func() string {
+				return paragraphs(lead, t.Text(),
+					"The paper's formula, which prices a quiet EV slot like a busy one, gives "+
+						human.Percent(b.PaperBreakEven)+".")
+			}})
+		})
 }

@@ -29,13 +29,15 @@ import (
 func TestNoNameIsTakenAway(t *testing.T) {
 	t.Parallel()
 	const path = "testdata/names.txt"
-	names, released := slices.Concat(flagNames(), jsonKeys(), csvColumns(t), goNames(t)), strings.FieldsFunc(testkit.Read(t, path), func(r rune) bool { return r == '\n' })
+	names := slices.Concat(flagNames(), jsonKeys(), csvColumns(t), goNames(t))
+	released := strings.FieldsFunc(testkit.Read(t, path), func(r rune) bool { return r == '\n' })
 	for _, name := range released {
 		if !slices.Contains(names, name) {
 			t.Errorf("%s is gone", name)
 		}
 	}
-	testkit.Golden(t, path, []byte(strings.Join(slices.Compact(slices.Sorted(slices.Values(append(names, released...)))), "\n")+"\n"))
+	testkit.Golden(t, path,
+		[]byte(strings.Join(slices.Compact(slices.Sorted(slices.Values(append(names, released...)))), "\n")+"\n"))
 }
 
 func flagNames() (names []string) {
@@ -53,12 +55,17 @@ func flagNames() (names []string) {
 
 func jsonKeys() (names []string) {
 	results := map[string]reflect.Type{
-		"model": reflect.TypeFor[model.Result](), "breakeven": reflect.TypeFor[breakEven](), "simulate": reflect.TypeFor[montecarlo.Result](),
-		"flood": reflect.TypeFor[montecarlo.FloodResult](), "validate": reflect.TypeFor[validation.Result](), "paper": reflect.TypeFor[validation.PaperResult](),
-		"fit": reflect.TypeFor[validation.FitResult](), "sweep": reflect.TypeFor[sweep.Result](), "optimize": reflect.TypeFor[optimize.Optimum](),
-		"place": reflect.TypeFor[placement.Result](), "compare": reflect.TypeFor[comparison.Result](),
-		"margins": reflect.TypeFor[marginsAnswer](), "certify": reflect.TypeFor[stability.Certificate](), "design-trigger": reflect.TypeFor[stability.Designed](),
-		"calibrate": reflect.TypeFor[firmware.Calibration](), "topology": reflect.TypeFor[topology](), "fit-paper": reflect.TypeFor[tuning.Result](), "estimate": reflect.TypeFor[montecarlo.Estimate](),
+		"model": reflect.TypeFor[model.Result](), "breakeven": reflect.TypeFor[breakEven](),
+		"simulate": reflect.TypeFor[montecarlo.Result](),
+		"flood":    reflect.TypeFor[montecarlo.FloodResult](), "validate": reflect.TypeFor[validation.Result](),
+		"paper": reflect.TypeFor[validation.PaperResult](),
+		"fit":   reflect.TypeFor[validation.FitResult](), "sweep": reflect.TypeFor[sweep.Result](),
+		"optimize": reflect.TypeFor[optimize.Optimum](),
+		"place":    reflect.TypeFor[placement.Result](), "compare": reflect.TypeFor[comparison.Result](),
+		"margins": reflect.TypeFor[marginsAnswer](), "certify": reflect.TypeFor[stability.Certificate](),
+		"design-trigger": reflect.TypeFor[stability.Designed](),
+		"calibrate":      reflect.TypeFor[firmware.Calibration](), "topology": reflect.TypeFor[topology](),
+		"fit-paper": reflect.TypeFor[tuning.Result](), "estimate": reflect.TypeFor[montecarlo.Estimate](),
 	}
 	var list func(prefix string, of reflect.Type)
 	list = func(prefix string, of reflect.Type) {
@@ -72,7 +79,8 @@ func jsonKeys() (names []string) {
 			case field.Anonymous && key == "":
 				list(prefix, inner)
 			case !field.IsExported() || key == "-":
-			case inner.Kind() == reflect.Struct && inner != results["estimate"] && inner != results["model"] && inner != results["simulate"]:
+			case inner.Kind() == reflect.Struct && inner != results["estimate"] && inner != results["model"] &&
+				inner != results["simulate"]:
 				list(prefix+key+".", inner)
 			default:
 				names = append(names, prefix+key)
@@ -92,13 +100,15 @@ func jsonKeys() (names []string) {
 
 func csvColumns(t *testing.T) (names []string) {
 	t.Helper()
-	for _, args := range [][]string{{"model"}, {"flood"}, {"topology"}, {"validate"}, {"sweep", "--vary=epoch=9s", "--simulate"}, {"optimize", "--set=requirements.max_failure=0.5"}} {
+	for _, args := range [][]string{{"model"}, {"flood"}, {"topology"}, {"validate"},
+		{"sweep", "--vary=epoch=9s", "--simulate"}, {"optimize", "--set=requirements.max_failure=0.5"}} {
 		header, _, _ := strings.Cut(string(wcbplan(t, append(args, example("slot-times"), "--format=csv")...)), "\n")
 		for column := range strings.SplitSeq(header, ",") {
 			names = append(names, "csv "+args[0]+" "+column)
 		}
 	}
-	for command, rows := range map[string]*table.Table{"place": relayRows(&placement.Result{}), "compare": new(comparison.Result).Rows()} {
+	for command, rows := range map[string]*table.Table{"place": relayRows(&placement.Result{}),
+		"compare": new(comparison.Result).Rows()} {
 		for _, column := range (*rows)[0] {
 			names = append(names, "csv "+command+" "+column)
 		}

@@ -58,14 +58,16 @@ The status is 1 unless a design is confirmed.`,
 			if err != nil {
 				return err
 			}
-			command = append(append(command, summary.Flags(sweep.Simulation{Budget: o.Budget})...), "-o", "optimize.html")
+			command = append(append(command, summary.Flags(sweep.Simulation{Budget: o.Budget})...), "-o",
+				"optimize.html")
 			return a.showOptimum(s, r, shell.Join(command...))
 		})
 	c.PreRun = func(*cobra.Command, []string) { a.shortEpoch = true }
 	c.Aliases = []string{"optimise"}
 	c.Flags().StringArrayVar(&vary, "vary", nil, "the values to try for a parameter, as `KEY=VALUES` (repeatable)")
 	settings.LeaveSharedTo("sweep", c.Flag("vary"))
-	c.Flags().Var(count{&o.Budget, 1}, "budget", "the most slots to simulate for confirming one design (default 1e7, less above 40 nodes)")
+	c.Flags().Var(count{&o.Budget, 1}, "budget",
+		"the most slots to simulate for confirming one design (default 1e7, less above 40 nodes)")
 	c.Flags().Var(decibels{&o.MarginDB}, "margin", "meet the requirements with every link so much weaker, such as 6dB")
 	a.outputFlag(c)
 	a.writeFlag(c, "the choice")
@@ -87,7 +89,8 @@ func addToSpace(space *optimize.Space, text string) error {
 		list  *[]int
 		least float64
 	}{
-		"n": {&space.Transmissions, 1}, "spare_steps": {&space.SpareSteps, 0}, "protocol.event_slots": {&space.EventSlots, 1},
+		"n": {&space.Transmissions, 1}, "spare_steps": {&space.SpareSteps, 0},
+		"protocol.event_slots":    {&space.EventSlots, 1},
 		"protocol.recovery_pairs": {&space.RecoveryPairs, 0}, "protocol.control_slots": {&space.ControlSlots, 1},
 	}
 	if values == nil || len(values) > mostValues || (unit != "") != (axis.Key == "epoch") {
@@ -123,7 +126,8 @@ func (a *app) showOptimum(s *scenario.Scenario, r *optimize.Optimum, command str
 		}
 	}
 	err = a.show(view{
-		json: jsonOf(r), csv: designRows(r).WriteCSV, html: func(w io.Writer) error { return charts.Optimum(w, r, origin, command) },
+		json: jsonOf(r), csv: designRows(r).WriteCSV,
+		html: func(w io.Writer) error { return charts.Optimum(w, r, origin, command) },
 		text: func() string {
 			checks := ""
 			if len(r.Checks) > 0 {
@@ -144,15 +148,20 @@ func (a *app) showOptimum(s *scenario.Scenario, r *optimize.Optimum, command str
 }
 
 func designRows(r *optimize.Optimum) *table.Table {
-	header := []string{"design", "variant", "recovery", "feasible", "epoch_s", "tx_power_dbm", "event_slots", "recovery_pairs", "control_slots", "current_ma", "duty_cycle", "latency_ms", "failure", "lifetime_days"}
+	header := []string{
+		"design", "variant", "recovery", "feasible", "epoch_s", "tx_power_dbm", "event_slots", "recovery_pairs",
+		"control_slots", "current_ma", "duty_cycle", "latency_ms", "failure", "lifetime_days",
+	}
 	for t := range wcb.SlotTypes {
 		header = append(header, t.String()+".n", t.String()+".window_ms")
 	}
 	t := table.New(append(header, "phy")...)
 	feasible, others := summary.FeasibleFirst(r.Front)
 	for i, d := range slices.Concat([]optimize.Design{r.Choice, r.Baseline}, feasible, others) {
-		row := append([]string{[...]string{"choice", "baseline", "front"}[min(i, 2)], d.Variant, d.Recovery, strconv.FormatBool(d.Feasible)}, table.Numbers(
-			d.EpochS, d.TxPowerDBm, float64(d.EventSlots), float64(d.RecoveryPairs), float64(d.ControlSlots), d.CurrentMA, d.DutyCycle, d.LatencyMs, d.Failure, d.LifetimeDays)...)
+		row := append([]string{[...]string{"choice", "baseline", "front"}[min(i, 2)], d.Variant, d.Recovery,
+			strconv.FormatBool(d.Feasible)}, table.Numbers(
+			d.EpochS, d.TxPowerDBm, float64(d.EventSlots), float64(d.RecoveryPairs), float64(d.ControlSlots),
+			d.CurrentMA, d.DutyCycle, d.LatencyMs, d.Failure, d.LifetimeDays)...)
 		for _, slot := range d.Slots {
 			row = append(row, table.Numbers(float64(slot.N), slot.WindowMs)...)
 		}

@@ -47,14 +47,16 @@ The status is 1 unless a set of relays is confirmed.`,
 	}
 	flags := c.Flags()
 	flags.Var(decibels{&o.MarginDB}, "margin", "meet the requirements with every link so much weaker, such as 6dB")
-	flags.Var(metres{&o.GridM}, "grid", "spacing of the candidate spots, such as 5m (default: the listed ones, or about 400)")
+	flags.Var(metres{&o.GridM}, "grid",
+		"spacing of the candidate spots, such as 5m (default: the listed ones, or about 400)")
 	flags.StringVar(&candidates, "candidates", "", "a `FILE` of id, x and y with the spots where a relay may go")
 	settings.Alternatives(c.Flag("grid"), c.Flag("candidates"))
 	c.MarkFlagsMutuallyExclusive("grid", "candidates")
 	flags.BoolVar(&o.Redundant, "redundant", false, "meet the requirements after the death of any one relay too")
 	flags.BoolVar(&o.Prune, "prune", false, "also point out relays of the site that can go")
 	flags.Var(count{&o.Most, 1}, "most", fmt.Sprintf("the most relays to add (default %d)", placement.DefaultMost))
-	flags.Var(count{&o.Budget, 1}, "budget", "the most slots to simulate for confirming one set (default 1e7, less above 20 nodes)")
+	flags.Var(count{&o.Budget, 1}, "budget",
+		"the most slots to simulate for confirming one set (default 1e7, less above 20 nodes)")
 	a.outputFlag(c)
 	a.writeFlag(c, "the site with its relays")
 	return c
@@ -89,7 +91,8 @@ func (a *app) showPlacement(r *placement.Result, command string) error {
 		}
 	}
 	err = a.show(view{
-		json: jsonOf(r), csv: relayRows(r).WriteCSV, html: func(w io.Writer) error { return charts.Placement(w, r, origin, command) },
+		json: jsonOf(r), csv: relayRows(r).WriteCSV,
+		html: func(w io.Writer) error { return charts.Placement(w, r, origin, command) },
 		text: func() string {
 			return paragraphs(table.Printable(r.Summary), textOf(summary.Relays(r)), summary.BeforeAndAfter(r).Text(),
 				bullets(summary.PlacementNotes(r)), summary.SleepNote(r.Given))

@@ -23,7 +23,8 @@ const misplacement = `(() => {
 func (b *browser) inspectFloorPlan(chart string, yDown bool) {
 	b.Helper()
 	off := evaluate[[]float64](b, fmt.Sprintf(misplacement, chart))
-	if worst := max(math.Abs(off[0]), math.Abs(off[1]), math.Abs(off[2]), math.Abs(off[3])); worst > 1 || (off[4] < 0) != yDown {
+	if worst := max(math.Abs(off[0]), math.Abs(off[1]), math.Abs(off[2]), math.Abs(off[3])); worst > 1 ||
+		(off[4] < 0) != yDown {
 		b.Errorf("the floor plan of %s is off by %v pixels", chart, off)
 	}
 }
@@ -41,7 +42,8 @@ func TestThePlanningPagesDraw(t *testing.T) {
 	b.inspect(13)
 	b.inspectFloorPlan("life-map", true)
 	b.inspectFloorPlan("loss-map", true)
-	if top := evaluate[string](b, `document.querySelector("header").innerText`); !strings.Contains(top, "link margin of") {
+	if top := evaluate[string](b, `document.querySelector("header").innerText`); !strings.Contains(top,
+		"link margin of") {
 		t.Errorf("the top of the report lacks the margin:\n%s", top)
 	}
 }
@@ -49,7 +51,8 @@ func TestThePlanningPagesDraw(t *testing.T) {
 func TestAComparisonDrawsAndMakesItselfAgain(t *testing.T) {
 	t.Parallel()
 	const label = `<img src=x onerror=alert(1)> $(id)`
-	first := writePage(t, "compare", "compare", example("link-table"), example("fast-plant"), "--epochs=300", "--rare=false",
+	first := writePage(t, "compare", "compare", example("link-table"), example("fast-plant"), "--epochs=300",
+		"--rare=false",
 		"--set=requirements=null", "--label=pumps", "--label", label)
 	b, dir := openPage(t, first), t.TempDir()
 	b.inspect(5)

@@ -26,11 +26,13 @@ func (a *app) reportCommand() *cobra.Command {
 	var o validation.Options
 	c := &cobra.Command{
 		Use: "report [SCENARIO] -o FILE", Short: "Write the answers, checked by simulation, as one HTML file",
-		Long: "Write the answers, checked by simulation, as one HTML file that works offline.\nWithout a scenario it is for the preset hall. A large scenario gets fewer runs by default.",
+		Long: "Write the answers, checked by simulation, as one HTML file that works offline.\nWithout a scenario " +
+			"it is for the preset hall. A large scenario gets fewer runs by default.",
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(c *cobra.Command, args []string) error {
 			if format, _ := a.outputFormat(); a.output == "" || format != "" && format != formatHTML {
-				return errors.New("a report is an HTML file; name it with -o report.html (\"wcbplan validate\" gives its figures as JSON or CSV)")
+				return errors.New("a report is an HTML file; name it with -o report.html (\"wcbplan validate\" " +
+					"gives its figures as JSON or CSV)")
 			}
 			s, err := a.load(append(args, "hall")[0])
 			if err != nil {
@@ -63,7 +65,8 @@ func (a *app) report(c *cobra.Command, s *scenario.Scenario, o validation.Option
 	if err != nil {
 		return err
 	}
-	if err := a.saveAs(a.output, func(w io.Writer) error { return a.writeReport(c, w, s, r, o, unstable, site) }); err != nil {
+	if err := a.saveAs(a.output,
+		func(w io.Writer) error { return a.writeReport(c, w, s, r, o, unstable, site) }); err != nil {
 		return err
 	}
 	choice := verdict.BySimulation(s, r.Simulation)
@@ -84,7 +87,9 @@ func (a *app) report(c *cobra.Command, s *scenario.Scenario, o validation.Option
 }
 
 // withoutUnstablePlant finds why a plant diverged, and returns the network without it.
-func (a *app) withoutUnstablePlant(c *cobra.Command, s *scenario.Scenario, diverged error) (*study.Unstable, *scenario.Scenario, error) {
+func (a *app) withoutUnstablePlant(
+	c *cobra.Command, s *scenario.Scenario, diverged error,
+) (*study.Unstable, *scenario.Scenario, error) {
 	why, err := a.whyUnstable(c, s, true)
 	if err != nil || why == [2]string{} {
 		return nil, nil, cmp.Or(err, diverged)
@@ -101,7 +106,9 @@ func affordableRuns(s *scenario.Scenario) int {
 }
 
 // assessForAPage returns nil where there is no link margin to find.
-func (a *app) assessForAPage(c *cobra.Command, s *scenario.Scenario, unstable *study.Unstable) (*robustness.Assessment, error) {
+func (a *app) assessForAPage(
+	c *cobra.Command, s *scenario.Scenario, unstable *study.Unstable,
+) (*robustness.Assessment, error) {
 	if applies := unstable == nil && robustness.Check(s) == nil; !applies {
 		return nil, nil
 	}
@@ -125,12 +132,14 @@ func (a *app) writeReport(
 		simulation.Runs = montecarlo.DefaultRuns
 	}
 	// The page carries the resolved scenario, so the command needs no --set.
-	command := append([]string{"wcbplan", "report", "scenario.yaml", "--no-config", "--seed", fmt.Sprint(a.seed)}, summary.Flags(simulation)...)
+	command := append([]string{"wcbplan", "report", "scenario.yaml", "--no-config", "--seed", fmt.Sprint(a.seed)},
+		summary.Flags(simulation)...)
 	if a.given(c, "rare") && !simulation.Rare {
 		command = append(command, "--rare=false")
 	}
 	if o.Tolerance != validation.DefaultTolerance || o.FailureFactor != validation.DefaultFailureFactor {
-		command = append(command, "--tolerance", fmt.Sprint(o.Tolerance), "--failure-factor", fmt.Sprint(o.FailureFactor))
+		command = append(command, "--tolerance", fmt.Sprint(o.Tolerance), "--failure-factor",
+			fmt.Sprint(o.FailureFactor))
 	}
 	return charts.Report(w, r, studied, shell.Join(append(command, "-o", "report.html")...))
 }

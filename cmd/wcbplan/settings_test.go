@@ -61,7 +61,8 @@ func TestEveryFlagCanBeSetInAFileAndWithdrawn(t *testing.T) {
 			if got := set.Value.String(); got != flag.Value.String() || !a.given(c, flag.Name) {
 				t.Errorf("%s gives %s", text, got)
 			}
-			if err := settings.Withdraw(set); err != nil || set.Value.String() != set.DefValue || a.given(c, flag.Name) {
+			if err := settings.Withdraw(set); err != nil || set.Value.String() != set.DefValue ||
+				a.given(c, flag.Name) {
 				t.Errorf("%s leaves %s when it is withdrawn: %v", text, set.Value, err)
 			}
 		})

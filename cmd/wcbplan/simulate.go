@@ -19,7 +19,8 @@ import (
 
 func (a *app) simulateCommand() *cobra.Command {
 	var log, trajectories string
-	c := a.scenarioCommand("simulate", "Simulate the floods, the protocol and the control loop", "Every figure comes with its 95 % interval.",
+	c := a.scenarioCommand("simulate", "Simulate the floods, the protocol and the control loop",
+		"Every figure comes with its 95 % interval.",
 		func(c *cobra.Command, s *scenario.Scenario) error {
 			for _, path := range []string{log, trajectories} {
 				if path == "" {
@@ -45,18 +46,22 @@ func (a *app) simulateCommand() *cobra.Command {
 			a.warn(r.Warnings...)
 			if log != "" {
 				variant := *cmp.Or(s.Variant, new(wcb.EventTriggered))
-				if err := a.saveAs(log, func(w io.Writer) error { return firmware.WriteLog(c.Context(), w, s, variant, a.seed) }); err != nil {
+				if err := a.saveAs(log, func(w io.Writer) error {
+					return firmware.WriteLog(c.Context(), w, s, variant, a.seed)
+				}); err != nil {
 					return err
 				}
 			}
 			choice := verdict.BySimulation(s, r)
 			text := func() string { return paragraphs(choice.Text(), simulationText(s, r)) }
-			return a.answer(a.print, view{json: jsonOf(simulationAnswer{r, choice, summary.LivesBySimulation(s, r)}), text: text}, choice)
+			return a.answer(a.print,
+				view{json: jsonOf(simulationAnswer{r, choice, summary.LivesBySimulation(s, r)}), text: text}, choice)
 		})
 	a.checkFlag(c)
 	a.simulationFlags(c)
 	c.Flags().StringVar(&log, "log", "", "also write the first run to a `FILE`, as the firmware would log it")
-	c.Flags().StringVar(&trajectories, "trajectories", "", "also write the plant's outputs and inputs in the first run to a CSV `FILE`")
+	c.Flags().StringVar(&trajectories, "trajectories", "",
+		"also write the plant's outputs and inputs in the first run to a CSV `FILE`")
 	return c
 }
 
@@ -78,34 +83,45 @@ func simulationText(s *scenario.Scenario, r *montecarlo.Result) string {
 	both("Mean latency", human.Milliseconds, func(v *montecarlo.Variant) estimate { return v.LatencyMs })
 	both("Mean current", human.Milliamperes, func(v *montecarlo.Variant) estimate { return &v.CurrentMA })
 	both("Life of the mean node", human.Lifetime, func(v *montecarlo.Variant) estimate { return &v.LifetimeDays })
-	both("Life of the worst node", human.Lifetime, func(v *montecarlo.Variant) estimate { return &v.WorstNode.LifetimeDays })
+	both("Life of the worst node", human.Lifetime,
+		func(v *montecarlo.Variant) estimate { return &v.WorstNode.LifetimeDays })
 	t.Add("  which is", "node "+r.EventTriggered.WorstNode.ID, "node "+r.Periodic.WorstNode.ID)
 	both("Samples in a run", human.Plain, func(v *montecarlo.Variant) estimate { return v.Samples })
 	both("IAE sum", human.Plain, func(v *montecarlo.Variant) estimate { return v.IAESum })
 	for i := 0; len(s.Outputs) > 1 && i < len(s.Outputs); i++ {
-		both("  "+summary.SignalName(s.Outputs[i]), human.Plain, func(v *montecarlo.Variant) estimate { return &v.IAEByOutput[i] })
+		both("  "+summary.SignalName(s.Outputs[i]), human.Plain,
+			func(v *montecarlo.Variant) estimate { return &v.IAEByOutput[i] })
 	}
 	both("IAE max", human.Plain, func(v *montecarlo.Variant) estimate { return v.IAEMax })
 	for i := range r.Periodic.Saturated {
-		both(s.Inputs[i].Name+" is at a limit", human.Fraction, func(v *montecarlo.Variant) estimate { return &v.Saturated[i] })
+		both(s.Inputs[i].Name+" is at a limit", human.Fraction,
+			func(v *montecarlo.Variant) estimate { return &v.Saturated[i] })
 	}
 
 	f, failures := r.Failure, table.New("For each epoch with an event", "Probability")
 	if r.Rare != nil {
-		failures = table.New("For each epoch with an event", "Probability", fmt.Sprintf("Effective samples of %d", r.Rare.Replications), "Gain over plain runs")
+		failures = table.New("For each epoch with an event", "Probability",
+			fmt.Sprintf("Effective samples of %d", r.Rare.Replications), "Gain over plain runs")
 	}
-	labels := []string{"A node misses an event", "Recovery is needed", "A reading is lost", "A command is lost", "WCB-E fails end to end", "WCB-P fails end to end"}
-	for i, e := range []estimate{f.EventDetection, f.CollectionFirstPass, f.Collection, f.Actuation, f.EndToEnd, f.EndToEndPeriodic} {
+	labels := []string{
+		"A node misses an event", "Recovery is needed", "A reading is lost", "A command is lost",
+		"WCB-E fails end to end", "WCB-P fails end to end",
+	}
+	for i, e := range []estimate{f.EventDetection, f.CollectionFirstPass, f.Collection, f.Actuation, f.EndToEnd,
+		f.EndToEndPeriodic} {
 		switch {
 		case r.Rare == nil:
 			failures.Add(labels[i], summary.Estimate(human.Chance, e))
 		case r.Rare.Failures[i].Trusted:
-			failures.Add(labels[i], summary.Estimate(human.Chance, e), human.Digits(r.Rare.Failures[i].EffectiveSampleSize, 2), human.Digits(r.Rare.Failures[i].Gain, 2))
+			failures.Add(labels[i], summary.Estimate(human.Chance, e),
+				human.Digits(r.Rare.Failures[i].EffectiveSampleSize, 2), human.Digits(r.Rare.Failures[i].Gain, 2))
 		default:
-			failures.Add(labels[i], summary.Estimate(human.Chance, e), human.Digits(r.Rare.Failures[i].EffectiveSampleSize, 2)+", too few")
+			failures.Add(labels[i], summary.Estimate(human.Chance, e),
+				human.Digits(r.Rare.Failures[i].EffectiveSampleSize, 2)+", too few")
 		}
 	}
 	return paragraphs(t.Text(), summary.SleepNote(s), failures.Text(), summary.LossCaveat(s),
 		summary.Lives(summary.LivesBySimulation(s, r), summary.SimulatedLife).Text(),
-		fmt.Sprintf("%s of %s, seed %d. Brackets hold 95 %% intervals.", human.Count(r.Runs, "run"), human.Count(r.Epochs, "epoch"), r.Seed))
+		fmt.Sprintf("%s of %s, seed %d. Brackets hold 95 %% intervals.", human.Count(r.Runs, "run"),
+			human.Count(r.Epochs, "epoch"), r.Seed))
 }

@@ -51,10 +51,12 @@ until [ "$(sinfo --noheader --format=%t)" = idle ]; do sleep 0.2; kill -0 $contr
 // onSlurm runs a shell script in a folder, beside a Slurm cluster of one node.
 func onSlurm(t *testing.T, folder, script string) string {
 	t.Helper()
-	for program, debianPackage := range map[string]string{"slurmctld": "slurm-wlm", "slurmd": "slurm-wlm", "sbatch": "slurm-wlm", "munged": "munge", "ip": "iproute2"} {
+	for program, debianPackage := range map[string]string{"slurmctld": "slurm-wlm", "slurmd": "slurm-wlm",
+		"sbatch": "slurm-wlm", "munged": "munge", "ip": "iproute2"} {
 		testkit.Program(t, debianPackage, program)
 	}
-	unshare, alone := testkit.Program(t, "util-linux", "unshare"), []string{"--net", "--pid", "--fork", "--kill-child", "--mount-proc"}
+	unshare := testkit.Program(t, "util-linux", "unshare")
+	alone := []string{"--net", "--pid", "--fork", "--kill-child", "--mount-proc"}
 	if out, err := exec.CommandContext(t.Context(), unshare, append(alone, "true")...).CombinedOutput(); err != nil {
 		testkit.Unavailable(t, "Slurm needs a network of its own, which takes root: %s", out)
 	}
@@ -64,8 +66,10 @@ func onSlurm(t *testing.T, folder, script string) string {
 	testkit.Write(t, dir, "munge.key", rand.Text()+rand.Text())
 	conf := testkit.Write(t, dir, "slurm.conf", fmt.Sprintf(slurmConf, dir, host))
 
-	command := exec.CommandContext(t.Context(), "timeout", append(append([]string{"--signal=KILL", "150", unshare}, alone...), "sh", "-ec", startSlurm+script)...)
-	command.Dir, command.Env = folder, append(os.Environ(), "DIR="+dir, "SLURM_CONF="+conf, "PATH="+os.Getenv("PATH")+":/usr/sbin:/sbin")
+	command := exec.CommandContext(t.Context(), "timeout",
+		append(append([]string{"--signal=KILL", "150", unshare}, alone...), "sh", "-ec", startSlurm+script)...)
+	command.Dir = folder
+	command.Env = append(os.Environ(), "DIR="+dir, "SLURM_CONF="+conf, "PATH="+os.Getenv("PATH")+":/usr/sbin:/sbin")
 	out, err := command.CombinedOutput()
 	if err != nil {
 		for _, log := range testkit.Must(filepath.Glob(dir + "/*.log")) {
@@ -98,12 +102,15 @@ func TestSlurmSubmitsOnlyWhatIsMissing(t *testing.T) {
 		# Five shards pass this cluster's MaxArraySize.
 		`+sweep+` -o slurm.html --slurm --shards 5
 		cmp slurm.html "$DIR/three.html"`)
-	for _, want := range []string{"submitted 3 of 3 shards", "comment mine; all mine", "1 shard did not finish, the first being 2/3", "status 1", "submitted 1 of 3 shards", "submitted 2 of 5 shards"} {
+	for _, want := range []string{"submitted 3 of 3 shards", "comment mine; all mine",
+		"1 shard did not finish, the first being 2/3", "status 1", "submitted 1 of 3 shards",
+		"submitted 2 of 5 shards"} {
 		if !strings.Contains(out, want) {
 			t.Errorf("%q is not in\n%s", want, out)
 		}
 	}
-	if files := testkit.Must(os.ReadDir(folder)); len(files) != 2 || testkit.Read(t, filepath.Join(folder, "slurm.html")) != testkit.Read(t, filepath.Join(folder, "here.html")) {
+	if files := testkit.Must(os.ReadDir(folder)); len(files) != 2 ||
+		testkit.Read(t, filepath.Join(folder, "slurm.html")) != testkit.Read(t, filepath.Join(folder, "here.html")) {
 		t.Errorf("the bytes differ from one run's, or %v are left", files)
 	}
 }

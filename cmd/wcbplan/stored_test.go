@@ -22,7 +22,8 @@ func TestScenariosOfVersion1Open(t *testing.T) {
 		path := filepath.Join("testdata/v1", name)
 		s := testkit.Load(t, path)
 		m := asJSON[model.Result](t, "model", path)
-		if testkit.Near(t, name+" latency", m.EventTriggered.LatencyMs, want.latencyMs, 1e-4); len(s.Network.IDs) != want.nodes {
+		if testkit.Near(t, name+" latency", m.EventTriggered.LatencyMs, want.latencyMs,
+			1e-4); len(s.Network.IDs) != want.nodes {
 			t.Errorf("%s has %d nodes", name, len(s.Network.IDs))
 		}
 	}
@@ -39,7 +40,8 @@ func TestShardsOfVersion1MergeWhole(t *testing.T) {
 			}
 		}
 	}
-	if page := testkit.Read(t, writePage(t, "merged", slices.Clone(shards)...)); !strings.Contains(page, "Stored slots") {
+	if page := testkit.Read(t, writePage(t, "merged", slices.Clone(shards)...)); !strings.Contains(page,
+		"Stored slots") {
 		t.Error("the page lacks the scenario's name")
 	}
 }

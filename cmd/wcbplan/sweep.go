@@ -27,7 +27,8 @@ type sweepFlags struct {
 func (a *app) sweepCommand() *cobra.Command {
 	var f sweepFlags
 	c := &cobra.Command{
-		Use: "sweep SCENARIO --vary KEY=VALUES... [-- SBATCH-OPTION...]", Short: "Show how results move with scenario keys",
+		Use:   "sweep SCENARIO --vary KEY=VALUES... [-- SBATCH-OPTION...]",
+		Short: "Show how results move with scenario keys",
 		Long: `Show how results move with scenario keys.
 
   --vary epoch=15s,30s,60s       a list
@@ -52,8 +53,10 @@ A simulated sweep keeps its finished points, so the same command goes on after a
 	flags.BoolVar(&f.simulate, "simulate", false, "also simulate each point")
 	flags.StringVar(&f.shard, "shard", "", "run only shard `I/N`, and write it for \"wcbplan merge\"")
 	flags.BoolVar(&f.slurm, "slurm", false, "run the shards as a Slurm job array, and merge them")
-	flags.Var(count{&f.shards, 1}, "shards", fmt.Sprintf("with --slurm: the number of shards (default one for each point, up to %d)", defaultShards))
-	flags.StringArrayVar(&f.sbatch, "sbatch", nil, "with --slurm: an `OPTION` for sbatch, such as --sbatch=--time=10 (repeatable)")
+	flags.Var(count{&f.shards, 1}, "shards",
+		fmt.Sprintf("with --slurm: the number of shards (default one for each point, up to %d)", defaultShards))
+	flags.StringArrayVar(&f.sbatch, "sbatch", nil,
+		"with --slurm: an `OPTION` for sbatch, such as --sbatch=--time=10 (repeatable)")
 	return c
 }
 
@@ -135,7 +138,8 @@ func (a *app) showSweep(r *sweep.Result) error {
 	}
 	if invalid > 0 {
 		first := r.Points[slices.IndexFunc(r.Points, func(p sweep.Point) bool { return p.Error != "" })]
-		a.warn(fmt.Sprintf("%d of %d points are not valid; the first, at %s: %s", invalid, len(r.Points), strings.Join(first.Values, ", "), first.Error))
+		a.warn(fmt.Sprintf("%d of %d points are not valid; the first, at %s: %s", invalid, len(r.Points),
+			strings.Join(first.Values, ", "), first.Error))
 	}
 	v := view{
 		json: r.WriteJSON, csv: r.WriteCSV, html: func(w io.Writer) error { return charts.Sweep(w, r) },

@@ -48,7 +48,8 @@ type topologyLink struct {
 func (a *app) topologyCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "topology SCENARIO", Short: "Show what was understood of the network", Args: oneScenario,
-		Long: "Show what was understood of the network: nodes, hops, weakest links, unreachable nodes,\nand nodes whose failure cuts others off. The roles may be missing or out of reach.",
+		Long: "Show what was understood of the network: nodes, hops, weakest links, " +
+			"unreachable nodes,\nand nodes whose failure cuts others off. The roles may be missing or out of reach.",
 		RunE: func(_ *cobra.Command, args []string) error {
 			n, warnings, err := scenario.LoadNetwork(args[0], a.settings()...)
 			if err != nil {
@@ -56,7 +57,9 @@ func (a *app) topologyCommand() *cobra.Command {
 			}
 			a.warn(warnings...)
 			t := newTopology(n, warnings)
-			return a.print(view{json: jsonOf(t), text: t.text, csv: t.nodeRows("id", "role", "hops", "neighbours", "cuts_off").WriteCSV})
+			return a.print(view{
+				json: jsonOf(t), text: t.text, csv: t.nodeRows("id", "role", "hops", "neighbours", "cuts_off").WriteCSV,
+			})
 		},
 	}
 }
@@ -65,7 +68,8 @@ func newTopology(n *scenario.Network, warnings []string) *topology {
 	root := max(n.Roles.Controller, 0)
 	t := &topology{
 		Version: scenario.Version, Source: n.Source, Channel: string(n.Model), Links: len(n.Links), Root: n.IDs[root],
-		WeakestLinks: []topologyLink{}, Unreachable: []string{}, NoWayBack: []string{}, CutNodes: []string{}, Warnings: warnings,
+		WeakestLinks: []topologyLink{}, Unreachable: []string{}, NoWayBack: []string{}, CutNodes: []string{},
+		Warnings: warnings,
 	}
 	for node, id := range n.IDs {
 		t.Nodes = append(t.Nodes, topologyNode{ID: id, Role: n.Role(node)})
@@ -149,5 +153,6 @@ func (t *topology) text() string {
 	for _, l := range t.WeakestLinks {
 		links.Add(l.Src+" → "+l.Dst, human.Percent(l.PRR))
 	}
-	return paragraphs(facts.Text(), links.Text(), t.nodeRows("Node", "Role", "Hops", "Good neighbours", "Cuts off").Text())
+	return paragraphs(facts.Text(), links.Text(),
+		t.nodeRows("Node", "Role", "Hops", "Good neighbours", "Cuts off").Text())
 }

@@ -46,7 +46,8 @@ func (a *app) saveTrajectories(c *cobra.Command, s *scenario.Scenario, path stri
 					if len(*rows) == rowsAtOnce {
 						flush()
 					}
-					values := slices.Concat([]float64{(time.Duration(epoch) * s.Protocol.Epoch).Seconds(), event}, outputs, inputs)
+					values := slices.Concat([]float64{(time.Duration(epoch) * s.Protocol.Epoch).Seconds(), event},
+						outputs, inputs)
 					rows.Add(append([]string{name}, table.Numbers(values...)...)...)
 				},
 			})

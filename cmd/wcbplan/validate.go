@@ -22,7 +22,8 @@ func (a *app) checkFlagSet(c *cobra.Command, o *validation.Options) {
 	a.simulationFlags(c)
 	a.checkFlag(c)
 	o.Tolerance, o.FailureFactor = validation.DefaultTolerance, validation.DefaultFailureFactor
-	c.Flags().Var(share{&o.Tolerance}, "tolerance", "how far times, rates and energy may differ where the formulas are approximate")
+	c.Flags().Var(share{&o.Tolerance}, "tolerance",
+		"how far times, rates and energy may differ where the formulas are approximate")
 	c.Flags().Var(above{&o.FailureFactor, 1}, "failure-factor", "the same for failure probabilities, as a factor")
 }
 
@@ -42,8 +43,11 @@ func (a *app) validateCommand() *cobra.Command {
 	var paper bool
 	var deptLinks string
 	c := &cobra.Command{
-		Use: "validate {SCENARIO | --paper}", Short: "Check the closed forms against the simulation, or both against the paper",
-		Long: "Check a scenario's closed forms against its simulation, and say why they part.\nWith --paper, set the published figures beside ours.\n\nThe status is 1 if a figure disagrees, or if a published one no longer holds.",
+		Use:   "validate {SCENARIO | --paper}",
+		Short: "Check the closed forms against the simulation, or both against the paper",
+		Long: "Check a scenario's closed forms against its simulation, and say why they part.\nWith --paper, " +
+			"set the published figures beside ours.\n\nThe status is 1 if a figure disagrees, " +
+			"or if a published one no longer holds.",
 		RunE: func(c *cobra.Command, args []string) error {
 			if _, err := a.outputFormat(); err != nil {
 				return err
@@ -60,7 +64,8 @@ func (a *app) validateCommand() *cobra.Command {
 	a.checkFlagSet(c, &o)
 	a.outputFlag(c)
 	c.Flags().BoolVar(&paper, "paper", false, "reproduce the paper's tables and claims")
-	c.Flags().StringVar(&deptLinks, "dept-links", "", "with --paper: also test Table 9 on a `FILE` of RSSI measured in DEPT at +3 dBm")
+	c.Flags().StringVar(&deptLinks, "dept-links", "",
+		"with --paper: also test Table 9 on a `FILE` of RSSI measured in DEPT at +3 dBm")
 	return c
 }
 
@@ -76,7 +81,8 @@ func (a *app) validateScenario(c *cobra.Command, name string, o validation.Optio
 	choice := verdict.BySimulation(s, r.Simulation)
 	rows := table.New("key", "unit", "formula", "simulated", "simulated.low", "simulated.high", "tolerance", "verdict")
 	for _, row := range r.Rows {
-		rows.Add(slices.Concat([]string{row.Key, row.Unit, table.Number(row.Formula)}, estimateCells(row.Simulated), []string{row.Tolerance, string(row.Verdict)})...)
+		rows.Add(slices.Concat([]string{row.Key, row.Unit, table.Number(row.Formula)}, estimateCells(row.Simulated),
+			[]string{row.Tolerance, string(row.Verdict)})...)
 	}
 	err = a.answer(a.show, view{
 		json: jsonOf(validationAnswer{r, choice}),
@@ -93,7 +99,8 @@ func (a *app) validateScenario(c *cobra.Command, name string, o validation.Optio
 			if t := summary.StatedLosses(r); t != nil {
 				stated = summary.StatedLossesNote + "\n" + t.Text()
 			}
-			return paragraphs(choice.Text(), summary.Comparison(r).Text(), r.Summary, summary.SleepNote(s), stated, bullets(summary.Findings(r)))
+			return paragraphs(choice.Text(), summary.Comparison(r).Text(), r.Summary, summary.SleepNote(s), stated,
+				bullets(summary.Findings(r)))
 		},
 	}, choice)
 	if err == nil && r.Verdict == validation.Disagrees {
@@ -106,27 +113,37 @@ func (a *app) validatePaper(c *cobra.Command, args []string, deptLinks string) e
 	if len(args) > 0 {
 		return errors.New("--paper takes no scenario; it runs both presets")
 	}
-	if err := refuse(c, "does not go with --paper, whose settings are the paper's", append([]string{"set", "epochs", "tolerance", "failure-factor", "check"}, simulationFlagNames...)...); err != nil {
+	if err := refuse(c, "does not go with --paper, whose settings are the paper's",
+		append([]string{"set", "epochs", "tolerance", "failure-factor", "check"},
+			simulationFlagNames...)...); err != nil {
 		return err
 	}
-	r, err := validation.Paper(c.Context(), validation.PaperOptions{DeptLinks: deptLinks, Seed: a.seed, Workers: a.workers, Progress: a.progress("reproducing")})
+	r, err := validation.Paper(c.Context(), validation.PaperOptions{
+		DeptLinks: deptLinks, Seed: a.seed, Workers: a.workers, Progress: a.progress("reproducing"),
+	})
 	if err != nil {
 		return err
 	}
-	rows := table.New("source", "testbed", "figure", "unit", "published", "ours", "ours.low", "ours.high", "tolerance", "verdict", "basis", "cause", "known_band", "restates")
+	rows := table.New("source", "testbed", "figure", "unit", "published", "ours", "ours.low", "ours.high", "tolerance",
+		"verdict", "basis", "cause", "known_band", "restates")
 	for _, row := range r.Rows {
-		rows.Add(slices.Concat([]string{row.Source, row.Testbed, row.Figure, row.Unit, table.Number(row.Published)}, estimateCells(row.Ours),
+		rows.Add(slices.Concat([]string{row.Source, row.Testbed, row.Figure, row.Unit, table.Number(row.Published)},
+			estimateCells(row.Ours),
 			[]string{row.Tolerance, string(row.Verdict), string(row.Basis), row.Cause, row.KnownBand, row.Restates})...)
 	}
-	command := []string{"wcbplan", "validate", "--paper", "--no-config", "--seed", fmt.Sprint(a.seed), "-o", "paper.html"}
+	command := []string{
+		"wcbplan", "validate", "--paper", "--no-config", "--seed", fmt.Sprint(a.seed), "-o", "paper.html",
+	}
 	if deptLinks != "" {
 		command = append(command, "--dept-links", deptLinks)
 	}
 	err = a.show(view{
-		json: jsonOf(r), csv: rows.WriteCSV, html: func(w io.Writer) error { return charts.Paper(w, r, shell.Join(command...)) },
+		json: jsonOf(r), csv: rows.WriteCSV,
+		html: func(w io.Writer) error { return charts.Paper(w, r, shell.Join(command...)) },
 		text: func() string {
 			t, causes := summary.Published(r.Rows)
-			return paragraphs(t.Text(), bullets(causes), "A node decodes neither of two event slots:\n"+summary.TwoSlots(r.TwoSlots).Text(), r.Summary)
+			return paragraphs(t.Text(), bullets(causes),
+				"A node decodes neither of two event slots:\n"+summary.TwoSlots(r.TwoSlots).Text(), r.Summary)
 		},
 	})
 	if err == nil && r.Verdict == validation.Broken {

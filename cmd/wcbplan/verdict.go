@@ -92,8 +92,10 @@ func (a *app) warnOfThePlant(c *cobra.Command, s *scenario.Scenario) error {
 		a.warn(verdict.Unstable(why))
 	}
 	periodic := s.Variant != nil && *s.Variant == wcb.Periodic
-	if d, linear := s.Plant.Discrete(s.Protocol.Epoch, time.Millisecond); linear && d.States() > 0 && !s.Plant.StateInSensors && !periodic {
-		a.warn("the firmware has no trigger at the controller, which this loop needs under WCB-E: there only sensors start an EV flood; " +
+	if d, linear := s.Plant.Discrete(s.Protocol.Epoch, time.Millisecond); linear && d.States() > 0 &&
+		!s.Plant.StateInSensors && !periodic {
+		a.warn("the firmware has no trigger at the controller, which this loop needs under WCB-E: " +
+			"there only sensors start an EV flood; " +
 			"add one, or use protocol.variant: periodic, or plant.state_at: sensor if the controller allows")
 	}
 	return err

@@ -93,8 +93,10 @@ func Bernoulli(tb testing.TB, pdr string, keysAndValues ...string) *scenario.Sce
 	slot := func(window, radioOn string) string {
 		return "{pdr: " + pdr + ", window: " + window + ", radio_on: " + radioOn + "}"
 	}
-	return Parse(tb, `{version: 1, epoch: 60s, event_rate: 0.3, network: {nodes: 9, controller: 1, sensors: [2, 3, 4, 5], actuators: [5, 6, 7]}, protocol: {slots: {`+
-		"sync: "+slot("7ms", "5.4ms")+", event: "+slot("4ms", "3ms")+", data: "+slot("6ms", "3.9ms")+", ack: "+slot("8ms", "5.8ms")+", control: "+slot("8ms", "5ms")+"}}}", keysAndValues...)
+	return Parse(tb,
+		`{version: 1, epoch: 60s, event_rate: 0.3, network: {nodes: 9, controller: 1, sensors: [2, 3, 4, 5], actuators: [5, 6, 7]}, protocol: {slots: {`+
+			"sync: "+slot("7ms", "5.4ms")+", event: "+slot("4ms", "3ms")+", data: "+slot("6ms", "3.9ms")+", ack: "+
+			slot("8ms", "5.8ms")+", control: "+slot("8ms", "5ms")+"}}}", keysAndValues...)
 }
 
 // Must panics on an error, which fails the test.

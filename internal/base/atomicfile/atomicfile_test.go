@@ -17,7 +17,8 @@ func TestAFailedWriteLeavesTheOldFileAndNothingElse(t *testing.T) {
 		_, err := w.Write(make([]byte, 1<<20))
 		return errors.Join(err, full)
 	})
-	if entries := testkit.Must(os.ReadDir(dir)); !errors.Is(err, full) || testkit.Read(t, path) != "old" || len(entries) != 1 {
+	if entries := testkit.Must(os.ReadDir(dir)); !errors.Is(err, full) || testkit.Read(t, path) != "old" ||
+		len(entries) != 1 {
 		t.Errorf("%v, and the folder holds %v", err, entries)
 	}
 }
@@ -28,7 +29,8 @@ func TestALinkAndAModeAreKept(t *testing.T) {
 	if err := os.Symlink(target, link); err != nil {
 		t.Skip(err)
 	}
-	if err := WriteBytes(link, []byte("new")); err != nil || testkit.Read(t, target) != "new" || testkit.Must(os.Stat(target)).Mode().Perm() != 0o600 {
+	if err := WriteBytes(link, []byte("new")); err != nil || testkit.Read(t, target) != "new" ||
+		testkit.Must(os.Stat(target)).Mode().Perm() != 0o600 {
 		t.Error(err, testkit.Read(t, target))
 	}
 }

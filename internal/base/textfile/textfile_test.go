@@ -25,7 +25,8 @@ func TestTheLimitHoldsAfterDecompression(t *testing.T) {
 	if _, err := w.Write(make([]byte, 1<<20)); errors.Join(err, w.Close()) != nil {
 		t.Fatal(err)
 	}
-	if _, err := Decode("packed", bytes.Repeat(member.Bytes(), 257)); !strings.Contains(fmt.Sprint(err), "limit of 256 MiB") {
+	if _, err := Decode("packed", bytes.Repeat(member.Bytes(), 257)); !strings.Contains(fmt.Sprint(err),
+		"limit of 256 MiB") {
 		t.Errorf("a large archive gives %v", err)
 	}
 }

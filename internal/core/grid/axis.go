@@ -96,7 +96,8 @@ func quantity(text string) (value float64, isDuration bool, err error) {
 	}
 	d, err := scenario.ParseDuration(text)
 	if err != nil {
-		return 0, false, fmt.Errorf("has %q, which is neither a number nor a duration; write a range like 0:1:0.1 or 10s:60s:10s", text)
+		return 0, false, fmt.Errorf("has %q, which is neither a number nor a duration; "+
+			"write a range like 0:1:0.1 or 10s:60s:10s", text)
 	}
 	return d.Seconds(), true, nil
 }
@@ -150,7 +151,8 @@ func (a *Axis) expand(parts []string) error {
 		// Rounding undoes what binary fractions add, as in 3 × 0.1.
 		v, digits := from+float64(i)*step, 12
 		if a.Log {
-			v, digits = from*math.Pow(to/from, float64(i)/(count-1)), max(3+int(math.Log10(count/math.Abs(math.Log(to/from))+1)), 4)
+			v = from * math.Pow(to/from, float64(i)/(count-1))
+			digits = max(3+int(math.Log10(count/math.Abs(math.Log(to/from))+1)), 4)
 		} else if math.Abs(v) < 1e-9*math.Abs(step) {
 			v = 0
 		}

@@ -60,7 +60,8 @@ func (c *checkpoint) resume(title []byte, points []Point) error {
 		line, err = lines.ReadBytes('\n')
 		_, text, _ := bytes.Cut(line, []byte(" "))
 		var entry checkpointEntry
-		if !bytes.Equal(line, withChecksum(text)) || json.Unmarshal(text, &entry) != nil || entry.Point == nil || entry.Index < 0 || entry.Index >= len(points) {
+		if !bytes.Equal(line, withChecksum(text)) || json.Unmarshal(text, &entry) != nil || entry.Point == nil ||
+			entry.Index < 0 || entry.Index >= len(points) {
 			break
 		}
 		points[entry.Index] = *entry.Point

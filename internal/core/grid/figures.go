@@ -58,9 +58,12 @@ func (f *Figures[T]) Of(v wcb.Variant) *VariantFigures[T] {
 // figureKeys are the CSV's columns, in the order of [Figures.values].
 var figureKeys = []string{
 	"event_rate", "break_even_event_rate", "saving",
-	"periodic.radio_on_ms", "periodic.duty_cycle", "periodic.latency_ms", "periodic.current_ma", "periodic.worst_node.lifetime_days",
-	"event_triggered.radio_on_ms", "event_triggered.duty_cycle", "event_triggered.latency_ms", "event_triggered.current_ma", "event_triggered.worst_node.lifetime_days",
-	"failure.event_detection", "failure.collection_first_pass", "failure.collection", "failure.actuation", "failure.end_to_end", "failure.end_to_end_periodic",
+	"periodic.radio_on_ms", "periodic.duty_cycle", "periodic.latency_ms", "periodic.current_ma",
+	"periodic.worst_node.lifetime_days",
+	"event_triggered.radio_on_ms", "event_triggered.duty_cycle", "event_triggered.latency_ms",
+	"event_triggered.current_ma", "event_triggered.worst_node.lifetime_days",
+	"failure.event_detection", "failure.collection_first_pass", "failure.collection", "failure.actuation",
+	"failure.end_to_end", "failure.end_to_end_periodic",
 	"periodic.samples", "periodic.iae_sum", "event_triggered.samples", "event_triggered.iae_sum",
 }
 
@@ -81,11 +84,19 @@ func (f *Figures[T]) values() []T {
 var variants = [...]wcb.Variant{wcb.EventTriggered, wcb.Periodic}
 
 func modelFigures(r *model.Result) *Figures[float64] {
-	f := &Figures[float64]{EventRate: r.EventRate, BreakEvenEventRate: r.BreakEvenEventRate, Saving: r.Saving, Failure: FailureFigures[float64](r.Failure)}
+	f := &Figures[float64]{
+		EventRate: r.EventRate, BreakEvenEventRate: r.BreakEvenEventRate, Saving: r.Saving,
+		Failure: FailureFigures[float64](r.Failure),
+	}
 	for _, v := range variants {
 		from, to := r.Of(v), f.Of(v)
-		to.RadioOnMs, to.DutyCycle, to.LatencyMs, to.CurrentMA = from.RadioOnMs, from.DutyCycle, from.LatencyMs, from.CurrentMA
-		to.FirstLatencyMs, to.MeanLatencyMs, to.WorstNode.LifetimeDays = from.LatencyMs, from.MeanLatencyMs, from.WorstNode.LifetimeDays
+		to.RadioOnMs = from.RadioOnMs
+		to.DutyCycle = from.DutyCycle
+		to.LatencyMs = from.LatencyMs
+		to.CurrentMA = from.CurrentMA
+		to.FirstLatencyMs = from.LatencyMs
+		to.MeanLatencyMs = from.MeanLatencyMs
+		to.WorstNode.LifetimeDays = from.WorstNode.LifetimeDays
 		if from.Samples != nil {
 			to.Samples, to.IAESum = *from.Samples, *from.IAESum
 		}
@@ -97,11 +108,16 @@ func simulatedFigures(s *scenario.Scenario, r *montecarlo.Result) *Figures[*mont
 	x := r.Failure
 	f := &Figures[*montecarlo.Estimate]{
 		EventRate: new(r.EventRate), BreakEvenEventRate: r.BreakEvenEventRate, Saving: new(r.Saving),
-		Failure: FailureFigures[*montecarlo.Estimate]{x.EventDetection, x.CollectionFirstPass, x.Collection, x.Actuation, x.EndToEnd, x.EndToEndPeriodic},
+		Failure: FailureFigures[*montecarlo.Estimate]{
+			x.EventDetection, x.CollectionFirstPass, x.Collection, x.Actuation, x.EndToEnd, x.EndToEndPeriodic,
+		},
 	}
 	for _, v := range variants {
 		from, to := r.Of(v), f.Of(v)
-		to.RadioOnMs, to.DutyCycle, to.LatencyMs, to.CurrentMA = new(from.RadioOnMs), new(from.DutyCycle), from.LatencyMs, new(from.CurrentMA)
+		to.RadioOnMs = new(from.RadioOnMs)
+		to.DutyCycle = new(from.DutyCycle)
+		to.LatencyMs = from.LatencyMs
+		to.CurrentMA = new(from.CurrentMA)
 		to.FirstLatencyMs, to.MeanLatencyMs = requirement.Exactly(requirement.LatencyMs(s, v)), from.LatencyMs
 		to.WorstNode.LifetimeDays, to.Samples, to.IAESum = new(from.WorstNode.LifetimeDays), from.Samples, from.IAESum
 	}

@@ -217,7 +217,8 @@ func (j *Job) evaluate(ctx context.Context, solver *model.Solver, index, workers
 	p.Model, p.Warnings = modelFigures(m), m.Warnings
 	if sim := j.header.Simulation; sim != nil {
 		r, err := montecarlo.Simulate(ctx, s, montecarlo.Options{
-			Runs: sim.Runs, Rare: sim.Rare, Precision: sim.Precision, Budget: sim.Budget, Seed: j.header.Origin.Seed, Workers: workers,
+			Runs: sim.Runs, Rare: sim.Rare, Precision: sim.Precision, Budget: sim.Budget, Seed: j.header.Origin.Seed,
+			Workers: workers,
 		})
 		if err != nil {
 			return p.invalid(err)

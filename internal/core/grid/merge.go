@@ -28,13 +28,15 @@ func ReadShard(path string) (*Result, error) {
 	r := &Result{}
 	switch err := json.Unmarshal(content, r); {
 	case r.Version > Version:
-		return nil, fmt.Errorf("%s: has version %d, but this program reads version %d; update wcbplan", path, r.Version, Version)
+		return nil, fmt.Errorf("%s: has version %d, but this program reads version %d; update wcbplan", path, r.Version,
+			Version)
 	case err != nil:
 		return nil, fmt.Errorf("%s: is not a whole shard (%w); run that shard again", path, err)
 	case r.Version < 1 || r.ID == "" || r.Shard < 1 || r.Shard > r.Shards || r.Shards > MaxPoints || r.check() != nil:
 		return nil, fmt.Errorf("%s: is not a shard; make one with \"wcbplan sweep --shard I/N\"", path)
 	case !r.hasItsPoints():
-		return nil, fmt.Errorf("%s: does not hold the points of shard %d/%d; run that shard again", path, r.Shard, r.Shards)
+		return nil, fmt.Errorf("%s: does not hold the points of shard %d/%d; run that shard again", path, r.Shard,
+			r.Shards)
 	case !r.isIntact(content):
 		return nil, fmt.Errorf("%s: was changed or damaged, as it fails its checksum; run shard %d/%d again",
 			path, r.Shard, r.Shards)
@@ -80,11 +82,14 @@ func Merge(paths []string) (*Result, error) {
 		}
 		switch {
 		case shard.ID != first.ID || shard.Size() != first.Size():
-			return nil, fmt.Errorf("%s: belongs to another sweep than %s, as %s; run it again with the same settings", path, paths[0], difference(shard.Header, first.Header))
+			return nil, fmt.Errorf("%s: belongs to another sweep than %s, as %s; run it again with the same settings",
+				path, paths[0], difference(shard.Header, first.Header))
 		case shard.Shards != first.Shards:
-			return nil, fmt.Errorf("%s: is one of %d shards, but %s is one of %d; use one split", path, shard.Shards, paths[0], first.Shards)
+			return nil, fmt.Errorf("%s: is one of %d shards, but %s is one of %d; use one split", path, shard.Shards,
+				paths[0], first.Shards)
 		case from[shard.Shard] != "":
-			return nil, fmt.Errorf("%s: repeats shard %d/%d of %s; leave one out", path, shard.Shard, shard.Shards, from[shard.Shard])
+			return nil, fmt.Errorf("%s: repeats shard %d/%d of %s; leave one out", path, shard.Shard, shard.Shards,
+				from[shard.Shard])
 		}
 		from[shard.Shard] = path
 		for i, p := range shard.Points {
@@ -101,7 +106,8 @@ func Merge(paths []string) (*Result, error) {
 		}
 	}
 	if missing != nil {
-		return nil, fmt.Errorf("missing shard %s (%d in all); run each with --shard and add its file", strings.Join(missing, ", "), first.Shards-len(from))
+		return nil, fmt.Errorf("missing shard %s (%d in all); run each with --shard and add its file",
+			strings.Join(missing, ", "), first.Shards-len(from))
 	}
 	return whole, whole.checkSomeValid()
 }

@@ -30,7 +30,10 @@ const maxOriginBytes = 300_000
 // NewOrigin describes a scenario and a seed. It names no path of this machine.
 func NewOrigin(s *scenario.Scenario, seed uint64) (Origin, error) {
 	yaml, inputs, err := s.Bundle()
-	o, room := Origin{Name: s.Name, Program: release.Version, Seed: seed, Scenario: string(yaml), SleepMode: s.Profile.SleepMode}, maxOriginBytes
+	o := Origin{
+		Name: s.Name, Program: release.Version, Seed: seed, Scenario: string(yaml), SleepMode: s.Profile.SleepMode,
+	}
+	room := maxOriginBytes
 	for _, input := range inputs {
 		file := File{Name: input.Name, SHA256: input.SHA256}
 		if len(input.Text) <= room && utf8.Valid(input.Text) {

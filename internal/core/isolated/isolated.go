@@ -30,8 +30,12 @@ type Runner struct {
 // New returns a runner whose floods start at the nodes from. If there are none,
 // they start where WCB starts them: at the controller, or at so many sensors,
 // drawn afresh for each trial.
-func New(s *scenario.Scenario, channel *floodcore.Channel, t wcb.SlotType, from []int, senders int, rng *rand.Rand) *Runner {
-	r := &Runner{Slot: s.Protocol.Slots[t], protocol: &s.Protocol, flooder: floodcore.NewFlooder(channel, rng), rng: rng}
+func New(
+	s *scenario.Scenario, channel *floodcore.Channel, t wcb.SlotType, from []int, senders int, rng *rand.Rand,
+) *Runner {
+	r := &Runner{
+		Slot: s.Protocol.Slots[t], protocol: &s.Protocol, flooder: floodcore.NewFlooder(channel, rng), rng: rng,
+	}
 	r.flood = floodcore.Flood{Slot: &r.Slot, Awake: floodcore.AllNodes(channel.Nodes())}
 	switch roles := s.Network.Roles; {
 	case len(from) > 0:

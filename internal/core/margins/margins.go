@@ -116,18 +116,22 @@ func (s search) limits(l *Loop, stable func(epoch, latency time.Duration) (bool,
 		return r, err
 	}
 	epoch, latency := float64(l.Epoch), float64(l.Latency)
-	r.LongestEpochS, r.StableUpToEpochS, err = s.edge(epoch, r.Stable, max(leastShare*epoch, latency), min(mostEpochs*epoch, math.MaxInt64/1e6), time.Second,
+	r.LongestEpochS, r.StableUpToEpochS, err = s.edge(epoch, r.Stable, max(leastShare*epoch, latency),
+		min(mostEpochs*epoch, math.MaxInt64/1e6), time.Second,
 		func(v time.Duration) (bool, error) { return stable(v, l.Latency) })
 	if err != nil {
 		return r, err
 	}
-	r.LongestLatencyMs, r.StableUpToLatencyMs, err = s.edge(latency, r.Stable, leastShare*latency, mostLatencies*epoch, time.Millisecond,
+	r.LongestLatencyMs, r.StableUpToLatencyMs, err = s.edge(latency, r.Stable, leastShare*latency, mostLatencies*epoch,
+		time.Millisecond,
 		func(v time.Duration) (bool, error) { return stable(l.Epoch, v) })
 	return r, err
 }
 
 // edge returns a limit in a unit, or else how far the loop was found stable.
-func (s search) edge(own float64, ownStable bool, least, most float64, unit time.Duration, stable func(time.Duration) (bool, error)) (
+func (s search) edge(
+	own float64, ownStable bool, least, most float64, unit time.Duration, stable func(time.Duration) (bool, error),
+) (
 	limit *float64, stableUpTo float64, err error,
 ) {
 	step := s.growth

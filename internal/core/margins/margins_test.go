@@ -21,7 +21,8 @@ const (
 func loopOf(t *testing.T, plant, actuators, epoch string, latency time.Duration) *Loop {
 	t.Helper()
 	s := testkit.Parse(t, "{version: 1, epoch: "+epoch+", plant: {time_unit: 100s, "+plant+"}, "+
-		"network: {generator: {kind: line, nodes: 3, spacing_m: 5}, controller: 1, sensors: [2], actuators: "+actuators+"}}")
+		"network: {generator: {kind: line, nodes: 3, spacing_m: 5}, controller: 1, sensors: [2], actuators: "+actuators+
+		"}}")
 	l := Of(s, wcb.Periodic)
 	l.Latency = latency
 	return l
@@ -58,7 +59,8 @@ func TestAnIntegratorsMargins(t *testing.T) {
 	r := limitsOf(t, l)
 	testkit.Near(t, "longest delay", *r.LongestLatencyMs/1000+20+2, 100*math.Pi/4, 1e-3)
 	// Triggers this tight fire in nearly every epoch.
-	testkit.Near(t, "the same under WCB-E", *testkit.Must(l.EventTriggered(t.Context(), 1)).LongestLatencyMs, *r.LongestLatencyMs, 0.02)
+	testkit.Near(t, "the same under WCB-E", *testkit.Must(l.EventTriggered(t.Context(), 1)).LongestLatencyMs,
+		*r.LongestLatencyMs, 0.02)
 
 	late := testkit.Must(loopOf(t, integrator, "[3]", "150s", time.Microsecond).Periodic(t.Context()))
 	if late.Stable || late.LargestLoss != nil || late.LongestLatencyMs != nil {

@@ -53,7 +53,9 @@ func newPeriodic(m etc.LinearModel, d *etc.Discrete, epoch, latency time.Duratio
 	if size > mostStates {
 		return nil, errTooLarge
 	}
-	step, into, command := mat.NewDense(size, size, nil), mat.NewDense(size, inputs, nil), mat.NewDense(inputs, size, nil)
+	step := mat.NewDense(size, size, nil)
+	into := mat.NewDense(size, inputs, nil)
+	command := mat.NewDense(inputs, size, nil)
 	inUnits := func(t time.Duration) float64 { return float64(t) / float64(m.TimeUnit) }
 	phi, _ := etc.Hold(m.A, m.B, inUnits(epoch))
 	addBlock(step, 0, 0, phi)

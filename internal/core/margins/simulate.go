@@ -50,7 +50,8 @@ func (l *Loop) simulated(periodic bool, seed uint64) (*simulated, error) {
 func (s *simulated) growth(epoch, latency time.Duration, loss float64) float64 {
 	const quarter, settled = 1000, 1e-30
 	epochs := int(min(4*quarter, math.MaxInt64/2/epoch))
-	loop, rng := s.system.Start(epoch, epochs, stream.New(s.seed, 1, stream.ModelNoise)), stream.New(s.seed, 2, stream.ModelNoise)
+	loop := s.system.Start(epoch, epochs, stream.New(s.seed, 1, stream.ModelNoise))
+	rng := stream.New(s.seed, 2, stream.ModelNoise)
 	loop.ExpectLatency(s.Latency)
 	var peaks [4]float64
 	for done := range epochs {
@@ -101,7 +102,9 @@ func (l *Loop) EventTriggered(ctx context.Context, seed uint64) (*Limits, error)
 		return s.growth(epoch, latency, 0) <= grows, ctx.Err()
 	})
 	if err == nil && r.Stable {
-		r.LargestLoss = coarse.largestLoss(func(loss float64) bool { return s.growth(l.Epoch, l.Latency, loss) <= grows })
+		r.LargestLoss = coarse.largestLoss(func(loss float64) bool {
+			return s.growth(l.Epoch, l.Latency, loss) <= grows
+		})
 	}
 	return &r, err
 }
@@ -200,7 +203,8 @@ func (p *periodic) squareGrowth(loss float64, seed uint64) float64 {
 			for ; carried <= 0 && parent < members-1; carried += weights[parent] {
 				parent++
 			}
-			floats.ScaleTo(population.RawRowView(member), 1/math.Sqrt(max(weights[parent], 1e-300)), next.RawRowView(parent))
+			floats.ScaleTo(population.RawRowView(member), 1/math.Sqrt(max(weights[parent], 1e-300)),
+				next.RawRowView(parent))
 			carried -= mean
 		}
 	}

@@ -65,7 +65,8 @@ func Without(s *scenario.Scenario, ids ...string) scenario.Setting {
 // WindowMs is the shortest decimal that the timer rounds down to a window.
 func WindowMs(window time.Duration) float64 {
 	for unit := time.Millisecond; ; unit /= 10 {
-		if written := (window + unit - 1).Truncate(unit); wcb.WholeTicks(written) == window || unit == time.Microsecond {
+		if written := (window + unit - 1).Truncate(unit); wcb.WholeTicks(written) == window ||
+			unit == time.Microsecond {
 			return float64(written) / float64(time.Millisecond)
 		}
 	}

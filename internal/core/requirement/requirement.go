@@ -76,7 +76,10 @@ const failureDoubt, lifetimeDoubt = 1.5, 1.01
 // undecided, unless the formulas are exact; so is a failure that is only a bound.
 func ByFormula(m *model.Result, v wcb.Variant) Figures {
 	own := m.Of(v)
-	f := Figures{Basis: Formula, LatencyMs: own.LatencyMs, Failure: Exactly(m.Failure.EndToEndOf(v)), LifetimeDays: Exactly(own.WorstNode.LifetimeDays)}
+	f := Figures{
+		Basis: Formula, LatencyMs: own.LatencyMs, Failure: Exactly(m.Failure.EndToEndOf(v)),
+		LifetimeDays: Exactly(own.WorstNode.LifetimeDays),
+	}
 	f.Failure.Low = min(m.FailureSeen.EndToEndOf(v), f.Failure.Mean)
 	if !m.Exact {
 		f.Failure.High = min(f.Failure.Mean*failureDoubt, 1)
@@ -91,7 +94,10 @@ func ByFormula(m *model.Result, v wcb.Variant) Figures {
 // BySimulation returns a variant's figures with their intervals.
 func BySimulation(s *scenario.Scenario, r *montecarlo.Result, v wcb.Variant) Figures {
 	own := r.Of(v)
-	return Figures{Basis: Simulation, LatencyMs: LatencyMs(s, v), Failure: r.Failure.EndToEndOf(v), LifetimeDays: &own.WorstNode.LifetimeDays, IAESum: own.IAESum}
+	return Figures{
+		Basis: Simulation, LatencyMs: LatencyMs(s, v), Failure: r.Failure.EndToEndOf(v),
+		LifetimeDays: &own.WorstNode.LifetimeDays, IAESum: own.IAESum,
+	}
 }
 
 // LatencyMs is the time to the end of the first CTRL slot.
@@ -103,9 +109,15 @@ func LatencyMs(s *scenario.Scenario, v wcb.Variant) float64 {
 func Judge(limits scenario.Requirements, f Figures) []Result {
 	results := []Result{}
 	for _, r := range []Result{
-		{Key: MaxLatency, Unit: human.Milliseconds, Limit: limits.MaxLatency.Seconds() * 1000, Figure: Exactly(f.LatencyMs), Basis: Schedule},
+		{
+			Key: MaxLatency, Unit: human.Milliseconds, Limit: limits.MaxLatency.Seconds() * 1000,
+			Figure: Exactly(f.LatencyMs), Basis: Schedule,
+		},
 		{Key: MaxFailure, Unit: human.Chance, Limit: limits.MaxFailure, Figure: f.Failure, Basis: f.Basis},
-		{Key: MinLifetime, Unit: human.Lifetime, Limit: limits.MinLifetime.Hours() / 24, Figure: f.LifetimeDays, Basis: f.Basis},
+		{
+			Key: MinLifetime, Unit: human.Lifetime, Limit: limits.MinLifetime.Hours() / 24, Figure: f.LifetimeDays,
+			Basis: f.Basis,
+		},
 		{Key: MaxIAE, Unit: human.Plain, Limit: limits.MaxIAE, Figure: f.IAESum, Basis: f.Basis},
 	} {
 		if r.Limit > 0 {
@@ -195,7 +207,8 @@ func ScreeningFloods(s *scenario.Scenario) int {
 func Check(s *scenario.Scenario) error {
 	switch {
 	case s.Requirements == scenario.Requirements{}:
-		return s.Fault("requirements", "is missing; give at least one limit, such as {max_latency: 250ms, max_failure: 1e-5}")
+		return s.Fault("requirements",
+			"is missing; give at least one limit, such as {max_latency: 250ms, max_failure: 1e-5}")
 	case s.Requirements.MaxIAE > 0 && s.Plant == nil:
 		return s.Fault("requirements.max_iae", "needs a plant; remove it, or remove event_rate and give a plant")
 	}

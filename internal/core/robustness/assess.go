@@ -124,7 +124,9 @@ func (a *Assessment) simulate(ctx context.Context, design *scenario.Scenario, o 
 		return err
 	}
 	// A figure at its limit is never decided, so the budget is what sets the time.
-	options := confirm.Options{Seed: o.Seed, Workers: o.Workers, Budget: montecarlo.FocusBudget(design), Progress: o.Progress}
+	options := confirm.Options{
+		Seed: o.Seed, Workers: o.Workers, Budget: montecarlo.FocusBudget(design), Progress: o.Progress,
+	}
 	a.AtTheMargin, err = confirm.Design(ctx, weakened, a.Variant, options)
 	return err
 }

@@ -59,7 +59,9 @@ func Relays(n *scenario.Network) []string {
 }
 
 // Deaths tries a design that is [Deployed] without each of up to so many relays.
-func (j *Judge) Deaths(ctx context.Context, design *scenario.Scenario, v wcb.Variant, most int, w Work) (*Deaths, error) {
+func (j *Judge) Deaths(
+	ctx context.Context, design *scenario.Scenario, v wcb.Variant, most int, w Work,
+) (*Deaths, error) {
 	relays := Relays(design.Network)
 	tried := make([]Death, min(len(relays), most))
 	err := parallel.Each(ctx, len(tried), w.Workers, func(i int) (err error) {

@@ -60,7 +60,9 @@ func Deployed(s *scenario.Scenario) (*scenario.Scenario, error) {
 }
 
 // Try judges a variant of a design after some changes to its site.
-func (j *Judge) Try(ctx context.Context, design *scenario.Scenario, v wcb.Variant, care Care, changes ...scenario.Setting) (*Trial, error) {
+func (j *Judge) Try(
+	ctx context.Context, design *scenario.Scenario, v wcb.Variant, care Care, changes ...scenario.Setting,
+) (*Trial, error) {
 	trials, err := j.TryVariants(ctx, design, []wcb.Variant{v}, care, changes...)
 	return trials[v], err
 }

@@ -121,7 +121,8 @@ func (m marginSearch) roughly(ctx context.Context) (steps int, err error) {
 }
 
 // AssumedStrength qualifies any figure for other links than those of a table with no RSSI.
-const AssumedStrength = "the links have no RSSI, so each is taken to be as weak as its delivery allows on the radio's curve; " +
+const AssumedStrength = "the links have no RSSI, so each is taken to be as weak as its delivery allows on the " +
+	"radio's curve; " +
 	"one that delivers everything may be much stronger, so the margin is a cautious one"
 
 // Sentence states the margin of a subject, such as "it".
@@ -129,7 +130,8 @@ func (m *Margin) Sentence(subject string) string {
 	start := "By the formulas " + subject + " has "
 	switch {
 	case m.LinkMarginDB == nil:
-		return start + fmt.Sprintf("no link margin: even with all links %d dB stronger it misses %s.", MostGainDB, m.Beyond.Why())
+		return start + fmt.Sprintf("no link margin: even with all links %d dB stronger it misses %s.", MostGainDB,
+			m.Beyond.Why())
 	case m.Beyond == nil:
 		return start + fmt.Sprintf("a link margin of over %d dB.", MostLossDB)
 	case *m.LinkMarginDB < 0:
@@ -151,7 +153,8 @@ func (m *Margin) Warning(n *scenario.Network, askedDB float64) string {
 	if m.Covers(pathloss.DriftDB) || askedDB >= pathloss.DriftDB {
 		return ""
 	}
-	text := fmt.Sprintf("the link margin is less than the %v dB by which links moved in 13 months in the DEPT testbed", pathloss.DriftDB)
+	text := fmt.Sprintf("the link margin is less than the %v dB by which links moved in 13 months in the DEPT testbed",
+		pathloss.DriftDB)
 	if n.FromPositions {
 		text += fmt.Sprintf(", where a floor plan predicted them to %v dB", pathloss.ResidualDB)
 	}

@@ -27,7 +27,8 @@ func TestOneLinkHasTheMarginAndTheShareOfTheory(t *testing.T) {
 	// The curve runs from 0.73/0.96 at −96 dBm to 0.90/0.96 at −90, and a failure of 0.3 takes a delivery of √0.7.
 	limitDBm := -96 + 6*(math.Sqrt(0.7)*0.96-0.73)/(0.90-0.73)
 	for _, rssi := range []float64{-89, -97} {
-		s := testkit.Parse(t, oneLink, "requirements.max_failure", "0.3", "network.links.1.rssi", strconv.Itoa(int(rssi)))
+		s := testkit.Parse(t, oneLink, "requirements.max_failure", "0.3", "network.links.1.rssi",
+			strconv.Itoa(int(rssi)))
 		const sites = 300
 		a := testkit.Must(robustness.Assess(t.Context(), s, wcb.Periodic, robustness.Options{Seed: 1, Sites: sites}))
 		want := rssi - limitDBm
@@ -66,12 +67,15 @@ func TestTheSimulationAndTheModelAgreeOnEitherSideOfTheMargin(t *testing.T) {
 		return testkit.Must(s.With(override.Weaker(s, *m.LinkMarginDB+moreDB)))
 	}
 	simulated := func(moreDB float64) *montecarlo.Estimate {
-		return testkit.Must(montecarlo.Simulate(t.Context(), at(moreDB), montecarlo.Options{Runs: 4, Seed: 1})).Failure.EndToEnd
+		return testkit.Must(montecarlo.Simulate(t.Context(), at(moreDB),
+			montecarlo.Options{Runs: 4, Seed: 1})).Failure.EndToEnd
 	}
 	if within, beyond := simulated(-1), simulated(1); within.High > 0.01 || beyond.Low < 0.01 {
-		t.Errorf("%s But 1 dB to either side the simulation fails at %v and %v", m.Sentence("it"), within.Mean, beyond.Mean)
+		t.Errorf("%s But 1 dB to either side the simulation fails at %v and %v", m.Sentence("it"), within.Mean,
+			beyond.Mean)
 	}
-	if solved := testkit.Must(model.Solve(t.Context(), at(robustness.StepDB), model.Options{Seed: 1})); solved.Failure.EndToEnd != m.Beyond.Failure {
+	if solved := testkit.Must(model.Solve(t.Context(), at(robustness.StepDB),
+		model.Options{Seed: 1})); solved.Failure.EndToEnd != m.Beyond.Failure {
 		t.Errorf("the model gives %v where the margin has %v", solved.Failure.EndToEnd, m.Beyond.Failure)
 	}
 }
@@ -95,7 +99,8 @@ func TestOnlyARelayWithNoStandInIsCritical(t *testing.T) {
 
 func TestLossesCountAgainstTheIAE(t *testing.T) {
 	t.Parallel()
-	s := testkit.Parse(t, oneLink, "event_rate", "null", "epochs", "300", "epoch", "1s", "requirements.max_iae", "0.012",
+	s := testkit.Parse(t, oneLink, "event_rate", "null", "epochs", "300", "epoch", "1s", "requirements.max_iae",
+		"0.012",
 		"plant", "{time_unit: 1s, a: [[0.2]], b: [[1]], x0: [1], gain: [[-0.8]], sigma: 0.1, noise_std: [0.005]}")
 	m := testkit.Must(robustness.LinkMargin(t.Context(), s, wcb.Periodic, 1))
 	const unheardDB = 13
@@ -107,14 +112,18 @@ func TestLossesCountAgainstTheIAE(t *testing.T) {
 func TestSitesDrawnFromDEPTsPositionsCoverItsMeasuredLinks(t *testing.T) {
 	t.Parallel()
 	keys := []string{"event_rate", "0.1", "requirements.max_failure", "1e-2"}
-	surveyed := testkit.Load(t, "dept", append(keys, "network.links", testkit.ThirdParty(t, "trento/dept_links_2021.csv"), "network.measured_at_dbm", "3")...)
+	surveyed := testkit.Load(t, "dept",
+		append(keys, "network.links", testkit.ThirdParty(t, "trento/dept_links_2021.csv"), "network.measured_at_dbm",
+			"3")...)
 	measured := testkit.Must(model.Solve(t.Context(), surveyed, model.Options{Seed: 1}))
 	s := testkit.Load(t, "dept", keys...)
 	judge := testkit.Must(robustness.NewJudge(t.Context(), s, 1))
-	sites := testkit.Must(judge.Sites(t.Context(), testkit.Must(robustness.Deployed(s)), wcb.EventTriggered, robustness.DefaultSites(s), robustness.Work{}))
+	sites := testkit.Must(judge.Sites(t.Context(), testkit.Must(robustness.Deployed(s)), wcb.EventTriggered,
+		robustness.DefaultSites(s), robustness.Work{}))
 	life, failure := measured.EventTriggered.WorstNode.LifetimeDays, measured.FailureSeen.EndToEnd
 	t.Logf("life %.0f days in %+.0f; failure %.2g in %+.2g", life, *sites.LifetimeDays, failure, sites.FailureSeen)
-	if life < sites.LifetimeDays.Min || life > sites.LifetimeDays.Max || failure < sites.FailureSeen.Min || failure > sites.FailureSeen.Max {
+	if life < sites.LifetimeDays.Min || life > sites.LifetimeDays.Max || failure < sites.FailureSeen.Min ||
+		failure > sites.FailureSeen.Max {
 		t.Error("the measured links lie outside the range")
 	}
 }

@@ -50,7 +50,9 @@ func DefaultSites(s *scenario.Scenario) int { return min(max(3000/len(s.Network.
 const MostSites = 100_000
 
 // Sites tries a design that is [Deployed] on so many plausible sites.
-func (j *Judge) Sites(ctx context.Context, design *scenario.Scenario, v wcb.Variant, count int, w Work) (*Sites, error) {
+func (j *Judge) Sites(
+	ctx context.Context, design *scenario.Scenario, v wcb.Variant, count int, w Work,
+) (*Sites, error) {
 	const seeds = 10_000 // so that a number fits any integer
 	first := int((j.seed+seeds-1)%seeds)*MostSites + 1
 	r := &Sites{UncertaintyDB: design.Network.UncertaintyDB, Draws: make([]Site, count)}
@@ -70,7 +72,8 @@ func (j *Judge) Sites(ctx context.Context, design *scenario.Scenario, v wcb.Vari
 			lives = append(lives, site.LifetimeDays)
 		}
 	}
-	share := montecarlo.Proportion([]float64{float64(r.Count((*Trial).Holds))}, []float64{float64(count)}, float64(count))
+	share := montecarlo.Proportion([]float64{float64(r.Count((*Trial).Holds))}, []float64{float64(count)},
+		float64(count))
 	r.ShareOfSites, r.ShareInterval = share.Mean, [2]float64{share.Low, share.High}
 	r.Failure, r.FailureSeen = spreadOf(failures), spreadOf(seen)
 	if lives != nil {

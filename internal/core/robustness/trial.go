@@ -69,7 +69,8 @@ func (t *Trial) Why() string {
 	const mostNamed = 6
 	switch {
 	case len(t.CutOff) > mostNamed:
-		return fmt.Sprintf("a connection to %s and %d more", strings.Join(t.CutOff[:mostNamed], ", "), len(t.CutOff)-mostNamed)
+		return fmt.Sprintf("a connection to %s and %d more", strings.Join(t.CutOff[:mostNamed], ", "),
+			len(t.CutOff)-mostNamed)
 	case t.CutOff != nil:
 		return "a connection to " + strings.Join(t.CutOff, ", ")
 	case slices.Contains(t.Misses, Stability):
@@ -88,7 +89,9 @@ func (t *Trial) Why() string {
 // FarOff reports whether a trial at a glance misses by more than its few floods could explain.
 func (t *Trial) FarOff() bool {
 	const seenOften = 0.05
-	factor := map[requirement.Key]float64{requirement.MaxFailure: 5, requirement.MinLifetime: 1.1, requirement.MaxLatency: 1}
+	factor := map[requirement.Key]float64{
+		requirement.MaxFailure: 5, requirement.MinLifetime: 1.1, requirement.MaxLatency: 1,
+	}
 	return t.Requirements == nil || slices.ContainsFunc(t.Requirements, func(r requirement.Result) bool {
 		seen := r.Key != requirement.MaxFailure || r.Figure.Low > seenOften || r.Excess(r.Figure.Low) > 100
 		return seen && r.Status == requirement.Missed && r.Excess(r.Figure.Low) > factor[r.Key]
@@ -134,11 +137,13 @@ func newTrial(s *scenario.Scenario, m *model.Result, v wcb.Variant, iae *monteca
 		limits.MaxIAE = 0
 	}
 	t := &Trial{
-		Misses: []string{}, Requirements: requirement.Judge(limits, figures), Failure: figures.Failure.Mean, FailureSeen: figures.Failure.Low,
+		Misses: []string{}, Requirements: requirement.Judge(limits, figures), Failure: figures.Failure.Mean,
+		FailureSeen:  figures.Failure.Low,
 		LifetimeDays: own.WorstNode.LifetimeDays, WorstNode: own.WorstNode.ID, CurrentMA: own.CurrentMA,
 	}
 	missed := requirement.With(requirement.Missed, t.Requirements)
-	slices.SortStableFunc(missed, func(a, b requirement.Result) int { return cmp.Compare(b.Shortfall(), a.Shortfall()) })
+	slices.SortStableFunc(missed,
+		func(a, b requirement.Result) int { return cmp.Compare(b.Shortfall(), a.Shortfall()) })
 	for _, r := range missed {
 		t.Misses = append(t.Misses, string(r.Key))
 	}

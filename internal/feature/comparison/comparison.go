@@ -118,21 +118,36 @@ type quantity struct {
 
 var quantities = []quantity{{
 	Figure{Key: "radio_on_ms", Label: "Radio-on time in an epoch", Unit: human.Milliseconds},
-	func(d Design) estimate { return &d.own().RadioOnMs }, func(d montecarlo.Difference) estimate { return d.RadioOnMs },
+	func(d Design) estimate { return &d.own().RadioOnMs },
+	func(d montecarlo.Difference) estimate { return d.RadioOnMs },
 }, {
-	Figure{Key: "current_ma", Label: "Mean current", Unit: human.Milliamperes, less: "draws less current", more: "draws more current"},
-	func(d Design) estimate { return &d.own().CurrentMA }, func(d montecarlo.Difference) estimate { return d.CurrentMA },
+	Figure{
+		Key: "current_ma", Label: "Mean current", Unit: human.Milliamperes, less: "draws less current",
+		more: "draws more current",
+	},
+	func(d Design) estimate { return &d.own().CurrentMA },
+	func(d montecarlo.Difference) estimate { return d.CurrentMA },
 }, {
-	Figure{Key: "lifetime_days", Label: "Life of the worst node", Unit: human.Lifetime, less: "runs out sooner", more: "lasts longer"},
-	func(d Design) estimate { return &d.own().WorstNode.LifetimeDays }, func(d montecarlo.Difference) estimate { return d.LifetimeDays },
+	Figure{
+		Key: "lifetime_days", Label: "Life of the worst node", Unit: human.Lifetime, less: "runs out sooner",
+		more: "lasts longer",
+	},
+	func(d Design) estimate { return &d.own().WorstNode.LifetimeDays },
+	func(d montecarlo.Difference) estimate { return d.LifetimeDays },
 }, {
-	Figure{Key: "first_latency_ms", Label: "Latency, by the schedule", Unit: human.Milliseconds, less: "acts sooner", more: "acts later"},
+	Figure{
+		Key: "first_latency_ms", Label: "Latency, by the schedule", Unit: human.Milliseconds, less: "acts sooner",
+		more: "acts later",
+	},
 	func(d Design) estimate { return requirement.Exactly(requirement.LatencyMs(d.Scenario, d.Kind)) }, nil,
 }, {
 	Figure{Key: "mean_latency_ms", Label: "Mean latency", Unit: human.Milliseconds},
 	func(d Design) estimate { return d.own().LatencyMs }, func(d montecarlo.Difference) estimate { return d.LatencyMs },
 }, {
-	Figure{Key: "failure", Label: "Failure of an event", Unit: human.Chance, less: "fails less often", more: "fails more often"},
+	Figure{
+		Key: "failure", Label: "Failure of an event", Unit: human.Chance, less: "fails less often",
+		more: "fails more often",
+	},
 	func(d Design) estimate { return d.Simulation.Failure.EndToEndOf(d.Kind) }, nil,
 }, {
 	Figure{Key: "collection_failure", Label: "A reading is lost", Unit: human.Chance},
@@ -141,7 +156,10 @@ var quantities = []quantity{{
 	Figure{Key: "actuation_failure", Label: "A command is lost", Unit: human.Chance},
 	func(d Design) estimate { return d.Simulation.Failure.Actuation }, nil,
 }, {
-	Figure{Key: "iae_sum", Label: "IAE sum", Unit: human.Plain, less: "controls more tightly", more: "controls less tightly"},
+	Figure{
+		Key: "iae_sum", Label: "IAE sum", Unit: human.Plain, less: "controls more tightly",
+		more: "controls less tightly",
+	},
 	func(d Design) estimate { return d.own().IAESum }, func(d montecarlo.Difference) estimate { return d.IAESum },
 }}
 

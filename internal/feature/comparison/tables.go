@@ -14,7 +14,8 @@ import (
 
 // Note qualifies the differences.
 const Note = "Brackets hold 95 % intervals, so of twenty figures that do not differ, one will seem to. " +
-	"The designs share their events and noise run by run, and are compared in those pairs; failure probabilities are taken as independent. " +
+	"The designs share their events and noise run by run, and are compared in those pairs; " +
+	"failure probabilities are taken as independent. " +
 	"The intervals hold for each site as it is stated, and leave out what is not known of its links."
 
 func (r *Result) newTable(corner string, from int) *table.Table {
@@ -75,7 +76,9 @@ func (r *Result) FiguresTable() *table.Table {
 	return t
 }
 
-var requirementKeys = []requirement.Key{requirement.MaxLatency, requirement.MaxFailure, requirement.MinLifetime, requirement.MaxIAE}
+var requirementKeys = []requirement.Key{
+	requirement.MaxLatency, requirement.MaxFailure, requirement.MinLifetime, requirement.MaxIAE,
+}
 
 func (d Design) requirement(key requirement.Key) *requirement.Result {
 	if at := slices.IndexFunc(d.Requirements, func(r requirement.Result) bool { return r.Key == key }); at >= 0 {
@@ -129,7 +132,8 @@ func (d *Difference) Text(unit human.Unit) string {
 
 // Rows has one for each design and figure, requirement or differing key, for CSV.
 func (r *Result) Rows() *table.Table {
-	t := table.New("design", "kind", "key", "unit", "value", "low", "high", "difference", "difference.low", "difference.high", "within_chance")
+	t := table.New("design", "kind", "key", "unit", "value", "low", "high", "difference", "difference.low",
+		"difference.high", "within_chance")
 	add := func(cells ...string) { t.Add(append(cells, make([]string, len((*t)[0])-len(cells))...)...) }
 	for i, d := range r.Designs {
 		add(d.Label, "figure", "variant", "", d.Variant)
@@ -140,7 +144,8 @@ func (r *Result) Rows() *table.Table {
 			}
 			row := append([]string{d.Label, "figure", f.Key, string(f.Unit)}, table.Numbers(e.Mean, e.Low, e.High)...)
 			if change := f.Differences[i]; change != nil {
-				row = append(append(row, table.Numbers(change.Mean, change.Low, change.High)...), strconv.FormatBool(change.WithinChance))
+				row = append(append(row, table.Numbers(change.Mean, change.Low, change.High)...),
+					strconv.FormatBool(change.WithinChance))
 			}
 			add(row...)
 		}

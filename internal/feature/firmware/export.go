@@ -104,12 +104,15 @@ func (e *exporter) radio() {
 	if power != e.TxPowerDBm {
 		e.warn("the firmware cannot send at %v dBm; the nearest, %v dBm, is written", e.TxPowerDBm, power)
 	}
-	if gaps := e.Protocol.Gaps(); gaps != (&wcb.Protocol{}).Gaps() || e.Protocol.Slots[wcb.Sync].Guard != wcb.Guard || e.Protocol.Slots[wcb.Data].Guard != wcb.Guard {
-		e.warn("the scenario's gaps or guards are not the firmware's 2 ms between slots, 20 ms after S and 0.153 ms before a slot; " +
+	if gaps := e.Protocol.Gaps(); gaps != (&wcb.Protocol{}).Gaps() || e.Protocol.Slots[wcb.Sync].Guard != wcb.Guard ||
+		e.Protocol.Slots[wcb.Data].Guard != wcb.Guard {
+		e.warn("the scenario's gaps or guards are not the firmware's 2 ms between slots, " +
+			"20 ms after S and 0.153 ms before a slot; " +
 			"params.py cannot set them, so its latency and energy will differ")
 	}
 	if e.Protocol.Slots[wcb.Sync].InARow {
-		e.warn("the firmware's floods alternate between sending and listening; check the windows with protocol.flood: alternating")
+		e.warn("the firmware's floods alternate between sending and listening; " +
+			"check the windows with protocol.flood: alternating")
 	}
 	if e.Radio.Step(10) != floodcore.CC2538(0).Step(10) {
 		e.warn("the firmware runs on the CC2538, whose timing differs from this radio's; " +

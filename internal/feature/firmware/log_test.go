@@ -25,8 +25,10 @@ func logOf(tb testing.TB, s *scenario.Scenario, v wcb.Variant, seed uint64) stri
 
 // known has another loss in each slot type.
 func known(tb testing.TB, epochs string) *scenario.Scenario {
-	return testkit.Bernoulli(tb, "0.9", "epochs", epochs, "epoch", "7s", "event_rate", "0.6", "protocol.slots.sync.pdr", "0.98", "protocol.slots.data.pdr", "0.95",
-		"protocol.slots.ack.pdr", "0.85", "protocol.slots.control.pdr", "0.8", "protocol.slots.event.radio_on_quiet", "4.1ms")
+	return testkit.Bernoulli(tb, "0.9", "epochs", epochs, "epoch", "7s", "event_rate", "0.6", "protocol.slots.sync.pdr",
+		"0.98", "protocol.slots.data.pdr", "0.95",
+		"protocol.slots.ack.pdr", "0.85", "protocol.slots.control.pdr", "0.8", "protocol.slots.event.radio_on_quiet",
+		"4.1ms")
 }
 
 // recovers allows twice the 95 % interval, since a dozen figures must all lie in theirs.
@@ -46,7 +48,8 @@ func recovers(t *testing.T, c *Calibration, truth *scenario.Scenario) {
 		testkit.Near(t, "stated time", c.Scenario.Measured[slot].RadioOn.Seconds(), m.RadioOn.Seconds(), 0.01)
 	}
 	n := c.Scenario.Network
-	if fmt.Sprint(n.IDs, n.Roles, c.Scenario.Protocol.Epoch) != fmt.Sprint(truth.Network.IDs, truth.Network.Roles, truth.Protocol.Epoch) {
+	if fmt.Sprint(n.IDs, n.Roles, c.Scenario.Protocol.Epoch) != fmt.Sprint(truth.Network.IDs, truth.Network.Roles,
+		truth.Protocol.Epoch) {
 		t.Errorf("nodes %v, roles %v, epoch %v", n.IDs, n.Roles, c.Scenario.Protocol.Epoch)
 	}
 }
@@ -54,7 +57,8 @@ func recovers(t *testing.T, c *Calibration, truth *scenario.Scenario) {
 func TestCalibrateRecoversWhatWasSimulated(t *testing.T) {
 	t.Parallel()
 	s := known(t, "3000")
-	c := testkit.Must(Calibrate([]string{testkit.Write(t, t.TempDir(), "log", logOf(t, s, wcb.EventTriggered, 1))}, nil))
+	c := testkit.Must(Calibrate([]string{testkit.Write(t, t.TempDir(), "log", logOf(t, s, wcb.EventTriggered, 1))},
+		nil))
 	if recovers(t, c, s); c.Epochs != 3000 || c.GarbledLines+c.Restarts+c.MissingEpochs > 0 {
 		t.Errorf("%+v", c)
 	}
@@ -83,7 +87,10 @@ func TestCalibrateBearsWithADamagedLog(t *testing.T) {
 		return out.String()
 	}
 	rebooted := strings.ReplaceAll(logOf(t, s, wcb.EventTriggered, 2), "2021-03-01", "2021-03-02")
-	paths := []string{testkit.Write(t, dir, "second", damage(rebooted)), testkit.Write(t, dir, "first", damage(logOf(t, s, wcb.EventTriggered, 1)))}
+	paths := []string{
+		testkit.Write(t, dir, "second", damage(rebooted)),
+		testkit.Write(t, dir, "first", damage(logOf(t, s, wcb.EventTriggered, 1))),
+	}
 	c := testkit.Must(Calibrate(paths, nil))
 	if recovers(t, c, s); c.Restarts != 1 || c.MissingEpochs != 4 || c.Epochs != 2996 || c.GarbledLines < 1000 {
 		t.Errorf("%+v", c)
@@ -112,7 +119,8 @@ func threeNodes(epochs int, withStart bool) map[string]string {
 				"S: 4 294 0\nT: 1 163 5\nA: 2 196 2\nEV: 3 98 0\nCONTROL: 5 360 2\nSet Tx Power: -7\n"
 		}
 		for epoch := 1; epoch <= epochs; epoch++ {
-			lines := fmt.Sprintf("%s\nS #:0 2 2:0 0 -3 %d\nR #:4 %d\nM #:1 0:0 1 0\n", role, id/15, 4*flag(id != 30 || epoch%2 == 0)) +
+			lines := fmt.Sprintf("%s\nS #:0 2 2:0 0 -3 %d\nR #:4 %d\nM #:1 0:0 1 0\n", role, id/15,
+				4*flag(id != 30 || epoch%2 == 0)) +
 				"E #:966 200 246 100 120 300\nF #:200 246 100 120 300:1 3 1 1 1\n"
 			text += strings.ReplaceAll(lines, "#", fmt.Sprint(epoch))
 		}
@@ -121,7 +129,9 @@ func threeNodes(epochs int, withStart bool) map[string]string {
 	return logs
 }
 
-func calibrated(t *testing.T, logs map[string]string, base *scenario.Scenario, settings ...string) (*Calibration, error) {
+func calibrated(
+	t *testing.T, logs map[string]string, base *scenario.Scenario, settings ...string,
+) (*Calibration, error) {
 	t.Helper()
 	var paths []string
 	dir := t.TempDir()
@@ -138,7 +148,8 @@ func TestPlainLogsGiveSettingsHopsAndEachNodesLoss(t *testing.T) {
 	logs["node12.txt"] = strings.Replace(logs["node12.txt"], "M 25:", "M 2:", 1)
 	c := testkit.Must(calibrated(t, logs, nil))
 	s, p := c.Scenario, c.Scenario.Protocol
-	got := fmt.Sprint(s.Network.IDs, p.Epoch, s.TxPowerDBm, p.EventSlots, p.RecoveryPairs, p.ControlSlots, c.Hops, c.Epochs, c.Restarts)
+	got := fmt.Sprint(s.Network.IDs, p.Epoch, s.TxPowerDBm, p.EventSlots, p.RecoveryPairs, p.ControlSlots, c.Hops,
+		c.Epochs, c.Restarts)
 	for _, slot := range p.Slots {
 		got += fmt.Sprint(" ", slot.Transmissions, "/", slot.Window.Round(1e6))
 	}
@@ -160,7 +171,8 @@ func TestABaseThatTheLogContradictsIsRefused(t *testing.T) {
 	ran := testkit.Must(calibrated(t, logs, nil)).Scenario
 	for key, values := range map[string][2]string{
 		"epoch": {"60s", "5s"}, "radio.tx_power_dbm": {"0", "-7"}, "protocol.event_slots": {"6", "3"},
-		"protocol.control_slots": {"2", "1"}, "protocol.slots.ack.n": {"3", "2"}, "protocol.slots.data.window": {"6ms", "5ms"},
+		"protocol.control_slots": {"2", "1"}, "protocol.slots.ack.n": {"3", "2"},
+		"protocol.slots.data.window": {"6ms", "5ms"},
 	} {
 		_, err := calibrated(t, logs, testkit.Must(ran.With(scenario.Set(key, values[0]))))
 		mentions(t, fmt.Sprint(err), "is "+values[0]+", but the log shows "+values[1], "--set "+key+"="+values[1])
@@ -201,8 +213,10 @@ func TestALogWithNoEventGivesE(t *testing.T) {
 
 func TestABaseWithNamesMatchesTheNumbersThatExportGave(t *testing.T) {
 	site := func(a, b, c string) *scenario.Scenario {
-		network := fmt.Sprintf("{nodes: 3, ids: [%s, %s, %s], controller: %[1]s, sensors: [%[2]s], actuators: [%[3]s]}", a, b, c)
-		return testkit.Bernoulli(t, "1", "epochs", "50", "network", network, "protocol.slots.sync.node_pdr", "{"+c+": 0.5}")
+		network := fmt.Sprintf("{nodes: 3, ids: [%s, %s, %s], controller: %[1]s, sensors: [%[2]s], actuators: [%[3]s]}",
+			a, b, c)
+		return testkit.Bernoulli(t, "1", "epochs", "50", "network", network, "protocol.slots.sync.node_pdr",
+			"{"+c+": 0.5}")
 	}
 	log := logOf(t, site("1", "2", "3"), wcb.EventTriggered, 1)
 	c := testkit.Must(calibrated(t, map[string]string{"log": log}, site("hub", "level", "valve")))
@@ -254,7 +268,8 @@ func FuzzPlainLogs(f *testing.F) {
 }
 
 func FuzzCalibrate(f *testing.F) {
-	f.Add(logOf(f, testkit.Bernoulli(f, "0.9", "epochs", "3", "event_rate", "1", "network", "{nodes: 3, sensors: [2], actuators: [3]}"), wcb.EventTriggered, 1))
+	f.Add(logOf(f, testkit.Bernoulli(f, "0.9", "epochs", "3", "event_rate", "1", "network",
+		"{nodes: 3, sensors: [2], actuators: [3]}"), wcb.EventTriggered, 1))
 	f.Fuzz(func(t *testing.T, log string) {
 		if c, err := Calibrate([]string{testkit.Write(t, t.TempDir(), "log", log)}, nil); err == nil {
 			testkit.Parse(t, string(testkit.Must(c.Scenario.YAML("."))))

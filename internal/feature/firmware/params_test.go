@@ -42,7 +42,9 @@ func mentions(t *testing.T, text string, parts ...string) {
 
 func TestExportedSettingsReadBack(t *testing.T) {
 	for _, s := range []*scenario.Scenario{
-		testkit.Load(t, "hall"), testkit.Load(t, "dept", "epoch", "2.5s", "protocol.recovery_pairs", "0", "protocol.hopping", "[15, 26, 25, 20]", "radio.tx_power_dbm", "3"),
+		testkit.Load(t, "hall"),
+		testkit.Load(t, "dept", "epoch", "2.5s", "protocol.recovery_pairs", "0", "protocol.hopping", "[15, 26, 25, 20]",
+			"radio.tx_power_dbm", "3"),
 		testkit.Load(t, testkit.Root("examples/link-table/scenario.yaml"), "name", `"x\nperiod = 1"`),
 	} {
 		params, _ := exported(t, s)
@@ -50,7 +52,8 @@ func TestExportedSettingsReadBack(t *testing.T) {
 		for slot := range wcb.SlotTypes {
 			again.Protocol.Slots[slot].Assumed = s.Protocol.Slots[slot].Assumed
 		}
-		if !reflect.DeepEqual(again.Protocol, s.Protocol) || !reflect.DeepEqual(again.Network.Roles, s.Network.Roles) || again.TxPowerDBm != s.TxPowerDBm {
+		if !reflect.DeepEqual(again.Protocol, s.Protocol) || !reflect.DeepEqual(again.Network.Roles, s.Network.Roles) ||
+			again.TxPowerDBm != s.TxPowerDBm {
 			t.Errorf("%s\nreads as %+v", params, again.Protocol)
 		}
 	}
@@ -63,21 +66,26 @@ func TestExportWarnsWhereTheFirmwareCannotFollow(t *testing.T) {
 	for want, settings := range map[string][]string{
 		"window of 6.47 ms is written as 7ms": {"protocol.slots.data.window", "6.5ms"},
 		"is 9, and is written as 8":           {"protocol.slots.data.n", "9"},
-		"holds 16 sensors":                    {"event_rate", "0", "network.sensors", "[50, 51, 52, 53, 54, 56, 57, 62, 63, 64, 65, 70, 71, 72, 74, 75, 76]"},
-		"competing recovery only":             {"protocol.recovery", "dedicated"},
-		"the nearest, -3 dBm":                 {"radio.chip", "nrf52840", "radio.tx_power_dbm", "-4"},
-		"in place of protocol.hopping":        {"protocol.hopping", "[11, 12]"},
-		"no setting for WCB-P":                {"protocol.variant", "periodic"},
-		"does not set payloads":               {"protocol.slots.data.payload_bytes", "9"},
+		"holds 16 sensors": {
+			"event_rate", "0", "network.sensors",
+			"[50, 51, 52, 53, 54, 56, 57, 62, 63, 64, 65, 70, 71, 72, 74, 75, 76]",
+		},
+		"competing recovery only":      {"protocol.recovery", "dedicated"},
+		"the nearest, -3 dBm":          {"radio.chip", "nrf52840", "radio.tx_power_dbm", "-4"},
+		"in place of protocol.hopping": {"protocol.hopping", "[11, 12]"},
+		"no setting for WCB-P":         {"protocol.variant", "periodic"},
+		"does not set payloads":        {"protocol.slots.data.payload_bytes", "9"},
 	} {
-		if _, warnings := exported(t, testkit.Load(t, "hall", settings...)); !strings.Contains(fmt.Sprint(warnings), want) {
+		if _, warnings := exported(t, testkit.Load(t, "hall", settings...)); !strings.Contains(fmt.Sprint(warnings),
+			want) {
 			t.Errorf("%q gives %q", settings, warnings)
 		}
 	}
 }
 
 func TestExportRefusesAPeriodThatOverflows(t *testing.T) {
-	for epoch, want := range map[string]string{"131072ms": "run as 0", "132s": "run as 0.928 s", "300s": "run as 37.9 s"} {
+	for epoch, want := range map[string]string{"131072ms": "run as 0", "132s": "run as 0.928 s",
+		"300s": "run as 37.9 s"} {
 		s := testkit.Bernoulli(t, "1", "epoch", epoch)
 		_, _, err := Export(s)
 		mentions(t, fmt.Sprint(err), want)
@@ -109,7 +117,8 @@ func TestExportListsTheRemainingEdits(t *testing.T) {
 	}
 	for sensors, want := range map[int][]string{
 		3: {
-			"NUM_SOURCES to 3, NUM_HEIGHT_SENSORS to 2 and NUM_ACTUATORS to 1", "source_id to {3, 4, 5}, actuator_id to {2}",
+			"NUM_SOURCES to 3, NUM_HEIGHT_SENSORS to 2 and NUM_ACTUATORS to 1",
+			"source_id to {3, 4, 5}, actuator_id to {2}",
 			"second value, to {3, 5}", "mathfunct.c, delete its own definition", "each of the 80 nodes", "LPM_PM2",
 		},
 		10: {"NUM_SOURCES to 10, NUM_HEIGHT_SENSORS to 5 and NUM_ACTUATORS to 1", "mathfunct.c, rewrite"},
@@ -213,7 +222,8 @@ if topology == 2: period = 9
 func TestImportFollowsTheBranchThatWouldRun(t *testing.T) {
 	s := imported(t, branching)
 	p := s.Protocol
-	got := fmt.Sprint(s.Network.IDs, s.Network.Roles.Controller, s.TxPowerDBm, p.Epoch, p.Hopping, p.EventSlots, p.RecoveryPairs, p.ControlSlots, p.Slots[wcb.Data].Window.Round(1e6), p.Slots[wcb.Control].Window.Round(1e6))
+	got := fmt.Sprint(s.Network.IDs, s.Network.Roles.Controller, s.TxPowerDBm, p.Epoch, p.Hopping, p.EventSlots,
+		p.RecoveryPairs, p.ControlSlots, p.Slots[wcb.Data].Window.Round(1e6), p.Slots[wcb.Control].Window.Round(1e6))
 	if want := "[10 20 30 40] 2 3 500ms [20] 1 0 3 6ms 7ms"; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
@@ -221,11 +231,16 @@ func TestImportFollowsTheBranchThatWouldRun(t *testing.T) {
 
 func TestImportExecutesNothing(t *testing.T) {
 	for last, want := range map[string]string{
-		`period = __import__("os").getpid()`: "params.py:32: period is not a plain value", "period = 2 * 3": "params.py:32: period is not a plain value",
-		"period += 1": "params.py:32: period is not a plain value", "nodes = list(range(1, 5))": "params.py:32: nodes is not a plain value",
-		"for n in nodes:\n    period = n": "params.py:32: only blocks like", "if site == 1:\n    period = 1": "tests site, which is not set",
-		"nodes = [1,": "params.py:32: a bracket or quote is not closed", `chmap = "all"`: `params.py:32: chmap is "all"`, "period = 0.01": "shorter than the active part",
-		"nodes.append(50)": "params.py:32: nodes is not a plain value",
+		`period = __import__("os").getpid()`: "params.py:32: period is not a plain value",
+		"period = 2 * 3":                     "params.py:32: period is not a plain value",
+		"period += 1":                        "params.py:32: period is not a plain value",
+		"nodes = list(range(1, 5))":          "params.py:32: nodes is not a plain value",
+		"for n in nodes:\n    period = n":    "params.py:32: only blocks like",
+		"if site == 1:\n    period = 1":      "tests site, which is not set",
+		"nodes = [1,":                        "params.py:32: a bracket or quote is not closed",
+		`chmap = "all"`:                      `params.py:32: chmap is "all"`,
+		"period = 0.01":                      "shorter than the active part",
+		"nodes.append(50)":                   "params.py:32: nodes is not a plain value",
 	} {
 		if _, _, err := Import("params.py", []byte(branching+last)); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%s gives %v", last, err)

@@ -115,7 +115,8 @@ func mostHopsAfterADeath(n *scenario.Network) int {
 	const mostTried = 12 // those that others rely on most
 	for _, id := range relays[:min(len(relays), mostTried)] {
 		dead, _ := n.Node(id) // it came from this network
-		links := slices.DeleteFunc(slices.Clone(n.Links), func(l floodcore.Link) bool { return l.From == dead || l.To == dead })
+		links := slices.DeleteFunc(slices.Clone(n.Links),
+			func(l floodcore.Link) bool { return l.From == dead || l.To == dead })
 		graph := floodcore.NewGraph(len(n.IDs), links)
 		for _, initiator := range append(slices.Clone(n.Roles.Sensors), n.Roles.Controller) {
 			hops, _ := graph.Hops(initiator)
@@ -181,7 +182,8 @@ func (s *search) tryIntact(ctx context.Context, design *scenario.Scenario) ([2]*
 func (s *search) examine(ctx context.Context, a *attempt) error {
 	a.examined = true
 	variants := slices.Clone(s.variants)
-	slices.SortStableFunc(variants, func(x, y wcb.Variant) int { return cmp.Compare(a.intact[x].CurrentMA, a.intact[y].CurrentMA) })
+	slices.SortStableFunc(variants,
+		func(x, y wcb.Variant) int { return cmp.Compare(a.intact[x].CurrentMA, a.intact[y].CurrentMA) })
 	var nearest *attempt
 	for _, v := range variants {
 		if !a.intact[v].Holds() && !a.intact[v].NearALimit() {
@@ -224,7 +226,8 @@ func (s *search) conditionsOf(a *attempt) []*condition {
 	relays := robustness.Relays(a.deployed.Network)
 	for _, id := range relays[:min(len(relays), robustness.DefaultRelays(s.site)+len(a.set))] {
 		all = append(all, &condition{
-			when: "without " + id + " ", dead: id, changes: []scenario.Setting{s.weaker(), override.Without(a.deployed, id)},
+			when: "without " + id + " ", dead: id,
+			changes: []scenario.Setting{s.weaker(), override.Without(a.deployed, id)},
 		})
 	}
 	return all
@@ -300,7 +303,8 @@ func (s *search) simulate(ctx context.Context, a *attempt) (err error) {
 			return nil, err
 		}
 		s.simulations++
-		o := confirm.Options{Seed: confirm.FreshSeed(s.Seed, s.simulations), Workers: s.Workers, Budget: cmp.Or(s.Budget, min(10_000_000, 200_000_000/len(site.Network.IDs))),
+		o := confirm.Options{Seed: confirm.FreshSeed(s.Seed, s.simulations), Workers: s.Workers,
+			Budget:   cmp.Or(s.Budget, min(10_000_000, 200_000_000/len(site.Network.IDs))),
 			Progress: s.Progress}
 		return confirm.Design(ctx, site, a.variant, o)
 	}
@@ -313,10 +317,14 @@ func (s *search) simulate(ctx context.Context, a *attempt) (err error) {
 
 // askForMore makes later sets clear each requirement that a simulation could not confirm by more than this one did.
 func (s *search) askForMore(a *attempt) {
-	more := map[requirement.Key]float64{requirement.MaxFailure: requirement.FailureShortfall(1.5), requirement.MinLifetime: 0.005, requirement.MaxIAE: 0.02}
+	more := map[requirement.Key]float64{
+		requirement.MaxFailure: requirement.FailureShortfall(1.5), requirement.MinLifetime: 0.005,
+		requirement.MaxIAE: 0.02,
+	}
 	for _, simulated := range []*confirm.Result{a.simulated, a.simulatedDeath} {
 		for i := 0; simulated != nil && i < len(simulated.Requirements) && i < len(a.worst.Requirements); i++ {
-			if r, formula := simulated.Requirements[i], a.worst.Requirements[i]; r.Status != requirement.Met && r.Figure != nil {
+			if r, formula := simulated.Requirements[i],
+				a.worst.Requirements[i]; r.Status != requirement.Met && r.Figure != nil {
 				s.headroom[r.Key] = max(s.headroom[r.Key], more[r.Key]+max(r.Shortfall(), 0)-formula.Shortfall())
 			}
 		}

@@ -35,11 +35,14 @@ func (s *search) candidates() ([]scenario.Spot, error) {
 		// A spot on the line of a wall would reach both sides without its loss.
 		inWall := func(w pathloss.Wall) bool { return w.DistanceM(pathloss.Point(spot.Point)) < inWallM }
 		switch {
-		case slices.ContainsFunc(network.PathLoss.Obstacles, inside), slices.ContainsFunc(network.PathLoss.Walls, inWall):
+		case slices.ContainsFunc(network.PathLoss.Obstacles, inside),
+			slices.ContainsFunc(network.PathLoss.Walls, inWall):
 			blocked++
-		case slices.ContainsFunc(network.Positions, func(p scenario.Point) bool { return distance(p, spot.Point) < sameSpotM }):
+		case slices.ContainsFunc(network.Positions,
+			func(p scenario.Point) bool { return distance(p, spot.Point) < sameSpotM }):
 		case listed && s.taken(spot.ID):
-			return nil, s.site.Fault("network.candidates", fmt.Sprintf("%q is also the id of a node elsewhere; rename the spot", spot.ID))
+			return nil, s.site.Fault("network.candidates",
+				fmt.Sprintf("%q is also the id of a node elsewhere; rename the spot", spot.ID))
 		default:
 			free = append(free, spot)
 		}
@@ -48,7 +51,8 @@ func (s *search) candidates() ([]scenario.Spot, error) {
 		s.warn(fmt.Sprintf("%d of network.candidates lie in an obstacle or a wall, and are left out", blocked))
 	}
 	if len(free) > mostCandidates {
-		return nil, s.site.Fault("network.candidates", fmt.Sprintf("has more than the limit of %d spots; list fewer", mostCandidates))
+		return nil, s.site.Fault("network.candidates",
+			fmt.Sprintf("has more than the limit of %d spots; list fewer", mostCandidates))
 	}
 	return free, nil
 }
@@ -78,7 +82,10 @@ func grid(n *scenario.Network, spacingM float64) ([]scenario.Spot, error) {
 	slices.Sort(heights)
 	if plan := n.FloorPlan; plan != nil {
 		const insetM = 0.01 // its edge is an outer wall, or beyond one
-		area = box{scenario.Point{X: plan.From.X + insetM, Y: plan.From.Y + insetM}, scenario.Point{X: plan.To.X - insetM, Y: plan.To.Y - insetM}}
+		area = box{
+			scenario.Point{X: plan.From.X + insetM, Y: plan.From.Y + insetM},
+			scenario.Point{X: plan.To.X - insetM, Y: plan.To.Y - insetM},
+		}
 	} else {
 		around = area.takeBarriers(n.PathLoss)
 	}

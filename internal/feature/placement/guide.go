@@ -34,7 +34,9 @@ func hopCost(aboveDB float64) float32 {
 
 func newGuide(s *scenario.Scenario, spots []scenario.Spot, marginDB float64, redundant bool) *guide {
 	n := s.Network
-	g := &guide{nodes: len(n.IDs), vertices: len(n.IDs) + len(spots), controller: n.Roles.Controller, redundant: redundant}
+	g := &guide{
+		nodes: len(n.IDs), vertices: len(n.IDs) + len(spots), controller: n.Roles.Controller, redundant: redundant,
+	}
 	g.terminals = slices.Compact(slices.Sorted(slices.Values(slices.Concat(n.Roles.Sensors, n.Roles.Actuators))))
 	at := slices.Clone(n.Positions)
 	for _, spot := range spots {

@@ -171,11 +171,14 @@ func newSearch(given *scenario.Scenario, o Options) (*search, error) {
 	}
 	settings := append(override.Unstated(), lenient...)
 	if given.Requirements.MaxFailure == 0 {
-		s.warn(fmt.Sprintf("requirements.max_failure is not set, so it is set to %v, or any hop that barely works would do", assumedFailure))
+		s.warn(fmt.Sprintf("requirements.max_failure is not set, so it is set to %v, "+
+			"or any hop that barely works would do", assumedFailure))
 		settings = append(settings, override.Set("requirements.max_failure", assumedFailure))
 	}
-	if slices.ContainsFunc(given.Measured[:], func(m scenario.Measured) bool { return m.Loss != nil || m.RadioOn > 0 }) {
-		s.warn("stated losses and radio-on times cannot follow new relays, so they give way to the topology's, in a written scenario too")
+	if slices.ContainsFunc(given.Measured[:],
+		func(m scenario.Measured) bool { return m.Loss != nil || m.RadioOn > 0 }) {
+		s.warn("stated losses and radio-on times cannot follow new relays, so they give way to the topology's, " +
+			"in a written scenario too")
 	}
 	if !network.HasRSSI {
 		s.warn(robustness.AssumedStrength)
@@ -235,17 +238,21 @@ func (s *search) accept(ctx context.Context, found *attempt) (err error) {
 		s.warn(warning)
 	}
 	if e, p := found.intact[wcb.EventTriggered], found.intact[wcb.Periodic]; len(s.variants) > 1 {
-		if other := wcb.EventTriggered + wcb.Periodic - found.variant; found.intact[other].CurrentMA == min(e.CurrentMA, p.CurrentMA) {
-			s.warn(fmt.Sprintf("%v draws less current, but misses a requirement with these relays; set protocol.variant: %s to place relays for it",
+		if other := wcb.EventTriggered +
+			wcb.Periodic - found.variant; found.intact[other].CurrentMA == min(e.CurrentMA, p.CurrentMA) {
+			s.warn(fmt.Sprintf("%v draws less current, but misses a requirement with these relays; "+
+				"set protocol.variant: %s to place relays for it",
 				other, override.VariantKeys[other]))
 		}
 	}
 	r.Outcome = optimize.Confirmed
 	check := "Simulation confirms it."
 	if !found.confirmed() {
-		r.Outcome, check = optimize.Unconfirmed, "The formulas say so, but the simulation could not tell; a larger --budget may settle it."
+		r.Outcome = optimize.Unconfirmed
+		check = "The formulas say so, but the simulation could not tell; a larger --budget may settle it."
 	}
-	r.Summary = fmt.Sprintf("%s %v meets the requirements%s. %s %s", s.lead(), found.variant, s.conditions(), check, r.Sentence("it"))
+	r.Summary = fmt.Sprintf("%s %v meets the requirements%s. %s %s", s.lead(), found.variant, s.conditions(), check,
+		r.Sentence("it"))
 	if given := s.tried[set{}.key()]; given != found && r.Before.Holds() { // or else the need would not show
 		r.Summary += fmt.Sprintf(" As the site is, %s.", given.why())
 	}
@@ -254,7 +261,8 @@ func (s *search) accept(ctx context.Context, found *attempt) (err error) {
 
 // beforeAndAfter gives both the figures that "wcbplan model" would.
 func (s *search) beforeAndAfter(ctx context.Context, chosen *attempt) error {
-	attempts, trials := []*attempt{s.tried[set{}.key()], chosen}, []**robustness.Trial{&s.result.Before, &s.result.After}
+	attempts := []*attempt{s.tried[set{}.key()], chosen}
+	trials := []**robustness.Trial{&s.result.Before, &s.result.After}
 	return parallel.Each(ctx, len(attempts), s.Workers, func(i int) (err error) {
 		*trials[i] = attempts[i].intact[chosen.variant]
 		if design := attempts[i].deployed; design != nil {
@@ -270,19 +278,25 @@ func (s *search) lead() string {
 	case len(r.Added) == 0:
 		return "Add no relay:"
 	case r.Exhaustive:
-		return fmt.Sprintf("Add %s; no fewer of the %d candidates will do. Then", human.Count(len(r.Added), "relay"), r.Candidates)
+		return fmt.Sprintf("Add %s; no fewer of the %d candidates will do. Then", human.Count(len(r.Added), "relay"),
+			r.Candidates)
 	}
-	return fmt.Sprintf("Add %s, the fewest that a guided search of %d candidates found. Then", human.Count(len(r.Added), "relay"), r.Candidates)
+	return fmt.Sprintf("Add %s, the fewest that a guided search of %d candidates found. Then",
+		human.Count(len(r.Added), "relay"), r.Candidates)
 }
 
 var remedies = map[string]string{
-	robustness.Connection:           "No chain of the candidates spans the gap: list more, use a finer --grid, or raise radio.tx_power_dbm.",
-	robustness.Stability:            `The plant diverges on this network; "wcbplan margins" says what the loop can stand.`,
-	longSchedule:                    "Each hop lengthens every window: lengthen the epoch, or raise radio.tx_power_dbm.",
+	robustness.Connection: "No chain of the candidates spans the gap: list more, use a finer --grid, " +
+		"or raise radio.tx_power_dbm.",
+	robustness.Stability: `The plant diverges on this network; "wcbplan margins" says what the loop can stand.`,
+	longSchedule: "Each hop lengthens every window: lengthen the epoch, " +
+		"or raise radio.tx_power_dbm.",
 	string(requirement.MaxLatency):  `Relays cannot shorten the schedule enough: "wcbplan optimize" tries fewer slots, and more power takes fewer hops.`,
 	string(requirement.MinLifetime): `Relays do not lower what a node's own slots cost: lengthen the epoch, use larger batteries, or try "wcbplan optimize".`,
-	string(requirement.MaxIAE):      "Relays only lower the losses: shorten the epoch, or change the controller or its triggers.",
-	string(requirement.MaxFailure): "More relays had stopped helping, as where interference or concurrent senders lose the floods: " +
+	string(requirement.MaxIAE): "Relays only lower the losses: shorten the epoch, " +
+		"or change the controller or its triggers.",
+	string(requirement.MaxFailure): "More relays had stopped helping, as where interference or concurrent senders " +
+		"lose the floods: " +
 		"try more slots or transmissions, more channels in protocol.hopping, or other candidates.",
 }
 
@@ -296,6 +310,7 @@ func (s *search) giveUp() {
 	if len(a.set) == s.Most {
 		remedy = "More relays may help: raise --most."
 	}
-	r.Summary = strings.TrimSpace(fmt.Sprintf("No relays were found that meet the requirements%s. The nearest set has %s, and %s. %s",
+	r.Summary = strings.TrimSpace(fmt.Sprintf("No relays were found that meet the requirements%s. "+
+		"The nearest set has %s, and %s. %s",
 		s.conditions(), human.Count(len(a.set), "relay"), why, remedy))
 }

@@ -54,7 +54,8 @@ func fewestByBruteForce(t *testing.T, spots []string) (fewest int) {
 			}
 		}
 		s, apart := scenario.Parse("site.yaml", siteText(positions, ""))
-		if apart == nil && testkit.Must(model.Solve(t.Context(), s, model.Options{Seed: 2, Floods: 3000})).Failure.EndToEndPeriodic <= limit {
+		if apart == nil && testkit.Must(model.Solve(t.Context(), s,
+			model.Options{Seed: 2, Floods: 3000})).Failure.EndToEndPeriodic <= limit {
 			fewest = size
 		}
 	}
@@ -96,13 +97,16 @@ func simulatedFailure(t *testing.T, s *scenario.Scenario, changes ...scenario.Se
 	if apart != nil {
 		return 1
 	}
-	return testkit.Must(montecarlo.Simulate(t.Context(), changed, montecarlo.Options{Runs: 4, Seed: 9})).Failure.EndToEndPeriodic.Mean
+	return testkit.Must(montecarlo.Simulate(t.Context(), changed,
+		montecarlo.Options{Runs: 4, Seed: 9})).Failure.EndToEndPeriodic.Mean
 }
 
 func TestAMarginAndRedundancyCostRelaysAndHold(t *testing.T) {
 	t.Parallel()
 	s := load(line, "")
-	plain, weaker, redundant := place(t, s, Options{GridM: 5}), place(t, s, Options{GridM: 5, MarginDB: 6}), place(t, s, Options{GridM: 5, Redundant: true})
+	plain := place(t, s, Options{GridM: 5})
+	weaker := place(t, s, Options{GridM: 5, MarginDB: 6})
+	redundant := place(t, s, Options{GridM: 5, Redundant: true})
 	worstDeath := func(r *Result) (worst float64) {
 		for _, relay := range r.Added {
 			worst = max(worst, simulatedFailure(t, r.Scenario, override.Without(r.Scenario, relay.ID)))
@@ -110,7 +114,8 @@ func TestAMarginAndRedundancyCostRelaysAndHold(t *testing.T) {
 		return worst
 	}
 	sixLess := scenario.Set("network.path_loss.at_1m_db", "56")
-	if got := simulatedFailure(t, plain.Scenario); got > limit || simulatedFailure(t, plain.Scenario, sixLess) < limit || worstDeath(plain) < limit {
+	if got := simulatedFailure(t, plain.Scenario); got > limit ||
+		simulatedFailure(t, plain.Scenario, sixLess) < limit || worstDeath(plain) < limit {
 		t.Errorf("it fails at %v, or has relays to spare. %s", got, plain.Summary)
 	}
 	if got := simulatedFailure(t, weaker.Scenario, sixLess); got > limit || !weaker.Covers(6) {
@@ -123,13 +128,15 @@ func TestAMarginAndRedundancyCostRelaysAndHold(t *testing.T) {
 
 func TestRelaysGoAroundAnObstacleAndStayOutOfWalls(t *testing.T) {
 	t.Parallel()
-	s := load(line, "obstacles: [{from: [20, -30], to: [50, 30], db_per_m: 10}], walls: [{from: [60, -40], to: [60, 40], loss_db: 3}]")
+	s := load(line, "obstacles: [{from: [20, -30], to: [50, 30], db_per_m: 10}], walls: [{from: [60, -40], to: [60, "+
+		"40], loss_db: 3}]")
 	r := place(t, s, Options{GridM: 10})
 	if r.Outcome != optimize.Confirmed || len(r.Added) < 3 {
 		t.Fatal(r.Summary)
 	}
 	for _, spot := range r.Spots {
-		if spot.X >= 20 && spot.X <= 50 && spot.Y >= -30 && spot.Y <= 30 || spot.X == 60 && spot.Y >= -40 && spot.Y <= 40 {
+		if spot.X >= 20 && spot.X <= 50 && spot.Y >= -30 && spot.Y <= 30 ||
+			spot.X == 60 && spot.Y >= -40 && spot.Y <= 40 {
 			t.Errorf("%v is a candidate", spot)
 		}
 	}
@@ -137,7 +144,10 @@ func TestRelaysGoAroundAnObstacleAndStayOutOfWalls(t *testing.T) {
 
 func TestRelaysThatCanGoArePointedOut(t *testing.T) {
 	t.Parallel()
-	relays := []string{"{id: first, x: 25, y: 0}", "{id: second, x: 47, y: 0}", "{id: behind, x: -15, y: 0}", "{id: aside, x: -5, y: 15}"}
+	relays := []string{
+		"{id: first, x: 25, y: 0}", "{id: second, x: 47, y: 0}", "{id: behind, x: -15, y: 0}",
+		"{id: aside, x: -5, y: 15}",
+	}
 	r := place(t, load(slices.Concat(line, relays), ""), Options{Prune: true})
 	if slices.Sort(r.Removable); len(r.Added) > 0 || !slices.Equal(r.Removable, []string{"aside", "behind"}) {
 		t.Errorf("%q can go. %s", r.Removable, r.Summary)
@@ -153,9 +163,11 @@ func TestItSaysWhyNothingHelps(t *testing.T) {
 		"misses min_lifetime":   load(line, spots, "requirements.min_lifetime", "40y"),
 		"misses max_failure":    load(line, spots+", interference: [{power_dbm: -30, mean_on: 1s, mean_off: 4s}]"),
 		"longer than the epoch": load(line, spots, "epoch", "50ms"),
-		"a stable plant":        load(line, spots, "event_rate", "null", "plant", "{time_unit: 1s, a: [[1]], b: [[1]], x0: [1], gain: [[0.1]], sigma: 0.1}"),
+		"a stable plant": load(line, spots, "event_rate", "null", "plant",
+			"{time_unit: 1s, a: [[1]], b: [[1]], x0: [1], gain: [[0.1]], sigma: 0.1}"),
 	} {
-		if r := place(t, s, Options{}); r.Outcome != optimize.Infeasible || len(r.Added) > 0 || !strings.Contains(r.Summary, want) {
+		if r := place(t, s, Options{}); r.Outcome != optimize.Infeasible || len(r.Added) > 0 ||
+			!strings.Contains(r.Summary, want) {
 			t.Errorf("want %q in: %s", want, r.Summary)
 		}
 	}
@@ -164,7 +176,8 @@ func TestItSaysWhyNothingHelps(t *testing.T) {
 func TestTheWorkersChangeNothing(t *testing.T) {
 	t.Parallel()
 	asJSON := func(workers int) string {
-		return string(testkit.Must(json.Marshal(place(t, load(corners, ""), Options{GridM: 10, Workers: workers, onlyGuided: true}))))
+		return string(testkit.Must(json.Marshal(place(t, load(corners, ""),
+			Options{GridM: 10, Workers: workers, onlyGuided: true}))))
 	}
 	if one, three := asJSON(1), asJSON(3); one != three {
 		t.Errorf("%s\n%s", one, three)

@@ -51,7 +51,8 @@ func (s *search) prune(ctx context.Context, found *attempt) error {
 // tryWithout judges a design less some nodes, with its windows as they would then be.
 func (s *search) tryWithout(ctx context.Context, found *attempt, ids []string) (a *attempt, err error) {
 	a = &attempt{set: found.set, variant: found.variant}
-	settings := append(slices.Clone(lenient), override.Without(found.design, ids...), override.Set("network.failures", "null"))
+	settings := append(slices.Clone(lenient), override.Without(found.design, ids...),
+		override.Set("network.failures", "null"))
 	if a.design, err = found.design.With(settings...); err != nil || s.ruledOut(a.design) != nil {
 		return a, err
 	}

@@ -134,7 +134,8 @@ func (s *search) fewest(ctx context.Context, chains []set) (*attempt, error) {
 		seeds = []set{cheapest.set, best.set}
 		stalled++
 		chainsAhead := size < len(chains[len(chains)/2])
-		if exhaustive || chainsAhead || cheapest.guideCost < guideGain*bestCost || best.worst.Shortfall() < bestShortfall-shortfallGain {
+		if exhaustive || chainsAhead || cheapest.guideCost < guideGain*bestCost ||
+			best.worst.Shortfall() < bestShortfall-shortfallGain {
 			stalled = 0
 		}
 		bestCost, bestShortfall = min(bestCost, cheapest.guideCost), min(bestShortfall, best.worst.Shortfall())
@@ -143,7 +144,8 @@ func (s *search) fewest(ctx context.Context, chains []set) (*attempt, error) {
 			s.guide.redundant, bestCost, stalled = true, math.Inf(1), 0
 		}
 	}
-	if allTried || !s.nearest.worst.NearALimit() && !slices.Contains(s.nearest.worst.Misses, string(requirement.MaxFailure)) {
+	if allTried || !s.nearest.worst.NearALimit() &&
+		!slices.Contains(s.nearest.worst.Misses, string(requirement.MaxFailure)) {
 		return nil, nil
 	}
 	found, err := s.moveAbout(ctx, len(s.nearest.set), nil)

@@ -81,7 +81,8 @@ func Certify(
 		LatencyMs: float64(latency) / float64(time.Millisecond),
 	}
 	if why := unstableAtOwnLatency(s); why != "" {
-		cert.Unstable, cert.Statement = true, "No certificate is given. "+why+` "wcbplan margins" finds what it can stand.`
+		cert.Unstable = true
+		cert.Statement = "No certificate is given. " + why + ` "wcbplan margins" finds what it can stand.`
 		return cert, nil
 	}
 	several := c.conditions() > 1
@@ -125,11 +126,13 @@ func unstableAtOwnLatency(s *scenario.Scenario) string {
 		}
 		latency := human.Milliseconds.Format(float64(loop.Latency) / float64(time.Millisecond))
 		if radius, unstable := loop.Unstable(); unstable {
-			return fmt.Sprintf("At this epoch and %v's latency of %s the loop is unstable: updated in every epoch, it grows %s-fold in each.",
+			return fmt.Sprintf("At this epoch and %v's latency of %s the loop is unstable: updated in every epoch, "+
+				"it grows %s-fold in each.",
 				v, latency, human.Digits(radius, 5))
 		}
 		if v == wcb.EventTriggered && loop.GrowsUnderTriggers(1) {
-			return fmt.Sprintf("With these triggers and %v's latency of %s the loop is unstable: a run with no loss keeps growing.", v, latency)
+			return fmt.Sprintf("With these triggers and %v's latency of %s the loop is unstable: "+
+				"a run with no loss keeps growing.", v, latency)
 		}
 	}
 	return ""

@@ -119,8 +119,10 @@ func Design(ctx context.Context, s *scenario.Scenario, o DesignOptions) (*Design
 		return nil, err
 	}
 	if d.triggers == nil {
-		r.Summary = fmt.Sprintf("No triggers were found for a decay rate of %s per %s. Try a lower rate or a shorter epoch; "+
-			"updated in every epoch, the loop has %s.", human.Number(o.Decay), r.TimeUnit, human.Digits(design.periodicDecay(), 3))
+		r.Summary = fmt.Sprintf("No triggers were found for a decay rate of %s per %s. "+
+			"Try a lower rate or a shorter epoch; "+
+			"updated in every epoch, the loop has %s.", human.Number(o.Decay), r.TimeUnit,
+			human.Digits(design.periodicDecay(), 3))
 		return r, nil
 	}
 	thetas, err := d.tune(ctx, motions)

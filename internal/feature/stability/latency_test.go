@@ -51,7 +51,8 @@ func TestTheBestRateWithLatencyIsThatOfThePeriodicLoop(t *testing.T) {
 // This loop is stable for a gain up to 20 with no latency, and up to 18 with this one.
 func TestNoCertificateForWhatTheLatencyMakesUnstable(t *testing.T) {
 	s := fastLoop(t, "a: 0, b: 1, x0: 1, gain: -19, sigma: 0.001")
-	if c := testkit.Must(Certify(t.Context(), s, 0.01, false, nil)); c.Certified || !c.Unstable || strings.Contains(c.Statement, "Certified") {
+	if c := testkit.Must(Certify(t.Context(), s, 0.01, false, nil)); c.Certified || !c.Unstable ||
+		strings.Contains(c.Statement, "Certified") {
 		t.Error(c.Statement)
 	}
 }
@@ -60,7 +61,8 @@ func TestTriggersAreDesignedForPIWithLatency(t *testing.T) {
 	t.Parallel()
 	testkit.Program(t, "coinor-csdp", "csdp")
 	s := fastLoop(t, lagging+"pid: [{reading: 1, input: 1, kp: 1, ti: 1s}], input_limits: [-9 9], sigma: 0.1")
-	r := testkit.Must(Design(t.Context(), s, DesignOptions{Decay: 0.3, WithLatency: true, MaxIAE: 0.1, Rounds: 1, Seed: 1, Progress: func(int, int) {}}))
+	r := testkit.Must(Design(t.Context(), s,
+		DesignOptions{Decay: 0.3, WithLatency: true, MaxIAE: 0.1, Rounds: 1, Seed: 1, Progress: func(int, int) {}}))
 	if !r.Found || r.Samples.Mean > 150 || !strings.Contains(r.Summary, "limits are outside the proof") {
 		t.Fatal(r.Summary)
 	}

@@ -231,7 +231,8 @@ func (l *loop) trigger(triggers []etc.Quadratic) *mat.Dense {
 		judged = l.held()
 	}
 	for _, s := range l.system.StateTriggers(l.controller) {
-		change, weight := product(mat.NewDense(1, len(s.Weights), s.Weights), product(transposed(l.v), l.moved)).RowView(0), 1.0
+		change := product(mat.NewDense(1, len(s.Weights), s.Weights), product(transposed(l.v), l.moved)).RowView(0)
+		weight := 1.0
 		if q := triggers[s.Sensor]; s.Reading >= 0 {
 			weight = q.M.At(s.Reading, s.Reading)
 			add(negated(q.N), s.Sensor, judged)

@@ -20,7 +20,8 @@ func heemels(t *testing.T, sigma string, settings ...string) *scenario.Scenario 
 	t.Helper()
 	return testkit.Bernoulli(t, "1", append([]string{
 		"event_rate", "null", "epoch", "1s", "epochs", "400", "network.sensors", "[2]", "network.actuators", "[3]",
-		"plant", "{time_unit: 20s, a: [[0, 1], [-2, 3]], b: [[0], [1]], x0: [1, 0], gain: [[1, -4]], sigma: " + sigma + "}",
+		"plant", "{time_unit: 20s, a: [[0, 1], [-2, 3]], b: [[0], [1]], x0: [1, 0], gain: [[1, -4]], sigma: " + sigma +
+			"}",
 	}, settings...)...)
 }
 
@@ -38,7 +39,8 @@ func certify(t *testing.T, s *scenario.Scenario, decay float64) *Certificate {
 }
 
 func TestKnownAnswersOfTwoStates(t *testing.T) {
-	if yes, no := certify(t, heemels(t, "0.24"), 0.01), certify(t, heemels(t, "0.25"), 0.01); !yes.Certified || no.Certified || !strings.Contains(no.Statement, "does not prove") {
+	if yes, no := certify(t, heemels(t, "0.24"), 0.01), certify(t, heemels(t, "0.25"), 0.01); !yes.Certified ||
+		no.Certified || !strings.Contains(no.Statement, "does not prove") {
 		t.Errorf("at 0.24: %s\nat 0.25: %s", yes.Statement, no.Statement)
 	}
 }
@@ -57,7 +59,8 @@ func TestKnownAnswersOfTheFivePools(t *testing.T) {
 // With a tiny σ the loop is periodic, and its poles give the rate.
 func TestTheBestRateIsThatOfThePeriodicLoop(t *testing.T) {
 	step := heemelsStep()
-	determinant := (step.At(0, 0)+step.At(0, 2))*(step.At(1, 1)-4*step.At(1, 2)) - (step.At(0, 1)-4*step.At(0, 2))*(step.At(1, 0)+step.At(1, 2))
+	determinant := (step.At(0, 0)+
+		step.At(0, 2))*(step.At(1, 1)-4*step.At(1, 2)) - (step.At(0, 1)-4*step.At(0, 2))*(step.At(1, 0)+step.At(1, 2))
 	rate := -math.Log(determinant) / 2 / 0.05 // of a complex pair
 	if c := certify(t, heemels(t, "0.0001"), 0); !c.Certified || c.Decay > rate || c.Decay < 0.96*rate {
 		t.Errorf("the periodic loop has %v. %s", rate, c.Statement)
@@ -89,7 +92,8 @@ func TestTheProofFallsAlongTrajectories(t *testing.T) {
 		}
 		var next mat.VecDense
 		next.MulVec(step, mat.NewVecDense(3, []float64{x[0], x[1], x[2] - 4*x[3]}))
-		if after, _ := value([4]float64{next.AtVec(0), next.AtVec(1), x[2], x[3]}); before <= 0 || after > math.Exp(-2*decay*0.05)*before {
+		if after, _ := value([4]float64{next.AtVec(0), next.AtVec(1), x[2], x[3]}); before <= 0 ||
+			after > math.Exp(-2*decay*0.05)*before {
 			t.Fatalf("from %v it goes from %v to %v", x, before, after)
 		}
 	}
@@ -102,7 +106,8 @@ func TestAWrongSolverProvesNothing(t *testing.T) {
 		t.Errorf("without a solver: %v", err)
 	}
 	for _, value := range []string{"1", "0", "-1", "nan", "1e308"} {
-		script := "#!" + shell + "\nread n < problem\nwhile [ $n -gt 0 ]; do printf '%s ' " + value + "; n=$((n-1)); done > solution\necho 'Success: SDP solved'\n"
+		script := "#!" + shell + "\nread n < problem\nwhile [ $n -gt 0 ]; do printf '%s ' " + value +
+			"; n=$((n-1)); done > solution\necho 'Success: SDP solved'\n"
 		if err := os.Chmod(testkit.Write(t, dir, "csdp", script), 0o700); err != nil {
 			t.Fatal(err)
 		}
@@ -115,12 +120,15 @@ func TestAWrongSolverProvesNothing(t *testing.T) {
 func TestDesignedTriggersAreCertifiedAndSampleLess(t *testing.T) {
 	t.Parallel()
 	testkit.Program(t, "coinor-csdp", "csdp")
-	s := heemels(t, "0.02", "network.sensors", "[2, 4]", "plant.disturbances", "[{at: 200s, value: [0, 0.3]}, {at: 230s, value: [0, 0]}]")
+	s := heemels(t, "0.02", "network.sensors", "[2, 4]", "plant.disturbances",
+		"[{at: 200s, value: [0, 0.3]}, {at: 230s, value: [0, 0]}]")
 	design := func(decay float64) *Designed {
-		return testkit.Must(Design(t.Context(), s, DesignOptions{Decay: decay, Rounds: 3, Seed: 1, Progress: func(int, int) {}}))
+		return testkit.Must(Design(t.Context(), s,
+			DesignOptions{Decay: decay, Rounds: 3, Seed: 1, Progress: func(int, int) {}}))
 	}
 	r := design(0.2)
-	if !r.Found || len(r.Triggers) != 2 || r.Samples.High > 300 || r.IAESum.High > 1.011*r.PeriodicIAESum.Mean || !certify(t, r.Scenario, 0.2).EarlyUpdates {
+	if !r.Found || len(r.Triggers) != 2 || r.Samples.High > 300 || r.IAESum.High > 1.011*r.PeriodicIAESum.Mean ||
+		!certify(t, r.Scenario, 0.2).EarlyUpdates {
 		t.Error(r.Summary)
 	}
 	if r := design(5); r.Found {

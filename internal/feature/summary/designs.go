@@ -10,7 +10,8 @@ import (
 )
 
 // DesignsNote explains the cells of [Designs].
-const DesignsNote = "Each slot type shows its transmissions and its window. Designs that were not simulated have the formulas' figures."
+const DesignsNote = "Each slot type shows its transmissions and its window. Designs that were not simulated have " +
+	"the formulas' figures."
 
 // FeasibleFirst returns a front with the designs that meet the requirements first.
 func FeasibleFirst(front []optimize.Design) (feasible, others []optimize.Design) {
@@ -27,7 +28,8 @@ func FeasibleFirst(front []optimize.Design) (feasible, others []optimize.Design)
 // Designs lists an optimum's choice, its baseline, and up to so many designs spread over
 // its front, with all that meet the requirements before those that do not.
 func Designs(o *optimize.Optimum, most int) *table.Table {
-	t := table.New("Design", "Meets", "Current", "Worst life", "Latency", "Failure", "From", "Variant", "Epoch", "PHY", "Power",
+	t := table.New("Design", "Meets", "Current", "Worst life", "Latency", "Failure", "From", "Variant", "Epoch", "PHY",
+		"Power",
 		"Sync", "Event", "Data", "Ack", "Control", "Event slots", "Recovery", "Control slots")
 	name := "choice"
 	if o.Outcome == optimize.Infeasible {
@@ -73,11 +75,13 @@ func designRow(o *optimize.Optimum, name string, d optimize.Design) []string {
 		}
 	}
 	row := []string{
-		name, meets, human.Digits(1000*d.CurrentMA, 3) + " µA", human.Days(d.LifetimeDays), human.Milliseconds.Format(d.LatencyMs), failure, from,
+		name, meets, human.Digits(1000*d.CurrentMA, 3) + " µA", human.Days(d.LifetimeDays),
+		human.Milliseconds.Format(d.LatencyMs), failure, from,
 		d.Kind().String(), human.Number(d.EpochS) + " s", d.PHY, human.Number(d.TxPowerDBm) + " dBm",
 	}
 	for _, slot := range d.Slots {
 		row = append(row, fmt.Sprintf("%d in %v ms", slot.N, slot.WindowMs))
 	}
-	return append(row, fmt.Sprint(d.EventSlots), fmt.Sprint(d.RecoveryPairs, " ", d.Recovery), fmt.Sprint(d.ControlSlots))
+	return append(row, fmt.Sprint(d.EventSlots), fmt.Sprint(d.RecoveryPairs, " ", d.Recovery),
+		fmt.Sprint(d.ControlSlots))
 }

@@ -15,9 +15,11 @@ import (
 
 // SleepNote says what a scenario's lifetimes assume.
 func SleepNote(s *scenario.Scenario) string {
-	text := fmt.Sprintf("Lifetimes assume the sleep mode %q, at %s µA.", s.Profile.SleepMode, human.Number(1000*s.Radio.SleepMA))
+	text := fmt.Sprintf("Lifetimes assume the sleep mode %q, at %s µA.", s.Profile.SleepMode,
+		human.Number(1000*s.Radio.SleepMA))
 	if s.Profile.Name == "CC2538" && s.Profile.SleepMode != "pm0" {
-		text += " The authors' firmware as shipped stays in pm0, which draws milliamps; radio.sleep_mode: pm0 shows that."
+		text += " The authors' firmware as shipped stays in pm0, which draws milliamps; radio.sleep_mode: " +
+			"pm0 shows that."
 	}
 	return text
 }
@@ -53,7 +55,9 @@ func lives[T any](s *scenario.Scenario, of func(v wcb.Variant, node int) (curren
 			}
 			return Life[T]{current, &days}
 		}
-		all = append(all, NodeLife[T]{id, s.Network.Role(node), !onBattery, life(wcb.EventTriggered), life(wcb.Periodic)})
+		all = append(all, NodeLife[T]{
+			id, s.Network.Role(node), !onBattery, life(wcb.EventTriggered), life(wcb.Periodic),
+		})
 	}
 	return all
 }

@@ -10,8 +10,10 @@ import (
 )
 
 // MarginsNote qualifies [Margins].
-const MarginsNote = "Each margin holds with the other two as they are, for the linear loop: input limits and rounding are left out. " +
-	"An actuator holds its input when a command is lost. Losses are taken as independent from epoch to epoch, and readings as arriving."
+const MarginsNote = "Each margin holds with the other two as they are, for the linear loop: " +
+	"input limits and rounding are left out. " +
+	"An actuator holds its input when a command is lost. Losses are taken as independent from epoch to epoch, " +
+	"and readings as arriving."
 
 // Margins sets a loop's limits under periodic control beside what its network gives.
 func Margins(s *scenario.Scenario, m *model.Result, p *margins.Periodic) *table.Table {

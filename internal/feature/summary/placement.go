@@ -48,17 +48,21 @@ func PlacementNotes(r *placement.Result) (notes []string) {
 		notes = append(notes, "Simulated with a fresh seed, it has "+Simulated(r.Simulated)+".")
 	}
 	if r.SimulatedAfterDeath != nil {
-		notes = append(notes, fmt.Sprintf("Without %s, whose death matters most, it has %s.", r.WorstDeath, Simulated(r.SimulatedAfterDeath)))
+		notes = append(notes, fmt.Sprintf("Without %s, whose death matters most, it has %s.", r.WorstDeath,
+			Simulated(r.SimulatedAfterDeath)))
 	}
 	if len(r.Removable) > 0 {
-		notes = append(notes, fmt.Sprintf("These relays can all go, as a simulation confirms: %s. List them under network.disabled to leave them out.",
+		notes = append(notes, fmt.Sprintf("These relays can all go, as a simulation confirms: %s. "+
+			"List them under network.disabled to leave them out.",
 			strings.Join(r.Removable, ", ")))
 	} else if r.Removable != nil {
 		notes = append(notes, "No relay of the site was found that can go.")
 	}
 	if len(r.Added) > 0 {
-		notes = append(notes, fmt.Sprintf("A new relay's links are predicted from network.path_loss, which in the DEPT testbed was off by %v dB, "+
-			`so measure them on site. "wcbplan margins" tries the result on other plausible sites.`, pathloss.ResidualDB))
+		notes = append(notes, fmt.Sprintf("A new relay's links are predicted from network.path_loss, "+
+			"which in the DEPT testbed was off by %v dB, "+
+			`so measure them on site. "wcbplan margins" tries the result on other plausible sites.`,
+			pathloss.ResidualDB))
 	}
 	return notes
 }

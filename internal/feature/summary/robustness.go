@@ -44,7 +44,8 @@ func CriticalRelays(a *robustness.Assessment) string {
 	case len(a.Critical) == 1:
 		return fmt.Sprintf("The death of relay %s breaks a requirement%s.", ids[0], tried)
 	}
-	return fmt.Sprintf("The death of any one of these relays breaks a requirement%s: %s.", tried, strings.Join(ids, ", "))
+	return fmt.Sprintf("The death of any one of these relays breaks a requirement%s: %s.", tried,
+		strings.Join(ids, ", "))
 }
 
 // TrialFailure writes a trial's failure probability, as a bound if it is one.
@@ -89,7 +90,8 @@ func SitesNote(s *scenario.Scenario, a *robustness.Assessment) string {
 	if s.Network.Model == scenario.Physical {
 		drawn += ", and draws the offsets of unmeasured channels"
 	}
-	text := fmt.Sprintf("A plausible site %s. This spread is what is not known of the site, and no simulation narrows it. "+
+	text := fmt.Sprintf("A plausible site %s. This spread is what is not known of the site, "+
+		"and no simulation narrows it. "+
 		"From %d sites, the share that meets the requirements is %s [%s, %s].", drawn, len(a.Draws),
 		human.Percent(a.ShareOfSites), human.Digits(100*a.ShareInterval[0], 3), human.Digits(100*a.ShareInterval[1], 3))
 	var keys []string
@@ -111,7 +113,8 @@ func SitesNote(s *scenario.Scenario, a *robustness.Assessment) string {
 		text += " A figure with < is a bound, as a site gets fewer floods than the stated one."
 	}
 	if s.Network.FromPositions {
-		text += " The draws take network.path_loss as right on average; the link margin is what bears an error in that. " +
+		text += " The draws take network.path_loss as right on average; the link margin is what bears an " +
+			"error in that. " +
 			"In the DEPT testbed the real site was among the worst draws."
 	}
 	return text + " The design's windows stay as they are, and interference does not change."
@@ -141,15 +144,18 @@ func RobustnessWarnings(s *scenario.Scenario, a *robustness.Assessment) (warning
 		warnings = append(warnings, robustness.AssumedStrength)
 	}
 	if s.Requirements.MaxFailure == 0 && a.Covers(0) {
-		warnings = append(warnings, "requirements.max_failure is not set, so a site meets the requirements however often it fails; "+
-			"set it for a margin that means more")
+		warnings = append(warnings,
+			"requirements.max_failure is not set, so a site meets the requirements however often it fails; "+
+				"set it for a margin that means more")
 	}
 	if slices.ContainsFunc(s.Measured[:], func(m scenario.Measured) bool { return m.Loss != nil }) {
-		warnings = append(warnings, "stated losses cannot follow other links, so the link margin and the plausible sites use the topology's")
+		warnings = append(warnings,
+			"stated losses cannot follow other links, so the link margin and the plausible sites use the topology's")
 	}
 	if s.Requirements.MaxIAE > 0 {
-		warnings = append(warnings, fmt.Sprintf("the formulas have no IAE under losses, so on each site it is the mean of %d simulated runs",
-			robustness.ControlRuns))
+		warnings = append(warnings,
+			fmt.Sprintf("the formulas have no IAE under losses, so on each site it is the mean of %d simulated runs",
+				robustness.ControlRuns))
 	}
 	if len(s.Network.Failures) > 0 {
 		warnings = append(warnings, "the link margin and the plausible sites leave network.failures out")
@@ -162,7 +168,8 @@ func Simulated(r *confirm.Result) string {
 	if r.Diverged {
 		return "a plant that diverges"
 	}
-	text := fmt.Sprintf("a failure probability of %s and a life of %s", Estimate(human.Chance, &r.Failure), Estimate(human.Lifetime, &r.LifetimeDays))
+	text := fmt.Sprintf("a failure probability of %s and a life of %s", Estimate(human.Chance, &r.Failure),
+		Estimate(human.Lifetime, &r.LifetimeDays))
 	if r.IAESum != nil {
 		text += ", with an IAE of " + Estimate(human.Plain, r.IAESum)
 	}
@@ -185,9 +192,11 @@ func MarginCosts(o *optimize.Optimum) *table.Table {
 		price := ""
 		if before.Design != nil {
 			lostDays := (before.Design.LifetimeDays - d.LifetimeDays) / (cost.MarginDB - before.MarginDB)
-			price = fmt.Sprintf("%s days, %s", human.Digits(lostDays, 3), human.Percent(lostDays/before.Design.LifetimeDays))
+			price = fmt.Sprintf("%s days, %s", human.Digits(lostDays, 3),
+				human.Percent(lostDays/before.Design.LifetimeDays))
 		}
-		t.Add(margin, string(cost.Outcome), d.Kind().String(), human.Digits(1000*d.CurrentMA, 3)+" µA", human.Days(d.LifetimeDays), price)
+		t.Add(margin, string(cost.Outcome), d.Kind().String(), human.Digits(1000*d.CurrentMA, 3)+" µA",
+			human.Days(d.LifetimeDays), price)
 		before = cost
 	}
 	return t

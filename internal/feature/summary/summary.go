@@ -28,10 +28,13 @@ func LossCaveat(s *scenario.Scenario) string {
 		return ""
 	}
 	if s.Profile.Validation != "validated" {
-		return "Simulated losses rest on one random draw of what was not measured (network.fading_seed, network.path_loss.seed). " + RadioNote(s)
+		return "Simulated losses rest on one random draw of what was not measured (network.fading_seed, " +
+			"network.path_loss.seed). " + RadioNote(s)
 	}
-	return "Simulated losses rest on one random draw of what was not measured (network.fading_seed, network.path_loss.seed). " +
-		"On the paper's testbeds one slot's loss was mostly within 3 times, and that of two slots up to 24 times too low; other draws were further off."
+	return "Simulated losses rest on one random draw of what was not measured (network.fading_seed, " +
+		"network.path_loss.seed). " +
+		"On the paper's testbeds one slot's loss was mostly within 3 times, and that of two slots up to 24 times " +
+		"too low; other draws were further off."
 }
 
 // Margin says how far an event rate is from the break-even.
@@ -74,7 +77,8 @@ func StatedLosses(r *validation.Result) *table.Table {
 	t := table.New("By the formulas", "Stated losses", "The topology's")
 	for i, slot := range stated.Slots {
 		if slot.LossSource == model.Stated {
-			t.Add("A node misses the "+slot.Type+" flood", human.Probability(slot.Loss), human.Probability(own.Slots[i].Loss))
+			t.Add("A node misses the "+slot.Type+" flood", human.Probability(slot.Loss),
+				human.Probability(own.Slots[i].Loss))
 		}
 	}
 	for _, v := range []wcb.Variant{wcb.EventTriggered, wcb.Periodic} {
@@ -124,7 +128,8 @@ func Published(rows []validation.PaperRow) (t *table.Table, causes []string) {
 		if row.Restates != "" {
 			basis += "; restates " + row.Restates
 		}
-		t.Add(row.Figure, row.Source, row.Testbed, unit.Format(row.Published), Estimate(unit, &row.Ours), tolerance, basis, string(row.Verdict), numbers[row.Cause])
+		t.Add(row.Figure, row.Source, row.Testbed, unit.Format(row.Published), Estimate(unit, &row.Ours), tolerance,
+			basis, string(row.Verdict), numbers[row.Cause])
 	}
 	return t, causes
 }
@@ -133,7 +138,8 @@ func Published(rows []validation.PaperRow) (t *table.Table, causes []string) {
 func TwoSlots(rows []validation.TwoSlots) *table.Table {
 	t := table.New("Testbed", "Senders", "Simulated [95 %]", "Network-mean form", "Per-node form")
 	for _, row := range rows {
-		t.Add(row.Testbed, fmt.Sprint(row.Senders), Estimate(human.Chance, &row.Simulated), human.Probability(row.NetworkMean), human.Probability(row.PerNode))
+		t.Add(row.Testbed, fmt.Sprint(row.Senders), Estimate(human.Chance, &row.Simulated),
+			human.Probability(row.NetworkMean), human.Probability(row.PerNode))
 	}
 	return t
 }
@@ -142,7 +148,8 @@ func TwoSlots(rows []validation.TwoSlots) *table.Table {
 func Checks(o *optimize.Optimum) *table.Table {
 	t := table.New("Try", "Current", "Failure", "Worst node's life", "IAE sum", "Not shown to meet")
 	for i, c := range o.Checks {
-		t.Add(fmt.Sprint(i+1), Estimate(human.Milliamperes, &c.CurrentMA), Estimate(human.Chance, &c.Failure), Estimate(human.Lifetime, &c.LifetimeDays),
+		t.Add(fmt.Sprint(i+1), Estimate(human.Milliamperes, &c.CurrentMA), Estimate(human.Chance, &c.Failure),
+			Estimate(human.Lifetime, &c.LifetimeDays),
 			Estimate(human.Plain, c.IAESum), strings.Join(c.Unmet, ", "))
 	}
 	return t
@@ -155,7 +162,8 @@ func Points(r *sweep.Result, most int) *table.Table {
 		header = append(header, axis.Key)
 	}
 	header = append(header, "Event rate", "Saving", "Duty E", "Duty P", "Life E", "Latency E", "Failure E")
-	plant := slices.ContainsFunc(r.Points, func(p sweep.Point) bool { return p.Model != nil && p.Model.Periodic.Samples > 0 })
+	plant := slices.ContainsFunc(r.Points,
+		func(p sweep.Point) bool { return p.Model != nil && p.Model.Periodic.Samples > 0 })
 	if plant {
 		header = append(header, "IAE E", "IAE P")
 	}
@@ -170,8 +178,10 @@ func Points(r *sweep.Result, most int) *table.Table {
 		row := slices.Clone(p.Values)
 		if m := p.Model; m != nil {
 			e := m.EventTriggered
-			row = append(row, human.Percent(m.EventRate), human.Percent(m.Saving), human.Percent(e.DutyCycle), human.Percent(m.Periodic.DutyCycle),
-				human.Days(e.WorstNode.LifetimeDays), human.Milliseconds.Format(e.LatencyMs), human.Probability(m.Failure.EndToEnd))
+			row = append(row, human.Percent(m.EventRate), human.Percent(m.Saving), human.Percent(e.DutyCycle),
+				human.Percent(m.Periodic.DutyCycle),
+				human.Days(e.WorstNode.LifetimeDays), human.Milliseconds.Format(e.LatencyMs),
+				human.Probability(m.Failure.EndToEnd))
 			if m.Periodic.Samples > 0 {
 				row = append(row, human.Number(e.IAESum), human.Number(m.Periodic.IAESum))
 			} else if plant {
@@ -181,7 +191,8 @@ func Points(r *sweep.Result, most int) *table.Table {
 		if s := p.Simulation; s != nil {
 			row = append(row, Estimate(human.Fraction, s.Saving), Estimate(human.Chance, s.Failure.EndToEnd))
 			if plant {
-				row = append(row, Estimate(human.Plain, s.EventTriggered.IAESum), Estimate(human.Plain, s.Periodic.IAESum))
+				row = append(row, Estimate(human.Plain, s.EventTriggered.IAESum),
+					Estimate(human.Plain, s.Periodic.IAESum))
 			}
 		}
 		t.Add(append(append(row, make([]string, len(header)-len(row))...), p.Error)...)

@@ -60,7 +60,9 @@ func (o Options) epochs(ctx context.Context, s *scenario.Scenario, each int) (*m
 	return montecarlo.Simulate(ctx, s, montecarlo.Options{Seed: o.Seed, Workers: o.Workers})
 }
 
-func (o Options) scoreRadioOn(ctx context.Context, s *scenario.Scenario, testbed *published.Testbed, score *Score) error {
+func (o Options) scoreRadioOn(
+	ctx context.Context, s *scenario.Scenario, testbed *published.Testbed, score *Score,
+) error {
 	r, err := o.epochs(ctx, s, max(o.Floods/200, 10))
 	if err != nil {
 		return err
@@ -97,7 +99,8 @@ func (o Options) scoreSlots(ctx context.Context, s *scenario.Scenario, testbed *
 		if slot == wcb.Event || delivery == 1 {
 			continue
 		}
-		r, err := montecarlo.Floods(ctx, s, montecarlo.FloodOptions{Slot: slot, Floods: o.Floods, Seed: o.Seed, Workers: o.Workers})
+		r, err := montecarlo.Floods(ctx, s,
+			montecarlo.FloodOptions{Slot: slot, Floods: o.Floods, Seed: o.Seed, Workers: o.Workers})
 		if err != nil {
 			return err
 		}
@@ -109,7 +112,9 @@ func (o Options) scoreSlots(ctx context.Context, s *scenario.Scenario, testbed *
 	return nil
 }
 
-func (o Options) scoreEvents(ctx context.Context, s *scenario.Scenario, testbed *published.Testbed, score *Score) error {
+func (o Options) scoreEvents(
+	ctx context.Context, s *scenario.Scenario, testbed *published.Testbed, score *Score,
+) error {
 	var errors meanSquare
 	add := func(ratio float64) {
 		errors.add(lossUnits(ratio))

@@ -79,7 +79,9 @@ func set(key string, value float64) scenario.Setting { return scenario.Set(key, 
 
 // load returns a testbed's preset with the site's parameters.
 func (site Site) load(testbed *published.Testbed, more ...scenario.Setting) (*scenario.Scenario, error) {
-	settings := []scenario.Setting{set("network.path_loss.at_1m_db", site.At1mDB), set("network.path_loss.shadowing_db", site.ShadowingDB)}
+	settings := []scenario.Setting{
+		set("network.path_loss.at_1m_db", site.At1mDB), set("network.path_loss.shadowing_db", site.ShadowingDB),
+	}
 	if testbed == &published.Dept {
 		settings = append(settings, set("network.obstacles.2.db_per_m", site.CornerDBPerM))
 	}

@@ -43,8 +43,10 @@ func WhyUnstable(ctx context.Context, s *scenario.Scenario, o montecarlo.Options
 		}
 	}
 	ms := func(v wcb.Variant) string { return human.Milliseconds.Format(requirement.LatencyMs(s, v)) }
-	blameLatency := fmt.Sprintf("The network's latency (%s under WCB-E, %s under WCB-P) is the cause, as it holds with none: "+
-		"shorten the schedule, or choose a controller that bears more delay, as with plant.predict.", ms(wcb.EventTriggered), ms(wcb.Periodic))
+	blameLatency := fmt.Sprintf("The network's latency (%s under WCB-E, %s under WCB-P) is the cause, "+
+		"as it holds with none: "+
+		"shorten the schedule, or choose a controller that bears more delay, as with plant.predict.",
+		ms(wcb.EventTriggered), ms(wcb.Periodic))
 	type burden struct {
 		run   func() error
 		blame string
@@ -53,7 +55,10 @@ func WhyUnstable(ctx context.Context, s *scenario.Scenario, o montecarlo.Options
 		latency := s.Protocol.Latency(v, len(s.Network.Roles.Sensors), 0)
 		burdens := []burden{
 			{ideal(&unlimited, wcb.Periodic, 0), blameGainOrEpoch(s)},
-			{ideal(&unlimited, v, 0), "The triggers are the cause, as it holds when sampled in every epoch: tighten them."},
+			{
+				ideal(&unlimited, v, 0),
+				"The triggers are the cause, as it holds when sampled in every epoch: tighten them.",
+			},
 			{ideal(&unlimited, v, latency), blameLatency},
 			{ideal(s.Plant, v, latency), "Saturation is the cause, as it holds without plant.input_limits: " +
 				"the actuators are too weak for this start, disturbance or setpoint."},
@@ -63,7 +68,8 @@ func WhyUnstable(ctx context.Context, s *scenario.Scenario, o montecarlo.Options
 				_, err := montecarlo.RunVariant(ctx, s, v, o)
 				return err
 			},
-				"Lost readings and commands are the cause, as it holds over a perfect network: lower the losses, or shorten the epoch."})
+				"Lost readings and commands are the cause, as it holds over a perfect network: lower the losses, " +
+					"or shorten the epoch."})
 		}
 		for _, b := range burdens {
 			err := b.run()
@@ -86,13 +92,15 @@ func blameGainOrEpoch(s *scenario.Scenario) string {
 	case loop == nil:
 		return "It does so even with every sample and no latency: check the controller, or shorten the epoch."
 	case loop.UnstableInContinuousTime():
-		return "The controller is the cause, as it fails however fast it samples: check the size and the sign of the gain."
+		return "The controller is the cause, as it fails however fast it samples: " +
+			"check the size and the sign of the gain."
 	}
 	cause := "The epoch is the cause"
 	if m, _ := etc.ModelOf(s.Plant.Process); slices.Max(m.InputDelays) > 0 {
 		cause = "The epoch and plant.input_delays are the cause"
 	}
-	return cause + `, as the controller works in continuous time: "wcbplan margins" finds the longest epoch that it bears.`
+	return cause +
+		`, as the controller works in continuous time: "wcbplan margins" finds the longest epoch that it bears.`
 }
 
 // Unstable puts the result of [WhyUnstable] into sentences.

@@ -114,9 +114,11 @@ func (e evidence) recommend(s *scenario.Scenario) *Recommendation {
 	case faults[shown] != nil:
 		r.Variant, r.Missed, r.Summary = None, true, e.neither(shown, faults)
 	case e.diverges[other(shown)] != "":
-		r.Summary = fmt.Sprintf("Use %v: under %v the plant diverges. %s", shown, other(shown), e.diverges[other(shown)])
+		r.Summary = fmt.Sprintf("Use %v: under %v the plant diverges. %s", shown, other(shown),
+			e.diverges[other(shown)])
 	case shown != cheaper:
-		r.Summary = fmt.Sprintf("Use %v: %s. %v has its radio on for less time, but misses %s.", shown, howItFares(r.Requirements), cheaper, and(faults[cheaper]))
+		r.Summary = fmt.Sprintf("Use %v: %s. %v has its radio on for less time, but misses %s.", shown,
+			howItFares(r.Requirements), cheaper, and(faults[cheaper]))
 	default:
 		r.Summary = e.byCost(shown)
 	}
@@ -140,7 +142,8 @@ func (e evidence) neither(shown wcb.Variant, faults [2][]string) string {
 	if why := e.diverges; why[0] != "" && why[1] != "" {
 		return "Use neither: " + Unstable(why)
 	}
-	text := fmt.Sprintf("Neither variant meets the requirements: %v misses %s, and %v misses %s.", shown, and(faults[shown]), other(shown), and(faults[other(shown)]))
+	text := fmt.Sprintf("Neither variant meets the requirements: %v misses %s, and %v misses %s.", shown,
+		and(faults[shown]), other(shown), and(faults[other(shown)]))
 	if why := e.diverges[0] + e.diverges[1]; why != "" {
 		return text + " " + why
 	}
@@ -148,9 +151,13 @@ func (e evidence) neither(shown wcb.Variant, faults [2][]string) string {
 }
 
 func (e evidence) byCost(v wcb.Variant) string {
-	text, pays := fmt.Sprintf("Use WCB-E: with an event in %s of epochs it saves %s of WCB-P's radio-on time", human.Percent(e.eventRate), human.Percent(e.saving)), "pays"
+	text := fmt.Sprintf("Use WCB-E: with an event in %s of epochs it saves %s of WCB-P's radio-on time",
+		human.Percent(e.eventRate), human.Percent(e.saving))
+	pays := "pays"
 	if v == wcb.Periodic {
-		text, pays = fmt.Sprintf("Use WCB-P: with an event in %s of epochs WCB-E has its radio on %s longer", human.Percent(e.eventRate), human.Percent(-e.saving)), "pays only"
+		text = fmt.Sprintf("Use WCB-P: with an event in %s of epochs WCB-E has its radio on %s longer",
+			human.Percent(e.eventRate), human.Percent(-e.saving))
+		pays = "pays only"
 	}
 	if e.breakEven == nil {
 		return text + "."
@@ -164,7 +171,8 @@ func (r *Recommendation) Table() *table.Table {
 	if len(r.Requirements) == 0 {
 		return nil
 	}
-	t := table.New("Requirement", "Under "+r.Shown.String(), "Figure", "Limit", "From", "Under "+other(r.Shown).String())
+	t := table.New("Requirement", "Under "+r.Shown.String(), "Figure", "Limit", "From",
+		"Under "+other(r.Shown).String())
 	for i, own := range r.Requirements {
 		t.Add(string(own.Key), string(own.Status), own.FigureText(), own.Unit.Format(own.Limit), string(own.Basis),
 			fmt.Sprintf("%s: %s", r.Other[i].Status, r.Other[i].FigureText()))

@@ -71,7 +71,9 @@ func (e encoder) encode(v reflect.Value, s *shape) *yaml.Node {
 		for _, entry := range v.Interface().([]Named) {
 			value := plain(fmt.Sprint(entry.Number))
 			if s.entry != "" {
-				value = &yaml.Node{Kind: yaml.MappingNode, Style: yaml.FlowStyle, Content: []*yaml.Node{plain(s.entry), value}}
+				value = &yaml.Node{
+					Kind: yaml.MappingNode, Style: yaml.FlowStyle, Content: []*yaml.Node{plain(s.entry), value},
+				}
 			}
 			n.Content = append(n.Content, text(entry.Name), value)
 		}

@@ -20,7 +20,8 @@ func SplitMatrix(text string) ([][]string, error) {
 		return nil, errors.New("is not a matrix in brackets; write it like [0 1; -2 3], with nothing after it")
 	}
 	text = strings.TrimSpace(text[1 : len(text)-1])
-	if strings.HasPrefix(text, "[") && strings.HasSuffix(text, "]") && (innerRows.MatchString(text) || !strings.Contains(text, ";")) {
+	if strings.HasPrefix(text, "[") && strings.HasSuffix(text, "]") &&
+		(innerRows.MatchString(text) || !strings.Contains(text, ";")) {
 		if strings.Contains(innerRows.ReplaceAllString(text, ""), ";") {
 			return nil, errors.New("is made of blocks; write it out as one matrix")
 		}

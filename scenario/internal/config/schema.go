@@ -71,7 +71,10 @@ func (s *shape) schema() *schema {
 		return anyOf(number, asInMATLAB, &schema{Type: "array", Items: row})
 	case namedForm:
 		if s.entry != "" {
-			number = &schema{Type: "object", Properties: map[string]*schema{s.entry: number}, Required: []string{s.entry}, Additional: json.RawMessage("false")}
+			number = &schema{
+				Type: "object", Properties: map[string]*schema{s.entry: number}, Required: []string{s.entry},
+				Additional: json.RawMessage("false"),
+			}
 		}
 		entry, _ := json.Marshal(number)
 		return &schema{Type: "object", Additional: entry}

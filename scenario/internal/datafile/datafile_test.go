@@ -51,7 +51,8 @@ func cooja(medium string) string {
 		return fmt.Sprintf(`<mote><interface_config>se.sics.cooja.interfaces.Position<x>%d</x><y>0</y></interface_config>
 			<interface_config>se.sics.cooja.mspmote.interfaces.MspMoteID<id>%d</id></interface_config></mote>`, x, id)
 	}
-	return `<?xml version="1.0"?><simconf><simulation><radiomedium>` + medium + `</radiomedium>` + mote(1, 0) + mote(2, 25) + mote(7, 90) +
+	return `<?xml version="1.0"?><simconf><simulation><radiomedium>` + medium + `</radiomedium>` + mote(1, 0) +
+		mote(2, 25) + mote(7, 90) +
 		`</simulation><plugin><plugin_config><mote>0</mote></plugin_config></plugin></simconf>`
 }
 
@@ -69,15 +70,25 @@ var formats = [][2]string{
 	{"from/to;a;b\na;0;-80,5\nb;-90;0\n", "a>b -80.5, b>a -90"},
 	{"100,90,0\n50,100,20\n0,0,100\n", "1>2 0.9, 2>1 0.5, 2>3 0.2"},
 	{
-		`{"node_count": 2, "location": "null"}` + "\ndatetime,src,dst,channel,mean_rssi,pdr,tx_count\n2018-01-11T16:32:22.0,0,1,11.0,-70,1.0,300\n" +
+		`{"node_count": 2, "location": "null"}` +
+			"\ndatetime,src,dst,channel,mean_rssi,pdr,tx_count\n2018-01-11T16:32:22.0,0,1,11.0,-70,1.0,300\n" +
 			"2018-01-11 16:33:07,0,1,11,-90,0.2,100\n2018-01-11 16:33:07,1,0,,,0.5,\n", "0>1 0.8 -75 @11, 1>0 0.5",
 	},
-	{cooja("org.contikios.cooja.radiomediums.UDGM<transmitting_range>50</transmitting_range><success_ratio_tx>0.9</success_ratio_tx><success_ratio_rx>0.6</success_ratio_rx>"), "1>2 0.81, 2>1 0.81"},
-	{cooja("se.sics.cooja.radiomediums.DirectedGraphMedium<edge><source>1</source><dest>x.DGRMDestinationRadio<radio>7</radio><ratio>0.7</ratio><signal>-10.0</signal><channel>15</channel></dest></edge>"), "1>7 0.7 @15"},
+	{
+		cooja("org.contikios.cooja.radiomediums.UDGM<transmitting_range>50</transmitting_range><success_ratio_tx>0.9</success_ratio_tx><success_ratio_rx>0.6</success_ratio_rx>"), "1>2 0.81, 2>1 0.81",
+	},
+	{
+		cooja("se.sics.cooja.radiomediums.DirectedGraphMedium<edge><source>1</source><dest>x.DGRMDestinationRadio<radio>7</radio><ratio>0.7</ratio><signal>-10.0</signal><channel>15</channel></dest></edge>"), "1>7 0.7 @15",
+	},
 	{cooja("org.contikios.mrm.MRM"), "1 {0 0 0}, 2 {25 0 0}, 7 {90 0 0}"},
 	{"mac,x,y,z\n14-15,1.5,2,3\n14-16,4,5,\n", "14-15 {1.5 2 3}, 14-16 {4 5 0}"},
-	{`{"items": [{"network_address": "m3-1", "x": "1.5", "y": "2", "z": "3"}, {"network_address": "m3-2", "x": 4, "y": 5}, {"network_address": "m3-3", "x": " ", "y": ""}]}`, "m3-1 {1.5 2 3}, m3-2 {4 5 0}"},
-	{"\"NodeId\",\"Zone\",\"Coordinates\"\n\"1\",\"A\",\"[76, 3.97]\"\n\"2\",\"A\",\"[-2, 6]\"\n", "1 {76 3.97 0}, 2 {-2 6 0}"},
+	{
+		`{"items": [{"network_address": "m3-1", "x": "1.5", "y": "2", "z": "3"}, {"network_address": "m3-2", "x": 4, "y": 5}, {"network_address": "m3-3", "x": " ", "y": ""}]}`, "m3-1 {1.5 2 3}, m3-2 {4 5 0}",
+	},
+	{
+		"\"NodeId\",\"Zone\",\"Coordinates\"\n\"1\",\"A\",\"[76, 3.97]\"\n\"2\",\"A\",\"[-2, 6]\"\n",
+		"1 {76 3.97 0}, 2 {-2 6 0}",
+	},
 
 	{"src,dst,rssi,tx,rx\na,b,-70,200,120\n", "a>b 0.6 -70"},
 	{"from to sent received\na b 10 9\nb a 0 0\n", "a>b 0.9"},
@@ -91,7 +102,10 @@ var formats = [][2]string{
 	{"Receiver,a,b\na,,0.9\nb,0.5,\n", "a>b 0.5, b>a 0.9"},
 	{"from → to ↓,a,b\na,,0.9\nb,0.5,\n", "a>b 0.5, b>a 0.9"},
 	{"tx\\rx,a,b\na,,0.9\nb,0.5,\n", "a>b 0.9, b>a 0.5"},
-	{"{}\ndatetime,src,dst,channels,pdr\n2018,0,1,11-26,0.9\n2018,1,0,[11;13],0.5\n", "0>1 0.9, 1>0 0.5 @11, 1>0 0.5 @13"},
+	{
+		"{}\ndatetime,src,dst,channels,pdr\n2018,0,1,11-26,0.9\n2018,1,0,[11;13],0.5\n",
+		"0>1 0.9, 1>0 0.5 @11, 1>0 0.5 @13",
+	},
 	{"gain\t1\t2\t-70.5\nnoise\t1\t-104.0\t4.0\n", "1>2 -70.5"},
 	{"1 2 -54.0\n2 1 -55.0\n", "1>2 -54, 2>1 -55"},
 	{`/* a pair */ {"CONNECTIONS": [{"FROM_ID": 1, "TO_ID": 2, "LINK_MODEL": "Fixed", "LINK_QUALITY": {"15": 0.5, "20": 0.7}},
@@ -101,11 +115,17 @@ var formats = [][2]string{
 	{"moteid x_location y_location\n1 0 0\n2 5 0\n", "1 {0 0 0}, 2 {5 0 0}"},
 	{"id;x;y\na;1,080;0\nb;0;0\n", "a {1.08 0 0}, b {0 0 0}"},
 	{"id,x,y\na,\"1,080\",0\nb,\"0,5\",0\n", "a {1.08 0 0}, b {0.5 0 0}"},
-	{cooja("se.sics.cooja.radiomediums.UDGMConstantLoss<transmitting_range>50</transmitting_range><success_ratio_rx>0.6</success_ratio_rx>"), "1>2 0.6, 2>1 0.6"},
+	{
+		cooja("se.sics.cooja.radiomediums.UDGMConstantLoss<transmitting_range>50</transmitting_range><success_ratio_rx>0.6</success_ratio_rx>"), "1>2 0.6, 2>1 0.6",
+	},
 	// At half the range the signal is 30·log10(2) dB above −100 dBm, which gives 1/(1 + exp(−1.0309)).
-	{cooja("org.contikios.cooja.radiomediums.LogisticLoss<transmitting_range>50</transmitting_range><awgn_sigma>0</awgn_sigma>"), "1>2 0.73709, 2>1 0.73709"},
+	{
+		cooja("org.contikios.cooja.radiomediums.LogisticLoss<transmitting_range>50</transmitting_range><awgn_sigma>0</awgn_sigma>"), "1>2 0.73709, 2>1 0.73709",
+	},
 	// Noise is symmetric about the inflection point.
-	{cooja("org.contikios.cooja.radiomediums.LogisticLoss<transmitting_range>50</transmitting_range><rssi_inflection_point>-90.9691001</rssi_inflection_point>"), "1>2 0.5, 2>1 0.5"},
+	{
+		cooja("org.contikios.cooja.radiomediums.LogisticLoss<transmitting_range>50</transmitting_range><rssi_inflection_point>-90.9691001</rssi_inflection_point>"), "1>2 0.5, 2>1 0.5",
+	},
 	{strings.Replace(cooja("x.UDGM<transmitting_range>70</transmitting_range>"), "<id>2</id></interface_config></mote>",
 		"<id>2</id></interface_config><motetype_identifier>j</motetype_identifier></mote><motetype>x.DisturberMoteType<identifier>j</identifier></motetype>", 1), ""},
 }
@@ -128,7 +148,10 @@ func TestDoubtfulFilesAreNamedWithTheirLine(t *testing.T) {
 		{"src,dst,pdr\na,b,0.009\nb,a,0.01\n", "f:3: the best link, b→a, delivers only 1 %"},
 		{"src,dst,rssi\na,b,-10\nb,a,-10\n", "placeholder RSSI does not count"},
 		{"src,dst,rssi\na,b,80\n", "f:2: RSSI of link a→b is +80"},
-		{"src,dst,prr\na,b,0.9\nb,a,0.8\na,c,90\n", "f:4: delivery 90 of link a→c is above 1, while most are fractions"},
+		{
+			"src,dst,prr\na,b,0.9\nb,a,0.8\na,c,90\n",
+			"f:4: delivery 90 of link a→c is above 1, while most are fractions",
+		},
 		{"src,dst,prr\na,b,120\n", "f:2: delivery of link a→b is 120 %"},
 		{"src,dst,prr\na,b,0,9\n", "f:2: has 4 cells under a header of 3"},
 		{"src,dst,prr\na,b,good\n", `f:2: delivery "good" is not a number`},
@@ -148,7 +171,9 @@ func TestDoubtfulFilesAreNamedWithTheirLine(t *testing.T) {
 		{"id,lat,lon\na,46.1,11.1\nb,11.1,46.1\n", "swapped"},
 		{"id,lat,lon\na,5100000,660000\nb,5100010,660000\n", "not on Earth"},
 		{"id,x,y,site\na,0,0,lille\nb,5,0,paris\n", `f:3: has nodes of the sites "lille" and "paris"`},
-		{`[{"network_address": "m3-1.a.iot-lab.info", "x": 1, "y": 1}, {"network_address": "m3-1.b.iot-lab.info", "x": 9, "y": 1}]`, `sites "a" and "b"`},
+		{
+			`[{"network_address": "m3-1.a.iot-lab.info", "x": 1, "y": 1}, {"network_address": "m3-1.b.iot-lab.info", "x": 9, "y": 1}]`, `sites "a" and "b"`,
+		},
 		{"src,dst,prr\n1.23E+11,2,0.9\n", "shortened by a spreadsheet"},
 		{"src,dst,sent,received\na,b,10,11\n", "f:2: 11 of 10 frames"},
 		{"src,dst,channel,prr\na,b,11-27,1\n", "f:2: channel 11-27"},
@@ -169,7 +194,8 @@ func TestDoubtfulFilesAreNamedWithTheirLine(t *testing.T) {
 	if got := testkit.Must(parse("src,dst,prr,rssi\na,b,0.9,-80\nb,a,0.9,-10\n")); !strings.Contains(fmt.Sprint(got.Warnings), "f:3: RSSI -10 dBm of link b→a is a placeholder") || got.HasRSSI {
 		t.Errorf("%+v", got)
 	}
-	if got := testkit.Must(parse("src,dst,prr\na,b,0.9\nb,a,n/a\n")); !strings.Contains(fmt.Sprint(got.Warnings), "f:3: link b→a has no figure") {
+	if got := testkit.Must(parse("src,dst,prr\na,b,0.9\nb,a,n/a\n")); !strings.Contains(fmt.Sprint(got.Warnings),
+		"f:3: link b→a has no figure") {
 		t.Errorf("%+v", got)
 	}
 }
@@ -192,12 +218,14 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		}
 		clean := "src,dst,prr\n"
 		saved := pick("title", "", "Survey of the 2\" pipe, day 1\n\n", "# from, to\n", "sep=;\n") +
-			row(pick("from", "src", "From", "SOURCE"), "Remark", pick("to", "dst", " To ", "Destination"), pick("delivery", "prr", "PDR"))
+			row(pick("from", "src", "From", "SOURCE"), "Remark", pick("to", "dst", " To ", "Destination"),
+				pick("delivery", "prr", "PDR"))
 		ids := rapid.SliceOfNDistinct(rapid.StringMatching(`[a-zé][a-z0-9_-]{0,4}`), 2, 6, rapid.ID).Draw(r, "ids")
 		for i, to := range ids[1:] {
 			delivery := rapid.IntRange(10, 99).Draw(r, "delivery")
 			clean += fmt.Sprintf("%s,%s,0.%d\n", ids[i], to, delivery)
-			saved += pick("between", "", "\n", "# moved\n", row("", "", "", "")) + row(ids[i], pick("remark", "", "5 m"), to, fmt.Sprint("0", mark, delivery))
+			saved += pick("between", "", "\n", "# moved\n", row("", "", "", "")) +
+				row(ids[i], pick("remark", "", "5 m"), to, fmt.Sprint("0", mark, delivery))
 		}
 		saved = strings.ReplaceAll(saved, "\n", pick("line end", "\n", "\r\n", "\r"))
 		switch pick("encoding", "UTF-8", "BOM", "UTF-16LE", "UTF-16BE", "Windows-1252", "gzip") {
@@ -223,7 +251,8 @@ func TestRealFiles(t *testing.T) {
 		format string
 		nodes  int
 	}{
-		"formats/grenoble.k7.gz": {"K7 trace", 50}, "formats/dgrm_25nodes.csc": {"Cooja directed graph", 25}, "formats/mrm_crystal.csc": {"Cooja positions", 17},
+		"formats/grenoble.k7.gz": {"K7 trace", 50}, "formats/dgrm_25nodes.csc": {"Cooja directed graph", 25},
+		"formats/mrm_crystal.csc":    {"Cooja positions", 17},
 		"trento/dept_links_2021.csv": {"edge list", 36}, "trento/hall_positions.csv": {"position list", 19},
 	} {
 		got := testkit.Must(datafile.ParseTopology(name, testkit.Must(textfile.Read(testkit.ThirdParty(t, name)))))
@@ -234,29 +263,39 @@ func TestRealFiles(t *testing.T) {
 }
 
 func TestMatricesAndTimes(t *testing.T) {
-	for _, content := range []string{"0,1.5\n-2,3\n", "State matrix\n0;1,5\n-2;3", ",x1,x2\nx1,0,1.5\nx2,-2,3\n", "  0   1.5e0\n -2   3 # speed\n", ",0,1\n0,0,1.5\n1,-2,3\n",
-		"[0 1.5; -2 3]", "% plant\nA = [0, 1.5 % first\n  -2, ...\n 3];\n", "[[ 0.   1.5]\n [-2.   3. ]]", "array([[0, 1.5],\n [-2, 3]])", "[[0 1.5]; [-2 3]]",
+	for _, content := range []string{"0,1.5\n-2,3\n", "State matrix\n0;1,5\n-2;3", ",x1,x2\nx1,0,1.5\nx2,-2,3\n",
+		"  0   1.5e0\n -2   3 # speed\n", ",0,1\n0,0,1.5\n1,-2,3\n",
+		"[0 1.5; -2 3]", "% plant\nA = [0, 1.5 % first\n  -2, ...\n 3];\n", "[[ 0.   1.5]\n [-2.   3. ]]",
+		"array([[0, 1.5],\n [-2, 3]])", "[[0 1.5]; [-2 3]]",
 	} {
 		if m, err := datafile.ParseMatrix("f", []byte(content)); fmt.Sprint(m.Rows) != "[[0 1.5] [-2 3]]" {
 			t.Errorf("%q gives %v, %v", content, m, err)
 		}
 	}
 	for content, want := range map[string]string{
-		"[1 1/2; 3 4]": "not a number", "[pi 1; pi 2]": "not a number", "[1 2; 3]": "has 1 entries", "[1 2]'": "no row of numbers", "[[1; 2] [3; 4]]": "blocks",
-		"1,080\n2,500\n": "thousands separator", "\"1,080\",2\n": "may be thousands", "[1,080 2]": "thousands separator",
-		"0,1\n2\n": "f:2: has 1 entries", "0,1\n2,x\n": `f:2: entry "x"`, "0,,1\n": "f:1: entry 2 is missing", "none": "no row of numbers",
-		"O,1\n2,3\n": `f:1: entry "O"`, "#DIV/0!,1\n2,3\n": `f:1: entry "#DIV/0!"`, "NaN,1,2\n": `f:1: entry "NaN"`, ",1.5\n2,3\n": `f:1: entry ""`,
+		"[1 1/2; 3 4]": "not a number", "[pi 1; pi 2]": "not a number", "[1 2; 3]": "has 1 entries",
+		"[1 2]'": "no row of numbers", "[[1; 2] [3; 4]]": "blocks",
+		"1,080\n2,500\n": "thousands separator", "\"1,080\",2\n": "may be thousands",
+		"[1,080 2]": "thousands separator",
+		"0,1\n2\n":  "f:2: has 1 entries", "0,1\n2,x\n": `f:2: entry "x"`, "0,,1\n": "f:1: entry 2 is missing",
+		"none":       "no row of numbers",
+		"O,1\n2,3\n": `f:1: entry "O"`, "#DIV/0!,1\n2,3\n": `f:1: entry "#DIV/0!"`, "NaN,1,2\n": `f:1: entry "NaN"`,
+		",1.5\n2,3\n": `f:1: entry ""`,
 	} {
 		if _, err := datafile.ParseMatrix("f", []byte(content)); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%q gives %v", content, err)
 		}
 	}
-	for _, content := range []string{"90s\n2min\n", "sensor;Time (min)\na;1,5\nb;2\n", "time_s\n90\n120\n", "time\n[min]\n1.5\n2\n"} {
-		if times, err := datafile.ParseTimes("f", []byte(content)); !slices.Equal(times, []time.Duration{90 * time.Second, 2 * time.Minute}) {
+	for _, content := range []string{"90s\n2min\n", "sensor;Time (min)\na;1,5\nb;2\n", "time_s\n90\n120\n",
+		"time\n[min]\n1.5\n2\n"} {
+		if times, err := datafile.ParseTimes("f", []byte(content)); !slices.Equal(times,
+			[]time.Duration{90 * time.Second, 2 * time.Minute}) {
 			t.Errorf("%q gives %v, %v", content, times, err)
 		}
 	}
-	for content, want := range map[string]string{"90\n": `f:1: "90" has no unit`, "time_s\n90\n1,080\n": "f:3: \"1,080\" may be thousands", "1,080s\n": "may be thousands", "time_s\n#REF!\n90\n": `f:2: "#REF!"`, "time_s\n1.5\n\"1,250\"\n": "a decimal comma on line 3"} {
+	for content, want := range map[string]string{"90\n": `f:1: "90" has no unit`,
+		"time_s\n90\n1,080\n": "f:3: \"1,080\" may be thousands", "1,080s\n": "may be thousands",
+		"time_s\n#REF!\n90\n": `f:2: "#REF!"`, "time_s\n1.5\n\"1,250\"\n": "a decimal comma on line 3"} {
 		if _, err := datafile.ParseTimes("f", []byte(content)); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%q gives %v", content, err)
 		}
@@ -279,7 +318,8 @@ func FuzzTopology(f *testing.F) {
 			t.Errorf("%d places for %d nodes", len(got.Positions), len(got.IDs))
 		}
 		for _, l := range got.Links {
-			if max(l.From, l.To) >= len(got.IDs) || l.From == l.To || got.HasDelivery && !(l.Delivery >= 0 && l.Delivery <= 1) || got.HasRSSI && !(l.RSSIDBm < 0) {
+			if max(l.From, l.To) >= len(got.IDs) || l.From == l.To ||
+				got.HasDelivery && !(l.Delivery >= 0 && l.Delivery <= 1) || got.HasRSSI && !(l.RSSIDBm < 0) {
 				t.Errorf("%+v", l)
 			}
 		}
@@ -287,13 +327,15 @@ func FuzzTopology(f *testing.F) {
 }
 
 func FuzzNumbers(f *testing.F) {
-	for _, seed := range []string{"0,1.5\n-2,3\n", ",x1\nx1;1,5\n", "time_s\n90\n", "1h30m\n", "A = [0 1; -2 3];", "[[0. 1.]\n [2. 3.]]"} {
+	for _, seed := range []string{"0,1.5\n-2,3\n", ",x1\nx1;1,5\n", "time_s\n90\n", "1h30m\n", "A = [0 1; -2 3];",
+		"[[0. 1.]\n [2. 3.]]"} {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, text []byte) {
 		matrix, _ := datafile.ParseMatrix("f", text)
 		for _, row := range matrix.Rows {
-			if len(row) == 0 || len(row) != len(matrix.Rows[0]) || slices.ContainsFunc(row, func(v float64) bool { return !(math.Abs(v) <= 1e100) }) {
+			if len(row) == 0 || len(row) != len(matrix.Rows[0]) ||
+				slices.ContainsFunc(row, func(v float64) bool { return !(math.Abs(v) <= 1e100) }) {
 				t.Errorf("%v", matrix)
 			}
 		}

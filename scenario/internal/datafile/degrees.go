@@ -35,7 +35,8 @@ func (t *Topology) project() error {
 		west, east, south, north = min(west, p.X), max(east, p.X), min(south, p.Y), max(north, p.Y)
 	}
 	if extent := max(east-west, north-south); extent > widestDegrees {
-		return t.errorf(0, "its nodes are %.3g° apart, too far for one network; look for a swapped or missing coordinate", extent)
+		return t.errorf(0, "its nodes are %.3g° apart, too far for one network; "+
+			"look for a swapped or missing coordinate", extent)
 	}
 	const radian = math.Pi / 180
 	sin, cos := math.Sincos((south + north) / 2 * radian)

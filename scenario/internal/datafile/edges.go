@@ -39,8 +39,9 @@ type edgeColumns struct {
 
 func findEdgeColumns(h []string) edgeColumns {
 	c := edgeColumns{
-		from: column(h, fromNames), to: column(h, toNames), rssi: column(h, rssiNames), channel: column(h, channelNames),
-		time: column(h, timeNames), delivery: column(h, deliveryNames), received: -1, sent: -1, loss: -1,
+		from: column(h, fromNames), to: column(h, toNames), rssi: column(h, rssiNames),
+		channel: column(h, channelNames),
+		time:    column(h, timeNames), delivery: column(h, deliveryNames), received: -1, sent: -1, loss: -1,
 	}
 	if c.from < 0 || c.to < 0 || c.delivery >= 0 {
 		return c
@@ -53,7 +54,8 @@ func findEdgeColumns(h []string) edgeColumns {
 		return c
 	}
 	c.delivery = slices.IndexFunc(others, func(name string) bool {
-		return slices.ContainsFunc(strings.Fields(deliveryWords), func(word string) bool { return strings.Contains(fold(name), word) })
+		return slices.ContainsFunc(strings.Fields(deliveryWords),
+			func(word string) bool { return strings.Contains(fold(name), word) })
 	})
 	if c.delivery < 0 {
 		c.loss = column(others, lossNames)
@@ -109,7 +111,8 @@ func (t *table) warnOfUnread(topology *Topology, c edgeColumns) {
 		break
 	}
 	if names != nil {
-		topology.warnf(t.header.line, "only the RSSI is read, and not %s; if a column is the measured delivery, name it prr",
+		topology.warnf(t.header.line,
+			"only the RSSI is read, and not %s; if a column is the measured delivery, name it prr",
 			strings.Join(names, ", "))
 	}
 }
@@ -121,7 +124,8 @@ func (t *table) readEdges(c edgeColumns) (*Topology, error) {
 	}
 	share := max(c.delivery, c.loss)
 	heading := strings.ToLower(t.header.cell(share) + t.units.cell(share))
-	percent := strings.Contains(heading, "%") || strings.Contains(heading, "percent") || strings.Contains(heading, "pct")
+	percent := strings.Contains(heading, "%") || strings.Contains(heading, "percent") ||
+		strings.Contains(heading, "pct")
 	marked := percent || c.received >= 0
 	// Empty cells at the end of a row are often left off, but a link needs one figure.
 	figures := slices.DeleteFunc([]int{share, c.received, c.rssi}, func(column int) bool { return column < 0 })
@@ -198,7 +202,8 @@ func (t *table) frequencies(r row, column int) ([]int, error) {
 		return []int{0}, nil
 	}
 	var all []int
-	for _, part := range strings.FieldsFunc(PlainID(cell), func(c rune) bool { return strings.ContainsRune(",; ", c) }) {
+	for _, part := range strings.FieldsFunc(PlainID(cell),
+		func(c rune) bool { return strings.ContainsRune(",; ", c) }) {
 		firstText, lastText, isRange := strings.Cut(part, "-")
 		if !isRange {
 			lastText = firstText
@@ -217,7 +222,8 @@ func (t *table) frequencies(r row, column int) ([]int, error) {
 	all = slices.Compact(all)
 	switch len(all) {
 	case 0:
-		return nil, t.errorf(r.line, "channel %.40s is not an 802.15.4 channel; give 11 to 26, or leave it empty for all", cell)
+		return nil, t.errorf(r.line,
+			"channel %.40s is not an 802.15.4 channel; give 11 to 26, or leave it empty for all", cell)
 	case floodcore.LastFrequency - floodcore.FirstFrequency + 1:
 		return []int{0}, nil
 	}

@@ -42,7 +42,8 @@ var foreignBinaries = []struct{ prefix, what, remedy string }{
 
 func refuseForeignBinary(file string, raw []byte) error {
 	for _, f := range foreignBinaries {
-		if bytes.HasPrefix(raw, []byte(f.prefix)) && (f.prefix != "MATLAB " || bytes.Contains(raw[:min(len(raw), 32)], []byte("MAT-file"))) {
+		if bytes.HasPrefix(raw, []byte(f.prefix)) &&
+			(f.prefix != "MATLAB " || bytes.Contains(raw[:min(len(raw), 32)], []byte("MAT-file"))) {
 			return foreign(file, f.what, f.remedy)
 		}
 	}
@@ -78,7 +79,8 @@ func foreignXML(file string, document *element) error {
 	case "kml", "gpx":
 		return foreign(file, "a "+strings.ToUpper(name)+" file", fromGIS)
 	}
-	return foreign(file, fmt.Sprintf("XML with the root <%.40s>", name), "the only XML that is read is a Cooja simulation (.csc)")
+	return foreign(file, fmt.Sprintf("XML with the root <%.40s>", name),
+		"the only XML that is read is a Cooja simulation (.csc)")
 }
 
 // unknownFormat lists the columns of what looks most like a header.

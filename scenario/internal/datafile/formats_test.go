@@ -28,7 +28,8 @@ func TestDegreesBecomeMetres(t *testing.T) {
 		got := testkit.Must(parse(content))
 		testkit.Near(t, content, got.Positions[0].Distance(got.Positions[1]), wantM, 2e-5)
 	}
-	if got := testkit.Must(parse(geoJSON)); fmt.Sprint(got.IDs) != "[gate 7]" || !testkit.Warns(got.Warnings, "not points") {
+	if got := testkit.Must(parse(geoJSON)); fmt.Sprint(got.IDs) != "[gate 7]" ||
+		!testkit.Warns(got.Warnings, "not points") {
 		t.Errorf("%+v", got)
 	}
 }
@@ -75,7 +76,8 @@ func numPy[T float64 | int32](kind string, fortran bool, shape string, values []
 	if fortran {
 		columnsFirst = "True"
 	}
-	header := fmt.Sprintf("%-117s\n", fmt.Sprintf("{'descr': '%s', 'fortran_order': %s, 'shape': (%s), }", kind, columnsFirst, shape))
+	header := fmt.Sprintf("%-117s\n",
+		fmt.Sprintf("{'descr': '%s', 'fortran_order': %s, 'shape': (%s), }", kind, columnsFirst, shape))
 	return testkit.Must(binary.Append([]byte("\x93NUMPY\x01\x00\x76\x00"+header), order, values))
 }
 

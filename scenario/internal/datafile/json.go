@@ -173,7 +173,8 @@ func (d *document) readFeatures(features []json.RawMessage) error {
 		if json.Unmarshal(f.Geometry.Coordinates, &at) != nil || len(at) < 2 {
 			return d.errorf(line, "this point has no coordinates; write them as [longitude, latitude]")
 		}
-		id := string(cmp.Or(f.Properties.ID, f.Properties.NodeID, f.Properties.Node, f.Properties.Name, f.Properties.Label, f.ID))
+		id := string(cmp.Or(f.Properties.ID, f.Properties.NodeID, f.Properties.Node, f.Properties.Name,
+			f.Properties.Label, f.ID))
 		if id == "" {
 			id, unnamed = strconv.Itoa(len(d.IDs)+1), unnamed+1
 		}

@@ -53,7 +53,8 @@ func ParseMatrix(file string, text []byte) (Matrix, error) {
 	for r := range t.dataRows() {
 		if first {
 			m.Numbered, first = countsUp(r.cells, 0), false
-		} else if m.Numbered && slices.ContainsFunc(r.cells, func(cell string) bool { return withZeros.MatchString(strings.TrimPrefix(cell, "-")) }) {
+		} else if m.Numbered && slices.ContainsFunc(r.cells,
+			func(cell string) bool { return withZeros.MatchString(strings.TrimPrefix(cell, "-")) }) {
 			m.Unlike = true
 		}
 	}
@@ -101,8 +102,10 @@ func readRows(t *table) ([][]float64, error) {
 				len(values), len(matrix[0]))
 		}
 		for i := range values {
-			if cell := r.cell(first + i); t.delimiter == ',' && len(cell) >= 3 && cell[0] == '0' && strings.Trim(cell[:3], "0123456789") == "" {
-				return nil, t.errorf(r.line, "entry %q looks like the end of a number with a thousands separator; write none", cell)
+			if cell := r.cell(first + i); t.delimiter == ',' && len(cell) >= 3 && cell[0] == '0' &&
+				strings.Trim(cell[:3], "0123456789") == "" {
+				return nil, t.errorf(r.line,
+					"entry %q looks like the end of a number with a thousands separator; write none", cell)
 			}
 			values[i], err = t.number(r, first+i, "entry")
 			if err != nil {

@@ -40,7 +40,8 @@ func fromNumPy(file, _ string, raw []byte) (Content, error) {
 	}
 	read, known := numPyReaders[array.Type[min(len(array.Type), 1):]]
 	if !known {
-		return Content{}, textfile.Errorf(file, 0, "holds values of the type %q; save real numbers, with .astype(float)", array.Type)
+		return Content{}, textfile.Errorf(file, 0,
+			"holds values of the type %q; save real numbers, with .astype(float)", array.Type)
 	}
 	size, _ := strconv.Atoi(array.Type[2:])
 	values, err := read(r)
@@ -67,7 +68,9 @@ var numPyReaders = map[string]func(*npy.Reader) ([]float64, error){
 	"u8": readAs[uint64], "u4": readAs[uint32], "u2": readAs[uint16], "u1": readAs[uint8],
 }
 
-func readAs[T float64 | float32 | int64 | int32 | int16 | int8 | uint64 | uint32 | uint16 | uint8](r *npy.Reader) ([]float64, error) {
+func readAs[T float64 | float32 | int64 | int32 | int16 | int8 | uint64 | uint32 | uint16 | uint8](
+	r *npy.Reader,
+) ([]float64, error) {
 	var stored []T
 	err := r.Read(&stored)
 	values := make([]float64, len(stored))

@@ -36,7 +36,8 @@ func (t *Topology) warnOfCase() {
 	first := make(map[string]string, len(t.IDs))
 	for _, id := range t.IDs {
 		if other, taken := first[strings.ToLower(id)]; taken {
-			t.warnf(0, "the ids %q and %q differ only in case, and are two nodes; if they are one, spell them alike", other, id)
+			t.warnf(0, "the ids %q and %q differ only in case, and are two nodes; if they are one, spell them alike",
+				other, id)
 		}
 		first[strings.ToLower(id)] = id
 	}

@@ -10,9 +10,12 @@ import (
 
 const (
 	idNames = "id nodeid node mac networkaddress moteid mote address name label nodename device deviceid"
-	xNames  = "x xm posx xpos xcoord xcoordinate xmetres xmeters easting xlocation locationx xposition positionx coordx xloc"
-	yNames  = "y ym posy ypos ycoord ycoordinate ymetres ymeters northing ylocation locationy yposition positiony coordy yloc"
-	zNames  = "z zm posz zpos zcoord zcoordinate zmetres zmeters height zlocation locationz zposition positionz coordz zloc"
+	xNames  = "x xm posx xpos xcoord xcoordinate xmetres xmeters easting xlocation locationx xposition " +
+		"positionx coordx xloc"
+	yNames = "y ym posy ypos ycoord ycoordinate ymetres ymeters northing ylocation locationy yposition " +
+		"positiony coordy yloc"
+	zNames = "z zm posz zpos zcoord zcoordinate zmetres zmeters height zlocation locationz zposition " +
+		"positionz coordz zloc"
 
 	longitudeNames   = "lon lng long longitude londeg longitudedeg"
 	latitudeNames    = "lat latitude latdeg latitudedeg"
@@ -23,7 +26,9 @@ const (
 
 var summaryRows = []string{"total", "totals", "sum", "mean", "average"}
 
-var positionColumns = needed{{idNames, xNames, yNames}, {idNames, longitudeNames, latitudeNames}, {idNames, coordinatesNames}}
+var positionColumns = needed{
+	{idNames, xNames, yNames}, {idNames, longitudeNames, latitudeNames}, {idNames, coordinatesNames},
+}
 
 // parsePositions reads a table with x and y columns, with latitude and longitude, or with
 // one column of coordinates as CLOVES writes them: "[76, 3.97]".

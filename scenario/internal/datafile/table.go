@@ -228,7 +228,8 @@ func (t *table) checkThousands() error {
 	}
 	semicolons := t.delimiter == ';' && bytes.ContainsRune(t.text, ';')
 	if comma := strings.Contains(number, ","); comma && !semicolons || !comma && semicolons && t.sawWhole {
-		return t.errorf(t.doubtful.line, "%q may be thousands or a fraction; write it with no thousands separator, or with a fourth decimal", number)
+		return t.errorf(t.doubtful.line,
+			"%q may be thousands or a fraction; write it with no thousands separator, or with a fourth decimal", number)
 	}
 	return nil
 }

@@ -93,7 +93,8 @@ func recognise(file string, text []byte) (*Topology, error) {
 		return parseCooja(file, text)
 	}
 	// A K7 trace begins with JSON, and goes on with a table.
-	isJSON := start[0] == '{' || start[0] == '[' || bytes.HasPrefix(start, []byte("/*")) || bytes.HasPrefix(start, []byte("//"))
+	isJSON := start[0] == '{' || start[0] == '[' || bytes.HasPrefix(start, []byte("/*")) ||
+		bytes.HasPrefix(start, []byte("//"))
 	if isJSON && json.Valid(withoutComments(text)) {
 		return parseJSON(file, withoutComments(text))
 	}
@@ -148,7 +149,8 @@ func (t *Topology) Node(id string, line int) (int, error) {
 		return 0, t.errorf(line, "the node id %s is a spreadsheet's error; correct it or remove the row", id)
 	}
 	if scientific.MatchString(id) {
-		return 0, t.errorf(line, "the node id %s was shortened by a spreadsheet; format the column as text and enter it again", id)
+		return 0, t.errorf(line,
+			"the node id %s was shortened by a spreadsheet; format the column as text and enter it again", id)
 	}
 	if id == "" {
 		return 0, t.errorf(line, "a node id is empty; fill it in or remove the row")

@@ -50,7 +50,8 @@ func parseTOSSIM(file string, text []byte) (*Topology, error) {
 		if gain <= 0 {
 			gain = min(max(gain, unheardRSSIDBm+1), placeholderRSSIDBm-1)
 		}
-		if err := topology.Connect(cells[0], cells[1], Link{Delivery: math.NaN(), RSSIDBm: gain, Line: r.line}); err != nil {
+		if err := topology.Connect(cells[0], cells[1],
+			Link{Delivery: math.NaN(), RSSIDBm: gain, Line: r.line}); err != nil {
 			return nil, err
 		}
 	}

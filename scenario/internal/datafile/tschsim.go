@@ -44,7 +44,8 @@ func (d *document) readTSCHSim(connections, positions, nodeTypes []json.RawMessa
 	case allListed:
 		return d.readTSCHLinks(connections)
 	case d.Positions == nil:
-		return d.errorf(0, "is a TSCH-Sim configuration that makes its links by a model or from a trace, and has no POSITIONS; "+
+		return d.errorf(0, "is a TSCH-Sim configuration that makes its links by a model or from a trace, "+
+			"and has no POSITIONS; "+
 			"name its trace file instead, or list CONNECTIONS with FROM_ID, TO_ID and LINK_QUALITY")
 	}
 	d.Format = "TSCH-Sim positions"

@@ -64,7 +64,8 @@ func chooseSheet(file string, names []string, tables []Content) (Content, error)
 		}
 	}
 	if len(networks) != 1 {
-		return Content{}, textfile.Errorf(file, 0, "has the sheets %q; pick one by adding its name to the file's, as in site.xlsx#%s", names, names[0])
+		return Content{}, textfile.Errorf(file, 0,
+			"has the sheets %q; pick one by adding its name to the file's, as in site.xlsx#%s", names, names[0])
 	}
 	chosen := tables[networks[0]]
 	chosen.Warnings = []string{fmt.Sprintf("%s: of the sheets %q, only %q is read", file, names, names[networks[0]])}
