@@ -56,6 +56,8 @@ func Placement(w io.Writer, r *placement.Result, origin sweep.Origin, command st
 		f.Title = title + " meets the requirements"
 		if !t.Holds() {
 			f.Title = title + " misses " + t.Why()
+		} else if r.Redundant {
+			f.Title += " with every relay alive"
 		}
 		if r.MarginDB > 0 {
 			f.Title += fmt.Sprintf(", with every link %v dB weaker", r.MarginDB)

@@ -10,11 +10,8 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 
-	"github.com/wcbplan/wcbplan/internal/base/human"
 	"github.com/wcbplan/wcbplan/internal/base/parallel"
-	"github.com/wcbplan/wcbplan/internal/core/confirm"
 	"github.com/wcbplan/wcbplan/internal/core/override"
 	"github.com/wcbplan/wcbplan/internal/core/requirement"
 	"github.com/wcbplan/wcbplan/internal/core/robustness"
@@ -48,48 +45,6 @@ type Options struct {
 
 	// onlyGuided turns the exhaustive search off, for tests of the guide.
 	onlyGuided bool
-}
-
-// Relay is a node to add.
-type Relay struct {
-	ID string  `json:"id"`
-	X  float64 `json:"x"`
-	Y  float64 `json:"y"`
-	Z  float64 `json:"z,omitempty"`
-}
-
-// Result is what [Search] found.
-type Result struct {
-	Version int              `json:"version"`
-	Name    string           `json:"name"`
-	Outcome optimize.Outcome `json:"outcome"`
-	Summary string           `json:"summary"`
-	// Added is empty if the outcome is infeasible.
-	Added []Relay `json:"added"`
-	// Exhaustive says that every smaller set of candidates was tried.
-	Exhaustive bool    `json:"exhaustive"`
-	Candidates int     `json:"candidates"`
-	SetsTried  int     `json:"sets_tried"`
-	MarginDB   float64 `json:"asked_margin_db"`
-	Redundant  bool    `json:"redundant"`
-	Variant    string  `json:"variant,omitempty"`
-
-	// Before and After are by the formulas, at the margin. If the outcome is infeasible, After is the nearest set.
-	Before *robustness.Trial `json:"before"`
-	After  *robustness.Trial `json:"after"`
-	// Simulated is at the margin too. WorstDeath is the relay without which it is nearest to a miss.
-	Simulated           *confirm.Result `json:"simulated,omitempty"`
-	WorstDeath          string          `json:"worst_death,omitempty"`
-	SimulatedAfterDeath *confirm.Result `json:"simulated_after_that_death,omitempty"`
-	*robustness.Margin
-	// Removable are relays of the site that can all go together. It is nil unless they were sought.
-	Removable []string `json:"removable"`
-	SleepMode string   `json:"sleep_mode"`
-	Warnings  []string `json:"warnings,omitempty"`
-
-	// Given is the site before, and Scenario the one after or the nearest, both on the links as stated.
-	Given, Scenario *scenario.Scenario `json:"-"`
-	Spots           []scenario.Spot    `json:"-"`
 }
 
 type search struct {
@@ -128,8 +83,7 @@ func Search(ctx context.Context, given *scenario.Scenario, o Options) (*Result, 
 	r := s.result
 	r.SetsTried = len(s.tried)
 	if found == nil {
-		s.giveUp()
-		return r, s.beforeAndAfter(ctx, s.nearest)
+		return r, s.giveUp(ctx)
 	}
 	if s.Prune {
 		if err := s.prune(ctx, found); err != nil {
@@ -206,62 +160,45 @@ func (s *search) step(format string, args ...any) {
 	}
 }
 
-// conditions words what the requirements must hold under.
-func (s *search) conditions() string {
-	text := ""
-	if s.MarginDB > 0 {
-		text = fmt.Sprintf(" with every link %v dB weaker", s.MarginDB)
-	}
-	if s.Redundant && s.MarginDB > 0 {
-		return text + " and any one relay dead"
-	} else if s.Redundant {
-		return " with any one relay dead"
-	}
-	return text
-}
-
 func (s *search) accept(ctx context.Context, found *attempt) (err error) {
 	r := s.result
-	r.Added, r.Variant, r.Exhaustive = s.relays(found.set), override.VariantKeys[found.variant], found.fewest
-	r.Simulated, r.SimulatedAfterDeath, r.WorstDeath = found.simulated, found.simulatedDeath, found.worstDeath
+	r.Added, r.Exhaustive = s.relays(found.set), found.fewest
+	r.Variant = override.VariantKeys[found.variant]
+	r.Simulated = found.simulated
+	r.WorstDeath, r.SimulatedAfterDeath = found.worstDeath, found.simulatedDeath
+	r.Outcome = optimize.Unconfirmed
+	if found.confirmed() {
+		r.Outcome = optimize.Confirmed
+	}
 	if r.Scenario, err = found.design.With(override.Set("protocol.variant", r.Variant)); err != nil {
 		return err
 	}
-	err = parallel.All(ctx, s.Workers, func() (err error) {
+	findMargin := func() (err error) {
 		r.Margin, err = robustness.LinkMargin(ctx, r.Scenario, found.variant, s.Seed)
 		return err
-	}, func() error { return s.beforeAndAfter(ctx, found) })
-	if err != nil {
+	}
+	if err := parallel.All(ctx, s.Workers, findMargin,
+		func() error { return s.beforeAndAfter(ctx, found) }); err != nil {
 		return err
 	}
-	if warning := r.Warning(s.site.Network, s.MarginDB); warning != "" {
-		s.warn(warning)
-	}
-	if e, p := found.intact[wcb.EventTriggered], found.intact[wcb.Periodic]; len(s.variants) > 1 {
-		if other := wcb.EventTriggered +
-			wcb.Periodic - found.variant; found.intact[other].CurrentMA == min(e.CurrentMA, p.CurrentMA) {
-			s.warn(fmt.Sprintf("%v draws less current, but misses a requirement with these relays; "+
-				"set protocol.variant: %s to place relays for it",
-				other, override.VariantKeys[other]))
-		}
-	}
-	r.Outcome = optimize.Confirmed
-	check := "Simulation confirms it."
-	if !found.confirmed() {
-		r.Outcome = optimize.Unconfirmed
-		check = "The formulas say so, but the simulation could not tell; a larger --budget may settle it."
-	}
-	r.Summary = fmt.Sprintf("%s %v meets the requirements%s. %s %s", s.lead(), found.variant, s.conditions(), check,
-		r.Sentence("it"))
-	if given := s.tried[set{}.key()]; given != found && r.Before.Holds() { // or else the need would not show
-		r.Summary += fmt.Sprintf(" As the site is, %s.", given.why())
-	}
+	r.Summary = s.describe(found)
+	s.qualify(found)
 	return nil
 }
 
+func (s *search) giveUp(ctx context.Context) error {
+	r := s.result
+	r.Outcome, r.Scenario = optimize.Infeasible, s.nearest.design
+	r.Summary = s.describeFailure(s.nearest)
+	return s.beforeAndAfter(ctx, s.nearest)
+}
+
+// asGiven is the attempt with no relay added.
+func (s *search) asGiven() *attempt { return s.tried[set{}.key()] }
+
 // beforeAndAfter gives both the figures that "wcbplan model" would.
 func (s *search) beforeAndAfter(ctx context.Context, chosen *attempt) error {
-	attempts := []*attempt{s.tried[set{}.key()], chosen}
+	attempts := []*attempt{s.asGiven(), chosen}
 	trials := []**robustness.Trial{&s.result.Before, &s.result.After}
 	return parallel.Each(ctx, len(attempts), s.Workers, func(i int) (err error) {
 		*trials[i] = attempts[i].intact[chosen.variant]
@@ -270,47 +207,4 @@ func (s *search) beforeAndAfter(ctx context.Context, chosen *attempt) error {
 		}
 		return err
 	})
-}
-
-func (s *search) lead() string {
-	r := s.result
-	switch {
-	case len(r.Added) == 0:
-		return "Add no relay:"
-	case r.Exhaustive:
-		return fmt.Sprintf("Add %s; no fewer of the %d candidates will do. Then", human.Count(len(r.Added), "relay"),
-			r.Candidates)
-	}
-	return fmt.Sprintf("Add %s, the fewest that a guided search of %d candidates found. Then",
-		human.Count(len(r.Added), "relay"), r.Candidates)
-}
-
-var remedies = map[string]string{
-	robustness.Connection: "No chain of the candidates spans the gap: list more, use a finer --grid, " +
-		"or raise radio.tx_power_dbm.",
-	robustness.Stability: `The plant diverges on this network; "wcbplan margins" says what the loop can stand.`,
-	longSchedule: "Each hop lengthens every window: lengthen the epoch, " +
-		"or raise radio.tx_power_dbm.",
-	string(requirement.MaxLatency):  `Relays cannot shorten the schedule enough: "wcbplan optimize" tries fewer slots, and more power takes fewer hops.`,
-	string(requirement.MinLifetime): `Relays do not lower what a node's own slots cost: lengthen the epoch, use larger batteries, or try "wcbplan optimize".`,
-	string(requirement.MaxIAE): "Relays only lower the losses: shorten the epoch, " +
-		"or change the controller or its triggers.",
-	string(requirement.MaxFailure): "More relays had stopped helping, as where interference or concurrent senders " +
-		"lose the floods: " +
-		"try more slots or transmissions, more channels in protocol.hopping, or other candidates.",
-}
-
-func (s *search) giveUp() {
-	r, a := s.result, s.nearest
-	r.Outcome, r.Scenario = optimize.Infeasible, a.design
-	why, remedy := a.why(), ""
-	if !a.worst.Holds() {
-		remedy = remedies[a.worst.Misses[0]]
-	}
-	if len(a.set) == s.Most {
-		remedy = "More relays may help: raise --most."
-	}
-	r.Summary = strings.TrimSpace(fmt.Sprintf("No relays were found that meet the requirements%s. "+
-		"The nearest set has %s, and %s. %s",
-		s.conditions(), human.Count(len(a.set), "relay"), why, remedy))
 }

@@ -7,8 +7,7 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"gonum.org/v1/gonum/stat/combin"
-
+	"github.com/wcbplan/wcbplan/floodcore"
 	"github.com/wcbplan/wcbplan/internal/base/human"
 	"github.com/wcbplan/wcbplan/internal/base/parallel"
 	"github.com/wcbplan/wcbplan/internal/core/requirement"
@@ -80,7 +79,12 @@ func (s *search) chains() (sets []set) {
 
 // makeJudge takes the events from the first chain that connects the site and holds its plant.
 func (s *search) makeJudge(ctx context.Context, chains []set) (ok bool, err error) {
-	for _, chosen := range append([]set{{}}, chains...) {
+	sets := append([]set{{}}, chains...)
+	const fewSpots = 100
+	if len(s.spots) <= fewSpots { // shadowing, which the guide does not see, may break every chain
+		sets = append(sets, floodcore.AllNodes(len(s.spots)).Slice())
+	}
+	for _, chosen := range sets {
 		design, err := s.build(chosen)
 		if err != nil {
 			return false, err
@@ -144,8 +148,9 @@ func (s *search) fewest(ctx context.Context, chains []set) (*attempt, error) {
 			s.guide.redundant, bestCost, stalled = true, math.Inf(1), 0
 		}
 	}
-	if allTried || !s.nearest.worst.NearALimit() &&
-		!slices.Contains(s.nearest.worst.Misses, string(requirement.MaxFailure)) {
+	nearest := s.nearest.worst
+	movesMayHelp := nearest.NearALimit() || slices.Contains(nearest.Misses, string(requirement.MaxFailure))
+	if allTried || !movesMayHelp {
 		return nil, nil
 	}
 	found, err := s.moveAbout(ctx, len(s.nearest.set), nil)
@@ -162,124 +167,6 @@ func (s *search) watchWorstNode(a *attempt) {
 			s.guide.watch(node)
 		}
 	}
-}
-
-// allSets returns every set of a size, if that can still be afforded.
-func (s *search) allSets(size int) (sets []set, all bool) {
-	if size == 0 {
-		return []set{{}}, true
-	}
-	if s.enumerated[size] == nil {
-		count := math.Exp(combin.LogGeneralizedBinomial(float64(len(s.spots)), float64(size)))
-		if s.onlyGuided || count > float64(s.trialsLeft) {
-			return nil, false
-		}
-		s.trialsLeft -= int(count)
-		for _, chosen := range combin.Combinations(len(s.spots), size) {
-			s.enumerated[size] = append(s.enumerated[size], chosen)
-		}
-	}
-	return s.enumerated[size], true
-}
-
-// proposals grows the best sets of the size before, lets their relays settle, and adds any chain of this size.
-func (s *search) proposals(ctx context.Context, size int, seeds, chains []set) ([]set, error) {
-	count := min(s.affordable(proposalNodeFloods), 24)
-	var grown, starts []set
-	for _, seed := range seeds {
-		more := s.guide.bestAdditions(seed, count)
-		grown, starts = append(grown, more...), append(starts, more[0])
-	}
-	for _, chain := range chains {
-		if len(chain) == size {
-			starts = append(starts, chain)
-		}
-	}
-	starts = distinct(starts)
-	settled := make([]set, len(starts))
-	err := parallel.Each(ctx, len(starts), s.Workers, func(i int) error {
-		settled[i] = s.guide.settle(starts[i])
-		return nil
-	})
-	if err != nil {
-		return nil, err
-	}
-	return s.cheapest(slices.Concat(settled, starts, grown), count), nil
-}
-
-func distinct(sets []set) []set {
-	slices.SortStableFunc(sets, func(a, b set) int { return slices.Compare(a, b) })
-	return slices.CompactFunc(sets, func(a, b set) bool { return slices.Equal(a, b) })
-}
-
-// cheapest returns so many different sets, by the guide.
-func (s *search) cheapest(sets []set, count int) []set {
-	sets = distinct(sets)
-	costs := map[setKey]float64{}
-	for _, chosen := range sets {
-		costs[chosen.key()] = s.guide.cost(chosen)
-	}
-	slices.SortStableFunc(sets, func(a, b set) int { return cmp.Compare(costs[a.key()], costs[b.key()]) })
-	return sets[:min(len(sets), count)]
-}
-
-// shrink tries to do with one relay fewer, for as long as that works.
-func (s *search) shrink(ctx context.Context, found *attempt) (*attempt, error) {
-	for len(found.set) > 1 {
-		s.step("%s will do; trying fewer", human.Count(len(found.set), "relay"))
-		smaller, err := s.oneFewer(ctx, found)
-		if err != nil || smaller == nil {
-			return found, err
-		}
-		found = smaller
-	}
-	return found, nil
-}
-
-// oneFewer starts from a set with each relay dropped in turn.
-func (s *search) oneFewer(ctx context.Context, found *attempt) (*attempt, error) {
-	var sets []set
-	for _, relay := range found.set {
-		sets = append(sets, found.set.without(relay))
-	}
-	return s.moveAbout(ctx, len(found.set)-1, append(sets, s.guide.settle(s.cheapest(slices.Clone(sets), 1)[0])))
-}
-
-// moveAbout tries some sets of a size. It then moves one relay at a time in the set that the
-// formulas find nearest, since they see what the guide does not.
-func (s *search) moveAbout(ctx context.Context, size int, sets []set) (*attempt, error) {
-	const mostRounds, patience = 12, 3
-	count := min(s.affordable(shrinkNodeFloods), 48)
-	var nearest *attempt
-	for round, stalled := 0, 0; round < mostRounds && stalled < patience; round++ {
-		fresh := slices.DeleteFunc(sets, func(chosen set) bool { return s.tried[chosen.key()] != nil })
-		attempts, err := s.tryAll(ctx, s.cheapest(fresh, count))
-		if err != nil {
-			return nil, err
-		}
-		if len(attempts) > 0 && attempts[0].feasible {
-			return attempts[0], nil
-		}
-		before := nearest
-		nearest, stalled = s.nearestOfSize(size), stalled+1
-		if before == nil || nearest.clearlyNearerThan(before) {
-			stalled = 0
-		}
-		sets = nil
-		for _, relay := range nearest.set {
-			sets = append(sets, s.guide.bestAdditions(nearest.set.without(relay), 2*count)...)
-		}
-	}
-	return nil, nil
-}
-
-func (s *search) nearestOfSize(size int) (nearest *attempt) {
-	for _, a := range s.order {
-		if len(a.set) == size && (nearest == nil || a.nearerThan(nearest)) {
-			nearest = a
-		}
-	}
-	return nearest
 }
 
 // tryAll judges some sets, and returns them with a feasible one first, or else the nearest. It examines

@@ -1,0 +1,71 @@
+package placement
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/combin"
+
+	"github.com/wcbplan/wcbplan/internal/base/parallel"
+)
+
+// allSets returns every set of a size, if that can still be afforded.
+func (s *search) allSets(size int) (sets []set, all bool) {
+	if size == 0 {
+		return []set{{}}, true
+	}
+	if s.enumerated[size] == nil {
+		count := math.Exp(combin.LogGeneralizedBinomial(float64(len(s.spots)), float64(size)))
+		if s.onlyGuided || count > float64(s.trialsLeft) {
+			return nil, false
+		}
+		s.trialsLeft -= int(count)
+		for _, chosen := range combin.Combinations(len(s.spots), size) {
+			s.enumerated[size] = append(s.enumerated[size], chosen)
+		}
+	}
+	return s.enumerated[size], true
+}
+
+// proposals grows the best sets of the size before, lets their relays settle, and adds any chain of this size.
+func (s *search) proposals(ctx context.Context, size int, seeds, chains []set) ([]set, error) {
+	count := min(s.affordable(proposalNodeFloods), 24)
+	var grown, starts []set
+	for _, seed := range seeds {
+		more := s.guide.bestAdditions(seed, count)
+		grown, starts = append(grown, more...), append(starts, more[0])
+	}
+	for _, chain := range chains {
+		if len(chain) == size {
+			starts = append(starts, chain)
+		}
+	}
+	starts = distinct(starts)
+	settled := make([]set, len(starts))
+	err := parallel.Each(ctx, len(starts), s.Workers, func(i int) error {
+		settled[i] = s.guide.settle(starts[i])
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return s.cheapest(slices.Concat(settled, starts, grown), count), nil
+}
+
+func distinct(sets []set) []set {
+	slices.SortStableFunc(sets, func(a, b set) int { return slices.Compare(a, b) })
+	return slices.CompactFunc(sets, func(a, b set) bool { return slices.Equal(a, b) })
+}
+
+// cheapest returns so many different sets, by the guide.
+func (s *search) cheapest(sets []set, count int) []set {
+	sets = distinct(sets)
+	costs := map[setKey]float64{}
+	for _, chosen := range sets {
+		costs[chosen.key()] = s.guide.cost(chosen)
+	}
+	slices.SortStableFunc(sets, func(a, b set) int { return cmp.Compare(costs[a.key()], costs[b.key()]) })
+	return sets[:min(len(sets), count)]
+}

@@ -1,0 +1,87 @@
+package placement
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/wcbplan/wcbplan/internal/base/human"
+	"github.com/wcbplan/wcbplan/internal/core/override"
+	"github.com/wcbplan/wcbplan/internal/core/requirement"
+	"github.com/wcbplan/wcbplan/internal/core/robustness"
+	"github.com/wcbplan/wcbplan/wcb"
+)
+
+// conditions words what the requirements must hold under.
+func (s *search) conditions() string {
+	var parts []string
+	if s.MarginDB > 0 {
+		parts = append(parts, fmt.Sprintf("every link %v dB weaker", s.MarginDB))
+	}
+	if s.Redundant {
+		parts = append(parts, "any one relay dead")
+	}
+	if parts == nil {
+		return ""
+	}
+	return " with " + strings.Join(parts, " and ")
+}
+
+func (s *search) describe(found *attempt) string {
+	r := s.result
+	relays := human.Count(len(r.Added), "relay")
+	lead := fmt.Sprintf("Add %s, the fewest that a guided search of %d candidates found. Then", relays, r.Candidates)
+	if len(r.Added) == 0 {
+		lead = "Add no relay:"
+	} else if r.Exhaustive {
+		lead = fmt.Sprintf("Add %s; no fewer of the %d candidates will do. Then", relays, r.Candidates)
+	}
+	check := "Simulation confirms it."
+	if !found.confirmed() {
+		check = "The formulas say so, but the simulation could not tell; a larger --budget may settle it."
+	}
+	text := fmt.Sprintf("%s %v meets the requirements%s. %s %s",
+		lead, found.variant, s.conditions(), check, r.Sentence("it"))
+	if len(r.Added) > 0 && r.Before.Holds() { // or else the need would not show
+		text += fmt.Sprintf(" As the site is, %s.", s.asGiven().why())
+	}
+	return text
+}
+
+func (s *search) qualify(found *attempt) {
+	if warning := s.result.Warning(s.site.Network, s.MarginDB); warning != "" {
+		s.warn(warning)
+	}
+	other := wcb.EventTriggered + wcb.Periodic - found.variant
+	if len(s.variants) > 1 && found.intact[other].CurrentMA < found.intact[found.variant].CurrentMA {
+		s.warn(fmt.Sprintf("%v draws less current, but misses a requirement with these relays; "+
+			"set protocol.variant: %s to place relays for it", other, override.VariantKeys[other]))
+	}
+}
+
+// remedies are by what the nearest set misses most.
+var remedies = map[string]string{
+	robustness.Connection: "No chain of the candidates spans the gap: " +
+		"list more, use a finer --grid, or raise radio.tx_power_dbm.",
+	robustness.Stability: `The plant diverges on this network; "wcbplan margins" says what the loop can stand.`,
+	longSchedule:         "Each hop lengthens every window: lengthen the epoch, or raise radio.tx_power_dbm.",
+	string(requirement.MaxLatency): "Relays cannot shorten the schedule enough: " +
+		"use fewer slots, or more power for fewer hops.",
+	string(requirement.MinLifetime): "Relays do not lower what a node's own slots cost: " +
+		"lengthen the epoch, use larger batteries, or fewer slots and transmissions.",
+	string(requirement.MaxIAE): "Relays only lower the losses: " +
+		"shorten the epoch, or change the controller or its triggers.",
+	string(requirement.MaxFailure): "More relays had stopped helping, as where interference loses the floods: " +
+		"try more slots or transmissions, more channels in protocol.hopping, or other candidates.",
+}
+
+func (s *search) describeFailure(nearest *attempt) string {
+	text := fmt.Sprintf("No relays were found that meet the requirements%s. The nearest set has %s, and %s.",
+		s.conditions(), human.Count(len(nearest.set), "relay"), nearest.why())
+	switch {
+	case len(nearest.set) == s.Most:
+		return text + " More relays may help: raise --most."
+	case nearest.worst.Holds():
+		return text
+	}
+	return text + " " + remedies[nearest.worst.Misses[0]]
+}
