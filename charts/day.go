@@ -89,7 +89,7 @@ func (r *report) instants(c clock) *figure {
 	events, most := 0.0, 1.0
 	for _, p := range r.Days[wcb.EventTriggered].Events {
 		ticks = append(ticks, f.at(c.at(p.At), 0), f.at(c.at(p.At), p.Value), gap)
-		events = events + p.Value
+		events += p.Value
 		most = max(most, p.Value)
 		f.rows.Add(table.Numbers(c.at(p.At), p.Value)...)
 	}

@@ -101,12 +101,14 @@ func (p *page) siteMap(id string, network *scenario.Network, shade shading) *fig
 	}
 	f.Note = "Lines are each node's strongest links from one hop nearer the controller."
 	stride := (len(at) + mostNodesDrawn - 1) / mostNodesDrawn
+	links := stroke{colour: pale, width: 1}
+	if f.overFloorPlan { // where pale ones would be lost
+		links = stroke{colour: sky, width: 1.2}
+	}
 	if stride > 1 {
 		f.Note = fmt.Sprintf("One relay in %d is drawn.", stride)
-	} else if f.overFloorPlan { // where pale ones would be lost
-		f.line(stroke{colour: sky, width: 1.2}, uplinks(f, network, at))
 	} else {
-		f.line(stroke{colour: pale, width: 1}, uplinks(f, network, at))
+		f.line(links, uplinks(f, network, at))
 	}
 	if network.Positions != nil {
 		f.barriers(network)

@@ -37,8 +37,8 @@ func TestCopiesInARow(t *testing.T) {
 		}
 		flood := inARow()
 		o := perfect.Run(flood)
-		for hops, want := range []time.Duration{3000, 4100, 5100} {
-			if lossless, _ := flood.Slot.Lossless(hops); o.RadioOn[hops] != want*time.Microsecond ||
+		for hops, wantUs := range []int64{3000, 4100, 5100} {
+			if lossless, _ := flood.Slot.Lossless(hops); o.RadioOn[hops].Microseconds() != wantUs ||
 				lossless != o.RadioOn[hops] || o.Sent[hops] != 3 {
 				t.Errorf("at %d hops: %v, by hop counts %v", hops, o.RadioOn[hops], lossless)
 			}
@@ -56,10 +56,9 @@ func TestCopiesInARow(t *testing.T) {
 
 // Node 2 is offered the frame in steps 1 to 3, which last from 1 ms to 4 ms.
 func TestAWrongClockMissesSteps(t *testing.T) {
-	for byUs, wantUs := range map[time.Duration]time.Duration{1100: 4000, 1101: 4999, 3100: 4000, 3101: 0, -6100: 11200,
-		-6101: 0} {
-		o := oneWayLine(1).Run(inARow(floodcore.Shift{Node: 2, By: byUs * time.Microsecond}))
-		if got := o.RadioOn[2]; o.Decoded.Has(2) != (wantUs > 0) || wantUs > 0 && got != wantUs*time.Microsecond {
+	for byUs, wantUs := range map[int64]int64{1100: 4000, 1101: 4999, 3100: 4000, 3101: 0, -6100: 11200, -6101: 0} {
+		o := oneWayLine(1).Run(inARow(floodcore.Shift{Node: 2, By: time.Duration(byUs) * time.Microsecond}))
+		if got := o.RadioOn[2]; o.Decoded.Has(2) != (wantUs > 0) || wantUs > 0 && got.Microseconds() != wantUs {
 			t.Errorf("off by %d µs: decoded %v, on for %v", byUs, o.Decoded.Has(2), got)
 		}
 	}

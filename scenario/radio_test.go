@@ -9,7 +9,6 @@ import (
 	"strconv"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/wcbplan/wcbplan/floodcore"
 	"github.com/wcbplan/wcbplan/internal/testkit"
@@ -46,11 +45,11 @@ func TestTheProfilesAreTheLibrarysRadios(t *testing.T) {
 
 // A T frame has 10 bytes before its CRC.
 func TestStepsOnTheNRF52840(t *testing.T) {
-	for phy, airUs := range map[string]time.Duration{
+	for phy, airUs := range map[string]int64{
 		"802.15.4": 160 + 32 + 320 + 64, "ble-2m": 20 + 40 + 8, "ble-1m": 32 + 80 + 16, "ble-500k": 376 + 160 + 54,
 		"ble-125k": 376 + 640 + 216,
 	} {
-		if slot := nordic(t, phy).Protocol.Slots[wcb.Data]; slot.Step != (airUs+200)*time.Microsecond || !slot.InARow {
+		if slot := nordic(t, phy).Protocol.Slots[wcb.Data]; slot.Step.Microseconds() != airUs+200 || !slot.InARow {
 			t.Errorf("%s: %+v", phy, slot)
 		}
 	}
@@ -168,9 +167,9 @@ func TestBLEDeliveryAgainstBlueFlood(t *testing.T) {
 			off += math.Abs(radio.Receiver.Delivery.At(margin)-link[1]) / float64(len(links))
 			nominalOff += math.Abs(floodcore.Delivery(margin)-link[1]) / float64(len(links))
 			if link[0] > -70 {
-				strong = strong + 1
-				strongLoss = strongLoss + 1 - link[1]
-				strongExpected = strongExpected + 1 - radio.Receiver.Delivery.At(margin)
+				strong++
+				strongLoss += 1 - link[1]
+				strongExpected += 1 - radio.Receiver.Delivery.At(margin)
 			}
 		}
 		t.Logf("%s, %d links: off by %.1f points, and %.1f with the CC2538's curve; above −70 dBm it loses %.2f %% "+

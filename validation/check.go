@@ -276,11 +276,13 @@ func (c *checker) summarise() {
 		if n <= 3 {
 			c.Summary += " (" + strings.Join(labels[Undecided], "; ") + ")"
 		}
-		if rareUndecided && !c.scenario.EpochsAreAlike() {
+		switch {
+		case !rareUndecided:
+		case !c.scenario.EpochsAreAlike():
 			c.Summary += "; more --runs resolve smaller failure probabilities"
-		} else if rareUndecided && !c.Rare {
+		case !c.Rare:
 			c.Summary += "; --rare resolves small failure probabilities"
-		} else if rareUndecided {
+		default:
 			c.Summary += "; a larger --budget, with --rare, goes on for the rarest"
 		}
 		c.Summary += "."

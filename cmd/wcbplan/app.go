@@ -13,6 +13,7 @@ import (
 
 	"github.com/wcbplan/wcbplan/internal/base/fileguard"
 	"github.com/wcbplan/wcbplan/internal/base/table"
+	"github.com/wcbplan/wcbplan/internal/core/robustness"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/sweep"
@@ -40,6 +41,8 @@ type app struct {
 	simulation sweep.Simulation
 	epochs     int
 
+	site robustness.Options
+
 	checkRequirements bool
 	// shortEpoch lets a command start from an epoch that is too short, as it tries others.
 	shortEpoch bool
@@ -54,6 +57,9 @@ func (a *app) checkFlags() error {
 	}
 	if a.workers < 0 {
 		return errors.New("--workers must not be negative; leave it out to use all cores")
+	}
+	if a.site.Sites > robustness.MostSites {
+		return fmt.Errorf("--sites may be at most %d", robustness.MostSites)
 	}
 	for _, setting := range a.sets {
 		if key, _, ok := strings.Cut(setting, "="); !ok || strings.TrimSpace(key) == "" {

@@ -173,8 +173,7 @@ func TestPagesDraw(t *testing.T) {
 		charts int
 		args   []string
 	}{
-		{"hall", 22, []string{"report"}},
-		{"dept", 22, []string{"report", "dept", "--rare=false"}},
+		{"hall", 22, []string{"report", "--budget=5e5"}},
 		{"hundred-nodes", 12, []string{"report", example("hundred-nodes"), "--epochs=300", "--rare=false"}},
 		{"slot-times", 9, []string{"report", example("slot-times"), "--rare", "--budget=2e6"}},
 		{
@@ -186,7 +185,7 @@ func TestPagesDraw(t *testing.T) {
 		{
 			"optimum", 2, []string{
 				"optimize", "hall", "--set=requirements.max_failure=1e-2", "--vary=n=1,2", "--vary=spare_steps=2",
-				"--margin=1",
+				"--margin=1", "--set=event_rate=0.1", "--vary=protocol.recovery_pairs=1,3",
 			},
 		},
 	} {
@@ -223,6 +222,7 @@ func TestThePaperPageDraws(t *testing.T) {
 func TestWhatIfGivesTheModelsNumbers(t *testing.T) {
 	t.Parallel()
 	b := openPage(t, writePage(t, "dept", "report", "dept", "--runs=2", "--rare=false"))
+	b.inspect(22)
 	set := func(percent, seconds string) map[string]float64 {
 		return evaluate[map[string]float64](b, fmt.Sprintf(`
 			for (const [id, value] of [["rate", %q], ["epoch", %q]]) {
@@ -295,7 +295,7 @@ func TestUsersTextStaysText(t *testing.T) {
 func TestAReportMakesItselfAgain(t *testing.T) {
 	t.Parallel()
 	first := writePage(t, "first", "report", example("link-table"), "--seed=7", "--epochs=300",
-		"--set=protocol.event_slots=3", "--workers=1")
+		"--set=protocol.event_slots=3", "--workers=1", "--sites=5", "--budget=1e6")
 	b, dir := openPage(t, first), t.TempDir()
 	for name, text := range b.downloads() {
 		if name == "scenario.yaml" || strings.HasPrefix(name, "input/") {

@@ -116,7 +116,7 @@ func (a *app) simulateDesign(c *cobra.Command, label string, s *scenario.Scenari
 		return comparison.Design{}, err
 	}
 	d := comparison.NewDesign(label, s, r)
-	if robustness.Check(s) != nil {
+	if hasMargin := robustness.Check(s) == nil; !hasMargin {
 		return d, nil
 	}
 	margin, err := robustness.LinkMargin(c.Context(), s, d.Kind, a.seed)

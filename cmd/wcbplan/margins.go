@@ -2,7 +2,6 @@ package main
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -28,29 +27,31 @@ type marginsAnswer struct {
 }
 
 func (a *app) marginsCommand() *cobra.Command {
-	o := robustness.Options{Simulate: true}
 	c := a.scenarioCommand("margins", "Find how much worse the site and the control loop may get",
 		`With requirements and links or positions: by how many dB all links may weaken, the share of
 plausible sites that meet the requirements, and the relays whose death breaks one.
 
 With a linear plant: the longest epoch and latency and the largest loss that the loop can stand.
 They are exact under periodic control, and simulated under WCB-E.`,
-		func(c *cobra.Command, s *scenario.Scenario) error { return a.margins(c, s, o) })
-	c.Flags().Var(count{&o.Sites, 1}, "sites", "plausible sites to draw (default 100, fewer above 30 nodes)")
-	c.Flags().Var(count{&o.Relays, 1}, "relays",
-		"the most relays whose death is tried (default all, fewer above 100 nodes)")
+		a.margins)
+	a.siteFlags(c)
 	return c
 }
 
-func (a *app) margins(c *cobra.Command, s *scenario.Scenario, o robustness.Options) (err error) {
-	if o.Sites > robustness.MostSites {
-		return fmt.Errorf("--sites may be at most %d", robustness.MostSites)
-	}
+func (a *app) siteFlags(c *cobra.Command) {
+	c.Flags().Var(count{&a.site.Sites, 1}, "sites",
+		"plausible sites to draw (default 100, fewer above 30 nodes or for a very small max_failure)")
+	c.Flags().Var(count{&a.site.Relays, 1}, "relays",
+		"the most relays whose death is tried (default all, fewer above 100 nodes)")
+}
+
+func (a *app) margins(c *cobra.Command, s *scenario.Scenario) (err error) {
+	a.site.Simulate = true
 	r, hasLoop := marginsAnswer{Version: model.Version, Name: s.Name}, margins.Of(s, wcb.Periodic) != nil
 	var parts []string
 	switch why := robustness.Check(s); {
 	case why == nil:
-		r.Assessment, err = a.assess(c, s, o)
+		r.Assessment, err = a.assess(c, s)
 	case !hasLoop:
 		return errors.Join(why, s.Fault("plant",
 			"is missing, or event_rate switches it off, so there are no margins of a loop either"))
@@ -95,11 +96,12 @@ func (a *app) ownVariant(c *cobra.Command, s *scenario.Scenario) (wcb.Variant, e
 	return verdict.ByFormulas(onTopology, m).Shown, nil
 }
 
-func (a *app) assess(c *cobra.Command, s *scenario.Scenario, o robustness.Options) (*robustness.Assessment, error) {
+func (a *app) assess(c *cobra.Command, s *scenario.Scenario) (*robustness.Assessment, error) {
 	v, err := a.ownVariant(c, s)
 	if err != nil {
 		return nil, err
 	}
+	o := a.site
 	o.Seed, o.Workers, o.Progress = a.seed, a.workers, a.progress("trying other sites")
 	return robustness.Assess(c.Context(), s, v, o)
 }

@@ -116,14 +116,9 @@ func addToSpace(space *optimize.Space, text string) error {
 func (a *app) showOptimum(s *scenario.Scenario, r *optimize.Optimum, command string) error {
 	a.warn(r.Warnings...)
 	a.warn(firmware.Limits(cmp.Or(r.Scenario, s))...)
-	origin, err := sweep.NewOrigin(s, a.seed)
+	origin, err := a.saveChoice(s, r.Scenario, r.Outcome, r.Summary)
 	if err != nil {
 		return err
-	}
-	if r.Outcome != optimize.Infeasible {
-		if err := a.saveScenario(r.Scenario, r.Summary); err != nil {
-			return err
-		}
 	}
 	err = a.show(view{
 		json: jsonOf(r), csv: designRows(r).WriteCSV,
@@ -145,6 +140,17 @@ func (a *app) showOptimum(s *scenario.Scenario, r *optimize.Optimum, command str
 		err = checkFailed("no design is confirmed to meet the requirements")
 	}
 	return err
+}
+
+// saveChoice serves --write for a search that found something, and returns the origin for its page.
+func (a *app) saveChoice(
+	given, chosen *scenario.Scenario, outcome optimize.Outcome, comment string,
+) (sweep.Origin, error) {
+	origin, err := sweep.NewOrigin(given, a.seed)
+	if err == nil && outcome != optimize.Infeasible {
+		err = a.saveScenario(chosen, comment)
+	}
+	return origin, err
 }
 
 func designRows(r *optimize.Optimum) *table.Table {

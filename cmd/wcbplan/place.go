@@ -15,7 +15,6 @@ import (
 	"github.com/wcbplan/wcbplan/internal/feature/summary"
 	"github.com/wcbplan/wcbplan/optimize"
 	"github.com/wcbplan/wcbplan/scenario"
-	"github.com/wcbplan/wcbplan/sweep"
 )
 
 func (a *app) placeCommand() *cobra.Command {
@@ -81,14 +80,9 @@ func placeCommandLine(o placement.Options) string {
 
 func (a *app) showPlacement(r *placement.Result, command string) error {
 	a.warn(r.Warnings...)
-	origin, err := sweep.NewOrigin(r.Given, a.seed)
+	origin, err := a.saveChoice(r.Given, r.Scenario, r.Outcome, r.Summary)
 	if err != nil {
 		return err
-	}
-	if r.Outcome != optimize.Infeasible {
-		if err := a.saveScenario(r.Scenario, r.Summary); err != nil {
-			return err
-		}
 	}
 	err = a.show(view{
 		json: jsonOf(r), csv: relayRows(r).WriteCSV,

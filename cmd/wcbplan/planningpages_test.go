@@ -38,7 +38,8 @@ func TestThePlanningPagesDraw(t *testing.T) {
 	b.inspectFloorPlan("before", false)
 	b.inspectFloorPlan("after", false)
 
-	b = openPage(t, writePage(t, "warehouse", "report", placed, "--rare=false", "--set=network.floor_plan.y_down=true"))
+	b = openPage(t, writePage(t, "warehouse", "report", placed, "--rare=false", "--sites=20",
+		"--set=network.floor_plan.y_down=true"))
 	b.inspect(13)
 	b.inspectFloorPlan("life-map", true)
 	b.inspectFloorPlan("loss-map", true)

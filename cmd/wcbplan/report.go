@@ -45,6 +45,7 @@ func (a *app) reportCommand() *cobra.Command {
 		},
 	}
 	a.checkFlagSet(c, &o)
+	a.siteFlags(c)
 	c.Flags().StringVarP(&a.output, "output", "o", "", "the HTML `FILE` to write")
 	return c
 }
@@ -112,7 +113,7 @@ func (a *app) assessForAPage(
 	if applies := unstable == nil && robustness.Check(s) == nil; !applies {
 		return nil, nil
 	}
-	return a.assess(c, s, robustness.Options{})
+	return a.assess(c, s)
 }
 
 func (a *app) writeReport(
@@ -136,6 +137,12 @@ func (a *app) writeReport(
 		summary.Flags(simulation)...)
 	if a.given(c, "rare") && !simulation.Rare {
 		command = append(command, "--rare=false")
+	}
+	if a.site.Sites > 0 {
+		command = append(command, "--sites", fmt.Sprint(a.site.Sites))
+	}
+	if a.site.Relays > 0 {
+		command = append(command, "--relays", fmt.Sprint(a.site.Relays))
 	}
 	if o.Tolerance != validation.DefaultTolerance || o.FailureFactor != validation.DefaultFailureFactor {
 		command = append(command, "--tolerance", fmt.Sprint(o.Tolerance), "--failure-factor",

@@ -8,6 +8,7 @@ import (
 
 	"github.com/wcbplan/wcbplan/internal/base/parallel"
 	"github.com/wcbplan/wcbplan/internal/core/override"
+	"github.com/wcbplan/wcbplan/internal/core/requirement"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
@@ -44,7 +45,11 @@ type Site struct {
 }
 
 // DefaultSites keeps the work to some seconds.
-func DefaultSites(s *scenario.Scenario) int { return min(max(3000/len(s.Network.IDs), 20), 100) }
+func DefaultSites(s *scenario.Scenario) int {
+	const least, most, nodeSites, nodeFloods = 20, 100, 3000, 40_000_000
+	nodes := len(s.Network.IDs)
+	return max(min(most, nodeSites/nodes, nodeFloods/nodes/requirement.ScreeningFloods(s)), least)
+}
 
 // MostSites is how many one seed has.
 const MostSites = 100_000

@@ -55,8 +55,8 @@ func (s *search) proposals(ctx context.Context, size int, seeds, chains []set) (
 }
 
 func distinct(sets []set) []set {
-	slices.SortStableFunc(sets, func(a, b set) int { return slices.Compare(a, b) })
-	return slices.CompactFunc(sets, func(a, b set) bool { return slices.Equal(a, b) })
+	slices.SortStableFunc(sets, slices.Compare)
+	return slices.CompactFunc(sets, slices.Equal)
 }
 
 // cheapest returns so many different sets, by the guide.

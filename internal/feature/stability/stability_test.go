@@ -59,8 +59,8 @@ func TestKnownAnswersOfTheFivePools(t *testing.T) {
 // With a tiny σ the loop is periodic, and its poles give the rate.
 func TestTheBestRateIsThatOfThePeriodicLoop(t *testing.T) {
 	step := heemelsStep()
-	determinant := (step.At(0, 0)+
-		step.At(0, 2))*(step.At(1, 1)-4*step.At(1, 2)) - (step.At(0, 1)-4*step.At(0, 2))*(step.At(1, 0)+step.At(1, 2))
+	determinant := (step.At(0, 0)+step.At(0, 2))*(step.At(1, 1)-4*step.At(1, 2)) -
+		(step.At(0, 1)-4*step.At(0, 2))*(step.At(1, 0)+step.At(1, 2))
 	rate := -math.Log(determinant) / 2 / 0.05 // of a complex pair
 	if c := certify(t, heemels(t, "0.0001"), 0); !c.Certified || c.Decay > rate || c.Decay < 0.96*rate {
 		t.Errorf("the periodic loop has %v. %s", rate, c.Statement)
