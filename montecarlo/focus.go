@@ -59,3 +59,24 @@ func (f *Focus) target(kind int, e Estimate, asked float64) float64 {
 	}
 	return min(asked, toDecide)
 }
+
+// decidesOnly reports whether all that is asked is on which side of the limit one figure lies.
+func (f *Focus) decidesOnly() bool { return f != nil && f.Only != nil }
+
+// growthToBeTrusted is the factor on the effort where the replications have too small an effective
+// size. That size gives their variance, which falls with the effort, unless a few carry it all.
+func (f *Focus) growthToBeTrusted(size, most float64) float64 {
+	const margin, leastTelling = 1.5, 4
+	if !f.decidesOnly() || size < leastTelling {
+		return most
+	}
+	return margin * (replications/size - 1)
+}
+
+// roundsInReserve is how many times over the budget must hold the next round, or else that takes it all.
+func (f *Focus) roundsInReserve() float64 {
+	if f.decidesOnly() {
+		return 1.2
+	}
+	return 3
+}

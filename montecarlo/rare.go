@@ -72,7 +72,7 @@ func (sim *simulation) addRare(ctx context.Context, r *Result) error {
 		r.Rare.Slots += slots
 		growth, affordable := sim.growthNeeded(found, effort, target), float64(sim.Budget-r.Rare.Slots)/float64(slots)
 		// Only the last round counts, so one that leaves too little for the next takes it all.
-		if 3*growth > affordable && growth > 1 {
+		if sim.Focus.roundsInReserve()*growth > affordable && growth > 1 {
 			growth = affordable
 		}
 		if growth < 1.2 {
@@ -152,7 +152,7 @@ func (sim *simulation) growthNeeded(found *replicated, effort int, asked float64
 		case size == 0 && sim.Network.Model == scenario.Bernoulli && effort > 50*len(sim.Network.IDs):
 			// Every node has been made to lose every slot, so this cannot happen.
 		case size < leastEffectiveSampleSize:
-			growth = most
+			growth = max(growth, sim.Focus.growthToBeTrusted(size, most))
 		case e.RelativeWidth() > target:
 			growth = max(growth, margin*math.Pow(e.RelativeWidth()/target, 2))
 		}
