@@ -36,7 +36,7 @@ func (o *optimizer) settle(ctx context.Context, designs []Design) error {
 		}
 		refined++
 		d, err := o.refine(ctx, screened)
-		if diverged(err) { // even over a perfect network, so only less latency can help
+		if requirement.Diverged(err) { // even over a perfect network, so only less latency can help
 			limits.MaxLatency = time.Duration(0.95 * screened.LatencyMs * float64(time.Millisecond))
 			continue
 		} else if err != nil {
@@ -109,7 +109,7 @@ func (o *optimizer) tryNearMisses(ctx context.Context, designs, doubtful []Desig
 		}
 		tried++
 		d, err := o.refine(ctx, screened)
-		if diverged(err) {
+		if requirement.Diverged(err) {
 			continue
 		} else if err != nil {
 			return err
@@ -148,7 +148,7 @@ func (o *optimizer) giveUp(ctx context.Context, nearest Design) error {
 	r := o.result
 	var texts []string
 	var err error
-	if r.Choice, err = o.refine(ctx, nearest); diverged(err) {
+	if r.Choice, err = o.refine(ctx, nearest); requirement.Diverged(err) {
 		r.Choice.Feasible = false
 		r.Binding = []string{requirement.StablePlant}
 		texts = []string{requirement.StablePlant}

@@ -1,6 +1,7 @@
 package optimize
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -153,12 +154,10 @@ func orDefault[T any](values []T, fallback ...T) []T {
 }
 
 func newOptimizer(s *scenario.Scenario, o Options) (*optimizer, error) {
-	if err := requirement.Check(s); err != nil {
+	if err := cmp.Or(requirement.Check(s), robustness.CheckMargin(o.MarginDB)); err != nil {
 		return nil, err
 	}
 	switch {
-	case !(o.MarginDB >= 0 && o.MarginDB <= robustness.MostLossDB):
-		return nil, fmt.Errorf("the margin must be from 0 to %d dB", robustness.MostLossDB)
 	case o.MarginDB > 0 && s.Network.Model == scenario.Bernoulli:
 		return nil, s.Fault("network",
 			"has stated losses, which cannot follow a margin; give links or positions, "+

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/wcbplan/wcbplan/etc"
 	"github.com/wcbplan/wcbplan/internal/core/override"
+	"github.com/wcbplan/wcbplan/internal/core/requirement"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )
@@ -25,7 +25,7 @@ func (o *optimizer) screen(ctx context.Context) ([]Design, error) {
 	for _, p := range vary(settings, o.PHYs, func(p *Parameters, phy string) { p.PHY = phy }) {
 		epoch := time.Duration(math.Round(p.EpochS * float64(time.Second)))
 		s, err := o.newSearch(ctx, epoch, p.TxPowerDBm, p.PHY)
-		if _, invalid := errors.AsType[*scenario.Error](err); invalid || diverged(err) {
+		if _, invalid := errors.AsType[*scenario.Error](err); invalid || requirement.Diverged(err) {
 			refusal = err
 			o.warn(fmt.Sprintf("an epoch of %s at %v dBm on %s is left out: %s", scenario.FormatDuration(epoch),
 				p.TxPowerDBm, p.PHY, override.Reason(err)))
@@ -53,7 +53,7 @@ func (o *optimizer) judgeBaseline(ctx context.Context) error {
 	s := o.scenario
 	fits := s.Protocol.Active(wcb.EventTriggered, len(s.Network.Roles.Sensors)) <= s.Protocol.Epoch
 	m, err := o.solver.Solve(ctx, s)
-	unstable := diverged(err)
+	unstable := requirement.Diverged(err)
 	if unstable {
 		busy, invalid := s.With(append(override.WithoutPlant(1), scenario.AllowShortEpoch())...)
 		if invalid != nil {
@@ -73,11 +73,6 @@ func (o *optimizer) judgeBaseline(ctx context.Context) error {
 	}
 	o.result.Baseline.Feasible = o.result.Baseline.Feasible && fits && !unstable
 	return nil
-}
-
-func diverged(err error) bool {
-	_, is := errors.AsType[*etc.DivergedError](err)
-	return is
 }
 
 func (o *optimizer) newSearch(ctx context.Context, epoch time.Duration, power float64, phy string) (*search, error) {

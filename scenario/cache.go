@@ -16,6 +16,7 @@ import (
 type cache struct {
 	files      memo.Table[config.Path, file]
 	topologies memo.Table[config.Path, *datafile.Topology]
+	spots      memo.Table[config.Path, *datafile.Topology]
 	pictures   memo.Table[config.Path, datafile.Picture]
 	profiles   memo.Table[config.Path, resolved[*profile]]
 	plants     memo.Table[plantKey, resolved[*etc.System]]

@@ -41,13 +41,9 @@ func (b *networkBuilder) readSpots() (*datafile.Topology, error) {
 		if err != nil {
 			return nil, err
 		}
-		return datafile.ParseSpots(string(path), text)
+		return b.cache.spots.Get(path, func() (*datafile.Topology, error) {
+			return datafile.ParseSpots(string(path), text)
+		})
 	}
-	spots := datafile.NewTopology(listed.File, "list of positions")
-	for _, p := range listed.V.Inline {
-		if err := spots.Place(p.ID.V, datafile.Point{X: p.X.V, Y: p.Y.V, Z: p.Z.V}, p.ID.Line); err != nil {
-			return nil, err
-		}
-	}
-	return spots, nil
+	return listedPositions(listed.File, listed.V.Inline)
 }

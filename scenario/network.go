@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/wcbplan/wcbplan/floodcore"
+	"github.com/wcbplan/wcbplan/internal/base/human"
 	"github.com/wcbplan/wcbplan/internal/base/pathloss"
 	"github.com/wcbplan/wcbplan/scenario/internal/config"
 	"github.com/wcbplan/wcbplan/scenario/internal/datafile"
@@ -102,13 +103,10 @@ func (n *Network) Node(id string) (int, error) {
 func (n *Network) Names(nodes []int) string {
 	const shown = 12
 	var ids []string
-	for _, node := range nodes[:min(len(nodes), shown)] {
+	for _, node := range nodes {
 		ids = append(ids, n.IDs[node])
 	}
-	if len(nodes) > shown {
-		return fmt.Sprintf("%s and %d more", strings.Join(ids, ", "), len(nodes)-shown)
-	}
-	return strings.Join(ids, ", ")
+	return human.Some(ids, shown)
 }
 
 // Role names what a node does: controller, sensor, actuator, sensor+actuator or relay.

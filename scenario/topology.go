@@ -118,14 +118,22 @@ func (b *networkBuilder) readPositions() *datafile.Topology {
 			t.File)}
 		return &placesOnly
 	}
-	t := datafile.NewTopology(listed.File, "list of positions")
-	for _, p := range listed.V.Inline {
-		if !b.check(listed.Origin, key, t.Place(p.ID.V, datafile.Point{X: p.X.V, Y: p.Y.V, Z: p.Z.V}, p.ID.Line)) {
-			return nil
-		}
+	t, err := listedPositions(listed.File, listed.V.Inline)
+	if !b.check(listed.Origin, key, err) {
+		return nil
 	}
 	b.check(listed.Origin, key, t.Finish())
 	return t
+}
+
+func listedPositions(file string, positions []positionSpec) (*datafile.Topology, error) {
+	t := datafile.NewTopology(file, "list of positions")
+	for _, p := range positions {
+		if err := t.Place(p.ID.V, datafile.Point{X: p.X.V, Y: p.Y.V, Z: p.Z.V}, p.ID.Line); err != nil {
+			return nil, err
+		}
+	}
+	return t, nil
 }
 
 // placeLinks gives the nodes of a link table their positions.

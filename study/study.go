@@ -5,14 +5,13 @@ package study
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"time"
 
-	"github.com/wcbplan/wcbplan/etc"
 	"github.com/wcbplan/wcbplan/internal/core/grid"
 	"github.com/wcbplan/wcbplan/internal/core/margins"
 	"github.com/wcbplan/wcbplan/internal/core/override"
+	"github.com/wcbplan/wcbplan/internal/core/requirement"
 	"github.com/wcbplan/wcbplan/internal/core/robustness"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"
@@ -181,7 +180,7 @@ func (st *builder) days(ctx context.Context) (err error) {
 	const points = 1500
 	for _, v := range []wcb.Variant{wcb.EventTriggered, wcb.Periodic} {
 		st.Days[v], err = montecarlo.Record(ctx, st.Study.Stated(), v, st.Seed, points)
-		if _, diverged := errors.AsType[*etc.DivergedError](err); err != nil && !diverged {
+		if err != nil && !requirement.Diverged(err) {
 			return err
 		}
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/wcbplan/wcbplan/internal/base/fileguard"
 	"github.com/wcbplan/wcbplan/internal/base/table"
 	"github.com/wcbplan/wcbplan/internal/core/robustness"
+	"github.com/wcbplan/wcbplan/internal/feature/summary"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/sweep"
@@ -44,15 +45,13 @@ type app struct {
 	site robustness.Options
 
 	checkRequirements bool
-	// shortEpoch lets a command start from an epoch that is too short, as it tries others.
-	shortEpoch bool
-	// own are settings that a command's flags stand for.
+	// own are the settings that a command adds: those that its flags stand for, and the faults that it mends.
 	own []scenario.Setting
 }
 
 func (a *app) checkFlags() error {
-	if a.format = strings.ToLower(a.format); !slices.Contains([]string{"", formatTable, formatJSON, formatCSV},
-		a.format) {
+	a.format = strings.ToLower(a.format)
+	if !slices.Contains([]string{"", formatTable, formatJSON, formatCSV}, a.format) {
 		return fmt.Errorf("--format %q is not known; use table, json or csv", a.format)
 	}
 	if a.workers < 0 {
@@ -77,9 +76,6 @@ func (a *app) settings() (settings []scenario.Setting) {
 	}
 	if a.epochs > 0 {
 		settings = append(settings, scenario.Set("epochs", strconv.Itoa(a.epochs)))
-	}
-	if a.shortEpoch {
-		settings = append(settings, scenario.AllowShortEpoch())
 	}
 	return append(settings, a.own...)
 }
@@ -151,6 +147,15 @@ func (a *app) simulationFlags(c *cobra.Command) {
 	flags.Var(count{&sim.Budget, 1}, "budget",
 		"the most slots to simulate for --precision or --rare (default 5e7, less above 20 nodes), "+
 			"or for deciding failures unasked (8e6 at most)")
+}
+
+// simulationWords are the flags with which a page's command repeats a simulation.
+func (a *app) simulationWords(c *cobra.Command, sim sweep.Simulation) []string {
+	words := append([]string{"--no-config", "--seed", fmt.Sprint(a.seed)}, summary.Flags(sim)...)
+	if a.given(c, "rare") && !sim.Rare {
+		words = append(words, "--rare=false")
+	}
+	return words
 }
 
 func (a *app) simulationOptions() montecarlo.Options {

@@ -14,7 +14,6 @@ import (
 	"github.com/wcbplan/wcbplan/internal/base/table"
 	"github.com/wcbplan/wcbplan/internal/core/robustness"
 	"github.com/wcbplan/wcbplan/internal/feature/comparison"
-	"github.com/wcbplan/wcbplan/internal/feature/summary"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
 )
@@ -96,10 +95,7 @@ func (a *app) compare(c *cobra.Command, paths, labels []string) error {
 		return err
 	}
 	a.warn(r.Warnings...)
-	flags := append([]string{"--no-config", "--seed", fmt.Sprint(a.seed)}, summary.Flags(a.simulation)...)
-	if a.given(c, "rare") && !a.simulation.Rare {
-		flags = append(flags, "--rare=false")
-	}
+	flags := a.simulationWords(c, a.simulation)
 	return a.show(view{
 		json: jsonOf(r), csv: r.Rows().WriteCSV,
 		html: func(w io.Writer) error { return charts.Comparison(w, r, flags) },

@@ -15,11 +15,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wcbplan/wcbplan/etc"
 	"github.com/wcbplan/wcbplan/internal/base/fileguard"
 	"github.com/wcbplan/wcbplan/internal/base/release"
 	"github.com/wcbplan/wcbplan/internal/base/settings"
 	"github.com/wcbplan/wcbplan/internal/base/table"
+	"github.com/wcbplan/wcbplan/internal/core/requirement"
 )
 
 func main() {
@@ -65,11 +65,12 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	}
 	status := statusBadInput
 	_, failed := errors.AsType[checkFailed](err)
-	if _, diverged := errors.AsType[*etc.DivergedError](err); failed || diverged {
+	switch {
+	case failed || requirement.Diverged(err):
 		status = statusCheckFailed
-	} else if ctx.Err() != nil {
+	case ctx.Err() != nil:
 		status, err = statusInterrupted, errors.New("interrupted"+a.afterInterrupt)
-	} else {
+	default:
 		err = settings.Explain(c, err)
 	}
 	for line := range strings.SplitSeq(strings.TrimSpace(err.Error()), "\n") {

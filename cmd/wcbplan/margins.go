@@ -9,6 +9,7 @@ import (
 	"github.com/wcbplan/wcbplan/internal/base/table"
 	"github.com/wcbplan/wcbplan/internal/core/margins"
 	"github.com/wcbplan/wcbplan/internal/core/override"
+	"github.com/wcbplan/wcbplan/internal/core/requirement"
 	"github.com/wcbplan/wcbplan/internal/core/robustness"
 	"github.com/wcbplan/wcbplan/internal/feature/summary"
 	"github.com/wcbplan/wcbplan/internal/feature/verdict"
@@ -58,7 +59,7 @@ func (a *app) margins(c *cobra.Command, s *scenario.Scenario) (err error) {
 	default:
 		parts = append(parts, "For the site's link margin, give requirements, and links or positions.")
 	}
-	if verdict.Diverged(err) && hasLoop {
+	if requirement.Diverged(err) && hasLoop {
 		parts = append(parts, "The site has no link margin, as the plant diverges even with no loss.")
 	} else if err != nil {
 		return a.explain(c, s, false, err)
@@ -73,7 +74,8 @@ func (a *app) margins(c *cobra.Command, s *scenario.Scenario) (err error) {
 			return err
 		}
 		r.Warnings = append(r.Warnings, r.network.Warnings...)
-		if parts = append(parts, r.text(s)); r.Assessment == nil {
+		parts = append(parts, r.text(s))
+		if r.Assessment == nil {
 			slices.Reverse(parts)
 		}
 	}

@@ -62,7 +62,7 @@ The status is 1 unless a design is confirmed.`,
 				"optimize.html")
 			return a.showOptimum(s, r, shell.Join(command...))
 		})
-	c.PreRun = func(*cobra.Command, []string) { a.shortEpoch = true }
+	c.PreRun = func(*cobra.Command, []string) { a.own = []scenario.Setting{scenario.AllowShortEpoch()} }
 	c.Aliases = []string{"optimise"}
 	c.Flags().StringArrayVar(&vary, "vary", nil, "the values to try for a parameter, as `KEY=VALUES` (repeatable)")
 	settings.LeaveSharedTo("sweep", c.Flag("vary"))

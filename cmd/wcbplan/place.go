@@ -39,7 +39,7 @@ The status is 1 unless a set of relays is confirmed.`,
 			return a.showPlacement(r, placeCommandLine(o))
 		})
 	c.PreRun = func(*cobra.Command, []string) {
-		a.shortEpoch, a.own = true, []scenario.Setting{scenario.AllowOutOfReach()}
+		a.own = []scenario.Setting{scenario.AllowShortEpoch(), scenario.AllowOutOfReach()}
 		if candidates != "" {
 			a.own = append(a.own, scenario.Set("network.candidates", strconv.Quote(candidates)))
 		}

@@ -12,6 +12,7 @@ import (
 	"github.com/wcbplan/wcbplan/internal/base/shell"
 	"github.com/wcbplan/wcbplan/internal/base/table"
 	"github.com/wcbplan/wcbplan/internal/core/override"
+	"github.com/wcbplan/wcbplan/internal/core/requirement"
 	"github.com/wcbplan/wcbplan/internal/core/robustness"
 	"github.com/wcbplan/wcbplan/internal/feature/stability"
 	"github.com/wcbplan/wcbplan/internal/feature/summary"
@@ -53,7 +54,7 @@ func (a *app) reportCommand() *cobra.Command {
 func (a *app) report(c *cobra.Command, s *scenario.Scenario, o validation.Options) error {
 	var unstable *study.Unstable
 	r, err := a.check(c, s, &o)
-	if verdict.Diverged(err) {
+	if requirement.Diverged(err) {
 		unstable, s, err = a.withoutUnstablePlant(c, s, err)
 		if err == nil {
 			r, err = a.check(c, s, &o)
@@ -133,11 +134,7 @@ func (a *app) writeReport(
 		simulation.Runs = montecarlo.DefaultRuns
 	}
 	// The page carries the resolved scenario, so the command needs no --set.
-	command := append([]string{"wcbplan", "report", "scenario.yaml", "--no-config", "--seed", fmt.Sprint(a.seed)},
-		summary.Flags(simulation)...)
-	if a.given(c, "rare") && !simulation.Rare {
-		command = append(command, "--rare=false")
-	}
+	command := append([]string{"wcbplan", "report", "scenario.yaml"}, a.simulationWords(c, simulation)...)
 	if a.site.Sites > 0 {
 		command = append(command, "--sites", fmt.Sprint(a.site.Sites))
 	}

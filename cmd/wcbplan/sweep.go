@@ -13,6 +13,7 @@ import (
 
 	"github.com/wcbplan/wcbplan/charts"
 	"github.com/wcbplan/wcbplan/internal/feature/summary"
+	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/sweep"
 )
 
@@ -88,7 +89,7 @@ func (a *app) newJob(name string, f sweepFlags) (*sweep.Job, error) {
 	if f.simulate {
 		plan.Simulation = &a.simulation
 	}
-	a.shortEpoch = true
+	a.own = []scenario.Setting{scenario.AllowShortEpoch()}
 	s, err := a.load(name)
 	if err != nil {
 		return nil, err

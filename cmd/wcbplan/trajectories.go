@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/wcbplan/wcbplan/internal/base/table"
+	"github.com/wcbplan/wcbplan/internal/core/requirement"
 	"github.com/wcbplan/wcbplan/internal/feature/summary"
-	"github.com/wcbplan/wcbplan/internal/feature/verdict"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
@@ -51,7 +51,7 @@ func (a *app) saveTrajectories(c *cobra.Command, s *scenario.Scenario, path stri
 					rows.Add(append([]string{name}, table.Numbers(values...)...)...)
 				},
 			})
-			if err != nil && !verdict.Diverged(err) {
+			if err != nil && !requirement.Diverged(err) {
 				return err
 			}
 		}

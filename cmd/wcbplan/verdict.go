@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/wcbplan/wcbplan/internal/core/requirement"
 	"github.com/wcbplan/wcbplan/internal/feature/summary"
 	"github.com/wcbplan/wcbplan/internal/feature/verdict"
 	"github.com/wcbplan/wcbplan/model"
@@ -72,7 +73,7 @@ func (a *app) whyUnstable(c *cobra.Command, s *scenario.Scenario, simulated bool
 
 // explain replaces the error of a plant that diverges by one that names the cause.
 func (a *app) explain(c *cobra.Command, s *scenario.Scenario, simulated bool, err error) error {
-	if !verdict.Diverged(err) {
+	if !requirement.Diverged(err) {
 		return err
 	}
 	why, searchErr := a.whyUnstable(c, s, simulated)

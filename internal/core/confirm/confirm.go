@@ -4,11 +4,9 @@ package confirm
 import (
 	"cmp"
 	"context"
-	"errors"
 	"math"
 	"slices"
 
-	"github.com/wcbplan/wcbplan/etc"
 	"github.com/wcbplan/wcbplan/internal/base/stream"
 	"github.com/wcbplan/wcbplan/internal/core/override"
 	"github.com/wcbplan/wcbplan/internal/core/requirement"
@@ -77,7 +75,7 @@ func Design(ctx context.Context, s *scenario.Scenario, v wcb.Variant, o Options)
 	if err == nil && sim.undecided(s, requirement.MaxFailure) {
 		err = sim.resolveFailure(ctx, short)
 	}
-	if _, diverged := errors.AsType[*etc.DivergedError](err); diverged {
+	if requirement.Diverged(err) {
 		sim.Diverged, sim.Requirements = true, []requirement.Result{}
 		return &sim.Result, nil
 	}

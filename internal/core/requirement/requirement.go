@@ -4,9 +4,11 @@ package requirement
 
 import (
 	"cmp"
+	"errors"
 	"math"
 	"time"
 
+	"github.com/wcbplan/wcbplan/etc"
 	"github.com/wcbplan/wcbplan/internal/base/bound"
 	"github.com/wcbplan/wcbplan/internal/base/human"
 	"github.com/wcbplan/wcbplan/model"
@@ -28,6 +30,12 @@ const (
 
 // StablePlant is what a design with a diverging plant misses.
 const StablePlant = "a stable plant"
+
+// Diverged reports whether an error says that a plant diverges.
+func Diverged(err error) bool {
+	_, is := errors.AsType[*etc.DivergedError](err)
+	return is
+}
 
 // Status says whether a requirement is met.
 type Status string

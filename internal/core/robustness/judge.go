@@ -6,10 +6,8 @@ package robustness
 
 import (
 	"context"
-	"errors"
 	"slices"
 
-	"github.com/wcbplan/wcbplan/etc"
 	"github.com/wcbplan/wcbplan/internal/core/override"
 	"github.com/wcbplan/wcbplan/internal/core/requirement"
 	"github.com/wcbplan/wcbplan/model"
@@ -133,7 +131,7 @@ const ControlRuns = 4
 // withControl simulates the IAE, since the formulas have it only for a perfect network.
 func (j *Judge) withControl(ctx context.Context, s *scenario.Scenario, m *model.Result, v wcb.Variant) (*Trial, error) {
 	iae, err := montecarlo.RunVariant(ctx, s, v, montecarlo.Options{Runs: ControlRuns, Seed: j.seed, Workers: 1})
-	if _, diverged := errors.AsType[*etc.DivergedError](err); diverged {
+	if requirement.Diverged(err) {
 		t := newTrial(s, m, v, nil)
 		t.Misses, t.Requirements = append([]string{Stability}, t.Misses...), nil
 		return t, nil

@@ -17,6 +17,14 @@ const (
 	MostLossDB = 40
 )
 
+// CheckMargin returns an error unless a margin can be asked for.
+func CheckMargin(marginDB float64) error {
+	if !(marginDB >= 0 && marginDB <= MostLossDB) {
+		return fmt.Errorf("the margin must be from 0 to %d dB", MostLossDB)
+	}
+	return nil
+}
+
 // Margin is by how much all links may weaken.
 type Margin struct {
 	// LinkMarginDB is below 0 if they must be stronger, and nil if no strength will do.

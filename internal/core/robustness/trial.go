@@ -2,13 +2,13 @@ package robustness
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
 
 	"github.com/wcbplan/wcbplan/floodcore"
 	"github.com/wcbplan/wcbplan/internal/base/bound"
+	"github.com/wcbplan/wcbplan/internal/base/human"
 	"github.com/wcbplan/wcbplan/internal/core/requirement"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"
@@ -68,11 +68,8 @@ func (t *Trial) Shortfall() float64 {
 func (t *Trial) Why() string {
 	const mostNamed = 6
 	switch {
-	case len(t.CutOff) > mostNamed:
-		return fmt.Sprintf("a connection to %s and %d more", strings.Join(t.CutOff[:mostNamed], ", "),
-			len(t.CutOff)-mostNamed)
 	case t.CutOff != nil:
-		return "a connection to " + strings.Join(t.CutOff, ", ")
+		return "a connection to " + human.Some(t.CutOff, mostNamed)
 	case slices.Contains(t.Misses, Stability):
 		return requirement.StablePlant
 	}

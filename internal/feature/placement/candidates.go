@@ -93,8 +93,9 @@ func grid(n *scenario.Network, spacingM float64) ([]scenario.Spot, error) {
 		spacingM = defaultSpacingM(area)
 	}
 	steps := func(low, high float64) (first, count float64) {
+		first = math.Ceil(low/spacingM) * spacingM
 		// A site on one line keeps that line.
-		if first = math.Ceil(low/spacingM) * spacingM; first > high {
+		if first > high {
 			first = (low + high) / 2
 		}
 		return first - around*spacingM, math.Floor((high-first)/spacingM+1e-9) + 1 + 2*around

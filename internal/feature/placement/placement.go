@@ -107,10 +107,8 @@ func newSearch(given *scenario.Scenario, o Options) (*search, error) {
 		return nil, given.Fault("network.channel", "bernoulli has stated losses, which no relay changes; use physical")
 	case len(network.IDs) > mostNodes:
 		return nil, given.Fault("network", fmt.Sprintf("has more than the %d nodes that place takes", mostNodes))
-	case !(o.MarginDB >= 0 && o.MarginDB <= robustness.MostLossDB):
-		return nil, fmt.Errorf("the margin must be from 0 to %d dB", robustness.MostLossDB)
 	}
-	if err := requirement.Check(given); err != nil {
+	if err := cmp.Or(robustness.CheckMargin(o.MarginDB), requirement.Check(given)); err != nil {
 		return nil, err
 	}
 	o.Most = cmp.Or(o.Most, DefaultMost)
@@ -198,13 +196,20 @@ func (s *search) asGiven() *attempt { return s.tried[set{}.key()] }
 
 // beforeAndAfter gives both the figures that "wcbplan model" would.
 func (s *search) beforeAndAfter(ctx context.Context, chosen *attempt) error {
-	attempts := []*attempt{s.asGiven(), chosen}
-	trials := []**robustness.Trial{&s.result.Before, &s.result.After}
-	return parallel.Each(ctx, len(attempts), s.Workers, func(i int) (err error) {
-		*trials[i] = attempts[i].intact[chosen.variant]
-		if design := attempts[i].deployed; design != nil {
-			*trials[i], err = s.judge.Try(ctx, design, chosen.variant, robustness.Full, s.weaker())
+	r := s.result
+	judge := func(a *attempt, into **robustness.Trial) func() error {
+		return func() (err error) {
+			*into = a.intact[chosen.variant]
+			if a.deployed != nil {
+				*into, err = s.judge.Try(ctx, a.deployed, chosen.variant, robustness.Full, s.weaker())
+			}
+			return err
 		}
+	}
+	if chosen == s.asGiven() {
+		err := judge(chosen, &r.After)()
+		r.Before = r.After
 		return err
-	})
+	}
+	return parallel.All(ctx, s.Workers, judge(s.asGiven(), &r.Before), judge(chosen, &r.After))
 }

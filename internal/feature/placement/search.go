@@ -12,7 +12,6 @@ import (
 	"github.com/wcbplan/wcbplan/internal/base/parallel"
 	"github.com/wcbplan/wcbplan/internal/core/requirement"
 	"github.com/wcbplan/wcbplan/internal/core/robustness"
-	"github.com/wcbplan/wcbplan/internal/feature/verdict"
 )
 
 // Bounds on the work, in nodes × floods of one slot type: for the exhaustive search in all, for the
@@ -93,7 +92,7 @@ func (s *search) makeJudge(ctx context.Context, chains []set) (ok bool, err erro
 			continue
 		}
 		judge, err := robustness.NewJudge(ctx, design, s.Seed)
-		if verdict.Diverged(err) {
+		if requirement.Diverged(err) {
 			continue
 		}
 		s.judge = judge

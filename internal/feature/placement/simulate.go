@@ -38,8 +38,8 @@ func (s *search) askForMore(a *attempt) {
 	}
 	for _, simulated := range []*confirm.Result{a.simulated, a.simulatedDeath} {
 		for i := 0; simulated != nil && i < len(simulated.Requirements) && i < len(a.worst.Requirements); i++ {
-			if r, formula := simulated.Requirements[i],
-				a.worst.Requirements[i]; r.Status != requirement.Met && r.Figure != nil {
+			r, formula := simulated.Requirements[i], a.worst.Requirements[i]
+			if r.Status != requirement.Met && r.Figure != nil {
 				s.headroom[r.Key] = max(s.headroom[r.Key], more[r.Key]+max(r.Shortfall(), 0)-formula.Shortfall())
 			}
 		}

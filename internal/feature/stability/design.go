@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -18,6 +17,7 @@ import (
 	"github.com/wcbplan/wcbplan/internal/base/human"
 	"github.com/wcbplan/wcbplan/internal/base/parallel"
 	"github.com/wcbplan/wcbplan/internal/base/stream"
+	"github.com/wcbplan/wcbplan/internal/core/requirement"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
@@ -151,7 +151,7 @@ func (d *designer) samples(ctx context.Context, thetas []float64) (float64, erro
 			system.Sensors[j].Trigger = etc.Quadratic{M: q.M, N: q.N, Theta: thetas[j] * factors[run]}
 		}
 		ideal, err := d.idealRun(ctx, &system, run, false)
-		if _, diverged := errors.AsType[*etc.DivergedError](err); diverged || floats.Sum(ideal.IAE) > d.MaxIAE {
+		if requirement.Diverged(err) || floats.Sum(ideal.IAE) > d.MaxIAE {
 			counts[run] = math.Inf(1)
 			return nil
 		}

@@ -2,7 +2,6 @@ package verdict
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -16,12 +15,6 @@ import (
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )
-
-// Diverged reports whether an error says that a plant diverges.
-func Diverged(err error) bool {
-	_, is := errors.AsType[*etc.DivergedError](err)
-	return is
-}
 
 // WhyUnstable says for each variant what makes the plant diverge, and nothing if it holds.
 // It adds one burden after another: sampling, triggers, latency, the inputs' limits and, if
@@ -73,7 +66,7 @@ func WhyUnstable(ctx context.Context, s *scenario.Scenario, o montecarlo.Options
 		}
 		for _, b := range burdens {
 			err := b.run()
-			if Diverged(err) {
+			if requirement.Diverged(err) {
 				why[v] = b.blame
 				break
 			}
