@@ -148,18 +148,24 @@ func (r *Result) fill(s *scenario.Scenario, c *costs, variant wcb.Variant) {
 	v.MeanLatencyMs = c.latency[variant].mean
 	v.WorstLatencyMs = c.latency[variant].last
 
-	totalMC, batteries, worst := 0.0, 0.0, -1
+	totalMC, counted, worst := 0.0, 0.0, -1
+	allOnMains := s.AllOnMains()
 	for node := range c.nodes {
 		own, onBattery := r.EnergyOf(s, variant, node)
-		if !onBattery {
+		if !onBattery && !allOnMains {
 			continue
 		}
-		totalMC, batteries = totalMC+own.ChargeMC, batteries+1
-		if worst < 0 || own.LifetimeDays < v.WorstNode.LifetimeDays {
+		totalMC += own.ChargeMC
+		counted++
+		drawsMost := allOnMains && own.CurrentMA > v.WorstNode.CurrentMA
+		if worst < 0 || own.LifetimeDays < v.WorstNode.LifetimeDays || drawsMost {
 			worst, v.WorstNode.Energy = node, own
 		}
 	}
-	v.Energy = energy(s, s.Battery, totalMC/batteries)
+	v.Energy = energy(s, s.Battery, totalMC/counted)
+	if allOnMains {
+		v.LifetimeDays = 0
+	}
 	v.WorstNode.ID = s.Network.IDs[worst]
 	v.WorstNode.DutyCycle = c.nodes[worst].At(variant, r.EventRate).RadioOnMs / epochMs
 }

@@ -40,6 +40,12 @@ func (s *Scenario) BatteryOf(node int) (b Battery, onBattery bool) {
 	return b, s.supply.mains == nil || !s.supply.mains[node]
 }
 
+// AllOnMains reports whether no node has a battery. Every lifetime in a result is then 0, and
+// its worst node is the one that draws the most.
+func (s *Scenario) AllOnMains() bool {
+	return s.supply.mains != nil && !slices.Contains(s.supply.mains, false)
+}
+
 // resolveWaking charges each gap in the deepest mode that fits into it. An epoch has one gap
 // fewer than slots, and one waking from its own sleep.
 func (s *Scenario) resolveWaking(r *radio) {
@@ -81,9 +87,8 @@ func (s *Scenario) resolveSupply(f *findings) {
 			s.supply.mains[node] = true
 		}
 	}
-	if s.supply.mains != nil && !slices.Contains(s.supply.mains, false) {
-		f.fail(stated.Mains.Origin, "battery.mains",
-			"leaves no node on a battery, so there is no life to give; remove it")
+	if s.AllOnMains() {
+		f.warn("battery.mains leaves no node on a battery, so no life is given or checked; lifetime_days is then 0")
 	}
 	if len(stated.Nodes.V) > 0 {
 		s.supply.capacityMAh = slices.Repeat([]float64{s.Battery.CapacityMAh}, nodes)

@@ -30,14 +30,17 @@ func (s *spec) inherit(before *spec, layer int, f *findings) {
 	}
 }
 
+// inheritEvents keeps only the newest of the keys that say when events occur.
 func (s *spec) inheritEvents(layer int) {
 	newPlant := s.Plant.Builtin.Layer == layer || s.Plant.A.Layer == layer
-	if newPlant || s.Events.Times.Layer == layer {
+	newTimes := s.Events.Times.Layer == layer
+	if newPlant || newTimes || s.EventRate.Layer == layer || s.Events.MeanInterval.Layer == layer {
 		s.EventRate.DropBefore(layer)
-		s.Events.BurstLength.DropBefore(layer)
-	}
-	if newPlant || s.EventRate.Layer == layer {
+		s.Events.MeanInterval.DropBefore(layer)
 		s.Events.Times.DropBefore(layer)
+	}
+	if newPlant || newTimes {
+		s.Events.BurstLength.DropBefore(layer)
 	}
 }
 

@@ -19,7 +19,11 @@ import (
 //go:embed presets/*.yaml radios/*.yaml defaults.yaml
 var builtIn embed.FS
 
-const defaultsLayer = 1
+// A preset extends nothing, so it is always the layer right above the defaults.
+const (
+	defaultsLayer = 1
+	presetLayer   = 2
+)
 
 // defaults is the first layer of every scenario, and what null returns a key to.
 var defaults = sync.OnceValue(func() *spec {
@@ -81,6 +85,7 @@ func (s Setting) String() string { return s.key + "=" + s.value }
 type source struct {
 	spec   spec
 	file   string
+	preset string // that the scenario is, or extends
 	layers int
 	cache  *cache
 	plant  *etc.System // replaces the spec's
@@ -88,7 +93,7 @@ type source struct {
 	fileLayers int // the last layer that a file gave; later ones are settings
 	changes    changes
 	allows     allowance // in this call
-	warnings   []string  // from reading the files
+	warnings   []string  // from reading the files and the settings
 }
 
 // Load reads a preset or a scenario file, and applies settings to it. An error
@@ -125,7 +130,7 @@ func LoadNetwork(name string, settings ...Setting) (*Network, []string, error) {
 		return nil, nil, &Error{found.problems}
 	}
 	src.warnOfIgnoredKeys(network, found)
-	return network, found.warnings, nil
+	return network, slices.Concat(src.warnings, found.warnings), nil
 }
 
 // With returns the scenario with some keys changed. An error is an [*Error].
@@ -171,6 +176,9 @@ func (src *source) layFile(name string, content []byte, children []string, found
 	tree, err := parseFile(name, content, found)
 	if err != nil {
 		return err
+	}
+	if content == nil && slices.Contains(Presets(), name) {
+		src.preset = name
 	}
 	if version, line, ok := tree.Text("version"); !ok {
 		found.warn("%s has no version; add \"version: %d\" so that later releases read it the same way", name, Version)
@@ -223,10 +231,15 @@ func parseFile(name string, content []byte, found *findings) (*config.Node, erro
 	}
 	found.warnings = append(found.warnings, textfile.Garbled(name, content)...)
 	tree, err := config.Parse(name, content)
-	if err == nil && !tree.IsMap() {
-		err = textfile.Errorf(name, 0, "is not a scenario: it has no keys; \"wcbplan init\" writes one to start from")
+	if err != nil {
+		return nil, err
 	}
-	return tree, err
+	if !tree.IsMap() {
+		return nil, textfile.Errorf(name, 0,
+			"is not a scenario: it has no keys; \"wcbplan init\" writes one to start from")
+	}
+	found.warnings = append(found.warnings, tree.Warnings...)
+	return tree, nil
 }
 
 // apply lays settings over the spec as one layer.
@@ -247,6 +260,7 @@ func (src *source) apply(settings []Setting, found *findings) {
 				found.fail(at, s.key, "can only be set in a file; write it there")
 			default:
 				from := config.Layer{Number: layer, File: at.File, Dir: "."}
+				problems = append(problems, src.restoreFormerList(s.key, from)...)
 				problems = append(problems, config.Decode(&src.spec, defaults(), s.tree, from)...)
 			}
 		}

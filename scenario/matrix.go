@@ -57,6 +57,7 @@ func (b *plantBuilder) readMatrix(key string, path config.Path) (datafile.Matrix
 		return datafile.Matrix{}, err
 	}
 	m, err := datafile.ParseMatrix(string(path), content)
+	b.warnings = append(b.warnings, m.Warnings...)
 	if err != nil || !m.Numbered {
 		return m, err
 	}

@@ -80,6 +80,7 @@ func parseProfile(name string, content []byte, f *findings) *profile {
 	if !f.check(config.Origin{}, "radio.profile", err) {
 		return nil
 	}
+	f.warnings = append(f.warnings, tree.Warnings...)
 	p := &profile{}
 	for _, problem := range config.Decode(&p.profileSpec, &profileSpec{}, tree, config.Layer{Number: 1, File: name}) {
 		f.fail(problem.Origin, problem.Key, "%s", problem.Message)

@@ -2,6 +2,7 @@ package scenario
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -117,26 +118,39 @@ func (s *Scenario) resolveClock(f *findings) {
 	}
 }
 
-// checkRadioOnFits refuses stated radio-on times that could give a duty cycle above 1.
+// checkRadioOnFits warns of stated radio-on times that would not fit the epoch if every slot were
+// used. It refuses those that do not fit even with no recovery, as they give a duty cycle above 1.
 func (s *Scenario) checkRadioOnFits(f *findings) {
 	p := &s.Protocol
-	total := 2 * p.Gaps().WideGuard // at a node that lost sync
+	longest := 2 * p.Gaps().WideGuard // at a node that lost sync
+	var withoutLoss, worstExcess time.Duration
 	var worst wcb.SlotType
-	var worstExcess time.Duration
 	for _, e := range p.Schedule(wcb.EventTriggered, len(s.Network.Roles.Sensors)) {
 		m, whole := s.Measured[e.Type], p.Slots[e.Type].Guard+p.Slots[e.Type].Window
 		excess := max(m.RadioOn-whole, m.RadioOnQuiet-whole, 0)
-		total += whole + excess
+		longest += whole + excess
+		switch e.Phase {
+		case wcb.RecoveryPhase:
+		case wcb.EventPhase:
+			withoutLoss += cmp.Or(max(m.RadioOn, m.RadioOnQuiet), whole)
+		default:
+			withoutLoss += cmp.Or(m.RadioOn, whole)
+		}
 		if excess > worstExcess {
 			worst, worstExcess = e.Type, excess
 		}
 	}
-	if total > p.Epoch && worstExcess > 0 {
-		key, at := s.longerRadioOn(worst)
-		f.fail(at, key, "lets the radio be on for %.1f ms in an epoch of %s; "+
-			"give the time in one slot, whose window is %.3g ms",
-			ms(total), config.FormatDuration(p.Epoch), ms(p.Slots[worst].Window))
+	if longest <= p.Epoch || worstExcess == 0 {
+		return
 	}
+	key, at := s.longerRadioOn(worst)
+	advice := fmt.Sprintf("in an epoch of %s; give the time in one slot, whose window is %.3g ms",
+		config.FormatDuration(p.Epoch), ms(p.Slots[worst].Window))
+	if withoutLoss > p.Epoch {
+		f.fail(at, key, "keeps the radio on for %.1f ms %s", ms(withoutLoss), advice)
+		return
+	}
+	f.warn("if every slot were used, %s would keep the radio on for %.1f ms %s", key, ms(longest), advice)
 }
 
 // longerRadioOn names the longer of a slot type's two stated radio-on times.

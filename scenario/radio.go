@@ -100,17 +100,17 @@ func (r *radio) makeCustom(stated *radioSpec, f *findings) {
 	const highestSupplyV = 5
 	switch power := stated.TxPowerDBm; {
 	case r.SendMA > 0 && math.Pow(10, power.V/10) > highestSupplyV*r.SendMA:
-		f.fail(power.Origin, "radio.tx_power_dbm",
-			"the radio has no such level: %v dBm is more power than it draws at %v mA; "+
-				"give that level's current as radio.send_ma", power.V, r.SendMA)
+		f.warn("radio.tx_power_dbm: %v dBm is more power than the radio draws at %v mA, so battery lives are too long; "+
+			"give that level's current as radio.send_ma", power.V, r.SendMA)
 	case power.Layer > stated.SendMA.Layer:
 		f.warn("radio.send_ma does not follow radio.tx_power_dbm on a custom chip; give both, " +
 			"or write a radio.profile with its levels")
 	}
 }
 
-// sendMA is the current at the scenario's power, which must be one of the profile's levels.
-// A power that was given for another radio becomes the nearest level.
+// sendMA is the current at the scenario's power. A power that was given for another radio becomes
+// the nearest level. Any other that is no level of the radio is refused, except on the chips of
+// release 1.0.0, which took every power.
 func (src *source) sendMA(p *profile, f *findings) float64 {
 	stated := &src.spec.Radio
 	power := &stated.TxPowerDBm
@@ -127,21 +127,22 @@ func (src *source) sendMA(p *profile, f *findings) float64 {
 	levels := slices.SortedFunc(slices.Values(p.Powers.V),
 		func(a, b powerSpec) int { return cmp.Compare(a.DBm.V, b.DBm.V) })
 	above := slices.IndexFunc(levels, func(l powerSpec) bool { return l.DBm.V > power.V })
-	if above <= 0 {
-		f.fail(power.Origin, "radio.tx_power_dbm", "the %s has no level of %v dBm; the nearest is %v", p.Name.V,
-			power.V, nearest.DBm.V)
-		return nearest.MA.V
+	lacks := fmt.Sprintf("the %s has no level of %v dBm; the nearest is %v", p.Name.V, power.V, nearest.DBm.V)
+	currentMA := nearest.MA.V
+	if above > 0 {
+		low, high := levels[above-1], levels[above]
+		lacks = fmt.Sprintf("the %s has no level of %v dBm; the nearest are %v and %v", p.Name.V, power.V, low.DBm.V,
+			high.DBm.V)
+		currentMA = low.MA.V + (high.MA.V-low.MA.V)*(power.V-low.DBm.V)/(high.DBm.V-low.DBm.V)
 	}
-	low, high := levels[above-1], levels[above]
-	lacks := fmt.Sprintf("the %s has no level of %v dBm; the nearest are %v and %v", p.Name.V, power.V, low.DBm.V,
-		high.DBm.V)
-	// Files of release 1.0.0 may have any power in the range of its two chips, and must still open.
-	if power.Layer > src.fileLayers || stated.Profile.IsSet() || stated.Chip.V == "nrf52840" {
+	if stated.Profile.IsSet() || stated.Chip.V == "nrf52840" {
 		f.fail(power.Origin, "radio.tx_power_dbm", "%s", lacks)
-	} else {
-		f.warn("radio.tx_power_dbm: %s", lacks)
+		return currentMA
 	}
-	return low.MA.V + (high.MA.V-low.MA.V)*(power.V-low.DBm.V)/(high.DBm.V-low.DBm.V)
+	currentMA = stated.SendMA.Or(currentMA)
+	f.warn("radio.tx_power_dbm: %s. The figures are for a radio that sends at %v dBm and draws %.3g mA for it",
+		lacks, power.V, currentMA)
+	return currentMA
 }
 
 // inherit drops what named a part of another radio.

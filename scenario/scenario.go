@@ -68,6 +68,8 @@ type Events struct {
 	Rate    float64 // the share of epochs with an event
 	Senders int     // sensors that announce each one, picked at random
 
+	// MeanInterval, if not 0, is the mean time between events, from which Rate follows.
+	MeanInterval time.Duration
 	// BurstLength, if not 0, is the mean number of event epochs in a row.
 	BurstLength float64
 	// Replay, if not nil, lists the epochs with an event, in order.
@@ -106,7 +108,8 @@ func (s *Scenario) RequireEvents() error {
 	if s.Events != nil || s.Plant != nil {
 		return nil
 	}
-	return s.Fault("event_rate", "is missing; give the share of epochs with an event, such as 0.1, or a plant")
+	return s.Fault("event_rate", "is missing; give the mean time between events, such as events: {mean_interval: 7min}, "+
+		"or the share of epochs with an event, such as 0.1, or a plant")
 }
 
 // Fault returns an [*Error] about a key of this scenario.

@@ -32,7 +32,7 @@ type spec struct {
 	Duration duration `key:"duration" affects:"totals" above:"0" doc:"Length of one run. Default 24h."`
 	Epochs   integer  `key:"epochs" affects:"totals" min:"1" max:"1e12" doc:"In place of duration: the number of epochs in one run."`
 
-	EventRate number     `key:"event_rate" affects:"totals" min:"0" max:"1" doc:"Share of epochs with an event. If set, no plant runs."`
+	EventRate number     `key:"event_rate" affects:"totals" min:"0" max:"1" doc:"Share of epochs with an event, whatever their length; events.mean_interval follows the epoch. If set, no plant runs."`
 	Events    eventsSpec `key:"events" doc:"How events occur without a plant."`
 
 	Radio        radioSpec        `key:"radio" doc:"The transceiver. Timing and currents override the chip's."`
@@ -44,9 +44,10 @@ type spec struct {
 }
 
 type eventsSpec struct {
-	Senders     integer                                      `key:"senders" affects:"event-floods" min:"1" doc:"Sensors that announce each event, picked at random. Default 1."`
-	BurstLength number                                       `key:"burst_length" affects:"totals" min:"1" max:"1000000" doc:"Mean number of event epochs in a row. Default: independent epochs."`
-	Times       config.Value[config.FileOr[[]time.Duration]] `key:"times" affects:"totals" min:"0" doc:"Times of events to replay, as a list or a file, in place of event_rate."`
+	MeanInterval duration                                     `key:"mean_interval" affects:"totals" above:"0" doc:"Mean time between events, in place of event_rate, which is then 1 − exp(−epoch / mean_interval). If set, no plant runs."`
+	Senders      integer                                      `key:"senders" affects:"event-floods" min:"1" doc:"Sensors that announce each event, picked at random. Default 1."`
+	BurstLength  number                                       `key:"burst_length" affects:"totals" min:"1" max:"1000000" doc:"Mean number of event epochs in a row. Default: independent epochs."`
+	Times        config.Value[config.FileOr[[]time.Duration]] `key:"times" affects:"totals" min:"0" doc:"Times of events to replay, as a list or a file, in place of event_rate."`
 }
 
 type radioSpec struct {
@@ -54,7 +55,7 @@ type radioSpec struct {
 	Profile           config.Value[config.Path] `key:"profile" affects:"network floods" doc:"In place of chip: a file with a radio profile."`
 	PHY               text                      `key:"phy" affects:"network floods" enum:"802.15.4 ble-2m ble-1m ble-500k ble-125k" doc:"Physical layer. Default 802.15.4."`
 	SleepMode         text                      `key:"sleep_mode" affects:"totals" doc:"The deepest mode that nodes use, such as pm0 on the cc2538. Default: the profile's deepest."`
-	TxPowerDBm        number                    `key:"tx_power_dbm" affects:"network floods" min:"-100" max:"40" doc:"Transmit power, one of the profile's levels. Default 0."`
+	TxPowerDBm        number                    `key:"tx_power_dbm" affects:"network floods" min:"-100" max:"40" doc:"Transmit power, which should be one of the profile's levels. Default 0."`
 	ByteTime          duration                  `key:"byte_time" affects:"floods" min:"1e-7" max:"0.1" doc:"Time on air of one byte."`
 	Turnaround        duration                  `key:"turnaround" affects:"floods" min:"0" max:"1" doc:"Time from receiving to sending."`
 	Preamble          duration                  `key:"preamble" affects:"floods" min:"0" max:"1" doc:"Preamble and start-of-frame delimiter."`

@@ -4,8 +4,9 @@
 version: 1
 name: Greenhouse
 epoch: 30s
-event_rate: 0.05
-events: {burst_length: 4}     # a vent that opens keeps triggering for a while
+events:
+  mean_interval: 10min
+  burst_length: 4             # a vent that opens keeps triggering for a while
 radio: {chip: cc2538, tx_power_dbm: 3}
 battery: {capacity_mah: 2500}
 protocol:

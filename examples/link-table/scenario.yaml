@@ -3,7 +3,7 @@
 version: 1
 name: Pump line
 epoch: 10s
-event_rate: 0.1
+events: {mean_interval: 95s}
 network:
   links: links.csv
   # A survey averages bursts away, and bursts are what defeats a repeated slot.

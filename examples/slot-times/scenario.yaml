@@ -4,7 +4,7 @@
 version: 1
 name: Measured slots
 epoch: 20s
-event_rate: 0.15
+events: {mean_interval: 123s}
 radio: {chip: cc2420, cpu_ma: 1.8}
 battery: {capacity_mah: 2200, self_discharge_per_year: 0.03}
 protocol:

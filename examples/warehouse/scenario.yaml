@@ -3,7 +3,7 @@
 version: 1
 name: Warehouse
 epoch: 10s
-event_rate: 0.1
+events: {mean_interval: 95s}
 radio: {chip: cc2538, tx_power_dbm: 5}
 protocol: {hopping: [15, 26, 25, 20]}
 network:

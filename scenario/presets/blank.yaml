@@ -2,7 +2,8 @@
 version: 1
 name: My site
 epoch: 10s           # the sampling period
-event_rate: 0.1      # the share of epochs in which a sensor has news; or give a plant
+events:
+  mean_interval: 95s # how often some sensor has news, on average; or give a plant
 
 network:
   # In metres. Or name a file: positions: nodes.csv, or links: measured.csv

@@ -5,8 +5,8 @@ name: DEPT
 epoch: 60s                    # a duration always has a unit
 
 # Events come from the paper's five-pool irrigation channel. To run no plant, give
-# the share of epochs with an event instead:
-# event_rate: 0.1
+# the mean time between events instead:
+# events: {mean_interval: 7min}
 plant: {builtin: wis, noise: false}
 
 radio: {chip: cc2538, tx_power_dbm: -1}

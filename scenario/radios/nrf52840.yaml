@@ -3,7 +3,7 @@ version: 1
 name: nRF52840
 cpu_ma: 3.3                   # assumed, as are all currents and sensitivities: second-hand from the data sheet, with DC/DC at 3 V
 start_time: 40us
-powers:                       # its levels between 0 and +8 dBm, other than +4, are left out for want of their currents
+powers:                       # assumed: the currents at +2, +3, +5, +6 and +7 dBm lie on straight lines between the others
   - {dbm: -40, ma: 2.3}
   - {dbm: -20, ma: 2.7}
   - {dbm: -16, ma: 2.8}
@@ -11,7 +11,12 @@ powers:                       # its levels between 0 and +8 dBm, other than +4, 
   - {dbm: -8, ma: 3.3}
   - {dbm: -4, ma: 3.1}
   - {dbm: 0, ma: 4.8}
+  - {dbm: 2, ma: 7.2}
+  - {dbm: 3, ma: 8.4}
   - {dbm: 4, ma: 9.6}
+  - {dbm: 5, ma: 10.9}
+  - {dbm: 6, ma: 12.2}
+  - {dbm: 7, ma: 13.5}
   - {dbm: 8, ma: 14.8}
 sleep_modes:                  # assumed: 0.4 ms to start the crystal, and 0.3 mA to keep it running
   - {name: system_on, ma: 0.003, shortest: 1ms, wake_time: 0.4ms}

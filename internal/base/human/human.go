@@ -45,16 +45,30 @@ func Probability(p float64) string {
 // Percent writes a fraction with three significant digits.
 func Percent(fraction float64) string { return Digits(100*fraction, 3) + " %" }
 
-// Days writes a lifetime in the unit that suits it.
+// Days writes a lifetime in the unit that suits it. Results have a lifetime of 0 where there is no battery.
 func Days(days float64) string {
 	const perYear = 365.25
 	switch {
+	case days == 0:
+		return "no battery"
 	case days >= 2*perYear:
 		return Digits(days/perYear, 3) + " years"
 	case days < 2:
 		return Digits(24*days, 3) + " hours"
 	}
 	return Digits(days, 3) + " days"
+}
+
+// Seconds writes a time in seconds, and a long one in minutes or hours too.
+func Seconds(seconds float64) string {
+	text := Digits(seconds, 3) + " s"
+	switch {
+	case seconds >= 2*3600:
+		return text + " (" + Digits(seconds/3600, 3) + " h)"
+	case seconds >= 5*60:
+		return text + " (" + Digits(seconds/60, 3) + " min)"
+	}
+	return text
 }
 
 // Count writes "1 node" or "3 nodes".

@@ -25,11 +25,6 @@ func Set[T int | float64 | string](key string, value T) scenario.Setting {
 // SlotKey is the dotted name of a key of one slot type.
 func SlotKey(t wcb.SlotType, key string) string { return "protocol.slots." + t.String() + "." + key }
 
-// WithoutPlant replaces a plant, bursts or replayed times by an event rate.
-func WithoutPlant(rate float64) []scenario.Setting {
-	return []scenario.Setting{Set("event_rate", rate), Set("events.burst_length", "null")}
-}
-
 // Unstated drops stated losses and radio-on times, so that those of the topology count.
 func Unstated() (settings []scenario.Setting) {
 	for t := range wcb.SlotTypes {

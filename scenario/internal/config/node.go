@@ -32,6 +32,9 @@ const (
 
 // Node is a parsed value.
 type Node struct {
+	// Warnings are set on the root. They name what the format forbids, but is read all the same.
+	Warnings []string
+
 	kind  kind
 	text  string
 	items []*Node

@@ -25,7 +25,7 @@ type tomlBuilder struct {
 	lines    textfile.Lines
 	line     int // of the last key
 	origins  map[*Node]tomlOrigin
-	repeated error // the first table that was given twice
+	warnings []string
 }
 
 func parseTOML(name string, data []byte) (*Node, error) {
@@ -45,7 +45,7 @@ func parseTOML(name string, data []byte) (*Node, error) {
 			parent, key := b.descend(root, e)
 			table = b.child(parent, key, mapNode)
 			if b.origins[table] != implied {
-				b.refuseRepeat(key, table)
+				b.warnOfRepeat(key, table)
 			}
 			b.origins[table], table.line = byHeader, b.line
 		case unstable.ArrayTable:
@@ -54,9 +54,6 @@ func parseTOML(name string, data []byte) (*Node, error) {
 			table = &Node{kind: mapNode, line: b.line}
 			b.origins[table] = byHeader
 			list.items = append(list.items, table)
-		}
-		if b.repeated != nil {
-			return nil, b.repeated
 		}
 	}
 	if err := p.Error(); err != nil {
@@ -69,6 +66,7 @@ func parseTOML(name string, data []byte) (*Node, error) {
 			"invalid TOML: %v; text and durations need quotes, as in epoch = \"60s\"",
 			err)
 	}
+	root.Warnings = b.warnings
 	return root, nil
 }
 
@@ -97,7 +95,7 @@ func (b *tomlBuilder) descend(table *Node, e *unstable.Node) (parent *Node, key 
 		table = b.enter(table, key)
 		if e.Kind == unstable.KeyValue {
 			if b.origins[table] == byHeader {
-				b.refuseRepeat(key, table)
+				b.warnOfRepeat(key, table)
 			}
 			b.origins[table] = byDottedKey
 		}
@@ -117,10 +115,14 @@ func (b *tomlBuilder) enter(parent *Node, key string) *Node {
 	return b.child(parent, key, mapNode)
 }
 
-func (b *tomlBuilder) refuseRepeat(key string, first *Node) {
-	if b.repeated == nil {
-		b.repeated = textfile.Errorf(b.name, b.line,
-			"invalid TOML: %q is given twice, first on line %d; keep all of it in one place", key, first.line)
+// warnOfRepeat is for a table that is given in two places. TOML forbids that, but release 1.0.0
+// read such files, and a key that both places set is still refused.
+func (b *tomlBuilder) warnOfRepeat(key string, first *Node) {
+	const mostWarnings = 5
+	warning := textfile.Errorf(b.name, b.line, "%q is given twice, first on line %d; the two are read as one, "+
+		"but other TOML readers refuse that, so keep all of it in one place", key, first.line).Error()
+	if len(b.warnings) < mostWarnings && !slices.Contains(b.warnings, warning) {
+		b.warnings = append(b.warnings, warning)
 	}
 }
 
@@ -130,7 +132,7 @@ func (b *tomlBuilder) child(parent *Node, key string, k kind) *Node {
 	if i := slices.Index(parent.keys, key); i >= 0 && parent.items[i].kind == k {
 		found := parent.items[i]
 		if b.origins[found] == byValue {
-			b.refuseRepeat(key, found)
+			b.warnOfRepeat(key, found)
 		}
 		return found
 	}

@@ -288,7 +288,7 @@ func TestMatricesAndTimes(t *testing.T) {
 	}
 	for _, content := range []string{"90s\n2min\n", "sensor;Time (min)\na;1,5\nb;2\n", "time_s\n90\n120\n",
 		"time\n[min]\n1.5\n2\n"} {
-		if times, err := datafile.ParseTimes("f", []byte(content)); !slices.Equal(times,
+		if times, _, err := datafile.ParseTimes("f", []byte(content)); !slices.Equal(times,
 			[]time.Duration{90 * time.Second, 2 * time.Minute}) {
 			t.Errorf("%q gives %v, %v", content, times, err)
 		}
@@ -296,7 +296,7 @@ func TestMatricesAndTimes(t *testing.T) {
 	for content, want := range map[string]string{"90\n": `f:1: "90" has no unit`,
 		"time_s\n90\n1,080\n": "f:3: \"1,080\" may be thousands", "1,080s\n": "may be thousands",
 		"time_s\n#REF!\n90\n": `f:2: "#REF!"`, "time_s\n1.5\n\"1,250\"\n": "a decimal comma on line 3"} {
-		if _, err := datafile.ParseTimes("f", []byte(content)); !strings.Contains(fmt.Sprint(err), want) {
+		if _, _, err := datafile.ParseTimes("f", []byte(content)); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%q gives %v", content, err)
 		}
 	}
@@ -339,7 +339,7 @@ func FuzzNumbers(f *testing.F) {
 				t.Errorf("%v", matrix)
 			}
 		}
-		if times, err := datafile.ParseTimes("f", text); err == nil && slices.Min(times) < 0 {
+		if times, _, err := datafile.ParseTimes("f", text); err == nil && slices.Min(times) < 0 {
 			t.Errorf("%v", times)
 		}
 	})

@@ -131,7 +131,7 @@ func (t *table) readEdges(c edgeColumns) (*Topology, error) {
 	figures := slices.DeleteFunc([]int{share, c.received, c.rssi}, func(column int) bool { return column < 0 })
 	lastNeeded, count := max(c.from, c.to, slices.Min(figures)), max(c.sent, column(t.header.cells, countNames))
 	var weights []float64
-	for r, err := range t.rows() {
+	for r, err := range t.rows(&topology.Warnings) {
 		if err != nil {
 			return nil, err
 		}

@@ -112,7 +112,7 @@ type iotLabNode struct {
 }
 
 func (d *document) readIoTLab(items []json.RawMessage) error {
-	var sites oneSite
+	var sites siteLabels
 	inMetres, inDegrees := false, false
 	for _, item := range items {
 		node, line, err := decode[iotLabNode](d, item, "a node; give an array of objects with network_address, x and y")
@@ -124,9 +124,6 @@ func (d *document) readIoTLab(items []json.RawMessage) error {
 			axes, inDegrees = []scalar{cmp.Or(node.Lon, node.Lng, node.Longitude), latitude, node.Altitude}, true
 		} else if trimCell(string(node.X)) != "" {
 			inMetres = true
-			if err := sites.add(d.Topology, string(node.Site), id, line); err != nil {
-				return err
-			}
 		}
 		if inMetres && inDegrees {
 			return d.errorf(line, "has some nodes in metres and some in degrees; give all in one way")
@@ -138,11 +135,12 @@ func (d *document) readIoTLab(items []json.RawMessage) error {
 		if err := d.placeIfKnown(id, [3]float64(xyz), line); err != nil {
 			return err
 		}
+		sites.add(d.Topology, string(node.Site), id, line)
 	}
 	if inDegrees {
 		return d.project()
 	}
-	return nil
+	return sites.check(d.Topology)
 }
 
 type feature struct {

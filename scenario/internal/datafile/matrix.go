@@ -23,11 +23,14 @@ type Matrix struct {
 	// Numbered says that the first of several rows counts up from 0, as the header of a data
 	// frame does. Unlike says that the others are written in another way: 1.0 for its 1.
 	Numbered, Unlike bool
+
+	Warnings []string
 }
 
 // ParseMatrix reads rows of numbers, or a matrix in brackets as MATLAB and NumPy print it.
 // Titles above the rows and a column of labels before them are passed over.
 func ParseMatrix(file string, text []byte) (Matrix, error) {
+	var warnings []string
 	if match := bracketed.FindSubmatch(skipComments(text)); match != nil {
 		cells, err := config.SplitMatrix(string(match[1]))
 		if err != nil {
@@ -37,15 +40,16 @@ func ParseMatrix(file string, text []byte) (Matrix, error) {
 		for _, row := range cells {
 			lines = append(lines, strings.Join(row, "\t"))
 		}
-		rows, err := readRows(&table{file: file, text: []byte(strings.Join(lines, "\n")), delimiter: '\t'})
+		t := &table{file: file, text: []byte(strings.Join(lines, "\n")), delimiter: '\t'}
+		rows, err := readRows(t, &warnings)
 		if err == nil && (len(rows) != len(cells) || len(rows[0]) != len(cells[0])) {
 			err = textfile.Errorf(file, 0, "has an entry that is not a number; work out any expression")
 		}
-		return Matrix{Rows: rows, Flat: len(rows) == 1}, err
+		return Matrix{Rows: rows, Flat: len(rows) == 1, Warnings: warnings}, err
 	}
 	t := &table{file: file, text: text, delimiter: matrixDelimiter(text)}
-	rows, err := readRows(t)
-	m := Matrix{Rows: rows, Flat: len(rows) == 1 && bytes.HasPrefix(text, []byte(vectorMark))}
+	rows, err := readRows(t, &warnings)
+	m := Matrix{Rows: rows, Flat: len(rows) == 1 && bytes.HasPrefix(text, []byte(vectorMark)), Warnings: warnings}
 	if err != nil || len(rows) < 2 || bytes.HasPrefix(text, []byte(arrayMark)) {
 		return m, err
 	}
@@ -64,11 +68,11 @@ func ParseMatrix(file string, text []byte) (Matrix, error) {
 // bracketed is a whole file such as "A = [0 1; -2 3];" or "array([[0., 1.], [-2., 3.]])".
 var bracketed = regexp.MustCompile(`(?s)^(?:%[^\n]*\s*)*(?:\w+\s*=\s*)?(?:[\w.]+\()?(\[.*\])\)?\s*;?$`)
 
-func readRows(t *table) ([][]float64, error) {
+func readRows(t *table, warnings *[]string) ([][]float64, error) {
 	var matrix [][]float64
 	first := 0
 	var labelled row // the first row, if only its first cell suggests a column of labels
-	for r, err := range t.rows() {
+	for r, err := range t.rows(warnings) {
 		if err != nil {
 			return nil, err
 		}
@@ -103,9 +107,9 @@ func readRows(t *table) ([][]float64, error) {
 		}
 		for i := range values {
 			if cell := r.cell(first + i); t.delimiter == ',' && len(cell) >= 3 && cell[0] == '0' &&
-				strings.Trim(cell[:3], "0123456789") == "" {
-				return nil, t.errorf(r.line,
-					"entry %q looks like the end of a number with a thousands separator; write none", cell)
+				strings.Trim(cell[:3], "0123456789") == "" && len(*warnings) == 0 {
+				*warnings = append(*warnings, t.errorf(r.line, "entry %q is read as a number of its own; "+
+					"if it is the end of one with a thousands separator, write none", cell).Error())
 			}
 			values[i], err = t.number(r, first+i, "entry")
 			if err != nil {

@@ -44,7 +44,7 @@ func (t *Topology) warnOfCase() {
 }
 
 // checkPositions refuses a site that fits on a plate but lies far from the origin, as
-// one does whose degrees were taken for metres.
+// one does whose degrees were taken for metres. Whole millimetres may be a real test bench.
 func (t *Topology) checkPositions() error {
 	if len(t.Positions) < 2 {
 		return t.errorf(0, "places %d nodes; a network needs at least 2", len(t.Positions))
@@ -60,12 +60,21 @@ func (t *Topology) checkPositions() error {
 	switch {
 	case extent >= plateM || onAMast:
 	case extent > 0 && farthest >= 1 && farthest <= largestDegree:
-		return t.errorf(0, "as metres, x and y span only %.2g m, so they look like degrees; "+
-			"name the columns lon and lat, or give metres", extent)
+		const advice = "as metres, x and y span only %.2g m, so they look like degrees; " +
+			"name the columns lon and lat, or give metres"
+		if slices.ContainsFunc(t.Positions, finerThanMillimetres) {
+			return t.errorf(0, advice, extent)
+		}
+		t.warnf(0, advice, extent)
 	default:
 		t.warnf(0, "all nodes lie within %.2g m of each other; positions are read as metres", extent)
 	}
 	return nil
+}
+
+func finerThanMillimetres(p Point) bool {
+	const roundingM = 1e-9
+	return math.Abs(math.Remainder(p.X, 0.001)) > roundingM || math.Abs(math.Remainder(p.Y, 0.001)) > roundingM
 }
 
 type linkKey struct{ from, to, frequency int32 }

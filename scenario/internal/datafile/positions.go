@@ -1,9 +1,7 @@
 package datafile
 
 import (
-	"cmp"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 )
@@ -47,8 +45,8 @@ func parsePositions(t *table) (*Topology, error) {
 		packed, axes = column(h, coordinatesNames), [3]int{0, 1, 2}
 	}
 	topology, site := NewTopology(t.file, "position list"), column(h, siteNames)
-	var sites oneSite
-	for r, err := range t.rows() {
+	var sites siteLabels
+	for r, err := range t.rows(&topology.Warnings) {
 		if err != nil {
 			return nil, err
 		}
@@ -57,9 +55,7 @@ func parsePositions(t *table) (*Topology, error) {
 			topology.warnf(r.line, "row %q is left out as a summary; if it is a node, rename it", name)
 			continue
 		}
-		if err := sites.add(topology, r.cell(site), name, r.line); err != nil && !inDegrees {
-			return nil, err
-		}
+		label := r.cell(site)
 		if packed >= 0 {
 			cells := strings.FieldsFunc(r.cell(packed), func(c rune) bool { return strings.ContainsRune("[](),; ", c) })
 			r = row{cells: cells, line: r.line}
@@ -79,28 +75,12 @@ func parsePositions(t *table) (*Topology, error) {
 		if err := topology.placeIfKnown(name, xyz, r.line); err != nil {
 			return nil, err
 		}
+		sites.add(topology, label, name, r.line)
 	}
 	if inDegrees {
 		return topology, topology.project()
 	}
-	return topology, nil
-}
-
-// oneSite refuses nodes of several sites, each of which counts its metres from its own origin.
-type oneSite struct{ name string }
-
-var iotLabAddress = regexp.MustCompile(`\.([^.]+)\.iot-lab\.info$`)
-
-func (s *oneSite) add(t *Topology, site, id string, line int) error {
-	if match := iotLabAddress.FindStringSubmatch(id); match != nil && site == "" {
-		site = match[1]
-	}
-	s.name = cmp.Or(s.name, site)
-	if site != "" && !strings.EqualFold(site, s.name) {
-		return t.errorf(line, "has nodes of the sites %q and %q, whose coordinates would be laid over each other; "+
-			"keep one site, or remove the site's name if they share one origin", s.name, site)
-	}
-	return nil
+	return topology, sites.check(topology)
 }
 
 // placeIfKnown leaves out a node with no coordinates at all, as testbeds list

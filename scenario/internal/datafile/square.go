@@ -124,7 +124,7 @@ func (t *square) read() (*Topology, error) {
 		return nil, t.errorf(t.header.line, "names a node twice; give each column its own id")
 	}
 	rows, marked := 0, false
-	for r, err := range t.rows() {
+	for r, err := range t.rows(&topology.Warnings) {
 		if err != nil {
 			return nil, err
 		}

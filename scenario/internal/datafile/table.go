@@ -196,9 +196,9 @@ func (t *table) dataRows() iter.Seq[row] {
 	}
 }
 
-// rows is like dataRows, with an error for a row that is wider than the header, and one
-// at the end if the numbers that were read may have had thousands separators.
-func (t *table) rows() iter.Seq2[row, error] {
+// rows is like dataRows, with an error for a row that is wider than the header. At the end
+// it adds a warning if the numbers that were read may have had thousands separators.
+func (t *table) rows(warnings *[]string) iter.Seq2[row, error] {
 	return func(yield func(row, error) bool) {
 		for r := range t.dataRows() {
 			var err error
@@ -211,25 +211,23 @@ func (t *table) rows() iter.Seq2[row, error] {
 				return
 			}
 		}
-		if err := t.checkThousands(); err != nil {
-			yield(row{}, err)
-		}
+		*warnings = append(*warnings, t.doubtOfThousands()...)
 	}
 }
 
 var likeThousands = regexp.MustCompile(`^[-−+]?[1-9]\d{0,2}[.,]\d{3}(\D.*)?$`)
 
-// checkThousands goes by the delimiter where no number settles it: semicolons come with
+// doubtOfThousands goes by the delimiter where no number settles it: semicolons come with
 // decimal commas, and all others with decimal points.
-func (t *table) checkThousands() error {
+func (t *table) doubtOfThousands() (warnings []string) {
 	number := t.doubtful.cell(0)
 	if number == "" || t.sawDecimalMark {
 		return nil
 	}
 	semicolons := t.delimiter == ';' && bytes.ContainsRune(t.text, ';')
 	if comma := strings.Contains(number, ","); comma && !semicolons || !comma && semicolons && t.sawWhole {
-		return t.errorf(t.doubtful.line,
-			"%q may be thousands or a fraction; write it with no thousands separator, or with a fourth decimal", number)
+		return []string{t.errorf(t.doubtful.line, "%q may be thousands or a fraction, and is read as a fraction; "+
+			"write it with no thousands separator, or with a fourth decimal", number).Error()}
 	}
 	return nil
 }

@@ -20,7 +20,7 @@ var timeColumns = []struct{ names, unit string }{
 
 // ParseTimes reads times since the start of a run: each with its unit, or under
 // a header such as time_s.
-func ParseTimes(file string, text []byte) ([]time.Duration, error) {
+func ParseTimes(file string, text []byte) (times []time.Duration, warnings []string, err error) {
 	at, unit := 0, ""
 	t, err := findTable(file, text, func(header []string) bool {
 		for _, c := range timeColumns {
@@ -34,13 +34,12 @@ func ParseTimes(file string, text []byte) ([]time.Duration, error) {
 	if err != nil {
 		t = &table{file: file, text: text, delimiter: ';'}
 	}
-	var times []time.Duration
-	for r, err := range t.rows() {
+	for r, err := range t.rows(&warnings) {
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		if err := t.checkDecimalMark(r.cell(at), r.line); err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		cell := strings.Replace(r.cell(at), ",", ".", 1)
 		if isNumber(cell) {
@@ -48,15 +47,15 @@ func ParseTimes(file string, text []byte) ([]time.Duration, error) {
 		}
 		d, err := config.ParseDuration(cell)
 		if err != nil {
-			return nil, t.errorf(r.line, "%.40q %v, or put the unit in a header such as time_s", r.cell(at), err)
+			return nil, nil, t.errorf(r.line, "%.40q %v, or put the unit in a header such as time_s", r.cell(at), err)
 		}
 		if d < 0 {
-			return nil, t.errorf(r.line, "%q is negative; count from the start of the run", r.cell(at))
+			return nil, nil, t.errorf(r.line, "%q is negative; count from the start of the run", r.cell(at))
 		}
 		times = append(times, d)
 	}
 	if times == nil {
-		return nil, textfile.Errorf(file, 0, "has no times; write one to a line, such as 90s")
+		return nil, nil, textfile.Errorf(file, 0, "has no times; write one to a line, such as 90s")
 	}
-	return times, nil
+	return times, warnings, nil
 }

@@ -149,8 +149,8 @@ func (t *Topology) Node(id string, line int) (int, error) {
 		return 0, t.errorf(line, "the node id %s is a spreadsheet's error; correct it or remove the row", id)
 	}
 	if scientific.MatchString(id) {
-		return 0, t.errorf(line,
-			"the node id %s was shortened by a spreadsheet; format the column as text and enter it again", id)
+		t.warnf(line, "the node id %s seems shortened by a spreadsheet, and all ids that were shortened to it "+
+			"count as one node; format the column as text and enter them again", id)
 	}
 	if id == "" {
 		return 0, t.errorf(line, "a node id is empty; fill it in or remove the row")

@@ -30,7 +30,7 @@ func parseTOSSIM(file string, text []byte) (*Topology, error) {
 	t, topology := &table{file: file, text: text, delimiter: ' '}, NewTopology(file, "TOSSIM gains")
 	topology.HasLinks, topology.MeasuredAtDBm = true, new(0.0)
 	noiseLine := 0
-	for r, err := range t.rows() {
+	for r, err := range t.rows(&topology.Warnings) {
 		if err != nil {
 			return nil, err
 		}
