@@ -3,8 +3,8 @@
 package margins
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"math"
 	"time"
 
@@ -19,11 +19,18 @@ type Limits struct {
 	Stable           bool     `json:"stable"` // at the scenario's own epoch and latency, with no loss
 	LongestEpochS    *float64 `json:"longest_epoch_s"`
 	LongestLatencyMs *float64 `json:"longest_latency_ms"`
+	// ShortestEpochS and ShortestLatencyMs are set for a loop that is also unstable below some figure,
+	// as a resonant one may be.
+	ShortestEpochS    *float64 `json:"shortest_epoch_s,omitempty"`
+	ShortestLatencyMs *float64 `json:"shortest_latency_ms,omitempty"`
 	// LargestLoss is for commands that are lost independently, with no reading lost.
 	LargestLoss *float64 `json:"largest_loss"`
 
 	StableUpToEpochS    float64 `json:"stable_up_to_epoch_s,omitempty"`
 	StableUpToLatencyMs float64 `json:"stable_up_to_latency_ms,omitempty"`
+
+	// Undecided says that the loop is too slow for a simulation to show whether it is stable. It then has no limits.
+	Undecided bool `json:"undecided,omitempty"`
 }
 
 // Periodic is the limits under periodic control, worked out exactly. Loss is judged in mean square.
@@ -61,12 +68,42 @@ func (l *Loop) at(epoch, latency time.Duration) (*periodic, error) {
 
 // Unstable reports whether the loop is shown to grow under periodic control, and by what factor an epoch.
 func (l *Loop) Unstable() (radius float64, unstable bool) {
-	p, err := l.at(l.Epoch, l.Latency)
+	radius, err := l.radius(l.Epoch, l.Latency)
+	return radius, err == nil && radius > unitCircle
+}
+
+// radius is the factor by which the slowest mode changes in an epoch of periodic control.
+func (l *Loop) radius(epoch, latency time.Duration) (float64, error) {
+	p, err := l.at(epoch, latency)
 	if err != nil {
-		return 0, false
+		return 0, err
 	}
-	radius = spectralRadius(p.mean(0))
-	return radius, radius > unitCircle
+	return spectralRadius(p.mean(0)), nil
+}
+
+// Diverges returns an [*etc.DivergedError] if the loop is [Loop.Unstable].
+func (l *Loop) Diverges() error {
+	if radius, unstable := l.Unstable(); unstable {
+		return &etc.DivergedError{After: l.Epoch, Growth: radius}
+	}
+	return nil
+}
+
+// Diverges is [Loop.Diverges] at a variant's latency, and nil for a scenario with no linear loop.
+// Triggers only leave updates out, so it is taken to hold for WCB-E too.
+func Diverges(s *scenario.Scenario, v wcb.Variant) error {
+	if loop := Of(s, v); loop != nil {
+		return loop.Diverges()
+	}
+	return nil
+}
+
+// DecayRate is the rate at which the loop decays under periodic control, with all its delays, per
+// unit of the plant's time. It reports false for a loop that is too large to analyse.
+func (l *Loop) DecayRate() (rate float64, known bool) {
+	const deadbeat = 1e-9
+	radius, err := l.radius(l.Epoch, l.Latency)
+	return -math.Log(max(radius, deadbeat)) * float64(l.model.TimeUnit) / float64(l.Epoch), err == nil
 }
 
 // UnstableInContinuousTime reports whether the loop grows even if sampled a thousand times
@@ -86,11 +123,8 @@ func (l *Loop) Periodic(ctx context.Context) (*Periodic, error) {
 	}
 	r := &Periodic{SpectralRadius: min(spectralRadius(own.mean(0)), math.MaxFloat64)}
 	stable := func(epoch, latency time.Duration) (bool, error) {
-		p, err := l.at(epoch, latency)
-		if err != nil {
-			return false, err
-		}
-		return spectralRadius(p.mean(0)) <= unitCircle, ctx.Err()
+		radius, err := l.radius(epoch, latency)
+		return radius <= unitCircle, cmp.Or(ctx.Err(), err)
 	}
 	const growth, precision = 1.05, 1e-6
 	s := search{growth, precision}
@@ -104,87 +138,4 @@ func (l *Loop) Periodic(ctx context.Context) (*Periodic, error) {
 		r.LargestLossTogether = s.largestLoss(func(loss float64) bool { return own.meanSquareStable(loss, true) })
 	}
 	return r, ctx.Err()
-}
-
-// search walks from a figure of the scenario's in steps until stability changes, and then bisects.
-// So it finds the end of the range that the scenario is in, or else of the next one below.
-type search struct{ growth, precision float64 }
-
-func (s search) limits(l *Loop, stable func(epoch, latency time.Duration) (bool, error)) (r Limits, err error) {
-	const mostEpochs, mostLatencies, leastShare = 1e4, 50, 1e-3
-	if r.Stable, err = stable(l.Epoch, l.Latency); err != nil {
-		return r, err
-	}
-	epoch, latency := float64(l.Epoch), float64(l.Latency)
-	r.LongestEpochS, r.StableUpToEpochS, err = s.edge(epoch, r.Stable, max(leastShare*epoch, latency),
-		min(mostEpochs*epoch, math.MaxInt64/1e6), time.Second,
-		func(v time.Duration) (bool, error) { return stable(v, l.Latency) })
-	if err != nil {
-		return r, err
-	}
-	r.LongestLatencyMs, r.StableUpToLatencyMs, err = s.edge(latency, r.Stable, leastShare*latency, mostLatencies*epoch,
-		time.Millisecond,
-		func(v time.Duration) (bool, error) { return stable(l.Epoch, v) })
-	return r, err
-}
-
-// edge returns a limit in a unit, or else how far the loop was found stable.
-func (s search) edge(
-	own float64, ownStable bool, least, most float64, unit time.Duration, stable func(time.Duration) (bool, error),
-) (
-	limit *float64, stableUpTo float64, err error,
-) {
-	step := s.growth
-	if !ownStable {
-		step = 1 / step
-	}
-	last, next := own, own*step
-	for ; ; last, next = next, next*step {
-		holds, err := stable(time.Duration(next))
-		switch ended := next < least || next > most || errors.Is(err, errTooLarge); {
-		case ended && ownStable:
-			return nil, last / float64(unit), nil
-		case ended:
-			return nil, 0, nil
-		case err != nil:
-			return nil, 0, err
-		}
-		if holds != ownStable {
-			break
-		}
-	}
-	low, high := min(last, next), max(last, next)
-	for high-low > max(s.precision*high, 2) {
-		middle := (low + high) / 2
-		holds, err := stable(time.Duration(middle))
-		if err != nil {
-			return nil, 0, err
-		}
-		if holds {
-			low = middle
-		} else {
-			high = middle
-		}
-	}
-	return new(low / float64(unit)), 0, nil
-}
-
-// largestLoss is 1 for a loop that is stable at any loss.
-func (s search) largestLoss(stable func(loss float64) bool) *float64 {
-	low := 0.0
-	for _, high := range []float64{0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99, 0.999, 0.9999} {
-		if stable(high) {
-			low = high
-			continue
-		}
-		for high-low > s.precision {
-			if middle := (low + high) / 2; stable(middle) {
-				low = middle
-			} else {
-				high = middle
-			}
-		}
-		return &low
-	}
-	return new(1.0)
 }

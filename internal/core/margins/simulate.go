@@ -1,6 +1,7 @@
 package margins
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -21,7 +22,11 @@ type simulated struct {
 	system   etc.System
 	periodic bool
 	seed     uint64
+	epochs   int // in a run
 }
+
+// A run has usualEpochs, and for a slow loop up to mostEpochs.
+const usualEpochs, mostEpochs = 4000, 40_000
 
 func (l *Loop) simulated(periodic bool, seed uint64) (*simulated, error) {
 	m, rng := l.model, stream.New(seed, 0, stream.ModelNoise)
@@ -30,7 +35,7 @@ func (l *Loop) simulated(periodic bool, seed uint64) (*simulated, error) {
 	for i := range m.X0 {
 		m.X0[i] = rng.NormFloat64()
 	}
-	s := &simulated{Loop: l, system: *l.system, periodic: periodic, seed: seed}
+	s := &simulated{Loop: l, system: *l.system, periodic: periodic, seed: seed, epochs: usualEpochs}
 	s.system.InputLimits, s.system.FixedPoint, s.system.Sensors = nil, nil, slices.Clone(l.system.Sensors)
 	if thresholds := l.system.CommandThresholds; thresholds != nil {
 		s.system.CommandThresholds = make([]float64, len(thresholds))
@@ -48,8 +53,8 @@ func (l *Loop) simulated(periodic bool, seed uint64) (*simulated, error) {
 
 // growth is the factor by which a run's readings grow from its second quarter to its last.
 func (s *simulated) growth(epoch, latency time.Duration, loss float64) float64 {
-	const quarter, settled = 1000, 1e-30
-	epochs := int(min(4*quarter, math.MaxInt64/2/epoch))
+	const settled = 1e-30
+	epochs := int(min(time.Duration(s.epochs), math.MaxInt64/2/epoch))
 	loop := s.system.Start(epoch, epochs, stream.New(s.seed, 1, stream.ModelNoise))
 	rng := stream.New(s.seed, 2, stream.ModelNoise)
 	loop.ExpectLatency(s.Latency)
@@ -90,23 +95,48 @@ func (l *Loop) GrowsUnderTriggers(seed uint64) bool {
 	return err == nil && s.growth(l.Epoch, l.Latency, 0) > grows
 }
 
-// EventTriggered finds the limits under event-triggered control by simulation, to about 1 %. Its
-// loss is that at which one long run stays bounded, which asks less than stability in mean square.
+// epochsToDecay is how long a run must be for a mode to shrink clearly, if it changes by a factor
+// in each epoch. It is 0 for a mode that stays as it is, since no run would show more of that.
+func epochsToDecay(radius float64) float64 {
+	const timeConstants = 4
+	if radius >= 1/unitCircle {
+		return 0
+	}
+	return -timeConstants / math.Log(radius)
+}
+
+// EventTriggered finds the limits under event-triggered control by simulation, to about 1 %. No run
+// shows a slow growth, so the loop must also be stable when it is updated in every epoch, which is
+// worked out exactly. The loss is that at which one long run stays bounded, which asks less than
+// stability in mean square.
 func (l *Loop) EventTriggered(ctx context.Context, seed uint64) (*Limits, error) {
 	s, err := l.simulated(false, seed)
-	if err != nil {
+	own, tooLarge := l.at(l.Epoch, l.Latency)
+	if err := errors.Join(err, tooLarge); err != nil {
 		return nil, err
 	}
+	needed := epochsToDecay(spectralRadius(own.mean(0)))
+	if needed > mostEpochs {
+		return &Limits{Undecided: true}, nil
+	}
+	s.epochs = max(usualEpochs, int(needed))
 	coarse := search{growth: 1.15, precision: 0.005}
 	r, err := coarse.limits(l, func(epoch, latency time.Duration) (bool, error) {
-		return s.growth(epoch, latency, 0) <= grows, ctx.Err()
+		radius, err := l.radius(epoch, latency)
+		if err != nil || radius > unitCircle {
+			return false, cmp.Or(ctx.Err(), err)
+		}
+		runIsTooShort := epoch < l.Epoch && epochsToDecay(radius) > float64(s.epochs)
+		return runIsTooShort || s.growth(epoch, latency, 0) <= grows, ctx.Err()
 	})
-	if err == nil && r.Stable {
-		r.LargestLoss = coarse.largestLoss(func(loss float64) bool {
-			return s.growth(l.Epoch, l.Latency, loss) <= grows
-		})
+	if err != nil || !r.Stable {
+		return &r, err
 	}
-	return &r, err
+	r.LargestLoss = coarse.largestLoss(func(loss float64) bool { return s.growth(l.Epoch, l.Latency, loss) <= grows })
+	if *r.LargestLoss == 1 { // the plant may grow without any command, too slowly for a run to show
+		r.LargestLoss = coarse.largestLoss(func(loss float64) bool { return own.meanSquareStable(loss, false) })
+	}
+	return &r, nil
 }
 
 // Outcome says what simulation on either side of a limit showed.
