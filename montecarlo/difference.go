@@ -64,6 +64,9 @@ func (v *Variant) Minus(base *Variant) Difference {
 			return pairedFigure{&v.CurrentMA, ratioOf(sumCharge, sumNodeEpochs, 1/v.pairing.epochS)}
 		}),
 		LifetimeDays: minus(func(v *Variant) pairedFigure {
+			if v.WorstNode.LifetimeDays.Mean == 0 { // no node has a battery
+				return pairedFigure{}
+			}
 			currentMA := ratioOf(sumWorstCharge, sumWorstEpochs, 1/v.pairing.epochS)
 			days := func(sums []float64) float64 { return v.pairing.worstBattery.LifetimeDays(currentMA(sums)) }
 			return pairedFigure{&v.WorstNode.LifetimeDays, days}

@@ -24,6 +24,9 @@ func (sim *simulation) nodeCharges(variant wcb.Variant, v *Variant) (chargesMC [
 
 func (sim *simulation) energy(battery scenario.Battery, chargeMC Estimate) Energy {
 	current := chargeMC.scaled(1 / sim.Protocol.Epoch.Seconds())
+	if sim.AllOnMains() {
+		return Energy{ChargeMC: chargeMC, CurrentMA: current}
+	}
 	return Energy{
 		chargeMC, current, newEstimate(battery.LifetimeDays(current.Mean), spread{drain: &drain{current, battery}}),
 	}
@@ -31,6 +34,9 @@ func (sim *simulation) energy(battery scenario.Battery, chargeMC Estimate) Energ
 
 // firstToRunOut returns that node, and for each the charge that would give its life on that node's battery.
 func (sim *simulation) firstToRunOut(chargesMC []float64) (worst int, equivalentMC []float64) {
+	if sim.AllOnMains() {
+		return floats.MaxIdx(chargesMC), chargesMC
+	}
 	seconds, drains := sim.Protocol.Epoch.Seconds(), make([]float64, len(chargesMC))
 	for node, charge := range chargesMC {
 		if battery, onBattery := sim.BatteryOf(node); onBattery {

@@ -33,6 +33,10 @@ type spread struct {
 	// was picked as the largest. Picking favours one that is too high by chance.
 	otherCandidates float64
 
+	// skewed is for a mean of values that are mostly small and sometimes large. A sample that lacks
+	// the large ones has both a low mean and a low variance, so the upper end is set on a log scale.
+	skewed bool
+
 	// For a probability: its trials, and how many of them are surely independent.
 	trials, independentTrials float64
 
@@ -75,7 +79,11 @@ func (e Estimate) Interval(confidence float64) (low, high float64) {
 			bonferroniTail := tail / (1 + s.otherCandidates)
 			below = max(half, tDistribution.Quantile(1-bonferroniTail)*s.standardError)
 		}
-		return max(e.Mean-below, s.least), min(e.Mean+half, s.most)
+		above := half
+		if s.skewed && e.Mean > 0 {
+			above = max(half, e.Mean*math.Expm1(t*s.standardError/e.Mean))
+		}
+		return max(e.Mean-below, s.least), min(e.Mean+above, s.most)
 	}
 	// Korn and Graubard's interval: Clopper–Pearson, for as many independent
 	// trials as would give the variance that was found.

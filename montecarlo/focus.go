@@ -3,6 +3,7 @@ package montecarlo
 import (
 	"math"
 
+	"github.com/wcbplan/wcbplan/internal/base/bound"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )
@@ -11,7 +12,8 @@ import (
 // actuation and of the whole epoch, to ±30 %. It starts small and keeps to about its budget.
 // Other failures are reported as far as that work resolves them.
 type Focus struct {
-	// Limit, if above 0, asks for more work while it lies inside an end-to-end interval.
+	// Limit, if above 0, asks for more work while it lies inside an end-to-end interval. Until the
+	// budget ends, that is the 99.8 % interval, so that looking again and again does not favour a wrong verdict.
 	Limit float64
 	// Only, if set, leaves out all but one variant's end-to-end failure, and ends as
 	// soon as that is on one side of the Limit.
@@ -48,16 +50,24 @@ func (f *Focus) awaits(kind int) bool {
 
 func (f *Focus) runs(v wcb.Variant) bool { return f == nil || f.Only == nil || *f.Only == v }
 
-// target is the relative half-width that an estimate needs.
-func (f *Focus) target(kind int, e Estimate, asked float64) float64 {
+// tooWideBy is the factor by which an estimate's interval must still shrink: to reach the asked
+// relative half-width, and to leave the limit outside even at [bound.EarlyConfidence].
+func (f *Focus) tooWideBy(kind int, e Estimate, asked float64) float64 {
+	forPrecision := e.RelativeWidth() / asked
 	if f == nil || f.Limit == 0 || kind == unserved {
-		return asked
+		return forPrecision
 	}
-	toDecide := math.Abs(f.Limit/e.Mean - 1)
+	low, high := e.Interval(bound.EarlyConfidence)
+	forTheLimit := math.Inf(1)
+	if f.Limit > e.Mean {
+		forTheLimit = (high - e.Mean) / (f.Limit - e.Mean)
+	} else if f.Limit < e.Mean {
+		forTheLimit = (e.Mean - low) / (e.Mean - f.Limit)
+	}
 	if f.Only != nil {
-		return toDecide
+		return forTheLimit
 	}
-	return min(asked, toDecide)
+	return max(forPrecision, forTheLimit)
 }
 
 // decidesOnly reports whether all that is asked is on which side of the limit one figure lies.

@@ -129,8 +129,9 @@ func (sim *simulation) replicate(
 // summary returns the estimate from the replications, and their effective number.
 func summary(values [replications]float64) (Estimate, float64) {
 	mean, std := stat.MeanStdDev(values[:], nil)
-	e := newEstimate(min(mean, 1),
-		spread{standardError: std / math.Sqrt(replications), degreesOfFreedom: replications - 1, most: 1})
+	e := newEstimate(min(mean, 1), spread{
+		standardError: std / math.Sqrt(replications), degreesOfFreedom: replications - 1, most: 1, skewed: true,
+	})
 	if mean == 0 {
 		return e, 0
 	}
@@ -146,15 +147,15 @@ func (sim *simulation) growthNeeded(found *replicated, effort int, asked float64
 	}
 	for kind, values := range found {
 		e, size := summary(values)
-		target := sim.Focus.target(kind, e, asked)
+		tooWide := sim.Focus.tooWideBy(kind, e, asked)
 		switch {
 		case !sim.Focus.awaits(kind):
 		case size == 0 && sim.Network.Model == scenario.Bernoulli && effort > 50*len(sim.Network.IDs):
 			// Every node has been made to lose every slot, so this cannot happen.
 		case size < leastEffectiveSampleSize:
 			growth = max(growth, sim.Focus.growthToBeTrusted(size, most))
-		case e.RelativeWidth() > target:
-			growth = max(growth, margin*math.Pow(e.RelativeWidth()/target, 2))
+		case tooWide > 1:
+			growth = max(growth, margin*tooWide*tooWide)
 		}
 	}
 	return min(growth, most)

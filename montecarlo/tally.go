@@ -86,7 +86,7 @@ func (t *tally) add(ctx context.Context, r *run, end int, progress func(epochs i
 		})
 		n := &t.nodes[node]
 		n.epochs, n.radioOnMs, n.chargeMC = n.epochs+epochs, n.radioOnMs+radioOn, n.chargeMC+charge
-		if _, onBattery := r.BatteryOf(node); onBattery {
+		if _, onBattery := r.BatteryOf(node); onBattery || r.AllOnMains() {
 			t.sums[sumCharge] += charge
 			t.sums[sumNodeEpochs] += epochs
 		}

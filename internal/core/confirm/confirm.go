@@ -1,4 +1,8 @@
 // Package confirm simulates a design for as long as it takes to judge its requirements.
+//
+// It looks at the figures up to three times: after short runs, after splitting or longer runs, and
+// after plain runs with an event in every epoch. An early look ends the work only at
+// [bound.EarlyConfidence], so a design that misses a limit is confirmed in under 5 % of seeds.
 package confirm
 
 import (
@@ -7,7 +11,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/wcbplan/wcbplan/internal/base/bound"
 	"github.com/wcbplan/wcbplan/internal/base/stream"
+	"github.com/wcbplan/wcbplan/internal/core/margins"
 	"github.com/wcbplan/wcbplan/internal/core/override"
 	"github.com/wcbplan/wcbplan/internal/core/requirement"
 	"github.com/wcbplan/wcbplan/montecarlo"
@@ -36,13 +42,17 @@ type Result struct {
 }
 
 // Met reports whether the bad end of each interval keeps its limit.
-func (r *Result) Met() bool {
-	return !r.Diverged && len(requirement.With(requirement.Met, r.Requirements)) == len(r.Requirements)
-}
+func (r *Result) Met() bool { return r.Status() == requirement.Met }
 
 // Refuted reports whether some requirement is shown to be missed.
-func (r *Result) Refuted() bool {
-	return r.Diverged || requirement.With(requirement.Missed, r.Requirements) != nil
+func (r *Result) Refuted() bool { return r.Status() == requirement.Missed }
+
+// Status is the worst of the requirements'.
+func (r *Result) Status() requirement.Status {
+	if r.Diverged {
+		return requirement.Missed
+	}
+	return requirement.Overall(r.Requirements)
 }
 
 // FreshSeed is for the given try, and unrelated to the seed with which the design was picked.
@@ -56,6 +66,8 @@ type simulation struct {
 	variant wcb.Variant
 	options montecarlo.Options
 	budget  int
+	// plainEvents is how many epochs with an event the last plain runs had.
+	plainEvents float64
 }
 
 // Design simulates one variant of a scenario.
@@ -67,33 +79,40 @@ func Design(ctx context.Context, s *scenario.Scenario, v wcb.Variant, o Options)
 	}
 	short, err := sim.shortened(s)
 	if err == nil {
+		err = margins.Diverges(s, v)
+	}
+	if err == nil {
 		err = sim.measure(ctx, short)
 	}
-	if err == nil && short != s && sim.undecided(s, requirement.MinLifetime) {
+	if err == nil && short != s && sim.isOpen(s, requirement.MinLifetime) {
 		err = sim.measure(ctx, s)
 	}
-	if err == nil && sim.undecided(s, requirement.MaxFailure) {
+	if err == nil && sim.isOpen(s, requirement.MaxFailure) {
 		err = sim.resolveFailure(ctx, short)
 	}
 	if requirement.Diverged(err) {
 		sim.Diverged, sim.Requirements = true, []requirement.Result{}
 		return &sim.Result, nil
 	}
-	sim.Requirements = sim.judge(s)
+	sim.Requirements = sim.judge(s, sim.Failure, sim.LifetimeDays)
 	return &sim.Result, err
 }
 
-func (sim *simulation) judge(s *scenario.Scenario) []requirement.Result {
-	return requirement.Judge(s.Requirements, requirement.Figures{
+func (sim *simulation) judge(s *scenario.Scenario, failure, lifetimeDays montecarlo.Estimate) []requirement.Result {
+	return requirement.Judge(requirement.ToWork(s), requirement.Figures{
 		Basis: requirement.Simulation, LatencyMs: requirement.LatencyMs(s, sim.variant),
-		Failure: &sim.Failure, LifetimeDays: &sim.LifetimeDays, IAESum: sim.IAESum,
+		Failure: &failure, LifetimeDays: &lifetimeDays, IAESum: sim.IAESum,
 	})
 }
 
-func (sim *simulation) undecided(s *scenario.Scenario, key requirement.Key) bool {
-	return slices.ContainsFunc(sim.judge(s), func(r requirement.Result) bool {
-		return r.Key == key && r.Status == requirement.Undecided
-	})
+// isOpen reports whether a requirement is not yet decided clearly enough to stop early.
+func (sim *simulation) isOpen(s *scenario.Scenario, key requirement.Key) bool {
+	widened := func(e montecarlo.Estimate) montecarlo.Estimate {
+		e.Low, e.High = e.Interval(bound.EarlyConfidence)
+		return e
+	}
+	open := requirement.With(requirement.Undecided, sim.judge(s, widened(sim.Failure), widened(sim.LifetimeDays)))
+	return slices.Contains(requirement.Keys(open), string(key))
 }
 
 func slotsInAnEpoch(s *scenario.Scenario) int {
@@ -120,13 +139,18 @@ func (sim *simulation) measure(ctx context.Context, s *scenario.Scenario) error 
 	if e := r.Failure.EndToEndOf(sim.variant); e != nil {
 		sim.Failure = *e
 	}
+	sim.plainEvents = float64(r.Runs * r.Epochs)
+	if sim.variant == wcb.EventTriggered {
+		sim.plainEvents *= r.EventRate.Mean
+	}
 	return nil
 }
 
 // resolveFailure uses splitting. If that reaches too few failures, it falls back on
-// as many plain epochs with an event as would show the limit, where affordable.
+// plain epochs with an event: as many as would show the limit if none fails, or all that the budget
+// allows once some have failed.
 func (sim *simulation) resolveFailure(ctx context.Context, s *scenario.Scenario) error {
-	v, limit := sim.variant, s.Requirements.MaxFailure
+	v, limit := sim.variant, requirement.ToWork(s).MaxFailure
 	if s.EpochsAreAlike() {
 		rare := sim.options
 		rare.Rare, rare.Budget, rare.Focus = true, sim.budget, &montecarlo.Focus{Limit: limit, Only: &v}
@@ -143,7 +167,11 @@ func (sim *simulation) resolveFailure(ctx context.Context, s *scenario.Scenario)
 	}
 	const zeroSeenBound = 3.7 // −ln 0.025
 	epochs := math.Ceil(2 * zeroSeenBound / limit / montecarlo.DefaultRuns)
-	if epochs*montecarlo.DefaultRuns*float64(slotsInAnEpoch(s)) > 2*float64(sim.budget) {
+	affordable := math.Floor(float64(sim.budget) / montecarlo.DefaultRuns / float64(slotsInAnEpoch(s)))
+	if sim.Failure.Low > 0 {
+		epochs = max(epochs, affordable)
+	}
+	if epochs > 2*affordable || epochs*montecarlo.DefaultRuns <= sim.plainEvents {
 		return nil
 	}
 	busy, err := s.With(append(override.WithoutPlant(1), override.Set("epochs", int(epochs)))...)

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"errors"
 	"math"
+	"strings"
 	"time"
 
 	"github.com/wcbplan/wcbplan/etc"
@@ -62,6 +63,11 @@ type Figures struct {
 	Basis                         Basis
 	LatencyMs                     float64
 	Failure, LifetimeDays, IAESum *montecarlo.Estimate
+
+	// failureIsBound says that the formulas' failure rests mostly on floods that were never seen to fail.
+	failureIsBound bool
+	// iaeIsLowerBound says that the formulas' IAE leaves out losses that are common enough to raise it.
+	iaeIsLowerBound bool
 }
 
 // Result is one requirement, judged.
@@ -72,29 +78,38 @@ type Result struct {
 	Limit  float64              `json:"limit"`
 	Figure *montecarlo.Estimate `json:"figure,omitempty"`
 	Basis  Basis                `json:"basis"`
+
+	isBound bool
 }
 
 // Exactly is a figure with no doubt.
 func Exactly(v float64) *montecarlo.Estimate { return &montecarlo.Estimate{Mean: v, Low: v, High: v} }
 
-// The formulas are within these factors of the simulation on nine random sites in ten.
-const failureDoubt, lifetimeDoubt = 1.5, 1.01
+// The formulas' failure and life are within these factors of the simulation on nine random sites in
+// ten. Their IAE is that of one run, and gets the tolerance with which it is validated.
+const failureDoubt, lifetimeDoubt, iaeDoubt = 1.5, 1.01, 1.05
 
-// ByFormula returns a variant's figures. One that only just keeps its limit is
-// undecided, unless the formulas are exact; so is a failure that is only a bound.
+// ByFormula returns a variant's figures. Unless the formulas are exact, a figure near its limit is
+// undecided, on either side of it. So is a failure that is only a bound.
 func ByFormula(m *model.Result, v wcb.Variant) Figures {
 	own := m.Of(v)
+	withDoubt := func(value, factor float64) *montecarlo.Estimate {
+		if m.Exact {
+			return Exactly(value)
+		}
+		return &montecarlo.Estimate{Mean: value, Low: value / factor, High: value * factor}
+	}
+	failure := m.Failure.EndToEndOf(v)
+	seen := min(m.FailureSeen.EndToEndOf(v), failure)
 	f := Figures{
-		Basis: Formula, LatencyMs: own.LatencyMs, Failure: Exactly(m.Failure.EndToEndOf(v)),
-		LifetimeDays: Exactly(own.WorstNode.LifetimeDays),
+		Basis: Formula, LatencyMs: own.LatencyMs, Failure: withDoubt(failure, failureDoubt),
+		LifetimeDays:   withDoubt(own.WorstNode.LifetimeDays, lifetimeDoubt),
+		failureIsBound: bound.Matters(failure, seen), iaeIsLowerBound: seen >= UnreliableFailure,
 	}
-	f.Failure.Low = min(m.FailureSeen.EndToEndOf(v), f.Failure.Mean)
-	if !m.Exact {
-		f.Failure.High = min(f.Failure.Mean*failureDoubt, 1)
-		f.LifetimeDays.Low /= lifetimeDoubt
-	}
+	f.Failure.Low = withDoubt(seen, failureDoubt).Low
+	f.Failure.High = min(f.Failure.High, 1)
 	if own.IAESum != nil {
-		f.IAESum = Exactly(*own.IAESum)
+		f.IAESum = withDoubt(*own.IAESum, iaeDoubt)
 	}
 	return f
 }
@@ -121,17 +136,24 @@ func Judge(limits scenario.Requirements, f Figures) []Result {
 			Key: MaxLatency, Unit: human.Milliseconds, Limit: limits.MaxLatency.Seconds() * 1000,
 			Figure: Exactly(f.LatencyMs), Basis: Schedule,
 		},
-		{Key: MaxFailure, Unit: human.Chance, Limit: limits.MaxFailure, Figure: f.Failure, Basis: f.Basis},
+		{
+			Key: MaxFailure, Unit: human.Chance, Limit: limits.MaxFailure, Figure: f.Failure, Basis: f.Basis,
+			isBound: f.failureIsBound,
+		},
 		{
 			Key: MinLifetime, Unit: human.Lifetime, Limit: limits.MinLifetime.Hours() / 24, Figure: f.LifetimeDays,
 			Basis: f.Basis,
 		},
 		{Key: MaxIAE, Unit: human.Plain, Limit: limits.MaxIAE, Figure: f.IAESum, Basis: f.Basis},
 	} {
-		if r.Limit > 0 {
-			r.Status = r.status()
-			results = append(results, r)
+		if r.Limit == 0 {
+			continue
 		}
+		r.Status = r.status()
+		if r.Key == MaxIAE && f.iaeIsLowerBound && r.Status == Met {
+			r.Status = Undecided
+		}
+		results = append(results, r)
 	}
 	return results
 }
@@ -181,6 +203,33 @@ func With(status Status, results []Result) (found []Result) {
 	return found
 }
 
+// Overall is Missed if any result is, or else Undecided if any is, or else Met.
+func Overall(results []Result) Status {
+	for _, status := range []Status{Missed, Undecided} {
+		if With(status, results) != nil {
+			return status
+		}
+	}
+	return Met
+}
+
+// Keys lists the results' keys.
+func Keys(results []Result) (keys []string) {
+	for _, r := range results {
+		keys = append(keys, string(r.Key))
+	}
+	return keys
+}
+
+// Describe joins the results' [Result.String] with "and".
+func Describe(results []Result) string {
+	var texts []string
+	for _, r := range results {
+		texts = append(texts, r.String())
+	}
+	return strings.Join(texts, " and ")
+}
+
 // FigureText writes the figure. A formula's margin of doubt is no interval, and is left out.
 func (r Result) FigureText() string {
 	switch e := r.Figure; {
@@ -188,7 +237,7 @@ func (r Result) FigureText() string {
 		return "not measured"
 	case r.Basis == Simulation:
 		return r.Unit.Estimate(e.Mean, e.Low, e.High)
-	case r.Key == MaxFailure && bound.Matters(e.Mean, e.Low):
+	case r.isBound:
 		return "< " + r.Unit.Format(e.Mean)
 	default:
 		return r.Unit.Format(e.Mean)
