@@ -7,10 +7,12 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/wcbplan/wcbplan/internal/base/atomicfile"
 	"github.com/wcbplan/wcbplan/internal/base/human"
+	"github.com/wcbplan/wcbplan/internal/base/release"
 	"github.com/wcbplan/wcbplan/internal/base/shell"
 	"github.com/wcbplan/wcbplan/internal/base/slurm"
 	"github.com/wcbplan/wcbplan/internal/feature/summary"
@@ -26,7 +28,11 @@ type cluster struct {
 	job    *sweep.Job
 	dir    string
 	shards int
-	logs   map[int]string // by shard, for those that this run submitted
+	// findLog has, for each shard that this run submitted, the way to its log.
+	findLog map[int]func() (path string, exists bool)
+	// failures are the states other than COMPLETED in which Slurm last showed ended tasks.
+	failures   []string
+	toldQueued bool
 }
 
 func (a *app) sweepOnSlurm(ctx context.Context, job *sweep.Job, name string, f sweepFlags) (err error) {
@@ -36,10 +42,12 @@ func (a *app) sweepOnSlurm(ctx context.Context, job *sweep.Job, name string, f s
 	if err := errors.Join(slurm.CheckOptions(f.sbatch), slurm.Find()); err != nil {
 		return err
 	}
-	c := &cluster{app: a, job: job, shards: cmp.Or(f.shards, min(job.Size(), defaultShards)), logs: map[int]string{}}
+	c := &cluster{app: a, job: job, shards: cmp.Or(f.shards, min(job.Size(), defaultShards))}
+	c.findLog = map[int]func() (string, bool){}
 	if c.dir, err = filepath.Abs(fmt.Sprintf("%s.%s-%d.shards", a.output, job.ID(), c.shards)); err != nil {
 		return err
 	}
+	c.noteOlderShards()
 	if err := c.checkJobFiles(f.sbatch); err != nil {
 		return err
 	}
@@ -61,11 +69,45 @@ func (a *app) sweepOnSlurm(ctx context.Context, job *sweep.Job, name string, f s
 		}
 	}
 	if missing != nil {
-		return checkFailed(fmt.Sprintf(
-			"%s did not finish, the first being %d/%d; see %s, then run the same command to submit only those",
-			human.Count(len(missing), "shard"), missing[0], c.shards, filepath.Join(c.dir, c.logs[missing[0]])))
+		return c.unfinished(missing)
 	}
 	return c.merge()
+}
+
+// unfinished says which shards Slurm did not finish, and where to look for the cause.
+func (c *cluster) unfinished(missing []int) error {
+	text := fmt.Sprintf("%s did not finish, the first being %d/%d", human.Count(len(missing), "shard"), missing[0],
+		c.shards)
+	if c.failures != nil {
+		text += "; Slurm reports " + strings.Join(c.failures, " and ")
+	}
+	if find := c.findLog[missing[0]]; find != nil {
+		path, exists := find()
+		if exists {
+			text += "; see " + path
+		} else {
+			text += fmt.Sprintf("; it left no log, so it never started, or its node cannot write into %s",
+				filepath.Dir(path))
+		}
+	}
+	return checkFailed(text + "\nthe same command submits only the shards that are missing")
+}
+
+// noteOlderShards tells of shards that another release left beside this output. They stay, as
+// "wcbplan merge" can still join a whole set of them.
+func (c *cluster) noteOlderShards() {
+	for _, folder := range filesNamed(c.output+".", ".shards") {
+		if filepath.Base(folder) == filepath.Base(c.dir) {
+			continue
+		}
+		for _, path := range filesNamed(folder+string(filepath.Separator), ".json") {
+			if r, err := sweep.ReadShard(path); err == nil && r.Origin.Program != release.Version {
+				c.warn(fmt.Sprintf("%s has shards of release %s, whose results differ from this one's, "+
+					"so the sweep starts again; remove that folder unless you need them", folder, r.Origin.Program))
+				break
+			}
+		}
+	}
 }
 
 // checkJobFiles covers what Slurm writes and what the merge removes.
@@ -145,11 +187,9 @@ func (c *cluster) wait(ctx context.Context) (missing []int, err error) {
 func (c *cluster) follow(ctx context.Context, jobs []slurm.Job) (waited bool, err error) {
 	progress := c.progress("on Slurm")
 	for _, job := range jobs {
-		err := slurm.Wait(ctx, job, func(held bool) {
-			waited = true
-			if held {
-				c.warn(job.Describe() + ` has a task on hold; it waits for "scontrol release" or "scancel"`)
-			}
+		err := slurm.Wait(ctx, job, func(status slurm.Status) {
+			waited = waited || status.Active
+			c.tell(job, status)
 			progress(min(c.finished(), c.shards), c.shards)
 		})
 		if err != nil {
@@ -159,9 +199,29 @@ func (c *cluster) follow(ctx context.Context, jobs []slurm.Job) (waited bool, er
 	return waited, nil
 }
 
+// tell says why a job waits, once for each reason that may never pass.
+func (c *cluster) tell(job slurm.Job, status slurm.Status) {
+	if status.Failures != nil {
+		c.failures = status.Failures
+	}
+	if status.Held {
+		c.warn(job.Describe() + ` has a task on hold; it waits for "scontrol release" or "scancel"`)
+	}
+	for _, reason := range status.Stuck {
+		c.warn(fmt.Sprintf(`%s is pending for the reason %s, and may never start; mend that with "scontrol update", `+
+			`or end the job with "scancel" and submit it again with other options`, job.Describe(), reason))
+	}
+	if status.Queued != nil && !c.toldQueued {
+		c.note(fmt.Sprintf("%s waits in the queue, for the reason %s", job.Describe(), status.Queued[0]))
+		c.toldQueued = true
+	}
+}
+
 func (c *cluster) submit(ctx context.Context, shards []int, name string, f sweepFlags) error {
 	var jobs []byte
-	err := slurm.Submit(ctx, slurm.Submission{
+	c.failures = nil
+	var submission slurm.Submission
+	submission = slurm.Submission{
 		Tasks: shards, LogDir: c.dir, Options: f.sbatch,
 		Script: func(array slurm.Array) (string, error) {
 			script, err := c.script(name, f, array.Offset)
@@ -176,14 +236,15 @@ func (c *cluster) submit(ctx context.Context, shards []int, name string, f sweep
 		},
 		Submitted: func(array slurm.Array, job slurm.Job) error {
 			for _, shard := range array.Tasks {
-				c.logs[shard] = array.LogName(shard)
+				c.findLog[shard] = func() (string, bool) { return submission.LogOf(array, job, shard) }
 			}
 			jobs = fmt.Appendln(jobs, job)
 			err := atomicfile.WriteBytes(c.jobFile(), jobs)
 			c.note(fmt.Sprintf("submitted %d of %d shards as %s", len(array.Tasks), c.shards, job.Describe()))
 			return err
 		},
-	})
+	}
+	err := slurm.Submit(ctx, submission)
 	if err != nil && jobs != nil {
 		return fmt.Errorf("%w\nthe same command waits for what was submitted, and then submits the rest", err)
 	}

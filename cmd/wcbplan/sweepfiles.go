@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/wcbplan/wcbplan/internal/base/atomicfile"
 	"github.com/wcbplan/wcbplan/internal/base/lockfile"
@@ -68,7 +69,39 @@ func (a *app) sweepBesideOutput(ctx context.Context, job *sweep.Job, o sweep.Opt
 	if err := a.files.Check(o.Checkpoint); err != nil {
 		return err
 	}
+	for _, path := range filesNamed(a.output+".", checkpointEnding(o)) {
+		isOfThisOutput := len(path) == len(o.Checkpoint) // or else of one whose name only begins alike
+		if outdated, _ := grid.Outdated(path, job, o); outdated && isOfThisOutput {
+			a.removeOutdated(path)
+		}
+	}
 	return a.runSweep(ctx, job, o)
+}
+
+// checkpointEnding is how the names of one shard's checkpoints end, in every release.
+func checkpointEnding(o sweep.Options) string {
+	return fmt.Sprintf("-%d-%d.partial", o.Shard, o.Shards)
+}
+
+// filesNamed lists the paths that have a given start, which includes their folder, and a given end.
+func filesNamed(start, end string) (paths []string) {
+	folder, nameStart := filepath.Split(start)
+	entries, _ := os.ReadDir(cmp.Or(folder, ".")) // a folder that cannot be read has nothing to resume
+	for _, entry := range entries {
+		if strings.HasPrefix(entry.Name(), nameStart) && strings.HasSuffix(entry.Name(), end) {
+			paths = append(paths, folder+entry.Name())
+		}
+	}
+	return paths
+}
+
+// removeOutdated removes the checkpoint of an older release, which this one cannot go on from.
+func (a *app) removeOutdated(path string) {
+	a.warn(fmt.Sprintf("the sweep starts again, because %s is from an older release, "+
+		"whose results differ from this one's; that file is removed", path))
+	if err := os.Remove(path); err != nil {
+		a.warn(err.Error())
+	}
 }
 
 // sweepInCache keeps the finished points in the user's cache if it can, and else goes without.
@@ -92,6 +125,11 @@ func (a *app) sweepInCache(ctx context.Context, job *sweep.Job, o sweep.Options)
 		return without(errors.New("another run of it is using the cache"))
 	}
 	defer lock.Release()
+	for _, path := range filesNamed(dir+string(filepath.Separator), checkpointEnding(o)) {
+		if outdated, samePoints := grid.Outdated(path, job, o); outdated && samePoints { // others are of other sweeps
+			a.removeOutdated(path)
+		}
+	}
 	err := a.runSweep(ctx, job, o)
 	if _, unkept := errors.AsType[grid.CheckpointError](err); unkept {
 		return without(fmt.Errorf("%s cannot be written", o.Checkpoint))

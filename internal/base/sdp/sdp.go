@@ -40,7 +40,26 @@ func Find() (string, error) {
 	return path, nil
 }
 
-// Solve returns the solver's last y, also if it found the problem infeasible.
+// GaveUpError says that CSDP stopped before it had solved a problem, or shown it to be infeasible.
+type GaveUpError struct{ Status int }
+
+// whyItGivesUp has the exit statuses with which it does so, from the CSDP user's guide.
+var whyItGivesUp = map[int]string{
+	4:  "it reached its limit of iterations",
+	5:  "it got stuck at the edge of primal feasibility",
+	6:  "it got stuck at the edge of dual feasibility",
+	7:  "it made no more progress",
+	8:  "a matrix became singular",
+	9:  "it met a value that is infinite or not a number",
+	10: "a signal stopped it, as a limit on processor time does",
+}
+
+func (e *GaveUpError) Error() string {
+	return fmt.Sprintf("the solver CSDP failed with status %d: %s", e.Status, whyItGivesUp[e.Status])
+}
+
+// Solve returns the solver's last y, also if it found the problem infeasible. With a [*GaveUpError]
+// it returns a y too, which may yet pass the caller's check, and is all 0 if the solver left none.
 func Solve(ctx context.Context, p Problem) ([]float64, error) {
 	program, err := Find()
 	if err != nil {
@@ -62,9 +81,15 @@ func Solve(ctx context.Context, p Problem) ([]float64, error) {
 		return nil, ctx.Err()
 	}
 	y, err := readSolution(filepath.Join(dir, "solution"), len(p.Cost))
+	if status := command.ProcessState.ExitCode(); whyItGivesUp[status] != "" {
+		if err != nil {
+			y = make([]float64, len(p.Cost))
+		}
+		return y, &GaveUpError{status}
+	}
 	if err != nil {
 		ending := bytes.TrimSpace(output[max(len(output)-200, 0):])
-		return nil, fmt.Errorf("csdp gave no solution (%w); it ended with: %s", errors.Join(runErr, err), ending)
+		return nil, fmt.Errorf("the solver CSDP failed, and gave no solution (%w); it ended with: %s", errors.Join(runErr, err), ending)
 	}
 	return y, nil
 }

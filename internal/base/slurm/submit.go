@@ -16,26 +16,18 @@ type Array struct {
 	Offset int
 }
 
-// LogName names a task's log by its index in the array, which is all that Slurm knows.
-func (a Array) LogName(task int) string { return a.logName(strconv.Itoa(task - a.Offset)) }
-
-func (a Array) logName(index string) string {
-	if a.Offset == 0 {
-		return index + ".log"
-	}
-	return fmt.Sprintf("%d+%s.log", a.Offset, index)
-}
-
 // Submission is a set of tasks for [Submit].
 type Submission struct {
 	Tasks   []int    // in ascending order, from 1
-	LogDir  string   // gets a file for each task; see [Array.LogName]
+	LogDir  string   // gets a file for each task; see [Submission.LogOf]
 	Options []string // for sbatch; they override the name and the logs
 	// Script writes an array's script, and returns its path.
 	Script func(Array) (string, error)
 	// Submitted is called at once for each job, so that a later failure loses none.
 	Submitted func(Array, Job) error
 }
+
+const jobName = "wcbplan"
 
 // defaultMaxIndex is one less than the default of MaxArraySize in slurm.conf(5).
 const defaultMaxIndex = 1000
@@ -78,11 +70,10 @@ func (s Submission) submit(ctx context.Context, a Array) error {
 	if err != nil {
 		return err
 	}
-	logs := strings.ReplaceAll(s.LogDir, "%", "%%") + "/" + a.logName("%a")
 	args := slices.Concat(
 		// A requeued task starts its script again, and would empty its log.
-		[]string{"--job-name=wcbplan", "--output=" + logs, "--open-mode=append"},
-		s.Options,
+		[]string{"--job-name=" + jobName, "--output=" + s.defaultLog(a), "--open-mode=append"},
+		withoutQuiet(s.Options),
 		[]string{"--parsable", "--array=" + a.indices(), script},
 	)
 	// An interrupted sbatch may have submitted the job without saying so.
@@ -110,32 +101,4 @@ func (a Array) indices() string {
 		}
 	}
 	return strings.Join(parts, ",")
-}
-
-// CheckOptions refuses those that would change which tasks run.
-func CheckOptions(options []string) error {
-	for _, option := range options {
-		name, _, _ := strings.Cut(option, "=")
-		if slices.Contains([]string{"--array", "--wrap", "--test-only"}, name) || strings.HasPrefix(name, "-a") {
-			return fmt.Errorf("the sbatch option %s cannot be passed on, "+
-				"as wcbplan submits and follows the array itself; leave it out",
-				name)
-		}
-	}
-	return nil
-}
-
-// LogFiles returns the files to which options send a job's output and errors.
-func LogFiles(options []string) (paths []string) {
-	for i, option := range options {
-		if slices.Contains([]string{"--output", "--error", "-o", "-e"}, option) && i+1 < len(options) {
-			paths = append(paths, options[i+1])
-		}
-		for _, prefix := range []string{"--output=", "--error=", "-o", "-e"} {
-			if path, ok := strings.CutPrefix(option, prefix); ok && path != "" {
-				paths = append(paths, path)
-			}
-		}
-	}
-	return paths
 }

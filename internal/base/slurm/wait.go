@@ -14,24 +14,42 @@ var endStates = []string{
 	"REVOKED", "TIMEOUT",
 }
 
-// Wait returns once all tasks of a job have ended. It calls waiting each time that it has
-// looked, and says whether a task is held until somebody releases it.
-func Wait(ctx context.Context, job Job, waiting func(held bool)) error {
+// Status is what squeue says of a job's tasks.
+type Status struct {
+	Active bool // some task has not ended
+	// Held says that a task waits until somebody releases it.
+	Held bool
+	// Queued has the reasons for which tasks wait that pass by themselves, such as Priority.
+	// Stuck has all others, such as PartitionTimeLimit, which may last for ever.
+	Queued, Stuck []string
+	// Failures has the states of tasks that ended and did not complete, such as TIMEOUT.
+	Failures []string
+}
+
+// passingReasons are those of squeue(1) for a task that only waits its turn.
+var passingReasons = []string{"BeginTime", "Dependency", "JobArrayTaskLimit", "Licenses", "Priority", "Resources"}
+
+// momentaryReasons are given for a task that is about to be scheduled, or to start.
+var momentaryReasons = []string{"", "Cleaning", "None", "Prolog"}
+
+// Wait returns once all tasks of a job have ended. It tells looked of each status that it finds.
+func Wait(ctx context.Context, job Job, looked func(Status)) error {
 	const longestPause, mostErrors = 30 * time.Second, 8
 	for pause, failures := 500*time.Millisecond, 0; ; pause = min(pause*5/4, longestPause) {
-		active, held, err := look(ctx, job)
-		switch {
-		case err == nil && !active:
-			return nil
-		case err == nil:
+		status, err := look(ctx, job)
+		if err == nil {
 			failures = 0
-		default: // a busy controller may not answer
+		} else { // a busy controller may not answer
 			failures++
-			if failures == mostErrors {
-				return err
-			}
+			status.Active = true
 		}
-		waiting(held)
+		if failures == mostErrors {
+			return err
+		}
+		looked(status)
+		if !status.Active {
+			return nil
+		}
 		select {
 		case <-ctx.Done():
 			return ctx.Err()
@@ -40,7 +58,7 @@ func Wait(ctx context.Context, job Job, waiting func(held bool)) error {
 	}
 }
 
-func look(ctx context.Context, job Job) (active, held bool, err error) {
+func look(ctx context.Context, job Job) (status Status, err error) {
 	// By its manual, squeue otherwise lists only pending, running and completing jobs.
 	args := []string{"--noheader", "--all", "--states=all", "--format=%i %T %r", "--jobs=" + job.ID}
 	if job.Cluster != "" {
@@ -48,18 +66,33 @@ func look(ctx context.Context, job Job) (active, held bool, err error) {
 	}
 	out, err := command(ctx, "squeue", args...)
 	if err != nil && strings.Contains(err.Error(), "Invalid job id") { // it ended long ago
-		return false, false, nil
+		return Status{}, nil
 	}
 	for line := range strings.Lines(string(out)) {
 		id, rest, _ := strings.Cut(strings.TrimSpace(line), " ")
 		state, reason, _ := strings.Cut(rest, " ")
-		// Other lines are headings, such as "CLUSTER: other".
-		if !strings.HasPrefix(id, job.ID) || slices.Contains(endStates, state) {
-			continue
+		if strings.HasPrefix(id, job.ID) { // other lines are headings, such as "CLUSTER: other"
+			status.add(state, reason)
 		}
-		active = true
-		held = held || strings.HasSuffix(state, "_HOLD") || state == "SPECIAL_EXIT" ||
-			strings.Contains(strings.ToLower(reason), "held")
 	}
-	return active, held, err
+	return status, err
+}
+
+func (s *Status) add(state, reason string) {
+	if slices.Contains(endStates, state) {
+		if state != "COMPLETED" && !slices.Contains(s.Failures, state) {
+			s.Failures = append(s.Failures, state)
+		}
+		return
+	}
+	s.Active = true
+	switch {
+	case strings.HasSuffix(state, "_HOLD"), state == "SPECIAL_EXIT", strings.Contains(strings.ToLower(reason), "held"):
+		s.Held = true
+	case state != "PENDING", slices.Contains(momentaryReasons, reason):
+	case slices.Contains(passingReasons, reason):
+		s.Queued = append(s.Queued, reason)
+	default:
+		s.Stuck = append(s.Stuck, reason)
+	}
 }

@@ -8,7 +8,11 @@ import (
 	"hash/crc32"
 	"io"
 	"os"
+	"slices"
+	"strings"
 	"sync"
+
+	"github.com/wcbplan/wcbplan/internal/base/release"
 )
 
 // checkpoint is a file of lines: a title, then a checksum and a finished point on
@@ -39,7 +43,7 @@ func openCheckpoint(path, job string, points []Point) (*checkpoint, error) {
 		return nil, fmt.Errorf("cannot keep finished points: %w", err)
 	}
 	c := &checkpoint{file: file}
-	if err := c.resume(fmt.Appendf(nil, "wcbplan checkpoint %d %s\n", Version, job), points); err != nil {
+	if err := c.resume(fmt.Appendf(nil, "%s%d %s%s%s\n", titleStart, Version, job, releaseMark, release.Version), points); err != nil {
 		_ = file.Close() // the first error is the one to report
 		return nil, err
 	}
@@ -51,17 +55,20 @@ func (c *checkpoint) resume(title []byte, points []Point) error {
 	first, err := lines.ReadBytes('\n')
 	if err != nil && err != io.EOF {
 		return err
-	} else if !bytes.HasPrefix(title, first) {
+	}
+	if byAnOlderRelease(string(first)) {
+		return fmt.Errorf("%s is a checkpoint of an older release, whose results differ from this one's; "+
+			"remove it to start again", c.file.Name())
+	}
+	if !bytes.HasPrefix(title, first) {
 		return fmt.Errorf("%s is not a checkpoint of this sweep; move it away", c.file.Name())
 	}
 	sound := 0
 	for line := first; err == nil; {
 		sound += len(line)
 		line, err = lines.ReadBytes('\n')
-		_, text, _ := bytes.Cut(line, []byte(" "))
-		var entry checkpointEntry
-		if !bytes.Equal(line, withChecksum(text)) || json.Unmarshal(text, &entry) != nil || entry.Point == nil ||
-			entry.Index < 0 || entry.Index >= len(points) {
+		entry, isSound := parseEntry(line)
+		if !isSound || entry.Index >= len(points) {
 			break
 		}
 		points[entry.Index] = *entry.Point
@@ -70,6 +77,46 @@ func (c *checkpoint) resume(title []byte, points []Point) error {
 		return err
 	}
 	return c.write(title)
+}
+
+func parseEntry(line []byte) (entry checkpointEntry, isSound bool) {
+	_, text, _ := bytes.Cut(line, []byte(" "))
+	isSound = bytes.Equal(line, withChecksum(text)) && json.Unmarshal(text, &entry) == nil
+	return entry, isSound && entry.Point != nil && entry.Index >= 0
+}
+
+// A title ends with its release, except in releases 1.0.0 and 1.1.0.
+const titleStart, releaseMark = "wcbplan checkpoint ", " release "
+
+func byAnOlderRelease(title string) bool {
+	title, isWhole := strings.CutSuffix(title, "\n")
+	_, version, _ := strings.Cut(title, releaseMark)
+	return isWhole && strings.HasPrefix(title, titleStart) && release.IsOlder(version)
+}
+
+// Outdated reports whether a file is a checkpoint that an older release wrote. If so, samePoints
+// says whether each point in it has the values that the job gives that point, in the shard of o.
+func Outdated(path string, j *Job, o Options) (outdated, samePoints bool) {
+	file, err := os.Open(path)
+	if err != nil {
+		return false, false
+	}
+	defer file.Close() //nolint:errcheck // it is only read
+	lines := bufio.NewReader(file)
+	if title, _ := lines.ReadSlice('\n'); !byAnOlderRelease(string(title)) {
+		return false, false
+	}
+	for {
+		line, _ := lines.ReadBytes('\n')
+		entry, isSound := parseEntry(line)
+		if !isSound {
+			return true, true
+		}
+		index := entry.Index*max(o.Shards, 1) + max(o.Shard, 1) - 1
+		if entry.Index >= j.Size() || index >= j.Size() || !slices.Equal(entry.Point.Values, j.values(index)) {
+			return true, false
+		}
+	}
 }
 
 func withChecksum(text []byte) []byte {

@@ -16,6 +16,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/wcbplan/wcbplan/internal/base/memo"
 	"github.com/wcbplan/wcbplan/internal/base/parallel"
 	"github.com/wcbplan/wcbplan/internal/base/textfile"
 	"github.com/wcbplan/wcbplan/internal/core/override"
@@ -55,6 +56,9 @@ type Job struct {
 	header   Header
 	scenario *scenario.Scenario
 	settings [][]scenario.Setting // by axis and value
+	// eventRateWarning goes to each point that has an event_rate, if the epoch is varied.
+	eventRateWarning string
+	unstable         *memo.Table[loopKey, bool]
 }
 
 // NewJob checks a plan.
@@ -67,6 +71,8 @@ func NewJob(s *scenario.Scenario, plan Plan, seed uint64) (*Job, error) {
 		return nil, err
 	}
 	j := &Job{header: Header{Version: Version, Plan: plan, Origin: origin}, scenario: s}
+	j.unstable = &memo.Table[loopKey, bool]{Limit: 4096}
+	j.eventRateWarning = override.EventRateWarning(s)
 	hash := sha256.New()
 	if err := json.NewEncoder(hash).Encode(j.header); err != nil {
 		return nil, err
@@ -200,11 +206,20 @@ func RunWith(ctx context.Context, j *Job, o Options, solver *model.Solver) (*Res
 	return r, r.checkSomeValid()
 }
 
+// values returns a point's value on each axis.
+func (j *Job) values(index int) []string {
+	values := make([]string, len(j.settings))
+	for axis, value := range j.header.Indices(index) {
+		values[axis] = j.header.Axes[axis].Values[value]
+	}
+	return values
+}
+
 func (j *Job) evaluate(ctx context.Context, solver *model.Solver, index, workers int) Point {
-	p := Point{Values: make([]string, len(j.settings))}
+	p := Point{Values: j.values(index)}
 	settings := make([]scenario.Setting, len(j.settings))
 	for axis, value := range j.header.Indices(index) {
-		p.Values[axis], settings[axis] = j.header.Axes[axis].Values[value], j.settings[axis][value]
+		settings[axis] = j.settings[axis][value]
 	}
 	s, err := j.scenario.With(settings...)
 	if err != nil {
@@ -224,6 +239,9 @@ func (j *Job) evaluate(ctx context.Context, solver *model.Solver, index, workers
 			return p.invalid(err)
 		}
 		p.Simulation, p.Warnings = simulatedFigures(s, r), slices.Concat(m.Warnings, r.Warnings[len(s.Warnings):])
+	}
+	if own := j.ownWarnings(s, m); own != nil {
+		p.Warnings = append(own, p.Warnings...)
 	}
 	return p
 }
