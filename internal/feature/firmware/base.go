@@ -2,7 +2,6 @@ package firmware
 
 import (
 	"encoding/json"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -79,8 +78,9 @@ func (c *Calibration) compareWith(s *site, base *scenario.Scenario) {
 func (c *Calibration) baseOf(s *site, own []scenario.Setting) (*scenario.Scenario, error) {
 	setsEpoch := func(setting scenario.Setting) bool { return strings.HasPrefix(setting.String(), "epoch=") }
 	if !c.knows("epoch") && !slices.ContainsFunc(own, setsEpoch) {
-		return nil, errors.New("the log gives no period, as it lacks the nodes' start and has no times " +
-			"for several epochs; use --set epoch=DURATION, or name the scenario that ran with --base")
+		c.warn("the log gives no period, as it lacks the nodes' start and has no times for several epochs, " +
+			"so 60 s is assumed; use --set epoch=DURATION, or name the scenario that ran with --base")
+		own = append(slices.Clip(own), scenario.Set("epoch", "60s"))
 	}
 	if c.shows("epoch", spedUpEpoch) && !slices.ContainsFunc(own, setsEpoch) {
 		c.warn("%s; if yours is too, use --set epoch=60s for duty cycles and battery lives", spedUpNote)

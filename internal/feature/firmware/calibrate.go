@@ -44,7 +44,7 @@ type MeasuredSlot struct {
 }
 
 // Calibrate reads firmware logs, in any order. The scenario that it makes is base with the
-// measured figures stated, and a base that the logs contradict is refused. If base is nil,
+// measured figures stated, and with the logs' settings where they contradict it. If base is nil,
 // the scenario has the log's nodes and protocol, changed by settings.
 func Calibrate(paths []string, base *scenario.Scenario, settings ...scenario.Setting) (*Calibration, error) {
 	c := &Calibration{Version: Version}
@@ -73,7 +73,7 @@ func Calibrate(paths []string, base *scenario.Scenario, settings ...scenario.Set
 	}
 	names, err := c.matchNodes(site, base)
 	if err == nil {
-		err = c.checkSettings(base, fromLog)
+		base, err = c.withLoggedSettings(base)
 	}
 	if err != nil {
 		return nil, err

@@ -16,6 +16,7 @@ var testbeds = []string{"hall", "dept"}
 // The counts that the firmware is built for, which are those of the five pools.
 const (
 	builtInSensors   = 10
+	builtInLevels    = 5 // the sensors that send a second value
 	builtInActuators = 5
 )
 

@@ -2,7 +2,6 @@ package firmware
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 	"time"
 
@@ -19,7 +18,7 @@ const (
 	addressTable = "apps/deployment/deployment.c"
 )
 
-// wakeAhead is how long before an epoch the firmware asks for readings.
+// wakeAhead is how long before an epoch the firmware wakes its application.
 const wakeAhead = 250 * time.Millisecond
 
 // edit notes a change to the firmware's source that params.py cannot make.
@@ -28,34 +27,69 @@ func (e *exporter) edit(file, format string, args ...any) {
 }
 
 func (e *exporter) listEdits() {
-	if e.topology < 0 {
-		e.editRoles()
-	}
+	e.editRoles()
 	e.editBitmaps()
-	e.editApplication()
 	e.editTiming()
-	e.edit(projectConf, "set LPM_CONF_MAX_PM to LPM_PM2. As it stands a node sleeps in PM0, which draws milliamps, "+
-		"and the predicted battery life does not hold. Check timing and serial input afterwards")
+	e.listCodeToWrite()
+	e.editSleep()
+}
+
+// sendersOfSecondValues lists the sensors whose second value the controller must keep. In the five
+// pools those are the level sensors. For any other plant it is every sensor, so that none loses a
+// state, and the second values have the order of the readings.
+func (e *exporter) sendersOfSecondValues() (ids []string) {
+	sensors := pick(e.numbers, e.Network.Roles.Sensors)
+	if !e.Pools {
+		return sensors
+	}
+	for i, sensor := range e.Plant.Sensors {
+		if len(sensor.States) > 1 {
+			ids = append(ids, sensors[i])
+		}
+	}
+	return ids
 }
 
 func (e *exporter) editRoles() {
-	roles := e.Network.Roles
-	sensors, actuators := pick(e.numbers, roles.Sensors), pick(e.numbers, roles.Actuators)
-	// The firmware takes the sensors at even positions for height sensors.
-	var heights []string
-	for pair := range slices.Chunk(sensors, 2) {
-		heights = append(heights, pair[0])
-	}
-	if len(sensors) != builtInSensors || len(actuators) != builtInActuators {
+	sensors := pick(e.numbers, e.Network.Roles.Sensors)
+	actuators := pick(e.numbers, e.Network.Roles.Actuators)
+	withSecondValue := e.sendersOfSecondValues()
+	if len(sensors) != builtInSensors || len(actuators) != builtInActuators || len(withSecondValue) != builtInLevels {
 		e.edit(protocolConf, "set NUM_SOURCES to %d, NUM_HEIGHT_SENSORS to %d and NUM_ACTUATORS to %d",
-			len(sensors), len(heights), len(actuators))
+			len(sensors), len(withSecondValue), len(actuators))
 		e.edit(application, "delete the branches that print SensorStates and read a 'C' line. "+
 			"They index 15 readings and 5 commands, and on_board = 1 uses neither")
 	}
-	e.edit(application, "under TESTBED_TOPOLOGY == 0, set source_id to {%s}, actuator_id to {%s} and "+
-		"height_sensor_id, the sensors that send a second value, to {%s}",
-		strings.Join(sensors, ", "), strings.Join(actuators, ", "), strings.Join(heights, ", "))
-	e.edit(addressTable, "fill id_addr_list with the id and IEEE address of each of the %d nodes", len(e.numbers))
+	if len(sensors) != builtInSensors {
+		e.edit(controlLaw, "delete its own definition of NUM_SOURCES as 10")
+	}
+	if e.topology < 0 || !e.Pools {
+		e.edit(application, "under TESTBED_TOPOLOGY == %d, set source_id to {%s}, actuator_id to {%s} and "+
+			"height_sensor_id to {%s}. The controller keeps the second value of only the sensors in that last list",
+			max(e.topology, 0), strings.Join(sensors, ", "), strings.Join(actuators, ", "),
+			strings.Join(withSecondValue, ", "))
+	}
+	if e.topology < 0 {
+		e.edit(addressTable, "fill id_addr_list with the id and IEEE address of each of the %d nodes", len(e.numbers))
+	}
+}
+
+// editSleep makes the battery lives hold, which the test application as shipped does not.
+func (e *exporter) editSleep() {
+	if e.Profile.SleepMode == "pm0" {
+		return
+	}
+	deepest := "LPM_PM2"
+	if e.Profile.SleepMode == "pm1" {
+		deepest = "LPM_PM1"
+	}
+	e.edit(projectConf, "set LPM_CONF_MAX_PM to %s. As it stands a node sleeps in PM0, which draws milliamps, "+
+		"and the predicted battery life does not hold", deepest)
+	e.edit(projectConf, "define CC2538_CONF_QUIET as 1 once you need no more logs. Logging keeps the processor "+
+		"waiting for about 13 ms in each epoch, which the predicted battery life leaves out, "+
+		"and logging = False does not stop all of it")
+	e.mustWrite("wake each node about 0.3 ms earlier for every slot. With deep sleep allowed, the 2 ms gaps between " +
+		"slots enter PM1, and the crystal then needs about 0.3 ms to start, against a guard of 0.153 ms")
 }
 
 func (e *exporter) editBitmaps() {
@@ -79,22 +113,11 @@ func (e *exporter) editBitmaps() {
 	e.edit(application, "widen %s to %d bits", variables, width)
 }
 
-func (e *exporter) editApplication() {
-	roles := e.Network.Roles
-	const ownLaw = "rewrite triggering_condition and compute_actcommands, which are those of the five pools at 60 s"
-	switch {
-	case len(roles.Sensors) != builtInSensors:
-		e.edit(controlLaw, "delete its own definition of NUM_SOURCES as 10, and %s", ownLaw)
-	case len(roles.Actuators) != builtInActuators || !e.Pools || e.Protocol.Epoch != time.Minute:
-		e.edit(controlLaw, "%s", ownLaw)
-	}
-	if e.topology < 0 {
-		e.edit(application, "at EPOCH_PRE_START_EV, put the readings in s_trig_ms and s_data_ms, and set new_readings "+
-			"and correct_epoch to 1. As it stands a sensor halts unless its serial port brings them")
-	}
-}
-
 func (e *exporter) editTiming() {
+	if overflows(e.written.Epoch) {
+		e.edit(protocolConf, "change the cast of WCB_CONF_PERIOD to uint64_t. Without that, %s",
+			overflowText(e.written.Epoch))
+	}
 	idle := e.written.Epoch - e.written.Active(wcb.EventTriggered, len(e.Network.Roles.Sensors))
 	idle = max(idle-wcb.WideGuard-wcb.SlotGap, 0)
 	if idle <= wakeAhead {

@@ -21,16 +21,31 @@ type exporter struct {
 	numbers  []string     // by node, its id in the firmware
 	topology int          // the testbed that has these roles, or −1
 
-	out             strings.Builder
-	warnings, edits []string
+	out                          strings.Builder
+	warnings, edits, codeToWrite []string
 }
 
-// Export returns a scenario as the firmware's params.py. The warnings name each way in
-// which the firmware cannot follow it, and each edit that its source still needs.
-func Export(s *scenario.Scenario) (params []byte, warnings []string, err error) {
+// Needs is what it takes to run a design on the authors' firmware.
+type Needs struct {
+	// Limits are the ways in which the firmware cannot follow the scenario.
+	Limits []string
+	// Edits are changes to its source, with their values. CodeToWrite is what it lacks altogether.
+	Edits, CodeToWrite []string
+}
+
+// Review returns what [Export] would warn of.
+func Review(s *scenario.Scenario) Needs {
 	if s.Profile.PHY != "802.15.4" {
-		return nil, nil, s.Fault("radio.phy", "the firmware runs 802.15.4 on the CC2538, and has no settings for BLE")
+		return Needs{Limits: []string{otherPHY + ", so this design needs firmware of your own"}}
 	}
+	e := newExporter(s)
+	return Needs{e.warnings, e.edits, e.codeToWrite}
+}
+
+const otherPHY = "the firmware runs 802.15.4 on the CC2538, and has no settings for BLE"
+
+// newExporter works out the settings, and all that is to be said of them.
+func newExporter(s *scenario.Scenario) *exporter {
 	e := &exporter{Scenario: s, written: s.Protocol, numbers: firmwareIDs(s.Network), warnings: Limits(s)}
 	e.topology = slices.IndexFunc(testbeds, func(name string) bool { return sameRoles(s.Network, name) })
 	e.written.Recovery = wcb.Competing
@@ -38,9 +53,18 @@ func Export(s *scenario.Scenario) (params []byte, warnings []string, err error) 
 	e.slots()
 	e.epoch()
 	e.nodes()
-	if err := e.checkTimes(); err != nil {
-		return nil, nil, err
+	e.checkTimes()
+	e.listEdits()
+	return e
+}
+
+// Export returns a scenario as the firmware's params.py. The warnings name each way in which the
+// firmware cannot follow it, each edit that its source needs, and the code that it lacks.
+func Export(s *scenario.Scenario) (params []byte, warnings []string, err error) {
+	if s.Profile.PHY != "802.15.4" {
+		return nil, nil, s.Fault("radio.phy", otherPHY)
 	}
+	e := newExporter(s)
 	e.line(`
 # The bootstrap measures each clock's skew; without it, ordinary crystals lose
 # synchronisation in long periods. Start all nodes together, or the controller last.
@@ -59,12 +83,21 @@ seed_num = 1`, int((time.Duration(s.Epochs) * s.Protocol.Epoch).Seconds()))
 
 	// Python reads an encoding from a comment in the first two lines, so users' text comes later.
 	params = fmt.Appendf(nil, "# Settings for the WCB firmware, written by wcbplan.\n#\n# Scenario: %+q\n", s.Name)
-	params = append(params, "#\n# Edits that the firmware's source still needs:\n"...)
-	e.listEdits()
-	for i, edit := range e.edits {
-		params = fmt.Appendf(params, "# %d. I%s.\n", i+1, edit[1:])
-		e.warn("edit %d of %d: %s", i+1, len(e.edits), edit)
+	if e.warnings != nil {
+		params = append(params, "#\n# The firmware cannot follow all of it. \"wcbplan export\" warns of each difference.\n"...)
 	}
+	list := func(heading, label string, items []string) {
+		if len(items) > 0 {
+			params = fmt.Appendf(params, "#\n# %s\n", heading)
+		}
+		for i, item := range items {
+			params = fmt.Appendf(params, "# %d. %s%s.\n", i+1, strings.ToUpper(item[:1]), item[1:])
+			e.warn("%s %d of %d: %s", label, i+1, len(items), item)
+		}
+	}
+	list("Edits that the firmware's source still needs:", "edit", e.edits)
+	list("The firmware reads no sensor and drives no actuator. Code that you must still write:",
+		"code that you must write,", e.codeToWrite)
 	return fmt.Appendf(params, "\n%s", &e.out), e.warnings, nil
 }
 
@@ -74,27 +107,23 @@ func (e *exporter) warn(format string, args ...any) {
 	e.warnings = append(e.warnings, fmt.Sprintf(format, args...))
 }
 
-// checkTimes refuses times that the firmware would build without complaint, and run as others.
-func (e *exporter) checkTimes() error {
+// checkTimes warns of times that the firmware would build without complaint, and run as others.
+func (e *exporter) checkTimes() {
 	p := &e.written
-	if overflows(p.Epoch) {
-		return e.Fault("epoch", fmt.Sprintf("%s; shorten it. Or export a shorter one, raise period by hand, and "+
-			"in %s change the cast of WCB_CONF_PERIOD to uint64_t", overflowText(p.Epoch), protocolConf))
-	}
 	for t := range wcb.SlotTypes {
 		if p.Slots[t].Window > maxWindow {
-			return e.Fault(slotKey(t, "window"), fmt.Sprintf("overflows in the firmware; give at most %v", maxWindow))
+			e.warn("%s overflows in the firmware, so this build will not work; give at most %v",
+				slotKey(t, "window"), maxWindow)
 		}
 	}
 	if active := p.Active(wcb.EventTriggered, len(e.Network.Roles.Sensors)); active > p.Epoch {
-		return e.Fault("epoch", fmt.Sprintf("is shorter than the %.1f ms that the firmware needs, with windows "+
-			"in whole ms and competing recovery; lengthen it", active.Seconds()*1000))
+		e.warn("the epoch is shorter than the %.1f ms that the firmware needs, with windows in whole ms "+
+			"and competing recovery, so this build will not work; lengthen the epoch", active.Seconds()*1000)
 	}
 	if p.Slots[wcb.Sync].Window > maxBootstrapWindow && p.Epoch > maxPlainPeriod {
 		e.warn("with a sync window over %v the bootstrap measures no skew, and ordinary crystals lose "+
 			"synchronisation in periods over %v; shorten one of the two", maxBootstrapWindow, maxPlainPeriod)
 	}
-	return nil
 }
 
 func (e *exporter) radio() {
@@ -170,7 +199,7 @@ func (e *exporter) epoch() {
 		e.warn("the firmware takes the period in whole ms, and cuts off the rest")
 	}
 	p.Epoch = p.Epoch.Truncate(time.Millisecond)
-	if e.Variant != nil && *e.Variant == wcb.Periodic {
+	if isPeriodic(e.Scenario) {
 		e.warn("params.py has no setting for WCB-P; make app_enter_collection in %s always return true. "+
 			"The firmware still pays for its EV slots", application)
 	}

@@ -142,9 +142,9 @@ func (im *importer) extend(testbed string, r roster) bool {
 	}
 	im.line("extends: %s   # these are its nodes", testbed)
 	if len(r.sensors) != builtInSensors || len(r.actuators) != builtInActuators {
-		im.warn("the five pools need %d sensors and %d actuators, so an event rate is assumed; replace it",
+		im.warn("the five pools need %d sensors and %d actuators, so a time between events is assumed; replace it",
 			builtInSensors, builtInActuators)
-		im.line("plant: null\nevent_rate: 0.1   # assumed")
+		im.line("plant: null\n%s", assumedEvents)
 	}
 	im.line("network:\n  controller: %s", r.sink)
 	if !slices.Equal(r.sensors, sensors) {
@@ -159,6 +159,8 @@ func (im *importer) extend(testbed string, r roster) bool {
 	}
 	return true
 }
+
+const assumedEvents = "events: {mean_interval: 10min}   # assumed"
 
 // network reports whether the nodes are those of a preset, which then gives the rest.
 func (im *importer) network() bool {
@@ -181,8 +183,8 @@ func (im *importer) network() bool {
 		im.warn("names no actuators, which are in wcb-test.c; replace the placeholder under network")
 	}
 	hops := hopsInWindow(im.number("dur_s"), im.number("n_tx_s"))
-	im.warn("has no topology, losses or event rate; replace the values marked as assumed, or give network.links")
-	im.line("event_rate: 0.1   # assumed\nnetwork:\n  nodes: %d\n  ids: %s", len(r.nodes), asList(r.nodes))
+	im.warn("has no topology, losses or events; replace the values marked as assumed, or give network.links")
+	im.line("%s\nnetwork:\n  nodes: %d\n  ids: %s", assumedEvents, len(r.nodes), asList(r.nodes))
 	im.line("  hops: %v   # assumed from the sync window", hops)
 	im.line("  controller: %s\n  sensors: %s\n  actuators: %s", r.sink, asList(r.sensors), asList(r.actuators))
 	return false

@@ -53,8 +53,10 @@ func Limits(s *scenario.Scenario) (warnings []string) {
 			warn("the firmware sends at most %d times, and n of the %v slot is %d", maxTransmissions, t, n)
 		}
 	}
-	return warnings
+	return append(warnings, plantLimits(s)...)
 }
+
+func isPeriodic(s *scenario.Scenario) bool { return s.Variant != nil && *s.Variant == wcb.Periodic }
 
 func sensorsThatActuate(roles wcb.Roles) []int {
 	onlySenses := func(node int) bool { return !slices.Contains(roles.Actuators, node) }

@@ -2,7 +2,6 @@ package firmware
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -181,30 +180,29 @@ func quietEventSlots(epochs []*epochLog, boot bootVotes) int {
 	return int(math.Round(windows))
 }
 
-// checkSettings refuses a scenario that the firmware did not run, since times are divided
-// by its counts of slots, and every figure would be stated for the wrong settings.
-func (c *Calibration) checkSettings(s *scenario.Scenario, anyEpoch bool) error {
-	var problems []error
-	var remedy []string
+// withLoggedSettings gives a scenario the settings that the firmware ran, since times are divided
+// by its counts of slots, and every figure holds for those settings only. The epoch stays as it
+// is, because no slot's figures depend on it.
+func (c *Calibration) withLoggedSettings(s *scenario.Scenario) (*scenario.Scenario, error) {
+	var changes []scenario.Setting
 	for _, setting := range c.Settings {
 		stated := setting.in(s)
 		if stated == setting.Value {
 			continue
 		}
-		message := fmt.Sprintf("is %s, but the log shows %s", stated, setting.Value)
-		if setting.Key == "epoch" && anyEpoch {
-			c.warn("epoch %s", message)
-			continue
+		message := fmt.Sprintf("%s is %s, but the log shows %s", setting.Key, stated, setting.Value)
+		switch {
+		case setting.Key != "epoch":
+			c.warn("%s, so the log's value is used; check that this is the scenario that the firmware ran", message)
+			changes = append(changes, scenario.Set(setting.Key, setting.Value))
+		case setting.Value == spedUpEpoch:
+			c.warn("%s (%s)", message, spedUpNote)
+		default:
+			c.warn("%s", message)
 		}
-		if setting.Key == "epoch" && setting.Value == spedUpEpoch {
-			message += " (" + spedUpNote + ")"
-		}
-		problems = append(problems, s.Fault(setting.Key, message))
-		remedy = append(remedy, "--set "+setting.Key+"="+setting.Value)
 	}
-	if problems == nil {
-		return nil
+	if changes == nil {
+		return s, nil
 	}
-	return fmt.Errorf("%w\nname the scenario that the firmware ran, or none, or use %s",
-		errors.Join(problems...), strings.Join(remedy, " "))
+	return s.With(changes...)
 }
