@@ -3,6 +3,7 @@ package stability
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/wcbplan/wcbplan/etc"
 	"github.com/wcbplan/wcbplan/internal/base/human"
+	"github.com/wcbplan/wcbplan/internal/base/sdp"
 	"github.com/wcbplan/wcbplan/internal/core/margins"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
@@ -34,7 +36,14 @@ type Certificate struct {
 	// grow at the scenario's own latency, so that no proof was sought.
 	LatencyMs float64 `json:"latency_ms"`
 	Unstable  bool    `json:"unstable"`
-	Statement string  `json:"statement"`
+	// OfDesignModel says that the proof is of plant.design, which differs from the plant as entered.
+	OfDesignModel bool `json:"of_design_model"`
+	// EnteredDecay is the rate of the loop as entered, with its dead time and WCB-E's latency, when it
+	// is updated in every epoch. It is nil for a loop that is too large to analyse.
+	EnteredDecay *float64 `json:"entered_loop_decay,omitempty"`
+	// SolverFailure says why CSDP gave up, if that is why there is no certificate.
+	SolverFailure string `json:"solver_failure,omitempty"`
+	Statement     string `json:"statement"`
 	// Proof is nil unless Certified.
 	Proof    *Proof   `json:"proof,omitempty"`
 	Warnings []string `json:"warnings,omitempty"`
@@ -59,7 +68,8 @@ type certifier struct {
 
 // Certify checks the scenario's gain and triggers at a decay rate, or finds the best
 // rate to within 3 % if that is 0. The proof covers WCB-E's latency only if asked to, but
-// none is given for a loop that is unstable at that latency.
+// none is given for a loop that is unstable at that latency. Unless the proof is of a design
+// model, none is given for a rate above that of the loop at that latency either.
 func Certify(
 	ctx context.Context, s *scenario.Scenario, decay float64, withLatency bool, progress func(done, total int),
 ) (*Certificate, error) {
@@ -70,7 +80,7 @@ func Certify(
 	if withLatency {
 		latency = s.Protocol.Latency(wcb.EventTriggered, len(s.Plant.Sensors), 0)
 	}
-	c := newCertifier(s, latency)
+	_, provesTheEnteredPlant := ownModel(s.Plant)
 	cert := &Certificate{
 		Version:  Version,
 		Name:     s.Name,
@@ -79,41 +89,74 @@ func Certify(
 		Warnings: s.Warnings,
 
 		LatencyMs: float64(latency) / float64(time.Millisecond),
+
+		OfDesignModel: !provesTheEnteredPlant,
+		EnteredDecay:  enteredDecay(s),
 	}
 	if why := unstableAtOwnLatency(s); why != "" {
 		cert.Unstable = true
 		cert.Statement = "No certificate is given. " + why + ` "wcbplan margins" finds what it can stand.`
 		return cert, nil
 	}
-	several := c.conditions() > 1
+	if why := deadTimeTooLong(s, latency); why != "" {
+		cert.Statement = "No certificate is given. " + why
+		return cert, nil
+	}
+	c := newCertifier(s, latency)
+	// The latency may slow the entered loop below what can be proved without it.
+	isTooFast := func(rate float64) bool {
+		return provesTheEnteredPlant && cert.EnteredDecay != nil && rate > *cert.EnteredDecay
+	}
+	if decay > 0 && isTooFast(decay) {
+		cert.Statement = fmt.Sprintf("No certificate is given for a decay rate of %s per %s, "+
+			"because the loop does not have it. %s", human.Number(decay), cert.TimeUnit, enteredRate(s))
+		return cert, nil
+	}
+	if err := c.seek(ctx, cert, progress); err != nil {
+		return nil, err
+	}
+	if cert.Proof != nil && isTooFast(cert.Decay) {
+		const belowRounding = 0.99
+		cert.Decay, cert.Proof = significant(belowRounding*max(*cert.EnteredDecay, 0), 3), nil
+		if cert.Decay > 0 {
+			if err := c.seek(ctx, cert, progress); err != nil {
+				return nil, err
+			}
+		}
+	}
+	cert.Certified = cert.Proof != nil
+	cert.EarlyUpdates = cert.Certified && (c.conditions() == 1 || len(cert.Proof.Alpha) == casesWithEarly)
+	if !cert.Certified && c.gaveUp != nil {
+		cert.SolverFailure = c.gaveUp.Error()
+	}
+	cert.Statement = cert.statement(s)
+	return cert, nil
+}
+
+// casesWithEarly is how many values i takes in a proof that covers early updates.
+const casesWithEarly = 3
+
+// seek sets a certificate's proof for its decay rate, or if that is 0 for the best rate.
+func (c certifier) seek(ctx context.Context, cert *Certificate, progress func(done, total int)) (err error) {
+	several, wantsTheBest := c.conditions() > 1, cert.Decay == 0
 	quick, printed := theorem{loop: c.loop, early: several, shared: true}, theorem{loop: c.loop}
 	// The quick form proves the most at once. The theorem as printed may reach further.
 	for _, th := range []theorem{quick, printed} {
-		var err error
-		if decay == 0 {
+		if wantsTheBest {
 			cert.Decay, cert.Proof, err = c.best(ctx, th, cert.Decay, cert.Proof, progress)
 		} else if cert.Proof == nil {
-			cert.Proof, err = c.prove(ctx, th, decay)
+			cert.Proof, err = c.prove(ctx, th, cert.Decay)
 		}
 		if err != nil {
-			return nil, err
+			return err
 		}
 	}
-	const casesWithEarly = 3
 	if several && cert.Proof != nil && len(cert.Proof.Alpha) < casesWithEarly {
 		stronger, err := c.prove(ctx, theorem{loop: c.loop, early: true}, cert.Decay)
-		if err != nil {
-			return nil, err
-		}
 		cert.Proof = cmp.Or(stronger, cert.Proof)
+		return err
 	}
-	cert.Certified = cert.Proof != nil
-	cert.EarlyUpdates = cert.Certified && (!several || len(cert.Proof.Alpha) == casesWithEarly)
-	cert.Statement = cert.statement()
-	if cert.Certified {
-		cert.Statement += limitsNote(s)
-	}
-	return cert, nil
+	return nil
 }
 
 // unstableAtOwnLatency says how the whole plant, with its delays, grows on the scenario's
@@ -136,13 +179,6 @@ func unstableAtOwnLatency(s *scenario.Scenario) string {
 		}
 	}
 	return ""
-}
-
-func limitsNote(s *scenario.Scenario) string {
-	if s.Plant.InputLimits == nil {
-		return ""
-	}
-	return " The input limits are outside the proof, which holds only while no command saturates."
 }
 
 // newCertifier takes each reading's unit from the weight that M gives its error.
@@ -229,29 +265,6 @@ func significant(v float64, digits int) float64 {
 	return rounded
 }
 
-func (c *Certificate) statement() string {
-	rate := fmt.Sprintf("a decay rate of %s per %s", human.Number(c.Decay), c.TimeUnit)
-	const notUnstable = " That does not prove the loop unstable: the test is only sufficient."
-	switch {
-	case !c.Certified && c.Decay == 0:
-		return "No certificate was found at any decay rate. Try tighter triggers or a shorter epoch." + notUnstable
-	case !c.Certified:
-		return "No certificate was found for " + rate + ". Try a lower rate, tighter triggers or a shorter epoch." +
-			notUnstable
-	}
-	delay := "no delay (--with-latency adds the network's)"
-	if c.LatencyMs > 0 {
-		delay = "a latency of " + human.Milliseconds.Format(c.LatencyMs)
-	}
-	text := "Certified: the loop is globally exponentially stable with " + rate + ". " +
-		"This is proved for the design model with no loss, no disturbance, θ = 0 and " + delay + "."
-	if !c.EarlyUpdates {
-		text += " As in the paper, it is for updates when the sum of the sensors' conditions is positive; " +
-			"no proof was found that also covers one sensor firing earlier."
-	}
-	return text
-}
-
 // Briefly is for a report: the best certificate with latency, if the solver is there and the
 // loop is small enough for that to take a second or two, and otherwise how to get one.
 func Briefly(ctx context.Context, s *scenario.Scenario) string {
@@ -261,12 +274,18 @@ func Briefly(ctx context.Context, s *scenario.Scenario) string {
 		return ""
 	}
 	controller, _ := s.Plant.Discrete(s.Protocol.Epoch, time.Millisecond)
-	if states, _ := s.Plant.Design.A.Dims(); states+controller.States() > mostQuickStates {
+	states, _ := s.Plant.Design.A.Dims()
+	latency := s.Protocol.Latency(wcb.EventTriggered, len(s.Plant.Sensors), 0)
+	past := total(pastEpochs(commandPaths(s, latency), s.Protocol.Epoch))
+	if states+controller.States()+past > mostQuickStates {
 		return elsewhere
 	}
 	c, err := Certify(ctx, s, 0, true, func(int, int) {})
-	if err != nil {
+	switch {
+	case errors.Is(err, sdp.ErrNoSolver):
 		return elsewhere
+	case err != nil:
+		return fmt.Sprintf("No certificate of stability under WCB-E could be sought, because %v.", err)
 	}
 	return c.Statement
 }

@@ -113,10 +113,24 @@ func Design(ctx context.Context, s *scenario.Scenario, o DesignOptions) (*Design
 	if o.WithLatency {
 		proved = latency
 	}
+	if why := deadTimeTooLong(s, proved); why != "" {
+		r.Summary = "No triggers were sought. " + why
+		return r, nil
+	}
+	_, provesTheEnteredPlant := ownModel(s.Plant)
+	if own := enteredDecay(s); provesTheEnteredPlant && own != nil && o.Decay > *own {
+		r.Summary = fmt.Sprintf("No triggers were found for a decay rate of %s per %s, because the loop does not "+
+			"have it. %s Try a lower rate or a shorter epoch.", human.Number(o.Decay), r.TimeUnit, enteredRate(s))
+		return r, nil
+	}
 	design := newMatrixDesign(s, motions, o.Decay, proved)
 	d.triggers, err = design.run(ctx, o.Rounds, roundDone)
 	if err != nil {
 		return nil, err
+	}
+	if d.triggers == nil && design.gaveUp != nil {
+		r.Summary = "The solver failed, so no triggers were found. " + blameSolver(design.gaveUp.Error())
+		return r, nil
 	}
 	if d.triggers == nil {
 		r.Summary = fmt.Sprintf("No triggers were found for a decay rate of %s per %s. "+
@@ -243,15 +257,12 @@ func (d *designer) confirm(ctx context.Context, thetas []float64, r *Designed) e
 		}
 		r.Found = r.IAESum.High <= d.MaxIAE
 		if r.Found {
-			delay := "for no delay"
-			if d.WithLatency {
-				delay = "with the network's latency"
-			}
 			r.Summary = fmt.Sprintf("These triggers take %s samples in %d epochs, "+
 				"at an IAE sum of %s against %s under periodic control. "+
-				"With θ = 0 they are certified at a decay rate of %s per %s, %s.%s",
+				"With them, %s is certified at a decay rate of %s per %s. %s",
 				human.Number(r.Samples.Mean), sim.Epochs, human.Number(r.IAESum.Mean),
-				human.Number(r.PeriodicIAESum.Mean), human.Number(d.Decay), r.TimeUnit, delay, limitsNote(d.scenario))
+				human.Number(r.PeriodicIAESum.Mean), provedLoop(d.scenario, d.WithLatency), human.Number(d.Decay), r.TimeUnit,
+				scope(d.scenario, d.Decay, d.WithLatency))
 			return nil
 		}
 	}

@@ -22,17 +22,24 @@ const maxStates = 30
 // loop is the design model over one period. Its state ξ has these parts, each entry divided
 // by a unit: the plant's x, the controller's z, e = ŷ − y on the readings that sensors take,
 // and V·(ẑ − z), where ẑ is z at the last update and V spans what shows of it in the commands.
-// The rest of ẑ has no effect, and would never decay between updates. The units are
+// The rest of ẑ has no effect, and would never decay between updates. A plant with dead time adds
+// the past commands that have yet to take effect. The units are
 // powers of two, so scaling rounds nothing; without it the solver cannot tell the margins from 0.
 type loop struct {
+	solver
 	system     *etc.System
 	controller *etc.Discrete
 	period     float64 // in the plant's time unit
 	measured   []int   // the readings in e
 	// Each takes ξ, without its units, to one part. Those that the loop lacks are nil.
-	x, z, e, moved *mat.Dense
-	v              *mat.Dense // V, with orthonormal rows
-	y              *mat.Dense // all readings
+	x, z, e, moved, past *mat.Dense
+	v                    *mat.Dense // V, with orthonormal rows
+	y                    *mat.Dense // all readings
+
+	// paths are the ways in which commands drive the plant. pastEpochs says, by input, how many
+	// commands ξ keeps from before the last one.
+	paths      []commandPath
+	pastEpochs []int
 
 	readingUnits []float64
 	units        []float64 // by entry of ξ
@@ -59,7 +66,8 @@ func readingsOfDesign(system *etc.System) (c *mat.Dense, covered []bool) {
 
 func checkPlant(s *scenario.Scenario) error {
 	if s.Plant == nil || s.Plant.Design == nil {
-		return s.Fault("plant", "is missing, or event_rate switches it off; give a linear plant, and remove event_rate")
+		return s.Fault("plant",
+			"is missing, or event_rate or events switch it off; give a linear plant, and remove those keys")
 	}
 	states, _ := s.Plant.Design.A.Dims()
 	controller, linear := s.Plant.Discrete(s.Protocol.Epoch, 0)
@@ -97,7 +105,10 @@ func newLoop(s *scenario.Scenario, readingSizes []float64, latency time.Duration
 	if l.v != nil {
 		shown, _ = l.v.Dims()
 	}
-	size := n + own + len(l.measured) + shown
+	l.paths = commandPaths(s, latency)
+	l.pastEpochs = pastEpochs(l.paths, s.Protocol.Epoch)
+	past := total(l.pastEpochs)
+	size := n + own + len(l.measured) + shown + past
 	part := func(length int) *mat.Dense {
 		if length == 0 {
 			return nil
@@ -110,16 +121,16 @@ func newLoop(s *scenario.Scenario, readingSizes []float64, latency time.Duration
 		return m
 	}
 	l.x, l.z, l.e, l.moved = part(n), part(own), part(len(l.measured)), part(shown)
+	l.past = part(past)
 	c, _ := readingsOfDesign(s.Plant)
 	l.y = product(c, l.x)
 	l.setUnits(c, readingSizes)
 
-	phi, whole := etc.Hold(d.A, d.B, l.period)
-	_, late := etc.Hold(d.A, d.B, l.period-float64(latency)/float64(d.TimeUnit))
-	var early mat.Dense
-	early.Sub(whole, late)
+	l.setUnitsOfThePast()
+
+	phi, _ := etc.Hold(d.A, d.B, l.period)
 	for _, region := range []int{updating, holding} {
-		step := l.unscaledStep(region, c, phi, &early, late)
+		step := l.unscaledStep(region, c, phi, s.Protocol.Epoch)
 		step.Apply(func(row, column int, v float64) float64 { return v * l.units[column] / l.units[row] }, step)
 		l.step[region] = step
 	}
@@ -180,12 +191,19 @@ func (l *loop) spread() *mat.Dense {
 // held is ŷ, the readings that the controller has.
 func (l *loop) held() *mat.Dense { return sum(l.y, product(l.spread(), l.e)) }
 
-// unscaledStep is x⁺ = Φ·x + early·(the old command) + late·(the new one), with the
+// sentState is ẑ, as far as it shows in the commands.
+func (l *loop) sentState() *mat.Dense { return sum(l.z, product(transposed(l.v), l.moved)) }
+
+// lastCommand is that of the period before.
+func (l *loop) lastCommand() *mat.Dense {
+	return sum(product(l.controller.J, l.held()), product(l.controller.H, l.sentState()))
+}
+
+// unscaledStep is x⁺ = Φ·x + what the commands add, with the
 // controller's own step. An update first sets ŷ to y and ẑ to z.
-func (l *loop) unscaledStep(region int, c, phi, early, late *mat.Dense) *mat.Dense {
-	k, held, sentState := l.controller, l.held(), sum(l.z, product(transposed(l.v), l.moved))
-	old := sum(product(k.J, held), product(k.H, sentState))
-	command := old
+func (l *loop) unscaledStep(region int, c, phi *mat.Dense, epoch time.Duration) *mat.Dense {
+	k, held, sentState := l.controller, l.held(), l.sentState()
+	command := l.lastCommand()
 	if region == updating {
 		held, sentState = l.y, l.z
 		command = sum(product(k.J, held), product(k.H, sentState))
@@ -194,12 +212,13 @@ func (l *loop) unscaledStep(region int, c, phi, early, late *mat.Dense) *mat.Den
 	if l.system.StateInSensors {
 		driving = l.y
 	}
-	x := sum(product(phi, l.x), product(early, old), product(late, command))
+	x := sum(product(phi, l.x), l.drive(command, epoch))
 	z := sum(product(k.F, l.z), product(k.G, driving), product(k.W, command))
 	e := product(transposed(l.spread()), sum(held, negated(product(c, x))))
 	return sum(
 		product(transposed(l.x), x), product(transposed(l.z), z),
 		product(transposed(l.e), e), product(transposed(l.moved), product(l.v, sum(sentState, negated(z)))),
+		l.agePast(),
 	)
 }
 
@@ -247,7 +266,7 @@ func (l *loop) trigger(triggers []etc.Quadratic) *mat.Dense {
 }
 
 // unscaled returns a quadratic form on ξ, by rows, as one on the paper's (x, x̂), or in general on
-// (x, z, ŷ, V·ẑ). The entries of ŷ are in the order of the readings.
+// (x, z, ŷ, V·ẑ, the past commands). The entries of ŷ are in the order of the readings.
 func (l *loop) unscaled(p *mat.Dense) [][]float64 {
 	sorted, order := slices.Sorted(slices.Values(l.measured)), mat.NewDense(len(l.measured), len(l.measured), nil)
 	for k, reading := range l.measured {
@@ -257,6 +276,7 @@ func (l *loop) unscaled(p *mat.Dense) [][]float64 {
 	change := sum(
 		product(transposed(l.x), l.x), product(transposed(l.z), l.z),
 		product(transposed(l.e), e), product(transposed(l.moved), sum(l.moved, negated(product(l.v, l.z)))),
+		product(transposed(l.past), l.past),
 	)
 	change.Apply(func(row, _ int, v float64) float64 { return v / l.units[row] }, change)
 	return rows(congruent(change, p))

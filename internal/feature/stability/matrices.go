@@ -136,7 +136,7 @@ func (d *matrixDesign) improve(ctx context.Context, multipliers []float64) ([]et
 		triggers, _ := d.read(&unit)
 		cost[i], _ = d.means(triggers)
 	}
-	solution, err := sdp.Solve(ctx, sdp.Problem{Cost: cost, Constraints: func(values []float64) []*mat.Dense {
+	solution, err := d.solve(ctx, sdp.Problem{Cost: cost, Constraints: func(values []float64) []*mat.Dense {
 		y := variables(values)
 		triggers, scaled := d.read(&y)
 		_, onStates := d.means(triggers)

@@ -207,7 +207,7 @@ func (th theorem) search(ctx context.Context, t *mat.Dense) (witness, error) {
 	}
 	cost := make([]float64, th.lyapunovCount()+free+1)
 	cost[len(cost)-1] = -1
-	y, err := sdp.Solve(ctx, sdp.Problem{Cost: cost, Constraints: func(y []float64) []*mat.Dense {
+	y, err := th.solve(ctx, sdp.Problem{Cost: cost, Constraints: func(y []float64) []*mat.Dense {
 		w, multipliers, margin := read(y)
 		// The inequalities are homogeneous, so a bound on the unknowns loses nothing.
 		slack := float64(size) - mat.Trace(w.p[0]) - mat.Trace(w.p[1]) - floats.Sum(multipliers)
