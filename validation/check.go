@@ -47,12 +47,21 @@ type Result struct {
 	// Findings say what limits the network, and why any figure disagrees.
 	Findings []Finding `json:"findings"`
 	Warnings []string  `json:"warnings,omitempty"`
+	// StatedLosses has the slot types whose stated pdr the simulated channel does not read.
+	StatedLosses []StatedLoss `json:"stated_losses,omitempty"`
 
 	Model *model.Result `json:"model"`
 	// ModelOnTopology is set if the scenario states losses that its channel does not
 	// read. It is the closed forms on the topology's own losses, which the rows then test.
 	ModelOnTopology *model.Result      `json:"model_on_topology,omitempty"`
 	Simulation      *montecarlo.Result `json:"simulation"`
+}
+
+// StatedLoss sets 1 − pdr beside the share of isolated floods that a node does not decode on the topology.
+type StatedLoss struct {
+	Type       string              `json:"type"`
+	Stated     float64             `json:"stated"`
+	OnTopology montecarlo.Estimate `json:"on_topology"`
 }
 
 // Row compares one figure.
@@ -158,8 +167,10 @@ func (c *checker) compareCosts() {
 			simulated.LatencyMs)
 		c.compare(key+"current_ma", v.String()+" mean current", human.Milliamperes, formula.CurrentMA,
 			&simulated.CurrentMA)
-		c.compare(key+"worst_node.lifetime_days", v.String()+" worst node's life", human.Lifetime,
-			formula.WorstNode.LifetimeDays, &simulated.WorstNode.LifetimeDays)
+		if !c.scenario.AllOnMains() {
+			c.compare(key+"worst_node.lifetime_days", v.String()+" worst node's life", human.Lifetime,
+				formula.WorstNode.LifetimeDays, &simulated.WorstNode.LifetimeDays)
+		}
 		if formula.IAESum != nil {
 			c.compare(key+"iae_sum", v.String()+" IAE sum", human.Plain, *formula.IAESum, simulated.IAESum)
 		}

@@ -51,6 +51,8 @@ type PaperResult struct {
 	Rows    []PaperRow `json:"rows"`
 	// TwoSlots tests both closed forms for a repeated slot on Table 4, as simulated.
 	TwoSlots []TwoSlots `json:"two_slots"`
+	// EpochRules tests on Table 10 what to hold when the epoch changes and no plant runs.
+	EpochRules []EpochRules `json:"epoch_rules"`
 }
 
 // PaperRow compares one published figure.
@@ -99,7 +101,7 @@ func Paper(ctx context.Context, o PaperOptions) (*PaperResult, error) {
 			steps = append(steps, func(ctx context.Context) error { return t.eventRow(ctx, row) })
 		}
 		if testbed == &published.Hall { // Table 10 says DEPT, but its duty cycles are HALL's
-			steps = append(steps, t.epochTable)
+			steps = append(steps, t.epochTable, t.epochRules)
 		}
 	}
 	for i, step := range steps {

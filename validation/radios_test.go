@@ -2,6 +2,7 @@ package validation_test
 
 import (
 	"fmt"
+	"math"
 	"testing"
 
 	"github.com/wcbplan/wcbplan/internal/testkit"
@@ -20,30 +21,50 @@ func solveAndSimulate(t *testing.T, s *scenario.Scenario) (*model.Result, *monte
 	return m, testkit.Must(montecarlo.Simulate(t.Context(), s, montecarlo.Options{Seed: 2}))
 }
 
+const clockErrorTolerance = 0.03
+
+// radioOnErrors returns, by variant, the share by which the formulas' radio-on time is above the
+// simulation's. It checks the failure probabilities on the way.
+func radioOnErrors(t *testing.T, settings ...string) (errors [2]float64, warnings []string) {
+	t.Helper()
+	m, sim := solveAndSimulate(t, testkit.Parse(t, smallField, settings...))
+	for _, v := range []wcb.Variant{wcb.EventTriggered, wcb.Periodic} {
+		formula := m.Failure.EndToEndOf(v)
+		simulated := sim.Failure.EndToEndOf(v).Mean
+		if formula > 3*simulated || formula < simulated/3 || m.OutOfStep[wcb.EventTriggered] < m.Failure.EndToEnd/2 {
+			t.Errorf("%v, %v: %+v against %.2g", settings, v, m.Failure, simulated)
+		}
+		errors[v] = m.Of(v).RadioOnMs/sim.Of(v).RadioOnMs.Mean - 1
+	}
+	return errors, m.Warnings
+}
+
 func TestTheFormulasFollowClockErrors(t *testing.T) {
 	t.Parallel()
 	for _, settings := range [][]string{
 		{"radio.clock_error_ppm", "25"},
-		{"radio.clock_error_ppm", "25", "protocol.slots.sync.n", "1"},
 		{"radio.clock_error_ppm", "5", "epoch", "10min", "protocol.sync_guard", "3ms"},
 		{"radio.clock_error_ppm", "8", "radio.chip", "nrf52840", "radio.phy", "ble-1m", "radio.tx_power_dbm", "8"},
 	} {
-		m, sim := solveAndSimulate(t, testkit.Parse(t, smallField, settings...))
-		for _, v := range []wcb.Variant{wcb.EventTriggered, wcb.Periodic} {
-			name := fmt.Sprint(settings, " ", v)
-			formula := m.Failure.EndToEndOf(v)
-			simulated := sim.Failure.EndToEndOf(v).Mean
-			t.Logf("%s: failure %.2g against %.2g, time %+.1f %%", name, formula, simulated,
-				100*(m.Of(v).RadioOnMs/sim.Of(v).RadioOnMs.Mean-1))
-			tolerance := 0.03
-			if testkit.Warns(m.Warnings, "energy is rough") { // as on the worst of the random sites
-				tolerance = 0.1
-			}
-			testkit.Near(t, name, m.Of(v).RadioOnMs, sim.Of(v).RadioOnMs.Mean, tolerance)
-			if formula > 3*simulated || formula < simulated/3 ||
-				m.OutOfStep[wcb.EventTriggered] < m.Failure.EndToEnd/2 {
-				t.Errorf("%s: %+v against %.2g", name, m.Failure, simulated)
-			}
+		errors, warnings := radioOnErrors(t, settings...)
+		if max(math.Abs(errors[0]), math.Abs(errors[1])) > clockErrorTolerance || testkit.Warns(warnings, "is rough") {
+			t.Errorf("%v: radio-on times are off by %v, with the warnings %q", settings, errors, warnings)
+		}
+	}
+}
+
+// The formulas price each node's wrong clock by itself, which is not right where many are wrong at once.
+// This holds the known size of that error, which the manual gives, and the warning that goes with it.
+func TestTheFormulasWarnWhereManyNodesAreOutOfStep(t *testing.T) {
+	t.Parallel()
+	errors, warnings := radioOnErrors(t, "radio.clock_error_ppm", "25", "protocol.slots.sync.n", "1")
+	if !testkit.Warns(warnings, "energy is rough, and may be off by 4 %") {
+		t.Errorf("no warning among %q", warnings)
+	}
+	const halfAPoint = 0.005
+	for v, known := range [2]float64{wcb.EventTriggered: -0.034, wcb.Periodic: 0.037} {
+		if math.Abs(errors[v]-known) > halfAPoint {
+			t.Errorf("%v: the radio-on time is off by %.3f, and is known to be off by %v", wcb.Variant(v), errors[v], known)
 		}
 	}
 }

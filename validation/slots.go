@@ -105,14 +105,26 @@ func (d *slotDiagnosis) checkRadioOn() {
 	}
 }
 
+// checkStatedLoss compares delivery with delivery. In the EV slot a pdr may also count corrupted
+// frames, as one from the firmware's log does, so a match with detection is no finding either.
 func (d *slotDiagnosis) checkStatedLoss() {
-	input, loss := d.Model.Slots[d.slot], d.loss(d.once.Reception)
-	if input.LossSource == model.Stated &&
-		(band{input.Loss / d.FailureFactor, input.Loss*d.FailureFactor + resolution}).excludes(loss) {
-		d.find("stated_loss", "The scenario states a loss of %s for the %v slot, but floods on the topology lose "+
-			"%s. Fit the interference to it with \"wcbplan fit\", or remove protocol.slots.%v.pdr.",
-			human.Probability(input.Loss), d.slot, human.Chance.Estimate(loss.Mean, loss.Low, loss.High), d.slot)
+	input := d.Model.Slots[d.slot]
+	if input.LossSource != model.Stated {
+		return
 	}
+	undelivered := d.once.PDR.Complement()
+	d.StatedLosses = append(d.StatedLosses, StatedLoss{input.Type, input.Loss, undelivered})
+	agreeing := band{input.Loss / d.FailureFactor, input.Loss*d.FailureFactor + resolution}
+	if !agreeing.excludes(undelivered) || !agreeing.excludes(d.loss(d.once.Reception)) {
+		return
+	}
+	remedy := "Correct the links"
+	if undelivered.Mean < input.Loss && d.slot != wcb.Event { // fitting only adds losses, and leaves EV out
+		remedy = `Fit the interference to it with "wcbplan fit"`
+	}
+	d.find("stated_loss", "The scenario states a loss of %s for the %v slot, but floods on the topology lose "+
+		"%s. %s, or remove protocol.slots.%v.pdr.", human.Probability(input.Loss), d.slot,
+		human.Chance.Estimate(undelivered.Mean, undelivered.Low, undelivered.High), remedy, d.slot)
 }
 
 // checkWeakNodes names the fewest nodes that carry two thirds of the loss, if they
@@ -237,9 +249,8 @@ func (d *slotDiagnosis) checkSenders(ctx context.Context) error {
 	}
 	if one, many := d.loss(d.once.Reception), d.loss(crowded.Reception); many.Low > 2*one.High {
 		d.find("senders", "Up to %d sensors announce an event at once. Their frames collide, "+
-			"and a node then misses %s of the event slots, against %s with one sender. Raise protocol.event_slots, "+
-			"and keep detect_corrupted on.",
-			senders, human.Probability(many.Mean), human.Chance.Estimate(one.Mean, one.Low, one.High))
+			"and a node then fails to detect the event in %s of the event slots. Raise protocol.event_slots, "+
+			"and keep detect_corrupted on.", senders, human.Probability(many.Mean))
 	}
 	return nil
 }
