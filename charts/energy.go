@@ -90,7 +90,8 @@ func (r *report) sensitivity() *figure {
 		fmt.Sprintf("Of these parameters, %s moves the first battery change most", effects[0].Key),
 		axis{name: "Change in the worst node's life (%)"}, axis{inverse: true}, "key", "value", "change_in_lifetime")
 	f.Note = fmt.Sprintf("Under %v, with each amount a fifth lower or higher, and each count one lower or higher. "+
-		"The event rate is held, and this does not show what fewer slots or transmissions cost in reliability.",
+		"Another epoch keeps the events in an hour. This does not show what fewer slots or transmissions cost "+
+		"in reliability.",
 		r.model.Cheaper())
 	f.Height = 60 + 26*len(effects)
 	var sides [2][]mark

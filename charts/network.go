@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/wcbplan/wcbplan/floodcore"
 	"github.com/wcbplan/wcbplan/internal/base/human"
 	"github.com/wcbplan/wcbplan/internal/base/table"
@@ -24,7 +26,10 @@ func (r *report) networkSection() {
 		s.text("Without links or positions there is no map and no flood to draw.")
 		return
 	}
-	s.figure(r.lifeMap())
+	if !r.Scenario.AllOnMains() {
+		s.figure(r.lifeMap())
+	}
+	s.figure(r.dutyMap())
 	if r.Losses.PDR.Mean < 1 {
 		s.figure(r.lossMap())
 	} else {
@@ -49,9 +54,19 @@ func (r *report) lifeMap() *figure {
 		}
 		f.rings("its death breaks a requirement", vermilion, network, critical)
 	}
-	f.Title = fmt.Sprintf("Node %s runs out first, after %s, at a duty cycle of %s against a mean of %s",
-		sim.WorstNode.ID,
-		human.Days(sim.WorstNode.LifetimeDays.Mean), human.Percent(sim.WorstNode.DutyCycle.Mean),
+	f.Title = fmt.Sprintf("Node %s runs out first, after %s", sim.WorstNode.ID,
+		human.Days(sim.WorstNode.LifetimeDays.Mean))
+	return f
+}
+
+func (r *report) dutyMap() *figure {
+	sim := r.sim.Of(r.best)
+	duties := sim.NodeDutyCycles
+	scale := newScale(fmt.Sprintf("Simulated duty cycle under %v", r.best), slices.Min(duties), slices.Max(duties),
+		sequential, human.Percent)
+	f := r.siteMap("duty-map", r.Scenario.Network, shading{"duty_cycle", duties, scale, human.Percent})
+	f.Title = fmt.Sprintf("Node %s has its radio on the longest: %s of the time, against a mean of %s",
+		r.Scenario.Network.IDs[floats.MaxIdx(duties)], human.Percent(slices.Max(duties)),
 		human.Percent(sim.DutyCycle.Mean))
 	return f
 }

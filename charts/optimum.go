@@ -61,30 +61,36 @@ func shownFailure(d optimize.Design) float64 { return max(d.Failure, 1e-12) }
 
 func frontFigure(o *optimize.Optimum, id string, x axis, along func(optimize.Design) float64) *figure {
 	f := newFigure("front-"+id, "", x, axis{name: "Mean current (µA)", tight: true}, "variant", "slots", "e", "r", "c",
-		"recovery", "current_ma", "latency_ms", "failure", "feasible")
+		"recovery", "current_ma", "latency_ms", "failure", "feasible", "undecided")
 	place := func(d optimize.Design) mark {
 		return f.mark(along(d), 1000*d.CurrentMA,
 			fmt.Sprintf("%v, N/W %v, E R C %d %d %d\n%s, %s, failure %s", d.Kind(), d.Slots, d.EventSlots,
 				d.RecoveryPairs, d.ControlSlots,
 				microamperes(d.CurrentMA), human.Milliseconds.Format(d.LatencyMs), human.Probability(d.Failure)))
 	}
-	var marks [2][2][]mark // by whether they miss a requirement, and by variant
+	var met, undecided, missed [2][]mark // by variant
 	least := math.Inf(1)
 	for _, i := range spread(len(o.Front), 1000) {
 		d, m := o.Front[i], place(o.Front[i])
-		if least = min(least, along(d)); d.Feasible {
-			marks[0][d.Kind()] = append(marks[0][d.Kind()], m)
-		} else {
+		least = min(least, along(d))
+		switch v := d.Kind(); {
+		case d.Undecided:
+			undecided[v] = append(undecided[v], m)
+		case d.Feasible:
+			met[v] = append(met[v], m)
+		default:
 			m.Style = &opts.ItemStyle{Opacity: opts.Float(0.6)}
-			marks[1][d.Kind()] = append(marks[1][d.Kind()], m)
+			missed[v] = append(missed[v], m)
 		}
 		f.rows.Add(d.Variant, fmt.Sprint(d.Slots), fmt.Sprint(d.EventSlots), fmt.Sprint(d.RecoveryPairs),
 			fmt.Sprint(d.ControlSlots), d.Recovery,
-			table.Number(d.CurrentMA), table.Number(d.LatencyMs), table.Number(d.Failure), fmt.Sprint(d.Feasible))
+			table.Number(d.CurrentMA), table.Number(d.LatencyMs), table.Number(d.Failure), fmt.Sprint(d.Feasible),
+			fmt.Sprint(d.Undecided))
 	}
 	for _, v := range variants {
-		f.dots(v.String()+", meets the requirements", variantColour[v], "circle", 8, marks[0][v])
-		f.dots(v.String()+", does not", variantColour[v], "emptyCircle", 6, marks[1][v])
+		f.dots(v.String()+", meets the requirements", variantColour[v], "circle", 8, met[v])
+		f.dots(v.String()+", undecided", variantColour[v], "triangle", 7, undecided[v])
+		f.dots(v.String()+", does not", variantColour[v], "emptyCircle", 6, missed[v])
 	}
 	f.dots("The scenario's own", grey, "rect", 12, []mark{place(o.Baseline)})
 	name := "The choice"

@@ -33,6 +33,9 @@ func Paper(w io.Writer, r *validation.PaperResult, command string) error {
 		s.table(t)
 		s.list(causes)
 	}
+	rules := p.section("epoch-rules", "Changing the epoch with no plant")
+	rules.text("%s", summary.EpochRulesNote(r.EpochRules))
+	rules.table(newDataTable("WCB-E's saving by epoch", summary.EpochRules(r.EpochRules)))
 	return p.write(w)
 }
 

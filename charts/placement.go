@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/wcbplan/wcbplan/internal/base/human"
+	"github.com/wcbplan/wcbplan/internal/core/confirm"
 	"github.com/wcbplan/wcbplan/internal/core/override"
 	"github.com/wcbplan/wcbplan/internal/core/robustness"
 	"github.com/wcbplan/wcbplan/internal/feature/placement"
@@ -45,7 +46,7 @@ func Placement(w io.Writer, r *placement.Result, origin sweep.Origin, command st
 	for _, spot := range r.Spots {
 		extent = append(extent, spot.Point)
 	}
-	draw := func(id, title string, n *scenario.Network, t *robustness.Trial) *figure {
+	draw := func(id, title string, n *scenario.Network, t *robustness.Trial, simulated *confirm.Result) *figure {
 		shade.values = nodeLives(n, t)
 		own := shade
 		if t.NodeLifetimeDays == nil {
@@ -53,10 +54,8 @@ func Placement(w io.Writer, r *placement.Result, origin sweep.Origin, command st
 		}
 		f := p.siteMap(id, n, own)
 		f.frame(n, extent)
-		f.Title = title + " meets the requirements"
-		if !t.Holds() {
-			f.Title = title + " misses " + t.Why()
-		} else if r.Redundant {
+		f.Title = title + " " + summary.PlacementOutcome(t, simulated)
+		if r.Redundant && t.MissesNothing() {
 			f.Title += " with every relay alive"
 		}
 		if r.MarginDB > 0 {
@@ -65,7 +64,7 @@ func Placement(w io.Writer, r *placement.Result, origin sweep.Origin, command st
 		f.rings("cut off", vermilion, n, t.CutOff)
 		return f
 	}
-	before := draw("before", "Before: the site", given, r.Before)
+	before := draw("before", "Before: the site", given, r.Before, r.SimulatedBefore)
 	before.candidates(r.Spots)
 
 	var added []string
@@ -78,7 +77,7 @@ func Placement(w io.Writer, r *placement.Result, origin sweep.Origin, command st
 	if r.Outcome == optimize.Infeasible {
 		title = "The nearest: with " + human.Count(len(added), "more relay") + " it"
 	}
-	after := draw("after", title, placed, r.After)
+	after := draw("after", title, placed, r.After, r.Simulated)
 	after.rings("added", pink, placed, added)
 	after.rings("can go", grey, placed, r.Removable)
 	maps := p.section("maps", "Maps")

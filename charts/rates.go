@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/wcbplan/wcbplan/internal/base/arrivals"
 	"github.com/wcbplan/wcbplan/internal/base/human"
 	"github.com/wcbplan/wcbplan/internal/base/table"
 	"github.com/wcbplan/wcbplan/internal/feature/summary"
@@ -22,7 +23,7 @@ func (r *report) breakEvenSection() {
 		axis{name: "Epochs with an event (%)", min: new(0.0), max: new(100.0)}, axis{name: dutyCycleAxis},
 		"variant", "event_rate", "duty_cycle", "simulated_mean", "simulated_low", "simulated_high")
 	f.Note = "Lines are the closed forms. Points are simulated, with 95 % intervals that are often smaller " +
-		"than the point."
+		"than the point. " + summary.BreakEvenInTime(r.Scenario.Protocol.Epoch, m.BreakEvenEventRate)
 	top := 100 * max(m.EventTriggered.EventEpochMs/r.Scenario.Protocol.Epoch.Seconds()/1000, m.Periodic.DutyCycle)
 	f.line(stroke{"Break-even", grey, 1.5, true},
 		[]point{f.at(100*m.BreakEvenEventRate, 0), f.at(100*m.BreakEvenEventRate, top)})
@@ -55,14 +56,10 @@ func (r *report) epochSection() {
 	seconds, _ := r.Epochs.Axes[0].Numbers()
 	f := newFigure("epoch", "", axis{name: "Epoch (s)", log: true}, axis{name: dutyCycleAxis, log: true},
 		"epoch_s", "event_rate", "event_triggered.duty_cycle", "periodic.duty_cycle", "saving", "error")
-	f.Note = "The event rate stays as stated, so both duty cycles fall in step."
+	f.Note = r.whatTheEpochsHold()
 	header := []string{"Epoch", "Event rate", "Duty WCB-E", "Duty WCB-P", "Saving", "Life WCB-E"}
 	if plant {
-		f.Note = "The closed loop is run again for each epoch, over a perfect network, " +
-			"because the event rate changes with it."
 		header = append(header, "Events", "IAE sum WCB-E", "IAE sum WCB-P")
-	} else if r.Scenario.Events.Replay != nil {
-		f.Note = "The listed events are put into epochs again for each length."
 	}
 	t := table.New(header...)
 	var lines [2][]point
@@ -108,6 +105,26 @@ func (r *report) epochSection() {
 	s.list(invalid)
 }
 
+// whatTheEpochsHold says what stays the same from one epoch length to the next.
+func (r *report) whatTheEpochsHold() string {
+	s := r.Scenario
+	switch {
+	case s.Plant != nil:
+		return "The closed loop is run again for each epoch, over a perfect network, " +
+			"because the event rate changes with it."
+	case s.Events.Replay != nil:
+		return "The listed events are put into epochs again for each length."
+	case s.Events.Rate == 0:
+		return "There are no events, at any epoch."
+	case s.Events.Rate == 1:
+		return "Every epoch has an event, whatever its length. Give events.mean_interval to hold the events in an hour."
+	}
+	intervalS := arrivals.MeanIntervalS(s.Protocol.Epoch, s.Events.Rate)
+	return fmt.Sprintf("The events in an hour are held at %s, which is one every %s on average. "+
+		"So a shorter epoch has a smaller share of epochs with an event.",
+		human.Digits(3600/intervalS, 3), human.Seconds(intervalS))
+}
+
 func span(low, high string) string {
 	if low == high {
 		return low + " throughout"
@@ -148,6 +165,9 @@ type byEpoch struct {
 
 func (r *report) whatIfSection() {
 	s, m := r.Scenario, r.Study.WhatIf
+	if s.AllOnMains() { // the section is about battery life
+		return
+	}
 	w := &whatIf{
 		EventRate: r.model.EventRate, EpochS: s.Protocol.Epoch.Seconds(),
 		ShortestEpochS:    s.Protocol.Active(variants[0], len(s.Network.Roles.Sensors)).Seconds(),
@@ -174,7 +194,8 @@ func (r *report) whatIfSection() {
 	r.page.WhatIf = w
 	section := r.section("what-if", "What if")
 	section.text("These are the closed forms, as \"wcbplan model\" gives them with event_rate and epoch set. " +
-		"No plant is run, so the event rate does not follow the epoch.")
+		"The share of epochs with an event does not follow the epoch here, so halving the epoch doubles the events " +
+		"in an hour. The section on epoch length shows what another epoch does to this site.")
 	if s.Protocol.ClockError > 0 {
 		section.text("The cost of clock errors stays that of the scenario's own epoch here, " +
 			"though it grows with a longer one.")
@@ -194,8 +215,8 @@ func (r *report) savingMap() *figure {
 	}
 	f := newFigure("saving", "", x, axis{name: "Epoch", categories: grid.Axes[1].Values}, "event_rate", "epoch",
 		"battery_saving", "radio_on_saving")
-	f.Note = "WCB-E's saving in the worst node's battery drain, in per cent. The saving in radio-on time does not " +
-		"depend on the epoch, but sleep and self-discharge weigh more in a long one."
+	f.Note = "WCB-E's saving in the worst node's battery drain, in per cent. At one share of epochs with an event, " +
+		"the saving in radio-on time does not depend on the epoch, but sleep and self-discharge weigh more in a long one."
 	f.Scale = newScale("Saving", -1, 1, diverging, human.Percent)
 	saving := func(m *sweep.Figures[float64]) float64 {
 		return 1 - m.Periodic.WorstNode.LifetimeDays/m.EventTriggered.WorstNode.LifetimeDays

@@ -29,6 +29,7 @@ type report struct {
 	// tested is the closed forms on the losses that the simulation has.
 	tested *model.Result
 	best   wcb.Variant
+	choice *verdict.Recommendation
 }
 
 // Report writes the page for one scenario. The command is shown as the one that
@@ -53,6 +54,7 @@ func Report(w io.Writer, check *validation.Result, studied *study.Study, command
 	r.marginsSection()
 	r.energySection()
 	r.networkSection()
+	r.firmwareSection()
 	return r.write(w)
 }
 
@@ -64,7 +66,7 @@ func (r *report) recommend() {
 		r.warn("A plant that diverges has no event rate, so the figures are for this network with an event in " +
 			"every epoch.")
 	}
-	r.best = choice.Shown
+	r.choice, r.best = choice, choice.Shown
 	r.Lead = choice.Summary
 	r.Trust = r.check.Summary + " " + summary.RadioNote(r.Scenario) + " These headline figures are simulated."
 	if t := choice.Table(); t != nil {
@@ -85,6 +87,9 @@ func (r *report) headlines() []tile {
 		fmt.Sprintf("node %s, on %s mAh, sleep mode %s; formulas %s",
 			sim.WorstNode.ID, human.Number(battery.CapacityMAh), r.Scenario.Profile.SleepMode,
 			human.Days(m.WorstNode.LifetimeDays))}
+	if r.Scenario.AllOnMains() {
+		life.Value, life.Detail = "none", "every node is on mains"
+	}
 	failure := tile{"Failure of an event", "–", "formulas " + summary.Failure(r.tested, r.best)}
 	if e := r.sim.Failure.EndToEndOf(r.best); e != nil && e.Low == 0 {
 		failure.Value = "< " + human.Probability(e.High)
@@ -129,12 +134,9 @@ func (r *report) warn(format string, args ...any) {
 }
 
 func (r *report) qualify() {
-	const unreliable, testbedLoss = 0.01, 1e-3
-	if e := r.sim.Failure.EndToEndOf(r.best); r.Scenario.Requirements.MaxFailure == 0 && e != nil &&
-		e.Low > unreliable {
-		r.warn("This network is unreliable: %v fails in %s of events. The section on trust shows where. "+
-			"State requirements.max_failure to have the choice allow for it.",
-			r.best, human.Percent(e.Mean))
+	const testbedLoss = 1e-3
+	if r.choice.DoesNotWork {
+		r.warn("The savings and battery lives on this page are those of a design that does not work.")
 	}
 	if math.Abs(r.breakEven()-r.sim.EventRate.Mean) < 0.05 && r.Unstable == nil {
 		r.warn("The event rate is within 5 points of the break-even, so a small change would make the other variant " +

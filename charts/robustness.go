@@ -15,16 +15,23 @@ func (r *report) robustnessSection() {
 	if a == nil {
 		return
 	}
-	r.Margin = summary.Robustness(a)
+	var stands bool
+	if r.Margin, stands = summary.RobustnessBeside(a, r.choice.StatusOf(a.Variant)); !stands {
+		return
+	}
 	r.Warnings = append(r.Warnings, sentences(summary.RobustnessWarnings(r.Scenario, a))...)
 	s := r.section("site-margin", "How much worse the site may get")
 	s.table(newDataTable("Life and failure over plausible sites", summary.SiteSpread(a)))
 	s.text("%s", summary.SitesNote(r.Scenario, a))
-	s.figure(r.sitesFigure(a))
+	if !r.Scenario.AllOnMains() {
+		s.figure(r.sitesFigure(a))
+	}
 	if t := summary.Deaths(a); t != nil {
 		s.table(newDataTable("Relays that the requirements depend on", t))
 	}
-	s.text("%s %s", summary.CriticalRelays(a), summary.DeathsNote)
+	if a.Relays > 0 {
+		s.text("%s %s", summary.CriticalRelays(a), summary.DeathsNote)
+	}
 }
 
 func (r *report) sitesFigure(a *robustness.Assessment) *figure {
@@ -33,11 +40,10 @@ func (r *report) sitesFigure(a *robustness.Assessment) *figure {
 	if a.AsStated.LifetimeDays > 2*daysInAYear {
 		unit, days = "years", daysInAYear
 	}
-	f := newFigure("sites", fmt.Sprintf("%d of %d plausible sites meet the requirements",
-		a.Count((*robustness.Trial).Holds), len(a.Draws)),
+	f := newFigure("sites", summary.SiteCounts(a),
 		axis{name: fmt.Sprintf("Life of the worst node (%s)", unit), tight: true},
 		axis{name: "Failure of an event", log: true},
-		"plausible_site", "lifetime_days", "failure", "failure_from_losses_seen", "misses")
+		"plausible_site", "lifetime_days", "failure", "failure_from_losses_seen", "misses", "undecided")
 	f.Note = "Each point is one site, by the formulas. --set network.plausible_site=N gives it to any command."
 	if cut := a.Count(func(t *robustness.Trial) bool { return t.CutOff != nil }); cut > 0 {
 		f.Note += fmt.Sprintf(" The %d on which a sensor or an actuator is cut off are not drawn.", cut)
@@ -50,17 +56,19 @@ func (r *report) sitesFigure(a *robustness.Assessment) *figure {
 		return f.mark(t.LifetimeDays/days, failure,
 			fmt.Sprintf("%s\n%s, failure %s", name, summary.TrialLife(t), summary.TrialFailure(t)))
 	}
-	var met, bounded, missed []mark
+	var met, bounded, undecided, missed []mark
 	for _, site := range a.Draws {
 		f.rows.Add(strconv.Itoa(site.Number), table.Number(site.LifetimeDays), table.Number(site.Failure),
 			table.Number(site.FailureSeen),
-			strings.Join(site.Misses, " "))
+			strings.Join(site.Misses, " "), strings.Join(site.Undecided, " "))
 		switch name := fmt.Sprint("Site ", site.Number); {
-		case site.Holds() && site.IsBound():
+		case site.IsUndecided():
+			undecided = append(undecided, place(name, site.Trial))
+		case site.IsMet() && site.IsBound():
 			m := place(name, site.Trial)
 			m.Symbol = downArrow
 			bounded = append(bounded, m)
-		case site.Holds():
+		case site.IsMet():
 			met = append(met, place(name, site.Trial))
 		case site.CutOff == nil:
 			missed = append(missed, place(name, site.Trial))
@@ -68,6 +76,7 @@ func (r *report) sitesFigure(a *robustness.Assessment) *figure {
 	}
 	f.dots("Meets them", green, "circle", 7, met)
 	f.dots("Meets them, upper bound", green, "down", 9, bounded)
+	f.dots("Undecided", grey, "emptyCircle", 7, undecided)
 	f.dots("Misses one", amber, "triangle", 8, missed)
 	f.dots("The stated site", ink, "diamond", 15, []mark{place("The stated site", a.AsStated)})
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/wcbplan/wcbplan/internal/base/human"
 	"github.com/wcbplan/wcbplan/internal/base/shell"
+	"github.com/wcbplan/wcbplan/internal/core/grid"
 	"github.com/wcbplan/wcbplan/internal/feature/summary"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/sweep"
@@ -129,6 +130,9 @@ func Sweep(w io.Writer, r *sweep.Result) error {
 		Trust: summary.SweepSleepNote(r),
 	}
 	p.Lead = metrics[0].finding(metrics[0].extremes(r, r.Points, wcb.EventTriggered)) + "."
+	if count := grid.PointsThatDoNotWork(r); count > 0 {
+		p.Lead = fmt.Sprintf("The design does not work at %d of the %d points. %s", count, len(r.Points), p.Lead)
+	}
 	s, drawn := p.section("charts", "Charts"), r.Points
 	if len(r.Axes) > 2 {
 		drawn = nil

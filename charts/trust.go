@@ -5,8 +5,10 @@ import (
 
 	"github.com/wcbplan/wcbplan/internal/base/human"
 	"github.com/wcbplan/wcbplan/internal/base/table"
+	"github.com/wcbplan/wcbplan/internal/core/robustness"
 	"github.com/wcbplan/wcbplan/internal/feature/summary"
 	"github.com/wcbplan/wcbplan/montecarlo"
+	"github.com/wcbplan/wcbplan/wcb"
 )
 
 func (r *report) trustSection() {
@@ -46,12 +48,7 @@ func (r *report) failureBudget() *figure {
 		{"WCB-E end to end", m.EndToEnd, sim.EndToEnd},
 		{"WCB-P end to end", m.EndToEndPeriodic, sim.EndToEndPeriodic},
 	}
-	cause := "nodes that sleep through the event"
-	if sleep := m.EndToEnd - m.EndToEndPeriodic; m.Collection > max(sleep, m.Actuation) {
-		cause = "readings lost in spite of recovery"
-	} else if m.Actuation > sleep {
-		cause = "lost commands"
-	}
+	cause := robustness.MainLoss(m, wcb.EventTriggered)
 	f := newFigure("failures", "By the formulas, WCB-E fails mostly through "+cause,
 		axis{name: "Probability for each epoch with an event", log: true, max: new(1.0)},
 		axis{inverse: true}, "failure", "formula", "simulated_mean", "simulated_low", "simulated_high")

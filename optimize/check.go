@@ -21,6 +21,8 @@ type Check struct {
 	Diverged     bool                 `json:"diverged,omitempty"`
 	// Unmet lists the requirements that the bad end of an interval misses.
 	Unmet []string `json:"unmet"`
+	// Undecided says that there are some, but that none is shown to be missed.
+	Undecided bool `json:"undecided,omitempty"`
 }
 
 // reliable is a failure probability at which losses cannot be what spoils a plant's IAE.
@@ -73,7 +75,10 @@ func (o *optimizer) simulate(ctx context.Context, d Design) (Check, error) {
 	if err != nil {
 		return Check{}, err
 	}
-	c := Check{d.Parameters, seed, r.CurrentMA, r.Failure, r.LifetimeDays, r.IAESum, r.Diverged, []string{}}
+	c := Check{
+		Parameters: d.Parameters, Seed: seed, CurrentMA: r.CurrentMA, Failure: r.Failure, LifetimeDays: r.LifetimeDays,
+		IAESum: r.IAESum, Diverged: r.Diverged, Unmet: []string{}, Undecided: r.Status() == requirement.Undecided,
+	}
 	if c.Diverged {
 		c.Unmet = []string{requirement.StablePlant}
 		return c, nil

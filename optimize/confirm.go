@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/wcbplan/wcbplan/internal/base/human"
+	"github.com/wcbplan/wcbplan/internal/core/margins"
 	"github.com/wcbplan/wcbplan/internal/core/requirement"
 	"github.com/wcbplan/wcbplan/scenario"
 )
@@ -65,6 +66,9 @@ func (o *optimizer) refine(ctx context.Context, d Design) (Design, error) {
 	if err != nil {
 		return d, err
 	}
+	if err := margins.Diverges(s, d.Kind()); err != nil {
+		return d, err
+	}
 	m, err := o.solver.Solve(ctx, s)
 	if err != nil {
 		return d, err
@@ -86,12 +90,15 @@ func (o *optimizer) try(ctx context.Context, d Design) (settled bool, err error)
 		r.Summary = fmt.Sprintf("%s Simulation confirms that it meets the requirements, "+
 			"with a failure probability of %s.",
 			o.describeChoice(), human.Chance.Estimate(c.Failure.Mean, c.Failure.Low, c.Failure.High))
+		if o.scenario.Requirements.MaxFailure == 0 && c.Failure.Mean >= requirement.UnreliableFailure {
+			r.Summary += " But it is unreliable; state requirements.max_failure to have the search allow for that."
+		}
 		return true, nil
 	case d.Feasible && c.onlyBoundsFailure(o.requirements):
 		// A safer design would fail even more seldom, and be no easier to confirm.
 		r.Outcome = Unconfirmed
-		r.Summary = fmt.Sprintf("%s It meets the requirements by the formulas, but the simulation only bounds its "+
-			"failure probability below %s; a larger budget may settle it.",
+		r.Summary = fmt.Sprintf("%s Whether it meets requirements.max_failure is undecided: the simulation only "+
+			"bounds its failure probability below %s. A larger budget may settle it.",
 			o.describeChoice(), human.Probability(c.Failure.High))
 		return true, nil
 	}
@@ -122,16 +129,16 @@ func (o *optimizer) tryNearMisses(ctx context.Context, designs, doubtful []Desig
 	if at := slices.IndexFunc(r.Checks, o.likely); at >= 0 {
 		c := r.Checks[at]
 		r.Outcome, r.Choice, r.Checks = Unconfirmed, o.simulated[at], append(slices.Delete(r.Checks, at, at+1), c)
-		r.Summary = fmt.Sprintf("%s It meets the requirements in simulation, but by too little to confirm %s; "+
-			"a larger budget may settle it.",
+		r.Summary = fmt.Sprintf("%s Whether it meets %s is undecided: the simulated figure is too near the limit. "+
+			"A larger budget may settle it.",
 			o.describeChoice(), strings.Join(c.Unmet, " and "))
 		return nil
 	}
 	r.Outcome = Infeasible
 	if len(r.Checks) > 0 {
 		r.Binding = r.Checks[len(r.Checks)-1].Unmet
-		r.Summary = fmt.Sprintf("No design meets the requirements: simulation confirms none of the %d that came "+
-			"nearest. The last misses %s.",
+		r.Summary = fmt.Sprintf("No design was found to meet the requirements: simulation confirms none of the %d that "+
+			"came nearest. The last is not shown to meet %s.",
 			len(r.Checks), strings.Join(r.Binding, " and "))
 		return nil
 	}
@@ -149,7 +156,7 @@ func (o *optimizer) giveUp(ctx context.Context, nearest Design) error {
 	var texts []string
 	var err error
 	if r.Choice, err = o.refine(ctx, nearest); requirement.Diverged(err) {
-		r.Choice.Feasible = false
+		r.Choice.Feasible, r.Choice.Undecided = false, false
 		r.Binding = []string{requirement.StablePlant}
 		texts = []string{requirement.StablePlant}
 	} else if err != nil {
@@ -166,6 +173,11 @@ func (o *optimizer) giveUp(ctx context.Context, nearest Design) error {
 			texts = append(texts, fmt.Sprintf("%s by a factor of %s", scenarioKey(m.Key),
 				human.Digits(m.Excess(m.Figure.Mean), 3)))
 		}
+	}
+	if r.Choice.Undecided || len(r.Checks) > 0 && r.Checks[0].Undecided {
+		r.Summary = fmt.Sprintf("No design was shown to meet the requirements. The nearest is undecided on %s.",
+			strings.Join(r.Binding, " and "))
+		return nil
 	}
 	r.Summary = fmt.Sprintf("No design meets the requirements. The nearest misses %s.", strings.Join(texts, " and "))
 	return nil

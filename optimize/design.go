@@ -21,8 +21,10 @@ type Design struct {
 	Failure      float64  `json:"failure"`       // end to end
 	LifetimeDays float64  `json:"lifetime_days"` // of the worst node
 	IAESum       *float64 `json:"iae_sum,omitempty"`
-	// Feasible says that these figures meet the requirements.
-	Feasible bool `json:"feasible"`
+	// Feasible says that these figures keep the limits. Undecided says that the formulas cannot tell
+	// whether the design does, as a figure is too near its limit, on either side, or is only a bound.
+	Feasible  bool `json:"feasible"`
+	Undecided bool `json:"undecided,omitempty"`
 }
 
 // Parameters are what the search chooses.
@@ -101,6 +103,7 @@ func newDesign(p Parameters, m *model.Result, r scenario.Requirements) Design {
 		Failure: m.Failure.EndToEndOf(p.Kind()), LifetimeDays: v.WorstNode.LifetimeDays, IAESum: v.IAESum,
 	}
 	d.Feasible = len(d.misses(r)) == 0
+	d.Undecided = requirement.Overall(requirement.Judge(r, requirement.ByFormula(m, p.Kind()))) == requirement.Undecided
 	return d
 }
 

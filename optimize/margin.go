@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/wcbplan/wcbplan/internal/core/requirement"
 	"github.com/wcbplan/wcbplan/internal/core/robustness"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/scenario"
@@ -37,7 +38,7 @@ func (r *Optimum) priceMargin(ctx context.Context, s *scenario.Scenario, o Optio
 			if err != nil {
 				return err
 			}
-			cost.Design = new(newDesign(found.Choice.Parameters, m, s.Requirements))
+			cost.Design = new(newDesign(found.Choice.Parameters, m, requirement.ToWork(s)))
 		}
 		r.MarginCosts = append(r.MarginCosts, cost)
 	}
@@ -50,7 +51,11 @@ func (r *Optimum) stateMargin(ctx context.Context, seed uint64) error {
 		return err
 	}
 	r.LinkMarginDB, r.FirstMissed = margin.LinkMarginDB, margin.FirstMissed
-	r.Summary += " " + margin.Sentence("it")
+	sentence := margin.Sentence("it")
+	if r.Outcome == Confirmed {
+		sentence = margin.SentenceAfterConfirming("it", r.MarginDB)
+	}
+	r.Summary += " " + sentence
 	if warning := margin.Warning(r.Scenario.Network, r.MarginDB); warning != "" {
 		r.Warnings = append(r.Warnings, warning)
 	}
@@ -69,7 +74,7 @@ func outOfReach(ctx context.Context, s *scenario.Scenario, o Options, cut *robus
 		return nil, err
 	}
 	r := opt.result
-	r.Baseline.Feasible, r.Baseline.Failure = false, 1
+	r.Baseline.Feasible, r.Baseline.Undecided, r.Baseline.Failure = false, false, 1
 	r.Outcome, r.Choice, r.Front, r.Binding = Infeasible, r.Baseline, []Design{r.Baseline}, cut.Misses
 	r.MarginDB, r.Scenario = marginDB, s
 	r.Summary = fmt.Sprintf(`With every link %v dB weaker, no design meets the requirements: the site lacks %s. "wcbplan place" adds relays.`,

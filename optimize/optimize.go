@@ -180,11 +180,15 @@ func newOptimizer(s *scenario.Scenario, o Options) (*optimizer, error) {
 		o.Progress = func(int, int) {}
 	}
 	opt := &optimizer{
-		Options: o, requirements: s.Requirements, solver: model.NewSolver(model.Options{Seed: o.Seed}),
+		Options: o, requirements: requirement.ToWork(s), solver: model.NewSolver(model.Options{Seed: o.Seed}),
 		screener: model.NewSolver(model.Options{Seed: o.Seed, Floods: requirement.ScreeningFloods(s)}),
 		result: &Optimum{
 			Version: Version, Name: s.Name, MarginDB: o.MarginDB, Checks: []Check{}, Warnings: slices.Clone(s.Warnings),
 		},
+	}
+	triesOtherEpochs := slices.ContainsFunc(o.Epochs, func(epoch time.Duration) bool { return epoch != s.Protocol.Epoch })
+	if triesOtherEpochs && override.StatesEventRate(s) {
+		opt.warn(override.EventRateWarning(s))
 	}
 	settings := append(opt.dropStated(s), scenario.AllowShortEpoch())
 	if o.MarginDB > 0 {

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/wcbplan/wcbplan/internal/core/margins"
 	"github.com/wcbplan/wcbplan/internal/core/override"
 	"github.com/wcbplan/wcbplan/internal/core/requirement"
 	"github.com/wcbplan/wcbplan/scenario"
@@ -71,7 +72,9 @@ func (o *optimizer) judgeBaseline(ctx context.Context) error {
 		o.warn("the plant diverges with the scenario's own parameters, so their figures are for an event " +
 			"in every epoch")
 	}
-	o.result.Baseline.Feasible = o.result.Baseline.Feasible && fits && !unstable
+	if baseline := &o.result.Baseline; !fits || unstable || margins.Diverges(s, baseline.Kind()) != nil {
+		baseline.Feasible, baseline.Undecided = false, false
+	}
 	return nil
 }
 

@@ -15,7 +15,7 @@ import (
 )
 
 // Effect is how the worst node's life, under the cheaper variant, follows one key.
-// The event rate is held as it is.
+// The events in an hour are held as they are, unless the key is event_rate.
 type Effect struct {
 	Key string
 	// Values are a lower and a higher one, and Changes the share that each adds to
@@ -28,6 +28,9 @@ type Effect struct {
 func (e Effect) Size() float64 { return max(math.Abs(e.Changes[0]), math.Abs(e.Changes[1])) }
 
 func (st *builder) sensitivity(ctx context.Context) error {
+	if st.Scenario.AllOnMains() {
+		return nil
+	}
 	// Battery life needs few floods, and these take a set for each change of N.
 	floods := min(3000, 300_000/len(st.Scenario.Network.IDs))
 	variant, quick := st.model.Cheaper(), model.NewSolver(model.Options{Seed: st.Seed, Floods: floods})

@@ -24,7 +24,7 @@ import (
 type Study struct {
 	Scenario *scenario.Scenario
 	// Rates varies the event rate and is simulated. Epochs varies the epoch, with
-	// any plant run again for each. Grid varies both, the event rate first.
+	// any plant run again for each, or else with the same events in an hour. Grid varies both, the event rate first.
 	Rates, Epochs, Grid *grid.Result
 	// Sensitivity is in order of falling effect.
 	Sensitivity []Effect
@@ -80,7 +80,7 @@ type builder struct {
 	*Study
 	model  *model.Result
 	solver *model.Solver // one for all steps, so that losses are estimated once
-	// frozen is the scenario with its event rate in place of a plant.
+	// frozen is the scenario with the mean time between its events in place of a plant.
 	frozen *scenario.Scenario
 }
 
@@ -112,7 +112,7 @@ func (st *builder) freeze(ctx context.Context) error {
 	if st.WhatIf, err = st.solver.Solve(ctx, busy); err != nil {
 		return err
 	}
-	st.frozen, err = st.Scenario.With(override.WithoutPlant(st.model.EventRate)...)
+	st.frozen, err = st.Scenario.With(override.SameEventsInAnHour(st.Scenario, st.model.EventRate)...)
 	return err
 }
 
@@ -153,8 +153,11 @@ func (st *builder) epochs(ctx context.Context) (err error) {
 			axis.Values = append(axis.Values, override.FormatValue(epoch.Seconds(), 3, true))
 		}
 	}
-	st.Epochs, err = st.sweep(ctx, s, grid.Plan{Axes: []grid.Axis{axis}},
-		override.Set("duration", scenario.FormatDuration(run)))
+	settings := []scenario.Setting{override.Set("duration", scenario.FormatDuration(run))}
+	if s.Events != nil && s.Events.Replay == nil {
+		settings = append(settings, override.SameEventsInAnHour(s, s.Events.Rate)...)
+	}
+	st.Epochs, err = st.sweep(ctx, s, grid.Plan{Axes: []grid.Axis{axis}}, settings...)
 	return err
 }
 

@@ -117,7 +117,7 @@ func (a *app) simulateDesign(c *cobra.Command, label string, s *scenario.Scenari
 	}
 	margin, err := robustness.LinkMargin(c.Context(), s, d.Kind, a.seed)
 	if err == nil {
-		d.LinkMarginDB = margin.LinkMarginDB
+		d.SetLinkMargin(margin)
 	}
 	return d, err
 }

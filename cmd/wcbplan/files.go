@@ -76,7 +76,8 @@ func (a *app) schemaCommand() *cobra.Command {
 
 func (a *app) exportCommand() *cobra.Command {
 	c := a.scenarioCommand("export", "Print the firmware's params.py",
-		"It warns where the firmware cannot follow the scenario, and lists the edits that its source needs.",
+		"It warns where the firmware cannot follow the scenario. It lists the edits that the firmware's source\n"+
+			"needs, and the code that you must still write.",
 		func(c *cobra.Command, s *scenario.Scenario) error {
 			params, warnings, err := firmware.Export(s)
 			if err != nil {
@@ -123,7 +124,7 @@ func (a *app) calibrateCommand() *cobra.Command {
 		},
 	}
 	c.Flags().StringVar(&baseName, "base", "",
-		"the `SCENARIO` that the firmware ran, for its topology and plant; it must agree with the log")
+		"the `SCENARIO` that the firmware ran, for its topology and plant; it must have the log's roles")
 	a.writeFlagOnly(c)
 	return c
 }

@@ -3,6 +3,8 @@ package main
 import (
 	"errors"
 	"fmt"
+	"math/big"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -30,6 +32,31 @@ func (c count) Set(text string) error {
 func (c count) Restore(text string) (err error) {
 	*c.value, err = strconv.Atoi(text)
 	return err
+}
+
+// whole is a flag that takes any whole number of its type. Leading zeros leave it decimal, where
+// the flag package's own types would read 010 as 8. Only a prefix such as 0x names another base.
+type whole[T int | uint64] struct{ value *T }
+
+func (w whole[T]) Type() string   { return "int" }
+func (w whole[T]) String() string { return fmt.Sprint(*w.value) }
+
+var leadingZeros = regexp.MustCompile(`^([-+]?)[0_]*(\d[\d_]*)$`)
+
+func (w whole[T]) Set(text string) error {
+	number, isWhole := new(big.Int).SetString(leadingZeros.ReplaceAllString(text, "$1$2"), 0)
+	if !isWhole {
+		return errors.New("give a whole number")
+	}
+	value := T(number.Uint64())
+	if number.Sign() < 0 {
+		value = T(number.Int64())
+	}
+	if fmt.Sprint(value) != number.String() {
+		return errors.New("give a whole number that is not negative, and has at most 19 digits")
+	}
+	*w.value = value
+	return nil
 }
 
 // share is a flag that takes a fraction between 0 and 1, or a percentage.

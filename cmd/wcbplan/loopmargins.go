@@ -61,7 +61,9 @@ func (r *loopMargins) text(s *scenario.Scenario) string {
 	} else if min(*r.LargestLoss, *r.LargestLossTogether) < r.Network.Loss {
 		lead = "Under WCB-P the loop is stable with no loss, but this network may lose more commands than it can stand."
 	}
-	if !r.EventTriggered.Stable {
+	if r.EventTriggered.Undecided {
+		lead += " Under WCB-E it is undecided, because the loop is too slow for a simulation to show a decay."
+	} else if !r.EventTriggered.Stable {
 		lead += " Under WCB-E it is unstable."
 	}
 	t, triggered := summary.Margins(s, r.network, r.Periodic), summary.LimitTexts(r.EventTriggered)

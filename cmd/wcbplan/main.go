@@ -101,8 +101,9 @@ Exit status: 0 done, 1 a check failed, 2 bad input.`,
 	flags := root.PersistentFlags()
 	flags.StringArrayVar(&a.sets, "set", nil, "change a scenario key, as `KEY=VALUE` (repeatable)")
 	flags.StringVar(&a.format, "format", "", "table, json or csv (default table)")
-	flags.Uint64Var(&a.seed, "seed", 1, "seed of all randomness")
-	flags.IntVar(&a.workers, "workers", 0, "cores to use (default all)")
+	a.seed = 1
+	flags.Var(whole[uint64]{&a.seed}, "seed", "seed of all randomness")
+	flags.Var(whole[int]{&a.workers}, "workers", "cores to use (default all)")
 	settings.AddFlags(root)
 	addGroup(root, "Describe a site", a.initCommand(), a.topologyCommand(), a.fitCommand(), a.schemaCommand())
 	addGroup(root, "Get answers",

@@ -32,7 +32,7 @@ func (a *app) marginsCommand() *cobra.Command {
 		`With requirements and links or positions: by how many dB all links may weaken, the share of
 plausible sites that meet the requirements, and the relays whose death breaks one.
 
-With a linear plant: the longest epoch and latency and the largest loss that the loop can stand.
+With a linear plant: the ranges of epoch and latency and the largest loss that the loop can stand.
 They are exact under periodic control, and simulated under WCB-E.`,
 		a.margins)
 	a.siteFlags(c)
@@ -52,10 +52,13 @@ func (a *app) margins(c *cobra.Command, s *scenario.Scenario) (err error) {
 	var parts []string
 	switch why := robustness.Check(s); {
 	case why == nil:
-		r.Assessment, err = a.assess(c, s)
+		var v wcb.Variant
+		if v, err = a.ownVariant(c, s); err == nil {
+			r.Assessment, err = a.assess(c, s, v)
+		}
 	case !hasLoop:
 		return errors.Join(why, s.Fault("plant",
-			"is missing, or event_rate switches it off, so there are no margins of a loop either"))
+			"is missing, or event_rate or events switch it off, so there are no margins of a loop either"))
 	default:
 		parts = append(parts, "For the site's link margin, give requirements, and links or positions.")
 	}
@@ -83,9 +86,10 @@ func (a *app) margins(c *cobra.Command, s *scenario.Scenario) (err error) {
 }
 
 // ownVariant is the one that the scenario names, or else that which the formulas recommend.
+// It fails if the plant diverges under that variant.
 func (a *app) ownVariant(c *cobra.Command, s *scenario.Scenario) (wcb.Variant, error) {
 	if s.Variant != nil {
-		return *s.Variant, nil
+		return *s.Variant, margins.Diverges(s, *s.Variant)
 	}
 	onTopology, err := s.With(override.Unstated()...)
 	if err != nil {
@@ -95,28 +99,18 @@ func (a *app) ownVariant(c *cobra.Command, s *scenario.Scenario) (wcb.Variant, e
 	if err != nil {
 		return 0, err
 	}
-	return verdict.ByFormulas(onTopology, m).Shown, nil
+	v := verdict.ByFormulas(onTopology, m).Shown
+	return v, margins.Diverges(s, v)
 }
 
-func (a *app) assess(c *cobra.Command, s *scenario.Scenario) (*robustness.Assessment, error) {
-	v, err := a.ownVariant(c, s)
-	if err != nil {
-		return nil, err
-	}
+func (a *app) assess(c *cobra.Command, s *scenario.Scenario, v wcb.Variant) (*robustness.Assessment, error) {
 	o := a.site
 	o.Seed, o.Workers, o.Progress = a.seed, a.workers, a.progress("trying other sites")
 	return robustness.Assess(c.Context(), s, v, o)
 }
 
 func siteMarginsText(s *scenario.Scenario, r *robustness.Assessment) string {
-	simulated := ""
-	if r.AtTheMargin != nil {
-		simulated = "Simulated at the margin, it has " + summary.Simulated(r.AtTheMargin) + "."
-		if r.AtTheMargin.Refuted() {
-			simulated += " That misses a requirement, so the margin is less than the formulas say."
-		}
-	}
-	return paragraphs(table.Printable(summary.Robustness(r)), table.Printable(simulated), summary.SiteSpread(r).Text(),
-		summary.SitesNote(s, r),
+	return paragraphs(table.Printable(summary.Robustness(r)), summary.SimulatedAtTheMargin(r),
+		summary.SiteSpread(r).Text(), summary.SitesNote(s, r),
 		textOf(summary.Deaths(r)), summary.DeathsNote+" "+summary.SleepNote(s), summary.LossCaveat(s))
 }

@@ -8,7 +8,6 @@ import (
 
 	"github.com/wcbplan/wcbplan/internal/base/human"
 	"github.com/wcbplan/wcbplan/internal/base/table"
-	"github.com/wcbplan/wcbplan/internal/core/override"
 	"github.com/wcbplan/wcbplan/internal/feature/firmware"
 	"github.com/wcbplan/wcbplan/internal/feature/summary"
 	"github.com/wcbplan/wcbplan/internal/feature/verdict"
@@ -92,65 +91,4 @@ func modelText(s *scenario.Scenario, m *model.Result) string {
 	}
 	return paragraphs(costs.Text(), summary.SleepNote(s), failures.Text(), lossCaveat, slots.Text(),
 		summary.Lives(summary.LivesByFormula(s, m), human.Days).Text(), caveat)
-}
-
-// breakEven has the keys of model.Result, and leaves out those that need an event
-// rate if the scenario has none.
-type breakEven struct {
-	Version        int      `json:"version"`
-	Name           string   `json:"name"`
-	BreakEven      float64  `json:"break_even_event_rate"`
-	PaperBreakEven float64  `json:"paper_formula_break_even_event_rate"`
-	EventRate      *float64 `json:"event_rate,omitempty"`
-	Saving         *float64 `json:"saving,omitempty"`
-	Cheaper        string   `json:"cheaper,omitempty"`
-	Periodic       struct {
-		RadioOnMs float64 `json:"radio_on_ms"`
-	} `json:"periodic"`
-	EventTriggered struct {
-		QuietEpochMs float64 `json:"quiet_epoch_ms"`
-		EventEpochMs float64 `json:"event_epoch_ms"`
-	} `json:"event_triggered"`
-	Warnings []string `json:"warnings,omitempty"`
-}
-
-func (a *app) breakEvenCommand() *cobra.Command {
-	return a.scenarioCommand("breakeven", "Find up to which event rate WCB-E pays", "",
-		func(c *cobra.Command, s *scenario.Scenario) (err error) {
-			hasRate := s.RequireEvents() == nil
-			if !hasRate {
-				if s, err = s.With(scenario.Set("event_rate", "0")); err != nil {
-					return err
-				}
-			}
-			m, err := a.solve(c, s)
-			if err != nil {
-				return err
-			}
-			e := m.EventTriggered
-			b := breakEven{
-				Version: model.Version, Name: m.Name, BreakEven: m.BreakEvenEventRate,
-				PaperBreakEven: m.PaperBreakEvenEventRate, Warnings: m.Warnings,
-			}
-			b.Periodic.RadioOnMs = m.Periodic.RadioOnMs
-			b.EventTriggered.QuietEpochMs = e.QuietEpochMs
-			b.EventTriggered.EventEpochMs = e.EventEpochMs
-			lead := fmt.Sprintf("WCB-E pays up to an event rate of %s. Set event_rate to see what it saves at yours.",
-				human.Percent(b.BreakEven))
-			if hasRate {
-				b.EventRate = &m.EventRate
-				b.Saving = &m.Saving
-				b.Cheaper = override.VariantKeys[m.Cheaper()]
-				lead = verdict.ByFormulas(s, m).Summary
-			}
-			t, ms := table.New("Radio-on time", ""), human.Milliseconds.Format
-			t.Add("WCB-E, quiet epoch", ms(e.QuietEpochMs))
-			t.Add("WCB-E, epoch with an event", ms(e.EventEpochMs))
-			t.Add("WCB-P, every epoch", ms(m.Periodic.RadioOnMs))
-			return a.print(view{json: jsonOf(b), text: func() string {
-				return paragraphs(lead, t.Text(),
-					"The paper's formula, which prices a quiet EV slot like a busy one, gives "+
-						human.Percent(b.PaperBreakEven)+".")
-			}})
-		})
 }

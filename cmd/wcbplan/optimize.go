@@ -161,7 +161,7 @@ func designRows(r *optimize.Optimum) *table.Table {
 	for t := range wcb.SlotTypes {
 		header = append(header, t.String()+".n", t.String()+".window_ms")
 	}
-	t := table.New(append(header, "phy")...)
+	t := table.New(append(header, "phy", "undecided")...)
 	feasible, others := summary.FeasibleFirst(r.Front)
 	for i, d := range slices.Concat([]optimize.Design{r.Choice, r.Baseline}, feasible, others) {
 		row := append([]string{[...]string{"choice", "baseline", "front"}[min(i, 2)], d.Variant, d.Recovery,
@@ -171,7 +171,7 @@ func designRows(r *optimize.Optimum) *table.Table {
 		for _, slot := range d.Slots {
 			row = append(row, table.Numbers(float64(slot.N), slot.WindowMs)...)
 		}
-		t.Add(append(row, d.PHY)...)
+		t.Add(append(row, d.PHY, strconv.FormatBool(d.Undecided))...)
 	}
 	return t
 }

@@ -11,9 +11,11 @@ import (
 	"github.com/wcbplan/wcbplan/charts"
 	"github.com/wcbplan/wcbplan/internal/base/shell"
 	"github.com/wcbplan/wcbplan/internal/base/table"
+	"github.com/wcbplan/wcbplan/internal/core/margins"
 	"github.com/wcbplan/wcbplan/internal/core/override"
 	"github.com/wcbplan/wcbplan/internal/core/requirement"
 	"github.com/wcbplan/wcbplan/internal/core/robustness"
+	"github.com/wcbplan/wcbplan/internal/feature/firmware"
 	"github.com/wcbplan/wcbplan/internal/feature/stability"
 	"github.com/wcbplan/wcbplan/internal/feature/summary"
 	"github.com/wcbplan/wcbplan/internal/feature/verdict"
@@ -52,6 +54,7 @@ func (a *app) reportCommand() *cobra.Command {
 }
 
 func (a *app) report(c *cobra.Command, s *scenario.Scenario, o validation.Options) error {
+	a.warn(firmware.Limits(s)...)
 	var unstable *study.Unstable
 	r, err := a.check(c, s, &o)
 	if requirement.Diverged(err) {
@@ -63,7 +66,7 @@ func (a *app) report(c *cobra.Command, s *scenario.Scenario, o validation.Option
 	if err != nil {
 		return err
 	}
-	site, err := a.assessForAPage(c, s, unstable)
+	site, err := a.assessForAPage(c, s, r, unstable)
 	if err != nil {
 		return err
 	}
@@ -78,7 +81,8 @@ func (a *app) report(c *cobra.Command, s *scenario.Scenario, o validation.Option
 	margin := ""
 	if site != nil {
 		a.warn(summary.RobustnessWarnings(s, site)...)
-		margin = table.Printable(summary.Robustness(site))
+		margin, _ = summary.RobustnessBeside(site, choice.StatusOf(site.Variant))
+		margin = table.Printable(margin)
 	}
 	text := func() string { return paragraphs(choice.Text(), margin, r.Summary, summary.SleepNote(s)) }
 	err = a.answer(a.print, view{json: jsonOf(validationAnswer{r, choice}), text: text}, choice)
@@ -107,14 +111,19 @@ func affordableRuns(s *scenario.Scenario) int {
 	return min(max(nodeSlots/len(s.Network.IDs)/slots/s.Epochs, 2), montecarlo.DefaultRuns)
 }
 
-// assessForAPage returns nil where there is no link margin to find.
+// assessForAPage is for the variant that the scenario names, or else the one that the page shows.
+// It returns nil where there is no link margin to find.
 func (a *app) assessForAPage(
-	c *cobra.Command, s *scenario.Scenario, unstable *study.Unstable,
+	c *cobra.Command, s *scenario.Scenario, r *validation.Result, unstable *study.Unstable,
 ) (*robustness.Assessment, error) {
 	if applies := unstable == nil && robustness.Check(s) == nil; !applies {
 		return nil, nil
 	}
-	return a.assess(c, s)
+	v := *cmp.Or(s.Variant, &verdict.BySimulation(s, r.Simulation).Shown)
+	if requirement.Diverged(margins.Diverges(s, v)) {
+		return nil, nil
+	}
+	return a.assess(c, s, v)
 }
 
 func (a *app) writeReport(

@@ -19,7 +19,7 @@ import (
 // inputs once its commands have arrived. A run that diverges is written as far as it went.
 func (a *app) saveTrajectories(c *cobra.Command, s *scenario.Scenario, path string) error {
 	if s.Plant == nil {
-		return s.Fault("plant", "is missing, or event_rate switches it off; --trajectories needs one")
+		return s.Fault("plant", "is missing, or event_rate or events switch it off; --trajectories needs one")
 	}
 	header := []string{"variant", "time_s", "event"}
 	for _, signal := range slices.Concat(s.Outputs, s.Inputs) {

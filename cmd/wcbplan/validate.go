@@ -88,7 +88,7 @@ func (a *app) validateScenario(c *cobra.Command, name string, o validation.Optio
 		json: jsonOf(validationAnswer{r, choice}),
 		csv:  rows.WriteCSV,
 		html: func(w io.Writer) error {
-			site, err := a.assessForAPage(c, s, nil)
+			site, err := a.assessForAPage(c, s, r, nil)
 			if err != nil {
 				return err
 			}
@@ -143,7 +143,8 @@ func (a *app) validatePaper(c *cobra.Command, args []string, deptLinks string) e
 		text: func() string {
 			t, causes := summary.Published(r.Rows)
 			return paragraphs(t.Text(), bullets(causes),
-				"A node decodes neither of two event slots:\n"+summary.TwoSlots(r.TwoSlots).Text(), r.Summary)
+				"A node decodes neither of two event slots:\n"+summary.TwoSlots(r.TwoSlots).Text(),
+				summary.EpochRulesNote(r.EpochRules)+"\n"+summary.EpochRules(r.EpochRules).Text(), r.Summary)
 		},
 	})
 	if err == nil && r.Verdict == validation.Broken {

@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -13,7 +12,6 @@ import (
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/validation"
-	"github.com/wcbplan/wcbplan/wcb"
 )
 
 // The JSON of the commands that recommend a variant.
@@ -35,7 +33,8 @@ type (
 )
 
 func (a *app) checkFlag(c *cobra.Command) {
-	c.Flags().BoolVar(&a.checkRequirements, "check", false, "exit with status 1 if a requirement is missed")
+	c.Flags().BoolVar(&a.checkRequirements, "check", false,
+		"exit with status 1 if a requirement is missed, or the design does not work")
 }
 
 // answer shows a result, and then serves --check.
@@ -44,7 +43,10 @@ func (a *app) answer(show func(view) error, v view, r *verdict.Recommendation) e
 		return err
 	}
 	if r.Missed {
-		return checkFailed("a requirement is missed")
+		return checkFailed("a requirement is missed, or the design does not work")
+	}
+	if r.StatusOf(r.Shown) == requirement.Undecided {
+		a.warn("--check passes because no requirement is shown to be missed, but not all are shown to be met")
 	}
 	if len(r.Requirements) == 0 {
 		a.warn("--check has nothing to check, as the scenario states no requirements")
@@ -91,13 +93,6 @@ func (a *app) warnOfThePlant(c *cobra.Command, s *scenario.Scenario) error {
 	why, err := a.whyUnstable(c, s, false)
 	if why != [2]string{} {
 		a.warn(verdict.Unstable(why))
-	}
-	periodic := s.Variant != nil && *s.Variant == wcb.Periodic
-	if d, linear := s.Plant.Discrete(s.Protocol.Epoch, time.Millisecond); linear && d.States() > 0 &&
-		!s.Plant.StateInSensors && !periodic {
-		a.warn("the firmware has no trigger at the controller, which this loop needs under WCB-E: " +
-			"there only sensors start an EV flood; " +
-			"add one, or use protocol.variant: periodic, or plant.state_at: sensor if the controller allows")
 	}
 	return err
 }

@@ -95,10 +95,6 @@ func Assess(ctx context.Context, s *scenario.Scenario, v wcb.Variant, o Options)
 			return err
 		},
 		func() (err error) {
-			a.AsStated, err = j.Try(ctx, design, v, Full)
-			return err
-		},
-		func() (err error) {
 			a.Sites, err = j.Sites(ctx, design, v, sites, work)
 			return err
 		},
@@ -106,20 +102,25 @@ func Assess(ctx context.Context, s *scenario.Scenario, v wcb.Variant, o Options)
 	if err := parallel.All(ctx, o.Workers, tasks...); err != nil {
 		return nil, err
 	}
-	if !a.AsStated.Holds() {
+	a.AsStated = a.asStated
+	if !a.AsStated.MissesNothing() {
 		relays = 0
 	}
 	if a.Deaths, err = j.Deaths(ctx, design, v, relays, work); err != nil {
 		return nil, err
 	}
-	if o.Simulate && a.LinkMarginDB != nil && a.Beyond != nil {
+	if o.Simulate && a.LinkMarginDB != nil && (a.Beyond != nil || a.IsUndecided) {
 		err = a.simulate(ctx, design, o)
 	}
 	return a, err
 }
 
 func (a *Assessment) simulate(ctx context.Context, design *scenario.Scenario, o Options) error {
-	weakened, err := design.With(override.Weaker(design, *a.LinkMarginDB))
+	lossDB := *a.LinkMarginDB
+	if a.IsUndecided { // the first question is whether the stated site will do
+		lossDB = 0
+	}
+	weakened, err := design.With(override.Weaker(design, lossDB))
 	if err != nil {
 		return err
 	}

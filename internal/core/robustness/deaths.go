@@ -18,9 +18,11 @@ type Deaths struct {
 	// RelaysTried is fewer on a large site, and 0 if the design misses a requirement anyway.
 	RelaysTried int     `json:"relays_tried"`
 	Critical    []Death `json:"critical_relays"`
+	// InDoubt are the relays without which the formulas cannot tell.
+	InDoubt []Death `json:"undecided_relays,omitempty"`
 }
 
-// Death is a relay without which a requirement is missed.
+// Death is the design without one relay.
 type Death struct {
 	ID string `json:"id"`
 	*Trial
@@ -74,7 +76,8 @@ func (j *Judge) Deaths(
 		return nil, err
 	}
 	r := &Deaths{Relays: len(relays), RelaysTried: len(tried)}
-	r.Critical = slices.DeleteFunc(tried, func(d Death) bool { return d.Holds() })
+	r.InDoubt = slices.DeleteFunc(slices.Clone(tried), func(d Death) bool { return !d.IsUndecided() })
+	r.Critical = slices.DeleteFunc(tried, func(d Death) bool { return d.MissesNothing() })
 	slices.SortStableFunc(r.Critical, func(a, b Death) int { return cmp.Compare(b.Shortfall(), a.Shortfall()) })
 	return r, nil
 }

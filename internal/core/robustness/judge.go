@@ -7,7 +7,10 @@ package robustness
 import (
 	"context"
 	"slices"
+	"time"
 
+	"github.com/wcbplan/wcbplan/internal/base/memo"
+	"github.com/wcbplan/wcbplan/internal/core/margins"
 	"github.com/wcbplan/wcbplan/internal/core/override"
 	"github.com/wcbplan/wcbplan/internal/core/requirement"
 	"github.com/wcbplan/wcbplan/model"
@@ -25,7 +28,7 @@ const (
 	Quick                   // as many as screening takes
 	Full                    // all that "wcbplan model" takes, which gives its figures
 	Careful                 // quick, and then full near a limit
-	BeforeAMiss             // like Careful, but only where a quick trial misses
+	BeforeAMiss             // like Careful, but only where a quick trial is not met
 )
 
 // Judge tries designs that share their events and their requirements. It is safe for concurrent use.
@@ -34,6 +37,8 @@ type Judge struct {
 	floods int
 	// like has the events, so that no plant need run again.
 	like *model.Result
+	// unstable is by latency, which is all that the loops of its designs differ in.
+	unstable memo.Table[time.Duration, bool]
 }
 
 // NewJudge takes the scenario's events. One whose plant diverges gives an [*etc.DivergedError].
@@ -42,7 +47,7 @@ func NewJudge(ctx context.Context, s *scenario.Scenario, seed uint64) (*Judge, e
 		return nil, err
 	}
 	like, err := model.Solve(ctx, s, model.Options{Seed: seed, Floods: glanceFloods})
-	return &Judge{seed, requirement.ScreeningFloods(s), like}, err
+	return &Judge{seed: seed, floods: requirement.ScreeningFloods(s), like: like}, err
 }
 
 const glanceFloods = 300
@@ -89,7 +94,7 @@ func (j *Judge) TryVariants(
 	}
 	needsMore := func(v wcb.Variant) bool {
 		t := newTrial(s, m, v, nil)
-		return t.NearALimit() && (care == Careful || care == BeforeAMiss && !t.Holds())
+		return t.NearALimit() && (care == Careful || care == BeforeAMiss && !t.IsMet())
 	}
 	if slices.ContainsFunc(variants, needsMore) {
 		if m, err = j.solve(ctx, s, 0); err != nil {
@@ -98,7 +103,9 @@ func (j *Judge) TryVariants(
 	}
 	for _, v := range variants {
 		trials[v] = newTrial(s, m, v, nil)
-		if care != Glance && s.Requirements.MaxIAE > 0 {
+		if j.isUnstable(s, v) {
+			trials[v].markUnstable()
+		} else if care != Glance && s.Requirements.MaxIAE > 0 {
 			if trials[v], err = j.withControl(ctx, s, m, v); err != nil {
 				return trials, err
 			}
@@ -108,6 +115,12 @@ func (j *Judge) TryVariants(
 		}
 	}
 	return trials, nil
+}
+
+func (j *Judge) isUnstable(s *scenario.Scenario, v wcb.Variant) bool {
+	latency := s.Protocol.Latency(v, len(s.Network.Roles.Sensors), 0)
+	unstable, _ := j.unstable.Get(latency, func() (bool, error) { return margins.Diverges(s, v) != nil, nil })
+	return unstable
 }
 
 func nodeLives(s *scenario.Scenario, m *model.Result, v wcb.Variant) map[string]float64 {
@@ -133,7 +146,7 @@ func (j *Judge) withControl(ctx context.Context, s *scenario.Scenario, m *model.
 	iae, err := montecarlo.RunVariant(ctx, s, v, montecarlo.Options{Runs: ControlRuns, Seed: j.seed, Workers: 1})
 	if requirement.Diverged(err) {
 		t := newTrial(s, m, v, nil)
-		t.Misses, t.Requirements = append([]string{Stability}, t.Misses...), nil
+		t.markUnstable()
 		return t, nil
 	}
 	return newTrial(s, m, v, requirement.Exactly(iae)), err

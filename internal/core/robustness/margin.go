@@ -6,6 +6,7 @@ import (
 
 	"github.com/wcbplan/wcbplan/internal/base/pathloss"
 	"github.com/wcbplan/wcbplan/internal/core/override"
+	"github.com/wcbplan/wcbplan/internal/core/requirement"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )
@@ -25,14 +26,21 @@ func CheckMargin(marginDB float64) error {
 	return nil
 }
 
-// Margin is by how much all links may weaken.
+// Margin is by how much all links may weaken before a figure of the formulas passes its limit. It is
+// an estimate: right at the margin, the requirement is undecided.
 type Margin struct {
 	// LinkMarginDB is below 0 if they must be stronger, and nil if no strength will do.
 	LinkMarginDB *float64 `json:"link_margin_db"`
-	// FirstMissed is the first of Beyond's misses. It is empty if nothing is missed up to MostLossDB.
+	// IsUndecided says that the formulas cannot tell whether the stated links will do. They then
+	// show no margin. LinkMarginDB is their best estimate, or 0 if that is below 0 or rests on a bound.
+	IsUndecided bool `json:"link_margin_undecided,omitempty"`
+	// FirstMissed is the requirement whose limit Beyond passes. It is empty if all
+	// are kept up to MostLossDB.
 	FirstMissed string `json:"first_missed,omitempty"`
 	// Beyond is the site one step past the margin, or with the most gain if there is none.
 	Beyond *Trial `json:"beyond_the_margin,omitempty"`
+
+	asStated *Trial
 }
 
 // Covers reports whether the margin is at least some loss.
@@ -40,14 +48,26 @@ func (m *Margin) Covers(lossDB float64) bool {
 	return m.LinkMarginDB != nil && *m.LinkMarginDB >= lossDB
 }
 
+// Contradicts reports whether a simulation of the stated site shows a miss where the formulas show
+// the requirements as met, or the reverse. The margin then does not stand.
+func (m *Margin) Contradicts(simulated requirement.Status) bool {
+	own := m.asStated.Status()
+	return own != simulated && own != requirement.Undecided && simulated != requirement.Undecided
+}
+
 // marginSearch counts losses in steps.
 type marginSearch struct {
 	*Judge
 	design  *scenario.Scenario
 	variant wcb.Variant
+	// asStated has all floods, so the margin never contradicts the figures of "wcbplan model".
+	asStated *Trial
 }
 
 func (m marginSearch) at(ctx context.Context, steps int, care Care) (*Trial, error) {
+	if steps == 0 {
+		return m.asStated, nil
+	}
 	const keyLimitDB = 60
 	stated := m.design.Network.ExtraLossDB
 	lossDB := min(max(float64(steps)*StepDB, -keyLimitDB-stated), keyLimitDB-stated)
@@ -56,7 +76,14 @@ func (m marginSearch) at(ctx context.Context, steps int, care Care) (*Trial, err
 
 // Margin finds the link margin of a design that is [Deployed].
 func (j *Judge) Margin(ctx context.Context, design *scenario.Scenario, v wcb.Variant) (*Margin, error) {
-	m := marginSearch{j, design, v}
+	asStated, err := j.Try(ctx, design, v, Full)
+	if err != nil {
+		return nil, err
+	}
+	m := marginSearch{j, design, v, asStated}
+	if asStated.IsUndecided() && !asStated.KeepsLimits() {
+		return m.endingAt(0, asStated), nil
+	}
 	steps, err := m.roughly(ctx)
 	if err != nil {
 		return nil, err
@@ -68,7 +95,7 @@ func (j *Judge) Margin(ctx context.Context, design *scenario.Scenario, v wcb.Var
 	}
 	// Go on the way that the first careful trial points, until the outcome changes.
 	direction := -1
-	if trial.Holds() {
+	if trial.KeepsLimits() {
 		direction = 1
 	}
 	for next := steps + direction; next >= least && next <= most; next += direction {
@@ -76,29 +103,33 @@ func (j *Judge) Margin(ctx context.Context, design *scenario.Scenario, v wcb.Var
 		switch {
 		case err != nil:
 			return nil, err
-		case trial.Holds() && !other.Holds():
-			return &Margin{new(float64(steps) * StepDB), other.Misses[0], other}, nil
-		case other.Holds() && !trial.Holds():
-			return &Margin{new(float64(next) * StepDB), trial.Misses[0], trial}, nil
+		case trial.KeepsLimits() && !other.KeepsLimits():
+			return m.endingAt(steps, other), nil
+		case other.KeepsLimits() && !trial.KeepsLimits():
+			return m.endingAt(next, trial), nil
 		}
 		steps, trial = next, other
 	}
-	if trial.Holds() {
-		return &Margin{LinkMarginDB: new(float64(MostLossDB))}, nil
+	if trial.KeepsLimits() {
+		return &Margin{LinkMarginDB: new(float64(MostLossDB)), IsUndecided: asStated.IsUndecided(), asStated: asStated}, nil
 	}
-	return &Margin{nil, trial.Misses[0], trial}, nil
+	return &Margin{FirstMissed: trial.firstInDoubt(), Beyond: trial, asStated: asStated}, nil
+}
+
+func (m marginSearch) endingAt(steps int, beyond *Trial) *Margin {
+	return &Margin{
+		LinkMarginDB: new(float64(steps) * StepDB), FirstMissed: beyond.firstInDoubt(), Beyond: beyond,
+		IsUndecided: m.asStated.IsUndecided(), asStated: m.asStated,
+	}
 }
 
 // roughly strides away from the stated links until the outcome changes, and then bisects. Equal
 // frames beat, so a stronger site is not always a better one, and the nearest change is what counts.
 func (m marginSearch) roughly(ctx context.Context) (steps int, err error) {
 	const stride = 4 / StepDB
-	stated, err := m.at(ctx, 0, Quick)
-	if err != nil {
-		return 0, err
-	}
+	stated := m.asStated
 	direction, end := -1, int(-MostGainDB/StepDB)
-	if stated.Holds() {
+	if stated.KeepsLimits() {
 		direction, end = 1, MostLossDB/StepDB
 	}
 	same, changed := 0, 0
@@ -107,7 +138,7 @@ func (m marginSearch) roughly(ctx context.Context) (steps int, err error) {
 		if err != nil {
 			return 0, err
 		}
-		if trial.Holds() == stated.Holds() {
+		if trial.KeepsLimits() == stated.KeepsLimits() {
 			same += direction * stride
 		} else {
 			changed = same + direction*stride
@@ -119,7 +150,7 @@ func (m marginSearch) roughly(ctx context.Context) (steps int, err error) {
 		if err != nil {
 			return 0, err
 		}
-		if trial.Holds() == stated.Holds() {
+		if trial.KeepsLimits() == stated.KeepsLimits() {
 			same = middle
 		} else {
 			changed = middle
@@ -137,16 +168,36 @@ const AssumedStrength = "the links have no RSSI, so each is taken to be as weak 
 func (m *Margin) Sentence(subject string) string {
 	start := "By the formulas " + subject + " has "
 	switch {
+	case m.IsUndecided:
+		text := fmt.Sprintf("The formulas show no link margin for %s, because they leave %s undecided.", subject,
+			m.asStated.Why())
+		if *m.LinkMarginDB > 0 {
+			text += fmt.Sprintf(" If it is met, the margin is about %v dB.", *m.LinkMarginDB)
+		}
+		return text
 	case m.LinkMarginDB == nil:
-		return start + fmt.Sprintf("no link margin: even with all links %d dB stronger it misses %s.", MostGainDB,
-			m.Beyond.Why())
+		return start + fmt.Sprintf("no link margin: even with all links %d dB stronger it %s.", MostGainDB,
+			m.Beyond.Outcome())
 	case m.Beyond == nil:
 		return start + fmt.Sprintf("a link margin of over %d dB.", MostLossDB)
 	case *m.LinkMarginDB < 0:
 		return start + fmt.Sprintf("a link margin of %v dB: all links must be %v dB stronger for it to keep %s.",
 			*m.LinkMarginDB, -*m.LinkMarginDB, m.first())
+	case m.Beyond.Requirements == nil:
+		return start + fmt.Sprintf("a link margin of %v dB, beyond which it lacks %s.", *m.LinkMarginDB, m.first())
 	}
-	return start + fmt.Sprintf("a link margin of %v dB, and %s goes first.", *m.LinkMarginDB, m.first())
+	return start + fmt.Sprintf("a link margin of %v dB, at which %s reaches its limit.", *m.LinkMarginDB, m.first())
+}
+
+// SentenceAfterConfirming is [Margin.Sentence] for a design that a simulation has confirmed on links
+// that are weaker by confirmedDB. The formulas may show less than that, and must not seem to deny it.
+func (m *Margin) SentenceAfterConfirming(subject string, confirmedDB float64) string {
+	if !m.Covers(confirmedDB) || m.IsUndecided && *m.LinkMarginDB == 0 {
+		return fmt.Sprintf("The formulas show no further link margin for %s, so do not count on any.", subject)
+	}
+	decided := *m
+	decided.IsUndecided = false
+	return decided.Sentence(subject)
 }
 
 func (m *Margin) first() string {

@@ -16,12 +16,14 @@ import (
 
 // Sites is a design on fresh draws of what is not known of its site.
 type Sites struct {
-	// ShareOfSites meet the requirements. Its interval comes from their number alone.
+	// ShareOfSites are shown to meet the requirements. Its interval comes from their number alone.
 	ShareOfSites  float64    `json:"share_of_sites"`
 	ShareInterval [2]float64 `json:"share_of_sites_interval"`
+	// ShareUndecided are not among them, though they are not shown to miss a requirement either.
+	ShareUndecided float64 `json:"share_of_sites_undecided"`
 	// UncertaintyDB is the standard deviation of a link.
 	UncertaintyDB float64 `json:"uncertainty_db"`
-	// LifetimeDays is over the sites that are connected, and nil if there is none.
+	// LifetimeDays is over the sites that are connected and have a battery, and nil if there is none.
 	LifetimeDays *Spread `json:"lifetime_days_over_sites"`
 	Failure      Spread  `json:"failure_over_sites"`
 	// FailureSeen counts only the losses that floods showed, where Failure bounds the rarer ones.
@@ -73,13 +75,14 @@ func (j *Judge) Sites(
 	var lives, failures, seen []float64
 	for _, site := range r.Draws {
 		failures, seen = append(failures, site.Failure), append(seen, site.FailureSeen)
-		if site.CutOff == nil {
+		if site.LifetimeDays > 0 {
 			lives = append(lives, site.LifetimeDays)
 		}
 	}
-	share := montecarlo.Proportion([]float64{float64(r.Count((*Trial).Holds))}, []float64{float64(count)},
+	share := montecarlo.Proportion([]float64{float64(r.Count((*Trial).IsMet))}, []float64{float64(count)},
 		float64(count))
 	r.ShareOfSites, r.ShareInterval = share.Mean, [2]float64{share.Low, share.High}
+	r.ShareUndecided = float64(r.Count((*Trial).IsUndecided)) / float64(count)
 	r.Failure, r.FailureSeen = spreadOf(failures), spreadOf(seen)
 	if lives != nil {
 		r.LifetimeDays = new(spreadOf(lives))

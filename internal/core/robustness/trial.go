@@ -26,6 +26,8 @@ const (
 type Trial struct {
 	// Misses has the keys of the missed requirements, the worst first; or Connection, or Stability.
 	Misses []string `json:"misses"`
+	// Undecided has the keys of those that are too near their limits to tell, or only bounded above them.
+	Undecided []string `json:"undecided,omitempty"`
 	// CutOff has the sensors and actuators that no path joins to the controller.
 	CutOff []string `json:"cut_off,omitempty"`
 	// Failure is 1 on a site that is cut apart, and the other figures are left out.
@@ -35,22 +37,53 @@ type Trial struct {
 	WorstNode    string               `json:"worst_node,omitempty"`
 	Requirements []requirement.Result `json:"-"`
 	CurrentMA    float64              `json:"-"`
+	// MainLoss is what [MainLoss] says of the failure.
+	MainLoss string `json:"-"`
 	// NodeLifetimeDays has each node on a battery, by id. Only a [Full] trial has it.
 	NodeLifetimeDays map[string]float64 `json:"-"`
 }
 
-// Holds reports whether nothing is missed. As in a verdict, a mere bound misses nothing.
-func (t *Trial) Holds() bool { return len(t.Misses) == 0 }
+// Status is that of the design as a whole.
+func (t *Trial) Status() requirement.Status {
+	switch {
+	case len(t.Misses) > 0:
+		return requirement.Missed
+	case len(t.Undecided) > 0:
+		return requirement.Undecided
+	}
+	return requirement.Met
+}
+
+// IsMet reports whether every requirement is shown to be met.
+func (t *Trial) IsMet() bool { return t.Status() == requirement.Met }
+
+// IsUndecided reports whether nothing is shown to be missed, and yet not all is shown to be met.
+func (t *Trial) IsUndecided() bool { return t.Status() == requirement.Undecided }
+
+// MissesNothing reports whether the design is met or undecided.
+func (t *Trial) MissesNothing() bool { return t.Status() != requirement.Missed }
+
+// KeepsLimits reports whether the figures themselves keep the limits, however narrowly. A failure
+// that is only a bound counts at that bound.
+func (t *Trial) KeepsLimits() bool { return t.keepsLimitsWith(t.Failure) }
+
+// MayKeepLimits is like [Trial.KeepsLimits], but counts only the losses that floods showed.
+func (t *Trial) MayKeepLimits() bool { return t.keepsLimitsWith(t.FailureSeen) }
+
+func (t *Trial) keepsLimitsWith(failure float64) bool {
+	return t.MissesNothing() && !slices.ContainsFunc(t.Requirements, func(r requirement.Result) bool {
+		if r.Key == requirement.MaxFailure {
+			return r.Excess(failure) > 1
+		}
+		return r.Status != requirement.Met && r.Excess(r.Figure.Mean) > 1
+	})
+}
+
+// firstInDoubt is the key of the worst miss, or else of the worst undecided requirement.
+func (t *Trial) firstInDoubt() string { return slices.Concat(t.Misses, t.Undecided)[0] }
 
 // IsBound reports whether Failure rests mostly on floods that were never seen to fail.
 func (t *Trial) IsBound() bool { return bound.Matters(t.Failure, t.FailureSeen) }
-
-// OnlyBounded reports whether too few floods were lost to show that the failure limit is kept.
-func (t *Trial) OnlyBounded() bool {
-	return t.Holds() && slices.ContainsFunc(t.Requirements, func(r requirement.Result) bool {
-		return r.Key == requirement.MaxFailure && r.Excess(r.Figure.Mean) > 1
-	})
-}
 
 // Shortfall is above 0 by how far the worst requirement is missed, and below by how far all are kept.
 func (t *Trial) Shortfall() float64 {
@@ -64,7 +97,7 @@ func (t *Trial) Shortfall() float64 {
 	return worst
 }
 
-// Why says what is missed, with the figures.
+// Why says what is missed, or else what is undecided, with the figures.
 func (t *Trial) Why() string {
 	const mostNamed = 6
 	switch {
@@ -76,11 +109,18 @@ func (t *Trial) Why() string {
 	if t.Requirements == nil {
 		return strings.Join(t.Misses, " and ")
 	}
-	var texts []string
-	for _, r := range requirement.With(requirement.Missed, t.Requirements) {
-		texts = append(texts, r.String())
+	return requirement.Describe(requirement.With(t.Status(), t.Requirements))
+}
+
+// Outcome words the trial as the end of a sentence whose subject is the design.
+func (t *Trial) Outcome() string {
+	switch t.Status() {
+	case requirement.Missed:
+		return "misses " + t.Why()
+	case requirement.Undecided:
+		return "is undecided on " + t.Why()
 	}
-	return strings.Join(texts, " and ")
+	return "meets the requirements"
 }
 
 // FarOff reports whether a trial at a glance misses by more than its few floods could explain.
@@ -90,8 +130,11 @@ func (t *Trial) FarOff() bool {
 		requirement.MaxFailure: 5, requirement.MinLifetime: 1.1, requirement.MaxLatency: 1,
 	}
 	return t.Requirements == nil || slices.ContainsFunc(t.Requirements, func(r requirement.Result) bool {
-		seen := r.Key != requirement.MaxFailure || r.Figure.Low > seenOften || r.Excess(r.Figure.Low) > 100
-		return seen && r.Status == requirement.Missed && r.Excess(r.Figure.Low) > factor[r.Key]
+		if r.Key != requirement.MaxFailure {
+			return r.Status == requirement.Missed && r.Excess(r.Figure.Low) > factor[r.Key]
+		}
+		excess := r.Excess(t.FailureSeen)
+		return excess > 100 || t.FailureSeen > seenOften && excess > factor[r.Key]
 	})
 }
 
@@ -100,9 +143,17 @@ func (t *Trial) NearALimit() bool {
 	doubt := map[requirement.Key]float64{requirement.MaxFailure: 2, requirement.MinLifetime: 1.005}
 	near := false
 	for _, r := range t.Requirements {
-		if factor, sampled := doubt[r.Key]; sampled && r.Excess(r.Figure.Low) <= factor {
+		atBest := r.Figure.Mean
+		if r.Key == requirement.MaxFailure {
+			atBest = t.FailureSeen
+		}
+		factor, isSampled := doubt[r.Key]
+		switch {
+		case r.Status == requirement.Undecided:
+			near = true
+		case isSampled && r.Excess(atBest) <= factor:
 			near = near || r.Excess(r.Figure.Mean) > 1/factor
-		} else if r.Status == requirement.Missed {
+		case r.Status == requirement.Missed:
 			return false
 		}
 	}
@@ -129,20 +180,24 @@ func Apart(n *scenario.Network) *Trial {
 }
 
 func newTrial(s *scenario.Scenario, m *model.Result, v wcb.Variant, iae *montecarlo.Estimate) *Trial {
-	figures, limits, own := requirement.ByFormula(m, v), s.Requirements, m.Of(v)
+	figures, limits, own := requirement.ByFormula(m, v), requirement.ToWork(s), m.Of(v)
 	if figures.IAESum = iae; iae == nil {
 		limits.MaxIAE = 0
 	}
 	t := &Trial{
 		Misses: []string{}, Requirements: requirement.Judge(limits, figures), Failure: figures.Failure.Mean,
-		FailureSeen:  figures.Failure.Low,
+		FailureSeen: min(m.FailureSeen.EndToEndOf(v), figures.Failure.Mean), MainLoss: MainLoss(m.Failure, v),
 		LifetimeDays: own.WorstNode.LifetimeDays, WorstNode: own.WorstNode.ID, CurrentMA: own.CurrentMA,
 	}
-	missed := requirement.With(requirement.Missed, t.Requirements)
-	slices.SortStableFunc(missed,
+	worstFirst := slices.SortedStableFunc(slices.Values(t.Requirements),
 		func(a, b requirement.Result) int { return cmp.Compare(b.Shortfall(), a.Shortfall()) })
-	for _, r := range missed {
-		t.Misses = append(t.Misses, string(r.Key))
-	}
+	t.Misses = append(t.Misses, requirement.Keys(requirement.With(requirement.Missed, worstFirst))...)
+	t.Undecided = requirement.Keys(requirement.With(requirement.Undecided, worstFirst))
 	return t
+}
+
+// markUnstable adds that the plant diverges, beside which the other figures count for nothing.
+func (t *Trial) markUnstable() {
+	t.Misses = append([]string{Stability}, t.Misses...)
+	t.Requirements = nil
 }

@@ -23,7 +23,7 @@ type Design struct {
 	Label        string               `json:"label"`
 	Variant      string               `json:"variant"`
 	Requirements []requirement.Result `json:"requirements"`
-	// LinkMarginDB is by the formulas. It is nil without requirements or links, or if no strength will do.
+	// LinkMarginDB is by the formulas. It is nil without requirements or links, or if they show none.
 	LinkMarginDB *float64 `json:"link_margin_db"`
 	WorstNode    string   `json:"worst_node"`
 	SleepMode    string   `json:"sleep_mode"`
@@ -31,15 +31,27 @@ type Design struct {
 	Scenario   *scenario.Scenario `json:"-"`
 	Simulation *montecarlo.Result `json:"-"`
 	Kind       wcb.Variant        `json:"-"`
+
+	verdict *verdict.Recommendation
 }
 
 // NewDesign takes the variant that the scenario names, or else the recommended one.
 func NewDesign(label string, s *scenario.Scenario, r *montecarlo.Result) Design {
-	v := *cmp.Or(s.Variant, &verdict.BySimulation(s, r).Shown)
+	choice := verdict.BySimulation(s, r)
+	v := *cmp.Or(s.Variant, &choice.Shown)
 	return Design{
 		Label: label, Variant: override.VariantKeys[v], WorstNode: r.Of(v).WorstNode.ID, SleepMode: r.SleepMode,
-		Requirements: requirement.Judge(s.Requirements, requirement.BySimulation(s, r, v)),
-		Scenario:     s, Simulation: r, Kind: v,
+		Requirements: requirement.Judge(requirement.Stated(s), requirement.BySimulation(s, r, v)),
+		Scenario:     s, Simulation: r, Kind: v, verdict: choice,
+	}
+}
+
+// SetLinkMargin takes the formulas' margin, unless the simulation contradicts it, or neither shows that the
+// requirements are met.
+func (d *Design) SetLinkMargin(m *robustness.Margin) {
+	simulated := d.verdict.StatusOf(d.Kind)
+	if !m.Contradicts(simulated) && (!m.IsUndecided || simulated == requirement.Met) {
+		d.LinkMarginDB = m.LinkMarginDB
 	}
 }
 
@@ -100,6 +112,11 @@ func New(designs []Design) (*Result, error) {
 		}
 	}
 	var sentences []string
+	for _, d := range designs {
+		if d.verdict.DoesNotWork {
+			sentences = append(sentences, d.Label+": "+d.verdict.Summary)
+		}
+	}
 	for i := range designs[1:] {
 		sentences = append(sentences, r.against(1+i))
 	}
@@ -132,7 +149,12 @@ var quantities = []quantity{{
 		Key: "lifetime_days", Label: "Life of the worst node", Unit: human.Lifetime, less: "runs out sooner",
 		more: "lasts longer",
 	},
-	func(d Design) estimate { return &d.own().WorstNode.LifetimeDays },
+	func(d Design) estimate {
+		if d.Scenario.AllOnMains() {
+			return nil
+		}
+		return &d.own().WorstNode.LifetimeDays
+	},
 	func(d montecarlo.Difference) estimate { return d.LifetimeDays },
 }, {
 	Figure{
@@ -238,15 +260,18 @@ func (f Figure) change(design int) string {
 	return text(own) + " against " + text(base)
 }
 
-// verdicts names the designs that miss a requirement.
+// verdicts names the designs that miss a requirement, or leave one undecided.
 func (r *Result) verdicts() (sentences []string) {
 	for _, d := range r.Designs {
-		var keys []string
-		for _, missed := range requirement.With(requirement.Missed, d.Requirements) {
-			keys = append(keys, string(missed.Key))
+		missed := requirement.Keys(requirement.With(requirement.Missed, d.Requirements))
+		switch {
+		case missed != nil:
+			sentences = append(sentences, fmt.Sprintf("%s misses %s.", d.Label, list(missed)))
+		case d.verdict.StatusOf(d.Kind) == requirement.Missed && !d.verdict.DoesNotWork:
+			sentences = append(sentences, fmt.Sprintf("%s does not work under %v.", d.Label, d.Kind))
 		}
-		if keys != nil {
-			sentences = append(sentences, fmt.Sprintf("%s misses %s.", d.Label, list(keys)))
+		if undecided := requirement.Keys(requirement.With(requirement.Undecided, d.Requirements)); undecided != nil {
+			sentences = append(sentences, fmt.Sprintf("%s is undecided on %s.", d.Label, list(undecided)))
 		}
 	}
 	return sentences

@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/wcbplan/wcbplan/internal/core/confirm"
 	"github.com/wcbplan/wcbplan/internal/core/requirement"
@@ -36,6 +37,8 @@ type attempt struct {
 	fewest bool // every smaller set was tried, and none will do
 
 	simulated, simulatedDeath *confirm.Result
+	// full is by variant, like intact but with all floods. It is nil until it is needed.
+	full [2]*robustness.Trial
 }
 
 func (a *attempt) confirmed() bool {
@@ -52,16 +55,20 @@ func (a *attempt) refutation() *confirm.Result {
 	return nil
 }
 
-func (a *attempt) why() string {
+// why says in a clause why a set was not taken. It gives the formulas' figure only when asked to:
+// during the search that comes from few floods, and may be several times off the final one.
+func (a *attempt) why(withFigures bool) string {
 	switch r := a.refutation(); {
 	case r != nil && r.Diverged:
 		return "its plant diverges in simulation"
 	case r != nil:
 		return "in simulation it misses " + requirement.With(requirement.Missed, r.Requirements)[0].String()
-	case a.worst.Holds():
+	case a.worst.MissesNothing():
 		return "it is too near a limit to be confirmed"
 	case a.worst.Misses[0] == longSchedule:
 		return "its schedule is longer than the epoch"
+	case !withFigures && a.worst.Requirements != nil:
+		return a.worstWhen + "it misses " + strings.Join(a.worst.Misses, " and ")
 	}
 	return a.worstWhen + "it misses " + a.worst.Why()
 }

@@ -21,7 +21,7 @@ func (s *search) examine(ctx context.Context, a *attempt) error {
 		func(x, y wcb.Variant) int { return cmp.Compare(a.intact[x].CurrentMA, a.intact[y].CurrentMA) })
 	var nearest *attempt
 	for _, v := range variants {
-		if !a.intact[v].Holds() && !a.intact[v].NearALimit() {
+		if !a.intact[v].MissesNothing() && !a.intact[v].NearALimit() {
 			continue
 		}
 		own := *a
@@ -73,7 +73,12 @@ func (s *search) conditionsOf(a *attempt) []*condition {
 func (s *search) examineVariant(ctx context.Context, a *attempt) error {
 	conditions := s.conditionsOf(a)
 	careful := !s.large()
-	mayClear := func(t *robustness.Trial) bool { return s.clears(t) || careful && t.NearALimit() }
+	clears := s.clears
+	if len(a.set) == 0 && !s.large() {
+		// Where the formulas cannot tell whether the site needs any relay, the simulation decides, as in a report.
+		clears = (*robustness.Trial).MissesNothing
+	}
+	mayClear := func(t *robustness.Trial) bool { return clears(t) || careful && t.NearALimit() }
 	conditions[0].trial = a.intact[a.variant]
 	if conditions[0].trial != nil && !mayClear(conditions[0].trial) {
 		a.worst = conditions[0].trial
@@ -86,16 +91,16 @@ func (s *search) examineVariant(ctx context.Context, a *attempt) error {
 		const mostCareful = 4 // many deaths leave the figures as they are
 		near := slices.DeleteFunc(slices.Clone(conditions), func(c *condition) bool { return !c.trial.NearALimit() })
 		near = slices.DeleteFunc(near, func(c *condition) bool {
-			return c.dead != "" && s.clears(c.trial) && slices.Index(conditions, c) >= mostCareful
+			return c.dead != "" && clears(c.trial) && slices.Index(conditions, c) >= mostCareful
 		})
-		passed, err = s.tryConditions(ctx, a, near, robustness.Full, s.clears)
+		passed, err = s.tryConditions(ctx, a, near, robustness.Full, clears)
 	}
 	if err != nil {
 		return err
 	}
 	conditions = slices.DeleteFunc(conditions, func(c *condition) bool { return c.trial == nil })
 	slices.SortStableFunc(conditions, byShortfall)
-	worst := conditions[max(slices.IndexFunc(conditions, func(c *condition) bool { return !c.trial.Holds() }), 0)]
+	worst := conditions[max(slices.IndexFunc(conditions, func(c *condition) bool { return !c.trial.MissesNothing() }), 0)]
 	a.feasible, a.worst, a.worstWhen = passed, worst.trial, worst.when
 	if death := slices.IndexFunc(conditions, func(c *condition) bool { return c.dead != "" }); death >= 0 {
 		a.worstDeath = conditions[death].dead
@@ -122,9 +127,9 @@ func (s *search) tryConditions(
 	return true, nil
 }
 
-// clears reports whether a trial holds, with the room that earlier simulations showed to be needed.
+// clears reports whether a trial keeps its limits, with the room that earlier simulations showed to be needed.
 func (s *search) clears(t *robustness.Trial) bool {
-	return t.Holds() && !slices.ContainsFunc(t.Requirements, func(r requirement.Result) bool {
+	return t.MayKeepLimits() && !slices.ContainsFunc(t.Requirements, func(r requirement.Result) bool {
 		needed, doubted := s.headroom[r.Key]
 		return doubted && r.Shortfall() > -needed
 	})

@@ -185,10 +185,37 @@ func (s *search) accept(ctx context.Context, found *attempt) (err error) {
 }
 
 func (s *search) giveUp(ctx context.Context) error {
+	nearest, err := s.nearestWithAllFloods(ctx)
+	if err != nil {
+		return err
+	}
 	r := s.result
-	r.Outcome, r.Scenario = optimize.Infeasible, s.nearest.design
-	r.Summary = s.describeFailure(s.nearest)
-	return s.beforeAndAfter(ctx, s.nearest)
+	r.Outcome, r.Scenario = optimize.Infeasible, nearest.design
+	r.Simulated = nearest.simulated
+	if err := s.beforeAndAfter(ctx, nearest); err != nil {
+		return err
+	}
+	r.Summary, err = s.describeFailure(ctx, nearest)
+	return err
+}
+
+// nearestWithAllFloods weighs the search's nearest set against the site as it is once more. With
+// few floods, a set may have seemed better only by chance.
+func (s *search) nearestWithAllFloods(ctx context.Context) (*attempt, error) {
+	nearest := s.nearest
+	if nearest.simulated != nil || nearest.worstWhen != "" {
+		return nearest, nil
+	}
+	if err := s.beforeAndAfter(ctx, nearest); err != nil {
+		return nil, err
+	}
+	before, after := s.result.Before, s.result.After
+	if given := s.asGiven(); given.simulated == nil && given.worstWhen == "" && before.Shortfall() < after.Shortfall() {
+		given.variant, given.worst = nearest.variant, before
+		return given, nil
+	}
+	nearest.worst = after
+	return nearest, nil
 }
 
 // asGiven is the attempt with no relay added.
@@ -196,20 +223,20 @@ func (s *search) asGiven() *attempt { return s.tried[set{}.key()] }
 
 // beforeAndAfter gives both the figures that "wcbplan model" would.
 func (s *search) beforeAndAfter(ctx context.Context, chosen *attempt) error {
-	r := s.result
-	judge := func(a *attempt, into **robustness.Trial) func() error {
-		return func() (err error) {
-			*into = a.intact[chosen.variant]
-			if a.deployed != nil {
-				*into, err = s.judge.Try(ctx, a.deployed, chosen.variant, robustness.Full, s.weaker())
-			}
-			return err
+	v, given := chosen.variant, s.asGiven()
+	attempts := slices.Compact([]*attempt{given, chosen})
+	err := parallel.Each(ctx, len(attempts), s.Workers, func(i int) (err error) {
+		switch a := attempts[i]; {
+		case a.deployed == nil:
+			a.full[v] = a.intact[v]
+		case a.full[v] == nil:
+			a.full[v], err = s.judge.Try(ctx, a.deployed, v, robustness.Full, s.weaker())
 		}
-	}
-	if chosen == s.asGiven() {
-		err := judge(chosen, &r.After)()
-		r.Before = r.After
 		return err
+	})
+	s.result.Before, s.result.After = given.full[v], chosen.full[v]
+	if given.variant == v {
+		s.result.SimulatedBefore = given.simulated
 	}
-	return parallel.All(ctx, s.Workers, judge(s.asGiven(), &r.Before), judge(chosen, &r.After))
+	return err
 }

@@ -6,7 +6,6 @@ import (
 
 	"github.com/wcbplan/wcbplan/internal/base/human"
 	"github.com/wcbplan/wcbplan/internal/core/override"
-	"github.com/wcbplan/wcbplan/internal/core/requirement"
 	"github.com/wcbplan/wcbplan/internal/core/robustness"
 )
 
@@ -22,7 +21,7 @@ func (s *search) prune(ctx context.Context, found *attempt) error {
 		switch {
 		case err != nil:
 			return err
-		case a.feasible && requirement.With(requirement.Undecided, a.worst.Requirements) == nil:
+		case a.feasible && a.worst.IsMet():
 			gone, relays, batch = append(gone, relays[:batch]...), relays[batch:], 2*batch
 			s.step("%s can go", human.Count(len(gone), "relay"))
 		case batch > 1:

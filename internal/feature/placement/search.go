@@ -55,11 +55,13 @@ func (s *search) run(ctx context.Context) (*attempt, error) {
 		if found.refutation() == nil && found.simulated.Failure.Low == 0 {
 			return found, nil // it fails too seldom to be seen, as would any better one
 		}
-		if fallback == nil && found.refutation() == nil {
+		if fallback == nil && found.refutation() == nil && found.worst.MayKeepLimits() {
 			fallback = found
 		}
-		s.step("%s; looking for a set with more room", found.why())
-		s.askForMore(found)
+		s.step("%s; looking for a set with more room", found.why(false))
+		if found.worst.MayKeepLimits() { // or else the formulas were not too hopeful
+			s.askForMore(found)
+		}
 		found.feasible, s.nearest = false, found
 	}
 	return fallback, nil
@@ -127,11 +129,11 @@ func (s *search) fewest(ctx context.Context, chains []set) (*attempt, error) {
 			return s.shrink(ctx, best)
 		}
 		if size >= s.sizesTold {
-			s.step("with %s, %s", human.Count(size, "more relay"), best.why())
+			s.step("with %s, %s", human.Count(size, "more relay"), best.why(false))
 			s.sizesTold = size + 1
 		}
 		// A set that holds, but was passed over as too near a limit, might do.
-		allTried = allTried && exhaustive && (!best.worst.Holds() || best.refutation() != nil)
+		allTried = allTried && exhaustive && (!best.worst.MissesNothing() || best.refutation() != nil)
 		s.watchWorstNode(best)
 		cheapest := slices.MinFunc(attempts, func(a, b *attempt) int { return cmp.Compare(a.guideCost, b.guideCost) })
 		seeds = []set{cheapest.set, best.set}

@@ -1,6 +1,7 @@
 package placement
 
 import (
+	"context"
 	"fmt"
 	"strings"
 
@@ -35,16 +36,25 @@ func (s *search) describe(found *attempt) string {
 	} else if r.Exhaustive {
 		lead = fmt.Sprintf("Add %s; no fewer of the %d candidates will do. Then", relays, r.Candidates)
 	}
-	check := "Simulation confirms it."
+	text := fmt.Sprintf("%s %v meets the requirements%s. Simulation confirms it. %s",
+		lead, found.variant, s.conditions(), r.SentenceAfterConfirming("it", s.MarginDB))
 	if !found.confirmed() {
-		check = "The formulas say so, but the simulation could not tell; a larger --budget may settle it."
+		text = fmt.Sprintf("%s %v is not shown to miss a requirement%s, but the simulation leaves it undecided; "+
+			"a larger --budget may settle it. %s", lead, found.variant, s.conditions(), r.Sentence("it"))
 	}
-	text := fmt.Sprintf("%s %v meets the requirements%s. %s %s",
-		lead, found.variant, s.conditions(), check, r.Sentence("it"))
-	if len(r.Added) > 0 && r.Before.Holds() { // or else the need would not show
-		text += fmt.Sprintf(" As the site is, %s.", s.asGiven().why())
+	if len(r.Added) > 0 && r.Before.MissesNothing() { // or else the need would not show
+		text += fmt.Sprintf(" As the site is, %s.", s.whyNotAsGiven())
 	}
 	return text
+}
+
+// whyNotAsGiven is for a site that, with all floods and all relays, is not shown to miss anything.
+func (s *search) whyNotAsGiven() string {
+	given := s.asGiven()
+	if given.simulated == nil && given.worstWhen == "" {
+		return "it is too near a limit to be confirmed"
+	}
+	return given.why(true)
 }
 
 func (s *search) qualify(found *attempt) {
@@ -70,18 +80,23 @@ var remedies = map[string]string{
 		"lengthen the epoch, use larger batteries, or fewer slots and transmissions.",
 	string(requirement.MaxIAE): "Relays only lower the losses: " +
 		"shorten the epoch, or change the controller or its triggers.",
-	string(requirement.MaxFailure): "More relays had stopped helping, as where interference loses the floods: " +
-		"try more slots or transmissions, more channels in protocol.hopping, or other candidates.",
 }
 
-func (s *search) describeFailure(nearest *attempt) string {
+func (s *search) describeFailure(ctx context.Context, nearest *attempt) (string, error) {
 	text := fmt.Sprintf("No relays were found that meet the requirements%s. The nearest set has %s, and %s.",
-		s.conditions(), human.Count(len(nearest.set), "relay"), nearest.why())
+		s.conditions(), human.Count(len(nearest.set), "relay"), nearest.why(true))
+	missed := nearest.worst.Misses
+	if r := nearest.refutation(); r != nil && !r.Diverged {
+		missed = requirement.Keys(requirement.With(requirement.Missed, r.Requirements))
+	}
 	switch {
 	case len(nearest.set) == s.Most:
-		return text + " More relays may help: raise --most."
-	case nearest.worst.Holds():
-		return text
+		return text + " More relays may help: raise --most.", nil
+	case len(missed) == 0:
+		return text, nil
+	case missed[0] == string(requirement.MaxFailure):
+		cause, err := s.causeOfFailures(ctx, nearest)
+		return text + " " + cause, err
 	}
-	return text + " " + remedies[nearest.worst.Misses[0]]
+	return text + " " + remedies[missed[0]], nil
 }

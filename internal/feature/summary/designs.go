@@ -11,7 +11,7 @@ import (
 
 // DesignsNote explains the cells of [Designs].
 const DesignsNote = "Each slot type shows its transmissions and its window. Designs that were not simulated have " +
-	"the formulas' figures."
+	"the formulas' figures, which leave a design undecided if it is near a limit."
 
 // FeasibleFirst returns a front with the designs that meet the requirements first.
 func FeasibleFirst(front []optimize.Design) (feasible, others []optimize.Design) {
@@ -48,9 +48,10 @@ func Designs(o *optimize.Optimum, most int) *table.Table {
 		}
 		room = most - shown
 	}
-	for _, meets := range []bool{true, false} {
-		for i, row := range rows {
-			if first := i == 0 || row[1] == "yes"; first == meets {
+	t.Add(rows[0]...)
+	for _, meets := range []string{"yes", "undecided", "no"} {
+		for _, row := range rows[1:] {
+			if row[1] == meets {
 				t.Add(row...)
 			}
 		}
@@ -60,14 +61,20 @@ func Designs(o *optimize.Optimum, most int) *table.Table {
 
 func designRow(o *optimize.Optimum, name string, d optimize.Design) []string {
 	meets, from, failure := "no", "formulas", human.Probability(d.Failure)
-	if d.Feasible {
+	if d.Undecided {
+		meets = "undecided"
+	} else if d.Feasible {
 		meets = "yes"
 	}
 	if i := slices.IndexFunc(o.Checks, func(c optimize.Check) bool { return c.Parameters == d.Parameters }); i >= 0 {
 		c := o.Checks[i]
-		meets = "yes"
-		if len(c.Unmet) > 0 {
-			meets = "not shown"
+		switch {
+		case len(c.Unmet) == 0:
+			meets = "yes"
+		case c.Undecided:
+			meets = "undecided"
+		default:
+			meets = "no"
 		}
 		if !c.Diverged {
 			from, failure = "simulation", Estimate(human.Chance, &c.Failure)

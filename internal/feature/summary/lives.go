@@ -15,6 +15,9 @@ import (
 
 // SleepNote says what a scenario's lifetimes assume.
 func SleepNote(s *scenario.Scenario) string {
+	if s.AllOnMains() {
+		return "Every node is on mains."
+	}
 	text := fmt.Sprintf("Lifetimes assume the sleep mode %q, at %s µA.", s.Profile.SleepMode,
 		human.Number(1000*s.Radio.SleepMA))
 	if s.Profile.Name == "CC2538" && s.Profile.SleepMode != "pm0" {

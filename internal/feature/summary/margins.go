@@ -17,7 +17,7 @@ const MarginsNote = "Each margin holds with the other two as they are, for the l
 
 // Margins sets a loop's limits under periodic control beside what its network gives.
 func Margins(s *scenario.Scenario, m *model.Result, p *margins.Periodic) *table.Table {
-	t, limits := table.New("The loop is stable up to", "This network", "Under WCB-P"), LimitTexts(&p.Limits)
+	t, limits := table.New("The loop is stable", "This network", "Under WCB-P"), LimitTexts(&p.Limits)
 	t.Add("Epoch", seconds(s.Protocol.Epoch.Seconds()), limits[0])
 	t.Add("Latency", human.Milliseconds.Format(m.Of(wcb.Periodic).LatencyMs), limits[1])
 	commands := Bounded(m.Failure.Actuation, m.FailureSeen.Actuation)
@@ -37,20 +37,29 @@ func milliseconds(v float64) string {
 
 func seconds(v float64) string { return human.Number(v) + " s" }
 
-// LimitTexts writes the longest epoch, the longest latency and the largest loss.
+const noMargin = "no margin"
+
+// LimitTexts writes the stable ranges of the epoch, the latency and the loss.
 func LimitTexts(l *margins.Limits) [3]string {
-	text := func(limit *float64, stableUpTo float64, format func(float64) string) string {
-		switch {
-		case limit != nil:
-			return format(*limit)
-		case stableUpTo > 0:
-			return "beyond " + format(stableUpTo)
+	if l.Undecided {
+		return [3]string{"undecided", "undecided", "undecided"}
+	}
+	text := func(shortest, longest *float64, stableUpTo float64, format func(float64) string) string {
+		start := "up to "
+		if shortest != nil {
+			start = "from " + format(*shortest) + " to "
 		}
-		return "none"
+		switch {
+		case longest != nil:
+			return start + format(*longest)
+		case stableUpTo > 0:
+			return start + "beyond " + format(stableUpTo)
+		}
+		return noMargin
 	}
 	return [3]string{
-		text(l.LongestEpochS, l.StableUpToEpochS, seconds),
-		text(l.LongestLatencyMs, l.StableUpToLatencyMs, milliseconds),
+		text(l.ShortestEpochS, l.LongestEpochS, l.StableUpToEpochS, seconds),
+		text(l.ShortestLatencyMs, l.LongestLatencyMs, l.StableUpToLatencyMs, milliseconds),
 		lossText(l.LargestLoss),
 	}
 }
@@ -58,9 +67,9 @@ func LimitTexts(l *margins.Limits) [3]string {
 func lossText(loss *float64) string {
 	switch {
 	case loss == nil:
-		return "none"
+		return noMargin
 	case *loss == 1:
-		return "any"
+		return "at any loss"
 	}
-	return human.Number(*loss)
+	return "up to " + human.Number(*loss)
 }

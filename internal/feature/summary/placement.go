@@ -7,6 +7,8 @@ import (
 	"github.com/wcbplan/wcbplan/internal/base/human"
 	"github.com/wcbplan/wcbplan/internal/base/pathloss"
 	"github.com/wcbplan/wcbplan/internal/base/table"
+	"github.com/wcbplan/wcbplan/internal/core/confirm"
+	"github.com/wcbplan/wcbplan/internal/core/requirement"
 	"github.com/wcbplan/wcbplan/internal/core/robustness"
 	"github.com/wcbplan/wcbplan/internal/feature/placement"
 	"github.com/wcbplan/wcbplan/optimize"
@@ -24,28 +26,56 @@ func Relays(r *placement.Result) *table.Table {
 	return t
 }
 
-// BeforeAndAfter has the formulas' figures at the margin that was asked for.
+// BeforeAndAfter has one row for each design, at the margin that was asked for. A design that was
+// simulated has the simulation's figures, and any other the formulas'.
 func BeforeAndAfter(r *placement.Result) *table.Table {
-	t := table.New("By the formulas", "Failure of an event", "Life of the worst node", "Misses")
+	t := table.New("Design", "Failure of an event", "Life of the worst node", "Requirements", "From")
 	if r.MarginDB > 0 {
 		(*t)[0][0] += fmt.Sprintf(", %v dB weaker", r.MarginDB)
 	}
-	add := func(label string, trial *robustness.Trial) {
-		t.Add(label, TrialFailure(trial), TrialLife(trial), strings.Join(trial.Misses, ", "))
+	add := func(label string, trial *robustness.Trial, simulated *confirm.Result) {
+		if simulated == nil || simulated.Diverged {
+			t.Add(label, TrialFailure(trial), TrialLife(trial), PlacementOutcome(trial, simulated), "formulas")
+			return
+		}
+		t.Add(label, Estimate(human.Chance, &simulated.Failure), SimulatedLife(simulated.LifetimeDays),
+			PlacementOutcome(trial, simulated), "simulation, with a fresh seed")
 	}
-	add("Before", r.Before)
-	if r.Outcome == optimize.Infeasible {
-		add("The nearest", r.After)
-	} else if len(r.Added) > 0 {
-		add("After", r.After)
+	add("Before", r.Before, r.SimulatedBefore)
+	switch {
+	case r.After == r.Before:
+	case r.Outcome == optimize.Infeasible:
+		add("The nearest", r.After, r.Simulated)
+	default:
+		add("After", r.After, r.Simulated)
 	}
 	return t
 }
 
-// PlacementNotes are the simulations, the relays that can go, and what is assumed.
+// PlacementOutcome words a design's verdict to follow "it", by its simulation if it has one.
+func PlacementOutcome(trial *robustness.Trial, simulated *confirm.Result) string {
+	missed, undecided := trial.Misses, trial.Undecided
+	if simulated != nil {
+		missed = requirement.Keys(requirement.With(requirement.Missed, simulated.Requirements))
+		undecided = requirement.Keys(requirement.With(requirement.Undecided, simulated.Requirements))
+	}
+	switch {
+	case simulated != nil && simulated.Diverged:
+		return "misses " + requirement.StablePlant
+	case trial.Requirements == nil:
+		return trial.Outcome()
+	case len(missed) > 0:
+		return "misses " + strings.Join(missed, " and ")
+	case len(undecided) > 0:
+		return "is undecided on " + strings.Join(undecided, " and ")
+	}
+	return "meets the requirements"
+}
+
+// PlacementNotes are the further simulated figures, the relays that can go, and what is assumed.
 func PlacementNotes(r *placement.Result) (notes []string) {
-	if r.Simulated != nil {
-		notes = append(notes, "Simulated with a fresh seed, it has "+Simulated(r.Simulated)+".")
+	if r.Simulated != nil && r.Simulated.IAESum != nil {
+		notes = append(notes, "Its simulated IAE is "+Estimate(human.Plain, r.Simulated.IAESum)+".")
 	}
 	if r.SimulatedAfterDeath != nil {
 		notes = append(notes, fmt.Sprintf("Without %s, whose death matters most, it has %s.", r.WorstDeath,

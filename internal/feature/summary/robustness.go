@@ -8,6 +8,7 @@ import (
 	"github.com/wcbplan/wcbplan/internal/base/human"
 	"github.com/wcbplan/wcbplan/internal/base/table"
 	"github.com/wcbplan/wcbplan/internal/core/confirm"
+	"github.com/wcbplan/wcbplan/internal/core/requirement"
 	"github.com/wcbplan/wcbplan/internal/core/robustness"
 	"github.com/wcbplan/wcbplan/optimize"
 	"github.com/wcbplan/wcbplan/scenario"
@@ -15,37 +16,80 @@ import (
 
 // Robustness is an assessment in a few sentences.
 func Robustness(a *robustness.Assessment) string {
-	met := a.Count((*robustness.Trial).Holds)
-	return fmt.Sprintf("%s It meets the requirements on %d of %d plausible sites. %s",
-		a.Sentence(a.Variant.String()), met, len(a.Draws), CriticalRelays(a))
+	return strings.TrimSpace(a.Sentence(a.Variant.String()) + " " + otherSites(a))
 }
 
-// CriticalRelays says which deaths break a requirement.
+func otherSites(a *robustness.Assessment) string { return SiteCounts(a) + ". " + CriticalRelays(a) }
+
+// RobustnessBeside is [Robustness] for a page whose verdict on the stated site comes from a
+// simulation. Margins come from the formulas, so they do not stand if the two contradict each other.
+func RobustnessBeside(a *robustness.Assessment, simulated requirement.Status) (text string, stands bool) {
+	switch {
+	case a.Contradicts(simulated) && simulated == requirement.Missed:
+		return fmt.Sprintf("%v has no link margin, because the simulation shows a miss on the stated site. "+
+			"The formulas do not show that miss, so they are not asked about other sites.", a.Variant), false
+	case a.Contradicts(simulated):
+		return fmt.Sprintf("No link margin is given for %v. Margins come from the formulas, "+
+			"and the simulation shows that those are too pessimistic on this site.", a.Variant), false
+	case a.IsUndecided && simulated == requirement.Met:
+		return strings.TrimSpace(a.SentenceAfterConfirming(a.Variant.String(), 0) + " " + otherSites(a)), true
+	case a.IsUndecided && simulated == requirement.Missed:
+		return strings.TrimSpace(a.Variant.String() + " has no link margin. " + otherSites(a)), true
+	case simulated == requirement.Undecided && !a.IsUndecided:
+		return "The simulation does not decide every requirement, so what follows rests on the formulas alone. " +
+			Robustness(a), true
+	}
+	return Robustness(a), true
+}
+
+// SiteCounts says on how many plausible sites the requirements are met, missed and undecided.
+func SiteCounts(a *robustness.Assessment) string {
+	met := a.Count((*robustness.Trial).IsMet)
+	undecided := a.Count((*robustness.Trial).IsUndecided)
+	missed := len(a.Draws) - met - undecided
+	text := fmt.Sprintf("It meets the requirements on %d of %d plausible sites", met, len(a.Draws))
+	if met == 0 {
+		text = fmt.Sprintf("It is not shown to meet the requirements on any of %d plausible sites", len(a.Draws))
+	}
+	if undecided > 0 {
+		text += fmt.Sprintf("; it misses them on %d, and is undecided on %d", missed, undecided)
+	}
+	return text
+}
+
+// CriticalRelays says which deaths break a requirement, or may do so. It is empty for a site with no relay.
 func CriticalRelays(a *robustness.Assessment) string {
 	const mostNamed = 8
-	var ids []string
-	for _, d := range a.Critical[:min(len(a.Critical), mostNamed)] {
-		ids = append(ids, d.ID)
+	names := func(deaths []robustness.Death) string {
+		var ids []string
+		for _, d := range deaths {
+			ids = append(ids, d.ID)
+		}
+		return human.Some(ids, mostNamed)
 	}
-	if more := len(a.Critical) - len(ids); more > 0 {
-		ids = append(ids, fmt.Sprint(more, " more"))
-	}
-	tried := ""
-	if a.RelaysTried < a.Relays {
-		tried = fmt.Sprintf(", among the %d of %d that others rely on most", a.RelaysTried, a.Relays)
-	}
+	var sentences []string
 	switch {
 	case a.Relays == 0:
-		return "It has no relay that could die."
+		return ""
 	case a.RelaysTried == 0:
 		return "No relay's death was tried, as it misses a requirement with all of them alive."
-	case ids == nil:
-		return fmt.Sprintf("No one relay's death breaks a requirement%s.", tried)
 	case len(a.Critical) == 1:
-		return fmt.Sprintf("The death of relay %s breaks a requirement%s.", ids[0], tried)
+		sentences = append(sentences, fmt.Sprintf("The death of relay %s breaks a requirement.", names(a.Critical)))
+	case len(a.Critical) > 1:
+		sentences = append(sentences,
+			fmt.Sprintf("The death of any one of these relays breaks a requirement: %s.", names(a.Critical)))
+	case len(a.InDoubt) == 0:
+		sentences = append(sentences, "No one relay's death breaks a requirement.")
 	}
-	return fmt.Sprintf("The death of any one of these relays breaks a requirement%s: %s.", tried,
-		strings.Join(ids, ", "))
+	if len(a.InDoubt) > 0 {
+		sentences = append(sentences,
+			fmt.Sprintf("The formulas cannot tell whether it survives the death of: %s.", names(a.InDoubt)))
+	}
+	if a.RelaysTried < a.Relays {
+		sentences = append(sentences,
+			fmt.Sprintf("Only the %d of %d relays that others rely on most were tried.", a.RelaysTried, a.Relays))
+	}
+	return strings.Join(sentences, " ")
 }
 
 // TrialFailure writes a trial's failure probability, as a bound if it is one.
@@ -92,7 +136,7 @@ func SitesNote(s *scenario.Scenario, a *robustness.Assessment) string {
 	}
 	text := fmt.Sprintf("A plausible site %s. This spread is what is not known of the site, "+
 		"and no simulation narrows it. "+
-		"From %d sites, the share that meets the requirements is %s [%s, %s].", drawn, len(a.Draws),
+		"From %d sites, the share on which the requirements are shown to hold is %s [%s, %s].", drawn, len(a.Draws),
 		human.Percent(a.ShareOfSites), human.Digits(100*a.ShareInterval[0], 3), human.Digits(100*a.ShareInterval[1], 3))
 	var keys []string
 	for _, site := range a.Draws {
@@ -106,8 +150,9 @@ func SitesNote(s *scenario.Scenario, a *robustness.Assessment) string {
 	if counts != nil {
 		text += " Missed: " + strings.Join(counts, ", ") + "."
 	}
-	if bounded := a.Count((*robustness.Trial).OnlyBounded); bounded > 0 {
-		text += fmt.Sprintf(" On %d that count as meeting them, too few floods were lost to show it.", bounded)
+	if a.ShareUndecided > 0 {
+		text += " A site is undecided if a figure is too near its limit for the formulas, " +
+			"or if too few floods were lost to bound its failure below the limit."
 	}
 	if a.Count((*robustness.Trial).IsBound) > 0 {
 		text += " A figure with < is a bound, as a site gets fewer floods than the stated one."
@@ -137,7 +182,7 @@ const DeathsNote = "Only relays are tried: the death of the controller, a sensor
 
 // RobustnessWarnings qualify an assessment.
 func RobustnessWarnings(s *scenario.Scenario, a *robustness.Assessment) (warnings []string) {
-	if w := a.Warning(s.Network, 0); w != "" && a.Covers(0) {
+	if w := a.Warning(s.Network, 0); w != "" && a.Covers(0) && !a.IsUndecided {
 		warnings = append(warnings, w)
 	}
 	if !s.Network.HasRSSI {
@@ -145,8 +190,8 @@ func RobustnessWarnings(s *scenario.Scenario, a *robustness.Assessment) (warning
 	}
 	if s.Requirements.MaxFailure == 0 && a.Covers(0) {
 		warnings = append(warnings,
-			"requirements.max_failure is not set, so a site meets the requirements however often it fails; "+
-				"set it for a margin that means more")
+			fmt.Sprintf("requirements.max_failure is not set, so a site passes until %s of its events fail; "+
+				"set it for a margin that means more", human.Percent(requirement.BrokenFailure)))
 	}
 	if slices.ContainsFunc(s.Measured[:], func(m scenario.Measured) bool { return m.Loss != nil }) {
 		warnings = append(warnings,
@@ -168,12 +213,36 @@ func Simulated(r *confirm.Result) string {
 	if r.Diverged {
 		return "a plant that diverges"
 	}
-	text := fmt.Sprintf("a failure probability of %s and a life of %s", Estimate(human.Chance, &r.Failure),
-		Estimate(human.Lifetime, &r.LifetimeDays))
+	text := "a failure probability of " + Estimate(human.Chance, &r.Failure)
+	if r.LifetimeDays.Mean > 0 {
+		text += " and a life of " + Estimate(human.Lifetime, &r.LifetimeDays)
+	}
 	if r.IAESum != nil {
 		text += ", with an IAE of " + Estimate(human.Plain, r.IAESum)
 	}
 	return text
+}
+
+// SimulatedAtTheMargin says what the simulation showed. It is empty if there was none.
+func SimulatedAtTheMargin(a *robustness.Assessment) string {
+	r := a.AtTheMargin
+	if r == nil {
+		return ""
+	}
+	text := "Simulated at the margin, it has " + Simulated(r) + "."
+	if a.IsUndecided {
+		text = "Simulated on the stated site, it has " + Simulated(r) + "."
+	}
+	switch status := r.Status(); {
+	case status == requirement.Undecided:
+		return text + " That leaves " + strings.Join(requirement.Keys(requirement.With(status, r.Requirements)), " and ") +
+			" undecided."
+	case status == requirement.Met:
+		return text + " So there the requirements are met."
+	case a.IsUndecided:
+		return text + " So it misses a requirement."
+	}
+	return text + " That misses a requirement, so the margin is less than the formulas say."
 }
 
 // MarginCosts lists the choice for each margin. It is nil if none was asked for.

@@ -7,10 +7,12 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/wcbplan/wcbplan/optimize"
 	"github.com/wcbplan/wcbplan/wcb"
 
+	"github.com/wcbplan/wcbplan/internal/base/arrivals"
 	"github.com/wcbplan/wcbplan/internal/base/bound"
 	"github.com/wcbplan/wcbplan/internal/base/human"
 	"github.com/wcbplan/wcbplan/internal/base/table"
@@ -46,6 +48,19 @@ func Margin(eventRate, breakEven float64) string {
 	return fmt.Sprintf("%s points %s", human.Digits(math.Abs(points), 2), side)
 }
 
+// BreakEvenInTime gives the break-even event rate as a time between events.
+func BreakEvenInTime(epoch time.Duration, breakEven float64) string {
+	switch breakEven {
+	case 0:
+		return "WCB-E never pays here, however far apart events are."
+	case 1:
+		return "WCB-E always pays here, however close together events are."
+	}
+	return fmt.Sprintf("At an epoch of %s, WCB-E pays while events are more than %s apart on average, "+
+		"if they come at random.", scenario.FormatDuration(epoch),
+		human.Seconds(arrivals.MeanIntervalS(epoch, breakEven)))
+}
+
 // Estimate writes a mean with its interval, or a dash if there is none.
 func Estimate(unit human.Unit, e *montecarlo.Estimate) string {
 	if e == nil {
@@ -67,22 +82,20 @@ func Bounded(upper, seen float64) string {
 const StatedLossesNote = "The scenario states losses, while the simulation makes its own from the topology. " +
 	"So the formulas are tested on the topology's losses, and this is how the stated ones differ."
 
-// StatedLosses sets the formulas on a scenario's stated losses beside those on its
-// topology's. It is nil if they are the same.
+// StatedLosses sets a scenario's stated losses beside those of isolated floods on its
+// topology, with what the formulas make of each. It is nil if they are the same.
 func StatedLosses(r *validation.Result) *table.Table {
 	stated, own := r.Model, r.ModelOnTopology
 	if own == nil {
 		return nil
 	}
-	t := table.New("By the formulas", "Stated losses", "The topology's")
-	for i, slot := range stated.Slots {
-		if slot.LossSource == model.Stated {
-			t.Add("A node misses the "+slot.Type+" flood", human.Probability(slot.Loss),
-				human.Probability(own.Slots[i].Loss))
-		}
+	t := table.New("", "With the stated losses", "On the topology")
+	for _, slot := range r.StatedLosses {
+		t.Add("A node does not decode the "+slot.Type+" flood", human.Probability(slot.Stated),
+			Estimate(human.Chance, &slot.OnTopology))
 	}
 	for _, v := range []wcb.Variant{wcb.EventTriggered, wcb.Periodic} {
-		t.Add(v.String()+" fails end to end", Failure(stated, v), Failure(own, v))
+		t.Add(v.String()+" fails end to end, by the formulas", Failure(stated, v), Failure(own, v))
 	}
 	return t
 }
@@ -142,6 +155,28 @@ func TwoSlots(rows []validation.TwoSlots) *table.Table {
 			human.Probability(row.NetworkMean), human.Probability(row.PerNode))
 	}
 	return t
+}
+
+// EpochRules sets the savings of the paper's Table 10 beside two rules for changing the epoch with no plant.
+func EpochRules(rows []validation.EpochRules) *table.Table {
+	t := table.New("Epoch", "Published saving", "Same events in an hour", "Same share of epochs")
+	for _, row := range rows {
+		t.Add(seconds(row.EpochS), human.Percent(row.Published), human.Percent(row.SameEventsInAnHour),
+			human.Percent(row.SameShareOfEpochs))
+	}
+	return t
+}
+
+// EpochRulesNote says how far each of the [EpochRules] is off.
+func EpochRulesNote(rows []validation.EpochRules) string {
+	var byInterval, byShare float64
+	for _, row := range rows {
+		byInterval = max(byInterval, math.Abs(row.SameEventsInAnHour-row.Published))
+		byShare = max(byShare, math.Abs(row.SameShareOfEpochs-row.Published))
+	}
+	return fmt.Sprintf("Table 10 by the formulas with no plant, from its event rate at 60 s as an input. "+
+		"Holding events.mean_interval is at most %.1f points off, and holding event_rate %.1f points.",
+		100*byInterval, 100*byShare)
 }
 
 // Checks lists the simulations of an optimum.

@@ -26,8 +26,8 @@ func WhyUnstable(ctx context.Context, s *scenario.Scenario, o montecarlo.Options
 		return func() error {
 			if loop := margins.Of(s, v); loop != nil && v == wcb.Periodic {
 				loop.Latency = latency
-				if radius, unstable := loop.Unstable(); unstable { // perhaps too slowly for a run to show
-					return &etc.DivergedError{After: s.Protocol.Epoch, Growth: radius}
+				if err := loop.Diverges(); err != nil { // perhaps too slowly for a run to show
+					return err
 				}
 			}
 			loop := system.Start(s.Protocol.Epoch, s.Epochs, stream.New(o.Seed, 0, stream.ModelNoise))
@@ -35,11 +35,6 @@ func WhyUnstable(ctx context.Context, s *scenario.Scenario, o montecarlo.Options
 			return err
 		}
 	}
-	ms := func(v wcb.Variant) string { return human.Milliseconds.Format(requirement.LatencyMs(s, v)) }
-	blameLatency := fmt.Sprintf("The network's latency (%s under WCB-E, %s under WCB-P) is the cause, "+
-		"as it holds with none: "+
-		"shorten the schedule, or choose a controller that bears more delay, as with plant.predict.",
-		ms(wcb.EventTriggered), ms(wcb.Periodic))
 	type burden struct {
 		run   func() error
 		blame string
@@ -52,7 +47,8 @@ func WhyUnstable(ctx context.Context, s *scenario.Scenario, o montecarlo.Options
 				ideal(&unlimited, v, 0),
 				"The triggers are the cause, as it holds when sampled in every epoch: tighten them.",
 			},
-			{ideal(&unlimited, v, latency), blameLatency},
+			{ideal(&unlimited, v, latency), blameLatency(s)},
+			{func() error { return margins.Diverges(s, v) }, blameLatency(s)},
 			{ideal(s.Plant, v, latency), "Saturation is the cause, as it holds without plant.input_limits: " +
 				"the actuators are too weak for this start, disturbance or setpoint."},
 		}
@@ -76,6 +72,32 @@ func WhyUnstable(ctx context.Context, s *scenario.Scenario, o montecarlo.Options
 		}
 	}
 	return why, nil
+}
+
+// provenUnstable is like [WhyUnstable] for a linear loop, and runs nothing. It finds the loops that
+// no run shows to diverge, because they grow too slowly, or because input limits hold them in a swing.
+func provenUnstable(s *scenario.Scenario) (why [2]string) {
+	for _, v := range []wcb.Variant{wcb.EventTriggered, wcb.Periodic} {
+		if margins.Diverges(s, v) == nil {
+			continue
+		}
+		withoutLatency := margins.Of(s, v)
+		withoutLatency.Latency = 0
+		why[v] = blameLatency(s)
+		if withoutLatency.Diverges() != nil {
+			why[v] = blameGainOrEpoch(s)
+		}
+		why[v] += " The runs do not show it, as they are too short or input limits hold the loop, " +
+			"so do not rely on their figures."
+	}
+	return why
+}
+
+func blameLatency(s *scenario.Scenario) string {
+	ms := func(v wcb.Variant) string { return human.Milliseconds.Format(requirement.LatencyMs(s, v)) }
+	return fmt.Sprintf("The network's latency (%s under WCB-E, %s under WCB-P) is the cause, as it holds with none: "+
+		"shorten the schedule, or choose a controller that bears more delay, as with plant.predict.",
+		ms(wcb.EventTriggered), ms(wcb.Periodic))
 }
 
 // blameGainOrEpoch is for a loop that diverges with every sample and no latency.

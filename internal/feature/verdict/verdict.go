@@ -1,8 +1,8 @@
 // Package verdict chooses between WCB-E and WCB-P, for every command and page.
 //
-// It takes the variant with less radio-on time, unless that misses a requirement. An
-// undecided requirement rules nothing out, so a longer simulation only changes the
-// choice by showing a miss.
+// It takes the variant with less radio-on time, unless that misses a requirement, cannot hold the
+// plant, or fails so often that the network does not work. An undecided requirement rules nothing
+// out, and the summary names it. So a longer simulation only changes the choice by showing a miss.
 package verdict
 
 import (
@@ -19,7 +19,7 @@ import (
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// None is the variant of a recommendation where both miss a requirement.
+// None is the variant of a recommendation where neither will do.
 const None = "none"
 
 // Recommendation is the answer to "which variant".
@@ -37,7 +37,14 @@ type Recommendation struct {
 	Shown wcb.Variant `json:"-"`
 	// Missed says that no variant will do, or that the one which the scenario names will not.
 	Missed bool `json:"-"`
+	// DoesNotWork says that under both variants the plant diverges, or too many events fail.
+	DoesNotWork bool `json:"-"`
+
+	statuses [2]requirement.Status
 }
+
+// StatusOf says whether a variant works and meets all the requirements.
+func (r *Recommendation) StatusOf(v wcb.Variant) requirement.Status { return r.statuses[v] }
 
 // evidence is what a choice is made from.
 type evidence struct {
@@ -46,11 +53,14 @@ type evidence struct {
 	breakEven         *float64
 	// diverges says why a variant's plant is unstable, and is empty if it is not.
 	diverges [2]string
+	// failure counts only the losses that were seen, and never a bound.
+	failure model.Failure
 }
 
 // ByFormulas recommends from the closed forms.
 func ByFormulas(s *scenario.Scenario, m *model.Result) *Recommendation {
-	e := evidence{eventRate: m.EventRate, saving: m.Saving, breakEven: &m.BreakEvenEventRate}
+	e := evidence{eventRate: m.EventRate, saving: m.Saving, breakEven: &m.BreakEvenEventRate, failure: m.FailureSeen}
+	e.diverges = provenUnstable(s)
 	for v := range e.figures {
 		e.figures[v] = requirement.ByFormula(m, wcb.Variant(v))
 		if len(s.Network.Failures) > 0 { // which the formulas leave out
@@ -62,7 +72,9 @@ func ByFormulas(s *scenario.Scenario, m *model.Result) *Recommendation {
 
 // BySimulation recommends from a simulation.
 func BySimulation(s *scenario.Scenario, r *montecarlo.Result) *Recommendation {
-	return simulated(s, r).recommend(s)
+	e := simulated(s, r)
+	e.diverges = provenUnstable(s)
+	return e.recommend(s)
 }
 
 // WithDivergence recommends for a plant that some variant cannot hold, for the given
@@ -74,7 +86,7 @@ func WithDivergence(s *scenario.Scenario, r *montecarlo.Result, why [2]string) *
 }
 
 func simulated(s *scenario.Scenario, r *montecarlo.Result) evidence {
-	e := evidence{eventRate: r.EventRate.Mean, saving: r.Saving.Mean}
+	e := evidence{eventRate: r.EventRate.Mean, saving: r.Saving.Mean, failure: meanFailures(r.Failure)}
 	if r.BreakEvenEventRate != nil {
 		e.breakEven = &r.BreakEvenEventRate.Mean
 	}
@@ -86,16 +98,30 @@ func simulated(s *scenario.Scenario, r *montecarlo.Result) evidence {
 
 func other(v wcb.Variant) wcb.Variant { return wcb.EventTriggered + wcb.Periodic - v }
 
+// faults lists what rules a variant out, each to follow the word "misses".
+func (e evidence) faults(s *scenario.Scenario, v wcb.Variant, judged []requirement.Result) (faults []string) {
+	if e.diverges[v] != "" {
+		faults = append(faults, requirement.StablePlant)
+	}
+	for _, r := range requirement.With(requirement.Missed, judged) {
+		faults = append(faults, r.String())
+	}
+	if e.isBroken(s, v) {
+		faults = append(faults, "a working network, as "+human.Percent(e.failure.EndToEndOf(v))+" of its events fail")
+	}
+	return faults
+}
+
 func (e evidence) recommend(s *scenario.Scenario) *Recommendation {
 	var judged [2][]requirement.Result
 	var faults [2][]string
+	var statuses [2]requirement.Status
 	for v := range judged {
-		judged[v] = requirement.Judge(s.Requirements, e.figures[v])
-		if e.diverges[v] != "" {
-			faults[v] = []string{requirement.StablePlant}
-		}
-		for _, r := range requirement.With(requirement.Missed, judged[v]) {
-			faults[v] = append(faults[v], r.String())
+		judged[v] = requirement.Judge(requirement.Stated(s), e.figures[v])
+		faults[v] = e.faults(s, wcb.Variant(v), judged[v])
+		statuses[v] = requirement.Overall(judged[v])
+		if faults[v] != nil {
+			statuses[v] = requirement.Missed
 		}
 	}
 	cheaper := wcb.Periodic
@@ -108,21 +134,25 @@ func (e evidence) recommend(s *scenario.Scenario) *Recommendation {
 	}
 	r := &Recommendation{
 		Variant: override.VariantKeys[shown], Basis: e.figures[shown].Basis, Shown: shown,
-		Of: override.VariantKeys[shown], Requirements: judged[shown], Other: judged[other(shown)],
+		Of: override.VariantKeys[shown], Requirements: judged[shown], Other: judged[other(shown)], statuses: statuses,
 	}
 	switch {
 	case faults[shown] != nil:
-		r.Variant, r.Missed, r.Summary = None, true, e.neither(shown, faults)
+		r.Variant, r.Missed, r.Summary = None, true, e.neither(s, shown, faults)
+		fails := func(v wcb.Variant) bool { return e.diverges[v] != "" || e.isBroken(s, v) }
+		r.DoesNotWork = fails(wcb.EventTriggered) && fails(wcb.Periodic)
+		return r
 	case e.diverges[other(shown)] != "":
 		r.Summary = fmt.Sprintf("Use %v: under %v the plant diverges. %s", shown, other(shown),
 			e.diverges[other(shown)])
 	case shown != cheaper:
-		r.Summary = fmt.Sprintf("Use %v: %s. %v has its radio on for less time, but misses %s.", shown,
-			howItFares(r.Requirements), cheaper, and(faults[cheaper]))
+		r.Summary = fmt.Sprintf("Use %v: %v has its radio on for less time, but misses %s.", shown, cheaper,
+			and(faults[cheaper]))
 	default:
 		r.Summary = e.byCost(shown)
 	}
-	if own := s.Variant; own != nil && !r.Missed && faults[*own] != nil {
+	r.Summary += undecidedNote(r) + e.unreliableNote(s, shown)
+	if own := s.Variant; own != nil && faults[*own] != nil {
 		r.Missed = true
 		r.Summary += fmt.Sprintf(" The scenario's protocol.variant is %v, which misses %s.", *own, and(faults[*own]))
 	}
@@ -131,16 +161,32 @@ func (e evidence) recommend(s *scenario.Scenario) *Recommendation {
 
 func and(items []string) string { return strings.Join(items, " and ") }
 
-func howItFares(results []requirement.Result) string {
-	if requirement.With(requirement.Undecided, results) != nil {
-		return "it is not shown to miss a requirement"
+// undecidedNote keeps a recommendation from reading as if it were shown to meet every requirement.
+func undecidedNote(r *Recommendation) string {
+	open := requirement.With(requirement.Undecided, r.Requirements)
+	if open == nil {
+		return ""
 	}
-	return "it meets the requirements"
+	next := `"wcbplan simulate" may decide it`
+	if r.Basis == requirement.Simulation {
+		next = "more --runs or a larger --budget may decide it"
+	}
+	return fmt.Sprintf(" For %v, %s %s undecided; %s.", r.Shown, requirement.Describe(open), isOrAre(len(open)), next)
 }
 
-func (e evidence) neither(shown wcb.Variant, faults [2][]string) string {
+func isOrAre(count int) string {
+	if count == 1 {
+		return "is"
+	}
+	return "are"
+}
+
+func (e evidence) neither(s *scenario.Scenario, shown wcb.Variant, faults [2][]string) string {
 	if why := e.diverges; why[0] != "" && why[1] != "" {
 		return "Use neither: " + Unstable(why)
+	}
+	if e.isBroken(s, wcb.EventTriggered) && e.isBroken(s, wcb.Periodic) {
+		return e.doesNotWork(s)
 	}
 	text := fmt.Sprintf("Neither variant meets the requirements: %v misses %s, and %v misses %s.", shown,
 		and(faults[shown]), other(shown), and(faults[other(shown)]))
@@ -183,7 +229,7 @@ func (r *Recommendation) Table() *table.Table {
 // Text is the summary and the table, for a terminal.
 func (r *Recommendation) Text() string {
 	if t := r.Table(); t != nil {
-		return r.Summary + "\n\n" + t.Text()
+		return table.Printable(r.Summary) + "\n\n" + t.Text()
 	}
-	return r.Summary
+	return table.Printable(r.Summary)
 }
