@@ -100,6 +100,10 @@ func (solver *Solver) complete(ctx context.Context, s *scenario.Scenario, r *Res
 
 	r.fill(s, c, wcb.Periodic)
 	r.fill(s, c, wcb.EventTriggered)
+	if max(r.Periodic.DutyCycle, r.EventTriggered.DutyCycle) == 1 {
+		r.Warnings = append(r.Warnings, "with recovery, the stated radio-on times add up to more than the epoch, "+
+			"so the figures for energy and battery life do not hold; give each as the time in one slot")
+	}
 	e, periodic := &r.EventTriggered, r.Periodic.RadioOnMs
 	e.QuietEpochMs, e.EventEpochMs = c.quiet.total(), c.event.total()
 	r.Saving = 1 - e.RadioOnMs/periodic
@@ -143,7 +147,7 @@ func (r *Result) fill(s *scenario.Scenario, c *costs, variant wcb.Variant) {
 	}
 	v.PhasesMs = Phases{phases[0], phases[1], phases[2], phases[3], phases[4]}
 	v.RadioOnMs = phases.total()
-	v.DutyCycle = v.RadioOnMs / epochMs
+	v.DutyCycle = min(1, v.RadioOnMs/epochMs)
 	v.LatencyMs = c.latency[variant].first
 	v.MeanLatencyMs = c.latency[variant].mean
 	v.WorstLatencyMs = c.latency[variant].last
@@ -167,7 +171,7 @@ func (r *Result) fill(s *scenario.Scenario, c *costs, variant wcb.Variant) {
 		v.LifetimeDays = 0
 	}
 	v.WorstNode.ID = s.Network.IDs[worst]
-	v.WorstNode.DutyCycle = c.nodes[worst].At(variant, r.EventRate).RadioOnMs / epochMs
+	v.WorstNode.DutyCycle = min(1, c.nodes[worst].At(variant, r.EventRate).RadioOnMs/epochMs)
 }
 
 // EnergyOf returns one node's draw under a variant, for the scenario that was solved. On mains it has no lifetime.

@@ -20,6 +20,7 @@ import (
 var otherValue = map[string]string{
 	"name": "Other", "epoch": "2s", "duration": "30s", "epochs": "7", "event_rate": "0.7",
 	"events.senders": "2", "events.burst_length": "3", "events.times": "[1s, 4s]",
+	"events.mean_interval": "7s",
 
 	"radio.chip": "cc2420", "radio.tx_power_dbm": "-3", "radio.byte_time": "64us", "radio.turnaround": "400us",
 	"radio.preamble": "400us", "radio.software_delay": "300us", "radio.sensitivity_dbm": "-94",

@@ -82,22 +82,41 @@ func TestChannelsKeepTheirPlaceInTheSpectrum(t *testing.T) {
 }
 
 func TestAPowerThatTheRadioLacks(t *testing.T) {
-	for settings, says := range map[[2]string]string{
-		{"cc2538", "40"}: "the nearest is 7", {"cc2538", "2"}: "the nearest are 1 and 3",
-		{"nrf52840", "-10"}: "the nearest are -12 and -8",
-	} {
-		_, err := scenario.Parse("s.yaml", []byte(fourNodes), scenario.Set("radio.chip", settings[0]),
-			scenario.Set("radio.tx_power_dbm", settings[1]))
-		if !strings.Contains(fmt.Sprint(err), says) {
-			t.Errorf("%v: %v", settings, err)
+	// Release 1.0.0 had these chips, and took any power.
+	for _, c := range []struct {
+		chip     string
+		powerDBm float64
+	}{{"cc2538", 2}, {"cc2538", 8}, {"cc2538", -10}, {"cc2420", 4}} {
+		s := testkit.Parse(t, fourNodes, "radio.chip", c.chip, "radio.tx_power_dbm", fmt.Sprint(c.powerDBm))
+		if s.TxPowerDBm != c.powerDBm || !testkit.Warns(s.Warnings, fmt.Sprint("no level of ", c.powerDBm, " dBm")) {
+			t.Errorf("%v gives %v dBm, and %q", c, s.TxPowerDBm, s.Warnings)
 		}
 	}
-	stored := testkit.Parse(t, strings.Replace(fourNodes, "epoch:", "radio: {tx_power_dbm: 2}, epoch:", 1))
-	if !testkit.Warns(stored.Warnings, "no level of 2 dBm") {
-		t.Errorf("a file of release 1.0.0 must open, with a warning: %q", stored.Warnings)
+	custom := testkit.Parse(t, fourNodes, "radio",
+		"{chip: custom, tx_power_dbm: 20, listen_ma: 9, send_ma: 90, sleep_ma: 0.001, byte_time: 32us, "+
+			"turnaround: 192us, preamble: 160us, software_delay: 20us, sensitivity_dbm: -97}")
+	if custom.TxPowerDBm != 20 || custom.Radio.SendMA != 90 {
+		t.Errorf("a custom chip sends %v dBm with %v mA", custom.TxPowerDBm, custom.Radio.SendMA)
+	}
+	_, err := scenario.Parse("s.yaml", []byte(fourNodes),
+		testkit.Settings("radio.chip", "nrf52840", "radio.tx_power_dbm", "-10")...)
+	if !strings.Contains(fmt.Sprint(err), "the nearest are -12 and -8") {
+		t.Errorf("-10 dBm on the nRF52840 gives %v", err)
 	}
 	if s := testkit.Load(t, "hall", "radio.chip", "nrf52840"); s.TxPowerDBm != 0 || s.Radio.SendMA != 4.8 {
 		t.Errorf("HALL's −1 dBm becomes %v", s.TxPowerDBm)
+	}
+}
+
+// The levels are those of the TXPOWER register in the nRF52840's product specification.
+func TestTheNRF52840HasEveryLevelFromTwoToEightDBm(t *testing.T) {
+	lowerMA := 0.0
+	for _, dBm := range []string{"0", "2", "3", "4", "5", "6", "7", "8"} {
+		s := testkit.Parse(t, fourNodes, "radio.chip", "nrf52840", "radio.tx_power_dbm", dBm)
+		if s.Radio.SendMA <= lowerMA {
+			t.Errorf("%s dBm draws %v mA, and the level below %v mA", dBm, s.Radio.SendMA, lowerMA)
+		}
+		lowerMA = s.Radio.SendMA
 	}
 }
 

@@ -8,16 +8,20 @@ import (
 	"github.com/wcbplan/wcbplan/scenario"
 )
 
+// The network has four sensors and three recovery pairs, so an epoch of 60 s has four to seven T slots.
 func TestStatedRadioOnTimesMustFitTheEpoch(t *testing.T) {
 	for _, key := range []string{"protocol.slots.data.radio_on", "protocol.slots.data.radio_on_quiet"} {
-		// Four sensors and three recovery pairs make seven T slots.
 		s := testkit.Bernoulli(t, "0.9", key, "8s")
-		if !testkit.Warns(s.Warnings, key+" is longer") {
-			t.Errorf("no warning names %s: %q", key, s.Warnings)
+		if !testkit.Warns(s.Warnings, key+" is longer") || testkit.Warns(s.Warnings, "if every slot were used") {
+			t.Errorf("seven slots of 8 s fit: %q", s.Warnings)
 		}
-		_, err := s.With(scenario.Set(key, "9s"))
-		if err == nil || !strings.Contains(err.Error(), key+": lets the radio be on for 630") {
-			t.Errorf("seven slots of 9 s in an epoch of 60 s gave %v", err)
+		s = testkit.Bernoulli(t, "0.9", key, "9s")
+		if !testkit.Warns(s.Warnings, "if every slot were used, "+key+" would keep the radio on for 630") {
+			t.Errorf("seven slots of 9 s do not fit: %q", s.Warnings)
 		}
+	}
+	_, err := testkit.Bernoulli(t, "0.9").With(scenario.Set("protocol.slots.data.radio_on", "16s"))
+	if err == nil || !strings.Contains(err.Error(), "keeps the radio on for 640") {
+		t.Errorf("four slots of 16 s gave %v", err)
 	}
 }

@@ -1,6 +1,8 @@
 package study_test
 
 import (
+	"fmt"
+	"math"
 	"testing"
 
 	"github.com/wcbplan/wcbplan/internal/testkit"
@@ -24,6 +26,10 @@ func TestAStudyShowsWhatTheModelGives(t *testing.T) {
 				var settings []scenario.Setting
 				for i, axis := range r.Axes {
 					settings = append(settings, scenario.Set(axis.Key, p.Values[i]))
+				}
+				if r == st.Epochs { // An event in a share F of epochs of length T is one in −T/ln(1 − F).
+					intervalS := -s.Protocol.Epoch.Seconds() / math.Log(1-s.Events.Rate)
+					settings = append(settings, scenario.Set("events.mean_interval", fmt.Sprint(intervalS, "s")))
 				}
 				own, err := s.With(settings...)
 				if (err != nil) != (p.Error != "") {

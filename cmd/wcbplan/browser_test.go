@@ -173,8 +173,8 @@ func TestPagesDraw(t *testing.T) {
 		charts int
 		args   []string
 	}{
-		{"hall", 22, []string{"report", "--budget=5e5"}},
-		{"hundred-nodes", 12, []string{"report", example("hundred-nodes"), "--epochs=300", "--rare=false"}},
+		{"hall", 23, []string{"report", "--budget=5e5"}},
+		{"hundred-nodes", 13, []string{"report", example("hundred-nodes"), "--epochs=300", "--rare=false"}},
 		{"slot-times", 9, []string{"report", example("slot-times"), "--rare", "--budget=2e6"}},
 		{
 			"lines", 8, []string{
@@ -222,7 +222,7 @@ func TestThePaperPageDraws(t *testing.T) {
 func TestWhatIfGivesTheModelsNumbers(t *testing.T) {
 	t.Parallel()
 	b := openPage(t, writePage(t, "dept", "report", "dept", "--runs=2", "--rare=false"))
-	b.inspect(22)
+	b.inspect(23)
 	set := func(percent, seconds string) map[string]float64 {
 		return evaluate[map[string]float64](b, fmt.Sprintf(`
 			for (const [id, value] of [["rate", %q], ["epoch", %q]]) {

@@ -32,7 +32,7 @@ func TestDesignedTriggersAreSavedAndCertified(t *testing.T) {
 	}
 	shellIn(t, filepath.Dir(saved), `
 		wcbplan certify designed.yaml --decay 9 >out || echo "status $?" >>out
-		grep "does not prove" out; grep "status 1" out
+		grep "the loop does not have it" out; grep "status 1" out
 		PATH=/nowhere "$(command -v wcbplan)" certify designed.yaml 2>out || echo "status $?" >>out
 		grep coinor-csdp out; grep "status 2" out`)
 }

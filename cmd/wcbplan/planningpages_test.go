@@ -40,7 +40,7 @@ func TestThePlanningPagesDraw(t *testing.T) {
 
 	b = openPage(t, writePage(t, "warehouse", "report", placed, "--rare=false", "--sites=20",
 		"--set=network.floor_plan.y_down=true"))
-	b.inspect(13)
+	b.inspect(14)
 	b.inspectFloorPlan("life-map", true)
 	b.inspectFloorPlan("loss-map", true)
 	if top := evaluate[string](b, `document.querySelector("header").innerText`); !strings.Contains(top,

@@ -45,6 +45,9 @@ func (a *app) answer(show func(view) error, v view, r *verdict.Recommendation) e
 	if r.Missed {
 		return checkFailed("a requirement is missed, or the design does not work")
 	}
+	if r.LikelyMissed {
+		return checkFailed(`the formulas put a figure just beyond its limit; "wcbplan simulate --check" may decide it`)
+	}
 	if r.StatusOf(r.Shown) == requirement.Undecided {
 		a.warn("--check passes because no requirement is shown to be missed, but not all are shown to be met")
 	}

@@ -63,10 +63,13 @@ func TestAnIntegratorsMargins(t *testing.T) {
 		*r.LongestLatencyMs, 0.02)
 
 	late := testkit.Must(loopOf(t, integrator, "[3]", "150s", time.Microsecond).Periodic(t.Context()))
-	if late.Stable || late.LargestLoss != nil || late.LongestLatencyMs != nil {
+	if late.Stable || late.LargestLoss != nil {
 		t.Errorf("%+v", late)
 	}
 	testkit.Near(t, "longest period", *late.LongestEpochS, 100, 1e-5)
+	// With a delay τ within the epoch, Jury's test asks for k·τ < 1 and k·(h − 2τ) < 2.
+	testkit.Near(t, "shortest latency", *late.ShortestLatencyMs, 25_000, 1e-5)
+	testkit.Near(t, "longest latency", *late.LongestLatencyMs, 50_000, 1e-5)
 }
 
 func TestTheCheckCanFail(t *testing.T) {
@@ -77,4 +80,35 @@ func TestTheCheckCanFail(t *testing.T) {
 	if c := testkit.Must(l.Check(r, 1)); c != (Checks{Disagrees, Disagrees, Disagrees}) {
 		t.Errorf("%+v", c)
 	}
+}
+
+// An undamped oscillator of frequency ω has its speed fed back weakly, as u = −k·v, and held for an
+// epoch h. The product of its poles is 1 − k·sin(ωh)/ω, so it is stable only where sin ωh > 0.
+func TestAResonantLoopHasBothEnds(t *testing.T) {
+	t.Parallel()
+	const oscillator = "a: [0 1; -1 0], b: [0; 1], gain: [0 -0.001], x0: [1 0], sigma: 0.001"
+	r := testkit.Must(loopOf(t, oscillator, "[3]", "750s", time.Microsecond).Periodic(t.Context()))
+	if !r.Stable || r.ShortestEpochS == nil {
+		t.Fatalf("%+v", r)
+	}
+	testkit.Near(t, "shortest period", *r.ShortestEpochS, 200*math.Pi, 1e-3)
+	testkit.Near(t, "longest period", *r.LongestEpochS, 300*math.Pi, 1e-3)
+}
+
+// The pole in continuous time is 0.03 − 0.02, which a run of a few minutes hardly shows.
+func TestALoopThatIsUnstableAtAnyTimingHasNoMargin(t *testing.T) {
+	t.Parallel()
+	l := loopOf(t, "a: 0.03, b: 1, gain: -0.02, x0: 1, sigma: 0.1", "[3]", "1s", time.Millisecond)
+	for variant, r := range map[string]Limits{
+		"WCB-P": testkit.Must(l.Periodic(t.Context())).Limits, "WCB-E": *testkit.Must(l.EventTriggered(t.Context(), 1)),
+	} {
+		if r != (Limits{}) {
+			t.Errorf("%s has %+v", variant, r)
+		}
+	}
+	if l.Diverges() == nil {
+		t.Error("it is not said to diverge")
+	}
+	rate, _ := l.DecayRate()
+	testkit.Near(t, "growth", -rate, 0.01, 1e-3)
 }

@@ -193,6 +193,11 @@ func (r Result) status() Status {
 	return Missed
 }
 
+// IsJustBeyond reports whether the formulas put the figure beyond its limit, but by too little to decide.
+func (r Result) IsJustBeyond() bool {
+	return r.Status == Undecided && r.Basis == Formula && r.Figure != nil && !r.isBound && r.Excess(r.Figure.Mean) > 1
+}
+
 // With returns the results that have a status.
 func With(status Status, results []Result) (found []Result) {
 	for _, r := range results {

@@ -25,19 +25,24 @@ const oneLink = `{version: 1, epoch: 10s, event_rate: 1,
 func TestOneLinkHasTheMarginAndTheShareOfTheory(t *testing.T) {
 	t.Parallel()
 	// The curve runs from 0.73/0.96 at −96 dBm to 0.90/0.96 at −90, and a failure of 0.3 takes a delivery of √0.7.
-	limitDBm := -96 + 6*(math.Sqrt(0.7)*0.96-0.73)/(0.90-0.73)
+	dBmFor := func(failure float64) float64 { return -96 + 6*(math.Sqrt(1-failure)*0.96-0.73)/(0.90-0.73) }
 	for _, rssi := range []float64{-89, -97} {
 		s := testkit.Parse(t, oneLink, "requirements.max_failure", "0.3", "network.links.1.rssi",
 			strconv.Itoa(int(rssi)))
 		const sites = 300
 		a := testkit.Must(robustness.Assess(t.Context(), s, wcb.Periodic, robustness.Options{Seed: 1, Sites: sites}))
-		want := rssi - limitDBm
+		want := rssi - dBmFor(0.3)
 		if math.Abs(*a.LinkMarginDB-want) > 2*robustness.StepDB || a.FirstMissed != "max_failure" {
 			t.Errorf("at %v dBm: %s; want %.2f dB", rssi, a.Sentence("it"), want)
 		}
-		share := distuv.UnitNormal.CDF(want / 4.1)
-		if math.Abs(a.ShareOfSites-share) > 3*math.Sqrt(share*(1-share)/sites) {
-			t.Errorf("at %v dBm the share is %.3f, want %.3f", rssi, a.ShareOfSites, share)
+		// The formulas decide only a failure that is 1.5 times from its limit, to either side.
+		for failure, got := range map[float64]float64{
+			0.3 / 1.5: a.ShareOfSites, 0.3 * 1.5: a.ShareOfSites + a.ShareUndecided,
+		} {
+			share := distuv.UnitNormal.CDF((rssi - dBmFor(failure)) / 4.1)
+			if math.Abs(got-share) > 3*math.Sqrt(share*(1-share)/sites) {
+				t.Errorf("at %v dBm a share of %.3f fails less than %v, want %.3f", rssi, got, failure, share)
+			}
 		}
 	}
 }
@@ -46,7 +51,8 @@ func TestTheRequirementThatGoesFirstIsNamed(t *testing.T) {
 	t.Parallel()
 	for limits, want := range map[string]string{
 		"{max_failure: 0.9, min_lifetime: 4.5y}": "min_lifetime", "{max_failure: 0.3, min_lifetime: 1y}": "max_failure",
-		"{max_latency: 1s}": robustness.Connection, "{max_latency: 1ms}": "max_latency",
+		"{max_failure: 1}": robustness.Connection, "{max_latency: 1ms}": "max_latency",
+		"{max_latency: 1s}": "max_failure", // With no limit given, the network must still work.
 	} {
 		s := testkit.Parse(t, oneLink, "requirements", limits)
 		m := testkit.Must(robustness.LinkMargin(t.Context(), s, wcb.Periodic, 1))

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/wcbplan/wcbplan/internal/base/textfile"
 	"github.com/wcbplan/wcbplan/internal/testkit"
@@ -166,19 +167,26 @@ func TestPlainLogsGiveSettingsHopsAndEachNodesLoss(t *testing.T) {
 	}
 }
 
-func TestABaseThatTheLogContradictsIsRefused(t *testing.T) {
+func TestTheLogOverrulesABaseThatContradictsIt(t *testing.T) {
 	logs := threeNodes(4, true)
 	ran := testkit.Must(calibrated(t, logs, nil)).Scenario
 	for key, values := range map[string][2]string{
-		"epoch": {"60s", "5s"}, "radio.tx_power_dbm": {"0", "-7"}, "protocol.event_slots": {"6", "3"},
+		"radio.tx_power_dbm": {"0", "-7"}, "protocol.event_slots": {"6", "3"},
 		"protocol.control_slots": {"2", "1"}, "protocol.slots.ack.n": {"3", "2"},
 		"protocol.slots.data.window": {"6ms", "5ms"},
 	} {
-		_, err := calibrated(t, logs, testkit.Must(ran.With(scenario.Set(key, values[0]))))
-		mentions(t, fmt.Sprint(err), "is "+values[0]+", but the log shows "+values[1], "--set "+key+"="+values[1])
+		c := testkit.Must(calibrated(t, logs, testkit.Must(ran.With(scenario.Set(key, values[0])))))
+		mentions(t, fmt.Sprint(c.Warnings),
+			key+" is "+values[0]+", but the log shows "+values[1]+", so the log's value is used")
+		if got := c.Scenario; !reflect.DeepEqual(got.Protocol, ran.Protocol) || got.TxPowerDBm != ran.TxPowerDBm {
+			t.Errorf("with another %s the result has %+v", key, got.Protocol)
+		}
 	}
-	_, err := calibrated(t, logs, nil, "protocol.event_slots", "2")
-	mentions(t, fmt.Sprint(err), "but the log shows 3")
+	c := testkit.Must(calibrated(t, logs, testkit.Must(ran.With(scenario.Set("epoch", "60s")))))
+	mentions(t, fmt.Sprint(c.Warnings), "epoch is 60s, but the log shows 5s")
+	if c.Scenario.Protocol.Epoch != time.Minute {
+		t.Errorf("the base's epoch became %v", c.Scenario.Protocol.Epoch)
+	}
 }
 
 func TestLogsThatCannotBeMatchedAreRefused(t *testing.T) {
@@ -196,8 +204,7 @@ func TestLogsThatCannotBeMatchedAreRefused(t *testing.T) {
 		_, err := calibrated(t, logs, nil)
 		mentions(t, fmt.Sprint(err), want)
 	}
-	_, err := calibrated(t, bare, nil)
-	mentions(t, fmt.Sprint(err), "--set epoch=")
+	mentions(t, fmt.Sprint(testkit.Must(calibrated(t, bare, nil)).Warnings), "60 s is assumed", "--set epoch=")
 	bare["node1.txt"] += "Ïðèâåò\n[ERROR] EPOCH: 5 - NO DATA AVAILABLE\n"
 	c := testkit.Must(calibrated(t, bare, nil, "epoch", "5s"))
 	mentions(t, fmt.Sprint(c.Warnings), "another code page", "NO DATA AVAILABLE")

@@ -60,8 +60,8 @@ func TestExportedSettingsReadBack(t *testing.T) {
 }
 
 func TestExportWarnsWhereTheFirmwareCannotFollow(t *testing.T) {
-	if _, warnings := exported(t, testkit.Load(t, "hall")); len(warnings) != 1 || !testkit.Warns(warnings, "LPM_PM2") {
-		t.Errorf("the firmware ran HALL, and lacks only deep sleep, yet: %q", warnings)
+	if needs := Review(testkit.Load(t, "hall")); needs.Limits != nil {
+		t.Errorf("the firmware ran HALL, yet: %q", needs.Limits)
 	}
 	for want, settings := range map[string][]string{
 		"window of 6.47 ms is written as 7ms": {"protocol.slots.data.window", "6.5ms"},
@@ -83,12 +83,13 @@ func TestExportWarnsWhereTheFirmwareCannotFollow(t *testing.T) {
 	}
 }
 
-func TestExportRefusesAPeriodThatOverflows(t *testing.T) {
+func TestExportWarnsOfAPeriodThatOverflows(t *testing.T) {
 	for epoch, want := range map[string]string{"131072ms": "run as 0", "132s": "run as 0.928 s",
 		"300s": "run as 37.9 s"} {
 		s := testkit.Bernoulli(t, "1", "epoch", epoch)
-		_, _, err := Export(s)
-		mentions(t, fmt.Sprint(err), want)
+		params, warnings := exported(t, s)
+		mentions(t, fmt.Sprint(warnings), want)
+		mentions(t, params, "The firmware cannot follow all of it", "uint64_t")
 		mentions(t, fmt.Sprint(Limits(s)), want)
 	}
 	params, _ := exported(t, testkit.Bernoulli(t, "1", "epoch", "131071ms"))
@@ -117,11 +118,11 @@ func TestExportListsTheRemainingEdits(t *testing.T) {
 	}
 	for sensors, want := range map[int][]string{
 		3: {
-			"NUM_SOURCES to 3, NUM_HEIGHT_SENSORS to 2 and NUM_ACTUATORS to 1",
+			"NUM_SOURCES to 3, NUM_HEIGHT_SENSORS to 3 and NUM_ACTUATORS to 1",
 			"source_id to {3, 4, 5}, actuator_id to {2}",
-			"second value, to {3, 5}", "mathfunct.c, delete its own definition", "each of the 80 nodes", "LPM_PM2",
+			"height_sensor_id to {3, 4, 5}", "mathfunct.c, delete its own definition", "each of the 80 nodes", "LPM_PM2",
 		},
-		10: {"NUM_SOURCES to 10, NUM_HEIGHT_SENSORS to 5 and NUM_ACTUATORS to 1", "mathfunct.c, rewrite"},
+		10: {"NUM_SOURCES to 10, NUM_HEIGHT_SENSORS to 10 and NUM_ACTUATORS to 1", "your triggers into"},
 		17: {"a uint32_t", "payload_bytes: 4"}, 33: {"a uint64_t"}, 65: {"an array of 9 bytes"},
 	} {
 		params, warnings := exported(t, testkit.Bernoulli(t, "1", "network", roles(sensors)))

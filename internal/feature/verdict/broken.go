@@ -39,7 +39,7 @@ func (e evidence) unreliableNote(s *scenario.Scenario, v wcb.Variant) string {
 	if s.Requirements.MaxFailure > 0 || failure < requirement.UnreliableFailure {
 		return ""
 	}
-	text := fmt.Sprintf(" But this network is unreliable: %v fails in %s of events, mostly through %s. "+
+	text := fmt.Sprintf(" This network is unreliable: %v fails in %s of events, mostly through %s. "+
 		"State requirements.max_failure to have the choice allow for that.",
 		v, human.Percent(failure), robustness.MainLoss(e.failure, v))
 	if s.Plant != nil && e.figures[v].Basis == requirement.Formula {

@@ -7,22 +7,25 @@ import (
 	"github.com/wcbplan/wcbplan/scenario/internal/config"
 )
 
-func TestTOMLTableGivenTwiceIsRefused(t *testing.T) {
+func TestTOMLTableGivenTwiceGivesAWarning(t *testing.T) {
 	for document, want := range map[string]string{
-		"[a]\nx = 1\n[b]\n[a]\ny = 2": `s.toml:4: invalid TOML: "a" is given twice, first on line 1`,
-		"[a.b]\n[a]\n[a]":             `s.toml:3: invalid TOML: "a" is given twice, first on line 2`,
-		"a = {x = 1}\n[a]":            `s.toml:2: invalid TOML: "a" is given twice`,
-		"a = {x = 1}\n[a.b]":          `s.toml:2: invalid TOML: "a" is given twice`,
-		"a = {x = 1}\na.y = 2":        `s.toml:2: invalid TOML: "a" is given twice`,
-		"a.x = 1\n[a]":                `s.toml:2: invalid TOML: "a" is given twice`,
-		"[a.b]\n[a]\nb.x = 1":         `s.toml:3: invalid TOML: "b" is given twice`,
-		"a = [{x = 1}]\n[[a]]":        `s.toml:2: invalid TOML: "a" is given twice`,
-		"a = [{x = 1}]\n[a.b]":        `s.toml:2: invalid TOML: "a" is given twice`,
-		"[[a]]\n[a.b]\n[a.b]":         `s.toml:3: invalid TOML: "b" is given twice`,
+		"[a]\nx = 1\n[b]\n[a]\ny = 2": `s.toml:4: "a" is given twice, first on line 1`,
+		"[a.b]\n[a]\n[a]":             `s.toml:3: "a" is given twice, first on line 2`,
+		"a = {x = 1}\n[a]":            `s.toml:2: "a" is given twice`,
+		"a = {x = 1}\n[a.b]":          `s.toml:2: "a" is given twice`,
+		"a = {x = 1}\na.y = 2":        `s.toml:2: "a" is given twice`,
+		"a.x = 1\n[a]":                `s.toml:2: "a" is given twice`,
+		"[a.b]\n[a]\nb.x = 1":         `s.toml:3: "b" is given twice`,
+		"a = [{x = 1}]\n[[a]]":        `s.toml:2: "a" is given twice`,
+		"a = [{x = 1}]\n[a.b]":        `s.toml:2: "a" is given twice`,
+		"[[a]]\n[a.b]\n[a.b]":         `s.toml:3: "b" is given twice`,
 	} {
-		_, err := config.Parse("s.toml", []byte(document))
-		if err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%q gives %v, want %s", document, err, want)
+		tree, err := config.Parse("s.toml", []byte(document))
+		if err != nil {
+			t.Fatalf("%q: %v", document, err)
+		}
+		if len(tree.Warnings) != 1 || !strings.Contains(tree.Warnings[0], want) {
+			t.Errorf("%q gives %q, want %s", document, tree.Warnings, want)
 		}
 	}
 }
@@ -36,9 +39,12 @@ func TestTOMLTableMayGrowAsTheStandardAllows(t *testing.T) {
 		"[[a]]\n[a.b]\n[[a]]\n[a.b]",
 		"[[a]]\nb.x = 1\n[[a]]\nb.x = 2",
 	} {
-		_, err := config.Parse("s.toml", []byte(document))
+		tree, err := config.Parse("s.toml", []byte(document))
 		if err != nil {
-			t.Errorf("%q: %v", document, err)
+			t.Fatalf("%q: %v", document, err)
+		}
+		if tree.Warnings != nil {
+			t.Errorf("%q: %q", document, tree.Warnings)
 		}
 	}
 }

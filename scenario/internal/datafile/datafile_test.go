@@ -165,16 +165,16 @@ func TestDoubtfulFilesAreNamedWithTheirLine(t *testing.T) {
 		{"<simconf>\n<simulation>", "f:2: invalid XML"},
 		{"hello\nworld\n", "is in no known format"},
 		{"PK\x03\x04", "save it as CSV"},
-		{"id,x,y\na,0,0\nb,\"1,080\",0\n", `f:3: "1,080" may be thousands`},
-		{"id;x;y\na;0;0\nb;1.080;20\n", `f:3: "1.080" may be thousands`},
-		{"id,x,y\na,-0.12,51.5\nb,-0.121,51.501\n", "look like degrees"},
+		{"id,x,y\na,-0.12345,51.5\nb,-0.12371,51.50107\n", "look like degrees"},
 		{"id,lat,lon\na,46.1,11.1\nb,11.1,46.1\n", "swapped"},
 		{"id,lat,lon\na,5100000,660000\nb,5100010,660000\n", "not on Earth"},
-		{"id,x,y,site\na,0,0,lille\nb,5,0,paris\n", `f:3: has nodes of the sites "lille" and "paris"`},
+		{
+			"id,x,y,site\na,0,0,lille\nb,9,9,lille\nc,1,0,paris\nd,8,9,paris\n",
+			`f:4: has nodes of the sites "lille" and "paris"`,
+		},
 		{
 			`[{"network_address": "m3-1.a.iot-lab.info", "x": 1, "y": 1}, {"network_address": "m3-1.b.iot-lab.info", "x": 9, "y": 1}]`, `sites "a" and "b"`,
 		},
-		{"src,dst,prr\n1.23E+11,2,0.9\n", "shortened by a spreadsheet"},
 		{"src,dst,sent,received\na,b,10,11\n", "f:2: 11 of 10 frames"},
 		{"src,dst,channel,prr\na,b,11-27,1\n", "f:2: channel 11-27"},
 		{"Survey\nwho,whom,score\na,b,1\n", `f:2: is in no known format, as its columns are "who", "whom", "score"`},
@@ -197,6 +197,50 @@ func TestDoubtfulFilesAreNamedWithTheirLine(t *testing.T) {
 	if got := testkit.Must(parse("src,dst,prr\na,b,0.9\nb,a,n/a\n")); !strings.Contains(fmt.Sprint(got.Warnings),
 		"f:3: link b→a has no figure") {
 		t.Errorf("%+v", got)
+	}
+}
+
+// Release 1.0.0 read all of these, and may have read them rightly.
+func TestFilesThatMayBeRightAreReadWithAWarning(t *testing.T) {
+	for _, c := range []struct{ content, readAs, warning string }{
+		{"id,x,y\na,0,0\nb,\"1,080\",0\n", "a {0 0 0}, b {1.08 0 0}", `f:3: "1,080" may be thousands`},
+		{"id;x;y\na;0;0\nb;1.080;20\n", "a {0 0 0}, b {1.08 20 0}", `f:3: "1.080" may be thousands`},
+		{"id,x,y\na,-0.12,51.5\nb,-0.121,51.501\n", "a {-0.12 51.5 0}, b {-0.121 51.501 0}", "look like degrees"},
+		{"src,dst,prr\n1.23E+11,2,0.9\n", "1.23E+11>2 0.9", "shortened by a spreadsheet"},
+		{
+			"id,x,y,site\na,0,0,mill\nb,30,30,mill\nc,9,9,yard\nd,12,9,yard\n",
+			"a {0 0 0}, b {30 30 0}, c {9 9 0}, d {12 9 0}", `f:4: the sites "mill" and "yard" overlap`,
+		},
+	} {
+		if got := understood(c.content); got != c.readAs {
+			t.Errorf("%s\ngives %s\nwant  %s", c.content, got, c.readAs)
+		} else if warnings := testkit.Must(parse(c.content)).Warnings; !testkit.Warns(warnings, c.warning) {
+			t.Errorf("%s\nwarns of %q, want %s", c.content, warnings, c.warning)
+		}
+	}
+	for content, want := range map[string]string{
+		"1,080\n2,500\n": "thousands separator", "\"1,080\",2\n": "may be thousands",
+	} {
+		if m := testkit.Must(datafile.ParseMatrix("f", []byte(content))); !testkit.Warns(m.Warnings, want) {
+			t.Errorf("%q warns of %q", content, m.Warnings)
+		}
+	}
+	times, warnings, err := datafile.ParseTimes("f", []byte("time_s\n90\n1,080\n"))
+	if err != nil || times[1] != 1080*time.Millisecond || !testkit.Warns(warnings, `f:3: "1,080" may be thousands`) {
+		t.Errorf("the times are %v, with %q and %v", times, warnings, err)
+	}
+}
+
+func TestASiteColumnMayLabelThePartsOfOneSite(t *testing.T) {
+	for _, content := range []string{
+		"id,x,y,site\na,0,0,north\nb,9,4,north\nc,30,0,south\nd,38,4,south\n",
+		"id,x,y,z,site\na,0,0,0,ground\nb,9,4,0,ground\nc,0,0,4,upstairs\nd,9,4,4,upstairs\n",
+		"id,x,y,site\na,0,0,pump\nb,5,0,tank\nc,5,8,valve\nd,0,8,office\n",
+		"id,x,y,site\na,0,0,Mill\nb,9,9,Mill\nc,1,0,mill\nd,8,9,mill\n",
+	} {
+		if got, err := parse(content); err != nil || len(got.IDs) != 4 || got.Warnings != nil {
+			t.Errorf("%s\ngives %+v, %v", content, got, err)
+		}
 	}
 }
 
@@ -274,10 +318,8 @@ func TestMatricesAndTimes(t *testing.T) {
 	}
 	for content, want := range map[string]string{
 		"[1 1/2; 3 4]": "not a number", "[pi 1; pi 2]": "not a number", "[1 2; 3]": "has 1 entries",
-		"[1 2]'": "no row of numbers", "[[1; 2] [3; 4]]": "blocks",
-		"1,080\n2,500\n": "thousands separator", "\"1,080\",2\n": "may be thousands",
-		"[1,080 2]": "thousands separator",
-		"0,1\n2\n":  "f:2: has 1 entries", "0,1\n2,x\n": `f:2: entry "x"`, "0,,1\n": "f:1: entry 2 is missing",
+		"[1 2]'": "no row of numbers", "[[1; 2] [3; 4]]": "blocks", "[1,080 2]": "thousands separator",
+		"0,1\n2\n": "f:2: has 1 entries", "0,1\n2,x\n": `f:2: entry "x"`, "0,,1\n": "f:1: entry 2 is missing",
 		"none":       "no row of numbers",
 		"O,1\n2,3\n": `f:1: entry "O"`, "#DIV/0!,1\n2,3\n": `f:1: entry "#DIV/0!"`, "NaN,1,2\n": `f:1: entry "NaN"`,
 		",1.5\n2,3\n": `f:1: entry ""`,
@@ -294,7 +336,6 @@ func TestMatricesAndTimes(t *testing.T) {
 		}
 	}
 	for content, want := range map[string]string{"90\n": `f:1: "90" has no unit`,
-		"time_s\n90\n1,080\n": "f:3: \"1,080\" may be thousands", "1,080s\n": "may be thousands",
 		"time_s\n#REF!\n90\n": `f:2: "#REF!"`, "time_s\n1.5\n\"1,250\"\n": "a decimal comma on line 3"} {
 		if _, _, err := datafile.ParseTimes("f", []byte(content)); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%q gives %v", content, err)

@@ -87,9 +87,9 @@ func TestNumPyArrays(t *testing.T) {
 		raw  []byte
 		want string
 	}{
-		{whole, "{[[0 1 2] [3 4 0.5]] false false false}"},
-		{numPy(">i4", true, "2, 3", []int32{1, 2, 3, 4, 5, 6}), "{[[1 3 5] [2 4 6]] false false false}"},
-		{numPy("<f8", false, "2,", []float64{1, 2}), "{[[1 2]] true false false}"},
+		{whole, "{[[0 1 2] [3 4 0.5]] false false false []}"},
+		{numPy(">i4", true, "2, 3", []int32{1, 2, 3, 4, 5, 6}), "{[[1 3 5] [2 4 6]] false false false []}"},
+		{numPy("<f8", false, "2,", []float64{1, 2}), "{[[1 2]] true false false []}"},
 		{whole[:len(whole)-8], "cut short"},
 		{numPy("<f8", false, "99999, 99999", []float64{1}), "cut short"},
 		{numPy("<f8", false, "1, 1, 1", []float64{1}), "3 dimensions"},

@@ -1,0 +1,132 @@
+package verdict_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/wcbplan/wcbplan/internal/core/requirement"
+	"github.com/wcbplan/wcbplan/internal/feature/verdict"
+	"github.com/wcbplan/wcbplan/internal/testkit"
+	"github.com/wcbplan/wcbplan/model"
+	"github.com/wcbplan/wcbplan/montecarlo"
+	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/wcb"
+)
+
+const chain = `{version: 1, epoch: 10s, epochs: 200, event_rate: 0.2, network: {symmetric: true,
+	links: [{src: C, dst: R, prr: 1}, {src: R, dst: S, prr: 1}, {src: C, dst: A, prr: 1}],
+	controller: C, sensors: [S], actuators: [A]}}`
+
+func byFormulas(t *testing.T, s *scenario.Scenario) *verdict.Recommendation {
+	t.Helper()
+	return verdict.ByFormulas(s, testkit.Must(model.Solve(t.Context(), s, model.Options{Seed: 1, Floods: 2000})))
+}
+
+func bySimulation(t *testing.T, s *scenario.Scenario) *verdict.Recommendation {
+	t.Helper()
+	return verdict.BySimulation(s, testkit.Must(montecarlo.Simulate(t.Context(), s, montecarlo.Options{Seed: 1})))
+}
+
+func refusesBoth(t *testing.T, r *verdict.Recommendation, start, cause string) {
+	t.Helper()
+	if !strings.HasPrefix(r.Summary, start) || !strings.Contains(r.Summary, cause) ||
+		strings.Contains(r.Summary, "Use WCB") {
+		t.Errorf("want %q and then %q, got: %s", start, cause, r.Summary)
+	}
+	if r.Variant != verdict.None || !r.Missed || !r.DoesNotWork || r.StatusOf(wcb.Periodic) != requirement.Missed {
+		t.Errorf("%+v", r)
+	}
+}
+
+func TestANetworkThatDoesNotWorkGetsNoVariant(t *testing.T) {
+	t.Parallel()
+	const start = "This network does not work: "
+	for cause, s := range map[string]*scenario.Scenario{
+		"which delivers 10 %":            testkit.Parse(t, chain, "network.links.2.prr", "0.1"),
+		"the stated pdr of its slots":    testkit.Bernoulli(t, "0.5", "epochs", "200"),
+		"data slot's window ends after":  testkit.Parse(t, chain, "protocol.slots.data.window", "1ms"),
+		"points to radio.clock_error_pp": testkit.Parse(t, chain, "radio.clock_error_ppm", "900", "epoch", "120s"),
+		"points to network.interference": testkit.Parse(t, chain, "network.interference",
+			"[{nodes: [R], mean_on: 50ms, mean_off: 10ms}]"),
+	} {
+		refusesBoth(t, byFormulas(t, s), start, cause)
+		refusesBoth(t, bySimulation(t, s), start, cause)
+	}
+	dying := testkit.Parse(t, chain, "network.failures", "[{node: R, at: 100s}]")
+	refusesBoth(t, bySimulation(t, dying), start, "network.failures stops node R")
+}
+
+func TestAnUnreliableNetworkIsNamedUnlessALimitShowsIt(t *testing.T) {
+	t.Parallel()
+	const note = "This network is unreliable"
+	for _, c := range []struct {
+		s    *scenario.Scenario
+		want bool
+	}{
+		{testkit.Bernoulli(t, "0.9"), true},
+		{testkit.Bernoulli(t, "0.9999"), false},
+		{testkit.Bernoulli(t, "0.9", "requirements.max_failure", "0.9"), false},
+	} {
+		if r := byFormulas(t, c.s); strings.Contains(r.Summary, note) != c.want || r.Variant != "event_triggered" ||
+			r.DoesNotWork {
+			t.Error(r.Summary)
+		}
+	}
+}
+
+// Where only WCB-E loses its events, WCB-P is still a design that works.
+func TestAVariantThatDoesNotWorkYieldsToTheOther(t *testing.T) {
+	t.Parallel()
+	r := byFormulas(t, testkit.Bernoulli(t, "1", "protocol.slots.event.pdr", "0.3"))
+	if r.Variant != "periodic" || r.DoesNotWork || !strings.Contains(r.Summary, "misses a working network") {
+		t.Error(r.Summary)
+	}
+}
+
+// Each loop is unstable by theory, and grows too slowly for a run of 200 epochs to show it.
+func TestALoopThatGrowsSlowlyGetsNoVariant(t *testing.T) {
+	t.Parallel()
+	for cause, plant := range map[string]string{
+		// The pole in continuous time is 0.0003 − 0.0002.
+		"The controller is the cause": "a: 0.0003, b: 1, gain: -0.0002",
+		// An integrator with the gain k and the delay τ needs k·τ < π/2.
+		"plant.input_delays are the cause": "a: 0, b: 1, gain: -0.016, input_delays: [100s]",
+		// It also needs k·h < 2 for the epoch h.
+		"The epoch is the cause": "a: 0, b: 1, gain: -0.207",
+	} {
+		s := testkit.Parse(t, chain, "event_rate", "null", "plant", "{time_unit: 1s, x0: 1, sigma: 0.01, "+plant+"}")
+		refusesBoth(t, byFormulas(t, s), "Use neither: the plant diverges under both variants.", cause)
+		refusesBoth(t, bySimulation(t, s), "Use neither: the plant diverges under both variants.", cause)
+	}
+}
+
+func TestUndecidedIsNeverWordedAsMet(t *testing.T) {
+	t.Parallel()
+	s := testkit.Parse(t, chain, "requirements.max_failure", "1e-14", "network.links.2.prr", "0.9999")
+	for next, r := range map[string]*verdict.Recommendation{
+		`is undecided; "wcbplan simulate"`: byFormulas(t, s), "is undecided; more --runs": bySimulation(t, s),
+	} {
+		if !strings.Contains(r.Summary, next) || strings.Contains(r.Summary, "meets") || r.Missed || r.LikelyMissed ||
+			r.StatusOf(r.Shown) != requirement.Undecided {
+			t.Error(r.Summary)
+		}
+	}
+}
+
+func TestAFigureJustBeyondItsLimitIsLikelyMissed(t *testing.T) {
+	t.Parallel()
+	const failure = 1e-3
+	m := &model.Result{Saving: 0.5}
+	for _, c := range []struct {
+		periodicFailure float64
+		variant         string
+		want            bool
+	}{{failure, "null", true}, {failure / 9, "null", false}, {failure / 9, "event_triggered", true}} {
+		m.Failure = model.Failure{EndToEnd: failure, EndToEndPeriodic: c.periodicFailure}
+		m.FailureSeen = m.Failure
+		s := testkit.Parse(t, chain, "requirements.max_failure", "9e-4", "protocol.variant", c.variant)
+		if r := verdict.ByFormulas(s, m); r.LikelyMissed != c.want || r.Missed {
+			t.Errorf("%+v gives %+v", c, r)
+		}
+	}
+}
