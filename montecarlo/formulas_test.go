@@ -120,6 +120,7 @@ func TestAWeakRelayPaysForItsOwnRecovery(t *testing.T) {
 // With 300 seeds, a true coverage of 95 % shows as at least 90.5 % but for one case in 2000.
 func TestIntervalsCoverTheTruth(t *testing.T) {
 	t.Parallel()
+	testkit.Long(t)
 	const seeds = 300
 	for name, c := range map[string]struct {
 		s    *scenario.Scenario

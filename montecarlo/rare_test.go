@@ -26,6 +26,7 @@ func TestRareCoversTheExactTails(t *testing.T) {
 // Over many seeds a bias shows in the mean, and a narrow interval in the coverage.
 func TestRareIsUnbiasedAndItsIntervalsHold(t *testing.T) {
 	t.Parallel()
+	testkit.Long(t)
 	const seeds = 30
 	s := testkit.Bernoulli(t, "0.999", "epochs", "50", "network.sensors", "[2, 3]", "protocol.recovery_pairs", "1")
 	m, hits, means := solve(t, s), 0, make([][]float64, 6)
@@ -54,6 +55,7 @@ const chain = `{version: 1, epoch: 1s, event_rate: 1, protocol: {recovery_pairs:
 
 func TestRareAgreesWithBruteForce(t *testing.T) {
 	t.Parallel()
+	testkit.Long(t)
 	for _, settings := range [][]string{
 		{"network.channel", "links"},
 		{"network.channel", "physical", "network.interference", "[{mean_on: 2ms, mean_off: 600ms, power_dbm: -70}]"},

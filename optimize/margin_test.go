@@ -11,6 +11,7 @@ import (
 
 func TestAMarginHoldsAndCostsLife(t *testing.T) {
 	t.Parallel()
+	testkit.Long(t)
 	const limit = 0.01
 	s := testkit.Parse(t, `{version: 1, epoch: 5s, epochs: 4000, event_rate: 0.3, protocol: {hopping: [11, 26]}, requirements: {max_failure: 0.01},
 		network: {generator: {kind: line, nodes: 5, spacing_m: 15}, controller: 1, sensors: [5], actuators: [4]}}`)

@@ -169,6 +169,7 @@ func TestTheSearchPicksEitherRecovery(t *testing.T) {
 // Many designs here share one EV slot that the screening's few floods flatter.
 func TestDesignsThatMissAlikeDoNotEndTheSearch(t *testing.T) {
 	t.Parallel()
+	testkit.Long(t)
 	s := testkit.Load(t, "hall", "requirements", "{max_latency: 250ms, max_failure: 1e-5}")
 	if r := testkit.Must(choose(t.Context(), s, Options{Seed: 1})); r.Outcome != Confirmed {
 		t.Error(r.Summary)

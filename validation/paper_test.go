@@ -13,6 +13,7 @@ import (
 
 func TestThePaperStillHolds(t *testing.T) {
 	t.Parallel()
+	testkit.Long(t)
 	r := testkit.Must(Paper(t.Context(), PaperOptions{Seed: 1}))
 	deviating := map[string]bool{}
 	for _, row := range r.Rows {
@@ -40,6 +41,23 @@ func TestThePaperStillHolds(t *testing.T) {
 	}
 	if !(byNode < byMean/1.5) {
 		t.Errorf("the per-node form's summed log error is %v, and the network mean's %v", byNode, byMean)
+	}
+}
+
+// Both rules start from the event rate that Table 10 gives for 60 s, and predict its other rows.
+func TestHoldingTheEventsInAnHourGivesTable10(t *testing.T) {
+	t.Parallel()
+	run := &testbedRun{&reproduction{PaperOptions{Seed: 1}, &PaperResult{}}, &published.Hall, testkit.Load(t, "hall")}
+	if err := run.epochRules(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	var byEvents, byShare float64
+	for _, row := range run.EpochRules {
+		byEvents = max(byEvents, math.Abs(row.SameEventsInAnHour-row.Published))
+		byShare = max(byShare, math.Abs(row.SameShareOfEpochs-row.Published))
+	}
+	if len(run.EpochRules) < 4 || byEvents > 0.011 || byShare < 0.1 {
+		t.Errorf("the saving is up to %v off with the events held, and %v with their share", byEvents, byShare)
 	}
 }
 

@@ -1,8 +1,10 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"go/types"
+	"io/fs"
 	"maps"
 	"os"
 	"slices"
@@ -12,23 +14,41 @@ import (
 	"github.com/wcbplan/wcbplan/internal/testkit"
 )
 
-// The file describes the release, so it is never rewritten from the present code. To make it again,
-// set WCBPLAN_RELEASE_SOURCE to a checkout of the release.
+// releases are those whose users' programs, scripts and files must keep working.
+var releases = []string{"1.0.0", "1.1.0"}
+
+// recordOf returns the lines of a file that describes a release. Such a file is never rewritten.
+// If it is missing, describe makes it from the checkout that WCBPLAN_RELEASE_SOURCE names.
+func recordOf(t *testing.T, path string, describe func(source string) []string) []string {
+	t.Helper()
+	source := os.Getenv("WCBPLAN_RELEASE_SOURCE")
+	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) && source != "" {
+		testkit.Write(t, "", path, strings.Join(describe(source), "\n")+"\n")
+	}
+	return linesOf(t, path)
+}
+
+func linesOf(t *testing.T, path string) []string {
+	t.Helper()
+	return strings.FieldsFunc(testkit.Read(t, path), func(r rune) bool { return r == '\n' })
+}
+
 func TestTheReleasedGoAPIHolds(t *testing.T) {
 	t.Parallel()
-	const path = "testdata/api-1.0.0.txt"
-	released := strings.Fields("bernoulli charts etc floodcore model montecarlo scenario sweep validation wcb")
-	if source := os.Getenv("WCBPLAN_RELEASE_SOURCE"); source != "" {
-		facts := describeAPI(loadPackages(t, source, released))
-		if err := os.WriteFile(path, []byte(strings.Join(facts, "\n")+"\n"), 0o600); err != nil {
-			t.Fatal(err)
-		}
-	}
-	present := describeAPI(loadPackages(t, testkit.Root(), released))
-	for line := range strings.Lines(testkit.Read(t, path)) {
-		if fact := strings.TrimSpace(line); !slices.Contains(present, fact) {
-			t.Errorf("no longer true: %s", fact)
-		}
+	const first = "bernoulli charts etc floodcore model montecarlo scenario sweep validation wcb"
+	packages := map[string]string{"1.0.0": first, "1.1.0": first + " optimize study"}
+	for _, release := range releases {
+		t.Run(release, func(t *testing.T) {
+			describe := func(source string) []string {
+				return describeAPI(loadPackages(t, source, strings.Fields(packages[release])))
+			}
+			present := describe(testkit.Root())
+			for _, fact := range recordOf(t, "testdata/api-"+release+".txt", describe) {
+				if !slices.Contains(present, fact) {
+					t.Errorf("no longer true: %s", fact)
+				}
+			}
+		})
 	}
 }
 

@@ -189,7 +189,12 @@ func TestPagesDraw(t *testing.T) {
 			},
 		},
 	} {
-		t.Run(c.name, func(t *testing.T) { openPage(t, writePage(t, c.name, c.args...)).inspect(c.charts) })
+		t.Run(c.name, func(t *testing.T) {
+			if slices.Contains([]string{"hall", "hundred-nodes", "optimum"}, c.name) {
+				testkit.Long(t)
+			}
+			openPage(t, writePage(t, c.name, c.args...)).inspect(c.charts)
+		})
 	}
 }
 

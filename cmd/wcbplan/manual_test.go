@@ -20,6 +20,7 @@ func blocks(page, language string) (all []string) {
 
 func TestTheTutorialRunsAsPrinted(t *testing.T) {
 	t.Parallel()
+	testkit.Long(t)
 	page, dir := testkit.Read(t, testkit.Root("docs/tutorial.md")), t.TempDir()
 	if err := os.CopyFS(filepath.Join(dir, "examples"), os.DirFS(testkit.Root("examples"))); err != nil {
 		t.Fatal(err)

@@ -34,7 +34,7 @@ func (a *app) modelCommand() *cobra.Command {
 			a.warn(firmware.Limits(s)...)
 			choice := verdict.ByFormulas(s, m)
 			text := func() string { return paragraphs(choice.Text(), modelText(s, m)) }
-			return a.answer(a.print,
+			return a.answer(c, s, a.print,
 				view{json: jsonOf(modelAnswer{m, choice, summary.LivesByFormula(s, m)}), text: text},
 				choice)
 		})

@@ -25,12 +25,16 @@ import (
 )
 
 // Users' scripts and programs rely on these names. WCBPLAN_UPDATE adds new ones to the
-// list, and never takes one off.
+// list, and never takes one off. Each release has a copy of the list as it was then.
 func TestNoNameIsTakenAway(t *testing.T) {
 	t.Parallel()
 	const path = "testdata/names.txt"
 	names := slices.Concat(flagNames(), jsonKeys(), csvColumns(t), goNames(t))
-	released := strings.FieldsFunc(testkit.Read(t, path), func(r rune) bool { return r == '\n' })
+	released := linesOf(t, path)
+	for _, release := range releases {
+		released = append(released, linesOf(t, "testdata/names-"+release+".txt")...)
+	}
+	released = slices.Compact(slices.Sorted(slices.Values(released)))
 	for _, name := range released {
 		if !slices.Contains(names, name) {
 			t.Errorf("%s is gone", name)

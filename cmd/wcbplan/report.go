@@ -85,7 +85,7 @@ func (a *app) report(c *cobra.Command, s *scenario.Scenario, o validation.Option
 		margin = table.Printable(margin)
 	}
 	text := func() string { return paragraphs(choice.Text(), margin, r.Summary, summary.SleepNote(s)) }
-	err = a.answer(a.print, view{json: jsonOf(validationAnswer{r, choice}), text: text}, choice)
+	err = a.answer(c, s, a.print, view{json: jsonOf(validationAnswer{r, choice}), text: text}, choice)
 	if err == nil && unstable != nil {
 		return checkFailed("the plant diverges, so the report's figures are for an event in every epoch")
 	}

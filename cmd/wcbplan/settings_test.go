@@ -132,6 +132,7 @@ const otherSettings = `export WCBPLAN_CONFIG=missing.yaml WCBPLAN_SET=epoch=9s W
 
 func TestAPagesCommandDependsOnNoSettings(t *testing.T) {
 	t.Parallel()
+	testkit.Long(t)
 	config := configFile(t, `
 seed: 7
 runs: 2

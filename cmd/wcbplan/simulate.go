@@ -54,7 +54,7 @@ func (a *app) simulateCommand() *cobra.Command {
 			}
 			choice := verdict.BySimulation(s, r)
 			text := func() string { return paragraphs(choice.Text(), simulationText(s, r)) }
-			return a.answer(a.print,
+			return a.answer(c, s, a.print,
 				view{json: jsonOf(simulationAnswer{r, choice, summary.LivesBySimulation(s, r)}), text: text}, choice)
 		})
 	a.checkFlag(c)

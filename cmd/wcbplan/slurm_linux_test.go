@@ -67,7 +67,7 @@ func onSlurm(t *testing.T, folder, script string) string {
 	conf := testkit.Write(t, dir, "slurm.conf", fmt.Sprintf(slurmConf, dir, host))
 
 	command := exec.CommandContext(t.Context(), "timeout",
-		append(append([]string{"--signal=KILL", "150", unshare}, alone...), "sh", "-ec", startSlurm+script)...)
+		append(append([]string{"--signal=KILL", "1200", unshare}, alone...), "sh", "-ec", startSlurm+script)...)
 	command.Dir = folder
 	command.Env = append(os.Environ(), "DIR="+dir, "SLURM_CONF="+conf, "PATH="+os.Getenv("PATH")+":/usr/sbin:/sbin")
 	out, err := command.CombinedOutput()

@@ -2,13 +2,19 @@ package main
 
 import (
 	"bytes"
+	"encoding/json"
+	"fmt"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/wcbplan/wcbplan/internal/base/shell"
 	"github.com/wcbplan/wcbplan/internal/testkit"
 	"github.com/wcbplan/wcbplan/model"
+	"github.com/wcbplan/wcbplan/montecarlo"
+	"github.com/wcbplan/wcbplan/wcb"
 )
 
 // The files in testdata/v1 stand for those that users keep. They are never rewritten.
@@ -29,8 +35,76 @@ func TestScenariosOfVersion1Open(t *testing.T) {
 	}
 }
 
+// strictly decodes a stored result, and fails on a key that the type no longer has.
+func strictly[T any](t *testing.T, path string) (result T) {
+	t.Helper()
+	decoder := json.NewDecoder(strings.NewReader(testkit.Read(t, path)))
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(&result); err != nil {
+		t.Fatalf("%s: %v", path, err)
+	}
+	return result
+}
+
+// Beside each scenario is what release 1.1.0 answered for it.
+func TestScenariosAndResultsOfRelease110OpenWhole(t *testing.T) {
+	t.Parallel()
+	const folder = "testdata/v1/release-1.1.0/"
+	for _, name := range []string{"loop", "placed", "optimized", "designed", "calibrated"} {
+		then := strictly[modelAnswer](t, folder+name+".model.json")
+		now := asJSON[model.Result](t, "model", folder+name+".yaml")
+		for _, v := range []wcb.Variant{wcb.EventTriggered, wcb.Periodic} {
+			what := fmt.Sprint(name, " under ", v)
+			testkit.Near(t, what+": latency", now.Of(v).LatencyMs, then.Of(v).LatencyMs, 1e-9)
+			testkit.Near(t, what+": life", now.Of(v).WorstNode.LifetimeDays, then.Of(v).WorstNode.LifetimeDays, 1e-6)
+			testkit.Near(t, what+": failure", now.Failure.EndToEndOf(v), then.Failure.EndToEndOf(v), 1e-6)
+		}
+	}
+	then := strictly[simulationAnswer](t, folder+"loop.simulation.json")
+	now := asJSON[montecarlo.Result](t, "simulate", folder+"loop.yaml", "--runs=2")
+	testkit.Near(t, "the simulated IAE", now.EventTriggered.IAESum.Mean, then.EventTriggered.IAESum.Mean, 1e-6)
+}
+
+func TestASweepThatAnOlderReleaseLeftUnfinishedStartsAgain(t *testing.T) {
+	t.Parallel()
+	for _, release := range releases {
+		checkpoint, folder := testkit.Read(t, "testdata/v1/unfinished-"+release+".txt"), t.TempDir()
+		if err := os.MkdirAll(filepath.Join(folder, "cache/wcbplan"), 0o700); err != nil {
+			t.Fatal(err)
+		}
+		const ending = "0123456789abcdef-0-0.partial"
+		beside := testkit.Write(t, folder, "out.csv."+ending, checkpoint)
+		cached := testkit.Write(t, folder, "cache/wcbplan/"+ending, checkpoint)
+		others := testkit.Write(t, folder, "out.csv.old.csv."+ending, checkpoint)
+		sweep := func(options string) string {
+			return string(shellIn(t, folder, `XDG_CACHE_HOME="$PWD/cache" wcbplan sweep `+
+				shell.Join(testkit.Root("cmd/wcbplan/testdata/v1/slots.json"))+" --simulate "+options))
+		}
+		for _, c := range []struct {
+			options, path string
+			isRemoved     bool
+		}{
+			{"--vary epoch=10s,11s -o out.csv", beside, true}, {"--vary epoch=10s,11s -o out.csv", others, false},
+			{"--vary epoch=20s,21s", cached, false}, {"--vary epoch=10s,11s", cached, true},
+		} {
+			out := sweep(c.options)
+			_, err := os.Stat(c.path)
+			if (err != nil) != c.isRemoved || strings.Contains(out, "is from an older release") != c.isRemoved {
+				t.Errorf("release %s, %+v: %v\n%s", release, c, err, out)
+			}
+		}
+	}
+}
+
 func TestShardsOfVersion1MergeWhole(t *testing.T) {
-	shards := []string{"merge", "testdata/v1/shard-1.json", "testdata/v1/shard-2.json"}
+	t.Parallel()
+	mergesWhole(t, "testdata/v1", "Stored slots")
+	mergesWhole(t, "testdata/v1/release-1.1.0", "Stored loop")
+}
+
+func mergesWhole(t *testing.T, folder, scenarioName string) {
+	t.Helper()
+	shards := []string{"merge", folder + "/shard-1.json", folder + "/shard-2.json"}
 	merged := wcbplan(t, append(shards, "--format=json")...)
 	for _, path := range shards[1:] {
 		lines := strings.Split(strings.TrimSpace(testkit.Read(t, path)), "\n")
@@ -41,7 +115,7 @@ func TestShardsOfVersion1MergeWhole(t *testing.T) {
 		}
 	}
 	if page := testkit.Read(t, writePage(t, "merged", slices.Clone(shards)...)); !strings.Contains(page,
-		"Stored slots") {
+		scenarioName) {
 		t.Error("the page lacks the scenario's name")
 	}
 }

@@ -84,7 +84,7 @@ func (a *app) validateScenario(c *cobra.Command, name string, o validation.Optio
 		rows.Add(slices.Concat([]string{row.Key, row.Unit, table.Number(row.Formula)}, estimateCells(row.Simulated),
 			[]string{row.Tolerance, string(row.Verdict)})...)
 	}
-	err = a.answer(a.show, view{
+	err = a.answer(c, s, a.show, view{
 		json: jsonOf(validationAnswer{r, choice}),
 		csv:  rows.WriteCSV,
 		html: func(w io.Writer) error {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/wcbplan/wcbplan/internal/core/confirm"
 	"github.com/wcbplan/wcbplan/internal/core/requirement"
 	"github.com/wcbplan/wcbplan/internal/feature/summary"
 	"github.com/wcbplan/wcbplan/internal/feature/verdict"
@@ -38,20 +39,21 @@ func (a *app) checkFlag(c *cobra.Command) {
 }
 
 // answer shows a result, and then serves --check.
-func (a *app) answer(show func(view) error, v view, r *verdict.Recommendation) error {
+func (a *app) answer(
+	c *cobra.Command, s *scenario.Scenario, show func(view) error, v view, r *verdict.Recommendation,
+) error {
 	if err := show(v); err != nil || !a.checkRequirements {
 		return err
 	}
-	if r.Missed {
-		return checkFailed("a requirement is missed, or the design does not work")
-	}
-	if r.LikelyMissed {
-		return checkFailed(`the formulas put a figure just beyond its limit; "wcbplan simulate --check" may decide it`)
-	}
-	if r.StatusOf(r.Shown) == requirement.Undecided {
-		a.warn("--check passes because no requirement is shown to be missed, but not all are shown to be met")
-	}
-	if len(r.Requirements) == 0 {
+	passes, remark, err := r.Check(c.Context(), s, confirm.Options{Seed: a.seed, Workers: a.workers})
+	switch {
+	case err != nil:
+		return err
+	case !passes:
+		return checkFailed(remark)
+	case remark != "":
+		a.warn(remark)
+	case len(r.Requirements) == 0:
 		a.warn("--check has nothing to check, as the scenario states no requirements")
 	}
 	return nil

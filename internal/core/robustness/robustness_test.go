@@ -117,6 +117,7 @@ func TestLossesCountAgainstTheIAE(t *testing.T) {
 
 func TestSitesDrawnFromDEPTsPositionsCoverItsMeasuredLinks(t *testing.T) {
 	t.Parallel()
+	testkit.Long(t)
 	keys := []string{"event_rate", "0.1", "requirements.max_failure", "1e-2"}
 	surveyed := testkit.Load(t, "dept",
 		append(keys, "network.links", testkit.ThirdParty(t, "trento/dept_links_2021.csv"), "network.measured_at_dbm",

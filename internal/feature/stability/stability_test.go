@@ -46,6 +46,7 @@ func TestKnownAnswersOfTwoStates(t *testing.T) {
 }
 
 func TestKnownAnswersOfTheFivePools(t *testing.T) {
+	testkit.Long(t)
 	for decay, want := range map[float64]bool{0.006: true, 0.008: false} {
 		t.Run("", func(t *testing.T) {
 			t.Parallel()

@@ -10,6 +10,7 @@ import (
 
 // The whole search takes minutes, so this repeats its winning point and one that loses.
 func TestThePresetsHaveTheFittedSite(t *testing.T) {
+	testkit.Long(t)
 	o := Options{Floods: 20_000, Seed: 1}
 	fitted := testkit.Must(o.candidate(t.Context(), Site{ShadowingDB: 6, CornerDBPerM: 0.5}))
 	for _, testbed := range []*published.Testbed{&published.Hall, &published.Dept} {

@@ -7,7 +7,6 @@ package verdict
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/wcbplan/wcbplan/internal/base/human"
@@ -40,8 +39,6 @@ type Recommendation struct {
 	Missed bool `json:"-"`
 	// DoesNotWork says that under both variants the plant diverges, or too many events fail.
 	DoesNotWork bool `json:"-"`
-	// LikelyMissed is like Missed, but also counts a formula's figure that is just beyond its limit.
-	LikelyMissed bool `json:"-"`
 
 	statuses [2]requirement.Status
 }
@@ -119,7 +116,6 @@ func (e evidence) recommend(s *scenario.Scenario) *Recommendation {
 	var judged [2][]requirement.Result
 	var faults [2][]string
 	var statuses [2]requirement.Status
-	var likelyMisses [2]bool
 	for v := range judged {
 		judged[v] = requirement.Judge(requirement.Stated(s), e.figures[v])
 		faults[v] = e.faults(s, wcb.Variant(v), judged[v])
@@ -127,7 +123,6 @@ func (e evidence) recommend(s *scenario.Scenario) *Recommendation {
 		if faults[v] != nil {
 			statuses[v] = requirement.Missed
 		}
-		likelyMisses[v] = faults[v] != nil || slices.ContainsFunc(judged[v], requirement.Result.IsJustBeyond)
 	}
 	cheaper := wcb.Periodic
 	if e.saving > 0 {
@@ -141,7 +136,6 @@ func (e evidence) recommend(s *scenario.Scenario) *Recommendation {
 		Variant: override.VariantKeys[shown], Basis: e.figures[shown].Basis, Shown: shown,
 		Of: override.VariantKeys[shown], Requirements: judged[shown], Other: judged[other(shown)], statuses: statuses,
 	}
-	r.LikelyMissed = likelyMisses == [2]bool{true, true} || s.Variant != nil && likelyMisses[*s.Variant]
 	switch {
 	case faults[shown] != nil:
 		r.Variant, r.Missed, r.Summary = None, true, e.neither(s, shown, faults)

@@ -4,6 +4,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/wcbplan/wcbplan/internal/core/confirm"
 	"github.com/wcbplan/wcbplan/internal/core/requirement"
 	"github.com/wcbplan/wcbplan/internal/feature/verdict"
 	"github.com/wcbplan/wcbplan/internal/testkit"
@@ -106,27 +107,40 @@ func TestUndecidedIsNeverWordedAsMet(t *testing.T) {
 	for next, r := range map[string]*verdict.Recommendation{
 		`is undecided; "wcbplan simulate"`: byFormulas(t, s), "is undecided; more --runs": bySimulation(t, s),
 	} {
-		if !strings.Contains(r.Summary, next) || strings.Contains(r.Summary, "meets") || r.Missed || r.LikelyMissed ||
+		if !strings.Contains(r.Summary, next) || strings.Contains(r.Summary, "meets") || r.Missed ||
 			r.StatusOf(r.Shown) != requirement.Undecided {
 			t.Error(r.Summary)
 		}
 	}
 }
 
-func TestAFigureJustBeyondItsLimitIsLikelyMissed(t *testing.T) {
+// The formulas' figures are made up here. The simulation has the true ones: with only CTRL frames
+// lost, and two slots for them, one actuator misses its command in (1 − pdr)² of events.
+func TestACheckNeedsASimulationForAFigureJustBeyondItsLimit(t *testing.T) {
 	t.Parallel()
-	const failure = 1e-3
-	m := &model.Result{Saving: 0.5}
 	for _, c := range []struct {
-		periodicFailure float64
-		variant         string
-		want            bool
-	}{{failure, "null", true}, {failure / 9, "null", false}, {failure / 9, "event_triggered", true}} {
-		m.Failure = model.Failure{EndToEnd: failure, EndToEndPeriodic: c.periodicFailure}
+		byFormulas      [2]float64 // under WCB-E and WCB-P, against a limit of 0.01
+		variant, pdr    string
+		passes          bool
+		partOfTheRemark string
+	}{
+		{[2]float64{0.011, 0.011}, "null", "0.95", true, "confirms WCB-E"},
+		{[2]float64{0.011, 0.011}, "null", "0.85", false, "does not confirm"},
+		{[2]float64{0.02, 0.011}, "null", "0.95", true, "confirms WCB-P"},
+		{[2]float64{0.011, 0.009}, "null", "0.85", true, "not all are shown to be met"},
+		{[2]float64{0.011, 0.009}, "event_triggered", "0.85", false, "does not confirm"},
+		{[2]float64{0.011, 0.001}, "null", "0.85", true, ""},
+		{[2]float64{0.02, 0.02}, "null", "0.95", false, "a requirement is missed"},
+	} {
+		s := testkit.Bernoulli(t, "1", "network.actuators", "[6]", "protocol.slots.control.pdr", c.pdr,
+			"requirements.max_failure", "0.01", "protocol.variant", c.variant)
+		m := &model.Result{Saving: 0.5}
+		m.Failure = model.Failure{EndToEnd: c.byFormulas[0], EndToEndPeriodic: c.byFormulas[1]}
 		m.FailureSeen = m.Failure
-		s := testkit.Parse(t, chain, "requirements.max_failure", "9e-4", "protocol.variant", c.variant)
-		if r := verdict.ByFormulas(s, m); r.LikelyMissed != c.want || r.Missed {
-			t.Errorf("%+v gives %+v", c, r)
+		passes, remark, err := verdict.ByFormulas(s, m).Check(t.Context(), s, confirm.Options{Seed: 1, Budget: 500_000})
+		if err != nil || passes != c.passes || !strings.Contains(remark, c.partOfTheRemark) ||
+			(remark == "") != (c.partOfTheRemark == "") {
+			t.Errorf("%+v gives %v, %q, %v", c, passes, remark, err)
 		}
 	}
 }
