@@ -216,7 +216,8 @@ func (r *report) savingMap() *figure {
 	f := newFigure("saving", "", x, axis{name: "Epoch", categories: grid.Axes[1].Values}, "event_rate", "epoch",
 		"battery_saving", "radio_on_saving")
 	f.Note = "WCB-E's saving in the worst node's battery drain, in per cent. At one share of epochs with an event, " +
-		"the saving in radio-on time does not depend on the epoch, but sleep and self-discharge weigh more in a long one."
+		"the saving in radio-on time does not depend on the epoch, but sleep and self-discharge " +
+		"weigh more in a long one."
 	f.Scale = newScale("Saving", -1, 1, diverging, human.Percent)
 	saving := func(m *sweep.Figures[float64]) float64 {
 		return 1 - m.Periodic.WorstNode.LifetimeDays/m.EventTriggered.WorstNode.LifetimeDays

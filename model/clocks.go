@@ -89,7 +89,8 @@ func (solver *Solver) withClocks(
 	if most := max(triggered, periodic); most > roughAbove {
 		c.warnings = append(slices.Clip(c.warnings),
 			fmt.Sprintf("wrong clocks fail %s of events, and with so many nodes out of step "+
-				"the formulas' energy is rough, and may be off by 4 %% or more; lengthen protocol.sync_guard, or shorten the epoch",
+				"the formulas' energy is rough, and may be off by 4 %% or more; lengthen "+
+				"protocol.sync_guard, or shorten the epoch",
 				human.Percent(most)))
 	}
 	for _, f := range []*Failure{&c.failure, &c.failureSeen} {

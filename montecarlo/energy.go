@@ -16,7 +16,7 @@ func (sim *simulation) nodeCharges(variant wcb.Variant, v *Variant) (chargesMC [
 			total = nodeTally{total.epochs + n.epochs, total.radioOnMs + n.radioOnMs, total.chargeMC + n.chargeMC}
 		}
 		epochs := max(total.epochs, 1)
-		v.NodeDutyCycles = append(v.NodeDutyCycles, total.radioOnMs/epochs/ms(sim.Protocol.Epoch))
+		v.NodeDutyCycles = append(v.NodeDutyCycles, min(1, total.radioOnMs/epochs/ms(sim.Protocol.Epoch)))
 		chargesMC = append(chargesMC, total.chargeMC/epochs)
 	}
 	return chargesMC

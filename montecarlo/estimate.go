@@ -34,7 +34,8 @@ type spread struct {
 	otherCandidates float64
 
 	// skewed is for a mean of values that are mostly small and sometimes large. A sample that lacks
-	// the large ones has both a low mean and a low variance, so the upper end is set on a log scale.
+	// the large ones has both a low mean and a low variance, so the upper end is set on a log scale,
+	// and further out; see [allowingForSkew].
 	skewed bool
 
 	// For a probability: its trials, and how many of them are surely independent.
@@ -81,7 +82,7 @@ func (e Estimate) Interval(confidence float64) (low, high float64) {
 		}
 		above := half
 		if s.skewed && e.Mean > 0 {
-			above = max(half, e.Mean*math.Expm1(t*s.standardError/e.Mean))
+			above = max(half, e.Mean*math.Expm1(allowingForSkew(t, s.degreesOfFreedom+1)*s.standardError/e.Mean))
 		}
 		return max(e.Mean-below, s.least), min(e.Mean+above, s.most)
 	}
@@ -142,7 +143,7 @@ func (e Estimate) scaled(factor float64) Estimate {
 // atMost keeps the interval of a figure that is no probability below a limit.
 func (e Estimate) atMost(limit float64) Estimate {
 	e.spread.most = limit
-	return newEstimate(e.Mean, e.spread)
+	return newEstimate(min(e.Mean, limit), e.spread)
 }
 
 // largestOf allows for a figure having been picked as the largest of some values,
@@ -231,4 +232,12 @@ func pairs(first, second []float64) sample {
 		units[i] = []float64{first[i], second[i]}
 	}
 	return newSample(units)
+}
+
+// allowingForSkew moves a quantile of Student's t out by the first term of its Edgeworth expansion,
+// for the mean of n values with the skewness of an exponential distribution. A sample's own skewness
+// will not do, as it is lowest in just those samples that lack the large values.
+func allowingForSkew(t, n float64) float64 {
+	const skewness = 2
+	return t + skewness*(2*t*t+1)/(6*math.Sqrt(n))
 }

@@ -11,6 +11,7 @@ import (
 
 func TestRareCoversTheExactTails(t *testing.T) {
 	t.Parallel()
+	testkit.Long(t)
 	for _, recovery := range []string{"competing", "dedicated"} {
 		s := testkit.Bernoulli(t, "0.99998", "epochs", "50", "protocol.recovery", recovery)
 		m, r := solve(t, s), simulate(t, s, montecarlo.Options{Rare: true, Seed: 1})

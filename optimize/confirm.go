@@ -137,8 +137,8 @@ func (o *optimizer) tryNearMisses(ctx context.Context, designs, doubtful []Desig
 	r.Outcome = Infeasible
 	if len(r.Checks) > 0 {
 		r.Binding = r.Checks[len(r.Checks)-1].Unmet
-		r.Summary = fmt.Sprintf("No design was found to meet the requirements: simulation confirms none of the %d that "+
-			"came nearest. The last is not shown to meet %s.",
+		r.Summary = fmt.Sprintf("No design was found to meet the requirements: simulation confirms "+
+			"none of the %d that came nearest. The last is not shown to meet %s.",
 			len(r.Checks), strings.Join(r.Binding, " and "))
 		return nil
 	}

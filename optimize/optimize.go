@@ -186,7 +186,8 @@ func newOptimizer(s *scenario.Scenario, o Options) (*optimizer, error) {
 			Version: Version, Name: s.Name, MarginDB: o.MarginDB, Checks: []Check{}, Warnings: slices.Clone(s.Warnings),
 		},
 	}
-	triesOtherEpochs := slices.ContainsFunc(o.Epochs, func(epoch time.Duration) bool { return epoch != s.Protocol.Epoch })
+	triesOtherEpochs := slices.ContainsFunc(o.Epochs,
+		func(epoch time.Duration) bool { return epoch != s.Protocol.Epoch })
 	if triesOtherEpochs && override.StatesEventRate(s) {
 		opt.warn(override.EventRateWarning(s))
 	}

@@ -100,8 +100,8 @@ func (r *radio) makeCustom(stated *radioSpec, f *findings) {
 	const highestSupplyV = 5
 	switch power := stated.TxPowerDBm; {
 	case r.SendMA > 0 && math.Pow(10, power.V/10) > highestSupplyV*r.SendMA:
-		f.warn("radio.tx_power_dbm: %v dBm is more power than the radio draws at %v mA, so battery lives are too long; "+
-			"give that level's current as radio.send_ma", power.V, r.SendMA)
+		f.warn("radio.tx_power_dbm: %v dBm is more power than the radio draws at %v mA, so battery "+
+			"lives are too long; give that level's current as radio.send_ma", power.V, r.SendMA)
 	case power.Layer > stated.SendMA.Layer:
 		f.warn("radio.send_ma does not follow radio.tx_power_dbm on a custom chip; give both, " +
 			"or write a radio.profile with its levels")

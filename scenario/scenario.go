@@ -108,8 +108,8 @@ func (s *Scenario) RequireEvents() error {
 	if s.Events != nil || s.Plant != nil {
 		return nil
 	}
-	return s.Fault("event_rate", "is missing; give the mean time between events, such as events: {mean_interval: 7min}, "+
-		"or the share of epochs with an event, such as 0.1, or a plant")
+	return s.Fault("event_rate", "is missing; give the mean time between events, such as events: "+
+		"{mean_interval: 7min}, or the share of epochs with an event, such as 0.1, or a plant")
 }
 
 // Fault returns an [*Error] about a key of this scenario.

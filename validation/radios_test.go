@@ -64,7 +64,8 @@ func TestTheFormulasWarnWhereManyNodesAreOutOfStep(t *testing.T) {
 	const halfAPoint = 0.005
 	for v, known := range [2]float64{wcb.EventTriggered: -0.034, wcb.Periodic: 0.037} {
 		if math.Abs(errors[v]-known) > halfAPoint {
-			t.Errorf("%v: the radio-on time is off by %.3f, and is known to be off by %v", wcb.Variant(v), errors[v], known)
+			t.Errorf("%v: the radio-on time is off by %.3f, and is known to be off by %v", wcb.Variant(v),
+				errors[v], known)
 		}
 	}
 }

@@ -226,6 +226,7 @@ func TestThePaperPageDraws(t *testing.T) {
 
 func TestWhatIfGivesTheModelsNumbers(t *testing.T) {
 	t.Parallel()
+	testkit.Long(t)
 	b := openPage(t, writePage(t, "dept", "report", "dept", "--runs=2", "--rare=false"))
 	b.inspect(23)
 	set := func(percent, seconds string) map[string]float64 {
@@ -299,6 +300,7 @@ func TestUsersTextStaysText(t *testing.T) {
 
 func TestAReportMakesItselfAgain(t *testing.T) {
 	t.Parallel()
+	testkit.Long(t)
 	first := writePage(t, "first", "report", example("link-table"), "--seed=7", "--epochs=300",
 		"--set=protocol.event_slots=3", "--workers=1", "--sites=5", "--budget=1e6")
 	b, dir := openPage(t, first), t.TempDir()

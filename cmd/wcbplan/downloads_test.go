@@ -27,10 +27,14 @@ var heldPages = []heldPage{
 	{name: "report-links", since: "1.0.0", args: "report OLD/link-table/scenario.yaml" + briefly},
 	{name: "report-slots", since: "1.0.0", args: "report OLD/slot-times/scenario.yaml" + briefly},
 	{name: "report-floor-plan", since: "1.1.0", args: "report NEW/warehouse/scenario.yaml --sites=2" + briefly},
-	{name: "sweep-lines", since: "1.0.0", args: "sweep OLD/slot-times/scenario.yaml --vary=epoch=9s,20s --simulate" + briefly},
-	{name: "sweep-map", since: "1.0.0", args: "sweep OLD/slot-times/scenario.yaml --vary=epoch=9s,20s --vary=event_rate=0.1,0.2"},
-	{name: "optimize", since: "1.0.0", args: "optimize OLD/slot-times/scenario.yaml --set=requirements.max_failure=0.5"},
-	{name: "place", since: "1.1.0", args: "place NEW/warehouse/scenario.yaml --grid=20 --set=requirements.max_failure=0.2"},
+	{name: "sweep-lines", since: "1.0.0", args: "sweep OLD/slot-times/scenario.yaml " +
+		"--vary=epoch=9s,20s --simulate" + briefly},
+	{name: "sweep-map", since: "1.0.0", args: "sweep OLD/slot-times/scenario.yaml " +
+		"--vary=epoch=9s,20s --vary=event_rate=0.1,0.2"},
+	{name: "optimize", since: "1.0.0", args: "optimize OLD/slot-times/scenario.yaml " +
+		"--set=requirements.max_failure=0.5"},
+	{name: "place", since: "1.1.0", args: "place NEW/warehouse/scenario.yaml --grid=20 " +
+		"--set=requirements.max_failure=0.2"},
 	{name: "compare", since: "1.1.0", args: "compare NEW/link-table/scenario.yaml NEW/fast-plant/scenario.yaml " +
 		"--set=requirements=null --label=a --label=b" + briefly},
 	{name: "paper", since: "1.0.0", args: "validate --paper", isLong: true},

@@ -28,6 +28,7 @@ func eventually(t *testing.T, what string, done func() bool) {
 
 func TestASweepGoesOnAfterEveryInterruption(t *testing.T) {
 	t.Parallel()
+	testkit.Long(t)
 	dir := t.TempDir()
 	out := filepath.Join(dir, "out.csv")
 	args := []string{"sweep", "hall", "--vary=event_rate=0.01:0.6:0.01", "--simulate", "--runs=2", "--workers=1"}

@@ -82,6 +82,7 @@ func onSlurm(t *testing.T, folder, script string) string {
 
 func TestSlurmSubmitsOnlyWhatIsMissing(t *testing.T) {
 	t.Parallel()
+	testkit.Long(t)
 	folder := filepath.Join(t.TempDir(), `it's 100% $(exit 1)`)
 	if err := os.Mkdir(folder, 0o700); err != nil {
 		t.Fatal(err)

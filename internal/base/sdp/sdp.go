@@ -89,7 +89,8 @@ func Solve(ctx context.Context, p Problem) ([]float64, error) {
 	}
 	if err != nil {
 		ending := bytes.TrimSpace(output[max(len(output)-200, 0):])
-		return nil, fmt.Errorf("the solver CSDP failed, and gave no solution (%w); it ended with: %s", errors.Join(runErr, err), ending)
+		return nil, fmt.Errorf("the solver CSDP failed, and gave no solution (%w); it ended with: %s",
+			errors.Join(runErr, err), ending)
 	}
 	return y, nil
 }

@@ -47,6 +47,9 @@ func TestAFailureJustBeyondItsLimitIsRarelyConfirmed(t *testing.T) {
 	for _, pdr := range []float64{0.6, 0.8, 0.95} {
 		t.Run(fmt.Sprint(pdr), func(t *testing.T) {
 			t.Parallel()
+			if pdr < 0.9 {
+				testkit.Long(t)
+			}
 			const budget = 100_000
 			failure := math.Pow(1-pdr, 4)
 			missing := lossyReadings(t, pdr, "requirements.max_failure", fmt.Sprint(failure/justBeyond))
@@ -73,7 +76,8 @@ func TestALifeJustBelowItsLimitIsRarelyConfirmed(t *testing.T) {
 		return testkit.Must(s.With(scenario.Set("requirements.min_lifetime", fmt.Sprint(days, "d"))))
 	}
 	const budget = 100_000 // which cuts the first runs short, so that there is a second look
-	if share := shareConfirmed(t, asking(justBeyond), wcb.EventTriggered, budget, testkit.Size(100, 1000)); share > 0.05 {
+	seeds := testkit.Size(100, 1000)
+	if share := shareConfirmed(t, asking(justBeyond), wcb.EventTriggered, budget, seeds); share > 0.05 {
 		t.Errorf("a design that misses its limit is confirmed in %.1f %% of seeds", 100*share)
 	}
 	if share := shareConfirmed(t, asking(0.95), wcb.EventTriggered, budget, 10); share < 0.9 {
@@ -90,7 +94,8 @@ func TestAFailureOnFadingLinksIsRarelyConfirmed(t *testing.T) {
 		generator: {kind: line, nodes: 5, spacing_m: 22}, path_loss: {at_1m_db: 50, exponent: 3},
 		controller: 1, sensors: [4, 5], actuators: [3]}}`)
 	long := testkit.Must(s.With(scenario.Set("epochs", "100000")))
-	truth := testkit.Must(montecarlo.Simulate(t.Context(), long, montecarlo.Options{Runs: 16, Seed: 2})).Failure.EndToEnd
+	plain := montecarlo.Options{Runs: 16, Seed: 2}
+	truth := testkit.Must(montecarlo.Simulate(t.Context(), long, plain)).Failure.EndToEnd
 	t.Logf("the failure is %+v", *truth)
 	if truth.Low < 0.9*truth.Mean || truth.Mean > 0.05 {
 		t.Fatal("the failure is too loosely known, or too common for splitting")
@@ -123,7 +128,8 @@ func TestWhatDoesNotWorkIsRefuted(t *testing.T) {
 func TestPlainRunsDecideWhereSplittingCannot(t *testing.T) {
 	t.Parallel()
 	s := lossyReadings(t, 1, "radio.clock_error_ppm", "1", "requirements.max_failure", "5e-4")
-	enough := testkit.Must(confirm.Design(t.Context(), s, wcb.EventTriggered, confirm.Options{Seed: 1, Budget: 200_000}))
+	enough := testkit.Must(confirm.Design(t.Context(), s, wcb.EventTriggered,
+		confirm.Options{Seed: 1, Budget: 200_000}))
 	if !enough.Met() {
 		t.Errorf("%+v", enough)
 	}

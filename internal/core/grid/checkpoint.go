@@ -43,7 +43,8 @@ func openCheckpoint(path, job string, points []Point) (*checkpoint, error) {
 		return nil, fmt.Errorf("cannot keep finished points: %w", err)
 	}
 	c := &checkpoint{file: file}
-	if err := c.resume(fmt.Appendf(nil, "%s%d %s%s%s\n", titleStart, Version, job, releaseMark, release.Version), points); err != nil {
+	title := fmt.Appendf(nil, "%s%d %s%s%s\n", titleStart, Version, job, releaseMark, release.Version)
+	if err := c.resume(title, points); err != nil {
 		_ = file.Close() // the first error is the one to report
 		return nil, err
 	}

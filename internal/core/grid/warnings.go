@@ -42,7 +42,9 @@ func (j *Job) ownWarnings(s *scenario.Scenario, m *model.Result) (warnings []str
 		return warnings
 	}
 	key := loopKey{s.Plant, s.Protocol.Epoch, s.Protocol.Latency(wcb.EventTriggered, len(s.Plant.Sensors), 0)}
-	unstable, _ := j.unstable.Get(key, func() (bool, error) { return margins.Diverges(s, wcb.EventTriggered) != nil, nil })
+	unstable, _ := j.unstable.Get(key, func() (bool, error) {
+		return margins.Diverges(s, wcb.EventTriggered) != nil, nil
+	})
 	if unstable {
 		warnings = append(warnings, unstableWarning)
 	}

@@ -111,7 +111,8 @@ func (j *Judge) Margin(ctx context.Context, design *scenario.Scenario, v wcb.Var
 		steps, trial = next, other
 	}
 	if trial.KeepsLimits() {
-		return &Margin{LinkMarginDB: new(float64(MostLossDB)), IsUndecided: asStated.IsUndecided(), asStated: asStated}, nil
+		return &Margin{LinkMarginDB: new(float64(MostLossDB)), IsUndecided: asStated.IsUndecided(),
+			asStated: asStated}, nil
 	}
 	return &Margin{FirstMissed: trial.firstInDoubt(), Beyond: trial, asStated: asStated}, nil
 }

@@ -80,7 +80,8 @@ func (e *exporter) listSecondValues() {
 	}
 	if withState != nil {
 		e.mustWrite("run the controller's state, such as a PID loop's integral, in app_post_S of these sensors: %s. "+
-			"Update it in every epoch, with or without an event, and send it beside the reading; a second value goes %s. %s",
+			"Update it in every epoch, with or without an event, and send it beside the reading; a "+
+			"second value goes %s. %s",
 			human.Some(withState, mostNamed), where, why)
 	}
 }
@@ -119,8 +120,8 @@ func plantLimits(s *scenario.Scenario) (warnings []string) {
 	}
 	controller, linear := s.Plant.Discrete(s.Protocol.Epoch, time.Millisecond)
 	if linear && controller.States() > 0 && !s.Plant.StateInSensors && !isPeriodic(s) {
-		warnings = append(warnings, "the firmware has no trigger at the controller, which this loop needs under WCB-E: "+
-			"there only sensors start an EV flood; "+
+		warnings = append(warnings, "the firmware has no trigger at the controller, which this loop "+
+			"needs under WCB-E: there only sensors start an EV flood; "+
 			"add one, or use protocol.variant: periodic, or plant.state_at: sensor if the controller allows")
 	}
 	return warnings

@@ -84,7 +84,8 @@ seed_num = 1`, int((time.Duration(s.Epochs) * s.Protocol.Epoch).Seconds()))
 	// Python reads an encoding from a comment in the first two lines, so users' text comes later.
 	params = fmt.Appendf(nil, "# Settings for the WCB firmware, written by wcbplan.\n#\n# Scenario: %+q\n", s.Name)
 	if e.warnings != nil {
-		params = append(params, "#\n# The firmware cannot follow all of it. \"wcbplan export\" warns of each difference.\n"...)
+		params = append(params, "#\n# The firmware cannot follow all of it. \"wcbplan export\" "+
+			"warns of each difference.\n"...)
 	}
 	list := func(heading, label string, items []string) {
 		if len(items) > 0 {

@@ -120,7 +120,8 @@ func TestExportListsTheRemainingEdits(t *testing.T) {
 		3: {
 			"NUM_SOURCES to 3, NUM_HEIGHT_SENSORS to 3 and NUM_ACTUATORS to 1",
 			"source_id to {3, 4, 5}, actuator_id to {2}",
-			"height_sensor_id to {3, 4, 5}", "mathfunct.c, delete its own definition", "each of the 80 nodes", "LPM_PM2",
+			"height_sensor_id to {3, 4, 5}", "mathfunct.c, delete its own definition", "each of the 80 nodes",
+			"LPM_PM2",
 		},
 		10: {"NUM_SOURCES to 10, NUM_HEIGHT_SENSORS to 10 and NUM_ACTUATORS to 1", "your triggers into"},
 		17: {"a uint32_t", "payload_bytes: 4"}, 33: {"a uint64_t"}, 65: {"an array of 9 bytes"},

@@ -76,7 +76,8 @@ func (s *search) causeOfFailures(ctx context.Context, a *attempt) (string, error
 	}
 	text := fmt.Sprintf("Its events fail mostly through %s, and more relays had stopped helping. ", own.MainLoss)
 	if helpful != nil {
-		text += "By the formulas, each of these cuts the failures to a third or less: " + strings.Join(helpful, "; ") + ". "
+		text += "By the formulas, each of these cuts the failures to a third or less: " +
+			strings.Join(helpful, "; ") + ". "
 	}
 	return text + searchOthers, nil
 }

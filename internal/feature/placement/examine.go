@@ -100,7 +100,8 @@ func (s *search) examineVariant(ctx context.Context, a *attempt) error {
 	}
 	conditions = slices.DeleteFunc(conditions, func(c *condition) bool { return c.trial == nil })
 	slices.SortStableFunc(conditions, byShortfall)
-	worst := conditions[max(slices.IndexFunc(conditions, func(c *condition) bool { return !c.trial.MissesNothing() }), 0)]
+	firstMiss := slices.IndexFunc(conditions, func(c *condition) bool { return !c.trial.MissesNothing() })
+	worst := conditions[max(firstMiss, 0)]
 	a.feasible, a.worst, a.worstWhen = passed, worst.trial, worst.when
 	if death := slices.IndexFunc(conditions, func(c *condition) bool { return c.dead != "" }); death >= 0 {
 		a.worstDeath = conditions[death].dead

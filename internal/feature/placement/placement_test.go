@@ -64,6 +64,7 @@ func fewestByBruteForce(t *testing.T, spots []string) (fewest int) {
 
 func TestBothSearchesFindWhatBruteForceDoes(t *testing.T) {
 	t.Parallel()
+	testkit.Long(t)
 	sizes := map[int]bool{}
 	for seed := range uint64(4) {
 		rng := rand.New(rand.NewPCG(seed, 1))

@@ -34,7 +34,8 @@ type Result struct {
 	// Before and After are by the formulas, at the margin. If the outcome is infeasible, After is the nearest set.
 	Before *robustness.Trial `json:"before"`
 	After  *robustness.Trial `json:"after"`
-	// Simulated and SimulatedBefore are at the margin too, and count for more. WorstDeath is the relay without which it is nearest to a miss.
+	// Simulated and SimulatedBefore are at the margin too, and count for more. WorstDeath is the
+	// relay without which it is nearest to a miss.
 	Simulated           *confirm.Result `json:"simulated,omitempty"`
 	SimulatedBefore     *confirm.Result `json:"simulated_before,omitempty"`
 	WorstDeath          string          `json:"worst_death,omitempty"`

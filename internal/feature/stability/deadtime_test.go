@@ -16,7 +16,8 @@ import (
 
 // integratorRate is the decay rate of dx/dt = −k·x, sampled every h and delayed by n epochs and a rest.
 // Its poles are the roots of zⁿ⁺² − zⁿ⁺¹ + k·(h − rest)·z + k·rest, the eigenvalues of a companion matrix.
-func integratorRate(k, h, delay float64) float64 {
+func integratorRate(delay float64) float64 {
+	const k, h = 2, 0.1 // those of delayedIntegrator on fastLoop
 	n := int(delay / h)
 	rest := delay - float64(n)*h
 	companion := mat.NewDense(n+2, n+2, nil)
@@ -44,7 +45,7 @@ func TestTheCertifiedRateIsThatOfTheLoopWithItsDeadTime(t *testing.T) {
 	testkit.Program(t, "coinor-csdp", "csdp")
 	for _, deadTimeS := range []float64{0.2, 0.37} {
 		s := fastLoop(t, fmt.Sprintf("%s[%vs]", delayedIntegrator, deadTimeS))
-		rate := integratorRate(2, 0.1, deadTimeS+requirement.LatencyMs(s, wcb.EventTriggered)/1000)
+		rate := integratorRate(deadTimeS + requirement.LatencyMs(s, wcb.EventTriggered)/1000)
 		c := testkit.Must(Certify(t.Context(), s, 0, true, noProgress))
 		if !c.Certified || c.Decay > rate || c.Decay < 0.9*rate || c.OfDesignModel ||
 			!strings.Contains(c.Statement, "includes the plant's dead time") {
@@ -62,8 +63,8 @@ func TestAProofWithoutLatencyClaimsNoMoreThanTheLoopHas(t *testing.T) {
 	t.Parallel()
 	testkit.Program(t, "coinor-csdp", "csdp")
 	s := fastLoop(t, delayedIntegrator+"[0.37s], input_limits: [-5 5]")
-	rate := integratorRate(2, 0.1, 0.37+requirement.LatencyMs(s, wcb.EventTriggered)/1000)
-	if without := integratorRate(2, 0.1, 0.37); without < 1.1*rate {
+	rate := integratorRate(0.37 + requirement.LatencyMs(s, wcb.EventTriggered)/1000)
+	if without := integratorRate(0.37); without < 1.1*rate {
 		t.Fatalf("the latency hardly matters: %v against %v", rate, without)
 	}
 	c := testkit.Must(Certify(t.Context(), s, 0, false, noProgress))
@@ -95,9 +96,10 @@ func TestAProofOfADesignModelSaysSo(t *testing.T) {
 	testkit.Program(t, "coinor-csdp", "csdp")
 	s := fastLoop(t, delayedIntegrator+"[0.6s], design: {a: -0.01, b: 1}")
 	c := testkit.Must(Certify(t.Context(), s, 1, true, noProgress))
-	testkit.Near(t, "the entered loop's rate", *c.EnteredDecay, integratorRate(2, 0.1, 0.6+c.LatencyMs/1000), 1e-4)
+	testkit.Near(t, "the entered loop's rate", *c.EnteredDecay, integratorRate(0.6+c.LatencyMs/1000), 1e-4)
 	for _, want := range []string{
-		"Certified: the design model (plant.design)", "only as far as that model does", "slower than the certified rate",
+		"Certified: the design model (plant.design)", "only as far as that model does",
+		"slower than the certified rate",
 	} {
 		if !c.OfDesignModel || !strings.Contains(c.Statement, want) {
 			t.Errorf("%q is not in: %s", want, c.Statement)

@@ -130,7 +130,7 @@ func Design(ctx context.Context, s *scenario.Scenario, o DesignOptions) (*Design
 	}
 	if d.triggers == nil && design.gaveUp != nil {
 		r.Summary = "The solver failed, so no triggers were found. " + blameSolver(design.gaveUp.Error())
-		return r, nil
+		return r, nil //nolint:nilerr // the result reports the solver's failure
 	}
 	if d.triggers == nil {
 		r.Summary = fmt.Sprintf("No triggers were found for a decay rate of %s per %s. "+
@@ -261,7 +261,8 @@ func (d *designer) confirm(ctx context.Context, thetas []float64, r *Designed) e
 				"at an IAE sum of %s against %s under periodic control. "+
 				"With them, %s is certified at a decay rate of %s per %s. %s",
 				human.Number(r.Samples.Mean), sim.Epochs, human.Number(r.IAESum.Mean),
-				human.Number(r.PeriodicIAESum.Mean), provedLoop(d.scenario, d.WithLatency), human.Number(d.Decay), r.TimeUnit,
+				human.Number(r.PeriodicIAESum.Mean), provedLoop(d.scenario, d.WithLatency),
+				human.Number(d.Decay), r.TimeUnit,
 				scope(d.scenario, d.Decay, d.WithLatency))
 			return nil
 		}

@@ -57,7 +57,8 @@ func provedLoop(s *scenario.Scenario, withLatency bool) string {
 	return name
 }
 
-// scope says what a proof at a decay rate covers and what it leaves out, and sets the entered loop's own rate beside it.
+// scope says what a proof at a decay rate covers and what it leaves out, and sets the entered loop's
+// own rate beside it.
 func scope(s *scenario.Scenario, decay float64, withLatency bool) string {
 	latency := human.Milliseconds.Format(requirement.LatencyMs(s, wcb.EventTriggered))
 	m, isEntered := ownModel(s.Plant)

@@ -235,7 +235,8 @@ func SimulatedAtTheMargin(a *robustness.Assessment) string {
 	}
 	switch status := r.Status(); {
 	case status == requirement.Undecided:
-		return text + " That leaves " + strings.Join(requirement.Keys(requirement.With(status, r.Requirements)), " and ") +
+		keys := requirement.Keys(requirement.With(status, r.Requirements))
+		return text + " That leaves " + strings.Join(keys, " and ") +
 			" undecided."
 	case status == requirement.Met:
 		return text + " So there the requirements are met."

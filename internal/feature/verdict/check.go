@@ -29,7 +29,8 @@ func (r *Recommendation) Check(
 		return true, "", nil
 	}
 	if slices.ContainsFunc(variants, r.staysWithinLimits) {
-		return true, "the check passes because no requirement is shown to be missed, but not all are shown to be met", nil
+		return true, "the check passes because no requirement is shown to be missed, but not all " +
+			"are shown to be met", nil
 	}
 	const why = "the formulas put a figure just beyond its limit, so the check ran a simulation, which "
 	for _, v := range variants {
