@@ -137,8 +137,8 @@ func (c *costs) finish(upper, seen independent, p *prices, ledgers epochLedgers)
 	if silent := seen.someSensorSilent(); silent > negligibleShare*c.failureSeen.EndToEndPeriodic {
 		c.exact = false
 		c.warnings = append(c.warnings,
-			fmt.Sprintf("in about %.2g of epochs a sensor has lost touch and falls silent, "+
-				"which only the simulation follows", silent))
+			fmt.Sprintf("a sensor that has lost touch falls silent, with a probability of about %.2g in an epoch; "+
+				"only the simulation follows that", silent))
 	}
 }
 

@@ -32,7 +32,7 @@ type spec struct {
 	Duration duration `key:"duration" affects:"totals" above:"0" doc:"Length of one run. Default 24h."`
 	Epochs   integer  `key:"epochs" affects:"totals" min:"1" max:"1e12" doc:"In place of duration: the number of epochs in one run."`
 
-	EventRate number     `key:"event_rate" affects:"totals" min:"0" max:"1" doc:"Share of epochs with an event, whatever their length; events.mean_interval follows the epoch. If set, no plant runs."`
+	EventRate number     `key:"event_rate" affects:"totals" min:"0" max:"1" doc:"Share of epochs with an event, whatever their length. To keep the events in an hour fixed when the epoch changes, use events.mean_interval. If set, no plant runs."`
 	Events    eventsSpec `key:"events" doc:"How events occur without a plant."`
 
 	Radio        radioSpec        `key:"radio" doc:"The transceiver. Timing and currents override the chip's."`

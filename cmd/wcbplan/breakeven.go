@@ -85,8 +85,8 @@ func (a *app) breakEvenCommand() *cobra.Command {
 			t.Add("WCB-P, every epoch", ms(m.Periodic.RadioOnMs))
 			return a.print(view{json: jsonOf(b), text: func() string {
 				return paragraphs(table.Printable(b.Summary), inTime, t.Text(),
-					"The paper's formula, which prices a quiet EV slot like a busy one, gives "+
-						human.Percent(b.PaperBreakEven)+".")
+					"The paper's formula, which prices a quiet EV slot like a busy one, puts the break-even at "+
+						human.Percent(b.PaperBreakEven)+" of epochs.")
 			}})
 		})
 }

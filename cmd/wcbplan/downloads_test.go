@@ -12,8 +12,8 @@ import (
 	"github.com/wcbplan/wcbplan/internal/testkit"
 )
 
-// heldPage is a page whose downloads users' scripts may read.
-type heldPage struct {
+// pageWithDownloads is a page whose downloads users' scripts may read.
+type pageWithDownloads struct {
 	name, since string
 	// args has OLD and NEW for the folders of the examples of releases 1.0.0 and 1.1.0.
 	args   string
@@ -22,7 +22,7 @@ type heldPage struct {
 
 const briefly = " --epochs=100 --runs=2 --rare=false"
 
-var heldPages = []heldPage{
+var pagesWithDownloads = []pageWithDownloads{
 	{name: "report-plant", since: "1.0.0", args: "report hall" + briefly},
 	{name: "report-links", since: "1.0.0", args: "report OLD/link-table/scenario.yaml" + briefly},
 	{name: "report-slots", since: "1.0.0", args: "report OLD/slot-times/scenario.yaml" + briefly},
@@ -40,7 +40,7 @@ var heldPages = []heldPage{
 	{name: "paper", since: "1.0.0", args: "validate --paper", isLong: true},
 }
 
-func (p heldPage) words() []string {
+func (p pageWithDownloads) words() []string {
 	words := strings.Fields(p.args)
 	folders := strings.NewReplacer("OLD", testkit.Root("cmd/wcbplan/testdata/manual-1.0.0/examples"),
 		"NEW", testkit.Root("cmd/wcbplan/testdata/manual-1.1.0/examples"))
@@ -51,7 +51,7 @@ func (p heldPage) words() []string {
 }
 
 // downloadNames lists the files that a page offers, and the columns of its own CSV files.
-func (p heldPage) downloadNames(t *testing.T, path string) (names []string) {
+func (p pageWithDownloads) downloadNames(t *testing.T, path string) (names []string) {
 	t.Helper()
 	html := testkit.Read(t, path)
 	_, data, _ := strings.Cut(html, `<script id="data" type="application/json">`)
@@ -77,7 +77,7 @@ func (p heldPage) downloadNames(t *testing.T, path string) (names []string) {
 // downloadsOfARelease builds its program from a checkout, and has it write each page that it knows.
 func downloadsOfARelease(t *testing.T, release, source string) (names []string) {
 	t.Helper()
-	for _, p := range heldPages {
+	for _, p := range pagesWithDownloads {
 		if slices.Index(releases, p.since) > slices.Index(releases, release) {
 			continue
 		}
@@ -102,7 +102,7 @@ func TestNoDownloadIsTakenAway(t *testing.T) {
 				func(source string) []string { return downloadsOfARelease(t, release, source) })...)
 		})
 	}
-	for _, p := range heldPages {
+	for _, p := range pagesWithDownloads {
 		t.Run(p.name, func(t *testing.T) {
 			if p.isLong {
 				testkit.Long(t)

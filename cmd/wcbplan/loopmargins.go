@@ -76,6 +76,6 @@ func (r *loopMargins) text(s *scenario.Scenario) string {
 		(*t)[i] = slices.Concat(row, more[i])
 	}
 	return paragraphs(lead, t.Text(), summary.MarginsNote+
-		fmt.Sprintf(" WCB-E has a latency of %s. Its loss is that at which one long run stays bounded, "+
-			"which asks less than mean square does.", human.Milliseconds.Format(r.Network.EventTriggeredLatencyMs)))
+		fmt.Sprintf(" WCB-E has a latency of %s. Its largest loss is the highest at which "+
+			"one long run stays bounded, which asks less than stability in mean square does.", human.Milliseconds.Format(r.Network.EventTriggeredLatencyMs)))
 }

@@ -110,7 +110,11 @@ func (a *app) assess(c *cobra.Command, s *scenario.Scenario, v wcb.Variant) (*ro
 }
 
 func siteMarginsText(s *scenario.Scenario, r *robustness.Assessment) string {
+	notes := summary.SleepNote(s)
+	if r.Relays > 0 {
+		notes = summary.DeathsNote + " " + notes
+	}
 	return paragraphs(table.Printable(summary.Robustness(r)), summary.SimulatedAtTheMargin(r),
 		summary.SiteSpread(r).Text(), summary.SitesNote(s, r),
-		textOf(summary.Deaths(r)), summary.DeathsNote+" "+summary.SleepNote(s), summary.LossCaveat(s))
+		textOf(summary.Deaths(r)), notes, summary.LossCaveat(s))
 }

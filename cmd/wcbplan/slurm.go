@@ -199,7 +199,7 @@ func (c *cluster) follow(ctx context.Context, jobs []slurm.Job) (waited bool, er
 	return waited, nil
 }
 
-// tell says why a job waits, once for each reason that may never pass.
+// tell says why a job waits, once for each reason that may never clear.
 func (c *cluster) tell(job slurm.Job, status slurm.Status) {
 	if status.Failures != nil {
 		c.failures = status.Failures

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/wcbplan/wcbplan/internal/base/arrivals"
+	"github.com/wcbplan/wcbplan/internal/base/human"
 	"github.com/wcbplan/wcbplan/scenario"
 )
 
@@ -43,12 +44,13 @@ func StatesEventRate(s *scenario.Scenario) bool {
 // EventRateWarning is for trying other epochs on a scenario that states event_rate.
 func EventRateWarning(s *scenario.Scenario) string {
 	text := "event_rate is a share of epochs, so halving the epoch doubles the events in an hour; " +
-		"to hold those, give events.mean_interval in its place"
+		"to keep them fixed, give events.mean_interval in its place"
 	if !StatesEventRate(s) {
 		return text
 	}
 	if interval, exists := meanInterval(s.Protocol.Epoch, s.Events.Rate, 3); exists {
-		text += fmt.Sprintf(" (%s for the scenario's own rate and epoch)", interval)
+		text += fmt.Sprintf(" (%s, for an event in %s of epochs of %s)", interval, human.Percent(s.Events.Rate),
+			scenario.FormatDuration(s.Protocol.Epoch))
 	}
 	return text
 }

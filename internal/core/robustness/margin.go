@@ -170,7 +170,7 @@ func (m *Margin) Sentence(subject string) string {
 	start := "By the formulas " + subject + " has "
 	switch {
 	case m.IsUndecided:
-		text := fmt.Sprintf("The formulas show no link margin for %s, because they leave %s undecided.", subject,
+		text := fmt.Sprintf("The link margin of %s is unknown, because the formulas leave %s undecided.", subject,
 			m.asStated.Why())
 		if *m.LinkMarginDB > 0 {
 			text += fmt.Sprintf(" If it is met, the margin is about %v dB.", *m.LinkMarginDB)

@@ -32,7 +32,7 @@ type Trial struct {
 	CutOff []string `json:"cut_off,omitempty"`
 	// Failure is 1 on a site that is cut apart, and the other figures are left out.
 	Failure      float64              `json:"failure"`
-	FailureSeen  float64              `json:"failure_from_losses_seen"` // where Failure bounds those too rare to be seen
+	FailureSeen  float64              `json:"failure_from_losses_seen"` // Failure adds a bound for unseen ones
 	LifetimeDays float64              `json:"lifetime_days,omitempty"`
 	WorstNode    string               `json:"worst_node,omitempty"`
 	Requirements []requirement.Result `json:"-"`

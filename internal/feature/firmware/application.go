@@ -59,7 +59,7 @@ func valuesToSend(s *scenario.Scenario) (readings, states []int) {
 func (e *exporter) listSecondValues() {
 	const mostNamed = 12
 	const where = "into both s_integral_hgt_trig and s_integral_hgt_data"
-	const why = "No node integrates: as shipped, that value comes over the serial line from the plant's simulator"
+	const why = "The shipped firmware has no integrator: that value comes over the serial line from the plant's simulator"
 	if e.Pools {
 		e.mustWrite("compute each level sensor's integral in every epoch, %s, and run each flow sensor's filter. %s",
 			where, why)
@@ -91,7 +91,7 @@ func (e *exporter) listControlLaw() {
 		return
 	}
 	e.mustWrite("write your triggers into triggering_condition and your controller into compute_actcommands in %s, "+
-		"which hold those of the five pools at 60 s. The controller gets all readings and then all second values. "+
+		"which hold those of the paper's canal at 60 s. The controller gets all readings and then all second values. "+
 		"It runs only in epochs with an event, and the node halts if it finishes late", controlLaw)
 	e.mustWrite("choose a scale for each reading and command in %s, and clamp before each cast to int16_t. "+
 		"The shipped scales hold readings within ±0.5 or ±0.0625, and the casts do not saturate", controlLaw)

@@ -94,6 +94,7 @@ func enteredRate(s *scenario.Scenario) string {
 	if own == nil {
 		return "The rate of the loop as entered is not known, as that is not linear or too large to analyse."
 	}
-	return fmt.Sprintf("The loop as entered, with all its delays and an update in every epoch, decays at %s per %s.",
+	return fmt.Sprintf("For comparison, the loop as entered decays at %s per %s "+
+		"under periodic control, with all its delays.",
 		human.Digits(max(*own, 0), 3), scenario.FormatDuration(s.Plant.Design.TimeUnit))
 }

@@ -17,7 +17,7 @@ const MarginsNote = "Each margin holds with the other two as they are, for the l
 
 // Margins sets a loop's limits under periodic control beside what its network gives.
 func Margins(s *scenario.Scenario, m *model.Result, p *margins.Periodic) *table.Table {
-	t, limits := table.New("The loop is stable", "This network", "Under WCB-P"), LimitTexts(&p.Limits)
+	t, limits := table.New("Stable range of", "This network", "Under WCB-P"), LimitTexts(&p.Limits)
 	t.Add("Epoch", seconds(s.Protocol.Epoch.Seconds()), limits[0])
 	t.Add("Latency", human.Milliseconds.Format(m.Of(wcb.Periodic).LatencyMs), limits[1])
 	commands := Bounded(m.Failure.Actuation, m.FailureSeen.Actuation)

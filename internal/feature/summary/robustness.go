@@ -155,12 +155,11 @@ func SitesNote(s *scenario.Scenario, a *robustness.Assessment) string {
 			"or if too few floods were lost to bound its failure below the limit."
 	}
 	if a.Count((*robustness.Trial).IsBound) > 0 {
-		text += " A figure with < is a bound, as a site gets fewer floods than the stated one."
+		text += " A figure with < is an upper bound, as too few floods were lost to measure it."
 	}
 	if s.Network.FromPositions {
-		text += " The draws take network.path_loss as right on average; the link margin is what bears an " +
-			"error in that. " +
-			"In the DEPT testbed the real site was among the worst draws."
+		text += " The draws take network.path_loss as right on average; the link margin must cover any " +
+			"error in that. In the DEPT testbed the real site was among the worst draws."
 	}
 	return text + " The design's windows stay as they are, and interference does not change."
 }

@@ -35,8 +35,8 @@ func LossCaveat(s *scenario.Scenario) string {
 	}
 	return "Simulated losses rest on one random draw of what was not measured (network.fading_seed, " +
 		"network.path_loss.seed). " +
-		"On the paper's testbeds one slot's loss was mostly within 3 times, and that of two slots up to 24 times " +
-		"too low; other draws were further off."
+		"On the paper's testbeds the simulated loss of one slot was mostly within 3 times of the measured one. " +
+		"The chance to lose two EV slots in a row was up to 24 times too low, and other draws were further off."
 }
 
 // Margin says how far an event rate is from the break-even.
@@ -57,8 +57,8 @@ func BreakEvenInTime(epoch time.Duration, breakEven float64) string {
 		return "WCB-E always pays here, however close together events are."
 	}
 	return fmt.Sprintf("At an epoch of %s, WCB-E pays while events are more than %s apart on average, "+
-		"if they come at random.", scenario.FormatDuration(epoch),
-		human.Seconds(arrivals.MeanIntervalS(epoch, breakEven)))
+		"if they come at random. That is an event in %s of epochs.", scenario.FormatDuration(epoch),
+		human.Seconds(arrivals.MeanIntervalS(epoch, breakEven)), human.Percent(breakEven))
 }
 
 // Estimate writes a mean with its interval, or a dash if there is none.

@@ -66,7 +66,7 @@ func causeOfLosses(s *scenario.Scenario, basis requirement.Basis) (cause, remedy
 	hop, hasLinks := robustness.WeakestHop(n)
 	switch {
 	case n.Model == scenario.Bernoulli || !hasLinks:
-		return "the stated pdr of its slots is too low for them", "Raise n or the number of slots, and measure again."
+		return "the stated pdr of its slots is too low", "Raise n or the number of slots, and measure again."
 	case hop.Delivery < weakDelivery:
 		return fmt.Sprintf("it depends on weak links such as %s→%s, which delivers %s", n.IDs[hop.From], n.IDs[hop.To],
 			human.Percent(hop.Delivery)), `Raise radio.tx_power_dbm, or let "wcbplan place" find relays.`
