@@ -124,8 +124,8 @@ func (m marginSearch) endingAt(steps int, beyond *Trial) *Margin {
 	}
 }
 
-// roughly strides away from the stated links until the outcome changes, and then bisects. Equal
-// frames beat, so a stronger site is not always a better one, and the nearest change is what counts.
+// roughly strides away from the stated links until the outcome changes, and then bisects. Equal frames of
+// similar power disturb each other, so a stronger site is not always a better one, and the nearest change counts.
 func (m marginSearch) roughly(ctx context.Context) (steps int, err error) {
 	const stride = 4 / StepDB
 	stated := m.asStated

@@ -53,7 +53,7 @@ func LimitTexts(l *margins.Limits) [3]string {
 		case longest != nil:
 			return start + format(*longest)
 		case stableUpTo > 0:
-			return start + "beyond " + format(stableUpTo)
+			return start + "at least " + format(stableUpTo)
 		}
 		return noMargin
 	}
