@@ -53,6 +53,9 @@ func TestANetworkThatDoesNotWorkGetsNoVariant(t *testing.T) {
 		refusesBoth(t, byFormulas(t, s), start, cause)
 		refusesBoth(t, bySimulation(t, s), start, cause)
 	}
+	stated := testkit.Parse(t, chain, "network.channel", "bernoulli", "protocol.slots",
+		"{sync: {pdr: 0.4}, event: {pdr: 0.4}, data: {pdr: 0.4}, ack: {pdr: 0.4}, control: {pdr: 0.4}}")
+	refusesBoth(t, byFormulas(t, stated), start, "the stated pdr of its slots")
 	dying := testkit.Parse(t, chain, "network.failures", "[{node: R, at: 100s}]")
 	refusesBoth(t, bySimulation(t, dying), start, "network.failures stops node R")
 }
@@ -78,8 +81,13 @@ func TestAnUnreliableNetworkIsNamedUnlessALimitShowsIt(t *testing.T) {
 // Where only WCB-E loses its events, WCB-P is still a design that works.
 func TestAVariantThatDoesNotWorkYieldsToTheOther(t *testing.T) {
 	t.Parallel()
-	r := byFormulas(t, testkit.Bernoulli(t, "1", "protocol.slots.event.pdr", "0.3"))
+	s := testkit.Bernoulli(t, "1", "protocol.slots.event.pdr", "0.3")
+	r := byFormulas(t, s)
 	if r.Variant != "periodic" || r.DoesNotWork || !strings.Contains(r.Summary, "misses a working network") {
+		t.Error(r.Summary)
+	}
+	r = byFormulas(t, testkit.Must(s.With(scenario.Set("requirements.max_latency", "1ms"))))
+	if r.DoesNotWork || !strings.HasPrefix(r.Summary, "Neither variant meets the requirements") {
 		t.Error(r.Summary)
 	}
 }
