@@ -33,7 +33,7 @@ func TestTheLastWayToStateEventsWins(t *testing.T) {
 		t.Errorf("%+v", byShare.Events)
 	}
 	replayed := testkit.Must(byTime.With(scenario.Set("events.times", "[90s]")))
-	if replayed.Events.MeanInterval != 0 || len(replayed.Events.Replay) != 1 {
+	if replayed.Events.MeanInterval != 0 || fmt.Sprint(replayed.Events.Replay) != "[2]" { // the epoch that starts at 120 s
 		t.Errorf("%+v", replayed.Events)
 	}
 	if again := testkit.Must(replayed.With(scenario.Set("events.mean_interval", "1h"))); again.Events.Replay != nil {

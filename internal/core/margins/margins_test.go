@@ -112,3 +112,14 @@ func TestALoopThatIsUnstableAtAnyTimingHasNoMargin(t *testing.T) {
 	rate, _ := l.DecayRate()
 	testkit.Near(t, "growth", -rate, 0.01, 1e-3)
 }
+
+// With no command this plant grows by 1 % in 100 s, which is too slow for a run to show.
+func TestASlowPlantDoesNotBearAnyLoss(t *testing.T) {
+	t.Parallel()
+	l := loopOf(t, "a: 0.01, b: 1, gain: -0.5, x0: 1, sigma: 0.1", "[3]", "1s", time.Millisecond)
+	r := testkit.Must(l.EventTriggered(t.Context(), 1))
+	if !r.Stable || *r.LargestLoss >= 1 || *r.LargestLoss < 0.9 {
+		t.Errorf("%+v, with a loss of %v", r, *r.LargestLoss)
+	}
+	testkit.Near(t, "epochs for four time constants", epochsToDecay(math.Exp(-0.001)), 4000, 1e-9)
+}

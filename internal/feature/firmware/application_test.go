@@ -62,3 +62,30 @@ func TestWhatALoopNeedsAndTheFirmwareLacksIsALimit(t *testing.T) {
 		t.Errorf("no edit helps BLE, yet: %q", ble.Edits)
 	}
 }
+
+func TestOnlyWhatADesignNeedsIsListed(t *testing.T) {
+	const secondReading, integral, setpoints = "put the second reading", "run the controller's state", "give the setpoints"
+	oneSensor := []string{"network.sensors", "[2]", "plant.triggers", "[{readings: [1, 2], sigma: 0.1}]", "plant.sigma", "null"}
+	for _, c := range []struct {
+		settings []string
+		want     [3]bool
+	}{
+		{nil, [3]bool{false, true, false}},
+		{[]string{"plant.state_at", "controller"}, [3]bool{}},
+		{[]string{"plant.setpoints", "[{at: 5s, value: [1, 1]}]"}, [3]bool{false, true, true}},
+		{oneSensor, [3]bool{true, true, false}},
+	} {
+		code := Review(twoTanks(t, c.settings...)).CodeToWrite
+		got := [3]bool{testkit.Warns(code, secondReading), testkit.Warns(code, integral), testkit.Warns(code, setpoints)}
+		if got != c.want {
+			t.Errorf("%q gives %q", c.settings, code)
+		}
+	}
+}
+
+// HALL's nodes are built in, but only five of its sensors are listed as height sensors.
+func TestAnotherPlantOnATestbedNeedsItsOwnLists(t *testing.T) {
+	s := testkit.Load(t, "hall", "plant", "{time_unit: 1s, a: -1, b: [[1, 1, 1, 1, 1]], x0: 1, sigma: 0.1, "+
+		"c: [1; 1; 1; 1; 1; 1; 1; 1; 1; 1], lqr: {q: 1, r: [1, 1, 1, 1, 1]}}")
+	mentions(t, fmt.Sprint(Review(s).Edits), "NUM_HEIGHT_SENSORS to 10", "height_sensor_id to")
+}

@@ -5,8 +5,8 @@ import (
 	"testing"
 )
 
-// All three nodes hear each other well, so no relay can help. With one CTRL slot that is sent once,
-// a command is lost whenever the noise is on, or the one frame fades.
+// No relay can help on either site. With one CTRL slot that is sent once, the first loses a command
+// whenever the noise is on, and the second whenever its long link fails.
 func TestOnlyACauseThatTheSiteHasIsNamed(t *testing.T) {
 	t.Parallel()
 	const blame = "channels in protocol.hopping that have no interference"
@@ -19,8 +19,21 @@ func TestOnlyACauseThatTheSiteHasIsNamed(t *testing.T) {
 	if !strings.Contains(noisy.Summary, "mostly through lost commands") || !strings.Contains(noisy.Summary, blame) {
 		t.Error(noisy.Summary)
 	}
-	quiet := place(t, load(near, spot, append(oneCommand, "requirements.max_failure", "1e-4")...), Options{})
-	if !strings.Contains(quiet.Summary, "protocol.control_slots: 3") || strings.Contains(quiet.Summary, "interference") {
+	far := []string{near[0], near[1], "{id: A, x: 0, y: 36}"}
+	quiet := place(t, load(far, "candidates: [{id: R, x: 0, y: -90}]", oneCommand...), Options{})
+	if !strings.Contains(quiet.Summary, "10 dB stronger") || strings.Contains(quiet.Summary, "interference") {
 		t.Error(quiet.Summary)
+	}
+}
+
+func TestASiteThatNeedsNoRelayHasOneFigure(t *testing.T) {
+	t.Parallel()
+	near := []string{"{id: C, x: 0, y: 0}", "{id: S, x: 6, y: 0}", "{id: A, x: 0, y: 9}"}
+	r := place(t, load(near, "candidates: [{id: R, x: 4, y: 4}]", "epochs", "300"), Options{})
+	if !strings.HasPrefix(r.Summary, "Add no relay") || strings.Contains(r.Summary, "As the site is") {
+		t.Error(r.Summary)
+	}
+	if r.SimulatedBefore == nil || r.SimulatedBefore.Failure != r.Simulated.Failure {
+		t.Errorf("before is %+v, and after %+v", r.SimulatedBefore, r.Simulated)
 	}
 }
