@@ -77,5 +77,6 @@ func (r *loopMargins) text(s *scenario.Scenario) string {
 	}
 	return paragraphs(lead, t.Text(), summary.MarginsNote+
 		fmt.Sprintf(" WCB-E has a latency of %s. Its largest loss is the highest at which "+
-			"one long run stays bounded, which asks less than stability in mean square does.", human.Milliseconds.Format(r.Network.EventTriggeredLatencyMs)))
+			"one long run stays bounded, which asks less than stability in mean square does.",
+			human.Milliseconds.Format(r.Network.EventTriggeredLatencyMs)))
 }

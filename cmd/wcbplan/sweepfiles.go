@@ -65,7 +65,7 @@ func (a *app) aloneAtOutput(ctx context.Context, part string, run func() error) 
 
 // sweepBesideOutput keeps the finished points beside the output.
 func (a *app) sweepBesideOutput(ctx context.Context, job *sweep.Job, o sweep.Options) error {
-	o.Checkpoint = a.output + "." + partName(job, o) + ".partial"
+	o.Checkpoint = a.output + "." + job.ID() + checkpointEnding(o)
 	if err := a.files.Check(o.Checkpoint); err != nil {
 		return err
 	}
@@ -116,7 +116,7 @@ func (a *app) sweepInCache(ctx context.Context, job *sweep.Job, o sweep.Options)
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return without(err)
 	}
-	o.Checkpoint = filepath.Join(dir, partName(job, o)+".partial")
+	o.Checkpoint = filepath.Join(dir, job.ID()+checkpointEnding(o))
 	if err := a.files.Check(o.Checkpoint); err != nil {
 		return without(err)
 	}

@@ -56,7 +56,7 @@ type Job struct {
 	header   Header
 	scenario *scenario.Scenario
 	settings [][]scenario.Setting // by axis and value
-	// eventRateWarning goes to each point that has an event_rate, if the epoch is varied.
+	// eventRateWarning goes to each point that has an event_rate. It is empty unless the epoch is varied.
 	eventRateWarning string
 	unstable         *memo.Table[loopKey, bool]
 }
@@ -72,7 +72,9 @@ func NewJob(s *scenario.Scenario, plan Plan, seed uint64) (*Job, error) {
 	}
 	j := &Job{header: Header{Version: Version, Plan: plan, Origin: origin}, scenario: s}
 	j.unstable = &memo.Table[loopKey, bool]{Limit: 4096}
-	j.eventRateWarning = override.EventRateWarning(s)
+	if slices.ContainsFunc(plan.Axes, func(a Axis) bool { return a.Key == "epoch" }) {
+		j.eventRateWarning = override.EventRateWarning(s)
+	}
 	hash := sha256.New()
 	if err := json.NewEncoder(hash).Encode(j.header); err != nil {
 		return nil, err

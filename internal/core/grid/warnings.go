@@ -31,8 +31,7 @@ type loopKey struct {
 
 // ownWarnings are those that a sweep adds to the warnings of a point's scenario and results.
 func (j *Job) ownWarnings(s *scenario.Scenario, m *model.Result) (warnings []string) {
-	variesEpoch := slices.ContainsFunc(j.header.Axes, func(a Axis) bool { return a.Key == "epoch" })
-	if variesEpoch && override.StatesEventRate(s) {
+	if j.eventRateWarning != "" && override.StatesEventRate(s) {
 		warnings = append(warnings, j.eventRateWarning)
 	}
 	if requirement.IsBroken(s, min(m.FailureSeen.EndToEnd, m.FailureSeen.EndToEndPeriodic)) {

@@ -55,6 +55,8 @@ func (a *attempt) refutation() *confirm.Result {
 	return nil
 }
 
+const tooNearALimit = "it is too near a limit to be confirmed"
+
 // why says in a clause why a set was not taken. It gives the formulas' figure only when asked to:
 // during the search that comes from few floods, and may be several times off the final one.
 func (a *attempt) why(withFigures bool) string {
@@ -64,7 +66,7 @@ func (a *attempt) why(withFigures bool) string {
 	case r != nil:
 		return "in simulation it misses " + requirement.With(requirement.Missed, r.Requirements)[0].String()
 	case a.worst.MissesNothing():
-		return "it is too near a limit to be confirmed"
+		return tooNearALimit
 	case a.worst.Misses[0] == longSchedule:
 		return "its schedule is longer than the epoch"
 	case !withFigures && a.worst.Requirements != nil:

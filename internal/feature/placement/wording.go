@@ -52,7 +52,7 @@ func (s *search) describe(found *attempt) string {
 func (s *search) whyNotAsGiven() string {
 	given := s.asGiven()
 	if given.simulated == nil && given.worstWhen == "" {
-		return "it is too near a limit to be confirmed"
+		return tooNearALimit
 	}
 	return given.why(true)
 }

@@ -109,7 +109,8 @@ func Certify(
 	}
 	if decay > 0 && isTooFast(decay) {
 		cert.Statement = fmt.Sprintf("No certificate is given for a decay rate of %s per %s, "+
-			"because the loop does not have it. %s", human.Number(decay), cert.TimeUnit, enteredRate(s))
+			"because the loop does not have it. %s", human.Number(decay), cert.TimeUnit,
+			enteredRate(s, cert.EnteredDecay))
 		return cert, nil
 	}
 	if err := c.seek(ctx, cert, progress); err != nil {
@@ -276,8 +277,7 @@ func Briefly(ctx context.Context, s *scenario.Scenario) string {
 	controller, _ := s.Plant.Discrete(s.Protocol.Epoch, time.Millisecond)
 	states, _ := s.Plant.Design.A.Dims()
 	latency := s.Protocol.Latency(wcb.EventTriggered, len(s.Plant.Sensors), 0)
-	past := total(pastEpochs(commandPaths(s, latency), s.Protocol.Epoch))
-	if states+controller.States()+past > mostQuickStates {
+	if states+controller.States()+deadTimeStates(s, latency) > mostQuickStates {
 		return elsewhere
 	}
 	c, err := Certify(ctx, s, 0, true, func(int, int) {})

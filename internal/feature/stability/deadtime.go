@@ -61,10 +61,15 @@ func total(counts []int) (sum int) {
 	return sum
 }
 
+// deadTimeStates is how many states the past commands add to a proof.
+func deadTimeStates(s *scenario.Scenario, latency time.Duration) int {
+	return total(pastEpochs(commandPaths(s, latency), s.Protocol.Epoch))
+}
+
 // deadTimeTooLong says why no proof is sought for a plant whose dead time spans too many epochs.
 // It is empty for any other.
 func deadTimeTooLong(s *scenario.Scenario, latency time.Duration) string {
-	past := total(pastEpochs(commandPaths(s, latency), s.Protocol.Epoch))
+	past := deadTimeStates(s, latency)
 	states, _ := s.Plant.Design.A.Dims()
 	if states+past <= maxStates {
 		return ""

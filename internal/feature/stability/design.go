@@ -120,7 +120,8 @@ func Design(ctx context.Context, s *scenario.Scenario, o DesignOptions) (*Design
 	_, provesTheEnteredPlant := ownModel(s.Plant)
 	if own := enteredDecay(s); provesTheEnteredPlant && own != nil && o.Decay > *own {
 		r.Summary = fmt.Sprintf("No triggers were found for a decay rate of %s per %s, because the loop does not "+
-			"have it. %s Try a lower rate or a shorter epoch.", human.Number(o.Decay), r.TimeUnit, enteredRate(s))
+			"have it. %s Try a lower rate or a shorter epoch.", human.Number(o.Decay), r.TimeUnit,
+			enteredRate(s, own))
 		return r, nil
 	}
 	design := newMatrixDesign(s, motions, o.Decay, proved)
@@ -263,7 +264,7 @@ func (d *designer) confirm(ctx context.Context, thetas []float64, r *Designed) e
 				human.Number(r.Samples.Mean), sim.Epochs, human.Number(r.IAESum.Mean),
 				human.Number(r.PeriodicIAESum.Mean), provedLoop(d.scenario, d.WithLatency),
 				human.Number(d.Decay), r.TimeUnit,
-				scope(d.scenario, d.Decay, d.WithLatency))
+				scope(d.scenario, d.Decay, d.WithLatency, enteredDecay(d.scenario)))
 			return nil
 		}
 	}

@@ -28,7 +28,7 @@ func (c *Certificate) statement(s *scenario.Scenario) string {
 	rate := fmt.Sprintf("a decay rate of %s per %s", human.Number(c.Decay), c.TimeUnit)
 	if c.Certified {
 		text := fmt.Sprintf("Certified: %s is globally exponentially stable with %s. %s",
-			provedLoop(s, c.LatencyMs > 0), rate, scope(s, c.Decay, c.LatencyMs > 0))
+			provedLoop(s, c.LatencyMs > 0), rate, scope(s, c.Decay, c.LatencyMs > 0, c.EnteredDecay))
 		if !c.EarlyUpdates {
 			text += " As in the paper, the proof is for updates when the sum of the sensors' conditions is positive; " +
 				"none was found that also covers one sensor firing earlier."
@@ -42,7 +42,8 @@ func (c *Certificate) statement(s *scenario.Scenario) string {
 	if c.SolverFailure != "" {
 		return "The solver failed, so there is no certificate. " + blameSolver(c.SolverFailure)
 	}
-	return lead + advice + " That does not prove the loop unstable: the test is only sufficient. " + enteredRate(s)
+	return lead + advice + " That does not prove the loop unstable: the test is only sufficient. " +
+		enteredRate(s, c.EnteredDecay)
 }
 
 // provedLoop names what a proof is of, as the subject of a sentence.
@@ -59,7 +60,7 @@ func provedLoop(s *scenario.Scenario, withLatency bool) string {
 
 // scope says what a proof at a decay rate covers and what it leaves out, and sets the entered loop's
 // own rate beside it.
-func scope(s *scenario.Scenario, decay float64, withLatency bool) string {
+func scope(s *scenario.Scenario, decay float64, withLatency bool, own *float64) string {
 	latency := human.Milliseconds.Format(requirement.LatencyMs(s, wcb.EventTriggered))
 	m, isEntered := ownModel(s.Plant)
 	var text string
@@ -82,15 +83,15 @@ func scope(s *scenario.Scenario, decay float64, withLatency bool) string {
 	if s.Plant.FixedPoint != nil {
 		text += " The rounding of values to 16 bits is outside the proof."
 	}
-	text += " " + enteredRate(s)
-	if own := enteredDecay(s); own != nil && *own < decay {
+	text += " " + enteredRate(s, own)
+	if own != nil && *own < decay {
 		text += " That is slower than the certified rate, so do not count on the certified rate for the real loop."
 	}
 	return text
 }
 
-func enteredRate(s *scenario.Scenario) string {
-	own := enteredDecay(s)
+// enteredRate puts the result of [enteredDecay] into a sentence.
+func enteredRate(s *scenario.Scenario, own *float64) string {
 	if own == nil {
 		return "The rate of the loop as entered is not known, as that is not linear or too large to analyse."
 	}

@@ -78,13 +78,13 @@ func WhyUnstable(ctx context.Context, s *scenario.Scenario, o montecarlo.Options
 // no run shows to diverge, because they grow too slowly, or because input limits hold them in a swing.
 func provenUnstable(s *scenario.Scenario) (why [2]string) {
 	for _, v := range []wcb.Variant{wcb.EventTriggered, wcb.Periodic} {
-		if margins.Diverges(s, v) == nil {
+		loop := margins.Of(s, v)
+		if loop == nil || loop.Diverges() == nil {
 			continue
 		}
-		withoutLatency := margins.Of(s, v)
-		withoutLatency.Latency = 0
 		why[v] = blameLatency(s)
-		if withoutLatency.Diverges() != nil {
+		loop.Latency = 0
+		if loop.Diverges() != nil {
 			why[v] = blameGainOrEpoch(s)
 		}
 		why[v] += " The runs do not show it, as they are too short or input limits hold the loop, " +
