@@ -5,7 +5,7 @@ import (
 	"sync"
 
 	"github.com/wcbplan/wcbplan/floodcore"
-	"github.com/wcbplan/wcbplan/scenario/internal/config"
+	"github.com/wcbplan/wcbplan/internal/base/config"
 )
 
 // profileSpec is a radio as its file gives it.

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/wcbplan/wcbplan/scenario/internal/config"
+	"github.com/wcbplan/wcbplan/internal/base/config"
 )
 
 func TestTheManualHasEveryKey(t *testing.T) {

@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/wcbplan/wcbplan/internal/base/config"
 	"github.com/wcbplan/wcbplan/internal/base/textfile"
-	"github.com/wcbplan/wcbplan/scenario/internal/config"
 )
 
 // MaxMatrixSize is the most rows or columns of a plant's matrix.

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/wcbplan/wcbplan/internal/base/config"
 	"github.com/wcbplan/wcbplan/internal/base/textfile"
-	"github.com/wcbplan/wcbplan/scenario/internal/config"
 )
 
 // timeColumns gives the unit of each header that a list of times may have.

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/wcbplan/wcbplan/scenario/internal/config"
+	"github.com/wcbplan/wcbplan/internal/base/config"
 )
 
 func TestTOMLTableGivenTwiceGivesAWarning(t *testing.T) {
