@@ -3,6 +3,9 @@ package scenario
 import (
 	"crypto/sha256"
 	"encoding/hex"
+	"hash"
+	"io"
+	"sync"
 	"sync/atomic"
 
 	"github.com/wcbplan/wcbplan/etc"
@@ -14,9 +17,9 @@ import (
 // cache is shared by a loaded scenario and all that derive from it, so that a
 // sweep reads each file once and builds each network and plant once.
 type cache struct {
-	files      memo.Table[config.Path, file]
-	topologies memo.Table[config.Path, *datafile.Topology]
-	spots      memo.Table[config.Path, *datafile.Topology]
+	files      memo.Table[config.Path, *file]
+	topologies memo.Table[reading, *datafile.Topology]
+	spots      memo.Table[reading, *datafile.Topology]
 	pictures   memo.Table[config.Path, datafile.Picture]
 	profiles   memo.Table[config.Path, resolved[*profile]]
 	plants     memo.Table[plantKey, resolved[*etc.System]]
@@ -43,8 +46,20 @@ type resolved[T any] struct {
 }
 
 type file struct {
-	datafile.Content
+	*datafile.File
+	// digest reads the whole text once more, so it is left until it is needed.
+	digest func() (textDigest, error)
+}
+
+type textDigest struct {
 	sha256 string
+	bytes  int
+}
+
+// reading is a file and the way to read it.
+type reading struct {
+	path    config.Path
+	options datafile.Options
 }
 
 func newCache() *cache {
@@ -76,32 +91,48 @@ func (c *cache) network(key uint64, build func() resolved[*Network]) resolved[*N
 	return r
 }
 
-func (c *cache) file(path config.Path) (file, error) {
-	return c.files.Get(path, func() (file, error) {
-		content, err := datafile.Read(string(path))
-		return newFile(content), err
+func (c *cache) file(path config.Path) (*file, error) {
+	return c.files.Get(path, func() (*file, error) {
+		opened, err := datafile.Open(string(path))
+		if err != nil {
+			return nil, err
+		}
+		return &file{opened, sync.OnceValues(func() (textDigest, error) { return digestOf(opened.WriteText) })}, nil
 	})
 }
 
-func newFile(content datafile.Content) file {
-	sum := sha256.Sum256(content.Text)
-	return file{content, hex.EncodeToString(sum[:])}
+// digestOf takes a function that writes a text.
+func digestOf(write func(io.Writer) error) (textDigest, error) {
+	hash := &countingHash{Hash: sha256.New()}
+	err := write(hash)
+	return textDigest{hex.EncodeToString(hash.Sum(nil)), hash.bytes}, err
 }
 
-// text is the one way to a data file's content, so that no reader can forget to warn
+type countingHash struct {
+	hash.Hash
+	bytes int
+}
+
+func (h *countingHash) Write(data []byte) (int, error) {
+	h.bytes += len(data)
+	return h.Hash.Write(data)
+}
+
+// open is the one way to a data file's content, so that no reader can forget to warn
 // of one that looks garbled.
-func (c *cache) text(path config.Path, f *findings) ([]byte, error) {
-	content, err := c.file(path)
-	f.warnings = append(f.warnings, content.Warnings...)
-	return content.Text, err
-}
-
-func (c *cache) topology(path config.Path, f *findings) (*datafile.Topology, error) {
-	text, err := c.text(path, f)
+func (c *cache) open(path config.Path, f *findings) (*datafile.File, error) {
+	opened, err := c.file(path)
 	if err != nil {
 		return nil, err
 	}
-	return c.topologies.Get(path, func() (*datafile.Topology, error) {
-		return datafile.ParseTopology(string(path), text)
-	})
+	f.warnings = append(f.warnings, opened.Warnings...)
+	return opened.File, nil
+}
+
+func (c *cache) topology(r reading, f *findings) (*datafile.Topology, error) {
+	opened, err := c.open(r.path, f)
+	if err != nil {
+		return nil, err
+	}
+	return c.topologies.Get(r, func() (*datafile.Topology, error) { return datafile.ParseTopology(opened, r.options) })
 }

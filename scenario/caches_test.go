@@ -51,6 +51,7 @@ var otherValue = map[string]string{
 	"network.generator.columns": "2",
 	"network.generator.width_m": "30", "network.generator.height_m": "20", "network.generator.seed": "3",
 	"network.symmetric": "true", "network.measured_at_dbm": "4", "network.capture": "0.1", "network.fading_db": "1",
+	"network.link_unit": "fraction", "network.position_unit": "ft",
 	"network.fading_seed":        "2",
 	"network.path_loss.at_1m_db": "62", "network.path_loss.exponent": "2.3", "network.path_loss.shadowing_db": "3",
 	"network.path_loss.seed": "2",

@@ -37,13 +37,18 @@ func (b *networkBuilder) readCandidates() {
 func (b *networkBuilder) readSpots() (*datafile.Topology, error) {
 	listed := b.spec.Candidates
 	if path := listed.V.File; path != "" {
-		text, err := b.cache.text(path, b.findings)
+		opened, err := b.cache.open(path, b.findings)
 		if err != nil {
 			return nil, err
 		}
-		return b.cache.spots.Get(path, func() (*datafile.Topology, error) {
-			return datafile.ParseSpots(string(path), text)
+		r := b.reading(path)
+		spots, err := b.cache.spots.Get(r, func() (*datafile.Topology, error) {
+			return datafile.ParseSpots(opened, r.options)
 		})
+		if err == nil {
+			b.noteFile(spots)
+		}
+		return spots, err
 	}
 	return listedPositions(listed.File, listed.V.Inline)
 }

@@ -80,7 +80,7 @@ func (b *networkBuilder) linksUnder(change linkChange, measured []floodcore.Link
 	if measured == nil {
 		return predicted
 	}
-	links := preferOwnFrequency(measured)
+	links := preferOwnFrequency(measured, b.whole.Radio.band())
 	b.move(links, change)
 	return append(links, predicted...)
 }
@@ -89,7 +89,7 @@ type pair struct{ from, to int }
 
 // measuredAtDBm is the power that the RSSI is for. Unless known, it is the scenario's own.
 func (b *networkBuilder) measuredAtDBm() (power float64, known bool) {
-	if stated := b.spec.MeasuredAtDBm; stated.IsSet() {
+	if stated := b.spec.MeasuredAtDBm; stated.IsSet() && !b.topology.IsPathLoss {
 		return stated.V, true
 	}
 	if byFormat := b.topology.MeasuredAtDBm; byFormat != nil {
@@ -120,6 +120,12 @@ func (b *networkBuilder) measuredLinks(renumbered []int) []floodcore.Link {
 			})
 		}
 	}
+	if s.MeasuredAtDBm.IsSet() && b.topology.IsPathLoss {
+		b.warn("network.measured_at_dbm has no effect, as a path loss is the same at any power")
+	}
+	if b.usesRSSI && s.Channel.Or(string(Bernoulli)) == string(Bernoulli) {
+		b.keepLossyLinks(links)
+	}
 	if b.usesRSSI && !s.Channel.IsSet() {
 		b.warnOfContradiction(links)
 	}
@@ -135,6 +141,9 @@ func (b *networkBuilder) measuredLinks(renumbered []int) []floodcore.Link {
 			l.From, l.To = l.To, l.From
 			if !listed[pair{l.From, l.To}] {
 				links = append(links, l)
+				if b.lossy[pair{l.To, l.From}] {
+					b.lossy[pair{l.From, l.To}] = true
+				}
 			}
 		}
 	}
@@ -162,7 +171,7 @@ func pairs(links []floodcore.Link) iter.Seq[[]floodcore.Link] {
 
 // preferOwnFrequency limits a link for all channels to those on which its pair
 // has no link of its own.
-func preferOwnFrequency(links []floodcore.Link) []floodcore.Link {
+func preferOwnFrequency(links []floodcore.Link, band band) []floodcore.Link {
 	out := make([]floodcore.Link, 0, len(links))
 	for group := range pairs(links) {
 		if len(group) == 1 || group[0].Frequency != 0 {
@@ -170,7 +179,7 @@ func preferOwnFrequency(links []floodcore.Link) []floodcore.Link {
 			continue
 		}
 		general, own := group[0], group[1:]
-		for f := floodcore.FirstFrequency; f <= floodcore.LastFrequency; f++ {
+		for f := band.first + band.toFrequency; f <= band.last+band.toFrequency; f++ {
 			general.Frequency = f
 			if !slices.ContainsFunc(own, func(l floodcore.Link) bool { return l.Frequency == f }) {
 				out = append(out, general)
@@ -208,20 +217,24 @@ func meanOverHopping(links []floodcore.Link, hopping []int) []floodcore.Link {
 // hoppingSequence is the stated one. Failing that it is every channel of a
 // per-channel trace, seven apart as in the firmware, or else channel 26 alone.
 func (b *networkBuilder) hoppingSequence() []int {
-	var measured [floodcore.LastFrequency + 1]bool
+	stated, band := b.whole.Protocol.Hopping, b.whole.Radio.band()
+	measured := make([]bool, floodcore.BLEFrequency(bleBand.last)+1)
 	for _, l := range b.topology.Links {
 		measured[l.Frequency] = true
 	}
-	var available []int
-	for i := range 16 {
-		if f := floodcore.FirstFrequency + i*7%16; measured[f] {
-			available = append(available, f)
+	var available, channels []int
+	count := band.last - band.first + 1
+	for i := range count {
+		if channel := band.first + i*7%count; measured[channel+band.toFrequency] {
+			available, channels = append(available, channel+band.toFrequency), append(channels, channel)
 		}
 	}
-	stated, band := b.whole.Protocol.Hopping, b.whole.Radio.band()
+	if band == bleBand && channels != nil {
+		b.warnOfBLENumbers(channels)
+	}
 	stated.V = band.frequencies("protocol.hopping", stated, b.findings)
 	switch {
-	case band == bleBand && available != nil:
+	case band == bleBand && slices.Contains(measured[ieeeBand.first:ieeeBand.last+1], true):
 		b.fail(b.whole.Radio.PHY.Origin, "radio.phy",
 			"%s gives links by 802.15.4 channel, which do not carry over to BLE; "+
 				"give one RSSI for each link", b.topology.File)
@@ -238,11 +251,11 @@ func (b *networkBuilder) hoppingSequence() []int {
 			return usable
 		} else if stated.Layer < b.spec.topologyLayer() {
 			b.warn("%s lacks some channels of the inherited protocol.hopping, so its own are used: %v",
-				b.topology.File, available)
+				b.topology.File, channels)
 			return available
 		}
 		b.fail(stated.Origin, "protocol.hopping", "has a channel on which %s has no link; choose from %v",
-			b.topology.File, slices.Sorted(slices.Values(available)))
+			b.topology.File, slices.Sorted(slices.Values(channels)))
 	}
 	return []int{band.last + band.toFrequency}
 }

@@ -40,6 +40,20 @@ func (b *networkBuilder) warnOfContradiction(links []floodcore.Link) {
 		compared, human.Percent(measured/float64(compared)), human.Percent((measured+sum)/float64(compared)))
 }
 
+// warnOfBLENumbers doubts that the channels of a file are counted as they are here, by rising frequency.
+func (b *networkBuilder) warnOfBLENumbers(channels []int) {
+	const firstAdvertisingIndex = 37
+	hasWiFi := slices.ContainsFunc(b.spec.Interference.V, func(s sourceSpec) bool { return s.WiFiChannel.IsSet() })
+	switch lowest, highest := slices.Min(channels), slices.Max(channels); {
+	case lowest >= ieeeBand.first && highest <= ieeeBand.last:
+		b.warn("the channels of %s are read as BLE's, though all lie from 11 to 26; if they were measured with "+
+			"802.15.4, they do not carry over, so give one RSSI for each link", b.topology.File)
+	case lowest >= firstAdvertisingIndex && hasWiFi:
+		b.warn("BLE's channels are counted by rising frequency, which decides those that Wi-Fi reaches; "+
+			"if 37, 38 and 39 in %s are the advertising channels, write them as 0, 12 and 39", b.topology.File)
+	}
+}
+
 // warnOfSilentNodes names those that a table has as receivers only, as after a misspelt id.
 func (b *networkBuilder) warnOfSilentNodes() {
 	if b.FromPositions {

@@ -28,7 +28,7 @@ func TestDoubtfulLinksAreNamed(t *testing.T) {
 		{"src,dst,prr,rssi\na,b,0.9,-70\nb,a,0.9,-70\n", "", "set network.channel to links"},
 		{"src,dst,prr,rssi\na,b,0.6,-70\nb,a,1,-70\n", ", channel: links", ""},
 		{"src,dst,prr,rssi\na,b,0.99,-70\nb,a,1,-70\n", "", ""},
-		{"src,dst,score,rssi\na,b,0.6,-70\nb,a,1,-70\n", "", `not "score"`},
+		{"src,dst,score,rssi\na,b,0.6,-70\nb,a,1,-70\n", "", `not used: "score"`},
 		{pair + "a,B,1\nB,a,1\n", "", "differ only in case"},
 		{pair + "b,c,1\n", "", "never send"},
 		{pair + "b,c,1\n", ", symmetric: true", ""},

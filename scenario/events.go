@@ -51,10 +51,10 @@ func (s *Scenario) resolveReplay(f *findings) {
 	listed := s.source.spec.Events.Times
 	times := listed.V.Inline
 	if path := listed.V.File; path != "" {
-		content, err := s.source.cache.text(path, f)
+		opened, err := s.source.cache.open(path, f)
 		if err == nil {
 			var warnings []string
-			times, warnings, err = datafile.ParseTimes(string(path), content)
+			times, warnings, err = datafile.ParseTimes(opened)
 			f.warnings = append(f.warnings, warnings...)
 		}
 		if !f.check(listed.Origin, "events.times", err) {

@@ -21,8 +21,12 @@ type fading struct {
 	measured  map[pair]frequencySet
 }
 
-// frequencySet has bit f for channel f.
-type frequencySet uint32
+// frequencySet has bit 0 for the first frequency.
+type frequencySet uint64
+
+const allFrequencies = ^frequencySet(0)
+
+func only(frequency int) frequencySet { return 1 << max(frequency-floodcore.FirstFrequency, 0) }
 
 func (b *networkBuilder) fadingSigmaDB() float64 { return b.spec.FadingDB.Or(defaultFadingDB) }
 
@@ -36,8 +40,11 @@ func (b *networkBuilder) fading(measured []floodcore.Link, change linkChange) fu
 	f.nodeSeeds = b.nodeSeeds(int(seed), stream.Fading)
 	for _, l := range measured {
 		if l.Frequency != 0 {
-			f.measured[pair{l.From, l.To}] |= 1 << l.Frequency
+			f.measured[pair{l.From, l.To}] |= only(l.Frequency)
 		}
+	}
+	for ends := range b.lossy {
+		f.measured[ends] = allFrequencies // its delivery already includes its fading
 	}
 	return f.offsetDB
 }
@@ -53,7 +60,7 @@ func (b *networkBuilder) nodeSeeds(draw int, c stream.Component) (seeds []uint64
 }
 
 func (f *fading) offsetDB(l floodcore.Link, frequency int) float64 {
-	if f.measured[pair{l.From, l.To}]>>frequency&1 != 0 {
+	if f.measured[pair{l.From, l.To}]&only(frequency) != 0 {
 		return 0
 	}
 	return f.sigmaDB * stream.Normal(stream.Seed(f.nodeSeeds[l.From]+f.nodeSeeds[l.To], frequency, stream.Fading))

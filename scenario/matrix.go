@@ -52,11 +52,11 @@ func (b *plantBuilder) matrix(key string, stated matrix, flat flatAs, fallback *
 // readMatrix drops a first row of 0, 1, 2, … where it is a data frame's header: if it is one
 // row too many for the key, or if the key takes any number and it is written unlike the rest.
 func (b *plantBuilder) readMatrix(key string, path config.Path) (datafile.Matrix, error) {
-	content, err := b.cache.text(path, b.findings)
+	opened, err := b.cache.open(path, b.findings)
 	if err != nil {
 		return datafile.Matrix{}, err
 	}
-	m, err := datafile.ParseMatrix(string(path), content)
+	m, err := datafile.ParseMatrix(opened)
 	b.warnings = append(b.warnings, m.Warnings...)
 	if err != nil || !m.Numbered {
 		return m, err

@@ -79,8 +79,13 @@ type Network struct {
 	// Candidates are the spots for relays that the scenario lists.
 	Candidates []Spot
 	FloorPlan  *FloorPlan // nil if there is none
+	// Files says how each file of links, positions or candidates was understood.
+	Files []DataFile
 
-	usesRSSI bool
+	topology *datafile.Topology
+	// keepsLossyLinks says that some links follow their measured delivery, and not their RSSI.
+	keepsLossyLinks bool
+	usesRSSI        bool
 	// plannedHops is MaxHops before any extra loss or fresh draw.
 	plannedHops int
 	index       map[string]int
@@ -89,7 +94,7 @@ type Network struct {
 
 // Node returns the number of the node with an id.
 func (n *Network) Node(id string) (int, error) {
-	if node, ok := n.index[datafile.PlainID(id)]; ok {
+	if node, ok := n.index[datafile.IDKey(id)]; ok {
 		return node, nil
 	}
 	remedy := config.Choose(id, n.IDs)
@@ -131,11 +136,14 @@ const noNode = -1
 type networkBuilder struct {
 	*findings
 	*Network
-	spec     *networkSpec
-	whole    *spec
-	cache    *cache
-	radio    floodcore.Radio
-	topology *datafile.Topology
+	spec  *networkSpec
+	whole *spec
+	cache *cache
+	radio floodcore.Radio
+	// These say that a file was read in the unit that the scenario states.
+	hasLinkUnit, hasPositionUnit bool
+	// lossy has the links that keep their measured delivery.
+	lossy map[pair]bool
 	// firstPredicted is the first node of the topology whose links come from its position.
 	firstPredicted int
 	// plannedLinks is Links before any extra loss or fresh draw, if there is one.
@@ -169,6 +177,7 @@ func (b *networkBuilder) build() {
 	b.assignRoles()
 	b.hopping = b.hoppingSequence()
 	b.readCandidates()
+	b.warnOfUnitsInVain()
 	b.readFloorPlan()
 	if b.spec.Nodes.IsSet() {
 		if b.spec.Channel.Or(string(Bernoulli)) != string(Bernoulli) {
@@ -210,7 +219,7 @@ func (b *networkBuilder) switchOn() []int {
 		if renumbered[node] == noNode {
 			continue
 		}
-		renumbered[node], b.index[t.IDs[node]] = len(b.IDs), len(b.IDs)
+		renumbered[node], b.index[datafile.IDKey(t.IDs[node])] = len(b.IDs), len(b.IDs)
 		b.IDs = append(b.IDs, t.IDs[node])
 		if t.Positions != nil {
 			b.Positions = append(b.Positions, Point(t.Positions[node]))

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"bytes"
 	"cmp"
 	"sync"
 
@@ -129,11 +130,15 @@ func (src *source) profile(f *findings) *profile {
 	}
 	r, _ := src.cache.profiles.Get(stated.V, func() (resolved[*profile], error) {
 		found := &findings{file: src.file}
-		content, err := src.cache.text(stated.V, found)
+		var content bytes.Buffer
+		opened, err := src.cache.open(stated.V, found)
+		if err == nil {
+			err = opened.WriteText(&content)
+		}
 		if !found.check(stated.Origin, "radio.profile", err) {
 			return resolved[*profile]{nil, found}, nil
 		}
-		return resolved[*profile]{parseProfile(string(stated.V), content, found), found}, nil
+		return resolved[*profile]{parseProfile(string(stated.V), content.Bytes(), found), found}, nil
 	})
 	f.merge(r.found)
 	return cmp.Or(r.value, fallback)

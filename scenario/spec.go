@@ -132,6 +132,9 @@ type networkSpec struct {
 	IDs       texts                                       `key:"ids" affects:"network floods" doc:"With nodes: their ids, in place of 1 to that number."`
 	Hops      integer                                     `key:"hops" affects:"network floods" min:"1" max:"10000" doc:"The largest hop count, for auto windows and, with nodes, unstated radio-on times. A topology may raise it."`
 
+	LinkUnit     text `key:"link_unit" affects:"network floods" enum:"path-loss-db rssi-dbm percent fraction" doc:"What the figures in a file of links are, where the file does not say. Default: told from their range."`
+	PositionUnit text `key:"position_unit" affects:"network floods" enum:"m cm mm km ft us-ft in yd degrees degrees-minutes" doc:"The unit of the coordinates in a file of positions or candidates, where the file gives none. Default m."`
+
 	Symmetric     flag         `key:"symmetric" affects:"network floods" needs:"topology" doc:"A link that is listed one way only also holds the other way. Default false."`
 	MeasuredAtDBm number       `key:"measured_at_dbm" affects:"network floods" needs:"rssi" min:"-100" max:"40" doc:"Power at which the RSSI was measured. Default radio.tx_power_dbm."`
 	Capture       number       `key:"capture" affects:"network floods" needs:"links" min:"0" max:"1" doc:"On the links channel, the probability that one of several different frames is decoded. Default 0.7."`
@@ -162,7 +165,7 @@ type linkSpec struct {
 	Dst     text    `key:"dst,required" doc:"The receiver."`
 	PRR     number  `key:"prr" min:"0" max:"1" doc:"Share of frames that arrive."`
 	RSSI    number  `key:"rssi" max:"0" doc:"Signal strength in dBm."`
-	Channel integer `key:"channel" min:"11" max:"26" doc:"The only channel on which this holds. Default all."`
+	Channel integer `key:"channel" min:"0" max:"39" doc:"The only channel on which this holds: 11 to 26, or 0 to 39 on BLE. Default all."`
 }
 
 type positionSpec struct {

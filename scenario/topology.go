@@ -71,8 +71,10 @@ func (b *networkBuilder) bareNodes() *datafile.Topology {
 }
 
 func (b *networkBuilder) readFile(key string, at config.Origin, path config.Path) *datafile.Topology {
-	t, err := b.cache.topology(path, b.findings)
-	b.check(at, key, err)
+	t, err := b.cache.topology(b.reading(path), b.findings)
+	if b.check(at, key, err) {
+		b.noteFile(t)
+	}
 	return t
 }
 
@@ -87,8 +89,10 @@ func (b *networkBuilder) readLinks() *datafile.Topology {
 	t := datafile.NewTopology(listed.File, "list of links")
 	t.HasLinks = true
 	for _, l := range listed.V.Inline {
-		link := datafile.Link{
-			Delivery: l.PRR.Or(math.NaN()), RSSIDBm: l.RSSI.Or(math.NaN()), Frequency: l.Channel.V, Line: l.Src.Line,
+		link := datafile.Link{Delivery: l.PRR.Or(math.NaN()), RSSIDBm: l.RSSI.Or(math.NaN()), Line: l.Src.Line}
+		if l.Channel.IsSet() {
+			channel := integers{V: []int{l.Channel.V}, Origin: l.Channel.Origin}
+			link.Frequency = b.whole.Radio.band().frequencies(key, channel, b.findings)[0]
 		}
 		if !l.PRR.IsSet() && !l.RSSI.IsSet() {
 			b.fail(l.Src.Origin, key, "link %s→%s has neither prr nor rssi; give one", l.Src.V, l.Dst.V)

@@ -1,7 +1,11 @@
 package scenario
 
 import (
+	"bytes"
+	"cmp"
+	"crypto/sha256"
 	"fmt"
+	"math"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -9,7 +13,6 @@ import (
 
 	"github.com/wcbplan/wcbplan/floodcore"
 	"github.com/wcbplan/wcbplan/internal/base/config"
-	"github.com/wcbplan/wcbplan/scenario/internal/datafile"
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
@@ -39,32 +42,56 @@ func (s *Scenario) YAML(dir string) ([]byte, error) {
 // Bundle is like [Scenario.YAML] for a folder that also holds the data files,
 // which it returns. Nothing in it depends on where they are now.
 func (s *Scenario) Bundle() (yaml []byte, inputs []Input, err error) {
+	return s.BundleUpTo(math.MaxInt)
+}
+
+// BundleUpTo is like [Scenario.Bundle], but leaves out the Text of a file that has more than so
+// many bytes. That keeps a long log out of memory when only its SHA256 is needed.
+func (s *Scenario) BundleUpTo(maxTextBytes int) (yaml []byte, inputs []Input, err error) {
 	var paths []config.Path
+	var inputErr error
 	yaml, err = config.Encode(s.flattened(), func(path config.Path) string {
 		if i := slices.Index(paths, path); i >= 0 {
 			return inputs[i].Name
 		}
-		name := strings.TrimSuffix(filepath.Base(string(path)), ".gz")
-		content := s.input(path)
-		if content.Converted {
-			name = strings.ReplaceAll(name, "#", "-") + ".txt"
+		input, err := s.input(path, maxTextBytes)
+		inputErr = cmp.Or(inputErr, err)
+		if slices.ContainsFunc(inputs, func(other Input) bool { return other.Name == input.Name }) {
+			input.Name = fmt.Sprintf("%d-%s", len(inputs)+1, input.Name)
 		}
-		if slices.ContainsFunc(inputs, func(in Input) bool { return in.Name == name }) {
-			name = fmt.Sprintf("%d-%s", len(inputs)+1, name)
-		}
-		paths, inputs = append(paths, path), append(inputs, Input{name, content.Text, content.sha256})
-		return name
+		paths, inputs = append(paths, path), append(inputs, input)
+		return input.Name
 	})
-	return yaml, inputs, err
+	return yaml, inputs, cmp.Or(err, inputErr)
 }
 
-// input is a file that the scenario needs, and that has therefore been read.
-func (s *Scenario) input(path config.Path) file {
+// input is a file that the scenario needs, and that has therefore been opened.
+func (s *Scenario) input(path config.Path, maxTextBytes int) (Input, error) {
+	input := Input{Name: strings.TrimSuffix(filepath.Base(string(path)), ".gz")}
 	if path == s.source.spec.Network.FloorPlan.Image.V {
-		return newFile(datafile.Content{Text: s.Network.FloorPlan.Image})
+		image := s.Network.FloorPlan.Image
+		input.SHA256 = fmt.Sprintf("%x", sha256.Sum256(image))
+		if len(image) <= maxTextBytes {
+			input.Text = image
+		}
+		return input, nil
 	}
-	content, _ := s.source.cache.file(path)
-	return content
+	opened, err := s.source.cache.file(path)
+	if err != nil {
+		return input, nil //nolint:nilerr // the key has no effect, or loading would have failed
+	}
+	if opened.Converted {
+		input.Name = strings.ReplaceAll(input.Name, "#", "-") + ".txt"
+	}
+	digest, err := opened.digest()
+	input.SHA256 = digest.sha256
+	if err != nil || digest.bytes > maxTextBytes {
+		return input, err
+	}
+	text := bytes.NewBuffer(make([]byte, 0, digest.bytes))
+	err = opened.WriteText(text)
+	input.Text = text.Bytes()
+	return input, err
 }
 
 // flattened is the spec with what was decided while resolving it written in, so
@@ -81,7 +108,9 @@ func (s *Scenario) flattened() *spec {
 	for _, frequency := range s.Protocol.Hopping {
 		flat.Protocol.Hopping.V = append(flat.Protocol.Hopping.V, floodcore.ChannelNumber(frequency))
 	}
-	flat.Network.Channel = text{V: string(s.Network.Model), Origin: set}
+	if !s.Network.keepsLossyLinks { // naming the channel would switch that off
+		flat.Network.Channel = text{V: string(s.Network.Model), Origin: set}
+	}
 	if s.Events != nil {
 		flat.Plant = plantSpec{}
 	}

@@ -28,7 +28,8 @@ type topology struct {
 	Unreachable  []string       `json:"unreachable"`
 	NoWayBack    []string       `json:"no_way_back"` // reached, but unable to reach the root
 	CutNodes     []string       `json:"cut_nodes"`
-	Warnings     []string       `json:"warnings,omitempty"`
+	understanding
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 type topologyNode struct {
@@ -46,10 +47,12 @@ type topologyLink struct {
 }
 
 func (a *app) topologyCommand() *cobra.Command {
-	return &cobra.Command{
+	var listLinks bool
+	c := &cobra.Command{
 		Use: "topology SCENARIO", Short: "Show what was understood of the network", Args: oneScenario,
-		Long: "Show what was understood of the network: nodes, hops, weakest links, " +
-			"unreachable nodes,\nand nodes whose failure cuts others off. The roles may be missing or out of reach.",
+		Long: "Show what was understood of the network: what each column of its files was taken for,\n" +
+			"the site's extent, the range of the links, hops, weakest links, unreachable nodes,\n" +
+			"and nodes whose failure cuts others off. The roles may be missing or out of reach.",
 		RunE: func(_ *cobra.Command, args []string) error {
 			n, warnings, err := scenario.LoadNetwork(args[0], a.settings()...)
 			if err != nil {
@@ -57,11 +60,19 @@ func (a *app) topologyCommand() *cobra.Command {
 			}
 			a.warn(warnings...)
 			t := newTopology(n, warnings)
-			return a.print(view{
-				json: jsonOf(t), text: t.text, csv: t.nodeRows("id", "role", "hops", "neighbours", "cuts_off").WriteCSV,
-			})
+			rows := t.nodeRows("id", "role", "hops", "neighbours", "cuts_off")
+			if listLinks {
+				if err := t.listLinks(n); err != nil {
+					return err
+				}
+				rows = t.linkRows()
+			}
+			return a.print(view{json: jsonOf(t), text: t.text, csv: rows.WriteCSV})
 		},
 	}
+	c.Flags().BoolVar(&listLinks, "measured-links", false,
+		"list each measured link with its delivery, its strength and its count of packets")
+	return c
 }
 
 func newTopology(n *scenario.Network, warnings []string) *topology {
@@ -69,7 +80,7 @@ func newTopology(n *scenario.Network, warnings []string) *topology {
 	t := &topology{
 		Version: scenario.Version, Source: n.Source, Channel: string(n.Model), Links: len(n.Links), Root: n.IDs[root],
 		WeakestLinks: []topologyLink{}, Unreachable: []string{}, NoWayBack: []string{}, CutNodes: []string{},
-		Warnings: warnings,
+		understanding: newUnderstanding(n), Warnings: warnings,
 	}
 	for node, id := range n.IDs {
 		t.Nodes = append(t.Nodes, topologyNode{ID: id, Role: n.Role(node)})
@@ -143,6 +154,7 @@ func (t *topology) text() string {
 	facts.Add("Channel", t.Channel)
 	facts.Add("Nodes", fmt.Sprint(len(t.Nodes)))
 	facts.Add("Directed links", fmt.Sprint(t.Links))
+	t.addRanges(facts)
 	facts.Add("Hops from node "+t.Root, fmt.Sprint("up to ", t.MaxHops))
 	facts.Add("Unreachable", list(t.Unreachable))
 	if len(t.NoWayBack) > 0 {
@@ -153,6 +165,7 @@ func (t *topology) text() string {
 	for _, l := range t.WeakestLinks {
 		links.Add(l.Src+" → "+l.Dst, human.Percent(l.PRR))
 	}
-	return paragraphs(facts.Text(), links.Text(),
-		t.nodeRows("Node", "Role", "Hops", "Good neighbours", "Cuts off").Text())
+	nodes := t.nodeRows("Node", "Role", "Hops", "Good neighbours", "Cuts off")
+	parts := append([]string{facts.Text()}, t.fileTexts()...)
+	return paragraphs(append(parts, t.linksText(), links.Text(), nodes.Text())...)
 }

@@ -15,7 +15,7 @@ func TestAGuardKnowsOnlyWhatIsReadWhileItIsActive(t *testing.T) {
 	if err := g.Reserve(path); err != nil {
 		t.Errorf("an earlier read counts: %v", err)
 	}
-	if _, err := textfile.ReadBytes(path); err == nil || reported == nil || g.Check(path) == nil {
+	if _, err := textfile.OpenSource(path); err == nil || reported == nil || g.Check(path) == nil {
 		t.Errorf("reading an output gives %v, and reports %v", err, reported)
 	}
 	g.Stop()

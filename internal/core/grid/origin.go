@@ -29,7 +29,7 @@ const maxOriginBytes = 300_000
 
 // NewOrigin describes a scenario and a seed. It names no path of this machine.
 func NewOrigin(s *scenario.Scenario, seed uint64) (Origin, error) {
-	yaml, inputs, err := s.Bundle()
+	yaml, inputs, err := s.BundleUpTo(maxOriginBytes)
 	o := Origin{
 		Name: s.Name, Program: release.Version, Seed: seed, Scenario: string(yaml), SleepMode: s.Profile.SleepMode,
 	}

@@ -32,7 +32,7 @@ type settings struct {
 
 func settingsOf(s *scenario.Scenario) (settings, error) {
 	all := settings{byKey: map[string]setting{}}
-	text, inputs, err := s.Bundle()
+	text, inputs, err := s.BundleUpTo(0)
 	var root yaml.Node
 	if err == nil {
 		err = yaml.Unmarshal(text, &root)

@@ -1,6 +1,8 @@
 package datafile
 
 import (
+	"cmp"
+	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -9,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/integrate/quad"
 
 	"github.com/wcbplan/wcbplan/floodcore"
+	"github.com/wcbplan/wcbplan/scenario/internal/cells"
 )
 
 // cooja reads a simulation, keeping the first error.
@@ -18,16 +21,24 @@ type cooja struct {
 	err     error
 }
 
-func parseCooja(file string, text []byte) (*Topology, error) {
-	root, err := parseXML(file, text)
+func readCooja(s *xmlStream) (*Topology, error) {
+	motes := 0
+	root, err := s.readRoot(func(e *element) (keep bool, err error) {
+		keep = e.name == "simulation" || s.isInside("simulation")
+		if keep && e.name == "mote" {
+			motes++
+		}
+		if mostWithJammers := MaxNodes + MaxNodes/10; motes > mostWithJammers {
+			return false, tooManyNodes(s.file, e.line)
+		}
+		return keep, nil
+	})
 	if err != nil {
 		return nil, err
 	}
-	if len(root.all("simconf")) == 0 {
-		return nil, foreignXML(file, root)
-	}
-	simulation := root.child("simconf").child("simulation")
-	c := &cooja{Topology: NewTopology(file, "Cooja positions")}
+	simulation := root.child("simulation")
+	c := &cooja{Topology: NewTopology(s.file, "Cooja positions")}
+	c.Columns = []Column{{Name: "<id>", Meaning: "the node's id"}, {"<x>, <y>, <z>", "the position", metres.name()}}
 	c.addMotes(simulation)
 	if c.err == nil && len(c.IDs) < 2 {
 		return nil, c.errorf(simulation.line, "has no Cooja simulation with at least 2 motes")
@@ -45,7 +56,22 @@ func parseCooja(file string, text []byte) (*Topology, error) {
 		c.warnf(medium.line, "only positions are read from the medium %q; links come from network.path_loss",
 			medium.value())
 	}
+	if c.HasLinks {
+		c.accountForMedium(medium)
+	}
 	return c.Topology, c.err
+}
+
+// accountForMedium names the settings of the medium, and of its edges, that were not read.
+func (c *cooja) accountForMedium(medium *element) {
+	unused := map[string]bool{}
+	for e := range medium.descendants {
+		if !e.wasAskedFor && e.children == nil {
+			unused["<"+e.name+">"] = true
+		}
+	}
+	c.Columns = append(c.Columns, Column{Name: "<radiomedium>", Meaning: "the links"})
+	c.nameUnused(medium.line, "property", slices.Sorted(maps.Keys(unused)))
 }
 
 // addMotes takes those that stand in the simulation or, from Cooja 4.8, in their type.
@@ -85,17 +111,12 @@ func (c *cooja) keep(err error) {
 // number reads a child or an attribute. A fallback of NaN makes it required.
 func (c *cooja) number(e *element, name string, fallback float64) float64 {
 	child := e.child(name)
-	text := child.value()
-	for _, a := range e.attributes {
-		if a.Name.Local == name {
-			text = a.Value
-		}
-	}
+	text := cmp.Or(e.attribute(name), child.value())
 	if text == "" && !math.IsNaN(fallback) {
 		return fallback
 	}
-	value, err := parseDecimal(text)
-	if err != nil {
+	value, isNumber := cells.ParseNumber(text)
+	if !isNumber {
 		c.keep(c.errorf(child.line, "<%s> is %.40q; it needs a number", name, text))
 	}
 	return value

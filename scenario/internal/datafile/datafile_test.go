@@ -20,17 +20,46 @@ import (
 	"github.com/wcbplan/wcbplan/scenario/internal/datafile"
 )
 
-func parse(content string) (*datafile.Topology, error) {
-	c, err := datafile.Text("f", "", []byte(content))
+var bare = datafile.Options{Band: datafile.IEEEBand}
+
+func open(content string) (*datafile.File, error) {
+	source, err := textfile.NewSource("f", []byte(content))
 	if err != nil {
 		return nil, err
 	}
-	return datafile.ParseTopology("f", c.Text)
+	return datafile.FromSource(source, "")
+}
+
+func parse(content string) (*datafile.Topology, error) { return parseWith(content, bare) }
+
+func parseWith(content string, o datafile.Options) (*datafile.Topology, error) {
+	f, err := open(content)
+	if err != nil {
+		return nil, err
+	}
+	return datafile.ParseTopology(f, o)
+}
+
+func parseMatrix(content string) (datafile.Matrix, error) {
+	f, err := open(content)
+	if err != nil {
+		return datafile.Matrix{}, err
+	}
+	return datafile.ParseMatrix(f)
+}
+
+func parseTimes(content string) (times []time.Duration, warnings []string, err error) {
+	f, err := open(content)
+	if err != nil {
+		return nil, nil, err
+	}
+	return datafile.ParseTimes(f)
 }
 
 // understood lists the links, or else the places, or the error.
-func understood(content string) string {
-	t, err := parse(content)
+func understood(content string) string { return describe(parse(content)) }
+
+func describe(t *datafile.Topology, err error) string {
 	if err != nil {
 		return err.Error()
 	}
@@ -40,7 +69,7 @@ func understood(content string) string {
 		parts = append(parts, strings.NewReplacer(" NaN", "", " @0", "").Replace(link))
 	}
 	for node := 0; !t.HasLinks && node < len(t.Positions); node++ {
-		parts = append(parts, fmt.Sprint(t.IDs[node], " ", t.Positions[node]))
+		parts = append(parts, fmt.Sprintf("%s %.6g", t.IDs[node], t.Positions[node]))
 	}
 	slices.Sort(parts)
 	return strings.Join(parts, ", ")
@@ -164,7 +193,7 @@ func TestDoubtfulFilesAreNamedWithTheirLine(t *testing.T) {
 		{"id,x,y\n" + tooMany.String(), "f:10002: has more than the limit of 10000 nodes"},
 		{"<simconf>\n<simulation>", "f:2: invalid XML"},
 		{"hello\nworld\n", "is in no known format"},
-		{"PK\x03\x04", "save it as CSV"},
+		{"PK\x03\x04", "save it again, or as CSV"},
 		{"id,x,y\na,-0.12345,51.5\nb,-0.12371,51.50107\n", "look like degrees"},
 		{"id,lat,lon\na,46.1,11.1\nb,11.1,46.1\n", "swapped"},
 		{"id,lat,lon\na,5100000,660000\nb,5100010,660000\n", "not on Earth"},
@@ -221,11 +250,11 @@ func TestFilesThatMayBeRightAreReadWithAWarning(t *testing.T) {
 	for content, want := range map[string]string{
 		"1,080\n2,500\n": "thousands separator", "\"1,080\",2\n": "may be thousands",
 	} {
-		if m := testkit.Must(datafile.ParseMatrix("f", []byte(content))); !testkit.Warns(m.Warnings, want) {
+		if m := testkit.Must(parseMatrix(content)); !testkit.Warns(m.Warnings, want) {
 			t.Errorf("%q warns of %q", content, m.Warnings)
 		}
 	}
-	times, warnings, err := datafile.ParseTimes("f", []byte("time_s\n90\n1,080\n"))
+	times, warnings, err := parseTimes("time_s\n90\n1,080\n")
 	if err != nil || times[1] != 1080*time.Millisecond || !testkit.Warns(warnings, `f:3: "1,080" may be thousands`) {
 		t.Errorf("the times are %v, with %q and %v", times, warnings, err)
 	}
@@ -299,7 +328,7 @@ func TestRealFiles(t *testing.T) {
 		"formats/mrm_crystal.csc":    {"Cooja positions", 17},
 		"trento/dept_links_2021.csv": {"edge list", 36}, "trento/hall_positions.csv": {"position list", 19},
 	} {
-		got := testkit.Must(datafile.ParseTopology(name, testkit.Must(textfile.Read(testkit.ThirdParty(t, name)))))
+		got := testkit.Must(datafile.ParseTopology(testkit.Must(datafile.Open(testkit.ThirdParty(t, name))), bare))
 		if got.Format != want.format || len(got.IDs) != want.nodes {
 			t.Errorf("%s is read as %s with %d nodes", name, got.Format, len(got.IDs))
 		}
@@ -312,7 +341,7 @@ func TestMatricesAndTimes(t *testing.T) {
 		"[0 1.5; -2 3]", "% plant\nA = [0, 1.5 % first\n  -2, ...\n 3];\n", "[[ 0.   1.5]\n [-2.   3. ]]",
 		"array([[0, 1.5],\n [-2, 3]])", "[[0 1.5]; [-2 3]]",
 	} {
-		if m, err := datafile.ParseMatrix("f", []byte(content)); fmt.Sprint(m.Rows) != "[[0 1.5] [-2 3]]" {
+		if m, err := parseMatrix(content); fmt.Sprint(m.Rows) != "[[0 1.5] [-2 3]]" {
 			t.Errorf("%q gives %v, %v", content, m, err)
 		}
 	}
@@ -324,20 +353,20 @@ func TestMatricesAndTimes(t *testing.T) {
 		"O,1\n2,3\n": `f:1: entry "O"`, "#DIV/0!,1\n2,3\n": `f:1: entry "#DIV/0!"`, "NaN,1,2\n": `f:1: entry "NaN"`,
 		",1.5\n2,3\n": `f:1: entry ""`,
 	} {
-		if _, err := datafile.ParseMatrix("f", []byte(content)); !strings.Contains(fmt.Sprint(err), want) {
+		if _, err := parseMatrix(content); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%q gives %v", content, err)
 		}
 	}
 	for _, content := range []string{"90s\n2min\n", "sensor;Time (min)\na;1,5\nb;2\n", "time_s\n90\n120\n",
 		"time\n[min]\n1.5\n2\n"} {
-		if times, _, err := datafile.ParseTimes("f", []byte(content)); !slices.Equal(times,
+		if times, _, err := parseTimes(content); !slices.Equal(times,
 			[]time.Duration{90 * time.Second, 2 * time.Minute}) {
 			t.Errorf("%q gives %v, %v", content, times, err)
 		}
 	}
 	for content, want := range map[string]string{"90\n": `f:1: "90" has no unit`,
 		"time_s\n#REF!\n90\n": `f:2: "#REF!"`, "time_s\n1.5\n\"1,250\"\n": "a decimal comma on line 3"} {
-		if _, _, err := datafile.ParseTimes("f", []byte(content)); !strings.Contains(fmt.Sprint(err), want) {
+		if _, _, err := parseTimes(content); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%q gives %v", content, err)
 		}
 	}
@@ -373,14 +402,14 @@ func FuzzNumbers(f *testing.F) {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, text []byte) {
-		matrix, _ := datafile.ParseMatrix("f", text)
+		matrix, _ := parseMatrix(string(text))
 		for _, row := range matrix.Rows {
 			if len(row) == 0 || len(row) != len(matrix.Rows[0]) ||
 				slices.ContainsFunc(row, func(v float64) bool { return !(math.Abs(v) <= 1e100) }) {
 				t.Errorf("%v", matrix)
 			}
 		}
-		if times, _, err := datafile.ParseTimes("f", text); err == nil && slices.Min(times) < 0 {
+		if times, _, err := parseTimes(string(text)); err == nil && slices.Min(times) < 0 {
 			t.Errorf("%v", times)
 		}
 	})

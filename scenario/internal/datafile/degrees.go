@@ -2,6 +2,13 @@ package datafile
 
 import "math"
 
+const (
+	equatorM = 6378137       // the Earth's radius there, in WGS 84
+	radian   = math.Pi / 180 // in a degree
+	// widestDegrees is more than any one network spans.
+	widestDegrees = 2
+)
+
 // Projection is how a file's degrees became metres.
 type Projection struct {
 	west, south   float64 // degrees at the origin
@@ -20,14 +27,13 @@ func (p *Projection) From(other *Projection, at Point) Point {
 // project turns positions from longitude, latitude and altitude into metres east, north
 // and up from the site's south-west corner. It uses the WGS 84 ellipsoid's radii at the
 // site's middle, which is right to 0.1 % over 10 km except near the poles.
-func (t *Topology) project() error {
-	const equatorM, eccentricity2, widestDegrees = 6378137, 6.69437999014e-3, 2
-	t.Format += ", in degrees"
+func (t *Topology) project(offEarthRemedy string) error {
+	const eccentricity2 = 6.69437999014e-3
 	west, east, south, north := math.Inf(1), math.Inf(-1), math.Inf(1), math.Inf(-1)
 	for node, p := range t.Positions {
 		if math.Abs(p.X) > 360 || math.Abs(p.Y) > 90 {
 			return t.errorf(0, "node %q is at longitude %v and latitude %v, which is not on Earth; "+
-				"give degrees in WGS 84, or name the columns x and y for metres", t.IDs[node], p.X, p.Y)
+				"give degrees in WGS 84, or %s", t.IDs[node], p.X, p.Y, offEarthRemedy)
 		}
 		// Counted from the first node, a site may straddle the date line.
 		p.X = t.Positions[0].X + math.Remainder(p.X-t.Positions[0].X, 360)
@@ -36,9 +42,8 @@ func (t *Topology) project() error {
 	}
 	if extent := max(east-west, north-south); extent > widestDegrees {
 		return t.errorf(0, "its nodes are %.3g° apart, too far for one network; "+
-			"look for a swapped or missing coordinate", extent)
+			"look for a swapped or missing coordinate, or %s", extent, offEarthRemedy)
 	}
-	const radian = math.Pi / 180
 	sin, cos := math.Sincos((south + north) / 2 * radian)
 	flattening := 1 - eccentricity2*sin*sin
 	eastM := equatorM / math.Sqrt(flattening) * cos * radian
@@ -48,4 +53,9 @@ func (t *Topology) project() error {
 		t.Positions[node] = t.Projection.metres(p)
 	}
 	return nil
+}
+
+// fromWebMercator returns the longitude and the latitude of a point on a web map.
+func fromWebMercator(p Point) Point {
+	return Point{p.X / equatorM / radian, math.Atan(math.Sinh(p.Y/equatorM)) / radian, p.Z}
 }

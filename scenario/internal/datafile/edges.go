@@ -1,231 +1,314 @@
 package datafile
 
 import (
-	"slices"
-	"strconv"
+	"errors"
+	"math"
 	"strings"
 
-	"github.com/wcbplan/wcbplan/floodcore"
+	"github.com/wcbplan/wcbplan/scenario/internal/cells"
 )
 
-// Synonyms, folded, in order of preference: tx and rx may also be packet counts.
-const (
-	fromNames = "src source from sender transmitter srcid sourceid srcnode " +
-		"sourcenode fromnode fromid senderid txnode txid nodea node1 tx"
-	toNames = "dst dest destination to receiver target dstid destid destinationid " +
-		"dstnode destnode destinationnode targetnode tonode toid receiverid rxnode rxid nodeb node2 rx"
-	deliveryNames = "prr pdr delivery deliveryratio deliveryrate packetdeliveryratio packetreceptionratio " +
-		"prrpercent pdrpercent deliverypercent prrpct pdrpct meanpdr meanprr successrate ratio probability"
-	// Columns with these words in their name are taken as the delivery, if their figures fit.
-	deliveryWords = "prr pdr psr deliver quality reliab success"
-	lossNames     = "per loss packetloss lossrate lossratio packeterrorrate perpct perpercent losspct losspercent"
-	sentNames     = "sent txcount packetssent sentpackets numsent nsent numtx ntx txpackets transmitted tx"
-	receivedNames = "received rxcount packetsreceived receivedpackets numreceived nreceived numrx nrx rxpackets recv rx"
-	rssiNames     = "rssi rssidbm meanrssi meanrssidbm rssimean rssimeandbm avgrssi " +
-		"avgrssidbm rssiavg averagerssi rss rssdbm signal signaldbm"
-	channelNames = "channel chan ch channels"
-	timeNames    = "datetime timestamp time date"
-	countNames   = "txcount"
-)
+// edgeList reads a table with a row for each link. With a time column it is a trace, whose rows are averaged.
+type edgeList struct {
+	*Topology
+	table *cells.Table
+	linkColumns
+	options Options
 
-// edgeColumns are the places of an edge list's columns, and −1 for one that it lacks.
-type edgeColumns struct {
-	from, to, rssi, channel, time int
-	// The delivery comes from the first of these that there is.
-	delivery, received, sent, loss int
-	// guessed says that the delivery's column has none of the usual names.
-	guessed bool
+	// shareUnit is that of the delivery or the loss, once it is known.
+	shareUnit Unit
+	trace     *trace // nil unless the table is one
 }
 
-func findEdgeColumns(h []string) edgeColumns {
-	c := edgeColumns{
-		from: column(h, fromNames), to: column(h, toNames), rssi: column(h, rssiNames),
-		channel: column(h, channelNames),
-		time:    column(h, timeNames), delivery: column(h, deliveryNames), received: -1, sent: -1, loss: -1,
-	}
-	if c.from < 0 || c.to < 0 || c.delivery >= 0 {
-		return c
-	}
-	c.guessed = true
-	others := slices.Clone(h)
-	others[c.from], others[c.to] = "", ""
-	if sent, received := column(others, sentNames), column(others, receivedNames); sent >= 0 && received >= 0 {
-		c.sent, c.received = sent, received
-		return c
-	}
-	c.delivery = slices.IndexFunc(others, func(name string) bool {
-		return slices.ContainsFunc(strings.Fields(deliveryWords),
-			func(word string) bool { return strings.Contains(fold(name), word) })
-	})
-	if c.delivery < 0 {
-		c.loss = column(others, lossNames)
-	}
-	return c
-}
-
-func (c edgeColumns) hasDelivery() bool { return max(c.delivery, c.received, c.loss) >= 0 }
-
-func isEdgeHeader(header []string) bool {
-	c := findEdgeColumns(header)
-	return c.from >= 0 && c.to >= 0 && (c.rssi >= 0 || c.hasDelivery())
-}
-
-// parseEdges reads a list of links. With a time column, as in K7, it is a trace.
-func parseEdges(t *table) (*Topology, error) {
-	c := findEdgeColumns(t.header.cells)
-	if err := t.single(c.from, c.to, c.delivery, c.rssi, c.channel, c.sent, c.received, c.loss); err != nil {
+// readLinkTable reads a table whose columns are enough for links.
+func readLinkTable(f *File, t *cells.Table, o Options) (*Topology, error) {
+	c := findLinkColumns(t, o.LinkUnit)
+	err := refuseTwins(t, c.from, c.to, c.delivery, c.rssi, c.channel, c.received, c.loss, c.flag, c.sequence)
+	if err != nil {
 		return nil, err
 	}
-	fresh := *t
-	topology, err := t.readEdges(c)
-	if err == nil && c.guessed && c.rssi >= 0 {
-		trial := *topology
-		trial.Links = slices.Clone(trial.Links)
-		err = trial.Finish()
+	if strings.HasPrefix(f.sheet.Start(), "{") {
+		o.Band = IEEEBand // a K7 trace has no other
 	}
-	if err != nil && c.guessed && c.rssi >= 0 { // an LQI of up to 255, say, is no delivery
-		c.delivery, c.received, c.sent, c.loss = -1, -1, -1, -1
-		fault := err
-		topology, err = fresh.readEdges(c)
-		if err == nil {
-			topology.Warnings = append(topology.Warnings, fault.Error()+"; meanwhile only the RSSI is read")
+	if c.isPacketLog() {
+		topology, err := readPacketLog(t.Fresh(), c, o)
+		if !errors.Is(err, errOneRowEach) {
+			return topology, err
 		}
-		return topology, err
+		c.flag, c.sequence = noColumn, noColumn
 	}
-	if err == nil && !c.hasDelivery() {
-		t.warnOfUnread(topology, c)
+	if err := refuseTooManyChannels(f, t.Fresh(), c, o.Band); err != nil {
+		return nil, err
 	}
-	return topology, err
-}
-
-// warnOfUnread names the columns of numbers beside an RSSI, as one may be the delivery.
-func (t *table) warnOfUnread(topology *Topology, c edgeColumns) {
-	var names []string
-	for r := range t.dataRows() {
-		for i, name := range t.header.cells {
-			read := slices.Contains([]int{c.from, c.to, c.rssi, c.channel, c.time}, i)
-			if !read && name != "" && isNumber(strings.TrimSuffix(r.cell(i), "%")) {
-				names = append(names, strconv.Quote(name))
-			}
-		}
-		break
+	topology, err := readEdgeList(t.Fresh(), c, o)
+	if err == nil {
+		return topology, nil
 	}
-	if names != nil {
-		topology.warnf(t.header.line,
-			"only the RSSI is read, and not %s; if a column is the measured delivery, name it prr",
-			strings.Join(names, ", "))
+	// A column that was only guessed at may be something else: an LQI of up to 255, say, is no delivery.
+	without, left := c, "RSSI"
+	switch {
+	case !c.hasDelivery() || !c.strength().exists():
+		return nil, err
+	case !c.strength().isUsual:
+		without.rssi, without.pathLoss, left = noColumn, noColumn, "delivery"
+	case !c.delivery.isUsual:
+		without.delivery, without.loss, without.received, without.sent = noColumn, noColumn, noColumn, noColumn
+	default:
+		return nil, err
 	}
-}
-
-func (t *table) readEdges(c edgeColumns) (*Topology, error) {
-	topology, trace := NewTopology(t.file, "edge list"), c.time >= 0
-	if trace && c.channel >= 0 {
-		topology.Format, topology.PreferDelivery = "K7 trace", true
+	topology, again := readEdgeList(t.Fresh(), without, o)
+	if again != nil {
+		return nil, err
 	}
-	share := max(c.delivery, c.loss)
-	heading := strings.ToLower(t.header.cell(share) + t.units.cell(share))
-	percent := strings.Contains(heading, "%") || strings.Contains(heading, "percent") ||
-		strings.Contains(heading, "pct")
-	marked := percent || c.received >= 0
-	// Empty cells at the end of a row are often left off, but a link needs one figure.
-	figures := slices.DeleteFunc([]int{share, c.received, c.rssi}, func(column int) bool { return column < 0 })
-	lastNeeded, count := max(c.from, c.to, slices.Min(figures)), max(c.sent, column(t.header.cells, countNames))
-	var weights []float64
-	for r, err := range t.rows(&topology.Warnings) {
-		if err != nil {
-			return nil, err
-		}
-		if len(r.cells) <= lastNeeded {
-			return nil, t.errorf(r.line, "has only %d of the header's %d cells; complete or remove the row",
-				len(r.cells), len(t.header.cells))
-		}
-		l, err := t.readLink(r, c)
-		if err != nil {
-			return nil, err
-		}
-		if percent || strings.HasSuffix(r.cell(share), "%") {
-			l.Delivery, marked = l.Delivery/100, true
-		}
-		if c.loss >= 0 {
-			l.Delivery = 1 - l.Delivery
-		}
-		frequencies, err := t.frequencies(r, c.channel)
-		if err != nil {
-			return nil, err
-		}
-		for _, l.Frequency = range frequencies {
-			if err := topology.Connect(r.cell(c.from), r.cell(c.to), l); err != nil {
-				return nil, err
-			}
-		}
-		sent, _ := parseDecimal(r.cell(count))
-		for trace && len(weights) < len(topology.Links) {
-			weights = append(weights, sent)
-		}
-	}
-	topology.HasLinks = true
-	if !marked && c.loss < 0 {
-		if err := topology.scalePercent(); err != nil {
-			return nil, err
-		}
-	}
-	if trace {
-		return topology, topology.average(weights)
-	}
+	topology.Warnings = append(topology.Warnings, err.Error()+"; meanwhile only the "+left+" is read")
 	return topology, nil
 }
 
-// readLink leaves a loss in place of the delivery, if that is what the table has.
-func (t *table) readLink(r row, c edgeColumns) (l Link, err error) {
-	l.Line = r.line
-	l.RSSIDBm, err = t.number(r, c.rssi, "RSSI", "dbm")
-	if err != nil {
-		return l, err
+// refuseTooManyChannels counts the links of a large list before any is stored, as a row may stand for many.
+func refuseTooManyChannels(f *File, t *cells.Table, c linkColumns, band Band) error {
+	const shortestRowBytes = 8
+	mostLinksInARow := int64(band.Last - band.First)
+	if !c.channel.exists() || c.time.exists() || f.text == nil ||
+		f.text.Size/shortestRowBytes*mostLinksInARow <= MaxLinks {
+		return nil
 	}
-	l.Delivery, err = t.number(r, max(c.delivery, c.loss, c.received), "delivery", "%")
-	if err != nil || c.received < 0 {
-		return l, err
+	links := 0
+	for r := range t.Rows() { // reading the list reports any error
+		set, _ := band.parseChannels(r.Cell(c.channel.index))
+		if links += set.links(); links > MaxLinks {
+			return tooManyLinks(t.File, r.Line)
+		}
 	}
-	sent, err := t.number(r, c.sent, "count")
-	if err == nil && (l.Delivery > sent || l.Delivery < 0) {
-		err = t.errorf(r.line, "%v of %v frames cannot have arrived; check the two counts", l.Delivery, sent)
-	}
-	l.Delivery /= sent
-	return l, err
+	return nil
 }
 
-// frequencies reads a channel, a range such as 11-26 or a list such as [11;12]. All
-// channels are returned as one 0.
-func (t *table) frequencies(r row, column int) ([]int, error) {
-	cell := strings.Trim(r.cell(column), "[]() ")
-	if cell == "-1" || slices.Contains(missingWords, strings.ToLower(cell)) {
-		return []int{0}, nil
+func readEdgeList(t *cells.Table, c linkColumns, o Options) (*Topology, error) {
+	e := &edgeList{Topology: NewTopology(t.File, "edge list"), table: t, linkColumns: c, options: o}
+	e.HasLinks = true
+	if c.time.exists() {
+		e.trace = &trace{index: map[linkKey]int{}}
 	}
-	var all []int
-	for _, part := range strings.FieldsFunc(PlainID(cell),
-		func(c rune) bool { return strings.ContainsRune(",; ", c) }) {
-		firstText, lastText, isRange := strings.Cut(part, "-")
-		if !isRange {
-			lastText = firstText
+	if c.time.isUsual && c.channel.isUsual {
+		e.Format, e.PreferDelivery = "K7 trace", true
+	}
+	if c.hasDelivery() && c.strength().exists() && !c.strength().isUsual {
+		e.PreferDelivery = true
+	}
+	e.noteStrength(c)
+	e.findShareUnit()
+	var bare bareShares
+	for r, err := range t.Rows() {
+		if err == nil {
+			err = e.readRow(r, &bare)
 		}
-		first, _ := strconv.Atoi(PlainID(firstText))
-		last, _ := strconv.Atoi(PlainID(lastText))
-		if first < floodcore.FirstFrequency || last > floodcore.LastFrequency || last < first {
-			all = nil
-			break
-		}
-		for f := first; f <= last; f++ {
-			all = append(all, f)
+		if err != nil {
+			return nil, err
 		}
 	}
-	slices.Sort(all)
-	all = slices.Compact(all)
-	switch len(all) {
-	case 0:
-		return nil, t.errorf(r.line,
-			"channel %.40s is not an 802.15.4 channel; give 11 to 26, or leave it empty for all", cell)
-	case floodcore.LastFrequency - floodcore.FirstFrequency + 1:
-		return []int{0}, nil
+	if e.trace != nil {
+		e.trace.average(e.Topology, c.hasDelivery())
 	}
-	return all, nil
+	if err := e.scaleBareShares(bare); err != nil {
+		return nil, err
+	}
+	e.account(t, "column", e.uses()...)
+	return e.Topology, e.Finish() // its error may be that of a column which was only guessed at
+}
+
+// noteStrength records what the column of a table's strengths says of them.
+func (t *Topology) noteStrength(c linkColumns) {
+	if c.pathLoss.exists() {
+		t.fromPathLoss()
+	}
+}
+
+// findShareUnit takes the unit of the delivery or the loss from its heading, or else from the scenario.
+func (e *edgeList) findShareUnit() {
+	share, stated := e.delivery.or(e.loss), e.options.LinkUnit
+	if strings.Contains(share.whole, "percent") || strings.Contains(share.whole, "pct") {
+		share.unit = percent
+	}
+	switch {
+	case share.unit.isShare():
+		e.shareUnit = share.unit
+	case share.exists() && stated.isShare():
+		e.shareUnit = stated
+	}
+	isThatOfStrength := stated == e.strengthUse().unit && e.strength().exists()
+	e.HasLinkUnit = stated != NoUnit && stated == e.shareUnit || isThatOfStrength
+}
+
+func (e *edgeList) readRow(r cells.Row, bare *bareShares) error {
+	// Empty cells at the end of a row are often left off, but a link needs one figure.
+	firstFigure := min(e.share().or(e.strength()).index, e.strength().or(e.share()).index)
+	if len(r.Cells) <= max(e.from.index, e.to.index, firstFigure) && !e.table.HasEmptyCells(r) {
+		return e.errorf(r.Line, "has only %d of the header's %d cells; complete or remove the row",
+			len(r.Cells), len(e.table.Header.Cells))
+	}
+	l := Link{Line: r.Line}
+	var err error
+	if l.From, l.To, err = e.endpoints(e.table, r, e.linkColumns); err != nil {
+		return err
+	}
+	if l.RSSIDBm, err = e.linkColumns.readStrength(e.table, r); err != nil {
+		return err
+	}
+	if err = e.readDelivery(r, &l, bare); err != nil {
+		return err
+	}
+	channels, err := e.options.Band.channels(e.table, r, e.channel)
+	if err != nil || l.From == l.To {
+		return err
+	}
+	for l.Frequency = range e.options.Band.frequencies(channels) {
+		if e.trace != nil {
+			err = e.trace.add(e.Topology, l)
+		} else {
+			err = e.add(l)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// endpoints returns the sender and the receiver of a row, and adds them if they are new.
+func (t *Topology) endpoints(table *cells.Table, r cells.Row, c linkColumns) (from, to int, err error) {
+	from, err = t.nodeIn(table, r, c.from)
+	if err == nil {
+		to, err = t.nodeIn(table, r, c.to)
+	}
+	return from, to, err
+}
+
+func (t *Topology) nodeIn(table *cells.Table, r cells.Row, c column) (int, error) {
+	id, err := table.Text(r, c.index)
+	if err != nil {
+		return 0, err
+	}
+	return t.Node(id, r.Line)
+}
+
+// readStrength returns a row's RSSI, or NaN. That of a path loss is for a sender of 0 dBm.
+func (c linkColumns) readStrength(t *cells.Table, r cells.Row) (float64, error) {
+	if !c.pathLoss.exists() {
+		rssi, _, err := t.Number(r, c.rssi.index, "RSSI", isDecibelUnit)
+		return rssi, err
+	}
+	if isInfinite(r.Cell(c.pathLoss.index)) {
+		return math.NaN(), nil
+	}
+	loss, _, err := t.Number(r, c.pathLoss.index, "path loss", isDecibelUnit)
+	return rssiAtZeroDBm(loss), err
+}
+
+// rssiAtZeroDBm turns a path loss into an RSSI. A loss is often written as a negative gain, and 0 for none.
+func rssiAtZeroDBm(lossDB float64) float64 {
+	if lossDB == 0 {
+		return math.NaN()
+	}
+	return -math.Abs(lossDB)
+}
+
+func isInfinite(cell string) bool {
+	return hasWord("inf infinity ∞", strings.TrimPrefix(strings.ToLower(cell), "+"))
+}
+
+// readDelivery leaves a delivery with no unit as it is written, and notes it among the bare ones.
+func (e *edgeList) readDelivery(r cells.Row, l *Link, bare *bareShares) error {
+	share, sign, err := e.table.Number(r, e.share().index, "delivery", isPercentSign)
+	if err != nil {
+		return err
+	}
+	if sent, ok := cells.ParseNumber(r.Cell(e.sent.index)); ok && sent > 0 {
+		l.Sent = sent
+	}
+	switch {
+	case e.received.exists():
+		sent, _, err := e.table.Number(r, e.sent.index, "count", nil)
+		if err == nil && (share > sent || share < 0) {
+			err = e.errorf(r.Line, "%v of %v frames cannot have arrived; check the two counts", share, sent)
+		}
+		l.Delivery = share / sent
+		return err
+	case sign != "" || e.shareUnit == percent:
+		share, bare.anyMarked = share/100, true
+	case e.shareUnit == NoUnit && e.delivery.exists():
+		l.Delivery = share
+		return bare.add(e.Topology, *l)
+	}
+	l.Delivery = share
+	if e.loss.exists() {
+		l.Delivery = 1 - share
+	}
+	if e.loss.exists() && share > 1 && !bare.anyMarked {
+		return e.table.CellError(r, e.loss.index, "the loss %v is above 1, and has no unit; "+
+			"set network.link_unit to percent, or write (dB) in the heading of a path loss", share)
+	}
+	return e.checkDelivery(*l)
+}
+
+func (e *edgeList) scaleBareShares(bare bareShares) error {
+	if e.shareUnit != NoUnit || !e.delivery.or(e.loss).exists() {
+		return nil
+	}
+	var err error
+	e.shareUnit, err = bare.scale(e.Topology)
+	if err == nil && bare.above > 0 && !e.delivery.isUsual && strings.Contains(e.delivery.whole, "quality") {
+		e.warnf(e.table.Header.Line, "%s is read as the delivery in per cent; if it is an LQI, name it lqi, "+
+			"and otherwise set network.link_unit to percent", e.table.ColumnName(e.delivery.index))
+	}
+	return err
+}
+
+func (e *edgeList) uses() []use {
+	return append(e.endpointUses(), e.strengthUse(),
+		use{e.delivery, "the share of packets that arrived", e.shareUnit},
+		use{e.loss, "the share of packets that were lost", e.shareUnit},
+		use{e.sent, "the number of packets sent", NoUnit},
+		use{e.received, "the number of packets received", NoUnit},
+		use{e.time, "the time, over which rows are averaged", NoUnit})
+}
+
+// bareShares counts the deliveries that have no unit, to tell fractions from percentages.
+type bareShares struct {
+	above, below int // 1, and not 0
+	firstAbove   Link
+	// anyMarked says that another delivery has a per cent sign, so that the bare ones are fractions.
+	anyMarked bool
+}
+
+func (b *bareShares) add(t *Topology, l Link) error {
+	switch {
+	case l.From == l.To:
+	case l.Delivery < 0 || l.Delivery > 100:
+		l.Delivery /= 100
+		return t.deliveryError(l)
+	case l.Delivery > 1:
+		if b.above++; b.above == 1 {
+			b.firstAbove = l
+		}
+	case l.Delivery > 0:
+		b.below++
+	}
+	return nil
+}
+
+// scale turns a topology's deliveries into fractions if they are percentages, and returns their unit.
+func (b *bareShares) scale(t *Topology) (Unit, error) {
+	switch {
+	case b.above == 0 && b.anyMarked:
+		return percent, nil
+	case b.above == 0:
+		return fraction, nil
+	case b.below > b.above || b.anyMarked:
+		return NoUnit, t.errorf(b.firstAbove.Line, "delivery %v of link %s is above 1, while most are fractions or "+
+			"have a %% sign; write them all alike, or set network.link_unit to percent",
+			b.firstAbove.Delivery, t.name(b.firstAbove))
+	}
+	for i := range t.Links {
+		t.Links[i].Delivery /= 100
+	}
+	return percent, nil
 }

@@ -1,14 +1,14 @@
 package datafile
 
 import (
-	"bytes"
 	"fmt"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
+	"github.com/wcbplan/wcbplan/internal/base/human"
 	"github.com/wcbplan/wcbplan/internal/base/textfile"
+	"github.com/wcbplan/wcbplan/scenario/internal/cells"
 )
 
 // foreign names a format that is not read, with the way to one that is.
@@ -16,13 +16,15 @@ func foreign(file, what, remedy string) error {
 	return textfile.Errorf(file, 0, "is %s, which is not read; %s", what, remedy)
 }
 
-func fromNetworkX(read string) string {
-	return fmt.Sprintf(`convert it with NetworkX: nx.to_pandas_edgelist(nx.%s).to_csv("links.csv"), and name a column prr or rssi`, read)
+// fromNetworkX takes the Python expression that reads a graph.
+func fromNetworkX(graph string) string {
+	return fmt.Sprintf(`convert it with NetworkX: nx.to_pandas_edgelist(%s).to_csv("links.csv", index=False), `+
+		"name a column prr or rssi, and set network.symmetric if the graph is undirected", graph)
 }
 
 const (
 	fromMATLAB = `save the matrix as text: writematrix(A, "a.csv")`
-	fromGIS    = "export its points as GeoJSON, with ogr2ogr -f GeoJSON -t_srs EPSG:4326"
+	fromGIS    = "convert it with ogr2ogr -f GeoJSON -t_srs EPSG:4326 site.geojson FILE"
 	asCSV      = "save it as CSV or .xlsx"
 )
 
@@ -40,11 +42,11 @@ var foreignBinaries = []struct{ prefix, what, remedy string }{
 	{"\xff\xd8\xff", "a picture", "list the nodes as id,x,y"},
 }
 
-func refuseForeignBinary(file string, raw []byte) error {
+func refuseForeignBinary(source *textfile.Source) error {
+	start := source.Start()
 	for _, f := range foreignBinaries {
-		if bytes.HasPrefix(raw, []byte(f.prefix)) &&
-			(f.prefix != "MATLAB " || bytes.Contains(raw[:min(len(raw), 32)], []byte("MAT-file"))) {
-			return foreign(file, f.what, f.remedy)
+		if strings.HasPrefix(start, f.prefix) && (f.prefix != "MATLAB " || strings.Contains(start, "MAT-file")) {
+			return foreign(source.Name, f.what, f.remedy)
 		}
 	}
 	return nil
@@ -55,47 +57,59 @@ var (
 	gmlGraph = regexp.MustCompile(`(?s)^(?:(?:Creator|Version)[^\n]*\s*)*graph\s*\[`)
 )
 
-func refuseForeignText(file string, start []byte) error {
+func refuseForeignText(file, start string) error {
 	start = start[:min(len(start), 4096)]
 	switch {
-	case dotGraph.Match(start):
-		return foreign(file, "a Graphviz DOT graph", fromNetworkX("nx_pydot.read_dot(FILE)"))
-	case gmlGraph.Match(start):
-		return foreign(file, "a GML graph", fromNetworkX("read_gml(FILE)"))
+	case dotGraph.MatchString(start):
+		return foreign(file, "a Graphviz DOT graph", fromNetworkX("nx.nx_pydot.read_dot(FILE)"))
+	case gmlGraph.MatchString(start):
+		return foreign(file, "a GML graph", fromNetworkX(`nx.read_gml(FILE, label="id")`))
 	}
 	return nil
 }
 
-func foreignXML(file string, document *element) error {
-	name := ""
-	if len(document.children) > 0 {
-		name = document.children[0].name
-	}
-	switch name {
+func foreignXML(file, root string) error {
+	switch root {
 	case "graphml":
-		return foreign(file, "a GraphML graph", fromNetworkX("read_graphml(FILE)"))
+		return foreign(file, "a GraphML graph", fromNetworkX("nx.read_graphml(FILE)"))
 	case "gexf":
-		return foreign(file, "a GEXF graph", fromNetworkX("read_gexf(FILE)"))
-	case "kml", "gpx":
-		return foreign(file, "a "+strings.ToUpper(name)+" file", fromGIS)
+		return foreign(file, "a GEXF graph", fromNetworkX("nx.read_gexf(FILE)"))
 	}
-	return foreign(file, fmt.Sprintf("XML with the root <%.40s>", name),
-		"the only XML that is read is a Cooja simulation (.csc)")
+	return foreign(file, fmt.Sprintf("XML with the root <%.40s>", root),
+		"the XML formats that are read are KML, GPX and Cooja's simulations (.csc)")
 }
 
 // unknownFormat lists the columns of what looks most like a header.
-func unknownFormat(file string, text []byte) error {
-	const known = "give it a header such as src,dst,prr or src,dst,rssi or id,x,y or id,lat,lon, " +
-		"or use a square matrix with the same ids on its rows and columns, or one of the formats in the manual"
-	t, err := findTable(file, text, func(cells []string) bool {
-		return len(cells) >= 3 && len(cells) <= 32 && !slices.ContainsFunc(cells, isNumber)
+func unknownFormat(f *File) error {
+	if err := f.sheet.Fault(); err != nil {
+		return err
+	}
+	if f.sheet.Shape != nil {
+		shape := strings.ReplaceAll(strings.Trim(fmt.Sprint(f.sheet.Shape), "[]"), " ", ", ")
+		return f.errorf(0, "is a NumPy array of the shape (%s); links need a square array of two dimensions, "+
+			"with a row for each sender, and positions need a table with the header id,x,y", shape)
+	}
+	remedy := "give it a header such as src,dst,prr or src,dst,rssi or id,x,y or id,lat,lon, " +
+		"or use a square matrix with the same ids on its rows and columns, or one of the formats in the manual" +
+		f.hiddenSheetsHint()
+	hasCoordinates := func(t *cells.Table) bool { return findPositionColumns(t).hasCoordinates() }
+	if t := findTable(f.sheet, hasCoordinates); t != nil {
+		return t.Errorf(t.Header.Line, "has positions, but none of its columns %s can be the id; "+
+			"add a column id, with another value for each node", columnNames(t))
+	}
+	t := findTable(f.sheet, func(t *cells.Table) bool {
+		return len(t.Header.Cells) >= 3 && len(t.Header.Cells) <= 32 && !slices.ContainsFunc(t.Header.Cells, cells.IsNumber)
 	})
-	if err != nil {
-		return textfile.Errorf(file, 1, "is in no known format; %s", known)
+	if t == nil {
+		return f.errorf(1, "is in no known format; %s", remedy)
 	}
+	return t.Errorf(t.Header.Line, "is in no known format, as its columns are %s; %s", columnNames(t), remedy)
+}
+
+func columnNames(t *cells.Table) string {
 	var names []string
-	for _, name := range t.header.cells {
-		names = append(names, strconv.Quote(fmt.Sprintf("%.30s", name)))
+	for column := range t.Header.Cells {
+		names = append(names, t.ColumnName(column))
 	}
-	return t.errorf(t.header.line, "is in no known format, as its columns are %s; %s", strings.Join(names, ", "), known)
+	return human.Some(names, mostNamed)
 }

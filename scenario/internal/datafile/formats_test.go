@@ -58,8 +58,8 @@ func TestAWorkbookKeepsItsDigits(t *testing.T) {
 	if got := understood(string(two)); !strings.Contains(got, "pick one") {
 		t.Error(got)
 	}
-	june := testkit.Must(datafile.Read(testkit.Write(t, t.TempDir(), "site.xlsx", string(two)) + "#June"))
-	if got := understood(string(june.Text)); got != "1>3 0.996" {
+	june := testkit.Must(datafile.Open(testkit.Write(t, t.TempDir(), "site.xlsx", string(two)) + "#June"))
+	if got := describe(datafile.ParseTopology(june, bare)); got != "1>3 0.996" {
 		t.Error(got)
 	}
 	if got := understood(string(two[:len(two)/2])); !strings.Contains(got, "damaged") {
@@ -95,10 +95,10 @@ func TestNumPyArrays(t *testing.T) {
 		{numPy("<f8", false, "1, 1, 1", []float64{1}), "3 dimensions"},
 		{numPy("<c16", false, "1,", []float64{1, 0}), "real numbers"},
 	} {
-		content, err := datafile.Text("f", "", c.raw)
+		m, err := parseMatrix(string(c.raw))
 		got := fmt.Sprint(err)
 		if err == nil {
-			got = fmt.Sprint(testkit.Must(datafile.ParseMatrix("f", content.Text)))
+			got = fmt.Sprint(m)
 		}
 		if !strings.Contains(got, c.want) {
 			t.Errorf("got %s, want %s", got, c.want)

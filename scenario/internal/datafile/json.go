@@ -1,190 +1,140 @@
 package datafile
 
 import (
-	"bytes"
-	"cmp"
 	"encoding/json"
-	"errors"
-	"math"
-	"regexp"
 	"strconv"
+	"strings"
 
 	"github.com/wcbplan/wcbplan/internal/base/textfile"
 )
 
-// scalar is a JSON string, number or null, as text.
-type scalar string
+// jsonDocument collects the lists of every JSON format in one pass, since only the end of a
+// file may show which format it has.
+type jsonDocument struct {
+	*jsonStream
+	geo   *geoJSON
+	tsch  *tschSim
+	items *pointList
+	// lists has the members that are lists, by their names in lower case, each with its first fault.
+	lists map[string]error
+	names []string // of all members
+}
 
-func (s *scalar) UnmarshalJSON(data []byte) error {
+func readJSON(f *File, o Options) (*Topology, error) {
+	d := &jsonDocument{
+		jsonStream: newJSONStream(f.text), geo: newGeoJSON(f.Name), tsch: newTSCHSim(f.Name),
+		items: newPointList(f.Name), lists: map[string]error{},
+	}
+	if err := d.collect(); err != nil {
+		return nil, err
+	}
 	switch {
-	case bytes.HasPrefix(data, []byte(`"`)):
-		return json.Unmarshal(data, (*string)(s))
-	case string(data) != "null":
-		*s = scalar(data)
-	}
-	return nil
-}
-
-var stringOrComment = regexp.MustCompile(`(?s)"(?:[^"\\]|\\.)*"|/\*.*?\*/|//[^\n]*`)
-
-// withoutComments drops those of JavaScript, which TSCH-Sim allows, and keeps their line ends.
-func withoutComments(text []byte) []byte {
-	if !bytes.Contains(text, []byte("/*")) && !bytes.Contains(text, []byte("//")) {
-		return text
-	}
-	return stringOrComment.ReplaceAllFunc(text, func(match []byte) []byte {
-		if match[0] == '"' {
-			return match
-		}
-		return bytes.Repeat([]byte("\n"), bytes.Count(match, []byte("\n")))
-	})
-}
-
-// document is a JSON file, for finding the lines of its parts.
-type document struct {
-	*Topology
-	text   []byte
-	lines  textfile.Lines
-	offset int
-}
-
-// decode reads the next of a list's entries, and returns its line.
-func decode[T any](d *document, entry json.RawMessage, what string) (value T, line int, err error) {
-	d.offset += max(bytes.Index(d.text[d.offset:], entry), 0)
-	line = d.lines.At(d.offset)
-	if json.Unmarshal(entry, &value) != nil {
-		err = d.errorf(line, "this is not %s", what)
-	}
-	return value, line, err
-}
-
-// numbers reads scalars, with NaN for one that is missing.
-func (d *document) numbers(line int, what string, scalars ...scalar) ([]float64, error) {
-	values, t := make([]float64, len(scalars)), &table{file: d.File}
-	for i, s := range scalars {
-		var err error
-		values[i], err = t.number(row{cells: []string{trimCell(string(s))}, line: line}, 0, what)
-		if err != nil {
+	case d.has("features"):
+		if err := d.lists["features"]; err != nil {
 			return nil, err
 		}
+		return d.geo.read(o.PositionUnit)
+	case d.has("connections") || d.has("positions") || d.has("node_types"):
+		t, err := d.tsch.read(d.lists["positions"], d.lists["connections"])
+		if err == nil {
+			t.nameUnused(0, "property", d.namesOtherThan("connections positions node_types"))
+		}
+		return t, err
+	case d.has("links") || d.has("edges"):
+		key := "links"
+		if !d.has(key) {
+			key = "edges"
+		}
+		return nil, foreign(f.Name, "a graph in node-link JSON",
+			fromNetworkX(`nx.node_link_graph(json.load(open(FILE)), edges="`+key+`")`))
+	case d.lists["items"] != nil:
+		return nil, d.lists["items"]
+	case len(d.items.rows) > 0:
+		layout := positionLayout{format: "IoT-LAB node list", offEarthRemedy: "name the properties x and y for metres"}
+		t, err := d.items.read(layout, o.PositionUnit, "network_address", "id", "mac")
+		if err == nil {
+			t.nameUnused(0, "property", d.namesOtherThan("items"))
+		}
+		return t, err
 	}
-	return values, nil
-}
-
-func parseJSON(file string, text []byte) (*Topology, error) {
-	var top struct {
-		Items, Features, Connections, Positions, Links, Edges []json.RawMessage
-		NodeTypes                                             []json.RawMessage `json:"node_types"`
-	}
-	d := &document{text: text, lines: textfile.NewLines(text)}
-	err := json.Unmarshal(text, &top)
-	if _, wrongShape := errors.AsType[*json.UnmarshalTypeError](err); wrongShape {
-		err = json.Unmarshal(text, &top.Items)
-	}
-	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-		return nil, textfile.Errorf(file, d.lines.At(int(syntax.Offset)),
-			"is neither valid JSON (%v) nor a K7 trace with the columns src, dst and pdr", err)
-	}
-	switch {
-	case err != nil:
-	case top.Features != nil:
-		d.Topology = NewTopology(file, "GeoJSON points")
-		return d.Topology, d.readFeatures(top.Features)
-	case top.Connections != nil || top.Positions != nil || top.NodeTypes != nil:
-		d.Topology = NewTopology(file, "TSCH-Sim configuration")
-		return d.Topology, d.readTSCHSim(top.Connections, top.Positions, top.NodeTypes)
-	case top.Links != nil || top.Edges != nil:
-		return nil, foreign(file, "a graph in node-link JSON", fromNetworkX("node_link_graph(json.load(open(FILE)))"))
-	case len(top.Items) > 0:
-		d.Topology = NewTopology(file, "IoT-LAB node list")
-		return d.Topology, d.readIoTLab(top.Items)
-	}
-	return nil, textfile.Errorf(file, 1, "holds no list of nodes; "+
+	return nil, f.errorf(1, "holds no list of nodes; "+
 		"give an array of objects with id, x and y, GeoJSON points, or a TSCH-Sim configuration")
 }
 
-type iotLabNode struct {
-	Address                       scalar `json:"network_address"`
-	ID, MAC, Site                 scalar
-	X, Y, Z                       scalar
-	Lat, Latitude                 scalar
-	Lon, Lng, Longitude, Altitude scalar
+func (d *jsonDocument) has(list string) bool {
+	_, has := d.lists[list]
+	return has
 }
 
-func (d *document) readIoTLab(items []json.RawMessage) error {
-	var sites siteLabels
-	inMetres, inDegrees := false, false
-	for _, item := range items {
-		node, line, err := decode[iotLabNode](d, item, "a node; give an array of objects with network_address, x and y")
-		if err != nil {
-			return err
+func (d *jsonDocument) namesOtherThan(used string) (quoted []string) {
+	for _, name := range d.names {
+		if !hasWord(used, strings.ToLower(name)) {
+			quoted = append(quoted, strconv.Quote(name))
 		}
-		id, axes := trimCell(string(cmp.Or(node.Address, node.ID, node.MAC))), []scalar{node.X, node.Y, node.Z}
-		if latitude := cmp.Or(node.Lat, node.Latitude); node.X == "" && latitude != "" {
-			axes, inDegrees = []scalar{cmp.Or(node.Lon, node.Lng, node.Longitude), latitude, node.Altitude}, true
-		} else if trimCell(string(node.X)) != "" {
-			inMetres = true
-		}
-		if inMetres && inDegrees {
-			return d.errorf(line, "has some nodes in metres and some in degrees; give all in one way")
-		}
-		xyz, err := d.numbers(line, "coordinate", axes...)
-		if err != nil {
-			return err
-		}
-		if err := d.placeIfKnown(id, [3]float64(xyz), line); err != nil {
-			return err
-		}
-		sites.add(d.Topology, string(node.Site), id, line)
 	}
-	if inDegrees {
-		return d.project()
-	}
-	return sites.check(d.Topology)
+	return quoted
 }
 
-type feature struct {
-	ID       scalar
-	Geometry struct {
-		Type        string
-		Coordinates json.RawMessage
+func (d *jsonDocument) collect() error {
+	opening, err := d.token()
+	switch {
+	case err != nil:
+	case opening == json.Delim('['):
+		err = d.restOfList(d.visitor("items"))
+	case opening == json.Delim('{'):
+		err = d.restOfObject(d.readMember)
 	}
-	Properties struct {
-		ID, Node, Name, Label scalar
-		NodeID                scalar `json:"node_id"`
+	if err != nil {
+		return err
+	}
+	return d.end()
+}
+
+func (d *jsonDocument) readMember(name string) (err error) {
+	d.names = append(d.names, name)
+	name = strings.ToLower(name)
+	if name == "crs" {
+		d.geo.crs, d.geo.crsLine, err = d.value()
+		return err
+	}
+	isList, err := d.list(d.visitor(name))
+	if isList && !d.has(name) {
+		d.lists[name] = nil
+	}
+	return err
+}
+
+// visitor keeps a list's first fault for later, as the list may belong to no format. Only a limit ends the reading.
+func (d *jsonDocument) visitor(list string) entryVisitor {
+	var add entryVisitor
+	switch list {
+	case "features":
+		add = d.geo.addFeature
+	case "items":
+		add = d.items.addObject
+	case "positions":
+		add = d.tsch.positions.addObject
+	case "connections":
+		add = d.tsch.addConnection
+	case "node_types":
+		add = d.tsch.addNodeType
+	}
+	return func(entry json.RawMessage, line int) error {
+		if add == nil || d.lists[list] != nil {
+			return nil
+		}
+		d.lists[list] = add(entry, line)
+		if d.geo.points.isFull() || d.items.isFull() || d.tsch.isFull() {
+			return d.lists[list]
+		}
+		return nil
 	}
 }
 
-// readFeatures reads GeoJSON, whose points are longitude, latitude and altitude (RFC 7946).
-func (d *document) readFeatures(features []json.RawMessage) error {
-	others, unnamed := 0, 0
-	for _, entry := range features {
-		f, line, err := decode[feature](d, entry, "a GeoJSON feature")
-		if err != nil {
-			return err
-		}
-		if f.Geometry.Type != "Point" {
-			others++
-			continue
-		}
-		var at []float64
-		if json.Unmarshal(f.Geometry.Coordinates, &at) != nil || len(at) < 2 {
-			return d.errorf(line, "this point has no coordinates; write them as [longitude, latitude]")
-		}
-		id := string(cmp.Or(f.Properties.ID, f.Properties.NodeID, f.Properties.Node, f.Properties.Name,
-			f.Properties.Label, f.ID))
-		if id == "" {
-			id, unnamed = strconv.Itoa(len(d.IDs)+1), unnamed+1
-		}
-		if err := d.placeIfKnown(trimCell(id), [3]float64(append(at, math.NaN())), line); err != nil {
-			return err
-		}
+func (l *pointList) addObject(entry json.RawMessage, line int) error {
+	properties, isObject := members(entry)
+	if !isObject {
+		return textfile.Errorf(l.file, line, "this is not a node; give an array of objects with id, x and y")
 	}
-	if others > 0 {
-		d.warnf(0, "%d features are not points, and are left out; give walls under network.walls", others)
-	}
-	if unnamed > 0 {
-		d.warnf(0, "%d points have no id or name, so they are numbered by their place in the file", unnamed)
-	}
-	return d.project()
+	return l.add(line, nil, properties)
 }

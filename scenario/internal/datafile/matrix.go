@@ -1,7 +1,6 @@
 package datafile
 
 import (
-	"bytes"
 	"math"
 	"regexp"
 	"slices"
@@ -10,6 +9,7 @@ import (
 
 	"github.com/wcbplan/wcbplan/internal/base/config"
 	"github.com/wcbplan/wcbplan/internal/base/textfile"
+	"github.com/wcbplan/wcbplan/scenario/internal/cells"
 )
 
 // MaxMatrixSize is the most rows or columns of a plant's matrix.
@@ -29,153 +29,171 @@ type Matrix struct {
 
 // ParseMatrix reads rows of numbers, or a matrix in brackets as MATLAB and NumPy print it.
 // Titles above the rows and a column of labels before them are passed over.
-func ParseMatrix(file string, text []byte) (Matrix, error) {
-	var warnings []string
-	if match := bracketed.FindSubmatch(skipComments(text)); match != nil {
-		cells, err := config.SplitMatrix(string(match[1]))
-		if err != nil {
-			return Matrix{}, textfile.Errorf(file, 0, "%v", err)
-		}
-		var lines []string
-		for _, row := range cells {
-			lines = append(lines, strings.Join(row, "\t"))
-		}
-		t := &table{file: file, text: []byte(strings.Join(lines, "\n")), delimiter: '\t'}
-		rows, err := readRows(t, &warnings)
-		if err == nil && (len(rows) != len(cells) || len(rows[0]) != len(cells[0])) {
-			err = textfile.Errorf(file, 0, "has an entry that is not a number; work out any expression")
-		}
-		return Matrix{Rows: rows, Flat: len(rows) == 1, Warnings: warnings}, err
-	}
-	t := &table{file: file, text: text, delimiter: matrixDelimiter(text)}
-	rows, err := readRows(t, &warnings)
-	m := Matrix{Rows: rows, Flat: len(rows) == 1 && bytes.HasPrefix(text, []byte(vectorMark)), Warnings: warnings}
-	if err != nil || len(rows) < 2 || bytes.HasPrefix(text, []byte(arrayMark)) {
+func ParseMatrix(f *File) (Matrix, error) {
+	if m, isBracketed, err := parseBracketed(f); isBracketed {
 		return m, err
 	}
-	first := true
-	for r := range t.dataRows() {
-		if first {
-			m.Numbered, first = countsUp(r.cells, 0), false
-		} else if m.Numbered && slices.ContainsFunc(r.cells,
-			func(cell string) bool { return withZeros.MatchString(strings.TrimPrefix(cell, "-")) }) {
-			m.Unlike = true
-		}
+	t := f.sheet.SplitLikeLastRow()
+	rows, warnings, err := readRows(t)
+	m := Matrix{Rows: rows, Flat: len(rows) == 1 && f.sheet.IsVector(), Warnings: warnings}
+	if err != nil || len(rows) < 2 || f.sheet.IsArray() {
+		return m, err
+	}
+	first := t.First()
+	m.Numbered = countsUp(first.Cells, 0)
+	hasZeros := func(cell string) bool { return withZeros.MatchString(strings.TrimPrefix(cell, "-")) }
+	for r := range t.Preview() {
+		m.Unlike = m.Unlike || m.Numbered && slices.ContainsFunc(r.Cells, hasZeros)
 	}
 	return m, nil
 }
 
-// bracketed is a whole file such as "A = [0 1; -2 3];" or "array([[0., 1.], [-2., 3.]])".
-var bracketed = regexp.MustCompile(`(?s)^(?:%[^\n]*\s*)*(?:\w+\s*=\s*)?(?:[\w.]+\()?(\[.*\])\)?\s*;?$`)
+// These stand around the entries of a whole file such as "A = [0 1; -2 3];" or "array([[0., 1.], [-2., 3.]])".
+var (
+	bracketStart = regexp.MustCompile(`^(?:%[^\n]*\n\s*)*(?:\w+\s*=\s*)?(?:[\w.]+\()?\[`)
+	bracketEnd   = regexp.MustCompile(`^\)?\s*;?$`)
+)
 
-func readRows(t *table, warnings *[]string) ([][]float64, error) {
-	var matrix [][]float64
-	first := 0
-	var labelled row // the first row, if only its first cell suggests a column of labels
-	for r, err := range t.rows(warnings) {
-		if err != nil {
-			return nil, err
+func parseBracketed(f *File) (m Matrix, isBracketed bool, err error) {
+	opening := bracketStart.FindString(f.sheet.Start())
+	if opening == "" {
+		return m, false, nil
+	}
+	// These are far more than the largest matrix needs, and spare splitting a text that is past the limit.
+	const mostBytes, mostNumbers = 100 * MaxMatrixSize * MaxMatrixSize, 4 * MaxMatrixSize * MaxMatrixSize
+	if f.text.Size > mostBytes {
+		return m, true, matrixTooLarge(f.Name, 0)
+	}
+	whole, err := f.text.WholeText()
+	if err != nil {
+		return m, true, err
+	}
+	text := cells.SkipComments(string(whole))
+	end := strings.LastIndexByte(text, ']') + 1
+	if end < len(opening) || !bracketEnd.MatchString(text[end:]) {
+		return m, false, nil
+	}
+	numbers := 0
+	for range strings.FieldsFuncSeq(text, func(c rune) bool { return c <= ' ' || strings.ContainsRune(",;[]", c) }) {
+		if numbers++; numbers > mostNumbers {
+			return m, true, matrixTooLarge(f.Name, 0)
 		}
-		r.cells = r.cells[:r.width()]
+	}
+	entries, err := config.SplitMatrix(text[len(opening)-1 : end])
+	if err != nil {
+		return m, true, f.errorf(0, "%v", err)
+	}
+	var rows []cells.Row
+	for i, row := range entries {
+		rows = append(rows, cells.Row{Cells: row, Line: i + 1})
+	}
+	m.Rows, m.Warnings, err = readRows(cells.FromRows(f.Name, cells.Row{}, rows))
+	if err == nil && (len(m.Rows) != len(entries) || len(m.Rows[0]) != len(entries[0])) {
+		err = f.errorf(0, "has an entry that is not a number; work out any expression")
+	}
+	m.Flat = len(m.Rows) == 1
+	return m, true, err
+}
+
+func matrixTooLarge(file string, line int) error {
+	return textfile.Errorf(file, line, "has more than the limit of %d rows or columns; reduce the model", MaxMatrixSize)
+}
+
+func readRows(t *cells.Table) (matrix [][]float64, warnings []string, err error) {
+	first := 0
+	var labelled cells.Row // the first row, if only its first cell suggests a column of labels
+	for r, err := range t.Rows() {
+		if err != nil {
+			return nil, nil, err
+		}
+		r.Cells = r.Cells[:r.Width()]
 		if matrix == nil {
-			if isHeading(r.cells) {
+			if isHeading(r.Cells) {
 				first = 0
-				if r.cell(0) == "" { // a data frame's corner
+				if r.Cell(0) == "" { // a data frame's corner
 					first = 1
 				}
 				continue
 			}
-			if first == 0 && !isNumber(r.cell(0)) {
-				first, labelled = 1, row{cells: []string{r.cell(0)}, line: r.line}
+			if first == 0 && !cells.IsNumber(r.Cell(0)) {
+				first, labelled = 1, cells.Row{Cells: []string{r.Cell(0)}, Line: r.Line}
 			}
 		}
-		if labelled.line > 0 && (isNumber(r.cell(0)) || !isLabel(labelled.cell(0))) {
-			return nil, t.errorf(labelled.line, "entry %.40q is not a number; correct it, or give every row a label",
-				labelled.cell(0))
+		if labelled.Line > 0 && (cells.IsNumber(r.Cell(0)) || !isLabel(labelled.Cell(0))) {
+			return nil, nil, t.CellError(labelled, 0, "entry %.40q is not a number; correct it, or give every row a label",
+				labelled.Cell(0))
 		}
-		values := make([]float64, max(len(r.cells)-first, 0))
-		if len(values) == 0 {
-			return nil, t.errorf(r.line, "has a label and no entries; complete or remove the row")
+		switch width := len(r.Cells) - first; {
+		case width <= 0:
+			return nil, nil, t.Errorf(r.Line, "has a label and no entries; complete or remove the row")
+		case len(matrix) == MaxMatrixSize || width > MaxMatrixSize:
+			return nil, nil, matrixTooLarge(t.File, r.Line)
+		case matrix != nil && width != len(matrix[0]):
+			return nil, nil, t.Errorf(r.Line, "has %d entries where the first row has %d; give every row the same number",
+				width, len(matrix[0]))
 		}
-		if len(matrix) == MaxMatrixSize || len(values) > MaxMatrixSize {
-			return nil, t.errorf(r.line, "has more than the limit of %d rows or columns; reduce the model",
-				MaxMatrixSize)
+		if i := slices.IndexFunc(r.Cells[first:], isEndOfThousands); i >= 0 && t.IsSplitAtCommas() && warnings == nil {
+			warnings = append(warnings, t.Errorf(r.Line, "entry %q is read as a number of its own; "+
+				"if it is the end of one with a thousands separator, write none", r.Cell(first+i)).Error())
 		}
-		if matrix != nil && len(values) != len(matrix[0]) {
-			return nil, t.errorf(r.line, "has %d entries where the first row has %d; give every row the same number",
-				len(values), len(matrix[0]))
-		}
-		for i := range values {
-			if cell := r.cell(first + i); t.delimiter == ',' && len(cell) >= 3 && cell[0] == '0' &&
-				strings.Trim(cell[:3], "0123456789") == "" && len(*warnings) == 0 {
-				*warnings = append(*warnings, t.errorf(r.line, "entry %q is read as a number of its own; "+
-					"if it is the end of one with a thousands separator, write none", cell).Error())
-			}
-			values[i], err = t.number(r, first+i, "entry")
-			if err != nil {
-				return nil, err
-			}
-			if math.IsNaN(values[i]) {
-				return nil, t.errorf(r.line, "entry %d is missing; write 0 if that is meant", i+1)
-			}
+		values, err := readEntries(t, r, first)
+		if err != nil {
+			return nil, nil, err
 		}
 		matrix = append(matrix, values)
 	}
 	if matrix == nil {
-		return nil, t.errorf(0, "has no row of numbers; write the matrix with one row to a line")
+		return nil, nil, t.Errorf(0, "has no row of numbers; write the matrix with one row to a line")
 	}
-	return matrix, nil
+	return matrix, append(warnings, t.Warnings...), nil
 }
 
-func isNumber(cell string) bool {
-	_, err := parseDecimal(cell)
-	return err == nil
+// readEntries reads a row's cells from a column on.
+func readEntries(t *cells.Table, r cells.Row, first int) (values []float64, err error) {
+	for column := first; column < len(r.Cells); column++ {
+		value, _, err := t.Number(r, column, "entry", nil)
+		if err != nil {
+			return nil, err
+		}
+		if math.IsNaN(value) {
+			return nil, t.CellError(r, column, "entry %d is missing; write 0 if that is meant", len(values)+1)
+		}
+		values = append(values, value)
+	}
+	return values, nil
 }
 
-func isLabel(cell string) bool {
-	return !slices.Contains(missingWords, strings.ToLower(cell)) && !slices.Contains(spreadsheetErrors, cell)
+// isEndOfThousands recognises the 080 of 1,080.
+func isEndOfThousands(cell string) bool {
+	return len(cell) >= 3 && cell[0] == '0' && strings.Trim(cell[:3], "0123456789") == ""
 }
+
+func isLabel(cell string) bool { return !cells.IsMissing(cell) && !cells.IsSpreadsheetError(cell) }
 
 // isHeading tells a title or header from a row of numbers, which may have a label.
-func isHeading(cells []string) bool {
-	if len(cells) < 2 {
-		return !slices.ContainsFunc(cells, isNumber)
+func isHeading(row []string) bool {
+	if len(row) < 2 {
+		return !slices.ContainsFunc(row, cells.IsNumber)
 	}
 	// Words outnumber numbers in a title; a row with a slip in it is reported.
 	numbers := 0
-	for _, cell := range cells {
-		if isNumber(cell) {
+	for _, cell := range row {
+		if cells.IsNumber(cell) {
 			numbers++
 		}
 	}
-	if cells[0] == "" {
-		return 2*numbers < len(cells)-1 || countsUp(cells[1:], 0) || countsUp(cells[1:], 1)
+	if row[0] == "" {
+		return 2*numbers < len(row)-1 || countsUp(row[1:], 0) || countsUp(row[1:], 1)
 	}
-	return 2*numbers < len(cells)
+	return 2*numbers < len(row)
 }
 
 // countsUp recognises the numbered columns of a data frame.
-func countsUp(cells []string, from int) bool {
-	for i, cell := range cells {
+func countsUp(row []string, from int) bool {
+	for i, cell := range row {
 		if cell != strconv.Itoa(from+i) {
 			return false
 		}
 	}
 	return true
-}
-
-// matrixDelimiter picks by the last row, since titles come first.
-func matrixDelimiter(text []byte) rune {
-	var last []string
-	for r := range (&table{text: text, delimiter: '\x1f'}).dataRows() {
-		if strings.Trim(r.cells[0], delimiters) != "" {
-			last = append(last[:0], r.cells[0])
-		}
-	}
-	for _, delimiter := range delimiters {
-		if len(last) > 0 && strings.ContainsRune(last[0], delimiter) {
-			return delimiter
-		}
-	}
-	return ','
 }

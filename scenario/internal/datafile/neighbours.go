@@ -14,6 +14,16 @@ func (p Point) squared(q Point) float64 {
 	return (p.X-q.X)*(p.X-q.X) + (p.Y-q.Y)*(p.Y-q.Y) + (p.Z-q.Z)*(p.Z-q.Z)
 }
 
+// Bounds returns two corners of the box around some points, of which there must be at least one.
+func Bounds(points []Point) (low, high Point) {
+	low, high = points[0], points[0]
+	for _, p := range points {
+		low = Point{min(low.X, p.X), min(low.Y, p.Y), min(low.Z, p.Z)}
+		high = Point{max(high.X, p.X), max(high.Y, p.Y), max(high.Z, p.Z)}
+	}
+	return low, high
+}
+
 // Neighbours visits each pair of points that lie within reach of each other,
 // once, with a < b. It looks only in adjoining cells of a grid, so its time grows
 // with the pairs that exist. It visits none if they would exceed [MaxLinks].

@@ -21,7 +21,15 @@ type Picture struct {
 // ReadPicture reads a file, and checks that all of it decodes.
 func ReadPicture(path string) (Picture, error) {
 	const mostBytes, mostPixels = 8_000_000, 64_000_000
-	data, err := textfile.ReadBytes(path)
+	const tooLarge = "is over the limit of 8 MB and 64 million pixels; scale it down to about 2,000 pixels across"
+	source, err := textfile.OpenSource(path)
+	if err != nil {
+		return Picture{}, err
+	}
+	if source.Size > mostBytes {
+		return Picture{}, textfile.Errorf(path, 0, tooLarge)
+	}
+	data, err := source.Bytes()
 	if err != nil {
 		return Picture{}, err
 	}
@@ -29,9 +37,8 @@ func ReadPicture(path string) (Picture, error) {
 	switch {
 	case err != nil || format != "png" && format != "jpeg":
 		return Picture{}, textfile.Errorf(path, 0, "is no PNG or JPEG picture; export the plan as one")
-	case len(data) > mostBytes || float64(size.Width)*float64(size.Height) > mostPixels:
-		return Picture{}, textfile.Errorf(path, 0,
-			"is over the limit of 8 MB and 64 million pixels; scale it down to about 2,000 pixels across")
+	case float64(size.Width)*float64(size.Height) > mostPixels:
+		return Picture{}, textfile.Errorf(path, 0, tooLarge)
 	}
 	if _, _, err := image.Decode(bytes.NewReader(data)); err != nil || size.Width*size.Height == 0 {
 		return Picture{}, textfile.Errorf(path, 0, "is a damaged picture; save it again")

@@ -13,11 +13,17 @@ const (
 	placeholderRSSIDBm = -10
 	// Loggers write this or less for "never heard".
 	unheardRSSIDBm = -127
+	// A site that is narrower than this fits on a plate.
+	plateM = 0.25
 )
 
 // Finish checks a topology for what is ambiguous or implausible, and drops the links
 // that were never heard.
 func (t *Topology) Finish() error {
+	if t.isFinished {
+		return nil
+	}
+	t.isFinished = true
 	t.warnOfCase()
 	if !t.HasLinks {
 		return t.checkPositions()
@@ -49,19 +55,17 @@ func (t *Topology) checkPositions() error {
 	if len(t.Positions) < 2 {
 		return t.errorf(0, "places %d nodes; a network needs at least 2", len(t.Positions))
 	}
-	low, high := t.Positions[0], t.Positions[0]
-	for _, p := range t.Positions {
-		low = Point{min(low.X, p.X), min(low.Y, p.Y), min(low.Z, p.Z)}
-		high = Point{max(high.X, p.X), max(high.Y, p.Y), max(high.Z, p.Z)}
-	}
-	const plateM, mastWidthM, largestDegree = 0.25, 0.05, 180
+	low, high := Bounds(t.Positions)
+	const mastWidthM, largestDegree = 0.05, 180
 	extent, farthest := max(high.X-low.X, high.Y-low.Y), max(-low.X, -low.Y, high.X, high.Y)
 	onAMast := high.Z-low.Z >= 1 && (extent == 0 || extent >= mastWidthM)
 	switch {
 	case extent >= plateM || onAMast:
+	case t.HasPositionUnit || t.Projection != nil:
+		t.warnf(0, "all nodes lie within %.2g m of each other", extent)
 	case extent > 0 && farthest >= 1 && farthest <= largestDegree:
 		const advice = "as metres, x and y span only %.2g m, so they look like degrees; " +
-			"name the columns lon and lat, or give metres"
+			"name the columns lon and lat, or set network.position_unit to degrees or to m"
 		if slices.ContainsFunc(t.Positions, finerThanMillimetres) {
 			return t.errorf(0, advice, extent)
 		}
@@ -101,51 +105,23 @@ func (t *Topology) mergeDuplicates() error {
 	return nil
 }
 
-// scalePercent turns the deliveries into fractions if they are percentages with
-// nothing to mark them.
-func (t *Topology) scalePercent() error {
-	var firstAbove Link
-	above, below := 0, 0
-	for _, l := range t.Links {
-		if l.Delivery > 1 {
-			above++
-			if above == 1 {
-				firstAbove = l
-			}
-		} else if l.Delivery > 0 {
-			below++
-		}
-	}
-	if above == 0 {
-		return nil
-	}
-	if below > above {
-		return t.errorf(firstAbove.Line, "delivery %v of link %s is above 1, while most are fractions; "+
-			"use fractions throughout, or write %% in the header",
-			firstAbove.Delivery, t.name(firstAbove))
-	}
-	for i := range t.Links {
-		t.Links[i].Delivery /= 100
-	}
-	return nil
-}
-
 func (t *Topology) checkLinks() error {
 	var best Link
 	for _, l := range t.Links {
-		if l.Delivery < 0 || l.Delivery > 1 {
-			return t.deliveryError(l)
+		if err := t.checkDelivery(l); err != nil {
+			return err
 		}
 		if l.RSSIDBm > 0 && l.Delivery != 0 {
-			return t.errorf(l.Line, "RSSI of link %s is +%v; give it in dBm, with its minus sign", t.name(l), l.RSSIDBm)
+			return t.positiveRSSIError(l)
 		}
 		if l.Delivery > best.Delivery {
 			best = l
 		}
 	}
-	if best.Delivery > 0 && best.Delivery <= implausibleBestDelivery {
+	if best.Delivery > 0 && best.Delivery <= implausibleBestDelivery && best.Sent == 0 && !t.HasLinkUnit {
 		return t.errorf(best.Line, "the best link, %s, delivers only %.3g %%, which is implausible; "+
-			"if fractions were divided by 100, multiply them again",
+			"if fractions were divided by 100, multiply them again, and if it is right, "+
+			"set network.link_unit to fraction or percent",
 			t.name(best), 100*best.Delivery)
 	}
 	noDelivery := func(l Link) bool { return math.IsNaN(l.Delivery) }
@@ -184,7 +160,7 @@ func (t *Topology) dropPlaceholders() {
 	var first Link
 	count := 0
 	for i, l := range t.Links {
-		if l.RSSIDBm >= placeholderRSSIDBm || l.RSSIDBm <= unheardRSSIDBm {
+		if !math.IsNaN(l.RSSIDBm) && !t.isMeasuredRSSI(l.RSSIDBm) {
 			t.Links[i].RSSIDBm = math.NaN()
 			if l.Delivery == 0 {
 				continue
@@ -199,6 +175,23 @@ func (t *Topology) dropPlaceholders() {
 		t.warnf(first.Line, "RSSI %v dBm of link %s is a placeholder; it is ignored on %d links",
 			first.RSSIDBm, t.name(first), count)
 	}
+}
+
+// isMeasuredRSSI tells an RSSI from NaN and from a placeholder. A path loss is never one.
+func (t *Topology) isMeasuredRSSI(rssiDBm float64) bool {
+	return rssiDBm > unheardRSSIDBm && rssiDBm < placeholderRSSIDBm || t.IsPathLoss && rssiDBm < 0
+}
+
+func (t *Topology) positiveRSSIError(l Link) error {
+	return t.errorf(l.Line, "RSSI of link %s is +%v; give it in dBm, with its minus sign, or if it is a path loss, "+
+		"write path_loss for its heading", t.name(l), l.RSSIDBm)
+}
+
+func (t *Topology) checkDelivery(l Link) error {
+	if l.From != l.To && (l.Delivery < 0 || l.Delivery > 1) {
+		return t.deliveryError(l)
+	}
+	return nil
 }
 
 func (t *Topology) deliveryError(l Link) error {

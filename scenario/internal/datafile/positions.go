@@ -1,99 +1,280 @@
 package datafile
 
 import (
+	"cmp"
+	"errors"
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/wcbplan/wcbplan/internal/base/human"
+	"github.com/wcbplan/wcbplan/scenario/internal/cells"
 )
 
-const (
-	idNames = "id nodeid node mac networkaddress moteid mote address name label nodename device deviceid"
-	xNames  = "x xm posx xpos xcoord xcoordinate xmetres xmeters easting xlocation locationx xposition " +
-		"positionx coordx xloc"
-	yNames = "y ym posy ypos ycoord ycoordinate ymetres ymeters northing ylocation locationy yposition " +
-		"positiony coordy yloc"
-	zNames = "z zm posz zpos zcoord zcoordinate zmetres zmeters height zlocation locationz zposition " +
-		"positionz coordz zloc"
+// positionList reads a table with a row for each node. The points of a map are made into one too.
+type positionList struct {
+	*Topology
+	table *cells.Table
+	positionColumns
+	id     column
+	layout positionLayout
 
-	longitudeNames   = "lon lng long longitude londeg longitudedeg"
-	latitudeNames    = "lat latitude latdeg latitudedeg"
-	altitudeNames    = "alt altitude altm altitudem elevation elevationm ele " + zNames
-	coordinatesNames = "coordinates coords position"
-	siteNames        = "site testbed"
-)
-
-var summaryRows = []string{"total", "totals", "sum", "mean", "average"}
-
-var positionColumns = needed{
-	{idNames, xNames, yNames}, {idNames, longitudeNames, latitudeNames}, {idNames, coordinatesNames},
+	// units are those of x, y and z where a cell has none.
+	units [3]Unit
+	// hasBareLength says that some x or y had no unit from anywhere, and was taken as metres.
+	hasBareLength bool
+	// cellUnits has the last unit that a cell of x, y or z brought with it.
+	cellUnits [3]Unit
+	sites     siteLabels
+	withoutZ  []nodeAtLine
 }
 
-// parsePositions reads a table with x and y columns, with latitude and longitude, or with
-// one column of coordinates as CLOVES writes them: "[76, 3.97]".
-func parsePositions(t *table) (*Topology, error) {
-	h := t.header.cells
-	id, axes := column(h, idNames), [3]int{column(h, xNames), column(h, yNames), column(h, zNames)}
-	packed, inDegrees := -1, false
-	if axes[0] < 0 || axes[1] < 0 {
-		axes = [3]int{column(h, longitudeNames), column(h, latitudeNames), column(h, altitudeNames)}
-		inDegrees = axes[0] >= 0 && axes[1] >= 0
-	}
-	if err := t.single(id, axes[0], axes[1], axes[2]); err != nil {
+// positionLayout is what a format fixes.
+type positionLayout struct {
+	format string
+	// isMap says that the columns are the properties of points, and that no row is a summary.
+	isMap bool
+	// unit is that of x and y, if the format gives it.
+	unit Unit
+	// isWebMercator says that x and y are the stretched metres of maps on the web.
+	isWebMercator bool
+	// offEarthRemedy says what to do about degrees that are out of range.
+	offEarthRemedy string
+}
+
+type nodeAtLine struct{ node, line int }
+
+// readPositionList reads a table whose columns are enough for positions.
+func readPositionList(t *cells.Table, o Options) (*Topology, error) {
+	c := findPositionColumns(t)
+	if err := refuseTwins(t, c.ids[0], c.x, c.y, c.z); err != nil {
 		return nil, err
 	}
-	if axes[0] < 0 || axes[1] < 0 {
-		packed, axes = column(h, coordinatesNames), [3]int{0, 1, 2}
+	layout := positionLayout{format: "position list", offEarthRemedy: "name the columns x and y for metres"}
+	topology, err := readPositions(t, c, layout, o.PositionUnit)
+	if _, isRepeated := errors.AsType[repeatedIDError](err); !isRepeated {
+		return topology, err
 	}
-	topology, site := NewTopology(t.file, "position list"), column(h, siteNames)
-	var sites siteLabels
-	for r, err := range t.rows(&topology.Warnings) {
-		if err != nil {
-			return nil, err
+	first := c.ids[0]
+	for c.ids = c.ids[1:]; len(c.ids) > 0; c.ids = c.ids[1:] {
+		if topology, again := readPositions(t, c, layout, o.PositionUnit); again == nil {
+			topology.warnf(t.Header.Line, "the values of %s repeat, so the ids are taken from %s",
+				t.ColumnName(first.index), t.ColumnName(c.ids[0].index))
+			return topology, nil
 		}
-		name := r.cell(id)
-		if slices.Contains(summaryRows, strings.ToLower(name)) {
-			topology.warnf(r.line, "row %q is left out as a summary; if it is a node, rename it", name)
-			continue
-		}
-		label := r.cell(site)
-		if packed >= 0 {
-			cells := strings.FieldsFunc(r.cell(packed), func(c rune) bool { return strings.ContainsRune("[](),; ", c) })
-			r = row{cells: cells, line: r.line}
-			if len(cells) > len(axes) {
-				return nil, t.errorf(r.line,
-					"node %q has %d coordinates; write them as [76, 3.97], with decimal points",
-					name, len(cells))
-			}
-		}
-		var xyz [3]float64
-		for i, axis := range axes {
-			xyz[i], err = t.number(r, axis, "coordinate", "m", "°")
-			if err != nil {
-				return nil, err
-			}
-		}
-		if err := topology.placeIfKnown(name, xyz, r.line); err != nil {
-			return nil, err
-		}
-		sites.add(topology, label, name, r.line)
 	}
-	if inDegrees {
-		return topology, topology.project()
-	}
-	return topology, sites.check(topology)
+	return nil, err
 }
 
-// placeIfKnown leaves out a node with no coordinates at all, as testbeds list
-// their mobile and retired ones.
-func (t *Topology) placeIfKnown(id string, xyz [3]float64, line int) error {
-	switch noX, noY := math.IsNaN(xyz[0]), math.IsNaN(xyz[1]); {
-	case noX && noY:
-		t.warnf(line, "node %q has no position and is left out", id)
+// readPositions takes the first of the ids. It passes over a column of heights that has an unusual
+// name and cannot be read, as that may be something else.
+func readPositions(t *cells.Table, c positionColumns, layout positionLayout, stated Unit) (*Topology, error) {
+	read := func() (*Topology, error) {
+		p := &positionList{
+			Topology: NewTopology(t.File, layout.format), table: t.Fresh(), positionColumns: c, id: c.ids[0], layout: layout,
+		}
+		return p.Topology, p.read(stated)
+	}
+	topology, err := read()
+	if err == nil || !c.z.exists() || c.z.isUsual {
+		return topology, err
+	}
+	c.z = noColumn
+	topology, again := read()
+	if again != nil {
+		return nil, err
+	}
+	topology.Warnings = append(topology.Warnings, err.Error()+"; meanwhile all heights are taken as 0")
+	return topology, nil
+}
+
+func (p *positionList) read(stated Unit) error {
+	if err := p.settleUnits(stated); err != nil {
+		return err
+	}
+	for r, err := range p.table.Rows() {
+		if err == nil {
+			err = p.readRow(r)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if p.isIDGuessed {
+		p.warnf(p.table.Header.Line, "has no column id, so the ids are taken from %s", p.table.ColumnName(p.id.index))
+	}
+	if p.inDegrees {
+		p.Format += ", in degrees"
+	}
+	var err error
+	if p.inDegrees || p.layout.isWebMercator {
+		err = p.project(p.layout.offEarthRemedy)
+	} else {
+		err = p.sites.check(p.Topology)
+	}
+	if err != nil {
+		return err
+	}
+	p.fillHeights()
+	p.warnOfWideSpacing()
+	p.accountForColumns()
+	return nil
+}
+
+func (p *positionList) readRow(r cells.Row) error {
+	id, err := p.table.Text(r, p.id.index)
+	if err != nil {
+		return err
+	}
+	if !p.layout.isMap && hasWord("total totals sum mean average", strings.ToLower(id)) {
+		p.warnf(r.Line, "row %q is left out as a summary; if it is a node, rename it", id)
+		return nil
+	}
+	at, err := p.readPoint(r, id)
+	switch noX, noY := math.IsNaN(at.X), math.IsNaN(at.Y); {
+	case err != nil:
+		return err
+	case noX && noY: // as testbeds list their mobile and retired nodes
+		p.warnf(r.Line, "node %q has no position and is left out", id)
 		return nil
 	case noX || noY:
-		return t.errorf(line, "node %q lacks x or y; fill it in, or remove the node", id)
-	case math.IsNaN(xyz[2]):
-		xyz[2] = 0
+		return p.errorf(r.Line, "node %q lacks x or y; fill it in, or remove the node", id)
+	case p.layout.isWebMercator:
+		at = fromWebMercator(at)
 	}
-	return t.Place(id, Point{xyz[0], xyz[1], xyz[2]}, line)
+	if math.IsNaN(at.Z) {
+		at.Z = 0
+		if _, isRepeated := p.Index(id); !isRepeated {
+			p.withoutZ = append(p.withoutZ, nodeAtLine{len(p.IDs), r.Line})
+		}
+	}
+	if err := p.Place(id, at, r.Line); err != nil {
+		return err
+	}
+	p.sites.add(p.Topology, r.Cell(p.site.index), id, r.Line)
+	return nil
+}
+
+// readPoint returns metres or degrees, with NaN for a coordinate that is missing.
+func (p *positionList) readPoint(r cells.Row, id string) (Point, error) {
+	var parts []string
+	if p.packed.exists() {
+		parts = strings.FieldsFunc(r.Cell(p.packed.index), func(c rune) bool { return strings.ContainsRune("[](),; ", c) })
+		if len(parts) > 3 {
+			return Point{}, p.table.CellError(r, p.packed.index,
+				"node %q has %d coordinates; write them as [76, 3.97], with decimal points", id, len(parts))
+		}
+		parts = append(parts, "", "", "")
+		r.Cells = slices.Grow(slices.Clone(r.Cells), p.packed.index+1)[:p.packed.index+1]
+	}
+	var xyz [3]float64
+	for axis, c := range p.axes() {
+		if p.packed.exists() {
+			r.Cells[c.index] = parts[axis]
+		}
+		var err error
+		if p.inDegrees && axis != zAxis {
+			xyz[axis], err = p.readAngle(r, axis)
+		} else {
+			xyz[axis], err = p.readLength(r, axis)
+		}
+		if err != nil {
+			return Point{}, err
+		}
+	}
+	return Point{xyz[xAxis], xyz[yAxis], xyz[zAxis]}, nil
+}
+
+const (
+	xAxis = iota
+	yAxis
+	zAxis
+)
+
+func (c positionColumns) axes() [3]column {
+	return [3]column{c.x.or(c.packed), c.y.or(c.packed), c.z.or(c.packed)}
+}
+
+func (p *positionList) readLength(r cells.Row, axis int) (float64, error) {
+	column := p.axes()[axis].index
+	length, mark, err := p.table.Number(r, column, "coordinate", func(text string) bool {
+		return isLengthUnit(text) || text == "°" // checking the site then shows that these are degrees
+	})
+	unit := p.units[axis]
+	if isLengthUnit(mark) {
+		unit = parseUnit(mark)
+		p.cellUnits[axis] = unit
+	}
+	p.hasBareLength = p.hasBareLength || unit == NoUnit && axis != zAxis && !math.IsNaN(length)
+	return unit.toMetres(length), err
+}
+
+// fillHeights gives a node without a height that of its neighbours, if 0 would put it far below them.
+func (p *positionList) fillHeights() {
+	if len(p.withoutZ) == 0 || len(p.withoutZ) == len(p.IDs) {
+		return
+	}
+	isMissing := make([]bool, len(p.IDs))
+	var ids []string
+	for _, missing := range p.withoutZ {
+		isMissing[missing.node] = true
+		ids = append(ids, p.IDs[missing.node])
+	}
+	var known []Point
+	for node, at := range p.Positions {
+		if !isMissing[node] {
+			known = append(known, at)
+		}
+	}
+	const highestFloorM = 50
+	first := p.withoutZ[0]
+	lowest, _ := Bounds(known)
+	if isAboveSea := p.Projection != nil || p.layout.isMap && p.layout.unit != NoUnit ||
+		hasWord(seaLevelNames, p.z.bare) || lowest.Z > highestFloorM; !isAboveSea {
+		p.warnf(first.line, "these nodes have no height, and are put at 0 m: %s", human.Some(ids, mostNamed))
+		return
+	}
+	for _, missing := range p.withoutZ {
+		p.Positions[missing.node].Z = heightOfNeighbours(p.Positions[missing.node], known)
+	}
+	p.warnf(first.line, "these nodes have no altitude, and take that of their neighbours (%.0f m for the first): %s",
+		p.Positions[first.node].Z, human.Some(ids, mostNamed))
+}
+
+// heightOfNeighbours weighs the heights of the two nearest points by the inverse of their distance on the ground.
+func heightOfNeighbours(at Point, known []Point) float64 {
+	nearest, second := known[0], known[0]
+	nearestM, secondM := math.Inf(1), math.Inf(1)
+	for _, other := range known {
+		switch distanceM := at.Distance(Point{other.X, other.Y, at.Z}); {
+		case distanceM < nearestM:
+			second, secondM = nearest, nearestM
+			nearest, nearestM = other, distanceM
+		case distanceM < secondM:
+			second, secondM = other, distanceM
+		}
+	}
+	if nearestM == 0 {
+		return nearest.Z
+	}
+	return (nearest.Z/nearestM + second.Z/secondM) / (1/nearestM + 1/secondM)
+}
+
+func (p *positionList) accountForColumns() {
+	meanings := [3]string{"x", "y", "the height"}
+	if p.inDegrees {
+		meanings = [3]string{"the longitude", "the latitude", "the altitude"}
+	}
+	uses := []use{{p.id, "the node's id", NoUnit}}
+	for axis, c := range p.axes() {
+		if axis != zAxis || !p.packed.exists() || len(p.withoutZ) < len(p.IDs) {
+			uses = append(uses, use{c, meanings[axis], cmp.Or(p.cellUnits[axis], p.units[axis], assumedMetres)})
+		}
+	}
+	noun := "column"
+	if p.layout.isMap {
+		noun = "property"
+	}
+	p.account(p.table, noun, append(uses, use{p.eastWest, "east or west", NoUnit},
+		use{p.northSouth, "north or south", NoUnit}, use{p.site, "the part of the site", NoUnit})...)
 }

@@ -43,8 +43,7 @@ func (l *siteLabels) add(t *Topology, name, id string, line int) {
 	}
 	s := l.sites[at]
 	s.points = append(s.points, p)
-	s.low = Point{min(s.low.X, p.X), min(s.low.Y, p.Y), min(s.low.Z, p.Z)}
-	s.high = Point{max(s.high.X, p.X), max(s.high.Y, p.Y), max(s.high.Z, p.Z)}
+	s.low, s.high = Bounds([]Point{s.low, s.high, p})
 }
 
 // shareWithin is the share of a site's nodes that lie in or right beside the box around another's.

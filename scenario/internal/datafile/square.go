@@ -6,49 +6,91 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"github.com/wcbplan/wcbplan/scenario/internal/cells"
 )
 
 // square is a matrix with a row for each sender and a column for each receiver, unless its
-// corner says otherwise. Its figures are RSSI if they are negative.
+// corner says otherwise.
 type square struct {
-	*table
-	ids   []string
-	first int // the column of a row's first figure
+	*cells.Table
+	ids []string
+	// The column of a row's id, which is −1 if the rows have none, and that of its first figure.
+	idColumn, firstFigure int
 }
 
-func findSquare(file string, text []byte) *square {
-	for _, delimiter := range delimiters {
-		t := &table{file: file, text: text, delimiter: delimiter}
-		var previous row
-		seen := 0
-		for r := range t.allRows() {
-			if r.comment {
-				continue
-			}
-			// The header names the node of the row below it, in its first column.
-			if previous.width() >= 2 && len(r.cells) >= 2 && r.cells[0] != "" && t.namesColumns(previous, r) {
-				t.header = previous
-				if len(r.cells) > len(previous.cells) { // no corner cell
-					t.header.cells = slices.Insert(previous.cells, 0, "")
-				}
-				return &square{t, t.header.cells[1:t.header.width()], 1}
-			}
-			seen++
-			if seen == maxPreamble {
-				break
-			}
-			previous = row{slices.Clone(r.cells), r.line, false}
+// findSquare returns nil if a sheet has no matrix.
+func findSquare(s *cells.Sheet) *square {
+	if len(s.Shape) == 2 && s.Shape[0] == s.Shape[1] && s.Shape[0] >= 2 {
+		return numberedSquare(s.SplitAt(','), s.Shape[0])
+	}
+	var found *square
+	if !s.IsArray() {
+		s.Find(func(t *cells.Table) bool {
+			found = labelledSquare(t)
+			return found != nil
+		}, func(string) bool { return false })
+	}
+	for t := range s.Headless() {
+		if found == nil {
+			found = bareSquare(t, s.IsArray())
 		}
 	}
-	t, size := findBareSquare(file, text)
-	if t == nil {
+	return found
+}
+
+// labelledSquare recognises a header of distinct ids, one of which begins the row below it.
+func labelledSquare(t *cells.Table) *square {
+	if t.Header.Width() < 2 {
 		return nil
 	}
+	first := t.First()
+	idColumn := first.Indent()
+	ids := t.Header.Cells[min(idColumn, t.Header.Width()):t.Header.Width()]
+	hasCorner := len(first.Cells) <= len(t.Header.Cells)
+	if first.Line == 0 || len(ids) < 2 || hasCorner && cells.IsNumber(ids[0]) {
+		return nil
+	}
+	if hasCorner {
+		ids = ids[1:]
+	}
+	isFirstRow := func(id string) bool { return IDKey(id) == IDKey(first.Cells[idColumn]) }
+	if len(ids) < 2 || !slices.ContainsFunc(ids, isFirstRow) ||
+		len(slices.Compact(slices.Sorted(slices.Values(ids)))) < len(ids) {
+		return nil
+	}
+	ids = slices.Clone(ids)
+	if !hasCorner {
+		t.Header.Cells = slices.Insert(slices.Clone(t.Header.Cells), idColumn, "")
+	}
+	return &square{t, ids, idColumn, idColumn + 1}
+}
+
+// bareSquare recognises a matrix without ids by its shape. Unless it is known to be an array, it also
+// needs a uniform diagonal, which an edge list of three rows does not have.
+func bareSquare(t *cells.Table, isArray bool) *square {
+	first := t.First()
+	rows, size, diagonal := 0, len(first.Cells), first.Cell(0)
+	for r := range t.Preview() {
+		isCutShort := len(r.Cells) < size && t.HasEmptyCells(r)
+		if len(r.Cells) != size && !isCutShort || rows == size || r.Cell(rows) != diagonal && !isArray {
+			return nil
+		}
+		rows++
+	}
+	// Only the first rows of a large matrix are previewed.
+	if size < 2 || rows < size && !t.HasMoreThan(rows) {
+		return nil
+	}
+	return numberedSquare(t, size)
+}
+
+func numberedSquare(t *cells.Table, size int) *square {
 	ids := make([]string, size)
 	for i := range ids {
 		ids[i] = strconv.Itoa(i + 1)
 	}
-	return &square{t, ids, 0}
+	return &square{t, ids, -1, 0}
 }
 
 // rowsAreReceivers reads a corner such as rx\tx, to/from, dst or "tx → rx ↓".
@@ -61,117 +103,114 @@ func rowsAreReceivers(corner string) bool {
 	}
 	for _, word := range words {
 		word = strings.TrimSuffix(word, "s")
-		if slices.Contains(strings.Fields(fromNames), word) {
+		if hasWord(fromNames.usual, word) {
 			return false
 		}
-		if slices.Contains(strings.Fields(toNames+" listener recv"), word) {
+		if hasWord(toNames.usual+" listener recv", word) {
 			return true
 		}
 	}
 	return false
 }
 
-// namesColumns tells a header of distinct ids from a row of figures.
-func (t *table) namesColumns(header, first row) bool {
-	ids := header.cells[:header.width()]
-	if len(first.cells) <= len(header.cells) {
-		if _, err := parseDecimal(ids[0]); err == nil {
-			return false
-		}
-		ids = ids[1:]
-	}
-	namesFirstRow := func(id string) bool { return PlainID(id) == PlainID(first.cells[0]) }
-	if len(ids) < 2 || !slices.ContainsFunc(ids, namesFirstRow) {
-		return false
-	}
-	distinct := slices.Compact(slices.Sorted(slices.Values(ids)))
-	return len(distinct) == len(ids)
-}
-
-// findBareSquare recognises a matrix without ids by its shape and its uniform
-// diagonal, which an edge list of three rows does not have.
-func findBareSquare(file string, text []byte) (*table, int) {
-	for _, delimiter := range delimiters {
-		t := &table{file: file, text: text, delimiter: delimiter}
-		rows, size, diagonal, square := 0, 0, "", true
-		for r := range t.dataRows() {
-			if rows == 0 {
-				size, diagonal = len(r.cells), r.cells[0]
-			}
-			square = len(r.cells) == size && rows < size && r.cells[rows] == diagonal
-			if !square {
-				break
-			}
-			rows++
-		}
-		if square && size >= 2 && rows == size {
-			return t, size
-		}
-	}
-	return nil, 0
-}
-
-func (t *square) read() (*Topology, error) {
-	ids, first := t.ids, t.first
-	topology := NewTopology(t.file, "square matrix")
-	topology.HasLinks = true
-	for _, id := range ids {
-		if _, err := topology.Node(id, t.header.line); err != nil {
+func (s *square) read(f *File, stated Unit) (*Topology, error) {
+	t := NewTopology(s.File, "square matrix")
+	t.HasLinks, t.HasLinkUnit = true, stated != NoUnit
+	for _, id := range s.ids {
+		if _, err := t.Node(id, s.Header.Line); err != nil {
 			return nil, err
 		}
 	}
-	if len(topology.IDs) != len(ids) {
-		return nil, t.errorf(t.header.line, "names a node twice; give each column its own id")
+	size := len(s.ids)
+	if len(t.IDs) != size {
+		return nil, s.Errorf(s.Header.Line, "names a node twice; give each column its own id")
 	}
-	rows, marked := 0, false
-	for r, err := range t.rows(&topology.Warnings) {
+	// Beside its links, a matrix has a figure for each node in the header, in its row and on the diagonal.
+	if size*(size-1) > MaxLinks && f.sheet.HasMoreFiguresThan(MaxLinks+3*size) {
+		return nil, tooManyLinks(s.File, 0)
+	}
+	figures, err := s.readFigures(t)
+	if err != nil {
+		return nil, err
+	}
+	rows, columns := "the senders", "the receivers"
+	if s.idColumn < 0 {
+		t.warnf(0, "has no ids, so its nodes are numbered from 1, with a row for each sender")
+	} else if rowsAreReceivers(s.Header.Cell(s.idColumn)) {
+		t.Format += ", with a row for each receiver"
+		rows, columns = columns, rows
+		for i, l := range t.Links {
+			t.Links[i].From, t.Links[i].To = l.To, l.From
+		}
+	}
+	t.Columns = []Column{{Name: "rows", Meaning: rows}, {Name: "columns", Meaning: columns}}
+	if err := figures.interpret(t, s.Header.Cell(s.idColumn), stated); err != nil {
+		return nil, err
+	}
+	t.Warnings = append(t.Warnings, s.Warnings...)
+	var unused []string
+	for _, column := range s.Unused() {
+		if column < s.idColumn || column >= s.firstFigure+size {
+			unused = append(unused, s.ColumnName(column))
+		}
+	}
+	t.nameUnused(s.Header.Line, "column", unused)
+	return t, nil
+}
+
+// readFigures adds a link for each figure, with the figure in place of its delivery.
+func (s *square) readFigures(t *Topology) (figures matrixFigures, err error) {
+	figures.named, figures.label = namedQuantity(append([]string{s.Header.Cell(s.idColumn)}, s.Titles()...))
+	rows := 0
+	for r, err := range s.Rows() {
 		if err != nil {
-			return nil, err
+			return figures, err
 		}
-		from := r.cell(0)
-		if first == 0 {
-			from = ids[rows]
+		from, known := rows, rows < len(s.ids) && r.Width() <= s.firstFigure+len(s.ids)
+		if s.idColumn >= 0 {
+			from, known = t.Index(r.Cell(s.idColumn))
 		}
-		if sender, err := topology.Node(from, r.line); err != nil || sender >= len(ids) {
-			return nil, t.errorf(r.line,
-				"row %q has no column of the same name; a matrix needs the same nodes both ways",
-				from)
+		if !known {
+			return figures, s.Errorf(r.Line, "row %q has no column of the same name, or is too long; "+
+				"a matrix needs the same nodes both ways", r.Cell(max(s.idColumn, 0)))
 		}
 		rows++
-		for i, to := range ids {
-			value, err := t.number(r, first+i, "entry", "%", "dbm")
-			if err != nil {
-				return nil, err
-			}
-			l := Link{Delivery: value, RSSIDBm: math.NaN(), Line: r.line}
-			if value < 0 {
-				l.Delivery, l.RSSIDBm = math.NaN(), value
-			} else if strings.HasSuffix(r.cell(first+i), "%") {
-				l.Delivery, marked = value/100, true
-			}
-			if value != 0 && !math.IsNaN(value) {
-				if err := topology.Connect(from, to, l); err != nil {
-					return nil, err
-				}
-			}
+		if err := s.readRow(t, r, from, &figures); err != nil {
+			return figures, err
 		}
 	}
-	if rows < len(ids) {
-		return nil, t.errorf(t.header.line, "has %d columns of nodes but %d rows; a matrix needs a row for each",
-			len(ids), rows)
+	if rows < len(s.ids) {
+		return figures, s.Errorf(s.Header.Line, "has %d columns of nodes but %d rows; a matrix needs a row for each",
+			len(s.ids), rows)
 	}
-	if first == 0 {
-		topology.warnf(0, "has no ids, so its nodes are numbered from 1, with a row for each sender")
-	} else if rowsAreReceivers(t.header.cell(0)) {
-		topology.Format += ", with a row for each receiver"
-		for i, l := range topology.Links {
-			topology.Links[i].From, topology.Links[i].To = l.To, l.From
+	return figures, nil
+}
+
+func (s *square) readRow(t *Topology, r cells.Row, from int, figures *matrixFigures) error {
+	isUnit := func(text string) bool { return isPercentSign(text) || isDecibelUnit(text) }
+	zeroIsNoLink := figures.named != packetLossQuantity
+	for to := range s.ids {
+		column := s.firstFigure + to
+		cell := r.Cell(column)
+		if cell == "" || cell == "0" && zeroIsNoLink || isInfinite(cell) {
+			continue
+		}
+		value, unit, err := s.Number(r, column, "entry", isUnit)
+		switch {
+		case to == from && r.Unplaced && (value < 0 || value > 0 && value != 1 && value != 100):
+			return s.Errorf(r.Line, "has too few figures, which do not line up with the header, and one would fall "+
+				"on the diagonal; write - for each missing link")
+		case to == from:
+			continue // any mark will do there
+		case err != nil:
+			return err
+		case value == 0 && zeroIsNoLink || math.IsNaN(value):
+			continue
+		}
+		l := Link{From: from, To: to, Delivery: value, RSSIDBm: math.NaN(), Line: r.Line}
+		if err := figures.add(t, l, parseUnit(unit)); err != nil {
+			return err
 		}
 	}
-	if !marked {
-		if err := topology.scalePercent(); err != nil {
-			return nil, err
-		}
-	}
-	return topology, nil
+	return nil
 }

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/wcbplan/wcbplan/internal/base/config"
-	"github.com/wcbplan/wcbplan/internal/base/textfile"
+	"github.com/wcbplan/wcbplan/scenario/internal/cells"
 )
 
 // timeColumns gives the unit of each header that a list of times may have.
@@ -20,42 +20,59 @@ var timeColumns = []struct{ names, unit string }{
 
 // ParseTimes reads times since the start of a run: each with its unit, or under
 // a header such as time_s.
-func ParseTimes(file string, text []byte) (times []time.Duration, warnings []string, err error) {
+func ParseTimes(f *File) (times []time.Duration, warnings []string, err error) {
 	at, unit := 0, ""
-	t, err := findTable(file, text, func(header []string) bool {
-		for _, c := range timeColumns {
-			if i := column(header, c.names); i >= 0 {
-				at, unit = i, c.unit
+	t := findTable(f.sheet, func(t *cells.Table) bool {
+		h := newHeader(t)
+		for _, known := range timeColumns {
+			if c := h.takeUsual(names{usual: known.names}); c.exists() {
+				at, unit = c.index, known.unit
 				return true
 			}
 		}
 		return false
 	})
-	if err != nil {
-		t = &table{file: file, text: text, delimiter: ';'}
+	if t == nil {
+		t = f.sheet.SplitAt(';')
 	}
-	for r, err := range t.rows(&warnings) {
+	unit = cmp.Or(t.Units.Cell(at), unit)
+	for r, err := range t.Rows() {
 		if err != nil {
 			return nil, nil, err
 		}
-		if err := t.checkDecimalMark(r.cell(at), r.line); err != nil {
+		since, err := readTime(t, r, at, unit)
+		if err != nil {
 			return nil, nil, err
 		}
-		cell := strings.Replace(r.cell(at), ",", ".", 1)
-		if isNumber(cell) {
-			cell += cmp.Or(strings.Trim(t.units.cell(at), "-–"), unit)
-		}
-		d, err := config.ParseDuration(cell)
-		if err != nil {
-			return nil, nil, t.errorf(r.line, "%.40q %v, or put the unit in a header such as time_s", r.cell(at), err)
-		}
-		if d < 0 {
-			return nil, nil, t.errorf(r.line, "%q is negative; count from the start of the run", r.cell(at))
-		}
-		times = append(times, d)
+		times = append(times, since)
 	}
 	if times == nil {
-		return nil, nil, textfile.Errorf(file, 0, "has no times; write one to a line, such as 90s")
+		return nil, nil, f.errorf(0, "has no times; write one to a line, such as 90s")
 	}
-	return times, warnings, nil
+	read := NewTopology(f.Name, "")
+	read.account(t, "column", use{column: column{index: at}})
+	return times, read.Warnings, nil
+}
+
+// readTime takes the unit of a cell that has none.
+func readTime(t *cells.Table, r cells.Row, column int, unit string) (time.Duration, error) {
+	written, err := t.Text(r, column)
+	if err == nil {
+		err = t.CheckDecimalMark(written, r.Line)
+	}
+	if err != nil {
+		return 0, err
+	}
+	cell := strings.Replace(written, ",", ".", 1)
+	if cells.IsNumber(cell) {
+		cell += unit
+	}
+	since, err := config.ParseDuration(cell)
+	switch {
+	case err != nil:
+		return 0, t.CellError(r, column, "%.40q %v, or put the unit in a header such as time_s", written, err)
+	case since < 0:
+		return 0, t.CellError(r, column, "%q is negative; count from the start of the run", written)
+	}
+	return since, nil
 }

@@ -1,20 +1,19 @@
-// Package datafile reads the data files that a scenario names: link tables,
-// traces, simulators' configurations, position lists, matrices and lists of times. It
-// recognises each by its content, after [Text] has made text of it. Every error is a [*textfile.Error].
+// Package datafile reads the data files that a scenario names: link tables, packet logs,
+// simulators' configurations, position lists, maps, matrices and lists of times. It recognises
+// each by its content. Package cells splits a table into cells, and this one gives them their
+// meaning. Every error is a [*textfile.Error].
 package datafile
 
 import (
-	"bytes"
-	"encoding/json"
 	"fmt"
 	"maps"
 	"math"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
+	"github.com/wcbplan/wcbplan/floodcore"
 	"github.com/wcbplan/wcbplan/internal/base/textfile"
+	"github.com/wcbplan/wcbplan/scenario/internal/cells"
 )
 
 // Limits on a network.
@@ -31,7 +30,8 @@ type Link struct {
 	From, To  int // indices into Topology.IDs
 	Delivery  float64
 	RSSIDBm   float64
-	Frequency int // 0 for all
+	Sent      float64 // the number of packets that the delivery rests on; 0 if it is not known
+	Frequency int     // 0 for all
 	Line      int
 }
 
@@ -46,81 +46,28 @@ type Topology struct {
 
 	HasDelivery, HasRSSI bool // for every link
 	PreferDelivery       bool // the delivery says more than the RSSI
+	FromPackets          bool // the figures were counted from a log with a row for each packet
+	IsPathLoss           bool // each RSSI is a path loss with a minus sign
 	// MeasuredAtDBm is the power that the RSSI is for, if the format fixes it.
 	MeasuredAtDBm *float64
 	// Projection is nil unless the file gave degrees.
 	Projection *Projection
-	Warnings   []string
+	// Columns says what was read from the file, and Unused names the rest.
+	Columns []Column
+	Unused  []string
+	// These say that the file was read in the units of the [Options].
+	HasLinkUnit, HasPositionUnit bool
+	Warnings                     []string
 
-	index map[string]int
+	index map[string]int // by IDKey, and by other spellings that were met
 	// byRule says that the links follow from positions, so that there may be none.
-	byRule bool
+	byRule     bool
+	isFinished bool
 }
 
 // NewTopology returns an empty topology.
 func NewTopology(file, format string) *Topology {
 	return &Topology{File: file, Format: format, index: map[string]int{}}
-}
-
-// ParseTopology recognises and reads a decoded text. Whatever the format, the result
-// passes [Topology.Finish].
-func ParseTopology(file string, text []byte) (*Topology, error) {
-	t, err := recognise(file, text)
-	if err != nil {
-		return nil, err
-	}
-	return t, t.Finish()
-}
-
-// ParseSpots is like [ParseTopology] for places that are no network, so that one will do.
-func ParseSpots(file string, text []byte) (*Topology, error) {
-	t, err := recognise(file, text)
-	if err != nil || len(t.Positions) == 1 {
-		return t, err
-	}
-	return t, t.Finish()
-}
-
-func recognise(file string, text []byte) (*Topology, error) {
-	start := skipComments(text)
-	if len(start) == 0 {
-		return nil, textfile.Errorf(file, 0, "is empty; it needs a table of links or positions")
-	}
-	if err := refuseForeignText(file, start); err != nil {
-		return nil, err
-	}
-	if start[0] == '<' {
-		return parseCooja(file, text)
-	}
-	// A K7 trace begins with JSON, and goes on with a table.
-	isJSON := start[0] == '{' || start[0] == '[' || bytes.HasPrefix(start, []byte("/*")) ||
-		bytes.HasPrefix(start, []byte("//"))
-	if isJSON && json.Valid(withoutComments(text)) {
-		return parseJSON(file, withoutComments(text))
-	}
-	if t, err := findTable(file, text, isEdgeHeader); err == nil {
-		return parseEdges(t)
-	}
-	if start[0] == '{' || start[0] == '[' {
-		return parseJSON(file, text) // to say what is wrong with it
-	}
-	if t, err := findTable(file, text, positionColumns.match); err == nil {
-		return parsePositions(t)
-	}
-	if t := findSquare(file, text); t != nil {
-		return t.read()
-	}
-	if isTOSSIM(file, text) {
-		return parseTOSSIM(file, text)
-	}
-	return nil, unknownFormat(file, text)
-}
-
-func skipComments(text []byte) []byte {
-	for text = bytes.TrimSpace(text); bytes.HasPrefix(text, []byte("#")); text = bytes.TrimSpace(text) {
-		_, text, _ = bytes.Cut(text, []byte("\n"))
-	}
-	return text
 }
 
 func (t *Topology) errorf(line int, format string, args ...any) error {
@@ -133,7 +80,7 @@ func (t *Topology) warnf(line int, format string, args ...any) {
 
 // Index returns the number of a node that the topology has.
 func (t *Topology) Index(id string) (int, bool) {
-	node, ok := t.index[PlainID(id)]
+	node, ok := t.index[IDKey(id)]
 	return node, ok
 }
 
@@ -142,10 +89,14 @@ func (t *Topology) Node(id string, line int) (int, error) {
 	if node, ok := t.index[id]; ok {
 		return node, nil
 	}
-	if plain := PlainID(id); plain != id {
-		return t.Node(plain, line)
+	if node, ok := t.Index(id); ok {
+		if mostSpellings := 4 * MaxNodes; len(t.index) < mostSpellings {
+			t.index[strings.Clone(id)] = node
+		}
+		return node, nil
 	}
-	if slices.Contains(spreadsheetErrors, id) {
+	id = PlainID(id)
+	if cells.IsSpreadsheetError(id) {
 		return 0, t.errorf(line, "the node id %s is a spreadsheet's error; correct it or remove the row", id)
 	}
 	if scientific.MatchString(id) {
@@ -156,35 +107,12 @@ func (t *Topology) Node(id string, line int) (int, error) {
 		return 0, t.errorf(line, "a node id is empty; fill it in or remove the row")
 	}
 	if len(t.IDs) == MaxNodes {
-		return 0, t.errorf(line, "has more than the limit of %d nodes; split the site into several buses", MaxNodes)
+		return 0, tooManyNodes(t.File, line)
 	}
 	id = strings.Clone(id) // not to pin the row it came from
-	t.index[id] = len(t.IDs)
+	t.index[IDKey(id)] = len(t.IDs)
 	t.IDs = append(t.IDs, id)
 	return len(t.IDs) - 1, nil
-}
-
-var (
-	withZeros  = regexp.MustCompile(`^(\d+)[.,]0+$`)
-	scientific = regexp.MustCompile(`^\d(?:[.,](\d+))?[eE]\+(\d\d)$`)
-)
-
-// PlainID undoes a program's writing the id 7 as 7.0 or 7.000e+00.
-func PlainID(id string) string {
-	if !strings.ContainsAny(id, ".,+") {
-		return id
-	}
-	if match := withZeros.FindStringSubmatch(id); match != nil {
-		return match[1]
-	}
-	if match := scientific.FindStringSubmatch(id); match != nil {
-		value, _ := parseDecimal(id)
-		exponent, _ := strconv.Atoi(match[2])
-		if hasAllDigits := exponent <= len(match[1]); hasAllDigits && value == math.Trunc(value) && value < 1<<53 {
-			return strconv.FormatFloat(value, 'f', 0, 64)
-		}
-	}
-	return id
 }
 
 // Place adds a node with its position. Placing it again in the same spot is harmless.
@@ -200,10 +128,17 @@ func (t *Topology) Place(id string, p Point, line int) error {
 	case node == len(t.Positions):
 		t.Positions = append(t.Positions, p)
 	case t.Positions[node] != p:
-		return t.errorf(line, "node %q already has another position; keep one, or give each node its own id", id)
+		return repeatedIDError{
+			t.errorf(line, "node %q already has another position; keep one, or give each node its own id", id),
+		}
 	}
 	return nil
 }
+
+// repeatedIDError says that two places have one id, so that another column may hold the real ids.
+type repeatedIDError struct{ error }
+
+func (e repeatedIDError) Unwrap() error { return e.error }
 
 // Moved returns a copy in which a node has a position, and is added if it is new.
 func (t *Topology) Moved(id string, p Point) (*Topology, error) {
@@ -227,19 +162,37 @@ func (t *Topology) Connect(from, to string, l Link) (err error) {
 	if err != nil {
 		return err
 	}
+	if l.From == l.To {
+		return nil
+	}
+	return t.add(l)
+}
+
+func (t *Topology) add(l Link) error {
 	if len(t.Links) == MaxLinks {
-		return t.errorf(l.Line, "has more than the limit of %d links; leave out the weakest", MaxLinks)
+		return tooManyLinks(t.File, l.Line)
 	}
-	if l.From != l.To {
-		t.Links = append(t.Links, l)
-	}
+	t.Links = append(t.Links, l)
 	return nil
+}
+
+func tooManyNodes(file string, line int) error {
+	return textfile.Errorf(file, line, "has more than the limit of %d nodes; split the site into several buses", MaxNodes)
+}
+
+func tooManyLinks(file string, line int) error {
+	return textfile.Errorf(file, line, "has more than the limit of %d links; leave out the weakest", MaxLinks)
+}
+
+// fromPathLoss notes that each RSSI is a path loss, as the RSSI that a sender of 0 dBm would cause.
+func (t *Topology) fromPathLoss() {
+	t.IsPathLoss, t.MeasuredAtDBm = true, new(0.0)
 }
 
 func (t *Topology) name(l Link) string {
 	name := fmt.Sprintf("%s→%s", t.IDs[l.From], t.IDs[l.To])
 	if l.Frequency != 0 {
-		name += fmt.Sprintf(" on channel %d", l.Frequency)
+		name += fmt.Sprintf(" on channel %d", floodcore.ChannelNumber(l.Frequency))
 	}
 	return name
 }

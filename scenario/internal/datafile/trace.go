@@ -2,49 +2,82 @@ package datafile
 
 import "math"
 
-// average replaces a trace by each link's mean, weighted by the packets sent. A
-// row without a count weighs as much as the mean row that has one.
-func (t *Topology) average(sent []float64) error {
-	total, counted := 0.0, 0
-	for _, w := range sent {
-		if w > 0 {
-			total, counted = total+w, counted+1
+// trace sums the rows of each link over time, so that its memory does not grow with their number.
+type trace struct {
+	index map[linkKey]int // into sums, and into the topology's links
+	sums  []traceSums
+	rows  int
+	// The rows that state how many packets were sent, and the total of those.
+	countedRows int
+	sent        float64
+}
+
+type traceSums struct {
+	delivery, rssi weightedMean
+	sent           float64
+}
+
+// weightedMean keeps the rows with a count apart from those without, whose weight is known only at the end.
+type weightedMean struct{ countedSum, sent, otherSum, otherRows float64 }
+
+func (m *weightedMean) add(value, sent float64) {
+	if sent > 0 {
+		m.countedSum += sent * value
+		m.sent += sent
+	} else {
+		m.otherSum += value
+		m.otherRows++
+	}
+}
+
+// mean is NaN if nothing was added.
+func (m *weightedMean) mean(otherWeight float64) float64 {
+	return (m.countedSum + otherWeight*m.otherSum) / (m.sent + otherWeight*m.otherRows)
+}
+
+func (tr *trace) add(t *Topology, l Link) error {
+	i, known := tr.index[l.key()]
+	if !known {
+		i = len(tr.sums)
+		tr.index[l.key()], tr.sums = i, append(tr.sums, traceSums{})
+		if err := t.add(l); err != nil {
+			return err
 		}
 	}
-	type sums struct{ delivery, deliveryWeight, rssi, rssiWeight float64 }
-	index := map[linkKey]int{}
-	var links []Link
-	var totals []sums
-	for row, l := range t.Links {
-		if l.Delivery < 0 || l.Delivery > 1 {
-			return t.deliveryError(l)
-		}
-		i, ok := index[l.key()]
-		if !ok {
-			i = len(links)
-			index[l.key()], links, totals = i, append(links, l), append(totals, sums{})
-		}
-		w, s := sent[row], &totals[i]
-		if !(w > 0) {
-			w = max(total, 1) / float64(max(counted, 1))
-		}
-		if !math.IsNaN(l.Delivery) {
-			s.delivery, s.deliveryWeight = s.delivery+w*l.Delivery, s.deliveryWeight+w
-		}
-		if l.RSSIDBm < placeholderRSSIDBm && l.RSSIDBm > unheardRSSIDBm {
-			s.rssi, s.rssiWeight = s.rssi+w*l.RSSIDBm, s.rssiWeight+w
-		}
+	tr.rows++
+	if l.Sent > 0 {
+		tr.countedRows++
+		tr.sent += l.Sent
 	}
-	for i, s := range totals {
-		links[i].Delivery = min(s.delivery/s.deliveryWeight, 1)
-		if s.rssiWeight > 0 {
-			links[i].RSSIDBm = s.rssi / s.rssiWeight
-		}
+	sums := &tr.sums[i]
+	sums.sent += l.Sent
+	if !math.IsNaN(l.Delivery) {
+		sums.delivery.add(l.Delivery, l.Sent)
 	}
-	if len(links) < len(t.Links) {
-		t.warnf(0, "%d rows are averaged over time into %d links, so changes over time are not simulated",
-			len(t.Links), len(links))
+	if t.isMeasuredRSSI(l.RSSIDBm) {
+		sums.rssi.add(l.RSSIDBm, l.Sent)
 	}
-	t.Links = links
 	return nil
+}
+
+// average gives each link its mean, weighted by the packets sent. A row without a count
+// weighs as much as the mean row that has one.
+func (tr *trace) average(t *Topology, hasDelivery bool) {
+	otherWeight := max(tr.sent, 1) / float64(max(tr.countedRows, 1))
+	for i, sums := range tr.sums {
+		l := &t.Links[i]
+		l.Delivery, l.Sent = sums.delivery.mean(otherWeight), sums.sent
+		if rssi := sums.rssi.mean(otherWeight); !math.IsNaN(rssi) {
+			l.RSSIDBm = rssi
+		}
+	}
+	if len(t.Links) == tr.rows {
+		return
+	}
+	t.warnf(0, "%d rows are averaged over time into %d links, so changes over time are not simulated",
+		tr.rows, len(t.Links))
+	if !hasDelivery {
+		t.warnf(0, "does not show how many packets were lost, and the RSSI of those that arrived flatters a lossy "+
+			"link; if each row is a packet, add a column seq with its sequence number, or received with 1 or 0")
+	}
 }

@@ -6,106 +6,140 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/wcbplan/wcbplan/scenario/internal/cells"
 )
 
-// The keys and their meanings are those of the GitHub repository edi-riga/tsch-sim.
-type tschConnection struct {
-	From    scalar          `json:"from_id"`
-	To      scalar          `json:"to_id"`
-	Model   string          `json:"link_model"`
-	Quality json.RawMessage `json:"link_quality"` // a share, or one for each channel
-	RSSI    scalar
+// tschSim reads a simulator's configuration. The keys and their meanings are those of the GitHub
+// repository edi-riga/tsch-sim.
+type tschSim struct {
+	positions *pointList
+	listed    *Topology // the links that the file gives one by one
+	figures   *cells.Table
+	// hasRule says that some links are made by a model or from a trace.
+	hasRule    bool
+	unusedKeys map[string]bool // of the connections
 }
 
-// listed tells a link that the file gives from a rule for making links.
-func (c tschConnection) listed() bool {
-	return c.From != "" && c.To != "" && (c.Model == "" || c.Model == "Fixed")
+func newTSCHSim(file string) *tschSim {
+	return &tschSim{
+		positions: newPointList(file), listed: NewTopology(file, ""), figures: cells.FromRows(file, cells.Row{}, nil),
+		unusedKeys: map[string]bool{},
+	}
 }
 
-// readTSCHSim takes the links if all are listed, and otherwise the positions alone.
-func (d *document) readTSCHSim(connections, positions, nodeTypes []json.RawMessage) error {
-	for _, entry := range positions {
-		node, line, err := decode[struct{ ID, X, Y, Z scalar }](d, entry, "a position with ID, X and Y")
-		if err != nil {
-			return err
-		}
-		xyz, err := d.numbers(line, "coordinate", node.X, node.Y, node.Z)
-		if err != nil {
-			return err
-		}
-		if err := d.placeIfKnown(string(node.ID), [3]float64(xyz), line); err != nil {
-			return err
-		}
-	}
-	allListed, err := d.tschLinksAreListed(connections, nodeTypes)
-	switch {
-	case err != nil:
-		return err
-	case allListed:
-		return d.readTSCHLinks(connections)
-	case d.Positions == nil:
-		return d.errorf(0, "is a TSCH-Sim configuration that makes its links by a model or from a trace, "+
-			"and has no POSITIONS; "+
-			"name its trace file instead, or list CONNECTIONS with FROM_ID, TO_ID and LINK_QUALITY")
-	}
-	d.Format = "TSCH-Sim positions"
-	d.warnf(0, "only positions are read, as its links are not all listed one by one; links come from network.path_loss")
+func (s *tschSim) isFull() bool { return s.positions.isFull() || len(s.listed.IDs) == MaxNodes }
+
+func (s *tschSim) addNodeType(entry json.RawMessage, _ int) error {
+	var nodeType struct{ Connections []json.RawMessage }
+	_ = json.Unmarshal(entry, &nodeType) // nothing else of a type is needed
+	s.hasRule = s.hasRule || len(nodeType.Connections) > 0
 	return nil
 }
 
-func (d *document) tschLinksAreListed(connections, nodeTypes []json.RawMessage) (bool, error) {
-	d.offset = 0
-	for _, entry := range nodeTypes {
-		nodeType, _, err := decode[struct{ Connections []json.RawMessage }](d, entry, "a node type")
-		if err != nil || len(nodeType.Connections) > 0 {
-			return false, err
+func (s *tschSim) addConnection(entry json.RawMessage, line int) error {
+	keys, isObject := members(entry)
+	if !isObject {
+		return s.listed.errorf(line, "this is not a connection; give an object with FROM_ID, TO_ID and LINK_QUALITY")
+	}
+	var from, to, model, quality, rssi string
+	for _, key := range keys {
+		switch strings.ToUpper(key.name) {
+		case "FROM_ID":
+			from = key.value
+		case "TO_ID":
+			to = key.value
+		case "LINK_MODEL":
+			model = key.value
+		case "LINK_QUALITY":
+			quality = key.value
+		case "RSSI":
+			rssi = key.value
+		default:
+			s.unusedKeys[strconv.Quote(key.name)] = true
 		}
 	}
-	d.offset = 0
-	for _, entry := range connections {
-		c, _, err := decode[tschConnection](d, entry, "a connection")
-		if err != nil || !c.listed() {
-			return false, err
-		}
+	if from == "" || to == "" || model != "" && model != "Fixed" {
+		s.hasRule = true
+		return nil
 	}
-	return len(connections) > 0, nil
-}
-
-func (d *document) readTSCHLinks(connections []json.RawMessage) error {
-	d.offset, d.PreferDelivery = 0, true
-	for _, entry := range connections {
-		c, line, err := decode[tschConnection](d, entry, "a connection")
-		if err != nil {
+	// The quality is a share, or one for each channel. If it is absent, the link is perfect.
+	byChannel, isByChannel := members(json.RawMessage(quality))
+	if !isByChannel {
+		byChannel = []property{{"", cmp.Or(quality, "1")}}
+	}
+	for _, share := range byChannel {
+		r := cells.Row{Cells: []string{share.name, cells.Trim(share.value), cells.Trim(rssi)}, Line: line}
+		if err := s.addLinks(from, to, r); err != nil {
 			return err
 		}
-		var byChannel map[string]scalar
-		if json.Unmarshal(c.Quality, &byChannel) != nil || byChannel == nil {
-			var quality scalar
-			_ = json.Unmarshal(c.Quality, &quality) // if it is absent, the link is perfect
-			byChannel = map[string]scalar{"": cmp.Or(quality, "1")}
-		}
-		for _, channel := range slices.Sorted(maps.Keys(byChannel)) {
-			figures, err := d.numbers(line, "link figure", byChannel[channel], c.RSSI)
-			if err != nil {
-				return err
-			}
-			frequencies, err := (&table{file: d.File}).frequencies(row{cells: []string{channel}, line: line}, 0)
-			if err != nil {
-				return err
-			}
-			if math.IsNaN(figures[0]) {
-				return d.errorf(line, "LINK_QUALITY has no value; give a share from 0 to 1")
-			}
-			for _, frequency := range frequencies {
-				l := Link{Delivery: figures[0], RSSIDBm: figures[1], Frequency: frequency, Line: line}
-				if err := d.Connect(string(c.From), string(c.To), l); err != nil {
-					return err
-				}
-			}
+	}
+	return nil
+}
+
+// addLinks takes a row of the channel, the quality and the RSSI.
+func (s *tschSim) addLinks(from, to string, r cells.Row) error {
+	channels, channelErr := IEEEBand.channels(s.figures, r, column{index: 0})
+	delivery, _, deliveryErr := s.figures.Number(r, 1, "LINK_QUALITY", nil)
+	rssi, _, rssiErr := s.figures.Number(r, 2, "RSSI", nil)
+	if err := cmp.Or(channelErr, deliveryErr, rssiErr); err != nil {
+		return err
+	}
+	if math.IsNaN(delivery) {
+		return s.listed.errorf(r.Line, "LINK_QUALITY has no value; give a share from 0 to 1")
+	}
+	for frequency := range IEEEBand.frequencies(channels) {
+		l := Link{Delivery: delivery, RSSIDBm: rssi, Frequency: frequency, Line: r.Line}
+		if err := s.listed.Connect(from, to, l); err != nil {
+			return err
 		}
 	}
-	if len(d.Positions) < len(d.IDs) {
-		d.Positions = nil // they only serve the map
+	return nil
+}
+
+// read takes the links if all are listed, and otherwise the positions alone. It is given the first fault of each.
+func (s *tschSim) read(positionsErr, connectionsErr error) (*Topology, error) {
+	if positionsErr != nil {
+		return nil, positionsErr
 	}
+	t, err := s.positions.read(positionLayout{format: "TSCH-Sim positions", unit: metres}, NoUnit, "id")
+	switch hasNoList := !s.listed.HasLinks && connectionsErr == nil; {
+	case err != nil:
+		return nil, err
+	case !s.hasRule && connectionsErr != nil:
+		return nil, connectionsErr
+	case !s.hasRule && !hasNoList:
+		return t, s.connect(t)
+	case t.Positions == nil:
+		return nil, t.errorf(0, "is a TSCH-Sim configuration that makes its links by a model or from a trace, "+
+			"and has no POSITIONS; name its trace file instead, or list CONNECTIONS with FROM_ID, TO_ID and LINK_QUALITY")
+	}
+	t.warnf(0, "only positions are read, as its links are not all listed one by one; links come from network.path_loss")
+	return t, nil
+}
+
+// connect adds the listed links to the nodes that have a position.
+func (s *tschSim) connect(t *Topology) error {
+	t.Format, t.PreferDelivery, t.HasLinks = "TSCH-Sim configuration", true, true
+	for _, id := range s.listed.IDs {
+		if _, err := t.Node(id, 0); err != nil {
+			return err
+		}
+	}
+	for _, l := range s.listed.Links {
+		if err := t.Connect(s.listed.IDs[l.From], s.listed.IDs[l.To], l); err != nil {
+			return err
+		}
+	}
+	if len(t.Positions) < len(t.IDs) {
+		t.Positions, t.Columns = nil, nil // they only serve the map
+	}
+	t.Columns = append(t.Columns,
+		Column{Name: `"FROM_ID"`, Meaning: "the sender"},
+		Column{Name: `"TO_ID"`, Meaning: "the receiver"},
+		Column{`"LINK_QUALITY"`, "the share of packets that arrived", fraction.name()})
+	t.nameUnused(0, "property", slices.Sorted(maps.Keys(s.unusedKeys)))
 	return nil
 }

@@ -3,25 +3,27 @@ package datafile
 import (
 	"bytes"
 	"encoding/xml"
-	"errors"
 	"io"
-	"strings"
+	"slices"
 
 	"github.com/wcbplan/wcbplan/internal/base/textfile"
 )
 
 // element is an XML element. Cooja writes a class name as its text.
 type element struct {
-	name, text string
-	attributes []xml.Attr
-	children   []*element
-	line       int
+	name        string
+	text        []byte
+	attributes  []xml.Attr
+	children    []*element
+	line        int
+	wasAskedFor bool
 }
 
 func (e *element) all(name string) []*element {
 	var found []*element
 	for _, child := range e.children {
 		if child.name == name {
+			child.wasAskedFor = true
 			found = append(found, child)
 		}
 	}
@@ -36,32 +38,107 @@ func (e *element) child(name string) *element {
 	return &element{name: name, line: e.line}
 }
 
-func (e *element) value() string { return strings.TrimSpace(e.text) }
+func (e *element) value() string { return string(bytes.TrimSpace(e.text)) }
 
-func parseXML(file string, text []byte) (*element, error) {
-	decoder := xml.NewDecoder(bytes.NewReader(text))
-	// The text is UTF-8 by now, whatever its declaration says.
-	decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil }
-	decoder.Entity = xml.HTMLEntity
-	stack := []*element{{}}
-	for {
-		token, err := decoder.Token()
-		line, _ := decoder.InputPos()
-		if errors.Is(err, io.EOF) {
-			return stack[0], nil
-		} else if err != nil {
-			return nil, textfile.Errorf(file, line, "invalid XML (%v); save the simulation again from Cooja", err)
+func (e *element) attribute(name string) string {
+	for _, a := range e.attributes {
+		if a.Name.Local == name {
+			return a.Value
 		}
-		switch top := stack[len(stack)-1]; token := token.(type) {
-		case xml.StartElement:
-			e := &element{name: token.Name.Local, attributes: token.Attr, line: line}
-			top.children, stack = append(top.children, e), append(stack, e)
-		case xml.EndElement:
-			stack = stack[:len(stack)-1]
-		case xml.CharData:
-			if len(bytes.TrimSpace(token)) > 0 {
-				top.text += string(token)
-			}
+	}
+	return ""
+}
+
+// descendants yields all elements inside one, each before its children.
+func (e *element) descendants(yield func(*element) bool) {
+	for stack := []*element{e}; len(stack) > 0; {
+		next := stack[len(stack)-1]
+		stack = stack[:len(stack)-1]
+		if next != e && !yield(next) {
+			return
+		}
+		for _, child := range slices.Backward(next.children) {
+			stack = append(stack, child)
+		}
+	}
+}
+
+// xmlStream reads an XML file, keeping only the elements that are wanted.
+type xmlStream struct {
+	file    string
+	decoder *xml.Decoder
+	// open has the elements that have begun and not ended, from the root on.
+	open []*element
+}
+
+func readXML(f *File, o Options) (*Topology, error) {
+	s := &xmlStream{file: f.Name, decoder: xml.NewDecoder(f.text.Text())}
+	// The text is UTF-8 by now, whatever its declaration says.
+	s.decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil }
+	s.decoder.Entity = xml.HTMLEntity
+	for s.open == nil {
+		if _, err := s.next(); err != nil {
+			return nil, err
+		}
+	}
+	switch root := s.open[0].name; root {
+	case "simconf":
+		return readCooja(s)
+	case "kml", "Document", "Folder":
+		return readKML(s, o.PositionUnit)
+	case "gpx":
+		return readGPX(s, o.PositionUnit)
+	default:
+		return nil, foreignXML(f.Name, root)
+	}
+}
+
+// next reads one token, and returns the element that it ends, if any.
+func (s *xmlStream) next() (ended *element, err error) {
+	const deepest = 200
+	token, err := s.decoder.Token()
+	line, _ := s.decoder.InputPos()
+	if err != nil {
+		return nil, textfile.Errorf(s.file, line, "invalid XML (%v); save it again from the program that made it", err)
+	}
+	last := len(s.open) - 1
+	switch token := token.(type) {
+	case xml.StartElement:
+		if len(s.open) == deepest {
+			return nil, textfile.Errorf(s.file, line, "is nested deeper than the limit of %d elements", deepest)
+		}
+		s.open = append(s.open, &element{name: token.Name.Local, attributes: token.Attr, line: line})
+	case xml.EndElement:
+		ended, s.open = s.open[last], s.open[:last]
+	case xml.CharData:
+		if last >= 0 && len(bytes.TrimSpace(token)) > 0 {
+			s.open[last].text = append(s.open[last].text, token...)
+		}
+	}
+	return ended, nil
+}
+
+// isInside reports whether an element with one of some names is open.
+func (s *xmlStream) isInside(names ...string) bool {
+	return slices.ContainsFunc(s.open, func(e *element) bool { return slices.Contains(names, e.name) })
+}
+
+// readRoot shows each element to a function as it ends, and adds it to its parent if the function keeps it.
+func (s *xmlStream) readRoot(visit func(*element) (keep bool, err error)) (*element, error) {
+	for {
+		e, err := s.next()
+		if err != nil || len(s.open) == 0 {
+			return e, err
+		}
+		if e == nil {
+			continue
+		}
+		keep, err := visit(e)
+		if err != nil {
+			return nil, err
+		}
+		if parent := s.open[len(s.open)-1]; keep {
+			parent.children = append(parent.children, e)
 		}
 	}
 }

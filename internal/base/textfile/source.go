@@ -1,0 +1,176 @@
+package textfile
+
+import (
+	"bytes"
+	"compress/gzip"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+)
+
+// MaxBytes is the largest file, after decompression.
+const MaxBytes = 256 << 20
+
+// heldBytes is the size up to which a file is kept in memory.
+const heldBytes = 8 << 20
+
+var errTooLarge = errors.New("holds more than the limit of 256 MiB; cut it down to the nodes and times that matter")
+
+// Source is a file that is known to be within [MaxBytes]. It can be read any number of times, also
+// concurrently. A large one is read from disk each time, and stays open while the Source is in use.
+type Source struct {
+	Name string
+	// Size is the number of bytes after decompression.
+	Size int64
+
+	open     func() (io.Reader, error) // of the decompressed bytes
+	stored   io.ReaderAt               // nil if the bytes are compressed
+	start    []byte                    // the first few of them
+	encoding encodingSurvey
+}
+
+// OpenSource opens a file, which may be gzipped, or a pipe.
+func OpenSource(path string) (*Source, error) {
+	stored, size, err := store(path)
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = fmt.Errorf("cannot be read: %w", pathErr.Err)
+	}
+	if err != nil {
+		return nil, Errorf(path, 0, "%v", err)
+	}
+	return newSource(path, stored, size)
+}
+
+// NewSource is like [OpenSource] for the bytes of a file.
+func NewSource(name string, data []byte) (*Source, error) {
+	return newSource(name, bytes.NewReader(data), int64(len(data)))
+}
+
+// Unpack returns a file inside an archive. The size that the archive states for it spares
+// unpacking one that is too large.
+func Unpack(name string, statedSize uint64, open func() (io.Reader, error)) (*Source, error) {
+	if statedSize > MaxBytes {
+		return nil, Errorf(name, 0, "%v", errTooLarge)
+	}
+	s := &Source{Name: name, open: open}
+	return s, s.measure("is a damaged archive (%v); fetch or save it again")
+}
+
+// store returns a file's bytes in a form that can be read more than once.
+func store(path string) (io.ReaderAt, int64, error) {
+	file, err := Open(path)
+	if err != nil {
+		return nil, 0, err
+	}
+	info, err := file.Stat()
+	if err == nil && info.Mode().IsRegular() && info.Size() > heldBytes && info.Size() <= MaxBytes {
+		return file, info.Size(), nil // the garbage collector closes it
+	}
+	defer func() { _ = file.Close() }() // it was only read
+	if err == nil && info.Size() > MaxBytes {
+		return nil, 0, errTooLarge
+	}
+	data, err := io.ReadAll(io.LimitReader(file, heldBytes+1))
+	if err == nil && len(data) > heldBytes {
+		return spool(io.MultiReader(bytes.NewReader(data), file))
+	}
+	return bytes.NewReader(data), int64(len(data)), err
+}
+
+// spool copies a long pipe to a temporary file, so that an endless one does not fill the memory.
+func spool(pipe io.Reader) (io.ReaderAt, int64, error) {
+	file, err := os.CreateTemp("", "wcbplan-")
+	if err != nil {
+		return nil, 0, err
+	}
+	_ = os.Remove(file.Name()) // it stays readable while it is open
+	size, err := io.Copy(file, io.LimitReader(pipe, MaxBytes+1))
+	if err == nil && size > MaxBytes {
+		err = errTooLarge
+	}
+	if err != nil {
+		_ = file.Close() // nothing is kept of it
+	}
+	return file, size, err
+}
+
+func newSource(name string, stored io.ReaderAt, size int64) (*Source, error) {
+	var magic [2]byte
+	_, _ = stored.ReadAt(magic[:], 0) // a shorter file is no gzip file
+	if magic != [2]byte{0x1f, 0x8b} {
+		open := func() (io.Reader, error) { return io.NewSectionReader(stored, 0, size), nil }
+		s := &Source{Name: name, open: open, stored: stored}
+		return s, s.measure("cannot be read: %v")
+	}
+	// The last four bytes state the size, which spares unpacking a file that is too large.
+	// Those of a damaged file could say anything.
+	const highestRatio = 1040
+	var trailer [4]byte
+	_, _ = stored.ReadAt(trailer[:], max(size-4, 0)) // unpacking reports a file that is too short
+	if stated := int64(binary.LittleEndian.Uint32(trailer[:])); stated > MaxBytes && stated <= highestRatio*size {
+		return nil, Errorf(name, 0, "is cut short, or %v", errTooLarge)
+	}
+	open := func() (io.Reader, error) { return gzip.NewReader(io.NewSectionReader(stored, 0, size)) }
+	s := &Source{Name: name, open: open}
+	return s, s.measure("is a damaged gzip file (%v); fetch or compress it again")
+}
+
+// measure reads the file once, for its size and its encoding. The complaint words an error in reading.
+func (s *Source) measure(complaint string) error {
+	const startBytes = 64
+	chunks := &chunker{from: io.LimitReader(s.Raw(), MaxBytes+1)}
+	for {
+		chunk, err := chunks.next()
+		s.start = append(s.start, chunk[:min(len(chunk), startBytes-len(s.start))]...)
+		s.Size += int64(len(chunk))
+		s.encoding.add(chunk)
+		switch {
+		case s.Size > MaxBytes:
+			return Errorf(s.Name, 0, "%v", errTooLarge)
+		case errors.Is(err, io.EOF):
+			return nil
+		case err != nil:
+			return Errorf(s.Name, 0, complaint, err)
+		}
+	}
+}
+
+// Start returns the first 64 bytes after decompression, which tell most binary formats.
+func (s *Source) Start() string { return string(s.start) }
+
+// Raw returns a reader of the bytes after decompression.
+func (s *Source) Raw() io.Reader {
+	r, err := s.open()
+	if err != nil {
+		return failingReader{err}
+	}
+	return r
+}
+
+type failingReader struct{ err error }
+
+func (r failingReader) Read([]byte) (int, error) { return 0, r.err }
+
+// Bytes returns all that [Source.Raw] reads.
+func (s *Source) Bytes() ([]byte, error) {
+	data := make([]byte, s.Size)
+	if _, err := io.ReadFull(s.Raw(), data); err != nil {
+		return nil, s.Fault(err)
+	}
+	return data, nil
+}
+
+// RandomAccess returns the bytes after decompression, to be read in any order.
+func (s *Source) RandomAccess() (io.ReaderAt, error) {
+	if s.stored != nil {
+		return s.stored, nil
+	}
+	data, err := s.Bytes()
+	return bytes.NewReader(data), err
+}
+
+// Fault makes an [*Error] of an error from one of the source's readers.
+func (s *Source) Fault(err error) error { return Errorf(s.Name, 0, "cannot be read: %v", err) }

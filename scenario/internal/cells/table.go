@@ -1,0 +1,273 @@
+package cells
+
+import (
+	"fmt"
+	"iter"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/xuri/excelize/v2"
+
+	"github.com/wcbplan/wcbplan/internal/base/textfile"
+)
+
+// Table is the rows of a sheet from its header on. One goroutine reads it.
+type Table struct {
+	Numbers
+	// Header has the line 0 if the table has none.
+	Header Row
+	// Units is the row of units right below the header, once [Table.FindUnits] has found one.
+	Units Row
+	// Warnings are complete once all of [Table.Rows] have been read.
+	Warnings []string
+
+	sheet     *Sheet
+	rows      rowSource
+	afterLine int  // the last line above the data
+	delimiter rune // 0 unless the sheet is text
+	filled    []bool
+}
+
+// Fresh returns a copy that has forgotten what reading the rows showed.
+func (t *Table) Fresh() *Table {
+	fresh := *t
+	fresh.Numbers, fresh.Warnings, fresh.filled = Numbers{File: t.File}, nil, nil
+	return &fresh
+}
+
+// FindUnits takes the row below the header as one of units, if each of its cells is one or is empty.
+func (t *Table) FindUnits(isUnit func(string) bool) {
+	r := t.First()
+	for i, cell := range r.Cells {
+		r.Cells[i] = strings.Trim(cell, "()[] ")
+		if cell == t.Header.Cell(i) || IsMissing(r.Cells[i]) && !strings.ContainsAny(cell, "nN") {
+			r.Cells[i] = "" // a header's merged cell reaches down, or a dash stands for no unit
+		} else if !isUnit(r.Cells[i]) {
+			return
+		}
+	}
+	if r.Line > 0 {
+		t.Units, t.afterLine = r, r.Line
+	}
+}
+
+// Titles returns the text of each row above the header, comments included, the nearest first.
+// For a table with no header, those are the comments above its first row.
+func (t *Table) Titles() (titles []string) {
+	end := t.Header.Line
+	if end == 0 {
+		end = t.First().Line
+	}
+	for r, err := range t.sheet.SplitAt('\t').rows(0, headOnly) {
+		if err != nil || r.Line >= end {
+			break
+		}
+		titles = append(titles, strings.TrimSpace(strings.Join(r.Cells, " ")))
+	}
+	slices.Reverse(titles)
+	return titles
+}
+
+// First returns the first row of data, which has the line 0 if there is none.
+func (t *Table) First() Row {
+	for r := range t.Preview() {
+		return r.clone()
+	}
+	return Row{}
+}
+
+// Preview yields the first rows of data, unchecked. It may reuse their cells.
+func (t *Table) Preview() iter.Seq[Row] {
+	return func(yield func(Row) bool) {
+		seen := 0
+		for r, err := range t.rows(t.afterLine, headOnly) {
+			if err != nil || seen == previewRows {
+				return
+			}
+			if t.isData(r) {
+				seen++
+				if !yield(r) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func (t *Table) isData(r Row) bool {
+	return !r.comment && !slices.Equal(r.Cells, t.Header.Cells) && !t.isUnsavedSummary(r)
+}
+
+// isUnsavedSummary recognises a row of formulas with no values, such as sums, whose first column is empty.
+func (t *Table) isUnsavedSummary(r Row) bool {
+	return t.Header.Line > 0 && r.Cell(t.Header.Indent()) == "" &&
+		!slices.ContainsFunc(r.Cells, func(cell string) bool { return cell != "" && cell != unsavedFormula })
+}
+
+// Rows yields the data, without comments or repeats of the header. It may reuse their cells.
+// An error ends it.
+func (t *Table) Rows() iter.Seq2[Row, error] {
+	return func(yield func(Row, error) bool) {
+		t.filled = make([]bool, len(t.Header.Cells))
+		var unplaced, commented Row
+		for r, err := range t.rows(t.afterLine, wholeFile) {
+			if err == nil && !t.isData(r) {
+				if commented.Line == 0 && t.looksLikeData(r) {
+					commented = r.clone()
+				}
+				continue
+			}
+			if err == nil {
+				err = t.checkWidth(r)
+			}
+			if r.Unplaced && unplaced.Line == 0 {
+				unplaced = r.clone()
+			}
+			for i := range t.filled {
+				t.filled[i] = t.filled[i] || r.Cell(i) != ""
+			}
+			if !yield(r, err) || err != nil {
+				return
+			}
+		}
+		if unplaced.Line > 0 {
+			t.warnf(unplaced.Line, "has %d cells under a header of %d, and does not line up with it, so the last "+
+				"columns are taken as empty; if others are, separate the cells by commas",
+				len(unplaced.Cells), len(t.Header.Cells))
+		}
+		if commented.Line > 0 {
+			t.warnf(commented.Line, "begins with #, so it is left out as a comment, as is any row like it; "+
+				"if #%.40s is an id, put it in double quotes or rename it", commented.Cell(0))
+		}
+		t.warnOfThousands()
+	}
+}
+
+// looksLikeData recognises a comment that may be the row of a node called #1.
+func (t *Table) looksLikeData(r Row) bool {
+	_, err := strconv.Atoi(r.Cell(0))
+	return r.comment && err == nil && len(r.Cells) > 1 && len(r.Cells) == len(t.Header.Cells)
+}
+
+func (t *Table) checkWidth(r Row) error {
+	if t.Header.Line == 0 {
+		return nil
+	}
+	for column := len(t.Header.Cells); column < len(r.Cells); column++ {
+		switch cell := r.Cells[column]; {
+		case cell == "" || cell == unsavedFormula:
+		case t.delimiter == 0:
+			return t.CellError(r, column, "%.40q is in a column with no name; name the column, or clear the cell", cell)
+		case t.delimiter == ' ':
+			return t.Errorf(r.Line, "has %d cells under a header of %d; put text with blanks in double quotes",
+				r.Width(), len(t.Header.Cells))
+		default:
+			return t.Errorf(r.Line,
+				"has %d cells under a header of %d; with decimal commas, separate cells by semicolons",
+				r.Width(), len(t.Header.Cells))
+		}
+	}
+	return nil
+}
+
+// ColumnName names a column for the user: by its heading in quotes, or else by its place.
+func (t *Table) ColumnName(column int) string {
+	if name := t.Header.Cell(column); name != "" {
+		return fmt.Sprintf("%.40q", name)
+	}
+	if t.sheet.Name != "" {
+		letters, _ := excelize.ColumnNumberToName(column + 1) // MaxColumns is within its range
+		return "column " + letters
+	}
+	return "column " + strconv.Itoa(column+1)
+}
+
+// Unused returns the columns that have a name or any content, other than those that were used.
+// Call it once all of [Table.Rows] have been read.
+func (t *Table) Unused(used ...int) (columns []int) {
+	for column, filled := range t.filled {
+		if (filled || t.Header.Cell(column) != "") && !slices.Contains(used, column) {
+			columns = append(columns, column)
+		}
+	}
+	return columns
+}
+
+// Errorf returns an error at a line.
+func (t *Table) Errorf(line int, format string, args ...any) error {
+	return textfile.Errorf(t.File, line, format, args...)
+}
+
+// CellError returns an error at a row, which in a workbook also names the cell.
+func (t *Table) CellError(r Row, column int, format string, args ...any) error {
+	message := fmt.Sprintf(format, args...)
+	if name, err := excelize.CoordinatesToCellName(column+1, r.Line); err == nil && t.sheet.Name != "" {
+		message = fmt.Sprintf("in cell %s of the sheet %q, %s", name, t.sheet.Name, message)
+	}
+	return t.Errorf(r.Line, "%s", message)
+}
+
+// Text returns a cell, unless it holds a formula with no value.
+func (t *Table) Text(r Row, column int) (string, error) {
+	cell := r.Cell(column)
+	if cell == unsavedFormula {
+		return "", t.CellError(r, column, "the formula has no stored value; "+
+			"open the workbook in a spreadsheet program, recalculate it and save it, or write the value itself")
+	}
+	return cell, nil
+}
+
+// Number reads a cell with [ParseQuantity]. For an error, what names the figure that is due.
+func (t *Table) Number(r Row, column int, what string, isUnit func(string) bool) (float64, string, error) {
+	cell, err := t.Text(r, column)
+	if err != nil {
+		return 0, "", err
+	}
+	value, unit, ok := ParseQuantity(cell, isUnit)
+	switch {
+	case !ok && isoDate.MatchString(cell):
+		return 0, "", t.CellError(r, column, "%s %.40q is a date; format the cell as a number, and enter it again",
+			what, cell)
+	case !ok:
+		return 0, "", t.CellError(r, column, "%s %.40q is not a number; correct it, or remove the row", what, cell)
+	}
+	return value, unit, t.CheckDecimalMark(cell, r.Line)
+}
+
+func (t *Table) warnf(line int, format string, args ...any) {
+	t.Warnings = append(t.Warnings, t.Errorf(line, format, args...).Error())
+}
+
+// warnOfThousands goes by the delimiter where no number settles it: semicolons come with
+// decimal commas, and all others with decimal points.
+func (t *Table) warnOfThousands() {
+	number := t.doubtful
+	if number == "" || t.sawDecimalMark {
+		return
+	}
+	semicolons := t.delimiter == ';' && strings.Contains(t.sheet.text.head, ";")
+	if comma := strings.Contains(number, ","); comma && !semicolons || !comma && semicolons && t.sawWhole {
+		t.warnf(t.doubtfulLine, "%q may be thousands or a fraction, and is read as a fraction; "+
+			"write it with no thousands separator, or with a fourth decimal", number)
+	}
+}
+
+// HasEmptyCells reports whether the cells that a short row lacks are known to be empty, and not cut off.
+// That is so in a workbook, and in text that is printed in columns.
+func (t *Table) HasEmptyCells(r Row) bool {
+	return t.delimiter == 0 || t.delimiter == ' ' && !r.Unplaced
+}
+
+// HasMoreThan reports whether the table has more than so many rows of data.
+func (t *Table) HasMoreThan(rows int) bool {
+	for r, err := range t.rows(t.afterLine, wholeFile) {
+		if err == nil && t.isData(r) {
+			rows--
+		}
+		if rows < 0 {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,198 @@
+package datafile
+
+import (
+	"archive/zip"
+	"cmp"
+	"fmt"
+	"io"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/wcbplan/wcbplan/internal/base/textfile"
+	"github.com/wcbplan/wcbplan/scenario/internal/cells"
+)
+
+// File is a data file that has been opened, and can be read any number of times. It is safe for concurrent use.
+type File struct {
+	Name string
+	// Converted says that the file is binary, so that its text is not what is stored.
+	Converted bool
+	Warnings  []string
+
+	sheet *cells.Sheet
+	text  *textfile.Source // nil for a workbook or an array
+	// hiddenSheets are those of a workbook that were passed over.
+	hiddenSheets []string
+}
+
+// Open is the one way to a data file. A workbook's name may end in # and that of a sheet.
+func Open(name string) (*File, error) {
+	stored, sheet := name, ""
+	if at := strings.LastIndex(strings.ToLower(name), ".xlsx#"); at >= 0 {
+		stored, sheet = name[:at+len(".xlsx")], name[at+len(".xlsx#"):]
+	}
+	source, err := textfile.OpenSource(stored)
+	if err != nil {
+		return nil, err
+	}
+	return FromSource(source, sheet)
+}
+
+// FromSource is like [Open] for a file that is already open. The name of a sheet may be empty.
+func FromSource(source *textfile.Source, sheet string) (*File, error) {
+	f := &File{Name: source.Name}
+	err := refuseForeignBinary(source)
+	switch {
+	case err != nil:
+	case strings.HasPrefix(source.Start(), cells.NumPyStart):
+		f.Converted = true
+		f.sheet, err = cells.FromNumPy(source)
+	case strings.HasPrefix(source.Start(), "PK\x03\x04"):
+		f.Converted = true
+		err = f.openArchive(source, sheet)
+	default:
+		err = f.openText(source)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return f, nil
+}
+
+// WriteText writes the file as UTF-8 text from which the same is read: a workbook or an array as a table.
+func (f *File) WriteText(w io.Writer) error { return f.sheet.WriteText(w) }
+
+func (f *File) openText(source *textfile.Source) (err error) {
+	f.text = source
+	f.Warnings = append(f.Warnings, source.Garbled()...)
+	f.sheet, err = cells.FromText(source)
+	return err
+}
+
+func (f *File) errorf(line int, format string, args ...any) error {
+	return textfile.Errorf(f.Name, line, format, args...)
+}
+
+func (f *File) warnf(format string, args ...any) {
+	f.Warnings = append(f.Warnings, f.errorf(0, format, args...).Error())
+}
+
+func (f *File) openArchive(source *textfile.Source, sheet string) error {
+	stored, err := source.RandomAccess()
+	if err != nil {
+		return err
+	}
+	archive, err := zip.NewReader(stored, source.Size)
+	if archive == nil {
+		return f.errorf(0, "is a damaged workbook or zip archive (%v); save it again, or as CSV", err)
+	}
+	ending := func(suffix string) []*zip.File {
+		return slices.DeleteFunc(slices.Clone(archive.File), func(part *zip.File) bool {
+			return !strings.HasSuffix(strings.ToLower(part.Name), suffix) || strings.HasPrefix(part.Name, "__MACOSX/")
+		})
+	}
+	switch {
+	case len(ending("workbook.xml")) > 0:
+		book, err := cells.OpenWorkbook(source, archive)
+		if err != nil {
+			return err
+		}
+		return f.openWorkbook(book, sheet)
+	case len(ending(".kml")) > 0:
+		return f.openKMZ(ending(".kml"))
+	case len(ending(".npy")) > 0:
+		return foreign(f.Name, "a NumPy .npz archive", "save each array by itself, with numpy.save")
+	case len(ending("content.xml")) > 0:
+		return foreign(f.Name, "an OpenDocument file", asCSV)
+	}
+	return foreign(f.Name, "a zip archive", "unpack it")
+}
+
+// openKMZ takes the first KML file at the top of the archive, as Google Earth does.
+func (f *File) openKMZ(parts []*zip.File) error {
+	isAtTheTop := func(part *zip.File) bool { return path.Dir(part.Name) == "." }
+	main := parts[max(slices.IndexFunc(parts, isAtTheTop), 0)]
+	if len(parts) > 1 {
+		f.warnf("has %d KML files, of which only %q is read; to read them all, open it in Google Earth "+
+			"and save their placemarks in one folder", len(parts), main.Name)
+	}
+	source, err := textfile.Unpack(f.Name, main.UncompressedSize64, func() (io.Reader, error) { return main.Open() })
+	if err != nil {
+		return err
+	}
+	return f.openText(source)
+}
+
+func (f *File) openWorkbook(book *cells.Workbook, name string) (err error) {
+	switch all := slices.Concat(book.Visible, book.Hidden); {
+	case name == "":
+		f.hiddenSheets = book.Hidden
+		f.sheet, err = f.chooseSheet(book)
+	case slices.Contains(all, name):
+		f.sheet, err = book.Sheet(name)
+	default:
+		err = f.errorf(0, "has no sheet %q; choose from %q", name, all)
+	}
+	if err != nil {
+		return err
+	}
+	if lines := f.sheet.PastedText(); lines != nil {
+		f.warnf("the sheet %q has a single column, so its cells are read as the lines of a text file", f.sheet.Name)
+		return f.openText(lines)
+	}
+	return nil
+}
+
+// chooseSheet takes the only visible sheet with anything on it, or else the only one with a network.
+func (f *File) chooseSheet(book *cells.Workbook) (*cells.Sheet, error) {
+	var names []string
+	var sheets []*cells.Sheet
+	var firstErr error
+	for _, name := range book.Visible {
+		sheet, err := book.Sheet(name)
+		if err != nil {
+			names, firstErr = append(names, name), cmp.Or(firstErr, err)
+		} else if !sheet.IsEmpty() {
+			names, sheets = append(names, name), append(sheets, sheet)
+		}
+	}
+	switch {
+	case len(names) == 0:
+		return nil, f.errorf(0, "is empty%s", f.hiddenSheetsHint())
+	case len(names) == 1 && firstErr != nil:
+		return nil, firstErr
+	case len(names) == 1:
+		return sheets[0], nil
+	}
+	for _, loosely := range []bool{false, true} {
+		networks := slices.DeleteFunc(slices.Clone(sheets), func(s *cells.Sheet) bool { return !hasNetwork(s, loosely) })
+		if len(networks) == 1 {
+			f.warnf("of the sheets %q, only %q is read", names, networks[0].Name)
+			return networks[0], nil
+		}
+	}
+	return nil, f.errorf(0, "has the sheets %q; pick one by adding its name to the file's, as in %s#%s",
+		names, filepath.Base(f.Name), names[0])
+}
+
+// hasNetwork reports whether a sheet has links or positions under the usual headings, or loosely under any.
+func hasNetwork(s *cells.Sheet, loosely bool) bool {
+	return findTable(s, func(t *cells.Table) bool {
+		links, positions := findLinkColumns(t, NoUnit), findPositionColumns(t)
+		if loosely {
+			return links.areEnough() || positions.areEnough()
+		}
+		return links.areUsual() || positions.areUsual()
+	}) != nil || findSquare(s) != nil
+}
+
+// hiddenSheetsHint continues a message that a workbook has nothing to read.
+func (f *File) hiddenSheetsHint() string {
+	if len(f.hiddenSheets) == 0 {
+		return ""
+	}
+	return fmt.Sprintf(". Its hidden sheets %q are read only by name, as in %s#%s",
+		f.hiddenSheets, filepath.Base(f.Name), f.hiddenSheets[0])
+}

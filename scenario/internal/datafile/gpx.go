@@ -1,0 +1,54 @@
+package datafile
+
+import (
+	"strings"
+
+	"github.com/wcbplan/wcbplan/internal/base/textfile"
+)
+
+// readGPX reads the waypoints that a GPS receiver saved, or else the points of its routes.
+func readGPX(s *xmlStream, stated Unit) (*Topology, error) {
+	waypoints, routePoints := newPointList(s.file, "lon", "lat", "ele"), newPointList(s.file, "lon", "lat", "ele")
+	routes, tracks := 0, 0
+	_, err := s.readRoot(func(e *element) (keep bool, err error) {
+		switch e.name {
+		case "wpt":
+			return false, waypoints.addWaypoint(e)
+		case "rtept":
+			if len(waypoints.rows) == 0 {
+				return false, routePoints.addWaypoint(e)
+			}
+		case "rte":
+			routes++
+		case "trk":
+			tracks++
+		}
+		return s.isInside("wpt", "rtept"), nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	layout := positionLayout{format: "GPX waypoints", unit: degrees, offEarthRemedy: "save it again from the receiver"}
+	if len(waypoints.rows) == 0 {
+		layout.format, waypoints, routes = "GPX route points", routePoints, 0
+	}
+	t, err := waypoints.read(layout, stated, "name")
+	if err != nil {
+		return nil, err
+	}
+	return t, t.noteOtherShapes(routes + tracks)
+}
+
+func (l *pointList) addWaypoint(point *element) error {
+	at := []string{strings.TrimSpace(point.attribute("lon")), strings.TrimSpace(point.attribute("lat")), point.child("ele").value()}
+	if at[xAxis] == "" || at[yAxis] == "" {
+		return textfile.Errorf(l.file, point.line, "this point lacks lat or lon; give both, or remove the point")
+	}
+	var properties []property
+	for e := range point.descendants {
+		if e.children == nil && !e.wasAskedFor {
+			properties = append(properties, property{e.name, e.value()})
+		}
+	}
+	return l.add(point.line, at, properties)
+}

@@ -1,0 +1,227 @@
+package datafile
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/json"
+	"errors"
+	"io"
+	"strings"
+
+	"github.com/wcbplan/wcbplan/internal/base/textfile"
+)
+
+// jsonStream reads a JSON file a list's entry at a time, and knows the line of each.
+type jsonStream struct {
+	file    string
+	text    *uncommented
+	decoder *json.Decoder
+}
+
+// jsonSyntaxError says that a file is not JSON.
+type jsonSyntaxError struct{ error }
+
+func (e jsonSyntaxError) Unwrap() error { return e.error }
+
+func mayBeJSON(start string) bool {
+	return strings.IndexAny(start, "{[") == 0 || strings.HasPrefix(start, "/*") || strings.HasPrefix(start, "//")
+}
+
+func newJSONStream(source *textfile.Source) *jsonStream {
+	text := &uncommented{from: bufio.NewReader(source.Text()), line: 1}
+	return &jsonStream{source.Name, text, json.NewDecoder(text)}
+}
+
+// fault words an error of the decoder.
+func (s *jsonStream) fault(err error) error {
+	if err == nil {
+		return nil
+	}
+	if errors.Is(err, io.EOF) {
+		err = io.ErrUnexpectedEOF
+	}
+	// The decoder stands before the value that it failed on. Reading that by itself shows where it fails.
+	offset := s.decoder.InputOffset()
+	alone := json.NewDecoder(s.decoder.Buffered()).Decode(new(json.RawMessage))
+	if syntax, ok := errors.AsType[*json.SyntaxError](alone); ok {
+		offset += syntax.Offset - 1
+	}
+	return jsonSyntaxError{textfile.Errorf(s.file, s.text.lineAt(offset),
+		"is neither valid JSON (%v) nor a K7 trace with the columns src, dst and pdr", err)}
+}
+
+func (s *jsonStream) token() (json.Token, error) {
+	token, err := s.decoder.Token()
+	return token, s.fault(err)
+}
+
+// value returns the next whole value, and the line on which it starts.
+func (s *jsonStream) value() (value json.RawMessage, line int, err error) {
+	if err := s.decoder.Decode(&value); err != nil {
+		return nil, 0, s.fault(err)
+	}
+	return value, s.text.lineAt(s.decoder.InputOffset() - int64(len(value))), nil
+}
+
+// entryVisitor is given each entry of a list.
+type entryVisitor func(entry json.RawMessage, line int) error
+
+// list reads the next value, and visits its entries if it is a list. It reports whether it was one.
+func (s *jsonStream) list(visit entryVisitor) (isList bool, err error) {
+	opening, err := s.token()
+	switch {
+	case err != nil:
+		return false, err
+	case opening == json.Delim('['):
+		return true, s.restOfList(visit)
+	case opening == json.Delim('{'):
+		return false, s.restOfObject(func(string) error {
+			_, _, err := s.value()
+			return err
+		})
+	}
+	return false, nil
+}
+
+func (s *jsonStream) restOfList(visit entryVisitor) error {
+	for s.decoder.More() {
+		entry, line, err := s.value()
+		if err == nil {
+			err = visit(entry, line)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	_, err := s.token()
+	return err
+}
+
+// restOfObject calls a function with the name of each member, whose value it must read.
+func (s *jsonStream) restOfObject(read func(name string) error) error {
+	for s.decoder.More() {
+		token, err := s.token()
+		if name, isName := token.(string); isName {
+			err = read(name)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	_, err := s.token()
+	return err
+}
+
+// end checks that nothing follows the value that was read.
+func (s *jsonStream) end() error {
+	if _, err := s.decoder.Token(); !errors.Is(err, io.EOF) {
+		return s.fault(errors.New("more text follows its end"))
+	}
+	return nil
+}
+
+// scalar is a JSON value as text: a string without its quotes, and null as nothing.
+type scalar string
+
+func (s *scalar) UnmarshalJSON(data []byte) error {
+	switch {
+	case bytes.HasPrefix(data, []byte(`"`)):
+		return json.Unmarshal(data, (*string)(s))
+	case string(data) != "null":
+		*s = scalar(data)
+	}
+	return nil
+}
+
+// members returns those of an object in their order. It reports false for any other value.
+func members(object json.RawMessage) (all []property, isObject bool) {
+	decoder := json.NewDecoder(bytes.NewReader(object))
+	if opening, _ := decoder.Token(); opening != json.Delim('{') {
+		return nil, false
+	}
+	for decoder.More() {
+		token, _ := decoder.Token() // the object is known to be valid
+		name, isName := token.(string)
+		var value scalar
+		if !isName || decoder.Decode(&value) != nil {
+			return nil, false
+		}
+		all = append(all, property{name, string(value)})
+	}
+	return all, true
+}
+
+// uncommented reads JSON with blanks in place of JavaScript's comments, which TSCH-Sim allows.
+type uncommented struct {
+	from *bufio.Reader
+	// inside is the character that opened the string or comment being read: a quote, a slash or a star.
+	inside, previous byte
+
+	offset int64
+	// lineEnds are the offsets of those that have been read since the start of line.
+	lineEnds []int64
+	line     int
+}
+
+func (u *uncommented) Read(into []byte) (int, error) {
+	n, err := u.from.Read(into)
+	for i, c := range into[:n] {
+		if c == '\n' {
+			u.lineEnds = append(u.lineEnds, u.offset+int64(i))
+		}
+		if u.isComment(c, into[i+1:n]) {
+			into[i] = ' '
+		}
+	}
+	u.offset += int64(n)
+	return n, err
+}
+
+// isComment takes the next character, and those after it that have been read.
+func (u *uncommented) isComment(c byte, after []byte) bool {
+	previous := u.previous
+	u.previous = c
+	switch u.inside {
+	case '"':
+		if previous == '\\' {
+			u.previous = 0
+		} else if c == '"' {
+			u.inside = 0
+		}
+		return false
+	case '/':
+		if c == '\n' {
+			u.inside = 0
+		}
+		return true
+	case '*':
+		if previous == 0 {
+			u.previous = ' ' // the star that opens a comment does not close it
+		} else if previous == '*' && c == '/' {
+			u.inside = 0
+		}
+		return true
+	}
+	if c == '"' {
+		u.inside = c
+	}
+	if c != '/' {
+		return false
+	}
+	if len(after) == 0 {
+		after, _ = u.from.Peek(1) // the next read reports an error
+	}
+	if len(after) > 0 && (after[0] == '/' || after[0] == '*') {
+		u.inside, u.previous = after[0], 0
+	}
+	return u.inside != 0
+}
+
+// lineAt must be asked for offsets that do not fall.
+func (u *uncommented) lineAt(offset int64) int {
+	for len(u.lineEnds) > 0 && u.lineEnds[0] < offset {
+		u.lineEnds = u.lineEnds[1:]
+		u.line++
+	}
+	return u.line
+}

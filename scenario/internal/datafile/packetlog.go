@@ -1,0 +1,286 @@
+package datafile
+
+import (
+	"errors"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/wcbplan/wcbplan/internal/base/human"
+	"github.com/wcbplan/wcbplan/scenario/internal/cells"
+)
+
+// packetLog reads a table with a row for each packet. Either a flag says whether the packet arrived, or
+// only those that did have a row, and the others show as gaps in the sequence numbers. It keeps a few
+// sums for each link, and 16 bytes for each packet that has a number.
+type packetLog struct {
+	*Topology
+	table *cells.Table
+	linkColumns
+	band Band
+
+	pairs   []*loggedPair // in the order of their first rows
+	byNodes map[[2]int]*loggedPair
+	// The rows in all, those that a flag marks as lost, and those that are taken as lost for lack of an RSSI.
+	rows, flaggedLost, withoutRSSI int
+	// The first sequence number that cannot be read. It matters only if the numbers are needed.
+	numberErr  error
+	timeLayout string // that of the last time which was read
+}
+
+// loggedPair is what a log has of one sender and one receiver.
+type loggedPair struct {
+	from, to int
+	tallies  []tally
+	packets  []packet // those that arrived
+}
+
+// tally counts a pair's rows on one channel.
+type tally struct {
+	frequency, firstLine int
+	sent, received       float64
+	rssiSum, rssiCount   float64
+}
+
+// packet is one that arrived.
+type packet struct {
+	timeS     float64 // NaN if it is not known
+	number    uint32
+	frequency uint8
+}
+
+// errOneRowEach says that a table is no log after all, as it lists each link once.
+var errOneRowEach = errors.New("each link has one row")
+
+func readPacketLog(t *cells.Table, c linkColumns, o Options) (*Topology, error) {
+	p := &packetLog{
+		Topology: NewTopology(t.File, "packet log"), table: t, linkColumns: c, band: o.Band,
+		byNodes: map[[2]int]*loggedPair{},
+	}
+	p.HasLinks, p.FromPackets = true, true
+	p.noteStrength(c)
+	for r, err := range t.Rows() {
+		if err == nil {
+			err = p.readRow(r)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	if p.isOneRowEach() && c.strength().exists() {
+		return nil, errOneRowEach
+	}
+	if err := p.countSent(); err != nil {
+		return nil, err
+	}
+	for _, pair := range p.pairs {
+		for _, tally := range pair.tallies {
+			l := Link{
+				From: pair.from, To: pair.to, Frequency: tally.frequency, Line: tally.firstLine,
+				Delivery: tally.received / tally.sent, RSSIDBm: tally.rssiSum / tally.rssiCount, Sent: tally.sent,
+			}
+			if err := p.add(l); err != nil {
+				return nil, err
+			}
+		}
+	}
+	p.warnOfFewPackets()
+	p.HasLinkUnit = o.LinkUnit == c.strengthUse().unit && c.strength().exists()
+	p.account(t, "column", append(c.endpointUses(), c.strengthUse(),
+		use{c.flag, "whether the packet arrived", NoUnit},
+		use{p.sequence, "the packet's sequence number, whose gaps are losses", NoUnit},
+		use{p.time, "the time, which puts the packets in order", NoUnit})...)
+	return p.Topology, nil
+}
+
+func (p *packetLog) readRow(r cells.Row) error {
+	arrived := true
+	if p.flag.exists() {
+		var isFlag bool
+		if arrived, isFlag = parseFlag(r.Cell(p.flag.index), p.flag); !isFlag {
+			return p.table.CellError(r, p.flag.index, "%.40q does not say whether the packet arrived; "+
+				"write 1 or 0, or add a column sent if this one counts packets", r.Cell(p.flag.index))
+		}
+	}
+	if !arrived && p.isChecksum() && p.sequence.exists() {
+		return nil // the sender and the number of a damaged packet cannot be trusted, and it leaves a gap
+	}
+	from, to, err := p.endpoints(p.table, r, p.linkColumns)
+	if err != nil || from == to {
+		return err
+	}
+	rssi, err := p.readStrength(p.table, r)
+	if err != nil {
+		return err
+	}
+	pair, err := p.pair(from, to, r)
+	if err != nil {
+		return err
+	}
+	tally, err := p.tally(pair, r)
+	if err != nil {
+		return err
+	}
+	p.rows++
+	tally.sent++
+	switch {
+	case !arrived:
+		p.flaggedLost++
+	case rssi > 0:
+		return p.positiveRSSIError(Link{From: from, To: to, RSSIDBm: rssi, Line: r.Line})
+	case p.rssi.exists() && !p.flag.exists() && !(rssi > unheardRSSIDBm && rssi != 0):
+		p.withoutRSSI++
+	default:
+		tally.received++
+		if p.isMeasuredRSSI(rssi) {
+			tally.rssiSum += rssi
+			tally.rssiCount++
+		}
+		p.keepPacket(pair, tally.frequency, r)
+	}
+	return nil
+}
+
+func (p *packetLog) isChecksum() bool { return hasWord(checksumFlagNames, p.flag.bare) }
+
+// parseFlag reads a cell that says whether a packet arrived.
+func parseFlag(cell string, flag column) (arrived, ok bool) {
+	switch strings.ToLower(cell) {
+	case "1", "1.0", "true", "t", "yes", "y", "x", "✓":
+		return !hasWord(lostFlagNames, flag.bare), true
+	case "0", "0.0", "false", "f", "no", "n", "", "-":
+		return hasWord(lostFlagNames, flag.bare), true
+	case "ok", "success", "received", "delivered", "rx", "ack", "acked", "good", "pass":
+		return true, true
+	case "lost", "fail", "failed", "failure", "timeout", "missed", "miss", "dropped", "drop", "noack", "no_ack", "nack",
+		"error", "bad", "crc_error":
+		return false, true
+	}
+	return false, false
+}
+
+func (p *packetLog) pair(from, to int, r cells.Row) (*loggedPair, error) {
+	if pair := p.byNodes[[2]int{from, to}]; pair != nil {
+		return pair, nil
+	}
+	if id := strings.TrimPrefix(fold(p.IDs[to]), "0x"); id == "broadcast" || len(id) >= 4 && strings.Trim(id, "f") == "" {
+		return nil, p.table.CellError(r, p.to.index, "the receiver %q is the broadcast address; "+
+			"give the node that logged each packet, in a column named dst", p.IDs[to])
+	}
+	pair := &loggedPair{from: from, to: to}
+	p.pairs, p.byNodes[[2]int{from, to}] = append(p.pairs, pair), pair
+	return pair, nil
+}
+
+func (p *packetLog) tally(pair *loggedPair, r cells.Row) (*tally, error) {
+	channels, err := p.band.channels(p.table, r, p.channel)
+	if err != nil {
+		return nil, err
+	}
+	frequency := 0 // for all channels, unless the row names a single one
+	for f := range p.band.frequencies(channels) {
+		if channels.links() == 1 {
+			frequency = f
+		}
+	}
+	for i := range pair.tallies {
+		if pair.tallies[i].frequency == frequency {
+			return &pair.tallies[i], nil
+		}
+	}
+	pair.tallies = append(pair.tallies, tally{frequency: frequency, firstLine: r.Line})
+	return &pair.tallies[len(pair.tallies)-1], nil
+}
+
+func (p *packetLog) keepPacket(pair *loggedPair, frequency int, r cells.Row) {
+	if !p.sequence.exists() || p.flaggedLost > 0 {
+		return
+	}
+	cell := r.Cell(p.sequence.index)
+	number, err := strconv.ParseUint(PlainID(cell), 10, 64)
+	if hex, isHex := strings.CutPrefix(strings.ToLower(cell), "0x"); err != nil && isHex {
+		number, err = strconv.ParseUint(hex, 16, 64)
+	}
+	if err != nil && p.numberErr == nil {
+		p.numberErr = p.table.CellError(r, p.sequence.index,
+			"sequence number %.40q is not a whole number from 0 up; correct it, or remove the row", cell)
+	}
+	pair.packets = append(pair.packets, packet{p.timeS(r.Cell(p.time.index)), uint32(number), uint8(frequency)})
+}
+
+// timeLayouts leave no doubt of the order of times. A fraction of a second may follow each.
+var timeLayouts = []string{
+	time.RFC3339, "2006-01-02T15:04:05", time.DateTime, "2006-01-02 15:04:05Z07:00", "2006-01-02_15.04.05",
+	"2006/01/02 15:04:05",
+}
+
+// timeS returns a time on any scale that keeps the order, or NaN if it cannot be read. After
+// the first that cannot, the rows stay in the order of the file.
+func (p *packetLog) timeS(cell string) float64 {
+	if !p.time.exists() {
+		return math.NaN()
+	}
+	if p.timeLayout == "" {
+		if number, ok := cells.ParseNumber(cell); ok {
+			return number
+		}
+	}
+	for i := -1; i < len(timeLayouts); i++ {
+		if i >= 0 {
+			p.timeLayout = timeLayouts[i]
+		}
+		if at, err := time.Parse(p.timeLayout, cell); err == nil && cell != "" {
+			return float64(at.UnixMicro()) / 1e6
+		}
+	}
+	p.time = noColumn
+	return math.NaN()
+}
+
+func (p *packetLog) isOneRowEach() bool {
+	links := 0
+	for _, pair := range p.pairs {
+		links += len(pair.tallies)
+	}
+	return p.rows == links && p.flaggedLost == 0
+}
+
+// countSent settles how many packets each link was sent. The rows count them if a flag marks any as
+// lost, and otherwise the sequence numbers do.
+func (p *packetLog) countSent() error {
+	if !p.sequence.exists() || p.flaggedLost > 0 {
+		p.sequence, p.time = noColumn, noColumn
+		if p.isChecksum() || p.flaggedLost == 0 {
+			p.warnf(0, "has no row for a packet that was not heard at all, so its deliveries may be too high; "+
+				"if it lists only what was heard, add a column seq with each packet's sequence number")
+		}
+		return nil
+	}
+	if p.numberErr != nil {
+		return p.numberErr
+	}
+	if p.withoutRSSI > 0 {
+		p.warnf(0, "%d of its %d rows have no RSSI, and count as lost packets; if they arrived, "+
+			"add a column received with 1 or 0", p.withoutRSSI, p.rows)
+	}
+	countByGaps(p.Topology, p.pairs, p.time.exists())
+	return nil
+}
+
+func (p *packetLog) warnOfFewPackets() {
+	const fewPackets = 10
+	var first Link
+	few := 0
+	for _, l := range p.Links {
+		if l.Sent < fewPackets {
+			if few++; few == 1 {
+				first = l
+			}
+		}
+	}
+	if few > 0 {
+		p.warnf(first.Line, "the delivery of link %s rests on %s, and is rough; %d of the %d links have fewer than %d",
+			p.name(first), human.Count(int(first.Sent), "packet"), few, len(p.Links), fewPackets)
+	}
+}

@@ -1,0 +1,149 @@
+package datafile
+
+import (
+	"cmp"
+	"slices"
+)
+
+// This file puts the packets of a log in the order in which they were sent, and cuts them into runs of a counter.
+
+// putInOrder reorders each pair's packets where the file's order is not that of sending: a log may have been
+// sorted by any column, or have its newest row first. It reports whether it had to sort by number, which
+// loses the restarts of a counter.
+func putInOrder(pairs []*loggedPair, hasTimes bool) (byNumber bool) {
+	if hasTimes {
+		for _, pair := range pairs {
+			sortByTime(pair.packets)
+		}
+	}
+	forwards, backwards := 0, 0
+	for _, pair := range pairs {
+		up, down := countSteps(pair.packets)
+		forwards, backwards = forwards+up, backwards+down
+	}
+	const fewestToTell = 3
+	if backwards < fewestToTell || 2*backwards <= forwards {
+		return false
+	}
+	isReversed := backwards > 2*forwards
+	for _, pair := range pairs {
+		if isReversed {
+			slices.Reverse(pair.packets)
+		} else {
+			slices.SortStableFunc(pair.packets, func(a, b packet) int { return cmp.Compare(a.number, b.number) })
+		}
+	}
+	return !isReversed
+}
+
+// sortByTime keeps the file's order if the numbers rise more steadily in that, as they do
+// when a node's clock starts again with its counter.
+func sortByTime(packets []packet) {
+	byTime := func(a, b packet) int { return cmp.Compare(a.timeS, b.timeS) }
+	if slices.IsSortedFunc(packets, byTime) {
+		return
+	}
+	sorted := slices.Clone(packets)
+	slices.SortStableFunc(sorted, byTime)
+	if countRises(sorted) > countRises(packets) {
+		copy(packets, sorted)
+	}
+}
+
+func countRises(packets []packet) (rises int) {
+	for i := 1; i < len(packets); i++ {
+		if packets[i].number > packets[i-1].number {
+			rises++
+		}
+	}
+	return rises
+}
+
+// countSteps counts how often the number rises and falls from one packet to the next on the same channel.
+func countSteps(packets []packet) (up, down int) {
+	var last [256]*packet
+	for i := range packets {
+		p := &packets[i]
+		if before := last[p.frequency]; before != nil && p.number > before.number {
+			up++
+		} else if before != nil && p.number < before.number {
+			down++
+		}
+		last[p.frequency] = p
+	}
+	return up, down
+}
+
+// countsAcrossChannels reports whether a sender's counter runs on when the channel changes, as it does with
+// hopping. If each channel has its own, the number falls or stays the same at most changes.
+func countsAcrossChannels(pairs []*loggedPair) bool {
+	changes, rises := 0, 0
+	for _, pair := range pairs {
+		for i := 1; i < len(pair.packets); i++ {
+			before, after := pair.packets[i-1], pair.packets[i]
+			if before.frequency != after.frequency {
+				changes++
+				if after.number > before.number {
+					rises++
+				}
+			}
+		}
+	}
+	return 4*rises > 3*changes
+}
+
+// run is a stretch of sequence numbers in which the counter did not start again. After a wrap, the
+// numbers go on above the counter's highest.
+type run struct{ first, last int64 }
+
+func (r run) length() int64 { return r.last - r.first + 1 }
+
+func (r run) overlaps(other run) bool { return r.first <= other.last && other.first <= r.last }
+
+func (r run) joined(other run) run { return run{min(r.first, other.first), max(r.last, other.last)} }
+
+// cutIntoRuns returns the runs of packets that are in order, and the packets without their duplicates.
+// A number that falls starts a new run, unless its packet is a late one or a duplicate.
+func cutIntoRuns(packets []packet) (runs []run, distinct []packet) {
+	distinct = packets[:0] // it never overtakes what is still to be read
+	runStart := 0
+	for i, p := range packets {
+		number := int64(p.number)
+		if runs == nil {
+			runs = append(runs, run{number, number})
+			distinct = append(distinct, p)
+			continue
+		}
+		current := &runs[len(runs)-1]
+		if number > current.last {
+			current.last = number
+			distinct = append(distinct, p)
+			continue
+		}
+		at, isDuplicate := slices.BinarySearchFunc(distinct[runStart:], p.number,
+			func(q packet, number uint32) int { return cmp.Compare(q.number, number) })
+		switch {
+		case number < current.last && !isStray(number, current.last, isDuplicate, packets[i+1:]):
+			runs, runStart = append(runs, run{number, number}), len(distinct)
+			distinct = append(distinct, p)
+		case !isDuplicate:
+			current.first = min(current.first, number)
+			distinct = slices.Insert(distinct, runStart+at, p)
+		}
+	}
+	return runs, distinct
+}
+
+// isStray reports whether a packet below the highest number so far belongs to the same run. The packets
+// after it show that, by going on from the highest.
+func isStray(number, highest int64, isDuplicate bool, after []packet) bool {
+	const latestPlaces, mostInARow = 8, 3
+	isLate := highest-number <= latestPlaces
+	for _, next := range after[:min(len(after), mostInARow)] {
+		if ahead := int64(next.number) - highest; ahead > 0 {
+			return isLate || isDuplicate && ahead <= mostInARow
+		}
+	}
+	endsTheLog := len(after) < mostInARow
+	return endsTheLog && isLate
+}

@@ -1,0 +1,173 @@
+package datafile
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/wcbplan/wcbplan/scenario/internal/cells"
+)
+
+// The names of a position list's columns.
+var (
+	idNames = names{
+		usual: "id nodeid node mac networkaddress moteid mote address name label nodename device deviceid",
+		loose: "sensorid sensor sensorname sensorno nodeno nodenumber nodenr motename devicename macaddress macaddr " +
+			"eui eui64 deveui uid station stationid stationname point pointid pointname waypoint tag tagid serial " +
+			"serialnumber ident identifier title no nr number ref fid objectid",
+	}
+	xNames = names{
+		usual: "x xm posx xpos xcoord xcoordinate xmetres xmeters easting xlocation locationx xposition " +
+			"positionx coordx xloc",
+		loose: "east eastings utmx utmeasting pointx",
+	}
+	yNames = names{
+		usual: "y ym posy ypos ycoord ycoordinate ymetres ymeters northing ylocation locationy yposition " +
+			"positiony coordy yloc",
+		loose: "north northings utmy utmnorthing pointy",
+	}
+	zNames = names{
+		usual: "z zm posz zpos zcoord zcoordinate zmetres zmeters height zlocation locationz zposition " +
+			"positionz coordz zloc",
+		loose: seaLevelNames + " pointz antennaheight mountingheight mastheight heightaboveground heightagl agl",
+	}
+	longitudeNames = names{
+		usual: "lon lng long longitude londeg longitudedeg",
+		loose: "gpslon gpslng gpslongitude decimallongitude lonwgs84",
+	}
+	latitudeNames = names{usual: "lat latitude latdeg latitudedeg", loose: "gpslat gpslatitude decimallatitude latwgs84"}
+	altitudeNames = names{
+		usual: "alt altitude altm altitudem elevation elevationm ele " + zNames.usual,
+		loose: zNames.loose,
+	}
+	packedNames = names{usual: "coordinates coords position"}
+	siteNames   = names{usual: "site testbed"}
+)
+
+// seaLevelNames are those of a height above the sea, for which 0 is no good guess.
+const seaLevelNames = "alt altitude elevation ele elev gpsalt gpsaltitude altmsl altitudemsl heightmsl msl asl amsl " +
+	"heightabovesealevel ellipsoidalheight orthometricheight"
+
+// positionColumns are those of a table with a row for each node.
+type positionColumns struct {
+	// ids are the columns that could name the nodes, the likeliest first.
+	ids []column
+	// isIDGuessed says that no heading suggests an id, so that a column was taken for its content.
+	isIDGuessed bool
+	// In degrees, x is the longitude and y the latitude.
+	x, y, z   column
+	inDegrees bool
+	// A GPS receiver prints the letters E or W, and N or S, in columns of their own.
+	eastWest, northSouth column
+	// packed has all coordinates in one cell, as CLOVES writes them: "[76, 3.97]".
+	packed column
+	site   column
+}
+
+func findPositionColumns(t *cells.Table) positionColumns {
+	h := newHeader(t)
+	c := h.takeCoordinates()
+	if !c.hasCoordinates() {
+		return c
+	}
+	if !c.inDegrees {
+		c.site = h.takeUsual(siteNames)
+	}
+	c.ids = h.takeIDs()
+	if c.ids == nil {
+		if id := h.takeWhere(h.couldBeID); id.exists() {
+			c.ids, c.isIDGuessed = []column{id}, true
+		} else if c.site.exists() && h.couldBeID(c.site) {
+			c.ids, c.isIDGuessed, c.site = []column{c.site}, true, noColumn
+		}
+	}
+	return c
+}
+
+func noPositionColumns() positionColumns {
+	return positionColumns{
+		x: noColumn, y: noColumn, z: noColumn, eastWest: noColumn, northSouth: noColumn, packed: noColumn, site: noColumn,
+	}
+}
+
+// takeCoordinates prefers x and y in metres to degrees, and those to x and y in any other unit.
+func (h *header) takeCoordinates() positionColumns {
+	c := noPositionColumns()
+	takeBoth := func(take func(names) column, x, y names) bool {
+		c.x, c.y = take(x), take(y)
+		if !c.x.exists() || !c.y.exists() {
+			h.release(&c.x, &c.y)
+		}
+		return c.x.exists()
+	}
+	switch {
+	case takeBoth(h.takeUsual, xNames, yNames):
+	case takeBoth(h.takeUsual, longitudeNames, latitudeNames):
+		c.inDegrees = true
+	case takeBoth(h.take, longitudeNames, latitudeNames):
+		c.inDegrees = true
+	case takeBoth(h.take, xNames, yNames):
+	default:
+		c.packed = h.take(packedNames)
+		return c
+	}
+	if !c.inDegrees {
+		c.z = h.take(zNames)
+		return c
+	}
+	c.z = h.take(altitudeNames)
+	c.eastWest, c.northSouth = h.takeLetters(c.x, "E W"), h.takeLetters(c.y, "N S")
+	return c
+}
+
+// takeLetters takes the column of compass letters that follows an angle's.
+func (h *header) takeLetters(angle column, letters string) column {
+	return h.takeWhere(func(c column) bool {
+		if c.index != angle.index+1 {
+			return false
+		}
+		for r := range h.table.Preview() {
+			if r.Cell(angle.index) != "" && !hasWord(letters, strings.ToUpper(r.Cell(c.index))) &&
+				!isAnyUnit(r.Cell(angle.index)) {
+				return false
+			}
+		}
+		return true
+	})
+}
+
+// takeIDs takes each column whose heading suggests an id, such as "Sensor" or "gate_no".
+func (h *header) takeIDs() (ids []column) {
+	endsInID := func(c column) bool {
+		return len(c.words) > 1 && hasWord("id name no nr number label", c.words[len(c.words)-1])
+	}
+	for {
+		id := h.take(idNames).orElse(func() column { return h.takeWhere(endsInID) })
+		if !id.exists() {
+			return ids
+		}
+		ids = append(ids, id)
+	}
+}
+
+// couldBeID reports whether a column's first cells all differ, and are words or whole numbers.
+func (h *header) couldBeID(c column) bool {
+	var seen []string
+	for r := range h.table.Preview() {
+		cell := r.Cell(c.index)
+		isFraction := cells.IsNumber(cell) && strings.ContainsAny(PlainID(cell), ".,-")
+		if cell == "" || isFraction || slices.Contains(seen, cell) {
+			return false
+		}
+		seen = append(seen, cell)
+	}
+	return seen != nil && c.unit == NoUnit
+}
+
+func (c positionColumns) hasCoordinates() bool { return c.x.exists() || c.packed.exists() }
+
+func (c positionColumns) areEnough() bool { return c.hasCoordinates() && c.ids != nil }
+
+// areUsual reports whether the columns with usual names are enough by themselves.
+func (c positionColumns) areUsual() bool {
+	return c.areEnough() && c.ids[0].isUsual && (c.x.isUsual && c.y.isUsual || c.packed.isUsual)
+}
