@@ -10,12 +10,17 @@ import (
 	"github.com/wcbplan/wcbplan/internal/base/textfile"
 )
 
+var errTooDeep = errors.New("nested too deeply")
+
 type jsonParser struct {
 	*json.Decoder
 	lines textfile.Lines
 }
 
 func parseJSON(name string, data []byte) (*Node, error) {
+	if err := checkYAMLDepth(name, data); err != nil {
+		return nil, err
+	}
 	p := jsonParser{json.NewDecoder(bytes.NewReader(data)), textfile.NewLines(data)}
 	p.UseNumber()
 	root, err := p.value(0)
@@ -23,6 +28,9 @@ func parseJSON(name string, data []byte) (*Node, error) {
 		if _, rest := p.Token(); !errors.Is(rest, io.EOF) {
 			err = errors.New("more text follows the closing brace")
 		}
+	}
+	if errors.Is(err, errTooDeep) {
+		return nil, tooDeep(name, p.line())
 	}
 	if errors.Is(err, io.EOF) {
 		err = errors.New("the file ends too early")
@@ -39,7 +47,7 @@ func (p jsonParser) line() int { return p.lines.At(int(p.InputOffset())) }
 
 func (p jsonParser) value(depth int) (*Node, error) {
 	if depth > maxDepth {
-		return nil, errors.New("nested too deeply")
+		return nil, errTooDeep
 	}
 	token, err := p.Token()
 	if err != nil {

@@ -43,9 +43,6 @@ type Node struct {
 	patch bool // a map made from a dotted path, whose keys may be list indices
 }
 
-// maxDepth is far more nesting than any scenario has.
-const maxDepth = 32
-
 // Text returns the text under a key of a map, if there is any.
 func (n *Node) Text(key string) (text string, line int, ok bool) {
 	for i, k := range n.keys {

@@ -20,19 +20,26 @@ const (
 	byValue                       // a = {b = 1} or a = [1], to which nothing may add
 )
 
+type tomlKey struct {
+	table *Node
+	name  string
+}
+
 type tomlBuilder struct {
 	name     string
 	lines    textfile.Lines
 	line     int // of the last key
 	origins  map[*Node]tomlOrigin
+	first    map[tomlKey]*Node // the first value that each key was given
 	warnings []string
 }
 
 func parseTOML(name string, data []byte) (*Node, error) {
-	b := tomlBuilder{name: name, lines: textfile.NewLines(data), origins: map[*Node]tomlOrigin{}}
-	// The parser recurses once for each bracket that is open.
-	if depth := openBrackets(data); depth > 1000 {
-		return nil, textfile.Errorf(name, 0, "invalid TOML: nested too deeply")
+	if err := checkTOMLDepth(name, data); err != nil {
+		return nil, err
+	}
+	b := tomlBuilder{
+		name: name, lines: textfile.NewLines(data), origins: map[*Node]tomlOrigin{}, first: map[tomlKey]*Node{},
 	}
 	root := &Node{kind: mapNode}
 	table := root
@@ -70,20 +77,6 @@ func parseTOML(name string, data []byte) (*Node, error) {
 	return root, nil
 }
 
-func openBrackets(data []byte) (deepest int) {
-	depth := 0
-	for _, c := range data {
-		switch c {
-		case '[', '{':
-			depth++
-			deepest = max(deepest, depth)
-		case ']', '}':
-			depth = max(depth-1, 0)
-		}
-	}
-	return deepest
-}
-
 // descend follows a dotted key to the table that holds its last part.
 func (b *tomlBuilder) descend(table *Node, e *unstable.Node) (parent *Node, key string) {
 	for parts := e.Key(); parts.Next(); {
@@ -105,8 +98,7 @@ func (b *tomlBuilder) descend(table *Node, e *unstable.Node) (parent *Node, key 
 
 // enter finds or adds the table under a key. Of a list of tables, that is the last.
 func (b *tomlBuilder) enter(parent *Node, key string) *Node {
-	i := slices.Index(parent.keys, key)
-	if i >= 0 && parent.items[i].kind == listNode {
+	if found := b.first[tomlKey{parent, key}]; found != nil && found.kind == listNode {
 		tables := b.child(parent, key, listNode).items
 		if len(tables) > 0 && tables[len(tables)-1].kind == mapNode {
 			return tables[len(tables)-1]
@@ -129,21 +121,27 @@ func (b *tomlBuilder) warnOfRepeat(key string, first *Node) {
 // child finds or adds a container. A clash of kinds leaves the key twice, which
 // decoding reports.
 func (b *tomlBuilder) child(parent *Node, key string, k kind) *Node {
-	if i := slices.Index(parent.keys, key); i >= 0 && parent.items[i].kind == k {
-		found := parent.items[i]
+	if found := b.first[tomlKey{parent, key}]; found != nil && found.kind == k {
 		if b.origins[found] == byValue {
 			b.warnOfRepeat(key, found)
 		}
 		return found
 	}
 	n := &Node{kind: k, line: b.line}
-	parent.put(key, n)
+	b.put(parent, key, n)
 	return n
+}
+
+func (b *tomlBuilder) put(parent *Node, key string, value *Node) {
+	if b.first[tomlKey{parent, key}] == nil {
+		b.first[tomlKey{parent, key}] = value
+	}
+	parent.put(key, value)
 }
 
 func (b *tomlBuilder) assign(table *Node, e *unstable.Node) {
 	parent, key := b.descend(table, e)
-	parent.put(key, b.value(e.Value()))
+	b.put(parent, key, b.value(e.Value()))
 }
 
 func (b *tomlBuilder) value(v *unstable.Node) *Node {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"io"
 	"regexp"
-	"slices"
 	"strconv"
 
 	"go.yaml.in/yaml/v3"
@@ -16,9 +15,12 @@ import (
 var yamlErrorText = regexp.MustCompile(`^yaml: (?:line (\d+): )?(.*)`)
 
 func parseYAML(name string, data []byte) (*Node, error) {
+	if err := checkYAMLDepth(name, data); err != nil {
+		return nil, err
+	}
 	decoder := yaml.NewDecoder(bytes.NewReader(data))
 	// Aliases may repeat a part, but not multiply the file.
-	c := yamlConverter{name: name, budget: 100_000 + 2*len(data)}
+	c := yamlConverter{name: name, mostValues: 100_000 + 2*len(data), repeated: map[yamlAlias]yamlRepeat{}}
 	root := &Node{}
 	for {
 		var document yaml.Node
@@ -53,20 +55,62 @@ func yamlError(name string, err error) error {
 }
 
 type yamlConverter struct {
-	name   string
-	budget int
+	name       string
+	mostValues int
+	total      yamlSize // so far, with every alias written out
+	repeated   map[yamlAlias]yamlRepeat
+}
+
+type yamlSize struct{ values, bytes int }
+
+// yamlAlias includes the depth, since a part that is within the limit in one place may be past it in another.
+type yamlAlias struct {
+	target *yaml.Node
+	depth  int
+}
+
+type yamlRepeat struct {
+	node *Node
+	size yamlSize
+}
+
+// count adds to the size of the document, and refuses one that is too large.
+func (c *yamlConverter) count(size yamlSize, line int) error {
+	c.total.values += size.values
+	c.total.bytes += size.bytes
+	if c.total.values > c.mostValues || c.total.bytes > textfile.MaxBytes {
+		return textfile.Errorf(c.name, line, "aliases expand too far: the limit is %d MiB of text and, "+
+			"for a file of this size, %d values; write the values out", textfile.MaxBytes>>20, c.mostValues)
+	}
+	return nil
+}
+
+// convertAlias shares what a part holds among its repeats, so that they are counted without taking memory.
+func (c *yamlConverter) convertAlias(y *yaml.Node, depth int) (*Node, error) {
+	alias := yamlAlias{y.Alias, depth}
+	if repeat, known := c.repeated[alias]; known {
+		return new(*repeat.node), c.count(repeat.size, y.Line)
+	}
+	before := c.total
+	node, err := c.convert(y.Alias, depth+1)
+	if err != nil {
+		return nil, err
+	}
+	c.repeated[alias] = yamlRepeat{node, yamlSize{c.total.values - before.values, c.total.bytes - before.bytes}}
+	return new(*node), nil
 }
 
 func (c *yamlConverter) convert(y *yaml.Node, depth int) (*Node, error) {
-	c.budget--
-	if c.budget < 0 || depth > maxDepth {
-		return nil, textfile.Errorf(c.name, y.Line,
-			"nested too deeply, or aliases expand too far; write the values out")
+	if depth > maxDepth {
+		return nil, tooDeep(c.name, y.Line)
+	}
+	if err := c.count(yamlSize{values: 1, bytes: len(y.Value)}, y.Line); err != nil {
+		return nil, err
 	}
 	n := &Node{line: y.Line}
 	switch y.Kind {
 	case yaml.AliasNode:
-		return c.convert(y.Alias, depth+1)
+		return c.convertAlias(y, depth)
 	case yaml.MappingNode:
 		return c.convertMap(y, depth)
 	case yaml.SequenceNode:
@@ -107,15 +151,28 @@ func (c *yamlConverter) convertMap(y *yaml.Node, depth int) (*Node, error) {
 			n.put(key.Value, value)
 		}
 	}
-	for _, base := range merged {
+	return n, c.merge(n, merged)
+}
+
+// merge adds the keys that a map lacks from the maps that its << names.
+func (c *yamlConverter) merge(n *Node, bases []*Node) error {
+	if len(bases) == 0 {
+		return nil
+	}
+	has := map[string]bool{}
+	for _, key := range n.keys {
+		has[key] = true
+	}
+	for _, base := range bases {
 		if base.kind != mapNode {
-			return nil, textfile.Errorf(c.name, y.Line, "<< merges %s; it needs a map", base.describe())
+			return textfile.Errorf(c.name, n.line, "<< merges %s; it needs a map", base.describe())
 		}
 		for i, key := range base.keys {
-			if !slices.Contains(n.keys, key) {
+			if !has[key] {
+				has[key] = true
 				n.put(key, base.items[i])
 			}
 		}
 	}
-	return n, nil
+	return nil
 }
