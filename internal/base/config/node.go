@@ -78,12 +78,12 @@ func Parse(name string, data []byte) (*Node, error) {
 	case ".json":
 		return parseJSON(name, data)
 	case ".yaml", ".yml":
-		return parseYAML(name, data)
+		return parseYAMLOrJSON(name, data)
 	}
 	if bytes.HasPrefix(bytes.TrimSpace(data), []byte(`{"`)) {
 		return parseJSON(name, data)
 	}
-	root, err := parseYAML(name, data)
+	root, err := parseYAMLOrJSON(name, data)
 	if err != nil || root.kind != mapNode {
 		if asTOML, tomlErr := parseTOML(name, data); tomlErr == nil {
 			return asTOML, nil

@@ -2,10 +2,12 @@ package config
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
 	"io"
 	"regexp"
 	"strconv"
+	"strings"
 
 	"go.yaml.in/yaml/v3"
 
@@ -14,11 +16,20 @@ import (
 
 var yamlErrorText = regexp.MustCompile(`^yaml: (?:line (\d+): )?(.*)`)
 
+// parseYAMLOrJSON also reads the JSON that the YAML library refuses, such as \/ or a surrogate pair in a string.
+func parseYAMLOrJSON(name string, data []byte) (*Node, error) {
+	root, err := parseYAML(name, data)
+	if err != nil && json.Valid(data) {
+		return parseJSON(name, data)
+	}
+	return root, err
+}
+
 func parseYAML(name string, data []byte) (*Node, error) {
 	if err := checkYAMLDepth(name, data); err != nil {
 		return nil, err
 	}
-	decoder := yaml.NewDecoder(bytes.NewReader(data))
+	decoder := yaml.NewDecoder(asVersion11(data))
 	// Aliases may repeat a part, but not multiply the file.
 	c := yamlConverter{name: name, mostValues: 100_000 + 2*len(data), repeated: map[yamlAlias]yamlRepeat{}}
 	root := &Node{}
@@ -41,6 +52,25 @@ func parseYAML(name string, data []byte) (*Node, error) {
 			root = node
 		}
 	}
+}
+
+var version12 = regexp.MustCompile(`^%YAML[ \t]+1\.2\b`)
+
+// asVersion11 turns a leading %YAML 1.2 into 1.1, the only version that the library admits. The two differ in
+// what they take for a number or a boolean, and values are kept as text here.
+func asVersion11(data []byte) io.Reader {
+	offset := 0
+	for line := range bytes.Lines(data) {
+		if directive := version12.Find(line); directive != nil {
+			end := offset + len(directive)
+			return io.MultiReader(bytes.NewReader(data[:end-1]), strings.NewReader("1"), bytes.NewReader(data[end:]))
+		}
+		if text := bytes.TrimSpace(line); len(text) > 0 && text[0] != '#' && text[0] != '%' {
+			break
+		}
+		offset += len(line)
+	}
+	return bytes.NewReader(data)
 }
 
 func yamlError(name string, err error) error {
