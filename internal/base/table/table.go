@@ -3,7 +3,7 @@
 package table
 
 import (
-	"encoding/csv"
+	"bufio"
 	"io"
 	"math"
 	"regexp"
@@ -11,6 +11,7 @@ import (
 	"strings"
 	"text/tabwriter"
 	"unicode"
+	"unicode/utf8"
 )
 
 // Table is rows of cells. The first row is the header.
@@ -76,32 +77,40 @@ func (t *Table) WriteCSV(w io.Writer) error {
 }
 
 // CSV writes rows as they come.
-type CSV struct {
-	w     *csv.Writer
-	cells []string
-}
+type CSV struct{ w *bufio.Writer }
 
 // NewCSV returns a CSV that must be closed.
-func NewCSV(w io.Writer) *CSV { return &CSV{w: csv.NewWriter(w)} }
+func NewCSV(w io.Writer) *CSV { return &CSV{w: bufio.NewWriter(w)} }
 
 var signedNumber = regexp.MustCompile(`^[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$`)
 
 // Add writes a row. Text that a spreadsheet would run as a formula gets an
 // apostrophe in front; a signed number does not.
 func (c *CSV) Add(cells ...string) {
-	c.cells = c.cells[:0]
-	for _, cell := range cells {
+	row := c.w.AvailableBuffer()
+	for i, cell := range cells {
+		if i > 0 {
+			row = append(row, ',')
+		}
 		start := strings.TrimLeft(cell, " \t\r\n")
 		if start != "" && strings.ContainsRune("=+-@", rune(start[0])) && !signedNumber.MatchString(cell) {
 			cell = "'" + cell
 		}
-		c.cells = append(c.cells, cell)
+		row = append(row, quoted(cell)...)
 	}
-	_ = c.w.Write(c.cells) // Close reports it
+	_, _ = c.w.Write(append(row, '\n')) // Close reports it
+}
+
+// quoted puts quotes around a cell that needs them. Unlike encoding/csv, it also does so for a semicolon or
+// a tab, at which a spreadsheet may split the cell and find a formula in the rest.
+func quoted(cell string) string {
+	const endOfData = `\.` // to PostgreSQL
+	first, _ := utf8.DecodeRuneInString(cell)
+	if strings.ContainsAny(cell, ",;\t\"\r\n") || unicode.IsSpace(first) || cell == endOfData {
+		return `"` + strings.ReplaceAll(cell, `"`, `""`) + `"`
+	}
+	return cell
 }
 
 // Close flushes, and returns the first error in writing.
-func (c *CSV) Close() error {
-	c.w.Flush()
-	return c.w.Error()
-}
+func (c *CSV) Close() error { return c.w.Flush() }
