@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
 	"html"
 	"io"
 	"os"
@@ -88,6 +89,52 @@ func TestConfigurationFilesAreReadAsSaved(t *testing.T) {
 	}
 }
 
+func TestEachFormatGivesTheSameSettings(t *testing.T) {
+	t.Parallel()
+	for _, file := range []struct{ name, text string }{
+		{"f.toml", "seed = 0x10\nworkers = 2.0\nset = ['name=a/😀']"},
+		{"f.toml", "seed = 1_6\n[model]\nworkers = 2e0\nset = 'name=a/😀'"},
+		{"f.json", `{"seed": 16, "workers": 2, "set": ["name=a\/\ud83d\ude00"]}`},
+		{"f.yaml", `{"seed": 16, "workers": 2, "set": ["name=a\/\ud83d\ude00"]}`},
+		{"f.json", "# YAML\n{seed: 16, workers: 2, set: ['name=a/😀',],}"},
+		{"f.yaml", "%YAML 1.2\n---\nseed: 16\nworkers: 2\nset: name=a/😀"},
+		{"f.yaml", "null\n---\n&key seed: 1\nmodel: {*key : 16, workers: 2, set: name=a/😀}\n---\n~"},
+	} {
+		a, c := prepared(t, "model", "--config", testkit.Write(t, t.TempDir(), file.name, file.text))
+		if got := fmt.Sprint(a.seed, c.Flag("workers").Value, a.sets); got != "16 2 [name=a/😀]" {
+			t.Errorf("%q gives %s", file.text, got)
+		}
+	}
+}
+
+func TestASettingsFilePastALimitIsRefused(t *testing.T) {
+	t.Parallel()
+	const tooDeep = "is nested more deeply than the limit of 32 levels"
+	for _, file := range []struct{ name, text, want string }{
+		{"f.toml", "set = " + strings.Repeat("[", 3<<20) + strings.Repeat("]", 3<<20), tooDeep},
+		{"f.toml", strings.Repeat("a.", 20_000) + "a = 1", tooDeep},
+		{"f.json", strings.Repeat(`{"a":`, 100_000), tooDeep},
+		{"f.yaml", strings.Repeat("#", 8<<20+1), "holds more than the limit of 8 MiB for a settings file"},
+	} {
+		var stderr strings.Builder
+		path := testkit.Write(t, t.TempDir(), file.name, file.text)
+		run(t.Context(), []string{"model", "dept", "--config", path}, io.Discard, &stderr)
+		if !strings.Contains(stderr.String(), file.want) {
+			t.Errorf("%.20q gives %.500s", file.text, &stderr)
+		}
+	}
+}
+
+func TestAnotherProgramsFileGivesAShortRefusal(t *testing.T) {
+	t.Parallel()
+	text := "? " + strings.Repeat("x", 10_000) + "\nmodel:\n" + strings.Repeat("  colour: red\n", 1000)
+	var stderr strings.Builder
+	run(t.Context(), []string{"model", "dept", "--config", configFile(t, text)}, io.Discard, &stderr)
+	if got := stderr.String(); strings.Count(got, "unknown key") != 20 || len(got) > 10_000 {
+		t.Errorf("got %.500s", got)
+	}
+}
+
 func TestBadConfigurationFilesAreRefused(t *testing.T) {
 	t.Parallel()
 	for text, want := range map[string]string{
@@ -105,10 +152,10 @@ func TestBadConfigurationFilesAreRefused(t *testing.T) {
 		"seed:":                          `config.yaml:1: "seed" has no value`,
 		"seed: [1, 2]":                   `config.yaml:1: "seed" takes a single value`,
 		"set: {epoch: 30s}":              `config.yaml:1: "set" takes a list`,
-		"set: &loop [*loop]":             `config.yaml:1: "set" takes a list`,
+		"set: &loop [*loop]":             `config.yaml:1: is nested more deeply than the limit of 32 levels`,
 		"sweep: 3":                       `config.yaml:1: "sweep" is a command`,
 		"- seed":                         `config.yaml:1: expected flags`,
-		"seed: [":                        `config.yaml: is not valid YAML`,
+		"seed: [":                        `config.yaml:1: invalid YAML`,
 		"sweep:\n\truns: 2":              `in place of tabs`,
 		"seed: -1":                       `config.yaml:1: "-1" is no value for --seed`,
 		"workers: true":                  `config.yaml:1: "true" is no value for --workers`,

@@ -16,6 +16,7 @@ package config
 import (
 	"bytes"
 	"fmt"
+	"iter"
 	"path/filepath"
 	"strings"
 )
@@ -74,7 +75,7 @@ func (n *Node) describe() string {
 func Parse(name string, data []byte) (*Node, error) {
 	switch strings.ToLower(filepath.Ext(name)) {
 	case ".toml":
-		return parseTOML(name, data)
+		return parseTOML(name, data, textAsWritten)
 	case ".json":
 		return parseJSON(name, data)
 	case ".yaml", ".yml":
@@ -85,7 +86,7 @@ func Parse(name string, data []byte) (*Node, error) {
 	}
 	root, err := parseYAMLOrJSON(name, data)
 	if err != nil || root.kind != mapNode {
-		if asTOML, tomlErr := parseTOML(name, data); tomlErr == nil {
+		if asTOML, tomlErr := parseTOML(name, data, textAsWritten); tomlErr == nil {
 			return asTOML, nil
 		}
 	}
@@ -122,3 +123,29 @@ func (n *Node) forgetLines() {
 
 // IsMap reports whether the node holds keys.
 func (n *Node) IsMap() bool { return n.kind == mapNode }
+
+// IsList reports whether the node is a list.
+func (n *Node) IsList() bool { return n.kind == listNode }
+
+// IsEmpty reports whether the node is a null, or nothing at all.
+func (n *Node) IsEmpty() bool { return n.kind == emptyNode || n.kind == nullNode }
+
+// Scalar returns the text of a single value.
+func (n *Node) Scalar() (text string, ok bool) { return n.text, n.kind == scalarNode }
+
+// Line is where the node stands, or its key if it has one.
+func (n *Node) Line() int { return n.line }
+
+// Items returns the entries of a list.
+func (n *Node) Items() []*Node { return n.items }
+
+// Pairs yields the keys of a map with their values, in order. A key that is given twice comes twice.
+func (n *Node) Pairs() iter.Seq2[string, *Node] {
+	return func(yield func(string, *Node) bool) {
+		for i, key := range n.keys {
+			if !yield(key, n.items[i]) {
+				return
+			}
+		}
+	}
+}

@@ -32,14 +32,27 @@ type tomlBuilder struct {
 	origins  map[*Node]tomlOrigin
 	first    map[tomlKey]*Node // the first value that each key was given
 	warnings []string
+	text     tomlText
+	badValue error // the first
 }
 
-func parseTOML(name string, data []byte) (*Node, error) {
+// tomlText gives the text of a single value.
+type tomlText func(*unstable.Node) (string, error)
+
+func textAsWritten(v *unstable.Node) (string, error) {
+	if v.Kind == unstable.Integer || v.Kind == unstable.Float {
+		return strings.ReplaceAll(string(v.Data), "_", ""), nil
+	}
+	return string(v.Data), nil
+}
+
+func parseTOML(name string, data []byte, text tomlText) (*Node, error) {
 	if err := checkTOMLDepth(name, data); err != nil {
 		return nil, err
 	}
 	b := tomlBuilder{
-		name: name, lines: textfile.NewLines(data), origins: map[*Node]tomlOrigin{}, first: map[tomlKey]*Node{},
+		name: name, text: text, lines: textfile.NewLines(data),
+		origins: map[*Node]tomlOrigin{}, first: map[tomlKey]*Node{},
 	}
 	root := &Node{kind: mapNode}
 	table := root
@@ -72,6 +85,9 @@ func parseTOML(name string, data []byte) (*Node, error) {
 		return nil, textfile.Errorf(name, line,
 			"invalid TOML: %v; text and durations need quotes, as in epoch = \"60s\"",
 			err)
+	}
+	if b.badValue != nil {
+		return nil, b.badValue
 	}
 	root.Warnings = b.warnings
 	return root, nil
@@ -145,22 +161,27 @@ func (b *tomlBuilder) assign(table *Node, e *unstable.Node) {
 }
 
 func (b *tomlBuilder) value(v *unstable.Node) *Node {
-	n := &Node{kind: scalarNode, line: b.line, text: string(v.Data)}
+	n := &Node{kind: scalarNode, line: b.line}
 	switch v.Kind {
 	case unstable.Array:
 		b.origins[n] = byValue
-		n.kind, n.text = listNode, ""
+		n.kind = listNode
 		for items := v.Children(); items.Next(); {
 			n.items = append(n.items, b.value(items.Node()))
 		}
 	case unstable.InlineTable:
 		b.origins[n] = byValue
-		n.kind, n.text = mapNode, ""
+		n.kind = mapNode
 		for pairs := v.Children(); pairs.Next(); {
 			b.assign(n, pairs.Node())
 		}
-	case unstable.Integer, unstable.Float:
-		n.text = strings.ReplaceAll(n.text, "_", "")
+	default:
+		var err error
+		n.text, err = b.text(v)
+		if err != nil && b.badValue == nil {
+			b.badValue = textfile.Errorf(b.name, b.line,
+				"invalid TOML: %.200s", strings.TrimPrefix(err.Error(), "toml: "))
+		}
 	}
 	return n
 }

@@ -2,6 +2,7 @@ package config
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"io"
@@ -38,16 +39,16 @@ func parseYAML(name string, data []byte) (*Node, error) {
 		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
 			return root, nil
 		} else if err != nil {
-			return nil, yamlError(name, err)
+			return nil, yamlError(name, data, err)
 		}
 		node, err := c.convert(document.Content[0], 0)
 		switch {
 		case err != nil:
 			return nil, err
-		case node.kind == emptyNode:
-		case root.kind != emptyNode:
+		case node.kind == emptyNode, node.IsEmpty() && !root.IsEmpty():
+		case !root.IsEmpty():
 			return nil, textfile.Errorf(name, document.Line,
-				"a second YAML document starts here; remove the --- line, or keep one scenario in each file")
+				"a second YAML document starts here; remove the --- line, or keep each document in its own file")
 		default:
 			root = node
 		}
@@ -73,15 +74,17 @@ func asVersion11(data []byte) io.Reader {
 	return bytes.NewReader(data)
 }
 
-func yamlError(name string, err error) error {
+func yamlError(name string, data []byte, err error) error {
 	line, message := 0, err.Error()
 	if m := yamlErrorText.FindStringSubmatch(message); m != nil {
 		line, _ = strconv.Atoi(m[1])
 		message = m[2]
 	}
-	return textfile.Errorf(name, line,
-		"invalid YAML: %s; check the indentation (spaces, not tabs), brackets and quotes",
-		message)
+	hint := "check the indentation (spaces, not tabs), brackets and quotes"
+	if bytes.ContainsRune(data, '\t') || bytes.ContainsRune(data, '\u00a0') {
+		hint = "use plain spaces in place of tabs and no-break spaces, and check the brackets and quotes"
+	}
+	return textfile.Errorf(name, line, "invalid YAML: %s; %s", message, hint)
 }
 
 type yamlConverter struct {
@@ -178,7 +181,7 @@ func (c *yamlConverter) convertMap(y *yaml.Node, depth int) (*Node, error) {
 			merged = append(merged, value)
 		default:
 			value.line = key.Line
-			n.put(key.Value, value)
+			n.put(cmp.Or(key.Alias, key).Value, value)
 		}
 	}
 	return n, c.merge(n, merged)

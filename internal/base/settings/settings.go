@@ -76,8 +76,9 @@ func Apply(c *cobra.Command) (warnings []string, err error) {
 		if err := errors.Join(merge(layers, file.shared), merge(layers, file.own[c.Name()])); err != nil {
 			return nil, err
 		}
+		warnings = file.warnings
 	}
-	warnings = misspeltVariables(c.Root())
+	warnings = append(warnings, misspeltVariables(c.Root())...)
 	found := map[string]setting{}
 	for _, flag := range flagsOf(c) {
 		s, err := lookUp(layers, c, flag)

@@ -9,7 +9,8 @@ import (
 	"github.com/agnivade/levenshtein"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
-	"go.yaml.in/yaml/v3"
+
+	"github.com/wcbplan/wcbplan/internal/base/config"
 )
 
 // variable joins words to a name like WCBPLAN_DESIGN_TRIGGER_MAX_IAE.
@@ -24,12 +25,11 @@ func fromVariable(flag *pflag.Flag, text string, layer Layer, name string) (sett
 	if !repeatable(flag) || !strings.HasPrefix(text, "[") {
 		return s, nil
 	}
-	var list yaml.Node
-	if yaml.Unmarshal([]byte(text), &list) != nil {
+	list, err := config.ParseFlags(name, []byte(text))
+	if err != nil {
 		return s, fmt.Errorf(`%s: is no list; write it like ["first", "second"]`, name)
 	}
-	var err error
-	if s.texts, err = texts(flag, list.Content[0]); err != nil {
+	if s.texts, err = texts(flag, list); err != nil {
 		return s, fmt.Errorf("%s: %w", name, err)
 	}
 	return s, nil
@@ -63,7 +63,10 @@ func misspeltVariables(root *cobra.Command) (warnings []string) {
 
 // nearest returns the name that a word is a slip away from, if there is one.
 func nearest(word string, names []string) (best string) {
-	const shortWord = 4
+	const shortWord, longestName = 4, 100
+	if len(word) > longestName {
+		return ""
+	}
 	mostEdits := 2
 	if len(word) <= shortWord {
 		mostEdits = 1
