@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"hash/crc32"
 	"io"
@@ -22,6 +23,9 @@ type checkpoint struct {
 	mu   sync.Mutex
 	file *os.File
 }
+
+// maxCheckpointLine is a thousand times the size of a point. A longer line counts as damaged.
+const maxCheckpointLine = 4 << 20
 
 // CheckpointError says that a run failed only for its checkpoint.
 type CheckpointError struct{ error }
@@ -52,9 +56,9 @@ func openCheckpoint(path, job string, points []Point) (*checkpoint, error) {
 }
 
 func (c *checkpoint) resume(title []byte, points []Point) error {
-	lines := bufio.NewReader(c.file)
-	first, err := lines.ReadBytes('\n')
-	if err != nil && err != io.EOF {
+	lines := bufio.NewReaderSize(c.file, maxCheckpointLine)
+	first, err := lines.ReadSlice('\n')
+	if err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, bufio.ErrBufferFull) {
 		return err
 	}
 	if byAnOlderRelease(string(first)) {
@@ -67,7 +71,7 @@ func (c *checkpoint) resume(title []byte, points []Point) error {
 	sound := 0
 	for line := first; err == nil; {
 		sound += len(line)
-		line, err = lines.ReadBytes('\n')
+		line, err = lines.ReadSlice('\n')
 		entry, isSound := parseEntry(line)
 		if !isSound || entry.Index >= len(points) {
 			break
@@ -103,12 +107,12 @@ func Outdated(path string, j *Job, o Options) (outdated, samePoints bool) {
 		return false, false
 	}
 	defer file.Close() //nolint:errcheck // it is only read
-	lines := bufio.NewReader(file)
+	lines := bufio.NewReaderSize(file, maxCheckpointLine)
 	if title, _ := lines.ReadSlice('\n'); !byAnOlderRelease(string(title)) {
 		return false, false
 	}
 	for {
-		line, _ := lines.ReadBytes('\n')
+		line, _ := lines.ReadSlice('\n')
 		entry, isSound := parseEntry(line)
 		if !isSound {
 			return true, true

@@ -113,12 +113,18 @@ func hashFilesBelow(hash io.Writer, parent *yaml.Node) {
 }
 
 func hashIfFile(hash io.Writer, name string) {
-	if info, err := os.Stat(name); err != nil || !info.Mode().IsRegular() || strings.Trim(name, "0123456789.") == "" {
+	info, err := os.Stat(name)
+	if err != nil || !info.Mode().IsRegular() || strings.Trim(name, "0123456789.") == "" {
 		return
 	}
-	if file, err := textfile.Open(name); err == nil {
-		_, _ = io.Copy(hash, file) // the point that reads it reports any error
-		_ = file.Close()
+	file, err := textfile.Open(name)
+	if err != nil {
+		return
+	}
+	defer func() { _ = file.Close() }() // it was only read
+	// The point that reads the file reports any error, and refuses one that is too large.
+	if info.Size() <= textfile.MaxBytes {
+		_, _ = io.CopyN(hash, file, textfile.MaxBytes)
 	}
 }
 

@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"slices"
 	"strings"
@@ -14,7 +13,7 @@ import (
 
 // ReadShard reads and checks a file that [Result.WriteJSON] wrote for a shard.
 func ReadShard(path string) (*Result, error) {
-	content, err := readWhole(path)
+	content, err := readShardFile(path)
 	if inner, ok := errors.AsType[*fs.PathError](err); ok {
 		return nil, fmt.Errorf("%s: %w", path, inner.Err)
 	} else if err != nil {
@@ -31,9 +30,9 @@ func ReadShard(path string) (*Result, error) {
 		return nil, fmt.Errorf("%s: has version %d, but this program reads version %d; update wcbplan", path, r.Version,
 			Version)
 	case err != nil:
-		return nil, fmt.Errorf("%s: is not a whole shard (%w); run that shard again", path, err)
+		return nil, notAWholeShard(path, err)
 	case r.Version < 1 || r.ID == "" || r.Shard < 1 || r.Shard > r.Shards || r.Shards > MaxPoints || r.check() != nil:
-		return nil, fmt.Errorf("%s: is not a shard; make one with \"wcbplan sweep --shard I/N\"", path)
+		return nil, notAShard(path)
 	case !r.hasItsPoints():
 		return nil, fmt.Errorf("%s: does not hold the points of shard %d/%d; run that shard again", path, r.Shard,
 			r.Shards)
@@ -42,16 +41,6 @@ func ReadShard(path string) (*Result, error) {
 			path, r.Shard, r.Shards)
 	}
 	return r, nil
-}
-
-// readWhole has no limit, as a shard of a large sweep is larger than any data file.
-func readWhole(path string) ([]byte, error) {
-	file, err := textfile.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = file.Close() }() // it was only read
-	return io.ReadAll(file)
 }
 
 func (r *Result) hasItsPoints() bool {
