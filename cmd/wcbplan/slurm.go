@@ -1,10 +1,12 @@
 package main
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -15,6 +17,7 @@ import (
 	"github.com/wcbplan/wcbplan/internal/base/release"
 	"github.com/wcbplan/wcbplan/internal/base/shell"
 	"github.com/wcbplan/wcbplan/internal/base/slurm"
+	"github.com/wcbplan/wcbplan/internal/core/grid"
 	"github.com/wcbplan/wcbplan/internal/feature/summary"
 	"github.com/wcbplan/wcbplan/sweep"
 )
@@ -130,6 +133,23 @@ func (c *cluster) checkJobFiles(options []string) error {
 
 func (c *cluster) jobFile() string { return filepath.Join(c.dir, "job") }
 
+// maxJobFileBytes has room for a job's id for each point of the largest sweep.
+const maxJobFileBytes = 32 << 20
+
+func (c *cluster) lastJobs() ([]slurm.Job, error) {
+	file, err := os.Open(c.jobFile())
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }() // it was only read
+	text, err := io.ReadAll(io.LimitReader(file, maxJobFileBytes+1))
+	if len(text) > maxJobFileBytes || bytes.Count(text, []byte("\n")) > grid.MaxPoints {
+		return nil, fmt.Errorf("%s: holds more than the limit of %d MiB or %d lines for a list of Slurm jobs; "+
+			"remove it", c.jobFile(), maxJobFileBytes>>20, grid.MaxPoints)
+	}
+	return slurm.ParseJobs(text), err
+}
+
 func (c *cluster) shardFile(shard int) string {
 	return filepath.Join(c.dir, fmt.Sprint(shard, ".json"))
 }
@@ -158,11 +178,10 @@ func (c *cluster) finished() (count int) {
 // wait follows the jobs that were submitted last, if any, and returns the shards that are
 // missing after them.
 func (c *cluster) wait(ctx context.Context) (missing []int, err error) {
-	text, err := os.ReadFile(c.jobFile())
+	jobs, err := c.lastJobs()
 	if err != nil && !errors.Is(err, os.ErrNotExist) {
 		return nil, err
 	}
-	jobs := slurm.ParseJobs(text)
 	for {
 		if _, err := c.follow(ctx, jobs); err != nil {
 			return nil, err
