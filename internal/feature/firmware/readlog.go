@@ -64,14 +64,16 @@ func (r *logReader) readFile(path string) error {
 		return err
 	}
 	r.Warnings = append(r.Warnings, textfile.Garbled(path, content)...)
-	lines := strings.Split(string(content), "\n")
-	plain := !slices.ContainsFunc(lines, func(line string) bool { return unwrap(line).node != "" })
+	text := string(content)
+	plain := !namesANode(text)
 	f := &logFile{ownIDs: map[string]int{}}
-	for i, line := range lines {
+	number := 0
+	for line := range strings.SplitSeq(text, "\n") {
+		number++
 		if plain {
-			r.take(f, i+1, plainText(line))
+			r.take(f, number, plainText(line))
 		} else {
-			r.take(f, i+1, unwrap(line))
+			r.take(f, number, unwrap(line))
 		}
 	}
 	switch {
@@ -97,6 +99,16 @@ func (r *logReader) readFile(path string) error {
 	r.GarbledLines += len(f.garbledAt)
 	r.entries = append(r.entries, f.entries...)
 	return nil
+}
+
+// namesANode reports whether any line has the testbed's prefix.
+func namesANode(text string) bool {
+	for line := range strings.SplitSeq(text, "\n") {
+		if unwrap(line).node != "" {
+			return true
+		}
+	}
+	return false
 }
 
 // printout is one line as a node printed it. A plain log gives no time and no node.
