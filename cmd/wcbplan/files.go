@@ -11,8 +11,8 @@ import (
 
 	"github.com/wcbplan/wcbplan/internal/base/human"
 	"github.com/wcbplan/wcbplan/internal/base/settings"
+	"github.com/wcbplan/wcbplan/internal/base/smallfile"
 	"github.com/wcbplan/wcbplan/internal/base/table"
-	"github.com/wcbplan/wcbplan/internal/base/textfile"
 	"github.com/wcbplan/wcbplan/internal/feature/firmware"
 	"github.com/wcbplan/wcbplan/internal/feature/summary"
 	"github.com/wcbplan/wcbplan/scenario"
@@ -55,8 +55,10 @@ func (a *app) initCommand() *cobra.Command {
 	return c
 }
 
+var paramsFile = smallfile.Kind{Name: "a params.py", MostMiB: 4}
+
 func (a *app) importParams(path string) ([]byte, error) {
-	params, err := textfile.Read(path)
+	params, err := paramsFile.Read(path)
 	if err != nil {
 		return nil, err
 	}

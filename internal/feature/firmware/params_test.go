@@ -250,7 +250,45 @@ func TestImportExecutesNothing(t *testing.T) {
 	}
 }
 
+func nestedBlocks(levels int) string {
+	var text strings.Builder
+	for level := range levels {
+		text.WriteString(strings.Repeat(" ", level) + "if topology == 1:\n")
+	}
+	return text.String() + strings.Repeat(" ", levels) + "period = 4\n"
+}
+
+func nestedBrackets(levels int) string {
+	return "unused = " + strings.Repeat("(", levels) + strings.Repeat(")", levels) + "\n"
+}
+
+func TestImportReadsUpToItsLimits(t *testing.T) {
+	s := imported(t, branching+nestedBrackets(200)+nestedBlocks(21))
+	if s.Protocol.Epoch != 4*time.Second {
+		t.Errorf("the epoch is %v", s.Protocol.Epoch)
+	}
+	for last, want := range map[string]string{
+		nestedBrackets(201): "params.py:32: brackets are nested more deeply than the limit of 200 levels",
+		nestedBlocks(22):    "params.py:53: blocks are nested more deeply than the limit of 21 levels",
+
+		"powers = [" + strings.Repeat("1,", 100_001) + "]": "powers has more than the limit of 100000 entries",
+		strings.Repeat("a = 1\n", 100_000):                 "has more than the limit of 100000 statements",
+	} {
+		if _, _, err := Import("params.py", []byte(branching+last)); !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("%.40s gives %v", last, err)
+		}
+	}
+}
+
+func TestAConditionSeesAValueThatWasCopied(t *testing.T) {
+	s := imported(t, branching+"first = True\nsecond = first\nfirst = 0\nif second == 1: period = 4")
+	if s.Protocol.Epoch != 4*time.Second {
+		t.Errorf("the epoch is %v", s.Protocol.Epoch)
+	}
+}
+
 func FuzzImport(f *testing.F) {
+	f.Add(branching + nestedBrackets(200) + nestedBlocks(21))
 	f.Add(branching)
 	f.Fuzz(func(t *testing.T, params string) {
 		if content, _, err := Import("params.py", []byte(params)); err == nil {

@@ -10,6 +10,17 @@ import (
 	"github.com/wcbplan/wcbplan/internal/base/textfile"
 )
 
+const (
+	// mostBrackets is as deep as Python itself nests them.
+	mostBrackets = 200
+	// mostBlocks is how deeply if statements may be nested.
+	mostBlocks = 21
+	// mostEntries is ten for each node of the largest network.
+	mostEntries = 100_000
+	// mostStatements leaves out comments and blank lines.
+	mostStatements = 100_000
+)
+
 // statement is a logical line of Python, without its comment.
 type statement struct {
 	text         string
@@ -54,6 +65,10 @@ func statements(file, source string) ([]statement, error) {
 			token, _, _ = strings.Cut(rest, "\n")
 		case c == '(' || c == '[' || c == '{':
 			depth++
+			if depth > mostBrackets {
+				return nil, textfile.Errorf(file, line, "brackets are nested more deeply than the limit of %d levels; "+
+					"look for some that are not closed", mostBrackets)
+			}
 			text.WriteByte('[')
 		case c == ')' || c == ']' || c == '}':
 			depth--
@@ -68,6 +83,10 @@ func statements(file, source string) ([]statement, error) {
 		rest, line = rest[len(token):], line+strings.Count(token, "\n")
 		if token == "\n" && depth <= 0 && quote == "" {
 			end()
+		}
+		if len(all) > mostStatements {
+			return nil, textfile.Errorf(file, all[mostStatements].line,
+				"has more than the limit of %d statements; keep only the firmware's settings", mostStatements)
 		}
 	}
 	if depth != 0 || quote != "" {
@@ -87,6 +106,7 @@ var (
 type script struct {
 	file     string
 	values   map[string]statement
+	compared map[string]string // the plain form of each value, made once however often it is tested
 	warnings []string
 }
 
@@ -95,12 +115,11 @@ func readScript(file, source string) (*script, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &script{file: file, values: map[string]statement{}}
+	s := &script{file: file, values: map[string]statement{}, compared: map[string]string{}}
 	return s, s.block(all, 0)
 }
 
 func (s *script) block(all []statement, depth int) error {
-	const deepest = 20
 	taken := false // some branch of the present if statement has run
 	for len(all) > 0 {
 		head, size := all[0], 1
@@ -110,7 +129,11 @@ func (s *script) block(all []statement, depth int) error {
 		body := all[1:size]
 		all = all[size:]
 		m := condition.FindStringSubmatch(head.text)
-		if m == nil || depth > deepest {
+		if m != nil && depth >= mostBlocks && len(body) > 0 {
+			return textfile.Errorf(s.file, head.line,
+				"blocks are nested more deeply than the limit of %d levels; write the values out", mostBlocks)
+		}
+		if m == nil || depth >= mostBlocks {
 			if len(body) > 0 {
 				return textfile.Errorf(s.file, head.line,
 					"only blocks like \"if topology == 1:\" can be read without running the file; write the values out")
@@ -130,7 +153,7 @@ func (s *script) block(all []statement, depth int) error {
 				"tests %s, which is not set to a plain value above; set it first", m[2])
 		}
 		taken = taken && m[1] != "if"
-		if !taken && (m[1] == "" || (plainValue(value.text) == plainValue(m[4])) == (m[3] == "==")) {
+		if !taken && (m[1] == "" || (s.compared[m[2]] == plainValue(m[4])) == (m[3] == "==")) {
 			taken = true
 			if err := s.block(body, depth+1); err != nil {
 				return err
@@ -161,8 +184,12 @@ func (s *script) plain(head statement) {
 	case m[2] != "":
 		s.values[m[1]] = statement{text: unknown, line: head.line}
 	default:
-		if head.text = m[3]; s.values[m[3]].line > 0 {
-			head.text = s.values[m[3]].text
+		if other, isName := s.values[m[3]]; isName {
+			head.text = other.text
+			s.compared[m[1]] = s.compared[m[3]]
+		} else {
+			head.text = m[3]
+			s.compared[m[1]] = plainValue(m[3])
 		}
 		s.values[m[1]] = head
 	}
@@ -174,6 +201,10 @@ func literal[T any](s *script, name, example string) (value T, found bool, err e
 	at, found := s.values[name]
 	if !found {
 		return value, false, nil
+	}
+	if strings.Count(strings.TrimRight(at.text, ",] "), ",") >= mostEntries {
+		return value, false, textfile.Errorf(s.file, at.line,
+			"%s has more than the limit of %d entries; shorten the list", name, mostEntries)
 	}
 	text := boolsAsNumbers.Replace(at.text)
 	if text == unknown || strings.ContainsAny(text, "&*!") || yaml.Unmarshal([]byte(text), &value) != nil {
