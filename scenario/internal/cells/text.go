@@ -297,3 +297,6 @@ func (s *Sheet) SplitLikeLastRow() *Table {
 
 // IsSplitAtCommas reports whether the table is text with commas between its cells.
 func (t *Table) IsSplitAtCommas() bool { return t.delimiter == ',' }
+
+// IsSplitAtBlanks reports whether the table is text with only blanks between its cells.
+func (t *Table) IsSplitAtBlanks() bool { return t.delimiter == ' ' }

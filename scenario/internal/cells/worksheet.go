@@ -195,7 +195,8 @@ func (s *worksheet) checkColumn(column int) error {
 
 // cellText returns a cell with all its digits, and with the unit or as the date that its format shows.
 func (s *worksheet) cellText(stored string, m cellMarkup) string {
-	if m.hasFormula && (stored == "" && m.kind != "str" || stored == "0" && s.neverCalculated) {
+	isEmptyText := m.kind == "str" && m.hasValue
+	if m.hasFormula && (stored == "" && !isEmptyText || stored == "0" && s.neverCalculated) {
 		return unsavedFormula
 	}
 	number, err := strconv.ParseFloat(stored, 64)

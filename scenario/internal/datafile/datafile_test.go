@@ -376,7 +376,10 @@ func FuzzTopology(f *testing.F) {
 	for _, c := range formats {
 		f.Add(c[0])
 	}
-	f.Add(geoJSON)
+	for _, r := range slices.Concat(lengthReadings, angleReadings, geoJSONReadings, xmlReadings, matrixReadings,
+		edgeReadings, logReadings) {
+		f.Add(r.content)
+	}
 	f.Add(string(numPy("<f8", false, "2, 2", []float64{0, 0.9, 0.5, 0})))
 	f.Add(string(workbook(f, "Links")))
 	f.Fuzz(func(t *testing.T, content string) {
@@ -386,6 +389,11 @@ func FuzzTopology(f *testing.F) {
 		}
 		if got.Positions != nil && len(got.Positions) != len(got.IDs) {
 			t.Errorf("%d places for %d nodes", len(got.Positions), len(got.IDs))
+		}
+		for _, p := range got.Positions {
+			if sum := p.X + p.Y + p.Z; math.IsNaN(sum) || math.IsInf(sum, 0) {
+				t.Errorf("a node is at %v", p)
+			}
 		}
 		for _, l := range got.Links {
 			if max(l.From, l.To) >= len(got.IDs) || l.From == l.To ||

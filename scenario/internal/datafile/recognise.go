@@ -1,6 +1,7 @@
 package datafile
 
 import (
+	"cmp"
 	"errors"
 	"strings"
 
@@ -51,39 +52,55 @@ func recognise(f *File, o Options) (*Topology, error) {
 		if _, isSyntaxError := errors.AsType[jsonSyntaxError](err); !isSyntaxError {
 			return t, err
 		}
-		notJSON = err // a K7 trace begins with JSON, and goes on with a table
+		notJSON = err
 	}
-	t, err := readAnyTable(f, o)
-	switch {
-	case t != nil || err != nil:
-		return t, err
-	case notJSON != nil:
+	// Usual headings count before any others, so that a title which fits a looser rule is not taken for the header.
+	links := func(t *cells.Table) listColumns { return findLinkColumns(t, o.LinkUnit) }
+	positions := func(t *cells.Table) listColumns { return findPositionColumns(t) }
+	if t := findUsualList(f.sheet, links); t != nil {
+		return readLinkTable(f, t, o) // a K7 trace begins with JSON, and goes on with this
+	}
+	if notJSON != nil && start[0] != '/' {
 		return nil, notJSON
 	}
-	return nil, unknownFormat(f)
-}
-
-// readAnyTable returns nil if a file has no table that is known. Usual headings count before
-// any others, so that a title which happens to fit a looser rule is not taken for the header.
-func readAnyTable(f *File, o Options) (*Topology, error) {
-	links := func(t *cells.Table) linkColumns { return findLinkColumns(t, o.LinkUnit) }
-	if t := findTable(f.sheet, func(t *cells.Table) bool { return links(t).areUsual() }); t != nil {
-		return readLinkTable(f, t, o)
-	}
-	if t := findTable(f.sheet, func(t *cells.Table) bool { return findPositionColumns(t).areUsual() }); t != nil {
+	if t := findUsualList(f.sheet, positions); t != nil {
 		return readPositionList(t, o)
 	}
-	if t := findTable(f.sheet, func(t *cells.Table) bool { return links(t).areEnough() }); t != nil {
+	if t := findAnyList(f.sheet, links); t != nil {
 		return readLinkTable(f, t, o)
 	}
 	if matrix := findSquare(f.sheet); matrix != nil {
 		return matrix.read(f, o.LinkUnit)
 	}
-	if t := findTable(f.sheet, func(t *cells.Table) bool { return findPositionColumns(t).areEnough() }); t != nil {
+	if t := findAnyList(f.sheet, positions); t != nil {
 		return readPositionList(t, o)
 	}
 	if t := f.sheet.SplitAt(' '); !f.sheet.IsArray() && isTOSSIM(t) {
 		return readTOSSIM(t)
 	}
-	return nil, nil
+	return nil, cmp.Or(notJSON, unknownFormat(f))
+}
+
+// listColumns are those that a header has for a list of links, or for one of positions.
+type listColumns interface {
+	areUsual() bool
+	areEnough() bool
+}
+
+type columnFinder func(*cells.Table) listColumns
+
+func findAnyList(s *cells.Sheet, find columnFinder) *cells.Table {
+	return findTable(s, func(t *cells.Table) bool { return find(t).areEnough() })
+}
+
+// findUsualList does not cut a heading such as "Gate Name" at its blank if the header is known without that.
+func findUsualList(s *cells.Sheet, find columnFinder) *cells.Table {
+	usual := findTable(s, func(t *cells.Table) bool { return find(t).areUsual() })
+	if usual == nil || !usual.IsSplitAtBlanks() {
+		return usual
+	}
+	uncut := findTable(s, func(t *cells.Table) bool {
+		return t.Header.Line == usual.Header.Line && len(t.Header.Cells) < len(usual.Header.Cells) && find(t).areEnough()
+	})
+	return cmp.Or(uncut, usual)
 }
