@@ -3,6 +3,7 @@ package datafile
 import (
 	"errors"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/wcbplan/wcbplan/scenario/internal/cells"
@@ -258,6 +259,11 @@ func (e *edgeList) scaleBareShares(bare bareShares) error {
 	if err == nil && bare.above > 0 && !e.delivery.isUsual && strings.Contains(e.delivery.whole, "quality") {
 		e.warnf(e.table.Header.Line, "%s is read as the delivery in per cent; if it is an LQI, name it lqi, "+
 			"and otherwise set network.link_unit to percent", e.table.ColumnName(e.delivery.index))
+	}
+	anyLost := slices.ContainsFunc(e.Links, func(l Link) bool { return l.Delivery < 1 })
+	if e.loss.exists() && e.shareUnit == fraction && anyLost {
+		e.warnf(e.table.Header.Line, "%s has no unit, and is read as fractions, so that 0.4 is a loss of 40 %%; "+
+			"set network.link_unit to fraction if that is right, or else to percent", e.table.ColumnName(e.loss.index))
 	}
 	return err
 }

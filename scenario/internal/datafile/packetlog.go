@@ -68,6 +68,10 @@ func readPacketLog(t *cells.Table, c linkColumns, o Options) (*Topology, error) 
 			return nil, err
 		}
 	}
+	if p.withoutRSSI > 0 && p.withoutRSSI == p.rows {
+		c.rssi = noColumn // the logger left it empty, which says nothing of the packets
+		return readPacketLog(t.Fresh(), c, o)
+	}
 	if p.isOneRowEach() && c.strength().exists() {
 		return nil, errOneRowEach
 	}

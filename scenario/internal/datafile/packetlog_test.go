@@ -74,6 +74,7 @@ var logReadings = []reading{
 	{content: heard(from(0, 9)) + rowsOf("a,c,%d", from(0, 99)...), want: "a>b 0.1, a>c 1", warns: "heard nothing of 90"},
 	{content: heard(from(0, 9)) + rowsOf("a,c,%d", from(500, 509)...), want: "a>b 1, a>c 1"},
 	{content: "src,dst,seq\n" + rowsOf("a,b,0x%x", 8, 9, 10, 11, 12, 13, 14, 17), want: "a>b 0.8"},
+	{content: "src,dst,seq,rssi\n" + rowsOf("a,b,%d,", 1, 2, 3, 10), want: "a>b 0.4", warns: `not used: "rssi"`},
 	{content: heard(from(1, 3)) + "a,b,four\n", refused: `f:5: sequence number "four"`},
 	{content: "src,dst,seq\na,0xFFFF,1\na,0xFFFF,2\n", refused: "the broadcast address"},
 	{

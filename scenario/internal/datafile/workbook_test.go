@@ -69,7 +69,7 @@ func TestWorkbooks(t *testing.T) {
 			content: bookOf([][]any{{"id", "x", "y"}, {"a", time.Date(2024, 5, 12, 0, 0, 0, 0, time.UTC), 0}}),
 			refused: `in cell B2 of the sheet "Sheet1", coordinate "2024-05-12" is a date`,
 		},
-		{content: bookOf(losses, withHiddenLinks), want: "a>b 0.6"},
+		{content: bookOf(losses, withHiddenLinks), linkUnit: "fraction", want: "a>b 0.6"},
 		{content: bookOf([][]any{{"Notes"}}, withHiddenLinks), refused: "read only by name, as in f#Old"},
 		{
 			content: bookOf(places, func(b *excelize.File) error { return b.SetCellStr(sheet, "XFD3", "far") }),
