@@ -224,7 +224,7 @@ func parseFile(name string, content []byte, found *findings) (*config.Node, erro
 		err = textfile.Errorf(name, 0, "is neither a file nor a preset; %s",
 			config.Choose(filepath.Base(name), Presets()))
 	default:
-		content, err = textfile.Read(name)
+		content, err = readScenarioFile(name)
 	}
 	if err != nil {
 		return nil, err

@@ -83,7 +83,7 @@ func FromNumPy(source *textfile.Source) (*Sheet, error) {
 	case a.columns > MaxColumns:
 		return nil, s.errorf(0, "has %d columns, which is more than the limit of %d", a.columns, MaxColumns)
 	}
-	s.cells = a.rowsAfter
+	s.cells, s.array = a.rowsAfter, a
 	return s, nil
 }
 
@@ -132,6 +132,21 @@ func (a *array) rowsAfter(afterLine int, _ extent) iter.Seq2[Row, error] {
 			yield(Row{}, a.source.Fault(err))
 		}
 	}
+}
+
+// countFigures counts the items other than 0, NaN and infinity.
+func (a *array) countFigures() (figures int) {
+	data, items := a.source.Raw(), make([]byte, a.columns*a.itemBytes)
+	_, _ = io.CopyN(io.Discard, data, a.dataOffset) // reading the rows reports any error
+	for range a.rows {
+		_, _ = io.ReadFull(data, items)
+		for at := 0; at < len(items); at += a.itemBytes {
+			if size := math.Abs(a.value(items[at:])); size > 0 && size <= math.MaxFloat64 {
+				figures++
+			}
+		}
+	}
+	return figures
 }
 
 // rowByRow returns a reader of the items, in the order of the rows.

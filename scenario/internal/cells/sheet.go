@@ -23,6 +23,8 @@ const MaxColumns = 12_000
 const (
 	// maxPreamble is how many rows of titles and notes may stand above a header.
 	maxPreamble = 200
+	// maxPreambleBytes ends the search for a header sooner among the long rows of a large matrix.
+	maxPreambleBytes = 200_000
 	// previewRows is how many rows below a header are looked at before a table is read.
 	previewRows = 200
 )
@@ -60,6 +62,14 @@ func (r Row) Indent() int {
 	return max(slices.IndexFunc(r.Cells, func(cell string) bool { return cell != "" }), 0)
 }
 
+func (r Row) bytes() int {
+	sum := len(r.Cells)
+	for _, cell := range r.Cells {
+		sum += len(cell)
+	}
+	return sum
+}
+
 func (r Row) clone() Row {
 	r.Cells = slices.Clone(r.Cells)
 	return r
@@ -87,6 +97,7 @@ type Sheet struct {
 	// A sheet has either text that is still to be split, or cells.
 	text  *text
 	cells rowSource
+	array *array // from which the cells come, if they do
 }
 
 // FromRows returns a table of cells that were found in another way, such as the properties of a map's points.
@@ -180,12 +191,15 @@ func (s *Sheet) SplitAt(delimiter rune) *Table {
 func (s *Sheet) Find(isHeader func(*Table) bool, isName func(string) bool) *Table {
 	for _, comments := range []bool{false, true} {
 		for headless := range s.Headless() {
-			seen := 0
+			seen, seenBytes := 0, 0
 			for r, err := range headless.rows(0, headOnly) {
-				if err != nil || seen == maxPreamble {
+				if err != nil || seen == maxPreamble || seenBytes > maxPreambleBytes {
 					break
 				}
 				seen++
+				if !r.comment {
+					seenBytes += r.bytes()
+				}
 				if r.comment != comments {
 					continue
 				}

@@ -67,9 +67,12 @@ func (s *Sheet) Fault() error {
 	return nil
 }
 
-// HasMoreFiguresThan reports whether the text has more than so many numbers other than zero. It does not
+// HasMoreFiguresThan reports whether a text or an array has more than so many numbers other than zero. It does not
 // split cells, and so it is quick enough to refuse a huge matrix before any of that is stored.
 func (s *Sheet) HasMoreFiguresThan(limit int) bool {
+	if s.array != nil {
+		return s.array.countFigures() > limit
+	}
 	if s.text == nil || s.text.source.Size < 2*int64(limit) {
 		return false
 	}

@@ -82,6 +82,10 @@ var inBrackets = regexp.MustCompile(`[(\[]([^)\]]*)[)\]]`)
 
 // parseHeading finds the unit in "X (ft)", "x_cm", "Height in feet", "altM" or "PRR %".
 func parseHeading(heading string) column {
+	const longestHeading = 300 // anything longer is a row that was split at the wrong character
+	if len(heading) > longestHeading {
+		return column{}
+	}
 	c := column{whole: fold(heading)}
 	if strings.ContainsAny(heading, "([") {
 		for _, match := range inBrackets.FindAllStringSubmatch(heading, -1) {
