@@ -1,6 +1,8 @@
 package scenario
 
 import (
+	"fmt"
+
 	"github.com/wcbplan/wcbplan/floodcore"
 	"github.com/wcbplan/wcbplan/internal/base/human"
 )
@@ -10,7 +12,9 @@ import (
 func (b *networkBuilder) keepLossyLinks(links []floodcore.Link) {
 	leastShareOfImplied := 0.5
 	if b.topology.FromPackets {
-		leastShareOfImplied = 0.97 // a stray loss does not make a strong link a weak one
+		// A log shows which packets each RSSI is for, so nearly any loss counts. The 3 % that
+		// remain keep a stray loss from turning a strong link into a weak one.
+		leastShareOfImplied = 0.97
 	}
 	var worst floodcore.Link
 	var worstGap float64
@@ -34,8 +38,12 @@ func (b *networkBuilder) keepLossyLinks(links []floodcore.Link) {
 		return
 	}
 	b.keepsLossyLinks = true
-	b.warn("link %s→%s delivered %s where its RSSI of %s dBm implies %s, so it keeps its measured delivery "+
-		"(links like this: %d); set network.channel to physical to go by the RSSI, or to links to go by every delivery",
+	others := ""
+	if count > 1 {
+		others = fmt.Sprintf(" (%d links do in all)", count)
+	}
+	b.warn("link %s→%s delivered %s where its RSSI of %s dBm implies %s, so it keeps its measured delivery%s; "+
+		"to go by every RSSI instead, state network.channel: physical, and to go by every delivery, state links",
 		b.IDs[worst.From], b.IDs[worst.To], human.Percent(worst.Delivery), human.Number(worst.RSSIDBm),
-		human.Percent(worst.Delivery+worstGap), count)
+		human.Percent(worst.Delivery+worstGap), others)
 }

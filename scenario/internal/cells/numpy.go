@@ -57,11 +57,11 @@ func FromNumPy(source *textfile.Source) (*Sheet, error) {
 	kind, order, shape := typeEntry.FindStringSubmatch(header), orderEntry.FindStringSubmatch(header),
 		shapeEntry.FindStringSubmatch(header)
 	if kind == nil || order == nil || shape == nil {
-		return nil, s.errorf(0, "is a damaged NumPy file, or one of a version after 3.0; save it again, or as CSV")
+		return nil, s.errorf("is a damaged NumPy file, or one of a version after 3.0; save it again, or as CSV")
 	}
 	item := realType.FindStringSubmatch(kind[1])
 	if item == nil {
-		return nil, s.errorf(0, "holds values of the type %.20q; save a plain array of real numbers, "+
+		return nil, s.errorf("holds values of the type %.20q; save a plain array of real numbers, "+
 			"with .astype(float)", cmp.Or(kind[1], "record"))
 	}
 	a.kind, a.itemBytes, a.columnsFirst = item[1][0], int(item[1][1]-'0'), order[1] == "True"
@@ -77,11 +77,12 @@ func FromNumPy(source *textfile.Source) (*Sheet, error) {
 	a.rows, a.columns = padded[len(padded)-2], padded[len(padded)-1]
 	switch items := int64(a.rows) * int64(a.columns); {
 	case len(s.Shape) > 2:
-		return nil, s.errorf(0, "is an array of %d dimensions, with the shape %v; save a matrix", len(s.Shape), s.Shape)
+		return nil, s.errorf("is an array of %d dimensions, with the shape %v; "+
+			"save one of its matrices, or their mean", len(s.Shape), s.Shape)
 	case items == 0 || items > (source.Size-a.dataOffset)/int64(a.itemBytes):
-		return nil, s.errorf(0, "is empty or cut short; save it again")
+		return nil, s.errorf("is empty or cut short; save it again")
 	case a.columns > MaxColumns:
-		return nil, s.errorf(0, "has %d columns, which is more than the limit of %d", a.columns, MaxColumns)
+		return nil, s.errorf("has %d columns, which is more than the limit of %d", a.columns, MaxColumns)
 	}
 	s.cells, s.array = a.rowsAfter, a
 	return s, nil

@@ -71,7 +71,8 @@ type headings []word
 
 // under returns the heading that a word is printed under, or −1 if there is none or there are several.
 func (h headings) under(w word) int {
-	first, _ := slices.BinarySearchFunc(h, w.start+1, func(heading word, column int) int { return heading.end - column })
+	first, _ := slices.BinarySearchFunc(h, w.start+1,
+		func(heading word, column int) int { return heading.end - column })
 	if first == len(h) || h[first].start >= w.end || first+1 < len(h) && h[first+1].start < w.end {
 		return -1
 	}
@@ -201,7 +202,10 @@ func possibleHeadings(header []word, rows [][]word, isName func(string) bool) (w
 			ways = append(ways, h)
 		}
 		// A matrix or a data frame may have no heading above the names of its rows.
-		corner := word{end: h[0].start - 1}
+		var corner word
+		for _, row := range rows {
+			corner.end = min(max(corner.end, row[0].end), h[0].start-1)
+		}
 		withCorner := slices.Concat(headings{corner}, h)
 		if linesUp, _ := withCorner.fits(rows); linesUp && corner.end > 0 && !slices.ContainsFunc(rows,
 			func(row []word) bool { return withCorner.under(row[0]) != 0 }) {

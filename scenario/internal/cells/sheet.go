@@ -102,7 +102,8 @@ type Sheet struct {
 
 // FromRows returns a table of cells that were found in another way, such as the properties of a map's points.
 func FromRows(file string, header Row, rows []Row) *Table {
-	t := (&Sheet{File: file}).table(listed(rows))
+	s := &Sheet{File: file, cells: listed(rows)}
+	t := s.table(s.cells)
 	t.Header, t.afterLine = header, -1
 	return t
 }
@@ -266,6 +267,6 @@ func (s *Sheet) WriteText(w io.Writer) error {
 	return out.Error()
 }
 
-func (s *Sheet) errorf(line int, format string, args ...any) error {
-	return textfile.Errorf(s.File, line, format, args...)
+func (s *Sheet) errorf(format string, args ...any) error {
+	return textfile.Errorf(s.File, 0, format, args...)
 }

@@ -77,6 +77,9 @@ func (t *Table) First() Row {
 	return Row{}
 }
 
+// SkipFirst takes the first row of data as a part of the header.
+func (t *Table) SkipFirst() { t.afterLine = max(t.afterLine, t.First().Line) }
+
 // Preview yields the first rows of data, unchecked. It may reuse their cells.
 func (t *Table) Preview() iter.Seq[Row] {
 	return func(yield func(Row) bool) {

@@ -72,7 +72,8 @@ func (p *positionList) readAngle(r cells.Row, axis int) (float64, error) {
 	}
 	if !ok && strings.ContainsAny(cell, "°º'′NSEW") && !cells.IsMissing(cell) && !cells.IsNumber(cell) &&
 		!cells.IsSpreadsheetError(cell) {
-		return 0, p.table.CellError(r, column, `%s %.40q is no angle; write it as 48.2085 or as 48°12'30.6"N`, what, cell)
+		return 0, p.table.CellError(r, column, `%s %.40q is no angle; write it as 48.2085 or as 48°12'30.6"N`, what,
+			cell)
 	}
 	if !ok {
 		value, _, err := p.table.Number(r, column, what, func(text string) bool { return text == "°" })

@@ -74,7 +74,10 @@ func refuseTooManyChannels(f *File, t *cells.Table, c linkColumns, band Band) er
 		return nil
 	}
 	links := 0
-	for r := range t.Rows() { // reading the list reports any error
+	for r, err := range t.Rows() {
+		if err != nil {
+			return err
+		}
 		set, _ := band.parseChannels(r.Cell(c.channel.index))
 		if links += set.links(); links > MaxLinks {
 			return tooManyLinks(t.File, r.Line)

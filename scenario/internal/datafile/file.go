@@ -25,6 +25,8 @@ type File struct {
 	text  *textfile.Source // nil for a workbook or an array
 	// hiddenSheets are those of a workbook that were passed over.
 	hiddenSheets []string
+	// kmlParts names the KML files in a KMZ archive, without their folders.
+	kmlParts []string
 }
 
 // Open is the one way to a data file. A workbook's name may end in # and that of a sheet.
@@ -110,19 +112,42 @@ func (f *File) openArchive(source *textfile.Source, sheet string) error {
 	return foreign(f.Name, "a zip archive", "unpack it")
 }
 
-// openKMZ takes the first KML file at the top of the archive, as Google Earth does.
+// openKMZ reads all KML files of the archive as one, since the first often only links to one for each layer.
 func (f *File) openKMZ(parts []*zip.File) error {
-	isAtTheTop := func(part *zip.File) bool { return path.Dir(part.Name) == "." }
-	main := parts[max(slices.IndexFunc(parts, isAtTheTop), 0)]
-	if len(parts) > 1 {
-		f.warnf("has %d KML files, of which only %q is read; to read them all, open it in Google Earth "+
-			"and save their placemarks in one folder", len(parts), main.Name)
+	var statedSize uint64
+	for _, part := range parts {
+		f.kmlParts = append(f.kmlParts, path.Base(part.Name))
+		statedSize += min(part.UncompressedSize64, textfile.MaxBytes+1)
 	}
-	source, err := textfile.Unpack(f.Name, main.UncompressedSize64, func() (io.Reader, error) { return main.Open() })
+	source, err := textfile.Unpack(f.Name, statedSize, func() (io.Reader, error) {
+		if len(parts) == 1 {
+			return parts[0].Open()
+		}
+		readers := []io.Reader{strings.NewReader("<kml>")}
+		for _, part := range parts {
+			readers = append(readers, &archivePart{part: part})
+		}
+		return io.MultiReader(append(readers, strings.NewReader("</kml>"))...), nil
+	})
 	if err != nil {
 		return err
 	}
 	return f.openText(source)
+}
+
+// archivePart opens a file of an archive when it is first read.
+type archivePart struct {
+	part    *zip.File
+	content io.Reader
+}
+
+func (a *archivePart) Read(into []byte) (n int, err error) {
+	if a.content == nil {
+		if a.content, err = a.part.Open(); err != nil {
+			return 0, err
+		}
+	}
+	return a.content.Read(into)
 }
 
 func (f *File) openWorkbook(book *cells.Workbook, name string) (err error) {
@@ -167,7 +192,8 @@ func (f *File) chooseSheet(book *cells.Workbook) (*cells.Sheet, error) {
 		return sheets[0], nil
 	}
 	for _, loosely := range []bool{false, true} {
-		networks := slices.DeleteFunc(slices.Clone(sheets), func(s *cells.Sheet) bool { return !hasNetwork(s, loosely) })
+		networks := slices.DeleteFunc(slices.Clone(sheets),
+			func(s *cells.Sheet) bool { return !hasNetwork(s, loosely) })
 		if len(networks) == 1 {
 			f.warnf("of the sheets %q, only %q is read", names, networks[0].Name)
 			return networks[0], nil

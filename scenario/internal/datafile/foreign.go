@@ -89,7 +89,7 @@ func unknownFormat(f *File) error {
 		return f.errorf(0, "is a NumPy array of the shape (%s); links need a square array of two dimensions, "+
 			"with a row for each sender, and positions need a table with the header id,x,y", shape)
 	}
-	remedy := "give it a header such as src,dst,prr or src,dst,rssi or id,x,y or id,lat,lon, " +
+	remedy := "give it a header such as src,dst,prr or src,dst,rssi or src,dst,seq or id,x,y or id,lat,lon, " +
 		"or use a square matrix with the same ids on its rows and columns, or one of the formats in the manual" +
 		f.hiddenSheetsHint()
 	hasCoordinates := func(t *cells.Table) bool { return findPositionColumns(t).hasCoordinates() }
@@ -98,7 +98,8 @@ func unknownFormat(f *File) error {
 			"add a column id, with another value for each node", columnNames(t))
 	}
 	t := findTable(f.sheet, func(t *cells.Table) bool {
-		return len(t.Header.Cells) >= 3 && len(t.Header.Cells) <= 32 && !slices.ContainsFunc(t.Header.Cells, cells.IsNumber)
+		return len(t.Header.Cells) >= 3 && len(t.Header.Cells) <= 32 &&
+			!slices.ContainsFunc(t.Header.Cells, cells.IsNumber)
 	})
 	if t == nil {
 		return f.errorf(1, "is in no known format; %s", remedy)

@@ -84,8 +84,9 @@ func (g *geoJSON) read(stated Unit) (*Topology, error) {
 	case stated.isLength() && !g.spansAtMost(plateM):
 		layout.unit = stated
 	case system == unknownSystem && !g.spansAtMost(widestDegrees):
-		return nil, textfile.Errorf(g.points.file, g.crsLine, "its coordinates are in %s, which is not known here; %s, "+
-			"or set network.position_unit if they are lengths on the ground", name, fromGIS)
+		return nil, textfile.Errorf(g.points.file, g.crsLine,
+			"its coordinates are in %s, which is not known here; %s, "+
+				"or set network.position_unit if they are lengths on the ground", name, fromGIS)
 	}
 	t, err := g.points.read(layout, stated, "id", "node_id", "node", "name", "label", featureID)
 	if err != nil {
@@ -153,7 +154,9 @@ var epsgCodes = []struct {
 	// Portugal, Poland, Sweden, Finland, Singapore and New Zealand.
 	{metricSystem, [][2]int{
 		{27700, 27700}, {2157, 2157}, {2154, 2154}, {31370, 31370}, {28992, 28992}, {31466, 31469}, {2056, 2056},
-		{21781, 21781}, {3003, 3004}, {3763, 3763}, {2180, 2180}, {3006, 3006}, {3067, 3067}, {3414, 3414}, {2193, 2193},
+		{
+			21781, 21781}, {3003, 3004}, {3763, 3763}, {2180, 2180}, {3006, 3006}, {3067, 3067}, {3414, 3414},
+		{2193, 2193},
 	}},
 }
 

@@ -1,8 +1,6 @@
 package datafile
 
 import (
-	"strings"
-
 	"github.com/wcbplan/wcbplan/internal/base/textfile"
 )
 
@@ -40,7 +38,7 @@ func readGPX(s *xmlStream, stated Unit) (*Topology, error) {
 }
 
 func (l *pointList) addWaypoint(point *element) error {
-	at := []string{strings.TrimSpace(point.attribute("lon")), strings.TrimSpace(point.attribute("lat")), point.child("ele").value()}
+	at := []string{point.attribute("lon"), point.attribute("lat"), point.child("ele").value()}
 	if at[xAxis] == "" || at[yAxis] == "" {
 		return textfile.Errorf(l.file, point.line, "this point lacks lat or lon; give both, or remove the point")
 	}

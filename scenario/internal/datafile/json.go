@@ -120,10 +120,9 @@ func (d *jsonDocument) visitor(list string) entryVisitor {
 		add = d.tsch.addNodeType
 	}
 	return func(entry json.RawMessage, line int) error {
-		if add == nil || d.lists[list] != nil {
-			return nil
+		if add != nil && d.lists[list] == nil {
+			d.lists[list] = add(entry, line)
 		}
-		d.lists[list] = add(entry, line)
 		if d.geo.points.isFull() || d.items.isFull() || d.tsch.isFull() {
 			return d.lists[list]
 		}

@@ -47,7 +47,8 @@ func (s *jsonStream) fault(err error) error {
 		offset += syntax.Offset - 1
 	}
 	return jsonSyntaxError{textfile.Errorf(s.file, s.text.lineAt(offset),
-		"is neither valid JSON (%v) nor a K7 trace with the columns src, dst and pdr", err)}
+		"is neither valid JSON (%v) nor a K7 trace with the columns src, dst and pdr; "+
+			"if it is a matrix in brackets, save it as CSV", err)}
 }
 
 func (s *jsonStream) token() (json.Token, error) {

@@ -2,6 +2,7 @@ package datafile
 
 import (
 	"cmp"
+	"path"
 	"slices"
 	"strings"
 
@@ -23,22 +24,26 @@ type kml struct {
 // placemarkID is the name under which a placemark's own id stands among its properties.
 const placemarkID = "placemark id"
 
-func readKML(s *xmlStream, stated Unit) (*Topology, error) {
+// readKML takes the names of the files that are read together, so that links to those get no warning.
+func readKML(s *xmlStream, parts []string, stated Unit) (*Topology, error) {
 	k := &kml{points: newPointList(s.file, "coordinates", "coordinates", "coordinates")}
 	linkLine := 0
 	_, err := s.readRoot(func(e *element) (keep bool, err error) {
 		switch e.name {
 		case "Placemark":
 			return false, k.addPlacemark(e)
-		case "NetworkLink":
-			linkLine = cmp.Or(linkLine, e.line)
+		case "href":
+			if s.isInside("NetworkLink") && !slices.Contains(parts, path.Base(e.value())) {
+				linkLine = cmp.Or(linkLine, e.line)
+			}
 		}
 		return s.isInside("Placemark") && !s.isInside("Track"), nil
 	})
 	if err != nil {
 		return nil, err
 	}
-	// The ground's own altitude is not in the file, so beside altitudes above the sea it comes from the neighbours.
+	// The file does not say how high the ground is. So if some altitudes count from the sea, those that count
+	// from the ground are treated as missing, and these points take their neighbours' altitude.
 	for _, r := range k.onGround {
 		if k.anyAboveSea {
 			r.Cells[zColumn] = ""
@@ -57,8 +62,12 @@ func readKML(s *xmlStream, stated Unit) (*Topology, error) {
 		t.warnf(k.clampedLine, "this point is clamped to the ground, so its altitude is not used, nor that of any "+
 			"like it; to use it, set its altitudeMode to absolute")
 	}
-	if linkLine > 0 {
-		t.warnf(linkLine, "this link to another file is not followed; copy that file's placemarks into this one")
+	const notFollowed = "this link to another file is not followed; name that file, or copy its placemarks into " +
+		"this one"
+	if linkLine > 0 && len(t.IDs) == 0 {
+		return nil, t.errorf(linkLine, notFollowed)
+	} else if linkLine > 0 {
+		t.warnf(linkLine, notFollowed)
 	}
 	return t, t.noteOtherShapes(k.notPoints)
 }
@@ -90,8 +99,8 @@ func (k *kml) addPlacemark(placemark *element) error {
 	return nil
 }
 
-// noteAltitude takes a point that names no mode as above the sea, unless it is at 0. That is how
-// programs that convert other files to KML write it.
+// noteAltitude notes what a point's altitude counts from. Without an altitudeMode, any altitude but 0 counts
+// from the sea, since converters to KML write altitudes in that way.
 func (k *kml) noteAltitude(r cells.Row, mode string) {
 	altitude, _ := cells.ParseNumber(r.Cell(zColumn))
 	switch {

@@ -18,6 +18,7 @@ var (
 			"destinationnode targetnode tonode toid receiverid rxnode rxid nodeb node2 rx",
 		loose: "listener observer",
 	}
+	ownNodeNames  = names{loose: "node nodeid mote moteid"}
 	deliveryNames = names{
 		usual: "prr pdr delivery deliveryratio deliveryrate packetdeliveryratio packetreceptionratio prrpercent " +
 			"pdrpercent deliverypercent prrpct pdrpct meanpdr meanprr successrate ratio probability",
@@ -87,6 +88,11 @@ func findLinkColumns(t *cells.Table, stated Unit) linkColumns {
 	}
 	c.from = h.takeNode(fromNames)
 	c.to = h.takeNode(toNames)
+	// In a node's own log, the other end of each link is that node.
+	if c.from.exists() != c.to.exists() {
+		own := h.takeLoose(ownNodeNames)
+		c.from, c.to = c.from.or(own), c.to.or(own)
+	}
 	if !c.from.exists() || !c.to.exists() {
 		return c
 	}

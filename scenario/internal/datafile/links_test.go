@@ -38,17 +38,30 @@ var matrixReadings = []reading{
 	{content: "tx\\rx    1    2    3\n    1       -58\n    2  -59       -71\n    3       -72\n", want: threeNodes},
 	{content: "     1    2    3\n1         -58\n2    -59       -71\n3         -72\n", want: threeNodes},
 	{
-		content: "tx\\rx      1    2    3\n      +---------------\n    1 |       -58\n    2 |  -59       -71\n    3 |       -72\n",
-		want:    threeNodes,
+		content: "tx\\rx      1    2    3\n      +---------------\n    1 |       -58\n    2 |  -59       -71\n    " +
+			"3 |       -72\n",
+		want: threeNodes,
 	},
 	{
 		content: "|   | 1 | 2 | 3 |\n|---|---|---|---|\n| 1 | | -58 | |\n| 2 | -59 | | -71 |\n| 3 | | -72 | |\n",
 		want:    threeNodes,
 	},
 	{
-		content: "┌───┬───┬───┬───┐\n│   │ 1 │ 2 │ 3 │\n├───┼───┼───┼───┤\n│ 1 │   │-58│   │\n│ 2 │-59│   │-71│\n│ 3 │   │-72│   │\n",
+		content: "┌───┬───┬───┬───┐\n│   │ 1 │ 2 │ 3 │\n├───┼───┼───┼───┤\n│ 1 │   │-58│   │\n│ 2 │-59│   │-71│\n│ " +
+			"3 │   │-72│   │\n",
+		want: threeNodes,
+	},
+	{
+		content: "      1    2    3\n--  ---  ---  ---\n1        -58\n2   -59       -71\n3        -72\n",
 		want:    threeNodes,
 	},
+	{content: "dst     a     b\nsrc\na     NaN -45.0\nb   -99.0   NaN\n", want: asLosses},
+	{content: "src     a     b\ndst\na     NaN -99.0\nb   -45.0   NaN\n", want: asLosses},
+	{content: "\nrssi =\n\n  NaN  -58\n  -59  NaN\n", want: "1>2 -58, 2>1 -59", warns: "numbered from 1"},
+	{content: "Path loss (rows = receiver; columns = transmitter)\n,a,b\na,,99\nb,45,\n", want: asLosses},
+	{content: "Path loss (rows: tx, columns: rx)\n" + lossMatrix, want: asLosses},
+	{content: "Path loss, senders in rows, receivers in columns\n" + lossMatrix, want: asLosses},
+	{content: "RSSI from column node to row node\n    a   b\na   - -99\nb -45   -\n", want: asLosses},
 	{content: "rssi 1 2 3\n1 - -58 -\n2 -59 - -71\n3 - -72 -\n", want: threeNodes},
 	{content: "rssi 1 2 3\n1 -58\n2 -59 -71\n3 -72\n", refused: "f:2: has too few figures"},
 	{content: string(numPy("<f8", false, "3, 2", make([]float64, 6))), refused: "of the shape (3, 2)"},
@@ -74,9 +87,16 @@ var edgeReadings = []reading{
 	{content: "src,dst,weight\na,b,-45\nb,a,-99\n", linkUnit: "rssi-dbm", want: asLosses},
 	{content: "src,dst,prr\na,b,1\nb,a,90\nb,c,0.5\n", linkUnit: "percent", want: "a>b 0.01, b>a 0.9, b>c 0.005"},
 	{content: "src,dst,quality\na,b,60\n", want: "a>b 0.6", warns: "if it is an LQI"},
-	{content: "Source\tDestination\tNoise floor\tMedian RSSI\na\tb\t-96\t-60\n", want: "a>b -60", warns: `"Noise floor"`},
+	{
+		content: "Source\tDestination\tNoise floor\tMedian RSSI\na\tb\t-96\t-60\n", want: "a>b -60",
+		warns: `"Noise floor"`,
+	},
 	{content: "src,dst,rssi_max,rssi_median\na,b,-50,-60\n", want: "a>b -60", warns: `"rssi_max"`},
 	{content: "src  dst  prr   rssi\na    b          -70\nb    a    0.5   -90\n", want: "a>b -70, b>a 0.5 -90"},
+	{
+		content: "  src dst   prr\n0   a   b  0.98\n1   b   a  0.95\n", want: "a>b 0.98, b>a 0.95",
+		warns: "not used: column 1",
+	},
 	{content: "gain 1 2 NaN\ngain 2 1 -71.5\n", want: "2>1 -71.5", warns: `f:1: the gain of link 1→2 is "NaN"`},
 	{content: "1 2 nan\n2 1 -71.5\n", want: "2>1 -71.5", warns: "f:1: the gain"},
 	{content: "src,dst,channel,rssi\na,b,37,-60\n", refused: "f:2: channel 37 is no channel of 802.15.4"},
@@ -87,9 +107,11 @@ func TestLinkTables(t *testing.T) { checkReadings(t, edgeReadings) }
 func TestChannelsAreTheRadiosOwn(t *testing.T) {
 	ble := datafile.Options{Band: datafile.Band{Name: "BLE", Last: 39, ToFrequency: floodcore.BLEFrequency(0)}}
 	for channels, want := range map[string]string{
-		"0": "a>b -60 @27", "38-39": "a>b -60 @65, a>b -60 @66", "0-39": "a>b -60", "11-26": "a>b -60", "40": "give 0 to 39",
+		"0": "a>b -60 @27", "38-39": "a>b -60 @65, a>b -60 @66", "0-39": "a>b -60", "11-26": "a>b -60",
+		"40": "give 0 to 39",
 	} {
-		if got := describe(parseWith("src,dst,channel,rssi\na,b,"+channels+",-60\n", ble)); !strings.Contains(got, want) ||
+		if got := describe(parseWith("src,dst,channel,rssi\na,b,"+channels+",-60\n", ble)); !strings.Contains(got,
+			want) ||
 			strings.Count(got, "@") != strings.Count(want, "@") {
 			t.Errorf("the channels %s give %s, want %s", channels, got, want)
 		}

@@ -47,7 +47,10 @@ var geoJSONReadings = []reading{
 		content: pairOf(`"properties": {"kind": {"a": 1}, "on": true}`, `"properties": null`),
 		want:    "1 {0 0 0}, 2 {11.1319 0 0}", warns: `these properties are not used: "kind", "on"`,
 	},
-	{content: pairOf(`"properties": {}`, `"id": "b"`), want: "1 {0 0 0}, b {11.1319 0 0}", warns: "1 points have no id"},
+	{
+		content: pairOf(`"properties": {}`, `"id": "b"`), want: "1 {0 0 0}, b {11.1319 0 0}",
+		warns: "1 points have no id",
+	},
 	{content: pairOf(`"id": "a"`, `"id": "a"`), refused: `f:3: node "a" already has another position`},
 	{content: pairOf(`"id": "total"`, `"id": "b"`), want: "b {11.1319 0 0}, total {0 0 0}"},
 	{
@@ -63,8 +66,9 @@ var geoJSONReadings = []reading{
 		want:    twoOnTheEquator, warns: "all heights are taken as 0",
 	},
 	{
-		content: collection("", point(`"id": "a", "properties": {"alt": 2}`, "0, 0, 7"), point(`"id": "b"`, "0.0001, 0")),
-		want:    "a {0 0 7}, b {11.1319 0 7}", warns: `not used: "alt"`,
+		content: collection("", point(`"id": "a", "properties": {"alt": 2}`, "0, 0, 7"),
+			point(`"id": "b"`, "0.0001, 0")),
+		want: "a {0 0 7}, b {11.1319 0 7}", warns: `not used: "alt"`,
 	},
 	{
 		content: collection(`, "links": {"self": "x"}, "positions": [1], "items": 5`,
@@ -94,7 +98,10 @@ var geoJSONReadings = []reading{
 	{content: pairIn("EPSG:4326", "500, 0", "0, 0"), refused: "correct its crs"},
 	{content: pairIn("EPSG:4612", "0, 0", "0.0001, 0"), want: twoOnTheEquator, warns: "EPSG:4612, which is not known"},
 	{content: pairIn("urn:ogc:def:crs:EPSG::32632", "10, 20", "13, 24"), want: "a {10 20 0}, b {13 24 0}"},
-	{content: pairIn("EPSG:2263", "990000, 200000", "990050, 200000"), refused: "EPSG:2263, which is not known here; convert"},
+	{
+		content: pairIn("EPSG:2263", "990000, 200000", "990050, 200000"),
+		refused: "EPSG:2263, which is not known here; convert",
+	},
 	{content: pairIn("EPSG:2263", "3937, 0", "0, 0"), positionUnit: "us-ft", want: "a {1200 0 0}, b {0 0 0}"},
 	{content: pairIn("", "0, 0", "30, 40"), refused: "set network.position_unit to m"},
 	{content: pairIn("", "0, 0", "30, 40"), positionUnit: "m", want: "a {0 0 0}, b {30 40 0}"},
@@ -140,15 +147,20 @@ func zipped(parts ...string) string {
 	return testkit.Must(&packed, archive.Close()).String()
 }
 
+const linkToLayer = "<NetworkLink><Link><href>layers/a.kml</href></Link></NetworkLink>"
+
 var plainKML = kmlPair(at("", "0,0"), at("", "0.0001,0,0"))
 
 var xmlReadings = []reading{
 	{
 		content: kmlOf("<Folder><name>One</name>", placemark("a", "<styleUrl>#pin</styleUrl>", at("", "0,0,0")),
-			"</Folder><Folder><Folder>", placemark("<![CDATA[b]]>", "", at("", "\n 0.0001, 0 \n")), "</Folder></Folder>"),
+			"</Folder><Folder><Folder>", placemark("<![CDATA[b]]>", "", at("", "\n 0.0001, 0 \n")),
+			"</Folder></Folder>"),
 		want: twoOnTheEquator,
 	},
-	{content: zipped("images/a.kml", "<kml/>", "doc.kml", plainKML), want: twoOnTheEquator},
+	{content: zipped("doc.kml", plainKML), want: twoOnTheEquator},
+	{content: zipped("doc.kml", kmlOf(linkToLayer), "layers/a.kml", plainKML), want: twoOnTheEquator},
+	{content: zipped("doc.kml", kmlOf(linkToLayer)), refused: "is not followed"},
 	{content: gzipped(plainKML), want: twoOnTheEquator},
 	{content: kmlPair(at("absolute", "0,0,610"), at("", "0.0001,0,612")), want: "a {0 0 610}, b {11.1319 0 612}"},
 	{content: kmlPair(at("relativeToGround", "0,0,6"), at("", "0.0001,0")), want: "a {0 0 6}, b {11.1319 0 0}"},
@@ -177,7 +189,7 @@ var xmlReadings = []reading{
 		want:    twoOnTheEquator, warns: "1 features are not points",
 	},
 	{
-		content: strings.Replace(plainKML, "</Document>", "<NetworkLink/></Document>", 1),
+		content: strings.Replace(plainKML, "</Document>", linkToLayer+"</Document>", 1),
 		want:    twoOnTheEquator, warns: "is not followed",
 	},
 	{content: kmlPair(at("", "0,0"), at("", ",0")), refused: `f:3: this point has the coordinates ",0"`},
@@ -233,7 +245,8 @@ func TestPropertiesBeyondTheWidestTableAreStillNamed(t *testing.T) {
 	for i := range 300 {
 		fmt.Fprintf(&many, `"p%d": 1, `, i)
 	}
-	got := testkit.Must(parse(pairOf(`"properties": {"id": "a", `+many.String()+`"last": 1}`, `"properties": {"id": "b"}`)))
+	got := testkit.Must(parse(pairOf(`"properties": {"id": "a", `+many.String()+`"last": 1}`,
+		`"properties": {"id": "b"}`)))
 	if len(got.Unused) != 301 || got.Unused[300] != `"last"` {
 		t.Errorf("%d are named, up to %s", len(got.Unused), got.Unused[len(got.Unused)-1])
 	}

@@ -120,7 +120,8 @@ func readRows(t *cells.Table) (matrix [][]float64, warnings []string, err error)
 			}
 		}
 		if labelled.Line > 0 && (cells.IsNumber(r.Cell(0)) || !isLabel(labelled.Cell(0))) {
-			return nil, nil, t.CellError(labelled, 0, "entry %.40q is not a number; correct it, or give every row a label",
+			return nil, nil, t.CellError(labelled, 0,
+				"entry %.40q is not a number; correct it, or give every row a label",
 				labelled.Cell(0))
 		}
 		switch width := len(r.Cells) - first; {
@@ -129,7 +130,8 @@ func readRows(t *cells.Table) (matrix [][]float64, warnings []string, err error)
 		case len(matrix) == MaxMatrixSize || width > MaxMatrixSize:
 			return nil, nil, matrixTooLarge(t.File, r.Line)
 		case matrix != nil && width != len(matrix[0]):
-			return nil, nil, t.Errorf(r.Line, "has %d entries where the first row has %d; give every row the same number",
+			return nil, nil, t.Errorf(r.Line,
+				"has %d entries where the first row has %d; give every row the same number",
 				width, len(matrix[0]))
 		}
 		if i := slices.IndexFunc(r.Cells[first:], isEndOfThousands); i >= 0 && t.IsSplitAtCommas() && warnings == nil {

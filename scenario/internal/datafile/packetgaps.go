@@ -7,21 +7,22 @@ import (
 
 // This file works out how many packets were sent from the sequence numbers of those that arrived.
 //
-// The gaps inside a run are losses. Those before its first packet and after its last leave no gap, so
-// they are found from other links. A sender's receivers all listen to the same packets, so each was
-// sent as many as any of them shows. And a survey has every sender send the same numbers, so a sender is
-// taken to have sent the lowest and highest of the whole log, if its losses make it likely that those
-// were all missed.
+// A run is a stretch in which the sender's counter did not start again, and the gaps inside it are losses.
+// Losses before a run's first packet or after its last leave no gap, so two assumptions find them:
+//   - All receivers of a sender listened to the same packets. If one heard number 99, the others missed it.
+//   - All senders used the same range of numbers. This counts only for a link that loses so many packets
+//     that it could well have missed all those at the ends of that range.
 
 // stream is the packets that one receiver got from one counter of one sender.
 type stream struct {
 	pair      *loggedPair
-	frequency int // that of a channel with a counter of its own, or −1 if the counter runs across channels
+	frequency int // the channel, if each has its own counter, and otherwise −1
 	packets   []packet
 	runs      []run
 	numbers   run // from the lowest to the highest, as they are written
 	// isPlain says that the counter neither wrapped nor started again.
-	isPlain bool
+	isPlain  bool
+	outliers int // the packets that were dropped for their numbers
 }
 
 // sentBetween is the number of packets that the runs span.
@@ -66,7 +67,7 @@ func countByGaps(t *Topology, pairs []*loggedPair, hasTimes bool) {
 		}
 		listeners[key] = append(listeners[key], s)
 	}
-	doubts := &gapDoubts{Topology: t}
+	doubts := &gapDoubts{Topology: t, hasTimes: hasTimes}
 	for _, key := range counters {
 		group := listeners[key]
 		channels := channelsUsed(group)
@@ -74,6 +75,7 @@ func countByGaps(t *Topology, pairs []*loggedPair, hasTimes bool) {
 			var same []*stream
 			same, group = withTheSameNumbers(group)
 			sent := packetsSent(same, whole)
+			doubts.checkOverlap(same, sent)
 			for _, s := range same {
 				s.settle(sent, channels)
 				doubts.add(s, sent)
@@ -89,7 +91,9 @@ func newStreams(pairs []*loggedPair, acrossChannels bool) (streams []*stream) {
 			return
 		}
 		s := &stream{pair: pair, frequency: frequency}
-		s.runs, s.packets = cutIntoRuns(packets)
+		plausible := withoutOutliers(packets)
+		s.outliers = len(packets) - len(plausible)
+		s.runs, s.packets = cutIntoRuns(plausible)
 		s.numbers, s.isPlain = s.runs[0], len(s.runs) == 1
 		for _, r := range s.runs {
 			s.numbers = s.numbers.joined(r)
@@ -116,7 +120,7 @@ func newStreams(pairs []*loggedPair, acrossChannels bool) (streams []*stream) {
 }
 
 // joinWraps joins two runs where a counter of 8, 12, 16 or 32 bits went from its highest value to 0.
-// It takes the highest number in the whole log.
+// Its argument is the highest number in the whole log, from which the counter's size follows.
 func (s *stream) joinWraps(highest int64) {
 	sizes := []int64{1 << 8, 1 << 12, 1 << 16, 1 << 32}
 	size := sizes[slices.IndexFunc(sizes, func(size int64) bool { return highest < size })]
@@ -128,7 +132,8 @@ func (s *stream) joinWraps(highest int64) {
 	for _, r := range s.runs[1:] {
 		current := &joined[len(joined)-1]
 		missed := size - 1 - current.last%size + r.first
-		// An outage across a wrap is as possible as one elsewhere, but a long one looks like a restart.
+		// A short gap is a wrap if the counter's highest value was seen anywhere. A longer one is taken as a
+		// restart, unless the link loses enough packets to explain it.
 		if missed <= min(size/16, 256) && highest == size-1 || missed < size/2 && couldMiss(missed) {
 			current.last += missed + r.length()
 		} else {
@@ -157,7 +162,8 @@ func withTheSameNumbers(group []*stream) (same, others []*stream) {
 	return same, others
 }
 
-// packetsSent returns how many packets a counter numbered, given the streams of it and the numbers of the whole log.
+// packetsSent returns how many packets a sender sent. It is given what each of its receivers heard, and the
+// range of numbers in the whole log.
 func packetsSent(same []*stream, whole run) (sent int64) {
 	fullest := same[0]
 	runs := fullest.runs
@@ -218,45 +224,5 @@ func (s *stream) settle(sent int64, channels int) {
 	for i, t := range own {
 		t.sent = max(t.received, left/float64(channels-i))
 		left -= t.sent
-	}
-}
-
-// gapDoubts collects what the sequence numbers leave open.
-type gapDoubts struct {
-	*Topology
-	// silent is the first link that missed more at the ends of its runs than its other losses explain.
-	silent      *stream
-	missed      int64
-	silentLinks int
-	// The packets that follow another on their link, and those of them that have the very next number.
-	steps, stepsOfOne int
-}
-
-func (d *gapDoubts) add(s *stream, sent int64) {
-	// The missed packets are spread over both ends of each run.
-	missed := sent - s.sentBetween()
-	if atEachEnd := missed / int64(2*len(s.runs)); 10*missed > sent && !s.couldMiss()(atEachEnd) {
-		if d.silentLinks++; d.silent == nil {
-			d.silent, d.missed = s, missed
-		}
-	}
-	for i := 1; i < len(s.packets); i++ {
-		d.steps++
-		if s.packets[i].number == s.packets[i-1].number+1 {
-			d.stepsOfOne++
-		}
-	}
-}
-
-func (d *gapDoubts) warn() {
-	const remedy = "log the packets that were sent too, with a column received that is 1 or 0"
-	if s := d.silent; s != nil {
-		d.warnf(s.pair.tallies[0].firstLine, "link %s heard nothing of %d packets at the start or the end that "+
-			"another receiver heard, and they count as lost (links like this: %d); if they were never sent to it, %s",
-			d.name(Link{From: s.pair.from, To: s.pair.to}), d.missed, d.silentLinks, remedy)
-	}
-	if enoughToTell := 10; d.steps >= enoughToTell && d.stepsOfOne == 0 {
-		d.warnf(0, "no link has two packets with consecutive numbers; if a sender's counter also counts what it "+
-			"sends to other nodes, or rises by more than 1, the deliveries are too low, so %s", remedy)
 	}
 }

@@ -168,7 +168,8 @@ func (p *packetLog) pair(from, to int, r cells.Row) (*loggedPair, error) {
 	if pair := p.byNodes[[2]int{from, to}]; pair != nil {
 		return pair, nil
 	}
-	if id := strings.TrimPrefix(fold(p.IDs[to]), "0x"); id == "broadcast" || len(id) >= 4 && strings.Trim(id, "f") == "" {
+	id := strings.TrimPrefix(fold(p.IDs[to]), "0x")
+	if id == "broadcast" || len(id) >= 4 && strings.Trim(id, "f") == "" {
 		return nil, p.table.CellError(r, p.to.index, "the receiver %q is the broadcast address; "+
 			"give the node that logged each packet, in a column named dst", p.IDs[to])
 	}
@@ -247,7 +248,7 @@ func (p *packetLog) isOneRowEach() bool {
 	for _, pair := range p.pairs {
 		links += len(pair.tallies)
 	}
-	return p.rows == links && p.flaggedLost == 0
+	return p.rows == links
 }
 
 // countSent settles how many packets each link was sent. The rows count them if a flag marks any as

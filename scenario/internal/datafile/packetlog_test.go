@@ -68,13 +68,42 @@ var logReadings = []reading{
 	{content: heard(from(0, 99), from(0, 9), from(20, 99)), want: "a>b 0.95"},
 	{content: heard([]int{10, 9, 8, 7, 4, 3, 2, 1}), want: "a>b 0.8"},
 	{content: heard([]int{3, 9, 1, 8, 2, 10, 7, 4}), want: "a>b 0.8", warns: "not in the order of sending"},
-	{content: heard([]int{0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24}), want: "a>b 0.52", warns: "consecutive numbers"},
+	{
+		content: heard([]int{0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24}), want: "a>b 0.52",
+		warns: "consecutive numbers",
+	},
 	{content: heard([]int{3, 14}) + rowsOf("b,a,%d", from(0, 19)...), want: "a>b 0.1, b>a 1"},
 	{content: heard(from(0, 9)) + rowsOf("b,a,%d", from(0, 99)...), want: "a>b 1, b>a 1"},
-	{content: heard(from(0, 9)) + rowsOf("a,c,%d", from(0, 99)...), want: "a>b 0.1, a>c 1", warns: "heard nothing of 90"},
+	{
+		content: heard(from(0, 9)) + rowsOf("a,c,%d", from(0, 99)...), want: "a>b 0.1, a>c 1",
+		warns: "heard nothing of 90",
+	},
 	{content: heard(from(0, 9)) + rowsOf("a,c,%d", from(500, 509)...), want: "a>b 1, a>c 1"},
 	{content: "src,dst,seq\n" + rowsOf("a,b,0x%x", 8, 9, 10, 11, 12, 13, 14, 17), want: "a>b 0.8"},
 	{content: "src,dst,seq,rssi\n" + rowsOf("a,b,%d,", 1, 2, 3, 10), want: "a>b 0.4", warns: `not used: "rssi"`},
+	{
+		content: heard(from(1, 4), []int{40000}, from(6, 10)), want: "a>b 0.9",
+		warns: "has 1 row with a sequence number far",
+	},
+	{content: heard(from(101, 104), []int{7}, from(106, 110)), want: "a>b 0.9", warns: "far from those around it"},
+	{content: heard(from(1, 9), []int{1000}), want: "a>b 0.01", warns: "jumps from number 9 to 1000"},
+	{content: heard([]int{1}, from(10, 19), []int{2, 20}, from(3, 9)), want: "a>b 1", warns: "not in the order"},
+	{
+		content: heard(from(0, 9), from(20, 29)) + rowsOf("a,c,%d", slices.Concat(from(10, 19), from(30, 39))...),
+		want:    "a>b 0.5, a>c 0.5", warns: "has no packet in common with the link to",
+	},
+	{
+		content: heard([]int{0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24}) + rowsOf("b,a,%d", from(0, 24)...),
+		want:    "a>b 0.52, b>a 1", warns: "link a→b never has two packets with consecutive numbers",
+	},
+	{
+		// The counter goes round once between the two parts.
+		content: "time,src,dst,seq\n" + rowsOf("%d,a,b,%[1]d", from(246, 255)...) +
+			rowsOf("51%d,a,b,%[1]d", from(0, 9)...),
+		want: "a>b 1", warns: "is silent for as long as 255 packets take",
+	},
+	{content: "node,sender,counter\n" + rowsOf("b,a,%d", 1, 2, 3, 10), want: "a>b 0.4"},
+	{content: "src,dst,rssi,status\na,b,-70,ok\nb,a,-92,bad\n", want: "a>b -70, b>a -92", warns: `not used: "status"`},
 	{content: heard(from(1, 3)) + "a,b,four\n", refused: `f:5: sequence number "four"`},
 	{content: "src,dst,seq\na,0xFFFF,1\na,0xFFFF,2\n", refused: "the broadcast address"},
 	{

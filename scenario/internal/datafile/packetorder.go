@@ -3,6 +3,7 @@ package datafile
 import (
 	"cmp"
 	"slices"
+	"strconv"
 )
 
 // This file puts the packets of a log in the order in which they were sent, and cuts them into runs of a counter.
@@ -10,10 +11,16 @@ import (
 // putInOrder reorders each pair's packets where the file's order is not that of sending: a log may have been
 // sorted by any column, or have its newest row first. It reports whether it had to sort by number, which
 // loses the restarts of a counter.
-func putInOrder(pairs []*loggedPair, hasTimes bool) (byNumber bool) {
+func putInOrder(pairs []*loggedPair, hasTimes bool) (wasUnordered bool) {
 	if hasTimes {
 		for _, pair := range pairs {
 			sortByTime(pair.packets)
+		}
+	}
+	for _, pair := range pairs {
+		if isSortedAsText(pair.packets) {
+			slices.SortStableFunc(pair.packets, byNumber)
+			wasUnordered = true
 		}
 	}
 	forwards, backwards := 0, 0
@@ -23,17 +30,46 @@ func putInOrder(pairs []*loggedPair, hasTimes bool) (byNumber bool) {
 	}
 	const fewestToTell = 3
 	if backwards < fewestToTell || 2*backwards <= forwards {
-		return false
+		return wasUnordered
 	}
 	isReversed := backwards > 2*forwards
 	for _, pair := range pairs {
 		if isReversed {
 			slices.Reverse(pair.packets)
 		} else {
-			slices.SortStableFunc(pair.packets, func(a, b packet) int { return cmp.Compare(a.number, b.number) })
+			slices.SortStableFunc(pair.packets, byNumber)
 		}
 	}
-	return !isReversed
+	return wasUnordered || !isReversed
+}
+
+func byNumber(a, b packet) int { return cmp.Compare(a.number, b.number) }
+
+// isSortedAsText recognises the order 1, 10, 11, 2, 20.
+func isSortedAsText(packets []packet) bool {
+	const fewestToTell = 6
+	asText := func(a, b packet) int {
+		return cmp.Compare(strconv.Itoa(int(a.number)), strconv.Itoa(int(b.number)))
+	}
+	return len(packets) >= fewestToTell && !slices.IsSortedFunc(packets, byNumber) &&
+		slices.IsSortedFunc(packets, asText)
+}
+
+// withoutOutliers drops each packet whose number lies far outside those before and after it, which are
+// close together. Its number was damaged, or it is a stale copy.
+func withoutOutliers(packets []packet) []packet {
+	const leastDistance = 16
+	kept := packets[:0] // it never overtakes what is still to be read
+	for i, p := range packets {
+		if len(kept) > 0 && i+1 < len(packets) {
+			before, number, after := int64(kept[len(kept)-1].number), int64(p.number), int64(packets[i+1].number)
+			if step := after - before; step > 0 && max(number-after, before-number) > 4*step+leastDistance {
+				continue
+			}
+		}
+		kept = append(kept, p)
+	}
+	return kept
 }
 
 // sortByTime keeps the file's order if the numbers rise more steadily in that, as they do

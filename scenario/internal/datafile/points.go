@@ -39,8 +39,8 @@ func newPointList(file string, coordinateNames ...string) *pointList {
 	return l
 }
 
-// isFull reports whether the list is so far past the limit of nodes that repeats and nodes without
-// a position cannot explain it.
+// isFull reports whether reading should stop. It allows twice the limit of nodes, since some
+// entries may be repeats or have no position.
 func (l *pointList) isFull() bool { return len(l.rows) > 2*MaxNodes }
 
 func (l *pointList) add(line int, coordinates []string, properties []property) error {
@@ -143,7 +143,7 @@ func (l *pointList) takeCoordinates(h *header, layout positionLayout) positionCo
 	}
 	l.clear(zColumn)
 	c.z = h.take(altitudeNames)
-	c.z.isUsual = false // a property of that name may hold anything
+	c.z.isUsual = false // a property such as "height" may hold words, and is then left unread
 	return c
 }
 
@@ -195,12 +195,13 @@ func firstFilled(r cells.Row, columns []int) int {
 	return -1
 }
 
-// tellsApart reports whether some columns give each point an id, which only its exact repeats share.
+// tellsApart reports whether some columns give each point an id of its own. A point that is listed twice counts once.
 func (l *pointList) tellsApart(sources []int) bool {
 	byID := map[string]cells.Row{}
 	for _, r := range l.rows {
 		id := IDKey(r.Cell(firstFilled(r, sources)))
-		if other, isTaken := byID[id]; id == "" || isTaken && !slices.Equal(other.Cells[:other.Width()], r.Cells[:r.Width()]) {
+		other, isTaken := byID[id]
+		if id == "" || isTaken && !slices.Equal(other.Cells[:other.Width()], r.Cells[:r.Width()]) {
 			return false
 		}
 		byID[id] = r

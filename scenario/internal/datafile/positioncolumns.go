@@ -18,12 +18,12 @@ var (
 	xNames = names{
 		usual: "x xm posx xpos xcoord xcoordinate xmetres xmeters easting xlocation locationx xposition " +
 			"positionx coordx xloc",
-		loose: "east eastings utmx utmeasting pointx",
+		loose: "east eastings utmx utmeast utmeasting pointx",
 	}
 	yNames = names{
 		usual: "y ym posy ypos ycoord ycoordinate ymetres ymeters northing ylocation locationy yposition " +
 			"positiony coordy yloc",
-		loose: "north northings utmy utmnorthing pointy",
+		loose: "north northings utmy utmnorth utmnorthing pointy",
 	}
 	zNames = names{
 		usual: "z zm posz zpos zcoord zcoordinate zmetres zmeters height zlocation locationz zposition " +
@@ -34,12 +34,15 @@ var (
 		usual: "lon lng long longitude londeg longitudedeg",
 		loose: "gpslon gpslng gpslongitude decimallongitude lonwgs84",
 	}
-	latitudeNames = names{usual: "lat latitude latdeg latitudedeg", loose: "gpslat gpslatitude decimallatitude latwgs84"}
+	latitudeNames = names{
+		usual: "lat latitude latdeg latitudedeg",
+		loose: "gpslat gpslatitude decimallatitude latwgs84",
+	}
 	altitudeNames = names{
 		usual: "alt altitude altm altitudem elevation elevationm ele " + zNames.usual,
 		loose: zNames.loose,
 	}
-	packedNames = names{usual: "coordinates coords position"}
+	packedNames = names{usual: "coordinates coords position", loose: "latlon latlng latlong lonlat wkt geometry geom"}
 	siteNames   = names{usual: "site testbed"}
 )
 
@@ -59,8 +62,9 @@ type positionColumns struct {
 	// A GPS receiver prints the letters E or W, and N or S, in columns of their own.
 	eastWest, northSouth column
 	// packed has all coordinates in one cell, as CLOVES writes them: "[76, 3.97]".
-	packed column
-	site   column
+	packed          column
+	isLatitudeFirst bool // in the packed cell
+	site            column
 }
 
 func findPositionColumns(t *cells.Table) positionColumns {
@@ -85,7 +89,8 @@ func findPositionColumns(t *cells.Table) positionColumns {
 
 func noPositionColumns() positionColumns {
 	return positionColumns{
-		x: noColumn, y: noColumn, z: noColumn, eastWest: noColumn, northSouth: noColumn, packed: noColumn, site: noColumn,
+		x: noColumn, y: noColumn, z: noColumn, eastWest: noColumn, northSouth: noColumn, packed: noColumn,
+		site: noColumn,
 	}
 }
 
@@ -108,6 +113,10 @@ func (h *header) takeCoordinates() positionColumns {
 	case takeBoth(h.take, xNames, yNames):
 	default:
 		c.packed = h.take(packedNames)
+		latitudeAt := strings.Index(c.packed.whole, "lat")
+		longitudeAt := max(strings.Index(c.packed.whole, "lon"), strings.Index(c.packed.whole, "lng"))
+		c.inDegrees = latitudeAt >= 0 && longitudeAt >= 0
+		c.isLatitudeFirst = c.inDegrees && latitudeAt < longitudeAt
 		return c
 	}
 	if !c.inDegrees {

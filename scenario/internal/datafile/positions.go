@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -71,7 +72,8 @@ func readPositionList(t *cells.Table, o Options) (*Topology, error) {
 func readPositions(t *cells.Table, c positionColumns, layout positionLayout, stated Unit) (*Topology, error) {
 	read := func() (*Topology, error) {
 		p := &positionList{
-			Topology: NewTopology(t.File, layout.format), table: t.Fresh(), positionColumns: c, id: c.ids[0], layout: layout,
+			Topology: NewTopology(t.File, layout.format), table: t.Fresh(), positionColumns: c, id: c.ids[0],
+			layout: layout,
 		}
 		return p.Topology, p.read(stated)
 	}
@@ -159,12 +161,10 @@ func (p *positionList) readRow(r cells.Row) error {
 func (p *positionList) readPoint(r cells.Row, id string) (Point, error) {
 	var parts []string
 	if p.packed.exists() {
-		parts = strings.FieldsFunc(r.Cell(p.packed.index), func(c rune) bool { return strings.ContainsRune("[](),; ", c) })
-		if len(parts) > 3 {
+		if parts = p.unpack(r.Cell(p.packed.index)); len(parts) > 3 {
 			return Point{}, p.table.CellError(r, p.packed.index,
 				"node %q has %d coordinates; write them as [76, 3.97], with decimal points", id, len(parts))
 		}
-		parts = append(parts, "", "", "")
 		r.Cells = slices.Grow(slices.Clone(r.Cells), p.packed.index+1)[:p.packed.index+1]
 	}
 	var xyz [3]float64
@@ -183,6 +183,22 @@ func (p *positionList) readPoint(r cells.Row, id string) (Point, error) {
 		}
 	}
 	return Point{xyz[xAxis], xyz[yAxis], xyz[zAxis]}, nil
+}
+
+// wktPoint is how a point begins in the well-known text of GIS programs.
+var wktPoint = regexp.MustCompile(`(?i)^POINT ?Z?`)
+
+// unpack returns x, y and z from one cell, and then any more that it has.
+func (c positionColumns) unpack(cell string) []string {
+	isSeparator := func(r rune) bool { return strings.ContainsRune("[](),; ", r) }
+	parts := strings.FieldsFunc(wktPoint.ReplaceAllString(cell, ""), isSeparator)
+	for len(parts) <= zAxis {
+		parts = append(parts, "")
+	}
+	if c.isLatitudeFirst {
+		parts[xAxis], parts[yAxis] = parts[yAxis], parts[xAxis]
+	}
+	return parts
 }
 
 const (

@@ -12,7 +12,10 @@ import (
 )
 
 var lengthReadings = []reading{
-	{content: "id,X (ft),Y (ft)\na,0,0\nb,50,100\n", want: "a {0 0 0}, b {15.24 30.48 0}", columns: `{"X (ft)" x feet}`},
+	{
+		content: "id,X (ft),Y (ft)\na,0,0\nb,50,100\n", want: "a {0 0 0}, b {15.24 30.48 0}",
+		columns: `{"X (ft)" x feet}`,
+	},
 	{content: "id,x_cm,y_cm,z_mm\na,0,0,0\nb,250,50,1500\n", want: "a {0 0 0}, b {2.5 0.5 1.5}"},
 	{content: "id;x in km;y in km\na;0;0\nb;0,05;0\n", want: "a {0 0 0}, b {50 0 0}"},
 	{content: "id,x,y\n,in,in\na,0,0\nb,100,0\n", want: "a {0 0 0}, b {2.54 0 0}"},
@@ -23,13 +26,21 @@ var lengthReadings = []reading{
 	{content: "id,x_m,y_m\na,0,0\nb,50,0\n", positionUnit: "ft", want: "a {0 0 0}, b {50 0 0}"},
 	{content: "id,x_ft,y_ft,z\na,0,0,0\nb,50,0,10\n", want: "a {0 0 0}, b {15.24 0 3.048}", warns: `"z" has no unit`},
 	{content: "id,x_ft,y_ft,z\na,0,0,0\nb,50,0,10\n", positionUnit: "m", want: "a {0 0 0}, b {15.24 0 10}"},
+	{content: "Positions (ft)\nid,x,y\na,0,0\nb,50,0\n", want: "a {0 0 0}, b {15.24 0 0}", warns: "as the title"},
+	{content: "# units: cm\nid,x,y\na,0,0\nb,50,0\n", want: "a {0 0 0}, b {0.5 0 0}", warns: "as the title"},
+	{content: "# units: cm\nid,x,y\na,0,0\nb,50,0\n", positionUnit: "m", want: "a {0 0 0}, b {50 0 0}"},
+	{content: "Positions in yard 2, masts of 6 ft\nid,x,y\na,0,0\nb,50,0\n", want: "a {0 0 0}, b {50 0 0}"},
+	{content: "name,WKT\na,POINT Z (0 0 1)\nb,POINT Z (5 6 7)\n", want: "a {0 0 1}, b {5 6 7}"},
 	{content: "id,x (px),y (px)\na,0,0\nb,50,0\n", refused: `f:1: "x (px)" is in pixels`},
 	{content: "id,x (chains),y (chains)\na,0,0\nb,5,0\n", want: "a {0 0 0}, b {5 0 0}", warns: "no unit that is known"},
 	{content: "id,x,y\na,0,0\nb,12000,0\n", want: "a {0 0 0}, b {12000 0 0}", warns: "they span 12 km"},
 	{content: "id,x,y\na,0,0\nb,12000,0\n", positionUnit: "m", want: "a {0 0 0}, b {12000 0 0}"},
 	{content: "id,x,y\na,0,0\nb,12000,0\n", positionUnit: "mm", want: "a {0 0 0}, b {12 0 0}"},
 	{content: "id,x,y\na,0,0\nb,700,0\n", want: "a {0 0 0}, b {700 0 0}"},
-	{content: "id,position (cm)\na,\"[0, 0]\"\nb,\"[100, 200, 300]\"\n", want: "a {0 0 0}, b {1 2 3}", warns: "no height"},
+	{
+		content: "id,position (cm)\na,\"[0, 0]\"\nb,\"[100, 200, 300]\"\n", want: "a {0 0 0}, b {1 2 3}",
+		warns: "no height",
+	},
 	{content: "id,position\na,\"[0, 0]\"\nb,\"[1,5, 2,5]\"\n", refused: `f:3: node "b" has 4 coordinates`},
 	{content: "id,x,y\na,0,0\nb,5,\n", refused: `f:3: node "b" lacks x or y`},
 	{content: "id,x,y,x\na,0,0,1\nb,5,0,1\n", refused: "has two columns"},
@@ -46,13 +57,19 @@ func TestEveryUnusedColumnIsNamed(t *testing.T) {
 	const want = "a {0 0 0}, b {5 0 0}"
 	checkReadings(t, []reading{
 		{content: "id,x,y,room\na,0,0,hall\nb,5,0,yard\n", want: want, warns: `f:1: this column is not used: "room"`},
-		{content: "id,floor,x,y,note\na,1,0,0,\nb,2,5,0,\n", want: want, warns: `columns are not used: "floor", "note"`},
+		{
+			content: "id,floor,x,y,note\na,1,0,0,\nb,2,5,0,\n", want: want,
+			warns: `columns are not used: "floor", "note"`,
+		},
 		{content: ",id,x,y\n0,a,0,0\n1,b,5,0\n", want: want, warns: "not used: column 1"},
 		{content: "id,x,y,\na,0,0,\nb,5,0,\n", want: want},
 		{content: "id,x,y,elevation\na,0,0,low\nb,5,0,high\n", want: want, warns: "all heights are taken as 0"},
 		{content: "id,x,y,z\na,0,0,low\nb,5,0,high\n", refused: `f:2: coordinate "low" is not a number`},
 		{content: "src,dst,rssi,operator\na,b,-70,me\n", want: "a>b -70", warns: `not used: "operator"`},
-		{content: `[{"id": "a", "x": 0, "y": 0, "tags": [1]}, {"id": "b", "x": 5, "y": 0}]`, want: want, warns: `"tags"`},
+		{
+			content: `[{"id": "a", "x": 0, "y": 0, "tags": [1]}, {"id": "b", "x": 5, "y": 0}]`, want: want,
+			warns: `"tags"`,
+		},
 		{
 			content: `{"scale": 2, "items": [{"id": "a", "x": 0, "y": 0}, {"id": "b", "x": 5, "y": 0}]}`,
 			want:    want, warns: `this property is not used: "scale"`,
@@ -92,7 +109,10 @@ func TestAMissingHeight(t *testing.T) {
 			content: "id,x,y,elevation\na,0,0,20\nb,10,0,\nc,40,0,24\nd,90,0,40\n",
 			want:    "a {0 0 20}, b {10 0 21}, c {40 0 24}, d {90 0 40}", warns: "f:3: these nodes have no altitude",
 		},
-		{content: "id,x,y,z\na,0,0,612\nb,10,0,\n", want: "a {0 0 612}, b {10 0 612}", warns: "(612 m for the first): b"},
+		{
+			content: "id,x,y,z\na,0,0,612\nb,10,0,\n", want: "a {0 0 612}, b {10 0 612}",
+			warns: "(612 m for the first): b",
+		},
 		{
 			content: "id,x,y,alt\nc,9,0,7\na,0,0,3\nb,0,0,\n",
 			want:    "a {0 0 3}, b {0 0 3}, c {9 0 7}", warns: "neighbours",
@@ -126,6 +146,11 @@ var angleReadings = []reading{
 	},
 	{content: "Name,Latitude,Longitude,Elevation (ft)\na,0,0,100\nb,0,0,0\n", want: "a {0 0 30.48}, b {0 0 0}"},
 	{content: "id,lat,lon,alt\na,0,0,100\nb,0,0,0\n", positionUnit: "ft", want: "a {0 0 30.48}, b {0 0 0}"},
+	{content: "name;Coordinates (lat, lon)\na;0, 0.0001\nb;0, 0\n", want: "a {11.1319 0 0}, b {0 0 0}"},
+	{
+		content: "name,WKT\na,POINT (0.0001 0)\nb,POINT (0 0)\n", positionUnit: "degrees",
+		want: "a {11.1319 0 0}, b {0 0 0}",
+	},
 	{content: "id,lat,lon\na,10°E,5°N\nb,10°E,5°N\n", refused: `f:2: longitude "5°N" has the letter N; swap`},
 	{content: "id,lat,lon\na,10°60'N,5°E\n", refused: `f:2: latitude "10°60'N" is no angle`},
 	{content: "id,lat,lon\na,10.5°30'N,5°E\n", refused: "is no angle"},
@@ -163,7 +188,8 @@ func TestEveryWayToWriteAnAngleGivesTheSamePlace(t *testing.T) {
 				}
 				return fmt.Sprintf("%.9f", float64(hundredths)/perDegree)
 			}
-			content := fmt.Sprintf("id,lat,lon\na,%s,%s\nb,%s,%s\n", write(latitude, "NS", 2), write(longitude, "EW", 3),
+			content := fmt.Sprintf("id,lat,lon\na,%s,%s\nb,%s,%s\n", write(latitude, "NS", 2),
+				write(longitude, "EW", 3),
 				write(latitude+7000, "NS", 2), write(longitude-9000, "EW", 3))
 			got, err := parse(content)
 			if err != nil {

@@ -3,10 +3,12 @@ package datafile
 import (
 	"cmp"
 	"math"
+	"regexp"
+	"strings"
 )
 
-// settleUnits finds the unit of each coordinate. The format's word goes first, then that of the
-// heading, and then the one that the scenario states.
+// settleUnits finds the unit of each coordinate. It takes the one that the format defines, or else the one in
+// the heading, or else the one that the scenario states, or else one in a title.
 func (p *positionList) settleUnits(stated Unit) error {
 	axes := p.axes()
 	for axis, c := range axes {
@@ -19,8 +21,12 @@ func (p *positionList) settleUnits(stated Unit) error {
 		}
 	}
 	fromFile := cmp.Or(p.layout.unit, p.units[xAxis], p.units[yAxis])
-	p.inDegrees = p.inDegrees || cmp.Or(fromFile, stated).isAngle()
+	if fromFile == NoUnit && stated == NoUnit && !p.inDegrees {
+		fromFile = p.unitInTitle()
+	}
 	onGround := cmp.Or(fromFile, stated)
+	isNamedAsDegrees := p.inDegrees
+	p.inDegrees = p.inDegrees || onGround.isAngle()
 	if p.inDegrees {
 		onGround = p.angleUnit(fromFile, stated)
 	}
@@ -34,16 +40,38 @@ func (p *positionList) settleUnits(stated Unit) error {
 	}
 	p.HasPositionUnit = stated != NoUnit && (stated == onGround || stated == p.units[zAxis] && axes[zAxis].exists())
 	for axis, c := range axes {
-		if c.remark != "" && c.unit == NoUnit && p.units[axis] == NoUnit {
+		if c.remark != "" && p.units[axis] == NoUnit && (axis != zAxis || !p.packed.exists()) {
 			p.warnf(p.table.Header.Line, "%s has no unit that is known, and is read as metres; "+
 				"if that is wrong, set network.position_unit", p.table.ColumnName(c.index))
 		}
 	}
-	if p.inDegrees && p.packed.exists() {
+	if p.inDegrees && !isNamedAsDegrees && p.packed.exists() &&
+		!wktPoint.MatchString(p.table.First().Cell(p.packed.index)) {
 		p.warnf(p.table.Header.Line, "%s is read as the longitude and then the latitude; if they come the other "+
-			"way round, put them in columns named lat and lon", p.table.ColumnName(p.packed.index))
+			"way round, write latlon for its heading", p.table.ColumnName(p.packed.index))
 	}
 	return nil
+}
+
+// titleUnit finds the unit in "Positions (ft)", "coordinates are in feet" or "units: cm".
+var titleUnit = regexp.MustCompile(
+	`(?i)\b(?:(?:positions?|coordinates?|locations?|dimensions?|x and y)(?: are)?(?: in |\s*[(\[])|` +
+		`units?\s*[:=]\s*)(\pL+)`)
+
+func (p *positionList) unitInTitle() Unit {
+	for _, title := range p.table.Titles() {
+		match := titleUnit.FindStringSubmatch(title)
+		if match == nil || !isLengthUnit(match[1]) || hasWord("in yard", strings.ToLower(match[1])) {
+			continue
+		}
+		unit := parseUnit(match[1])
+		if unit != metres {
+			p.warnf(p.table.Header.Line, "x and y are read in %s, as the title %.60q says; "+
+				"if that is wrong, set network.position_unit", unit.name(), title)
+		}
+		return unit
+	}
+	return NoUnit
 }
 
 // bareHeightUnit is that of a height whose heading has none.
@@ -86,7 +114,8 @@ func (p *positionList) looksLikeMinutes() (anyRow bool) {
 		if !isLongitude || !isLatitude {
 			continue // reading the row reports it
 		}
-		// Such a latitude has four digits before the point. One that could be a longitude may have been swapped.
+		// A receiver prints four digits before a latitude's point. A latitude of up to 180 is more likely
+		// a longitude in the wrong column.
 		isOffEarth := latitude.wholeDigits == 4 || latitude.size > 180 || longitude.size > 360
 		if !isOffEarth || !latitude.fitsMinutes(90) || !longitude.fitsMinutes(180) {
 			return false

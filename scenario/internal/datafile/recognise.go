@@ -58,7 +58,7 @@ func recognise(f *File, o Options) (*Topology, error) {
 	links := func(t *cells.Table) listColumns { return findLinkColumns(t, o.LinkUnit) }
 	positions := func(t *cells.Table) listColumns { return findPositionColumns(t) }
 	if t := findUsualList(f.sheet, links); t != nil {
-		return readLinkTable(f, t, o) // a K7 trace begins with JSON, and goes on with this
+		return readLinks(f, t, o) // a K7 trace begins with JSON, and goes on with this
 	}
 	if notJSON != nil && start[0] != '/' {
 		return nil, notJSON
@@ -67,7 +67,7 @@ func recognise(f *File, o Options) (*Topology, error) {
 		return readPositionList(t, o)
 	}
 	if t := findAnyList(f.sheet, links); t != nil {
-		return readLinkTable(f, t, o)
+		return readLinks(f, t, o)
 	}
 	if matrix := findSquare(f.sheet); matrix != nil {
 		return matrix.read(f, o.LinkUnit)
@@ -79,6 +79,18 @@ func recognise(f *File, o Options) (*Topology, error) {
 		return readTOSSIM(t)
 	}
 	return nil, cmp.Or(notJSON, unknownFormat(f))
+}
+
+// readLinks allows that the header is only a matrix's title, such as "RSSI from column to row".
+func readLinks(f *File, t *cells.Table, o Options) (*Topology, error) {
+	topology, err := readLinkTable(f, t, o)
+	if err == nil || !t.IsSplitAtBlanks() {
+		return topology, err
+	}
+	if matrix := findSquare(f.sheet); matrix != nil && matrix.Header.Line > t.Header.Line {
+		return matrix.read(f, o.LinkUnit)
+	}
+	return nil, err
 }
 
 // listColumns are those that a header has for a list of links, or for one of positions.
@@ -99,8 +111,9 @@ func findUsualList(s *cells.Sheet, find columnFinder) *cells.Table {
 	if usual == nil || !usual.IsSplitAtBlanks() {
 		return usual
 	}
+	headings := func(t *cells.Table) int { return t.Header.Width() - t.Header.Indent() }
 	uncut := findTable(s, func(t *cells.Table) bool {
-		return t.Header.Line == usual.Header.Line && len(t.Header.Cells) < len(usual.Header.Cells) && find(t).areEnough()
+		return t.Header.Line == usual.Header.Line && headings(t) < headings(usual) && find(t).areEnough()
 	})
 	return cmp.Or(uncut, usual)
 }

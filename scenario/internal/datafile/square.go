@@ -2,6 +2,7 @@ package datafile
 
 import (
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -45,6 +46,12 @@ func labelledSquare(t *cells.Table) *square {
 		return nil
 	}
 	first := t.First()
+	if label := fold(first.Cell(0)); first.Width() == 1 && hasWord(fromNames.usual+" "+toNames.usual, label) {
+		// A data frame prints what its columns are in the corner, and what its rows are below that.
+		t.Header.Cells = slices.Concat(first.Cells[:1], t.Header.Cells[1:])
+		t.SkipFirst()
+		first = t.First()
+	}
 	idColumn := first.Indent()
 	ids := t.Header.Cells[min(idColumn, t.Header.Width()):t.Header.Width()]
 	hasCorner := len(first.Cells) <= len(t.Header.Cells)
@@ -69,6 +76,9 @@ func labelledSquare(t *cells.Table) *square {
 // bareSquare recognises a matrix without ids by its shape. Unless it is known to be an array, it also
 // needs a uniform diagonal, which an edge list of three rows does not have.
 func bareSquare(t *cells.Table, isArray bool) *square {
+	if name := t.First(); strings.HasSuffix(name.Cell(name.Width()-1), "=") {
+		t.SkipFirst() // MATLAB prints a matrix below its name
+	}
 	first := t.First()
 	rows, size, diagonal := 0, len(first.Cells), first.Cell(0)
 	for r := range t.Preview() {
@@ -93,8 +103,15 @@ func numberedSquare(t *cells.Table, size int) *square {
 	return &square{t, ids, -1, 0}
 }
 
-// rowsAreReceivers reads a corner such as rx\tx, to/from, dst or "tx → rx ↓".
-func rowsAreReceivers(corner string) bool {
+// receiversInRows matches titles such as "rows = rx", "the columns are the senders" and "from column to row".
+var receiversInRows = regexp.MustCompile(`(?i)\brows?` + isOrAre + `(receiv|rx\b|dst\b|dest|listen)|` +
+	`\bcol(umn)?s?` + isOrAre + `(sender|transmit|tx\b|src\b|source)|\bfrom (the )?column|` +
+	`\b(receivers?|rx) (are )?(in|on|by) (the )?rows?\b`)
+
+const isOrAre = `(\s*[:=]\s*| (are|is) )(the )?`
+
+// rowsAreReceivers reads a corner such as rx\tx, to/from, dst or "tx → rx ↓", and else the titles.
+func rowsAreReceivers(corner string, titles []string) bool {
 	notLetter := func(r rune) bool { return !unicode.IsLetter(r) }
 	words := strings.FieldsFunc(strings.ToLower(corner), notLetter)
 	if before, _, marked := strings.Cut(strings.ToLower(corner), "↓"); marked && strings.Trim(before, " ") != "" {
@@ -110,7 +127,7 @@ func rowsAreReceivers(corner string) bool {
 			return true
 		}
 	}
-	return false
+	return slices.ContainsFunc(titles, receiversInRows.MatchString)
 }
 
 func (s *square) read(f *File, stated Unit) (*Topology, error) {
@@ -135,8 +152,9 @@ func (s *square) read(f *File, stated Unit) (*Topology, error) {
 	}
 	rows, columns := "the senders", "the receivers"
 	if s.idColumn < 0 {
-		t.warnf(0, "has no ids, so its nodes are numbered from 1, with a row for each sender")
-	} else if rowsAreReceivers(s.Header.Cell(s.idColumn)) {
+		t.warnf(0, "has no ids, so its nodes are numbered from 1")
+	}
+	if rowsAreReceivers(s.Header.Cell(s.idColumn), s.Titles()) {
 		t.Format += ", with a row for each receiver"
 		rows, columns = columns, rows
 		for i, l := range t.Links {

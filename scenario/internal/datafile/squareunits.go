@@ -92,7 +92,9 @@ func (m *matrixFigures) interpret(t *Topology, corner string, stated Unit) error
 	case hasSigns:
 	case m.negative > 0 && (named != pathLossQuantity || strings.Contains(label, "dbm")):
 		unit = rssiDBm
-	case named == pathLossQuantity && (m.highest.Delivery > 1 || m.negative > 0), m.inDecibels && named != otherQuantity:
+	case named == pathLossQuantity && (m.highest.Delivery > 1 || m.negative > 0):
+		unit = pathLossDB
+	case m.inDecibels && named != otherQuantity:
 		unit = pathLossDB
 	case named == rssiQuantity && m.highest.Delivery > 1 && hasWord(label, "dbm"):
 		unit = rssiDBm
@@ -115,7 +117,8 @@ func (m *matrixFigures) interpret(t *Topology, corner string, stated Unit) error
 		return nil
 	}
 	if inCorner, _ := namedQuantity([]string{corner}); unit == NoUnit && inCorner == otherQuantity {
-		return t.errorf(0, "holds %.40q, from which no link follows; give the delivery, the RSSI or the path loss", corner)
+		return t.errorf(0, "holds %.40q, from which no link follows; give the delivery, the RSSI or the path loss",
+			corner)
 	}
 	return m.asShares(t, unit, named)
 }
@@ -123,7 +126,8 @@ func (m *matrixFigures) interpret(t *Topology, corner string, stated Unit) error
 func (m *matrixFigures) asShares(t *Topology, unit Unit, named quantity) (err error) {
 	const otherUnits = "if they are path losses, set network.link_unit to path-loss-db"
 	if m.highest.Delivery > 100 && unit == NoUnit {
-		return t.errorf(m.highest.Line, "its figures have no unit, and the %v of link %s is too high for a delivery; %s",
+		return t.errorf(m.highest.Line, "its figures have no unit, and the %v of link %s is too high for a "+
+			"delivery; %s",
 			m.highest.Delivery, t.name(m.highest), otherUnits)
 	}
 	var bare bareShares
@@ -146,8 +150,8 @@ func (m *matrixFigures) asShares(t *Topology, unit Unit, named quantity) (err er
 		}
 	}
 	// Percentages of delivery are mostly 100, and path losses seldom.
-	if isNamed := named == deliveryQuantity || named == packetLossQuantity; bare.above > 0 && !isNamed &&
-		2*m.hundreds < m.count {
+	isNamed := named == deliveryQuantity || named == packetLossQuantity
+	if bare.above > 0 && !isNamed && 2*m.hundreds < m.count {
 		t.warnf(0, "its figures have no unit, and are read as deliveries in per cent; %s, and otherwise to percent",
 			otherUnits)
 	}

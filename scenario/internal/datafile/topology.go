@@ -177,7 +177,8 @@ func (t *Topology) add(l Link) error {
 }
 
 func tooManyNodes(file string, line int) error {
-	return textfile.Errorf(file, line, "has more than the limit of %d nodes; split the site into several buses", MaxNodes)
+	return textfile.Errorf(file, line, "has more than the limit of %d nodes; split the site into several buses",
+		MaxNodes)
 }
 
 func tooManyLinks(file string, line int) error {

@@ -61,7 +61,8 @@ func readTOSSIM(table *cells.Table) (*Topology, error) {
 		if gain <= 0 {
 			gain = min(max(gain, unheardRSSIDBm+1), placeholderRSSIDBm-1)
 		}
-		if err := t.Connect(figures[0], figures[1], Link{Delivery: math.NaN(), RSSIDBm: gain, Line: r.Line}); err != nil {
+		if err := t.Connect(figures[0], figures[1],
+			Link{Delivery: math.NaN(), RSSIDBm: gain, Line: r.Line}); err != nil {
 			return nil, err
 		}
 	}

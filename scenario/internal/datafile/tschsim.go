@@ -114,7 +114,8 @@ func (s *tschSim) read(positionsErr, connectionsErr error) (*Topology, error) {
 		return t, s.connect(t)
 	case t.Positions == nil:
 		return nil, t.errorf(0, "is a TSCH-Sim configuration that makes its links by a model or from a trace, "+
-			"and has no POSITIONS; name its trace file instead, or list CONNECTIONS with FROM_ID, TO_ID and LINK_QUALITY")
+			"and has no POSITIONS; name its trace file instead, or list CONNECTIONS with FROM_ID, TO_ID and "+
+			"LINK_QUALITY")
 	}
 	t.warnf(0, "only positions are read, as its links are not all listed one by one; links come from network.path_loss")
 	return t, nil

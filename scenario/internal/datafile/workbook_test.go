@@ -29,7 +29,8 @@ func bookOf(rows [][]any, changes ...bookChange) string {
 
 func formatted(first, last, format string) bookChange {
 	return func(book *excelize.File) error {
-		return book.SetCellStyle(sheet, first, last, testkit.Must(book.NewStyle(&excelize.Style{CustomNumFmt: &format})))
+		return book.SetCellStyle(sheet, first, last,
+			testkit.Must(book.NewStyle(&excelize.Style{CustomNumFmt: &format})))
 	}
 }
 
@@ -55,7 +56,10 @@ func TestWorkbooks(t *testing.T) {
 		{content: bookOf(losses, formatted("C2", "C2", `0.0"%"`)), want: "a>b 0.996"},
 		{content: bookOf(losses, formatted("C2", "C2", `0.0\%`)), want: "a>b 0.996"},
 		{content: bookOf(losses, formatted("C2", "C2", "0.0%")), want: "a>b 0.6"},
-		{content: bookOf(places, formatted("B2", "C3", `0" ft"`)), want: "a {0 0 4}, b {3.048 0 0}", warns: "no height"},
+		{
+			content: bookOf(places, formatted("B2", "C3", `0" ft"`)), want: "a {0 0 4}, b {3.048 0 0}",
+			warns: "no height",
+		},
 		{
 			content: bookOf(places, func(b *excelize.File) error { return b.MergeCell(sheet, "D2", "D3") }),
 			want:    "a {0 0 4}, b {10 0 4}",

@@ -5,6 +5,7 @@ import (
 	"encoding/xml"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/wcbplan/wcbplan/internal/base/textfile"
 )
@@ -43,7 +44,7 @@ func (e *element) value() string { return string(bytes.TrimSpace(e.text)) }
 func (e *element) attribute(name string) string {
 	for _, a := range e.attributes {
 		if a.Name.Local == name {
-			return a.Value
+			return strings.TrimSpace(a.Value)
 		}
 	}
 	return ""
@@ -85,7 +86,7 @@ func readXML(f *File, o Options) (*Topology, error) {
 	case "simconf":
 		return readCooja(s)
 	case "kml", "Document", "Folder":
-		return readKML(s, o.PositionUnit)
+		return readKML(s, f.kmlParts, o.PositionUnit)
 	case "gpx":
 		return readGPX(s, o.PositionUnit)
 	default:
