@@ -47,11 +47,13 @@ func findTable(s *cells.Sheet, isHeader func(*cells.Table) bool) *cells.Table {
 	if s.IsArray() {
 		return nil
 	}
-	t := s.Find(isHeader, isColumnName)
-	if t != nil {
+	return s.Find(func(t *cells.Table) bool {
+		if !isHeader(t) {
+			return false
+		}
 		t.FindUnits(isAnyUnit)
-	}
-	return t
+		return t.Units.Line == 0 || isHeader(t) // that row may have passed for data, or may rule a column out
+	}, isColumnName)
 }
 
 // isColumnName reports whether words that blanks separate name one column together.

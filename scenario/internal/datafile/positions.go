@@ -270,10 +270,10 @@ func heightOfNeighbours(at Point, known []Point) float64 {
 			second, secondM = other, distanceM
 		}
 	}
-	if nearestM == 0 {
+	if nearestM == 0 || len(known) == 1 {
 		return nearest.Z
 	}
-	return (nearest.Z/nearestM + second.Z/secondM) / (1/nearestM + 1/secondM)
+	return nearest.Z + (second.Z-nearest.Z)*nearestM/(nearestM+secondM)
 }
 
 func (p *positionList) accountForColumns() {
