@@ -18,14 +18,14 @@ func (b *networkBuilder) keepLossyLinks(links []floodcore.Link) {
 	}
 	var worst floodcore.Link
 	var worstGap float64
-	count := 0
+	kept := map[pair]bool{} // on any channel
 	b.lossy = map[pair]bool{}
 	for i, l := range links {
 		implied := b.deliveryAt(l.RSSIDBm)
 		if !(l.Delivery < leastShareOfImplied*implied) {
 			continue
 		}
-		count++
+		kept[pair{l.From, l.To}] = true
 		if gap := implied - l.Delivery; gap > worstGap {
 			worst, worstGap = l, gap
 		}
@@ -34,13 +34,13 @@ func (b *networkBuilder) keepLossyLinks(links []floodcore.Link) {
 			b.lossy[pair{l.From, l.To}] = true
 		}
 	}
-	if count == 0 {
+	if len(kept) == 0 {
 		return
 	}
 	b.keepsLossyLinks = true
 	others := ""
-	if count > 1 {
-		others = fmt.Sprintf(" (%d links do in all)", count)
+	if len(kept) > 1 {
+		others = fmt.Sprintf(" (%d links do in all)", len(kept))
 	}
 	b.warn("link %s→%s delivered %s where its RSSI of %s dBm implies %s, so it keeps its measured delivery%s; "+
 		"to go by every RSSI instead, state network.channel: physical, and to go by every delivery, state links",

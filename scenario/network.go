@@ -142,7 +142,7 @@ type networkBuilder struct {
 	radio floodcore.Radio
 	// These say that a file was read in the unit that the scenario states.
 	hasLinkUnit, hasPositionUnit bool
-	// lossy has the links that keep their measured delivery.
+	// lossy has the links that keep one measured delivery for all channels.
 	lossy map[pair]bool
 	// firstPredicted is the first node of the topology whose links come from its position.
 	firstPredicted int
