@@ -170,6 +170,11 @@ var worksheets = []struct{ settings, rows, afterRows, want string }{
 	},
 	{rows: `<row>` + text("# note") + `</row><row>` + text("#N/A") + `</row>`, want: "2:#N/A"},
 	{rows: `<row><c r="XFD1" s="1"/><c r="XFC1"><v>1</v></c></row>`, want: "f:1: cell XFC1 lies beyond the limit"},
+	{
+		rows:      `<row><c><v>1</v></c></row><row><c r="B2"><v>2</v></c></row><row><c r="C3"><v>3</v></c></row>`,
+		afterRows: `<mergeCells><mergeCell ref="B2:B3"/><mergeCell ref="A1:A3"/></mergeCells>`,
+		want:      "1:1 2:1/2 3:1/2/3",
+	},
 	{rows: `<row r="2"/><row r="2"/>`, want: `f: sheet "S" cannot be read (row 2 follows row 2)`},
 }
 
@@ -192,6 +197,9 @@ func TestALongSheetIsReadWholeAndWrittenAsText(t *testing.T) {
 	got := listing(withX(s))
 	if strings.Count(got, "a, b/1") != rows || got != listing(withX(sheetOf(written.String()))) {
 		t.Errorf("the sheet is %.100s, and its text %.100q", got, written.String())
+	}
+	if got := s.SplitAt(',').ColumnName(2); got != "column C" {
+		t.Errorf("the third column is %s", got)
 	}
 	if fmt.Sprint(book.Visible, book.Hidden) != "[S] [H]" || s.IsEmpty() || s.PastedText() != nil {
 		t.Errorf("the sheets are %q and %q", book.Visible, book.Hidden)
@@ -216,4 +224,13 @@ func FuzzWorksheet(f *testing.F) {
 			line = r.Line
 		}
 	})
+}
+
+func TestOnlyLinesOfCSVCountAsPastedText(t *testing.T) {
+	for cell, want := range map[string]bool{"a,b,1": true, "1,5": false, "word": false} {
+		s := testkit.Must(testkit.Must(openBook(xlsx("", "<row>"+text(cell)+"</row>", ""))).Sheet("S"))
+		if got := s.PastedText() != nil; got != want {
+			t.Errorf("%q gives %v", cell, got)
+		}
+	}
 }

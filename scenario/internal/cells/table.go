@@ -257,9 +257,9 @@ func (t *Table) warnOfThousands() {
 }
 
 // HasEmptyCells reports whether the cells that a short row lacks are known to be empty, and not cut off.
-// That is so in a workbook, and in text that is printed in columns.
+// That is so in a workbook, and in text that is printed under a header.
 func (t *Table) HasEmptyCells(r Row) bool {
-	return t.delimiter == 0 || t.delimiter == ' ' && !r.Unplaced
+	return t.delimiter == 0 || t.delimiter == ' ' && t.Header.Line > 0 && !r.Unplaced
 }
 
 // HasMoreThan reports whether the table has more than so many rows of data.

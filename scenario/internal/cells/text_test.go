@@ -54,6 +54,12 @@ var texts = []struct{ content, want string }{
 	{"id    x    y\na          2\nb     1\n", "id/x/y 2:a//2 3:b/1"},
 	{"gate name    x\nold mill     1\n", "gate name/x 2:old mill/1"},
 	{"node id x (m) x\nabcdefghijk 1 2\n", "node id/x (m)/x 2:abcdefghijk/1/2"},
+	{"id, x\nb, \"1, 5\"\n", "id/x 2:b/1, 5"},
+	{"id\t\tx\n\"a\"\"\"\t\t1\n", `id//x 2:a"//1`},
+	{"id      x       y\na\t\t2\n", "id/x/y 2:a//2"},
+	{"node id x\n1 2 3456\n", "node/id/x 2:1/2/3456"},
+	{"node id x y\nabcdefghijk 1\n", "node id/x/y 2:abcdefghijk/1 f:2: has 2 cells"},
+	{strings.Repeat(strings.Repeat("a", 70_000)+"\n", 3) + "id,x\n", "no table"},
 	{"id x\n\"a b\" 1\n", "id/x 2:a b/1"},
 	{"     x    y\na         2\nb    1    3\n", "/x/y 2:a//2 3:b/1/3"},
 	{"id x y\nabcdefgh 1\n", "id/x/y 2:abcdefgh/1 f:2: has 2 cells under a header of 3, and does not line up"},
@@ -138,6 +144,7 @@ func TestDecimalMarks(t *testing.T) {
 		"id;x\na;1.080\nb;2\n":         `f:2: "1.080" may be thousands`,
 		"id,x\na,\"1,080\"\n":          `f:2: "1,080" may be thousands`,
 		"id,x\na,\"1,080\"\nb,\"1,5\"": "",
+		"id;x\na;one\n":                `f:2: x "one" is not a number`,
 		"id;x\na;1,080\nb;2\n":         "",
 		"id,x\na,1.080\nb,2\n":         "",
 		"id,x\na,2024-05-12\n":         `f:2: x "2024-05-12" is a date`,
@@ -186,4 +193,16 @@ func FuzzText(f *testing.F) {
 			line = r.Line
 		}
 	})
+}
+
+func TestOnlyAPrintedRowThatLinesUpHasEmptyCells(t *testing.T) {
+	for content, want := range map[string]bool{"id  x  y\na   1\n": true, "id,x,y\na,1\n": false,
+		"id x y\nabcdefgh 1\n": false} {
+		if table := withX(sheetOf(content)); table.HasEmptyCells(table.First()) != want {
+			t.Errorf("%q does not give %v", content, want)
+		}
+	}
+	if bare := sheetOf("1 2\n").SplitAt(' '); bare.HasEmptyCells(bare.First()) {
+		t.Error("a row under no header cannot line up")
+	}
 }

@@ -1,10 +1,12 @@
 package datafile_test
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
 	"github.com/wcbplan/wcbplan/floodcore"
+	"github.com/wcbplan/wcbplan/internal/testkit"
 	"github.com/wcbplan/wcbplan/scenario/internal/datafile"
 )
 
@@ -62,6 +64,9 @@ var matrixReadings = []reading{
 	{content: "Path loss (rows: tx, columns: rx)\n" + lossMatrix, want: asLosses},
 	{content: "Path loss, senders in rows, receivers in columns\n" + lossMatrix, want: asLosses},
 	{content: "RSSI from column node to row node\n    a   b\na   - -99\nb -45   -\n", want: asLosses},
+	{content: "0  -58  -80\n-59  0\n-81  -72  0\n", refused: "is in no known format"},
+	{content: "PER,a,b\na,,n/a\nb,0.2,\n", want: "b>a 0.8"},
+	{content: ",a,b\na,,0.0\nb,-70,\n", want: "b>a -70"},
 	{content: "rssi 1 2 3\n1 - -58 -\n2 -59 - -71\n3 - -72 -\n", want: threeNodes},
 	{content: "rssi 1 2 3\n1 -58\n2 -59 -71\n3 -72\n", refused: "f:2: has too few figures"},
 	{content: string(numPy("<f8", false, "3, 2", make([]float64, 6))), refused: "of the shape (3, 2)"},
@@ -97,6 +102,9 @@ var edgeReadings = []reading{
 		content: "  src dst   prr\n0   a   b  0.98\n1   b   a  0.95\n", want: "a>b 0.98, b>a 0.95",
 		warns: "not used: column 1",
 	},
+	{content: "src,dst,prr,rssi\na,b,0.9\nb,a,0.8\n", want: "a>b 0.9, b>a 0.8"},
+	{content: "src,dst,prr\na,b,0.9\nb,a,0.8\nb,c,120\n", refused: "f:4: delivery of link b→c is 120 %"},
+	{content: "gain 1 2 -70\ngain 2 1\n", refused: "f:2: is no line of a TOSSIM file"},
 	{content: "gain 1 2 NaN\ngain 2 1 -71.5\n", want: "2>1 -71.5", warns: `f:1: the gain of link 1→2 is "NaN"`},
 	{content: "1 2 nan\n2 1 -71.5\n", want: "2>1 -71.5", warns: "f:1: the gain"},
 	{content: "src,dst,channel,rssi\na,b,37,-60\n", refused: "f:2: channel 37 is no channel of 802.15.4"},
@@ -115,5 +123,32 @@ func TestChannelsAreTheRadiosOwn(t *testing.T) {
 			strings.Count(got, "@") != strings.Count(want, "@") {
 			t.Errorf("the channels %s give %s, want %s", channels, got, want)
 		}
+	}
+}
+
+func TestAStatedUnitCountsAsUsedOnlyWhereItApplies(t *testing.T) {
+	for _, c := range []struct {
+		content string
+		unit    datafile.Unit
+		applies bool
+	}{
+		{"src,dst,prr\na,b,90\n", "percent", true},
+		{"src,dst,prr %\na,b,90\n", "fraction", false},
+		{"src,dst,rssi\na,b,-70\n", "rssi-dbm", true},
+		{"src,dst,rssi\na,b,-70\n", "percent", false},
+	} {
+		got := testkit.Must(parseWith(c.content, datafile.Options{LinkUnit: c.unit, Band: datafile.IEEEBand}))
+		if got.HasLinkUnit != c.applies {
+			t.Errorf("%q in %s: HasLinkUnit is %v", c.content, c.unit, got.HasLinkUnit)
+		}
+	}
+}
+
+func TestAHugeMatrixIsRefusedBeforeItsLinksAreStored(t *testing.T) {
+	const size = 5480
+	header := fmt.Sprintf("{'descr': 'i1', 'fortran_order': False, 'shape': (%d, %[1]d)}", size)
+	array := "\x93NUMPY\x01\x00" + string([]byte{byte(len(header)), 0}) + header + strings.Repeat("\xba", size*size)
+	if got := understood(array); !strings.HasPrefix(got, "f: has more than the limit of 30000000 links") {
+		t.Errorf("%.100s", got)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -249,5 +250,12 @@ func TestPropertiesBeyondTheWidestTableAreStillNamed(t *testing.T) {
 		`"properties": {"id": "b"}`)))
 	if len(got.Unused) != 301 || got.Unused[300] != `"last"` {
 		t.Errorf("%d are named, up to %s", len(got.Unused), got.Unused[len(got.Unused)-1])
+	}
+}
+
+func TestAFaultFarIntoAJSONFileHasItsLine(t *testing.T) {
+	features := append(slices.Repeat([]string{point(`"id": "a"`, "0, 0")}, 500), point(`"id": "b"`, "null, 0"), "{}")
+	if got := understood(collection("", features...)); !strings.HasPrefix(got, "f:502: this point") {
+		t.Error(got)
 	}
 }

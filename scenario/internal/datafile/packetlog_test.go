@@ -104,6 +104,12 @@ var logReadings = []reading{
 	},
 	{content: "node,sender,counter\n" + rowsOf("b,a,%d", 1, 2, 3, 10), want: "a>b 0.4"},
 	{content: "src,dst,rssi,status\na,b,-70,ok\nb,a,-92,bad\n", want: "a>b -70, b>a -92", warns: `not used: "status"`},
+	{content: heard(from(0, 99), from(0, 99), from(0, 99), from(0, 99)), want: "a>b 1"},
+	{content: heard([]int{3, 9, 16}) + rowsOf("a,c,%d", from(0, 19)...), want: "a>b 0.15, a>c 1"},
+	{
+		content: "src,dst,crc,received\n" + strings.Repeat("a,b,1,1\na,b,1,0\n", 5), want: "a>b 0.5",
+		warns: `used: "crc"`,
+	},
 	{content: heard(from(1, 3)) + "a,b,four\n", refused: `f:5: sequence number "four"`},
 	{content: "src,dst,seq\na,0xFFFF,1\na,0xFFFF,2\n", refused: "the broadcast address"},
 	{

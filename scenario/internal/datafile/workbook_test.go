@@ -83,6 +83,10 @@ func TestWorkbooks(t *testing.T) {
 			content: bookOf(places, func(b *excelize.File) error { return b.SetCellStr(sheet, "F3", "stray") }),
 			refused: "in cell F3",
 		},
+		{
+			content: bookOf([][]any{{0, -58, -80}, {-59, 0}, {-81, -72, 0}}),
+			want:    "1>2 -58, 1>3 -80, 2>1 -59, 3>1 -81, 3>2 -72", warns: "numbered from 1",
+		},
 		{content: bookOf([][]any{{"src,dst,prr"}, {"a,b,0.5"}}), want: "a>b 0.5"},
 	})
 	path := testkit.Write(t, t.TempDir(), "site.xlsx", bookOf(losses, withHiddenLinks))
