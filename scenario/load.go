@@ -224,7 +224,7 @@ func parseFile(name string, content []byte, found *findings) (*config.Node, erro
 		err = textfile.Errorf(name, 0, "is neither a file nor a preset; %s",
 			config.Choose(filepath.Base(name), Presets()))
 	default:
-		content, err = readScenarioFile(name)
+		content, err = config.ReadFile(name, checkListedPositions)
 	}
 	if err != nil {
 		return nil, err

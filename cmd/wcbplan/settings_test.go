@@ -114,7 +114,6 @@ func TestASettingsFilePastALimitIsRefused(t *testing.T) {
 		{"f.toml", "set = " + strings.Repeat("[", 3<<20) + strings.Repeat("]", 3<<20), tooDeep},
 		{"f.toml", strings.Repeat("a.", 20_000) + "a = 1", tooDeep},
 		{"f.json", strings.Repeat(`{"a":`, 100_000), tooDeep},
-		{"f.yaml", strings.Repeat("#", 8<<20+1), "holds more than the limit of 8 MiB for a settings file"},
 	} {
 		var stderr strings.Builder
 		path := testkit.Write(t, t.TempDir(), file.name, file.text)

@@ -2,7 +2,6 @@ package config
 
 import (
 	"bytes"
-	"path/filepath"
 	"strings"
 
 	"github.com/wcbplan/wcbplan/internal/base/textfile"
@@ -13,18 +12,6 @@ import (
 // The YAML and TOML libraries take hundreds of bytes for each level before a caller sees any of them,
 // so the text is scanned for its depth first. The scans leave every other fault to the parsers.
 const maxDepth = 32
-
-// CheckDepth refuses the start of a file if that is already nested too deeply for [Parse]. It goes by the
-// ending of the file's name, and passes a file with any other.
-func CheckDepth(name string, start []byte) error {
-	switch strings.ToLower(filepath.Ext(name)) {
-	case ".toml":
-		return checkTOMLDepth(name, start)
-	case ".json", ".yaml", ".yml":
-		return checkYAMLDepth(name, start)
-	}
-	return nil
-}
 
 func tooDeep(name string, line int) error {
 	return textfile.Errorf(name, line,

@@ -10,7 +10,6 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/wcbplan/wcbplan/internal/base/config"
-	"github.com/wcbplan/wcbplan/internal/base/smallfile"
 	"github.com/wcbplan/wcbplan/internal/base/textfile"
 )
 
@@ -28,14 +27,12 @@ type file struct {
 	faults   []error
 }
 
-var settingsFile = smallfile.Kind{Name: "a settings file", MostMiB: 8}
-
 // mostFaults is where the checking ends, as a file with so many is probably another program's.
 const mostFaults = 20
 
 // readFile checks the keys for all commands, and not just for the one that runs.
 func readFile(path string, root *cobra.Command) (*file, error) {
-	text, err := settingsFile.Read(path)
+	text, err := config.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}

@@ -15,10 +15,10 @@ func gainCells(r cells.Row) (figures []string, isGain bool) {
 		return r.Cells[1:], true
 	}
 	_, fromErr := strconv.Atoi(r.Cell(0))
-	_, toErr := strconv.Atoi(r.Cell(1))
+	to, toErr := strconv.Atoi(r.Cell(1))
 	gain, isNumber := cells.ParseNumber(r.Cell(2))
 	isFigure := isNumber && gain < 0 || cells.IsMissing(r.Cell(2))
-	return r.Cells, len(r.Cells) == 3 && fromErr == nil && toErr == nil && isFigure
+	return r.Cells, len(r.Cells) == 3 && fromErr == nil && toErr == nil && to >= 0 && isFigure
 }
 
 func isTOSSIM(t *cells.Table) bool {
