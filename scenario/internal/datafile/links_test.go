@@ -67,6 +67,7 @@ var matrixReadings = []reading{
 	{content: "0  -58  -80\n-59  0\n-81  -72  0\n", refused: "is in no known format"},
 	{content: "PER,a,b\na,,n/a\nb,0.2,\n", want: "b>a 0.8"},
 	{content: ",a,b\na,,0.0\nb,-70,\n", want: "b>a -70"},
+	{content: "rssi  1     2 3\n1     -   -58 -\n2     -59   - -71\n3     -   -72 -\n", want: threeNodes},
 	{content: "rssi 1 2 3\n1 - -58 -\n2 -59 - -71\n3 - -72 -\n", want: threeNodes},
 	{content: "rssi 1 2 3\n1 -58\n2 -59 -71\n3 -72\n", refused: "f:2: has too few figures"},
 	{content: string(numPy("<f8", false, "3, 2", make([]float64, 6))), refused: "of the shape (3, 2)"},

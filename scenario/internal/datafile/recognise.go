@@ -3,6 +3,7 @@ package datafile
 import (
 	"cmp"
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/wcbplan/wcbplan/scenario/internal/cells"
@@ -112,7 +113,13 @@ func findUsualList(s *cells.Sheet, find columnFinder) *cells.Table {
 		return usual
 	}
 	headings := func(t *cells.Table) int { return t.Header.Width() - t.Header.Indent() }
+	// If blanks alone separate the cells, and the rows have a word under each word, those are the columns.
+	first := usual.First()
+	isFull := len(first.Cells) == len(usual.Header.Cells) && !slices.Contains(first.Cells, "")
 	uncut := findTable(s, func(t *cells.Table) bool {
+		if isFull && t.IsSplitAtBlanks() {
+			return false
+		}
 		return t.Header.Line == usual.Header.Line && headings(t) < headings(usual) && find(t).areEnough()
 	})
 	return cmp.Or(uncut, usual)

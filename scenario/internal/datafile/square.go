@@ -66,6 +66,10 @@ func labelledSquare(t *cells.Table) *square {
 		len(slices.Compact(slices.Sorted(slices.Values(ids)))) < len(ids) {
 		return nil
 	}
+	hasBlank := func(id string) bool { return strings.Contains(id, " ") }
+	if t.IsSplitAtBlanks() && slices.ContainsFunc(ids, hasBlank) && t.HasMoreThan(len(ids)) {
+		return nil // two ids that stand close together were taken for one
+	}
 	ids = slices.Clone(ids)
 	if !hasCorner {
 		t.Header.Cells = slices.Insert(slices.Clone(t.Header.Cells), idColumn, "")
