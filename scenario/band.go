@@ -6,19 +6,18 @@ import (
 
 	"github.com/wcbplan/wcbplan/floodcore"
 	"github.com/wcbplan/wcbplan/internal/base/config"
+	"github.com/wcbplan/wcbplan/scenario/internal/datafile"
 )
 
-// band is how a PHY numbers its channels.
+// band is how a PHY numbers its channels, and where they lie in the spectrum.
 type band struct {
-	name                 string
-	first, last          int
+	datafile.Band
 	firstMHz, spacingMHz int
-	toFrequency          int // what to add for floodcore
 }
 
 var (
-	ieeeBand = band{"802.15.4", floodcore.FirstFrequency, floodcore.LastFrequency, 2405, 5, 0}
-	bleBand  = band{"BLE", 0, 39, 2402, 2, floodcore.BLEFrequency(0)}
+	ieeeBand = band{datafile.IEEEBand, 2405, 5}
+	bleBand  = band{datafile.Band{Name: "BLE", First: 0, Last: 39, ToFrequency: floodcore.BLEFrequency(0)}, 2402, 2}
 )
 
 func (r *radioSpec) band() band {
@@ -28,18 +27,18 @@ func (r *radioSpec) band() band {
 	return ieeeBand
 }
 
-func (b band) mhz(channel int) int { return b.firstMHz + b.spacingMHz*(channel-b.first) }
+func (b band) mhz(channel int) int { return b.firstMHz + b.spacingMHz*(channel-b.First) }
 
 func (b band) nearest(mhz int) int {
-	return min(max(b.first+int(math.Round(float64(mhz-b.firstMHz)/float64(b.spacingMHz))), b.first), b.last)
+	return min(max(b.First+int(math.Round(float64(mhz-b.firstMHz)/float64(b.spacingMHz))), b.First), b.Last)
 }
 
 // underWiFi returns the frequencies within the 20 MHz of a Wi-Fi channel: four of 802.15.4, or ten of BLE.
 func (b band) underWiFi(wifi int) (frequencies []int) {
 	const halfWidthMHz = 10
-	for channel := b.first; channel <= b.last; channel++ {
+	for channel := b.First; channel <= b.Last; channel++ {
 		if offset := b.mhz(channel) - (2407 + 5*wifi); offset >= -halfWidthMHz && offset < halfWidthMHz {
-			frequencies = append(frequencies, channel+b.toFrequency)
+			frequencies = append(frequencies, channel+b.ToFrequency)
 		}
 	}
 	return frequencies
@@ -48,11 +47,11 @@ func (b band) underWiFi(wifi int) (frequencies []int) {
 // frequencies checks some channels, and returns them as floodcore numbers them.
 func (b band) frequencies(key string, channels integers, f *findings) (frequencies []int) {
 	for _, channel := range channels.V {
-		if channel < b.first || channel > b.last {
-			f.fail(channels.Origin, key, "%d is no channel of %s; give %d to %d", channel, b.name, b.first, b.last)
-			return []int{b.last + b.toFrequency}
+		if channel < b.First || channel > b.Last {
+			f.fail(channels.Origin, key, "%d is no channel of %s; give %d to %d", channel, b.Name, b.First, b.Last)
+			return []int{b.Last + b.ToFrequency}
 		}
-		frequencies = append(frequencies, channel+b.toFrequency)
+		frequencies = append(frequencies, channel+b.ToFrequency)
 	}
 	return frequencies
 }

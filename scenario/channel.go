@@ -179,7 +179,7 @@ func preferOwnFrequency(links []floodcore.Link, band band) []floodcore.Link {
 			continue
 		}
 		general, own := group[0], group[1:]
-		for f := band.first + band.toFrequency; f <= band.last+band.toFrequency; f++ {
+		for f := band.First + band.ToFrequency; f <= band.Last+band.ToFrequency; f++ {
 			general.Frequency = f
 			if !slices.ContainsFunc(own, func(l floodcore.Link) bool { return l.Frequency == f }) {
 				out = append(out, general)
@@ -193,7 +193,7 @@ func preferOwnFrequency(links []floodcore.Link, band band) []floodcore.Link {
 // meanOverHopping merges each pair's links into one, reusing their memory, and
 // drops the pairs that deliver nothing.
 func meanOverHopping(links []floodcore.Link, hopping []int) []floodcore.Link {
-	share := make([]float64, floodcore.BLEFrequency(bleBand.last)+1)
+	share := make([]float64, floodcore.BLEFrequency(bleBand.Last)+1)
 	for _, f := range hopping {
 		share[f] += 1 / float64(len(hopping))
 	}
@@ -218,15 +218,15 @@ func meanOverHopping(links []floodcore.Link, hopping []int) []floodcore.Link {
 // per-channel trace, seven apart as in the firmware, or else channel 26 alone.
 func (b *networkBuilder) hoppingSequence() []int {
 	stated, band := b.whole.Protocol.Hopping, b.whole.Radio.band()
-	measured := make([]bool, floodcore.BLEFrequency(bleBand.last)+1)
+	measured := make([]bool, floodcore.BLEFrequency(bleBand.Last)+1)
 	for _, l := range b.topology.Links {
 		measured[l.Frequency] = true
 	}
 	var available, channels []int
-	count := band.last - band.first + 1
+	count := band.Last - band.First + 1
 	for i := range count {
-		if channel := band.first + i*7%count; measured[channel+band.toFrequency] {
-			available, channels = append(available, channel+band.toFrequency), append(channels, channel)
+		if channel := band.First + i*7%count; measured[channel+band.ToFrequency] {
+			available, channels = append(available, channel+band.ToFrequency), append(channels, channel)
 		}
 	}
 	if band == bleBand && channels != nil {
@@ -234,7 +234,7 @@ func (b *networkBuilder) hoppingSequence() []int {
 	}
 	stated.V = band.frequencies("protocol.hopping", stated, b.findings)
 	switch {
-	case band == bleBand && slices.Contains(measured[ieeeBand.first:ieeeBand.last+1], true):
+	case band == bleBand && slices.Contains(measured[ieeeBand.First:ieeeBand.Last+1], true):
 		b.fail(b.whole.Radio.PHY.Origin, "radio.phy",
 			"%s gives links by 802.15.4 channel, which do not carry over to BLE; "+
 				"give one RSSI for each link", b.topology.File)
@@ -257,7 +257,7 @@ func (b *networkBuilder) hoppingSequence() []int {
 		b.fail(stated.Origin, "protocol.hopping", "has a channel on which %s has no link; choose from %v",
 			b.topology.File, slices.Sorted(slices.Values(channels)))
 	}
-	return []int{band.last + band.toFrequency}
+	return []int{band.Last + band.ToFrequency}
 }
 
 func (b *networkBuilder) interference(

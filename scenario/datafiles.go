@@ -64,11 +64,10 @@ func (n *Network) MeasuredLinks() iter.Seq[MeasuredLink] {
 }
 
 func (b *networkBuilder) reading(path config.Path) reading {
-	band := b.whole.Radio.band()
 	return reading{path, datafile.Options{
 		LinkUnit:     datafile.Unit(b.spec.LinkUnit.V),
 		PositionUnit: datafile.Unit(b.spec.PositionUnit.V),
-		Band:         datafile.Band{Name: band.name, First: band.first, Last: band.last, ToFrequency: band.toFrequency},
+		Band:         b.whole.Radio.band().Band,
 	}}
 }
 

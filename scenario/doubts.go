@@ -45,7 +45,7 @@ func (b *networkBuilder) warnOfBLENumbers(channels []int) {
 	const firstAdvertisingIndex = 37
 	hasWiFi := slices.ContainsFunc(b.spec.Interference.V, func(s sourceSpec) bool { return s.WiFiChannel.IsSet() })
 	switch lowest, highest := slices.Min(channels), slices.Max(channels); {
-	case lowest >= ieeeBand.first && highest <= ieeeBand.last:
+	case lowest >= ieeeBand.First && highest <= ieeeBand.Last:
 		b.warn("the channels of %s are read as BLE's, though all lie from 11 to 26; if they were measured with "+
 			"802.15.4, they do not carry over, so give one RSSI for each link", b.topology.File)
 	case lowest >= firstAdvertisingIndex && hasWiFi:

@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/wcbplan/wcbplan/internal/base/human"
+	"github.com/wcbplan/wcbplan/internal/base/pathloss"
 	"github.com/wcbplan/wcbplan/internal/base/table"
 	"github.com/wcbplan/wcbplan/scenario"
 )
@@ -111,8 +112,8 @@ func newUnderstanding(n *scenario.Network) understanding {
 			u.LinkRanges.RSSIDBm.add(l.RSSIDBm)
 		}
 		if n.Positions != nil {
-			from, to := n.Positions[l.From], n.Positions[l.To]
-			u.LinkRanges.LengthM.add(math.Hypot(math.Hypot(from.X-to.X, from.Y-to.Y), from.Z-to.Z))
+			from, to := pathloss.Point(n.Positions[l.From]), pathloss.Point(n.Positions[l.To])
+			u.LinkRanges.LengthM.add(from.DistanceM(to))
 		}
 	}
 	return u

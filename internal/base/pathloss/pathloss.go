@@ -20,6 +20,9 @@ const (
 // Point is a position in metres.
 type Point struct{ X, Y, Z float64 }
 
+// DistanceM is the length of the straight line to another point.
+func (p Point) DistanceM(q Point) float64 { return math.Hypot(math.Hypot(p.X-q.X, p.Y-q.Y), p.Z-q.Z) }
+
 // Obstacle is a rectangle in the plane, given by opposite corners.
 type Obstacle struct {
 	From, To Point

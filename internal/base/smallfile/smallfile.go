@@ -13,7 +13,7 @@ import (
 
 // Kind is a kind of file with its limit, which holds before and after decompression.
 type Kind struct {
-	Name    string // such as "a settings file"
+	Name    string // such as "a params.py"
 	MostMiB int64
 }
 

@@ -57,7 +57,7 @@ func (s *search) candidates() ([]scenario.Spot, error) {
 	return free, nil
 }
 
-func distance(a, b scenario.Point) float64 { return math.Hypot(math.Hypot(a.X-b.X, a.Y-b.Y), a.Z-b.Z) }
+func distance(a, b scenario.Point) float64 { return pathloss.Point(a).DistanceM(pathloss.Point(b)) }
 
 func (s *search) taken(id string) bool {
 	_, unknown := s.site.Network.Node(id)

@@ -63,7 +63,8 @@ func isColumnName(words string) bool {
 		deliveryNames.usual, lossNames.usual, rssiNames.usual, pathLossNames.loose, sequenceNames.loose,
 		"medianrssi noisefloor linkquality",
 	}
-	return slices.ContainsFunc(lists, func(list string) bool { return hasWord(list, fold(words)) })
+	name := fold(words)
+	return slices.ContainsFunc(lists, func(list string) bool { return hasWord(list, name) })
 }
 
 // widestHeader is the most columns in a list. Anything wider is a matrix.
@@ -253,7 +254,6 @@ type use struct {
 // account records what became of every column of a table that has been read, and names those that
 // are not used. Each reader of a table ends with it. The noun is "column" or "property".
 func (t *Topology) account(table *cells.Table, noun string, uses ...use) {
-	t.Warnings = append(t.Warnings, table.Warnings...)
 	var used []int
 	for _, u := range uses {
 		if u.exists() {
@@ -261,6 +261,12 @@ func (t *Topology) account(table *cells.Table, noun string, uses ...use) {
 			t.Columns = append(t.Columns, Column{table.ColumnName(u.index), u.meaning, u.unit.name()})
 		}
 	}
+	t.accountForRest(table, noun, used...)
+}
+
+// accountForRest takes over a table's warnings, and names its columns other than those that were used.
+func (t *Topology) accountForRest(table *cells.Table, noun string, used ...int) {
+	t.Warnings = append(t.Warnings, table.Warnings...)
 	var unused []string
 	for _, index := range table.Unused(used...) {
 		unused = append(unused, table.ColumnName(index))

@@ -98,7 +98,7 @@ func readEdgeList(t *cells.Table, c linkColumns, o Options) (*Topology, error) {
 	if c.hasDelivery() && c.strength().exists() && !c.strength().isUsual {
 		e.PreferDelivery = true
 	}
-	e.noteStrength(c)
+	e.noteStrength(c, o.LinkUnit)
 	e.findShareUnit()
 	var bare bareShares
 	for r, err := range t.Rows() {
@@ -119,8 +119,9 @@ func readEdgeList(t *cells.Table, c linkColumns, o Options) (*Topology, error) {
 	return e.Topology, e.Finish() // its error may be that of a column which was only guessed at
 }
 
-// noteStrength records what the column of a table's strengths says of them.
-func (t *Topology) noteStrength(c linkColumns) {
+// noteStrength records what the column of a table's strengths says of them, and whether they have the stated unit.
+func (t *Topology) noteStrength(c linkColumns, stated Unit) {
+	t.HasLinkUnit = c.strength().exists() && stated == c.strengthUse().unit
 	if c.pathLoss.exists() {
 		t.fromPathLoss()
 	}
@@ -138,8 +139,7 @@ func (e *edgeList) findShareUnit() {
 	case share.exists() && stated.isShare():
 		e.shareUnit = stated
 	}
-	isThatOfStrength := stated == e.strengthUse().unit && e.strength().exists()
-	e.HasLinkUnit = stated != NoUnit && stated == e.shareUnit || isThatOfStrength
+	e.HasLinkUnit = e.HasLinkUnit || stated != NoUnit && stated == e.shareUnit
 }
 
 func (e *edgeList) readRow(r cells.Row, bare *bareShares) error {

@@ -59,7 +59,7 @@ func readPacketLog(t *cells.Table, c linkColumns, o Options) (*Topology, error) 
 		byNodes: map[[2]int]*loggedPair{},
 	}
 	p.HasLinks, p.FromPackets = true, true
-	p.noteStrength(c)
+	p.noteStrength(c, o.LinkUnit)
 	for r, err := range t.Rows() {
 		if err == nil {
 			err = p.readRow(r)
@@ -90,7 +90,6 @@ func readPacketLog(t *cells.Table, c linkColumns, o Options) (*Topology, error) 
 		}
 	}
 	p.warnOfFewPackets()
-	p.HasLinkUnit = o.LinkUnit == c.strengthUse().unit && c.strength().exists()
 	p.account(t, "column", append(c.endpointUses(), c.strengthUse(),
 		use{c.flag, "whether the packet arrived", NoUnit},
 		use{p.sequence, "the packet's sequence number, whose gaps are losses", NoUnit},

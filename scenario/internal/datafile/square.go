@@ -16,9 +16,12 @@ import (
 type square struct {
 	*cells.Table
 	ids []string
-	// The column of a row's id, which is −1 if the rows have none, and that of its first figure.
-	idColumn, firstFigure int
+	// idColumn is that of a row's id, or −1 if the rows have none. The figures follow it.
+	idColumn int
 }
+
+// columnOf returns the column that has the figures of a node of the header.
+func (s *square) columnOf(node int) int { return s.idColumn + 1 + node }
 
 // findSquare returns nil if a sheet has no matrix.
 func findSquare(s *cells.Sheet) *square {
@@ -74,7 +77,7 @@ func labelledSquare(t *cells.Table) *square {
 	if !hasCorner {
 		t.Header.Cells = slices.Insert(slices.Clone(t.Header.Cells), idColumn, "")
 	}
-	return &square{t, ids, idColumn, idColumn + 1}
+	return &square{t, ids, idColumn}
 }
 
 // bareSquare recognises a matrix without ids by its shape. Unless it is known to be an array, it also
@@ -104,7 +107,7 @@ func numberedSquare(t *cells.Table, size int) *square {
 	for i := range ids {
 		ids[i] = strconv.Itoa(i + 1)
 	}
-	return &square{t, ids, -1, 0}
+	return &square{t, ids, -1}
 }
 
 // receiversInRows matches titles such as "rows = rx", "the columns are the senders" and "from column to row".
@@ -169,14 +172,11 @@ func (s *square) read(f *File, stated Unit) (*Topology, error) {
 	if err := figures.interpret(t, s.Header.Cell(s.idColumn), stated); err != nil {
 		return nil, err
 	}
-	t.Warnings = append(t.Warnings, s.Warnings...)
-	var unused []string
-	for _, column := range s.Unused() {
-		if column < s.idColumn || column >= s.firstFigure+size {
-			unused = append(unused, s.ColumnName(column))
-		}
+	used := []int{s.idColumn}
+	for to := range s.ids {
+		used = append(used, s.columnOf(to))
 	}
-	t.nameUnused(s.Header.Line, "column", unused)
+	t.accountForRest(s.Table, "column", used...)
 	return t, nil
 }
 
@@ -188,7 +188,7 @@ func (s *square) readFigures(t *Topology) (figures matrixFigures, err error) {
 		if err != nil {
 			return figures, err
 		}
-		from, known := rows, rows < len(s.ids) && r.Width() <= s.firstFigure+len(s.ids)
+		from, known := rows, rows < len(s.ids) && r.Width() <= s.columnOf(len(s.ids))
 		if s.idColumn >= 0 {
 			from, known = t.Index(r.Cell(s.idColumn))
 		}
@@ -212,7 +212,7 @@ func (s *square) readRow(t *Topology, r cells.Row, from int, figures *matrixFigu
 	isUnit := func(text string) bool { return isPercentSign(text) || isDecibelUnit(text) }
 	zeroIsNoLink := figures.named != packetLossQuantity
 	for to := range s.ids {
-		column := s.firstFigure + to
+		column := s.columnOf(to)
 		cell := r.Cell(column)
 		if cell == "" || cell == "0" && zeroIsNoLink || isInfinite(cell) {
 			continue

@@ -50,7 +50,7 @@ func ParseTimes(f *File) (times []time.Duration, warnings []string, err error) {
 		return nil, nil, f.errorf(0, "has no times; write one to a line, such as 90s")
 	}
 	read := NewTopology(f.Name, "")
-	read.account(t, "column", use{column: column{index: at}})
+	read.accountForRest(t, "column", at)
 	return times, read.Warnings, nil
 }
 

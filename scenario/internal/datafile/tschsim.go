@@ -105,12 +105,12 @@ func (s *tschSim) read(positionsErr, connectionsErr error) (*Topology, error) {
 		return nil, positionsErr
 	}
 	t, err := s.positions.read(positionLayout{format: "TSCH-Sim positions", unit: metres}, NoUnit, "id")
-	switch hasNoList := !s.listed.HasLinks && connectionsErr == nil; {
+	switch {
 	case err != nil:
 		return nil, err
 	case !s.hasRule && connectionsErr != nil:
 		return nil, connectionsErr
-	case !s.hasRule && !hasNoList:
+	case !s.hasRule && s.listed.HasLinks:
 		return t, s.connect(t)
 	case t.Positions == nil:
 		return nil, t.errorf(0, "is a TSCH-Sim configuration that makes its links by a model or from a trace, "+
