@@ -245,8 +245,10 @@ func (p *positionList) fillHeights() {
 	const highestFloorM = 50
 	first := p.withoutZ[0]
 	lowest, _ := Bounds(known)
-	if isAboveSea := p.Projection != nil || p.layout.isMap && p.layout.unit != NoUnit ||
-		hasWord(seaLevelNames, p.z.bare) || lowest.Z > highestFloorM; !isAboveSea {
+	hasMapCoordinates := p.layout.isMap && p.x.index == xColumn
+	isAboveSea := p.Projection != nil || hasMapCoordinates || hasWord(seaLevelNames, p.z.bare) ||
+		lowest.Z > highestFloorM
+	if !isAboveSea {
 		p.warnf(first.line, "these nodes have no height, and are put at 0 m: %s", human.Some(ids, mostNamed))
 		return
 	}

@@ -120,6 +120,11 @@ func TestAMissingHeight(t *testing.T) {
 			want:    "a {0 0 3}, b {0 0 3}, c {9 0 7}", warns: "neighbours",
 		},
 		{content: "id,x,y,z\na,0,0,3\nb,10,0,\n", want: "a {0 0 3}, b {10 0 0}", warns: "are put at 0 m: b"},
+		{
+			content: `{"POSITIONS": [{"ID": 1, "X": 0, "Y": 0, "Z": 30}, {"ID": 2, "X": 5, "Y": 0}]}`,
+			want:    "1 {0 0 30}, 2 {5 0 0}", warns: "are put at 0 m: 2",
+		},
+		{content: pairIn("EPSG:32632", "0, 0, 30", "5, 0"), want: "a {0 0 30}, b {5 0 30}", warns: "neighbours"},
 		{content: "id,x,y,z\na,0,0,\nb,10,0,\n", want: "a {0 0 0}, b {10 0 0}"},
 		{content: "id,lat,lon,height\na,0,0,3\nb,0,0.0001,\n", want: "a {0 0 3}, b {11.1319 0 3}", warns: "neighbours"},
 	})
