@@ -6,11 +6,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/wcbplan/wcbplan/internal/base/human"
-	"github.com/wcbplan/wcbplan/internal/base/shell"
-	"github.com/wcbplan/wcbplan/internal/base/table"
-	"github.com/wcbplan/wcbplan/internal/feature/comparison"
-	"github.com/wcbplan/wcbplan/internal/feature/summary"
+	"github.com/wcbplan/wcbplan/explain"
+	"github.com/wcbplan/wcbplan/internal/comparison"
+	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/shell"
+	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/sweep"
 )
 
@@ -71,7 +71,7 @@ func sideBySide(labels []string, of comparison.Figure) *figure {
 		if e == nil {
 			continue
 		}
-		row, tip := float64(i), labels[i]+": "+summary.Estimate(of.Unit, e)
+		row, tip := float64(i), labels[i]+": "+explain.Estimate(of.Unit, e)
 		if x.log && e.Low <= 0 {
 			bound := f.mark(e.High, row, tip)
 			bound.Symbol, bound.Text = leftArrow, "< "+of.Unit.Format(e.High)

@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/wcbplan/wcbplan/etc"
-	"github.com/wcbplan/wcbplan/internal/base/human"
-	"github.com/wcbplan/wcbplan/internal/feature/summary"
+	"github.com/wcbplan/wcbplan/explain"
+	"github.com/wcbplan/wcbplan/internal/human"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
@@ -19,8 +19,8 @@ func (r *report) marginsSection() {
 		return
 	}
 	s := r.section("margins", "What the loop can stand")
-	s.table(newDataTable("Margins under periodic control", summary.Margins(r.Stated(), r.tested, r.Margins)))
-	s.text(`%s "wcbplan margins" checks them by simulation, and gives those of WCB-E.`, summary.MarginsNote)
+	s.table(newDataTable("Margins under periodic control", explain.Margins(r.Stated(), r.tested, r.Margins)))
+	s.text(`%s "wcbplan margins" checks them by simulation, and gives those of WCB-E.`, explain.MarginsNote)
 	if r.Certificate != "" {
 		s.text("%s", r.Certificate)
 	}

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/wcbplan/wcbplan/internal/base/human"
-	"github.com/wcbplan/wcbplan/internal/base/table"
-	"github.com/wcbplan/wcbplan/internal/feature/summary"
+	"github.com/wcbplan/wcbplan/explain"
+	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
@@ -21,10 +21,10 @@ func (r *report) energySection() {
 		s.figure(r.sensitivity())
 	}
 	lives := newDataTable("Every node's life, simulated",
-		summary.Lives(summary.LivesBySimulation(r.Scenario, r.sim), summary.SimulatedLife))
+		explain.Lives(explain.LivesBySimulation(r.Scenario, r.sim), explain.SimulatedLife))
 	lives.Folded, lives.File = len(lives.Rows) > 12, "lives.csv"
 	s.table(lives)
-	s.text("%s", summary.SleepNote(r.Scenario))
+	s.text("%s", explain.SleepNote(r.Scenario))
 }
 
 func (r *report) timeline() *figure {

@@ -3,7 +3,7 @@ package charts
 import (
 	"slices"
 
-	"github.com/wcbplan/wcbplan/internal/feature/firmware"
+	"github.com/wcbplan/wcbplan/firmware"
 )
 
 func (r *report) firmwareSection() {

@@ -9,9 +9,9 @@ import (
 
 	"github.com/go-echarts/go-echarts/v2/opts"
 
-	"github.com/wcbplan/wcbplan/internal/base/human"
-	"github.com/wcbplan/wcbplan/internal/base/table"
-	"github.com/wcbplan/wcbplan/internal/feature/summary"
+	"github.com/wcbplan/wcbplan/explain"
+	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/sweep"
 )
 
@@ -33,9 +33,9 @@ func Optimum(w io.Writer, o *optimize.Optimum, origin sweep.Origin, command stri
 	add("Latency", human.Milliseconds.Format, d.LatencyMs, o.Baseline.LatencyMs)
 	add("Failure, by the formulas", human.Probability, d.Failure, o.Baseline.Failure)
 
-	if t := summary.MarginCosts(o); t != nil {
+	if t := explain.MarginCosts(o); t != nil {
 		costs := p.section("margin", "The price of margin")
-		costs.table(newDataTable(summary.MarginCostsCaption, t))
+		costs.table(newDataTable(explain.MarginCostsCaption, t))
 		costs.text("All other figures on this page are with every link %v dB weaker.", o.MarginDB)
 	}
 	s := p.section("front", "Energy, latency and reliability")
@@ -44,12 +44,12 @@ func Optimum(w io.Writer, o *optimize.Optimum, origin sweep.Origin, command stri
 	s.figure(frontFigure(o, "latency", axis{name: "Latency (ms)", tight: true},
 		func(d optimize.Design) float64 { return d.LatencyMs }))
 	s.figure(frontFigure(o, "failure", axis{name: "End-to-end failure probability", log: true}, shownFailure))
-	s.table(newDataTable("Designs", summary.Designs(o, 24)))
-	s.text(summary.DesignsNote)
+	s.table(newDataTable("Designs", explain.Designs(o, 24)))
+	s.text(explain.DesignsNote)
 	if len(o.Checks) > 0 {
 		p.section("confirmation",
 			"Confirmation").table(newDataTable("Simulated with fresh seeds, and judged by the bad end of each interval",
-			summary.Checks(o)))
+			explain.Checks(o)))
 	}
 	return p.write(w)
 }

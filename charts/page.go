@@ -8,8 +8,8 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/wcbplan/wcbplan/internal/base/release"
-	"github.com/wcbplan/wcbplan/internal/base/table"
+	"github.com/wcbplan/wcbplan/internal/release"
+	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/sweep"
 )
 

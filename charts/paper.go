@@ -5,9 +5,9 @@ import (
 	"io"
 	"slices"
 
-	"github.com/wcbplan/wcbplan/internal/base/human"
-	"github.com/wcbplan/wcbplan/internal/base/table"
-	"github.com/wcbplan/wcbplan/internal/feature/summary"
+	"github.com/wcbplan/wcbplan/explain"
+	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/validation"
 )
 
@@ -20,13 +20,13 @@ func Paper(w io.Writer, r *validation.PaperResult, command string) error {
 		"tuned on, or chosen in view of. A predicted figure had no part in ours.")
 	s.figure(lossAgreement(r))
 	s.table(newDataTable("A node decodes neither of two event slots: "+
-		"both closed forms against our simulation of Table 4", summary.TwoSlots(r.TwoSlots)))
+		"both closed forms against our simulation of Table 4", explain.TwoSlots(r.TwoSlots)))
 	for rest := r.Rows; len(rest) > 0; {
 		n := slices.IndexFunc(rest, func(row validation.PaperRow) bool { return row.Source != rest[0].Source })
 		if n < 0 {
 			n = len(rest)
 		}
-		rows, causes := summary.Published(rest[:n])
+		rows, causes := explain.Published(rest[:n])
 		id := fmt.Sprint("source-", len(p.Sections))
 		s, t := p.section(id, rest[0].Source), newDataTable(howManyHold(rest[:n]), rows)
 		t.Verdict, t.File, rest = len(t.Header)-2, id+".csv", rest[n:]
@@ -34,8 +34,8 @@ func Paper(w io.Writer, r *validation.PaperResult, command string) error {
 		s.list(causes)
 	}
 	rules := p.section("epoch-rules", "Changing the epoch with no plant")
-	rules.text("%s", summary.EpochRulesNote(r.EpochRules))
-	rules.table(newDataTable("WCB-E's saving by epoch", summary.EpochRules(r.EpochRules)))
+	rules.text("%s", explain.EpochRulesNote(r.EpochRules))
+	rules.table(newDataTable("WCB-E's saving by epoch", explain.EpochRules(r.EpochRules)))
 	return p.write(w)
 }
 
@@ -83,7 +83,7 @@ func lossAgreement(r *validation.PaperResult) *figure {
 			holding++
 		}
 		tip := fmt.Sprintf("%s: %s\npublished %s\nours %s", row.Testbed, row.Figure, human.Probability(row.Published),
-			summary.Estimate(human.Chance, &row.Ours))
+			explain.Estimate(human.Chance, &row.Ours))
 		groups[row.Basis] = append(groups[row.Basis], measurement{row.Published, row.Ours, tip})
 		f.rows.Add(append([]string{row.Source, row.Testbed, row.Figure, string(row.Basis)},
 			table.Numbers(row.Published, row.Ours.Mean, row.Ours.Low, row.Ours.High)...)...)

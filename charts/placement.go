@@ -6,31 +6,30 @@ import (
 	"math"
 	"slices"
 
-	"github.com/wcbplan/wcbplan/internal/base/human"
-	"github.com/wcbplan/wcbplan/internal/core/confirm"
-	"github.com/wcbplan/wcbplan/internal/core/override"
-	"github.com/wcbplan/wcbplan/internal/core/robustness"
-	"github.com/wcbplan/wcbplan/internal/feature/placement"
-	"github.com/wcbplan/wcbplan/internal/feature/summary"
+	"github.com/wcbplan/wcbplan/assess"
+	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/override"
+
+	"github.com/wcbplan/wcbplan/explain"
 	"github.com/wcbplan/wcbplan/optimize"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/sweep"
 )
 
 // Placement writes the page of "wcbplan place".
-func Placement(w io.Writer, r *placement.Result, origin sweep.Origin, command string) error {
+func Placement(w io.Writer, r *optimize.Placement, origin sweep.Origin, command string) error {
 	p := &page{
-		Kind: "place", Title: r.Name, Lead: r.Summary, Trust: summary.SleepNote(r.Given),
+		Kind: "place", Title: r.Name, Lead: r.Summary, Trust: explain.SleepNote(r.Given),
 		Warnings: sentences(r.Warnings), Origin: &origin, Command: command,
 	}
 	s := p.section("relays", "Relays")
-	if t := summary.Relays(r); t != nil {
+	if t := explain.Relays(r); t != nil {
 		relays := newDataTable("Where they go", t)
 		relays.File = "relays.csv"
 		s.table(relays)
 	}
-	s.table(newDataTable("Before and after", summary.BeforeAndAfter(r)))
-	s.list(summary.PlacementNotes(r))
+	s.table(newDataTable("Before and after", explain.BeforeAndAfter(r)))
+	s.list(explain.PlacementNotes(r))
 
 	// Both maps take one scale and one frame, so that they can be compared.
 	given, err := atTheMargin(r.Given, r.MarginDB)
@@ -46,7 +45,7 @@ func Placement(w io.Writer, r *placement.Result, origin sweep.Origin, command st
 	for _, spot := range r.Spots {
 		extent = append(extent, spot.Point)
 	}
-	draw := func(id, title string, n *scenario.Network, t *robustness.Trial, simulated *confirm.Result) *figure {
+	draw := func(id, title string, n *scenario.Network, t *assess.Trial, simulated *assess.Confirmation) *figure {
 		shade.values = nodeLives(n, t)
 		own := shade
 		if t.NodeLifetimeDays == nil {
@@ -54,7 +53,7 @@ func Placement(w io.Writer, r *placement.Result, origin sweep.Origin, command st
 		}
 		f := p.siteMap(id, n, own)
 		f.frame(n, extent)
-		f.Title = title + " " + summary.PlacementOutcome(t, simulated)
+		f.Title = title + " " + explain.PlacementOutcome(t, simulated)
 		if r.Redundant && t.MissesNothing() {
 			f.Title += " with every relay alive"
 		}
@@ -95,7 +94,7 @@ func atTheMargin(s *scenario.Scenario, marginDB float64) (*scenario.Network, err
 }
 
 // nodeLives is NaN for a node that has none.
-func nodeLives(n *scenario.Network, t *robustness.Trial) []float64 {
+func nodeLives(n *scenario.Network, t *assess.Trial) []float64 {
 	days := slices.Repeat([]float64{math.NaN()}, len(n.IDs))
 	for node, id := range n.IDs {
 		if life, known := t.NodeLifetimeDays[id]; known {

@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/wcbplan/wcbplan/internal/base/arrivals"
-	"github.com/wcbplan/wcbplan/internal/base/human"
-	"github.com/wcbplan/wcbplan/internal/base/table"
-	"github.com/wcbplan/wcbplan/internal/feature/summary"
+	"github.com/wcbplan/wcbplan/explain"
+	"github.com/wcbplan/wcbplan/internal/arrivals"
+	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/sweep"
@@ -23,7 +23,7 @@ func (r *report) breakEvenSection() {
 		axis{name: "Epochs with an event (%)", min: new(0.0), max: new(100.0)}, axis{name: dutyCycleAxis},
 		"variant", "event_rate", "duty_cycle", "simulated_mean", "simulated_low", "simulated_high")
 	f.Note = "Lines are the closed forms. Points are simulated, with 95 % intervals that are often smaller " +
-		"than the point. " + summary.BreakEvenInTime(r.Scenario.Protocol.Epoch, m.BreakEvenEventRate)
+		"than the point. " + explain.BreakEvenInTime(r.Scenario.Protocol.Epoch, m.BreakEvenEventRate)
 	top := 100 * max(m.EventTriggered.EventEpochMs/r.Scenario.Protocol.Epoch.Seconds()/1000, m.Periodic.DutyCycle)
 	f.line(stroke{"Break-even", grey, 1.5, true},
 		[]point{f.at(100*m.BreakEvenEventRate, 0), f.at(100*m.BreakEvenEventRate, top)})
@@ -38,7 +38,7 @@ func (r *report) breakEvenSection() {
 			line = append(line, f.at(100*rate, 100*formula))
 			simulated = append(simulated, measurement{
 				100 * rate, *e, fmt.Sprintf("%v at %s\nsimulated %s\nformula %s", v, human.Percent(rate),
-					summary.Estimate(human.Fraction, e), human.Fraction.Format(formula)),
+					explain.Estimate(human.Fraction, e), human.Fraction.Format(formula)),
 			})
 			f.rows.Add(append([]string{v.String()}, table.Numbers(rate, formula, e.Mean, e.Low, e.High)...)...)
 		}

@@ -8,13 +8,13 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/wcbplan/wcbplan/internal/base/human"
-	"github.com/wcbplan/wcbplan/internal/feature/summary"
-	"github.com/wcbplan/wcbplan/internal/feature/verdict"
+	"github.com/wcbplan/wcbplan/assess"
+	"github.com/wcbplan/wcbplan/explain"
+	"github.com/wcbplan/wcbplan/internal/human"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
-	"github.com/wcbplan/wcbplan/study"
+
 	"github.com/wcbplan/wcbplan/sweep"
 	"github.com/wcbplan/wcbplan/validation"
 	"github.com/wcbplan/wcbplan/wcb"
@@ -22,19 +22,19 @@ import (
 
 type report struct {
 	page
-	*study.Study
+	*sweep.Study
 	check *validation.Result
 	model *model.Result
 	sim   *montecarlo.Result
 	// tested is the closed forms on the losses that the simulation has.
 	tested *model.Result
 	best   wcb.Variant
-	choice *verdict.Recommendation
+	choice *assess.Recommendation
 }
 
 // Report writes the page for one scenario. The command is shown as the one that
 // makes the page again.
-func Report(w io.Writer, check *validation.Result, studied *study.Study, command string) error {
+func Report(w io.Writer, check *validation.Result, studied *sweep.Study, command string) error {
 	origin, err := sweep.NewOrigin(studied.Stated(), check.Simulation.Seed)
 	if err != nil {
 		return err
@@ -60,16 +60,16 @@ func Report(w io.Writer, check *validation.Result, studied *study.Study, command
 
 // recommend opens the page: the choice, the requirements, and how far to trust them.
 func (r *report) recommend() {
-	choice := verdict.BySimulation(r.Scenario, r.sim)
+	choice := assess.RecommendBySimulation(r.Scenario, r.sim)
 	if r.Unstable != nil {
-		choice = verdict.WithDivergence(r.Stated(), r.sim, r.Unstable.Why)
+		choice = assess.RecommendWithDivergence(r.Stated(), r.sim, r.Unstable.Why)
 		r.warn("A plant that diverges has no event rate, so the figures are for this network with an event in " +
 			"every epoch.")
 	}
 	r.choice, r.best = choice, choice.Shown
 	r.Lead = choice.Summary
-	r.Trust = r.check.Summary + " " + summary.RadioNote(r.Scenario) + " These headline figures are simulated."
-	if t := choice.Table(); t != nil {
+	r.Trust = r.check.Summary + " " + explain.RadioNote(r.Scenario) + " These headline figures are simulated."
+	if t := explain.Requirements(choice); t != nil {
 		r.Requirements = newDataTable("Requirements", t)
 		r.Requirements.Verdict = 1
 	}
@@ -81,7 +81,7 @@ func (r *report) recommend() {
 func (r *report) headlines() []tile {
 	m, sim := r.tested.Of(r.best), r.sim.Of(r.best)
 	breakEven := tile{"Break-even event rate", human.Percent(r.breakEven()), fmt.Sprintf("yours is %s, %s",
-		human.Percent(r.sim.EventRate.Mean), summary.Margin(r.sim.EventRate.Mean, r.breakEven()))}
+		human.Percent(r.sim.EventRate.Mean), explain.Margin(r.sim.EventRate.Mean, r.breakEven()))}
 	battery, _ := r.Scenario.BatteryOf(r.worstNode())
 	life := tile{"First battery change", human.Days(sim.WorstNode.LifetimeDays.Mean),
 		fmt.Sprintf("node %s, on %s mAh, sleep mode %s; formulas %s",
@@ -90,7 +90,7 @@ func (r *report) headlines() []tile {
 	if r.Scenario.AllOnMains() {
 		life.Value, life.Detail = "none", "every node is on mains"
 	}
-	failure := tile{"Failure of an event", "–", "formulas " + summary.Failure(r.tested, r.best)}
+	failure := tile{"Failure of an event", "–", "formulas " + explain.Failure(r.tested, r.best)}
 	if e := r.sim.Failure.EndToEndOf(r.best); e != nil && e.Low == 0 {
 		failure.Value = "< " + human.Probability(e.High)
 	} else if e != nil {
@@ -99,7 +99,7 @@ func (r *report) headlines() []tile {
 			failure.Detail)
 	}
 	if r.tested != r.model {
-		failure.Detail += ", and " + summary.Failure(r.model, r.best) + " with the stated losses"
+		failure.Detail += ", and " + explain.Failure(r.model, r.best) + " with the stated losses"
 	}
 	return []tile{
 		{
@@ -111,7 +111,7 @@ func (r *report) headlines() []tile {
 		life,
 		{
 			"Actuation latency", human.Milliseconds.Format(m.LatencyMs),
-			"by the schedule; simulated mean " + summary.Estimate(human.Milliseconds, sim.LatencyMs),
+			"by the schedule; simulated mean " + explain.Estimate(human.Milliseconds, sim.LatencyMs),
 		},
 		failure,
 	}
@@ -147,7 +147,7 @@ func (r *report) qualify() {
 	}
 	if r.sim.Of(r.best).WorstNode.LifetimeDays.Mean > 5*365 {
 		r.warn("%s Ageing, and sensors and actuators beyond battery.sensor_mc and actuator_mc, "+
-			"will shorten a life this long.", summary.SleepNote(r.Scenario))
+			"will shorten a life this long.", explain.SleepNote(r.Scenario))
 	}
 	if network, data := r.Scenario.Network, r.model.Slots[wcb.Data]; network.Model == scenario.Links &&
 		len(network.Sources) == 0 && data.LossSource != model.Stated && data.Loss < testbedLoss {

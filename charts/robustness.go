@@ -5,9 +5,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/wcbplan/wcbplan/internal/base/table"
-	"github.com/wcbplan/wcbplan/internal/core/robustness"
-	"github.com/wcbplan/wcbplan/internal/feature/summary"
+	"github.com/wcbplan/wcbplan/assess"
+	"github.com/wcbplan/wcbplan/explain"
+	"github.com/wcbplan/wcbplan/internal/table"
 )
 
 func (r *report) robustnessSection() {
@@ -16,45 +16,45 @@ func (r *report) robustnessSection() {
 		return
 	}
 	var stands bool
-	if r.Margin, stands = summary.RobustnessBeside(a, r.choice.StatusOf(a.Variant)); !stands {
+	if r.Margin, stands = explain.RobustnessBeside(a, r.choice.StatusOf(a.Variant)); !stands {
 		return
 	}
-	r.Warnings = append(r.Warnings, sentences(summary.RobustnessWarnings(r.Scenario, a))...)
+	r.Warnings = append(r.Warnings, sentences(explain.RobustnessWarnings(r.Scenario, a))...)
 	s := r.section("site-margin", "How much worse the site may get")
-	s.table(newDataTable("Life and failure over plausible sites", summary.SiteSpread(a)))
-	s.text("%s", summary.SitesNote(r.Scenario, a))
+	s.table(newDataTable("Life and failure over plausible sites", explain.SiteSpread(a)))
+	s.text("%s", explain.SitesNote(r.Scenario, a))
 	if !r.Scenario.AllOnMains() {
 		s.figure(r.sitesFigure(a))
 	}
-	if t := summary.Deaths(a); t != nil {
+	if t := explain.Deaths(a); t != nil {
 		s.table(newDataTable("Relays that the requirements depend on", t))
 	}
 	if a.Relays > 0 {
-		s.text("%s %s", summary.CriticalRelays(a), summary.DeathsNote)
+		s.text("%s %s", explain.CriticalRelays(a), explain.DeathsNote)
 	}
 }
 
-func (r *report) sitesFigure(a *robustness.Assessment) *figure {
+func (r *report) sitesFigure(a *assess.Robustness) *figure {
 	const daysInAYear, leastShown = 365.25, 1e-12
 	unit, days := "days", 1.0
 	if a.AsStated.LifetimeDays > 2*daysInAYear {
 		unit, days = "years", daysInAYear
 	}
-	f := newFigure("sites", summary.SiteCounts(a),
+	f := newFigure("sites", explain.SiteCounts(a),
 		axis{name: fmt.Sprintf("Life of the worst node (%s)", unit), tight: true},
 		axis{name: "Failure of an event", log: true},
 		"plausible_site", "lifetime_days", "failure", "failure_from_losses_seen", "misses", "undecided")
 	f.Note = "Each point is one site, by the formulas. --set network.plausible_site=N gives it to any command."
-	if cut := a.Count(func(t *robustness.Trial) bool { return t.CutOff != nil }); cut > 0 {
+	if cut := a.Count(func(t *assess.Trial) bool { return t.CutOff != nil }); cut > 0 {
 		f.Note += fmt.Sprintf(" The %d on which a sensor or an actuator is cut off are not drawn.", cut)
 	}
 	low, high := [2]float64{a.AsStated.LifetimeDays, max(a.AsStated.Failure, leastShown)}, [2]float64{}
-	place := func(name string, t *robustness.Trial) mark {
+	place := func(name string, t *assess.Trial) mark {
 		failure := max(t.Failure, leastShown)
 		low = [2]float64{min(low[0], t.LifetimeDays), min(low[1], failure)}
 		high = [2]float64{max(high[0], t.LifetimeDays), max(high[1], failure)}
 		return f.mark(t.LifetimeDays/days, failure,
-			fmt.Sprintf("%s\n%s, failure %s", name, summary.TrialLife(t), summary.TrialFailure(t)))
+			fmt.Sprintf("%s\n%s, failure %s", name, explain.TrialLife(t), explain.TrialFailure(t)))
 	}
 	var met, bounded, undecided, missed []mark
 	for _, site := range a.Draws {

@@ -7,10 +7,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/wcbplan/wcbplan/internal/base/human"
-	"github.com/wcbplan/wcbplan/internal/base/shell"
-	"github.com/wcbplan/wcbplan/internal/core/grid"
-	"github.com/wcbplan/wcbplan/internal/feature/summary"
+	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/shell"
+
+	"github.com/wcbplan/wcbplan/explain"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/sweep"
 	"github.com/wcbplan/wcbplan/wcb"
@@ -127,10 +127,10 @@ func Sweep(w io.Writer, r *sweep.Result) error {
 	}
 	p := &page{
 		Kind: "sweep", Title: r.Origin.Name, Origin: &r.Origin, Command: sweepCommand(r),
-		Trust: summary.SweepSleepNote(r),
+		Trust: explain.SweepSleepNote(r),
 	}
 	p.Lead = metrics[0].finding(metrics[0].extremes(r, r.Points, wcb.EventTriggered)) + "."
-	if count := grid.PointsThatDoNotWork(r); count > 0 {
+	if count := sweep.PointsThatDoNotWork(r); count > 0 {
 		p.Lead = fmt.Sprintf("The design does not work at %d of the %d points. %s", count, len(r.Points), p.Lead)
 	}
 	s, drawn := p.section("charts", "Charts"), r.Points
@@ -188,7 +188,7 @@ func listPoints(p *page, r *sweep.Result) {
 	if len(r.Points) > mostRows {
 		caption = fmt.Sprintf("The first %d of %d points", mostRows, len(r.Points))
 	}
-	t := newDataTable(caption, summary.Points(r, mostRows))
+	t := newDataTable(caption, explain.Points(r, mostRows))
 	t.Folded = len(t.Rows) > 30
 	s.table(t)
 }
@@ -200,7 +200,7 @@ func sweepCommand(r *sweep.Result) string {
 		words = append(words, "--vary", axis.String())
 	}
 	if r.Simulation != nil {
-		words = append(append(words, "--simulate"), summary.Flags(*r.Simulation)...)
+		words = append(append(words, "--simulate"), explain.Flags(*r.Simulation)...)
 	}
 	return shell.Join(append(words, "-o", "sweep.html")...)
 }

@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/wcbplan/wcbplan/internal/base/human"
-	"github.com/wcbplan/wcbplan/internal/base/table"
-	"github.com/wcbplan/wcbplan/internal/feature/summary"
+	"github.com/wcbplan/wcbplan/explain"
+	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/sweep"
 	"github.com/wcbplan/wcbplan/wcb"
@@ -38,7 +38,7 @@ func pointTip(r *sweep.Result, p sweep.Point, m metric, v wcb.Variant) string {
 		tip += fmt.Sprintf("\n%s: %s", m.label(v), m.unit.Format(formula))
 	}
 	if simulated != nil {
-		tip += "\nsimulated " + summary.Estimate(m.unit, simulated)
+		tip += "\nsimulated " + explain.Estimate(m.unit, simulated)
 	}
 	if p.Error != "" {
 		tip += "\n" + p.Error

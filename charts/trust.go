@@ -3,10 +3,10 @@ package charts
 import (
 	"math"
 
-	"github.com/wcbplan/wcbplan/internal/base/human"
-	"github.com/wcbplan/wcbplan/internal/base/table"
-	"github.com/wcbplan/wcbplan/internal/core/robustness"
-	"github.com/wcbplan/wcbplan/internal/feature/summary"
+	"github.com/wcbplan/wcbplan/assess"
+	"github.com/wcbplan/wcbplan/explain"
+	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/wcb"
 )
@@ -17,19 +17,19 @@ func (r *report) trustSection() {
 		"the slot timing and the rules of a flood with the formulas, which never run the protocol. "+
 		"A figure is undecided if its interval is too wide to tell.",
 		human.Count(r.sim.Runs, "run"), human.Count(r.sim.Epochs, "epoch"), r.Scenario.Network.Model)
-	t := newDataTable("Closed form against simulation", summary.Comparison(r.check))
+	t := newDataTable("Closed form against simulation", explain.Comparison(r.check))
 	t.Verdict, t.File = len(t.Header)-1, "comparison.csv"
 	s.table(t)
-	if stated := summary.StatedLosses(r.check); stated != nil {
-		s.text("%s", summary.StatedLossesNote)
+	if stated := explain.StatedLosses(r.check); stated != nil {
+		s.text("%s", explain.StatedLossesNote)
 		s.table(newDataTable("Stated losses against the topology's", stated))
 	}
-	if findings := summary.Findings(r.check); findings != nil {
+	if findings := explain.Findings(r.check); findings != nil {
 		s.text("What the check found in this network:")
 		s.list(findings)
 	}
 	s.figure(r.failureBudget())
-	if caveat := summary.LossCaveat(r.Scenario); caveat != "" {
+	if caveat := explain.LossCaveat(r.Scenario); caveat != "" {
 		s.text("%s", caveat)
 	}
 }
@@ -48,7 +48,7 @@ func (r *report) failureBudget() *figure {
 		{"WCB-E end to end", m.EndToEnd, sim.EndToEnd},
 		{"WCB-P end to end", m.EndToEndPeriodic, sim.EndToEndPeriodic},
 	}
-	cause := robustness.MainLoss(m, wcb.EventTriggered)
+	cause := assess.MainLoss(m, wcb.EventTriggered)
 	f := newFigure("failures", "By the formulas, WCB-E fails mostly through "+cause,
 		axis{name: "Probability for each epoch with an event", log: true, max: new(1.0)},
 		axis{inverse: true}, "failure", "formula", "simulated_mean", "simulated_low", "simulated_high")
@@ -69,7 +69,7 @@ func (r *report) failureBudget() *figure {
 		}
 		if e := row.simulated; e != nil {
 			copy(cells[2:], table.Numbers(e.Mean, e.Low, e.High))
-			if tip := row.label + "\nsimulated " + summary.Estimate(human.Chance, e); e.Low > 0 {
+			if tip := row.label + "\nsimulated " + explain.Estimate(human.Chance, e); e.Low > 0 {
 				means = append(means, f.mark(e.Mean, y, tip))
 				bars = append(bars, f.at(e.Low, y), f.at(e.High, y), gap)
 				least = min(least, e.Low)

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/wcbplan/wcbplan/bernoulli"
-	"github.com/wcbplan/wcbplan/internal/base/human"
+	"github.com/wcbplan/wcbplan/internal/human"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )

@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/wcbplan/wcbplan/bernoulli"
-	"github.com/wcbplan/wcbplan/internal/base/bound"
+	"github.com/wcbplan/wcbplan/internal/bound"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/wcbplan/wcbplan/internal/base/bound"
+	"github.com/wcbplan/wcbplan/internal/bound"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )

@@ -4,8 +4,8 @@ import (
 	"context"
 
 	"github.com/wcbplan/wcbplan/floodcore"
-	"github.com/wcbplan/wcbplan/internal/base/bound"
-	"github.com/wcbplan/wcbplan/internal/core/isolated"
+	"github.com/wcbplan/wcbplan/internal/bound"
+	"github.com/wcbplan/wcbplan/internal/isolated"
 )
 
 // sensorLosses is how often each sensor is on the losing end of a flood.

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/wcbplan/wcbplan/floodcore"
-	"github.com/wcbplan/wcbplan/internal/base/memo"
+	"github.com/wcbplan/wcbplan/internal/memo"
 )
 
 // repeats answers who misses all of several slots in a row, as EV and CTRL come.

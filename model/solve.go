@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/wcbplan/wcbplan/internal/base/memo"
+	"github.com/wcbplan/wcbplan/internal/memo"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )

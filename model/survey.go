@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/stat/combin"
 
 	"github.com/wcbplan/wcbplan/floodcore"
-	"github.com/wcbplan/wcbplan/internal/base/stream"
-	"github.com/wcbplan/wcbplan/internal/core/isolated"
+	"github.com/wcbplan/wcbplan/internal/isolated"
+	"github.com/wcbplan/wcbplan/internal/stream"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/wcbplan/wcbplan/floodcore"
-	"github.com/wcbplan/wcbplan/internal/core/isolated"
+	"github.com/wcbplan/wcbplan/internal/isolated"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )

@@ -8,9 +8,9 @@ import (
 	"time"
 
 	"github.com/wcbplan/wcbplan/floodcore"
-	"github.com/wcbplan/wcbplan/internal/base/parallel"
-	"github.com/wcbplan/wcbplan/internal/base/stream"
-	"github.com/wcbplan/wcbplan/internal/core/isolated"
+	"github.com/wcbplan/wcbplan/internal/isolated"
+	"github.com/wcbplan/wcbplan/internal/parallel"
+	"github.com/wcbplan/wcbplan/internal/stream"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )

@@ -3,7 +3,7 @@ package montecarlo
 import (
 	"math"
 
-	"github.com/wcbplan/wcbplan/internal/base/bound"
+	"github.com/wcbplan/wcbplan/internal/bound"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )

@@ -11,8 +11,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/wcbplan/wcbplan/internal/base/parallel"
-	"github.com/wcbplan/wcbplan/internal/base/stream"
+	"github.com/wcbplan/wcbplan/internal/parallel"
+	"github.com/wcbplan/wcbplan/internal/stream"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )

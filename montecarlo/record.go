@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/wcbplan/wcbplan/internal/base/parallel"
+	"github.com/wcbplan/wcbplan/internal/parallel"
 
 	"github.com/wcbplan/wcbplan/floodcore"
 	"github.com/wcbplan/wcbplan/scenario"

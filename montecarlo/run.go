@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/wcbplan/wcbplan/internal/base/stream"
+	"github.com/wcbplan/wcbplan/internal/stream"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )

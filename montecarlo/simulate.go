@@ -9,7 +9,7 @@ import (
 	"strings"
 	"sync/atomic"
 
-	"github.com/wcbplan/wcbplan/internal/base/parallel"
+	"github.com/wcbplan/wcbplan/internal/parallel"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )

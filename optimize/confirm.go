@@ -9,9 +9,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/wcbplan/wcbplan/internal/base/human"
-	"github.com/wcbplan/wcbplan/internal/core/margins"
-	"github.com/wcbplan/wcbplan/internal/core/requirement"
+	"github.com/wcbplan/wcbplan/internal/human"
+
+	"github.com/wcbplan/wcbplan/assess"
 	"github.com/wcbplan/wcbplan/scenario"
 )
 
@@ -37,7 +37,7 @@ func (o *optimizer) settle(ctx context.Context, designs []Design) error {
 		}
 		refined++
 		d, err := o.refine(ctx, screened)
-		if requirement.Diverged(err) { // even over a perfect network, so only less latency can help
+		if assess.IsDivergence(err) { // even over a perfect network, so only less latency can help
 			limits.MaxLatency = time.Duration(0.95 * screened.LatencyMs * float64(time.Millisecond))
 			continue
 		} else if err != nil {
@@ -66,7 +66,7 @@ func (o *optimizer) refine(ctx context.Context, d Design) (Design, error) {
 	if err != nil {
 		return d, err
 	}
-	if err := margins.Diverges(s, d.Kind()); err != nil {
+	if err := assess.CheckLoopStability(s, d.Kind()); err != nil {
 		return d, err
 	}
 	m, err := o.solver.Solve(ctx, s)
@@ -90,7 +90,7 @@ func (o *optimizer) try(ctx context.Context, d Design) (settled bool, err error)
 		r.Summary = fmt.Sprintf("%s Simulation confirms that it meets the requirements, "+
 			"with a failure probability of %s.",
 			o.describeChoice(), human.Chance.Estimate(c.Failure.Mean, c.Failure.Low, c.Failure.High))
-		if o.scenario.Requirements.MaxFailure == 0 && c.Failure.Mean >= requirement.UnreliableFailure {
+		if o.scenario.Requirements.MaxFailure == 0 && c.Failure.Mean >= assess.UnreliableFailure {
 			r.Summary += " But it is unreliable; state requirements.max_failure to have the search allow for that."
 		}
 		return true, nil
@@ -116,7 +116,7 @@ func (o *optimizer) tryNearMisses(ctx context.Context, designs, doubtful []Desig
 		}
 		tried++
 		d, err := o.refine(ctx, screened)
-		if requirement.Diverged(err) {
+		if assess.IsDivergence(err) {
 			continue
 		} else if err != nil {
 			return err
@@ -147,7 +147,7 @@ func (o *optimizer) tryNearMisses(ctx context.Context, designs, doubtful []Desig
 
 // likely reports whether a check's means keep the limits, whatever its intervals do.
 func (o *optimizer) likely(c Check) bool {
-	misses := func(r requirement.Result) bool { return r.Figure == nil || r.Excess(r.Figure.Mean) > 1 }
+	misses := func(r assess.Requirement) bool { return r.Figure == nil || r.Excess(r.Figure.Mean) > 1 }
 	return !c.Diverged && c.Failure.High < 1 && !slices.ContainsFunc(c.unmet(o.requirements), misses)
 }
 
@@ -155,10 +155,10 @@ func (o *optimizer) giveUp(ctx context.Context, nearest Design) error {
 	r := o.result
 	var texts []string
 	var err error
-	if r.Choice, err = o.refine(ctx, nearest); requirement.Diverged(err) {
+	if r.Choice, err = o.refine(ctx, nearest); assess.IsDivergence(err) {
 		r.Choice.Feasible, r.Choice.Undecided = false, false
-		r.Binding = []string{requirement.StablePlant}
-		texts = []string{requirement.StablePlant}
+		r.Binding = []string{assess.StablePlant}
+		texts = []string{assess.StablePlant}
 	} else if err != nil {
 		return err
 	} else if r.Choice.nearly(o.requirements) { // the screening, with its fewer floods, was too cautious
@@ -185,13 +185,13 @@ func (o *optimizer) giveUp(ctx context.Context, nearest Design) error {
 
 // tighten asks of the screening as much more as better figures found a design short.
 func tighten(
-	limits, required scenario.Requirements, screened Design, better requirement.Figures, unmet []requirement.Result,
+	limits, required scenario.Requirements, screened Design, better assess.Figures, unmet []assess.Requirement,
 ) scenario.Requirements {
 	for _, r := range unmet {
 		switch r.Key {
-		case requirement.MaxFailure:
+		case assess.MaxFailure:
 			limits.MaxFailure = min(limits.MaxFailure, screened.Failure*required.MaxFailure/better.Failure.High/1.5)
-		case requirement.MinLifetime:
+		case assess.MinLifetime:
 			factor := screened.LifetimeDays / better.LifetimeDays.Low * 1.002
 			limits.MinLifetime = max(limits.MinLifetime,
 				time.Duration(min(float64(required.MinLifetime)*factor, math.MaxInt64/2)))

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/wcbplan/wcbplan/internal/core/override"
-	"github.com/wcbplan/wcbplan/internal/core/requirement"
+	"github.com/wcbplan/wcbplan/assess"
+	"github.com/wcbplan/wcbplan/internal/override"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
@@ -103,33 +103,33 @@ func newDesign(p Parameters, m *model.Result, r scenario.Requirements) Design {
 		Failure: m.Failure.EndToEndOf(p.Kind()), LifetimeDays: v.WorstNode.LifetimeDays, IAESum: v.IAESum,
 	}
 	d.Feasible = len(d.misses(r)) == 0
-	d.Undecided = requirement.Overall(requirement.Judge(r, requirement.ByFormula(m, p.Kind()))) == requirement.Undecided
+	d.Undecided = assess.OverallStatus(assess.JudgeRequirements(r, assess.FiguresByFormula(m, p.Kind()))) == assess.Undecided
 	return d
 }
 
-func (d Design) figures() requirement.Figures {
-	f := requirement.Figures{
-		LatencyMs: d.LatencyMs, Failure: requirement.Exactly(d.Failure),
-		LifetimeDays: requirement.Exactly(d.LifetimeDays),
+func (d Design) figures() assess.Figures {
+	f := assess.Figures{
+		LatencyMs: d.LatencyMs, Failure: assess.Exactly(d.Failure),
+		LifetimeDays: assess.Exactly(d.LifetimeDays),
 	}
 	if d.IAESum != nil {
-		f.IAESum = requirement.Exactly(*d.IAESum)
+		f.IAESum = assess.Exactly(*d.IAESum)
 	}
 	return f
 }
 
 // misses lists the requirements that the formulas' figures do not meet.
-func (d Design) misses(r scenario.Requirements) []requirement.Result {
-	return requirement.With(requirement.Missed, requirement.Judge(r, d.figures()))
+func (d Design) misses(r scenario.Requirements) []assess.Requirement {
+	return assess.WithStatus(assess.Missed, assess.JudgeRequirements(r, d.figures()))
 }
 
 // nearly reports whether each miss is so slight that the formulas may be wrong about it.
 func (d Design) nearly(r scenario.Requirements) bool {
-	doubt := map[requirement.Key]float64{
-		requirement.MaxFailure: 3, requirement.MinLifetime: 1.05, requirement.MaxIAE: 1.1,
+	doubt := map[assess.RequirementKey]float64{
+		assess.MaxFailure: 3, assess.MinLifetime: 1.05, assess.MaxIAE: 1.1,
 	}
 	return !slices.ContainsFunc(d.misses(r),
-		func(m requirement.Result) bool { return m.Excess(m.Figure.Mean) > doubt[m.Key] })
+		func(m assess.Requirement) bool { return m.Excess(m.Figure.Mean) > doubt[m.Key] })
 }
 
 // distance orders designs by how many requirements they miss, and then by how much.
@@ -141,4 +141,4 @@ func (d Design) distance(r scenario.Requirements) (sum float64) {
 	return sum
 }
 
-func scenarioKey(key requirement.Key) string { return "requirements." + string(key) }
+func scenarioKey(key assess.RequirementKey) string { return "requirements." + string(key) }

@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/wcbplan/wcbplan/internal/core/requirement"
-	"github.com/wcbplan/wcbplan/internal/core/robustness"
+	"github.com/wcbplan/wcbplan/assess"
+
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/scenario"
 )
@@ -38,7 +38,7 @@ func (r *Optimum) priceMargin(ctx context.Context, s *scenario.Scenario, o Optio
 			if err != nil {
 				return err
 			}
-			cost.Design = new(newDesign(found.Choice.Parameters, m, requirement.ToWork(s)))
+			cost.Design = new(newDesign(found.Choice.Parameters, m, assess.WorkingLimits(s)))
 		}
 		r.MarginCosts = append(r.MarginCosts, cost)
 	}
@@ -46,7 +46,7 @@ func (r *Optimum) priceMargin(ctx context.Context, s *scenario.Scenario, o Optio
 }
 
 func (r *Optimum) stateMargin(ctx context.Context, seed uint64) error {
-	margin, err := robustness.LinkMargin(ctx, r.Scenario, r.Choice.Kind(), seed)
+	margin, err := assess.LinkMargin(ctx, r.Scenario, r.Choice.Kind(), seed)
 	if err != nil {
 		return err
 	}
@@ -63,7 +63,7 @@ func (r *Optimum) stateMargin(ctx context.Context, seed uint64) error {
 }
 
 // outOfReach is the result where the margin cuts nodes off, so that no parameters can help.
-func outOfReach(ctx context.Context, s *scenario.Scenario, o Options, cut *robustness.Trial) (*Optimum, error) {
+func outOfReach(ctx context.Context, s *scenario.Scenario, o Options, cut *assess.Trial) (*Optimum, error) {
 	marginDB := o.MarginDB
 	o.MarginDB = 0
 	opt, err := newOptimizer(s, o)

@@ -8,9 +8,9 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/wcbplan/wcbplan/internal/core/override"
-	"github.com/wcbplan/wcbplan/internal/core/requirement"
-	"github.com/wcbplan/wcbplan/internal/core/robustness"
+	"github.com/wcbplan/wcbplan/assess"
+	"github.com/wcbplan/wcbplan/internal/override"
+
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/scenario"
 )
@@ -123,7 +123,7 @@ func choose(ctx context.Context, s *scenario.Scenario, o Options) (*Optimum, err
 		return nil, err
 	}
 	designs, err := opt.screen(ctx)
-	if cut := robustness.Apart(opt.scenario.Network); err != nil && cut != nil && ctx.Err() == nil {
+	if cut := assess.DisconnectedTrial(opt.scenario.Network); err != nil && cut != nil && ctx.Err() == nil {
 		return outOfReach(ctx, s, o, cut)
 	}
 	if err != nil {
@@ -154,7 +154,7 @@ func orDefault[T any](values []T, fallback ...T) []T {
 }
 
 func newOptimizer(s *scenario.Scenario, o Options) (*optimizer, error) {
-	if err := cmp.Or(requirement.Check(s), robustness.CheckMargin(o.MarginDB)); err != nil {
+	if err := cmp.Or(assess.CheckRequirements(s), assess.CheckMargin(o.MarginDB)); err != nil {
 		return nil, err
 	}
 	switch {
@@ -180,8 +180,8 @@ func newOptimizer(s *scenario.Scenario, o Options) (*optimizer, error) {
 		o.Progress = func(int, int) {}
 	}
 	opt := &optimizer{
-		Options: o, requirements: requirement.ToWork(s), solver: model.NewSolver(model.Options{Seed: o.Seed}),
-		screener: model.NewSolver(model.Options{Seed: o.Seed, Floods: requirement.ScreeningFloods(s)}),
+		Options: o, requirements: assess.WorkingLimits(s), solver: model.NewSolver(model.Options{Seed: o.Seed}),
+		screener: model.NewSolver(model.Options{Seed: o.Seed, Floods: assess.ScreeningFloods(s)}),
 		result: &Optimum{
 			Version: Version, Name: s.Name, MarginDB: o.MarginDB, Checks: []Check{}, Warnings: slices.Clone(s.Warnings),
 		},
@@ -200,7 +200,7 @@ func newOptimizer(s *scenario.Scenario, o Options) (*optimizer, error) {
 		return nil, err
 	}
 	if o.MarginDB > 0 && !s.Network.HasRSSI {
-		opt.warn(robustness.AssumedStrength)
+		opt.warn(assess.AssumedStrength)
 	}
 	return opt, nil
 }

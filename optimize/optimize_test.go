@@ -7,8 +7,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/wcbplan/wcbplan/internal/core/override"
-	"github.com/wcbplan/wcbplan/internal/core/requirement"
+	"github.com/wcbplan/wcbplan/assess"
+	"github.com/wcbplan/wcbplan/internal/override"
 	"github.com/wcbplan/wcbplan/internal/testkit"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/scenario"
@@ -37,7 +37,7 @@ func everyDesign(t *testing.T, s *scenario.Scenario) (designs []Design) {
 	all = vary(all, smallSpace.EventSlots, func(p *Parameters, e int) { p.EventSlots = e })
 	all = vary(all, smallSpace.RecoveryPairs, func(p *Parameters, r int) { p.RecoveryPairs = r })
 	all = vary(all, smallSpace.ControlSlots, func(p *Parameters, c int) { p.ControlSlots = c })
-	solver := model.NewSolver(model.Options{Seed: 1, Floods: requirement.ScreeningFloods(s)})
+	solver := model.NewSolver(model.Options{Seed: 1, Floods: assess.ScreeningFloods(s)})
 	for _, p := range vary(all, []string{"competing", "dedicated"}, func(p *Parameters, r string) { p.Recovery = r }) {
 		m := testkit.Must(solver.Solve(t.Context(), testkit.Must(s.With(p.settings(options.own)...))))
 		for _, p.Variant = range override.VariantKeys {

@@ -9,9 +9,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/wcbplan/wcbplan/internal/core/margins"
-	"github.com/wcbplan/wcbplan/internal/core/override"
-	"github.com/wcbplan/wcbplan/internal/core/requirement"
+	"github.com/wcbplan/wcbplan/assess"
+	"github.com/wcbplan/wcbplan/internal/override"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )
@@ -26,7 +25,7 @@ func (o *optimizer) screen(ctx context.Context) ([]Design, error) {
 	for _, p := range vary(settings, o.PHYs, func(p *Parameters, phy string) { p.PHY = phy }) {
 		epoch := time.Duration(math.Round(p.EpochS * float64(time.Second)))
 		s, err := o.newSearch(ctx, epoch, p.TxPowerDBm, p.PHY)
-		if _, invalid := errors.AsType[*scenario.Error](err); invalid || requirement.Diverged(err) {
+		if _, invalid := errors.AsType[*scenario.Error](err); invalid || assess.IsDivergence(err) {
 			refusal = err
 			o.warn(fmt.Sprintf("an epoch of %s at %v dBm on %s is left out: %s", scenario.FormatDuration(epoch),
 				p.TxPowerDBm, p.PHY, override.Reason(err)))
@@ -54,7 +53,7 @@ func (o *optimizer) judgeBaseline(ctx context.Context) error {
 	s := o.scenario
 	fits := s.Protocol.Active(wcb.EventTriggered, len(s.Network.Roles.Sensors)) <= s.Protocol.Epoch
 	m, err := o.solver.Solve(ctx, s)
-	unstable := requirement.Diverged(err)
+	unstable := assess.IsDivergence(err)
 	if unstable {
 		busy, invalid := s.With(append(override.WithoutPlant(1), scenario.AllowShortEpoch())...)
 		if invalid != nil {
@@ -72,7 +71,7 @@ func (o *optimizer) judgeBaseline(ctx context.Context) error {
 		o.warn("the plant diverges with the scenario's own parameters, so their figures are for an event " +
 			"in every epoch")
 	}
-	if baseline := &o.result.Baseline; !fits || unstable || margins.Diverges(s, baseline.Kind()) != nil {
+	if baseline := &o.result.Baseline; !fits || unstable || assess.CheckLoopStability(s, baseline.Kind()) != nil {
 		baseline.Feasible, baseline.Undecided = false, false
 	}
 	return nil

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/wcbplan/wcbplan/internal/base/parallel"
-	"github.com/wcbplan/wcbplan/internal/core/override"
+	"github.com/wcbplan/wcbplan/internal/override"
+	"github.com/wcbplan/wcbplan/internal/parallel"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"

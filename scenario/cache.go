@@ -9,8 +9,8 @@ import (
 	"sync/atomic"
 
 	"github.com/wcbplan/wcbplan/etc"
-	"github.com/wcbplan/wcbplan/internal/base/config"
-	"github.com/wcbplan/wcbplan/internal/base/memo"
+	"github.com/wcbplan/wcbplan/internal/config"
+	"github.com/wcbplan/wcbplan/internal/memo"
 	"github.com/wcbplan/wcbplan/scenario/internal/datafile"
 )
 

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/wcbplan/wcbplan/floodcore"
-	"github.com/wcbplan/wcbplan/internal/base/pathloss"
+	"github.com/wcbplan/wcbplan/internal/pathloss"
 )
 
 // defaultCapture is an assumption: the measured capture curve, averaged over

@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/wcbplan/wcbplan/etc"
-	"github.com/wcbplan/wcbplan/internal/base/config"
-	"github.com/wcbplan/wcbplan/internal/base/stream"
+	"github.com/wcbplan/wcbplan/internal/config"
+	"github.com/wcbplan/wcbplan/internal/stream"
 )
 
 // readController gives the system the one controller that the plant's keys describe.

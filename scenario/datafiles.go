@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/wcbplan/wcbplan/floodcore"
-	"github.com/wcbplan/wcbplan/internal/base/config"
+	"github.com/wcbplan/wcbplan/internal/config"
 	"github.com/wcbplan/wcbplan/scenario/internal/datafile"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/wcbplan/wcbplan/floodcore"
-	"github.com/wcbplan/wcbplan/internal/base/human"
+	"github.com/wcbplan/wcbplan/internal/human"
 )
 
 // warnOfContradiction compares measured deliveries with those that the RSSI will give.

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/wcbplan/wcbplan/internal/base/config"
+	"github.com/wcbplan/wcbplan/internal/config"
 	"github.com/wcbplan/wcbplan/wcb"
 )
 

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/wcbplan/wcbplan/internal/base/config"
+	"github.com/wcbplan/wcbplan/internal/config"
 )
 
 // KeyPaths lists the keys that hold a value, for the tests outside the package.

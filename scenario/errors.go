@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/wcbplan/wcbplan/internal/base/config"
-	"github.com/wcbplan/wcbplan/internal/base/textfile"
+	"github.com/wcbplan/wcbplan/internal/config"
+	"github.com/wcbplan/wcbplan/internal/textfile"
 )
 
 // Problem is one fault in the input, with its remedy.

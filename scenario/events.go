@@ -3,7 +3,7 @@ package scenario
 import (
 	"slices"
 
-	"github.com/wcbplan/wcbplan/internal/base/arrivals"
+	"github.com/wcbplan/wcbplan/internal/arrivals"
 	"github.com/wcbplan/wcbplan/scenario/internal/datafile"
 )
 

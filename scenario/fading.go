@@ -4,7 +4,7 @@ import (
 	"hash/fnv"
 
 	"github.com/wcbplan/wcbplan/floodcore"
-	"github.com/wcbplan/wcbplan/internal/base/stream"
+	"github.com/wcbplan/wcbplan/internal/stream"
 )
 
 // defaultFadingDB was fitted to the DEPT testbed by "wcbplan fit --paper". Links on

@@ -1,7 +1,7 @@
 package scenario
 
 import (
-	"github.com/wcbplan/wcbplan/internal/base/config"
+	"github.com/wcbplan/wcbplan/internal/config"
 	"github.com/wcbplan/wcbplan/scenario/internal/datafile"
 )
 

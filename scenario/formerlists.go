@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/wcbplan/wcbplan/internal/base/config"
+	"github.com/wcbplan/wcbplan/internal/config"
 )
 
 // formerList is a list that a preset had in release 1.0.0 and has no longer. Scripts written for

@@ -12,8 +12,8 @@ import (
 	"sync"
 
 	"github.com/wcbplan/wcbplan/etc"
-	"github.com/wcbplan/wcbplan/internal/base/config"
-	"github.com/wcbplan/wcbplan/internal/base/textfile"
+	"github.com/wcbplan/wcbplan/internal/config"
+	"github.com/wcbplan/wcbplan/internal/textfile"
 )
 
 //go:embed presets/*.yaml radios/*.yaml defaults.yaml

@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/wcbplan/wcbplan/floodcore"
-	"github.com/wcbplan/wcbplan/internal/base/human"
+	"github.com/wcbplan/wcbplan/internal/human"
 )
 
 // keepLossyLinks gives a link that delivered far less than its RSSI implies the strength at which the

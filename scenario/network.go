@@ -8,9 +8,9 @@ import (
 	"time"
 
 	"github.com/wcbplan/wcbplan/floodcore"
-	"github.com/wcbplan/wcbplan/internal/base/config"
-	"github.com/wcbplan/wcbplan/internal/base/human"
-	"github.com/wcbplan/wcbplan/internal/base/pathloss"
+	"github.com/wcbplan/wcbplan/internal/config"
+	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/pathloss"
 	"github.com/wcbplan/wcbplan/scenario/internal/datafile"
 	"github.com/wcbplan/wcbplan/wcb"
 )

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/wcbplan/wcbplan/internal/base/config"
+	"github.com/wcbplan/wcbplan/internal/config"
 	"github.com/wcbplan/wcbplan/scenario/internal/datafile"
 )
 

@@ -2,8 +2,8 @@ package scenario
 
 import (
 	"github.com/wcbplan/wcbplan/floodcore"
-	"github.com/wcbplan/wcbplan/internal/base/pathloss"
-	"github.com/wcbplan/wcbplan/internal/base/stream"
+	"github.com/wcbplan/wcbplan/internal/pathloss"
+	"github.com/wcbplan/wcbplan/internal/stream"
 	"github.com/wcbplan/wcbplan/scenario/internal/datafile"
 )
 

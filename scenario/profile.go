@@ -6,7 +6,7 @@ import (
 	"sync"
 
 	"github.com/wcbplan/wcbplan/floodcore"
-	"github.com/wcbplan/wcbplan/internal/base/config"
+	"github.com/wcbplan/wcbplan/internal/config"
 )
 
 // profileSpec is a radio as its file gives it.

@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/wcbplan/wcbplan/floodcore"
-	"github.com/wcbplan/wcbplan/internal/base/config"
-	"github.com/wcbplan/wcbplan/internal/core/hopcost"
+	"github.com/wcbplan/wcbplan/internal/config"
+	"github.com/wcbplan/wcbplan/internal/hopcost"
 	"github.com/wcbplan/wcbplan/wcb"
 )
 

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/wcbplan/wcbplan/floodcore"
-	"github.com/wcbplan/wcbplan/internal/base/config"
+	"github.com/wcbplan/wcbplan/internal/config"
 )
 
 // Profile says what the radio's figures rest on.

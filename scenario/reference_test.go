@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/wcbplan/wcbplan/internal/base/config"
+	"github.com/wcbplan/wcbplan/internal/config"
 )
 
 func TestTheManualHasEveryKey(t *testing.T) {

@@ -3,7 +3,7 @@ package scenario
 import (
 	"time"
 
-	"github.com/wcbplan/wcbplan/internal/base/config"
+	"github.com/wcbplan/wcbplan/internal/config"
 	"github.com/wcbplan/wcbplan/wcb"
 )
 

@@ -5,8 +5,8 @@ import (
 	"math"
 
 	"github.com/wcbplan/wcbplan/floodcore"
-	"github.com/wcbplan/wcbplan/internal/base/pathloss"
-	"github.com/wcbplan/wcbplan/internal/base/stream"
+	"github.com/wcbplan/wcbplan/internal/pathloss"
+	"github.com/wcbplan/wcbplan/internal/stream"
 	"github.com/wcbplan/wcbplan/scenario/internal/datafile"
 )
 

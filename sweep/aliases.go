@@ -3,10 +3,8 @@ package sweep
 import (
 	"context"
 
-	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/optimize"
 	"github.com/wcbplan/wcbplan/scenario"
-	"github.com/wcbplan/wcbplan/study"
 )
 
 // The types of package optimize.
@@ -39,19 +37,4 @@ const (
 // Optimize is [optimize.Search].
 func Optimize(ctx context.Context, s *scenario.Scenario, o OptimizeOptions) (*Optimum, error) {
 	return optimize.Search(ctx, s, o)
-}
-
-// The types of package study.
-type (
-	// Study is [study.Study].
-	Study = study.Study
-	// StudyOptions is [study.Options].
-	StudyOptions = study.Options
-	// Effect is [study.Effect].
-	Effect = study.Effect
-)
-
-// NewStudy is [study.New].
-func NewStudy(ctx context.Context, s *scenario.Scenario, m *model.Result, o StudyOptions) (*Study, error) {
-	return study.New(ctx, s, m, o)
 }

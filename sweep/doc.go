@@ -12,3 +12,6 @@
 // The optimiser is in package optimize, and a report's study in package study. Their
 // names here are aliases.
 package sweep
+
+// Version is the version of the results' JSON, of shards and of checkpoints.
+const Version = 1

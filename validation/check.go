@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/wcbplan/wcbplan/internal/base/human"
+	"github.com/wcbplan/wcbplan/internal/human"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"

@@ -7,10 +7,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/wcbplan/wcbplan/internal/base/human"
-	"github.com/wcbplan/wcbplan/internal/core/published"
+	"github.com/wcbplan/wcbplan/internal/human"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/validation/internal/published"
 )
 
 // PaperOptions bear on [Paper]. The zero value is usable.

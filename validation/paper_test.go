@@ -5,10 +5,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/wcbplan/wcbplan/internal/base/human"
-	"github.com/wcbplan/wcbplan/internal/core/published"
+	"github.com/wcbplan/wcbplan/internal/human"
 	"github.com/wcbplan/wcbplan/internal/testkit"
 	"github.com/wcbplan/wcbplan/montecarlo"
+	"github.com/wcbplan/wcbplan/validation/internal/published"
 )
 
 func TestThePaperStillHolds(t *testing.T) {

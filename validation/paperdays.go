@@ -10,11 +10,11 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/wcbplan/wcbplan/internal/base/human"
-	"github.com/wcbplan/wcbplan/internal/base/stream"
-	"github.com/wcbplan/wcbplan/internal/core/published"
+	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/stream"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/validation/internal/published"
 	"github.com/wcbplan/wcbplan/wcb"
 )
 

@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/wcbplan/wcbplan/internal/base/human"
-	"github.com/wcbplan/wcbplan/internal/core/override"
-	"github.com/wcbplan/wcbplan/internal/core/published"
+	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/override"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/validation/internal/published"
 )
 
 // EpochRules is WCB-E's saving at one epoch of Table 10, as a fraction. The formulas start from the

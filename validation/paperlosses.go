@@ -7,11 +7,11 @@ import (
 	"time"
 
 	"github.com/wcbplan/wcbplan/bernoulli"
-	"github.com/wcbplan/wcbplan/internal/base/human"
-	"github.com/wcbplan/wcbplan/internal/core/published"
+	"github.com/wcbplan/wcbplan/internal/human"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/validation/internal/published"
 	"github.com/wcbplan/wcbplan/wcb"
 )
 

@@ -11,10 +11,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wcbplan/wcbplan/internal/base/fileguard"
-	"github.com/wcbplan/wcbplan/internal/base/table"
-	"github.com/wcbplan/wcbplan/internal/core/robustness"
-	"github.com/wcbplan/wcbplan/internal/feature/summary"
+	"github.com/wcbplan/wcbplan/assess"
+	"github.com/wcbplan/wcbplan/cmd/internal/fileguard"
+	"github.com/wcbplan/wcbplan/explain"
+	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/sweep"
@@ -42,7 +42,7 @@ type app struct {
 	simulation sweep.Simulation
 	epochs     int
 
-	site robustness.Options
+	site assess.RobustnessOptions
 
 	checkRequirements bool
 	// own are the settings that a command adds: those that its flags stand for, and the faults that it mends.
@@ -57,8 +57,8 @@ func (a *app) checkFlags() error {
 	if a.workers < 0 {
 		return errors.New("--workers must not be negative; leave it out to use all cores")
 	}
-	if a.site.Sites > robustness.MostSites {
-		return fmt.Errorf("--sites may be at most %d", robustness.MostSites)
+	if a.site.Sites > assess.MostSites {
+		return fmt.Errorf("--sites may be at most %d", assess.MostSites)
 	}
 	for _, setting := range a.sets {
 		if key, _, ok := strings.Cut(setting, "="); !ok || strings.TrimSpace(key) == "" {
@@ -151,7 +151,7 @@ func (a *app) simulationFlags(c *cobra.Command) {
 
 // simulationWords are the flags with which a page's command repeats a simulation.
 func (a *app) simulationWords(c *cobra.Command, sim sweep.Simulation) []string {
-	words := append([]string{"--no-config", "--seed", fmt.Sprint(a.seed)}, summary.Flags(sim)...)
+	words := append([]string{"--no-config", "--seed", fmt.Sprint(a.seed)}, explain.Flags(sim)...)
 	if a.given(c, "rare") && !sim.Rare {
 		words = append(words, "--rare=false")
 	}

@@ -5,12 +5,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wcbplan/wcbplan/internal/base/arrivals"
-	"github.com/wcbplan/wcbplan/internal/base/human"
-	"github.com/wcbplan/wcbplan/internal/base/table"
-	"github.com/wcbplan/wcbplan/internal/core/override"
-	"github.com/wcbplan/wcbplan/internal/feature/summary"
-	"github.com/wcbplan/wcbplan/internal/feature/verdict"
+	"github.com/wcbplan/wcbplan/assess"
+	"github.com/wcbplan/wcbplan/explain"
+	"github.com/wcbplan/wcbplan/internal/arrivals"
+	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/override"
+	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/scenario"
 )
@@ -64,7 +64,7 @@ func (a *app) breakEvenCommand() *cobra.Command {
 			b.Periodic.RadioOnMs = m.Periodic.RadioOnMs
 			b.EventTriggered.QuietEpochMs = e.QuietEpochMs
 			b.EventTriggered.EventEpochMs = e.EventEpochMs
-			choice := verdict.ByFormulas(s, m)
+			choice := assess.RecommendByFormulas(s, m)
 			b.Summary = fmt.Sprintf("WCB-E pays up to an event rate of %s. "+
 				"Set events.mean_interval or event_rate to see what it saves on your site.", human.Percent(b.BreakEven))
 			if hasRate {
@@ -72,7 +72,7 @@ func (a *app) breakEvenCommand() *cobra.Command {
 				b.Saving = &m.Saving
 				b.Cheaper = override.VariantKeys[m.Cheaper()]
 			}
-			inTime := summary.BreakEvenInTime(s.Protocol.Epoch, b.BreakEven)
+			inTime := explain.BreakEvenInTime(s.Protocol.Epoch, b.BreakEven)
 			if hasRate || choice.DoesNotWork {
 				b.Summary = choice.Summary
 			}

@@ -10,10 +10,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/wcbplan/wcbplan/assess"
 	"github.com/wcbplan/wcbplan/charts"
-	"github.com/wcbplan/wcbplan/internal/base/table"
-	"github.com/wcbplan/wcbplan/internal/core/robustness"
-	"github.com/wcbplan/wcbplan/internal/feature/comparison"
+	"github.com/wcbplan/wcbplan/internal/comparison"
+	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
 )
@@ -112,10 +112,10 @@ func (a *app) simulateDesign(c *cobra.Command, label string, s *scenario.Scenari
 		return comparison.Design{}, err
 	}
 	d := comparison.NewDesign(label, s, r)
-	if hasMargin := robustness.Check(s) == nil; !hasMargin {
+	if hasMargin := assess.CheckSite(s) == nil; !hasMargin {
 		return d, nil
 	}
-	margin, err := robustness.LinkMargin(c.Context(), s, d.Kind, a.seed)
+	margin, err := assess.LinkMargin(c.Context(), s, d.Kind, a.seed)
 	if err == nil {
 		d.SetLinkMargin(margin)
 	}

@@ -5,8 +5,8 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/wcbplan/wcbplan/internal/feature/stability"
 	"github.com/wcbplan/wcbplan/internal/testkit"
+	"github.com/wcbplan/wcbplan/stability"
 	"github.com/wcbplan/wcbplan/validation"
 )
 

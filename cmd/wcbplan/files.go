@@ -9,12 +9,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wcbplan/wcbplan/internal/base/human"
-	"github.com/wcbplan/wcbplan/internal/base/settings"
-	"github.com/wcbplan/wcbplan/internal/base/smallfile"
-	"github.com/wcbplan/wcbplan/internal/base/table"
-	"github.com/wcbplan/wcbplan/internal/feature/firmware"
-	"github.com/wcbplan/wcbplan/internal/feature/summary"
+	"github.com/wcbplan/wcbplan/cmd/internal/settings"
+	"github.com/wcbplan/wcbplan/explain"
+	"github.com/wcbplan/wcbplan/firmware"
+	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/smallfile"
+	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/scenario"
 )
 
@@ -134,14 +134,14 @@ func (a *app) calibrateCommand() *cobra.Command {
 func calibrationText(r *firmware.Calibration) string {
 	t := table.New("Slot", "Radio-on time", "When quiet", "Loss", "Trials")
 	for _, s := range r.Slots {
-		t.Add(s.Type, summary.Estimate(human.Milliseconds, s.RadioOnMs), summary.Estimate(human.Milliseconds,
-			s.RadioOnQuietMs), summary.Estimate(human.Chance, s.Loss), fmt.Sprint(s.Trials))
+		t.Add(s.Type, explain.Estimate(human.Milliseconds, s.RadioOnMs), explain.Estimate(human.Milliseconds,
+			s.RadioOnQuietMs), explain.Estimate(human.Chance, s.Loss), fmt.Sprint(s.Trials))
 	}
 	totals := fmt.Sprintf("Measured over %s, with %d missing, %s and %s. Brackets hold 95 %% intervals.\nEvent "+
 		"rate: %s\n%s",
 		human.Count(r.Epochs, "epoch"), r.MissingEpochs, human.Count(r.Restarts, "restart"),
 		human.Count(r.GarbledLines, "garbled line"),
-		summary.Estimate(human.Fraction, r.EventRate), t.Text())
+		explain.Estimate(human.Fraction, r.EventRate), t.Text())
 	return paragraphs(totals, loggedSettingsText(r), nodeLossText(r))
 }
 

@@ -6,10 +6,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wcbplan/wcbplan/internal/base/human"
-	"github.com/wcbplan/wcbplan/internal/base/table"
-	"github.com/wcbplan/wcbplan/internal/feature/summary"
-	"github.com/wcbplan/wcbplan/internal/feature/tuning"
+	"github.com/wcbplan/wcbplan/explain"
+	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/table"
+
 	"github.com/wcbplan/wcbplan/validation"
 )
 
@@ -55,7 +55,7 @@ func (a *app) fitInterference(c *cobra.Command, name string, floods int) error {
 	a.warn(r.Warnings...)
 	t := table.New("Slot", "Stated loss", "With the fit [95 %]")
 	for _, slot := range r.Slots {
-		t.Add(slot.Type, human.Probability(slot.StatedLoss), summary.Estimate(human.Chance, &slot.FittedLoss))
+		t.Add(slot.Type, human.Probability(slot.StatedLoss), explain.Estimate(human.Chance, &slot.FittedLoss))
 	}
 	found := fmt.Sprintf("Fitted: power_dbm: %v, mean_on: %vms, mean_off: %vms", r.PowerDBm, r.MeanOnMs, r.MeanOffMs)
 	if err := a.saveScenario(r.Scenario, found); err != nil {
@@ -72,15 +72,15 @@ func (a *app) fitPresets(c *cobra.Command, args []string, floods int) error {
 		"output"); err != nil {
 		return err
 	}
-	r, err := tuning.Tune(c.Context(),
-		tuning.Options{Floods: floods, Seed: a.seed, Workers: a.workers, Progress: a.progress("fitting")})
+	r, err := validation.FitPresets(c.Context(),
+		validation.PresetFitOptions{Floods: floods, Seed: a.seed, Workers: a.workers, Progress: a.progress("fitting")})
 	if err != nil {
 		return err
 	}
 	return a.print(view{json: jsonOf(r), text: func() string { return tuningText(r) }})
 }
 
-func tuningText(r *tuning.Result) string {
+func tuningText(r *validation.PresetFit) string {
 	best := r.Candidates[0]
 	found := fmt.Sprintf("Fitted to DEPT: at_1m_db: %v, shadowing_db: %v, and db_per_m: %v in the corner.", best.At1mDB,
 		best.ShadowingDB, best.CornerDBPerM)
@@ -94,7 +94,7 @@ func tuningText(r *tuning.Result) string {
 		"With the channel's own fitted figures 1 dB off, at seed 1:\n"+variationTable(r.Receiver).Text())
 }
 
-func variationTable(variations []tuning.Variation) *table.Table {
+func variationTable(variations []validation.PresetVariation) *table.Table {
 	t := table.New("Testbed", "Change", "Misfit", "Table 9, worst", "Table 3, worst", "Table 4 within 3×",
 		"Detection too good", "Enter recovery")
 	for _, v := range variations {

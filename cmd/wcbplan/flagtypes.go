@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/wcbplan/wcbplan/internal/core/robustness"
+	"github.com/wcbplan/wcbplan/assess"
 )
 
 // count is a flag that takes a whole number above 0, also written like 1e6.
@@ -114,8 +114,8 @@ func (d decibels) String() string { return strconv.FormatFloat(*d.value, 'g', -1
 
 func (d decibels) Set(text string) error {
 	v, err := strconv.ParseFloat(strings.TrimSpace(strings.TrimSuffix(strings.ToLower(text), "db")), 64)
-	if err != nil || !(v >= 0 && v <= robustness.MostLossDB) {
-		return fmt.Errorf("give decibels from 0 to %d, such as 6dB", robustness.MostLossDB)
+	if err != nil || !(v >= 0 && v <= assess.MostLossDB) {
+		return fmt.Errorf("give decibels from 0 to %d, such as 6dB", assess.MostLossDB)
 	}
 	*d.value = v
 	return nil

@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wcbplan/wcbplan/internal/base/human"
-	"github.com/wcbplan/wcbplan/internal/base/settings"
-	"github.com/wcbplan/wcbplan/internal/base/table"
-	"github.com/wcbplan/wcbplan/internal/feature/summary"
+	"github.com/wcbplan/wcbplan/cmd/internal/settings"
+	"github.com/wcbplan/wcbplan/explain"
+	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
@@ -53,7 +53,7 @@ func (a *app) floodCommand() *cobra.Command {
 			a.warn(r.Warnings...)
 			return a.print(view{
 				json: jsonOf(r), csv: floodRows(r).WriteCSV,
-				text: func() string { return paragraphs(floodText(r), summary.LossCaveat(s)) },
+				text: func() string { return paragraphs(floodText(r), explain.LossCaveat(s)) },
 			})
 		})
 	flags := c.Flags()
@@ -84,9 +84,9 @@ func floodText(r *montecarlo.FloodResult) string {
 	add := func(name string, n montecarlo.Reception, listened bool) {
 		pdr, detection := "initiator", ""
 		if listened {
-			pdr, detection = summary.Estimate(human.Chance, &n.PDR), summary.Estimate(human.Chance, &n.Detection)
+			pdr, detection = explain.Estimate(human.Chance, &n.PDR), explain.Estimate(human.Chance, &n.Detection)
 		}
-		t.Add(name, pdr, detection, summary.Estimate(human.Milliseconds, &n.RadioOnMs))
+		t.Add(name, pdr, detection, explain.Estimate(human.Milliseconds, &n.RadioOnMs))
 	}
 	for _, n := range r.Nodes {
 		add(n.ID, n.Reception, n.Listened > 0)

@@ -71,9 +71,9 @@ func TestDataFlowsOneWay(t *testing.T) {
 func TestFilesAreReadAndWrittenInOnePlace(t *testing.T) {
 	direct := regexp.MustCompile(`\b(os\.(Open|OpenFile|ReadFile|Create|WriteFile)|atomicfile\.Write\w*)\(`)
 	allowed := []string{
-		"internal/base/textfile/watch.go", "internal/base/atomicfile/atomicfile.go", "cmd/wcbplan/output.go",
+		"internal/textfile/watch.go", "cmd/internal/atomicfile/atomicfile.go", "cmd/wcbplan/output.go",
 		// These handle only the program's own working files.
-		"internal/base/lockfile/lockfile.go", "internal/base/sdp/sdp.go", "internal/core/grid/checkpoint.go",
+		"cmd/internal/lockfile/lockfile.go", "stability/internal/sdp/sdp.go", "sweep/checkpoint.go",
 		"cmd/wcbplan/slurm.go",
 	}
 	var found []string

@@ -6,10 +6,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wcbplan/wcbplan/internal/base/human"
-	"github.com/wcbplan/wcbplan/internal/core/margins"
-	"github.com/wcbplan/wcbplan/internal/core/override"
-	"github.com/wcbplan/wcbplan/internal/feature/summary"
+	"github.com/wcbplan/wcbplan/assess"
+	"github.com/wcbplan/wcbplan/explain"
+	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/override"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
@@ -17,9 +17,9 @@ import (
 
 // loopMargins has the limits under periodic control at the top.
 type loopMargins struct {
-	*margins.Periodic
-	Checks         margins.Checks  `json:"checked_by_simulation"`
-	EventTriggered *margins.Limits `json:"event_triggered"`
+	*assess.PeriodicLimits
+	Checks         assess.LimitChecks `json:"checked_by_simulation"`
+	EventTriggered *assess.Limits     `json:"event_triggered"`
 	Network        struct {
 		EpochS                  float64 `json:"epoch_s"`
 		LatencyMs               float64 `json:"latency_ms"`
@@ -39,16 +39,16 @@ func (a *app) loopMargins(c *cobra.Command, s *scenario.Scenario) (*loopMargins,
 	if err != nil {
 		return nil, err
 	}
-	r, loop := &loopMargins{network: m}, margins.Of(s, wcb.Periodic)
+	r, loop := &loopMargins{network: m}, assess.LinearLoopOf(s, wcb.Periodic)
 	r.Network.EpochS, r.Network.Loss = s.Protocol.Epoch.Seconds(), m.Failure.Actuation
 	r.Network.LatencyMs, r.Network.EventTriggeredLatencyMs = m.Periodic.LatencyMs, m.EventTriggered.LatencyMs
-	if r.Periodic, err = loop.Periodic(c.Context()); err != nil {
+	if r.PeriodicLimits, err = loop.Periodic(c.Context()); err != nil {
 		return nil, fmt.Errorf("plant: %w", err)
 	}
-	if r.Checks, err = loop.Check(r.Periodic, a.seed); err != nil {
+	if r.Checks, err = loop.Check(r.PeriodicLimits, a.seed); err != nil {
 		return nil, err
 	}
-	r.EventTriggered, err = margins.Of(s, wcb.EventTriggered).EventTriggered(c.Context(), a.seed)
+	r.EventTriggered, err = assess.LinearLoopOf(s, wcb.EventTriggered).EventTriggered(c.Context(), a.seed)
 	return r, err
 }
 
@@ -66,7 +66,7 @@ func (r *loopMargins) text(s *scenario.Scenario) string {
 	} else if !r.EventTriggered.Stable {
 		lead += " Under WCB-E it is unstable."
 	}
-	t, triggered := summary.Margins(s, r.network, r.Periodic), summary.LimitTexts(r.EventTriggered)
+	t, triggered := explain.Margins(s, r.network, r.PeriodicLimits), explain.LimitTexts(r.EventTriggered)
 	more := [][]string{
 		{"Simulated on either side", "Under WCB-E, simulated"},
 		{string(r.Checks.Epoch), triggered[0]}, {string(r.Checks.Latency), triggered[1]},
@@ -75,7 +75,7 @@ func (r *loopMargins) text(s *scenario.Scenario) string {
 	for i, row := range *t {
 		(*t)[i] = slices.Concat(row, more[i])
 	}
-	return paragraphs(lead, t.Text(), summary.MarginsNote+
+	return paragraphs(lead, t.Text(), explain.MarginsNote+
 		fmt.Sprintf(" WCB-E has a latency of %s. Its largest loss is the highest at which "+
 			"one long run stays bounded, which asks less than stability in mean square does.",
 			human.Milliseconds.Format(r.Network.EventTriggeredLatencyMs)))

@@ -15,11 +15,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wcbplan/wcbplan/internal/base/fileguard"
-	"github.com/wcbplan/wcbplan/internal/base/release"
-	"github.com/wcbplan/wcbplan/internal/base/settings"
-	"github.com/wcbplan/wcbplan/internal/base/table"
-	"github.com/wcbplan/wcbplan/internal/core/requirement"
+	"github.com/wcbplan/wcbplan/assess"
+	"github.com/wcbplan/wcbplan/cmd/internal/fileguard"
+	"github.com/wcbplan/wcbplan/cmd/internal/settings"
+	"github.com/wcbplan/wcbplan/internal/release"
+	"github.com/wcbplan/wcbplan/internal/table"
 )
 
 func main() {
@@ -66,7 +66,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	status := statusBadInput
 	_, failed := errors.AsType[checkFailed](err)
 	switch {
-	case failed || requirement.Diverged(err):
+	case failed || assess.IsDivergence(err):
 		status = statusCheckFailed
 	case ctx.Err() != nil:
 		status, err = statusInterrupted, errors.New("interrupted"+a.afterInterrupt)

@@ -6,13 +6,13 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wcbplan/wcbplan/internal/base/table"
-	"github.com/wcbplan/wcbplan/internal/core/margins"
-	"github.com/wcbplan/wcbplan/internal/core/override"
-	"github.com/wcbplan/wcbplan/internal/core/requirement"
-	"github.com/wcbplan/wcbplan/internal/core/robustness"
-	"github.com/wcbplan/wcbplan/internal/feature/summary"
-	"github.com/wcbplan/wcbplan/internal/feature/verdict"
+	"github.com/wcbplan/wcbplan/internal/table"
+
+	"github.com/wcbplan/wcbplan/assess"
+	"github.com/wcbplan/wcbplan/internal/override"
+
+	"github.com/wcbplan/wcbplan/explain"
+
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
@@ -22,7 +22,7 @@ import (
 type marginsAnswer struct {
 	Version int    `json:"version"`
 	Name    string `json:"name"`
-	*robustness.Assessment
+	*assess.Robustness
 	*loopMargins
 	Warnings []string `json:"warnings,omitempty"`
 }
@@ -48,13 +48,13 @@ func (a *app) siteFlags(c *cobra.Command) {
 
 func (a *app) margins(c *cobra.Command, s *scenario.Scenario) (err error) {
 	a.site.Simulate = true
-	r, hasLoop := marginsAnswer{Version: model.Version, Name: s.Name}, margins.Of(s, wcb.Periodic) != nil
+	r, hasLoop := marginsAnswer{Version: model.Version, Name: s.Name}, assess.LinearLoopOf(s, wcb.Periodic) != nil
 	var parts []string
-	switch why := robustness.Check(s); {
+	switch why := assess.CheckSite(s); {
 	case why == nil:
 		var v wcb.Variant
 		if v, err = a.ownVariant(c, s); err == nil {
-			r.Assessment, err = a.assess(c, s, v)
+			r.Robustness, err = a.assess(c, s, v)
 		}
 	case !hasLoop:
 		return errors.Join(why, s.Fault("plant",
@@ -62,15 +62,15 @@ func (a *app) margins(c *cobra.Command, s *scenario.Scenario) (err error) {
 	default:
 		parts = append(parts, "For the site's link margin, give requirements, and links or positions.")
 	}
-	if requirement.Diverged(err) && hasLoop {
+	if assess.IsDivergence(err) && hasLoop {
 		parts = append(parts, "The site has no link margin, as the plant diverges even with no loss.")
 	} else if err != nil {
 		return a.explain(c, s, false, err)
 	}
-	if r.Assessment != nil {
-		r.Warnings = summary.RobustnessWarnings(s, r.Assessment)
+	if r.Robustness != nil {
+		r.Warnings = explain.RobustnessWarnings(s, r.Robustness)
 		a.warn(r.Warnings...)
-		parts = append(parts, siteMarginsText(s, r.Assessment))
+		parts = append(parts, siteMarginsText(s, r.Robustness))
 	}
 	if hasLoop {
 		if r.loopMargins, err = a.loopMargins(c, s); err != nil {
@@ -78,7 +78,7 @@ func (a *app) margins(c *cobra.Command, s *scenario.Scenario) (err error) {
 		}
 		r.Warnings = append(r.Warnings, r.network.Warnings...)
 		parts = append(parts, r.text(s))
-		if r.Assessment == nil {
+		if r.Robustness == nil {
 			slices.Reverse(parts)
 		}
 	}
@@ -89,7 +89,7 @@ func (a *app) margins(c *cobra.Command, s *scenario.Scenario) (err error) {
 // It fails if the plant diverges under that variant.
 func (a *app) ownVariant(c *cobra.Command, s *scenario.Scenario) (wcb.Variant, error) {
 	if s.Variant != nil {
-		return *s.Variant, margins.Diverges(s, *s.Variant)
+		return *s.Variant, assess.CheckLoopStability(s, *s.Variant)
 	}
 	onTopology, err := s.With(override.Unstated()...)
 	if err != nil {
@@ -99,22 +99,22 @@ func (a *app) ownVariant(c *cobra.Command, s *scenario.Scenario) (wcb.Variant, e
 	if err != nil {
 		return 0, err
 	}
-	v := verdict.ByFormulas(onTopology, m).Shown
-	return v, margins.Diverges(s, v)
+	v := assess.RecommendByFormulas(onTopology, m).Shown
+	return v, assess.CheckLoopStability(s, v)
 }
 
-func (a *app) assess(c *cobra.Command, s *scenario.Scenario, v wcb.Variant) (*robustness.Assessment, error) {
+func (a *app) assess(c *cobra.Command, s *scenario.Scenario, v wcb.Variant) (*assess.Robustness, error) {
 	o := a.site
 	o.Seed, o.Workers, o.Progress = a.seed, a.workers, a.progress("trying other sites")
-	return robustness.Assess(c.Context(), s, v, o)
+	return assess.RobustnessOf(c.Context(), s, v, o)
 }
 
-func siteMarginsText(s *scenario.Scenario, r *robustness.Assessment) string {
-	notes := summary.SleepNote(s)
+func siteMarginsText(s *scenario.Scenario, r *assess.Robustness) string {
+	notes := explain.SleepNote(s)
 	if r.Relays > 0 {
-		notes = summary.DeathsNote + " " + notes
+		notes = explain.DeathsNote + " " + notes
 	}
-	return paragraphs(table.Printable(summary.Robustness(r)), summary.SimulatedAtTheMargin(r),
-		summary.SiteSpread(r).Text(), summary.SitesNote(s, r),
-		textOf(summary.Deaths(r)), notes, summary.LossCaveat(s))
+	return paragraphs(table.Printable(explain.Robustness(r)), explain.SimulatedAtTheMargin(r),
+		explain.SiteSpread(r).Text(), explain.SitesNote(s, r),
+		textOf(explain.Deaths(r)), notes, explain.LossCaveat(s))
 }

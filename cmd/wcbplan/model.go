@@ -6,11 +6,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wcbplan/wcbplan/internal/base/human"
-	"github.com/wcbplan/wcbplan/internal/base/table"
-	"github.com/wcbplan/wcbplan/internal/feature/firmware"
-	"github.com/wcbplan/wcbplan/internal/feature/summary"
-	"github.com/wcbplan/wcbplan/internal/feature/verdict"
+	"github.com/wcbplan/wcbplan/assess"
+	"github.com/wcbplan/wcbplan/explain"
+	"github.com/wcbplan/wcbplan/firmware"
+	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
@@ -32,10 +32,10 @@ func (a *app) modelCommand() *cobra.Command {
 				return err
 			}
 			a.warn(firmware.Limits(s)...)
-			choice := verdict.ByFormulas(s, m)
-			text := func() string { return paragraphs(choice.Text(), modelText(s, m)) }
+			choice := assess.RecommendByFormulas(s, m)
+			text := func() string { return paragraphs(explain.Verdict(choice), modelText(s, m)) }
 			return a.answer(c, s, a.print,
-				view{json: jsonOf(modelAnswer{m, choice, summary.LivesByFormula(s, m)}), text: text},
+				view{json: jsonOf(modelAnswer{m, choice, explain.LivesByFormula(s, m)}), text: text},
 				choice)
 		})
 	a.checkFlag(c)
@@ -67,14 +67,14 @@ func modelText(s *scenario.Scenario, m *model.Result) string {
 	f, paper, p := m.Failure, m.PaperFailure, human.Probability
 	failures := table.New("For each epoch with an event", "Probability", "Paper's formula")
 	seen := m.FailureSeen
-	failures.Add("A node misses an event", summary.Bounded(f.EventDetection, seen.EventDetection),
+	failures.Add("A node misses an event", explain.Bounded(f.EventDetection, seen.EventDetection),
 		p(paper.EventDetection))
-	failures.Add("Recovery is needed", summary.Bounded(f.CollectionFirstPass, seen.CollectionFirstPass),
+	failures.Add("Recovery is needed", explain.Bounded(f.CollectionFirstPass, seen.CollectionFirstPass),
 		p(paper.CollectionFirstPass))
-	failures.Add("A reading is lost", summary.Bounded(f.Collection, seen.Collection), "at least "+p(paper.Collection))
-	failures.Add("A command is lost", summary.Bounded(f.Actuation, seen.Actuation), p(paper.Actuation))
-	failures.Add("WCB-E fails end to end", summary.Bounded(f.EndToEnd, seen.EndToEnd))
-	failures.Add("WCB-P fails end to end", summary.Bounded(f.EndToEndPeriodic, seen.EndToEndPeriodic))
+	failures.Add("A reading is lost", explain.Bounded(f.Collection, seen.Collection), "at least "+p(paper.Collection))
+	failures.Add("A command is lost", explain.Bounded(f.Actuation, seen.Actuation), p(paper.Actuation))
+	failures.Add("WCB-E fails end to end", explain.Bounded(f.EndToEnd, seen.EndToEnd))
+	failures.Add("WCB-P fails end to end", explain.Bounded(f.EndToEndPeriodic, seen.EndToEndPeriodic))
 
 	slots := table.New("Slot", "N", "Window", "Radio-on time", "From", "Loss", "From")
 	for _, s := range m.Slots {
@@ -83,12 +83,12 @@ func modelText(s *scenario.Scenario, m *model.Result) string {
 	}
 	lossCaveat := ""
 	if slices.ContainsFunc(m.Slots[:], func(slot model.Slot) bool { return slot.LossSource != model.Stated }) {
-		lossCaveat = summary.LossCaveat(s)
+		lossCaveat = explain.LossCaveat(s)
 	}
 	caveat := ""
 	if !m.Exact {
 		caveat = `These are approximations for this scenario; "wcbplan validate" checks them against a simulation.`
 	}
-	return paragraphs(costs.Text(), summary.SleepNote(s), failures.Text(), lossCaveat, slots.Text(),
-		summary.Lives(summary.LivesByFormula(s, m), human.Days).Text(), caveat)
+	return paragraphs(costs.Text(), explain.SleepNote(s), failures.Text(), lossCaveat, slots.Text(),
+		explain.Lives(explain.LivesByFormula(s, m), human.Days).Text(), caveat)
 }

@@ -10,12 +10,12 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/wcbplan/wcbplan/internal/base/table"
-	"github.com/wcbplan/wcbplan/internal/feature/comparison"
-	"github.com/wcbplan/wcbplan/internal/feature/firmware"
-	"github.com/wcbplan/wcbplan/internal/feature/placement"
-	"github.com/wcbplan/wcbplan/internal/feature/stability"
-	"github.com/wcbplan/wcbplan/internal/feature/tuning"
+	"github.com/wcbplan/wcbplan/firmware"
+	"github.com/wcbplan/wcbplan/internal/comparison"
+	"github.com/wcbplan/wcbplan/internal/table"
+
+	"github.com/wcbplan/wcbplan/stability"
+
 	"github.com/wcbplan/wcbplan/internal/testkit"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"
@@ -65,11 +65,11 @@ func jsonKeys() (names []string) {
 		"paper": reflect.TypeFor[validation.PaperResult](),
 		"fit":   reflect.TypeFor[validation.FitResult](), "sweep": reflect.TypeFor[sweep.Result](),
 		"optimize": reflect.TypeFor[optimize.Optimum](),
-		"place":    reflect.TypeFor[placement.Result](), "compare": reflect.TypeFor[comparison.Result](),
+		"place":    reflect.TypeFor[optimize.Placement](), "compare": reflect.TypeFor[comparison.Result](),
 		"margins": reflect.TypeFor[marginsAnswer](), "certify": reflect.TypeFor[stability.Certificate](),
 		"design-trigger": reflect.TypeFor[stability.Designed](),
 		"calibrate":      reflect.TypeFor[firmware.Calibration](), "topology": reflect.TypeFor[topology](),
-		"fit-paper": reflect.TypeFor[tuning.Result](), "estimate": reflect.TypeFor[montecarlo.Estimate](),
+		"fit-paper": reflect.TypeFor[validation.PresetFit](), "estimate": reflect.TypeFor[montecarlo.Estimate](),
 	}
 	var list func(prefix string, of reflect.Type)
 	list = func(prefix string, of reflect.Type) {
@@ -111,7 +111,7 @@ func csvColumns(t *testing.T) (names []string) {
 			names = append(names, "csv "+args[0]+" "+column)
 		}
 	}
-	for command, rows := range map[string]*table.Table{"place": relayRows(&placement.Result{}),
+	for command, rows := range map[string]*table.Table{"place": relayRows(&optimize.Placement{}),
 		"compare": new(comparison.Result).Rows()} {
 		for _, column := range (*rows)[0] {
 			names = append(names, "csv "+command+" "+column)

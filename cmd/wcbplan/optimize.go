@@ -8,16 +8,16 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/wcbplan/wcbplan/internal/base/settings"
+	"github.com/wcbplan/wcbplan/cmd/internal/settings"
 	"github.com/wcbplan/wcbplan/optimize"
 
 	"github.com/spf13/cobra"
 
 	"github.com/wcbplan/wcbplan/charts"
-	"github.com/wcbplan/wcbplan/internal/base/shell"
-	"github.com/wcbplan/wcbplan/internal/base/table"
-	"github.com/wcbplan/wcbplan/internal/feature/firmware"
-	"github.com/wcbplan/wcbplan/internal/feature/summary"
+	"github.com/wcbplan/wcbplan/explain"
+	"github.com/wcbplan/wcbplan/firmware"
+	"github.com/wcbplan/wcbplan/internal/shell"
+	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/sweep"
 	"github.com/wcbplan/wcbplan/wcb"
@@ -58,7 +58,7 @@ The status is 1 unless a design is confirmed.`,
 			if err != nil {
 				return err
 			}
-			command = append(append(command, summary.Flags(sweep.Simulation{Budget: o.Budget})...), "-o",
+			command = append(append(command, explain.Flags(sweep.Simulation{Budget: o.Budget})...), "-o",
 				"optimize.html")
 			return a.showOptimum(s, r, shell.Join(command...))
 		})
@@ -126,14 +126,14 @@ func (a *app) showOptimum(s *scenario.Scenario, r *optimize.Optimum, command str
 		text: func() string {
 			checks := ""
 			if len(r.Checks) > 0 {
-				checks = "Simulated with fresh seeds:\n" + summary.Checks(r).Text()
+				checks = "Simulated with fresh seeds:\n" + explain.Checks(r).Text()
 			}
-			costs, note := "", summary.DesignsNote
-			if t := summary.MarginCosts(r); t != nil {
-				costs = summary.MarginCostsCaption + ":\n" + t.Text()
+			costs, note := "", explain.DesignsNote
+			if t := explain.MarginCosts(r); t != nil {
+				costs = explain.MarginCostsCaption + ":\n" + t.Text()
 				note += fmt.Sprintf(" All are with every link %v dB weaker.", r.MarginDB)
 			}
-			return paragraphs(r.Summary, costs, summary.Designs(r, 16).Text(), note, checks, summary.SleepNote(s))
+			return paragraphs(r.Summary, costs, explain.Designs(r, 16).Text(), note, checks, explain.SleepNote(s))
 		},
 	})
 	if err == nil && r.Outcome != optimize.Confirmed {
@@ -162,7 +162,7 @@ func designRows(r *optimize.Optimum) *table.Table {
 		header = append(header, t.String()+".n", t.String()+".window_ms")
 	}
 	t := table.New(append(header, "phy", "undecided")...)
-	feasible, others := summary.FeasibleFirst(r.Front)
+	feasible, others := explain.FeasibleFirst(r.Front)
 	for i, d := range slices.Concat([]optimize.Design{r.Choice, r.Baseline}, feasible, others) {
 		row := append([]string{[...]string{"choice", "baseline", "front"}[min(i, 2)], d.Variant, d.Recovery,
 			strconv.FormatBool(d.Feasible)}, table.Numbers(

@@ -8,17 +8,17 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/wcbplan/wcbplan/charts"
-	"github.com/wcbplan/wcbplan/internal/base/settings"
-	"github.com/wcbplan/wcbplan/internal/base/shell"
-	"github.com/wcbplan/wcbplan/internal/base/table"
-	"github.com/wcbplan/wcbplan/internal/feature/placement"
-	"github.com/wcbplan/wcbplan/internal/feature/summary"
+	"github.com/wcbplan/wcbplan/cmd/internal/settings"
+	"github.com/wcbplan/wcbplan/internal/shell"
+	"github.com/wcbplan/wcbplan/internal/table"
+
+	"github.com/wcbplan/wcbplan/explain"
 	"github.com/wcbplan/wcbplan/optimize"
 	"github.com/wcbplan/wcbplan/scenario"
 )
 
 func (a *app) placeCommand() *cobra.Command {
-	var o placement.Options
+	var o optimize.PlacementOptions
 	var candidates string
 	c := a.scenarioCommand("place", "Find the fewest relays with which the requirements hold",
 		`It needs positions, and starts from a site that may not be connected. Relays go on a grid, or at
@@ -32,7 +32,7 @@ The status is 1 unless a set of relays is confirmed.`,
 			}
 			o.Seed, o.Workers, o.Progress = a.seed, a.workers, a.progress("placing")
 			o.Step = func(text string) { a.note(table.Printable(text)) }
-			r, err := placement.Search(c.Context(), s, o)
+			r, err := optimize.PlaceRelays(c.Context(), s, o)
 			if err != nil {
 				return err
 			}
@@ -53,7 +53,7 @@ The status is 1 unless a set of relays is confirmed.`,
 	c.MarkFlagsMutuallyExclusive("grid", "candidates")
 	flags.BoolVar(&o.Redundant, "redundant", false, "meet the requirements after the death of any one relay too")
 	flags.BoolVar(&o.Prune, "prune", false, "also point out relays of the site that can go")
-	flags.Var(count{&o.Most, 1}, "most", fmt.Sprintf("the most relays to add (default %d)", placement.DefaultMost))
+	flags.Var(count{&o.Most, 1}, "most", fmt.Sprintf("the most relays to add (default %d)", optimize.DefaultMostRelays))
 	flags.Var(count{&o.Budget, 1}, "budget",
 		"the most slots to simulate for confirming one set (default 1e7, less above 20 nodes)")
 	a.outputFlag(c)
@@ -62,7 +62,7 @@ The status is 1 unless a set of relays is confirmed.`,
 }
 
 // placeCommandLine needs no --candidates, as the page's scenario lists them.
-func placeCommandLine(o placement.Options) string {
+func placeCommandLine(o optimize.PlacementOptions) string {
 	words := []string{"wcbplan", "place", "scenario.yaml", "--no-config", "--seed", fmt.Sprint(o.Seed)}
 	add := func(given bool, flag ...string) {
 		if given {
@@ -78,7 +78,7 @@ func placeCommandLine(o placement.Options) string {
 	return shell.Join(append(words, "-o", "place.html")...)
 }
 
-func (a *app) showPlacement(r *placement.Result, command string) error {
+func (a *app) showPlacement(r *optimize.Placement, command string) error {
 	a.warn(r.Warnings...)
 	origin, err := a.saveChoice(r.Given, r.Scenario, r.Outcome, r.Summary)
 	if err != nil {
@@ -88,8 +88,8 @@ func (a *app) showPlacement(r *placement.Result, command string) error {
 		json: jsonOf(r), csv: relayRows(r).WriteCSV,
 		html: func(w io.Writer) error { return charts.Placement(w, r, origin, command) },
 		text: func() string {
-			return paragraphs(table.Printable(r.Summary), textOf(summary.Relays(r)), summary.BeforeAndAfter(r).Text(),
-				bullets(summary.PlacementNotes(r)), summary.SleepNote(r.Given))
+			return paragraphs(table.Printable(r.Summary), textOf(explain.Relays(r)), explain.BeforeAndAfter(r).Text(),
+				bullets(explain.PlacementNotes(r)), explain.SleepNote(r.Given))
 		},
 	})
 	if err == nil && r.Outcome != optimize.Confirmed {
@@ -98,7 +98,7 @@ func (a *app) showPlacement(r *placement.Result, command string) error {
 	return err
 }
 
-func relayRows(r *placement.Result) *table.Table {
+func relayRows(r *optimize.Placement) *table.Table {
 	rows := table.New("id", "x", "y", "z")
 	for _, relay := range r.Added {
 		rows.Add(append([]string{relay.ID}, table.Numbers(relay.X, relay.Y, relay.Z)...)...)

@@ -9,19 +9,19 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/wcbplan/wcbplan/charts"
-	"github.com/wcbplan/wcbplan/internal/base/shell"
-	"github.com/wcbplan/wcbplan/internal/base/table"
-	"github.com/wcbplan/wcbplan/internal/core/margins"
-	"github.com/wcbplan/wcbplan/internal/core/override"
-	"github.com/wcbplan/wcbplan/internal/core/requirement"
-	"github.com/wcbplan/wcbplan/internal/core/robustness"
-	"github.com/wcbplan/wcbplan/internal/feature/firmware"
-	"github.com/wcbplan/wcbplan/internal/feature/stability"
-	"github.com/wcbplan/wcbplan/internal/feature/summary"
-	"github.com/wcbplan/wcbplan/internal/feature/verdict"
+	"github.com/wcbplan/wcbplan/internal/shell"
+	"github.com/wcbplan/wcbplan/internal/table"
+
+	"github.com/wcbplan/wcbplan/assess"
+	"github.com/wcbplan/wcbplan/internal/override"
+
+	"github.com/wcbplan/wcbplan/explain"
+	"github.com/wcbplan/wcbplan/firmware"
+	"github.com/wcbplan/wcbplan/stability"
+
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
-	"github.com/wcbplan/wcbplan/study"
+	"github.com/wcbplan/wcbplan/sweep"
 	"github.com/wcbplan/wcbplan/validation"
 )
 
@@ -55,9 +55,9 @@ func (a *app) reportCommand() *cobra.Command {
 
 func (a *app) report(c *cobra.Command, s *scenario.Scenario, o validation.Options) error {
 	a.warn(firmware.Limits(s)...)
-	var unstable *study.Unstable
+	var unstable *sweep.Unstable
 	r, err := a.check(c, s, &o)
-	if requirement.Diverged(err) {
+	if assess.IsDivergence(err) {
 		unstable, s, err = a.withoutUnstablePlant(c, s, err)
 		if err == nil {
 			r, err = a.check(c, s, &o)
@@ -74,17 +74,17 @@ func (a *app) report(c *cobra.Command, s *scenario.Scenario, o validation.Option
 		func(w io.Writer) error { return a.writeReport(c, w, s, r, o, unstable, site) }); err != nil {
 		return err
 	}
-	choice := verdict.BySimulation(s, r.Simulation)
+	choice := assess.RecommendBySimulation(s, r.Simulation)
 	if unstable != nil {
-		choice = verdict.WithDivergence(unstable.Scenario, r.Simulation, unstable.Why)
+		choice = assess.RecommendWithDivergence(unstable.Scenario, r.Simulation, unstable.Why)
 	}
 	margin := ""
 	if site != nil {
-		a.warn(summary.RobustnessWarnings(s, site)...)
-		margin, _ = summary.RobustnessBeside(site, choice.StatusOf(site.Variant))
+		a.warn(explain.RobustnessWarnings(s, site)...)
+		margin, _ = explain.RobustnessBeside(site, choice.StatusOf(site.Variant))
 		margin = table.Printable(margin)
 	}
-	text := func() string { return paragraphs(choice.Text(), margin, r.Summary, summary.SleepNote(s)) }
+	text := func() string { return paragraphs(explain.Verdict(choice), margin, r.Summary, explain.SleepNote(s)) }
 	err = a.answer(c, s, a.print, view{json: jsonOf(validationAnswer{r, choice}), text: text}, choice)
 	if err == nil && unstable != nil {
 		return checkFailed("the plant diverges, so the report's figures are for an event in every epoch")
@@ -95,13 +95,13 @@ func (a *app) report(c *cobra.Command, s *scenario.Scenario, o validation.Option
 // withoutUnstablePlant finds why a plant diverged, and returns the network without it.
 func (a *app) withoutUnstablePlant(
 	c *cobra.Command, s *scenario.Scenario, diverged error,
-) (*study.Unstable, *scenario.Scenario, error) {
+) (*sweep.Unstable, *scenario.Scenario, error) {
 	why, err := a.whyUnstable(c, s, true)
 	if err != nil || why == [2]string{} {
 		return nil, nil, cmp.Or(err, diverged)
 	}
 	network, err := s.With(override.WithoutPlant(1)...)
-	return &study.Unstable{Scenario: s, Why: why}, network, err
+	return &sweep.Unstable{Scenario: s, Why: why}, network, err
 }
 
 // affordableRuns keeps a report to some seconds, where two runs allow that.
@@ -114,13 +114,13 @@ func affordableRuns(s *scenario.Scenario) int {
 // assessForAPage is for the variant that the scenario names, or else the one that the page shows.
 // It returns nil where there is no link margin to find.
 func (a *app) assessForAPage(
-	c *cobra.Command, s *scenario.Scenario, r *validation.Result, unstable *study.Unstable,
-) (*robustness.Assessment, error) {
-	if applies := unstable == nil && robustness.Check(s) == nil; !applies {
+	c *cobra.Command, s *scenario.Scenario, r *validation.Result, unstable *sweep.Unstable,
+) (*assess.Robustness, error) {
+	if applies := unstable == nil && assess.CheckSite(s) == nil; !applies {
 		return nil, nil
 	}
-	v := *cmp.Or(s.Variant, &verdict.BySimulation(s, r.Simulation).Shown)
-	if requirement.Diverged(margins.Diverges(s, v)) {
+	v := *cmp.Or(s.Variant, &assess.RecommendBySimulation(s, r.Simulation).Shown)
+	if assess.IsDivergence(assess.CheckLoopStability(s, v)) {
 		return nil, nil
 	}
 	return a.assess(c, s, v)
@@ -128,9 +128,9 @@ func (a *app) assessForAPage(
 
 func (a *app) writeReport(
 	c *cobra.Command, w io.Writer, s *scenario.Scenario, r *validation.Result, o validation.Options,
-	unstable *study.Unstable, site *robustness.Assessment,
+	unstable *sweep.Unstable, site *assess.Robustness,
 ) error {
-	studied, err := study.New(c.Context(), s, r.Model, study.Options{
+	studied, err := sweep.NewStudy(c.Context(), s, r.Model, sweep.StudyOptions{
 		Seed: a.seed, Workers: a.workers, Progress: a.progress("sweeping"), Solver: o.Solver, Unstable: unstable,
 	})
 	if err != nil {

@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wcbplan/wcbplan/internal/base/settings"
-	"github.com/wcbplan/wcbplan/internal/base/table"
+	"github.com/wcbplan/wcbplan/cmd/internal/settings"
+	"github.com/wcbplan/wcbplan/internal/table"
 )
 
 // prepareFlags fills in the flags from variables and the configuration file, and checks them.

@@ -16,7 +16,7 @@ import (
 	"github.com/spf13/pflag"
 	"golang.org/x/text/encoding/unicode"
 
-	"github.com/wcbplan/wcbplan/internal/base/settings"
+	"github.com/wcbplan/wcbplan/cmd/internal/settings"
 	"github.com/wcbplan/wcbplan/internal/testkit"
 )
 

@@ -7,11 +7,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wcbplan/wcbplan/internal/base/human"
-	"github.com/wcbplan/wcbplan/internal/base/table"
-	"github.com/wcbplan/wcbplan/internal/feature/firmware"
-	"github.com/wcbplan/wcbplan/internal/feature/summary"
-	"github.com/wcbplan/wcbplan/internal/feature/verdict"
+	"github.com/wcbplan/wcbplan/assess"
+	"github.com/wcbplan/wcbplan/explain"
+	"github.com/wcbplan/wcbplan/firmware"
+	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
@@ -52,10 +52,10 @@ func (a *app) simulateCommand() *cobra.Command {
 					return err
 				}
 			}
-			choice := verdict.BySimulation(s, r)
-			text := func() string { return paragraphs(choice.Text(), simulationText(s, r)) }
+			choice := assess.RecommendBySimulation(s, r)
+			text := func() string { return paragraphs(explain.Verdict(choice), simulationText(s, r)) }
 			return a.answer(c, s, a.print,
-				view{json: jsonOf(simulationAnswer{r, choice, summary.LivesBySimulation(s, r)}), text: text}, choice)
+				view{json: jsonOf(simulationAnswer{r, choice, explain.LivesBySimulation(s, r)}), text: text}, choice)
 		})
 	a.checkFlag(c)
 	a.simulationFlags(c)
@@ -70,15 +70,15 @@ func simulationText(s *scenario.Scenario, r *montecarlo.Result) string {
 	t := table.New(r.Name, "WCB-E", "WCB-P")
 	both := func(label string, unit human.Unit, of func(*montecarlo.Variant) estimate) {
 		if e, p := of(r.Of(wcb.EventTriggered)), of(r.Of(wcb.Periodic)); e != nil || p != nil {
-			t.Add(label, summary.Estimate(unit, e), summary.Estimate(unit, p))
+			t.Add(label, explain.Estimate(unit, e), explain.Estimate(unit, p))
 		}
 	}
-	t.Add("Event rate", summary.Estimate(human.Fraction, &r.EventRate))
-	t.Add("Break-even event rate", summary.Estimate(human.Fraction, r.BreakEvenEventRate))
-	t.Add("Saving", summary.Estimate(human.Fraction, &r.Saving))
+	t.Add("Event rate", explain.Estimate(human.Fraction, &r.EventRate))
+	t.Add("Break-even event rate", explain.Estimate(human.Fraction, r.BreakEvenEventRate))
+	t.Add("Saving", explain.Estimate(human.Fraction, &r.Saving))
 	both("Radio-on time in an epoch", human.Milliseconds, func(v *montecarlo.Variant) estimate { return &v.RadioOnMs })
-	t.Add("  in a quiet epoch", summary.Estimate(human.Milliseconds, r.EventTriggered.QuietEpochMs))
-	t.Add("  in an epoch with an event", summary.Estimate(human.Milliseconds, r.EventTriggered.EventEpochMs))
+	t.Add("  in a quiet epoch", explain.Estimate(human.Milliseconds, r.EventTriggered.QuietEpochMs))
+	t.Add("  in an epoch with an event", explain.Estimate(human.Milliseconds, r.EventTriggered.EventEpochMs))
 	both("Duty cycle", human.Fraction, func(v *montecarlo.Variant) estimate { return &v.DutyCycle })
 	both("Mean latency", human.Milliseconds, func(v *montecarlo.Variant) estimate { return v.LatencyMs })
 	both("Mean current", human.Milliamperes, func(v *montecarlo.Variant) estimate { return &v.CurrentMA })
@@ -89,7 +89,7 @@ func simulationText(s *scenario.Scenario, r *montecarlo.Result) string {
 	both("Samples in a run", human.Plain, func(v *montecarlo.Variant) estimate { return v.Samples })
 	both("IAE sum", human.Plain, func(v *montecarlo.Variant) estimate { return v.IAESum })
 	for i := 0; len(s.Outputs) > 1 && i < len(s.Outputs); i++ {
-		both("  "+summary.SignalName(s.Outputs[i]), human.Plain,
+		both("  "+explain.SignalName(s.Outputs[i]), human.Plain,
 			func(v *montecarlo.Variant) estimate { return &v.IAEByOutput[i] })
 	}
 	both("IAE max", human.Plain, func(v *montecarlo.Variant) estimate { return v.IAEMax })
@@ -111,17 +111,17 @@ func simulationText(s *scenario.Scenario, r *montecarlo.Result) string {
 		f.EndToEndPeriodic} {
 		switch {
 		case r.Rare == nil:
-			failures.Add(labels[i], summary.Estimate(human.Chance, e))
+			failures.Add(labels[i], explain.Estimate(human.Chance, e))
 		case r.Rare.Failures[i].Trusted:
-			failures.Add(labels[i], summary.Estimate(human.Chance, e),
+			failures.Add(labels[i], explain.Estimate(human.Chance, e),
 				human.Digits(r.Rare.Failures[i].EffectiveSampleSize, 2), human.Digits(r.Rare.Failures[i].Gain, 2))
 		default:
-			failures.Add(labels[i], summary.Estimate(human.Chance, e),
+			failures.Add(labels[i], explain.Estimate(human.Chance, e),
 				human.Digits(r.Rare.Failures[i].EffectiveSampleSize, 2)+", too few")
 		}
 	}
-	return paragraphs(t.Text(), summary.SleepNote(s), failures.Text(), summary.LossCaveat(s),
-		summary.Lives(summary.LivesBySimulation(s, r), summary.SimulatedLife).Text(),
+	return paragraphs(t.Text(), explain.SleepNote(s), failures.Text(), explain.LossCaveat(s),
+		explain.Lives(explain.LivesBySimulation(s, r), explain.SimulatedLife).Text(),
 		fmt.Sprintf("%s of %s, seed %d. Brackets hold 95 %% intervals.", human.Count(r.Runs, "run"),
 			human.Count(r.Epochs, "epoch"), r.Seed))
 }

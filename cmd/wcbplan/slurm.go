@@ -12,13 +12,13 @@ import (
 	"strings"
 	"time"
 
-	"github.com/wcbplan/wcbplan/internal/base/atomicfile"
-	"github.com/wcbplan/wcbplan/internal/base/human"
-	"github.com/wcbplan/wcbplan/internal/base/release"
-	"github.com/wcbplan/wcbplan/internal/base/shell"
-	"github.com/wcbplan/wcbplan/internal/base/slurm"
-	"github.com/wcbplan/wcbplan/internal/core/grid"
-	"github.com/wcbplan/wcbplan/internal/feature/summary"
+	"github.com/wcbplan/wcbplan/cmd/internal/atomicfile"
+	"github.com/wcbplan/wcbplan/cmd/internal/slurm"
+	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/release"
+	"github.com/wcbplan/wcbplan/internal/shell"
+
+	"github.com/wcbplan/wcbplan/explain"
 	"github.com/wcbplan/wcbplan/sweep"
 )
 
@@ -143,9 +143,9 @@ func (c *cluster) lastJobs() ([]slurm.Job, error) {
 	}
 	defer func() { _ = file.Close() }() // it was only read
 	text, err := io.ReadAll(io.LimitReader(file, maxJobFileBytes+1))
-	if len(text) > maxJobFileBytes || bytes.Count(text, []byte("\n")) > grid.MaxPoints {
+	if len(text) > maxJobFileBytes || bytes.Count(text, []byte("\n")) > sweep.MaxPoints {
 		return nil, fmt.Errorf("%s: holds more than the limit of %d MiB or %d lines for a list of Slurm jobs; "+
-			"remove it", c.jobFile(), maxJobFileBytes>>20, grid.MaxPoints)
+			"remove it", c.jobFile(), maxJobFileBytes>>20, sweep.MaxPoints)
 	}
 	return slurm.ParseJobs(text), err
 }
@@ -285,7 +285,7 @@ func (c *cluster) script(name string, f sweepFlags, offset int) ([]byte, error) 
 		words = append(words, fmt.Sprint("--epochs=", c.epochs))
 	}
 	if f.simulate {
-		words = append(append(words, "--simulate"), summary.Flags(c.simulation)...)
+		words = append(append(words, "--simulate"), explain.Flags(c.simulation)...)
 	}
 	// The first command ends the part in which sbatch reads #SBATCH lines.
 	const script = `#!/bin/sh

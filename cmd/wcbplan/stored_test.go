@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/wcbplan/wcbplan/internal/base/shell"
+	"github.com/wcbplan/wcbplan/internal/shell"
 	"github.com/wcbplan/wcbplan/internal/testkit"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"

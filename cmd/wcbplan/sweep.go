@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/wcbplan/wcbplan/charts"
-	"github.com/wcbplan/wcbplan/internal/feature/summary"
+	"github.com/wcbplan/wcbplan/explain"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/sweep"
 )
@@ -144,7 +144,7 @@ func (a *app) showSweep(r *sweep.Result) error {
 	}
 	v := view{
 		json: r.WriteJSON, csv: r.WriteCSV, html: func(w io.Writer) error { return charts.Sweep(w, r) },
-		text: func() string { return paragraphs(summary.Points(r, len(r.Points)).Text(), summary.SweepSleepNote(r)) },
+		text: func() string { return paragraphs(explain.Points(r, len(r.Points)).Text(), explain.SweepSleepNote(r)) },
 	}
 	switch {
 	case r.Shards > 0 && a.output != "":

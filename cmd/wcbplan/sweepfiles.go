@@ -10,10 +10,10 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/wcbplan/wcbplan/internal/base/atomicfile"
-	"github.com/wcbplan/wcbplan/internal/base/lockfile"
-	"github.com/wcbplan/wcbplan/internal/base/table"
-	"github.com/wcbplan/wcbplan/internal/core/grid"
+	"github.com/wcbplan/wcbplan/cmd/internal/atomicfile"
+	"github.com/wcbplan/wcbplan/cmd/internal/lockfile"
+	"github.com/wcbplan/wcbplan/internal/table"
+
 	"github.com/wcbplan/wcbplan/sweep"
 )
 
@@ -71,7 +71,7 @@ func (a *app) sweepBesideOutput(ctx context.Context, job *sweep.Job, o sweep.Opt
 	}
 	for _, path := range filesNamed(a.output+".", checkpointEnding(o)) {
 		isOfThisOutput := len(path) == len(o.Checkpoint) // or else of one whose name only begins alike
-		if outdated, _ := grid.Outdated(path, job, o); outdated && isOfThisOutput {
+		if outdated, _ := sweep.Outdated(path, job, o); outdated && isOfThisOutput {
 			a.removeOutdated(path)
 		}
 	}
@@ -126,12 +126,12 @@ func (a *app) sweepInCache(ctx context.Context, job *sweep.Job, o sweep.Options)
 	}
 	defer lock.Release()
 	for _, path := range filesNamed(dir+string(filepath.Separator), checkpointEnding(o)) {
-		if outdated, samePoints := grid.Outdated(path, job, o); outdated && samePoints { // others are of other sweeps
+		if outdated, samePoints := sweep.Outdated(path, job, o); outdated && samePoints { // others are of other sweeps
 			a.removeOutdated(path)
 		}
 	}
 	err := a.runSweep(ctx, job, o)
-	if _, unkept := errors.AsType[grid.CheckpointError](err); unkept {
+	if _, unkept := errors.AsType[sweep.CheckpointError](err); unkept {
 		return without(fmt.Errorf("%s cannot be written", o.Checkpoint))
 	}
 	return err

@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/wcbplan/wcbplan/floodcore"
-	"github.com/wcbplan/wcbplan/internal/base/human"
-	"github.com/wcbplan/wcbplan/internal/base/table"
+	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/scenario"
 )
 

@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wcbplan/wcbplan/internal/base/table"
-	"github.com/wcbplan/wcbplan/internal/core/requirement"
-	"github.com/wcbplan/wcbplan/internal/feature/summary"
+	"github.com/wcbplan/wcbplan/assess"
+	"github.com/wcbplan/wcbplan/explain"
+	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
@@ -23,7 +23,7 @@ func (a *app) saveTrajectories(c *cobra.Command, s *scenario.Scenario, path stri
 	}
 	header := []string{"variant", "time_s", "event"}
 	for _, signal := range slices.Concat(s.Outputs, s.Inputs) {
-		header = append(header, summary.SignalName(signal))
+		header = append(header, explain.SignalName(signal))
 	}
 	return a.saveAs(path, func(w io.Writer) error {
 		const rowsAtOnce = 4096
@@ -51,7 +51,7 @@ func (a *app) saveTrajectories(c *cobra.Command, s *scenario.Scenario, path stri
 					rows.Add(append([]string{name}, table.Numbers(values...)...)...)
 				},
 			})
-			if err != nil && !requirement.Diverged(err) {
+			if err != nil && !assess.IsDivergence(err) {
 				return err
 			}
 		}

@@ -8,11 +8,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/wcbplan/wcbplan/assess"
 	"github.com/wcbplan/wcbplan/charts"
-	"github.com/wcbplan/wcbplan/internal/base/shell"
-	"github.com/wcbplan/wcbplan/internal/base/table"
-	"github.com/wcbplan/wcbplan/internal/feature/summary"
-	"github.com/wcbplan/wcbplan/internal/feature/verdict"
+	"github.com/wcbplan/wcbplan/explain"
+	"github.com/wcbplan/wcbplan/internal/shell"
+	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/validation"
@@ -78,7 +78,7 @@ func (a *app) validateScenario(c *cobra.Command, name string, o validation.Optio
 	if err != nil {
 		return a.explain(c, s, true, err)
 	}
-	choice := verdict.BySimulation(s, r.Simulation)
+	choice := assess.RecommendBySimulation(s, r.Simulation)
 	rows := table.New("key", "unit", "formula", "simulated", "simulated.low", "simulated.high", "tolerance", "verdict")
 	for _, row := range r.Rows {
 		rows.Add(slices.Concat([]string{row.Key, row.Unit, table.Number(row.Formula)}, estimateCells(row.Simulated),
@@ -96,11 +96,11 @@ func (a *app) validateScenario(c *cobra.Command, name string, o validation.Optio
 		},
 		text: func() string {
 			stated := ""
-			if t := summary.StatedLosses(r); t != nil {
-				stated = summary.StatedLossesNote + "\n" + t.Text()
+			if t := explain.StatedLosses(r); t != nil {
+				stated = explain.StatedLossesNote + "\n" + t.Text()
 			}
-			return paragraphs(choice.Text(), summary.Comparison(r).Text(), r.Summary, summary.SleepNote(s), stated,
-				bullets(summary.Findings(r)))
+			return paragraphs(explain.Verdict(choice), explain.Comparison(r).Text(), r.Summary, explain.SleepNote(s), stated,
+				bullets(explain.Findings(r)))
 		},
 	}, choice)
 	if err == nil && r.Verdict == validation.Disagrees {
@@ -141,10 +141,10 @@ func (a *app) validatePaper(c *cobra.Command, args []string, deptLinks string) e
 		json: jsonOf(r), csv: rows.WriteCSV,
 		html: func(w io.Writer) error { return charts.Paper(w, r, shell.Join(command...)) },
 		text: func() string {
-			t, causes := summary.Published(r.Rows)
+			t, causes := explain.Published(r.Rows)
 			return paragraphs(t.Text(), bullets(causes),
-				"A node decodes neither of two event slots:\n"+summary.TwoSlots(r.TwoSlots).Text(),
-				summary.EpochRulesNote(r.EpochRules)+"\n"+summary.EpochRules(r.EpochRules).Text(), r.Summary)
+				"A node decodes neither of two event slots:\n"+explain.TwoSlots(r.TwoSlots).Text(),
+				explain.EpochRulesNote(r.EpochRules)+"\n"+explain.EpochRules(r.EpochRules).Text(), r.Summary)
 		},
 	})
 	if err == nil && r.Verdict == validation.Broken {

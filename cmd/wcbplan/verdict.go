@@ -5,10 +5,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wcbplan/wcbplan/internal/core/confirm"
-	"github.com/wcbplan/wcbplan/internal/core/requirement"
-	"github.com/wcbplan/wcbplan/internal/feature/summary"
-	"github.com/wcbplan/wcbplan/internal/feature/verdict"
+	"github.com/wcbplan/wcbplan/assess"
+	"github.com/wcbplan/wcbplan/explain"
+
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
@@ -19,17 +18,17 @@ import (
 type (
 	modelAnswer struct {
 		*model.Result
-		Recommendation *verdict.Recommendation     `json:"recommendation"`
-		Lives          []summary.NodeLife[float64] `json:"nodes"`
+		Recommendation *assess.Recommendation      `json:"recommendation"`
+		Lives          []explain.NodeLife[float64] `json:"nodes"`
 	}
 	simulationAnswer struct {
 		*montecarlo.Result
-		Recommendation *verdict.Recommendation                 `json:"recommendation"`
-		Lives          []summary.NodeLife[montecarlo.Estimate] `json:"nodes"`
+		Recommendation *assess.Recommendation                  `json:"recommendation"`
+		Lives          []explain.NodeLife[montecarlo.Estimate] `json:"nodes"`
 	}
 	validationAnswer struct {
 		*validation.Result
-		Recommendation *verdict.Recommendation `json:"recommendation"`
+		Recommendation *assess.Recommendation `json:"recommendation"`
 	}
 )
 
@@ -40,12 +39,12 @@ func (a *app) checkFlag(c *cobra.Command) {
 
 // answer shows a result, and then serves --check.
 func (a *app) answer(
-	c *cobra.Command, s *scenario.Scenario, show func(view) error, v view, r *verdict.Recommendation,
+	c *cobra.Command, s *scenario.Scenario, show func(view) error, v view, r *assess.Recommendation,
 ) error {
 	if err := show(v); err != nil || !a.checkRequirements {
 		return err
 	}
-	passes, remark, err := r.Check(c.Context(), s, confirm.Options{Seed: a.seed, Workers: a.workers})
+	passes, remark, err := r.Check(c.Context(), s, assess.ConfirmOptions{Seed: a.seed, Workers: a.workers})
 	switch {
 	case err != nil:
 		return err
@@ -75,19 +74,19 @@ func (a *app) whyUnstable(c *cobra.Command, s *scenario.Scenario, simulated bool
 	if simulated {
 		o.Runs = cmp.Or(a.simulation.Runs, montecarlo.DefaultRuns)
 	}
-	return verdict.WhyUnstable(c.Context(), s, o)
+	return assess.WhyUnstable(c.Context(), s, o)
 }
 
 // explain replaces the error of a plant that diverges by one that names the cause.
 func (a *app) explain(c *cobra.Command, s *scenario.Scenario, simulated bool, err error) error {
-	if !requirement.Diverged(err) {
+	if !assess.IsDivergence(err) {
 		return err
 	}
 	why, searchErr := a.whyUnstable(c, s, simulated)
 	if searchErr != nil || why == [2]string{} {
 		return cmp.Or(searchErr, err)
 	}
-	return checkFailed(verdict.Unstable(why))
+	return checkFailed(assess.DescribeInstability(why))
 }
 
 // warnOfThePlant is for a design on its way to the firmware.
@@ -97,7 +96,7 @@ func (a *app) warnOfThePlant(c *cobra.Command, s *scenario.Scenario) error {
 	}
 	why, err := a.whyUnstable(c, s, false)
 	if why != [2]string{} {
-		a.warn(verdict.Unstable(why))
+		a.warn(assess.DescribeInstability(why))
 	}
 	return err
 }

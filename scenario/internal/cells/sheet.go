@@ -14,7 +14,7 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/wcbplan/wcbplan/internal/base/textfile"
+	"github.com/wcbplan/wcbplan/internal/textfile"
 )
 
 // MaxColumns is the most cells in a row. It leaves room for a matrix of the largest network.

@@ -10,8 +10,8 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/wcbplan/wcbplan/internal/base/textfile"
 	"github.com/wcbplan/wcbplan/internal/testkit"
+	"github.com/wcbplan/wcbplan/internal/textfile"
 	"github.com/wcbplan/wcbplan/scenario/internal/cells"
 )
 

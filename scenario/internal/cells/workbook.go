@@ -11,7 +11,7 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
-	"github.com/wcbplan/wcbplan/internal/base/textfile"
+	"github.com/wcbplan/wcbplan/internal/textfile"
 )
 
 // Workbook is an .xlsx file.

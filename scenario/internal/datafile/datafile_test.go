@@ -15,8 +15,8 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"pgregory.net/rapid"
 
-	"github.com/wcbplan/wcbplan/internal/base/textfile"
 	"github.com/wcbplan/wcbplan/internal/testkit"
+	"github.com/wcbplan/wcbplan/internal/textfile"
 	"github.com/wcbplan/wcbplan/scenario/internal/datafile"
 )
 

@@ -10,8 +10,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/wcbplan/wcbplan/internal/base/human"
-	"github.com/wcbplan/wcbplan/internal/base/textfile"
+	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/textfile"
 	"github.com/wcbplan/wcbplan/scenario/internal/cells"
 )
 

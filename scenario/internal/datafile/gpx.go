@@ -1,7 +1,7 @@
 package datafile
 
 import (
-	"github.com/wcbplan/wcbplan/internal/base/textfile"
+	"github.com/wcbplan/wcbplan/internal/textfile"
 )
 
 // readGPX reads the waypoints that a GPS receiver saved, or else the points of its routes.

@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/wcbplan/wcbplan/internal/base/textfile"
+	"github.com/wcbplan/wcbplan/internal/textfile"
 )
 
 // jsonDocument collects the lists of every JSON format in one pass, since only the end of a

@@ -8,7 +8,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/wcbplan/wcbplan/internal/base/textfile"
+	"github.com/wcbplan/wcbplan/internal/textfile"
 )
 
 // jsonStream reads a JSON file a list's entry at a time, and knows the line of each.

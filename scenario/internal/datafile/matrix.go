@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/wcbplan/wcbplan/internal/base/config"
-	"github.com/wcbplan/wcbplan/internal/base/textfile"
+	"github.com/wcbplan/wcbplan/internal/config"
+	"github.com/wcbplan/wcbplan/internal/textfile"
 	"github.com/wcbplan/wcbplan/scenario/internal/cells"
 )
 

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/wcbplan/wcbplan/internal/base/human"
+	"github.com/wcbplan/wcbplan/internal/human"
 )
 
 // gapDoubts collects the signs that the gaps in a log's sequence numbers are not its losses.

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/wcbplan/wcbplan/internal/base/human"
+	"github.com/wcbplan/wcbplan/internal/human"
 	"github.com/wcbplan/wcbplan/scenario/internal/cells"
 )
 

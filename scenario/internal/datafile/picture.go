@@ -8,7 +8,7 @@ import (
 
 	"github.com/bep/imagemeta"
 
-	"github.com/wcbplan/wcbplan/internal/base/textfile"
+	"github.com/wcbplan/wcbplan/internal/textfile"
 )
 
 // Picture is a PNG or JPEG file, with its size in pixels as a viewer shows it.

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/wcbplan/wcbplan/internal/base/human"
+	"github.com/wcbplan/wcbplan/internal/human"
 	"github.com/wcbplan/wcbplan/scenario/internal/cells"
 )
 

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/wcbplan/wcbplan/internal/base/config"
+	"github.com/wcbplan/wcbplan/internal/config"
 	"github.com/wcbplan/wcbplan/scenario/internal/cells"
 )
 

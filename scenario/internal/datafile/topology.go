@@ -12,7 +12,7 @@ import (
 	"strings"
 
 	"github.com/wcbplan/wcbplan/floodcore"
-	"github.com/wcbplan/wcbplan/internal/base/textfile"
+	"github.com/wcbplan/wcbplan/internal/textfile"
 	"github.com/wcbplan/wcbplan/scenario/internal/cells"
 )
 

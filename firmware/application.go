@@ -1,0 +1,128 @@
+package firmware
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/wcbplan/wcbplan/etc"
+	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/scenario"
+)
+
+// valuesInAFrame is how many 16-bit values the firmware's T frame holds, after the sender's id.
+const valuesInAFrame = 2
+
+// mustWrite notes code that the firmware lacks. Its application is made for tests against a
+// simulated plant, so it reads no sensor and drives no actuator.
+func (e *exporter) mustWrite(format string, args ...any) {
+	e.codeToWrite = append(e.codeToWrite, fmt.Sprintf(format, args...))
+}
+
+func (e *exporter) listCodeToWrite() {
+	e.mustWrite("read each sensor at the top of app_post_S in %s, into both s_trig_ms and s_data_ms. "+
+		"That function runs in an interrupt, so the reading must be quick. Do not read at EPOCH_PRE_START_EV, "+
+		"which comes 252 ms before the S slot: a reading from then is that much older than wcbplan assumes. "+
+		"Make app_have_new_readings return true, or a sensor halts when its serial port brings no reading",
+		application)
+	e.listSecondValues()
+	e.listControlLaw()
+	e.mustWrite("drive each actuator in app_post_CTRL in %s, where s_act_command is set. "+
+		"The firmware only prints the command", application)
+}
+
+// valuesToSend counts, by sensor, its readings and the states of the controller that it runs.
+func valuesToSend(s *scenario.Scenario) (readings, states []int) {
+	if s.Plant == nil {
+		return nil, nil
+	}
+	controller, linear := s.Plant.Discrete(s.Protocol.Epoch, 0)
+	var triggers []etc.StateTrigger
+	if linear && s.Plant.StateInSensors {
+		triggers = s.Plant.StateTriggers(controller)
+	}
+	for i, sensor := range s.Plant.Sensors {
+		runs := map[int]bool{}
+		for _, t := range triggers {
+			for state, weight := range t.Weights {
+				if t.Sensor == i && weight != 0 {
+					runs[state] = true
+				}
+			}
+		}
+		readings = append(readings, len(sensor.States))
+		states = append(states, len(runs))
+	}
+	return readings, states
+}
+
+func (e *exporter) listSecondValues() {
+	const mostNamed = 12
+	const where = "into both s_integral_hgt_trig and s_integral_hgt_data"
+	const why = "The shipped firmware has no integrator: that value comes over the serial line from the plant's simulator"
+	if e.Pools {
+		e.mustWrite("compute each level sensor's integral in every epoch, %s, and run each flow sensor's filter. %s",
+			where, why)
+		return
+	}
+	readings, states := valuesToSend(e.Scenario)
+	var withState, withSecondReading []string
+	for i, id := range pick(e.numbers, e.Network.Roles.Sensors)[:len(readings)] {
+		if states[i] > 0 {
+			withState = append(withState, id)
+		}
+		if readings[i] > 1 {
+			withSecondReading = append(withSecondReading, id)
+		}
+	}
+	if withSecondReading != nil {
+		e.mustWrite("put the second reading of these sensors %s: %s", where, human.Some(withSecondReading, mostNamed))
+	}
+	if withState != nil {
+		e.mustWrite("run the controller's state, such as a PID loop's integral, in app_post_S of these sensors: %s. "+
+			"Update it in every epoch, with or without an event, and send it beside the reading; a "+
+			"second value goes %s. %s",
+			human.Some(withState, mostNamed), where, why)
+	}
+}
+
+func (e *exporter) listControlLaw() {
+	if e.Pools && e.Protocol.Epoch == time.Minute {
+		return
+	}
+	e.mustWrite("write your triggers into triggering_condition and your controller into compute_actcommands in %s, "+
+		"which hold those of the paper's canal at 60 s. The controller gets all readings and then all second values. "+
+		"It runs only in epochs with an event, and the node halts if it finishes late", controlLaw)
+	e.mustWrite("choose a scale for each reading and command in %s, and clamp before each cast to int16_t. "+
+		"The shipped scales hold readings within ±0.5 or ±0.0625, and the casts do not saturate", controlLaw)
+	if e.Plant == nil {
+		return
+	}
+	if m, linear := etc.ModelOf(e.Plant.Process); linear && len(m.Setpoints) > 0 {
+		e.mustWrite("give the setpoints to the sensors and to the controller. The firmware has none")
+	}
+}
+
+// plantLimits names what a control loop needs of the protocol, and the firmware's cannot do.
+func plantLimits(s *scenario.Scenario) (warnings []string) {
+	if s.Plant == nil {
+		return nil
+	}
+	values, states := valuesToSend(s)
+	for i := range values {
+		values[i] += states[i]
+	}
+	if most := slices.Max(values); most > valuesInAFrame {
+		warnings = append(warnings, fmt.Sprintf("the firmware's T frame holds %d values, and sensor %s must send %d; "+
+			"widen app_t_payload in %s, and check the scenario with protocol.slots.data.payload_bytes: %d",
+			valuesInAFrame, s.Network.IDs[s.Network.Roles.Sensors[slices.Index(values, most)]], most, payloadTypes,
+			1+2*most))
+	}
+	controller, linear := s.Plant.Discrete(s.Protocol.Epoch, time.Millisecond)
+	if linear && controller.States() > 0 && !s.Plant.StateInSensors && !isPeriodic(s) {
+		warnings = append(warnings, "the firmware has no trigger at the controller, which this loop "+
+			"needs under WCB-E: there only sensors start an EV flood; "+
+			"add one, or use protocol.variant: periodic, or plant.state_at: sensor if the controller allows")
+	}
+	return warnings
+}

@@ -1,0 +1,243 @@
+package firmware
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/wcbplan/wcbplan/internal/textfile"
+	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/wcb"
+)
+
+type importer struct {
+	*script
+	out  strings.Builder
+	errs []error
+}
+
+// Import returns the scenario file for the text of a params.py, with warnings about
+// what it had to assume.
+func Import(file string, text []byte) (content []byte, warnings []string, err error) {
+	s, err := readScript(file, string(text))
+	if err != nil {
+		return nil, nil, err
+	}
+	im := &importer{script: s}
+	im.warnings = append(textfile.Garbled(file, text), im.warnings...)
+	im.line("# From the WCB firmware's settings. Every key is described in docs/keys.md.\nversion: %d",
+		scenario.Version)
+	preset := im.network()
+	im.epoch()
+	im.line("radio: {chip: cc2538, tx_power_dbm: %v}", im.first("powers"))
+	im.protocol(preset)
+	if err := errors.Join(im.errs...); err != nil {
+		return nil, nil, err
+	}
+	content = []byte(im.out.String())
+	if _, err := scenario.Parse("scenario.yaml", content); err != nil {
+		return nil, nil, fmt.Errorf("%s: its settings make no valid scenario:\n%w", file, err)
+	}
+	return content, im.warnings, nil
+}
+
+func (im *importer) line(format string, args ...any) { fmt.Fprintf(&im.out, format+"\n", args...) }
+
+func (im *importer) warn(format string, args ...any) {
+	im.warnings = append(im.warnings, im.file+": "+fmt.Sprintf(format, args...))
+}
+
+func optional[T any](im *importer, name, example string) (T, bool) {
+	value, found, err := literal[T](im.script, name, example)
+	im.errs = append(im.errs, err)
+	return value, found
+}
+
+func required[T any](im *importer, name, example string) T {
+	if _, set := im.values[name]; !set {
+		im.errs = append(im.errs, textfile.Errorf(im.file, 0, "%s is not set; add a line like %[1]s = %s", name,
+			example))
+	}
+	value, _ := optional[T](im, name, example)
+	return value
+}
+
+func (im *importer) number(name string) float64 { return required[float64](im, name, "3") }
+
+// first takes one value from a list that the firmware's tools would build once for each.
+func (im *importer) first(name string) float64 {
+	values := required[[]float64](im, name, "[1]")
+	if len(values) > 1 {
+		im.warn("%s lists %d values; the first is used", name, len(values))
+	} else if at := im.values[name]; len(values) == 0 && strings.HasPrefix(at.text, "[") {
+		im.errs = append(im.errs, textfile.Errorf(im.file, at.line, "%s has no number; give one", name))
+	}
+	return append(values, 0)[0]
+}
+
+// switchedOff is true of a setting that is given as 0.
+func (im *importer) switchedOff(name string) bool {
+	value, found := optional[float64](im, name, "1")
+	return found && value == 0
+}
+
+func (im *importer) epoch() {
+	seconds, found := optional[float64](im, "period", "3")
+	if !found || seconds == spedUpPeriodS {
+		im.warn("%s; for their plant, duty cycles and battery lives, set epoch: 60s", spedUpNote)
+		im.line("epoch: %vs   # %s", spedUpPeriodS, spedUpNote)
+		return
+	}
+	const longestS = 1e9 // the scenario refuses what is not a period at all
+	if seconds < 0 || seconds > longestS || math.IsNaN(seconds) {
+		im.line("epoch: %vs", seconds)
+		return
+	}
+	period := builtPeriod(seconds)
+	im.line("epoch: %vs", float64(period.Milliseconds())/1000)
+	if overflows(period) {
+		im.warn("%s", overflowText(period))
+	}
+	if period > maxPlainPeriod && im.switchedOff("synch_bs") {
+		im.warn("with synch_bs = 0, ordinary crystals lose synchronisation in periods over %v; set it to 1",
+			maxPlainPeriod)
+	}
+}
+
+// ids returns nil if the list is not set.
+func (im *importer) ids(name string) (ids []string) {
+	numbers, _ := optional[[]float64](im, name, "[1, 2, 3]")
+	for _, number := range numbers {
+		ids = append(ids, fmt.Sprint(number))
+	}
+	return ids
+}
+
+// roster is who takes part. The authors' files name no sensors and actuators.
+type roster struct {
+	sink                      string
+	nodes, sensors, actuators []string
+}
+
+// extend writes the network as a change to a testbed's, if that is what it is: it has
+// the same nodes, or some of them with the same sensors.
+func (im *importer) extend(testbed string, r roster) bool {
+	usual, _, usualErr := scenario.LoadNetwork(testbed)
+	whole, _, wholeErr := scenario.LoadNetwork(testbed, scenario.Set("network.disabled", "[]"))
+	if usualErr != nil || wholeErr != nil || !containsAll(whole.IDs, r.nodes) {
+		return false
+	}
+	sensors, actuators := pick(usual.IDs, usual.Roles.Sensors), pick(usual.IDs, usual.Roles.Actuators)
+	sameNodes := len(r.nodes) == len(usual.IDs) && containsAll(r.nodes, usual.IDs)
+	if r.sensors == nil {
+		r.sensors = sensors
+	}
+	if r.actuators == nil {
+		r.actuators = actuators
+	}
+	if !sameNodes && (!slices.Equal(r.sensors, sensors) || !containsAll(r.nodes, slices.Concat(sensors, r.actuators))) {
+		return false
+	}
+	im.line("extends: %s   # these are its nodes", testbed)
+	if len(r.sensors) != builtInSensors || len(r.actuators) != builtInActuators {
+		im.warn("the five pools need %d sensors and %d actuators, so a time between events is assumed; replace it",
+			builtInSensors, builtInActuators)
+		im.line("plant: null\n%s", assumedEvents)
+	}
+	im.line("network:\n  controller: %s", r.sink)
+	if !slices.Equal(r.sensors, sensors) {
+		im.line("  sensors: %s", asList(r.sensors))
+	}
+	if !slices.Equal(r.actuators, actuators) {
+		im.line("  actuators: %s", asList(r.actuators))
+	}
+	if !sameNodes {
+		takesPart := func(id string) bool { return slices.Contains(r.nodes, id) }
+		im.line("  disabled: %s", asList(slices.DeleteFunc(slices.Clone(whole.IDs), takesPart)))
+	}
+	return true
+}
+
+const assumedEvents = "events: {mean_interval: 10min}   # assumed"
+
+// network reports whether the nodes are those of a preset, which then gives the rest.
+func (im *importer) network() bool {
+	required[[]float64](im, "nodes", "[1, 2, 3]")
+	r := roster{sink: fmt.Sprint(im.first("sinks")), sensors: im.ids("sensors"), actuators: im.ids("actuators")}
+	if errors.Join(im.errs...) != nil {
+		return false
+	}
+	r.nodes = im.ids("nodes")
+	if slices.ContainsFunc(testbeds, func(testbed string) bool { return im.extend(testbed, r) }) {
+		return true
+	}
+	others := slices.DeleteFunc(slices.Clone(r.nodes), func(id string) bool { return id == r.sink })
+	if r.sensors == nil && len(others) > 0 {
+		r.sensors = others[:1]
+		im.warn("names no sensors, which are in wcb-test.c; replace the placeholder under network")
+	}
+	if r.actuators == nil && len(others) > 0 {
+		r.actuators = others[len(others)-1:]
+		im.warn("names no actuators, which are in wcb-test.c; replace the placeholder under network")
+	}
+	hops := hopsInWindow(im.number("dur_s"), im.number("n_tx_s"))
+	im.warn("has no topology, losses or events; replace the values marked as assumed, or give network.links")
+	im.line("%s\nnetwork:\n  nodes: %d\n  ids: %s", assumedEvents, len(r.nodes), asList(r.nodes))
+	im.line("  hops: %v   # assumed from the sync window", hops)
+	im.line("  controller: %s\n  sensors: %s\n  actuators: %s", r.sink, asList(r.sensors), asList(r.actuators))
+	return false
+}
+
+// hopsInWindow is the inverse of an auto sync window, which has hops + 2N − 1 + 2 steps.
+func hopsInWindow(windowMs, transmissions float64) float64 {
+	const syncStepMs = 0.786
+	return max(math.Floor(windowMs/syncStepMs)-2*transmissions-1, 1)
+}
+
+func (im *importer) hopping() string {
+	chmap := required[string](im, "chmap", `"nohop"`)
+	if chmap == oneChannel {
+		return fmt.Sprintf("[%v]", im.first("channels"))
+	}
+	names := []string{oneChannel}
+	for _, m := range channelMaps {
+		if m.name == chmap {
+			return asList(m.hopping)
+		}
+		names = append(names, m.name)
+	}
+	if chmap != "" {
+		im.errs = append(im.errs, textfile.Errorf(im.file, im.values["chmap"].line,
+			"chmap is %q, which is no map of the channels 11 to 26; use one of %s", chmap, strings.Join(names, ", ")))
+	}
+	return ""
+}
+
+func (im *importer) protocol(preset bool) {
+	pairs := 0.0
+	if im.number("recovery_on") != 0 {
+		pairs = im.number("max_tas_recv")
+	}
+	if im.switchedOff("sync_ack") {
+		im.warn("sync_ack = 0 is not modelled: in the scenario, A and CTRL frames also synchronise")
+	}
+	if im.switchedOff("on_board") {
+		im.warn("on_board = 0 waits 50 ms before the CTRL slots, which the scenario's latency leaves out")
+	}
+	limits, found := optional[[][]int](im, "n_emptys", "[(2, 4)]")
+	if found && asList(limits) != asList([][]int{{wcb.MaxSilentPairs, wcb.MaxMissedAcks}}) {
+		im.warn("n_emptys is not [(%d, %d)], the only value that is modelled", wcb.MaxSilentPairs, wcb.MaxMissedAcks)
+	}
+	im.line("protocol:\n  event_slots: %v\n  recovery_pairs: %v\n  control_slots: %v\n  hopping: %s\n  slots:",
+		im.number("n_ev_slot"), pairs, im.number("n_ctrl_slot"), im.hopping())
+	end := ", pdr: 0.999}   # pdr assumed"
+	if preset {
+		end = "}"
+	}
+	for t := range wcb.SlotTypes {
+		im.line("    %v: {n: %v, window: %vms%s", t, im.number("n_tx_"+slotNames[t]),
+			im.number("dur_"+slotNames[t]), end)
+	}
+}

@@ -1,0 +1,72 @@
+package firmware
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/wcb"
+)
+
+// What the firmware can do.
+const (
+	maxTransmissions = 8
+	maxSensors       = 16
+	maxNodeID        = 255
+	// maxPeriod is the last whose ms, times 32768, fit 32 bits.
+	maxPeriod = 131071 * time.Millisecond
+	// maxWindow is the last whose ticks fit 16 bits.
+	maxWindow = 1999 * time.Millisecond
+	// maxPlainPeriod is the longest in which two 20 ppm crystals drift by at most 30
+	// ticks. A node that has not taken part in the bootstrap rejects more.
+	maxPlainPeriod = 22 * time.Second
+	// maxBootstrapWindow lets the 30 s of the bootstrap hold the 500 S floods that it needs.
+	maxBootstrapWindow = 56 * time.Millisecond
+)
+
+// Limits returns a short warning for each hard limit of the firmware that a scenario breaks.
+func Limits(s *scenario.Scenario) (warnings []string) {
+	warn := func(format string, args ...any) { warnings = append(warnings, fmt.Sprintf(format, args...)) }
+	p, network := &s.Protocol, s.Network
+	if s.Profile.PHY != "802.15.4" {
+		return nil // it is for other firmware
+	}
+	if overflows(p.Epoch) {
+		warn("%s", overflowText(p.Epoch))
+	}
+	if len(network.Roles.Sensors) > maxSensors {
+		warn("the firmware's bitmap holds %d sensors, and the scenario has %d", maxSensors, len(network.Roles.Sensors))
+	}
+	if len(network.IDs) > maxNodeID {
+		warn("the firmware's 8-bit ids tell %d nodes apart, and the scenario has %d", maxNodeID, len(network.IDs))
+	}
+	if both := sensorsThatActuate(network.Roles); len(both) > 0 {
+		warn("the firmware gives a node one role, so these sensors would not actuate: %s", network.Names(both))
+	}
+	if p.Recovery == wcb.Dedicated && p.RecoveryPairs > 0 {
+		warn("the firmware has competing recovery only; check latency and failures with protocol.recovery: competing")
+	}
+	for t := range wcb.SlotTypes {
+		if n := p.Slots[t].Transmissions; n > maxTransmissions {
+			warn("the firmware sends at most %d times, and n of the %v slot is %d", maxTransmissions, t, n)
+		}
+	}
+	return append(warnings, plantLimits(s)...)
+}
+
+func isPeriodic(s *scenario.Scenario) bool { return s.Variant != nil && *s.Variant == wcb.Periodic }
+
+func sensorsThatActuate(roles wcb.Roles) []int {
+	onlySenses := func(node int) bool { return !slices.Contains(roles.Actuators, node) }
+	return slices.DeleteFunc(slices.Clone(roles.Sensors), onlySenses)
+}
+
+func overflows(period time.Duration) bool { return period.Truncate(time.Millisecond) > maxPeriod }
+
+func overflowText(period time.Duration) string {
+	wrapped := period.Truncate(time.Millisecond) % (maxPeriod + time.Millisecond)
+	return fmt.Sprintf("the firmware's period overflows above %v s, so %v s would run as %s s",
+		maxPeriod.Seconds(), period.Seconds(), human.Digits(wrapped.Seconds(), 3))
+}
