@@ -7,15 +7,15 @@ import (
 	"strings"
 
 	"github.com/wcbplan/wcbplan/explain"
-	"github.com/wcbplan/wcbplan/internal/comparison"
 	"github.com/wcbplan/wcbplan/internal/human"
 	"github.com/wcbplan/wcbplan/internal/shell"
 	"github.com/wcbplan/wcbplan/internal/table"
+	"github.com/wcbplan/wcbplan/planner"
 	"github.com/wcbplan/wcbplan/sweep"
 )
 
 // Comparison writes the page of "wcbplan compare". The flags are those that make it again.
-func Comparison(w io.Writer, r *comparison.Result, flags []string) error {
+func Comparison(w io.Writer, r *planner.Comparison, flags []string) error {
 	p := &page{Kind: "compare", Lead: r.Summary, Warnings: sentences(r.Warnings)}
 	var labels []string
 	command := []string{"wcbplan", "compare"}
@@ -32,15 +32,16 @@ func Comparison(w io.Writer, r *comparison.Result, flags []string) error {
 	p.Command = shell.Join(slices.Concat(command, flags, []string{"-o", "compare.html"})...)
 
 	s := p.section("figures", "Side by side")
-	s.table(newDataTable("Figures and requirements", r.FiguresTable()))
-	s.table(newDataTable("Differences", r.DifferencesTable()))
-	s.text("%s", comparison.Note)
+	s.table(newDataTable("Figures and requirements", explain.ComparedFiguresTable(r)))
+	differences, note := explain.DifferencesTable(r)
+	s.table(newDataTable("Differences", differences))
+	s.text("%s", note)
 
 	s = p.section("keys", "What differs")
-	if t := r.KeysTable(); t != nil {
+	if t, note := explain.DifferingKeysTable(r); t != nil {
 		s.table(newDataTable("Keys of the resolved scenarios", t))
 	} else {
-		s.text("No key differs.")
+		s.text("%s", note)
 	}
 	s = p.section("charts", "Charts")
 	for _, figure := range r.Figures {
@@ -54,7 +55,7 @@ func Comparison(w io.Writer, r *comparison.Result, flags []string) error {
 }
 
 // sideBySide has a row for each design, with the figure's interval.
-func sideBySide(labels []string, of comparison.Figure) *figure {
+func sideBySide(labels []string, of planner.ComparedFigure) *figure {
 	x, factor := axis{name: of.Label, log: of.Unit == human.Chance}, 1.0
 	switch of.Unit {
 	case human.Milliamperes:

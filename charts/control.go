@@ -19,8 +19,9 @@ func (r *report) marginsSection() {
 		return
 	}
 	s := r.section("margins", "What the loop can stand")
-	s.table(newDataTable("Margins under periodic control", explain.Margins(r.Stated(), r.tested, r.Margins)))
-	s.text(`%s "wcbplan margins" checks them by simulation, and gives those of WCB-E.`, explain.MarginsNote)
+	t, note := explain.LoopTable(r.Stated(), r.tested, r.Margins)
+	s.table(newDataTable("Margins under periodic control", t))
+	s.text(`%s "wcbplan margins" checks them by simulation, and gives those of WCB-E.`, note)
 	if r.Certificate != "" {
 		s.text("%s", r.Certificate)
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/wcbplan/wcbplan/explain"
 	"github.com/wcbplan/wcbplan/internal/human"
 	"github.com/wcbplan/wcbplan/internal/table"
+	"github.com/wcbplan/wcbplan/planner"
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
@@ -21,7 +22,7 @@ func (r *report) energySection() {
 		s.figure(r.sensitivity())
 	}
 	lives := newDataTable("Every node's life, simulated",
-		explain.Lives(explain.LivesBySimulation(r.Scenario, r.sim), explain.SimulatedLife))
+		explain.LivesTable(planner.SimulatedLives(r.Scenario, r.sim)))
 	lives.Folded, lives.File = len(lives.Rows) > 12, "lives.csv"
 	s.table(lives)
 	s.text("%s", explain.SleepNote(r.Scenario))

@@ -5,13 +5,12 @@ import (
 	"io"
 	"math"
 
-	"github.com/wcbplan/wcbplan/optimize"
-
 	"github.com/go-echarts/go-echarts/v2/opts"
 
 	"github.com/wcbplan/wcbplan/explain"
 	"github.com/wcbplan/wcbplan/internal/human"
 	"github.com/wcbplan/wcbplan/internal/table"
+	"github.com/wcbplan/wcbplan/optimize"
 	"github.com/wcbplan/wcbplan/sweep"
 )
 
@@ -33,9 +32,9 @@ func Optimum(w io.Writer, o *optimize.Optimum, origin sweep.Origin, command stri
 	add("Latency", human.Milliseconds.Format, d.LatencyMs, o.Baseline.LatencyMs)
 	add("Failure, by the formulas", human.Probability, d.Failure, o.Baseline.Failure)
 
-	if t := explain.MarginCosts(o); t != nil {
+	if t, title := explain.MarginCostsTable(o); t != nil {
 		costs := p.section("margin", "The price of margin")
-		costs.table(newDataTable(explain.MarginCostsCaption, t))
+		costs.table(newDataTable(title, t))
 		costs.text("All other figures on this page are with every link %v dB weaker.", o.MarginDB)
 	}
 	s := p.section("front", "Energy, latency and reliability")
@@ -44,12 +43,13 @@ func Optimum(w io.Writer, o *optimize.Optimum, origin sweep.Origin, command stri
 	s.figure(frontFigure(o, "latency", axis{name: "Latency (ms)", tight: true},
 		func(d optimize.Design) float64 { return d.LatencyMs }))
 	s.figure(frontFigure(o, "failure", axis{name: "End-to-end failure probability", log: true}, shownFailure))
-	s.table(newDataTable("Designs", explain.Designs(o, 24)))
-	s.text(explain.DesignsNote)
+	designs, note := explain.DesignsTable(o, 24)
+	s.table(newDataTable("Designs", designs))
+	s.text("%s", note)
 	if len(o.Checks) > 0 {
 		p.section("confirmation",
 			"Confirmation").table(newDataTable("Simulated with fresh seeds, and judged by the bad end of each interval",
-			explain.Checks(o)))
+			explain.ChecksTable(o)))
 	}
 	return p.write(w)
 }

@@ -20,13 +20,13 @@ func Paper(w io.Writer, r *validation.PaperResult, command string) error {
 		"tuned on, or chosen in view of. A predicted figure had no part in ours.")
 	s.figure(lossAgreement(r))
 	s.table(newDataTable("A node decodes neither of two event slots: "+
-		"both closed forms against our simulation of Table 4", explain.TwoSlots(r.TwoSlots)))
+		"both closed forms against our simulation of Table 4", explain.TwoSlotsTable(r.TwoSlots)))
 	for rest := r.Rows; len(rest) > 0; {
 		n := slices.IndexFunc(rest, func(row validation.PaperRow) bool { return row.Source != rest[0].Source })
 		if n < 0 {
 			n = len(rest)
 		}
-		rows, causes := explain.Published(rest[:n])
+		rows, causes := explain.PublishedTable(rest[:n])
 		id := fmt.Sprint("source-", len(p.Sections))
 		s, t := p.section(id, rest[0].Source), newDataTable(howManyHold(rest[:n]), rows)
 		t.Verdict, t.File, rest = len(t.Header)-2, id+".csv", rest[n:]
@@ -34,8 +34,9 @@ func Paper(w io.Writer, r *validation.PaperResult, command string) error {
 		s.list(causes)
 	}
 	rules := p.section("epoch-rules", "Changing the epoch with no plant")
-	rules.text("%s", explain.EpochRulesNote(r.EpochRules))
-	rules.table(newDataTable("WCB-E's saving by epoch", explain.EpochRules(r.EpochRules)))
+	t, note := explain.EpochRulesTable(r.EpochRules)
+	rules.text("%s", note)
+	rules.table(newDataTable("WCB-E's saving by epoch", t))
 	return p.write(w)
 }
 

@@ -7,10 +7,9 @@ import (
 	"slices"
 
 	"github.com/wcbplan/wcbplan/assess"
+	"github.com/wcbplan/wcbplan/explain"
 	"github.com/wcbplan/wcbplan/internal/human"
 	"github.com/wcbplan/wcbplan/internal/override"
-
-	"github.com/wcbplan/wcbplan/explain"
 	"github.com/wcbplan/wcbplan/optimize"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/sweep"
@@ -23,13 +22,14 @@ func Placement(w io.Writer, r *optimize.Placement, origin sweep.Origin, command 
 		Warnings: sentences(r.Warnings), Origin: &origin, Command: command,
 	}
 	s := p.section("relays", "Relays")
-	if t := explain.Relays(r); t != nil {
+	if t := explain.RelaysTable(r); t != nil {
 		relays := newDataTable("Where they go", t)
 		relays.File = "relays.csv"
 		s.table(relays)
 	}
-	s.table(newDataTable("Before and after", explain.BeforeAndAfter(r)))
-	s.list(explain.PlacementNotes(r))
+	beforeAndAfter, notes := explain.BeforeAndAfterTable(r)
+	s.table(newDataTable("Before and after", beforeAndAfter))
+	s.list(notes)
 
 	// Both maps take one scale and one frame, so that they can be compared.
 	given, err := atTheMargin(r.Given, r.MarginDB)
@@ -53,7 +53,7 @@ func Placement(w io.Writer, r *optimize.Placement, origin sweep.Origin, command 
 		}
 		f := p.siteMap(id, n, own)
 		f.frame(n, extent)
-		f.Title = title + " " + explain.PlacementOutcome(t, simulated)
+		f.Title = title + " " + explain.OutcomeNote(t, simulated)
 		if r.Redundant && t.MissesNothing() {
 			f.Title += " with every relay alive"
 		}

@@ -23,7 +23,7 @@ func (r *report) breakEvenSection() {
 		axis{name: "Epochs with an event (%)", min: new(0.0), max: new(100.0)}, axis{name: dutyCycleAxis},
 		"variant", "event_rate", "duty_cycle", "simulated_mean", "simulated_low", "simulated_high")
 	f.Note = "Lines are the closed forms. Points are simulated, with 95 % intervals that are often smaller " +
-		"than the point. " + explain.BreakEvenInTime(r.Scenario.Protocol.Epoch, m.BreakEvenEventRate)
+		"than the point. " + explain.BreakEvenNote(r.Scenario.Protocol.Epoch, m.BreakEvenEventRate)
 	top := 100 * max(m.EventTriggered.EventEpochMs/r.Scenario.Protocol.Epoch.Seconds()/1000, m.Periodic.DutyCycle)
 	f.line(stroke{"Break-even", grey, 1.5, true},
 		[]point{f.at(100*m.BreakEvenEventRate, 0), f.at(100*m.BreakEvenEventRate, top)})

@@ -14,7 +14,6 @@ import (
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
-
 	"github.com/wcbplan/wcbplan/sweep"
 	"github.com/wcbplan/wcbplan/validation"
 	"github.com/wcbplan/wcbplan/wcb"
@@ -60,16 +59,15 @@ func Report(w io.Writer, check *validation.Result, studied *sweep.Study, command
 
 // recommend opens the page: the choice, the requirements, and how far to trust them.
 func (r *report) recommend() {
-	choice := assess.RecommendBySimulation(r.Scenario, r.sim)
+	choice := r.Recommend(r.sim)
 	if r.Unstable != nil {
-		choice = assess.RecommendWithDivergence(r.Stated(), r.sim, r.Unstable.Why)
 		r.warn("A plant that diverges has no event rate, so the figures are for this network with an event in " +
 			"every epoch.")
 	}
 	r.choice, r.best = choice, choice.Shown
 	r.Lead = choice.Summary
 	r.Trust = r.check.Summary + " " + explain.RadioNote(r.Scenario) + " These headline figures are simulated."
-	if t := explain.Requirements(choice); t != nil {
+	if t := explain.RequirementsTable(choice); t != nil {
 		r.Requirements = newDataTable("Requirements", t)
 		r.Requirements.Verdict = 1
 	}
@@ -81,7 +79,7 @@ func (r *report) recommend() {
 func (r *report) headlines() []tile {
 	m, sim := r.tested.Of(r.best), r.sim.Of(r.best)
 	breakEven := tile{"Break-even event rate", human.Percent(r.breakEven()), fmt.Sprintf("yours is %s, %s",
-		human.Percent(r.sim.EventRate.Mean), explain.Margin(r.sim.EventRate.Mean, r.breakEven()))}
+		human.Percent(r.sim.EventRate.Mean), distanceFromBreakEven(r.sim.EventRate.Mean, r.breakEven()))}
 	battery, _ := r.Scenario.BatteryOf(r.worstNode())
 	life := tile{"First battery change", human.Days(sim.WorstNode.LifetimeDays.Mean),
 		fmt.Sprintf("node %s, on %s mAh, sleep mode %s; formulas %s",
@@ -90,7 +88,7 @@ func (r *report) headlines() []tile {
 	if r.Scenario.AllOnMains() {
 		life.Value, life.Detail = "none", "every node is on mains"
 	}
-	failure := tile{"Failure of an event", "–", "formulas " + explain.Failure(r.tested, r.best)}
+	failure := tile{"Failure of an event", "–", "formulas " + explain.FormulaFailure(r.tested, r.best)}
 	if e := r.sim.Failure.EndToEndOf(r.best); e != nil && e.Low == 0 {
 		failure.Value = "< " + human.Probability(e.High)
 	} else if e != nil {
@@ -99,7 +97,7 @@ func (r *report) headlines() []tile {
 			failure.Detail)
 	}
 	if r.tested != r.model {
-		failure.Detail += ", and " + explain.Failure(r.model, r.best) + " with the stated losses"
+		failure.Detail += ", and " + explain.FormulaFailure(r.model, r.best) + " with the stated losses"
 	}
 	return []tile{
 		{
@@ -115,6 +113,15 @@ func (r *report) headlines() []tile {
 		},
 		failure,
 	}
+}
+
+// distanceFromBreakEven says how far an event rate is from the break-even, in percentage points.
+func distanceFromBreakEven(eventRate, breakEven float64) string {
+	points, side := 100*(breakEven-eventRate), "below"
+	if points < 0 {
+		side = "above"
+	}
+	return fmt.Sprintf("%s points %s", human.Digits(math.Abs(points), 2), side)
 }
 
 func (r *report) worstNode() int {

@@ -16,21 +16,23 @@ func (r *report) robustnessSection() {
 		return
 	}
 	var stands bool
-	if r.Margin, stands = explain.RobustnessBeside(a, r.choice.StatusOf(a.Variant)); !stands {
+	if r.Margin, stands = explain.LinkMarginNote(a, r.choice.StatusOf(a.Variant)); !stands {
 		return
 	}
-	r.Warnings = append(r.Warnings, sentences(explain.RobustnessWarnings(r.Scenario, a))...)
+	r.Warnings = append(r.Warnings, sentences(a.Warnings(r.Scenario))...)
 	s := r.section("site-margin", "How much worse the site may get")
-	s.table(newDataTable("Life and failure over plausible sites", explain.SiteSpread(a)))
-	s.text("%s", explain.SitesNote(r.Scenario, a))
+	sites, note := explain.SitesTable(r.Scenario, a)
+	s.table(newDataTable("Life and failure over plausible sites", sites))
+	s.text("%s", note)
 	if !r.Scenario.AllOnMains() {
 		s.figure(r.sitesFigure(a))
 	}
-	if t := explain.Deaths(a); t != nil {
+	t, note := explain.CriticalRelaysTable(a)
+	if t != nil {
 		s.table(newDataTable("Relays that the requirements depend on", t))
 	}
 	if a.Relays > 0 {
-		s.text("%s %s", explain.CriticalRelays(a), explain.DeathsNote)
+		s.text("%s %s", explain.CriticalRelaysNote(a), note)
 	}
 }
 
@@ -40,7 +42,7 @@ func (r *report) sitesFigure(a *assess.Robustness) *figure {
 	if a.AsStated.LifetimeDays > 2*daysInAYear {
 		unit, days = "years", daysInAYear
 	}
-	f := newFigure("sites", explain.SiteCounts(a),
+	f := newFigure("sites", explain.SiteCountsNote(a),
 		axis{name: fmt.Sprintf("Life of the worst node (%s)", unit), tight: true},
 		axis{name: "Failure of an event", log: true},
 		"plausible_site", "lifetime_days", "failure", "failure_from_losses_seen", "misses", "undecided")
@@ -53,8 +55,8 @@ func (r *report) sitesFigure(a *assess.Robustness) *figure {
 		failure := max(t.Failure, leastShown)
 		low = [2]float64{min(low[0], t.LifetimeDays), min(low[1], failure)}
 		high = [2]float64{max(high[0], t.LifetimeDays), max(high[1], failure)}
-		return f.mark(t.LifetimeDays/days, failure,
-			fmt.Sprintf("%s\n%s, failure %s", name, explain.TrialLife(t), explain.TrialFailure(t)))
+		failureText, lifeText := explain.TrialFigures(t)
+		return f.mark(t.LifetimeDays/days, failure, fmt.Sprintf("%s\n%s, failure %s", name, lifeText, failureText))
 	}
 	var met, bounded, undecided, missed []mark
 	for _, site := range a.Draws {

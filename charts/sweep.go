@@ -7,10 +7,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/wcbplan/wcbplan/explain"
 	"github.com/wcbplan/wcbplan/internal/human"
 	"github.com/wcbplan/wcbplan/internal/shell"
-
-	"github.com/wcbplan/wcbplan/explain"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/sweep"
 	"github.com/wcbplan/wcbplan/wcb"
@@ -188,7 +187,7 @@ func listPoints(p *page, r *sweep.Result) {
 	if len(r.Points) > mostRows {
 		caption = fmt.Sprintf("The first %d of %d points", mostRows, len(r.Points))
 	}
-	t := newDataTable(caption, explain.Points(r, mostRows))
+	t := newDataTable(caption, explain.PointsTable(r, mostRows))
 	t.Folded = len(t.Rows) > 30
 	s.table(t)
 }
@@ -200,7 +199,7 @@ func sweepCommand(r *sweep.Result) string {
 		words = append(words, "--vary", axis.String())
 	}
 	if r.Simulation != nil {
-		words = append(append(words, "--simulate"), explain.Flags(*r.Simulation)...)
+		words = append(append(words, "--simulate"), explain.SimulationFlags(*r.Simulation)...)
 	}
 	return shell.Join(append(words, "-o", "sweep.html")...)
 }

@@ -17,19 +17,23 @@ func (r *report) trustSection() {
 		"the slot timing and the rules of a flood with the formulas, which never run the protocol. "+
 		"A figure is undecided if its interval is too wide to tell.",
 		human.Count(r.sim.Runs, "run"), human.Count(r.sim.Epochs, "epoch"), r.Scenario.Network.Model)
-	t := newDataTable("Closed form against simulation", explain.Comparison(r.check))
+	t := newDataTable("Closed form against simulation", explain.ValidationTable(r.check))
 	t.Verdict, t.File = len(t.Header)-1, "comparison.csv"
 	s.table(t)
-	if stated := explain.StatedLosses(r.check); stated != nil {
-		s.text("%s", explain.StatedLossesNote)
+	if stated, note := explain.GivenLossesTable(r.check); stated != nil {
+		s.text("%s", note)
 		s.table(newDataTable("Stated losses against the topology's", stated))
 	}
-	if findings := explain.Findings(r.check); findings != nil {
+	var findings []string
+	for _, f := range r.check.Findings {
+		findings = append(findings, f.Text)
+	}
+	if findings != nil {
 		s.text("What the check found in this network:")
 		s.list(findings)
 	}
 	s.figure(r.failureBudget())
-	if caveat := explain.LossCaveat(r.Scenario); caveat != "" {
+	if caveat := explain.LossNote(r.Scenario); caveat != "" {
 		s.text("%s", caveat)
 	}
 }

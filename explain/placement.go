@@ -4,17 +4,33 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/wcbplan/wcbplan/assess"
 	"github.com/wcbplan/wcbplan/internal/human"
 	"github.com/wcbplan/wcbplan/internal/pathloss"
 	"github.com/wcbplan/wcbplan/internal/table"
-
-	"github.com/wcbplan/wcbplan/assess"
-
 	"github.com/wcbplan/wcbplan/optimize"
 )
 
-// Relays lists those to add. It is nil if there are none.
-func Relays(r *optimize.Placement) *table.Table {
+// Placement is the view of a search for relays.
+func Placement(r *optimize.Placement) View {
+	v := newView(r, r.Warnings, func() []string {
+		beforeAndAfter, notes := BeforeAndAfterTable(r)
+		return []string{table.Printable(r.Summary), RelaysTable(r).Text(), beforeAndAfter.Text(), bullets(notes),
+			SleepNote(r.Given)}
+	})
+	rows := table.New("id", "x", "y", "z")
+	for _, relay := range r.Added {
+		rows.Add(append([]string{relay.ID}, table.Numbers(relay.X, relay.Y, relay.Z)...)...)
+	}
+	v.csv = rows.WriteCSV
+	if r.Outcome != optimize.Confirmed {
+		v.FailedCheck = "no set of relays is confirmed to meet the requirements"
+	}
+	return v
+}
+
+// RelaysTable lists the relays to add. It is nil if there are none.
+func RelaysTable(r *optimize.Placement) *Table {
 	if len(r.Added) == 0 {
 		return nil
 	}
@@ -25,20 +41,22 @@ func Relays(r *optimize.Placement) *table.Table {
 	return t
 }
 
-// BeforeAndAfter has one row for each design, at the margin that was asked for. A design that was
-// simulated has the simulation's figures, and any other the formulas'.
-func BeforeAndAfter(r *optimize.Placement) *table.Table {
-	t := table.New("Design", "Failure of an event", "Life of the worst node", "Requirements", "From")
+// BeforeAndAfterTable has a row for the site without the new relays and one for the site with them, at the
+// link margin that was asked for. A row has the simulation's figures if there are any, and else the formulas'.
+func BeforeAndAfterTable(r *optimize.Placement) (t *Table, notes []string) {
+	corner := "Design"
 	if r.MarginDB > 0 {
-		(*t)[0][0] += fmt.Sprintf(", %v dB weaker", r.MarginDB)
+		corner += fmt.Sprintf(", with links %v dB weaker", r.MarginDB)
 	}
+	t = table.New(corner, "Failure probability", "Shortest battery life", "Requirements", "From")
 	add := func(label string, trial *assess.Trial, simulated *assess.Confirmation) {
-		if simulated == nil || simulated.Diverged {
-			t.Add(label, TrialFailure(trial), TrialLife(trial), PlacementOutcome(trial, simulated), "formulas")
-			return
+		failure, life := TrialFigures(trial)
+		from := "formulas"
+		if simulated != nil && !simulated.Diverged {
+			failure, life = Estimate(human.Chance, &simulated.Failure), simulatedLife(simulated.LifetimeDays)
+			from = "simulation, with a fresh seed"
 		}
-		t.Add(label, Estimate(human.Chance, &simulated.Failure), SimulatedLife(simulated.LifetimeDays),
-			PlacementOutcome(trial, simulated), "simulation, with a fresh seed")
+		t.Add(label, failure, life, OutcomeNote(trial, simulated), from)
 	}
 	add("Before", r.Before, r.SimulatedBefore)
 	switch {
@@ -48,11 +66,12 @@ func BeforeAndAfter(r *optimize.Placement) *table.Table {
 	default:
 		add("After", r.After, r.Simulated)
 	}
-	return t
+	return t, placementNotes(r)
 }
 
-// PlacementOutcome words a design's verdict to follow "it", by its simulation if it has one.
-func PlacementOutcome(trial *assess.Trial, simulated *assess.Confirmation) string {
+// OutcomeNote says whether a design meets the requirements, to follow the words "the design". The
+// simulation decides, and the formulas' trial only if simulated is nil.
+func OutcomeNote(trial *assess.Trial, simulated *assess.Confirmation) string {
 	missed, undecided := trial.Misses, trial.Undecided
 	if simulated != nil {
 		missed = assess.KeysOf(assess.WithStatus(assess.Missed, simulated.Requirements))
@@ -60,38 +79,35 @@ func PlacementOutcome(trial *assess.Trial, simulated *assess.Confirmation) strin
 	}
 	switch {
 	case simulated != nil && simulated.Diverged:
-		return "misses " + assess.StablePlant
+		return "lets the plant diverge"
 	case trial.Requirements == nil:
 		return trial.Outcome()
 	case len(missed) > 0:
-		return "misses " + strings.Join(missed, " and ")
+		return "misses " + requirementNames(missed)
 	case len(undecided) > 0:
-		return "is undecided on " + strings.Join(undecided, " and ")
+		return "is undecided on " + requirementNames(undecided)
 	}
 	return "meets the requirements"
 }
 
-// PlacementNotes are the further simulated figures, the relays that can go, and what is assumed.
-func PlacementNotes(r *optimize.Placement) (notes []string) {
+func placementNotes(r *optimize.Placement) (notes []string) {
 	if r.Simulated != nil && r.Simulated.IAESum != nil {
-		notes = append(notes, "Its simulated IAE is "+Estimate(human.Plain, r.Simulated.IAESum)+".")
+		notes = append(notes, "The simulated control error (IAE) is "+Estimate(human.Plain, r.Simulated.IAESum)+".")
 	}
 	if r.SimulatedAfterDeath != nil {
-		notes = append(notes, fmt.Sprintf("Without %s, whose death matters most, it has %s.", r.WorstDeath,
-			Simulated(r.SimulatedAfterDeath)))
+		notes = append(notes, fmt.Sprintf("Without %s, the relay whose failure matters most, the design has %s.",
+			r.WorstDeath, simulatedFigures(r.SimulatedAfterDeath)))
 	}
 	if len(r.Removable) > 0 {
-		notes = append(notes, fmt.Sprintf("These relays can all go, as a simulation confirms: %s. "+
-			"List them under network.disabled to leave them out.",
-			strings.Join(r.Removable, ", ")))
+		notes = append(notes, fmt.Sprintf("A simulation confirms that these relays can all be removed: %s. "+
+			"List them under network.disabled to leave them out.", strings.Join(r.Removable, ", ")))
 	} else if r.Removable != nil {
-		notes = append(notes, "No relay of the site was found that can go.")
+		notes = append(notes, "The search found no existing relay that can be removed.")
 	}
 	if len(r.Added) > 0 {
-		notes = append(notes, fmt.Sprintf("A new relay's links are predicted from network.path_loss, "+
-			"which in the DEPT testbed was off by %v dB, "+
-			`so measure them on site. "wcbplan margins" tries the result on other plausible sites.`,
-			pathloss.ResidualDB))
+		notes = append(notes, fmt.Sprintf("A new relay's links are predicted from network.path_loss. In the paper's "+
+			"DEPT testbed such predictions were off by %v dB, so measure these links on site. "+
+			`"wcbplan margins" tries the result on other plausible sites.`, pathloss.ResidualDB))
 	}
 	return notes
 }

@@ -5,51 +5,60 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/wcbplan/wcbplan/assess"
 	"github.com/wcbplan/wcbplan/internal/human"
 	"github.com/wcbplan/wcbplan/internal/table"
-
-	"github.com/wcbplan/wcbplan/assess"
-
-	"github.com/wcbplan/wcbplan/optimize"
 	"github.com/wcbplan/wcbplan/scenario"
 )
 
-// Robustness is an assessment in a few sentences.
-func Robustness(a *assess.Robustness) string {
-	return strings.TrimSpace(a.Sentence(a.Variant.String()) + " " + otherSites(a))
+func siteParagraphs(s *scenario.Scenario, a *assess.Robustness) []string {
+	sites, sitesNote := SitesTable(s, a)
+	relays, relaysNote := CriticalRelaysTable(a)
+	return []string{table.Printable(robustnessSummary(a)), simulationAtTheMargin(a), sites.Text(), sitesNote,
+		relays.Text(), strings.TrimSpace(relaysNote + " " + SleepNote(s)), LossNote(s)}
 }
 
-func otherSites(a *assess.Robustness) string { return SiteCounts(a) + ". " + CriticalRelays(a) }
+func robustnessSummary(a *assess.Robustness) string {
+	return withOtherSites(a.Sentence(a.Variant.String()), a)
+}
 
-// RobustnessBeside is [Robustness] for a page whose verdict on the stated site comes from a
-// simulation. Margins come from the formulas, so they do not stand if the two contradict each other.
-func RobustnessBeside(a *assess.Robustness, simulated assess.Status) (text string, stands bool) {
+// withOtherSites follows a sentence on the link margin with those on plausible sites and on relays.
+func withOtherSites(margin string, a *assess.Robustness) string {
+	return strings.TrimSpace(margin + " " + SiteCountsNote(a) + ". " + CriticalRelaysNote(a))
+}
+
+// LinkMarginNote gives the link margin, the plausible sites and the critical relays, beside a verdict
+// that comes from a simulation. They come from the formulas, so they are withheld, and stands is false,
+// if the simulation contradicts the formulas on the site as described.
+func LinkMarginNote(a *assess.Robustness, simulated assess.Status) (text string, stands bool) {
 	switch {
 	case a.Contradicts(simulated) && simulated == assess.Missed:
-		return fmt.Sprintf("%v has no link margin, because the simulation shows a miss on the stated site. "+
-			"The formulas do not show that miss, so they are not asked about other sites.", a.Variant), false
+		return fmt.Sprintf("%v has no link margin, because it misses a requirement in the simulation of the site as "+
+			"described. The formulas do not show that miss, so their figures for other sites are left out.",
+			a.Variant), false
 	case a.Contradicts(simulated):
 		return fmt.Sprintf("No link margin is given for %v. Margins come from the formulas, "+
 			"and the simulation shows that those are too pessimistic on this site.", a.Variant), false
 	case a.IsUndecided && simulated == assess.Met:
-		return strings.TrimSpace(a.SentenceAfterConfirming(a.Variant.String(), 0) + " " + otherSites(a)), true
+		return withOtherSites(a.SentenceAfterConfirming(a.Variant.String(), 0), a), true
 	case a.IsUndecided && simulated == assess.Missed:
-		return strings.TrimSpace(a.Variant.String() + " has no link margin. " + otherSites(a)), true
+		return withOtherSites(a.Variant.String()+" has no link margin.", a), true
 	case simulated == assess.Undecided && !a.IsUndecided:
 		return "The simulation does not decide every requirement, so what follows rests on the formulas alone. " +
-			Robustness(a), true
+			robustnessSummary(a), true
 	}
-	return Robustness(a), true
+	return robustnessSummary(a), true
 }
 
-// SiteCounts says on how many plausible sites the requirements are met, missed and undecided.
-func SiteCounts(a *assess.Robustness) string {
+// SiteCountsNote says on how many plausible sites the requirements are met, missed and undecided. It has
+// no full stop, so that it can be a title.
+func SiteCountsNote(a *assess.Robustness) string {
 	met := a.Count((*assess.Trial).IsMet)
 	undecided := a.Count((*assess.Trial).IsUndecided)
 	missed := len(a.Draws) - met - undecided
-	text := fmt.Sprintf("It meets the requirements on %d of %d plausible sites", met, len(a.Draws))
+	text := fmt.Sprintf("The design meets the requirements on %d of %d plausible sites", met, len(a.Draws))
 	if met == 0 {
-		text = fmt.Sprintf("It is not shown to meet the requirements on any of %d plausible sites", len(a.Draws))
+		text = fmt.Sprintf("The design is not shown to meet the requirements on any of %d plausible sites", len(a.Draws))
 	}
 	if undecided > 0 {
 		text += fmt.Sprintf("; it misses them on %d, and is undecided on %d", missed, undecided)
@@ -57,10 +66,11 @@ func SiteCounts(a *assess.Robustness) string {
 	return text
 }
 
-// CriticalRelays says which deaths break a requirement, or may do so. It is empty for a site with no relay.
-func CriticalRelays(a *assess.Robustness) string {
-	const mostNamed = 8
+// CriticalRelaysNote names the relays whose failure breaks a requirement, or may do so. It is empty for a
+// site with no relay.
+func CriticalRelaysNote(a *assess.Robustness) string {
 	names := func(deaths []assess.Death) string {
+		const mostNamed = 8
 		var ids []string
 		for _, d := range deaths {
 			ids = append(ids, d.ID)
@@ -72,204 +82,142 @@ func CriticalRelays(a *assess.Robustness) string {
 	case a.Relays == 0:
 		return ""
 	case a.RelaysTried == 0:
-		return "No relay's death was tried, as it misses a requirement with all of them alive."
+		return "Relay failures were not tried, because the design misses a requirement even with every relay working."
 	case len(a.Critical) == 1:
-		sentences = append(sentences, fmt.Sprintf("The death of relay %s breaks a requirement.", names(a.Critical)))
+		sentences = append(sentences, fmt.Sprintf("A requirement is missed if relay %s fails.", names(a.Critical)))
 	case len(a.Critical) > 1:
 		sentences = append(sentences,
-			fmt.Sprintf("The death of any one of these relays breaks a requirement: %s.", names(a.Critical)))
+			fmt.Sprintf("A requirement is missed if any one of these relays fails: %s.", names(a.Critical)))
 	case len(a.InDoubt) == 0:
-		sentences = append(sentences, "No one relay's death breaks a requirement.")
+		sentences = append(sentences, "The requirements still hold if any one relay fails.")
 	}
 	if len(a.InDoubt) > 0 {
-		sentences = append(sentences,
-			fmt.Sprintf("The formulas cannot tell whether it survives the death of: %s.", names(a.InDoubt)))
+		sentences = append(sentences, fmt.Sprintf(
+			"The formulas cannot tell whether the requirements hold if one of these relays fails: %s.", names(a.InDoubt)))
 	}
 	if a.RelaysTried < a.Relays {
 		sentences = append(sentences,
-			fmt.Sprintf("Only the %d of %d relays that others rely on most were tried.", a.RelaysTried, a.Relays))
+			fmt.Sprintf("Of the %d relays, only the %d that other nodes rely on most were tried.", a.Relays, a.RelaysTried))
 	}
 	return strings.Join(sentences, " ")
 }
 
-// TrialFailure writes a trial's failure probability, as a bound if it is one.
-func TrialFailure(t *assess.Trial) string {
-	if t.CutOff != nil {
-		return "cut off"
+// CriticalRelaysTable lists the relays without which a requirement is missed, and is nil if there are none.
+// The note is empty for a site with no relay.
+func CriticalRelaysTable(a *assess.Robustness) (t *Table, note string) {
+	if a.Relays > 0 {
+		note = "Only relays are tried, because every event fails without the controller, a sensor or an actuator."
 	}
-	return Bounded(t.Failure, t.FailureSeen)
-}
-
-// TrialLife writes a trial's shortest life.
-func TrialLife(t *assess.Trial) string {
-	if t.LifetimeDays == 0 {
-		return "–"
-	}
-	return human.Days(t.LifetimeDays)
-}
-
-// SiteSpread sets the plausible sites beside the stated one.
-func SiteSpread(a *assess.Robustness) *table.Table {
-	t := table.New("By the formulas", "Stated site", "Worst site", "Worst 5 %", "Median", "Best site")
-	if life := a.LifetimeDays; life != nil {
-		t.Add("Life of the worst node", TrialLife(a.AsStated),
-			human.Days(life.Min), human.Days(life.P5), human.Days(life.Median), human.Days(life.Max))
-	}
-	failure := func(p float64) string {
-		at := slices.IndexFunc(a.Draws, func(s assess.Site) bool { return s.Failure == p })
-		return TrialFailure(a.Draws[at].Trial)
-	}
-	t.Add("Failure of an event", TrialFailure(a.AsStated),
-		failure(a.Failure.Max), failure(a.Failure.P95), failure(a.Failure.Median), failure(a.Failure.Min))
-	return t
-}
-
-// SitesNote says what a plausible site is, and how many miss what.
-func SitesNote(s *scenario.Scenario, a *assess.Robustness) string {
-	drawn := fmt.Sprintf("moves each surveyed link by a drift of %v dB", a.UncertaintyDB)
-	if s.Network.FromPositions {
-		drawn = fmt.Sprintf("draws each link's shadowing anew, with %v dB", a.UncertaintyDB)
-	}
-	drawn += " (one standard deviation; network.uncertainty_db)"
-	if s.Network.Model == scenario.Physical {
-		drawn += ", and draws the offsets of unmeasured channels"
-	}
-	text := fmt.Sprintf("A plausible site %s. This spread is what is not known of the site, "+
-		"and no simulation narrows it. "+
-		"From %d sites, the share on which the requirements are shown to hold is %s [%s, %s].", drawn, len(a.Draws),
-		human.Percent(a.ShareOfSites), human.Digits(100*a.ShareInterval[0], 3), human.Digits(100*a.ShareInterval[1], 3))
-	var keys []string
-	for _, site := range a.Draws {
-		keys = append(keys, site.Misses...)
-	}
-	var counts []string
-	for _, key := range slices.Compact(slices.Sorted(slices.Values(keys))) {
-		misses := func(t *assess.Trial) bool { return slices.Contains(t.Misses, key) }
-		counts = append(counts, fmt.Sprintf("%s on %d", key, a.Count(misses)))
-	}
-	if counts != nil {
-		text += " Missed: " + strings.Join(counts, ", ") + "."
-	}
-	if a.ShareUndecided > 0 {
-		text += " A site is undecided if a figure is too near its limit for the formulas, " +
-			"or if too few floods were lost to bound its failure below the limit."
-	}
-	if a.Count((*assess.Trial).IsBound) > 0 {
-		text += " A figure with < is an upper bound, as too few floods were lost to measure it."
-	}
-	if s.Network.FromPositions {
-		text += " The draws take network.path_loss as right on average; the link margin must cover any " +
-			"error in that. In the DEPT testbed the real site was among the worst draws."
-	}
-	return text + " The design's windows stay as they are, and interference does not change."
-}
-
-// Deaths lists the relays without which a requirement is missed. It is nil if there are none.
-func Deaths(a *assess.Robustness) *table.Table {
 	if len(a.Critical) == 0 {
-		return nil
+		return nil, note
 	}
-	t := table.New("Without relay", "It misses")
+	t = table.New("Without relay", "The design misses")
 	for _, d := range a.Critical {
 		t.Add(d.ID, d.Why())
 	}
-	return t
+	return t, note
 }
 
-// DeathsNote qualifies [Deaths].
-const DeathsNote = "Only relays are tried: the death of the controller, a sensor or an actuator fails every event."
-
-// RobustnessWarnings qualify an assessment.
-func RobustnessWarnings(s *scenario.Scenario, a *assess.Robustness) (warnings []string) {
-	if w := a.Warning(s.Network, 0); w != "" && a.Covers(0) && !a.IsUndecided {
-		warnings = append(warnings, w)
+// TrialFigures writes the failure probability and the shortest battery life of a design on one site.
+func TrialFigures(t *assess.Trial) (failure, life string) {
+	failure, life = probabilityOrBound(t.Failure, t.FailureSeen), human.Days(t.LifetimeDays)
+	if t.CutOff != nil {
+		failure = "disconnected"
 	}
-	if !s.Network.HasRSSI {
-		warnings = append(warnings, assess.AssumedStrength)
+	if t.LifetimeDays == 0 {
+		life = noFigure
 	}
-	if s.Requirements.MaxFailure == 0 && a.Covers(0) {
-		warnings = append(warnings,
-			fmt.Sprintf("requirements.max_failure is not set, so a site passes until %s of its events fail; "+
-				"set it for a margin that means more", human.Percent(assess.BrokenFailure)))
-	}
-	if slices.ContainsFunc(s.Measured[:], func(m scenario.Measured) bool { return m.Loss != nil }) {
-		warnings = append(warnings,
-			"stated losses cannot follow other links, so the link margin and the plausible sites use the topology's")
-	}
-	if s.Requirements.MaxIAE > 0 {
-		warnings = append(warnings,
-			fmt.Sprintf("the formulas have no IAE under losses, so on each site it is the mean of %d simulated runs",
-				assess.ControlRuns))
-	}
-	if len(s.Network.Failures) > 0 {
-		warnings = append(warnings, "the link margin and the plausible sites leave network.failures out")
-	}
-	return warnings
+	return failure, life
 }
 
-// Simulated words the figures of a confirming simulation.
-func Simulated(r *assess.Confirmation) string {
+// SitesTable sets the plausible sites beside the site as described. The note says what a plausible site is.
+func SitesTable(s *scenario.Scenario, a *assess.Robustness) (t *Table, note string) {
+	t = table.New("By the formulas", "Site as described", "Worst site", "Worst 5 %", "Median", "Best site")
+	describedFailure, describedLife := TrialFigures(a.AsStated)
+	if life := a.LifetimeDays; life != nil {
+		t.Add("Shortest battery life", describedLife,
+			human.Days(life.Min), human.Days(life.P5), human.Days(life.Median), human.Days(life.Max))
+	}
+	failure := func(p float64) string { // The site with that failure knows whether it is only a bound.
+		text, _ := TrialFigures(a.Draws[slices.IndexFunc(a.Draws, func(s assess.Site) bool { return s.Failure == p })].Trial)
+		return text
+	}
+	t.Add("Failure probability", describedFailure,
+		failure(a.Failure.Max), failure(a.Failure.P95), failure(a.Failure.Median), failure(a.Failure.Min))
+	return t, sitesNote(s, a)
+}
+
+func sitesNote(s *scenario.Scenario, a *assess.Robustness) string {
+	drawn := "each measured link drifts at random"
+	if s.Network.FromPositions {
+		drawn = "each link gets a new random shadowing"
+	}
+	drawn += fmt.Sprintf(", with a standard deviation of %v dB (network.uncertainty_db)", a.UncertaintyDB)
+	if s.Network.Model == scenario.Physical {
+		drawn += ", and radio channels that were not measured get new fading"
+	}
+	text := fmt.Sprintf("On a plausible site, %s. The spread shows what is not known about the real site, so a "+
+		"longer simulation does not narrow it. From %d sites, the share on which the requirements are shown to hold "+
+		"is %s [%s, %s].", drawn, len(a.Draws),
+		human.Percent(a.ShareOfSites), human.Digits(100*a.ShareInterval[0], 3), human.Digits(100*a.ShareInterval[1], 3))
+	var keys, counts []string
+	for _, site := range a.Draws {
+		keys = append(keys, site.Misses...)
+	}
+	for _, key := range slices.Compact(slices.Sorted(slices.Values(keys))) {
+		misses := func(t *assess.Trial) bool { return slices.Contains(t.Misses, key) }
+		counts = append(counts, requirementNames([]string{key})+" on "+human.Count(a.Count(misses), "site"))
+	}
+	if counts != nil {
+		text += " The design misses " + human.List(counts) + "."
+	}
+	if a.ShareUndecided > 0 {
+		text += " A site is undecided if a figure is too near its limit for the formulas to tell, " +
+			"or if too few floods were lost to show that its failure probability is below the limit."
+	}
+	if a.Count((*assess.Trial).IsBound) > 0 {
+		text += " A figure after < is an upper bound, because too few floods were lost to measure it."
+	}
+	if s.Network.FromPositions {
+		text += " The draws assume that network.path_loss is right on average, so the link margin must cover any " +
+			"error in that. In the paper's DEPT testbed, the real site was as bad as the worst draws."
+	}
+	return text + " The slot windows and the interference are the same on every site."
+}
+
+// simulatedFigures gives the figures of a confirming simulation, to follow the words "the design has".
+func simulatedFigures(r *assess.Confirmation) string {
 	if r.Diverged {
 		return "a plant that diverges"
 	}
-	text := "a failure probability of " + Estimate(human.Chance, &r.Failure)
+	figures := []string{"a failure probability of " + Estimate(human.Chance, &r.Failure)}
 	if r.LifetimeDays.Mean > 0 {
-		text += " and a life of " + Estimate(human.Lifetime, &r.LifetimeDays)
+		figures = append(figures, "a battery life of "+Estimate(human.Lifetime, &r.LifetimeDays))
 	}
 	if r.IAESum != nil {
-		text += ", with an IAE of " + Estimate(human.Plain, r.IAESum)
+		figures = append(figures, "a control error (IAE) of "+Estimate(human.Plain, r.IAESum))
 	}
-	return text
+	return human.List(figures)
 }
 
-// SimulatedAtTheMargin says what the simulation showed. It is empty if there was none.
-func SimulatedAtTheMargin(a *assess.Robustness) string {
+// simulationAtTheMargin says what the simulation that checks the link margin showed, if there was one.
+func simulationAtTheMargin(a *assess.Robustness) string {
 	r := a.AtTheMargin
 	if r == nil {
 		return ""
 	}
-	text := "Simulated at the margin, it has " + Simulated(r) + "."
+	text := "In a simulation with all links weaker by the margin, the design has " + simulatedFigures(r) + "."
 	if a.IsUndecided {
-		text = "Simulated on the stated site, it has " + Simulated(r) + "."
+		text = "In a simulation of the site as described, the design has " + simulatedFigures(r) + "."
 	}
 	switch status := r.Status(); {
 	case status == assess.Undecided:
-		keys := assess.KeysOf(assess.WithStatus(status, r.Requirements))
-		return text + " That leaves " + strings.Join(keys, " and ") +
-			" undecided."
+		undecided := assess.KeysOf(assess.WithStatus(status, r.Requirements))
+		return text + " That leaves " + requirementNames(undecided) + " undecided."
 	case status == assess.Met:
-		return text + " So there the requirements are met."
+		return text + " So it meets the requirements there."
 	case a.IsUndecided:
 		return text + " So it misses a requirement."
 	}
 	return text + " That misses a requirement, so the margin is less than the formulas say."
 }
-
-// MarginCosts lists the choice for each margin. It is nil if none was asked for.
-func MarginCosts(o *optimize.Optimum) *table.Table {
-	if o.MarginCosts == nil {
-		return nil
-	}
-	t := table.New("Margin", "Outcome", "Variant", "Current", "Worst life", "Life lost for each further dB")
-	var before optimize.MarginCost
-	for _, cost := range o.MarginCosts {
-		margin, d := fmt.Sprint(cost.MarginDB, " dB"), cost.Design
-		if d == nil {
-			t.Add(margin, string(cost.Outcome), "–", "–", "–", "")
-			continue
-		}
-		price := ""
-		if before.Design != nil {
-			lostDays := (before.Design.LifetimeDays - d.LifetimeDays) / (cost.MarginDB - before.MarginDB)
-			price = fmt.Sprintf("%s days, %s", human.Digits(lostDays, 3),
-				human.Percent(lostDays/before.Design.LifetimeDays))
-		}
-		t.Add(margin, string(cost.Outcome), d.Kind().String(), human.Digits(1000*d.CurrentMA, 3)+" µA",
-			human.Days(d.LifetimeDays), price)
-		before = cost
-	}
-	return t
-}
-
-// MarginCostsCaption explains [MarginCosts].
-const MarginCostsCaption = "What margin costs: the cheapest design for each, by the formulas on the links as stated"

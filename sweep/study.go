@@ -8,7 +8,6 @@ import (
 
 	"github.com/wcbplan/wcbplan/assess"
 	"github.com/wcbplan/wcbplan/internal/override"
-
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
@@ -72,6 +71,14 @@ func (st *Study) Stated() *scenario.Scenario {
 		return st.Unstable.Scenario
 	}
 	return st.Scenario
+}
+
+// Recommend chooses a variant from a simulation of the study's Scenario. It allows for a plant that diverges.
+func (st *Study) Recommend(simulation *montecarlo.Result) *assess.Recommendation {
+	if st.Unstable != nil {
+		return assess.RecommendWithDivergence(st.Stated(), simulation, st.Unstable.Why)
+	}
+	return assess.RecommendBySimulation(st.Scenario, simulation)
 }
 
 type studyBuilder struct {

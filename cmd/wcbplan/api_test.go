@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"go/types"
@@ -40,7 +41,7 @@ func TestTheReleasedGoAPIHolds(t *testing.T) {
 	for _, release := range releases {
 		t.Run(release, func(t *testing.T) {
 			describe := func(source string) []string {
-				return describeAPI(loadPackages(t, source, strings.Fields(packages[release])))
+				return describeAPI(loadPackages(t, source, strings.Fields(packages[release])), movedSince[release])
 			}
 			present := describe(testkit.Root())
 			for _, fact := range recordOf(t, "testdata/api-"+release+".txt", describe) {
@@ -52,12 +53,65 @@ func TestTheReleasedGoAPIHolds(t *testing.T) {
 	}
 }
 
+// movedSince maps the present name of a type that has moved to its name in a release. The types of package
+// study live on as aliases. The others were internal, so a program could use their members but not name them.
+var movedSince = map[string]map[string]string{"1.1.0": {
+	"sweep.Study": "study.Study", "sweep.StudyOptions": "study.Options", "sweep.Effect": "study.Effect",
+	"sweep.Unstable": "study.Unstable", "assess.PeriodicLimits": "margins.Periodic",
+	"assess.Robustness": "robustness.Assessment", "planner.Comparison": "comparison.Result",
+	"optimize.Placement": "placement.Result",
+}}
+
+// In release 1.1.0, two fields of a study had internal types. A program could use all that they lead to.
+func TestWhatAReleasedStudyLedToIsStillThere(t *testing.T) {
+	t.Parallel()
+	studyIn := func(source string) types.Type {
+		return loadPackages(t, source, []string{"study"})[0].Scope().Lookup("Study").Type()
+	}
+	present := studyIn(testkit.Root())
+	describe := func(source string) []string { return pathsThroughInternalTypes("", studyIn(source)) }
+	for _, path := range recordOf(t, "testdata/api-1.1.0-study.txt", describe) {
+		of := present
+		for name := range strings.SplitSeq(path, ".") {
+			member, _, _ := types.LookupFieldOrMethod(elementOf(of), true, nil, name)
+			if member == nil {
+				t.Fatalf("Study.%s is gone", path)
+			}
+			of = member.Type()
+		}
+	}
+}
+
+// pathsThroughInternalTypes lists a type's members, and those of its fields whose types are internal.
+func pathsThroughInternalTypes(prefix string, of types.Type) (paths []string) {
+	for _, member := range members(of) {
+		paths = append(paths, prefix+member.Name())
+		named, isNamed := elementOf(member.Type()).(*types.Named)
+		if isNamed && strings.Contains(named.String(), "/internal/") && !strings.Contains(named.String(), "/grid.") {
+			paths = append(paths, pathsThroughInternalTypes(prefix+member.Name()+".", named)...)
+		}
+	}
+	return paths
+}
+
+// elementOf looks through pointers and slices.
+func elementOf(of types.Type) types.Type {
+	if container, ok := of.(interface{ Elem() types.Type }); ok {
+		return elementOf(container.Elem())
+	}
+	return of
+}
+
 // publicNames spells a type as its users do, wherever it is defined.
-type publicNames map[*types.TypeName]string
+type publicNames struct {
+	byType map[*types.TypeName]string
+	former map[string]string
+}
 
 // describeAPI lists the facts that a program may rely on, one a line.
-func describeAPI(packages []*types.Package) []string {
-	names := publicNames{}
+// It spells the types in formerNames as that map says.
+func describeAPI(packages []*types.Package, formerNames map[string]string) []string {
+	names := publicNames{map[*types.TypeName]string{}, formerNames}
 	var objects []types.Object
 	for _, pkg := range packages {
 		objects = append(objects, exportedObjects(pkg)...)
@@ -65,8 +119,8 @@ func describeAPI(packages []*types.Package) []string {
 	for _, object := range objects {
 		declared, isType := object.(*types.TypeName)
 		named, isNamed := types.Unalias(object.Type()).(*types.Named)
-		if isType && isNamed && (names[named.Obj()] == "" || !declared.IsAlias()) {
-			names[named.Obj()] = qualifiedName(object)
+		if isType && isNamed && (names.byType[named.Obj()] == "" || !declared.IsAlias()) {
+			names.byType[named.Obj()] = qualifiedName(object)
 		}
 	}
 	facts := map[string]bool{}
@@ -97,9 +151,8 @@ func describeAPI(packages []*types.Package) []string {
 func (n publicNames) spell(of types.Type) string {
 	switch t := types.Unalias(of).(type) {
 	case *types.Named:
-		if name, ok := n[t.Obj()]; ok {
-			return name
-		}
+		name := cmp.Or(n.byType[t.Obj()], types.TypeString(t, (*types.Package).Name))
+		return cmp.Or(n.former[name], name)
 	case *types.Pointer:
 		return "*" + n.spell(t.Elem())
 	case *types.Slice:

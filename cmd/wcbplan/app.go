@@ -7,46 +7,40 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"sync/atomic"
 
 	"github.com/spf13/cobra"
 
 	"github.com/wcbplan/wcbplan/assess"
 	"github.com/wcbplan/wcbplan/cmd/internal/fileguard"
-	"github.com/wcbplan/wcbplan/explain"
+	"github.com/wcbplan/wcbplan/cmd/internal/sweeprun"
 	"github.com/wcbplan/wcbplan/internal/table"
-	"github.com/wcbplan/wcbplan/montecarlo"
+	"github.com/wcbplan/wcbplan/planner"
 	"github.com/wcbplan/wcbplan/scenario"
-	"github.com/wcbplan/wcbplan/sweep"
 )
 
-// app holds the flags that commands share, and where they write.
+// app holds the flags that commands share, and the streams that they write to.
 type app struct {
 	stdout, stderr io.Writer
 	bar            progressBar
 	warned         map[string]bool
-	afterInterrupt string // what to tell the user besides
+	command        *cobra.Command // the command that is running
 
-	command   *cobra.Command // the one that runs
+	// Options has the flags that go to the planner as they are. Use [app.plannerOptions] to get all of them.
+	planner.Options
+	rare              bool
+	epochs            int
+	checkRequirements bool
+
+	sets      []string // the values of --set
 	notedSets bool
+	// ownSettings are added by a command: those that its flags stand for, and those that allow a scenario
+	// with a defect that the command is there to fix.
+	ownSettings []scenario.Setting
 
-	sets    []string
-	format  string
-	seed    uint64
-	workers int
-
+	format        string
 	output, write string // the files of -o and --write
 	files         *fileguard.Guard
-	refusal       atomic.Pointer[error] // of an input that is also an output; it ends the run
-
-	simulation sweep.Simulation
-	epochs     int
-
-	site assess.RobustnessOptions
-
-	checkRequirements bool
-	// own are the settings that a command adds: those that its flags stand for, and the faults that it mends.
-	own []scenario.Setting
+	sweeps        sweeprun.Runner
 }
 
 func (a *app) checkFlags() error {
@@ -54,10 +48,10 @@ func (a *app) checkFlags() error {
 	if !slices.Contains([]string{"", formatTable, formatJSON, formatCSV}, a.format) {
 		return fmt.Errorf("--format %q is not known; use table, json or csv", a.format)
 	}
-	if a.workers < 0 {
+	if a.Workers < 0 {
 		return errors.New("--workers must not be negative; leave it out to use all cores")
 	}
-	if a.site.Sites > assess.MostSites {
+	if a.Sites > assess.MostSites {
 		return fmt.Errorf("--sites may be at most %d", assess.MostSites)
 	}
 	for _, setting := range a.sets {
@@ -77,7 +71,7 @@ func (a *app) settings() (settings []scenario.Setting) {
 	if a.epochs > 0 {
 		settings = append(settings, scenario.Set("epochs", strconv.Itoa(a.epochs)))
 	}
-	return append(settings, a.own...)
+	return append(settings, a.ownSettings...)
 }
 
 // load prints the scenario's warnings at once, as they may explain a later error.
@@ -132,36 +126,4 @@ func oneScenario(c *cobra.Command, args []string) error {
 			len(args))
 	}
 	return nil
-}
-
-var simulationFlagNames = []string{"runs", "rare", "precision", "budget"}
-
-func (a *app) simulationFlags(c *cobra.Command) {
-	flags, sim := c.Flags(), &a.simulation
-	flags.Var(count{&sim.Runs, 1}, "runs", fmt.Sprintf("independent runs (default %d)", montecarlo.DefaultRuns))
-	flags.Var(count{&a.epochs, 1}, "epochs", "epochs in each run (default one day, or the scenario's duration)")
-	flags.BoolVar(&sim.Rare, "rare", false,
-		"resolve all small failure probabilities by splitting, to ±10 %; --rare=false resolves none")
-	flags.Var(share{&sim.Precision}, "precision",
-		"go on until each interval is within this share of its mean, such as 1%")
-	flags.Var(count{&sim.Budget, 1}, "budget",
-		"the most slots to simulate for --precision or --rare (default 5e7, less above 20 nodes), "+
-			"or for deciding failures unasked (8e6 at most)")
-}
-
-// simulationWords are the flags with which a page's command repeats a simulation.
-func (a *app) simulationWords(c *cobra.Command, sim sweep.Simulation) []string {
-	words := append([]string{"--no-config", "--seed", fmt.Sprint(a.seed)}, explain.Flags(sim)...)
-	if a.given(c, "rare") && !sim.Rare {
-		words = append(words, "--rare=false")
-	}
-	return words
-}
-
-func (a *app) simulationOptions() montecarlo.Options {
-	sim := a.simulation
-	return montecarlo.Options{
-		Runs: sim.Runs, Rare: sim.Rare, Precision: sim.Precision, Budget: sim.Budget, Seed: a.seed, Workers: a.workers,
-		Progress: a.progress("simulating"),
-	}
 }

@@ -1,7 +1,7 @@
 package main
 
 import (
-	"cmp"
+	"context"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -10,11 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wcbplan/wcbplan/assess"
 	"github.com/wcbplan/wcbplan/charts"
-	"github.com/wcbplan/wcbplan/internal/comparison"
-	"github.com/wcbplan/wcbplan/internal/table"
-	"github.com/wcbplan/wcbplan/montecarlo"
+	"github.com/wcbplan/wcbplan/explain"
+	"github.com/wcbplan/wcbplan/planner"
 	"github.com/wcbplan/wcbplan/scenario"
 )
 
@@ -23,10 +21,11 @@ func (a *app) compareCommand() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "compare SCENARIO SCENARIO...",
 		Short: "Set designs side by side, and say which differences are beyond chance",
-		Long: `Set designs side by side: the keys that differ, and simulated energy, life, latency, failures, IAE
-and requirements. Each is compared with the first, on the same random events and noise.
+		Long: `Set designs side by side: the keys in which they differ, and their simulated energy, battery life,
+latency, failures, control error and requirements. Each design is compared with the first, on the
+same random events and noise.
 
-A design runs the variant that it names, or else the recommended one. --set changes all of them.`,
+A design runs the variant that it names, or else the recommended one. --set changes all designs.`,
 		RunE: func(c *cobra.Command, paths []string) error {
 			if len(paths) < 2 {
 				return fmt.Errorf("compare takes two or more scenarios, and got %d; name presets (hall, dept) or files",
@@ -40,11 +39,11 @@ A design runs the variant that it names, or else the recommended one. --set chan
 			if _, err := a.outputFormat(); err != nil {
 				return err
 			}
-			return a.compare(c, paths, labels)
+			return a.compare(c.Context(), paths, labels)
 		},
 	}
 	c.Flags().StringArrayVar(&labels, "label", nil,
-		"a `NAME` for each scenario, in order (repeatable; default its file's)")
+		"a `NAME` for each scenario, in order (repeatable; default the name of its file)")
 	a.simulationFlags(c)
 	a.outputFlag(c)
 	return c
@@ -54,7 +53,8 @@ func allDifferent(names []string) bool {
 	return len(slices.Compact(slices.Sorted(slices.Values(names)))) == len(names)
 }
 
-// labelsFor takes the files' names, or if some are equal their folders', or else numbers them.
+// labelsFor names the designs after their files. If two names are equal it adds the folders, and if that
+// does not tell them apart it numbers them.
 func labelsFor(paths []string) []string {
 	var files, folders, numbered []string
 	for i, path := range paths {
@@ -70,54 +70,18 @@ func labelsFor(paths []string) []string {
 	return numbered
 }
 
-func (a *app) compare(c *cobra.Command, paths, labels []string) error {
-	var scenarios []*scenario.Scenario
-	for _, path := range paths { // all before the first slow step
+func (a *app) compare(ctx context.Context, paths, labels []string) error {
+	var designs []planner.Design
+	for i, path := range paths {
 		s, err := scenario.Load(path, a.settings()...)
-		if err == nil {
-			err = s.RequireEvents()
-		}
 		if err != nil {
 			return err
 		}
-		scenarios = append(scenarios, s)
+		designs = append(designs, planner.Design{Label: labels[i], Scenario: s})
 	}
-	var designs []comparison.Design
-	for i, s := range scenarios {
-		d, err := a.simulateDesign(c, labels[i], s)
-		if err != nil {
-			return fmt.Errorf("%s: %w", labels[i], a.explain(c, s, true, err))
-		}
-		designs = append(designs, d)
-	}
-	r, err := comparison.New(designs)
+	r, err := planner.Compare(ctx, designs, a.plannerOptions())
 	if err != nil {
 		return err
 	}
-	a.warn(r.Warnings...)
-	flags := a.simulationWords(c, a.simulation)
-	return a.show(view{
-		json: jsonOf(r), csv: r.Rows().WriteCSV,
-		html: func(w io.Writer) error { return charts.Comparison(w, r, flags) },
-		text: func() string {
-			return paragraphs(table.Printable(r.Summary), cmp.Or(textOf(r.KeysTable()), "No key differs."),
-				r.FiguresTable().Text(), r.DifferencesTable().Text(), comparison.Note)
-		},
-	})
-}
-
-func (a *app) simulateDesign(c *cobra.Command, label string, s *scenario.Scenario) (comparison.Design, error) {
-	r, err := montecarlo.Simulate(c.Context(), s, a.resolvingFailures(c, s))
-	if err != nil {
-		return comparison.Design{}, err
-	}
-	d := comparison.NewDesign(label, s, r)
-	if hasMargin := assess.CheckSite(s) == nil; !hasMargin {
-		return d, nil
-	}
-	margin, err := assess.LinkMargin(c.Context(), s, d.Kind, a.seed)
-	if err == nil {
-		d.SetLinkMargin(margin)
-	}
-	return d, err
+	return a.show(explain.Comparison(r), func(w io.Writer) error { return charts.Comparison(w, r, a.flagsToRepeat()) })
 }

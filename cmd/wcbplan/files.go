@@ -4,31 +4,28 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/wcbplan/wcbplan/cmd/internal/settings"
 	"github.com/wcbplan/wcbplan/explain"
 	"github.com/wcbplan/wcbplan/firmware"
-	"github.com/wcbplan/wcbplan/internal/human"
 	"github.com/wcbplan/wcbplan/internal/smallfile"
-	"github.com/wcbplan/wcbplan/internal/table"
+	"github.com/wcbplan/wcbplan/planner"
 	"github.com/wcbplan/wcbplan/scenario"
 )
 
 func (a *app) fileFlag(c *cobra.Command) {
-	c.Flags().StringVarP(&a.output, "output", "o", "", "write to a `FILE` in place of standard output")
+	c.Flags().StringVarP(&a.output, "output", "o", "", "write to a `FILE` instead of standard output")
 }
 
 func (a *app) initCommand() *cobra.Command {
 	var from string
 	c := &cobra.Command{
 		Use: "init [hall | dept | blank | --from params.py]", Short: "Print a commented scenario file to start from",
-		Long: "Print a commented scenario file to start from: a preset (hall by default), or with blank a short " +
-			"site of your own.\nThe name of a chip (cc2538, cc2420, nrf52840) gives its radio profile, " +
-			"for radio.profile.",
+		Long: `Print a commented scenario file to start from. Name a preset (hall by default), or "blank" for a
+short file to fill in with your own site. Name a chip (cc2538, cc2420, nrf52840) to print its radio
+profile, which you can edit and give as radio.profile.`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(c *cobra.Command, args []string) error {
 			if err := refuse(c, "has no effect here; edit the file", "set"); err != nil {
@@ -81,14 +78,11 @@ func (a *app) exportCommand() *cobra.Command {
 		"It warns where the firmware cannot follow the scenario. It lists the edits that the firmware's source\n"+
 			"needs, and the code that you must still write.",
 		func(c *cobra.Command, s *scenario.Scenario) error {
-			params, warnings, err := firmware.Export(s)
+			params, warnings, err := planner.Export(c.Context(), s, a.plannerOptions())
 			if err != nil {
 				return err
 			}
 			a.warn(warnings...)
-			if err := a.warnOfThePlant(c, s); err != nil {
-				return err
-			}
 			return a.emit(params)
 		})
 	a.fileFlag(c)
@@ -100,9 +94,9 @@ func (a *app) calibrateCommand() *cobra.Command {
 	c := &cobra.Command{
 		Use: "calibrate LOG...", Short: "Make a scenario from the slot times and losses in firmware logs",
 		Args: cobra.MinimumNArgs(1),
-		Long: "Make a scenario from the settings, slot times and losses in firmware logs: a testbed's, or a plain\n" +
-			"serial log of each node. It prints the scenario, with the intervals in a comment,\nunless --write " +
-			"names a file.",
+		Long: `Make a scenario from the settings, slot times and losses in firmware logs. Give a testbed's log, or
+the serial log of each node. It prints the scenario, with the measurements and their intervals in a
+comment, unless --write names a file for it.`,
 		RunE: func(_ *cobra.Command, paths []string) (err error) {
 			var base *scenario.Scenario
 			if baseName != "" {
@@ -114,78 +108,12 @@ func (a *app) calibrateCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			a.warn(r.Warnings...)
-			text := calibrationText(r)
-			file, err := scenarioFile(r.Scenario, ".", text)
-			if err := errors.Join(err, a.saveScenario(r.Scenario, text)); err != nil {
-				return err
-			} else if a.write == "" {
-				text = string(file)
-			}
-			return a.print(view{json: jsonOf(r), text: func() string { return text }})
+			v := explain.Calibration(r)
+			return a.deliverScenario(r.Scenario, v.Text(), v)
 		},
 	}
 	c.Flags().StringVar(&baseName, "base", "",
 		"the `SCENARIO` that the firmware ran, for its topology and plant; it must have the log's roles")
 	a.writeFlagOnly(c)
 	return c
-}
-
-func calibrationText(r *firmware.Calibration) string {
-	t := table.New("Slot", "Radio-on time", "When quiet", "Loss", "Trials")
-	for _, s := range r.Slots {
-		t.Add(s.Type, explain.Estimate(human.Milliseconds, s.RadioOnMs), explain.Estimate(human.Milliseconds,
-			s.RadioOnQuietMs), explain.Estimate(human.Chance, s.Loss), fmt.Sprint(s.Trials))
-	}
-	totals := fmt.Sprintf("Measured over %s, with %d missing, %s and %s. Brackets hold 95 %% intervals.\nEvent "+
-		"rate: %s\n%s",
-		human.Count(r.Epochs, "epoch"), r.MissingEpochs, human.Count(r.Restarts, "restart"),
-		human.Count(r.GarbledLines, "garbled line"),
-		explain.Estimate(human.Fraction, r.EventRate), t.Text())
-	return paragraphs(totals, loggedSettingsText(r), nodeLossText(r))
-}
-
-func loggedSettingsText(r *firmware.Calibration) string {
-	var general []string
-	slots := 0
-	for _, s := range r.Settings {
-		if !strings.HasPrefix(s.Key, "protocol.slots.") {
-			general = append(general, s.Key+" "+s.Value)
-		} else if strings.HasSuffix(s.Key, ".n") {
-			slots++
-		}
-	}
-	if slots > 0 {
-		general = append(general, "N, W and payload of "+human.Count(slots, "slot type"))
-	}
-	if general == nil {
-		return ""
-	}
-	return "Read from the log: " + strings.Join(general, ", ") + "."
-}
-
-func nodeLossText(r *firmware.Calibration) string {
-	header := []string{"Node", "Hops"}
-	for _, s := range r.Slots {
-		header = append(header, s.Type)
-	}
-	t := table.New(header...)
-	for _, node := range r.Nodes {
-		row := slices.Repeat([]string{"-"}, len(header))
-		row[0] = node.ID
-		if node.Hops > 0 {
-			row[1] = fmt.Sprint(node.Hops)
-		}
-		for i, loss := range node.Slots {
-			if loss.Trials > 0 {
-				row[2+i] = fmt.Sprintf("%d/%d", loss.Lost, loss.Trials)
-			}
-			if loss.StandsOut {
-				row[2+i] += " *"
-			}
-		}
-		t.Add(row...)
-	}
-	return "Floods that each node missed; for data, its readings that the controller missed. * is beyond " +
-		"chance.\n" + t.Text()
 }

@@ -11,7 +11,10 @@ import (
 	"github.com/wcbplan/wcbplan/assess"
 )
 
-// count is a flag that takes a whole number above 0, also written like 1e6.
+// These types are the values of flags. The method Restore, where a type has one, sets a default that Set
+// would refuse, such as 0 for "not given". Package settings uses it to withdraw a value.
+
+// count is a flag that takes a whole number from least upwards, which may be written like 1e6.
 type count struct {
 	value *int
 	least int

@@ -4,6 +4,7 @@ import (
 	"go/build"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -12,59 +13,81 @@ import (
 	"github.com/wcbplan/wcbplan/internal/testkit"
 )
 
-const (
-	module = "github.com/wcbplan/wcbplan/"
-	inputs = "bernoulli floodcore etc wcb scenario"
-	both   = inputs + " model montecarlo"
-)
+const module = "github.com/wcbplan/wcbplan/"
 
-// mayImport lists the public packages, each with those that it may build on. Above all,
-// the closed forms and the simulation must not know of each other.
-var mayImport = map[string]string{
-	"bernoulli": "", "floodcore": "", "etc": "", "wcb": "floodcore",
-	"scenario":   "bernoulli floodcore etc wcb",
-	"model":      inputs,
-	"montecarlo": "floodcore etc wcb scenario",
-	"validation": both,
-	"optimize":   both,
-	"study":      both,
-	"sweep":      both + " optimize study",
-	"charts":     both + " validation optimize study sweep",
+// layers lists the public packages from the bottom up. A package may import only those on earlier lines.
+// Above all, the formulas and the simulation share a line, and so cannot know of each other.
+var layers = []string{
+	"floodcore etc bernoulli",
+	"wcb",
+	"scenario",
+	"model montecarlo",
+	"assess",
+	"optimize",
+	"sweep validation stability firmware",
+	"planner study",
+	"explain",
+	"charts",
 }
 
-// ownImports are those of the module, without its name.
-func ownImports(name string) (own []string) {
+func publicPackages() []string { return strings.Fields(strings.Join(layers, " ")) }
+
+func layerOf(name string) int {
+	return slices.IndexFunc(layers, func(line string) bool { return slices.Contains(strings.Fields(line), name) })
+}
+
+// publicImports returns the public packages that a package imports, directly or through internal ones.
+func publicImports(name string) (public []string) {
 	for _, path := range testkit.Must(build.ImportDir(testkit.Root(name), 0)).Imports {
-		if rest, ok := strings.CutPrefix(path, module); ok {
-			own = append(own, rest)
-		}
-	}
-	return own
-}
-
-// imports follows internal packages to the public ones behind them.
-func imports(name string) (public []string) {
-	for _, own := range ownImports(name) {
-		if strings.Contains(own, "internal/") {
-			public = append(public, imports(own)...)
-		} else {
-			public = append(public, own)
+		imported, isOurs := strings.CutPrefix(path, module)
+		if isOurs && strings.Contains(imported, "internal/") {
+			public = append(public, publicImports(imported)...)
+		} else if isOurs {
+			public = append(public, imported)
 		}
 	}
 	return public
 }
 
 func TestDataFlowsOneWay(t *testing.T) {
-	if !slices.Contains(imports("wcb"), "floodcore") {
+	if !slices.Contains(publicImports("wcb"), "floodcore") {
 		t.Fatal("the imports are not found")
 	}
-	for name, allowed := range mayImport {
-		for _, imported := range imports(name) {
-			if !slices.Contains(strings.Fields(allowed), imported) {
+	for _, name := range publicPackages() {
+		for _, imported := range publicImports(name) {
+			if layerOf(imported) >= layerOf(name) || imported == "study" {
 				t.Errorf("%s imports %s", name, imported)
 			}
 		}
 	}
+	if slices.Contains(publicImports("montecarlo"), "bernoulli") {
+		t.Error("the simulation uses the formulas for independent losses")
+	}
+	for _, path := range testkit.Must(fs.Glob(os.DirFS(testkit.Root()), "*/*.go")) {
+		if folder, _, _ := strings.Cut(path, "/"); layerOf(folder) < 0 {
+			t.Errorf("%s is in none of the layers", folder)
+		}
+	}
+}
+
+// A library user cannot name a type of an internal package, unless a public package gives it an alias.
+func TestTheAPIHasNoTypeThatUsersCannotName(t *testing.T) {
+	t.Parallel()
+	internalType := regexp.MustCompile(`\b(` + strings.Join(internalPackageNames(), "|") + `)\.[A-Z]\w*`)
+	for _, fact := range describeAPI(loadPackages(t, testkit.Root(), publicPackages()), nil) {
+		if internalType.MatchString(fact) {
+			t.Errorf("an internal type shows in: %s", fact)
+		}
+	}
+}
+
+func internalPackageNames() (names []string) {
+	for _, pattern := range []string{"internal/*", "*/internal/*"} {
+		for _, folder := range testkit.Must(fs.Glob(os.DirFS(testkit.Root()), pattern)) {
+			names = append(names, filepath.Base(folder))
+		}
+	}
+	return names
 }
 
 // A file that is read or written in another way escapes the guard against overwriting an input.
@@ -74,7 +97,7 @@ func TestFilesAreReadAndWrittenInOnePlace(t *testing.T) {
 		"internal/textfile/watch.go", "cmd/internal/atomicfile/atomicfile.go", "cmd/wcbplan/output.go",
 		// These handle only the program's own working files.
 		"cmd/internal/lockfile/lockfile.go", "stability/internal/sdp/sdp.go", "sweep/checkpoint.go",
-		"cmd/wcbplan/slurm.go",
+		"cmd/internal/sweeprun/cluster.go",
 	}
 	var found []string
 	testkit.Must(0, fs.WalkDir(os.DirFS(testkit.Root()), ".", func(path string, _ fs.DirEntry, err error) error {
@@ -86,39 +109,5 @@ func TestFilesAreReadAndWrittenInOnePlace(t *testing.T) {
 	}))
 	if slices.Sort(allowed); !slices.Equal(found, allowed) {
 		t.Errorf("use textfile and saveAs: files are opened in\n%q, want only\n%q", found, allowed)
-	}
-}
-
-func packagesIn(folder string) (names []string) {
-	for _, entry := range testkit.Must(os.ReadDir(testkit.Root(folder))) {
-		names = append(names, folder+"/"+entry.Name())
-	}
-	return names
-}
-
-func TestTheInternalFoldersAreLayers(t *testing.T) {
-	if got := packagesIn("internal"); !slices.Equal(got,
-		[]string{"internal/base", "internal/core", "internal/feature", "internal/testkit"}) {
-		t.Errorf("a package lies outside the layers: %v", got)
-	}
-	for _, name := range packagesIn("internal/base") {
-		for _, imported := range ownImports(name) {
-			if !strings.HasPrefix(imported, "internal/base/") {
-				t.Errorf("%s knows of %s", name, imported)
-			}
-		}
-	}
-	below := packagesIn("internal/core")
-	for name := range mayImport {
-		if name != "charts" {
-			below = append(below, name)
-		}
-	}
-	for _, name := range below {
-		for _, imported := range ownImports(name) {
-			if strings.HasPrefix(imported, "internal/feature/") {
-				t.Errorf("%s builds on %s", name, imported)
-			}
-		}
 	}
 }

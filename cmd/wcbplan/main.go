@@ -18,6 +18,7 @@ import (
 	"github.com/wcbplan/wcbplan/assess"
 	"github.com/wcbplan/wcbplan/cmd/internal/fileguard"
 	"github.com/wcbplan/wcbplan/cmd/internal/settings"
+	"github.com/wcbplan/wcbplan/cmd/internal/sweeprun"
 	"github.com/wcbplan/wcbplan/internal/release"
 	"github.com/wcbplan/wcbplan/internal/table"
 )
@@ -36,19 +37,17 @@ const (
 	statusInterrupted = 130
 )
 
-// checkFailed is a result, already printed, that ends with status 1.
+// checkFailed is the error of a command whose answer, which it has printed, is a no. It exits with status 1.
 type checkFailed string
 
 func (c checkFailed) Error() string { return string(c) }
 
+// run is the whole program. It returns the exit status.
 func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	a := &app{stdout: stdout, stderr: stderr}
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	a.files = fileguard.Start(func(refusal error) {
-		a.refusal.Store(&refusal)
-		cancel()
-	})
+	a.files = fileguard.Start(cancel)
 	defer a.files.Stop()
 	root := a.commands()
 	root.SetArgs(args)
@@ -56,8 +55,8 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	root.SetErr(stderr)
 	c, err := root.ExecuteContextC(ctx)
 	a.bar.clear()
-	if refusal := a.refusal.Load(); refusal != nil {
-		a.note("wcbplan: " + table.Printable((*refusal).Error()))
+	if refusal := a.files.Refusal(); refusal != nil {
+		a.note("wcbplan: " + table.Printable(refusal.Error()))
 		return statusBadInput
 	}
 	if err == nil {
@@ -65,11 +64,12 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	}
 	status := statusBadInput
 	_, failed := errors.AsType[checkFailed](err)
+	_, unfinished := errors.AsType[sweeprun.UnfinishedError](err)
 	switch {
-	case failed || assess.IsDivergence(err):
+	case failed || unfinished || assess.IsDivergence(err):
 		status = statusCheckFailed
 	case ctx.Err() != nil:
-		status, err = statusInterrupted, errors.New("interrupted"+a.afterInterrupt)
+		status, err = statusInterrupted, errors.New("interrupted"+a.sweeps.IfInterrupted)
 	default:
 		err = settings.Explain(c, err)
 	}
@@ -88,8 +88,9 @@ func (a *app) commands() *cobra.Command {
 SCENARIO is a preset (hall, dept) or a YAML, TOML or JSON file.
 Start with "wcbplan report -o report.html", then "wcbplan init > site.yaml".
 
-A flag that is left out comes from a variable such as WCBPLAN_WORKERS, or else from the
-file of --config, whose keys are flag names, at the top or under a command's name.
+A flag that is left out takes its value from an environment variable such as WCBPLAN_WORKERS,
+or else from the settings file (--config). That file's keys are the names of flags. They apply
+to all commands, or to one if they stand under its name.
 
 Exit status: 0 done, 1 a check failed, 2 bad input.`,
 		Version: release.Version, SilenceErrors: true, SilenceUsage: true,
@@ -100,15 +101,15 @@ Exit status: 0 done, 1 a check failed, 2 bad input.`,
 	})
 	flags := root.PersistentFlags()
 	flags.StringArrayVar(&a.sets, "set", nil, "change a scenario key, as `KEY=VALUE` (repeatable)")
-	flags.StringVar(&a.format, "format", "", "table, json or csv (default table)")
-	a.seed = 1
-	flags.Var(whole[uint64]{&a.seed}, "seed", "seed of all randomness")
-	flags.Var(whole[int]{&a.workers}, "workers", "cores to use (default all)")
+	flags.StringVar(&a.format, "format", "", "the format of the output: table, json or csv (default table)")
+	a.Seed = 1
+	flags.Var(whole[uint64]{&a.Seed}, "seed", "the seed of all random numbers")
+	flags.Var(whole[int]{&a.Workers}, "workers", "the number of processor cores to use (default all)")
 	settings.AddFlags(root)
 	addGroup(root, "Describe a site", a.initCommand(), a.topologyCommand(), a.fitCommand(), a.schemaCommand())
 	addGroup(root, "Get answers",
 		a.reportCommand(), a.modelCommand(), a.breakEvenCommand(), a.simulateCommand(), a.floodCommand())
-	addGroup(root, "Check them", a.validateCommand(), a.marginsCommand(), a.certifyCommand())
+	addGroup(root, "Check the answers", a.validateCommand(), a.marginsCommand(), a.certifyCommand())
 	addGroup(root, "Find a better design",
 		a.sweepCommand(), a.mergeCommand(), a.optimizeCommand(), a.placeCommand(), a.compareCommand(),
 		a.designTriggerCommand())

@@ -2,7 +2,6 @@ package main
 
 import (
 	"go/types"
-	"maps"
 	"reflect"
 	"slices"
 	"strings"
@@ -10,16 +9,14 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/wcbplan/wcbplan/explain"
 	"github.com/wcbplan/wcbplan/firmware"
-	"github.com/wcbplan/wcbplan/internal/comparison"
-	"github.com/wcbplan/wcbplan/internal/table"
-
-	"github.com/wcbplan/wcbplan/stability"
-
 	"github.com/wcbplan/wcbplan/internal/testkit"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/optimize"
+	"github.com/wcbplan/wcbplan/planner"
+	"github.com/wcbplan/wcbplan/stability"
 	"github.com/wcbplan/wcbplan/sweep"
 	"github.com/wcbplan/wcbplan/validation"
 )
@@ -59,16 +56,16 @@ func flagNames() (names []string) {
 
 func jsonKeys() (names []string) {
 	results := map[string]reflect.Type{
-		"model": reflect.TypeFor[model.Result](), "breakeven": reflect.TypeFor[breakEven](),
+		"model": reflect.TypeFor[model.Result](), "breakeven": reflect.TypeFor[planner.BreakEven](),
 		"simulate": reflect.TypeFor[montecarlo.Result](),
 		"flood":    reflect.TypeFor[montecarlo.FloodResult](), "validate": reflect.TypeFor[validation.Result](),
 		"paper": reflect.TypeFor[validation.PaperResult](),
 		"fit":   reflect.TypeFor[validation.FitResult](), "sweep": reflect.TypeFor[sweep.Result](),
 		"optimize": reflect.TypeFor[optimize.Optimum](),
-		"place":    reflect.TypeFor[optimize.Placement](), "compare": reflect.TypeFor[comparison.Result](),
-		"margins": reflect.TypeFor[marginsAnswer](), "certify": reflect.TypeFor[stability.Certificate](),
+		"place":    reflect.TypeFor[optimize.Placement](), "compare": reflect.TypeFor[planner.Comparison](),
+		"margins": reflect.TypeFor[planner.Margins](), "certify": reflect.TypeFor[stability.Certificate](),
 		"design-trigger": reflect.TypeFor[stability.Designed](),
-		"calibrate":      reflect.TypeFor[firmware.Calibration](), "topology": reflect.TypeFor[topology](),
+		"calibrate":      reflect.TypeFor[firmware.Calibration](), "topology": reflect.TypeFor[planner.Topology](),
 		"fit-paper": reflect.TypeFor[validation.PresetFit](), "estimate": reflect.TypeFor[montecarlo.Estimate](),
 	}
 	var list func(prefix string, of reflect.Type)
@@ -94,9 +91,9 @@ func jsonKeys() (names []string) {
 	for command, result := range results {
 		list("json "+command+" ", result)
 	}
-	list("json model ", reflect.TypeFor[modelAnswer]())
-	list("json simulate ", reflect.TypeFor[simulationAnswer]())
-	list("json validate ", reflect.TypeFor[validationAnswer]())
+	list("json model ", reflect.TypeFor[planner.Solution]())
+	list("json simulate ", reflect.TypeFor[planner.Simulation]())
+	list("json validate ", reflect.TypeFor[planner.Validation]())
 	slices.Sort(names)
 	names = slices.Compact(names)
 	return names
@@ -111,9 +108,12 @@ func csvColumns(t *testing.T) (names []string) {
 			names = append(names, "csv "+args[0]+" "+column)
 		}
 	}
-	for command, rows := range map[string]*table.Table{"place": relayRows(&optimize.Placement{}),
-		"compare": new(comparison.Result).Rows()} {
-		for _, column := range (*rows)[0] {
+	for command, view := range map[string]explain.View{
+		"place": explain.Placement(&optimize.Placement{}), "compare": explain.Comparison(&planner.Comparison{}),
+	} {
+		var header strings.Builder
+		testkit.Must(0, view.WriteCSV(&header))
+		for column := range strings.SplitSeq(strings.TrimSpace(header.String()), ",") {
 			names = append(names, "csv "+command+" "+column)
 		}
 	}
@@ -123,7 +123,7 @@ func csvColumns(t *testing.T) (names []string) {
 // goNames lists the exported names, with fields and methods under their type's, even if that is an alias.
 func goNames(t *testing.T) (names []string) {
 	t.Helper()
-	for _, pkg := range loadPackages(t, testkit.Root(), slices.Sorted(maps.Keys(mayImport))) {
+	for _, pkg := range loadPackages(t, testkit.Root(), publicPackages()) {
 		for _, object := range exportedObjects(pkg) {
 			name := "go " + qualifiedName(object)
 			names = append(names, name)

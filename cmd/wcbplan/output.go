@@ -2,21 +2,18 @@ package main
 
 import (
 	"bufio"
-	"bytes"
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
-	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/wcbplan/wcbplan/cmd/internal/atomicfile"
 	"github.com/wcbplan/wcbplan/cmd/internal/settings"
+	"github.com/wcbplan/wcbplan/explain"
 	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/scenario"
 )
@@ -28,46 +25,6 @@ const (
 	formatHTML  = "html"
 )
 
-// view is a result in each format. Without csv, the JSON's keys are listed with
-// their values.
-type view struct {
-	text            func() string
-	json, csv, html func(io.Writer) error
-}
-
-func jsonOf[T any](result T) func(io.Writer) error {
-	return func(w io.Writer) error {
-		encoder := json.NewEncoder(w)
-		encoder.SetEscapeHTML(false)
-		encoder.SetIndent("", "  ")
-		return encoder.Encode(result)
-	}
-}
-
-// paragraphs joins the parts that are not empty with blank lines.
-func paragraphs(parts ...string) string {
-	parts = slices.DeleteFunc(parts, func(p string) bool { return p == "" })
-	for i, part := range parts {
-		parts[i] = strings.TrimRight(part, "\n")
-	}
-	return strings.Join(parts, "\n\n") + "\n"
-}
-
-// textOf is empty for a table that is nil.
-func textOf(t *table.Table) string {
-	if t == nil {
-		return ""
-	}
-	return t.Text()
-}
-
-func bullets(items []string) (text string) {
-	for _, item := range items {
-		text += "- " + table.Printable(item) + "\n"
-	}
-	return text
-}
-
 func (a *app) outputFlag(c *cobra.Command) {
 	c.Flags().StringVarP(&a.output, "output", "o", "", "write to a `FILE`, whose extension picks HTML, CSV or JSON")
 }
@@ -76,24 +33,29 @@ func (a *app) writeFlag(c *cobra.Command, what string) {
 	c.Flags().StringVar(&a.write, "write", "", "save "+what+" as a scenario `FILE` in YAML")
 }
 
-// writeFlagOnly is for commands whose one product is a scenario, so -o means the same.
+// writeFlagOnly adds --write to a command whose only product is a scenario, and -o with the same meaning.
 func (a *app) writeFlagOnly(c *cobra.Command) {
 	a.writeFlag(c, "the result")
-	c.Flags().StringVarP(&a.write, "output", "o", "", "like --write `FILE`, but never over the scenario that was read")
+	c.Flags().StringVarP(&a.write, "output", "o", "", "like --write `FILE`, but it never replaces the scenario that was read")
 	settings.Alternatives(c.Flag("write"), c.Flag("output"))
 }
 
-// writeMayUpdate reports whether the scenario that was named may be replaced. That takes
-// --write itself, even where -o otherwise means the same.
+// writeMayUpdate reports whether the command may replace the scenario that it read. Only --write allows
+// that, even in a command where -o otherwise means the same.
 func (a *app) writeMayUpdate() bool {
-	return a.write != "" && (a.output != "" || !a.given(a.command, "output"))
+	return a.write != "" && (a.output != "" || !a.command.Flags().Changed("output"))
 }
 
 func (a *app) checkFiles() error {
 	if ext := strings.ToLower(filepath.Ext(a.write)); ext == ".json" || ext == ".toml" {
 		return fmt.Errorf("%s: a scenario is written as YAML; end its name in .yaml", a.write)
 	}
-	for _, path := range []string{a.output, a.write} {
+	return a.reserve(a.output, a.write)
+}
+
+// reserve announces the files that a command will write, so that a clash shows before the work starts.
+func (a *app) reserve(paths ...string) error {
+	for _, path := range paths {
 		if path != "" {
 			if err := a.files.Reserve(path); err != nil {
 				return err
@@ -103,7 +65,7 @@ func (a *app) checkFiles() error {
 	return nil
 }
 
-// outputFormat is that of -o. Commands call it before their work, to fail early.
+// outputFormat returns the format of the file of -o. Commands call it before their work, to fail early.
 func (a *app) outputFormat() (string, error) {
 	byExtension := map[string]string{".html": formatHTML, ".htm": formatHTML, ".csv": formatCSV, ".json": formatJSON}
 	format := cmp.Or(byExtension[strings.ToLower(filepath.Ext(a.output))], a.format)
@@ -113,26 +75,34 @@ func (a *app) outputFormat() (string, error) {
 	return format, nil
 }
 
-// show prints a result, and writes it to the file of -o if there is one.
-func (a *app) show(v view) error {
+// show prints an answer, and also writes it to the file of -o if there is one. page writes its HTML.
+func (a *app) show(v explain.View, page func(io.Writer) error) error {
+	a.warn(v.Warnings...)
 	if a.output != "" {
-		if err := a.save(v); err != nil {
+		if err := a.save(v, page); err != nil {
 			return err
 		}
 	}
 	return a.print(v)
 }
 
-func (a *app) save(v view) error {
+func (a *app) save(v explain.View, page func(io.Writer) error) error {
 	format, err := a.outputFormat()
-	if err != nil {
+	switch {
+	case err != nil:
 		return err
+	case format == formatHTML:
+		return a.saveAs(a.output, page)
 	}
-	return a.saveAs(a.output, v.writer(format))
+	return a.saveAs(a.output, writerOf(v, format))
 }
 
-// saveAs is the one way to write a user's file.
+// saveAs is the one way to write a user's file. It does nothing for an empty path, which is a flag that
+// was not given.
 func (a *app) saveAs(path string, fill func(io.Writer) error) error {
+	if path == "" {
+		return nil
+	}
 	if err := a.files.Check(path); err != nil {
 		return err
 	}
@@ -143,13 +113,19 @@ func (a *app) saveAs(path string, fill func(io.Writer) error) error {
 	return nil
 }
 
-func (a *app) print(v view) error {
+// print writes an answer to standard output, and its warnings to standard error. If the answer is a no,
+// it returns a [checkFailed].
+func (a *app) print(v explain.View) error {
+	a.warn(v.Warnings...)
 	a.bar.clear()
 	out := bufio.NewWriter(a.stdout)
-	if err := v.writer(a.format)(out); err != nil {
+	if err := writerOf(v, a.format)(out); err != nil {
 		return err
 	}
-	return out.Flush()
+	if err := out.Flush(); err != nil || v.FailedCheck == "" {
+		return err
+	}
+	return checkFailed(v.FailedCheck)
 }
 
 func content(text []byte) func(io.Writer) error {
@@ -167,7 +143,7 @@ func (a *app) emit(text []byte) error {
 	return content(text)(a.stdout)
 }
 
-// scenarioFile is a scenario under a comment, to be saved at a path.
+// scenarioFile writes a scenario under a comment. The paths in it are relative to the folder of path.
 func scenarioFile(s *scenario.Scenario, path, comment string) ([]byte, error) {
 	yaml, err := s.YAML(filepath.Dir(path))
 	var text []byte
@@ -189,56 +165,28 @@ func (a *app) saveScenario(s *scenario.Scenario, comment string) error {
 	return a.saveAs(a.write, content(text))
 }
 
-func (v view) writer(format string) func(io.Writer) error {
-	switch {
-	case format == formatHTML:
-		return v.html
-	case format == formatJSON:
-		return v.json
-	case format == formatCSV && v.csv != nil:
-		return v.csv
-	case format == formatCSV:
-		return v.keysAndValues
+// deliverScenario is for a command whose product is a scenario. It saves that to the file of --write and
+// prints the view. Without --write, the scenario itself takes the place of the view's text.
+func (a *app) deliverScenario(s *scenario.Scenario, comment string, v explain.View) error {
+	a.warn(v.Warnings...)
+	file, err := scenarioFile(s, ".", comment)
+	if err := errors.Join(err, a.saveScenario(s, comment)); err != nil {
+		return err
 	}
-	return func(w io.Writer) error { return content([]byte(v.text()))(w) }
+	if a.write == "" && (a.format == "" || a.format == formatTable) {
+		a.bar.clear()
+		return a.emit(file)
+	}
+	return a.print(v)
 }
 
-// keysAndValues lists the JSON's leaves by their dotted keys, with list entries
-// counted from 1. An estimate is one row.
-func (v view) keysAndValues(w io.Writer) error {
-	var text bytes.Buffer
-	if err := v.json(&text); err != nil {
-		return err
+// writerOf returns the function that writes a view in a format other than HTML.
+func writerOf(v explain.View, format string) func(io.Writer) error {
+	switch format {
+	case formatJSON:
+		return v.WriteJSON
+	case formatCSV:
+		return v.WriteCSV
 	}
-	decoder, t := json.NewDecoder(&text), table.New("key", "value", "low", "high")
-	decoder.UseNumber()
-	if err := flatten(decoder, "", t); err != nil {
-		return err
-	}
-	return t.WriteCSV(w)
-}
-
-func flatten(decoder *json.Decoder, key string, t *table.Table) error {
-	token, err := decoder.Token()
-	opening, nested := token.(json.Delim)
-	if !nested {
-		parent, last := key[:max(strings.LastIndex(key, "."), 0)], key[strings.LastIndex(key, ".")+1:]
-		if column := slices.Index([]string{"low", "high"}, last); column >= 0 {
-			(*t)[len(*t)-1][2+column] = fmt.Sprint(token)
-		} else if last == "mean" {
-			t.Add(parent, fmt.Sprint(token), "", "")
-		} else if token != nil {
-			t.Add(key, fmt.Sprint(token), "", "")
-		}
-		return err
-	}
-	for i := 1; decoder.More() && err == nil; i++ {
-		name := json.Token(strconv.Itoa(i))
-		if opening == '{' {
-			name, err = decoder.Token()
-		}
-		err = errors.Join(err, flatten(decoder, strings.TrimPrefix(fmt.Sprint(key, ".", name), "."), t))
-	}
-	_, closeErr := decoder.Token()
-	return cmp.Or(err, closeErr)
+	return content([]byte(v.Text()))
 }

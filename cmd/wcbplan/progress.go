@@ -13,7 +13,7 @@ import (
 type progressBar struct {
 	mu      sync.Mutex
 	bar     *progressbar.ProgressBar
-	waiting *time.Timer // shows an empty bar
+	waiting *time.Timer // draws an empty bar if the work reports no progress for a while
 }
 
 // progress returns a function that shows work on a bar, if standard error is a
@@ -60,7 +60,7 @@ func (b *progressBar) clear() {
 	defer b.mu.Unlock()
 	b.stopWaiting()
 	if b.bar != nil {
-		_ = b.bar.Clear() // only decoration
+		_ = b.bar.Clear() // The bar is only decoration.
 		b.bar = nil
 	}
 }

@@ -21,8 +21,8 @@ func (a *app) prepareFlags(c *cobra.Command) error {
 	return a.checkFlags()
 }
 
-// noteSets tells of changes to the scenario that are not on the command line, as one
-// that is forgotten would change every answer unseen.
+// noteSets prints the values of --set that come from a variable or the settings file. A forgotten one
+// would otherwise change every answer without the user seeing it.
 func (a *app) noteSets() {
 	if a.notedSets || len(a.sets) == 0 {
 		return
@@ -33,11 +33,8 @@ func (a *app) noteSets() {
 	}
 }
 
-// given reports whether a flag has a value from the command line, a variable or the file.
-func (a *app) given(c *cobra.Command, name string) bool { return c.Flags().Changed(name) }
-
-// refuse fails if any of some flags was given, since it would have no effect. Those that
-// were set for all commands go back to their defaults, so call it before they are read.
+// refuse returns an error if one of the named flags was given, since it would have no effect. A flag that
+// was set for all commands is no error, and goes back to its default, so call refuse before reading it.
 func refuse(c *cobra.Command, why string, names ...string) error {
 	if err := dropShared(c, names...); err != nil {
 		return err
@@ -55,8 +52,9 @@ func dropShared(c *cobra.Command, names ...string) error {
 	return drop(c, settings.Layer.Shared, names)
 }
 
-// refuseWithout refuses flags that need a switch which is off. Turning the switch off in a
-// higher layer takes them along, so that --slurm=false runs a file's sweep here.
+// refuseWithout refuses flags that need a switch which is off. If the switch was turned off in a higher
+// layer than the flags come from, they are dropped instead. So --slurm=false on the command line runs
+// on this machine a sweep that the settings file set up for Slurm.
 func refuseWithout(c *cobra.Command, needed string, names ...string) error {
 	switchLayer, _ := settings.Origin(c.Flag(needed))
 	if err := drop(c, func(layer settings.Layer) bool { return layer < switchLayer }, names); err != nil {

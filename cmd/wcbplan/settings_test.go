@@ -57,13 +57,13 @@ func TestEveryFlagCanBeSetInAFileAndWithdrawn(t *testing.T) {
 				}
 			}
 			text := command.Name() + ": {" + flag.Name + ": " + value + "}"
-			a, c := prepared(t, command.Name(), "--config", configFile(t, text))
+			_, c := prepared(t, command.Name(), "--config", configFile(t, text))
 			set := c.Flag(flag.Name)
-			if got := set.Value.String(); got != flag.Value.String() || !a.given(c, flag.Name) {
+			if got := set.Value.String(); got != flag.Value.String() || !set.Changed {
 				t.Errorf("%s gives %s", text, got)
 			}
 			if err := settings.Withdraw(set); err != nil || set.Value.String() != set.DefValue ||
-				a.given(c, flag.Name) {
+				set.Changed {
 				t.Errorf("%s leaves %s when it is withdrawn: %v", text, set.Value, err)
 			}
 		})

@@ -2,12 +2,10 @@ package main
 
 import (
 	"errors"
-	"fmt"
 
 	"github.com/spf13/cobra"
 
-	"github.com/wcbplan/wcbplan/internal/human"
-	"github.com/wcbplan/wcbplan/internal/table"
+	"github.com/wcbplan/wcbplan/explain"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/stability"
 )
@@ -16,18 +14,14 @@ func (a *app) certifyCommand() *cobra.Command {
 	var decay float64
 	var withLatency bool
 	c := a.scenarioCommand("certify", "Prove that the gain and triggers are stable at a decay rate",
-		"It checks Theorem 1 of the paper with the solver CSDP, and verifies what that returns.\nWithout --decay it "+
-			"finds the best rate. The status is 1 if there is no certificate.",
+		`It checks Theorem 1 of the paper with the solver CSDP, and verifies the solver's answer.
+Without --decay it finds the highest rate that it can prove. The exit status is 1 if it finds no proof.`,
 		func(c *cobra.Command, s *scenario.Scenario) error {
 			r, err := stability.Certify(c.Context(), s, decay, withLatency, a.progress("solving"))
 			if err != nil {
 				return err
 			}
-			if err := a.print(view{json: jsonOf(r),
-				text: func() string { return paragraphs(r.Statement) }}); err != nil || r.Certified {
-				return err
-			}
-			return checkFailed("no certificate")
+			return a.print(explain.Certificate(r))
 		})
 	c.Flags().Var(above{&decay, 0}, "decay", "the decay `RATE`, per plant.time_unit")
 	c.Flags().BoolVar(&withLatency, "with-latency", false,
@@ -38,49 +32,31 @@ func (a *app) certifyCommand() *cobra.Command {
 func (a *app) designTriggerCommand() *cobra.Command {
 	o := stability.DesignOptions{Rounds: 2}
 	c := a.scenarioCommand("design-trigger", "Find certified triggers that sample seldom",
-		"It finds each sensor's M and N with the solver CSDP, and then θ by simulation. "+
-			"It prints\nthe scenario with them, unless --write names a file. The status is 1 if it finds none.",
+		`It finds each sensor's trigger matrices M and N with the solver CSDP, and then its threshold θ by
+simulation. It prints the scenario with these triggers, unless --write names a file for it.
+The exit status is 1 if it finds none.`,
 		func(c *cobra.Command, s *scenario.Scenario) error {
 			if o.Decay == 0 {
 				return errors.New("--decay is missing; give the rate to certify, per plant.time_unit (\"wcbplan " +
 					"certify\" finds that of the present triggers)")
 			}
-			o.Seed, o.Workers, o.Progress = a.seed, a.workers, a.progress("designing")
+			o.Seed, o.Workers, o.Progress = a.Seed, a.Workers, a.progress("designing")
 			r, err := stability.Design(c.Context(), s, o)
 			if err != nil {
 				return err
 			}
-			text := paragraphs(r.Summary)
-			if r.Found {
-				file, err := scenarioFile(r.Scenario, ".", r.Summary)
-				if err := errors.Join(err, a.saveScenario(r.Scenario, r.Summary)); err != nil {
-					return err
-				}
-				if text = string(file); a.write != "" {
-					text = paragraphs(r.Summary, triggerTable(r.Triggers).Text())
-				}
+			if !r.Found {
+				return a.print(explain.Triggers(r))
 			}
-			if err := a.print(view{json: jsonOf(r), text: func() string { return text }}); err != nil || r.Found {
-				return err
-			}
-			return checkFailed("no triggers")
+			return a.deliverScenario(r.Scenario, r.Summary, explain.Triggers(r))
 		})
 	flags := c.Flags()
 	flags.Var(above{&o.Decay, 0}, "decay", "the decay `RATE` to certify, per plant.time_unit")
 	flags.Var(above{&o.MaxIAE, 0}, "max-iae",
-		"the allowed IAE sum (default requirements.max_iae, or 1 % above periodic control)")
+		"the largest control error (IAE sum) to allow (default requirements.max_iae, or 1 % above periodic control)")
 	flags.BoolVar(&o.WithLatency, "with-latency", false,
 		"certify them with WCB-E's latency between sampling and actuation")
-	flags.Var(count{&o.Rounds, 1}, "rounds", "the most rounds of the iteration")
+	flags.Var(count{&o.Rounds, 1}, "rounds", "the most rounds in which the triggers are improved")
 	a.writeFlagOnly(c)
 	return c
-}
-
-func triggerTable(triggers []stability.Trigger) *table.Table {
-	t := table.New("Sensor", "States", "M", "N", "θ")
-	for i, trigger := range triggers {
-		t.Add(fmt.Sprint(i+1), fmt.Sprint(trigger.States), fmt.Sprintf("%.4g", trigger.M),
-			fmt.Sprintf("%.4g", trigger.N), human.Number(trigger.Theta))
-	}
-	return t
 }

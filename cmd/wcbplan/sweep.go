@@ -5,13 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/wcbplan/wcbplan/charts"
+	"github.com/wcbplan/wcbplan/cmd/internal/sweeprun"
 	"github.com/wcbplan/wcbplan/explain"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/sweep"
@@ -29,8 +29,8 @@ func (a *app) sweepCommand() *cobra.Command {
 	var f sweepFlags
 	c := &cobra.Command{
 		Use:   "sweep SCENARIO --vary KEY=VALUES... [-- SBATCH-OPTION...]",
-		Short: "Show how results move with scenario keys",
-		Long: `Show how results move with scenario keys.
+		Short: "Show how the results change with scenario keys",
+		Long: `Show how the results change with scenario keys.
 
   --vary epoch=15s,30s,60s       a list
   --vary event_rate=0:1:0.05     from:to:step
@@ -55,7 +55,7 @@ A simulated sweep keeps its finished points, so the same command goes on after a
 	flags.StringVar(&f.shard, "shard", "", "run only shard `I/N`, and write it for \"wcbplan merge\"")
 	flags.BoolVar(&f.slurm, "slurm", false, "run the shards as a Slurm job array, and merge them")
 	flags.Var(count{&f.shards, 1}, "shards",
-		fmt.Sprintf("with --slurm: the number of shards (default one for each point, up to %d)", defaultShards))
+		fmt.Sprintf("with --slurm: the number of shards (default one for each point, up to %d)", sweeprun.DefaultShards))
 	flags.StringArrayVar(&f.sbatch, "sbatch", nil,
 		"with --slurm: an `OPTION` for sbatch, such as --sbatch=--time=10 (repeatable)")
 	return c
@@ -87,24 +87,24 @@ func (a *app) newJob(name string, f sweepFlags) (*sweep.Job, error) {
 		plan.Axes = append(plan.Axes, axis)
 	}
 	if f.simulate {
-		plan.Simulation = &a.simulation
+		plan.Simulation = new(a.simulation())
 	}
-	a.own = []scenario.Setting{scenario.AllowShortEpoch()}
+	a.ownSettings = []scenario.Setting{scenario.AllowShortEpoch()}
 	s, err := a.load(name)
 	if err != nil {
 		return nil, err
 	}
-	return sweep.NewJob(s, plan, a.seed)
+	return sweep.NewJob(s, plan, a.Seed)
 }
 
 func (a *app) sweep(ctx context.Context, name string, f sweepFlags) error {
 	job, err := a.newJob(name, f)
 	if err != nil {
 		return err
-	} else if ctx.Err() != nil { // a varied file may be the output
+	} else if ctx.Err() != nil { // The guard cancels the run if a varied file is the output.
 		return ctx.Err()
 	}
-	o := sweep.Options{Workers: a.workers, Progress: a.progress("sweeping")}
+	o := sweep.Options{Workers: a.Workers}
 	if f.shard != "" {
 		shard, shards, _ := strings.Cut(f.shard, "/")
 		o.Shard, _ = strconv.Atoi(shard)
@@ -113,46 +113,47 @@ func (a *app) sweep(ctx context.Context, name string, f sweepFlags) error {
 			return fmt.Errorf("--shard %q is not I/N with I from 1 to N; write it like 2/8", f.shard)
 		}
 	}
-	return a.aloneAtOutput(ctx, partName(job, o), func() error {
-		switch {
-		case f.slurm:
-			return a.sweepOnSlurm(ctx, job, name, f)
-		case !f.simulate:
-			return a.runSweep(ctx, job, o)
-		case a.outputIsFile():
-			return a.sweepBesideOutput(ctx, job, o)
-		}
-		return a.sweepInCache(ctx, job, o)
-	})
+	format, _ := a.outputFormat() // A shard needs no format.
+	a.sweeps = sweeprun.Runner{
+		Job: job, Options: o, Output: a.output, Format: format, Files: a.files,
+		Show: a.showSweep, Note: a.note, Warn: a.warn, Progress: a.progress,
+	}
+	if !f.slurm {
+		return a.sweeps.Run(ctx, f.simulate)
+	}
+	return a.sweeps.RunOnSlurm(ctx,
+		sweeprun.SlurmOptions{Shards: f.shards, Sbatch: f.sbatch, Scenario: name, Flags: a.flagsOfShards(f)})
 }
 
+// flagsOfShards returns the flags with which a node of the cluster runs the same sweep.
+func (a *app) flagsOfShards(f sweepFlags) []string {
+	words := []string{fmt.Sprint("--seed=", a.Seed)}
+	for _, setting := range a.sets {
+		words = append(words, "--set="+setting)
+	}
+	for _, axis := range f.vary {
+		words = append(words, "--vary="+axis)
+	}
+	if a.epochs > 0 {
+		words = append(words, fmt.Sprint("--epochs=", a.epochs))
+	}
+	if f.simulate {
+		words = append(append(words, "--simulate"), explain.SimulationFlags(a.simulation())...)
+	}
+	return words
+}
+
+// showSweep writes a sweep to the file of -o, or else prints it. A shard is always JSON.
 func (a *app) showSweep(r *sweep.Result) error {
-	const mostWarnings = 10
-	invalid := 0
-	for _, p := range r.Points {
-		if len(a.warned) < mostWarnings {
-			a.warn(p.Warnings...)
-		}
-		if p.Error != "" {
-			invalid++
-		}
-	}
-	if invalid > 0 {
-		first := r.Points[slices.IndexFunc(r.Points, func(p sweep.Point) bool { return p.Error != "" })]
-		a.warn(fmt.Sprintf("%d of %d points are not valid; the first, at %s: %s", invalid, len(r.Points),
-			strings.Join(first.Values, ", "), first.Error))
-	}
-	v := view{
-		json: r.WriteJSON, csv: r.WriteCSV, html: func(w io.Writer) error { return charts.Sweep(w, r) },
-		text: func() string { return paragraphs(explain.Points(r, len(r.Points)).Text(), explain.SweepSleepNote(r)) },
-	}
+	v := explain.Sweep(r)
+	a.warn(v.Warnings...)
 	switch {
 	case r.Shards > 0 && a.output != "":
-		return a.saveAs(a.output, r.WriteJSON)
+		return a.saveAs(a.output, v.WriteJSON)
 	case r.Shards > 0:
 		a.format = formatJSON
 	case a.output != "":
-		return a.save(v)
+		return a.save(v, func(w io.Writer) error { return charts.Sweep(w, r) })
 	}
 	return a.print(v)
 }

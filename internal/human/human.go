@@ -132,3 +132,20 @@ func (u Unit) Estimate(mean, low, high float64) string {
 	}
 	return fmt.Sprintf("%s [%s, %s]", u.Format(mean), Number(low), Number(high))
 }
+
+// List joins items as a sentence does: "a", "a and b", or "a, b and c".
+func List(items []string) string {
+	last := len(items) - 1
+	if last < 1 {
+		return strings.Join(items, "")
+	}
+	return strings.Join(items[:last], ", ") + " and " + items[last]
+}
+
+// Sign returns the plus that goes before a positive change, and nothing for any other.
+func Sign(change float64) string {
+	if change > 0 {
+		return "+"
+	}
+	return ""
+}

@@ -40,8 +40,11 @@ func Numbers(values ...float64) []string {
 	return cells
 }
 
-// Text returns the table in aligned columns.
+// Text returns the table in aligned columns, or "" if the table is nil.
 func (t *Table) Text() string {
+	if t == nil {
+		return ""
+	}
 	var aligned, out strings.Builder
 	w := tabwriter.NewWriter(&aligned, 0, 0, 2, ' ', 0)
 	for _, row := range *t {

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/wcbplan/wcbplan/cmd/internal/atomicfile"
 	"github.com/wcbplan/wcbplan/internal/textfile"
@@ -17,7 +18,8 @@ import (
 // system reuses those. Guards that are active at once see each other's inputs.
 type Guard struct {
 	stop    func()
-	refused func(error)
+	refused func()
+	refusal atomic.Pointer[error]
 
 	mu        sync.Mutex
 	inputs    map[string]bool
@@ -25,9 +27,9 @@ type Guard struct {
 	updatable map[string]string // by output, the one input that it may replace
 }
 
-// Start watches all that [textfile] reads, until [Guard.Stop]. It also reports a refused
-// read to refused, since the reader may pass over the error.
-func Start(refused func(error)) *Guard {
+// Start watches all that [textfile] reads, until [Guard.Stop]. It calls refused when it refuses a
+// read, since the reader may ignore the error. [Guard.Refusal] then has the reason.
+func Start(refused func()) *Guard {
 	g := &Guard{refused: refused, inputs: map[string]bool{}, updatable: map[string]string{}}
 	g.stop = textfile.Watch(g.read)
 	return g
@@ -35,6 +37,14 @@ func Start(refused func(error)) *Guard {
 
 // Stop ends the watch.
 func (g *Guard) Stop() { g.stop() }
+
+// Refusal returns the error of the last read that was refused, or nil.
+func (g *Guard) Refusal() error {
+	if refusal := g.refusal.Load(); refusal != nil {
+		return *refusal
+	}
+	return nil
+}
 
 // AllowUpdate lets an output replace one input, if that is read by this very path.
 func (g *Guard) AllowUpdate(output, input string) {
@@ -78,7 +88,8 @@ func (g *Guard) read(input string) error {
 	g.inputs[input] = true
 	for _, output := range g.outputs {
 		if err := g.clash(output, input); err != nil {
-			g.refused(err)
+			g.refusal.Store(&err)
+			g.refused()
 			return err
 		}
 	}

@@ -10,12 +10,12 @@ import (
 func TestAGuardKnowsOnlyWhatIsReadWhileItIsActive(t *testing.T) {
 	path := testkit.Write(t, t.TempDir(), "input", "text")
 	testkit.Must(textfile.Read(path))
-	var reported error
-	g := Start(func(err error) { reported = err })
+	reported := false
+	g := Start(func() { reported = true })
 	if err := g.Reserve(path); err != nil {
 		t.Errorf("an earlier read counts: %v", err)
 	}
-	if _, err := textfile.OpenSource(path); err == nil || reported == nil || g.Check(path) == nil {
+	if _, err := textfile.OpenSource(path); err == nil || !reported || g.Refusal() == nil || g.Check(path) == nil {
 		t.Errorf("reading an output gives %v, and reports %v", err, reported)
 	}
 	g.Stop()

@@ -1,4 +1,4 @@
-package comparison
+package planner
 
 import (
 	"fmt"
@@ -10,28 +10,29 @@ import (
 	"github.com/wcbplan/wcbplan/scenario"
 )
 
-// Key is a scenario key on which the designs differ.
-type Key struct {
+// DifferingKey is a scenario key on which the designs differ.
+type DifferingKey struct {
 	Key string `json:"key"`
-	// Values has one for each design, as YAML. It is empty where the key is not set.
+	// Values has an entry for each design, written as YAML. It is empty where the key is not set.
 	Values []string `json:"values"`
 }
 
-// setting is one key of a resolved scenario.
-type setting struct {
+// keyValue is the value of one scenario key.
+type keyValue struct {
 	text string
-	// identity is what counts for being equal: of a data file, its content.
+	// identity is what two values are compared by. For a data file it is the hash of the content.
 	identity string
-	entries  []string // of a list that has one to a line
+	entries  []string // set for a list that YAML writes with one entry on each line
 }
 
-type settings struct {
+// flatScenario is a scenario as a list of dotted keys, with presets and defaults filled in.
+type flatScenario struct {
 	order []string
-	byKey map[string]setting
+	byKey map[string]keyValue
 }
 
-func settingsOf(s *scenario.Scenario) (settings, error) {
-	all := settings{byKey: map[string]setting{}}
+func flatten(s *scenario.Scenario) (flatScenario, error) {
+	all := flatScenario{byKey: map[string]keyValue{}}
 	text, inputs, err := s.BundleUpTo(0)
 	var root yaml.Node
 	if err == nil {
@@ -44,14 +45,14 @@ func settingsOf(s *scenario.Scenario) (settings, error) {
 	return all, nil
 }
 
-func (all *settings) add(key string, n *yaml.Node, inputs []scenario.Input) {
+func (all *flatScenario) add(key string, n *yaml.Node, inputs []scenario.Input) {
 	if n.Kind == yaml.MappingNode {
 		for pair := range slices.Chunk(n.Content, 2) {
 			all.add(strings.TrimPrefix(key+"."+pair[0].Value, "."), pair[1], inputs)
 		}
 		return
 	}
-	s := setting{text: inline(n), identity: inline(n)}
+	s := keyValue{text: inline(n), identity: inline(n)}
 	for i := 0; n.Style != yaml.FlowStyle && i < len(n.Content); i++ {
 		s.entries = append(s.entries, inline(n.Content[i]))
 	}
@@ -63,6 +64,7 @@ func (all *settings) add(key string, n *yaml.Node, inputs []scenario.Input) {
 	all.order, all.byKey[key] = append(all.order, key), s
 }
 
+// inline writes a YAML node on one line.
 func inline(n *yaml.Node) string {
 	var parts []string
 	for _, child := range n.Content {
@@ -81,24 +83,24 @@ func inline(n *yaml.Node) string {
 	return n.Value
 }
 
-// differingKeys compares the resolved scenarios, so a value counts however it came about.
-func differingKeys(scenarios []*scenario.Scenario) ([]Key, error) {
-	var all []settings
+// differingKeys compares the values in force, whether they come from a file, a preset or a default.
+func differingKeys(designs []Design) ([]DifferingKey, error) {
+	var all []flatScenario
 	var order []string
-	for _, s := range scenarios {
-		own, err := settingsOf(s)
+	for _, d := range designs {
+		flat, err := flatten(d.Scenario)
 		if err != nil {
 			return nil, err
 		}
-		all, order = append(all, own), append(order, own.order...)
+		all, order = append(all, flat), append(order, flat.order...)
 	}
-	keys, seen := []Key{}, map[string]bool{"name": true}
+	keys, seen := []DifferingKey{}, map[string]bool{"name": true}
 	for _, key := range order {
-		var values []setting
-		for _, own := range all {
-			values = append(values, own.byKey[key])
+		var values []keyValue
+		for _, flat := range all {
+			values = append(values, flat.byKey[key])
 		}
-		if !seen[key] && slices.ContainsFunc(values, func(s setting) bool { return s.identity != values[0].identity }) {
+		if !seen[key] && slices.ContainsFunc(values, func(s keyValue) bool { return s.identity != values[0].identity }) {
 			keys = append(keys, rowsOf(key, values)...)
 		}
 		seen[key] = true
@@ -106,15 +108,16 @@ func differingKeys(scenarios []*scenario.Scenario) ([]Key, error) {
 	return keys, nil
 }
 
-// rowsOf shows a list by the entries that differ, or by its length if many do.
-func rowsOf(key string, values []setting) (rows []Key) {
+// rowsOf returns one row for a plain value. For a list it returns a row for each entry that differs, or,
+// if many differ, one row with the length of each list.
+func rowsOf(key string, values []keyValue) (rows []DifferingKey) {
 	const mostEntries = 12
-	whole, longest := Key{Key: key}, 0
+	whole, longest := DifferingKey{Key: key}, 0
 	for _, v := range values {
 		whole.Values, longest = append(whole.Values, v.text), max(longest, len(v.entries))
 	}
 	for i := range longest {
-		row := Key{Key: fmt.Sprint(key, ".", i+1), Values: make([]string, len(values))}
+		row := DifferingKey{Key: fmt.Sprint(key, ".", i+1), Values: make([]string, len(values))}
 		for design, v := range values {
 			if i < len(v.entries) {
 				row.Values[design] = v.entries[i]
@@ -124,7 +127,7 @@ func rowsOf(key string, values []setting) (rows []Key) {
 			rows = append(rows, row)
 		}
 	}
-	allLists := !slices.ContainsFunc(values, func(v setting) bool { return v.entries == nil && v.text != "" })
+	allLists := !slices.ContainsFunc(values, func(v keyValue) bool { return v.entries == nil && v.text != "" })
 	if allLists && len(rows) <= mostEntries {
 		return rows
 	}
@@ -133,5 +136,5 @@ func rowsOf(key string, values []setting) (rows []Key) {
 			whole.Values[design] = fmt.Sprintf("a list of %d", len(v.entries))
 		}
 	}
-	return []Key{whole}
+	return []DifferingKey{whole}
 }

@@ -1,4 +1,4 @@
-package main
+package sweeprun
 
 import (
 	"bytes"
@@ -17,53 +17,71 @@ import (
 	"github.com/wcbplan/wcbplan/internal/human"
 	"github.com/wcbplan/wcbplan/internal/release"
 	"github.com/wcbplan/wcbplan/internal/shell"
-
-	"github.com/wcbplan/wcbplan/explain"
 	"github.com/wcbplan/wcbplan/sweep"
 )
 
-const defaultShards = 16
+// DefaultShards is the most shards that a sweep on Slurm gets, unless [SlurmOptions.Shards] asks for more.
+const DefaultShards = 16
 
-// cluster is a sweep on Slurm. Its folder holds the scripts, the ids of the last jobs,
-// and each shard with its log, until the merged output is safe.
-type cluster struct {
-	*app
-	job    *sweep.Job
-	dir    string
-	shards int
-	// findLog has, for each shard that this run submitted, the way to its log.
-	findLog map[int]func() (path string, exists bool)
-	// failures are the states other than COMPLETED in which Slurm last showed ended tasks.
-	failures   []string
-	toldQueued bool
+// SlurmOptions say how a sweep is submitted.
+type SlurmOptions struct {
+	Shards int      // 0 for one for each point, up to DefaultShards
+	Sbatch []string // options for sbatch
+	// Scenario and Flags are the arguments with which "wcbplan sweep" runs this same sweep on a node.
+	Scenario string
+	Flags    []string
 }
 
-func (a *app) sweepOnSlurm(ctx context.Context, job *sweep.Job, name string, f sweepFlags) (err error) {
-	if a.output == "" {
+// UnfinishedError says that Slurm ended without having written some of the shards.
+type UnfinishedError string
+
+func (e UnfinishedError) Error() string { return string(e) }
+
+// cluster is a sweep on Slurm. Its folder holds the scripts, the ids of the last jobs,
+// and each shard with its log, until the merged output has been written.
+type cluster struct {
+	*Runner
+	SlurmOptions
+	dir string
+	// findLog has, for each shard that this run submitted, a function that looks for its log.
+	findLog map[int]func() (path string, exists bool)
+	// failures are the states other than COMPLETED in which Slurm last showed ended tasks.
+	failures       []string
+	reportedQueued bool
+}
+
+// RunOnSlurm runs the sweep's shards as a job array, waits for them, and merges them. If it is called again
+// after an interruption or a failure, it waits for the same job, and submits only the shards that are missing.
+func (r *Runner) RunOnSlurm(ctx context.Context, o SlurmOptions) (err error) {
+	if r.Output == "" {
 		return errors.New("--slurm keeps its shards beside the output; add -o FILE, in a folder that the nodes share")
 	}
-	if err := errors.Join(slurm.CheckOptions(f.sbatch), slurm.Find()); err != nil {
+	if err := errors.Join(slurm.CheckOptions(o.Sbatch), slurm.Find()); err != nil {
 		return err
 	}
-	c := &cluster{app: a, job: job, shards: cmp.Or(f.shards, min(job.Size(), defaultShards))}
-	c.findLog = map[int]func() (string, bool){}
-	if c.dir, err = filepath.Abs(fmt.Sprintf("%s.%s-%d.shards", a.output, job.ID(), c.shards)); err != nil {
+	o.Shards = cmp.Or(o.Shards, min(r.Job.Size(), DefaultShards))
+	c := &cluster{Runner: r, SlurmOptions: o, findLog: map[int]func() (string, bool){}}
+	if c.dir, err = filepath.Abs(fmt.Sprintf("%s.%s-%d.shards", r.Output, r.Job.ID(), o.Shards)); err != nil {
 		return err
 	}
-	c.noteOlderShards()
-	if err := c.checkJobFiles(f.sbatch); err != nil {
+	return r.withOutputLocked(ctx, func() error { return c.run(ctx) })
+}
+
+func (c *cluster) run(ctx context.Context) error {
+	c.warnOfOlderShards()
+	if err := c.checkJobFiles(); err != nil {
 		return err
 	}
 	if err := os.MkdirAll(c.dir, 0o777); err != nil {
 		return err
 	}
-	a.afterInterrupt = "; the job goes on, and the same command waits for it again"
+	c.IfInterrupted = "; the job goes on, and the same command waits for it again"
 	missing, err := c.wait(ctx)
 	if err != nil {
 		return err
 	}
 	if missing != nil {
-		if err := c.submit(ctx, missing, name, f); err != nil {
+		if err := c.submit(ctx, missing); err != nil {
 			return err
 		}
 		missing, err = c.wait(ctx)
@@ -80,7 +98,7 @@ func (a *app) sweepOnSlurm(ctx context.Context, job *sweep.Job, name string, f s
 // unfinished says which shards Slurm did not finish, and where to look for the cause.
 func (c *cluster) unfinished(missing []int) error {
 	text := fmt.Sprintf("%s did not finish, the first being %d/%d", human.Count(len(missing), "shard"), missing[0],
-		c.shards)
+		c.Shards)
 	if c.failures != nil {
 		text += "; Slurm reports " + strings.Join(c.failures, " and ")
 	}
@@ -93,19 +111,19 @@ func (c *cluster) unfinished(missing []int) error {
 				filepath.Dir(path))
 		}
 	}
-	return checkFailed(text + "\nthe same command submits only the shards that are missing")
+	return UnfinishedError(text + "\nthe same command submits only the shards that are missing")
 }
 
-// noteOlderShards tells of shards that another release left beside this output. They stay, as
+// warnOfOlderShards warns of shards that another release left beside this output. They stay, as
 // "wcbplan merge" can still join a whole set of them.
-func (c *cluster) noteOlderShards() {
-	for _, folder := range filesNamed(c.output+".", ".shards") {
+func (c *cluster) warnOfOlderShards() {
+	for _, folder := range filesNamed(c.Output+".", ".shards") {
 		if filepath.Base(folder) == filepath.Base(c.dir) {
 			continue
 		}
 		for _, path := range filesNamed(folder+string(filepath.Separator), ".json") {
 			if r, err := sweep.ReadShard(path); err == nil && r.Origin.Program != release.Version {
-				c.warn(fmt.Sprintf("%s has shards of release %s, whose results differ from this one's, "+
+				c.Warn(fmt.Sprintf("%s has shards of release %s, whose results differ from this one's, "+
 					"so the sweep starts again; remove that folder unless you need them", folder, r.Origin.Program))
 				break
 			}
@@ -113,9 +131,9 @@ func (c *cluster) noteOlderShards() {
 	}
 }
 
-// checkJobFiles covers what Slurm writes and what the merge removes.
-func (c *cluster) checkJobFiles(options []string) error {
-	paths := slurm.LogFiles(options)
+// checkJobFiles makes sure that no input is among the files that Slurm writes or that the merge removes.
+func (c *cluster) checkJobFiles() error {
+	paths := slurm.LogFiles(c.Sbatch)
 	entries, _ := os.ReadDir(c.dir) // a new sweep has no folder yet
 	for _, entry := range entries {
 		paths = append(paths, filepath.Join(c.dir, entry.Name()))
@@ -124,7 +142,7 @@ func (c *cluster) checkJobFiles(options []string) error {
 		if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
 			continue
 		}
-		if err := c.files.Check(path); err != nil {
+		if err := c.Files.Check(path); err != nil {
 			return err
 		}
 	}
@@ -155,8 +173,8 @@ func (c *cluster) shardFile(shard int) string {
 }
 
 func (c *cluster) missing() (shards []int) {
-	for shard := 1; shard <= c.shards; shard++ {
-		if r, err := sweep.ReadShard(c.shardFile(shard)); err != nil || r.ID != c.job.ID() || r.Shard != shard {
+	for shard := 1; shard <= c.Shards; shard++ {
+		if r, err := sweep.ReadShard(c.shardFile(shard)); err != nil || r.ID != c.Job.ID() || r.Shard != shard {
 			shards = append(shards, shard)
 		}
 	}
@@ -166,7 +184,7 @@ func (c *cluster) missing() (shards []int) {
 // finished counts the shards' files. It lists the folder, as a network file system may
 // remember for a minute that a file which was asked for by name is not there.
 func (c *cluster) finished() (count int) {
-	entries, _ := os.ReadDir(c.dir) // reading the shards reports any fault
+	entries, _ := os.ReadDir(c.dir) // reading the shards reports any error
 	for _, entry := range entries {
 		if filepath.Ext(entry.Name()) == ".json" {
 			count++
@@ -186,7 +204,7 @@ func (c *cluster) wait(ctx context.Context) (missing []int, err error) {
 		if _, err := c.follow(ctx, jobs); err != nil {
 			return nil, err
 		}
-		if jobs == nil || c.finished() >= c.shards {
+		if jobs == nil || c.finished() >= c.Shards {
 			return c.missing(), nil
 		}
 		// A task may look ended just before it is requeued, or before its file shows here.
@@ -204,12 +222,12 @@ func (c *cluster) wait(ctx context.Context) (missing []int, err error) {
 
 // follow waits for jobs to end, and reports whether any had not ended already.
 func (c *cluster) follow(ctx context.Context, jobs []slurm.Job) (waited bool, err error) {
-	progress := c.progress("on Slurm")
+	progress := c.Progress("on Slurm")
 	for _, job := range jobs {
 		err := slurm.Wait(ctx, job, func(status slurm.Status) {
 			waited = waited || status.Active
-			c.tell(job, status)
-			progress(min(c.finished(), c.shards), c.shards)
+			c.reportStatus(job, status)
+			progress(min(c.finished(), c.Shards), c.Shards)
 		})
 		if err != nil {
 			return waited, fmt.Errorf("%w\n%s may still run; the same command waits for it again", err, job.Describe())
@@ -218,32 +236,32 @@ func (c *cluster) follow(ctx context.Context, jobs []slurm.Job) (waited bool, er
 	return waited, nil
 }
 
-// tell says why a job waits, once for each reason that may never clear.
-func (c *cluster) tell(job slurm.Job, status slurm.Status) {
+// reportStatus says why a job is waiting. It warns of each reason that may never go away by itself.
+func (c *cluster) reportStatus(job slurm.Job, status slurm.Status) {
 	if status.Failures != nil {
 		c.failures = status.Failures
 	}
 	if status.Held {
-		c.warn(job.Describe() + ` has a task on hold; it waits for "scontrol release" or "scancel"`)
+		c.Warn(job.Describe() + ` has a task on hold; it waits for "scontrol release" or "scancel"`)
 	}
 	for _, reason := range status.Stuck {
-		c.warn(fmt.Sprintf(`%s is pending for the reason %s, and may never start; mend that with "scontrol update", `+
+		c.Warn(fmt.Sprintf(`%s is pending for the reason %s, and may never start; fix that with "scontrol update", `+
 			`or end the job with "scancel" and submit it again with other options`, job.Describe(), reason))
 	}
-	if status.Queued != nil && !c.toldQueued {
-		c.note(fmt.Sprintf("%s waits in the queue, for the reason %s", job.Describe(), status.Queued[0]))
-		c.toldQueued = true
+	if status.Queued != nil && !c.reportedQueued {
+		c.Note(fmt.Sprintf("%s waits in the queue, for the reason %s", job.Describe(), status.Queued[0]))
+		c.reportedQueued = true
 	}
 }
 
-func (c *cluster) submit(ctx context.Context, shards []int, name string, f sweepFlags) error {
+func (c *cluster) submit(ctx context.Context, shards []int) error {
 	var jobs []byte
 	c.failures = nil
 	var submission slurm.Submission
 	submission = slurm.Submission{
-		Tasks: shards, LogDir: c.dir, Options: f.sbatch,
+		Tasks: shards, LogDir: c.dir, Options: c.Sbatch,
 		Script: func(array slurm.Array) (string, error) {
-			script, err := c.script(name, f, array.Offset)
+			script, err := c.script(array.Offset)
 			if err != nil {
 				return "", err
 			}
@@ -259,7 +277,7 @@ func (c *cluster) submit(ctx context.Context, shards []int, name string, f sweep
 			}
 			jobs = fmt.Appendln(jobs, job)
 			err := atomicfile.WriteBytes(c.jobFile(), jobs)
-			c.note(fmt.Sprintf("submitted %d of %d shards as %s", len(array.Tasks), c.shards, job.Describe()))
+			c.Note(fmt.Sprintf("submitted %d of %d shards as %s", len(array.Tasks), c.Shards, job.Describe()))
 			return err
 		},
 	}
@@ -270,23 +288,12 @@ func (c *cluster) submit(ctx context.Context, shards []int, name string, f sweep
 	return err
 }
 
-// script names every setting in force, and ignores those that it finds on the node.
-func (c *cluster) script(name string, f sweepFlags, offset int) ([]byte, error) {
+// script is what each task of the array runs. It names every setting in force, and ignores any settings
+// file on the node.
+func (c *cluster) script(offset int) ([]byte, error) {
 	program, programErr := os.Executable()
 	here, hereErr := os.Getwd()
-	words := []string{program, "sweep", "--no-config", fmt.Sprint("--seed=", c.seed)}
-	for _, setting := range c.sets {
-		words = append(words, "--set="+setting)
-	}
-	for _, axis := range f.vary {
-		words = append(words, "--vary="+axis)
-	}
-	if c.epochs > 0 {
-		words = append(words, fmt.Sprint("--epochs=", c.epochs))
-	}
-	if f.simulate {
-		words = append(append(words, "--simulate"), explain.Flags(c.simulation)...)
-	}
+	words := append([]string{program, "sweep", "--no-config"}, c.Flags...)
 	// The first command ends the part in which sbatch reads #SBATCH lines.
 	const script = `#!/bin/sh
 set -e
@@ -295,24 +302,24 @@ shard=$((SLURM_ARRAY_TASK_ID + %d))
 exec %s --workers="${SLURM_CPUS_PER_TASK:-1}" --shard="$shard/%d" --output=%s/"$shard.json" -- %s
 `
 	text := fmt.Appendf(nil, script,
-		shell.Join(here), offset, shell.Join(words...), c.shards, shell.Join(c.dir), shell.Join(name))
+		shell.Join(here), offset, shell.Join(words...), c.Shards, shell.Join(c.dir), shell.Join(c.Scenario))
 	return text, errors.Join(programErr, hereErr)
 }
 
 func (c *cluster) merge() error {
 	var paths []string
-	for shard := 1; shard <= c.shards; shard++ {
+	for shard := 1; shard <= c.Shards; shard++ {
 		paths = append(paths, c.shardFile(shard))
 	}
 	r, err := sweep.Merge(paths)
 	if err != nil {
 		return err
 	}
-	if err := c.showSweep(r); err != nil {
+	if err := c.Show(r); err != nil {
 		return err
 	}
 	if err := os.RemoveAll(c.dir); err != nil { // the result is safe all the same
-		c.warn(err.Error())
+		c.Warn(err.Error())
 	}
 	return nil
 }

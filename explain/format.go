@@ -1,0 +1,98 @@
+package explain
+
+import (
+	"strings"
+
+	"github.com/wcbplan/wcbplan/assess"
+	"github.com/wcbplan/wcbplan/internal/bound"
+	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/table"
+	"github.com/wcbplan/wcbplan/model"
+	"github.com/wcbplan/wcbplan/montecarlo"
+	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/wcb"
+)
+
+// Table is rows of cells, of which the first is the header. Its method Text aligns it for a terminal,
+// and gives "" for a table that is nil. WriteCSV writes it for a spreadsheet.
+type Table = table.Table
+
+// noFigure fills a cell whose figure does not exist.
+const noFigure = "–"
+
+const intervalsNote = "Brackets hold 95 % confidence intervals."
+
+// Estimate writes a mean with its interval, or a dash if e is nil.
+func Estimate(unit human.Unit, e *montecarlo.Estimate) string {
+	if e == nil {
+		return noFigure
+	}
+	return unit.Estimate(e.Mean, e.Low, e.High)
+}
+
+// FormulaFailure writes a variant's failure probability by the formulas, after "<" if it is only a bound.
+func FormulaFailure(m *model.Result, v wcb.Variant) string {
+	return probabilityOrBound(m.Failure.EndToEndOf(v), m.FailureSeen.EndToEndOf(v))
+}
+
+// probabilityOrBound writes the probability upper. It is marked as a bound if it lies well above seen,
+// the part of it that comes from losses which the measured floods really showed.
+func probabilityOrBound(upper, seen float64) string {
+	if bound.Matters(upper, seen) {
+		return "< " + human.Probability(upper)
+	}
+	return human.Probability(upper)
+}
+
+// simulatedLife writes a battery life with its interval. A life of 0 means that there is none to give.
+func simulatedLife(days montecarlo.Estimate) string {
+	if days.Mean == 0 {
+		return noFigure
+	}
+	return Estimate(human.Lifetime, &days)
+}
+
+func seconds(v float64) string { return human.Number(v) + " s" }
+
+func microamperes(currentMA float64) string { return human.Digits(1000*currentMA, 3) + " µA" }
+
+// estimateCells returns the CSV cells of an estimate: its mean and the ends of its interval.
+func estimateCells(e montecarlo.Estimate) []string { return table.Numbers(e.Mean, e.Low, e.High) }
+
+// signalName writes a plant's input or output with its unit.
+func signalName(s scenario.Signal) string {
+	if s.Unit == "" {
+		return s.Name
+	}
+	return s.Name + " (" + s.Unit + ")"
+}
+
+// requirementNames turns the keys of requirements into words, such as "the failure limit and the latency limit".
+func requirementNames(keys []string) string {
+	var names []string
+	for _, key := range keys {
+		names = append(names, assess.RequirementKey(strings.TrimPrefix(key, "requirements.")).Name())
+	}
+	return human.List(names)
+}
+
+// requirementLabel names a requirement at the start of a row, such as "Failure limit".
+func requirementLabel(key assess.RequirementKey) string {
+	name := strings.TrimPrefix(key.Name(), "the ")
+	return strings.ToUpper(name[:1]) + name[1:]
+}
+
+// titled puts a line above a table. It is empty for a table that is nil.
+func titled(title string, t *Table) string {
+	if t == nil {
+		return ""
+	}
+	return title + "\n" + t.Text()
+}
+
+func bullets(items []string) (text string) {
+	for _, item := range items {
+		text += "- " + table.Printable(item) + "\n"
+	}
+	return text
+}

@@ -1,0 +1,121 @@
+package explain
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/table"
+	"github.com/wcbplan/wcbplan/sweep"
+)
+
+// Sweep is the view of a sweep, or of one shard of it.
+func Sweep(r *sweep.Result) View {
+	v := View{json: r.WriteJSON, csv: r.WriteCSV}
+	v.paragraphs = func() []string { return []string{PointsTable(r, len(r.Points)).Text(), SweepSleepNote(r)} }
+	const mostWarnings = 10
+	var invalid []*sweep.Point
+	for i, p := range r.Points {
+		hasRoom := len(v.Warnings) < mostWarnings
+		for _, warning := range p.Warnings {
+			if hasRoom && !slices.Contains(v.Warnings, warning) {
+				v.Warnings = append(v.Warnings, warning)
+			}
+		}
+		if p.Error != "" {
+			invalid = append(invalid, &r.Points[i])
+		}
+	}
+	if invalid != nil {
+		v.Warnings = append(v.Warnings, fmt.Sprintf("%d of %d points are not valid; the first, at %s: %s",
+			len(invalid), len(r.Points), strings.Join(invalid[0].Values, ", "), invalid[0].Error))
+	}
+	return v
+}
+
+// PointsTable lists up to most points of a sweep with their main figures.
+func PointsTable(r *sweep.Result, most int) *Table {
+	var header []string
+	for _, axis := range r.Axes {
+		header = append(header, axis.Key)
+	}
+	header = append(header, "Event rate", "Saving", "WCB-E duty cycle", "WCB-P duty cycle", "WCB-E life",
+		"WCB-E latency", "WCB-E failure")
+	hasPlant := slices.ContainsFunc(r.Points,
+		func(p sweep.Point) bool { return p.Model != nil && p.Model.Periodic.Samples > 0 })
+	if hasPlant {
+		header = append(header, "WCB-E IAE", "WCB-P IAE")
+	}
+	if r.Simulation != nil {
+		header = append(header, "Simulated saving", "Simulated WCB-E failure")
+	}
+	if r.Simulation != nil && hasPlant {
+		header = append(header, "Simulated WCB-E IAE", "Simulated WCB-P IAE")
+	}
+	points := r.Points[:min(most, len(r.Points))]
+	if slices.ContainsFunc(points, func(p sweep.Point) bool { return p.Error != "" }) {
+		header = append(header, "Error")
+	}
+	t := table.New(header...)
+	for _, p := range points {
+		row := make([]string, len(header))
+		copy(row, pointCells(p, hasPlant))
+		if p.Error != "" {
+			row[len(row)-1] = p.Error
+		}
+		t.Add(row...)
+	}
+	return t
+}
+
+func pointCells(p sweep.Point, hasPlant bool) []string {
+	row := slices.Clone(p.Values)
+	if m := p.Model; m != nil {
+		e := m.EventTriggered
+		row = append(row, human.Percent(m.EventRate), human.Percent(m.Saving), human.Percent(e.DutyCycle),
+			human.Percent(m.Periodic.DutyCycle), human.Days(e.WorstNode.LifetimeDays),
+			human.Milliseconds.Format(e.LatencyMs), human.Probability(m.Failure.EndToEnd))
+		if m.Periodic.Samples > 0 {
+			row = append(row, human.Number(e.IAESum), human.Number(m.Periodic.IAESum))
+		} else if hasPlant {
+			row = append(row, noFigure, noFigure)
+		}
+	}
+	if s := p.Simulation; s != nil {
+		row = append(row, Estimate(human.Fraction, s.Saving), Estimate(human.Chance, s.Failure.EndToEnd))
+		if hasPlant {
+			row = append(row, Estimate(human.Plain, s.EventTriggered.IAESum), Estimate(human.Plain, s.Periodic.IAESum))
+		}
+	}
+	return row
+}
+
+// SweepSleepNote says which sleep mode a sweep's battery lives assume. It is empty for a sweep that
+// varies the mode, and for a stored one that does not record it.
+func SweepSleepNote(r *sweep.Result) string {
+	setsTheMode := func(a sweep.Axis) bool {
+		return slices.Contains([]string{"radio.sleep_mode", "radio.chip", "radio.profile"}, a.Key)
+	}
+	if r.Origin.SleepMode == "" || slices.ContainsFunc(r.Axes, setsTheMode) {
+		return ""
+	}
+	return fmt.Sprintf("Battery lives assume the sleep mode %q.", r.Origin.SleepMode)
+}
+
+// SimulationFlags returns the command-line flags that ask for a simulation with these settings.
+func SimulationFlags(s sweep.Simulation) (words []string) {
+	if s.Runs > 0 {
+		words = append(words, "--runs", fmt.Sprint(s.Runs))
+	}
+	if s.Rare {
+		words = append(words, "--rare")
+	}
+	if s.Precision > 0 {
+		words = append(words, "--precision", fmt.Sprint(s.Precision))
+	}
+	if s.Budget > 0 {
+		words = append(words, "--budget", fmt.Sprint(s.Budget))
+	}
+	return words
+}
