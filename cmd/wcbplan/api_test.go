@@ -75,7 +75,8 @@ func TestWhatAReleasedStudyLedToIsStillThere(t *testing.T) {
 		for name := range strings.SplitSeq(path, ".") {
 			member, _, _ := types.LookupFieldOrMethod(elementOf(of), true, nil, name)
 			if member == nil {
-				t.Fatalf("Study.%s is gone", path)
+				t.Errorf("Study.%s is gone", path)
+				break
 			}
 			of = member.Type()
 		}

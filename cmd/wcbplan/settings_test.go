@@ -17,6 +17,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/wcbplan/wcbplan/cmd/internal/settings"
+	"github.com/wcbplan/wcbplan/cmd/internal/sweeprun"
 	"github.com/wcbplan/wcbplan/internal/testkit"
 )
 
@@ -72,9 +73,9 @@ func TestEveryFlagCanBeSetInAFileAndWithdrawn(t *testing.T) {
 
 func TestASettingThatRepeatsTheDefaultIsGiven(t *testing.T) {
 	t.Parallel()
-	a, c := prepared(t, "report", "--config", configFile(t, "rare: false"))
-	if !a.given(c, "rare") || a.given(c, "runs") {
-		t.Errorf("given: rare %v, runs %v", a.given(c, "rare"), a.given(c, "runs"))
+	_, c := prepared(t, "report", "--config", configFile(t, "rare: false"))
+	if !c.Flags().Changed("rare") || c.Flags().Changed("runs") {
+		t.Errorf("given: rare %v, runs %v", c.Flags().Changed("rare"), c.Flags().Changed("runs"))
 	}
 }
 
@@ -83,8 +84,8 @@ func TestConfigurationFilesAreReadAsSaved(t *testing.T) {
 	const text = "---\r\nseed: 18446744073709551615\r\nsweep:\r\n---\r\n"
 	utf16 := testkit.Must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(text))
 	for _, saved := range []string{text, "\ufeff" + text, utf16, "\ufeff{\n\t\"seed\": 18446744073709551615\n}"} {
-		if a, _ := prepared(t, "model", "--config", configFile(t, saved)); a.seed != 1<<64-1 {
-			t.Errorf("%q gives the seed %d", saved, a.seed)
+		if a, _ := prepared(t, "model", "--config", configFile(t, saved)); a.Seed != 1<<64-1 {
+			t.Errorf("%q gives the seed %d", saved, a.Seed)
 		}
 	}
 }
@@ -101,7 +102,7 @@ func TestEachFormatGivesTheSameSettings(t *testing.T) {
 		{"f.yaml", "null\n---\n&key seed: 1\nmodel: {*key : 16, workers: 2, set: name=a/😀}\n---\n~"},
 	} {
 		a, c := prepared(t, "model", "--config", testkit.Write(t, t.TempDir(), file.name, file.text))
-		if got := fmt.Sprint(a.seed, c.Flag("workers").Value, a.sets); got != "16 2 [name=a/😀]" {
+		if got := fmt.Sprint(a.Seed, c.Flag("workers").Value, a.sets); got != "16 2 [name=a/😀]" {
 			t.Errorf("%q gives %s", file.text, got)
 		}
 	}
@@ -207,13 +208,13 @@ func TestASlurmScriptDependsOnNoSettings(t *testing.T) {
 	config := configFile(t, `{seed: 7, runs: 2, epochs: 20, set: "name=a,b"}`)
 	dir := t.TempDir()
 	a, _ := prepared(t, "sweep", "--config", config)
-	c := &cluster{app: a, dir: dir, shards: 1}
-	script := string(testkit.Must(c.script("hall", sweepFlags{vary: []string{"epoch=15s,30s"}, simulate: true}, 0)))
+	flags := a.flagsOfShards(sweepFlags{vary: []string{"epoch=15s,30s"}, simulate: true})
+	script := string(testkit.Must(sweeprun.SlurmOptions{Shards: 1, Scenario: "hall", Flags: flags}.Script(dir, 0)))
 	// This process is the test, and the program is on the PATH.
 	script = strings.Replace(script, testkit.Must(os.Executable()), "wcbplan", 1)
 	shellIn(t, dir, otherSettings+"SLURM_ARRAY_TASK_ID=1\n"+script)
 	want := wcbplan(t, "sweep", "hall", "--config", config, "--vary=epoch=15s,30s", "--simulate", "--shard=1/1")
-	if testkit.Read(t, c.shardFile(1)) != string(want) {
+	if testkit.Read(t, filepath.Join(dir, "1.json")) != string(want) {
 		t.Errorf("another shard comes of\n%s", script)
 	}
 }

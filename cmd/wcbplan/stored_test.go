@@ -14,6 +14,7 @@ import (
 	"github.com/wcbplan/wcbplan/internal/testkit"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"
+	"github.com/wcbplan/wcbplan/planner"
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
@@ -51,7 +52,7 @@ func TestScenariosAndResultsOfRelease110OpenWhole(t *testing.T) {
 	t.Parallel()
 	const folder = "testdata/v1/release-1.1.0/"
 	for _, name := range []string{"loop", "placed", "optimized", "designed", "calibrated"} {
-		then := strictly[modelAnswer](t, folder+name+".model.json")
+		then := strictly[planner.Solution](t, folder+name+".model.json")
 		now := asJSON[model.Result](t, "model", folder+name+".yaml")
 		for _, v := range []wcb.Variant{wcb.EventTriggered, wcb.Periodic} {
 			what := fmt.Sprint(name, " under ", v)
@@ -60,7 +61,7 @@ func TestScenariosAndResultsOfRelease110OpenWhole(t *testing.T) {
 			testkit.Near(t, what+": failure", now.Failure.EndToEndOf(v), then.Failure.EndToEndOf(v), 1e-6)
 		}
 	}
-	then := strictly[simulationAnswer](t, folder+"loop.simulation.json")
+	then := strictly[planner.Simulation](t, folder+"loop.simulation.json")
 	now := asJSON[montecarlo.Result](t, "simulate", folder+"loop.yaml", "--runs=2")
 	testkit.Near(t, "the simulated IAE", now.EventTriggered.IAESum.Mean, then.EventTriggered.IAESum.Mean, 1e-6)
 }

@@ -261,7 +261,7 @@ func (c *cluster) submit(ctx context.Context, shards []int) error {
 	submission = slurm.Submission{
 		Tasks: shards, LogDir: c.dir, Options: c.Sbatch,
 		Script: func(array slurm.Array) (string, error) {
-			script, err := c.script(array.Offset)
+			script, err := c.Script(c.dir, array.Offset)
 			if err != nil {
 				return "", err
 			}
@@ -288,12 +288,12 @@ func (c *cluster) submit(ctx context.Context, shards []int) error {
 	return err
 }
 
-// script is what each task of the array runs. It names every setting in force, and ignores any settings
-// file on the node.
-func (c *cluster) script(offset int) ([]byte, error) {
+// Script is what each task of an array runs. It writes a shard into dir, whose number is the task's index plus
+// offset. It names every setting in force, and ignores any settings file on the node.
+func (o SlurmOptions) Script(dir string, offset int) ([]byte, error) {
 	program, programErr := os.Executable()
 	here, hereErr := os.Getwd()
-	words := append([]string{program, "sweep", "--no-config"}, c.Flags...)
+	words := append([]string{program, "sweep", "--no-config"}, o.Flags...)
 	// The first command ends the part in which sbatch reads #SBATCH lines.
 	const script = `#!/bin/sh
 set -e
@@ -302,7 +302,7 @@ shard=$((SLURM_ARRAY_TASK_ID + %d))
 exec %s --workers="${SLURM_CPUS_PER_TASK:-1}" --shard="$shard/%d" --output=%s/"$shard.json" -- %s
 `
 	text := fmt.Appendf(nil, script,
-		shell.Join(here), offset, shell.Join(words...), c.Shards, shell.Join(c.dir), shell.Join(c.Scenario))
+		shell.Join(here), offset, shell.Join(words...), o.Shards, shell.Join(dir), shell.Join(o.Scenario))
 	return text, errors.Join(programErr, hereErr)
 }
 
