@@ -9,30 +9,30 @@ import (
 	"sync/atomic"
 
 	"github.com/wcbplan/wcbplan/etc"
-	"github.com/wcbplan/wcbplan/internal/config"
 	"github.com/wcbplan/wcbplan/internal/memo"
 	"github.com/wcbplan/wcbplan/scenario/internal/datafile"
+	"github.com/wcbplan/wcbplan/scenario/internal/layered"
 )
 
-// cache is shared by a loaded scenario and all that derive from it, so that a
-// sweep reads each file once and builds each network and plant once.
+// cache is shared by a loaded scenario and all scenarios that are derived from it. A sweep therefore reads
+// each file only once, and builds each network and each plant only once.
 type cache struct {
-	files      memo.Table[config.Path, *file]
+	files      memo.Table[layered.Path, *file]
 	topologies memo.Table[reading, *datafile.Topology]
-	spots      memo.Table[reading, *datafile.Topology]
-	pictures   memo.Table[config.Path, datafile.Picture]
-	profiles   memo.Table[config.Path, resolved[*profile]]
+	pictures   memo.Table[layered.Path, datafile.Picture]
+	profiles   memo.Table[layered.Path, resolved[*profile]]
 	plants     memo.Table[plantKey, resolved[*etc.System]]
 
 	networks     atomic.Pointer[memo.Table[uint64, resolved[*Network]]]
-	networkLinks atomic.Int64 // in networks, to bound its memory
+	networkLinks atomic.Int64 // the sum of cachedSize over networks
 }
 
-// maxCachedLinks is about half a gigabyte of tables.
+// maxCachedLinks limits the cached networks to about half a gigabyte.
 const maxCachedLinks = 32_000_000
 
-// cachedSize counts a network's links once for each channel that floods use, and the
-// tables of a small network as the links that would take as much memory.
+// cachedSize estimates a network's memory as a number of links. Each link counts once for each channel of
+// the hopping sequence, and six more times for the lists of links. The tables that floodcore keeps for
+// pairs of nodes count as the links that would take as much memory.
 func cachedSize(n *Network) int64 {
 	const bytesOfALink, bytesOfAPair, linkListInChannels = 16, 86, 6
 	small := min(len(n.IDs), 256)
@@ -40,6 +40,7 @@ func cachedSize(n *Network) int64 {
 	return int64(each * (len(n.hopping) + linkListInChannels))
 }
 
+// resolved is a cached part of a scenario, with the problems and warnings that building it gave.
 type resolved[T any] struct {
 	value T
 	found *findings
@@ -47,7 +48,8 @@ type resolved[T any] struct {
 
 type file struct {
 	*datafile.File
-	// digest reads the whole text once more, so it is left until it is needed.
+	// digest returns the hash and the size of the text. It reads the whole file again, so it runs only on
+	// demand.
 	digest func() (textDigest, error)
 }
 
@@ -56,10 +58,11 @@ type textDigest struct {
 	bytes  int
 }
 
-// reading is a file and the way to read it.
+// reading identifies a data file together with the options that it is parsed with.
 type reading struct {
-	path    config.Path
-	options datafile.Options
+	path       layered.Path
+	options    datafile.Options
+	candidates bool // the file lists candidate spots, and not the network
 }
 
 func newCache() *cache {
@@ -74,6 +77,8 @@ func (c *cache) forgetNetworks() {
 	c.networkLinks.Store(0)
 }
 
+// network returns the cached network for a key, and builds it if there is none. If the cached networks
+// then take too much memory, it drops all but the new one.
 func (c *cache) network(key uint64, build func() resolved[*Network]) resolved[*Network] {
 	table := c.networks.Load()
 	r, _ := table.Get(key, func() (resolved[*Network], error) {
@@ -91,7 +96,7 @@ func (c *cache) network(key uint64, build func() resolved[*Network]) resolved[*N
 	return r
 }
 
-func (c *cache) file(path config.Path) (*file, error) {
+func (c *cache) file(path layered.Path) (*file, error) {
 	return c.files.Get(path, func() (*file, error) {
 		opened, err := datafile.Open(string(path))
 		if err != nil {
@@ -101,7 +106,7 @@ func (c *cache) file(path config.Path) (*file, error) {
 	})
 }
 
-// digestOf takes a function that writes a text.
+// digestOf returns the hash and the size of the text that write produces.
 func digestOf(write func(io.Writer) error) (textDigest, error) {
 	hash := &countingHash{Hash: sha256.New()}
 	err := write(hash)
@@ -118,21 +123,13 @@ func (h *countingHash) Write(data []byte) (int, error) {
 	return h.Hash.Write(data)
 }
 
-// open is the one way to a data file's content, so that no reader can forget to warn
-// of one that looks garbled.
-func (c *cache) open(path config.Path, f *findings) (*datafile.File, error) {
+// open returns a data file, and adds the file's warnings, such as one about garbled text, to f. Read data
+// files through it, so that these warnings are never lost.
+func (c *cache) open(path layered.Path, f *findings) (*datafile.File, error) {
 	opened, err := c.file(path)
 	if err != nil {
 		return nil, err
 	}
 	f.warnings = append(f.warnings, opened.Warnings...)
 	return opened.File, nil
-}
-
-func (c *cache) topology(r reading, f *findings) (*datafile.Topology, error) {
-	opened, err := c.open(r.path, f)
-	if err != nil {
-		return nil, err
-	}
-	return c.topologies.Get(r, func() (*datafile.Topology, error) { return datafile.ParseTopology(opened, r.options) })
 }

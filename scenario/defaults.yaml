@@ -1,4 +1,5 @@
-# The first layer of every scenario. Defaults that depend on other keys are in the code.
+# The values that a scenario has unless it sets them. They are written into every saved scenario.
+# Keys that are not listed here get their defaults in the code, and are saved only if they were set.
 version: 1
 radio: {chip: cc2538, tx_power_dbm: 0}
 battery: {capacity_mah: 2500, self_discharge_per_year: 0.02}

@@ -2,26 +2,33 @@ package scenario
 
 import (
 	"slices"
-	"time"
+
+	"github.com/wcbplan/wcbplan/scenario/internal/radiopower"
 )
 
-// Use is what a node does over some epochs.
+// Use is a node's activity over some number of epochs, from which [Scenario.ChargeMC] computes its charge.
 type Use struct {
-	Epochs, Events       float64 // under WCB-P every epoch is one with an event
-	Slots                float64 // that it is awake in
+	Epochs, Events       float64 // under WCB-P, every epoch counts as having an event
+	Slots                float64 // the number of slots in which the node is awake
 	RadioOnMs, SendingMs float64
 }
 
-// supply is all that energy depends on besides the radio's currents.
+// supply holds what a node's energy depends on, apart from the radio's currents.
 type supply struct {
 	perSlotMC, perEpochMC float64
-	// By node; nil if all are alike.
+	// These have an entry for each node, or are nil if the scenario does not set them.
 	sensingMC, actuatingMC, capacityMAh []float64
 	mains                               []bool
 }
 
-// ChargeMC is what a node draws: for its radio and its sleep, for waking and starting the radio
-// before each slot, for the gaps between slots, and for its sensor or actuator.
+// ChargeMC returns the charge that a node draws for an activity, in millicoulombs:
+//
+//	Q = Q_radio + Slots·q_slot + Epochs·(q_epoch + q_sensor) + Events·q_actuator
+//
+// Q_radio is the charge for listening, sending and sleeping, from [floodcore.Radio.ChargeMC]. The terms
+// q_slot and q_epoch pay for waking up, for starting the radio and for the gaps between slots. The terms
+// q_sensor and q_actuator are battery.sensor_mc and battery.actuator_mc at a node with that role, and
+// otherwise 0.
 func (s *Scenario) ChargeMC(node int, u Use) float64 {
 	charge := s.Radio.ChargeMC(u.Epochs*ms(s.Protocol.Epoch), u.RadioOnMs, u.SendingMs)
 	charge += u.Slots*s.supply.perSlotMC + u.Epochs*s.supply.perEpochMC
@@ -31,7 +38,7 @@ func (s *Scenario) ChargeMC(node int, u Use) float64 {
 	return charge
 }
 
-// BatteryOf returns a node's battery, unless it is on mains.
+// BatteryOf returns a node's battery. onBattery is false if the node runs on mains power.
 func (s *Scenario) BatteryOf(node int) (b Battery, onBattery bool) {
 	b = s.Battery
 	if s.supply.capacityMAh != nil {
@@ -40,64 +47,55 @@ func (s *Scenario) BatteryOf(node int) (b Battery, onBattery bool) {
 	return b, s.supply.mains == nil || !s.supply.mains[node]
 }
 
-// AllOnMains reports whether no node has a battery. Every lifetime in a result is then 0, and
-// its worst node is the one that draws the most.
+// AllOnMains reports whether every node runs on mains power. All battery lives in a result are then 0, and
+// the result's worst node is the one that draws the most current.
 func (s *Scenario) AllOnMains() bool {
 	return s.supply.mains != nil && !slices.Contains(s.supply.mains, false)
 }
 
-// resolveWaking charges each gap in the deepest mode that fits into it. An epoch has one gap
-// fewer than slots, and one waking from its own sleep.
+// resolveWaking computes the charge for waking up and for the gaps between slots. The guard and the
+// radio's start take up a part of each gap.
 func (s *Scenario) resolveWaking(r *radio) {
 	if r.sleepModes == nil {
 		return
 	}
 	gap := max(s.Protocol.Gaps().Slot-s.Protocol.Slots[0].Guard-r.startTime, 0)
-	fits := slices.IndexFunc(r.sleepModes, func(m sleepModeSpec) bool { return max(m.Shortest.V, m.WakeTime.V) <= gap })
-	deepest := r.sleepModes[0]
-	beyondSleep := func(d time.Duration, currentMA float64) float64 {
-		return d.Seconds() * max(currentMA-deepest.MA.V, 0)
-	}
-	gapMC := beyondSleep(gap, r.CPUMA)
-	if fits >= 0 {
-		mode := r.sleepModes[fits]
-		gapMC = beyondSleep(gap-mode.WakeTime.V, mode.MA.V) + beyondSleep(mode.WakeTime.V, max(r.CPUMA, mode.MA.V))
-	}
-	s.supply.perSlotMC = beyondSleep(r.startTime, r.ListenMA+r.CPUMA) + gapMC
-	s.supply.perEpochMC = beyondSleep(deepest.WakeTime.V, r.CPUMA) - gapMC
+	s.supply.perSlotMC, s.supply.perEpochMC = radiopower.WakingMC(&r.Radio, r.sleepModes, r.startTime, gap)
 }
 
+// resolveSupply reads the keys under battery that apply to particular nodes.
 func (s *Scenario) resolveSupply(f *findings) {
-	stated, network, nodes := &s.source.spec.Battery, s.Network, len(s.Network.IDs)
-	if stated.SensorMC.V > 0 || stated.ActuatorMC.V > 0 {
+	given, network, nodes := &s.source.spec.Battery, s.Network, len(s.Network.IDs)
+	if given.SensorMC.V > 0 || given.ActuatorMC.V > 0 {
 		s.supply.sensingMC, s.supply.actuatingMC = make([]float64, nodes), make([]float64, nodes)
 		for _, node := range network.Roles.Sensors {
-			s.supply.sensingMC[node] = stated.SensorMC.V
+			s.supply.sensingMC[node] = given.SensorMC.V
 		}
 		for _, node := range network.Roles.Actuators {
-			s.supply.actuatingMC[node] = stated.ActuatorMC.V
+			s.supply.actuatingMC[node] = given.ActuatorMC.V
 		}
 	}
-	if len(stated.Mains.V) > 0 {
+	if len(given.Mains.V) > 0 {
 		s.supply.mains = make([]bool, nodes)
 	}
-	for _, id := range stated.Mains.V {
+	for _, id := range given.Mains.V {
 		if node, err := network.Node(id); !slices.Contains(network.Disabled, id) &&
-			f.check(stated.Mains.Origin, "battery.mains", err) {
+			f.check(given.Mains.Origin, "battery.mains", err) {
 			s.supply.mains[node] = true
 		}
 	}
 	if s.AllOnMains() {
-		f.warn("battery.mains leaves no node on a battery, so no life is given or checked; lifetime_days is then 0")
+		f.warn("battery.mains lists every node, so battery life is not computed or checked, and lifetime_days is 0")
 	}
-	if len(stated.Nodes.V) > 0 {
+	if len(given.Nodes.V) > 0 {
 		s.supply.capacityMAh = slices.Repeat([]float64{s.Battery.CapacityMAh}, nodes)
 	}
-	for _, entry := range stated.Nodes.V {
+	for _, entry := range given.Nodes.V {
 		switch node, err := network.Node(entry.Name); {
-		case slices.Contains(network.Disabled, entry.Name) || !f.check(stated.Nodes.Origin, "battery.nodes", err):
-		case slices.Contains(stated.Mains.V, entry.Name):
-			f.fail(stated.Nodes.Origin, "battery.nodes", "node %q is in battery.mains too; keep one", entry.Name)
+		case slices.Contains(network.Disabled, entry.Name) || !f.check(given.Nodes.Origin, "battery.nodes", err):
+		case slices.Contains(given.Mains.V, entry.Name):
+			f.fail(given.Nodes.Origin, "battery.nodes",
+				"node %q is also in battery.mains; remove it from one of the two", entry.Name)
 		default:
 			s.supply.capacityMAh[node] = entry.Number
 		}

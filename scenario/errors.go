@@ -6,15 +6,15 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/wcbplan/wcbplan/internal/config"
 	"github.com/wcbplan/wcbplan/internal/textfile"
+	"github.com/wcbplan/wcbplan/scenario/internal/layered"
 )
 
-// Problem is one fault in the input, with its remedy.
+// Problem is one error in the input. Its message usually says how to correct it.
 type Problem struct {
 	File    string
-	Line    int    // 0 if there is none to name
-	Key     string // empty if the fault is in the file's syntax
+	Line    int    // 0 if the problem is not on a particular line
+	Key     string // empty if the problem is in the file's syntax
 	Message string
 }
 
@@ -29,7 +29,7 @@ func (p Problem) String() string {
 	return where + ": " + p.Message
 }
 
-// Error lists all that is wrong with a scenario.
+// Error lists all the problems that were found in a scenario.
 type Error struct{ Problems []Problem }
 
 func (e *Error) Error() string {
@@ -46,31 +46,36 @@ func (e *Error) Error() string {
 
 // findings collects problems and warnings while a scenario is resolved.
 type findings struct {
-	file     string // blamed for keys that are missing
+	file     string // the file to name in a problem about a missing key
 	problems []Problem
 	warnings []string
 }
 
-func (f *findings) fail(at config.Origin, key, format string, args ...any) {
+func (f *findings) fail(at layered.Origin, key, format string, args ...any) {
 	if !at.IsSet() {
 		at.File = f.file
 	}
 	f.problems = append(f.problems, Problem{at.File, at.Line, key, fmt.Sprintf(format, args...)})
 }
 
-// missing reports a key that nothing set.
+// missing reports that a required key is not set.
 func (f *findings) missing(key, remedy string) {
-	f.fail(config.Origin{}, key, "is missing; %s", remedy)
+	f.fail(layered.Origin{}, key, "is missing; %s", remedy)
+}
+
+// conflict reports that a key is set together with another that excludes it.
+func (f *findings) conflict(at layered.Origin, key, other string) {
+	f.fail(at, key, "cannot be used together with %s; remove one of them", other)
 }
 
 func (f *findings) warn(format string, args ...any) {
 	f.warnings = append(f.warnings, fmt.Sprintf(format, args...))
 }
 
-// check reports an error from reading what a key names, and whether there was none.
-func (f *findings) check(at config.Origin, key string, err error) bool {
+// check reports err, if it is not nil, as a problem with a key. It returns true if err is nil.
+func (f *findings) check(at layered.Origin, key string, err error) bool {
 	if inFile, ok := errors.AsType[*textfile.Error](err); ok && inFile.File == at.File {
-		f.fail(config.Origin{File: at.File, Line: max(inFile.Line, at.Line), Layer: 1}, key, "%s", inFile.Message)
+		f.fail(layered.Origin{File: at.File, Line: max(inFile.Line, at.Line), Layer: 1}, key, "%s", inFile.Message)
 	} else if err != nil {
 		f.fail(at, key, "%v", err)
 	}
@@ -79,8 +84,8 @@ func (f *findings) check(at config.Origin, key string, err error) bool {
 
 func (f *findings) ok() bool { return len(f.problems) == 0 }
 
-// merge adds other's findings, but no problem that follows from one already known
-// at the same key or around it.
+// merge adds the warnings and problems of other. It skips a problem if f already has one with the same
+// key, or with a key above or below it, since the new one is probably a consequence.
 func (f *findings) merge(other *findings) {
 	known := f.problems
 	for _, p := range other.problems {

@@ -43,7 +43,8 @@ func TestBadInputNamesFileLineKeyAndRemedy(t *testing.T) {
 		{onHall + "radio: {tx_power_dbm: -60}", `network.sensors: controller 73 cannot reach sensor 75; add a relay`},
 		{
 			onHall + "protocol: {slots: {data: {payload_bytes: 121}}}",
-			`s.yaml:3: protocol.slots.data.payload_bytes: makes a frame of 128 bytes, over the limit of 127; give at most 120`,
+			`s.yaml:3: protocol.slots.data.payload_bytes: makes a frame of 128 bytes, ` +
+				`over the limit of 127; give at most 120`,
 		},
 		{
 			onHall + "epoch: 200ms",

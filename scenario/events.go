@@ -7,6 +7,8 @@ import (
 	"github.com/wcbplan/wcbplan/scenario/internal/datafile"
 )
 
+// resolveEvents sets Events if the scenario says directly when events occur, and otherwise builds the
+// plant.
 func (s *Scenario) resolveEvents(f *findings) {
 	spec := &s.source.spec
 	e := &spec.Events
@@ -25,28 +27,27 @@ func (s *Scenario) resolveEvents(f *findings) {
 		s.Events.Rate = arrivals.Rate(s.Protocol.Epoch, e.MeanInterval.V)
 	}
 	if sensors := len(spec.Network.Sensors.V); s.Events.Senders > max(sensors, 1) {
-		f.fail(e.Senders.Origin, "events.senders", "is more than the %d sensors; give at most that", sensors)
+		f.fail(e.Senders.Origin, "events.senders", "is more than the number of sensors, which is %d", sensors)
 	}
 	// Each burst is followed by at least one quiet epoch.
 	if rate, length := s.Events.Rate, s.Events.BurstLength; length > 0 && rate > length/(length+1) {
-		f.fail(e.BurstLength.Origin, "events.burst_length",
-			"bursts of %v epochs allow an event_rate of at most %.4g, and it is %.4g; "+
-				"make them longer, or the events rarer", length, length/(length+1), rate)
+		f.fail(e.BurstLength.Origin, "events.burst_length", "bursts of %v epochs allow an event_rate of at most "+
+			"%.4g, but it is %.4g; make the bursts longer or the events rarer", length, length/(length+1), rate)
 	}
 	switch {
 	case e.MeanInterval.IsSet() && spec.EventRate.IsSet():
-		f.fail(e.MeanInterval.Origin, "events.mean_interval", "is given beside event_rate; keep one of them")
+		f.conflict(e.MeanInterval.Origin, "events.mean_interval", "event_rate")
 	case e.Times.IsSet() && spec.EventRate.IsSet():
-		f.fail(e.Times.Origin, "events.times", "is given beside event_rate; keep one of them")
+		f.conflict(e.Times.Origin, "events.times", "event_rate")
 	case e.Times.IsSet() && e.MeanInterval.IsSet():
-		f.fail(e.Times.Origin, "events.times", "is given beside events.mean_interval; keep one of them")
+		f.conflict(e.Times.Origin, "events.times", "events.mean_interval")
 	case e.Times.IsSet():
 		s.resolveReplay(f)
 	}
 }
 
-// resolveReplay puts each event in the first epoch that starts at or after it,
-// since that is when a sensor next looks.
+// resolveReplay assigns each of events.times to the first epoch that starts at or after it, because that
+// is when the sensors next test their triggers.
 func (s *Scenario) resolveReplay(f *findings) {
 	listed := s.source.spec.Events.Times
 	times := listed.V.Inline

@@ -13,7 +13,7 @@ import (
 )
 
 // An epoch of length T has none of a Poisson process's events with the probability exp(−T / mean interval).
-func TestAMeanIntervalHoldsTheEventsInAnHour(t *testing.T) {
+func TestAMeanIntervalGivesThePoissonEventRate(t *testing.T) {
 	t.Parallel()
 	for epoch, want := range map[string]float64{"2s": 1 - math.Exp(-0.02), "100s": 1 - 1/math.E} {
 		s := testkit.Bernoulli(t, "1", "events.mean_interval", "100s", "epoch", epoch, "epochs", "5000")
@@ -33,7 +33,8 @@ func TestTheLastWayToStateEventsWins(t *testing.T) {
 		t.Errorf("%+v", byShare.Events)
 	}
 	replayed := testkit.Must(byTime.With(scenario.Set("events.times", "[90s]")))
-	if replayed.Events.MeanInterval != 0 || fmt.Sprint(replayed.Events.Replay) != "[2]" { // the epoch that starts at 120 s
+	// Epoch 2 starts at 120 s.
+	if replayed.Events.MeanInterval != 0 || fmt.Sprint(replayed.Events.Replay) != "[2]" {
 		t.Errorf("%+v", replayed.Events)
 	}
 	if again := testkit.Must(replayed.With(scenario.Set("events.mean_interval", "1h"))); again.Events.Replay != nil {
@@ -41,14 +42,14 @@ func TestTheLastWayToStateEventsWins(t *testing.T) {
 	}
 }
 
-func TestEventsThatAreStatedBadlyAreRefused(t *testing.T) {
+func TestInvalidEventKeysAreRefused(t *testing.T) {
 	for events, want := range map[string]string{
-		"event_rate: 0.1, events: {mean_interval: 9s}": "is given beside event_rate",
-		"events: {mean_interval: 9s, times: [1s]}":     "is given beside events.mean_interval",
+		"event_rate: 0.1, events: {mean_interval: 9s}": "cannot be used together with event_rate",
+		"events: {mean_interval: 9s, times: [1s]}":     "cannot be used together with events.mean_interval",
 		"events: {mean_interval: 0s}":                  "events.mean_interval",
 		"events: {mean_interval: 9}":                   "events.mean_interval",
 		"events: {mean_interval: 1s, burst_length: 2}": "allow an event_rate of at most 0.6667",
-		"events: {mean_interval: 1min, senders: 2}":    "is more than the 1 sensors",
+		"events: {mean_interval: 1min, senders: 2}":    "is more than the number of sensors, which is 1",
 		"events: {burst_length: 2}":                    "needs events.mean_interval or event_rate",
 	} {
 		_, err := scenario.Parse("s.yaml", []byte("{version: 1, epoch: 10s, "+events+", network: {generator: "+

@@ -4,24 +4,25 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/wcbplan/wcbplan/internal/config"
+	"github.com/wcbplan/wcbplan/scenario/internal/keys"
+	"github.com/wcbplan/wcbplan/scenario/internal/layered"
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// inherit decides what survives of the earlier layers once a layer is laid over
-// them. Most keys just merge; these would contradict the new ones.
-func (s *spec) inherit(before *spec, layer int, f *findings) {
+// inherit runs after a layer has been applied to s, and drops the values of earlier layers that would
+// contradict it. All other keys simply merge.
+func inherit(s, before *keys.Scenario, layer int, f *findings) {
 	if s.Epochs.Layer == layer || s.Duration.Layer == layer {
 		s.Epochs.DropBefore(layer)
 		s.Duration.DropBefore(layer)
 	}
-	s.inheritEvents(layer)
-	s.Radio.inherit(&before.Radio, layer)
-	s.inheritChannels(before, layer)
-	s.Plant.inherit(layer)
-	if s.Network.inherit(&before.Network, layer, f) {
+	inheritEvents(s, layer)
+	inheritRadio(&s.Radio, &before.Radio, layer)
+	inheritChannels(s, before, layer)
+	inheritPlant(&s.Plant, layer)
+	if inheritNetwork(&s.Network, &before.Network, layer, f) {
 		for t := range wcb.SlotTypes {
-			slot := s.Protocol.Slots.of(t)
+			slot := s.Protocol.Slots.Of(t)
 			slot.PDR.DropBefore(layer)
 			slot.NodePDR.DropBefore(layer)
 			slot.RadioOn.DropBefore(layer)
@@ -31,7 +32,7 @@ func (s *spec) inherit(before *spec, layer int, f *findings) {
 }
 
 // inheritEvents keeps only the newest of the keys that say when events occur.
-func (s *spec) inheritEvents(layer int) {
+func inheritEvents(s *keys.Scenario, layer int) {
 	newPlant := s.Plant.Builtin.Layer == layer || s.Plant.A.Layer == layer
 	newTimes := s.Events.Times.Layer == layer
 	if newPlant || newTimes || s.EventRate.Layer == layer || s.Events.MeanInterval.Layer == layer {
@@ -44,61 +45,96 @@ func (s *spec) inheritEvents(layer int) {
 	}
 }
 
-func (p *plantSpec) inherit(layer int) {
+// inheritPlant drops the earlier plant or controller if the layer gives one of another kind.
+func inheritPlant(p *keys.Plant, layer int) {
 	if p.A.Layer == layer && p.Builtin.IsSet() && p.Builtin.Layer < layer ||
 		p.Builtin.Layer == layer && p.A.IsSet() && p.A.Layer < layer {
-		config.DropBefore(p, layer) // another plant altogether
+		layered.DropBefore(p, layer) // a built-in plant replaces a custom one, or the reverse
 	}
 	// A controller of another kind replaces the earlier one.
 	gain, pid := p.Gain.Layer == layer, p.PID.Layer == layer
-	lqr, stateSpace := max(p.LQR.Q.Layer, p.LQR.R.Layer) == layer, p.Controller.layer() == layer
+	lqr := max(p.LQR.Q.Layer, p.LQR.R.Layer) == layer
+	stateSpace := max(p.Controller.A.Layer, p.Controller.B.Layer, p.Controller.C.Layer, p.Controller.D.Layer) == layer
 	if lqr || pid || stateSpace {
 		p.Gain.DropBefore(layer)
 	}
 	if gain || pid || stateSpace {
-		config.DropBefore(&p.LQR, layer)
+		layered.DropBefore(&p.LQR, layer)
 	}
 	if gain || lqr || stateSpace {
 		p.PID.DropBefore(layer)
 	}
 	if gain || lqr || pid {
-		config.DropBefore(&p.Controller, layer)
+		layered.DropBefore(&p.Controller, layer)
 	}
 }
 
-func (c *controllerSpec) layer() int { return max(c.A.Layer, c.B.Layer, c.C.Layer, c.D.Layer) }
-
-// inherit reports whether the layer brought a new topology. A change to one link
-// or position does not make one.
-func (n *networkSpec) inherit(before *networkSpec, layer int, f *findings) bool {
-	newTopology := n.Links.Whole == layer || n.Positions.Whole == layer || n.Generator.Kind.Layer == layer
+// inheritNetwork drops the earlier network, except for its roles, if the layer gives a new one. It reports
+// whether the layer gives a new topology. A change to a single link or position does not count as one.
+func inheritNetwork(n, before *keys.Network, layer int, f *findings) bool {
+	newTopology := n.Links.WholeLayer == layer || n.Positions.WholeLayer == layer || n.Generator.Kind.Layer == layer
 	if !newTopology && (n.Nodes.Layer != layer || before.Nodes.IsSet()) {
 		return false
 	}
 	kept := *n
-	config.DropBefore(n, layer)
+	layered.DropBefore(n, layer)
 	n.Controller, n.Sensors, n.Actuators = kept.Controller, kept.Sensors, kept.Actuators
-	// With the same roles it is the same site, described anew.
+	// If the controller stays, the new topology is taken to describe the same site.
 	if n.Controller.Layer < layer {
 		n.Disabled, n.Failures = kept.Disabled, kept.Failures
 	}
-	n.warnOfLost(&kept, f)
-	// A number of nodes gives no way to estimate losses, so the old ones stay.
+	warnOfDroppedKeys(n, &kept, f)
+	// A bare number of nodes gives no way to estimate losses, so the measured ones are kept.
 	return newTopology
 }
 
-// warnOfLost names what users themselves said of the old topology. That a preset's
-// site goes with its topology is no surprise.
-func (n *networkSpec) warnOfLost(before *networkSpec, f *findings) {
+// warnOfDroppedKeys names the user's keys that were dropped with the old topology. It leaves out keys that
+// came from a preset, since users expect a preset's site to go with its topology.
+func warnOfDroppedKeys(n, before *keys.Network, f *findings) {
 	topologyKeys := []string{"links", "positions", "generator", "nodes", "ids", "hops"}
-	var keys []string
-	for _, lost := range config.Lost(before, n) {
-		section, _, _ := strings.Cut(lost.Key, ".")
-		if !slices.Contains(Presets(), lost.File) && !slices.Contains(topologyKeys, section) {
-			keys = append(keys, "network."+lost.Key)
+	var dropped []string
+	for _, leaf := range layered.Leaves[keys.Network]() {
+		section, _, _ := strings.Cut(leaf.Path, ".")
+		at := leaf.Origin(before)
+		if at.IsSet() && !leaf.Origin(n).IsSet() && !slices.Contains(Presets(), at.File) &&
+			!slices.Contains(topologyKeys, section) {
+			dropped = append(dropped, "network."+leaf.Path)
 		}
 	}
-	if keys != nil {
-		f.warn("the new topology drops %s; give beside it what still holds", strings.Join(keys, ", "))
+	if dropped != nil {
+		f.warn("the new topology drops %s; repeat next to the new topology the keys that still apply",
+			strings.Join(dropped, ", "))
+	}
+}
+
+// inheritChannels renumbers inherited channels when a layer switches between 802.15.4 and BLE, so that
+// each stays at the nearest frequency.
+func inheritChannels(s, before *keys.Scenario, layer int) {
+	from, to := bandOf(&before.Radio), bandOf(&s.Radio)
+	if from == to {
+		return
+	}
+	renumber := func(channels *layered.Value[[]int]) {
+		if channels.Layer < layer {
+			channels.V = slices.Clone(channels.V)
+			for i, channel := range channels.V {
+				channels.V[i] = to.Nearest(from.MHz(channel))
+			}
+		}
+	}
+	renumber(&s.Protocol.Hopping)
+	s.Network.Interference.V = slices.Clone(s.Network.Interference.V)
+	for i := range s.Network.Interference.V {
+		renumber(&s.Network.Interference.V[i].Channels)
+	}
+}
+
+// inheritRadio drops the profile file and the sleep mode if the layer selects another radio.
+func inheritRadio(r, before *keys.Radio, layer int) {
+	if r.Chip.Layer == layer {
+		r.Profile.DropBefore(layer)
+	}
+	if r.Chip.V != before.Chip.V || r.Profile.V != before.Profile.V {
+		r.SleepMode.DropBefore(layer)
 	}
 }

@@ -1,11 +1,13 @@
 package scenario
 
 import (
+	"bytes"
 	"embed"
 	"errors"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,111 +16,82 @@ import (
 	"github.com/wcbplan/wcbplan/etc"
 	"github.com/wcbplan/wcbplan/internal/config"
 	"github.com/wcbplan/wcbplan/internal/textfile"
+	"github.com/wcbplan/wcbplan/scenario/internal/datafile"
+	"github.com/wcbplan/wcbplan/scenario/internal/keys"
+	"github.com/wcbplan/wcbplan/scenario/internal/layered"
 )
 
 //go:embed presets/*.yaml radios/*.yaml defaults.yaml
 var builtIn embed.FS
 
-// A preset extends nothing, so it is always the layer right above the defaults.
+// The numbers of the first layers. A preset extends nothing, so it always comes right after the defaults.
 const (
 	defaultsLayer = 1
 	presetLayer   = 2
 )
 
-// defaults is the first layer of every scenario, and what null returns a key to.
-var defaults = sync.OnceValue(func() *spec {
-	var s spec
+// defaults returns the first layer of every scenario. A null returns a key to its value in this layer.
+var defaults = sync.OnceValue(func() *keys.Scenario {
+	var s keys.Scenario
 	content, _ := builtIn.ReadFile("defaults.yaml")
-	tree, _ := config.Parse("defaults.yaml", content) // embedded, and read by every test
-	config.Decode(&s, &spec{}, tree, config.Layer{Number: defaultsLayer, File: "the defaults"})
+	tree, _ := config.Parse("defaults.yaml", content) // the file is embedded, and has no errors
+	layered.Decode(&s, &keys.Scenario{}, tree, layered.Layer{Number: defaultsLayer, File: "the defaults"}, nil)
 	return &s
 })
 
-// Presets lists the names that [Load] knows without a file.
+// Presets lists the names of the built-in scenarios, which [Load] accepts in place of a file name.
 func Presets() []string { return []string{"hall", "dept"} }
 
-// Template returns the commented scenario file of a preset, or for "blank" a short one to fill in.
-// For the name of a chip it returns its radio profile.
+// Template returns the text of a preset, with its comments. For "blank" it returns a short scenario to
+// fill in, and for the name of a chip it returns that chip's radio profile.
 func Template(preset string) ([]byte, error) {
 	if slices.Contains(chips, preset) {
 		return builtIn.ReadFile("radios/" + preset + ".yaml")
 	}
 	if names := slices.Concat(Presets(), []string{"blank"}, chips); !slices.Contains(names, preset) {
-		return nil, &Error{[]Problem{{File: preset, Message: "is not a preset; " + config.Choose(preset, names)}}}
+		return nil, &Error{[]Problem{{File: preset, Message: "is not a preset; " + layered.Suggest(preset, names)}}}
 	}
 	return builtIn.ReadFile("presets/" + preset + ".yaml")
 }
 
-// Setting changes one key of a scenario.
-type Setting struct {
-	key, value string
-	tree       *config.Node
-	err        error
-	node       string // whose entry of network.place it sets
-	allows     allowance
-}
-
-// allowance is the faults that one call accepts.
-type allowance struct{ shortEpoch, outOfReach bool }
-
-// Set returns the setting of a dotted key to a value, written as in YAML: "15s",
-// "[11, 26]" or "null". A number in the key picks an entry of a list, counted
-// from 1. Paths are relative to the working directory. A fault in the setting
-// is reported where it is used.
-func Set(key, value string) Setting {
-	key, value = strings.TrimSpace(key), strings.TrimSpace(value)
-	tree, err := config.ParseSetting(key, value)
-	return Setting{key: key, value: value, tree: tree, err: err}
-}
-
-// AllowShortEpoch lets one call accept a schedule that does not fit its epoch. The
-// scenario is then only a start for deriving ones that do, as a sweep or a search does.
-func AllowShortEpoch() Setting { return Setting{allows: allowance{shortEpoch: true}} }
-
-// AllowOutOfReach does the same for a sensor or an actuator that no path joins to the controller.
-func AllowOutOfReach() Setting { return Setting{allows: allowance{outOfReach: true}} }
-
-// String returns "key=value".
-func (s Setting) String() string { return s.key + "=" + s.value }
-
-// source is what a scenario was resolved from.
+// source holds the keys from which a scenario was resolved, so that further layers can be added to them.
 type source struct {
-	spec   spec
+	spec   keys.Scenario
 	file   string
-	preset string // that the scenario is, or extends
-	layers int
+	preset string // the preset that the scenario is or extends, if any
+	layers int    // the number of the last layer
 	cache  *cache
-	plant  *etc.System // replaces the spec's
+	plant  *etc.System // from WithPlant; it replaces the plant in spec
 
-	fileLayers int // the last layer that a file gave; later ones are settings
+	fileLayers int // the last layer that came from a file; the later ones are settings
 	changes    changes
-	allows     allowance // in this call
+	allows     allowance // for the current call only
 	warnings   []string  // from reading the files and the settings
 }
 
 // Load reads a preset or a scenario file, and applies settings to it. An error
 // is an [*Error].
 func Load(name string, settings ...Setting) (*Scenario, error) {
-	src, found, err := read(name, nil, settings)
-	if err != nil {
-		return nil, err
-	}
-	return src.resolve(found)
+	return load(name, nil, settings)
 }
 
-// Parse is like [Load] for the content of a file. The name gives the format, and
-// the folder that paths are relative to.
+// Parse is like [Load], but takes the content of the file. The name decides the format, and the folder
+// that file names in the scenario are relative to.
 func Parse(name string, content []byte, settings ...Setting) (*Scenario, error) {
-	src, found, err := read(name, append([]byte{}, content...), settings)
+	return load(name, append([]byte{}, content...), settings) // not nil, even for an empty file
+}
+
+func load(name string, content []byte, settings []Setting) (*Scenario, error) {
+	src, found, err := read(name, content, settings)
 	if err != nil {
 		return nil, err
 	}
 	return src.resolve(found)
 }
 
-// LoadNetwork reads only a scenario's network, and returns it with its warnings.
-// Unlike [Load] it lets roles be missing or out of reach, so that a topology can
-// be inspected to find out why.
+// LoadNetwork loads only the network of a scenario, and returns it with its warnings. Unlike [Load], it
+// accepts roles that are missing or that cannot reach each other, so that such a topology can be
+// inspected.
 func LoadNetwork(name string, settings ...Setting) (*Network, []string, error) {
 	src, found, err := read(name, nil, settings)
 	if err != nil {
@@ -129,35 +102,36 @@ func LoadNetwork(name string, settings ...Setting) (*Network, []string, error) {
 	if !found.ok() {
 		return nil, nil, &Error{found.problems}
 	}
-	src.warnOfIgnoredKeys(network, found)
+	src.warnOfUnusedKeys(network, found)
 	return network, slices.Concat(src.warnings, found.warnings), nil
 }
 
-// With returns the scenario with some keys changed. An error is an [*Error].
+// With returns a copy of the scenario with some keys changed. An error is an [*Error].
 func (s *Scenario) With(settings ...Setting) (*Scenario, error) {
 	src := s.source
 	found := &findings{file: src.file}
-	src.apply(settings, found)
+	src.applySettings(settings, found)
 	return src.resolve(found)
 }
 
-// WithPlant returns the scenario with a plant written in Go, in place of its own
-// plant or events. Scenarios derived from the result keep it.
+// WithPlant returns a copy of the scenario in which a plant written in Go replaces the plant or the events
+// that its keys describe. Scenarios that are derived from the copy keep that plant.
 func (s *Scenario) WithPlant(plant *etc.System) (*Scenario, error) {
 	src := s.source
 	found := &findings{file: src.file}
 	src.plant = plant
-	src.lay(found, func(int) []config.Problem {
-		src.spec.Plant, src.spec.EventRate, src.spec.Events = plantSpec{}, number{}, eventsSpec{}
-		return nil
+	src.addLayer(found, func(int) {
+		src.spec.Plant, src.spec.EventRate, src.spec.Events = keys.Plant{}, layered.Value[float64]{}, keys.Events{}
 	})
 	return src.resolve(found)
 }
 
+// read applies a scenario's files and then its settings. It returns an error only if a file cannot be read
+// or parsed, and collects the problems with individual keys in the findings.
 func read(name string, content []byte, settings []Setting) (*source, *findings, error) {
 	src := &source{spec: *defaults(), layers: defaultsLayer, file: name, cache: newCache()}
 	found := &findings{file: name}
-	err := src.layFile(name, content, nil, found)
+	err := src.applyFile(name, content, nil, found)
 	if inFile, ok := errors.AsType[*textfile.Error](err); ok {
 		found.problems = append(found.problems, Problem{File: inFile.File, Line: inFile.Line, Message: inFile.Message})
 	}
@@ -166,13 +140,13 @@ func read(name string, content []byte, settings []Setting) (*source, *findings, 
 	}
 	src.fileLayers = src.layers
 	src.warnings, found.warnings = found.warnings, nil
-	src.apply(settings, found)
+	src.applySettings(settings, found)
 	return src, found, nil
 }
 
-// layFile lays a file over the spec, after the files that it extends. Content of
-// nil means that it is yet to be read.
-func (src *source) layFile(name string, content []byte, children []string, found *findings) error {
+// applyFile adds a file as a layer, after the files that it extends. If content is nil, it reads the file.
+// extendedBy lists the files that led to this one, to detect a cycle.
+func (src *source) applyFile(name string, content []byte, extendedBy []string, found *findings) error {
 	tree, err := parseFile(name, content, found)
 	if err != nil {
 		return err
@@ -190,26 +164,26 @@ func (src *source) layFile(name string, content []byte, children []string, found
 	if parent, line, ok := tree.Text("extends"); ok {
 		parent = strings.TrimSpace(parent)
 		if !slices.Contains(Presets(), parent) {
-			parent = config.Resolve(filepath.Dir(name), parent)
+			parent = layered.ResolvePath(filepath.Dir(name), parent)
 		}
-		const deepest = 32
-		children = append(children, filepath.Clean(name))
-		if slices.Contains(children, parent) || len(children) > deepest {
+		const maxExtends = 32
+		extendedBy = append(extendedBy, filepath.Clean(name))
+		if slices.Contains(extendedBy, parent) || len(extendedBy) > maxExtends {
 			return textfile.Errorf(name, line, "extends: %s leads back to itself; remove one extends", parent)
 		}
-		err := src.layFile(parent, nil, children, found)
+		err := src.applyFile(parent, nil, extendedBy, found)
 		if inFile, ok := errors.AsType[*textfile.Error](err); ok && inFile.File == parent && inFile.Line == 0 {
 			return textfile.Errorf(name, line, "extends: %s %s", parent, inFile.Message)
 		} else if err != nil {
 			return err
 		}
-		src.spec.Name = text{}
+		src.spec.Name = layered.Value[string]{}
 	}
-	src.lay(found, func(layer int) []config.Problem {
-		from := config.Layer{Number: layer, File: name, Dir: filepath.Dir(name)}
-		return config.Decode(&src.spec, defaults(), tree, from)
+	src.addLayer(found, func(layer int) {
+		from := layered.Layer{Number: layer, File: name, Dir: filepath.Dir(name)}
+		layered.Decode(&src.spec, defaults(), tree, from, found.fail)
 	})
-	src.spec.Extends, src.spec.Schema = text{}, text{}
+	src.spec.Extends, src.spec.Schema = layered.Value[string]{}, layered.Value[string]{}
 	return nil
 }
 
@@ -222,9 +196,9 @@ func parseFile(name string, content []byte, found *findings) (*config.Node, erro
 		content, err = Template(name)
 	case errors.Is(statErr, fs.ErrNotExist) && filepath.Ext(name) == "":
 		err = textfile.Errorf(name, 0, "is neither a file nor a preset; %s",
-			config.Choose(filepath.Base(name), Presets()))
+			layered.Suggest(filepath.Base(name), Presets()))
 	default:
-		content, err = config.ReadFile(name, checkListedPositions)
+		content, err = config.ReadFile(name, checkNodeLimit)
 	}
 	if err != nil {
 		return nil, err
@@ -236,44 +210,42 @@ func parseFile(name string, content []byte, found *findings) (*config.Node, erro
 	}
 	if !tree.IsMap() {
 		return nil, textfile.Errorf(name, 0,
-			"is not a scenario: it has no keys; \"wcbplan init\" writes one to start from")
+			"is not a scenario, because it has no keys; \"wcbplan init\" prints one to start from")
 	}
 	found.warnings = append(found.warnings, tree.Warnings...)
 	return tree, nil
 }
 
-// apply lays settings over the spec as one layer.
-func (src *source) apply(settings []Setting, found *findings) {
-	src.allows = allowance{slices.Contains(settings, AllowShortEpoch()), slices.Contains(settings, AllowOutOfReach())}
-	settings = slices.DeleteFunc(slices.Clone(settings), func(s Setting) bool { return s.allows != allowance{} })
-	if len(settings) == 0 {
-		return
-	}
-	src.lay(found, func(layer int) (problems []config.Problem) {
-		for _, s := range settings {
-			at := config.Origin{File: src.file + " with " + s.String(), Layer: layer}
-			s = src.spec.Network.byID(s, at)
-			switch {
-			case s.err != nil:
-				found.fail(at, s.key, "%v", s.err)
-			case s.tree == nil || s.key == "extends" || s.key == "version":
-				found.fail(at, s.key, "can only be set in a file; write it there")
-			default:
-				from := config.Layer{Number: layer, File: at.File, Dir: "."}
-				problems = append(problems, src.restoreFormerList(s.key, from)...)
-				problems = append(problems, config.Decode(&src.spec, defaults(), s.tree, from)...)
-			}
-		}
-		return problems
-	})
-}
-
-func (src *source) lay(found *findings, decode func(layer int) []config.Problem) {
+// addLayer starts a new layer, and calls decode to write its values.
+func (src *source) addLayer(found *findings, decode func(layer int)) {
 	src.layers++
 	before := src.spec
-	for _, p := range decode(src.layers) {
-		found.fail(p.Origin, p.Key, "%s", p.Message)
-	}
-	src.spec.inherit(&before, src.layers, found)
+	decode(src.layers)
+	inherit(&src.spec, &before, src.layers, found)
 	src.changes.record(&before, &src.spec, src.layers)
+}
+
+// xKeyPattern matches the key x in YAML, TOML or JSON. Only a position has that key.
+var xKeyPattern = regexp.MustCompile(`^x["']?\s*[:=]`)
+
+// checkNodeLimit rejects a scenario that lists too many positions, before parsing it takes a lot of
+// memory. It allows the largest number of nodes in each of network.positions, network.place and
+// network.candidates.
+func checkNodeLimit(name string, text []byte) error {
+	const lists = 3
+	positions := 0
+	for line := range bytes.Lines(text) {
+		line, _, _ = bytes.Cut(line, []byte("#"))
+		for i, c := range line {
+			if c == 'x' && (i == 0 || bytes.IndexByte([]byte(" \t{,\"'"),
+				line[i-1]) >= 0) && xKeyPattern.Match(line[i:]) {
+				positions++
+			}
+		}
+	}
+	if positions > lists*datafile.MaxNodes {
+		return textfile.Errorf(name, 0, "lists positions for more than the limit of %d nodes; "+
+			"split the site into several networks", datafile.MaxNodes)
+	}
+	return nil
 }

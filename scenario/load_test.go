@@ -2,16 +2,12 @@ package scenario_test
 
 import (
 	"fmt"
-	"os"
 	"path/filepath"
-	"reflect"
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"golang.org/x/text/encoding/unicode"
-	"pgregory.net/rapid"
 
 	"github.com/wcbplan/wcbplan/internal/testkit"
 	"github.com/wcbplan/wcbplan/scenario"
@@ -75,48 +71,6 @@ func TestPresetsHaveTheTestbedsHopsAndWindows(t *testing.T) {
 	}
 }
 
-func TestWhatIsInherited(t *testing.T) {
-	s := testkit.Parse(t, onHall+
-		"protocol: {slots: {data: {payload_bytes: 9}}, hopping: [15]}\nbattery: {capacity_mah: null}")
-	if data := s.Protocol.Slots[wcb.Data]; data.Window.Round(time.Millisecond) != 6*time.Millisecond ||
-		data.Step != 946*time.Microsecond || len(s.Protocol.Hopping) != 1 {
-		t.Errorf("maps must merge and lists replace: %+v, %v", data, s.Protocol.Hopping)
-	}
-	s = testkit.Parse(t, onHall+"network: {generator: {kind: grid, nodes: 81, spacing_m: 5}}")
-	if s.Measured[wcb.Data].Loss != nil || s.Network.Sources != nil || len(s.Network.IDs) != 81 {
-		t.Error("a new topology must drop the old one with its interference and measurements")
-	}
-	s = testkit.Load(t, "hall", "protocol.slots.data.n", "1")
-	if s.Measured[wcb.Data].Loss != nil || s.Measured[wcb.Ack].Loss == nil ||
-		!testkit.Warns(s.Warnings, "data.pdr was stated for other settings") {
-		t.Errorf("a new N must outdate that slot's pdr alone: %q", s.Warnings)
-	}
-}
-
-func TestChangingOneLinkKeepsTheRestOfTheSite(t *testing.T) {
-	const site = `{version: 1, epoch: 1s, protocol: {slots: {data: {pdr: 0.9}}}, network: {controller: a, sensors: [b], actuators: [b],
-		symmetric: true, links: [{src: a, dst: b, prr: 0.8}], interference: [{mean_on: 1ms, mean_off: 1s}]}}`
-	s := testkit.Parse(t, site, "network.links.1.prr", "0.6")
-	if n := s.Network; len(n.Sources) != 1 || len(n.Links) != 2 || n.Links[1].Delivery != 0.6 ||
-		s.Measured[wcb.Data].Loss != nil {
-		t.Errorf("links %v, sources %v, stated loss %v", n.Links, n.Sources, s.Measured[wcb.Data].Loss)
-	}
-	s = testkit.Parse(t, site, "network.links", "[{src: a, dst: b, prr: 1}, {src: b, dst: a, prr: 1}]",
-		"network.links.1.prr", "0.6")
-	if s.Network.Sources != nil || !testkit.Warns(s.Warnings, "drops network.symmetric, network.interference;") {
-		t.Errorf("a whole new list must drop the interference, and say so: %q", s.Warnings)
-	}
-}
-
-func TestAChangedSiteOutdatesStatedLosses(t *testing.T) {
-	for _, change := range [][]string{{"network.obstacles.1.db_per_m", "1"},
-		{"network.walls", "{from: [1, 0], to: [1, 9], loss_db: 3}"}, {"network.disabled", "[1]"}} {
-		if s := testkit.Load(t, "dept", change...); s.Measured[wcb.Data].Loss != nil || s.Network.Positions == nil {
-			t.Errorf("%v: warnings %q", change, s.Warnings)
-		}
-	}
-}
-
 func TestWithLeavesItsScenarioAlone(t *testing.T) {
 	s := testkit.Load(t, "hall", "network.interference", "[{mean_on: 1ms, mean_off: 1s, power_dbm: -80}]")
 	before := resolved(s)
@@ -129,9 +83,11 @@ func TestWithLeavesItsScenarioAlone(t *testing.T) {
 }
 
 func TestPathLossByHand(t *testing.T) {
-	s := testkit.Parse(t, `{version: 1, epoch: 1s, radio: {tx_power_dbm: 3}, network: {controller: a, sensors: [b], actuators: [b],
+	s := testkit.Parse(t, `{version: 1, epoch: 1s, radio: {tx_power_dbm: 3}, network: {controller: a,
+	sensors: [b], actuators: [b],
 		positions: [{id: a, x: 0, y: 0}, {id: b, x: 6, y: 8}], path_loss: {at_1m_db: 40, exponent: 3},
-		obstacles: [{from: [3, -9], to: [99, 99], db_per_m: 2}], walls: [{from: [1, -9], to: [1, 9], loss_db: 7}, {from: [2, 5], to: [2, 9], loss_db: 50}]}}`)
+		obstacles: [{from: [3, -9], to: [99, 99], db_per_m: 2}], walls: [{from: [1, -9], to: [1, 9], loss_db: 7},
+		{from: [2, 5], to: [2, 9], loss_db: 50}]}}`)
 	testkit.Near(t, "RSSI", s.Network.Links[0].RSSIDBm, 3-40-30-5*2-7, 1e-12)
 }
 
@@ -154,21 +110,6 @@ func TestGenerators(t *testing.T) {
 	}
 }
 
-func TestRadioProfiles(t *testing.T) {
-	testkit.Near(t, "CC2538 at +7 dBm", testkit.Load(t, "hall", "radio.tx_power_dbm", "7").Radio.SendMA, 34, 0)
-	s := testkit.Load(t, "hall", "radio.chip", "cc2420")
-	if r := s.Radio; r.ListenMA != 18.8 || r.SendMA != 16.5 || r.SleepMA != 0.02 || r.SensitivityDBm != -95 ||
-		s.Protocol.Slots[wcb.Sync].Step != 759300*time.Nanosecond {
-		t.Errorf("%+v", r)
-	}
-	s = testkit.Load(t, "hall", "radio",
-		"{chip: custom, byte_time: 4us, turnaround: 40us, preamble: 20us, software_delay: 0s, sensitivity_dbm: -97, "+
-			"listen_ma: 5, send_ma: 6, sleep_ma: 0}")
-	if step := s.Protocol.Slots[wcb.Sync].Step; step != 108*time.Microsecond {
-		t.Errorf("a custom step takes %v", step)
-	}
-}
-
 func TestPerChannelLinksFeedHopping(t *testing.T) {
 	dir := t.TempDir()
 	testkit.Write(t, dir, "site.k7",
@@ -186,55 +127,6 @@ func TestPerChannelLinksFeedHopping(t *testing.T) {
 	}
 }
 
-func TestAWrittenScenarioMeansTheSame(t *testing.T) {
-	testkit.Property(t, func(r *rapid.T) {
-		var settings []scenario.Setting
-		for _, choices := range [][]string{
-			{"epoch", "1.5s", "7min", "333.3ms"}, {"event_rate", "0", "12.5%", "1e-7"},
-			{"radio.tx_power_dbm", "3", "-1"}, {"protocol.recovery", "dedicated"},
-			{"protocol.slots.data.n", "1", "3"}, {"protocol.slots.event.window", "auto", "4.5ms"},
-			{"protocol.slots.ack.radio_on", "5ms"},
-			{"network.disabled", "[50]"}, {"network.channel", "links"}, {"plant.noise", "true"}, {"plant.sigma", "0.2"},
-			{"epochs", "77"},
-		} {
-			if i := rapid.IntRange(-1, len(choices)-1).Draw(r, choices[0]); i > 0 {
-				settings = append(settings, scenario.Set(choices[0], choices[i]))
-			}
-		}
-		name := rapid.StringMatching(`[ -~é]{0,12}`).Draw(r, "name")
-		first, err := scenario.Load("hall", append(settings, scenario.Set("name", fmt.Sprintf("%q", name)))...)
-		if err != nil {
-			r.Fatal(err)
-		}
-		again, err := scenario.Parse("again.yaml", []byte(resolved(first)))
-		if err != nil {
-			r.Fatal(err)
-		}
-		if again.Name != strings.TrimSpace(name) || resolved(again) != resolved(first) ||
-			!reflect.DeepEqual(again.Protocol, first.Protocol) ||
-			!reflect.DeepEqual(again.Measured, first.Measured) ||
-			!reflect.DeepEqual(again.Network.Links, first.Network.Links) {
-			r.Fatal(resolved(first), resolved(again))
-		}
-	})
-}
-
-func TestPathsAreRelativeToTheFileThatHoldsThem(t *testing.T) {
-	dir := t.TempDir()
-	path := testkit.Write(t, dir, "copy.yaml",
-		string(testkit.Must(testkit.Load(t, testkit.Root("examples/link-table/scenario.yaml")).YAML(dir))))
-	inner := filepath.Join(dir, "inner")
-	if err := os.Mkdir(inner, 0o700); err != nil {
-		t.Fatal(err)
-	}
-	for _, path := range []string{path,
-		testkit.Write(t, inner, "child.yaml", `{version: 1, extends: '..\copy.yaml'}`)} {
-		if n := len(testkit.Load(t, path).Network.IDs); n != 12 {
-			t.Errorf("%s has %d nodes", path, n)
-		}
-	}
-}
-
 // BenchmarkSiteSize loads sites of equal density, whose links grow with their nodes.
 func BenchmarkSiteSize(b *testing.B) {
 	for _, nodes := range []int{100, 1000, 10_000} {
@@ -243,7 +135,8 @@ func BenchmarkSiteSize(b *testing.B) {
 			b.ReportAllocs()
 			for b.Loop() {
 				s = testkit.Parse(b,
-					fmt.Sprintf(`{version: 1, epoch: 60s, network: {generator: {kind: grid, nodes: %d, spacing_m: 25}, controller: 1, sensors: [2], actuators: [3]}}`, nodes))
+					fmt.Sprintf(`{version: 1, epoch: 60s, network: {generator: {kind: grid, nodes: %d,
+					spacing_m: 25}, controller: 1, sensors: [2], actuators: [3]}}`, nodes))
 			}
 			b.ReportMetric(float64(len(s.Network.Links)), "links")
 			b.ReportMetric(float64(b.Elapsed())/float64(b.N*len(s.Network.Links)), "ns/link")
@@ -270,4 +163,19 @@ func FuzzParse(f *testing.F) {
 			}
 		}
 	})
+}
+
+// Each file ends in a syntax error, which parsing would report first.
+func TestALargeScenarioIsRefusedBeforeItIsParsed(t *testing.T) {
+	const position = "  - {id: 1234567890, x: 100, y: 100}\n"
+	for content, want := range map[string]string{
+		"a:\n" + strings.Repeat(position, 30_001) + "}":     "more than the limit of 10000 nodes",
+		"a:\n" + strings.Repeat("#"+position, 30_001) + "}": "YAML",
+		"a: " + strings.Repeat("[", 2<<20):                  "limit of 32 levels",
+	} {
+		path := testkit.Write(t, t.TempDir(), "large.yaml", content)
+		if _, err := scenario.Load(path); !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("%s gives %v, want %s", filepath.Base(path), err, want)
+		}
+	}
 }

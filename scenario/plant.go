@@ -9,20 +9,22 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/wcbplan/wcbplan/etc"
-	"github.com/wcbplan/wcbplan/internal/config"
 	"github.com/wcbplan/wcbplan/scenario/internal/datafile"
+	"github.com/wcbplan/wcbplan/scenario/internal/keys"
+	"github.com/wcbplan/wcbplan/scenario/internal/layered"
 )
 
+// resolvePlant builds the plant, if the scenario has one, and checks it against the network's roles.
 func (s *Scenario) resolvePlant(f *findings) {
 	src := &s.source
 	roles := &src.spec.Network
 	switch {
 	case src.plant != nil:
-		if !f.check(config.Origin{}, "plant", src.plant.Check()) {
+		if !f.check(layered.Origin{}, "plant", src.plant.Check()) {
 			return
 		}
 		s.Plant = src.plant
-	case !config.IsSet(&src.spec.Plant):
+	case !layered.IsSet(&src.spec.Plant):
 		return
 	default:
 		sensors := len(roles.Sensors.V)
@@ -39,17 +41,14 @@ func (s *Scenario) resolvePlant(f *findings) {
 		s.Plant, s.Pools = r.value, src.spec.Plant.Builtin.IsSet() && !src.spec.Plant.Outputs.IsSet()
 	}
 	s.nameSignals(f)
+	const advice = "give a node for each, or set event_rate to simulate no plant"
 	if sensors := len(s.Plant.Sensors); roles.Sensors.IsSet() && sensors != len(roles.Sensors.V) {
-		f.fail(roles.Sensors.Origin, "network.sensors",
-			"lists %d nodes, but the plant has %d sensors (plant.triggers); "+
-				"give a node for each, or set event_rate to run no plant",
-			len(roles.Sensors.V), sensors)
+		f.fail(roles.Sensors.Origin, "network.sensors", "lists %d nodes, but the plant has %d sensors "+
+			"(plant.triggers); "+advice, len(roles.Sensors.V), sensors)
 	}
 	if _, inputs := s.Plant.Process.Size(); roles.Actuators.IsSet() && inputs != len(roles.Actuators.V) {
-		f.fail(roles.Actuators.Origin, "network.actuators",
-			"lists %d nodes, but the plant has %d inputs (columns of plant.b); "+
-				"give a node for each, or set event_rate to run no plant",
-			len(roles.Actuators.V), inputs)
+		f.fail(roles.Actuators.Origin, "network.actuators", "lists %d nodes, but the plant has %d inputs "+
+			"(columns of plant.b); "+advice, len(roles.Actuators.V), inputs)
 	}
 }
 
@@ -58,23 +57,23 @@ type plantKey struct {
 	sensors  int
 }
 
-// plantBuilder lays the plant's keys over a blueprint, which is empty unless the
-// plant is built in.
+// plantBuilder builds a plant by applying the scenario's keys to a blueprint. The blueprint starts as the
+// built-in plant if one is named, and is otherwise empty.
 type plantBuilder struct {
 	*findings
 	etc.Blueprint
-	spec    *plantSpec
+	spec    *keys.Plant
 	cache   *cache
 	sensors int
 }
 
-// build returns nil if there is a problem.
+// build returns the plant with its controller and its triggers, or nil after a problem.
 func (b *plantBuilder) build() *etc.System {
 	p := b.spec
 	if p.Builtin.IsSet() {
 		b.Blueprint = etc.FivePools()
 	} else {
-		b.requireOwnKeys()
+		b.requireCustomPlantKeys()
 	}
 	b.readModel()
 	if !b.ok() {
@@ -106,14 +105,14 @@ func (b *plantBuilder) build() *etc.System {
 	if !b.checkPart(system.Check()) {
 		return nil
 	}
-	b.placeState(system)
+	b.locateControllerState(system)
 	if !b.checkPart(system.Check()) {
 		return nil
 	}
 	return system
 }
 
-func (b *plantBuilder) requireOwnKeys() {
+func (b *plantBuilder) requireCustomPlantKeys() {
 	p := b.spec
 	if !p.A.IsSet() {
 		b.missing("plant.a", "give the state matrix, or builtin: wis")
@@ -125,22 +124,24 @@ func (b *plantBuilder) requireOwnKeys() {
 	if !p.TimeUnit.IsSet() {
 		b.missing("plant.time_unit", "give the unit of time in the matrices, such as 1s")
 	}
-	if !p.Gain.IsSet() && (!p.LQR.Q.IsSet() || !p.LQR.R.IsSet()) && !p.PID.IsSet() && !config.IsSet(&p.Controller) {
-		b.missing("plant.gain", "give it, or the weights plant.lqr.q and plant.lqr.r, or plant.pid or plant.controller")
+	if !p.Gain.IsSet() && (!p.LQR.Q.IsSet() || !p.LQR.R.IsSet()) && !p.PID.IsSet() && !layered.IsSet(&p.Controller) {
+		b.missing("plant.gain", "give a controller as plant.gain, as the weights plant.lqr.q and plant.lqr.r, "+
+			"as plant.pid or as plant.controller")
 	}
 	if p.Noise.V && !p.NoiseStd.IsSet() {
 		b.missing("plant.noise_std", "give the noise's standard deviation for each state, or set noise: false")
 	}
 }
 
-// checkPart blames an error on the key that it names.
+// checkPart reports an error from package etc as a problem with the key of the part that it names. It
+// returns true if err is nil.
 func (b *plantBuilder) checkPart(err error) bool {
 	if part, ok := errors.AsType[*etc.PartError](err); ok {
-		at := cmp.Or(config.OriginOf(b.spec, part.Part), b.spec.Triggers.Origin, b.spec.A.Origin)
+		at := cmp.Or(layered.OriginOf(b.spec, part.Part), b.spec.Triggers.Origin, b.spec.A.Origin)
 		b.fail(at, "plant."+part.Part, "%s", part.Problem)
 		return false
 	}
-	return b.check(config.Origin{}, "plant", err)
+	return b.check(layered.Origin{}, "plant", err)
 }
 
 func (b *plantBuilder) readModel() {
@@ -173,11 +174,12 @@ func (b *plantBuilder) readModel() {
 	}
 }
 
-// readDesign defaults to the plant itself without its delays.
+// readDesign reads the model for which the controller is designed. By default that is the plant without
+// its input delays.
 func (b *plantBuilder) readDesign() {
-	stated, d := b.spec.Design, &b.Design
-	d.TimeUnit, d.Regulated = b.Model.TimeUnit, regulated(b.Model)
-	d.A, d.B = b.matrix("design.a", stated.A, asRow, d.A), b.matrix("design.b", stated.B, asColumn, d.B)
+	given, d := b.spec.Design, &b.Design
+	d.TimeUnit, d.Regulated = b.Model.TimeUnit, regulatedStates(b.Model)
+	d.A, d.B = b.matrix("design.a", given.A, asRow, d.A), b.matrix("design.b", given.B, asColumn, d.B)
 	if d.A == nil && d.B == nil {
 		d.A, d.B = b.Model.A, mat.DenseCopyOf(b.Model.B)
 		if b.Model.BImmediate != nil {
@@ -186,22 +188,24 @@ func (b *plantBuilder) readDesign() {
 		return
 	}
 	if d.A == nil || d.B == nil {
-		b.missing("plant.design", "give both its a and its b")
+		b.missing("plant.design", "give both plant.design.a and plant.design.b")
 		return
 	}
 	states, inputs := b.Model.B.Dims()
 	n, columns := d.A.Dims()
 	if n != columns || n > states {
-		b.fail(stated.A.Origin, "plant.design.a", "is %d×%d; it must be square, with at most the plant's %d states",
+		b.fail(given.A.Origin, "plant.design.a", "is %d×%d; it must be square, with at most the plant's %d states",
 			n, columns, states)
 	} else if rows, columns := d.B.Dims(); rows != n || columns != inputs {
-		b.fail(stated.B.Origin, "plant.design.b", "is %d×%d; it must be %d×%d (its states × inputs)",
+		b.fail(given.B.Origin, "plant.design.b", "is %d×%d; it must be %d×%d (its states × inputs)",
 			rows, columns, n, inputs)
 	}
 }
 
-// regulated takes the states that are outputs by themselves, if there are disturbances.
-func regulated(m etc.LinearModel) []int {
+// regulatedStates returns the states for [etc.Design.Regulated], which are taken to be those that make up
+// an output on their own. It returns nil, which means all states, unless the plant has disturbances and
+// outputs and no plant.c.
+func regulatedStates(m etc.LinearModel) []int {
 	if m.Disturbances == nil || m.Outputs == nil || m.C != nil {
 		return nil
 	}
@@ -215,6 +219,8 @@ func regulated(m etc.LinearModel) []int {
 	return states
 }
 
+// readTriggers builds the sensors from plant.triggers, or else from plant.sigma. With sigma alone, one
+// sensor measures all states, or each sensor measures one.
 func (b *plantBuilder) readTriggers(states int) {
 	p := b.spec
 	if p.Triggers.IsSet() {
@@ -226,7 +232,8 @@ func (b *plantBuilder) readTriggers(states int) {
 	}
 	if !p.Sigma.IsSet() {
 		if b.Sensors == nil {
-			b.missing("plant.triggers", "give one for each sensor, or a relative threshold plant.sigma, such as 0.1")
+			b.missing("plant.triggers",
+				"give a trigger for each sensor, or a relative threshold plant.sigma, such as 0.1")
 		}
 		return
 	}
@@ -252,14 +259,15 @@ func (b *plantBuilder) readTriggers(states int) {
 	}
 }
 
-func (b *plantBuilder) sensor(t triggerSpec) etc.Sensor {
+// sensor builds the sensor for one entry of plant.triggers.
+func (b *plantBuilder) sensor(t keys.Trigger) etc.Sensor {
 	var sensor etc.Sensor
 	switch {
 	case t.States.IsSet() && t.Readings.IsSet():
 		b.fail(t.States.Origin, "plant.triggers", "a sensor has both states and readings; keep one")
 	case t.States.IsSet() && b.Model.C != nil && !mat.Equal(b.Model.C, identity(b.Model.C.RawMatrix().Cols)):
 		b.fail(t.States.Origin, "plant.triggers",
-			"with plant.c a sensor takes rows of c, not states; write readings in place of states")
+			"with plant.c, a sensor measures rows of c and not states; write readings instead of states")
 	case t.Readings.IsSet():
 		t.States = t.Readings
 	case !t.States.IsSet():
@@ -278,7 +286,8 @@ func (b *plantBuilder) sensor(t triggerSpec) etc.Sensor {
 		b.fail(t.States.Origin, "plant.triggers", "a sensor has no threshold; give it sigma, theta, or m and n")
 	}
 	if t.N.IsSet() && (t.Sigma.IsSet() || b.spec.Sigma.Layer > t.N.Layer) {
-		b.fail(t.N.Origin, "plant.triggers", "a sensor has n, so sigma would have no effect; keep one of them")
+		b.fail(t.N.Origin, "plant.triggers",
+			"a sensor has both n and sigma, and n would override sigma; remove one of them")
 	}
 	q := etc.Relative(len(sensor.States), t.Sigma.Or(b.spec.Sigma.V), t.Theta.V)
 	q.M, q.N = b.matrix("triggers", t.M, asDiagonal, q.M), b.matrix("triggers", t.N, asDiagonal, q.N)

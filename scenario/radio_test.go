@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/wcbplan/wcbplan/floodcore"
 	"github.com/wcbplan/wcbplan/internal/testkit"
@@ -120,7 +121,7 @@ func TestTheNRF52840HasEveryLevelFromTwoToEightDBm(t *testing.T) {
 	}
 }
 
-func TestAProfileOfOnesOwn(t *testing.T) {
+func TestACustomRadioProfile(t *testing.T) {
 	own := strings.Replace(string(testkit.Must(scenario.Template("nrf52840"))), "ma: 4.8", "ma: 3.4", 1)
 	const site = "radio: {profile: data, phy: ble-1m}, network: {generator: {kind: line, nodes: 3, spacing_m: 5}, " +
 		"controller: 1, sensors: [2], actuators: [3]}"
@@ -131,18 +132,6 @@ func TestAProfileOfOnesOwn(t *testing.T) {
 	if _, err := withFile(t, strings.Replace(own, "[2, 1]]", "[2, 0.99]]", 1), site); !strings.Contains(fmt.Sprint(err),
 		"equal_frames: must end at 1") {
 		t.Error(err)
-	}
-}
-
-// On the CC2538 a slot takes 192 µs at 37 mA to start, and the rest of its gap in pm1, from
-// which waking takes 304 µs at 13 mA. The first slot wakes from pm2 instead, in 436 µs.
-func TestWhatWakingAndSensingCost(t *testing.T) {
-	s := testkit.Parse(t, fourNodes, "battery.sensor_mc", "0.5", "battery.actuator_mc", "2")
-	use := scenario.Use{Epochs: 1, Events: 0.25, Slots: 3}
-	const gapMs = 65/32.768 - 5/32.768 - 0.192
-	wantUC := 3*0.192*37 + 2*((gapMs-0.304)*0.6+0.304*13) + 0.436*13 + 1.3
-	for node, more := range []float64{0, 0, 0.25 * 2, 0.5} {
-		testkit.Near(t, fmt.Sprint("node ", node), s.ChargeMC(node, use), wantUC/1000+more, 1e-3)
 	}
 }
 
@@ -198,5 +187,20 @@ func TestBLEDeliveryAgainstBlueFlood(t *testing.T) {
 			t.Errorf("%s must be within 10 points, better than the CC2538's curve, and within 3 times on strong links",
 				phy)
 		}
+	}
+}
+
+func TestRadioProfiles(t *testing.T) {
+	testkit.Near(t, "CC2538 at +7 dBm", testkit.Load(t, "hall", "radio.tx_power_dbm", "7").Radio.SendMA, 34, 0)
+	s := testkit.Load(t, "hall", "radio.chip", "cc2420")
+	if r := s.Radio; r.ListenMA != 18.8 || r.SendMA != 16.5 || r.SleepMA != 0.02 || r.SensitivityDBm != -95 ||
+		s.Protocol.Slots[wcb.Sync].Step != 759300*time.Nanosecond {
+		t.Errorf("%+v", r)
+	}
+	s = testkit.Load(t, "hall", "radio",
+		"{chip: custom, byte_time: 4us, turnaround: 40us, preamble: 20us, software_delay: 0s, sensitivity_dbm: -97, "+
+			"listen_ma: 5, send_ma: 6, sleep_ma: 0}")
+	if step := s.Protocol.Slots[wcb.Sync].Step; step != 108*time.Microsecond {
+		t.Errorf("a custom step takes %v", step)
 	}
 }

@@ -1,37 +1,47 @@
-package scenario
+package scenario_test
 
 import (
 	"errors"
 	"os"
+	"reflect"
 	"strings"
 	"testing"
 
-	"github.com/wcbplan/wcbplan/internal/config"
+	"github.com/wcbplan/wcbplan/scenario/internal/keys"
 )
+
+// keyRows returns the rows of docs/keys.md for the keys inside a type.
+func keyRows(t reflect.Type, prefix string) (rows string) {
+	if t.Kind() == reflect.Slice {
+		return keyRows(t.Elem(), prefix+"N.")
+	} else if t.Kind() != reflect.Struct {
+		return ""
+	}
+	for field := range t.Fields() {
+		key := strings.TrimSuffix(field.Tag.Get("key"), ",required")
+		if key == "" { // the content of a layered.Value or a layered.FileOr
+			rows += keyRows(field.Type, prefix)
+			continue
+		}
+		affects := strings.ReplaceAll(field.Tag.Get("affects"), " ", ", ")
+		rows += "| `" + prefix + key + "` | " + field.Tag.Get("doc") + " | " + affects + " |\n"
+		if prefix != "protocol.slots." {
+			rows += keyRows(field.Type, prefix+key+".")
+		} else if key == "control" { // the five slot types have the same keys, which follow the last
+			rows += keyRows(field.Type, prefix+"SLOT.")
+		}
+	}
+	return rows
+}
 
 func TestTheManualHasEveryKey(t *testing.T) {
 	manual, err := os.ReadFile("../docs/keys.md")
 	if err != nil {
 		t.Fatal(err)
 	}
-	affects := map[string]string{}
-	for _, key := range declaredKeys() {
-		affects[key.Path] = strings.ReplaceAll(key.Tag.Get("affects"), " ", ", ")
-	}
-	var want strings.Builder
-	for _, key := range config.Keys[spec]() {
-		path := key.Path
-		if rest, isSlot := strings.CutPrefix(path, "protocol.slots."); isSlot && strings.Contains(rest, ".") {
-			if !strings.HasPrefix(rest, "control.") { // the five are alike
-				continue
-			}
-			path = strings.Replace(path, "control", "SLOT", 1)
-		}
-		want.WriteString("| `" + path + "` | " + key.Doc + " | " + affects[key.Path] + " |\n")
-	}
 	const rule = "|---|---|---|\n"
 	page := string(manual)
-	page = page[:strings.LastIndex(page, rule)] + rule + want.String()
+	page = page[:strings.LastIndex(page, rule)] + rule + keyRows(reflect.TypeFor[keys.Scenario](), "")
 	if os.Getenv("WCBPLAN_UPDATE") != "" {
 		err = os.WriteFile("../docs/keys.md", []byte(page), 0o600)
 	} else if page != string(manual) {

@@ -15,8 +15,8 @@ const (
 	defaultRun   = 24 * time.Hour
 )
 
-// resolve checks the spec and builds the scenario. It goes on after a problem
-// wherever it can, so that all are reported at once.
+// resolve checks the keys and builds the scenario. read holds the findings from reading the keys. It
+// continues after a problem wherever it can, so that the user sees all problems at once.
 func (src *source) resolve(read *findings) (*Scenario, error) {
 	spec, f := &src.spec, &findings{file: src.file, warnings: slices.Clip(src.warnings)}
 	radio := src.radio(f)
@@ -44,7 +44,7 @@ func (src *source) resolve(read *findings) (*Scenario, error) {
 	f.merge(more)
 	s.Network = network
 	if network != nil && network.checkRoles(&spec.Network, src.allows.outOfReach, f) {
-		src.warnOfIgnoredKeys(network, f)
+		src.warnOfUnusedKeys(network, f)
 		s.resolveProtocol(&radio, f)
 		s.resolveWaking(&radio)
 		s.resolveSupply(f)
@@ -58,6 +58,7 @@ func (src *source) resolve(read *findings) (*Scenario, error) {
 	return s, nil
 }
 
+// resolveRun sets the length of an epoch and the number of epochs in a run.
 func (s *Scenario) resolveRun(f *findings) {
 	spec := &s.source.spec
 	s.Protocol.Epoch = spec.Epoch.Or(defaultEpoch)
@@ -67,7 +68,7 @@ func (s *Scenario) resolveRun(f *findings) {
 	s.Epochs = spec.Epochs.Or(int(spec.Duration.Or(defaultRun) / s.Protocol.Epoch))
 	switch {
 	case spec.Epochs.IsSet() && spec.Duration.IsSet():
-		f.fail(spec.Epochs.Origin, "epochs", "is given beside duration; keep one of them")
+		f.conflict(spec.Epochs.Origin, "epochs", "duration")
 	case s.Epochs == 0:
 		f.fail(spec.Duration.Origin, "duration", "is shorter than one epoch; make it longer")
 	case s.Epochs > int(config.MaxDuration/s.Protocol.Epoch):

@@ -13,7 +13,7 @@ import (
 	"github.com/wcbplan/wcbplan/scenario"
 )
 
-func TestTheSchemaJudgesAsTheLoaderDoes(t *testing.T) {
+func TestTheSchemaAcceptsWhatTheLoaderAccepts(t *testing.T) {
 	compiler := jsonschema.NewCompiler()
 	if err := compiler.AddResource("schema.json",
 		testkit.Must(jsonschema.UnmarshalJSON(bytes.NewReader(scenario.Schema())))); err != nil {
@@ -25,7 +25,8 @@ func TestTheSchemaJudgesAsTheLoaderDoes(t *testing.T) {
 		if err := yaml.Unmarshal([]byte(content), &document); err != nil {
 			t.Fatal(err)
 		}
-		return schema.Validate(testkit.Must(jsonschema.UnmarshalJSON(bytes.NewReader(testkit.Must(json.Marshal(document))))))
+		asJSON := testkit.Must(json.Marshal(document))
+		return schema.Validate(testkit.Must(jsonschema.UnmarshalJSON(bytes.NewReader(asJSON))))
 	}
 	for _, pattern := range []string{"examples/*/scenario.yaml", "scenario/presets/*.yaml",
 		"cmd/wcbplan/testdata/v1/*.yaml"} {

@@ -10,12 +10,20 @@ import (
 	"time"
 )
 
-// Rate is the share of epochs with an event, 1 − exp(−epoch / meanInterval). Both must be above 0.
+// Rate returns the share of epochs that have at least one event:
+//
+//	rate = 1 − exp(−epoch / meanInterval)
+//
+// Both durations must be above 0.
 func Rate(epoch, meanInterval time.Duration) float64 {
 	return -math.Expm1(-epoch.Seconds() / meanInterval.Seconds())
 }
 
-// MeanIntervalS is the inverse of [Rate], in seconds. It is 0 for a rate of 1, and +Inf for a rate of 0.
+// MeanIntervalS is the inverse of [Rate]. It returns the mean time between events, in seconds:
+//
+//	mean interval = −epoch / ln(1 − rate)
+//
+// The rate is from 0, which gives +Inf, to 1, which gives 0.
 func MeanIntervalS(epoch time.Duration, rate float64) float64 {
 	return epoch.Seconds() / math.Abs(math.Log1p(-rate))
 }

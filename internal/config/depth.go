@@ -7,18 +7,19 @@ import (
 	"github.com/wcbplan/wcbplan/internal/textfile"
 )
 
-// maxDepth is far more nesting than any scenario has.
+// maxDepth is the limit on nested maps and lists, which is far more than any scenario needs.
 //
-// The YAML and TOML libraries take hundreds of bytes for each level before a caller sees any of them,
-// so the text is scanned for its depth first. The scans leave every other fault to the parsers.
+// The YAML and TOML libraries allocate hundreds of bytes for each level before they return anything, so a
+// small file of opening brackets could exhaust the memory. The text is therefore scanned for its depth
+// before it is parsed. These scans leave all other errors to the parsers.
 const maxDepth = 32
 
-func tooDeep(name string, line int) error {
+func depthError(name string, line int) error {
 	return textfile.Errorf(name, line,
 		"is nested more deeply than the limit of %d levels; look for brackets that are not closed", maxDepth)
 }
 
-// cursor is a place in a text.
+// cursor is a position in a text.
 type cursor struct {
 	data []byte
 	at   int
@@ -28,7 +29,7 @@ func (c *cursor) more() bool { return c.at < len(c.data) }
 
 func (c *cursor) line() int { return 1 + bytes.Count(c.data[:min(c.at, len(c.data))], []byte("\n")) }
 
-func (c *cursor) sees(text string) bool {
+func (c *cursor) hasPrefix(text string) bool {
 	return len(c.data)-c.at >= len(text) && string(c.data[c.at:c.at+len(text)]) == text
 }
 
@@ -41,10 +42,10 @@ func (c *cursor) skipTo(stops string) {
 	}
 }
 
-// skipString passes a string and the quotes around it. Only double quotes know escapes.
+// skipString moves past a string and the quotes around it. Only double quotes allow backslash escapes.
 func (c *cursor) skipString(quote string) {
 	c.at += len(quote)
-	for c.more() && (c.data[c.at] != quote[0] || !c.sees(quote)) {
+	for c.more() && (c.data[c.at] != quote[0] || !c.hasPrefix(quote)) {
 		if c.data[c.at] == '\\' && quote[0] == '"' {
 			c.at++
 		}
@@ -53,10 +54,11 @@ func (c *cursor) skipString(quote string) {
 	c.at = min(c.at+len(quote), len(c.data))
 }
 
-// checkTOMLDepth counts a level for each array, and for each part of a key or a table's header.
+// checkTOMLDepth returns an error if TOML is nested more deeply than maxDepth. Each array counts as a
+// level, and so does each part of a dotted key or of a table's header.
 func checkTOMLDepth(name string, data []byte) error {
 	type bracket struct {
-		depth   int // of what it holds
+		depth   int // the depth of the values inside it
 		isTable bool
 	}
 	var open []bracket
@@ -101,7 +103,7 @@ func checkTOMLDepth(name string, data []byte) error {
 		}
 		// The lines below a header are a level deeper than it, but only if they hold a key.
 		if depth > maxDepth && char != '\n' && char != ' ' && char != '\t' && char != '\r' {
-			return tooDeep(name, c.line())
+			return depthError(name, c.line())
 		}
 		c.at++
 	}
@@ -111,28 +113,30 @@ func checkTOMLDepth(name string, data []byte) error {
 func (c *cursor) skipTOMLString() {
 	quote := string(c.data[c.at])
 	triple := strings.Repeat(quote, 3)
-	if !c.sees(triple) {
+	if !c.hasPrefix(triple) {
 		c.skipString(quote)
 		return
 	}
 	c.skipString(triple)
-	for c.sees(quote) { // the string's own last characters may be quotes
+	for c.hasPrefix(quote) { // the string's own last characters may be quotes
 		c.at++
 	}
 }
 
-// yamlScanner follows the tokens of YAML far enough to tell brackets and indentation from text.
+// yamlScanner recognises just enough of YAML's tokens to tell the brackets and the indentation that nest
+// values from those inside strings and comments.
 type yamlScanner struct {
 	cursor
 	lineStart int
-	indents   []int // the columns of the open maps and lists that have no brackets
-	brackets  int
-	keyColumn int // where the key began that a colon would end, or noColumn
+	indents   []int // the columns of the open maps and lists that are written by indentation
+	brackets  int   // how many are open
+	keyColumn int   // the column of the text that a following colon would make a key, or noColumn
 }
 
 const noColumn = -1
 
-// checkYAMLDepth also serves for JSON. It may count too few levels but never too many, so the parsers count again.
+// checkYAMLDepth returns an error if YAML or JSON is nested more deeply than maxDepth. It may count too
+// few levels but never too many, so the parsers check the depth again.
 func checkYAMLDepth(name string, data []byte) error {
 	for _, rareLineEnd := range []string{"\r", "\u0085", "\u2028", "\u2029"} {
 		if before, _, found := bytes.Cut(data, []byte(rareLineEnd)); found {
@@ -143,7 +147,7 @@ func checkYAMLDepth(name string, data []byte) error {
 	for s.skipSpace(); s.more(); s.skipSpace() {
 		s.token()
 		if len(s.indents)+s.brackets > maxDepth {
-			return tooDeep(name, s.line())
+			return depthError(name, s.line())
 		}
 	}
 	return nil
@@ -170,10 +174,11 @@ func (s *yamlScanner) skipSpace() {
 	}
 }
 
-func (s *yamlScanner) seesDocumentMark() bool {
-	return s.column() == 0 && (s.sees("---") || s.sees("...")) && s.isSpace(s.at+3)
+func (s *yamlScanner) atDocumentMarker() bool {
+	return s.column() == 0 && (s.hasPrefix("---") || s.hasPrefix("...")) && s.isSpace(s.at+3)
 }
 
+// token moves past one token, and updates the open brackets and indentation levels.
 func (s *yamlScanner) token() {
 	char := s.data[s.at]
 	if char == '#' || char == '%' {
@@ -187,7 +192,7 @@ func (s *yamlScanner) token() {
 		}
 	}
 	switch {
-	case s.seesDocumentMark():
+	case s.atDocumentMarker():
 		s.indents = nil
 		s.at += len("---")
 	case char == '[' || char == '{':
@@ -219,7 +224,7 @@ func (s *yamlScanner) token() {
 	}
 }
 
-// skipBlockText passes the | or >, and the indented lines below it.
+// skipBlockText moves past a | or > and the indented lines below it.
 func (s *yamlScanner) skipBlockText() {
 	for inText := true; inText; inText = s.more() && s.column() > max(s.indent(), 0) {
 		s.skipTo("\n")
@@ -227,13 +232,13 @@ func (s *yamlScanner) skipBlockText() {
 	}
 }
 
-// skipPlainText passes a text without quotes, which may hold brackets and go on over several lines.
+// skipPlainText moves past a string without quotes, which may contain brackets and span several lines.
 func (s *yamlScanner) skipPlainText() {
 	for s.at++; s.more(); {
 		switch s.data[s.at] {
 		case ' ', '\t', '\n':
 			s.skipSpace()
-			if s.sees("#") || s.seesDocumentMark() || s.brackets == 0 && s.column() <= s.indent() {
+			if s.hasPrefix("#") || s.atDocumentMarker() || s.brackets == 0 && s.column() <= s.indent() {
 				return
 			}
 			continue

@@ -11,8 +11,9 @@ import (
 	"github.com/pelletier/go-toml/v2/unstable"
 )
 
-// ParseFlags reads a document whose values go to command-line flags. It is TOML if its name says so,
-// and else YAML or JSON. A flag does not know TOML's ways to write a number, so 0x10 comes as 16, and 2.0 as 2.
+// ParseFlags parses a document whose values will be passed to command-line flags. The document is TOML if
+// its name ends in .toml, and otherwise YAML or JSON. Flags do not understand all of TOML's ways to write
+// a number, so these are rewritten: 0x10 becomes 16, and 2.0 becomes 2.
 func ParseFlags(name string, data []byte) (*Node, error) {
 	if strings.EqualFold(filepath.Ext(name), ".toml") {
 		return parseTOML(name, data, textForFlag)
@@ -38,14 +39,15 @@ func textForFlag(v *unstable.Node) (string, error) {
 	return string(v.Data), nil
 }
 
-// reformat lets the TOML library read one number or date.
+// reformat has the TOML library decode one number or date, and returns it as format writes it.
 func reformat[T any](v *unstable.Node, format func(T) string) (string, error) {
 	var document struct{ Value T }
 	err := toml.Unmarshal(append([]byte("Value = "), v.Data...), &document)
 	return format(document.Value), err
 }
 
-// formatFloat writes what is not finite as YAML does, which no flag takes for a number.
+// formatFloat writes a number for a flag. It writes NaN and infinity as YAML does, so that flags reject
+// them.
 func formatFloat(number float64) string {
 	switch {
 	case math.IsNaN(number):

@@ -30,7 +30,7 @@ func parseJSON(name string, data []byte) (*Node, error) {
 		}
 	}
 	if errors.Is(err, errTooDeep) {
-		return nil, tooDeep(name, p.line())
+		return nil, depthError(name, p.line())
 	}
 	if errors.Is(err, io.EOF) {
 		err = errors.New("the file ends too early")
@@ -45,6 +45,7 @@ func parseJSON(name string, data []byte) (*Node, error) {
 
 func (p jsonParser) line() int { return p.lines.At(int(p.InputOffset())) }
 
+// value reads the next value, with everything nested in it.
 func (p jsonParser) value(depth int) (*Node, error) {
 	if depth > maxDepth {
 		return nil, errTooDeep
@@ -56,23 +57,23 @@ func (p jsonParser) value(depth int) (*Node, error) {
 	n := &Node{line: p.line()}
 	switch token {
 	case nil:
-		n.kind = nullNode
+		n.Kind = NullNode
 		return n, nil
 	case json.Delim('['):
-		n.kind = listNode
+		n.Kind = ListNode
 	case json.Delim('{'):
-		n.kind = mapNode
+		n.Kind = MapNode
 	default:
-		n.kind, n.text = scalarNode, fmt.Sprint(token)
+		n.Kind, n.Value = ScalarNode, fmt.Sprint(token)
 		return n, nil
 	}
 	for p.More() {
-		if n.kind == mapNode {
+		if n.Kind == MapNode {
 			key, err := p.Token()
 			if err != nil {
 				return nil, err
 			}
-			n.keys = append(n.keys, fmt.Sprint(key))
+			n.Keys = append(n.Keys, fmt.Sprint(key))
 		}
 		item, err := p.value(depth + 1)
 		if err != nil {

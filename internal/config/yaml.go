@@ -17,7 +17,8 @@ import (
 
 var yamlErrorText = regexp.MustCompile(`^yaml: (?:line (\d+): )?(.*)`)
 
-// parseYAMLOrJSON also reads the JSON that the YAML library refuses, such as \/ or a surrogate pair in a string.
+// parseYAMLOrJSON parses YAML. It falls back on the JSON parser for valid JSON that the YAML library
+// rejects, such as \/ or a surrogate pair in a string.
 func parseYAMLOrJSON(name string, data []byte) (*Node, error) {
 	root, err := parseYAML(name, data)
 	if err != nil && json.Valid(data) {
@@ -31,8 +32,7 @@ func parseYAML(name string, data []byte) (*Node, error) {
 		return nil, err
 	}
 	decoder := yaml.NewDecoder(asVersion11(data))
-	// Aliases may repeat a part, but not multiply the file.
-	c := yamlConverter{name: name, mostValues: 100_000 + 2*len(data), repeated: map[yamlAlias]yamlRepeat{}}
+	c := yamlConverter{name: name, maxValues: 100_000 + 2*len(data), repeated: map[yamlAlias]yamlRepeat{}}
 	root := &Node{}
 	for {
 		var document yaml.Node
@@ -45,7 +45,7 @@ func parseYAML(name string, data []byte) (*Node, error) {
 		switch {
 		case err != nil:
 			return nil, err
-		case node.kind == emptyNode, node.IsEmpty() && !root.IsEmpty():
+		case node.Kind == EmptyNode, node.IsEmpty() && !root.IsEmpty():
 		case !root.IsEmpty():
 			return nil, textfile.Errorf(name, document.Line,
 				"a second YAML document starts here; remove the --- line, or keep each document in its own file")
@@ -57,8 +57,8 @@ func parseYAML(name string, data []byte) (*Node, error) {
 
 var version12 = regexp.MustCompile(`^%YAML[ \t]+1\.2\b`)
 
-// asVersion11 turns a leading %YAML 1.2 into 1.1, the only version that the library admits. The two differ in
-// what they take for a number or a boolean, and values are kept as text here.
+// asVersion11 replaces a leading %YAML 1.2 with %YAML 1.1, the only version that the library accepts. That
+// is safe because the versions differ in what counts as a number or a boolean, and values stay text here.
 func asVersion11(data []byte) io.Reader {
 	offset := 0
 	for line := range bytes.Lines(data) {
@@ -87,16 +87,19 @@ func yamlError(name string, data []byte, err error) error {
 	return textfile.Errorf(name, line, "invalid YAML: %s; %s", message, hint)
 }
 
+// yamlConverter converts the YAML library's nodes to a tree. It limits the size that the document would
+// have with its aliases expanded, since nested aliases can make a small file stand for a huge one.
 type yamlConverter struct {
-	name       string
-	mostValues int
-	total      yamlSize // so far, with every alias written out
-	repeated   map[yamlAlias]yamlRepeat
+	name      string
+	maxValues int
+	total     yamlSize // the size so far, with all aliases expanded
+	repeated  map[yamlAlias]yamlRepeat
 }
 
 type yamlSize struct{ values, bytes int }
 
-// yamlAlias includes the depth, since a part that is within the limit in one place may be past it in another.
+// yamlAlias identifies the uses of an alias that can share one conversion. It includes the depth, because
+// a value that is within the depth limit in one place may exceed it in another.
 type yamlAlias struct {
 	target *yaml.Node
 	depth  int
@@ -111,14 +114,15 @@ type yamlRepeat struct {
 func (c *yamlConverter) count(size yamlSize, line int) error {
 	c.total.values += size.values
 	c.total.bytes += size.bytes
-	if c.total.values > c.mostValues || c.total.bytes > textfile.MaxBytes {
+	if c.total.values > c.maxValues || c.total.bytes > textfile.MaxBytes {
 		return textfile.Errorf(c.name, line, "aliases expand too far: the limit is %d MiB of text and, "+
-			"for a file of this size, %d values; write the values out", textfile.MaxBytes>>20, c.mostValues)
+			"for a file of this size, %d values; write the values out", textfile.MaxBytes>>20, c.maxValues)
 	}
 	return nil
 }
 
-// convertAlias shares what a part holds among its repeats, so that they are counted without taking memory.
+// convertAlias converts an alias's target once, and shares its contents among all uses of the alias. Each
+// use counts towards the size limit but takes almost no memory.
 func (c *yamlConverter) convertAlias(y *yaml.Node, depth int) (*Node, error) {
 	alias := yamlAlias{y.Alias, depth}
 	if repeat, known := c.repeated[alias]; known {
@@ -135,7 +139,7 @@ func (c *yamlConverter) convertAlias(y *yaml.Node, depth int) (*Node, error) {
 
 func (c *yamlConverter) convert(y *yaml.Node, depth int) (*Node, error) {
 	if depth > maxDepth {
-		return nil, tooDeep(c.name, y.Line)
+		return nil, depthError(c.name, y.Line)
 	}
 	if err := c.count(yamlSize{values: 1, bytes: len(y.Value)}, y.Line); err != nil {
 		return nil, err
@@ -147,7 +151,7 @@ func (c *yamlConverter) convert(y *yaml.Node, depth int) (*Node, error) {
 	case yaml.MappingNode:
 		return c.convertMap(y, depth)
 	case yaml.SequenceNode:
-		n.kind = listNode
+		n.Kind = ListNode
 		for _, child := range y.Content {
 			item, err := c.convert(child, depth+1)
 			if err != nil {
@@ -157,16 +161,16 @@ func (c *yamlConverter) convert(y *yaml.Node, depth int) (*Node, error) {
 		}
 	default:
 		if y.Tag != "!!null" {
-			n.kind, n.text = scalarNode, y.Value
+			n.Kind, n.Value = ScalarNode, y.Value
 		} else if y.Value != "" {
-			n.kind = nullNode
+			n.Kind = NullNode
 		}
 	}
 	return n, nil
 }
 
 func (c *yamlConverter) convertMap(y *yaml.Node, depth int) (*Node, error) {
-	n := &Node{kind: mapNode, line: y.Line}
+	n := &Node{Kind: MapNode, line: y.Line}
 	var merged []*Node
 	for i := 0; i+1 < len(y.Content); i += 2 {
 		key := y.Content[i]
@@ -175,7 +179,7 @@ func (c *yamlConverter) convertMap(y *yaml.Node, depth int) (*Node, error) {
 			return nil, err
 		}
 		switch {
-		case key.Tag == "!!merge" && value.kind == listNode:
+		case key.Tag == "!!merge" && value.Kind == ListNode:
 			merged = append(merged, value.items...)
 		case key.Tag == "!!merge":
 			merged = append(merged, value)
@@ -187,20 +191,20 @@ func (c *yamlConverter) convertMap(y *yaml.Node, depth int) (*Node, error) {
 	return n, c.merge(n, merged)
 }
 
-// merge adds the keys that a map lacks from the maps that its << names.
+// merge implements YAML's merge key <<. It adds to a map the keys of the bases that it lacks.
 func (c *yamlConverter) merge(n *Node, bases []*Node) error {
 	if len(bases) == 0 {
 		return nil
 	}
 	has := map[string]bool{}
-	for _, key := range n.keys {
+	for _, key := range n.Keys {
 		has[key] = true
 	}
 	for _, base := range bases {
-		if base.kind != mapNode {
-			return textfile.Errorf(c.name, n.line, "<< merges %s; it needs a map", base.describe())
+		if base.Kind != MapNode {
+			return textfile.Errorf(c.name, n.line, "the merge key << is given %s, but needs a map", base.Describe())
 		}
-		for i, key := range base.keys {
+		for i, key := range base.Keys {
 			if !has[key] {
 				has[key] = true
 				n.put(key, base.items[i])

@@ -1,4 +1,5 @@
-// Package hopcost prices a slot from hop counts alone, as if no frame were lost.
+// Package hopcost estimates the radio-on time in a slot from hop counts alone, assuming that no frame is
+// lost. It averages [floodcore.Slot.Lossless] over floods or over nodes.
 package hopcost
 
 import (
@@ -7,8 +8,8 @@ import (
 	"github.com/wcbplan/wcbplan/floodcore"
 )
 
-// ByNode returns each node's radio-on time and transmissions, as means over some floods.
-// Each flood is given by every node's hop count from its initiator.
+// ByNode returns each node's radio-on time and number of transmissions, averaged over one or more floods.
+// floods[i][node] is the node's hop count from the initiator of flood i.
 func ByNode(slot *floodcore.Slot, floods [][]int) (radioOnMs, transmissions []float64) {
 	nodes, share := len(floods[0]), 1/float64(len(floods))
 	radioOnMs, transmissions = make([]float64, nodes), make([]float64, nodes)
@@ -22,7 +23,8 @@ func ByNode(slot *floodcore.Slot, floods [][]int) (radioOnMs, transmissions []fl
 	return radioOnMs, transmissions
 }
 
-// SpreadEvenly is the mean radio-on time with as many nodes at each of 1 to maxHops hops.
+// SpreadEvenly returns the mean radio-on time in a network that has equally many nodes at each distance
+// from 1 to maxHops hops.
 func SpreadEvenly(slot *floodcore.Slot, maxHops int) (mean time.Duration) {
 	for hops := 1; hops <= maxHops; hops++ {
 		radioOn, _ := slot.Lossless(hops)

@@ -1,4 +1,4 @@
-// Package memo remembers the results of slow functions.
+// Package memo caches the results of slow functions, for use by several goroutines at once.
 package memo
 
 import (
@@ -7,9 +7,10 @@ import (
 	"sync"
 )
 
-// Table computes each key's value once, however many goroutines ask for it. It
-// forgets everything when it reaches its limit. The zero value has no limit.
+// Table computes each key's value once, however many goroutines ask for it. The zero value is an empty
+// table with no limit.
 type Table[K comparable, V any] struct {
+	// Limit, if above 0, is the largest number of entries. A full table is emptied before a key is added.
 	Limit int
 
 	mu      sync.RWMutex
@@ -22,9 +23,9 @@ type entry[V any] struct {
 	err   error
 }
 
-// Get returns the value of key, calling compute if it is new. An error is remembered
-// too, unless it is a context's: that belongs to the caller whose compute returned it,
-// and any other caller computes the value afresh.
+// Get returns the value of key, and calls compute if the table does not have it yet. An error is cached
+// like a value, unless it comes from a cancelled or expired context. Such an error goes only to the caller
+// whose compute returned it, and other callers compute the value again.
 func (t *Table[K, V]) Get(key K, compute func() (V, error)) (V, error) {
 	for {
 		t.mu.RLock()
@@ -33,15 +34,15 @@ func (t *Table[K, V]) Get(key K, compute func() (V, error)) (V, error) {
 		if e == nil {
 			e = t.add(key)
 		}
-		own := false
+		computedHere := false
 		e.once.Do(func() {
-			own = true
+			computedHere = true
 			e.value, e.err = compute()
 			if cancelled(e.err) {
 				t.remove(key, e)
 			}
 		})
-		if own || !cancelled(e.err) {
+		if computedHere || !cancelled(e.err) {
 			return e.value, e.err
 		}
 	}

@@ -2,28 +2,29 @@
 # Every key is described in docs/keys.md.
 version: 1
 name: DEPT
-epoch: 60s                    # a duration always has a unit
+epoch: 60s                    # the sampling period; a duration always needs a unit
 
-# Events come from the paper's five-pool irrigation channel. To run no plant, give
-# the mean time between events instead:
+# Events come from the paper's five-pool irrigation channel. To simulate no plant,
+# give the mean time between events instead:
 # events: {mean_interval: 7min}
 plant: {builtin: wis, noise: false}
 
 radio: {chip: cc2538, tx_power_dbm: -1}
 battery: {capacity_mah: 2500, self_discharge_per_year: 0.02}   # assumed: two AA cells
 
-# What "wcbplan optimize" must meet:
+# The limits that a design must meet. "wcbplan optimize" searches for one that does.
 # requirements: {max_latency: 250ms, max_failure: 1e-5, min_lifetime: 2y}
 
 protocol:
-  event_slots: 2              # E
-  recovery_pairs: 3           # R
-  control_slots: 2            # C
-  # All 16 channels, seven apart, as the firmware's chmap "nomap" has them.
+  event_slots: 2              # E, the number of slots that announce an event
+  recovery_pairs: 3           # R, the most extra slots for sending lost readings again
+  control_slots: 2            # C, the number of slots that carry the commands
+  # The radio channels to hop over: all 16, in the order of the firmware's channel map "nomap".
   hopping: [11, 18, 25, 16, 23, 14, 21, 12, 19, 26, 17, 24, 15, 22, 13, 20]
-  # n and window are from Table 5. pdr is measured (Tables 3 and 4), and only the
-  # formulas and the bernoulli channel read it. On another network, remove it and
-  # set window to auto.
+  # In each slot type, n is how often a node sends the frame and window is the slot's length,
+  # both from the paper's Table 5. pdr is the measured share of floods that reach a node, from
+  # its Tables 3 and 4. Only the formulas and the bernoulli channel use pdr. For another
+  # network, remove pdr and set window to auto.
   slots:
     sync: {n: 3, window: 10ms, pdr: 0.99993}
     event: {n: 2, window: 6ms, pdr: 0.9988}
@@ -33,18 +34,19 @@ protocol:
 
 network:
   controller: 20
-  sensors: [14, 18, 7, 11, 35, 4, 29, 32, 23, 26]   # level 1, flow 1, level 2, …
+  sensors: [14, 18, 7, 11, 35, 4, 29, 32, 23, 26]   # level of pool 1, flow 1, level of pool 2, …
   actuators: [19, 12, 5, 34, 27]
   disabled: [21, 22]
-  # The exponent and the building's core come from links measured there, apart from the
-  # paper. Those also show a corner between nodes 20 and 23. Its loss, at_1m_db and
-  # shadowing_db are fitted to the paper's DEPT by "wcbplan fit --paper".
+  # The exponent and the first obstacle, which is the building's core, are fitted to links that
+  # were measured in DEPT independently of the paper. Those links also show the second obstacle,
+  # a corner between nodes 20 and 23. The corner's loss, at_1m_db and shadowing_db are fitted
+  # to the paper's results by "wcbplan fit --paper".
   path_loss: {at_1m_db: 64, exponent: 2.14, shadowing_db: 6}
   obstacles:
     - {from: [4, 8], to: [72, 24], db_per_m: 1.45}
     - {from: [4, 24], to: [14, 34], db_per_m: 0.5}
-  # In metres, from the maps of the University of Trento's CLOVES testbed. For a
-  # site of your own, write "positions: site.csv" or "links: site.csv" here.
+  # The positions are in metres, from the maps of the University of Trento's CLOVES testbed.
+  # For your own site, replace the list with "positions: site.csv" or "links: site.csv".
   positions:
     - {id: 1, x: 76, y: 3.97}
     - {id: 2, x: 72.74, y: 6.6}

@@ -1,8 +1,8 @@
-# A radio profile. To change one, save it and name the file under radio.profile.
+# A radio profile. To use changed values, save this text and name the file under radio.profile.
 version: 1
 name: CC2420
-cpu_ma: 0                     # it has no processor; set radio.cpu_ma
-start_time: 192us             # TI SWRS041c, as are the currents
+cpu_ma: 0                     # the chip has no processor; give your board's current as radio.cpu_ma
+start_time: 192us             # this and the currents are from the data sheet, TI SWRS041c
 powers:
   - {dbm: -25, ma: 8.5}
   - {dbm: -15, ma: 9.9}
@@ -13,7 +13,7 @@ powers:
   - {dbm: -1, ma: 16.5}
   - {dbm: 0, ma: 17.4}
 sleep_modes:
-  - {name: power_down, ma: 0.02, shortest: 3ms, wake_time: 1ms}   # the shortest sleep is assumed
+  - {name: power_down, ma: 0.02, shortest: 3ms, wake_time: 1ms}   # the value of shortest is assumed
   - {name: idle, ma: 0.426}
 phys:
   - name: 802.15.4

@@ -1,9 +1,11 @@
-# A radio profile. To change one, save it and name the file under radio.profile.
+# A radio profile. To use changed values, save this text and name the file under radio.profile.
 version: 1
 name: nRF52840
-cpu_ma: 3.3                   # assumed, as are all currents and sensitivities: second-hand from the data sheet, with DC/DC at 3 V
+# All currents and sensitivities are assumed. They are second-hand quotations of the data sheet,
+# for a 3 V supply with the DC/DC converter on.
+cpu_ma: 3.3
 start_time: 40us
-powers:                       # assumed: the currents at +2, +3, +5, +6 and +7 dBm lie on straight lines between the others
+powers:                       # the currents at +2, +3, +5, +6 and +7 dBm are interpolated between the others
   - {dbm: -40, ma: 2.3}
   - {dbm: -20, ma: 2.7}
   - {dbm: -16, ma: 2.8}
@@ -21,11 +23,13 @@ powers:                       # assumed: the currents at +2, +3, +5, +6 and +7 d
 sleep_modes:                  # assumed: 0.4 ms to start the crystal, and 0.3 mA to keep it running
   - {name: system_on, ma: 0.003, shortest: 1ms, wake_time: 0.4ms}
   - {name: crystal_on, ma: 0.3}
-# Timing: open-sf/osf, nrf52840-osf.h, whose step is the air time and 200 µs.
-# Delivery on BLE: fitted to half of the jobs of iot-chalmers/BlueFlood (Al Nahas, Duquennoy, Landsiedel).
-# Two senders: romain-jacob/ST_data_and_viz (Jacob, Schaper, Biri, Da Forno, Thiele). Their curve for
-# different frames is different_frames plus capture_margin_db. That a frame is noticed so much sooner,
-# as all frames begin alike, is assumed. So is noise_margin_db: interference hurts as a different frame would.
+# The timing is from nrf52840-osf.h in open-sf/osf on GitHub, where a step takes the air time plus 200 µs.
+# The delivery curves for BLE are fitted to half of the experiments in iot-chalmers/BlueFlood
+# (Al Nahas, Duquennoy, Landsiedel).
+# The curves for two senders are from romain-jacob/ST_data_and_viz (Jacob, Schaper, Biri, Da Forno, Thiele).
+# Their curve for different frames is different_frames shifted up by capture_margin_db. It is assumed that
+# a frame can be noticed with that much less margin, because all frames begin with the same bytes.
+# noise_margin_db is assumed too, such that interference does the same harm as a different frame.
 phys:
   - name: 802.15.4
     validation: data sheet only
@@ -46,7 +50,7 @@ phys:
     noise_margin_db: 3
   - name: ble-2m
     validation: partly validated
-    note: A lone link's delivery is tested on BlueFlood's logs. Whole floods, interference and currents are not.
+    note: The delivery of a single link is tested on BlueFlood's logs. Whole floods, interference and currents are not.
     byte_time: 4us
     preamble: 20us
     trailer: 8us
@@ -64,7 +68,7 @@ phys:
     noise_margin_db: -1.15
   - name: ble-1m
     validation: partly validated
-    note: A lone link's delivery is tested on BlueFlood's logs. Whole floods, interference and currents are not.
+    note: The delivery of a single link is tested on BlueFlood's logs. Whole floods, interference and currents are not.
     byte_time: 8us
     preamble: 32us
     trailer: 16us
@@ -82,7 +86,7 @@ phys:
     noise_margin_db: -1.1
   - name: ble-500k
     validation: partly validated
-    note: A lone link's delivery is tested on BlueFlood's logs. Whole floods, interference and currents are not.
+    note: The delivery of a single link is tested on BlueFlood's logs. Whole floods, interference and currents are not.
     byte_time: 16us
     preamble: 376us
     trailer: 54us
@@ -100,7 +104,7 @@ phys:
     noise_margin_db: -3.35
   - name: ble-125k
     validation: partly validated
-    note: A lone link's delivery is tested on BlueFlood's logs down to -92 dBm, and assumed below. Whole floods, interference and currents are not tested.
+    note: The delivery of a single link is tested on BlueFlood's logs down to -92 dBm, and assumed below. Whole floods, interference and currents are not tested.
     byte_time: 64us
     preamble: 376us
     trailer: 216us
