@@ -13,8 +13,8 @@ import (
 	"github.com/wcbplan/wcbplan/explain"
 	"github.com/wcbplan/wcbplan/firmware"
 	"github.com/wcbplan/wcbplan/internal/human"
-	"github.com/wcbplan/wcbplan/internal/smallfile"
 	"github.com/wcbplan/wcbplan/internal/table"
+	"github.com/wcbplan/wcbplan/internal/textfile"
 	"github.com/wcbplan/wcbplan/scenario"
 )
 
@@ -55,10 +55,9 @@ func (a *app) initCommand() *cobra.Command {
 	return c
 }
 
-var paramsFile = smallfile.Kind{Name: "a params.py", MostMiB: 4}
-
 func (a *app) importParams(path string) ([]byte, error) {
-	params, err := paramsFile.Read(path)
+	const maxMiB = 4
+	params, err := textfile.ReadAtMost(path, maxMiB, "a params.py")
 	if err != nil {
 		return nil, err
 	}

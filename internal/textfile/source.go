@@ -19,6 +19,14 @@ const heldBytes = 8 << 20
 
 var errTooLarge = errors.New("holds more than the limit of 256 MiB; cut it down to the nodes and times that matter")
 
+// sizeLimit is the size of the largest file that is accepted, and the error for a larger one.
+type sizeLimit struct {
+	bytes    int64
+	tooLarge error
+}
+
+var defaultLimit = sizeLimit{MaxBytes, errTooLarge}
+
 // Source is a file that is known to be within [MaxBytes]. It can be read any number of times, also
 // concurrently. A large one is read from disk each time, and stays open while the Source is in use.
 type Source struct {
@@ -33,20 +41,22 @@ type Source struct {
 }
 
 // OpenSource opens a file, which may be gzipped, or a pipe.
-func OpenSource(path string) (*Source, error) {
-	stored, size, err := store(path)
+func OpenSource(path string) (*Source, error) { return openSource(path, defaultLimit) }
+
+func openSource(path string, limit sizeLimit) (*Source, error) {
+	stored, size, err := store(path, limit)
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		err = fmt.Errorf("cannot be read: %w", pathErr.Err)
 	}
 	if err != nil {
 		return nil, Errorf(path, 0, "%v", err)
 	}
-	return newSource(path, stored, size)
+	return newSource(path, stored, size, limit)
 }
 
 // NewSource is like [OpenSource] for the bytes of a file.
 func NewSource(name string, data []byte) (*Source, error) {
-	return newSource(name, bytes.NewReader(data), int64(len(data)))
+	return newSource(name, bytes.NewReader(data), int64(len(data)), defaultLimit)
 }
 
 // Unpack returns a file inside an archive. The size that the archive states for it spares
@@ -56,40 +66,43 @@ func Unpack(name string, statedSize uint64, open func() (io.Reader, error)) (*So
 		return nil, Errorf(name, 0, "%v", errTooLarge)
 	}
 	s := &Source{Name: name, open: open}
-	return s, s.measure("is a damaged archive (%v); fetch or save it again")
+	return s, s.measure(defaultLimit, "is a damaged archive (%v); fetch or save it again")
 }
 
 // store returns a file's bytes in a form that can be read more than once.
-func store(path string) (io.ReaderAt, int64, error) {
+func store(path string, limit sizeLimit) (io.ReaderAt, int64, error) {
 	file, err := Open(path)
 	if err != nil {
 		return nil, 0, err
 	}
 	info, err := file.Stat()
-	if err == nil && info.Mode().IsRegular() && info.Size() > heldBytes && info.Size() <= MaxBytes {
+	if err == nil && info.Mode().IsRegular() && info.Size() > heldBytes && info.Size() <= limit.bytes {
 		return file, info.Size(), nil // the garbage collector closes it
 	}
 	defer func() { _ = file.Close() }() // it was only read
-	if err == nil && info.Size() > MaxBytes {
-		return nil, 0, errTooLarge
+	if err == nil && info.Size() > limit.bytes {
+		return nil, 0, limit.tooLarge
 	}
-	data, err := io.ReadAll(io.LimitReader(file, heldBytes+1))
-	if err == nil && len(data) > heldBytes {
-		return spool(io.MultiReader(bytes.NewReader(data), file))
+	data, err := io.ReadAll(io.LimitReader(file, min(limit.bytes, heldBytes)+1))
+	switch size := int64(len(data)); {
+	case size > limit.bytes:
+		return nil, 0, limit.tooLarge
+	case err == nil && size > heldBytes:
+		return spool(io.MultiReader(bytes.NewReader(data), file), limit)
 	}
 	return bytes.NewReader(data), int64(len(data)), err
 }
 
 // spool copies a long pipe to a temporary file, so that an endless one does not fill the memory.
-func spool(pipe io.Reader) (io.ReaderAt, int64, error) {
+func spool(pipe io.Reader, limit sizeLimit) (io.ReaderAt, int64, error) {
 	file, err := os.CreateTemp("", "wcbplan-")
 	if err != nil {
 		return nil, 0, err
 	}
 	_ = os.Remove(file.Name()) // it stays readable while it is open
-	size, err := io.Copy(file, io.LimitReader(pipe, MaxBytes+1))
-	if err == nil && size > MaxBytes {
-		err = errTooLarge
+	size, err := io.Copy(file, io.LimitReader(pipe, limit.bytes+1))
+	if err == nil && size > limit.bytes {
+		err = limit.tooLarge
 	}
 	if err != nil {
 		_ = file.Close() // nothing is kept of it
@@ -97,13 +110,13 @@ func spool(pipe io.Reader) (io.ReaderAt, int64, error) {
 	return file, size, err
 }
 
-func newSource(name string, stored io.ReaderAt, size int64) (*Source, error) {
+func newSource(name string, stored io.ReaderAt, size int64, limit sizeLimit) (*Source, error) {
 	var magic [2]byte
 	_, _ = stored.ReadAt(magic[:], 0) // a shorter file is no gzip file
 	if magic != [2]byte{0x1f, 0x8b} {
 		open := func() (io.Reader, error) { return io.NewSectionReader(stored, 0, size), nil }
 		s := &Source{Name: name, open: open, stored: stored}
-		return s, s.measure("cannot be read: %v")
+		return s, s.measure(limit, "cannot be read: %v")
 	}
 	// The last four bytes state the size, which spares unpacking a file that is too large.
 	// Those of a damaged file could say anything.
@@ -115,21 +128,21 @@ func newSource(name string, stored io.ReaderAt, size int64) (*Source, error) {
 	}
 	open := func() (io.Reader, error) { return gzip.NewReader(io.NewSectionReader(stored, 0, size)) }
 	s := &Source{Name: name, open: open}
-	return s, s.measure("is a damaged gzip file (%v); fetch or compress it again")
+	return s, s.measure(limit, "is a damaged gzip file (%v); fetch or compress it again")
 }
 
 // measure reads the file once, for its size and its encoding. The complaint words an error in reading.
-func (s *Source) measure(complaint string) error {
+func (s *Source) measure(limit sizeLimit, complaint string) error {
 	const startBytes = 64
-	chunks := &chunker{from: io.LimitReader(s.Raw(), MaxBytes+1)}
+	chunks := &chunker{from: io.LimitReader(s.Raw(), limit.bytes+1)}
 	for {
 		chunk, err := chunks.next()
 		s.start = append(s.start, chunk[:min(len(chunk), startBytes-len(s.start))]...)
 		s.Size += int64(len(chunk))
 		s.encoding.add(chunk)
 		switch {
-		case s.Size > MaxBytes:
-			return Errorf(s.Name, 0, "%v", errTooLarge)
+		case s.Size > limit.bytes:
+			return Errorf(s.Name, 0, "%v", limit.tooLarge)
 		case errors.Is(err, io.EOF):
 			return nil
 		case err != nil:

@@ -46,7 +46,7 @@ func TestALargeFileCanBeReadAgain(t *testing.T) {
 			t.Errorf("%d of %d bytes are read, with %v", len(got), len(content), err)
 		}
 	}
-	spooled, size, err := spool(bytes.NewReader(content))
+	spooled, size, err := spool(bytes.NewReader(content), defaultLimit)
 	if got, _ := io.ReadAll(io.NewSectionReader(spooled, 0, size)); err != nil || !bytes.Equal(got, content) {
 		t.Errorf("a pipe gives %d of %d bytes, with %v", len(got), len(content), err)
 	}

@@ -25,20 +25,22 @@ func (e *Error) Error() string {
 	return fmt.Sprintf("%s:%d: %s", e.File, e.Line, e.Message)
 }
 
-// Read returns a file's whole text; see [Source.Text].
-func Read(path string) ([]byte, error) {
-	source, err := OpenSource(path)
-	if err != nil {
-		return nil, err
-	}
-	return source.WholeText()
+// Read returns the whole text of a file, decoded as [Source.Text] describes.
+func Read(path string) ([]byte, error) { return wholeText(OpenSource(path)) }
+
+// ReadAtMost is like [Read] for a kind of file whose size limit is below [MaxBytes]. The limit holds both before
+// and after decompression. The error for a larger file names the kind, such as "a params.py".
+func ReadAtMost(path string, maxMiB int64, kind string) ([]byte, error) {
+	tooLarge := fmt.Errorf("holds more than the limit of %d MiB for %s; check that it is one", maxMiB, kind)
+	return wholeText(openSource(path, sizeLimit{maxMiB << 20, tooLarge}))
 }
 
-// Decode is like [Read] for the bytes of a file.
-func Decode(name string, data []byte) ([]byte, error) {
-	source, err := NewSource(name, data)
-	if err != nil {
-		return nil, err
+// Decode is like [Read] for a file that is already in memory.
+func Decode(name string, data []byte) ([]byte, error) { return wholeText(NewSource(name, data)) }
+
+func wholeText(source *Source, openErr error) ([]byte, error) {
+	if openErr != nil {
+		return nil, openErr
 	}
 	return source.WholeText()
 }
