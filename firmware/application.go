@@ -2,16 +2,12 @@ package firmware
 
 import (
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/wcbplan/wcbplan/etc"
 	"github.com/wcbplan/wcbplan/internal/human"
 	"github.com/wcbplan/wcbplan/scenario"
 )
-
-// valuesInAFrame is how many 16-bit values the firmware's T frame holds, after the sender's id.
-const valuesInAFrame = 2
 
 // mustWrite notes code that the firmware lacks. Its application is made for tests against a
 // simulated plant, so it reads no sensor and drives no actuator.
@@ -67,7 +63,7 @@ func (e *exporter) listSecondValues() {
 	}
 	readings, states := valuesToSend(e.Scenario)
 	var withState, withSecondReading []string
-	for i, id := range pick(e.numbers, e.Network.Roles.Sensors)[:len(readings)] {
+	for i, id := range e.sensors[:len(readings)] {
 		if states[i] > 0 {
 			withState = append(withState, id)
 		}
@@ -101,28 +97,4 @@ func (e *exporter) listControlLaw() {
 	if m, linear := etc.ModelOf(e.Plant.Process); linear && len(m.Setpoints) > 0 {
 		e.mustWrite("give the setpoints to the sensors and to the controller. The firmware has none")
 	}
-}
-
-// plantLimits names what a control loop needs of the protocol, and the firmware's cannot do.
-func plantLimits(s *scenario.Scenario) (warnings []string) {
-	if s.Plant == nil {
-		return nil
-	}
-	values, states := valuesToSend(s)
-	for i := range values {
-		values[i] += states[i]
-	}
-	if most := slices.Max(values); most > valuesInAFrame {
-		warnings = append(warnings, fmt.Sprintf("the firmware's T frame holds %d values, and sensor %s must send %d; "+
-			"widen app_t_payload in %s, and check the scenario with protocol.slots.data.payload_bytes: %d",
-			valuesInAFrame, s.Network.IDs[s.Network.Roles.Sensors[slices.Index(values, most)]], most, payloadTypes,
-			1+2*most))
-	}
-	controller, linear := s.Plant.Discrete(s.Protocol.Epoch, time.Millisecond)
-	if linear && controller.States() > 0 && !s.Plant.StateInSensors && !isPeriodic(s) {
-		warnings = append(warnings, "the firmware has no trigger at the controller, which this loop "+
-			"needs under WCB-E: there only sensors start an EV flood; "+
-			"add one, or use protocol.variant: periodic, or plant.state_at: sensor if the controller allows")
-	}
-	return warnings
 }

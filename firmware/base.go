@@ -55,8 +55,7 @@ func (c *Calibration) matchNodes(s *site, base *scenario.Scenario) (map[string]s
 	if silent != nil {
 		c.warn("the log has no lines of these nodes, so the figures leave them out: %s", n.Names(silent))
 	}
-	strangers := slices.DeleteFunc(slices.Clone(s.ids), func(id string) bool { return names[id] != "" })
-	if len(strangers) > 0 {
+	if strangers := without(s.ids, ids...); len(strangers) > 0 {
 		c.warn("the scenario lacks these nodes of the log: %s", strings.Join(strangers, ", "))
 	}
 	return names, nil
@@ -77,12 +76,12 @@ func (c *Calibration) compareWith(s *site, base *scenario.Scenario) {
 // baseOf is the scenario of the log alone, changed by the user's settings.
 func (c *Calibration) baseOf(s *site, own []scenario.Setting) (*scenario.Scenario, error) {
 	setsEpoch := func(setting scenario.Setting) bool { return strings.HasPrefix(setting.String(), "epoch=") }
-	if !c.knows("epoch") && !slices.ContainsFunc(own, setsEpoch) {
+	if c.logged("epoch") == "" && !slices.ContainsFunc(own, setsEpoch) {
 		c.warn("the log gives no period, as it lacks the nodes' start and has no times for several epochs, " +
 			"so 60 s is assumed; use --set epoch=DURATION, or name the scenario that ran with --base")
 		own = append(slices.Clip(own), scenario.Set("epoch", "60s"))
 	}
-	if c.shows("epoch", spedUpEpoch) && !slices.ContainsFunc(own, setsEpoch) {
+	if c.logged("epoch") == spedUpEpoch && !slices.ContainsFunc(own, setsEpoch) {
 		c.warn("%s; if yours is too, use --set epoch=60s for duty cycles and battery lives", spedUpNote)
 	}
 	quoted := func(ids ...string) []byte {
@@ -103,7 +102,7 @@ func (c *Calibration) baseOf(s *site, own []scenario.Setting) (*scenario.Scenari
 		}
 		return scenario.Parse("the log.yaml", content, append(guesses, own...)...)
 	}
-	if c.knows(slotKey(wcb.Sync, "window")) {
+	if c.logged(slotKey(wcb.Sync, "window")) != "" {
 		return c.fitRecovery(s, build)
 	}
 	return c.fitWindows(s, build)

@@ -12,6 +12,9 @@ import (
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
+// jsonVersion is the version of the JSON form of a [Calibration].
+const jsonVersion = 1
+
 // Calibration is what logs say of a deployment. A figure that they do not settle is nil.
 type Calibration struct {
 	Version int `json:"version"`
@@ -47,7 +50,7 @@ type MeasuredSlot struct {
 // measured figures stated, and with the logs' settings where they contradict it. If base is nil,
 // the scenario has the log's nodes and protocol, changed by settings.
 func Calibrate(paths []string, base *scenario.Scenario, settings ...scenario.Setting) (*Calibration, error) {
-	c := &Calibration{Version: Version}
+	c := &Calibration{Version: jsonVersion}
 	epochs, boot, err := c.read(paths)
 	if err != nil {
 		return nil, err
@@ -73,7 +76,7 @@ func Calibrate(paths []string, base *scenario.Scenario, settings ...scenario.Set
 	}
 	names, err := c.matchNodes(site, base)
 	if err == nil {
-		base, err = c.withLoggedSettings(base)
+		base, err = c.withLoggedSettings(base, site)
 	}
 	if err != nil {
 		return nil, err
@@ -104,11 +107,11 @@ func (c *Calibration) takeFigures(m *meter) {
 	if event.RadioOnQuietMs != nil || event.RadioOnMs != nil {
 		c.EventRate = m.eventIn.proportion()
 	}
-	if c.EventRate != nil && !c.knows("protocol.event_slots") {
+	if c.EventRate != nil && c.logged("protocol.event_slots") == "" {
 		c.warn("the log does not give E, so the time in EV slots is divided by protocol.event_slots, %d",
 			m.protocol.EventSlots)
 	}
-	if c.Slots[wcb.Control].RadioOnMs != nil && !c.knows("protocol.control_slots") {
+	if c.Slots[wcb.Control].RadioOnMs != nil && c.logged("protocol.control_slots") == "" {
 		c.warn("the log does not give C, so the time in CTRL slots is divided by protocol.control_slots, %d",
 			m.protocol.ControlSlots)
 	}

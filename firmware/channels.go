@@ -31,7 +31,3 @@ func nearestMap(wanted []int) (nearest channelMap, sameChannels bool) {
 	covers := func(m channelMap) bool { return containsAll(m.hopping, wanted) }
 	return channelMaps[slices.IndexFunc(channelMaps, covers)], false
 }
-
-func containsAll[T comparable](all, some []T) bool {
-	return !slices.ContainsFunc(some, func(one T) bool { return !slices.Contains(all, one) })
-}

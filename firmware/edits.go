@@ -26,47 +26,36 @@ func (e *exporter) edit(file, format string, args ...any) {
 	e.edits = append(e.edits, "in "+file+", "+fmt.Sprintf(format, args...))
 }
 
-func (e *exporter) listEdits() {
-	e.editRoles()
-	e.editBitmaps()
-	e.editTiming()
-	e.listCodeToWrite()
-	e.editSleep()
-}
-
 // sendersOfSecondValues lists the sensors whose second value the controller must keep. In the five
 // pools those are the level sensors. For any other plant it is every sensor, so that none loses a
 // state, and the second values have the order of the readings.
 func (e *exporter) sendersOfSecondValues() (ids []string) {
-	sensors := pick(e.numbers, e.Network.Roles.Sensors)
 	if !e.Pools {
-		return sensors
+		return e.sensors
 	}
 	for i, sensor := range e.Plant.Sensors {
 		if len(sensor.States) > 1 {
-			ids = append(ids, sensors[i])
+			ids = append(ids, e.sensors[i])
 		}
 	}
 	return ids
 }
 
 func (e *exporter) editRoles() {
-	sensors := pick(e.numbers, e.Network.Roles.Sensors)
-	actuators := pick(e.numbers, e.Network.Roles.Actuators)
 	withSecondValue := e.sendersOfSecondValues()
-	if len(sensors) != builtInSensors || len(actuators) != builtInActuators || len(withSecondValue) != builtInLevels {
+	if !hasBuiltInRoles(e.sensors, e.actuators) || len(withSecondValue) != builtInLevels {
 		e.edit(protocolConf, "set NUM_SOURCES to %d, NUM_HEIGHT_SENSORS to %d and NUM_ACTUATORS to %d",
-			len(sensors), len(withSecondValue), len(actuators))
+			len(e.sensors), len(withSecondValue), len(e.actuators))
 		e.edit(application, "delete the branches that print SensorStates and read a 'C' line. "+
 			"They index 15 readings and 5 commands, and on_board = 1 uses neither")
 	}
-	if len(sensors) != builtInSensors {
+	if len(e.sensors) != builtInSensors {
 		e.edit(controlLaw, "delete its own definition of NUM_SOURCES as 10")
 	}
 	if e.topology < 0 || !e.Pools {
 		e.edit(application, "under TESTBED_TOPOLOGY == %d, set source_id to {%s}, actuator_id to {%s} and "+
 			"height_sensor_id to {%s}. The controller keeps the second value of only the sensors in that last list",
-			max(e.topology, 0), strings.Join(sensors, ", "), strings.Join(actuators, ", "),
+			max(e.topology, 0), strings.Join(e.sensors, ", "), strings.Join(e.actuators, ", "),
 			strings.Join(withSecondValue, ", "))
 	}
 	if e.topology < 0 {
@@ -93,7 +82,7 @@ func (e *exporter) editSleep() {
 }
 
 func (e *exporter) editBitmaps() {
-	sensors := len(e.Network.Roles.Sensors)
+	sensors := len(e.sensors)
 	if sensors <= maxSensors {
 		return
 	}
@@ -118,7 +107,7 @@ func (e *exporter) editTiming() {
 		e.edit(protocolConf, "change the cast of WCB_CONF_PERIOD to uint64_t. Without that, %s",
 			overflowText(e.written.Epoch))
 	}
-	idle := e.written.Epoch - e.written.Active(wcb.EventTriggered, len(e.Network.Roles.Sensors))
+	idle := e.written.Epoch - e.written.Active(wcb.EventTriggered, len(e.sensors))
 	idle = max(idle-wcb.WideGuard-wcb.SlotGap, 0)
 	if idle <= wakeAhead {
 		e.edit(projectConf, "set WCB_CONF_APP_PRE_EPOCH_CB_TIME to %d. It wakes a node 250 ms ahead, "+

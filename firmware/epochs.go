@@ -12,8 +12,11 @@ import (
 type epochLog struct {
 	at          time.Time
 	run, number int
-	nodes       map[string]*[kinds][]int
+	nodes       map[string]nodeLines
 }
+
+// nodeLines holds the fields of each kind of line that one node printed in one epoch. A missing line is nil.
+type nodeLines [kinds][]int
 
 // groupEpochs puts entries into epochs in order of time. A reboot or the counter's
 // wrap repeats a number, so entries far apart in time are different epochs.
@@ -26,13 +29,12 @@ func groupEpochs(entries []entry) []*epochLog {
 	var last *epochLog
 	for _, e := range entries {
 		if last == nil || last.run != e.run || last.number != e.epoch || e.at.Sub(last.at) > longestPrintout {
-			last = &epochLog{e.at, e.run, e.epoch, map[string]*[kinds][]int{}}
+			last = &epochLog{e.at, e.run, e.epoch, map[string]nodeLines{}}
 			epochs = append(epochs, last)
 		}
-		if last.nodes[e.node] == nil {
-			last.nodes[e.node] = &[kinds][]int{}
-		}
-		last.nodes[e.node][e.kind] = e.fields
+		lines := last.nodes[e.node]
+		lines[e.kind] = e.fields
+		last.nodes[e.node] = lines
 	}
 	slices.SortStableFunc(epochs, func(a, b *epochLog) int { return a.at.Compare(b.at) })
 	return epochs

@@ -17,9 +17,10 @@ var powersDBm = []float64{7, 5, 3, 1, 0, -1, -3, -5, -7, -9, -11, -13, -15, -24}
 
 type exporter struct {
 	*scenario.Scenario
-	written  wcb.Protocol // as the firmware will run it
-	numbers  []string     // by node, its id in the firmware
-	topology int          // the testbed that has these roles, or −1
+	written            wcb.Protocol // as the firmware will run it
+	numbers            []string     // by node, its id in the firmware
+	sensors, actuators []string     // their ids in the firmware
+	topology           int          // the testbed that has these roles, or −1
 
 	out                          strings.Builder
 	warnings, edits, codeToWrite []string
@@ -48,13 +49,18 @@ const otherPHY = "the firmware runs 802.15.4 on the CC2538, and has no settings 
 func newExporter(s *scenario.Scenario) *exporter {
 	e := &exporter{Scenario: s, written: s.Protocol, numbers: firmwareIDs(s.Network), warnings: Limits(s)}
 	e.topology = slices.IndexFunc(testbeds, func(name string) bool { return sameRoles(s.Network, name) })
+	e.sensors, e.actuators = pick(e.numbers, s.Network.Roles.Sensors), pick(e.numbers, s.Network.Roles.Actuators)
 	e.written.Recovery = wcb.Competing
 	e.radio()
 	e.slots()
 	e.epoch()
 	e.nodes()
 	e.checkTimes()
-	e.listEdits()
+	e.editRoles()
+	e.editBitmaps()
+	e.editTiming()
+	e.listCodeToWrite()
+	e.editSleep()
 	return e
 }
 
@@ -117,7 +123,7 @@ func (e *exporter) checkTimes() {
 				slotKey(t, "window"), maxWindow)
 		}
 	}
-	if active := p.Active(wcb.EventTriggered, len(e.Network.Roles.Sensors)); active > p.Epoch {
+	if active := p.Active(wcb.EventTriggered, len(e.sensors)); active > p.Epoch {
 		e.warn("the epoch is shorter than the %.1f ms that the firmware needs, with windows in whole ms "+
 			"and competing recovery, so this build will not work; lengthen the epoch", active.Seconds()*1000)
 	}
@@ -171,9 +177,8 @@ func (e *exporter) channelMap() string {
 }
 
 func (e *exporter) slots() {
-	roles := e.Network.Roles
 	payloads := [wcb.SlotTypes]int{
-		wcb.Data: 5, wcb.Ack: max((len(roles.Sensors)+7)/8, 2), wcb.Control: 2 * len(roles.Actuators),
+		wcb.Data: 5, wcb.Ack: max((len(e.sensors)+7)/8, 2), wcb.Control: 2 * len(e.actuators),
 	}
 	for t := range wcb.SlotTypes {
 		slot := e.Protocol.Slots[t]
@@ -224,18 +229,17 @@ func builtPeriod(seconds float64) time.Duration {
 }
 
 func (e *exporter) nodes() {
-	network, roles := e.Network, e.Network.Roles
-	if !slices.Equal(e.numbers, network.IDs) {
+	if !slices.Equal(e.numbers, e.Network.IDs) {
 		e.warn("the firmware's node ids are numbers from 1 to %d, so the %d nodes are numbered anew, "+
 			"as listed in the file", maxNodeID, len(e.numbers))
-		for node, id := range network.IDs {
+		for node, id := range e.Network.IDs {
 			e.line("# node %s is %+q", e.numbers[node], id)
 		}
 	}
-	e.line("sinks = [%s]\nnodes = %s\ntopology = %d", e.numbers[roles.Controller], asList(e.numbers),
+	e.line("sinks = [%s]\nnodes = %s\ntopology = %d", e.numbers[e.Network.Roles.Controller], asList(e.numbers),
 		max(e.topology, 0))
 	e.line("# The firmware reads these two from wcb-test.c, by topology.\nsensors = %s\nactuators = %s",
-		asList(pick(e.numbers, roles.Sensors)), asList(pick(e.numbers, roles.Actuators)))
+		asList(e.sensors), asList(e.actuators))
 }
 
 func sameRoles(n *scenario.Network, preset string) bool {

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"go.yaml.in/yaml/v3"
+
 	"github.com/wcbplan/wcbplan/internal/textfile"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
@@ -49,16 +51,29 @@ func (im *importer) warn(format string, args ...any) {
 	im.warnings = append(im.warnings, im.file+": "+fmt.Sprintf(format, args...))
 }
 
-func optional[T any](im *importer, name, example string) (T, bool) {
-	value, found, err := literal[T](im.script, name, example)
-	im.errs = append(im.errs, err)
-	return value, found
+func (im *importer) fail(line int, format string, args ...any) {
+	im.errs = append(im.errs, textfile.Errorf(im.file, line, format, args...))
+}
+
+// optional reads a number, a string or a list of them, which Python writes in the same way as YAML. It reports false
+// if the name is not set, or if its value cannot be read. That is an error, which shows the example as a valid value.
+func optional[T any](im *importer, name, example string) (value T, found bool) {
+	at, isSet := im.values[name]
+	switch text := boolsAsNumbers.Replace(at.text); {
+	case !isSet:
+	case strings.Count(strings.TrimRight(at.text, ",] "), ",") >= mostEntries:
+		im.fail(at.line, "%s has more than the limit of %d entries; shorten the list", name, mostEntries)
+	case text == unknown || strings.ContainsAny(text, "&*!") || yaml.Unmarshal([]byte(text), &value) != nil:
+		im.fail(at.line, "%s is not a plain value, and nothing is executed; write it like %s", name, example)
+	default:
+		return value, true
+	}
+	return value, false
 }
 
 func required[T any](im *importer, name, example string) T {
 	if _, set := im.values[name]; !set {
-		im.errs = append(im.errs, textfile.Errorf(im.file, 0, "%s is not set; add a line like %[1]s = %s", name,
-			example))
+		im.fail(0, "%s is not set; add a line like %[1]s = %s", name, example)
 	}
 	value, _ := optional[T](im, name, example)
 	return value
@@ -72,7 +87,7 @@ func (im *importer) first(name string) float64 {
 	if len(values) > 1 {
 		im.warn("%s lists %d values; the first is used", name, len(values))
 	} else if at := im.values[name]; len(values) == 0 && strings.HasPrefix(at.text, "[") {
-		im.errs = append(im.errs, textfile.Errorf(im.file, at.line, "%s has no number; give one", name))
+		im.fail(at.line, "%s has no number; give one", name)
 	}
 	return append(values, 0)[0]
 }
@@ -141,7 +156,7 @@ func (im *importer) extend(testbed string, r roster) bool {
 		return false
 	}
 	im.line("extends: %s   # these are its nodes", testbed)
-	if len(r.sensors) != builtInSensors || len(r.actuators) != builtInActuators {
+	if !hasBuiltInRoles(r.sensors, r.actuators) {
 		im.warn("the five pools need %d sensors and %d actuators, so a time between events is assumed; replace it",
 			builtInSensors, builtInActuators)
 		im.line("plant: null\n%s", assumedEvents)
@@ -154,8 +169,7 @@ func (im *importer) extend(testbed string, r roster) bool {
 		im.line("  actuators: %s", asList(r.actuators))
 	}
 	if !sameNodes {
-		takesPart := func(id string) bool { return slices.Contains(r.nodes, id) }
-		im.line("  disabled: %s", asList(slices.DeleteFunc(slices.Clone(whole.IDs), takesPart)))
+		im.line("  disabled: %s", asList(without(whole.IDs, r.nodes...)))
 	}
 	return true
 }
@@ -173,7 +187,7 @@ func (im *importer) network() bool {
 	if slices.ContainsFunc(testbeds, func(testbed string) bool { return im.extend(testbed, r) }) {
 		return true
 	}
-	others := slices.DeleteFunc(slices.Clone(r.nodes), func(id string) bool { return id == r.sink })
+	others := without(r.nodes, r.sink)
 	if r.sensors == nil && len(others) > 0 {
 		r.sensors = others[:1]
 		im.warn("names no sensors, which are in wcb-test.c; replace the placeholder under network")
@@ -209,8 +223,8 @@ func (im *importer) hopping() string {
 		names = append(names, m.name)
 	}
 	if chmap != "" {
-		im.errs = append(im.errs, textfile.Errorf(im.file, im.values["chmap"].line,
-			"chmap is %q, which is no map of the channels 11 to 26; use one of %s", chmap, strings.Join(names, ", ")))
+		im.fail(im.values["chmap"].line,
+			"chmap is %q, which is no map of the channels 11 to 26; use one of %s", chmap, strings.Join(names, ", "))
 	}
 	return ""
 }

@@ -15,6 +15,8 @@ const (
 	maxTransmissions = 8
 	maxSensors       = 16
 	maxNodeID        = 255
+	// valuesInAFrame is how many 16-bit values the firmware's T frame holds, after the sender's id.
+	valuesInAFrame = 2
 	// maxPeriod is the last whose ms, times 32768, fit 32 bits.
 	maxPeriod = 131071 * time.Millisecond
 	// maxWindow is the last whose ticks fit 16 bits.
@@ -42,7 +44,8 @@ func Limits(s *scenario.Scenario) (warnings []string) {
 	if len(network.IDs) > maxNodeID {
 		warn("the firmware's 8-bit ids tell %d nodes apart, and the scenario has %d", maxNodeID, len(network.IDs))
 	}
-	if both := sensorsThatActuate(network.Roles); len(both) > 0 {
+	onlySensors := without(network.Roles.Sensors, network.Roles.Actuators...)
+	if both := without(network.Roles.Sensors, onlySensors...); len(both) > 0 {
 		warn("the firmware gives a node one role, so these sensors would not actuate: %s", network.Names(both))
 	}
 	if p.Recovery == wcb.Dedicated && p.RecoveryPairs > 0 {
@@ -58,15 +61,34 @@ func Limits(s *scenario.Scenario) (warnings []string) {
 
 func isPeriodic(s *scenario.Scenario) bool { return s.Variant != nil && *s.Variant == wcb.Periodic }
 
-func sensorsThatActuate(roles wcb.Roles) []int {
-	onlySenses := func(node int) bool { return !slices.Contains(roles.Actuators, node) }
-	return slices.DeleteFunc(slices.Clone(roles.Sensors), onlySenses)
-}
-
 func overflows(period time.Duration) bool { return period.Truncate(time.Millisecond) > maxPeriod }
 
 func overflowText(period time.Duration) string {
 	wrapped := period.Truncate(time.Millisecond) % (maxPeriod + time.Millisecond)
 	return fmt.Sprintf("the firmware's period overflows above %v s, so %v s would run as %s s",
 		maxPeriod.Seconds(), period.Seconds(), human.Digits(wrapped.Seconds(), 3))
+}
+
+// plantLimits names what a control loop needs of the protocol, and the firmware's cannot do.
+func plantLimits(s *scenario.Scenario) (warnings []string) {
+	if s.Plant == nil {
+		return nil
+	}
+	values, states := valuesToSend(s)
+	for i := range values {
+		values[i] += states[i]
+	}
+	if most := slices.Max(values); most > valuesInAFrame {
+		warnings = append(warnings, fmt.Sprintf("the firmware's T frame holds %d values, and sensor %s must send %d; "+
+			"widen app_t_payload in %s, and check the scenario with protocol.slots.data.payload_bytes: %d",
+			valuesInAFrame, s.Network.IDs[s.Network.Roles.Sensors[slices.Index(values, most)]], most, payloadTypes,
+			1+2*most))
+	}
+	controller, linear := s.Plant.Discrete(s.Protocol.Epoch, time.Millisecond)
+	if linear && controller.States() > 0 && !s.Plant.StateInSensors && !isPeriodic(s) {
+		warnings = append(warnings, "the firmware has no trigger at the controller, which this loop "+
+			"needs under WCB-E: there only sensors start an EV flood; "+
+			"add one, or use protocol.variant: periodic, or plant.state_at: sensor if the controller allows")
+	}
+	return warnings
 }

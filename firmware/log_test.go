@@ -56,6 +56,7 @@ func recovers(t *testing.T, c *Calibration, truth *scenario.Scenario) {
 }
 
 func TestCalibrateRecoversWhatWasSimulated(t *testing.T) {
+	testkit.Long(t)
 	t.Parallel()
 	s := known(t, "3000")
 	c := testkit.Must(Calibrate([]string{testkit.Write(t, t.TempDir(), "log", logOf(t, s, wcb.EventTriggered, 1))},
@@ -102,6 +103,9 @@ func TestALossThatWasNeverSeenIsNotStatedAsZero(t *testing.T) {
 	s := testkit.Bernoulli(t, "1", "epochs", "100")
 	c := testkit.Must(Calibrate([]string{testkit.Write(t, t.TempDir(), "log", logOf(t, s, wcb.Periodic, 1))}, s))
 	testkit.Near(t, "the rule of three", c.Scenario.Measured[wcb.Sync].Loss[0], 3.0/800, 1e-6)
+	if c.Epochs != 100 || c.GarbledLines+c.Restarts+c.MissingEpochs > 0 {
+		t.Errorf("an undamaged log gives %+v", c)
+	}
 	if c.EventRate != nil || !testkit.Warns(c.Warnings, "upper bound") {
 		t.Errorf("%+v", c)
 	}

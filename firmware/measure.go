@@ -82,29 +82,21 @@ func (m *meter) measure(epochs []*epochLog) {
 		m.epoch, m.stretch = i+1, i*stretches/len(epochs)
 		f := m.establish(epoch)
 		for _, id := range m.ids {
-			if n := epoch.nodes[id]; n != nil {
-				m.times(n, f)
-				m.losses(id, n, f)
-			}
+			m.times(epoch.nodes[id], f)
+			m.losses(id, epoch.nodes[id], f)
 		}
 	}
 }
 
 // establish also counts the readings that the controller missed.
 func (m *meter) establish(epoch *epochLog) facts {
-	lines := func(id string) [kinds][]int {
-		if n := epoch.nodes[id]; n != nil {
-			return *n
-		}
-		return [kinds][]int{}
-	}
-	sink := lines(m.controller)
+	sink := epoch.nodes[m.controller]
 	awake := sink[modeLine] != nil && sink[modeLine][modeCollecting] == 1
 	f := facts{commanding: awake && sink[modeLine][modeControlling] == 1}
 	f.complete = awake && sink[sinkLine] != nil && sink[sinkLine][sinkFirstPass] == 1<<len(m.sensors)-1
 	heard := 0
 	for position, id := range m.sensors {
-		sensor := lines(id)[sensorLine]
+		sensor := epoch.nodes[id][sensorLine]
 		if sensor == nil {
 			continue
 		}
@@ -122,7 +114,7 @@ func (m *meter) establish(epoch *epochLog) facts {
 	return f
 }
 
-func (m *meter) times(n *[kinds][]int, f facts) {
+func (m *meter) times(n nodeLines, f facts) {
 	if n[energyLine] == nil {
 		return
 	}
@@ -145,7 +137,7 @@ func (m *meter) times(n *[kinds][]int, f facts) {
 	}
 }
 
-func (m *meter) losses(id string, n *[kinds][]int, f facts) {
+func (m *meter) losses(id string, n nodeLines, f facts) {
 	role := slices.IndexFunc(n[:energyLine], func(fields []int) bool { return fields != nil })
 	if f.event && role >= 0 {
 		fields, listened := n[role], true

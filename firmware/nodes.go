@@ -38,7 +38,7 @@ func hopCounts(epochs []*epochLog, ids []string) map[string]int {
 		votes := map[int]int{}
 		for _, epoch := range epochs {
 			n := epoch.nodes[id]
-			if n != nil && n[statusLine] != nil && n[syncLine] != nil && n[syncLine][syncHeard] > 0 {
+			if n[statusLine] != nil && n[syncLine] != nil && n[syncLine][syncHeard] > 0 {
 				votes[n[statusLine][statusRelays]+1]++
 			}
 		}

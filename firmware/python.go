@@ -5,8 +5,6 @@ import (
 	"regexp"
 	"strings"
 
-	"go.yaml.in/yaml/v3"
-
 	"github.com/wcbplan/wcbplan/internal/textfile"
 )
 
@@ -193,23 +191,4 @@ func (s *script) plain(head statement) {
 		}
 		s.values[m[1]] = head
 	}
-}
-
-// literal reads a number, a string or a list of them, which Python writes as YAML
-// does. It returns false if the name is not set.
-func literal[T any](s *script, name, example string) (value T, found bool, err error) {
-	at, found := s.values[name]
-	if !found {
-		return value, false, nil
-	}
-	if strings.Count(strings.TrimRight(at.text, ",] "), ",") >= mostEntries {
-		return value, false, textfile.Errorf(s.file, at.line,
-			"%s has more than the limit of %d entries; shorten the list", name, mostEntries)
-	}
-	text := boolsAsNumbers.Replace(at.text)
-	if text == unknown || strings.ContainsAny(text, "&*!") || yaml.Unmarshal([]byte(text), &value) != nil {
-		return value, false, textfile.Errorf(s.file, at.line,
-			"%s is not a plain value, and nothing is executed; write it like %s", name, example)
-	}
-	return value, true, nil
 }

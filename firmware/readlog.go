@@ -64,17 +64,15 @@ func (r *logReader) readFile(path string) error {
 		return err
 	}
 	r.Warnings = append(r.Warnings, textfile.Garbled(path, content)...)
-	text := string(content)
-	plain := !namesANode(text)
+	lines := strings.Split(string(content), "\n")
+	plain := !slices.ContainsFunc(lines, func(line string) bool { return unwrap(line).node != "" })
+	parse := unwrap
+	if plain {
+		parse = plainText
+	}
 	f := &logFile{ownIDs: map[string]int{}}
-	number := 0
-	for line := range strings.SplitSeq(text, "\n") {
-		number++
-		if plain {
-			r.take(f, number, plainText(line))
-		} else {
-			r.take(f, number, unwrap(line))
-		}
+	for i, line := range lines {
+		r.take(f, i+1, parse(line))
 	}
 	switch {
 	case len(f.entries) == 0 && f.bootLines == 0:
@@ -99,16 +97,6 @@ func (r *logReader) readFile(path string) error {
 	r.GarbledLines += len(f.garbledAt)
 	r.entries = append(r.entries, f.entries...)
 	return nil
-}
-
-// namesANode reports whether any line has the testbed's prefix.
-func namesANode(text string) bool {
-	for line := range strings.SplitSeq(text, "\n") {
-		if unwrap(line).node != "" {
-			return true
-		}
-	}
-	return false
 }
 
 // printout is one line as a node printed it. A plain log gives no time and no node.

@@ -28,7 +28,7 @@ var (
 )
 
 // bootVotes counts how often each label was printed with each value.
-type bootVotes map[string]map[string]int
+type bootVotes ballots[string]
 
 // add reports whether the text is a setting.
 func (b bootVotes) add(text string) bool {
@@ -36,10 +36,7 @@ func (b bootVotes) add(text string) bool {
 		return false
 	}
 	label, value, _ := strings.Cut(text, ": ")
-	if b[label] == nil {
-		b[label] = map[string]int{}
-	}
-	b[label][value]++
+	ballots[string](b).vote(label, value)
 	return true
 }
 
@@ -59,8 +56,7 @@ func (c *Calibration) checkAgreement(boot bootVotes, epochs []*epochLog) error {
 		votes := slotCounts(epochs, t)
 		usual := commonest(votes)
 		garbledAtMost := 2 + votes[usual]/100
-		delete(votes, usual)
-		if other := commonest(votes); votes[other] > garbledAtMost {
+		if other, _ := rival(votes); votes[other] > garbledAtMost {
 			return fmt.Errorf("the logs show both %d and %d %v slots in an epoch; %s", usual, other, t, remedy)
 		}
 	}
@@ -81,64 +77,66 @@ func (c *Calibration) checkAgreement(boot bootVotes, epochs []*epochLog) error {
 type LoggedSetting struct {
 	Key   string `json:"key"`
 	Value string `json:"value"`
-
-	// in is a scenario's value, written the same way if it is the same to the firmware.
-	in func(*scenario.Scenario) string
 }
 
-func (c *Calibration) logged(key string, value any, in func(*scenario.Scenario) any) {
-	inText := func(s *scenario.Scenario) string { return fmt.Sprint(in(s)) }
-	c.Settings = append(c.Settings, LoggedSetting{key, fmt.Sprint(value), inText})
-}
-
-func (c *Calibration) knows(key string) bool {
-	return slices.ContainsFunc(c.Settings, func(s LoggedSetting) bool { return s.Key == key })
-}
-
-func (c *Calibration) shows(key, value string) bool {
-	return slices.ContainsFunc(c.Settings, func(s LoggedSetting) bool { return s.Key == key && s.Value == value })
+// logged returns the value that the logs show for a scenario key, or "" if they show none.
+func (c *Calibration) logged(key string) string {
+	for _, s := range c.Settings {
+		if s.Key == key {
+			return s.Value
+		}
+	}
+	return ""
 }
 
 func ticksText(ticks int64) string { return scenario.FormatDuration(fromTicks(ticks)) }
 
 func (c *Calibration) readSettings(boot bootVotes, s *site, epochs []*epochLog) {
+	add := func(key string, value any) { c.Settings = append(c.Settings, LoggedSetting{key, fmt.Sprint(value)}) }
 	if ticks := boot.numbers(periodLabel); ticks != nil {
-		c.logged("epoch", ticksText(int64(ticks[0])), func(b *scenario.Scenario) any {
-			return ticksText(ticksIn(b.Protocol.Epoch))
-		})
+		add("epoch", ticksText(int64(ticks[0])))
 	} else if s.period > 0 {
-		c.logged("epoch", scenario.FormatDuration(s.period), func(b *scenario.Scenario) any {
-			// The times of printing may each be off by the active part of an epoch.
-			slack := s.period/100 + time.Second/time.Duration(len(epochs))
-			if (b.Protocol.Epoch - s.period).Abs() <= slack {
-				return scenario.FormatDuration(s.period)
-			}
-			return scenario.FormatDuration(b.Protocol.Epoch)
-		})
+		add("epoch", scenario.FormatDuration(s.period))
+		// The times of printing may each be off by the active part of an epoch.
+		s.periodError = s.period/100 + time.Second/time.Duration(len(epochs))
 	}
 	if dBm := boot.numbers(powerLabel); dBm != nil {
-		c.logged("radio.tx_power_dbm", dBm[0], func(b *scenario.Scenario) any { return b.TxPowerDBm })
+		add("radio.tx_power_dbm", dBm[0])
 	}
-	eventSlots := cmp.Or(commonest(slotCounts(epochs, wcb.Event)), quietEventSlots(epochs, boot))
-	if eventSlots > 0 {
-		c.logged("protocol.event_slots", eventSlots, func(b *scenario.Scenario) any { return b.Protocol.EventSlots })
+	if slots := cmp.Or(commonest(slotCounts(epochs, wcb.Event)), quietEventSlots(epochs, boot)); slots > 0 {
+		add("protocol.event_slots", slots)
 	}
 	if slots := commonest(slotCounts(epochs, wcb.Control)); slots > 0 {
-		c.logged("protocol.control_slots", slots, func(b *scenario.Scenario) any { return b.Protocol.ControlSlots })
+		add("protocol.control_slots", slots)
 	}
 	for t := range wcb.SlotTypes {
-		printed := boot.numbers(slotLabels[t])
-		if printed == nil {
-			continue
+		if printed := boot.numbers(slotLabels[t]); printed != nil {
+			add(slotKey(t, "n"), printed[0])
+			add(slotKey(t, "window"), ticksText(int64(printed[1])))
+			add(slotKey(t, "payload_bytes"), printed[2])
 		}
-		c.logged(slotKey(t, "n"), printed[0], func(b *scenario.Scenario) any {
-			return b.Protocol.Slots[t].Transmissions
-		})
-		c.logged(slotKey(t, "window"), ticksText(int64(printed[1])), func(b *scenario.Scenario) any {
-			return ticksText(toTicks(b.Protocol.Slots[t].Window))
-		})
-		c.logged(slotKey(t, "payload_bytes"), printed[2], func(b *scenario.Scenario) any { return payloadBytes(b, t) })
 	}
+}
+
+// settingsAsLogged returns the value that a scenario has for each key that a log can show. Times are rounded as the
+// firmware rounds them, so that two values print the same if the firmware cannot tell them apart.
+func settingsAsLogged(s *scenario.Scenario, log *site) map[string]any {
+	p := &s.Protocol
+	values := map[string]any{
+		"epoch": ticksText(ticksIn(p.Epoch)), "radio.tx_power_dbm": s.TxPowerDBm,
+		"protocol.event_slots": p.EventSlots, "protocol.control_slots": p.ControlSlots,
+	}
+	if log.periodError > 0 && (p.Epoch-log.period).Abs() <= log.periodError {
+		values["epoch"] = scenario.FormatDuration(log.period)
+	} else if log.periodError > 0 {
+		values["epoch"] = scenario.FormatDuration(p.Epoch)
+	}
+	for t := range wcb.SlotTypes {
+		values[slotKey(t, "n")] = p.Slots[t].Transmissions
+		values[slotKey(t, "window")] = ticksText(toTicks(p.Slots[t].Window))
+		values[slotKey(t, "payload_bytes")] = payloadBytes(s, t)
+	}
+	return values
 }
 
 // slotCounts has a vote for the count of complete floods wherever they make up all of the
@@ -183,10 +181,11 @@ func quietEventSlots(epochs []*epochLog, boot bootVotes) int {
 // withLoggedSettings gives a scenario the settings that the firmware ran, since times are divided
 // by its counts of slots, and every figure holds for those settings only. The epoch stays as it
 // is, because no slot's figures depend on it.
-func (c *Calibration) withLoggedSettings(s *scenario.Scenario) (*scenario.Scenario, error) {
+func (c *Calibration) withLoggedSettings(s *scenario.Scenario, log *site) (*scenario.Scenario, error) {
 	var changes []scenario.Setting
+	values := settingsAsLogged(s, log)
 	for _, setting := range c.Settings {
-		stated := setting.in(s)
+		stated := fmt.Sprint(values[setting.Key])
 		if stated == setting.Value {
 			continue
 		}

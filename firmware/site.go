@@ -17,9 +17,11 @@ type site struct {
 	ids                []string
 	controller         string
 	sensors, actuators []string
-	period             time.Duration // 0 without times, or if no two epochs follow each other
-	latencyMs          int           // the commonest; 0 if no command arrived
-	hasEventSlots      bool
+	// periodError bounds the error of the period. It is 0 if the nodes printed the period when they started.
+	periodError   time.Duration
+	period        time.Duration // 0 without times, or if no two epochs follow each other
+	latencyMs     int           // the commonest; 0 if no command arrived
+	hasEventSlots bool
 }
 
 // commonest breaks a tie by the least key, and returns the zero value if there is none.
@@ -34,24 +36,28 @@ func commonest[K cmp.Ordered](counts map[K]int) (best K) {
 }
 
 // rival is the second commonest key. It is serious if it is too common to be a garbled one.
-func rival(counts map[string]int) (key string, serious bool) {
+func rival[K cmp.Ordered](counts map[K]int) (key K, serious bool) {
 	best, others := commonest(counts), maps.Clone(counts)
 	delete(others, best)
 	key = commonest(others)
 	return key, 4*others[key] > counts[best] && others[key] >= min(2, counts[best])
 }
 
+// ballots counts how often a log gives each answer to each of several questions, such as "which node is sensor 3?".
+type ballots[K comparable] map[K]map[string]int
+
+func (b ballots[K]) vote(question K, answer string) {
+	if b[question] == nil {
+		b[question] = map[string]int{}
+	}
+	b[question][answer]++
+}
+
 // survey goes by majorities, so that a garbled id or position makes no new node.
 func survey(epochs []*epochLog) (*site, error) {
 	lines, sinks, latencies := map[string]int{}, map[string]int{}, map[int]int{}
-	bitmapWidths, hasEventSlots := map[int]int{}, false
-	sensorAt, actuatorAt := map[int]map[string]int{}, map[int]map[string]int{}
-	vote := func(at map[int]map[string]int, position int, id string) {
-		if at[position] == nil {
-			at[position] = map[string]int{}
-		}
-		at[position][id]++
-	}
+	bitmapWidths, s := map[int]int{}, &site{period: period(epochs)}
+	sensorAt, actuatorAt := ballots[int]{}, ballots[int]{}
 	for _, epoch := range epochs {
 		for id, n := range epoch.nodes {
 			lines[id]++
@@ -59,20 +65,19 @@ func survey(epochs []*epochLog) (*site, error) {
 				sinks[id]++
 				bitmapWidths[bits.Len(uint(f[sinkFinal]))]++
 			}
-			hasEventSlots = hasEventSlots || n[energyLine] != nil && n[energyLine][energyTicks+wcb.Event] > 0
+			s.hasEventSlots = s.hasEventSlots || n[energyLine] != nil && n[energyLine][energyTicks+wcb.Event] > 0
 			if f := n[sensorLine]; f != nil {
-				vote(sensorAt, f[sensorPosition], id)
+				sensorAt.vote(f[sensorPosition], id)
 			}
 			if f := n[actuatorLine]; f != nil {
-				vote(actuatorAt, f[actuatorPosition], id)
+				actuatorAt.vote(f[actuatorPosition], id)
 				if f[actuatorCommanded] == 1 {
 					latencies[f[actuatorLatency]]++
 				}
 			}
 		}
 	}
-	s := &site{controller: commonest(sinks), latencyMs: commonest(latencies), period: period(epochs)}
-	s.hasEventSlots = hasEventSlots
+	s.controller, s.latencyMs = commonest(sinks), commonest(latencies)
 	least := max(sinks[s.controller]/100, min(sinks[s.controller], 2))
 	for id, count := range lines {
 		if count >= least {
@@ -93,7 +98,7 @@ func survey(epochs []*epochLog) (*site, error) {
 	return s, cmp.Or(sensorErr, actuatorErr)
 }
 
-func byPosition(votes map[int]map[string]int, least int, name string) (ids []string, err error) {
+func byPosition(votes ballots[int], least int, name string) (ids []string, err error) {
 	for _, position := range slices.Sorted(maps.Keys(votes)) {
 		id := commonest(votes[position])
 		if votes[position][id] < least || slices.Contains(ids, id) {

@@ -12,6 +12,9 @@ import (
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
+// slotNames are the suffixes of n_tx_ and dur_ in params.py.
+var slotNames = [wcb.SlotTypes]string{"s", "ev", "t", "a", "ctrl"}
+
 // firmwareIDs are the nodes' own ids if the firmware can take them all, and else count from 1.
 func firmwareIDs(n *scenario.Network) []string {
 	ids := slices.Clone(n.IDs)
@@ -63,3 +66,10 @@ func pick(ids []string, nodes []int) []string {
 
 // asList writes values without spaces as a list of Python or YAML.
 func asList[T any](values []T) string { return strings.ReplaceAll(fmt.Sprint(values), " ", ", ") }
+
+// without returns a copy of a list that leaves out the given values.
+func without[T comparable](list []T, values ...T) []T {
+	return slices.DeleteFunc(slices.Clone(list), func(v T) bool { return slices.Contains(values, v) })
+}
+
+func containsAll[T comparable](all, some []T) bool { return len(without(some, all...)) == 0 }

@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/wcbplan/wcbplan/floodcore"
@@ -100,7 +101,6 @@ func (l *logWriter) print(node int, format string, args ...any) {
 func (l *logWriter) boot() {
 	const scanEpochs, resetPowerDBm = 200, 3
 	printed := []wcb.SlotType{wcb.Sync, wcb.Data, wcb.Ack, wcb.Event, wcb.Control}
-	packetNames := [wcb.SlotTypes]string{"S", "EV", "T", "A", "CTRL"}
 	l.time = logStart.Format(timeLayout)
 	for node := range l.nodes {
 		number, _ := strconv.Atoi(l.numbers[node]) // they are all numbers
@@ -116,7 +116,7 @@ func (l *logWriter) boot() {
 		l.print(node, "Term: %d %d", wcb.MaxSilentPairs, wcb.MaxMissedAcks)
 		l.print(node, "Enc: 0, Scan: %d", scanEpochs)
 		for _, t := range printed {
-			l.print(node, "WCB %s PACKET SIZE: %d", packetNames[t], l.packetBytes(t))
+			l.print(node, "WCB %s PACKET SIZE: %d", strings.ToUpper(slotNames[t]), l.packetBytes(t))
 		}
 		l.print(node, "Default Tx Power: %d", resetPowerDBm)
 		l.print(node, "%s: %v", powerLabel, l.TxPowerDBm)
@@ -237,9 +237,8 @@ func (l *logWriter) printProtocol(node int, epoch uint16) {
 	l.print(node, "F %d:%s:%s", epoch, spaced(complete), spaced(n.complete))
 }
 
-func spaced[T int | int64](v [wcb.SlotTypes]T) string {
-	return fmt.Sprint(v[0], v[1], v[2], v[3], v[4])
-}
+// spaced writes the values with a space between each two.
+func spaced[T int | int64](v [wcb.SlotTypes]T) string { return strings.Trim(fmt.Sprint(v), "[]") }
 
 // printStatus gives clocks no skew, and a node the hop count of the topology, if there is one.
 func (l *logWriter) printStatus(node int, epoch uint16) {

@@ -89,8 +89,8 @@ func FuzzNumPy(f *testing.F) {
 		for _, size := range s.Shape {
 			due *= size
 		}
-		for r, err := range s.SplitAt(',').Rows() {
-			items += len(testkit.Must(r, err).Cells)
+		for _, r := range testkit.Must(rowsOf(s.SplitAt(','))) {
+			items += len(r.Cells)
 		}
 		if items != due {
 			t.Errorf("the shape %v gives %d items", s.Shape, items)
@@ -217,8 +217,9 @@ func FuzzWorksheet(f *testing.F) {
 			return
 		}
 		line := 0
-		for r, err := range s.SplitAt(',').Rows() {
-			if err == nil && (r.Line <= line || r.Width() > cells.MaxColumns) {
+		read, _ := rowsOf(s.SplitAt(',')) // the rows before an error must be sound too
+		for _, r := range read {
+			if r.Line <= line || r.Width() > cells.MaxColumns {
 				t.Errorf("row %d, of %d cells, follows row %d", r.Line, r.Width(), line)
 			}
 			line = r.Line

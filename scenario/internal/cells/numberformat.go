@@ -69,8 +69,9 @@ func parseFormat(code string) (f numberFormat) {
 
 func (f numberFormat) show(number float64, datesFrom1904 bool) string {
 	if f.isDate {
-		const lastDay = 2958465                                                          // in the year 9999
-		date, _ := excelize.ExcelDateToTime(min(max(number, 0), lastDay), datesFrom1904) // it takes any such number
+		const lastDay = 2958465 // 31 December 9999
+		// The conversion fails only for a negative number.
+		date, _ := excelize.ExcelDateToTime(min(max(number, 0), lastDay), datesFrom1904)
 		return strings.TrimSuffix(date.Format("2006-01-02 15:04:05.999"), " 00:00:00")
 	}
 	if f.isShare {

@@ -36,7 +36,7 @@ type array struct {
 	dataOffset    int64
 	rows, columns int
 	columnsFirst  bool
-	order         binary.ByteOrder
+	bigEndian     bool
 	kind          byte // f, i, u or b, for floating point, signed, unsigned and boolean
 	itemBytes     int
 }
@@ -65,10 +65,7 @@ func FromNumPy(source *textfile.Source) (*Sheet, error) {
 			"with .astype(float)", cmp.Or(kind[1], "record"))
 	}
 	a.kind, a.itemBytes, a.columnsFirst = item[1][0], int(item[1][1]-'0'), order[1] == "True"
-	a.order = binary.LittleEndian
-	if kind[1][0] == '>' {
-		a.order = binary.BigEndian
-	}
+	a.bigEndian = kind[1][0] == '>'
 	for _, text := range digits.FindAllString(shape[1], -1) {
 		size, _ := strconv.ParseInt(text, 10, 32) // one that is too large becomes the largest
 		s.Shape = append(s.Shape, int(size))
@@ -179,15 +176,11 @@ func (t *transposer) Read(into []byte) (int, error) {
 
 func (a *array) value(item []byte) float64 {
 	var bits uint64
-	switch a.itemBytes {
-	case 1:
-		bits = uint64(item[0])
-	case 2:
-		bits = uint64(a.order.Uint16(item))
-	case 4:
-		bits = uint64(a.order.Uint32(item))
-	default:
-		bits = a.order.Uint64(item)
+	for i, b := range item[:a.itemBytes] {
+		if a.bigEndian {
+			i = a.itemBytes - 1 - i
+		}
+		bits |= uint64(b) << (8 * i)
 	}
 	switch unusedBits := 64 - 8*a.itemBytes; {
 	case a.kind == 'f' && a.itemBytes == 4:

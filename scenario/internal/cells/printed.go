@@ -1,8 +1,8 @@
 package cells
 
 import (
-	"iter"
 	"slices"
+	"sort"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -71,8 +71,7 @@ type headings []word
 
 // under returns the heading that a word is printed under, or −1 if there is none or there are several.
 func (h headings) under(w word) int {
-	first, _ := slices.BinarySearchFunc(h, w.start+1,
-		func(heading word, column int) int { return heading.end - column })
+	first := sort.Search(len(h), func(i int) bool { return h[i].end > w.start })
 	if first == len(h) || h[first].start >= w.end || first+1 < len(h) && h[first+1].start < w.end {
 		return -1
 	}
@@ -133,24 +132,21 @@ func (h headings) fits(rows [][]word) (linesUp, isFull bool) {
 }
 
 // printedTables yields the tables that have their header on a line, the likeliest first.
-func (s *Sheet) printedTables(line int, isName func(string) bool) iter.Seq[*Table] {
-	return func(yield func(*Table) bool) {
-		header, rows, sharesTabs := s.text.printedRows(line)
-		for _, h := range possibleHeadings(header, rows, isName) {
-			linesUp, isFull := h.fits(rows)
-			if sharesTabs && !isFull && !linesUp {
-				continue // the tabs separate the cells, and the blanks are inside them
-			}
-			t := s.table(s.text.rows(' ', printedTable{h, linesUp}.split))
-			t.delimiter, t.afterLine, t.Header.Line = ' ', line, line
-			for _, heading := range h {
-				t.Header.Cells = append(t.Header.Cells, heading.text)
-			}
-			if !yield(t) {
-				return
-			}
+func (s *Sheet) printedTables(line int, isName func(string) bool) (tables []*Table) {
+	header, rows, sharesTabs := s.text.printedRows(line)
+	for _, h := range possibleHeadings(header, rows, isName) {
+		linesUp, isFull := h.fits(rows)
+		if sharesTabs && !isFull && !linesUp {
+			continue // the tabs separate the cells, and the blanks are inside them
 		}
+		t := s.table(s.text.rows(' ', printedTable{h, linesUp}.split))
+		t.delimiter, t.afterLine, t.Header.Line = ' ', line, line
+		for _, heading := range h {
+			t.Header.Cells = append(t.Header.Cells, heading.text)
+		}
+		tables = append(tables, t)
 	}
+	return tables
 }
 
 // printedRows returns the words of a header and of the first rows below it. There is no header if commas or
@@ -207,8 +203,8 @@ func possibleHeadings(header []word, rows [][]word, isName func(string) bool) (w
 			corner.end = min(max(corner.end, row[0].end), h[0].start-1)
 		}
 		withCorner := slices.Concat(headings{corner}, h)
-		if linesUp, _ := withCorner.fits(rows); linesUp && corner.end > 0 && !slices.ContainsFunc(rows,
-			func(row []word) bool { return withCorner.under(row[0]) != 0 }) {
+		lacksLabel := func(row []word) bool { return withCorner.under(row[0]) != 0 }
+		if linesUp, _ := withCorner.fits(rows); linesUp && corner.end > 0 && !slices.ContainsFunc(rows, lacksLabel) {
 			ways = append(ways, withCorner)
 		}
 	}

@@ -102,16 +102,26 @@ type Sheet struct {
 
 // FromRows returns a table of cells that were found in another way, such as the properties of a map's points.
 func FromRows(file string, header Row, rows []Row) *Table {
-	s := &Sheet{File: file, cells: listed(rows)}
+	s := &Sheet{File: file, cells: fromMemory(rows, nil)}
 	t := s.table(s.cells)
 	t.Header, t.afterLine = header, -1
 	return t
 }
 
-func listed(rows []Row) rowSource {
-	return func(afterLine int, _ extent) iter.Seq2[Row, error] {
+// fromMemory returns a source that takes the first rows from head. If those are not all the rows, all yields the
+// whole file from its start. Otherwise all is nil.
+func fromMemory(head []Row, all iter.Seq2[Row, error]) rowSource {
+	return func(afterLine int, upTo extent) iter.Seq2[Row, error] {
 		return func(yield func(Row, error) bool) {
-			for _, r := range rows {
+			if upTo == wholeFile && all != nil {
+				for r, err := range all {
+					if (err != nil || r.Line > afterLine) && !yield(r, err) {
+						return
+					}
+				}
+				return
+			}
+			for _, r := range head {
 				if r.Line > afterLine && !yield(r, nil) {
 					return
 				}
@@ -130,27 +140,12 @@ func withHead(all iter.Seq2[Row, error]) (rowSource, error) {
 			return nil, err
 		}
 		if len(head) == maxPreamble+previewRows || cells > mostCells {
-			return headThenAll(head, all), nil
+			return fromMemory(head, all), nil
 		}
 		head = append(head, r.clone())
 		cells += len(r.Cells)
 	}
-	return listed(head), nil
-}
-
-func headThenAll(head []Row, all iter.Seq2[Row, error]) rowSource {
-	return func(afterLine int, upTo extent) iter.Seq2[Row, error] {
-		if upTo == headOnly {
-			return listed(head)(afterLine, upTo)
-		}
-		return func(yield func(Row, error) bool) {
-			for r, err := range all {
-				if (err != nil || r.Line > afterLine) && !yield(r, err) {
-					return
-				}
-			}
-		}
-	}
+	return fromMemory(head, nil), nil
 }
 
 func (s *Sheet) table(rows rowSource) *Table {
@@ -159,18 +154,14 @@ func (s *Sheet) table(rows rowSource) *Table {
 
 // Headless yields the sheet as a table with no header: once if it is made of cells, and otherwise once
 // for each character that could separate them.
-func (s *Sheet) Headless() iter.Seq[*Table] {
-	return func(yield func(*Table) bool) {
-		if s.text == nil {
-			yield(s.table(s.cells))
-			return
-		}
-		for _, delimiter := range delimiters {
-			if !yield(s.SplitAt(delimiter)) {
-				return
-			}
-		}
+func (s *Sheet) Headless() (tables []*Table) {
+	if s.text == nil {
+		return []*Table{s.table(s.cells)}
 	}
+	for _, delimiter := range delimiters {
+		tables = append(tables, s.SplitAt(delimiter))
+	}
+	return tables
 }
 
 // SplitAt returns the sheet as a table with no header. Text is split at the delimiter, where a space
@@ -191,7 +182,7 @@ func (s *Sheet) SplitAt(delimiter rune) *Table {
 // isName says whether some words together are one column's name, as "Node ID" is.
 func (s *Sheet) Find(isHeader func(*Table) bool, isName func(string) bool) *Table {
 	for _, comments := range []bool{false, true} {
-		for headless := range s.Headless() {
+		for _, headless := range s.Headless() {
 			seen, seenBytes := 0, 0
 			for r, err := range headless.rows(0, headOnly) {
 				if err != nil || seen == maxPreamble || seenBytes > maxPreambleBytes {
@@ -204,7 +195,7 @@ func (s *Sheet) Find(isHeader func(*Table) bool, isName func(string) bool) *Tabl
 				if r.comment != comments {
 					continue
 				}
-				for t := range headless.below(r, isName) {
+				for _, t := range headless.below(r, isName) {
 					if isHeader(t) {
 						t.Header = t.Header.clone()
 						return t
@@ -217,15 +208,13 @@ func (s *Sheet) Find(isHeader func(*Table) bool, isName func(string) bool) *Tabl
 }
 
 // below yields the tables that a row could be the header of.
-func (t *Table) below(header Row, isName func(string) bool) iter.Seq[*Table] {
+func (t *Table) below(header Row, isName func(string) bool) []*Table {
 	if t.delimiter == ' ' {
 		return t.sheet.printedTables(header.Line, isName)
 	}
-	return func(yield func(*Table) bool) {
-		candidate := *t
-		candidate.Header, candidate.afterLine = header, header.Line
-		yield(&candidate)
-	}
+	candidate := *t
+	candidate.Header, candidate.afterLine = header, header.Line
+	return []*Table{&candidate}
 }
 
 // IsEmpty reports whether the sheet has nothing but comments.

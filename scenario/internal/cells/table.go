@@ -108,43 +108,45 @@ func (t *Table) isUnsavedSummary(r Row) bool {
 		!slices.ContainsFunc(r.Cells, func(cell string) bool { return cell != "" && cell != unsavedFormula })
 }
 
-// Rows yields the data, without comments or repeats of the header. It may reuse their cells.
-// An error ends it.
-func (t *Table) Rows() iter.Seq2[Row, error] {
-	return func(yield func(Row, error) bool) {
-		t.filled = make([]bool, len(t.Header.Cells))
-		var unplaced, commented Row
-		for r, err := range t.rows(t.afterLine, wholeFile) {
-			if err == nil && !t.isData(r) {
-				if commented.Line == 0 && t.looksLikeData(r) {
-					commented = r.clone()
-				}
-				continue
-			}
-			if err == nil {
-				err = t.checkWidth(r)
-			}
-			if r.Unplaced && unplaced.Line == 0 {
-				unplaced = r.clone()
-			}
-			for i := range t.filled {
-				t.filled[i] = t.filled[i] || r.Cell(i) != ""
-			}
-			if !yield(r, err) || err != nil {
-				return
-			}
+// ForEachRow calls visit with each row of data, and stops at the first error. It skips comments and repeats of the
+// header. The cells of a row are valid only during the call.
+func (t *Table) ForEachRow(visit func(Row) error) error {
+	t.filled = make([]bool, len(t.Header.Cells))
+	var unplaced, commented Row
+	for r, err := range t.rows(t.afterLine, wholeFile) {
+		if err != nil {
+			return err
 		}
-		if unplaced.Line > 0 {
-			t.warnf(unplaced.Line, "has %d cells under a header of %d, and does not line up with it, so the last "+
-				"columns are taken as empty; if others are, separate the cells by commas",
-				len(unplaced.Cells), len(t.Header.Cells))
+		if !t.isData(r) {
+			if commented.Line == 0 && t.looksLikeData(r) {
+				commented = r.clone()
+			}
+			continue
 		}
-		if commented.Line > 0 {
-			t.warnf(commented.Line, "begins with #, so it is left out as a comment, as is any row like it; "+
-				"if #%.40s is an id, put it in double quotes or rename it", commented.Cell(0))
+		if err := t.checkWidth(r); err != nil {
+			return err
 		}
-		t.warnOfThousands()
+		if r.Unplaced && unplaced.Line == 0 {
+			unplaced = r.clone()
+		}
+		for i := range t.filled {
+			t.filled[i] = t.filled[i] || r.Cell(i) != ""
+		}
+		if err := visit(r); err != nil {
+			return err
+		}
 	}
+	if unplaced.Line > 0 {
+		t.warnf(unplaced.Line, "has %d cells under a header of %d, and does not line up with it, so the last "+
+			"columns are taken as empty; if others are, separate the cells by commas",
+			len(unplaced.Cells), len(t.Header.Cells))
+	}
+	if commented.Line > 0 {
+		t.warnf(commented.Line, "begins with #, so it is left out as a comment, as is any row like it; "+
+			"if #%.40s is an id, put it in double quotes or rename it", commented.Cell(0))
+	}
+	t.warnOfThousands()
+	return nil
 }
 
 // looksLikeData recognises a comment that may be the row of a node called #1.
@@ -188,13 +190,13 @@ func (t *Table) ColumnName(column int) string {
 
 // Unused returns the columns that have a name or any content, other than those that were used.
 // Call it once all of [Table.Rows] have been read.
-func (t *Table) Unused(used ...int) (columns []int) {
+func (t *Table) Unused(used ...int) (names []string) {
 	for column, filled := range t.filled {
 		if (filled || t.Header.Cell(column) != "") && !slices.Contains(used, column) {
-			columns = append(columns, column)
+			names = append(names, t.ColumnName(column))
 		}
 	}
-	return columns
+	return names
 }
 
 // Errorf returns an error at a line.

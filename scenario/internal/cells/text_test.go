@@ -27,16 +27,27 @@ func withX(s *cells.Sheet) *cells.Table {
 	return s.Find(isHeader, func(words string) bool { return words == "node id" })
 }
 
+// rowsOf returns the rows of a table, up to the first error.
+func rowsOf(t *cells.Table) (rows []cells.Row, err error) {
+	err = t.ForEachRow(func(r cells.Row) error {
+		r.Cells = slices.Clone(r.Cells)
+		rows = append(rows, r)
+		return nil
+	})
+	return rows, err
+}
+
 // listing has each row with its line, and then any error and the warnings.
 func listing(t *cells.Table) string {
 	if t == nil {
 		return "no table"
 	}
 	parts := []string{strings.Join(t.Header.Cells, "/")}
-	for r, err := range t.Rows() {
-		if err != nil {
-			return err.Error()
-		}
+	rows, err := rowsOf(t)
+	if err != nil {
+		return err.Error()
+	}
+	for _, r := range rows {
 		parts = append(parts, fmt.Sprint(r.Line, ":", strings.Join(r.Cells, "/")))
 	}
 	return strings.Join(append(parts, t.Warnings...), " ")
@@ -88,8 +99,8 @@ func TestWhatACSVWriterWritesIsReadBack(t *testing.T) {
 		out.Comma = rapid.SampledFrom([]rune(",;\t")).Draw(r, "delimiter")
 		testkit.Must(0, out.WriteAll(append([][]string{{"ID", "x", "Y"}}, rows...)))
 		var got [][]string
-		for row, err := range withX(sheetOf(text.String())).Rows() {
-			got = append(got, slices.Clone(testkit.Must(row, err).Cells))
+		for _, row := range testkit.Must(rowsOf(withX(sheetOf(text.String())))) {
+			got = append(got, row.Cells)
 		}
 		if !slices.EqualFunc(got, rows, slices.Equal) {
 			r.Fatalf("%q gives %q", text.String(), got)
@@ -98,16 +109,16 @@ func TestWhatACSVWriterWritesIsReadBack(t *testing.T) {
 }
 
 func TestRowsBeyondThoseInMemoryAreRead(t *testing.T) {
-	const rows = 200_000
+	const rows = 20_000 // of over 200 bytes each, which is more than the 3 MiB that are kept in memory
 	var text strings.Builder
 	text.WriteString("id,x\n")
 	for i := range rows {
-		fmt.Fprintf(&text, "\"node\n%08d\",%[1]d\n", i)
+		fmt.Fprintf(&text, "\"node\n%0200d\",%[1]d\n", i)
 	}
 	table, read := withX(sheetOf(text.String())), 0
-	for r, err := range table.Rows() {
-		if err != nil || r.Line != 2+2*read || r.Cell(0) != fmt.Sprintf("node\n%08d", read) {
-			t.Fatalf("row %d is %+v, %v", read, r, err)
+	for _, r := range testkit.Must(rowsOf(table)) {
+		if r.Line != 2+2*read || r.Cell(0) != fmt.Sprintf("node\n%0200d", read) {
+			t.Fatalf("row %d is %+v", read, r)
 		}
 		read++
 	}
@@ -120,7 +131,7 @@ func TestUnitsTitlesAndUnusedColumns(t *testing.T) {
 	table := withX(sheetOf("Hall\n# May\nid,x,,note,\n-,[m],,,\na,1,7,,\n"))
 	table.FindUnits(func(text string) bool { return text == "m" })
 	got := fmt.Sprint(listing(table), table.Units.Cell(1), table.Titles(), table.Unused(0, 1), table.ColumnName(2))
-	if want := "id/x//note/ 5:a/1/7//m[May Hall] [2 3]column 3"; got != want {
+	if want := "id/x//note/ 5:a/1/7//m[May Hall] [column 3 \"note\"]column 3"; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }
@@ -150,10 +161,12 @@ func TestDecimalMarks(t *testing.T) {
 		"id,x\na,2024-05-12\n":         `f:2: x "2024-05-12" is a date`,
 	} {
 		table, got := withX(sheetOf(content)), ""
-		for r, err := range table.Rows() {
-			if _, _, err := table.Number(testkit.Must(r, err), 1, "x", nil); err != nil {
-				got = err.Error()
-			}
+		err := table.ForEachRow(func(r cells.Row) error {
+			_, _, err := table.Number(r, 1, "x", nil)
+			return err
+		})
+		if err != nil {
+			got = err.Error()
 		}
 		if got += strings.Join(table.Warnings, ""); !strings.HasPrefix(got, want) || want == "" && got != "" {
 			t.Errorf("%q gives %q, want %q", content, got, want)
@@ -183,10 +196,8 @@ func FuzzText(f *testing.F) {
 			return
 		}
 		line := table.Header.Line
-		for r, err := range table.Rows() {
-			if err != nil {
-				return
-			}
+		rows, _ := rowsOf(table) // the rows before an error must be sound too
+		for _, r := range rows {
 			if value, _, _ := table.Number(r, 0, "x", nil); r.Line <= line || r.Width() == 0 || math.IsInf(value, 0) {
 				t.Errorf("%+v follows line %d", r, line)
 			}

@@ -86,3 +86,12 @@ func (b Band) frequencies(set channelSet) iter.Seq[int] {
 		}
 	}
 }
+
+// soleFrequency returns floodcore's number for the channel of a set that has exactly one. For any other set it
+// returns 0, which stands for all channels.
+func (b Band) soleFrequency(set channelSet) int {
+	if bits.OnesCount64(uint64(set)) != 1 {
+		return 0
+	}
+	return bits.TrailingZeros64(uint64(set)) + b.ToFrequency
+}

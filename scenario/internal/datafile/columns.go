@@ -8,6 +8,7 @@ import (
 	"unicode"
 
 	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/textfile"
 	"github.com/wcbplan/wcbplan/scenario/internal/cells"
 )
 
@@ -21,6 +22,7 @@ type column struct {
 	remark      string // what stands in brackets, if that is no unit
 	// isUsual says that the column was recognised by one of its usual names, and not by a looser rule.
 	isUsual bool
+	isTaken bool
 }
 
 var noColumn = column{index: -1}
@@ -39,7 +41,6 @@ func (c column) or(other column) column {
 type header struct {
 	table   *cells.Table
 	columns []column
-	taken   []bool
 }
 
 // findTable returns the first table of a sheet whose header is recognised, or nil.
@@ -77,7 +78,6 @@ func newHeader(t *cells.Table) *header {
 		c.index, c.unit = i, cmp.Or(c.unit, parseUnit(t.Units.Cell(i)))
 		h.columns = append(h.columns, c)
 	}
-	h.taken = make([]bool, len(h.columns))
 	return h
 }
 
@@ -172,16 +172,20 @@ type names struct {
 	loose string
 }
 
-// take returns the column that has one of some names, of those that are not yet taken.
+// take claims the free column that has one of the names, and returns it. It prefers a usual name.
 func (h *header) take(n names) column {
-	return h.takeUsual(n).orElse(func() column { return h.takeLoose(n) })
-}
-
-func (c column) orElse(other func() column) column {
-	if c.exists() {
+	if c := h.takeUsual(n); c.exists() {
 		return c
 	}
-	return other()
+	return h.takeLoose(n)
+}
+
+// takeOrWhere is like [header.take]. If no column has one of the names, it claims the first for which fits is true.
+func (h *header) takeOrWhere(n names, fits func(column) bool) column {
+	if c := h.take(n); c.exists() {
+		return c
+	}
+	return h.takeWhere(fits)
 }
 
 func (h *header) takeUsual(n names) column {
@@ -195,11 +199,9 @@ func (h *header) takeUsual(n names) column {
 }
 
 func (h *header) takeLoose(n names) column {
-	for _, list := range []string{n.usual, n.loose} {
-		for name := range strings.FieldsSeq(list) {
-			if c := h.takeWhere(func(c column) bool { return c.bare == name || c.whole == name }); c.exists() {
-				return c
-			}
+	for name := range strings.FieldsSeq(n.usual + " " + n.loose) {
+		if c := h.takeWhere(func(c column) bool { return c.bare == name || c.whole == name }); c.exists() {
+			return c
 		}
 	}
 	return noColumn
@@ -207,8 +209,8 @@ func (h *header) takeLoose(n names) column {
 
 func (h *header) takeWhere(fits func(column) bool) column {
 	for i, c := range h.columns {
-		if !h.taken[i] && fits(c) {
-			h.taken[i] = true
+		if !c.isTaken && fits(c) {
+			h.columns[i].isTaken = true
 			return c
 		}
 	}
@@ -219,7 +221,7 @@ func (h *header) takeWhere(fits func(column) bool) column {
 func (h *header) release(columns ...*column) {
 	for _, c := range columns {
 		if c.exists() {
-			h.taken[c.index] = false
+			h.columns[c.index].isTaken = false
 		}
 		*c = noColumn
 	}
@@ -264,14 +266,10 @@ func (t *Topology) account(table *cells.Table, noun string, uses ...use) {
 	t.accountForRest(table, noun, used...)
 }
 
-// accountForRest takes over a table's warnings, and names its columns other than those that were used.
+// accountForRest copies the warnings of a table to the topology, and reports every column that is not in used.
 func (t *Topology) accountForRest(table *cells.Table, noun string, used ...int) {
 	t.Warnings = append(t.Warnings, table.Warnings...)
-	var unused []string
-	for _, index := range table.Unused(used...) {
-		unused = append(unused, table.ColumnName(index))
-	}
-	t.nameUnused(table.Header.Line, noun, unused)
+	t.nameUnused(table.Header.Line, noun, table.Unused(used...))
 }
 
 // mostNamed is how many columns a message lists.
@@ -279,12 +277,28 @@ const mostNamed = 40
 
 func (t *Topology) nameUnused(line int, noun string, names []string) {
 	t.Unused = append(t.Unused, names...)
-	switch len(names) {
-	case 0:
-	case 1:
-		t.warnf(line, "this %s is not used: %s", noun, names[0])
-	default:
-		plural := strings.Replace(noun+"s", "ys", "ies", 1)
-		t.warnf(line, "these %s are not used: %s", plural, human.Some(names, mostNamed))
+	t.Warnings = append(t.Warnings, unusedWarning(t.File, line, noun, names)...)
+}
+
+// unusedWarning returns the warning that some columns or properties are not used, or nil if there are no names.
+func unusedWarning(file string, line int, noun string, names []string) []string {
+	if len(names) == 0 {
+		return nil
 	}
+	subject := "this " + noun + " is"
+	if len(names) > 1 {
+		subject = "these " + strings.Replace(noun+"s", "ys", "ies", 1) + " are"
+	}
+	return []string{textfile.Errorf(file, line, "%s not used: %s", subject, human.Some(names, mostNamed)).Error()}
+}
+
+// retryWith handles an error that may come from a column whose meaning was only guessed. It reads the table again
+// with another choice of columns. If that works, it adds the warning to the result. Otherwise it returns firstErr.
+func retryWith[C any](columns C, read func(C) (*Topology, error), firstErr error, warning string) (*Topology, error) {
+	t, err := read(columns)
+	if err != nil {
+		return nil, firstErr
+	}
+	t.Warnings = append(t.Warnings, warning)
+	return t, nil
 }

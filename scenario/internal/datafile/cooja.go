@@ -65,7 +65,7 @@ func readCooja(s *xmlStream) (*Topology, error) {
 // accountForMedium names the settings of the medium, and of its edges, that were not read.
 func (c *cooja) accountForMedium(medium *element) {
 	unused := map[string]bool{}
-	for e := range medium.descendants {
+	for _, e := range medium.descendants(nil) {
 		if !e.wasAskedFor && e.children == nil {
 			unused["<"+e.name+">"] = true
 		}
@@ -102,17 +102,17 @@ func (c *cooja) addMotes(simulation *element) {
 	}
 }
 
-func (c *cooja) keep(err error) {
-	if c.err == nil {
-		c.err = err
-	}
-}
+// keep records an error, unless an earlier one has been recorded.
+func (c *cooja) keep(err error) { c.err = cmp.Or(c.err, err) }
 
-// number reads a child or an attribute. A fallback of NaN makes it required.
+// required takes the place of the default value of a setting that has none.
+const required = math.MaxFloat64
+
+// number reads a numeric attribute or child of e. It returns fallback if there is none.
 func (c *cooja) number(e *element, name string, fallback float64) float64 {
 	child := e.child(name)
 	text := cmp.Or(e.attribute(name), child.value())
-	if text == "" && !math.IsNaN(fallback) {
+	if text == "" && fallback != required {
 		return fallback
 	}
 	value, isNumber := cells.ParseNumber(text)
@@ -130,7 +130,7 @@ func (c *cooja) readMote(mote *element, index int) (id string, p Point) {
 			if pos := config.all("pos"); len(pos) > 0 {
 				config = pos[0]
 			}
-			p = Point{c.number(config, "x", math.NaN()), c.number(config, "y", math.NaN()), c.number(config, "z", 0)}
+			p = Point{c.number(config, "x", required), c.number(config, "y", required), c.number(config, "z", 0)}
 			placed = true
 		case strings.HasSuffix(class, "MoteID"):
 			id = config.child("id").value()
@@ -145,7 +145,6 @@ func (c *cooja) readMote(mote *element, index int) (id string, p Point) {
 func (c *cooja) addEdges(medium *element) {
 	c.Format, c.PreferDelivery = "Cooja directed graph", true
 	c.HasLinks = true
-	const unset = math.MaxFloat64
 	for _, edge := range medium.all("edge") {
 		dest := edge.child("dest")
 		from, to := edge.child("source").value(), dest.child("radio").value()
@@ -158,10 +157,7 @@ func (c *cooja) addEdges(medium *element) {
 					id))
 			}
 		}
-		l := Link{Delivery: c.number(dest, "ratio", 1), RSSIDBm: c.number(dest, "signal", unset), Line: edge.line}
-		if l.RSSIDBm == unset {
-			l.RSSIDBm = math.NaN()
-		}
+		l := Link{Delivery: c.number(dest, "ratio", 1), RSSIDBm: c.number(dest, "signal", math.NaN()), Line: edge.line}
 		channel := c.number(dest, "channel", -1)
 		if channel >= floodcore.FirstFrequency && channel <= floodcore.LastFrequency {
 			l.Frequency = int(channel)
@@ -221,7 +217,7 @@ func (c *cooja) addLogistic(medium *element) {
 
 func (c *cooja) addByDistance(medium *element, received func(shareOfRange float64) float64) {
 	c.HasLinks, c.byRule = true, true
-	reach, tx := c.number(medium, "transmitting_range", math.NaN()), c.number(medium, "success_ratio_tx", 1)
+	reach, tx := c.number(medium, "transmitting_range", required), c.number(medium, "success_ratio_tx", 1)
 	if !(reach > 0) {
 		c.keep(c.errorf(medium.line, "transmitting_range is %v; it must be above 0", reach))
 	}

@@ -1,6 +1,7 @@
 package datafile
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"slices"
@@ -9,16 +10,21 @@ import (
 	"github.com/wcbplan/wcbplan/scenario/internal/cells"
 )
 
-// edgeList reads a table with a row for each link. With a time column it is a trace, whose rows are averaged.
-type edgeList struct {
+// linkTable is what the readers of an edge list and of a packet log have in common.
+type linkTable struct {
 	*Topology
 	table *cells.Table
 	linkColumns
-	options Options
+	band Band
+}
 
-	// shareUnit is that of the delivery or the loss, once it is known.
-	shareUnit Unit
-	trace     *trace // nil unless the table is one
+func newLinkTable(format string, t *cells.Table, c linkColumns, o Options) linkTable {
+	l := linkTable{NewTopology(t.File, format), t.Fresh(), c, o.Band}
+	l.HasLinks, l.HasLinkUnit = true, c.strength().exists() && o.LinkUnit == c.strengthUse().unit
+	if c.pathLoss.exists() {
+		l.fromPathLoss()
+	}
+	return l
 }
 
 // readLinkTable reads a table whose columns are enough for links.
@@ -32,7 +38,7 @@ func readLinkTable(f *File, t *cells.Table, o Options) (*Topology, error) {
 		o.Band = IEEEBand // a K7 trace has no other
 	}
 	if c.isPacketLog() {
-		topology, err := readPacketLog(t.Fresh(), c, o)
+		topology, err := readPacketLog(t, c, o)
 		if !errors.Is(err, errOneRowEach) {
 			return topology, err
 		}
@@ -41,28 +47,19 @@ func readLinkTable(f *File, t *cells.Table, o Options) (*Topology, error) {
 	if err := refuseTooManyChannels(f, t.Fresh(), c, o.Band); err != nil {
 		return nil, err
 	}
-	topology, err := readEdgeList(t.Fresh(), c, o)
-	if err == nil {
-		return topology, nil
-	}
+	read := func(c linkColumns) (*Topology, error) { return readEdgeList(t, c, o) }
+	topology, err := read(c)
 	// A column that was only guessed at may be something else: an LQI of up to 255, say, is no delivery.
-	without, left := c, "RSSI"
 	switch {
-	case !c.hasDelivery() || !c.strength().exists():
-		return nil, err
+	case err == nil || !c.hasDelivery() || !c.strength().exists():
 	case !c.strength().isUsual:
-		without.rssi, without.pathLoss, left = noColumn, noColumn, "delivery"
+		c.rssi, c.pathLoss = noColumn, noColumn
+		return retryWith(c, read, err, err.Error()+"; meanwhile only the delivery is read")
 	case !c.delivery.isUsual:
-		without.delivery, without.loss, without.received, without.sent = noColumn, noColumn, noColumn, noColumn
-	default:
-		return nil, err
+		c.delivery, c.loss, c.received, c.sent = noColumn, noColumn, noColumn, noColumn
+		return retryWith(c, read, err, err.Error()+"; meanwhile only the RSSI is read")
 	}
-	topology, again := readEdgeList(t.Fresh(), without, o)
-	if again != nil {
-		return nil, err
-	}
-	topology.Warnings = append(topology.Warnings, err.Error()+"; meanwhile only the "+left+" is read")
-	return topology, nil
+	return topology, err
 }
 
 // refuseTooManyChannels counts the links of a large list before any is stored, as a row may stand for many.
@@ -74,21 +71,56 @@ func refuseTooManyChannels(f *File, t *cells.Table, c linkColumns, band Band) er
 		return nil
 	}
 	links := 0
-	for r, err := range t.Rows() {
-		if err != nil {
-			return err
-		}
+	return t.ForEachRow(func(r cells.Row) error {
 		set, _ := band.parseChannels(r.Cell(c.channel.index))
 		if links += set.links(); links > MaxLinks {
 			return tooManyLinks(t.File, r.Line)
 		}
+		return nil
+	})
+}
+
+// endpoints returns the sender and the receiver of a row, and adds them if they are new.
+func (l *linkTable) endpoints(r cells.Row) (from, to int, err error) {
+	from, err = l.nodeIn(r, l.from)
+	if err == nil {
+		to, err = l.nodeIn(r, l.to)
 	}
-	return nil
+	return from, to, err
+}
+
+func (l *linkTable) nodeIn(r cells.Row, c column) (int, error) {
+	id, err := l.table.Text(r, c.index)
+	if err != nil {
+		return 0, err
+	}
+	return l.Node(id, r.Line)
+}
+
+// readStrength returns a row's RSSI, or NaN. That of a path loss is for a sender of 0 dBm.
+func (l *linkTable) readStrength(r cells.Row) (float64, error) {
+	if !l.pathLoss.exists() {
+		rssi, _, err := l.table.Number(r, l.rssi.index, "RSSI", isDecibelUnit)
+		return rssi, err
+	}
+	if isInfinite(r.Cell(l.pathLoss.index)) {
+		return math.NaN(), nil
+	}
+	loss, _, err := l.table.Number(r, l.pathLoss.index, "path loss", isDecibelUnit)
+	return rssiAtZeroDBm(loss), err
+}
+
+// edgeList reads a table with a row for each link. With a time column it is a trace, whose rows are averaged.
+type edgeList struct {
+	linkTable
+	// shareUnit is that of the delivery or the loss, once it is known.
+	shareUnit Unit
+	bare      bareShares
+	trace     *trace // nil unless the table is one
 }
 
 func readEdgeList(t *cells.Table, c linkColumns, o Options) (*Topology, error) {
-	e := &edgeList{Topology: NewTopology(t.File, "edge list"), table: t, linkColumns: c, options: o}
-	e.HasLinks = true
+	e := &edgeList{linkTable: newLinkTable("edge list", t, c, o)}
 	if c.time.exists() {
 		e.trace = &trace{index: map[linkKey]int{}}
 	}
@@ -98,38 +130,23 @@ func readEdgeList(t *cells.Table, c linkColumns, o Options) (*Topology, error) {
 	if c.hasDelivery() && c.strength().exists() && !c.strength().isUsual {
 		e.PreferDelivery = true
 	}
-	e.noteStrength(c, o.LinkUnit)
-	e.findShareUnit()
-	var bare bareShares
-	for r, err := range t.Rows() {
-		if err == nil {
-			err = e.readRow(r, &bare)
-		}
-		if err != nil {
-			return nil, err
-		}
+	e.findShareUnit(o.LinkUnit)
+	if err := e.table.ForEachRow(e.readRow); err != nil {
+		return nil, err
 	}
 	if e.trace != nil {
 		e.trace.average(e.Topology, c.hasDelivery())
 	}
-	if err := e.scaleBareShares(bare); err != nil {
+	if err := e.scaleBareShares(); err != nil {
 		return nil, err
 	}
-	e.account(t, "column", e.uses()...)
+	e.account(e.table, "column", e.uses()...)
 	return e.Topology, e.Finish() // its error may be that of a column which was only guessed at
 }
 
-// noteStrength records what the column of a table's strengths says of them, and whether they have the stated unit.
-func (t *Topology) noteStrength(c linkColumns, stated Unit) {
-	t.HasLinkUnit = c.strength().exists() && stated == c.strengthUse().unit
-	if c.pathLoss.exists() {
-		t.fromPathLoss()
-	}
-}
-
 // findShareUnit takes the unit of the delivery or the loss from its heading, or else from the scenario.
-func (e *edgeList) findShareUnit() {
-	share, stated := e.delivery.or(e.loss), e.options.LinkUnit
+func (e *edgeList) findShareUnit(stated Unit) {
+	share := e.delivery.or(e.loss)
 	if strings.Contains(share.whole, "percent") || strings.Contains(share.whole, "pct") {
 		share.unit = percent
 	}
@@ -142,7 +159,7 @@ func (e *edgeList) findShareUnit() {
 	e.HasLinkUnit = e.HasLinkUnit || stated != NoUnit && stated == e.shareUnit
 }
 
-func (e *edgeList) readRow(r cells.Row, bare *bareShares) error {
+func (e *edgeList) readRow(r cells.Row) error {
 	// Empty cells at the end of a row are often left off, but a link needs one figure.
 	firstFigure := min(e.share().or(e.strength()).index, e.strength().or(e.share()).index)
 	if len(r.Cells) <= max(e.from.index, e.to.index, firstFigure) && !e.table.HasEmptyCells(r) {
@@ -151,20 +168,17 @@ func (e *edgeList) readRow(r cells.Row, bare *bareShares) error {
 	}
 	l := Link{Line: r.Line}
 	var err error
-	if l.From, l.To, err = e.endpoints(e.table, r, e.linkColumns); err != nil {
+	if l.From, l.To, err = e.endpoints(r); err != nil {
 		return err
 	}
-	if l.RSSIDBm, err = e.linkColumns.readStrength(e.table, r); err != nil {
+	var strengthErr error
+	l.RSSIDBm, strengthErr = e.readStrength(r)
+	deliveryErr := e.readDelivery(r, &l)
+	channels, channelErr := e.band.channels(e.table, r, e.channel)
+	if err := cmp.Or(strengthErr, deliveryErr, channelErr); err != nil || l.From == l.To {
 		return err
 	}
-	if err = e.readDelivery(r, &l, bare); err != nil {
-		return err
-	}
-	channels, err := e.options.Band.channels(e.table, r, e.channel)
-	if err != nil || l.From == l.To {
-		return err
-	}
-	for l.Frequency = range e.options.Band.frequencies(channels) {
+	for l.Frequency = range e.band.frequencies(channels) {
 		if e.trace != nil {
 			err = e.trace.add(e.Topology, l)
 		} else {
@@ -175,36 +189,6 @@ func (e *edgeList) readRow(r cells.Row, bare *bareShares) error {
 		}
 	}
 	return nil
-}
-
-// endpoints returns the sender and the receiver of a row, and adds them if they are new.
-func (t *Topology) endpoints(table *cells.Table, r cells.Row, c linkColumns) (from, to int, err error) {
-	from, err = t.nodeIn(table, r, c.from)
-	if err == nil {
-		to, err = t.nodeIn(table, r, c.to)
-	}
-	return from, to, err
-}
-
-func (t *Topology) nodeIn(table *cells.Table, r cells.Row, c column) (int, error) {
-	id, err := table.Text(r, c.index)
-	if err != nil {
-		return 0, err
-	}
-	return t.Node(id, r.Line)
-}
-
-// readStrength returns a row's RSSI, or NaN. That of a path loss is for a sender of 0 dBm.
-func (c linkColumns) readStrength(t *cells.Table, r cells.Row) (float64, error) {
-	if !c.pathLoss.exists() {
-		rssi, _, err := t.Number(r, c.rssi.index, "RSSI", isDecibelUnit)
-		return rssi, err
-	}
-	if isInfinite(r.Cell(c.pathLoss.index)) {
-		return math.NaN(), nil
-	}
-	loss, _, err := t.Number(r, c.pathLoss.index, "path loss", isDecibelUnit)
-	return rssiAtZeroDBm(loss), err
 }
 
 // rssiAtZeroDBm turns a path loss into an RSSI. A loss is often written as a negative gain, and 0 for none.
@@ -220,7 +204,7 @@ func isInfinite(cell string) bool {
 }
 
 // readDelivery leaves a delivery with no unit as it is written, and notes it among the bare ones.
-func (e *edgeList) readDelivery(r cells.Row, l *Link, bare *bareShares) error {
+func (e *edgeList) readDelivery(r cells.Row, l *Link) error {
 	share, sign, err := e.table.Number(r, e.share().index, "delivery", isPercentSign)
 	if err != nil {
 		return err
@@ -237,29 +221,29 @@ func (e *edgeList) readDelivery(r cells.Row, l *Link, bare *bareShares) error {
 		l.Delivery = share / sent
 		return err
 	case sign != "" || e.shareUnit == percent:
-		share, bare.anyMarked = share/100, true
+		share, e.bare.anyMarked = share/100, true
 	case e.shareUnit == NoUnit && e.delivery.exists():
 		l.Delivery = share
-		return bare.add(e.Topology, *l)
+		return e.bare.add(e.Topology, *l)
 	}
 	l.Delivery = share
 	if e.loss.exists() {
 		l.Delivery = 1 - share
 	}
-	if e.loss.exists() && share > 1 && !bare.anyMarked {
+	if e.loss.exists() && share > 1 && !e.bare.anyMarked {
 		return e.table.CellError(r, e.loss.index, "the loss %v is above 1, and has no unit; "+
 			"set network.link_unit to percent, or write (dB) in the heading of a path loss", share)
 	}
 	return e.checkDelivery(*l)
 }
 
-func (e *edgeList) scaleBareShares(bare bareShares) error {
+func (e *edgeList) scaleBareShares() error {
 	if e.shareUnit != NoUnit || !e.delivery.or(e.loss).exists() {
 		return nil
 	}
 	var err error
-	e.shareUnit, err = bare.scale(e.Topology)
-	if err == nil && bare.above > 0 && !e.delivery.isUsual && strings.Contains(e.delivery.whole, "quality") {
+	e.shareUnit, err = e.bare.scale(e.Topology)
+	if err == nil && e.bare.above > 0 && !e.delivery.isUsual && strings.Contains(e.delivery.whole, "quality") {
 		e.warnf(e.table.Header.Line, "%s is read as the delivery in per cent; if it is an LQI, name it lqi, "+
 			"and otherwise set network.link_unit to percent", e.table.ColumnName(e.delivery.index))
 	}
@@ -295,9 +279,8 @@ func (b *bareShares) add(t *Topology, l Link) error {
 		l.Delivery /= 100
 		return t.deliveryError(l)
 	case l.Delivery > 1:
-		if b.above++; b.above == 1 {
-			b.firstAbove = l
-		}
+		b.above++
+		b.firstAbove = cmp.Or(b.firstAbove, l)
 	case l.Delivery > 0:
 		b.below++
 	}

@@ -192,9 +192,8 @@ func (f *File) chooseSheet(book *cells.Workbook) (*cells.Sheet, error) {
 		return sheets[0], nil
 	}
 	for _, loosely := range []bool{false, true} {
-		networks := slices.DeleteFunc(slices.Clone(sheets),
-			func(s *cells.Sheet) bool { return !hasNetwork(s, loosely) })
-		if len(networks) == 1 {
+		lacksNetwork := func(s *cells.Sheet) bool { return !hasNetwork(s, loosely) }
+		if networks := slices.DeleteFunc(slices.Clone(sheets), lacksNetwork); len(networks) == 1 {
 			f.warnf("of the sheets %q, only %q is read", names, networks[0].Name)
 			return networks[0], nil
 		}

@@ -95,7 +95,7 @@ func unknownFormat(f *File) error {
 	hasCoordinates := func(t *cells.Table) bool { return findPositionColumns(t).hasCoordinates() }
 	if t := findTable(f.sheet, hasCoordinates); t != nil {
 		return t.Errorf(t.Header.Line, "has positions, but none of its columns %s can be the id; "+
-			"add a column id, with another value for each node", columnNames(t))
+			"add a column id, with another value for each node", columnNames(t, 0))
 	}
 	t := findTable(f.sheet, func(t *cells.Table) bool {
 		return len(t.Header.Cells) >= 3 && len(t.Header.Cells) <= 32 &&
@@ -104,12 +104,13 @@ func unknownFormat(f *File) error {
 	if t == nil {
 		return f.errorf(1, "is in no known format; %s", remedy)
 	}
-	return t.Errorf(t.Header.Line, "is in no known format, as its columns are %s; %s", columnNames(t), remedy)
+	return t.Errorf(t.Header.Line, "is in no known format, as its columns are %s; %s", columnNames(t, 0), remedy)
 }
 
-func columnNames(t *cells.Table) string {
+// columnNames lists the columns of a table for a message, from the column first on.
+func columnNames(t *cells.Table, first int) string {
 	var names []string
-	for column := range t.Header.Cells {
+	for column := first; column < len(t.Header.Cells); column++ {
 		names = append(names, t.ColumnName(column))
 	}
 	return human.Some(names, mostNamed)

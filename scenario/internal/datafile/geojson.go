@@ -27,10 +27,6 @@ type geoJSON struct {
 // featureID is the name under which a feature's own id stands among its properties.
 const featureID = "feature id"
 
-func newGeoJSON(file string) *geoJSON {
-	return &geoJSON{points: newPointList(file, "coordinates", "coordinates", "coordinates")}
-}
-
 func (g *geoJSON) addFeature(entry json.RawMessage, line int) error {
 	var feature struct {
 		ID       scalar
@@ -154,8 +150,7 @@ var epsgCodes = []struct {
 	// Portugal, Poland, Sweden, Finland, Singapore and New Zealand.
 	{metricSystem, [][2]int{
 		{27700, 27700}, {2157, 2157}, {2154, 2154}, {31370, 31370}, {28992, 28992}, {31466, 31469}, {2056, 2056},
-		{
-			21781, 21781}, {3003, 3004}, {3763, 3763}, {2180, 2180}, {3006, 3006}, {3067, 3067}, {3414, 3414},
+		{21781, 21781}, {3003, 3004}, {3763, 3763}, {2180, 2180}, {3006, 3006}, {3067, 3067}, {3414, 3414},
 		{2193, 2193},
 	}},
 }

@@ -1,8 +1,6 @@
 package datafile
 
-import (
-	"github.com/wcbplan/wcbplan/internal/textfile"
-)
+import "github.com/wcbplan/wcbplan/internal/textfile"
 
 // readGPX reads the waypoints that a GPS receiver saved, or else the points of its routes.
 func readGPX(s *xmlStream, stated Unit) (*Topology, error) {
@@ -43,7 +41,7 @@ func (l *pointList) addWaypoint(point *element) error {
 		return textfile.Errorf(l.file, point.line, "this point lacks lat or lon; give both, or remove the point")
 	}
 	var properties []property
-	for e := range point.descendants {
+	for _, e := range point.descendants(nil) {
 		if e.children == nil && !e.wasAskedFor {
 			properties = append(properties, property{e.name, e.value()})
 		}

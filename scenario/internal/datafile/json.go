@@ -22,17 +22,17 @@ type jsonDocument struct {
 
 func readJSON(f *File, o Options) (*Topology, error) {
 	d := &jsonDocument{
-		jsonStream: newJSONStream(f.text), geo: newGeoJSON(f.Name), tsch: newTSCHSim(f.Name),
-		items: newPointList(f.Name), lists: map[string]error{},
+		jsonStream: newJSONStream(f.text), tsch: newTSCHSim(f.Name), items: newPointList(f.Name),
+		geo:   &geoJSON{points: newPointList(f.Name, "coordinates", "coordinates", "coordinates")},
+		lists: map[string]error{},
 	}
 	if err := d.collect(); err != nil {
 		return nil, err
 	}
 	switch {
+	case d.lists["features"] != nil:
+		return nil, d.lists["features"]
 	case d.has("features"):
-		if err := d.lists["features"]; err != nil {
-			return nil, err
-		}
 		return d.geo.read(o.PositionUnit)
 	case d.has("connections") || d.has("positions") || d.has("node_types"):
 		t, err := d.tsch.read(d.lists["positions"], d.lists["connections"])
@@ -76,15 +76,7 @@ func (d *jsonDocument) namesOtherThan(used string) (quoted []string) {
 }
 
 func (d *jsonDocument) collect() error {
-	opening, err := d.token()
-	switch {
-	case err != nil:
-	case opening == json.Delim('['):
-		err = d.restOfList(d.visitor("items"))
-	case opening == json.Delim('{'):
-		err = d.restOfObject(d.readMember)
-	}
-	if err != nil {
+	if _, err := d.walk(d.visitor("items"), d.readMember); err != nil {
 		return err
 	}
 	return d.end()
@@ -97,7 +89,7 @@ func (d *jsonDocument) readMember(name string) (err error) {
 		d.geo.crs, d.geo.crsLine, err = d.value()
 		return err
 	}
-	isList, err := d.list(d.visitor(name))
+	isList, err := d.walk(d.visitor(name), d.skipMember)
 	if isList && !d.has(name) {
 		d.lists[name] = nil
 	}
@@ -106,19 +98,10 @@ func (d *jsonDocument) readMember(name string) (err error) {
 
 // visitor keeps a list's first fault for later, as the list may belong to no format. Only a limit ends the reading.
 func (d *jsonDocument) visitor(list string) entryVisitor {
-	var add entryVisitor
-	switch list {
-	case "features":
-		add = d.geo.addFeature
-	case "items":
-		add = d.items.addObject
-	case "positions":
-		add = d.tsch.positions.addObject
-	case "connections":
-		add = d.tsch.addConnection
-	case "node_types":
-		add = d.tsch.addNodeType
-	}
+	add := map[string]entryVisitor{
+		"features": d.geo.addFeature, "items": d.items.addObject, "positions": d.tsch.positions.addObject,
+		"connections": d.tsch.addConnection, "node_types": d.tsch.addNodeType,
+	}[list]
 	return func(entry json.RawMessage, line int) error {
 		if add != nil && d.lists[list] == nil {
 			d.lists[list] = add(entry, line)

@@ -67,21 +67,21 @@ func (s *jsonStream) value() (value json.RawMessage, line int, err error) {
 // entryVisitor is given each entry of a list.
 type entryVisitor func(entry json.RawMessage, line int) error
 
-// list reads the next value, and visits its entries if it is a list. It reports whether it was one.
-func (s *jsonStream) list(visit entryVisitor) (isList bool, err error) {
+// walk reads the next value. It calls visit for each entry of a list, or readMember for each member of an object.
+func (s *jsonStream) walk(visit entryVisitor, readMember func(name string) error) (isList bool, err error) {
 	opening, err := s.token()
-	switch {
-	case err != nil:
-		return false, err
-	case opening == json.Delim('['):
+	switch opening {
+	case json.Delim('['):
 		return true, s.restOfList(visit)
-	case opening == json.Delim('{'):
-		return false, s.restOfObject(func(string) error {
-			_, _, err := s.value()
-			return err
-		})
+	case json.Delim('{'):
+		return false, s.restOfObject(readMember)
 	}
-	return false, nil
+	return false, err
+}
+
+func (s *jsonStream) skipMember(string) error {
+	_, _, err := s.value()
+	return err
 }
 
 func (s *jsonStream) restOfList(visit entryVisitor) error {

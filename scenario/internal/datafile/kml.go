@@ -44,8 +44,8 @@ func readKML(s *xmlStream, parts []string, stated Unit) (*Topology, error) {
 	}
 	// The file does not say how high the ground is. So if some altitudes count from the sea, those that count
 	// from the ground are treated as missing, and these points take their neighbours' altitude.
-	for _, r := range k.onGround {
-		if k.anyAboveSea {
+	if k.anyAboveSea {
+		for _, r := range k.onGround {
 			r.Cells[zColumn] = ""
 		}
 	}
@@ -73,12 +73,7 @@ func readKML(s *xmlStream, parts []string, stated Unit) (*Topology, error) {
 }
 
 func (k *kml) addPlacemark(placemark *element) error {
-	var points []*element
-	for e := range placemark.descendants {
-		if e.name == "Point" {
-			points = append(points, e)
-		}
-	}
+	points := slices.DeleteFunc(placemark.descendants(nil), func(e *element) bool { return e.name != "Point" })
 	if len(points) != 1 {
 		k.notPoints++
 		return nil
@@ -129,7 +124,7 @@ func placemarkProperties(placemark *element) (properties []property) {
 			properties = append(properties, property{e.name, e.value()})
 		}
 	}
-	for e := range placemark.child("ExtendedData").descendants {
+	for _, e := range placemark.child("ExtendedData").descendants(nil) {
 		switch {
 		case e.name == "Data":
 			properties = append(properties, property{e.attribute("name"), e.child("value").value()})

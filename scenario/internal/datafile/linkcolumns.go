@@ -110,30 +110,25 @@ func findLinkColumns(t *cells.Table, stated Unit) linkColumns {
 
 // takeNode also takes a name such as "Source MAC" or "rx_addr".
 func (h *header) takeNode(n names) column {
-	return h.take(n).orElse(func() column {
-		return h.takeWhere(func(c column) bool {
-			meansID := func(word string) bool { return hasWord("node id no name mac addr address eui eui64", word) }
-			words := slices.DeleteFunc(slices.Clone(c.words), meansID)
-			return len(words) == 1 && hasWord(n.usual+" "+n.loose, words[0])
-		})
+	return h.takeOrWhere(n, func(c column) bool {
+		meansID := func(word string) bool { return hasWord("node id no name mac addr address eui eui64", word) }
+		words := slices.DeleteFunc(slices.Clone(c.words), meansID)
+		return len(words) == 1 && hasWord(n.usual+" "+n.loose, words[0])
 	})
 }
 
 func (c *linkColumns) findStrength(h *header, stated Unit) {
-	c.rssi = h.take(rssiNames).orElse(func() column {
-		return h.takeWhere(func(c column) bool { return c.hasAnyWord("rssi rss") && !c.hasAnyWord(otherRSSIWords) })
-	})
+	isTypicalRSSI := func(c column) bool { return c.hasAnyWord("rssi rss") && !c.hasAnyWord(otherRSSIWords) }
+	c.rssi = h.takeOrWhere(rssiNames, isTypicalRSSI)
 	if c.rssi.exists() && c.rssi.unit != rssiDBm && stated == pathLossDB {
 		c.rssi, c.pathLoss = noColumn, c.rssi
 	}
 	if c.strength().exists() {
 		return
 	}
-	c.pathLoss = h.takeLoose(pathLossNames).orElse(func() column {
-		return h.takeWhere(func(c column) bool {
-			isInDB := c.unit == decibels || c.unit == NoUnit && (stated == pathLossDB || h.showsDecibels(c))
-			return c.bare == "loss" && isInDB
-		})
+	c.pathLoss = h.takeOrWhere(pathLossNames, func(c column) bool {
+		isInDB := c.unit == decibels || c.unit == NoUnit && (stated == pathLossDB || h.showsDecibels(c))
+		return c.bare == "loss" && isInDB
 	})
 }
 

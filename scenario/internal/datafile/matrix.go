@@ -102,10 +102,7 @@ func matrixTooLarge(file string, line int) error {
 func readRows(t *cells.Table) (matrix [][]float64, warnings []string, err error) {
 	first := 0
 	var labelled cells.Row // the first row, if only its first cell suggests a column of labels
-	for r, err := range t.Rows() {
-		if err != nil {
-			return nil, nil, err
-		}
+	err = t.ForEachRow(func(r cells.Row) error {
 		r.Cells = r.Cells[:r.Width()]
 		if matrix == nil {
 			if isHeading(r.Cells) {
@@ -113,25 +110,23 @@ func readRows(t *cells.Table) (matrix [][]float64, warnings []string, err error)
 				if r.Cell(0) == "" { // a data frame's corner
 					first = 1
 				}
-				continue
+				return nil
 			}
 			if first == 0 && !cells.IsNumber(r.Cell(0)) {
 				first, labelled = 1, cells.Row{Cells: []string{r.Cell(0)}, Line: r.Line}
 			}
 		}
 		if labelled.Line > 0 && (cells.IsNumber(r.Cell(0)) || !isLabel(labelled.Cell(0))) {
-			return nil, nil, t.CellError(labelled, 0,
-				"entry %.40q is not a number; correct it, or give every row a label",
+			return t.CellError(labelled, 0, "entry %.40q is not a number; correct it, or give every row a label",
 				labelled.Cell(0))
 		}
 		switch width := len(r.Cells) - first; {
 		case width <= 0:
-			return nil, nil, t.Errorf(r.Line, "has a label and no entries; complete or remove the row")
+			return t.Errorf(r.Line, "has a label and no entries; complete or remove the row")
 		case len(matrix) == MaxMatrixSize || width > MaxMatrixSize:
-			return nil, nil, matrixTooLarge(t.File, r.Line)
+			return matrixTooLarge(t.File, r.Line)
 		case matrix != nil && width != len(matrix[0]):
-			return nil, nil, t.Errorf(r.Line,
-				"has %d entries where the first row has %d; give every row the same number",
+			return t.Errorf(r.Line, "has %d entries where the first row has %d; give every row the same number",
 				width, len(matrix[0]))
 		}
 		if i := slices.IndexFunc(r.Cells[first:], isEndOfThousands); i >= 0 && t.IsSplitAtCommas() && warnings == nil {
@@ -139,10 +134,11 @@ func readRows(t *cells.Table) (matrix [][]float64, warnings []string, err error)
 				"if it is the end of one with a thousands separator, write none", r.Cell(first+i)).Error())
 		}
 		values, err := readEntries(t, r, first)
-		if err != nil {
-			return nil, nil, err
-		}
 		matrix = append(matrix, values)
+		return err
+	})
+	if err != nil {
+		return nil, nil, err
 	}
 	if matrix == nil {
 		return nil, nil, t.Errorf(0, "has no row of numbers; write the matrix with one row to a line")

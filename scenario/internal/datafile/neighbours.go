@@ -1,7 +1,6 @@
 package datafile
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -41,7 +40,7 @@ func Neighbours(points []Point, reach float64, visit func(a, b int, distance flo
 		home := cellOf(points[a])
 		for i := range int64(9) {
 			members := grid[cell{home.x + i%3 - 1, home.y + i/3 - 1}]
-			later, _ := slices.BinarySearchFunc(members, a+1, cmp.Compare)
+			later, _ := slices.BinarySearch(members, a+1)
 			for _, b := range members[later:] {
 				if points[a].squared(points[b]) <= reach*reach {
 					near = append(near, b)
@@ -55,8 +54,7 @@ func Neighbours(points []Point, reach float64, visit func(a, b int, distance flo
 		links += 2 * len(near)
 		if links > MaxLinks {
 			return fmt.Errorf("the nodes are so close that they have more than the limit of %d links; "+
-				"lower the power or spread them out",
-				MaxLinks)
+				"lower the power or spread them out", MaxLinks)
 		}
 	}
 	for a := range points {

@@ -41,7 +41,7 @@ const (
 func (d *gapDoubts) add(s *stream, sent int64) {
 	// The missed packets are spread over both ends of each run.
 	missed := sent - s.sentBetween()
-	if atEachEnd := missed / int64(2*len(s.runs)); 10*missed > sent && !s.couldMiss()(atEachEnd) {
+	if atEachEnd := missed / int64(2*len(s.runs)); 10*missed > sent && !s.lossRate().couldMiss(atEachEnd) {
 		d.missedEnds.add(s, "heard nothing of %d packets at the start or the end that another receiver heard, "+
 			"and they count as lost; if they were never sent to it, %s", missed, logSentToo)
 	}
@@ -71,7 +71,7 @@ func (d *gapDoubts) checkSteps(s *stream) {
 	}
 	steps := len(s.packets) - 1
 	d.steps, d.stepsOfOne = d.steps+steps, d.stepsOfOne+stepsOfOne
-	if stepsOfOne == 0 && !s.couldMiss()(int64(steps)) {
+	if stepsOfOne == 0 && !s.lossRate().couldMiss(int64(steps)) {
 		d.sharedCounters.add(s, "never has two packets with consecutive numbers"+sharedCounter)
 	}
 	if longest.length() > shortestJump && 2*longest.length() > s.sentBetween() && 2*stepsOfOne >= steps {

@@ -33,14 +33,19 @@ func (s *stream) sentBetween() (sent int64) {
 	return sent
 }
 
-// couldMiss reports whether the stream's own losses make it likely enough that so many packets in a row were lost.
-func (s *stream) couldMiss() func(packets int64) bool {
-	const leastChance = 0.005
-	// The first packet of each run arrived by definition, and says nothing of the losses.
+// lossRate is the fraction of packets that a link loses, from 0 to 1.
+type lossRate float64
+
+// lossRate estimates the loss rate of the stream from the gaps inside its runs.
+func (s *stream) lossRate() lossRate {
+	// The first packet of each run arrived by definition, so it is not counted.
 	others := s.sentBetween() - int64(len(s.runs))
-	loss := 1 - float64(len(s.packets)-len(s.runs))/float64(max(others, 1))
-	return func(packets int64) bool { return math.Pow(loss, float64(packets)) >= leastChance }
+	return lossRate(1 - float64(len(s.packets)-len(s.runs))/float64(max(others, 1)))
 }
+
+// couldMiss reports whether losing n packets in a row is plausible. With independent losses at the rate p, that has
+// the probability pⁿ, which must be at least 0.5 %.
+func (p lossRate) couldMiss(n int64) bool { return math.Pow(float64(p), float64(n)) >= 0.005 }
 
 // countByGaps replaces the counts of the pairs' tallies by those that their packets' numbers show.
 func countByGaps(t *Topology, pairs []*loggedPair, hasTimes bool) {
@@ -127,14 +132,14 @@ func (s *stream) joinWraps(highest int64) {
 	if highest < size-size/8 {
 		return
 	}
-	couldMiss := s.couldMiss()
+	loss := s.lossRate()
 	joined := s.runs[:1]
 	for _, r := range s.runs[1:] {
 		current := &joined[len(joined)-1]
 		missed := size - 1 - current.last%size + r.first
 		// A short gap is a wrap if the counter's highest value was seen anywhere. A longer one is taken as a
 		// restart, unless the link loses enough packets to explain it.
-		if missed <= min(size/16, 256) && highest == size-1 || missed < size/2 && couldMiss(missed) {
+		if missed <= min(size/16, 256) && highest == size-1 || missed < size/2 && loss.couldMiss(missed) {
 			current.last += missed + r.length()
 		} else {
 			joined = append(joined, r)
@@ -149,13 +154,12 @@ func withTheSameNumbers(group []*stream) (same, others []*stream) {
 	fullest := slices.MaxFunc(group, func(a, b *stream) int { return len(a.packets) - len(b.packets) })
 	same = append(same, fullest)
 	for _, s := range group {
-		if s == fullest {
-			continue
-		}
 		gap := max(s.numbers.first-fullest.numbers.last, fullest.numbers.first-s.numbers.last)
-		if s.numbers.overlaps(fullest.numbers) || gap <= 1 || fullest.couldMiss()(gap) {
+		switch {
+		case s == fullest:
+		case gap <= 1 || fullest.lossRate().couldMiss(gap): // the gap is 0 or less if the ranges overlap
 			same = append(same, s)
-		} else {
+		default:
 			others = append(others, s)
 		}
 	}
@@ -174,13 +178,13 @@ func packetsSent(same []*stream, whole run) (sent int64) {
 		}
 		runs = []run{heard}
 	}
-	couldMiss := fullest.couldMiss()
+	loss := fullest.lossRate()
 	for _, r := range runs {
 		sent += r.length()
-		if before := r.first - whole.first; couldMiss(before) {
+		if before := r.first - whole.first; loss.couldMiss(before) {
 			sent += before
 		}
-		if after := whole.last - r.last; after > 0 && couldMiss(after) {
+		if after := whole.last - r.last; after > 0 && loss.couldMiss(after) {
 			sent += after
 		}
 	}

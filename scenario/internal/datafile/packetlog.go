@@ -1,8 +1,10 @@
 package datafile
 
 import (
+	"cmp"
 	"errors"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -15,11 +17,7 @@ import (
 // only those that did have a row, and the others show as gaps in the sequence numbers. It keeps a few
 // sums for each link, and 16 bytes for each packet that has a number.
 type packetLog struct {
-	*Topology
-	table *cells.Table
-	linkColumns
-	band Band
-
+	linkTable
 	pairs   []*loggedPair // in the order of their first rows
 	byNodes map[[2]int]*loggedPair
 	// The rows in all, those that a flag marks as lost, and those that are taken as lost for lack of an RSSI.
@@ -54,23 +52,14 @@ type packet struct {
 var errOneRowEach = errors.New("each link has one row")
 
 func readPacketLog(t *cells.Table, c linkColumns, o Options) (*Topology, error) {
-	p := &packetLog{
-		Topology: NewTopology(t.File, "packet log"), table: t, linkColumns: c, band: o.Band,
-		byNodes: map[[2]int]*loggedPair{},
-	}
-	p.HasLinks, p.FromPackets = true, true
-	p.noteStrength(c, o.LinkUnit)
-	for r, err := range t.Rows() {
-		if err == nil {
-			err = p.readRow(r)
-		}
-		if err != nil {
-			return nil, err
-		}
+	p := &packetLog{linkTable: newLinkTable("packet log", t, c, o), byNodes: map[[2]int]*loggedPair{}}
+	p.FromPackets = true
+	if err := p.table.ForEachRow(p.readRow); err != nil {
+		return nil, err
 	}
 	if p.withoutRSSI > 0 && p.withoutRSSI == p.rows {
 		c.rssi = noColumn // the logger left it empty, which says nothing of the packets
-		return readPacketLog(t.Fresh(), c, o)
+		return readPacketLog(t, c, o)
 	}
 	if p.isOneRowEach() && c.strength().exists() {
 		return nil, errOneRowEach
@@ -90,7 +79,7 @@ func readPacketLog(t *cells.Table, c linkColumns, o Options) (*Topology, error) 
 		}
 	}
 	p.warnOfFewPackets()
-	p.account(t, "column", append(c.endpointUses(), c.strengthUse(),
+	p.account(p.table, "column", append(c.endpointUses(), c.strengthUse(),
 		use{c.flag, "whether the packet arrived", NoUnit},
 		use{p.sequence, "the packet's sequence number, whose gaps are losses", NoUnit},
 		use{p.time, "the time, which puts the packets in order", NoUnit})...)
@@ -109,22 +98,17 @@ func (p *packetLog) readRow(r cells.Row) error {
 	if !arrived && p.isChecksum() && p.sequence.exists() {
 		return nil // the sender and the number of a damaged packet cannot be trusted, and it leaves a gap
 	}
-	from, to, err := p.endpoints(p.table, r, p.linkColumns)
+	from, to, err := p.endpoints(r)
 	if err != nil || from == to {
 		return err
 	}
-	rssi, err := p.readStrength(p.table, r)
-	if err != nil {
+	rssi, strengthErr := p.readStrength(r)
+	pair, pairErr := p.pair(from, to, r)
+	channels, channelErr := p.band.channels(p.table, r, p.channel)
+	if err := cmp.Or(strengthErr, pairErr, channelErr); err != nil {
 		return err
 	}
-	pair, err := p.pair(from, to, r)
-	if err != nil {
-		return err
-	}
-	tally, err := p.tally(pair, r)
-	if err != nil {
-		return err
-	}
+	tally := pair.tally(p.band.soleFrequency(channels), r.Line)
 	p.rows++
 	tally.sent++
 	switch {
@@ -177,24 +161,15 @@ func (p *packetLog) pair(from, to int, r cells.Row) (*loggedPair, error) {
 	return pair, nil
 }
 
-func (p *packetLog) tally(pair *loggedPair, r cells.Row) (*tally, error) {
-	channels, err := p.band.channels(p.table, r, p.channel)
-	if err != nil {
-		return nil, err
-	}
-	frequency := 0 // for all channels, unless the row names a single one
-	for f := range p.band.frequencies(channels) {
-		if channels.links() == 1 {
-			frequency = f
-		}
-	}
+// tally returns the counts of the pair on one channel. It starts them, at the given line, if the channel is new.
+func (pair *loggedPair) tally(frequency, line int) *tally {
 	for i := range pair.tallies {
 		if pair.tallies[i].frequency == frequency {
-			return &pair.tallies[i], nil
+			return &pair.tallies[i]
 		}
 	}
-	pair.tallies = append(pair.tallies, tally{frequency: frequency, firstLine: r.Line})
-	return &pair.tallies[len(pair.tallies)-1], nil
+	pair.tallies = append(pair.tallies, tally{frequency: frequency, firstLine: line})
+	return &pair.tallies[len(pair.tallies)-1]
 }
 
 func (p *packetLog) keepPacket(pair *loggedPair, frequency int, r cells.Row) {
@@ -274,17 +249,9 @@ func (p *packetLog) countSent() error {
 
 func (p *packetLog) warnOfFewPackets() {
 	const fewPackets = 10
-	var first Link
-	few := 0
-	for _, l := range p.Links {
-		if l.Sent < fewPackets {
-			if few++; few == 1 {
-				first = l
-			}
-		}
-	}
-	if few > 0 {
-		p.warnf(first.Line, "the delivery of link %s rests on %s, and is rough; %d of the %d links have fewer than %d",
-			p.name(first), human.Count(int(first.Sent), "packet"), few, len(p.Links), fewPackets)
+	few := slices.DeleteFunc(slices.Clone(p.Links), func(l Link) bool { return l.Sent >= fewPackets })
+	if len(few) > 0 {
+		p.warnf(few[0].Line, "the delivery of link %s rests on %s, and is rough; %d of the %d links have fewer than %d",
+			p.name(few[0]), human.Count(int(few[0].Sent), "packet"), len(few), len(p.Links), fewPackets)
 	}
 }

@@ -204,7 +204,8 @@ func heapInUse() float64 {
 }
 
 func TestALongLogIsNotHeldInMemory(t *testing.T) {
-	path := writeLog(t, 300_000)
+	// Ten sequence numbers make 20 × 19 × 9 rows. The file must be larger than the 8 MiB that are kept in memory.
+	path := writeLog(t, 20*19*9*testkit.Size(36, 90))
 	before := heapInUse()
 	file := testkit.Must(datafile.Open(path))
 	log := testkit.Must(datafile.ParseTopology(file, bare))

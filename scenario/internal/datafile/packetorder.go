@@ -134,8 +134,6 @@ type run struct{ first, last int64 }
 
 func (r run) length() int64 { return r.last - r.first + 1 }
 
-func (r run) overlaps(other run) bool { return r.first <= other.last && other.first <= r.last }
-
 func (r run) joined(other run) run { return run{min(r.first, other.first), max(r.last, other.last)} }
 
 // cutIntoRuns returns the runs of packets that are in order, and the packets without their duplicates.
@@ -156,8 +154,7 @@ func cutIntoRuns(packets []packet) (runs []run, distinct []packet) {
 			distinct = append(distinct, p)
 			continue
 		}
-		at, isDuplicate := slices.BinarySearchFunc(distinct[runStart:], p.number,
-			func(q packet, number uint32) int { return cmp.Compare(q.number, number) })
+		at, isDuplicate := slices.BinarySearchFunc(distinct[runStart:], p, byNumber)
 		switch {
 		case number < current.last && !isStray(number, current.last, isDuplicate, packets[i+1:]):
 			runs, runStart = append(runs, run{number, number}), len(distinct)

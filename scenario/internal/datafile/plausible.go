@@ -1,6 +1,7 @@
 package datafile
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -162,12 +163,9 @@ func (t *Topology) dropPlaceholders() {
 	for i, l := range t.Links {
 		if !math.IsNaN(l.RSSIDBm) && !t.isMeasuredRSSI(l.RSSIDBm) {
 			t.Links[i].RSSIDBm = math.NaN()
-			if l.Delivery == 0 {
-				continue
-			}
-			count++
-			if count == 1 {
-				first = l
+			if l.Delivery != 0 {
+				count++
+				first = cmp.Or(first, l)
 			}
 		}
 	}

@@ -6,7 +6,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/wcbplan/wcbplan/internal/human"
 	"github.com/wcbplan/wcbplan/internal/textfile"
 	"github.com/wcbplan/wcbplan/scenario/internal/cells"
 )
@@ -74,13 +73,13 @@ func (l *pointList) add(line int, coordinates []string, properties []property) e
 func (l *pointList) read(layout positionLayout, stated Unit, idProperties ...string) (*Topology, error) {
 	layout.isMap = true
 	h := newHeader(l.table())
-	for i := range h.taken {
-		h.taken[i] = i < firstPropertyColumn || !l.hasAny(i, isFilled)
+	for i := range h.columns {
+		h.columns[i].isTaken = i < firstPropertyColumn || !l.hasAny(i, isFilled)
 	}
 	c := l.takeCoordinates(h, layout)
 	if !c.hasCoordinates() && len(l.rows) > 0 {
 		return nil, textfile.Errorf(l.file, l.rows[0].Line, "has no positions among its properties %s; "+
-			"give each node an id, and x and y or lat and lon", l.propertyNames())
+			"give each node an id, and x and y or lat and lon", columnNames(h.table, firstPropertyColumn))
 	}
 	numbered := l.fillIDs(h, idProperties)
 	c.ids = []column{{index: idColumn}}
@@ -98,14 +97,6 @@ func (l *pointList) read(layout positionLayout, stated Unit, idProperties ...str
 
 func (l *pointList) table() *cells.Table {
 	return cells.FromRows(l.file, cells.Row{Cells: l.headings}, l.rows)
-}
-
-func (l *pointList) propertyNames() string {
-	var quoted []string
-	for _, name := range l.headings[firstPropertyColumn:] {
-		quoted = append(quoted, strconv.Quote(name))
-	}
-	return human.Some(quoted, mostNamed)
 }
 
 func isFilled(cell string) bool { return cell != "" }

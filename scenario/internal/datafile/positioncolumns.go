@@ -106,9 +106,7 @@ func (h *header) takeCoordinates() positionColumns {
 	}
 	switch {
 	case takeBoth(h.takeUsual, xNames, yNames):
-	case takeBoth(h.takeUsual, longitudeNames, latitudeNames):
-		c.inDegrees = true
-	case takeBoth(h.take, longitudeNames, latitudeNames):
+	case takeBoth(h.takeUsual, longitudeNames, latitudeNames), takeBoth(h.take, longitudeNames, latitudeNames):
 		c.inDegrees = true
 	case takeBoth(h.take, xNames, yNames):
 	default:
@@ -150,7 +148,7 @@ func (h *header) takeIDs() (ids []column) {
 		return len(c.words) > 1 && hasWord("id name no nr number label", c.words[len(c.words)-1])
 	}
 	for {
-		id := h.take(idNames).orElse(func() column { return h.takeWhere(endsInID) })
+		id := h.takeOrWhere(idNames, endsInID)
 		if !id.exists() {
 			return ids
 		}

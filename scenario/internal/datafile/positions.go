@@ -52,55 +52,40 @@ func readPositionList(t *cells.Table, o Options) (*Topology, error) {
 		return nil, err
 	}
 	layout := positionLayout{format: "position list", offEarthRemedy: "name the columns x and y for metres"}
-	topology, err := readPositions(t, c, layout, o.PositionUnit)
-	if _, isRepeated := errors.AsType[repeatedIDError](err); !isRepeated {
-		return topology, err
+	read := func(c positionColumns) (*Topology, error) { return readPositions(t, c, layout, o.PositionUnit) }
+	topology, err := read(c)
+	firstChoice := t.ColumnName(c.ids[0].index)
+	for errors.As(err, new(repeatedIDError)) && len(c.ids) > 1 {
+		c.ids = c.ids[1:]
+		warning := t.Errorf(t.Header.Line, "the values of %s repeat, so the ids are taken from %s",
+			firstChoice, t.ColumnName(c.ids[0].index))
+		topology, err = retryWith(c, read, err, warning.Error())
 	}
-	first := c.ids[0]
-	for c.ids = c.ids[1:]; len(c.ids) > 0; c.ids = c.ids[1:] {
-		if topology, again := readPositions(t, c, layout, o.PositionUnit); again == nil {
-			topology.warnf(t.Header.Line, "the values of %s repeat, so the ids are taken from %s",
-				t.ColumnName(first.index), t.ColumnName(c.ids[0].index))
-			return topology, nil
-		}
-	}
-	return nil, err
+	return topology, err
 }
 
 // readPositions takes the first of the ids. It passes over a column of heights that has an unusual
 // name and cannot be read, as that may be something else.
 func readPositions(t *cells.Table, c positionColumns, layout positionLayout, stated Unit) (*Topology, error) {
-	read := func() (*Topology, error) {
-		p := &positionList{
-			Topology: NewTopology(t.File, layout.format), table: t.Fresh(), positionColumns: c, id: c.ids[0],
-			layout: layout,
-		}
+	read := func(c positionColumns) (*Topology, error) {
+		p := &positionList{Topology: NewTopology(t.File, layout.format), table: t.Fresh(), positionColumns: c}
+		p.id, p.layout = c.ids[0], layout
 		return p.Topology, p.read(stated)
 	}
-	topology, err := read()
+	topology, err := read(c)
 	if err == nil || !c.z.exists() || c.z.isUsual {
 		return topology, err
 	}
 	c.z = noColumn
-	topology, again := read()
-	if again != nil {
-		return nil, err
-	}
-	topology.Warnings = append(topology.Warnings, err.Error()+"; meanwhile all heights are taken as 0")
-	return topology, nil
+	return retryWith(c, read, err, err.Error()+"; meanwhile all heights are taken as 0")
 }
 
 func (p *positionList) read(stated Unit) error {
 	if err := p.settleUnits(stated); err != nil {
 		return err
 	}
-	for r, err := range p.table.Rows() {
-		if err == nil {
-			err = p.readRow(r)
-		}
-		if err != nil {
-			return err
-		}
+	if err := p.table.ForEachRow(p.readRow); err != nil {
+		return err
 	}
 	if p.isIDGuessed {
 		p.warnf(p.table.Header.Line, "has no column id, so the ids are taken from %s", p.table.ColumnName(p.id.index))

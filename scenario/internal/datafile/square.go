@@ -35,7 +35,7 @@ func findSquare(s *cells.Sheet) *square {
 			return found != nil
 		}, func(string) bool { return false })
 	}
-	for t := range s.Headless() {
+	for _, t := range s.Headless() {
 		if found == nil {
 			found = bareSquare(t, s.IsArray())
 		}
@@ -184,28 +184,23 @@ func (s *square) read(f *File, stated Unit) (*Topology, error) {
 func (s *square) readFigures(t *Topology) (figures matrixFigures, err error) {
 	figures.named, figures.label = namedQuantity(append([]string{s.Header.Cell(s.idColumn)}, s.Titles()...))
 	rows := 0
-	for r, err := range s.Rows() {
-		if err != nil {
-			return figures, err
-		}
+	err = s.ForEachRow(func(r cells.Row) error {
 		from, known := rows, rows < len(s.ids) && r.Width() <= s.columnOf(len(s.ids))
 		if s.idColumn >= 0 {
 			from, known = t.Index(r.Cell(s.idColumn))
 		}
 		if !known {
-			return figures, s.Errorf(r.Line, "row %q has no column of the same name, or is too long; "+
+			return s.Errorf(r.Line, "row %q has no column of the same name, or is too long; "+
 				"a matrix needs the same nodes both ways", r.Cell(max(s.idColumn, 0)))
 		}
 		rows++
-		if err := s.readRow(t, r, from, &figures); err != nil {
-			return figures, err
-		}
-	}
-	if rows < len(s.ids) {
+		return s.readRow(t, r, from, &figures)
+	})
+	if err == nil && rows < len(s.ids) {
 		return figures, s.Errorf(s.Header.Line, "has %d columns of nodes but %d rows; a matrix needs a row for each",
 			len(s.ids), rows)
 	}
-	return figures, nil
+	return figures, err
 }
 
 func (s *square) readRow(t *Topology, r cells.Row, from int, figures *matrixFigures) error {

@@ -88,8 +88,7 @@ func (m *matrixFigures) interpret(t *Topology, corner string, stated Unit) error
 	switch {
 	case stated != NoUnit && (hasSigns && stated != percent || m.inDecibels && stated.isShare()):
 		return t.errorf(0, "its figures have a unit that contradicts network.link_unit; remove that key")
-	case stated != NoUnit:
-	case hasSigns:
+	case stated != NoUnit || hasSigns:
 	case m.negative > 0 && (named != pathLossQuantity || strings.Contains(label, "dbm")):
 		unit = rssiDBm
 	case named == pathLossQuantity && (m.highest.Delivery > 1 || m.negative > 0):
@@ -101,19 +100,16 @@ func (m *matrixFigures) interpret(t *Topology, corner string, stated Unit) error
 	case parseUnit(corner) == percent || named != unknownQuantity && m.highest.Delivery > 1 && hasWord(label, "%"):
 		unit = percent
 	}
-	switch unit {
-	case rssiDBm:
-		for i, l := range t.Links {
-			t.Links[i].Delivery, t.Links[i].RSSIDBm = math.NaN(), l.Delivery
+	if unit == rssiDBm || unit == pathLossDB {
+		meaning, toRSSI := "the RSSI", func(dBm float64) float64 { return dBm }
+		if unit == pathLossDB {
+			meaning, toRSSI = "the path loss", rssiAtZeroDBm
+			t.fromPathLoss()
 		}
-		t.Columns = append(t.Columns, Column{"figures", "the RSSI", unit.name()})
-		return nil
-	case pathLossDB:
-		t.fromPathLoss()
 		for i, l := range t.Links {
-			t.Links[i].Delivery, t.Links[i].RSSIDBm = math.NaN(), rssiAtZeroDBm(l.Delivery)
+			t.Links[i].Delivery, t.Links[i].RSSIDBm = math.NaN(), toRSSI(l.Delivery)
 		}
-		t.Columns = append(t.Columns, Column{"figures", "the path loss", unit.name()})
+		t.Columns = append(t.Columns, Column{"figures", meaning, unit.name()})
 		return nil
 	}
 	if inCorner, _ := namedQuantity([]string{corner}); unit == NoUnit && inCorner == otherQuantity {

@@ -36,22 +36,18 @@ func ParseTimes(f *File) (times []time.Duration, warnings []string, err error) {
 		t = f.sheet.SplitAt(';')
 	}
 	unit = cmp.Or(t.Units.Cell(at), unit)
-	for r, err := range t.Rows() {
-		if err != nil {
-			return nil, nil, err
-		}
+	err = t.ForEachRow(func(r cells.Row) error {
 		since, err := readTime(t, r, at, unit)
-		if err != nil {
-			return nil, nil, err
-		}
 		times = append(times, since)
+		return err
+	})
+	if err != nil {
+		return nil, nil, err
 	}
 	if times == nil {
 		return nil, nil, f.errorf(0, "has no times; write one to a line, such as 90s")
 	}
-	read := NewTopology(f.Name, "")
-	read.accountForRest(t, "column", at)
-	return times, read.Warnings, nil
+	return times, append(t.Warnings, unusedWarning(f.Name, t.Header.Line, "column", t.Unused(at))...), nil
 }
 
 // readTime takes the unit of a cell that has none.

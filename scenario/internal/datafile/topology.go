@@ -154,16 +154,11 @@ func (t *Topology) Moved(id string, p Point) (*Topology, error) {
 // from a node to itself only adds the node.
 func (t *Topology) Connect(from, to string, l Link) (err error) {
 	t.HasLinks = true
-	l.From, err = t.Node(from, l.Line)
-	if err != nil {
+	if l.From, err = t.Node(from, l.Line); err != nil {
 		return err
 	}
-	l.To, err = t.Node(to, l.Line)
-	if err != nil {
+	if l.To, err = t.Node(to, l.Line); err != nil || l.From == l.To {
 		return err
-	}
-	if l.From == l.To {
-		return nil
 	}
 	return t.add(l)
 }

@@ -37,21 +37,18 @@ func readTOSSIM(table *cells.Table) (*Topology, error) {
 	}
 	noiseLine := 0
 	var withoutGain []string
-	for r, err := range table.Rows() {
-		if err != nil {
-			return nil, err
-		}
+	err := table.ForEachRow(func(r cells.Row) error {
 		if r.Cell(0) == "noise" {
 			noiseLine = r.Line
-			continue
+			return nil
 		}
 		figures, isGain := gainCells(r)
 		if !isGain || len(figures) != 3 {
-			return nil, t.errorf(r.Line, "is no line of a TOSSIM file; write it as: gain 1 2 -70.5")
+			return t.errorf(r.Line, "is no line of a TOSSIM file; write it as: gain 1 2 -70.5")
 		}
 		gain, _, err := table.Number(r, len(r.Cells)-1, "gain", nil)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		if math.IsNaN(gain) && len(withoutGain) <= mostNamed {
 			withoutGain = append(withoutGain, t.errorf(r.Line, "the gain of link %s→%s is %q, so it counts as "+
@@ -61,10 +58,10 @@ func readTOSSIM(table *cells.Table) (*Topology, error) {
 		if gain <= 0 {
 			gain = min(max(gain, unheardRSSIDBm+1), placeholderRSSIDBm-1)
 		}
-		if err := t.Connect(figures[0], figures[1],
-			Link{Delivery: math.NaN(), RSSIDBm: gain, Line: r.Line}); err != nil {
-			return nil, err
-		}
+		return t.Connect(figures[0], figures[1], Link{Delivery: math.NaN(), RSSIDBm: gain, Line: r.Line})
+	})
+	if err != nil {
+		return nil, err
 	}
 	t.Warnings = slices.Concat(t.Warnings, table.Warnings, withoutGain)
 	if noiseLine > 0 {

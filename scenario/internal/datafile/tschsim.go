@@ -44,23 +44,16 @@ func (s *tschSim) addConnection(entry json.RawMessage, line int) error {
 	if !isObject {
 		return s.listed.errorf(line, "this is not a connection; give an object with FROM_ID, TO_ID and LINK_QUALITY")
 	}
-	var from, to, model, quality, rssi string
+	values := map[string]string{}
 	for _, key := range keys {
-		switch strings.ToUpper(key.name) {
-		case "FROM_ID":
-			from = key.value
-		case "TO_ID":
-			to = key.value
-		case "LINK_MODEL":
-			model = key.value
-		case "LINK_QUALITY":
-			quality = key.value
-		case "RSSI":
-			rssi = key.value
-		default:
+		name := strings.ToUpper(key.name)
+		values[name] = key.value
+		if !hasWord("FROM_ID TO_ID LINK_MODEL LINK_QUALITY RSSI", name) {
 			s.unusedKeys[strconv.Quote(key.name)] = true
 		}
 	}
+	from, to, model := values["FROM_ID"], values["TO_ID"], values["LINK_MODEL"]
+	quality, rssi := values["LINK_QUALITY"], values["RSSI"]
 	if from == "" || to == "" || model != "" && model != "Fixed" {
 		s.hasRule = true
 		return nil

@@ -1,6 +1,9 @@
 package datafile
 
-import "strings"
+import (
+	"cmp"
+	"strings"
+)
 
 // Unit is a unit of length, of angle, or of a link's figure. It is spelled as a scenario states it.
 type Unit string
@@ -63,15 +66,7 @@ var unitsBySpelling = func() map[string]Unit {
 }()
 
 // parseUnit returns [NoUnit] for a text that is no unit.
-func parseUnit(text string) Unit {
-	if text == "" {
-		return NoUnit
-	}
-	if unit, ok := unitsBySpelling[text]; ok {
-		return unit
-	}
-	return unitsBySpelling[fold(text)]
-}
+func parseUnit(text string) Unit { return cmp.Or(unitsBySpelling[text], unitsBySpelling[fold(text)]) }
 
 func (u Unit) name() string { return units[u].name }
 
@@ -82,12 +77,7 @@ func (u Unit) isAngle() bool { return u == degrees || u == degreesMinutes }
 func (u Unit) isShare() bool { return u == percent || u == fraction }
 
 // toMetres converts a length. A bare one is in metres already.
-func (u Unit) toMetres(length float64) float64 {
-	if u.isLength() {
-		return length * units[u].lengthM
-	}
-	return length
-}
+func (u Unit) toMetres(length float64) float64 { return length * cmp.Or(units[u].lengthM, 1) }
 
 func isLengthUnit(text string) bool { return parseUnit(text).isLength() }
 

@@ -50,18 +50,12 @@ func (e *element) attribute(name string) string {
 	return ""
 }
 
-// descendants yields all elements inside one, each before its children.
-func (e *element) descendants(yield func(*element) bool) {
-	for stack := []*element{e}; len(stack) > 0; {
-		next := stack[len(stack)-1]
-		stack = stack[:len(stack)-1]
-		if next != e && !yield(next) {
-			return
-		}
-		for _, child := range slices.Backward(next.children) {
-			stack = append(stack, child)
-		}
+// descendants appends all elements inside e to a list, each before its children.
+func (e *element) descendants(list []*element) []*element {
+	for _, child := range e.children {
+		list = child.descendants(append(list, child))
 	}
+	return list
 }
 
 // xmlStream reads an XML file, keeping only the elements that are wanted.
