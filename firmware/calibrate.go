@@ -2,6 +2,7 @@ package firmware
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"strings"
 
@@ -15,47 +16,71 @@ import (
 // jsonVersion is the version of the JSON form of a [Calibration].
 const jsonVersion = 1
 
-// Calibration is what logs say of a deployment. A figure that they do not settle is nil.
+// Calibration is the result of [Calibrate]: what was measured in the logs, and a scenario that uses those
+// measurements. Each estimate has a 95 % confidence interval, and is nil if the logs have no data for it.
 type Calibration struct {
+	// Version is the version of the JSON form of this type.
 	Version int `json:"version"`
-	Epochs  int `json:"epochs"`
-	// GarbledLines were left out. Restarts counts the times that the epochs' numbers
-	// began again, and MissingEpochs those that were skipped.
-	GarbledLines  int `json:"garbled_lines"`
-	Restarts      int `json:"restarts"`
+	// Epochs is the number of epochs that more than half of the nodes logged.
+	Epochs int `json:"epochs"`
+	// GarbledLines is the number of damaged lines, which were skipped.
+	GarbledLines int `json:"garbled_lines"`
+	// Restarts is the number of times that the epoch numbers began again, as they do after a reboot.
+	Restarts int `json:"restarts"`
+	// MissingEpochs is the number of epochs that are missing between the logged ones.
 	MissingEpochs int `json:"missing_epochs"`
 
-	// Settings are those that the log shows. Hops is the largest of the nodes', or 0.
+	// Settings lists the settings that the logs show the firmware to have run with.
 	Settings []LoggedSetting `json:"settings,omitempty"`
-	Hops     int             `json:"hops,omitempty"`
+	// Hops is the hop count from the controller to the farthest node, or 0 if the logs do not give it.
+	Hops int `json:"hops,omitempty"`
 
-	EventRate *montecarlo.Estimate        `json:"event_rate,omitempty"`
-	Slots     [wcb.SlotTypes]MeasuredSlot `json:"slots"`
-	Nodes     []MeasuredNode              `json:"nodes"`
-	Warnings  []string                    `json:"warnings,omitempty"`
+	// EventRate is the fraction of epochs that had an event.
+	EventRate *montecarlo.Estimate `json:"event_rate,omitempty"`
+	// Slots has the measurements of each slot type, indexed by [wcb.SlotType].
+	Slots [wcb.SlotTypes]MeasuredSlot `json:"slots"`
+	// Nodes has the measurements of each node in the logs.
+	Nodes []MeasuredNode `json:"nodes"`
+	// Warnings lists what had to be assumed, and where the logs contradict the base scenario.
+	Warnings []string `json:"warnings,omitempty"`
 
+	// Scenario is the calibrated scenario, ready to be modelled, simulated or saved.
 	Scenario *scenario.Scenario `json:"-"`
 }
 
-// MeasuredSlot is the figures of one slot type.
+// MeasuredSlot holds the measurements of one slot type, over all nodes.
 type MeasuredSlot struct {
-	Type           string               `json:"type"`
-	Trials         int                  `json:"trials"`
-	Loss           *montecarlo.Estimate `json:"loss,omitempty"`
-	RadioOnMs      *montecarlo.Estimate `json:"radio_on_ms,omitempty"`
+	// Type is the name of the slot type in a scenario, such as "data".
+	Type string `json:"type"`
+	// Trials is the number of times that the logs show whether a node received a flood of this type.
+	Trials int `json:"trials"`
+	// Loss is the fraction of those trials in which the node missed the flood.
+	Loss *montecarlo.Estimate `json:"loss,omitempty"`
+	// RadioOnMs is the mean radio-on time of a node in one slot. For EV slots, it covers the epochs with an event.
+	RadioOnMs *montecarlo.Estimate `json:"radio_on_ms,omitempty"`
+	// RadioOnQuietMs is the same for an EV slot in an epoch with no event. It is nil for other slot types.
 	RadioOnQuietMs *montecarlo.Estimate `json:"radio_on_quiet_ms,omitempty"`
 }
 
-// Calibrate reads firmware logs, in any order. The scenario that it makes is base with the
-// measured figures stated, and with the logs' settings where they contradict it. If base is nil,
-// the scenario has the log's nodes and protocol, changed by settings.
+// Calibrate measures the losses, the radio-on times and the event rate in firmware logs, and makes a scenario that
+// uses them. The paths may be in any order. Each is a log of the Trento testbed, or the plain serial log of one
+// node.
+//
+// If base is not nil, it must be the scenario that the firmware ran, with the same roles. The result is then base
+// with the measurements added, and settings is ignored. Where the logs show other settings than base, those of the
+// logs are used, except for the epoch length.
+//
+// If base is nil, the nodes and the protocol come from the logs, and settings changes the result.
 func Calibrate(paths []string, base *scenario.Scenario, settings ...scenario.Setting) (*Calibration, error) {
+	if len(paths) == 0 {
+		return nil, errors.New("no log file was given")
+	}
 	c := &Calibration{Version: jsonVersion}
 	epochs, boot, err := c.read(paths)
 	if err != nil {
 		return nil, err
 	}
-	site, err := survey(epochs)
+	site, err := findNetwork(epochs)
 	if err == nil {
 		err = c.checkAgreement(boot, epochs)
 	}
@@ -69,7 +94,7 @@ func Calibrate(paths []string, base *scenario.Scenario, settings ...scenario.Set
 
 	fromLog := base == nil
 	if fromLog {
-		base, err = c.baseOf(site, settings)
+		base, err = c.baseFromLog(site, settings)
 		if err != nil {
 			return nil, err
 		}
@@ -85,17 +110,18 @@ func Calibrate(paths []string, base *scenario.Scenario, settings ...scenario.Set
 		c.compareWith(site, base)
 	}
 
-	m := &meter{site: site, protocol: &base.Protocol}
+	m := &meter{loggedNetwork: site, protocol: &base.Protocol}
 	m.measure(epochs)
-	c.takeFigures(m)
+	c.storeEstimates(m)
 	for _, id := range site.ids {
 		c.Nodes = append(c.Nodes, MeasuredNode{ID: cmp.Or(names[id], id), Hops: hops[id], Slots: *m.byNode[id]})
 	}
-	c.Scenario, err = base.With(c.figures(base, fromLog)...)
+	c.Scenario, err = base.With(c.measuredSettings(base, fromLog)...)
 	return c, err
 }
 
-func (c *Calibration) takeFigures(m *meter) {
+// storeEstimates fills in c.Slots and c.EventRate from the counts of a meter.
+func (c *Calibration) storeEstimates(m *meter) {
 	for t := range wcb.SlotTypes {
 		c.Slots[t] = MeasuredSlot{
 			Type: t.String(), Trials: m.loss[t].trials(), Loss: m.loss[t].proportion(),
@@ -108,11 +134,11 @@ func (c *Calibration) takeFigures(m *meter) {
 		c.EventRate = m.eventIn.proportion()
 	}
 	if c.EventRate != nil && c.logged("protocol.event_slots") == "" {
-		c.warn("the log does not give E, so the time in EV slots is divided by protocol.event_slots, %d",
+		c.warn("the log does not give the number of EV slots, so protocol.event_slots, %d, is assumed",
 			m.protocol.EventSlots)
 	}
 	if c.Slots[wcb.Control].RadioOnMs != nil && c.logged("protocol.control_slots") == "" {
-		c.warn("the log does not give C, so the time in CTRL slots is divided by protocol.control_slots, %d",
+		c.warn("the log does not give the number of CTRL slots, so protocol.control_slots, %d, is assumed",
 			m.protocol.ControlSlots)
 	}
 }
@@ -121,9 +147,9 @@ func (c *Calibration) warn(format string, args ...any) {
 	c.Warnings = append(c.Warnings, fmt.Sprintf(format, args...))
 }
 
-// countGaps follows the epochs that most nodes logged, since one garbled number
-// makes an epoch of its own.
-func (c *Calibration) countGaps(epochs []*epochLog, s *site) {
+// countGaps counts the epochs, the restarts and the missing epochs. It looks only at epochs that most nodes
+// logged, because a single garbled epoch number would otherwise count as an epoch.
+func (c *Calibration) countGaps(epochs []*epochLog, s *loggedNetwork) {
 	previous := -1
 	for _, epoch := range epochs {
 		if 2*len(epoch.nodes) <= len(s.ids) {
@@ -138,8 +164,9 @@ func (c *Calibration) countGaps(epochs []*epochLog, s *site) {
 	}
 }
 
-// figures are the settings that state what was measured.
-func (c *Calibration) figures(base *scenario.Scenario, fromLog bool) (settings []scenario.Setting) {
+// measuredSettings returns the settings that write the measurements into the base scenario. fromLog is true if
+// that scenario was built from the logs, and so has no losses or event rate of its own.
+func (c *Calibration) measuredSettings(base *scenario.Scenario, fromLog bool) (settings []scenario.Setting) {
 	set := func(key, value string) { settings = append(settings, scenario.Set(key, value)) }
 	if c.EventRate != nil && base.Plant == nil {
 		set("event_rate", human.Number(c.EventRate.Mean))
@@ -160,7 +187,7 @@ func (c *Calibration) figures(base *scenario.Scenario, fromLog bool) (settings [
 		case fromLog:
 			loss := cmp.Or(c.Slots[wcb.Data].Loss, c.Slots[wcb.Sync].Loss, &montecarlo.Estimate{High: 0.5})
 			set(slotKey(t, "pdr"), pdrText(cmp.Or(loss.Mean, loss.High)))
-			c.warn("the log does not give the loss of the %v slot; that of another slot stands in", t)
+			c.warn("the log does not give the loss of the %v slot, so that of another slot is used", t)
 		}
 		if slot.RadioOnMs != nil {
 			set(slotKey(t, "radio_on"), human.Number(slot.RadioOnMs.Mean)+"ms")
@@ -174,9 +201,11 @@ func (c *Calibration) figures(base *scenario.Scenario, fromLog bool) (settings [
 
 func pdrText(loss float64) string { return fmt.Sprintf("%.9f", 1-loss) }
 
-// losses returns the entries of node_pdr, and the loss of the other nodes. One that was never
-// seen is stated at its upper bound, since 0 would promise that nothing fails. Like the
-// formulas, the bound takes trials as independent.
+// losses returns the loss that most nodes have in a slot type, and a node_pdr entry for each node that loses
+// significantly more.
+//
+// If no flood was lost, a loss of 0 would promise that nothing ever fails. The 95 % upper bound is used instead:
+// 3/n for n independent trials (the rule of three), or the top of the measured interval if that is lower.
 func (c *Calibration) losses(t wcb.SlotType, network *scenario.Network) (common float64, nodePDRs []string) {
 	rest := markOutliers(c.Nodes, t)
 	for _, node := range c.Nodes {
@@ -185,24 +214,24 @@ func (c *Calibration) losses(t wcb.SlotType, network *scenario.Network) (common 
 			continue
 		}
 		if t == wcb.Data {
-			// node_pdr is by receiver, and so cannot single out a sender.
-			c.warn("the controller misses %s of the readings of node %s, more than of others; "+
-				"the scenario has the mean over all sensors", human.Percent(loss.share()), node.ID)
+			// node_pdr describes receivers, so it cannot single out a sender.
+			c.warn("the controller misses %s of the readings of node %s, more than of other sensors; "+
+				"the scenario uses the mean over all sensors", human.Percent(loss.lossRate()), node.ID)
 			rest.Trials += loss.Trials
 			rest.Lost += loss.Lost
 		} else if _, err := network.Node(node.ID); err == nil {
-			nodePDRs = append(nodePDRs, fmt.Sprintf("%q: %s", node.ID, pdrText(loss.share())))
+			nodePDRs = append(nodePDRs, fmt.Sprintf("%q: %s", node.ID, pdrText(loss.lossRate())))
 		}
 	}
 	if rest.Lost > 0 {
-		return rest.share(), nodePDRs
+		return rest.lossRate(), nodePDRs
 	}
 	common = min(bound.RuleOfThree/float64(rest.Trials), c.Slots[t].Loss.High)
 	where := ""
 	if nodePDRs != nil {
 		where = " at the nodes outside node_pdr"
 	}
-	c.warn("no %v flood was lost in %d trials%s, so its loss is stated as %s, the upper bound for independent losses",
-		t, rest.Trials, where, human.Probability(common))
+	c.warn("no %v flood was lost in %d trials%s, so the scenario uses a loss of %s, the 95 %% upper bound for "+
+		"independent losses", t, rest.Trials, where, human.Probability(common))
 	return common, nodePDRs
 }

@@ -13,28 +13,32 @@ import (
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
+// powersDBm are the transmit powers that the firmware supports.
 var powersDBm = []float64{7, 5, 3, 1, 0, -1, -3, -5, -7, -9, -11, -13, -15, -24}
 
+// exporter works out the params.py of a scenario, and what else the firmware needs in order to run it.
 type exporter struct {
 	*scenario.Scenario
-	written            wcb.Protocol // as the firmware will run it
-	numbers            []string     // by node, its id in the firmware
-	sensors, actuators []string     // their ids in the firmware
-	topology           int          // the testbed that has these roles, or −1
+	written            wcb.Protocol // the protocol as the firmware will run it
+	numbers            []string     // the id of each node in the firmware
+	sensors, actuators []string     // the firmware's ids of the nodes with these roles
+	topology           int          // the index in testbeds of the one with the same roles, or −1
 
 	out                          strings.Builder
 	warnings, edits, codeToWrite []string
 }
 
-// Needs is what it takes to run a design on the authors' firmware.
+// Needs lists what stands between a scenario and running it on the firmware. Each entry is a message for the user.
 type Needs struct {
-	// Limits are the ways in which the firmware cannot follow the scenario.
+	// Limits lists every way in which the firmware cannot follow the scenario. It includes the hard limits that
+	// the function [Limits] returns, and smaller differences such as rounded slot windows.
 	Limits []string
-	// Edits are changes to its source, with their values. CodeToWrite is what it lacks altogether.
+	// Edits lists the changes that the firmware's source needs, with the values to write. CodeToWrite lists the
+	// code that the firmware lacks altogether, such as reading the sensors.
 	Edits, CodeToWrite []string
 }
 
-// Review returns what [Export] would warn of.
+// Review returns what [Export] would warn of, sorted by kind, without writing a params.py.
 func Review(s *scenario.Scenario) Needs {
 	if s.Profile.PHY != "802.15.4" {
 		return Needs{Limits: []string{otherPHY + ", so this design needs firmware of your own"}}
@@ -45,7 +49,7 @@ func Review(s *scenario.Scenario) Needs {
 
 const otherPHY = "the firmware runs 802.15.4 on the CC2538, and has no settings for BLE"
 
-// newExporter works out the settings, and all that is to be said of them.
+// newExporter writes the settings that come from the scenario to e.out, and collects all the warnings.
 func newExporter(s *scenario.Scenario) *exporter {
 	e := &exporter{Scenario: s, written: s.Protocol, numbers: firmwareIDs(s.Network), warnings: Limits(s)}
 	e.topology = slices.IndexFunc(testbeds, func(name string) bool { return sameRoles(s.Network, name) })
@@ -64,8 +68,11 @@ func newExporter(s *scenario.Scenario) *exporter {
 	return e
 }
 
-// Export returns a scenario as the firmware's params.py. The warnings name each way in which the
-// firmware cannot follow it, each edit that its source needs, and the code that it lacks.
+// Export returns the text of the firmware's params.py for a scenario. The warnings name each way in which the
+// firmware cannot follow the scenario, each edit that its source needs, and the code that it lacks. The last two
+// are also listed in a comment at the top of the file.
+//
+// Export returns an error if the scenario's radio is not IEEE 802.15.4.
 func Export(s *scenario.Scenario) (params []byte, warnings []string, err error) {
 	if s.Profile.PHY != "802.15.4" {
 		return nil, nil, s.Fault("radio.phy", otherPHY)
@@ -87,7 +94,8 @@ duration = %d
 test_version = "std"
 seed_num = 1`, int((time.Duration(s.Epochs) * s.Protocol.Epoch).Seconds()))
 
-	// Python reads an encoding from a comment in the first two lines, so users' text comes later.
+	// Python takes the file's encoding from a comment in the first two lines, so the scenario's name must come
+	// later.
 	params = fmt.Appendf(nil, "# Settings for the WCB firmware, written by wcbplan.\n#\n# Scenario: %+q\n", s.Name)
 	if e.warnings != nil {
 		params = append(params, "#\n# The firmware cannot follow all of it. \"wcbplan export\" "+
@@ -114,7 +122,7 @@ func (e *exporter) warn(format string, args ...any) {
 	e.warnings = append(e.warnings, fmt.Sprintf(format, args...))
 }
 
-// checkTimes warns of times that the firmware would build without complaint, and run as others.
+// checkTimes warns of windows and epochs that the firmware builds without an error, but cannot run correctly.
 func (e *exporter) checkTimes() {
 	p := &e.written
 	for t := range wcb.SlotTypes {
@@ -128,7 +136,7 @@ func (e *exporter) checkTimes() {
 			"and competing recovery, so this build will not work; lengthen the epoch", active.Seconds()*1000)
 	}
 	if p.Slots[wcb.Sync].Window > maxBootstrapWindow && p.Epoch > maxPlainPeriod {
-		e.warn("with a sync window over %v the bootstrap measures no skew, and ordinary crystals lose "+
+		e.warn("with a sync window over %v the bootstrap cannot measure clock skew, and ordinary crystals lose "+
 			"synchronisation in periods over %v; shorten one of the two", maxBootstrapWindow, maxPlainPeriod)
 	}
 }
@@ -138,13 +146,12 @@ func (e *exporter) radio() {
 		return cmp.Compare(math.Abs(a-e.TxPowerDBm), math.Abs(b-e.TxPowerDBm))
 	})
 	if power != e.TxPowerDBm {
-		e.warn("the firmware cannot send at %v dBm; the nearest, %v dBm, is written", e.TxPowerDBm, power)
+		e.warn("the firmware cannot send at %v dBm; the nearest power, %v dBm, is written", e.TxPowerDBm, power)
 	}
 	if gaps := e.Protocol.Gaps(); gaps != (&wcb.Protocol{}).Gaps() || e.Protocol.Slots[wcb.Sync].Guard != wcb.Guard ||
 		e.Protocol.Slots[wcb.Data].Guard != wcb.Guard {
-		e.warn("the scenario's gaps or guards are not the firmware's 2 ms between slots, " +
-			"20 ms after S and 0.153 ms before a slot; " +
-			"params.py cannot set them, so its latency and energy will differ")
+		e.warn("the scenario's gaps or guard times are not the firmware's 2 ms between slots, 20 ms after S and " +
+			"0.153 ms before a slot; params.py cannot set them, so its latency and energy will differ")
 	}
 	if e.Protocol.Slots[wcb.Sync].InARow {
 		e.warn("the firmware's floods alternate between sending and listening; " +
@@ -157,6 +164,7 @@ func (e *exporter) radio() {
 	e.line("powers = [%v]\nchannels = [%d]\nchmap = %q\n", power, slices.Max(e.Protocol.Hopping), e.channelMap())
 }
 
+// channelMap returns the value of chmap that comes closest to the scenario's hopping sequence.
 func (e *exporter) channelMap() string {
 	wanted := e.Protocol.Hopping
 	if len(distinct(wanted)) == 1 {
@@ -167,7 +175,7 @@ func (e *exporter) channelMap() string {
 		e.warn("the firmware has fixed channel maps; %q is written in place of protocol.hopping, "+
 			"so check the scenario with %s", m.name, asList(m.hopping))
 	} else if !slices.Equal(wanted, m.hopping) {
-		e.warn("the firmware takes these channels in another order; check the scenario with protocol.hopping: %s",
+		e.warn("the firmware uses these channels in another order; check the scenario with protocol.hopping: %s",
 			asList(m.hopping))
 	}
 	if e.Protocol.HoppingOrder != wcb.FirmwareOrder {
@@ -189,10 +197,12 @@ func (e *exporter) slots() {
 				t, slot.Window.Seconds()*1000, window)
 		}
 		if slot.Transmissions > maxTransmissions {
-			e.warn("n of the %v slot is %d, and is written as %d", t, slot.Transmissions, maxTransmissions)
+			e.warn("the %v slot's number of transmissions is %d, and is written as %d",
+				t, slot.Transmissions, maxTransmissions)
 		}
 		if payload := payloadBytes(e.Scenario, t); payload != payloads[t] {
-			e.warn("params.py does not set payloads; make that of the %v slot %d bytes in %s", t, payload, payloadTypes)
+			e.warn("params.py does not set payloads; change the %v slot's payload to %d bytes in %s",
+				t, payload, payloadTypes)
 		}
 		e.line("n_tx_%s = %d", slotNames[t], min(slot.Transmissions, maxTransmissions))
 		e.line("dur_%s = %d", slotNames[t], window.Milliseconds())
@@ -202,18 +212,18 @@ func (e *exporter) slots() {
 func (e *exporter) epoch() {
 	p := &e.written
 	if p.Epoch%time.Millisecond != 0 {
-		e.warn("the firmware takes the period in whole ms, and cuts off the rest")
+		e.warn("the firmware takes the period in whole ms, and rounds it down")
 	}
 	p.Epoch = p.Epoch.Truncate(time.Millisecond)
 	if isPeriodic(e.Scenario) {
 		e.warn("params.py has no setting for WCB-P; make app_enter_collection in %s always return true. "+
-			"The firmware still pays for its EV slots", application)
+			"The firmware still spends time and energy on its EV slots", application)
 	}
 	if !p.DetectCorrupted {
 		e.warn("params.py has no setting for protocol.detect_corrupted; make app_post_EV in %s ignore corrupted_EV",
 			application)
 	}
-	// The build cuts 1000 × period to a whole number, which would make 1000 ms of 1.001 s.
+	// The build truncates 1000 × period to an integer, and in floating point that would turn 1.001 s into 1000 ms.
 	seconds := float64(p.Epoch.Milliseconds()) / 1000
 	if builtPeriod(seconds) != p.Epoch {
 		seconds = math.Nextafter(seconds, math.Inf(1))
@@ -223,15 +233,15 @@ func (e *exporter) epoch() {
 	e.line("n_emptys = [(%d, %d)]\n", wcb.MaxSilentPairs, wcb.MaxMissedAcks)
 }
 
-// builtPeriod is what the firmware's build makes of the period in params.py.
+// builtPeriod returns the epoch length that the firmware's build computes from the period in params.py.
 func builtPeriod(seconds float64) time.Duration {
 	return time.Duration(seconds*1000) * time.Millisecond
 }
 
 func (e *exporter) nodes() {
 	if !slices.Equal(e.numbers, e.Network.IDs) {
-		e.warn("the firmware's node ids are numbers from 1 to %d, so the %d nodes are numbered anew, "+
-			"as listed in the file", maxNodeID, len(e.numbers))
+		e.warn("the firmware's node ids are numbers from 1 to %d, so the %d nodes are renumbered, as listed in "+
+			"params.py", maxNodeID, len(e.numbers))
 		for node, id := range e.Network.IDs {
 			e.line("# node %s is %+q", e.numbers[node], id)
 		}
@@ -242,6 +252,7 @@ func (e *exporter) nodes() {
 		asList(e.sensors), asList(e.actuators))
 }
 
+// sameRoles reports whether a network has the same sensors and actuators as a preset.
 func sameRoles(n *scenario.Network, preset string) bool {
 	other, _, err := scenario.LoadNetwork(preset)
 	return err == nil && slices.Equal(pick(n.IDs, n.Roles.Sensors), pick(other.IDs, other.Roles.Sensors)) &&

@@ -14,14 +14,18 @@ import (
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
+// importer writes the scenario for a params.py. It collects all errors, so that they are reported together.
 type importer struct {
 	*script
 	out  strings.Builder
 	errs []error
 }
 
-// Import returns the scenario file for the text of a params.py, with warnings about
-// what it had to assume.
+// Import converts the text of a params.py to the YAML of a scenario, which [scenario.Parse] accepts. The warnings
+// say what it had to assume. The file name is used only in messages.
+//
+// Import executes no Python. It reads plain assignments, and follows conditions such as "if topology == 1:". It
+// returns an error for a setting whose value could be known only by running the file.
 func Import(file string, text []byte) (content []byte, warnings []string, err error) {
 	s, err := readScript(file, string(text))
 	if err != nil {
@@ -40,7 +44,7 @@ func Import(file string, text []byte) (content []byte, warnings []string, err er
 	}
 	content = []byte(im.out.String())
 	if _, err := scenario.Parse("scenario.yaml", content); err != nil {
-		return nil, nil, fmt.Errorf("%s: its settings make no valid scenario:\n%w", file, err)
+		return nil, nil, fmt.Errorf("%s: its settings do not make a valid scenario:\n%w", file, err)
 	}
 	return content, im.warnings, nil
 }
@@ -61,8 +65,8 @@ func optional[T any](im *importer, name, example string) (value T, found bool) {
 	at, isSet := im.values[name]
 	switch text := boolsAsNumbers.Replace(at.text); {
 	case !isSet:
-	case strings.Count(strings.TrimRight(at.text, ",] "), ",") >= mostEntries:
-		im.fail(at.line, "%s has more than the limit of %d entries; shorten the list", name, mostEntries)
+	case strings.Count(strings.TrimRight(at.text, ",] "), ",") >= maxEntries:
+		im.fail(at.line, "%s has more than the limit of %d entries; shorten the list", name, maxEntries)
 	case text == unknown || strings.ContainsAny(text, "&*!") || yaml.Unmarshal([]byte(text), &value) != nil:
 		im.fail(at.line, "%s is not a plain value, and nothing is executed; write it like %s", name, example)
 	default:
@@ -71,6 +75,7 @@ func optional[T any](im *importer, name, example string) (value T, found bool) {
 	return value, false
 }
 
+// required is like [optional], but it is an error if the name is not set.
 func required[T any](im *importer, name, example string) T {
 	if _, set := im.values[name]; !set {
 		im.fail(0, "%s is not set; add a line like %[1]s = %s", name, example)
@@ -81,7 +86,7 @@ func required[T any](im *importer, name, example string) T {
 
 func (im *importer) number(name string) float64 { return required[float64](im, name, "3") }
 
-// first takes one value from a list that the firmware's tools would build once for each.
+// first returns the first value of a list. The firmware's tools make one build for each value of such a list.
 func (im *importer) first(name string) float64 {
 	values := required[[]float64](im, name, "[1]")
 	if len(values) > 1 {
@@ -92,7 +97,7 @@ func (im *importer) first(name string) float64 {
 	return append(values, 0)[0]
 }
 
-// switchedOff is true of a setting that is given as 0.
+// switchedOff reports whether a setting is present and is 0.
 func (im *importer) switchedOff(name string) bool {
 	value, found := optional[float64](im, name, "1")
 	return found && value == 0
@@ -101,11 +106,11 @@ func (im *importer) switchedOff(name string) bool {
 func (im *importer) epoch() {
 	seconds, found := optional[float64](im, "period", "3")
 	if !found || seconds == spedUpPeriodS {
-		im.warn("%s; for their plant, duty cycles and battery lives, set epoch: 60s", spedUpNote)
+		im.warn("%s; set epoch: 60s to get their plant's real timing, duty cycles and battery lives", spedUpNote)
 		im.line("epoch: %vs   # %s", spedUpPeriodS, spedUpNote)
 		return
 	}
-	const longestS = 1e9 // the scenario refuses what is not a period at all
+	const longestS = 1e9 // a value out of range is copied as it is, and the scenario refuses it
 	if seconds < 0 || seconds > longestS || math.IsNaN(seconds) {
 		im.line("epoch: %vs", seconds)
 		return
@@ -121,7 +126,7 @@ func (im *importer) epoch() {
 	}
 }
 
-// ids returns nil if the list is not set.
+// ids returns a list of node ids, or nil if it is not set.
 func (im *importer) ids(name string) (ids []string) {
 	numbers, _ := optional[[]float64](im, name, "[1, 2, 3]")
 	for _, number := range numbers {
@@ -130,14 +135,14 @@ func (im *importer) ids(name string) (ids []string) {
 	return ids
 }
 
-// roster is who takes part. The authors' files name no sensors and actuators.
+// roster lists the nodes of a params.py and their roles. The authors' own files name no sensors or actuators.
 type roster struct {
 	sink                      string
 	nodes, sensors, actuators []string
 }
 
-// extend writes the network as a change to a testbed's, if that is what it is: it has
-// the same nodes, or some of them with the same sensors.
+// extend writes a scenario that extends the preset of a testbed, and reports whether it could. That needs either
+// the preset's nodes, or other nodes of the same testbed with the preset's sensors.
 func (im *importer) extend(testbed string, r roster) bool {
 	usual, _, usualErr := scenario.LoadNetwork(testbed)
 	whole, _, wholeErr := scenario.LoadNetwork(testbed, scenario.Set("network.disabled", "[]"))
@@ -155,10 +160,10 @@ func (im *importer) extend(testbed string, r roster) bool {
 	if !sameNodes && (!slices.Equal(r.sensors, sensors) || !containsAll(r.nodes, slices.Concat(sensors, r.actuators))) {
 		return false
 	}
-	im.line("extends: %s   # these are its nodes", testbed)
+	im.line("extends: %s   # the nodes are those of this testbed", testbed)
 	if !hasBuiltInRoles(r.sensors, r.actuators) {
-		im.warn("the five pools need %d sensors and %d actuators, so a time between events is assumed; replace it",
-			builtInSensors, builtInActuators)
+		im.warn("the preset's plant needs %d sensors and %d actuators, so it is left out; "+
+			"replace the assumed time between events", builtInSensors, builtInActuators)
 		im.line("plant: null\n%s", assumedEvents)
 	}
 	im.line("network:\n  controller: %s", r.sink)
@@ -176,7 +181,8 @@ func (im *importer) extend(testbed string, r roster) bool {
 
 const assumedEvents = "events: {mean_interval: 10min}   # assumed"
 
-// network reports whether the nodes are those of a preset, which then gives the rest.
+// network writes the network of the scenario. It reports whether the scenario extends a preset, which then
+// supplies the topology and the losses.
 func (im *importer) network() bool {
 	required[[]float64](im, "nodes", "[1, 2, 3]")
 	r := roster{sink: fmt.Sprint(im.first("sinks")), sensors: im.ids("sensors"), actuators: im.ids("actuators")}
@@ -204,12 +210,14 @@ func (im *importer) network() bool {
 	return false
 }
 
-// hopsInWindow is the inverse of an auto sync window, which has hops + 2N − 1 + 2 steps.
+// hopsInWindow estimates the hop count of a network from its sync window. An automatic window for N transmissions
+// has hops + 2N + 1 steps of 0.786 ms, and this solves that for hops. The result is at least 1.
 func hopsInWindow(windowMs, transmissions float64) float64 {
 	const syncStepMs = 0.786
 	return max(math.Floor(windowMs/syncStepMs)-2*transmissions-1, 1)
 }
 
+// hopping returns the value of protocol.hopping.
 func (im *importer) hopping() string {
 	chmap := required[string](im, "chmap", `"nohop"`)
 	if chmap == oneChannel {
@@ -223,8 +231,8 @@ func (im *importer) hopping() string {
 		names = append(names, m.name)
 	}
 	if chmap != "" {
-		im.fail(im.values["chmap"].line,
-			"chmap is %q, which is no map of the channels 11 to 26; use one of %s", chmap, strings.Join(names, ", "))
+		im.fail(im.values["chmap"].line, "chmap is %q, which is not a map of the channels 11 to 26; use one of %s",
+			chmap, strings.Join(names, ", "))
 	}
 	return ""
 }

@@ -10,30 +10,33 @@ import (
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// What the firmware can do.
+// These are the limits of the firmware.
 const (
 	maxTransmissions = 8
 	maxSensors       = 16
 	maxNodeID        = 255
 	// valuesInAFrame is how many 16-bit values the firmware's T frame holds, after the sender's id.
 	valuesInAFrame = 2
-	// maxPeriod is the last whose ms, times 32768, fit 32 bits.
+	// maxPeriod is the longest epoch whose length in ms, times 32768 ticks per second, fits in 32 bits.
 	maxPeriod = 131071 * time.Millisecond
-	// maxWindow is the last whose ticks fit 16 bits.
+	// maxWindow is the longest slot window whose length in ticks fits in 16 bits.
 	maxWindow = 1999 * time.Millisecond
-	// maxPlainPeriod is the longest in which two 20 ppm crystals drift by at most 30
-	// ticks. A node that has not taken part in the bootstrap rejects more.
+	// maxPlainPeriod is the longest epoch that works without the bootstrap, in which nodes measure their clock
+	// skew. Without it a node rejects a drift of over 30 ticks per epoch, which two 20 ppm crystals can reach in
+	// 23 s.
 	maxPlainPeriod = 22 * time.Second
-	// maxBootstrapWindow lets the 30 s of the bootstrap hold the 500 S floods that it needs.
+	// maxBootstrapWindow is the longest sync window with which the 30 s bootstrap has room for its 500 S floods.
 	maxBootstrapWindow = 56 * time.Millisecond
 )
 
-// Limits returns a short warning for each hard limit of the firmware that a scenario breaks.
+// Limits returns a warning for each hard limit of the firmware that a scenario exceeds, such as the longest epoch
+// or the number of sensors. It returns nil for a radio other than IEEE 802.15.4, which needs other firmware
+// anyway. [Review] gives a complete list of the differences.
 func Limits(s *scenario.Scenario) (warnings []string) {
 	warn := func(format string, args ...any) { warnings = append(warnings, fmt.Sprintf(format, args...)) }
 	p, network := &s.Protocol, s.Network
 	if s.Profile.PHY != "802.15.4" {
-		return nil // it is for other firmware
+		return nil
 	}
 	if overflows(p.Epoch) {
 		warn("%s", overflowText(p.Epoch))
@@ -42,7 +45,7 @@ func Limits(s *scenario.Scenario) (warnings []string) {
 		warn("the firmware's bitmap holds %d sensors, and the scenario has %d", maxSensors, len(network.Roles.Sensors))
 	}
 	if len(network.IDs) > maxNodeID {
-		warn("the firmware's 8-bit ids tell %d nodes apart, and the scenario has %d", maxNodeID, len(network.IDs))
+		warn("the firmware's 8-bit ids allow %d nodes, and the scenario has %d", maxNodeID, len(network.IDs))
 	}
 	onlySensors := without(network.Roles.Sensors, network.Roles.Actuators...)
 	if both := without(network.Roles.Sensors, onlySensors...); len(both) > 0 {
@@ -53,7 +56,7 @@ func Limits(s *scenario.Scenario) (warnings []string) {
 	}
 	for t := range wcb.SlotTypes {
 		if n := p.Slots[t].Transmissions; n > maxTransmissions {
-			warn("the firmware sends at most %d times, and n of the %v slot is %d", maxTransmissions, t, n)
+			warn("the firmware sends at most %d times per flood, and the %v slot has n = %d", maxTransmissions, t, n)
 		}
 	}
 	return append(warnings, plantLimits(s)...)
@@ -61,6 +64,7 @@ func Limits(s *scenario.Scenario) (warnings []string) {
 
 func isPeriodic(s *scenario.Scenario) bool { return s.Variant != nil && *s.Variant == wcb.Periodic }
 
+// overflows reports whether an epoch is too long for the firmware's 32-bit arithmetic.
 func overflows(period time.Duration) bool { return period.Truncate(time.Millisecond) > maxPeriod }
 
 func overflowText(period time.Duration) string {
@@ -69,7 +73,7 @@ func overflowText(period time.Duration) string {
 		maxPeriod.Seconds(), period.Seconds(), human.Digits(wrapped.Seconds(), 3))
 }
 
-// plantLimits names what a control loop needs of the protocol, and the firmware's cannot do.
+// plantLimits returns a warning for each thing that the control loop needs and the firmware's protocol cannot do.
 func plantLimits(s *scenario.Scenario) (warnings []string) {
 	if s.Plant == nil {
 		return nil
@@ -86,8 +90,8 @@ func plantLimits(s *scenario.Scenario) (warnings []string) {
 	}
 	controller, linear := s.Plant.Discrete(s.Protocol.Epoch, time.Millisecond)
 	if linear && controller.States() > 0 && !s.Plant.StateInSensors && !isPeriodic(s) {
-		warnings = append(warnings, "the firmware has no trigger at the controller, which this loop "+
-			"needs under WCB-E: there only sensors start an EV flood; "+
+		warnings = append(warnings, "the firmware has no trigger at the controller, which this loop needs under "+
+			"WCB-E, because only sensors can start an EV flood; "+
 			"add one, or use protocol.variant: periodic, or plant.state_at: sensor if the controller allows")
 	}
 	return warnings

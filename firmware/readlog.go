@@ -16,10 +16,10 @@ import (
 )
 
 var (
-	// testbedPrefix is what the Trento testbed puts before a node's text.
+	// testbedPrefix matches the timestamp and the node id that the Trento testbed puts before each line.
 	testbedPrefix = regexp.MustCompile(`^"?\[([-\d]+ [\d:,.]+)\] \w+:\w+\.(` + idPattern + `): (` + idPattern +
 		`)\.\w+$`)
-	// terminalTime is what a terminal program may put there.
+	// terminalTime matches the timestamp that a serial terminal may put before each line.
 	terminalTime = regexp.MustCompile(`^(?:\[[-\d:,. T]+\]|[-\d T]*\d:\d\d[\d:,.]*(?: ?-?>)?)\s*`)
 	colourCode   = regexp.MustCompile(`\x1b\[[\d;]*[A-Za-z]`)
 	ownID        = regexp.MustCompile(`^(?:I am alive! Node ID|\[DEPLOYMENT\] Node ID +): ?(\d{1,5})$`)
@@ -32,18 +32,19 @@ type logReader struct {
 	*Calibration
 	entries []entry
 	boot    bootVotes
-	untimed bool // some file is a plain serial log
+	untimed bool // some file is a plain serial log, with no usable timestamps
 }
 
-// logFile is what one file has held so far.
+// logFile holds what has been read from one file.
 type logFile struct {
-	entries                []entry
-	bootLines              int
-	garbledAt, complaintAt []int
-	complaint              string         // the first of the firmware's own errors
-	ownIDs                 map[string]int // as the node printed it
+	entries            []entry
+	bootLines          int
+	garbledAt, errorAt []int          // the line numbers of garbled lines and of the firmware's error messages
+	firstError         string         // the first of those messages
+	ownIDs             map[string]int // how often the file gives each id as that of its own node
 }
 
+// read reads all the logs, and returns their epochs and the settings that the nodes printed at start-up.
 func (c *Calibration) read(paths []string) ([]*epochLog, bootVotes, error) {
 	r := &logReader{Calibration: c, boot: bootVotes{}}
 	for _, path := range slices.Compact(slices.Sorted(slices.Values(paths))) {
@@ -64,22 +65,26 @@ func (r *logReader) readFile(path string) error {
 		return err
 	}
 	r.Warnings = append(r.Warnings, textfile.Garbled(path, content)...)
-	lines := strings.Split(string(content), "\n")
-	plain := !slices.ContainsFunc(lines, func(line string) bool { return unwrap(line).node != "" })
-	parse := unwrap
-	if plain {
-		parse = plainText
+	text := string(content)
+	parse, plain := parseSerialLine, true
+	for line := range strings.SplitSeq(text, "\n") {
+		if parseTestbedLine(line).node != "" {
+			parse, plain = parseTestbedLine, false
+			break
+		}
 	}
 	f := &logFile{ownIDs: map[string]int{}}
-	for i, line := range lines {
-		r.take(f, i+1, parse(line))
+	number := 0
+	for line := range strings.SplitSeq(text, "\n") {
+		number++
+		r.take(f, number, parse(line))
 	}
 	switch {
 	case len(f.entries) == 0 && f.bootLines == 0:
 		return textfile.Errorf(path, 0, "has no line of the WCB firmware's log; they look like R 12:3 3, or "+
 			"[2021-03-01 10:00:00,123] INFO:firefly.7: 7.firefly < b'R 12:3 3'")
 	case len(f.entries) == 0:
-		r.warn("%s: shows a start but no epoch, so its node never joined the network", path)
+		r.warn("%s: has start-up lines but no epoch, so its node never joined the network", path)
 	case plain:
 		r.untimed = true
 		if err := f.nameNode(path); err != nil {
@@ -87,26 +92,27 @@ func (r *logReader) readFile(path string) error {
 		}
 	}
 	if len(f.garbledAt) > 0 {
-		r.warn("%s:%d: left out %s, the first here", path, f.garbledAt[0], human.Count(len(f.garbledAt),
-			"garbled line"))
+		r.warn("%s:%d: skipped %s, the first on this line",
+			path, f.garbledAt[0], human.Count(len(f.garbledAt), "garbled line"))
 	}
-	if len(f.complaintAt) > 0 {
-		r.warn("%s:%d: the firmware reports %s, the first here: %s",
-			path, f.complaintAt[0], human.Count(len(f.complaintAt), "error"), f.complaint)
+	if len(f.errorAt) > 0 {
+		r.warn("%s:%d: the firmware reports %s, the first on this line: %s",
+			path, f.errorAt[0], human.Count(len(f.errorAt), "error"), f.firstError)
 	}
 	r.GarbledLines += len(f.garbledAt)
 	r.entries = append(r.entries, f.entries...)
 	return nil
 }
 
-// printout is one line as a node printed it. A plain log gives no time and no node.
+// printout is one line as a node printed it. A plain serial log gives no time and no node.
 type printout struct {
 	at         time.Time
 	node, text string
 	garbled    bool
 }
 
-func unwrap(line string) printout {
+// parseTestbedLine extracts the time, the node and the printed text from a line of a testbed's log.
+func parseTestbedLine(line string) printout {
 	line = strings.TrimSpace(line)
 	prefix, quoted, found := strings.Cut(line, " < ")
 	m := testbedPrefix.FindStringSubmatch(prefix)
@@ -122,13 +128,15 @@ func unwrap(line string) printout {
 	return printout{at: at, node: m[2], text: text, garbled: err != nil || m[2] != m[3] || !closed || damaged}
 }
 
-func plainText(line string) printout {
+// parseSerialLine removes a terminal's colour codes and timestamp from a line of a plain serial log.
+func parseSerialLine(line string) printout {
 	text := strings.TrimSpace(strings.Trim(colourCode.ReplaceAllString(line, ""), "\x00"))
 	text = text[len(terminalTime.FindString(text)):]
 	isNoise := func(r rune) bool { return !unicode.IsSpace(r) && (r < ' ' || r > '~') }
 	return printout{text: text, garbled: strings.ContainsFunc(text, isNoise)}
 }
 
+// take records one line, according to its kind.
 func (r *logReader) take(f *logFile, line int, p printout) {
 	e, ok, garbled := parseEntry(p.text)
 	switch {
@@ -140,23 +148,24 @@ func (r *logReader) take(f *logFile, line int, p printout) {
 	case r.boot.add(p.text):
 		f.bootLines++
 	case strings.HasPrefix(p.text, "[ERROR]"):
-		f.complaint = cmp.Or(f.complaint, p.text)
-		f.complaintAt = append(f.complaintAt, line)
+		f.firstError = cmp.Or(f.firstError, p.text)
+		f.errorAt = append(f.errorAt, line)
 	case p.node == "":
 		f.noteOwnID(p.text)
 	}
 }
 
+// noteOwnID counts a start-up line in which a node prints its id.
 func (f *logFile) noteOwnID(text string) {
 	for base, pattern := range map[int]*regexp.Regexp{10: ownID, 16: ownHexID} {
 		if m := pattern.FindStringSubmatch(text); m != nil {
-			id, _ := strconv.ParseInt(m[1], base, 32) // the pattern admits no other
+			id, _ := strconv.ParseInt(m[1], base, 32) // the pattern matches only valid numbers
 			f.ownIDs[strconv.FormatInt(id, 10)]++
 		}
 	}
 }
 
-// nameNode finds whose plain log this is: from its start, or else from its name.
+// nameNode finds which node printed a plain serial log: from its start-up lines, or else from the file's name.
 func (f *logFile) nameNode(path string) error {
 	roles := map[string]int{}
 	for _, e := range f.entries {
@@ -167,11 +176,11 @@ func (f *logFile) nameNode(path string) error {
 			roles[fmt.Sprint("SENSOR ", e.fields[sensorPosition])]++
 		}
 	}
-	_, severalRoles := rival(roles)
-	otherID, severalIDs := rival(f.ownIDs)
+	_, severalRoles := runnerUp(roles)
+	otherID, severalIDs := runnerUp(f.ownIDs)
 	if severalRoles || severalIDs && f.ownIDs[otherID] > 1 {
-		return textfile.Errorf(path, 0,
-			"has the lines of several nodes, and they do not say whose; keep a file for each")
+		return textfile.Errorf(path, 0, "mixes the lines of several nodes, with no ids to tell them apart; "+
+			"use one file per node")
 	}
 	node := commonest(f.ownIDs)
 	if node == "" || severalIDs {

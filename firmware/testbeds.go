@@ -1,9 +1,9 @@
 package firmware
 
-// testbeds are the presets, by the value of topology in params.py.
+// testbeds names the presets of the authors' two testbeds, indexed by the value of topology in params.py.
 var testbeds = []string{"hall", "dept"}
 
-// The counts that the firmware is built for, which are those of the five pools.
+// The firmware is built for the sensors and actuators of the paper's plant, an irrigation canal with five pools.
 const (
 	builtInSensors   = 10
 	builtInLevels    = 5 // the sensors that send a second value
@@ -15,7 +15,7 @@ func hasBuiltInRoles(sensors, actuators []string) bool {
 	return len(sensors) == builtInSensors && len(actuators) == builtInActuators
 }
 
-// The authors' experiments run with spedUpPeriodS, which is also the default.
+// The authors ran their experiments with a 3 s epoch that stands for 60 s. It is also the firmware's default.
 const (
 	spedUpPeriodS = 3
 	spedUpEpoch   = "3s"

@@ -29,10 +29,12 @@ var (
 	loggableID = regexp.MustCompile("^" + idPattern + "$")
 )
 
-// nodeEpoch is what one node has to log of an epoch. Flags are 0 or 1.
+// nodeEpoch holds what one node will log about the current epoch. Flags are 0 or 1, as they are printed.
 type nodeEpoch struct {
-	radioOn, completeOn                            [wcb.SlotTypes]time.Duration
-	complete                                       [wcb.SlotTypes]int // floods in which it sent N times
+	radioOn, completeOn [wcb.SlotTypes]time.Duration
+	// complete counts the floods in which the node finished its transmissions, and completeOn is their radio-on
+	// time.
+	complete                                       [wcb.SlotTypes]int
 	dataSent, answers, toldToSleep                 int
 	triggered, collecting, recovering, controlling int
 	eventIn                                        [2]int
@@ -41,21 +43,26 @@ type nodeEpoch struct {
 	latency                                        time.Duration
 }
 
-// misses counts the epochs in a row without an S frame, and the events without an answer.
+// misses counts a node's consecutive epochs with no S frame, and its consecutive events with no A or CTRL frame.
 type misses struct{ syncs, answers int }
 
+// logWriter follows a simulation slot by slot, and prints the lines of each node at the end of each epoch.
 type logWriter struct {
 	*scenario.Scenario
-	numbers   []string // by node, its id in the firmware
+	numbers   []string // the id of each node in the firmware
 	nodes     []nodeEpoch
 	missed    []misses
-	firstPass uint
+	firstPass uint // the readings that the controller had before recovery, one bit per sensor
 
 	out  []byte
-	time string
+	time string // the timestamp of the lines being printed
 }
 
-// WriteLog writes the first run of a simulation as the firmware would log it.
+// WriteLog simulates one run of a scenario, and writes it to w as the firmware would log it on the Trento testbed.
+// The run is the first of a simulation with the same seed. [Calibrate] reads the result.
+//
+// The log has no clock skew and no command values. WriteLog returns an error if the scenario has more than 16
+// sensors, or a node id that the format cannot hold.
 func WriteLog(ctx context.Context, w io.Writer, s *scenario.Scenario, v wcb.Variant, seed uint64) error {
 	if len(s.Network.Roles.Sensors) > maxSensors {
 		return s.Fault("network.sensors", fmt.Sprintf("the firmware's log holds %d sensors; use at most that many",
@@ -103,7 +110,7 @@ func (l *logWriter) boot() {
 	printed := []wcb.SlotType{wcb.Sync, wcb.Data, wcb.Ack, wcb.Event, wcb.Control}
 	l.time = logStart.Format(timeLayout)
 	for node := range l.nodes {
-		number, _ := strconv.Atoi(l.numbers[node]) // they are all numbers
+		number, _ := strconv.Atoi(l.numbers[node]) // firmwareIDs returns only numbers
 		l.print(node, "I am alive! Node ID:%d", number)
 		l.print(node, "WCB config. Node ID %x", number)
 		l.print(node, "%s: %d", periodLabel, ticksIn(l.Protocol.Epoch))
@@ -123,11 +130,12 @@ func (l *logWriter) boot() {
 	}
 }
 
-// packetBytes is WCB's header and the payload.
+// packetBytes returns the size of WCB's header plus the payload, for a slot type.
 func (l *logWriter) packetBytes(t wcb.SlotType) int {
 	return [wcb.SlotTypes]int{4, 1, 1, 4, 3}[t] + payloadBytes(l.Scenario, t)
 }
 
+// slot adds the outcome of one flood to the record of each node that was awake.
 func (l *logWriter) slot(e wcb.Entry, flood *floodcore.Flood, o *floodcore.Outcome) {
 	roles := l.Network.Roles
 	collected := l.nodes[roles.Controller].heard
@@ -199,6 +207,7 @@ func (l *logWriter) endEpoch(epoch int) {
 	l.firstPass = 0
 }
 
+// printRole prints the SENSOR, ACTUATOR, SINK or NODE line of a node.
 func (l *logWriter) printRole(node int, epoch uint16) {
 	n, roles := &l.nodes[node], l.Network.Roles
 	allRead := flag(bits.OnesCount(l.nodes[roles.Controller].heard) == len(roles.Sensors))
@@ -220,6 +229,8 @@ func (l *logWriter) printRole(node int, epoch uint16) {
 	}
 }
 
+// printProtocol prints the lines of the protocol layer, which do not depend on the node's part in the control
+// loop.
 func (l *logWriter) printProtocol(node int, epoch uint16) {
 	n := &l.nodes[node]
 	if node != l.Network.Roles.Controller {
@@ -240,7 +251,8 @@ func (l *logWriter) printProtocol(node int, epoch uint16) {
 // spaced writes the values with a space between each two.
 func spaced[T int | int64](v [wcb.SlotTypes]T) string { return strings.Trim(fmt.Sprint(v), "[]") }
 
-// printStatus gives clocks no skew, and a node the hop count of the topology, if there is one.
+// printStatus prints the S and P lines. It reports no clock skew, and takes the hop count from the topology, if
+// there is one.
 func (l *logWriter) printStatus(node int, epoch uint16) {
 	n, missed, relays := &l.nodes[node], &l.missed[node], 0
 	missed.syncs = (missed.syncs + 1) * flag(n.syncHeard == 0)

@@ -16,43 +16,45 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 )
 
-// Text returns a reader of the text as UTF-8 with \n line ends. It undoes UTF-16, UTF-32,
-// Windows-1252, byte-order marks, and Windows or old Mac line ends.
+// Text returns a reader of the text as UTF-8, with \n at the end of each line. It decodes UTF-16, UTF-32 and
+// Windows-1252, removes byte-order marks, and converts Windows and classic Mac OS line endings.
 func (s *Source) Text() io.Reader {
 	r := &textReader{chunks: chunker{from: s.Raw()}}
 	if wide := wideEncoding(s.start); wide != nil {
 		r.chunks.from = wide.NewDecoder().Reader(r.chunks.from)
-	} else if s.encoding.hasOtherBytes {
+	} else if s.encoding.hasInvalidUTF8 {
 		r.fromWindows1252 = true
 		r.keepUTF8 = strings.HasPrefix(s.Start(), byteOrderMark) || s.isMostlyUTF8()
 	}
 	return r
 }
 
-// WholeText returns all that [Source.Text] reads.
+// WholeText returns everything that [Source.Text] reads. It refuses a spreadsheet or a zip archive.
 func (s *Source) WholeText() ([]byte, error) {
 	if strings.HasPrefix(s.Start(), "PK\x03\x04") || strings.HasPrefix(s.Start(), "\xd0\xcf\x11\xe0") {
 		return nil, Errorf(s.Name, 0, "is a spreadsheet or zip archive; save it as CSV")
 	}
 	text := bytes.NewBuffer(make([]byte, 0, s.Size+bytes.MinRead))
 	if _, err := text.ReadFrom(s.Text()); err != nil {
-		return nil, s.Fault(err)
+		return nil, s.ReadError(err)
 	}
 	return text.Bytes(), nil
 }
 
 const (
 	byteOrderMark = "\ufeff"
-	// Some programs pad the end of a file with these.
+	// padding holds NUL and Ctrl-Z, which some programs add at the end of a file.
 	padding = "\x00\x1a"
 )
 
+// textReader converts a stream one chunk at a time. With keepUTF8 it reads only the bytes that are not valid UTF-8
+// as Windows-1252.
 type textReader struct {
 	chunks                    chunker
 	fromWindows1252, keepUTF8 bool
 
-	started bool
-	ready   []byte
+	started bool   // some text has been read, so no byte-order mark can follow
+	ready   []byte // converted text that has not been returned yet
 	err     error
 }
 
@@ -69,6 +71,7 @@ func (r *textReader) Read(into []byte) (int, error) {
 	return n, nil
 }
 
+// convert decodes the chunk in r.ready, and normalises its line endings.
 func (r *textReader) convert() {
 	if r.fromWindows1252 {
 		r.ready = fromWindows1252(r.ready, r.keepUTF8)
@@ -87,20 +90,20 @@ func (r *textReader) convert() {
 	}
 }
 
-// chunker cuts a stream into pieces that can each be converted by itself. No piece but the
-// last ends within a character, a line end or the padding.
+// chunker cuts a stream into chunks that can be converted independently. Only the last chunk may end inside a
+// character, a line ending or the padding.
 type chunker struct {
 	from   io.Reader
 	buffer []byte
-	used   int // the bytes of the buffer that the last piece took
+	used   int // the length of the chunk that was returned last
 }
 
-// next returns a piece that is valid until the next call. The last comes with [io.EOF].
+// next returns a chunk that is valid until the next call. It returns the last chunk together with [io.EOF].
 func (c *chunker) next() ([]byte, error) {
-	const leastBytes, mostBytes = 4 << 10, 1 << 20
+	const minBytes, maxBytes = 4 << 10, 1 << 20
 	c.buffer = c.buffer[:copy(c.buffer, c.buffer[c.used:])]
-	if cap(c.buffer) < mostBytes {
-		c.buffer = slices.Grow(c.buffer, max(2*cap(c.buffer), leastBytes))
+	if cap(c.buffer) < maxBytes {
+		c.buffer = slices.Grow(c.buffer, max(2*cap(c.buffer), minBytes))
 	}
 	for len(c.buffer) < cap(c.buffer) {
 		n, err := c.from.Read(c.buffer[len(c.buffer):cap(c.buffer)])
@@ -117,57 +120,59 @@ func (c *chunker) next() ([]byte, error) {
 			break
 		}
 	}
-	if c.used == 0 && len(c.buffer) >= mostBytes { // no padding is that long
+	if c.used == 0 && len(c.buffer) >= maxBytes { // this is too long to be padding
 		c.used = len(c.buffer)
 	}
 	return c.buffer[:c.used], nil
 }
 
-// encodingSurvey is what one pass over a file's bytes shows of their encoding.
+// encodingSurvey records what one pass over a file shows about its encoding.
 type encodingSurvey struct {
-	hasOtherBytes bool // that are not valid UTF-8
-	hasAccents    bool // as UTF-8, it may have Western letters and signs beyond ASCII
+	hasInvalidUTF8 bool // some bytes are not valid UTF-8
+	hasAccents     bool // read as UTF-8, the file may have characters from U+00A1 to U+00FF
 
 	counted    sync.Once
 	mostlyUTF8 bool
 }
 
 func (e *encodingSurvey) add(chunk []byte) {
-	e.hasOtherBytes = e.hasOtherBytes || !utf8.Valid(chunk)
+	e.hasInvalidUTF8 = e.hasInvalidUTF8 || !utf8.Valid(chunk)
 	// Garbled looks for the characters from U+00A1 to U+00FF, which begin with these two bytes.
 	e.hasAccents = e.hasAccents || bytes.IndexByte(chunk, 0xc2) >= 0 || bytes.IndexByte(chunk, 0xc3) >= 0
 }
 
-// isMostlyUTF8 recognises UTF-8 into which a little Windows-1252 was pasted.
+// isMostlyUTF8 reports whether the file is UTF-8 into which a little Windows-1252 was pasted. That is assumed if
+// it has more multi-byte UTF-8 characters than invalid bytes.
 func (s *Source) isMostlyUTF8() bool {
 	s.encoding.counted.Do(func() {
 		chunks := &chunker{from: s.Raw()}
-		lead := 0
+		surplus := 0
 		for err := error(nil); err == nil; {
 			var chunk []byte
-			chunk, err = chunks.next() // whoever reads the text meets any error too
-			lead += leadOfUTF8(chunk)
+			chunk, err = chunks.next() // the reader of the text reports any error
+			surplus += utf8Surplus(chunk)
 		}
-		s.encoding.mostlyUTF8 = lead > 0
+		s.encoding.mostlyUTF8 = surplus > 0
 	})
 	return s.encoding.mostlyUTF8
 }
 
-// leadOfUTF8 is the number of UTF-8 characters beyond ASCII, less that of bytes which are not UTF-8.
-func leadOfUTF8(data []byte) (lead int) {
+// utf8Surplus returns the number of multi-byte UTF-8 characters minus the number of bytes that are not valid
+// UTF-8.
+func utf8Surplus(data []byte) (surplus int) {
 	for len(data) > 0 {
 		r, size := utf8.DecodeRune(data)
 		data = data[size:]
 		if size > 1 {
-			lead++
+			surplus++
 		} else if r == utf8.RuneError {
-			lead--
+			surplus--
 		}
 	}
-	return lead
+	return surplus
 }
 
-// wideEncoding returns nil unless the data is in UTF-16 or UTF-32.
+// wideEncoding recognises UTF-16 and UTF-32 from the first bytes of a file. It returns nil for any other encoding.
 func wideEncoding(data []byte) encoding.Encoding {
 	has := func(prefix string) bool { return bytes.HasPrefix(data, []byte(prefix)) }
 	long := len(data) >= 4
@@ -184,7 +189,7 @@ func wideEncoding(data []byte) encoding.Encoding {
 	return nil
 }
 
-// fromWindows1252 converts every byte, or with keepUTF8 only those that are not UTF-8.
+// fromWindows1252 converts Windows-1252 to UTF-8. With keepUTF8 it leaves valid UTF-8 characters as they are.
 func fromWindows1252(data []byte, keepUTF8 bool) []byte {
 	text := make([]byte, 0, len(data))
 	for len(data) > 0 {
@@ -197,18 +202,19 @@ func fromWindows1252(data []byte, keepUTF8 bool) []byte {
 	return text
 }
 
-// Garbled returns a warning if decoded text looks like another code page read as
-// Windows-1252: Western words never have four different accents and signs in a row.
+// Garbled returns a warning if decoded text looks like another code page, such as a Cyrillic one, that was read as
+// Windows-1252. The sign of this is a run with four different characters from U+00A1 to U+00FF, which Western
+// European words do not have.
 func Garbled(name string, text []byte) (warnings []string) {
 	return garbled(name, bytes.NewReader(text))
 }
 
-// Garbled is like the function of that name. Of a large file it looks only at the beginning.
+// Garbled is like the function [Garbled]. It looks only at the first 8 MiB of the text.
 func (s *Source) Garbled() (warnings []string) {
-	if !s.encoding.hasAccents && !s.encoding.hasOtherBytes && wideEncoding(s.start) == nil {
+	if !s.encoding.hasAccents && !s.encoding.hasInvalidUTF8 && wideEncoding(s.start) == nil {
 		return nil
 	}
-	return garbled(s.Name, bufio.NewReader(io.LimitReader(s.Text(), heldBytes)))
+	return garbled(s.Name, bufio.NewReader(io.LimitReader(s.Text(), inMemoryBytes)))
 }
 
 func garbled(name string, text io.RuneReader) (warnings []string) {

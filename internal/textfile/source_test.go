@@ -32,7 +32,7 @@ func TestTextIsTheSameWhereverAPieceEnds(t *testing.T) {
 }
 
 func TestALargeFileCanBeReadAgain(t *testing.T) {
-	content := bytes.Repeat([]byte("a,b,1\n"), heldBytes/5)
+	content := bytes.Repeat([]byte("a,b,1\n"), inMemoryBytes/5)
 	path := filepath.Join(t.TempDir(), "large.csv")
 	if err := os.WriteFile(path, content, 0o600); err != nil {
 		t.Fatal(err)
@@ -52,7 +52,7 @@ func TestALargeFileCanBeReadAgain(t *testing.T) {
 	}
 }
 
-func TestAStatedSizeSparesUnpacking(t *testing.T) {
+func TestAFileThatDeclaresTooLargeASizeIsNotUnpacked(t *testing.T) {
 	if _, err := Unpack("f", MaxBytes+1, nil); !strings.Contains(fmt.Sprint(err), "limit of 256 MiB") {
 		t.Error(err)
 	}

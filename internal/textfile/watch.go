@@ -5,17 +5,18 @@ import (
 	"sync"
 )
 
-// watchers is empty unless a command runs, so a library user's reads leave nothing behind.
+// watchers holds the functions that were passed to [Watch]. It is empty unless a command is running.
 var watchers sync.Map // of *func(path string) error
 
-// Watch calls allow before each file that this process opens through this package, until
-// stop is called. An error from allow is that of the read. Calls may be concurrent.
+// Watch calls allow before this package opens any file, until stop is called. If allow returns an error, the file
+// is not opened and the caller gets that error. Several goroutines may call allow at once.
 func Watch(allow func(path string) error) (stop func()) {
 	watchers.Store(&allow, nil)
 	return func() { watchers.Delete(&allow) }
 }
 
-// Open is the one way to a user's input. Use it directly only where [MaxBytes] must not apply.
+// Open opens an input file once every function passed to [Watch] has allowed it. Every input of the user must be
+// opened through it. Call it directly only where the limit of [MaxBytes] must not apply.
 func Open(path string) (*os.File, error) {
 	for watcher := range watchers.Range {
 		if allow, ok := watcher.(*func(string) error); ok {

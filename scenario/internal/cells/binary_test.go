@@ -70,7 +70,7 @@ func TestAnArrayStaysOneAsText(t *testing.T) {
 			again.SplitLikeLastRow().First().Cell(1) != "0.1" {
 			t.Errorf("the shape (%s) is written as %q", shape, text.String())
 		}
-		if !array.HasMoreFiguresThan(1) || array.HasMoreFiguresThan(2) {
+		if !array.HasMoreNumbersThan(1) || array.HasMoreNumbersThan(2) {
 			t.Errorf("the shape (%s) does not have 2 figures", shape)
 		}
 	}
@@ -113,7 +113,8 @@ func xlsx(settings, rows, afterRows string) string {
 		"xl/_rels/workbook.xml.rels": relations + `<Relationship Id="b" Type="` + relation +
 			`/worksheet" Target="worksheets/sheet1.xml"/></Relationships>`,
 		"xl/workbook.xml": `<workbook` + space + ` xmlns:r="` + relation + `">` + settings + `<sheets>` +
-			`<sheet name="S" sheetId="1" r:id="b"/><sheet name="H" sheetId="2" state="hidden" r:id="c"/></sheets></workbook>`,
+			`<sheet name="S" sheetId="1" r:id="b"/><sheet name="H" sheetId="2" state="hidden" r:id="c"/></sheets>` +
+			`</workbook>`,
 		"xl/styles.xml": `<styleSheet` + space + `><numFmts><numFmt numFmtId="164" formatCode='0.0"%"'/>` +
 			`<numFmt numFmtId="165" formatCode='0" ft"'/></numFmts><cellXfs><xf numFmtId="0"/><xf numFmtId="10"/>` +
 			`<xf numFmtId="14"/><xf numFmtId="164"/><xf numFmtId="165"/></cellXfs></styleSheet>`,
@@ -150,12 +151,14 @@ var worksheets = []struct{ settings, rows, afterRows, want string }{
 		want: "3:a, b//1.5 4:1.10",
 	},
 	{
-		rows: `<row><c s="1"><v>0.996</v></c><c s="2"><v>45424</v></c><c s="3"><v>0.4</v></c><c s="4"><v>8</v></c></row>`,
+		rows: `<row><c s="1"><v>0.996</v></c><c s="2"><v>45424</v></c><c s="3"><v>0.4</v></c><c s="4"><v>8</v>` +
+			`</c></row>`,
 		want: "1:99.6%/2024-05-12/0.4%/8ft",
 	},
 	{settings: `<workbookPr date1904="1"/>`, rows: `<row><c s="2"><v>1</v></c></row>`, want: "1:1904-01-02"},
 	{
-		rows: `<row><c><f>1</f><v>0</v></c><c t="str"><f>""</f><v></v></c><c><f>1</f><v/></c><c t="str"><f>1</f></c></row>`,
+		rows: `<row><c><f>1</f><v>0</v></c><c t="str"><f>""</f><v></v></c><c><f>1</f><v/></c><c t="str"><f>1</f>` +
+			`</c></row>`,
 		want: "1:0//#UNSAVED!/#UNSAVED!",
 	},
 	{

@@ -11,10 +11,11 @@ import (
 	"github.com/wcbplan/wcbplan/internal/textfile"
 )
 
-// spreadsheetErrors stand in a cell whose formula failed. They are no comments.
+// spreadsheetErrors are what a spreadsheet shows in a cell whose formula failed. They begin with #, but are not
+// comments.
 var spreadsheetErrors = []string{"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", unsavedFormula}
 
-// unsavedFormula stands in a workbook's cell whose formula has never been calculated.
+// unsavedFormula is the text that this package gives to a workbook's cell whose formula has no stored value.
 const unsavedFormula = "#UNSAVED!"
 
 // IsSpreadsheetError reports whether a cell holds a formula's error, such as #REF!.
@@ -39,7 +40,7 @@ func IsMissing(cell string) bool {
 	return len(cell) <= longestWord && slices.Contains(missingWords, strings.ToLower(cell))
 }
 
-// ParseNumber reads a finite decimal number, with a decimal point or a decimal comma.
+// ParseNumber reads a decimal number of magnitude at most 1e100. The decimal mark may be a point or a comma.
 func ParseNumber(text string) (value float64, ok bool) {
 	value, err := strconv.ParseFloat(text, 64)
 	if err != nil {
@@ -54,8 +55,8 @@ func IsNumber(text string) bool {
 	return ok
 }
 
-// ParseQuantity reads a number that may be followed by a unit, for which isUnit must hold.
-// If isUnit is nil, there may be none. The value is NaN if it is missing.
+// ParseQuantity reads a number that may be followed by a unit, such as "1.5 ft". The function isUnit says which
+// units are allowed, and nil allows none. A missing value (see [IsMissing]) is valid, and is returned as NaN.
 func ParseQuantity(text string, isUnit func(string) bool) (value float64, unit string, ok bool) {
 	end := len(text)
 	for end > 0 && !isDigit(text[end-1]) && text[end-1] != '.' {
@@ -71,33 +72,35 @@ func ParseQuantity(text string, isUnit func(string) bool) (value float64, unit s
 
 func isDigit(c byte) bool { return c >= '0' && c <= '9' }
 
-// Numbers keeps track of the decimal marks in a file.
-type Numbers struct {
+// decimalMarks tracks which decimal marks a file uses, to catch a thousands separator that would be read as one.
+type decimalMarks struct {
 	File string
 
-	// The first line with a decimal point, and the first with a decimal comma.
+	// pointLine and commaLine are the first lines with a decimal point and with a decimal comma.
 	pointLine, commaLine int
-	// doubtful is the first number like 1,080, whose mark may separate thousands.
-	doubtful     string
-	doubtfulLine int
-	// sawDecimalMark is that some other number shows what the mark means.
-	sawDecimalMark, sawWhole bool
+	// ambiguous is the first number like 1,080, in which the mark may be a thousands separator.
+	ambiguous     string
+	ambiguousLine int
+	// sawDecimalMark is true once a number such as 1,5 has shown that the mark is a decimal one. sawInteger is
+	// true once a number has had no mark.
+	sawDecimalMark, sawInteger bool
 }
 
-// CheckDecimalMark refuses 1,234 in a file that also has 1.5: one of the two marks may separate thousands.
-func (n *Numbers) CheckDecimalMark(number string, line int) error {
+// CheckDecimalMark records the decimal mark of a number. It returns an error if the file has used both a point and
+// a comma, as in 1,234 and 1.5, because one of them may be a thousands separator.
+func (n *decimalMarks) CheckDecimalMark(number string, line int) error {
 	at := strings.IndexAny(number, ".,")
 	switch {
 	case IsMissing(number):
 		return nil
 	case at < 0:
-		n.sawWhole = true
+		n.sawInteger = true
 		return nil
 	case n.sawDecimalMark:
 	case !likeThousands.MatchString(number):
 		n.sawDecimalMark = true
-	case n.doubtful == "":
-		n.doubtful, n.doubtfulLine = number, line
+	case n.ambiguous == "":
+		n.ambiguous, n.ambiguousLine = number, line
 	}
 	if number[at] == '.' {
 		n.pointLine = cmp.Or(n.pointLine, line)

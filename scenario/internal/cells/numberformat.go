@@ -9,18 +9,19 @@ import (
 	"github.com/xuri/nfp"
 )
 
-// numberFormat is what a workbook's format adds to the meaning of a number.
+// numberFormat is the part of a cell's display format that affects what its number means.
 type numberFormat struct {
-	isDate bool // or a time of day
-	// isShare says that the number is shown a hundred times as large, as a percentage.
-	isShare bool
-	// unit is text that is merely printed after the number, as in 0.0"%" or 0" ft".
+	isDate bool // the number is a date or a time of day
+	// isPercentage is true if the number is multiplied by 100 and shown with a per cent sign.
+	isPercentage bool
+	// unit is text that is shown after the number without scaling it, as in the formats 0.0"%" and 0" ft".
 	unit string
 }
 
-// printedUnits are the texts in a format that are taken as a part of the cell.
+// printedUnits are the only texts in a format that are kept as the unit of a cell.
 var printedUnits = []string{"%", "ft", "feet", "cm", "mm", "km", "db", "dbm"}
 
+// format returns the number format of a cell style.
 func (w *Workbook) format(style int) numberFormat {
 	f, known := w.formats[style]
 	if known {
@@ -35,15 +36,17 @@ func (w *Workbook) format(style int) numberFormat {
 	return f
 }
 
-// builtInFormat knows the formats that have a number in place of a text (ECMA-376, part 1, §18.8.30).
+// builtInFormat returns one of the predefined formats, which a workbook names by an id (ECMA-376, part 1,
+// §18.8.30).
 func builtInFormat(id int) numberFormat {
 	within := func(first, last int) bool { return id >= first && id <= last }
 	return numberFormat{
-		isShare: within(9, 10),
-		isDate:  within(14, 22) || within(27, 36) || within(45, 47) || within(50, 58),
+		isPercentage: within(9, 10),
+		isDate:       within(14, 22) || within(27, 36) || within(45, 47) || within(50, 58),
 	}
 }
 
+// parseFormat reads a custom format. It uses only the first section, which applies to positive numbers.
 func parseFormat(code string) (f numberFormat) {
 	parser := nfp.NumberFormatParser()
 	sections := parser.Parse(code)
@@ -56,7 +59,7 @@ func parseFormat(code string) (f numberFormat) {
 		case nfp.TokenTypeDateTimes, nfp.TokenTypeElapsedDateTimes:
 			f.isDate = true
 		case nfp.TokenTypePercent:
-			f.isShare = true
+			f.isPercentage = true
 		case nfp.TokenTypeLiteral:
 			printed += token.TValue
 		}
@@ -67,6 +70,7 @@ func parseFormat(code string) (f numberFormat) {
 	return f
 }
 
+// show writes a number as a date, as a percentage, or followed by its unit. It ignores the rounding of the format.
 func (f numberFormat) show(number float64, datesFrom1904 bool) string {
 	if f.isDate {
 		const lastDay = 2958465 // 31 December 9999
@@ -74,7 +78,7 @@ func (f numberFormat) show(number float64, datesFrom1904 bool) string {
 		date, _ := excelize.ExcelDateToTime(min(max(number, 0), lastDay), datesFrom1904)
 		return strings.TrimSuffix(date.Format("2006-01-02 15:04:05.999"), " 00:00:00")
 	}
-	if f.isShare {
+	if f.isPercentage {
 		return strconv.FormatFloat(100*number, 'g', 15, 64) + "%"
 	}
 	return strconv.FormatFloat(number, 'f', -1, 64) + f.unit

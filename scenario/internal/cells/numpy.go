@@ -14,18 +14,19 @@ import (
 	"github.com/wcbplan/wcbplan/internal/textfile"
 )
 
-// NumPyStart is how a .npy file begins.
+// NumPyStart is the signature at the start of a .npy file.
 const NumPyStart = "\x93NUMPY"
 
-// arrayMarks has the first line of an array that was written as text, by its number of dimensions.
+// arrayMarks holds the comment that [Sheet.WriteText] puts above an array, indexed by the number of dimensions.
 var arrayMarks = [...]string{"# a NumPy vector", "# a NumPy vector", "# a NumPy array"}
 
-// IsArray reports whether the sheet is an array, or the text of one. None of its rows is then a header.
+// IsArray reports whether the sheet is a NumPy array, or one that [Sheet.WriteText] wrote as text. An array has no
+// header.
 func (s *Sheet) IsArray() bool {
 	return s.Shape != nil || s.IsVector() || s.text != nil && strings.HasPrefix(s.text.head, arrayMarks[2]+"\n")
 }
 
-// IsVector reports whether the sheet is an array of one dimension, which is neither a row nor a column.
+// IsVector reports whether the sheet is an array of at most one dimension, which is neither a row nor a column.
 func (s *Sheet) IsVector() bool {
 	return s.Shape != nil && len(s.Shape) < 2 || s.text != nil && strings.HasPrefix(s.text.head, arrayMarks[1]+"\n")
 }
@@ -35,7 +36,7 @@ type array struct {
 	source        *textfile.Source
 	dataOffset    int64
 	rows, columns int
-	columnsFirst  bool
+	columnsFirst  bool // the items are stored in Fortran order
 	bigEndian     bool
 	kind          byte // f, i, u or b, for floating point, signed, unsigned and boolean
 	itemBytes     int
@@ -50,7 +51,7 @@ var (
 	digits     = regexp.MustCompile(`\d+`)
 )
 
-// FromNumPy returns the rows of an array of real numbers with at most two dimensions.
+// FromNumPy opens a .npy file, which must hold real numbers in at most two dimensions.
 func FromNumPy(source *textfile.Source) (*Sheet, error) {
 	s, a := &Sheet{File: source.Name, Shape: []int{}}, &array{source: source}
 	header := a.readHeader()
@@ -67,7 +68,7 @@ func FromNumPy(source *textfile.Source) (*Sheet, error) {
 	a.kind, a.itemBytes, a.columnsFirst = item[1][0], int(item[1][1]-'0'), order[1] == "True"
 	a.bigEndian = kind[1][0] == '>'
 	for _, text := range digits.FindAllString(shape[1], -1) {
-		size, _ := strconv.ParseInt(text, 10, 32) // one that is too large becomes the largest
+		size, _ := strconv.ParseInt(text, 10, 32) // a size that overflows is clamped, and refused below
 		s.Shape = append(s.Shape, int(size))
 	}
 	padded := append([]int{1, 1}, s.Shape...)
@@ -78,14 +79,14 @@ func FromNumPy(source *textfile.Source) (*Sheet, error) {
 			"save one of its matrices, or their mean", len(s.Shape), s.Shape)
 	case items == 0 || items > (source.Size-a.dataOffset)/int64(a.itemBytes):
 		return nil, s.errorf("is empty or cut short; save it again")
-	case a.columns > MaxColumns:
-		return nil, s.errorf("has %d columns, which is more than the limit of %d", a.columns, MaxColumns)
+	case a.columns > maxColumns:
+		return nil, s.errorf("has %d columns, which is more than the limit of %d", a.columns, maxColumns)
 	}
 	s.cells, s.array = a.rowsAfter, a
 	return s, nil
 }
 
-// readHeader returns nothing if the file is damaged.
+// readHeader sets dataOffset and returns the text of the header. It returns "" if the file is damaged.
 func (a *array) readHeader() string {
 	const longestHeader = 1 << 20
 	start := []byte(a.source.Start())
@@ -110,6 +111,7 @@ func (a *array) readHeader() string {
 	return string(header[offset:])
 }
 
+// rowsAfter is the [rowSource] of an array. Its rows are numbered from 1.
 func (a *array) rowsAfter(afterLine int, _ extent) iter.Seq2[Row, error] {
 	return func(yield func(Row, error) bool) {
 		data, err := a.rowByRow()
@@ -127,27 +129,27 @@ func (a *array) rowsAfter(afterLine int, _ extent) iter.Seq2[Row, error] {
 			}
 		}
 		if err != nil {
-			yield(Row{}, a.source.Fault(err))
+			yield(Row{}, a.source.ReadError(err))
 		}
 	}
 }
 
-// countFigures counts the items other than 0, NaN and infinity.
-func (a *array) countFigures() (figures int) {
+// countNonZero counts the items that are finite and not 0.
+func (a *array) countNonZero() (count int) {
 	data, items := a.source.Raw(), make([]byte, a.columns*a.itemBytes)
 	_, _ = io.CopyN(io.Discard, data, a.dataOffset) // reading the rows reports any error
 	for range a.rows {
 		_, _ = io.ReadFull(data, items)
 		for at := 0; at < len(items); at += a.itemBytes {
 			if size := math.Abs(a.value(items[at:])); size > 0 && size <= math.MaxFloat64 {
-				figures++
+				count++
 			}
 		}
 	}
-	return figures
+	return count
 }
 
-// rowByRow returns a reader of the items, in the order of the rows.
+// rowByRow returns a reader of the items in row-major order.
 func (a *array) rowByRow() (io.Reader, error) {
 	if a.columnsFirst {
 		data, err := a.source.Bytes()
@@ -174,6 +176,7 @@ func (t *transposer) Read(into []byte) (int, error) {
 	return copy(into, t.data[(column*t.rows+row)*t.itemBytes:][:t.itemBytes]), nil
 }
 
+// value decodes the item at the start of a byte slice.
 func (a *array) value(item []byte) float64 {
 	var bits uint64
 	for i, b := range item[:a.itemBytes] {

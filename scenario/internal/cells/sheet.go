@@ -1,11 +1,14 @@
-// Package cells turns delimited text, text printed in columns, workbooks and NumPy arrays into one
-// kind of table: rows of cells, each with its place in the file. It is the only code that splits
-// text into cells, and it knows nothing of what they mean.
+// Package cells reads delimited text, text aligned in columns, .xlsx workbooks and NumPy arrays as rows of cells.
+// It knows the line of each row, but not what the cells mean.
 //
-// A [Sheet] is a file's rows before any of them is known to be the header. [Sheet.Find] offers each
-// row near the top as the header of a [Table], until the caller recognises one. A table reads its
-// rows from the file as they are asked for, and keeps track of the columns that were used.
-// Every error is a [*textfile.Error].
+// [FromText], [FromNumPy] and [Workbook.Sheet] return a [Sheet], which holds the rows of a file before its header
+// and its delimiter are known. [Sheet.Find] offers each row near the top as the header of a [Table], until the
+// caller recognises one. For a file with no header, use [Sheet.SplitAt].
+//
+// [Table.ForEachRow] then streams the rows, so a large text file is never held in memory. [Table.Number] reads a
+// cell as a number, and [Table.Unused] names the columns that the caller did not read.
+//
+// Every error in a file is reported as a [*textfile.Error].
 package cells
 
 import (
@@ -17,30 +20,30 @@ import (
 	"github.com/wcbplan/wcbplan/internal/textfile"
 )
 
-// MaxColumns is the most cells in a row. It leaves room for a matrix of the largest network.
-const MaxColumns = 12_000
+// maxColumns is the largest number of cells in a row. It leaves room for the link matrix of the largest network.
+const maxColumns = 12_000
 
 const (
 	// maxPreamble is how many rows of titles and notes may stand above a header.
 	maxPreamble = 200
-	// maxPreambleBytes ends the search for a header sooner among the long rows of a large matrix.
+	// maxPreambleBytes ends the search for a header earlier if the rows are long, as those of a large matrix are.
 	maxPreambleBytes = 200_000
-	// previewRows is how many rows below a header are looked at before a table is read.
+	// previewRows is the number of rows that [Table.Preview] yields.
 	previewRows = 200
 )
 
-// Row is a row that is not blank.
+// Row is one row of a sheet. Blank rows are never returned.
 type Row struct {
-	Cells []string // without blanks around them
-	Line  int      // in a workbook, the row's number
-	// Unplaced says that the row has too few cells, and that nothing shows which are missing.
-	// They were filled in from the left.
-	Unplaced bool
+	Cells []string // without surrounding white space
+	Line  int      // the line of a text file, or the row number of a workbook
+	// Unaligned is true for a row of space-separated text that has too few cells and does not line up with the
+	// header. Its cells were filled in from the left.
+	Unaligned bool
 
-	comment bool // it began with #, which has been removed
+	comment bool // the row began with #, which has been removed
 }
 
-// Cell returns a cell, which is empty if the row has no such column.
+// Cell returns the cell in a column, counted from 0. It returns "" if the row has no such column.
 func (r Row) Cell(column int) string {
 	if column < 0 || column >= len(r.Cells) {
 		return ""
@@ -48,7 +51,7 @@ func (r Row) Cell(column int) string {
 	return r.Cells[column]
 }
 
-// Width is the number of cells up to the last that is not empty.
+// Width returns the number of cells, not counting empty ones at the end.
 func (r Row) Width() int {
 	n := len(r.Cells)
 	for n > 0 && r.Cells[n-1] == "" {
@@ -57,11 +60,12 @@ func (r Row) Width() int {
 	return n
 }
 
-// Indent is the number of empty cells before the first that is not.
+// Indent returns the number of empty cells at the start.
 func (r Row) Indent() int {
 	return max(slices.IndexFunc(r.Cells, func(cell string) bool { return cell != "" }), 0)
 }
 
+// bytes returns the approximate length of the row as text.
 func (r Row) bytes() int {
 	sum := len(r.Cells)
 	for _, cell := range r.Cells {
@@ -83,24 +87,25 @@ const (
 	wholeFile
 )
 
-// rowSource yields the rows after a line. It may reuse their cells. An error ends it.
+// rowSource yields the rows that follow a line, and stops after an error. It may reuse the cells of a row for the
+// next one.
 type rowSource func(afterLine int, upTo extent) iter.Seq2[Row, error]
 
 // Sheet is the rows of a text file, of one sheet of a workbook, or of an array. It is safe for concurrent use.
 type Sheet struct {
 	File string
-	// Name is that of a workbook's sheet, and empty for any other file.
+	// Name is the name of a workbook's sheet. It is empty for any other file.
 	Name string
 	// Shape is the size of each dimension of a NumPy array, and nil for any other file.
 	Shape []int
 
-	// A sheet has either text that is still to be split, or cells.
+	// Exactly one of text and cells is set. Text has yet to be split into cells.
 	text  *text
 	cells rowSource
-	array *array // from which the cells come, if they do
+	array *array // the source of the cells, if the file is a NumPy array
 }
 
-// FromRows returns a table of cells that were found in another way, such as the properties of a map's points.
+// FromRows makes a table from rows that are already in memory, such as the properties of the points on a map.
 func FromRows(file string, header Row, rows []Row) *Table {
 	s := &Sheet{File: file, cells: fromMemory(rows, nil)}
 	t := s.table(s.cells)
@@ -130,16 +135,16 @@ func fromMemory(head []Row, all iter.Seq2[Row, error]) rowSource {
 	}
 }
 
-// withHead keeps the first rows of a source that is slow to start. It returns any error among them.
+// withHead caches the first rows of a source that is slow to restart. It returns any error in those rows.
 func withHead(all iter.Seq2[Row, error]) (rowSource, error) {
-	const mostCells = 500_000
+	const maxCells = 500_000
 	var head []Row
 	cells := 0
 	for r, err := range all {
 		if err != nil {
 			return nil, err
 		}
-		if len(head) == maxPreamble+previewRows || cells > mostCells {
+		if len(head) == maxPreamble+previewRows || cells > maxCells {
 			return fromMemory(head, all), nil
 		}
 		head = append(head, r.clone())
@@ -149,12 +154,12 @@ func withHead(all iter.Seq2[Row, error]) (rowSource, error) {
 }
 
 func (s *Sheet) table(rows rowSource) *Table {
-	return &Table{Numbers: Numbers{File: s.File}, sheet: s, rows: rows}
+	return &Table{decimalMarks: decimalMarks{File: s.File}, sheet: s, rows: rows}
 }
 
-// Headless yields the sheet as a table with no header: once if it is made of cells, and otherwise once
-// for each character that could separate them.
-func (s *Sheet) Headless() (tables []*Table) {
+// WithoutHeader returns the ways to read the sheet as a table with no header. For text there is one table for each
+// possible delimiter. For a workbook or an array there is a single table.
+func (s *Sheet) WithoutHeader() (tables []*Table) {
 	if s.text == nil {
 		return []*Table{s.table(s.cells)}
 	}
@@ -164,8 +169,8 @@ func (s *Sheet) Headless() (tables []*Table) {
 	return tables
 }
 
-// SplitAt returns the sheet as a table with no header. Text is split at the delimiter, where a space
-// stands for any run of blanks. Cells stay as they are.
+// SplitAt returns the sheet as a table with no header. Text is split at the delimiter, and a space stands for any
+// run of white space. A workbook or an array ignores the delimiter.
 func (s *Sheet) SplitAt(delimiter rune) *Table {
 	if s.text == nil {
 		return s.table(s.cells)
@@ -177,12 +182,13 @@ func (s *Sheet) SplitAt(delimiter rune) *Table {
 	return t
 }
 
-// Find returns the first table whose header is recognised, or nil. It offers the rows near the top,
-// and then the comments there, with text split in each way that does not cut a field apart.
-// isName says whether some words together are one column's name, as "Node ID" is.
+// Find returns the first table for which isHeader is true, or nil. It tries each row near the top as the header,
+// with each possible delimiter. If none is accepted, it tries the comments near the top in the same way.
+//
+// In space-separated text, isName decides whether neighbouring words such as "Node ID" are the name of one column.
 func (s *Sheet) Find(isHeader func(*Table) bool, isName func(string) bool) *Table {
 	for _, comments := range []bool{false, true} {
-		for _, headless := range s.Headless() {
+		for _, headless := range s.WithoutHeader() {
 			seen, seenBytes := 0, 0
 			for r, err := range headless.rows(0, headOnly) {
 				if err != nil || seen == maxPreamble || seenBytes > maxPreambleBytes {
@@ -207,10 +213,10 @@ func (s *Sheet) Find(isHeader func(*Table) bool, isName func(string) bool) *Tabl
 	return nil
 }
 
-// below yields the tables that a row could be the header of.
+// below returns the tables that could have the given row as their header.
 func (t *Table) below(header Row, isName func(string) bool) []*Table {
 	if t.delimiter == ' ' {
-		return t.sheet.printedTables(header.Line, isName)
+		return t.sheet.alignedTables(header.Line, isName)
 	}
 	candidate := *t
 	candidate.Header, candidate.afterLine = header, header.Line
@@ -225,7 +231,8 @@ func (s *Sheet) IsEmpty() bool {
 	return s.SplitAt('\t').First().Line == 0
 }
 
-// WriteText writes a sheet of cells as delimited text, from which the same cells are read.
+// WriteText writes the sheet as UTF-8 text. A workbook or an array becomes delimited text, from which [FromText]
+// reads the same cells.
 func (s *Sheet) WriteText(w io.Writer) error {
 	if s.text != nil {
 		_, err := io.Copy(w, s.text.source.Text())
@@ -235,7 +242,7 @@ func (s *Sheet) WriteText(w io.Writer) error {
 	out.Comma = '\t'
 	if s.Shape != nil {
 		out.Comma = ','
-		_ = out.Write([]string{arrayMarks[len(s.Shape)]}) // Error reports it
+		_ = out.Write([]string{arrayMarks[len(s.Shape)]}) // out.Error reports any failure
 	}
 	line := 1
 	for r, err := range s.cells(0, wholeFile) {

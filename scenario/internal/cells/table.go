@@ -12,37 +12,38 @@ import (
 	"github.com/wcbplan/wcbplan/internal/textfile"
 )
 
-// Table is the rows of a sheet from its header on. One goroutine reads it.
+// Table is a sheet with a chosen header and delimiter. It is not safe for concurrent use.
 type Table struct {
-	Numbers
-	// Header has the line 0 if the table has none.
+	decimalMarks
+	// Header is the row of column names. Its Line is 0 if the table has no header.
 	Header Row
 	// Units is the row of units right below the header, once [Table.FindUnits] has found one.
 	Units Row
-	// Warnings are complete once all of [Table.Rows] have been read.
+	// Warnings is complete once [Table.ForEachRow] has returned.
 	Warnings []string
 
 	sheet     *Sheet
 	rows      rowSource
-	afterLine int  // the last line above the data
-	delimiter rune // 0 unless the sheet is text
-	filled    []bool
+	afterLine int    // the last line above the data
+	delimiter rune   // 0 unless the sheet is text
+	filled    []bool // by column, whether any row had a value in it
 }
 
-// Fresh returns a copy that has forgotten what reading the rows showed.
+// Fresh returns a copy of the table without the warnings and other state that reading its rows has left.
 func (t *Table) Fresh() *Table {
 	fresh := *t
-	fresh.Numbers, fresh.Warnings, fresh.filled = Numbers{File: t.File}, nil, nil
+	fresh.decimalMarks, fresh.Warnings, fresh.filled = decimalMarks{File: t.File}, nil, nil
 	return &fresh
 }
 
-// FindUnits takes the row below the header as one of units, if each of its cells is one or is empty.
+// FindUnits checks whether every cell in the row below the header is a unit or is empty. If so, it moves that row
+// from the data to t.Units.
 func (t *Table) FindUnits(isUnit func(string) bool) {
 	r := t.First()
 	for i, cell := range r.Cells {
 		r.Cells[i] = strings.Trim(cell, "()[] ")
 		if cell == t.Header.Cell(i) || IsMissing(r.Cells[i]) && !strings.ContainsAny(cell, "nN") {
-			r.Cells[i] = "" // a header's merged cell reaches down, or a dash stands for no unit
+			r.Cells[i] = "" // the heading is merged over both rows, or a dash stands for no unit
 		} else if !isUnit(r.Cells[i]) {
 			return
 		}
@@ -69,7 +70,7 @@ func (t *Table) Titles() (titles []string) {
 	return titles
 }
 
-// First returns the first row of data, which has the line 0 if there is none.
+// First returns the first row of data. Its Line is 0 if the table has no data.
 func (t *Table) First() Row {
 	for r := range t.Preview() {
 		return r.clone()
@@ -77,10 +78,10 @@ func (t *Table) First() Row {
 	return Row{}
 }
 
-// SkipFirst takes the first row of data as a part of the header.
+// SkipFirst removes the first row from the data, because it belongs to the header.
 func (t *Table) SkipFirst() { t.afterLine = max(t.afterLine, t.First().Line) }
 
-// Preview yields the first rows of data, unchecked. It may reuse their cells.
+// Preview yields the first rows of data, and ignores errors. The cells of a row are valid only until the next one.
 func (t *Table) Preview() iter.Seq[Row] {
 	return func(yield func(Row) bool) {
 		seen := 0
@@ -102,7 +103,8 @@ func (t *Table) isData(r Row) bool {
 	return !r.comment && !slices.Equal(r.Cells, t.Header.Cells) && !t.isUnsavedSummary(r)
 }
 
-// isUnsavedSummary recognises a row of formulas with no values, such as sums, whose first column is empty.
+// isUnsavedSummary reports whether a row is empty under the first heading, and otherwise holds only formulas with
+// no stored value. Such a row is taken to be a row of totals.
 func (t *Table) isUnsavedSummary(r Row) bool {
 	return t.Header.Line > 0 && r.Cell(t.Header.Indent()) == "" &&
 		!slices.ContainsFunc(r.Cells, func(cell string) bool { return cell != "" && cell != unsavedFormula })
@@ -112,7 +114,7 @@ func (t *Table) isUnsavedSummary(r Row) bool {
 // header. The cells of a row are valid only during the call.
 func (t *Table) ForEachRow(visit func(Row) error) error {
 	t.filled = make([]bool, len(t.Header.Cells))
-	var unplaced, commented Row
+	var unaligned, commented Row
 	for r, err := range t.rows(t.afterLine, wholeFile) {
 		if err != nil {
 			return err
@@ -126,8 +128,8 @@ func (t *Table) ForEachRow(visit func(Row) error) error {
 		if err := t.checkWidth(r); err != nil {
 			return err
 		}
-		if r.Unplaced && unplaced.Line == 0 {
-			unplaced = r.clone()
+		if r.Unaligned && unaligned.Line == 0 {
+			unaligned = r.clone()
 		}
 		for i := range t.filled {
 			t.filled[i] = t.filled[i] || r.Cell(i) != ""
@@ -136,25 +138,26 @@ func (t *Table) ForEachRow(visit func(Row) error) error {
 			return err
 		}
 	}
-	if unplaced.Line > 0 {
-		t.warnf(unplaced.Line, "has %d cells under a header of %d, and does not line up with it, so the last "+
-			"columns are taken as empty; if others are, separate the cells by commas",
-			len(unplaced.Cells), len(t.Header.Cells))
+	if unaligned.Line > 0 {
+		t.warnf(unaligned.Line, "has %d cells under a header of %d, and does not line up with it, so the last columns "+
+			"are read as empty; if other columns are the empty ones, separate the cells by commas",
+			len(unaligned.Cells), len(t.Header.Cells))
 	}
 	if commented.Line > 0 {
-		t.warnf(commented.Line, "begins with #, so it is left out as a comment, as is any row like it; "+
+		t.warnf(commented.Line, "begins with #, so it is left out as a comment, like all such rows; "+
 			"if #%.40s is an id, put it in double quotes or rename it", commented.Cell(0))
 	}
 	t.warnOfThousands()
 	return nil
 }
 
-// looksLikeData recognises a comment that may be the row of a node called #1.
+// looksLikeData reports whether a comment may really be the row of a node with an id such as #1.
 func (t *Table) looksLikeData(r Row) bool {
 	_, err := strconv.Atoi(r.Cell(0))
 	return r.comment && err == nil && len(r.Cells) > 1 && len(r.Cells) == len(t.Header.Cells)
 }
 
+// checkWidth refuses a row that has a value to the right of the last heading.
 func (t *Table) checkWidth(r Row) error {
 	if t.Header.Line == 0 {
 		return nil
@@ -165,7 +168,7 @@ func (t *Table) checkWidth(r Row) error {
 		case t.delimiter == 0:
 			return t.CellError(r, column, "%.40q is in a column with no name; name the column, or clear the cell", cell)
 		case t.delimiter == ' ':
-			return t.Errorf(r.Line, "has %d cells under a header of %d; put text with blanks in double quotes",
+			return t.Errorf(r.Line, "has %d cells under a header of %d; put text with spaces in double quotes",
 				r.Width(), len(t.Header.Cells))
 		default:
 			return t.Errorf(r.Line,
@@ -176,20 +179,20 @@ func (t *Table) checkWidth(r Row) error {
 	return nil
 }
 
-// ColumnName names a column for the user: by its heading in quotes, or else by its place.
+// ColumnName names a column in a message: by its heading in quotes, or else by its letter or number.
 func (t *Table) ColumnName(column int) string {
 	if name := t.Header.Cell(column); name != "" {
 		return fmt.Sprintf("%.40q", name)
 	}
 	if t.sheet.Name != "" {
-		letters, _ := excelize.ColumnNumberToName(column + 1) // MaxColumns is within its range
+		letters, _ := excelize.ColumnNumberToName(column + 1) // a column below maxColumns always has a name
 		return "column " + letters
 	}
 	return "column " + strconv.Itoa(column+1)
 }
 
-// Unused returns the columns that have a name or any content, other than those that were used.
-// Call it once all of [Table.Rows] have been read.
+// Unused returns the names of the columns that have a heading or any value, and are not in used. Call it after
+// [Table.ForEachRow].
 func (t *Table) Unused(used ...int) (names []string) {
 	for column, filled := range t.filled {
 		if (filled || t.Header.Cell(column) != "") && !slices.Contains(used, column) {
@@ -199,12 +202,12 @@ func (t *Table) Unused(used ...int) (names []string) {
 	return names
 }
 
-// Errorf returns an error at a line.
+// Errorf returns an error at a line of the table's file.
 func (t *Table) Errorf(line int, format string, args ...any) error {
 	return textfile.Errorf(t.File, line, format, args...)
 }
 
-// CellError returns an error at a row, which in a workbook also names the cell.
+// CellError returns an error at the line of a row. For a workbook, the message also names the cell and the sheet.
 func (t *Table) CellError(r Row, column int, format string, args ...any) error {
 	message := fmt.Sprintf(format, args...)
 	if name, err := excelize.CoordinatesToCellName(column+1, r.Line); err == nil && t.sheet.Name != "" {
@@ -213,7 +216,7 @@ func (t *Table) CellError(r Row, column int, format string, args ...any) error {
 	return t.Errorf(r.Line, "%s", message)
 }
 
-// Text returns a cell, unless it holds a formula with no value.
+// Text returns a cell as text. It returns an error if the cell holds a formula with no stored value.
 func (t *Table) Text(r Row, column int) (string, error) {
 	cell := r.Cell(column)
 	if cell == unsavedFormula {
@@ -223,7 +226,8 @@ func (t *Table) Text(r Row, column int) (string, error) {
 	return cell, nil
 }
 
-// Number reads a cell with [ParseQuantity]. For an error, what names the figure that is due.
+// Number reads a cell with [ParseQuantity], and returns its value and its unit. The value is NaN if it is missing.
+// The argument what names the quantity in an error, such as "RSSI".
 func (t *Table) Number(r Row, column int, what string, isUnit func(string) bool) (float64, string, error) {
 	cell, err := t.Text(r, column)
 	if err != nil {
@@ -244,27 +248,27 @@ func (t *Table) warnf(line int, format string, args ...any) {
 	t.Warnings = append(t.Warnings, t.Errorf(line, format, args...).Error())
 }
 
-// warnOfThousands goes by the delimiter where no number settles it: semicolons come with
-// decimal commas, and all others with decimal points.
+// warnOfThousands warns of a number like 1,080 if no other number shows what its mark means, and the mark is
+// unusual for the delimiter. Semicolons normally go with decimal commas, and other delimiters with decimal points.
 func (t *Table) warnOfThousands() {
-	number := t.doubtful
+	number := t.ambiguous
 	if number == "" || t.sawDecimalMark {
 		return
 	}
 	semicolons := t.delimiter == ';' && strings.Contains(t.sheet.text.head, ";")
-	if comma := strings.Contains(number, ","); comma && !semicolons || !comma && semicolons && t.sawWhole {
-		t.warnf(t.doubtfulLine, "%q may be thousands or a fraction, and is read as a fraction; "+
-			"write it with no thousands separator, or with a fourth decimal", number)
+	if comma := strings.Contains(number, ","); comma && !semicolons || !comma && semicolons && t.sawInteger {
+		t.warnf(t.ambiguousLine, "%q may be thousands or a decimal fraction, and is read as a fraction; "+
+			"remove the thousands separator, or add a fourth decimal", number)
 	}
 }
 
-// HasEmptyCells reports whether the cells that a short row lacks are known to be empty, and not cut off.
-// That is so in a workbook, and in text that is printed under a header.
+// HasEmptyCells reports whether the cells that a short row lacks are known to be empty, rather than cut off. That
+// is the case in a workbook, and in space-separated text that lines up with its header.
 func (t *Table) HasEmptyCells(r Row) bool {
-	return t.delimiter == 0 || t.delimiter == ' ' && t.Header.Line > 0 && !r.Unplaced
+	return t.delimiter == 0 || t.delimiter == ' ' && t.Header.Line > 0 && !r.Unaligned
 }
 
-// HasMoreThan reports whether the table has more than so many rows of data.
+// HasMoreThan reports whether the table has more than the given number of data rows.
 func (t *Table) HasMoreThan(rows int) bool {
 	for r, err := range t.rows(t.afterLine, wholeFile) {
 		if err == nil && t.isData(r) {

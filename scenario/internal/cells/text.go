@@ -12,26 +12,27 @@ import (
 	"github.com/wcbplan/wcbplan/internal/textfile"
 )
 
-// delimiters are tried in this order. A space stands for any run of blanks.
+// delimiters are the characters that may separate cells, in the order in which they are tried. A space stands for
+// any run of white space.
 const delimiters = "\t;,|│ "
 
-// maxLineBytes is the longest line of a table.
+// maxLineBytes is the length of the longest line that a table may have.
 const maxLineBytes = 1 << 20
 
 // text is a file whose lines are still to be split into cells.
 type text struct {
 	source *textfile.Source
-	// head is the first lines, or all of them if isWhole.
+	// head holds the first lines of the file. If isWhole is true, it holds all of them.
 	head    string
 	isWhole bool
 }
 
-// FromText returns the rows of a text file.
+// FromText opens a text file as a sheet.
 func FromText(source *textfile.Source) (*Sheet, error) {
 	const headBytes = 3 * maxLineBytes
 	var head strings.Builder
 	if _, err := io.Copy(&head, io.LimitReader(source.Text(), headBytes)); err != nil {
-		return nil, source.Fault(err)
+		return nil, source.ReadError(err)
 	}
 	t := &text{source: source, head: head.String(), isWhole: head.Len() < headBytes}
 	if end := strings.LastIndexByte(t.head, '\n'); !t.isWhole && end > 0 {
@@ -40,7 +41,7 @@ func FromText(source *textfile.Source) (*Sheet, error) {
 	return &Sheet{File: source.Name, text: t}, nil
 }
 
-// Start returns the beginning of a text file after any comments, and nothing for any other sheet.
+// Start returns the beginning of a text file, after any comments. It returns "" for a workbook or an array.
 func (s *Sheet) Start() string {
 	if s.text == nil {
 		return ""
@@ -48,7 +49,7 @@ func (s *Sheet) Start() string {
 	return SkipComments(s.text.head)
 }
 
-// SkipComments returns a text without the blanks around it, and without the lines at its top that begin with #.
+// SkipComments removes the white space around a text, and the lines at its top that begin with #.
 func SkipComments(text string) string {
 	for text = strings.TrimSpace(text); strings.HasPrefix(text, "#"); text = strings.TrimSpace(text) {
 		_, text, _ = strings.Cut(text, "\n")
@@ -56,8 +57,9 @@ func SkipComments(text string) string {
 	return text
 }
 
-// Fault returns the error that keeps the rows near the top of a sheet from being read, if there is one.
-func (s *Sheet) Fault() error {
+// HeadError returns the first error in the rows that could hold the header, or nil. [Sheet.Find] ignores such
+// errors.
+func (s *Sheet) HeadError() error {
 	seen := 0
 	for _, err := range s.SplitAt('\t').rows(0, headOnly) {
 		if seen++; err != nil || seen > maxPreamble {
@@ -67,11 +69,12 @@ func (s *Sheet) Fault() error {
 	return nil
 }
 
-// HasMoreFiguresThan reports whether a text or an array has more than so many numbers other than zero. It does not
-// split cells, and so it is quick enough to refuse a huge matrix before any of that is stored.
-func (s *Sheet) HasMoreFiguresThan(limit int) bool {
+// HasMoreNumbersThan reports whether a text file or an array has more than limit numbers other than zero. It is
+// false for a workbook. It does not split the cells, so it can refuse a huge matrix quickly, before any of it is
+// stored.
+func (s *Sheet) HasMoreNumbersThan(limit int) bool {
 	if s.array != nil {
-		return s.array.countFigures() > limit
+		return s.array.countNonZero() > limit
 	}
 	if s.text == nil || s.text.source.Size < 2*int64(limit) {
 		return false
@@ -79,12 +82,12 @@ func (s *Sheet) HasMoreFiguresThan(limit int) bool {
 	from, buffer := s.text.source.Text(), make([]byte, 64<<10)
 	// Where semicolons or tabs separate the cells, a comma is a decimal mark.
 	commaSeparates := !strings.ContainsAny(s.text.head[len(s.text.head)/2:], ";\t")
-	figures, counted := 0, false
-	for figures <= limit {
+	numbers, counted := 0, false
+	for numbers <= limit {
 		n, err := from.Read(buffer)
 		for _, c := range buffer[:n] {
 			if c >= '1' && c <= '9' && !counted {
-				figures++
+				numbers++
 				counted = true
 			} else if c <= ' ' || c == ';' || c == '|' || c == ',' && commaSeparates {
 				counted = false
@@ -94,17 +97,17 @@ func (s *Sheet) HasMoreFiguresThan(limit int) bool {
 			break // reading the rows reports it
 		}
 	}
-	return figures > limit
+	return numbers > limit
 }
 
 // record is a line, or several if a quoted cell spans them.
 type record struct {
-	text    string // a comment's # is replaced by a blank, so that the rest stays in its columns
+	text    string // a comment's # is replaced by a space, which keeps the rest aligned
 	line    int
 	comment bool
 }
 
-// records yields those after a line, but for blank lines and for rules such as +-----+.
+// records yields the records that follow a line. It skips blank lines, and table borders such as +-----+.
 func (t *text) records(delimiter rune, afterLine int, upTo extent) iter.Seq2[record, error] {
 	return func(yield func(record, error) bool) {
 		lines := &lineReader{rest: t.head}
@@ -119,7 +122,7 @@ func (t *text) records(delimiter rune, afterLine int, upTo extent) iter.Seq2[rec
 					"is longer than the limit of 1 MiB for a line of a table; write one row to a line"))
 				return
 			}
-			if r.line <= afterLine || isRule(r.text) {
+			if r.line <= afterLine || isBorder(r.text) {
 				continue
 			}
 			if strings.HasPrefix(strings.TrimLeft(r.text, " \t"), "#") && !startsWithError(r.text) {
@@ -130,13 +133,13 @@ func (t *text) records(delimiter rune, afterLine int, upTo extent) iter.Seq2[rec
 			}
 		}
 		if lines.err != nil {
-			yield(record{}, t.source.Fault(lines.err))
+			yield(record{}, t.source.ReadError(lines.err))
 		}
 	}
 }
 
-// isRule recognises a blank line, or one that is drawn with dashes.
-func isRule(line string) bool {
+// isBorder reports whether a line is blank, or is a horizontal border drawn with dashes or box characters.
+func isBorder(line string) bool {
 	const strokes = "-=_─━═"
 	if strings.TrimLeft(line, strokes+"+|:│┼├┤┬┴┌┐└┘╪╞╡╤╧╒╕╘╛ \t") != "" {
 		return false
@@ -145,7 +148,7 @@ func isRule(line string) bool {
 	return strings.TrimSpace(line) == "" || strings.ContainsFunc(strokes, isLongStroke)
 }
 
-// rows splits each record with a function, which may reuse the cells that it is given.
+// rows returns a source that calls split on each record. That function gets an empty slice to append the cells to.
 func (t *text) rows(delimiter rune, split func(cells []string, record string) Row) rowSource {
 	return func(afterLine int, upTo extent) iter.Seq2[Row, error] {
 		return func(yield func(Row, error) bool) {
@@ -165,10 +168,10 @@ func (t *text) rows(delimiter rune, split func(cells []string, record string) Ro
 	}
 }
 
-// lineReader holds a little of a stream at a time.
+// lineReader cuts a stream into records, and holds only a small part of it in memory.
 type lineReader struct {
-	from   io.Reader // nil once rest is all that is left
-	rest   string
+	from   io.Reader // nil once the stream has ended
+	rest   string    // text that has been read but not yet returned
 	buffer []byte
 	err    error
 }
@@ -176,7 +179,8 @@ type lineReader struct {
 // longestQuotation is how far beyond its first line a quoted cell may reach, in bytes.
 const longestQuotation = 4096
 
-// fill makes sure that rest holds a whole record, unless that is too long. It reports whether anything is left.
+// fill reads until rest holds a whole record, unless the record is over the limit. It reports whether any text is
+// left.
 func (l *lineReader) fill() bool {
 	for l.from != nil && len(l.rest) <= maxLineBytes+longestQuotation {
 		if end := strings.IndexByte(l.rest, '\n'); end >= 0 && len(l.rest)-end > longestQuotation {
@@ -196,9 +200,9 @@ func (l *lineReader) fill() bool {
 	return l.rest != "" && l.err == nil
 }
 
-// nextRecord cuts off one line, or several if a quoted cell spans them. A stray quote in a title or
-// comment must not swallow the table, so a cell counts as quoted only if it opens after a delimiter
-// and closes before one.
+// nextRecord returns the next line, or several lines if a quoted cell spans them. A stray quote in a title or a
+// comment must not swallow the table, so a cell counts as quoted only if the quote opens after a delimiter and
+// closes before one.
 func (l *lineReader) nextRecord(delimiter rune) string {
 	whole := l.rest
 	var line string
@@ -216,7 +220,7 @@ func (l *lineReader) nextRecord(delimiter rune) string {
 	return strings.TrimSuffix(whole[:end], "\n")
 }
 
-// split appends a record's cells.
+// split appends the cells of a record to cells.
 func split(cells []string, record string, delimiter rune) []string {
 	if delimiter == ' ' {
 		for _, w := range words(record) {
@@ -244,7 +248,7 @@ func split(cells []string, record string, delimiter rune) []string {
 	return cells
 }
 
-// unquote removes the quotes around whole cells. It reports false if there are any others.
+// unquote removes the quotes around whole cells. It reports false if it meets a quote anywhere else.
 func unquote(cells []string) bool {
 	for i, cell := range cells {
 		if len(cell) >= 2 && cell[0] == '"' && cell[len(cell)-1] == '"' {
@@ -266,7 +270,8 @@ func withoutComment(cell string) string {
 	return before
 }
 
-// Trim removes blanks around a cell, and the marks with which spreadsheets keep a number text.
+// Trim removes the white space around a cell. It also removes the marks that make a spreadsheet treat a number as
+// text, as in ="007" and '007.
 func Trim(cell string) string {
 	cell = strings.TrimFunc(cell, func(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' })
 	if inner, ok := strings.CutPrefix(cell, `="`); ok {
@@ -278,8 +283,8 @@ func Trim(cell string) string {
 	return cell
 }
 
-// SplitLikeLastRow returns the sheet as a table with no header. Text is split at the first
-// delimiter that its last row has, since titles above the rows may have any.
+// SplitLikeLastRow returns the sheet as a table with no header. It takes the delimiter from the last row of the
+// part that is held in memory, because a title at the top may contain any punctuation.
 func (s *Sheet) SplitLikeLastRow() *Table {
 	if s.text == nil {
 		return s.table(s.cells)
@@ -301,5 +306,5 @@ func (s *Sheet) SplitLikeLastRow() *Table {
 // IsSplitAtCommas reports whether the table is text with commas between its cells.
 func (t *Table) IsSplitAtCommas() bool { return t.delimiter == ',' }
 
-// IsSplitAtBlanks reports whether the table is text with only blanks between its cells.
-func (t *Table) IsSplitAtBlanks() bool { return t.delimiter == ' ' }
+// IsSplitAtSpaces reports whether the table is text with only white space between its cells.
+func (t *Table) IsSplitAtSpaces() bool { return t.delimiter == ' ' }

@@ -174,9 +174,9 @@ func TestDecimalMarks(t *testing.T) {
 	}
 }
 
-func TestFiguresAreCountedWithoutSplitting(t *testing.T) {
+func TestNumbersAreCountedWithoutSplitting(t *testing.T) {
 	for content, figures := range map[string]int{"0,-70.5,0.0\n12,0,3\n": 3, "0;1,5;0\n0;2,5;0\n": 2} {
-		if s := sheetOf(content); !s.HasMoreFiguresThan(figures-1) || s.HasMoreFiguresThan(figures) {
+		if s := sheetOf(content); !s.HasMoreNumbersThan(figures-1) || s.HasMoreNumbersThan(figures) {
 			t.Errorf("%q does not count as %d figures", content, figures)
 		}
 	}

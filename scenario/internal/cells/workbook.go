@@ -16,21 +16,22 @@ import (
 
 // Workbook is an .xlsx file.
 type Workbook struct {
-	// Visible and Hidden have the names of the sheets.
+	// Visible and Hidden list the names of the sheets.
 	Visible, Hidden []string
 
 	file string
-	// reading is held while a sheet is read, as the library keeps state between rows.
+	// reading is locked while a sheet is read, because excelize keeps state between rows.
 	reading sync.Mutex
 	book    *excelize.File
-	parts   map[string]string // the name in the archive of each sheet's XML
-	formats map[int]numberFormat
-	// neverCalculated says that the program which wrote the file stored 0 for every formula.
+	parts   map[string]string    // by sheet name, the path of its XML in the archive
+	formats map[int]numberFormat // by cell style
+	// neverCalculated is true if the file asks to be recalculated when it is opened. Programs that set this store
+	// 0 as the value of every formula.
 	neverCalculated bool
 	datesFrom1904   bool
 }
 
-// OpenWorkbook reads a workbook's list of sheets. The archive is that of the source.
+// OpenWorkbook opens a workbook and lists its sheets. The archive must be the source, opened as a zip file.
 func OpenWorkbook(source *textfile.Source, archive *zip.Reader) (w *Workbook, err error) {
 	w = &Workbook{file: source.Name, parts: map[string]string{}, formats: map[int]numberFormat{}}
 	defer w.reportPanic(&err)
@@ -43,7 +44,7 @@ func OpenWorkbook(source *textfile.Source, archive *zip.Reader) (w *Workbook, er
 			"unpacks to more than the limit of 256 MiB; save the sheet that is needed as CSV")
 	}
 	limits := excelize.Options{UnzipSizeLimit: textfile.MaxBytes, UnzipXMLSizeLimit: textfile.MaxBytes}
-	w.book, err = excelize.OpenReader(source.Raw(), limits) // within these limits it makes no file to close
+	w.book, err = excelize.OpenReader(source.Raw(), limits) // with these limits there is no temporary file to close
 	if err != nil {
 		return nil, textfile.Errorf(w.file, 0, "cannot be opened as a workbook (%v); save it as CSV", err)
 	}
@@ -57,13 +58,15 @@ func OpenWorkbook(source *textfile.Source, archive *zip.Reader) (w *Workbook, er
 	return w, nil
 }
 
-// reportPanic turns a panic into an error, as the library trusts a file's own sizes and indices.
+// reportPanic turns a panic into an error. The excelize package trusts the sizes and indices in a file, so a
+// damaged one can make it panic.
 func (w *Workbook) reportPanic(err *error) {
 	if recover() != nil {
 		*err = textfile.Errorf(w.file, 0, "is damaged; save it again, or as CSV")
 	}
 }
 
+// listSheets finds the name, the visibility and the XML file of each sheet.
 func (w *Workbook) listSheets(archive *zip.Reader) {
 	targets := map[string]string{}
 	for _, part := range archive.File {
@@ -97,7 +100,7 @@ func (w *Workbook) listSheets(archive *zip.Reader) {
 	}
 }
 
-// part returns a file of the archive, which the library has unpacked.
+// part returns the unpacked content of a file in the archive, or nil if there is no such file.
 func (w *Workbook) part(name string) []byte {
 	stored, _ := w.book.Pkg.Load(name)
 	content, _ := stored.([]byte)
@@ -106,19 +109,19 @@ func (w *Workbook) part(name string) []byte {
 
 func newXMLDecoder(content []byte) *xml.Decoder {
 	decoder := xml.NewDecoder(bytes.NewReader(content))
-	// Only names and numbers in ASCII are looked at, so the declared encoding does not matter.
+	// Only ASCII names and numbers are read from the XML, so the declared encoding does not matter.
 	decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil }
 	return decoder
 }
 
-// Sheet returns the sheet of a name.
+// Sheet opens the sheet with the given name.
 func (w *Workbook) Sheet(name string) (*Sheet, error) {
 	rows, err := withHead(w.rows(name))
 	return &Sheet{File: w.file, Name: name, cells: rows}, err
 }
 
-// PastedText returns the lines of a workbook's sheet that has a single column, if the last of them looks like
-// a line of a CSV file: they were pasted there, and never split into cells. Otherwise it returns nil.
+// PastedText recognises CSV text that was pasted into the first column of a workbook and never split into cells.
+// It returns that text if the sheet has a single column whose last cell has delimiters. Otherwise it returns nil.
 func (s *Sheet) PastedText() *textfile.Source {
 	var lines []byte
 	var last Row

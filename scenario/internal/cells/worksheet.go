@@ -17,20 +17,21 @@ import (
 	"github.com/wcbplan/wcbplan/internal/textfile"
 )
 
-// worksheet reads one sheet row by row. The library gives the values. It tells a cell's style, its formula
-// and the merged ranges only after loading the whole sheet, which takes gigabytes for a large or a wide
-// one. So those are read from the sheet's XML, in step with the values.
+// worksheet reads one sheet row by row. The values come from excelize. That package gives styles, formulas and
+// merged ranges only after loading the whole sheet, which can take gigabytes. So those are read directly from the
+// XML of the sheet, in step with the values.
 type worksheet struct {
 	*Workbook
 	values *excelize.Rows
 	markup *xml.Decoder
-	// The last row that was read from each of the two.
+	// valuesRow and markupRow are the numbers of the last rows that were read from values and from markup.
 	valuesRow, markupRow int
-	// Merged ranges that begin below the last row, in order, and those that reach it.
+	// laterMerges are the merged ranges that begin below the current row, in order. merges are those that cover
+	// it.
 	laterMerges, merges []merge
 }
 
-// cellMarkup is what the sheet's XML says of a cell beside its value.
+// cellMarkup is what the XML of a sheet says about a cell, apart from its value.
 type cellMarkup struct {
 	column, style        int // the column counts from 0
 	kind                 string
@@ -43,6 +44,7 @@ type merge struct {
 	value                                      string
 }
 
+// rows yields the rows of a sheet that are not blank.
 func (w *Workbook) rows(name string) iter.Seq2[Row, error] {
 	return func(yield func(Row, error) bool) {
 		w.reading.Lock()
@@ -54,7 +56,7 @@ func (w *Workbook) rows(name string) iter.Seq2[Row, error] {
 				return
 			}
 		}
-		if _, isPlaced := errors.AsType[*textfile.Error](err); isPlaced {
+		if _, namesFile := errors.AsType[*textfile.Error](err); namesFile {
 			yield(Row{}, err)
 		} else if !errors.Is(err, io.EOF) {
 			yield(Row{}, textfile.Errorf(w.file, 0, "sheet %q cannot be read (%v); save it as CSV", name, err))
@@ -83,7 +85,7 @@ func findMerges(content []byte) (merges []merge) {
 		right, bottom, lastErr := excelize.CellNameToCoordinates(string(match[2]))
 		if firstErr == nil && lastErr == nil {
 			merges = append(merges,
-				merge{firstRow: top, lastRow: bottom, firstColumn: left - 1, lastColumn: min(right, MaxColumns) - 1})
+				merge{firstRow: top, lastRow: bottom, firstColumn: left - 1, lastColumn: min(right, maxColumns) - 1})
 		}
 	}
 	slices.SortStableFunc(merges, func(a, b merge) int { return a.firstRow - b.firstRow })
@@ -114,7 +116,7 @@ func (s *worksheet) next() (r Row, err error) {
 	return r, errors.Join(err, s.values.Error())
 }
 
-// nextMarkup reads the XML of the next row, and returns that of its cells which are not empty.
+// nextMarkup reads the XML of the next row, and returns the markup of each cell that has a value or a formula.
 func (s *worksheet) nextMarkup() (markups []cellMarkup, err error) {
 	cell := cellMarkup{column: -1}
 	for {
@@ -152,8 +154,8 @@ func (s *worksheet) nextMarkup() (markups []cellMarkup, err error) {
 
 func (s *worksheet) startRow(element xml.StartElement) error {
 	number := s.markupRow + 1
-	if stated, err := strconv.Atoi(attribute(element, "r")); err == nil && stated != 0 {
-		number = stated
+	if given, err := strconv.Atoi(attribute(element, "r")); err == nil && given != 0 {
+		number = given
 	}
 	if number <= s.markupRow || number > excelize.TotalRows {
 		return fmt.Errorf("row %d follows row %d", number, s.markupRow)
@@ -162,7 +164,7 @@ func (s *worksheet) startRow(element xml.StartElement) error {
 	return nil
 }
 
-// startCell takes the column that a cell has if it states none.
+// startCell reads the attributes of a cell. The given column applies if the cell does not name its own.
 func startCell(element xml.StartElement, column int) (cellMarkup, error) {
 	style, _ := strconv.Atoi(attribute(element, "s")) // 0 is the default
 	cell := cellMarkup{column: column, style: style, kind: attribute(element, "t")}
@@ -185,38 +187,41 @@ func attribute(element xml.StartElement, name string) string {
 }
 
 func (s *worksheet) checkColumn(column int) error {
-	if column < MaxColumns {
+	if column < maxColumns {
 		return nil
 	}
-	name, _ := excelize.CoordinatesToCellName(column+1, s.markupRow) // none if no sheet is that wide
+	name, _ := excelize.CoordinatesToCellName(column+1, s.markupRow) // empty if the column is beyond Excel's own limit
 	return textfile.Errorf(s.file, s.markupRow,
-		"cell %s lies beyond the limit of %d columns; delete the columns to the right of the table", name, MaxColumns)
+		"cell %s lies beyond the limit of %d columns; delete the columns to the right of the table", name, maxColumns)
 }
 
-// cellText returns a cell with all its digits, and with the unit or as the date that its format shows.
+// cellText returns the text of a cell. A number keeps all its digits, and is shown with the unit or as the date
+// that its format asks for.
 func (s *worksheet) cellText(stored string, m cellMarkup) string {
 	isEmptyText := m.kind == "str" && m.hasValue
 	if m.hasFormula && (stored == "" && !isEmptyText || stored == "0" && s.neverCalculated) {
 		return unsavedFormula
 	}
 	number, err := strconv.ParseFloat(stored, 64)
-	// Text stays as it is, so that the id 1.10 is not 1.1. A whole number is the same id with any zeros before it.
-	const mostExactDigits = 15
+	// Text is not converted to a number, so that the id 1.10 does not become 1.1. The exception is text that is
+	// all digits: the id 007 becomes 7.
+	const maxExactDigits = 15
 	isText := m.kind != "" && m.kind != "n"
-	isWhole := len(stored) <= mostExactDigits && strings.Trim(stored, "0123456789") == ""
+	isWhole := len(stored) <= maxExactDigits && strings.Trim(stored, "0123456789") == ""
 	if err != nil || isText && !isWhole {
 		return Trim(strings.Join(strings.Fields(stored), " "))
 	}
 	return s.format(m.style).show(number, s.datesFrom1904)
 }
 
-// spreadMerges gives a merged range's value to its other cells in a row that is not blank. Text spreads only
-// downwards, since a title or a heading often spans several columns.
+// spreadMerges copies the value of each merged range to its other cells in the row, unless the row is blank. A
+// number fills all columns of the range. Text fills only the first, because a title or a heading often spans
+// several columns.
 func (s *worksheet) spreadMerges(r *Row) {
 	for len(s.laterMerges) > 0 && s.laterMerges[0].firstRow <= r.Line {
 		m := s.laterMerges[0]
 		s.laterMerges = s.laterMerges[1:]
-		if m.value = r.Cell(m.firstColumn); m.value != "" && m.firstRow == r.Line && len(s.merges) < MaxColumns {
+		if m.value = r.Cell(m.firstColumn); m.value != "" && m.firstRow == r.Line && len(s.merges) < maxColumns {
 			s.merges = append(s.merges, m)
 		}
 	}

@@ -11,10 +11,10 @@ import (
 
 // angle is a latitude or a longitude as it is written.
 type angle struct {
-	size       float64 // without its sign
+	size       float64 // the absolute value
 	isNegative bool
-	letter     string // N, S, E, W or none
-	// wholeDigits counts those before the decimal mark. It is 0 if minutes are written apart from the degrees.
+	letter     string // N, S, E, W or ""
+	// wholeDigits is the number of digits before the decimal mark. It is 0 if the angle has separate minutes.
 	wholeDigits int
 }
 
@@ -24,6 +24,7 @@ var anglePattern = regexp.MustCompile(`^([NSEWnsew]?)\s*([-−+]?)\s*(\d+(?:[.,]
 	`(?:(?:\s*['′’´:m]\s*|\s+)(\d+(?:[.,]\d+)?)\s*(?:''|′′|’’|["″”']|s\b)?|\s*['′’´m]?)|\s*(?:[°º˚]|deg)?)` +
 	`[\s,]*([NSEWnsew]?)$`)
 
+// parseAngle reads an angle in any of the forms that anglePattern matches.
 func parseAngle(cell string) (a angle, ok bool) {
 	match := anglePattern.FindStringSubmatch(cell)
 	if match == nil {
@@ -51,9 +52,10 @@ func parseAngle(cell string) (a angle, ok bool) {
 	return a, true
 }
 
-// fitsMinutes reports whether the angle could be whole degrees, up to a limit, followed by minutes.
-func (a angle) fitsMinutes(mostDegrees float64) bool {
-	return a.wholeDigits > 0 && a.size <= 100*mostDegrees && math.Mod(a.size, 100) < 60
+// fitsMinutes reports whether the angle could be in the form ddmm.mm that GPS receivers print, and at most
+// maxDegrees.
+func (a angle) fitsMinutes(maxDegrees float64) bool {
+	return a.wholeDigits > 0 && a.size <= 100*maxDegrees && math.Mod(a.size, 100) < 60
 }
 
 // readAngle returns a longitude or a latitude in degrees, or NaN if it is missing.
@@ -72,7 +74,7 @@ func (p *positionList) readAngle(r cells.Row, axis int) (float64, error) {
 	}
 	if !ok && strings.ContainsAny(cell, "°º'′NSEW") && !cells.IsMissing(cell) && !cells.IsNumber(cell) &&
 		!cells.IsSpreadsheetError(cell) {
-		return 0, p.table.CellError(r, column, `%s %.40q is no angle; write it as 48.2085 or as 48°12'30.6"N`, what,
+		return 0, p.table.CellError(r, column, `%s %.40q is not an angle; write it as 48.2085 or as 48°12'30.6"N`, what,
 			cell)
 	}
 	if !ok {

@@ -10,18 +10,18 @@ import (
 	"github.com/wcbplan/wcbplan/scenario/internal/cells"
 )
 
-// Band is how a radio numbers its channels.
+// Band is the range of channel numbers that a radio uses.
 type Band struct {
 	Name        string
-	First, Last int // below 64
-	// ToFrequency is what to add to a channel for floodcore's number of it.
+	First, Last int // the lowest and the highest channel, both below 64
+	// ToFrequency is added to a channel number to get the number that package floodcore uses for it.
 	ToFrequency int
 }
 
-// IEEEBand is that of IEEE 802.15.4 at 2.4 GHz.
+// IEEEBand holds the channels of IEEE 802.15.4 at 2.4 GHz.
 var IEEEBand = Band{"802.15.4", floodcore.FirstFrequency, floodcore.LastFrequency, 0}
 
-// channelSet has bit c for channel c. The empty set stands for all channels.
+// channelSet is a set of channels, with bit c set for channel c. The empty set stands for all channels.
 type channelSet uint64
 
 // parseChannels reads a channel, a range such as 11-26 or a list such as [11;12].
@@ -34,13 +34,13 @@ func (b Band) parseChannels(cell string) (set channelSet, ok bool) {
 		return 0, true
 	}
 	isSeparator := func(c rune) bool { return strings.ContainsRune(",; ", c) }
-	for part := range strings.FieldsFuncSeq(PlainID(cell), isSeparator) {
+	for part := range strings.FieldsFuncSeq(plainID(cell), isSeparator) {
 		firstText, lastText, isRange := strings.Cut(part, "-")
 		if !isRange {
 			lastText = firstText
 		}
-		first, firstErr := strconv.Atoi(PlainID(firstText))
-		last, lastErr := strconv.Atoi(PlainID(lastText))
+		first, firstErr := strconv.Atoi(plainID(firstText))
+		last, lastErr := strconv.Atoi(plainID(lastText))
 		if firstErr != nil || lastErr != nil || first < b.First || last > b.Last || last < first {
 			return 0, false
 		}
@@ -56,7 +56,7 @@ func (b Band) parseChannels(cell string) (set channelSet, ok bool) {
 	return set, set != 0
 }
 
-// channels reads a cell with [Band.parseChannels].
+// channels reads a cell of a table with [Band.parseChannels], and explains what is allowed if that fails.
 func (b Band) channels(t *cells.Table, r cells.Row, c column) (channelSet, error) {
 	set, ok := b.parseChannels(r.Cell(c.index))
 	if ok {
@@ -66,14 +66,15 @@ func (b Band) channels(t *cells.Table, r cells.Row, c column) (channelSet, error
 	if b == IEEEBand {
 		otherRadio = "; for BLE's channels, set radio.chip to nrf52840 and radio.phy to one such as ble-1m"
 	}
-	return 0, t.CellError(r, c.index, "channel %.40s is no channel of %s; give %d to %d, or leave it empty for all%s",
-		r.Cell(c.index), b.Name, b.First, b.Last, otherRadio)
+	return 0, t.CellError(r, c.index, "channel %.40s is not a channel of %s; "+
+		"give %d to %d, or leave it empty for all%s", r.Cell(c.index), b.Name, b.First, b.Last, otherRadio)
 }
 
-// links is the number of links that a row with these channels stands for.
+// links returns the number of links that a row with these channels stands for.
 func (s channelSet) links() int { return max(bits.OnesCount64(uint64(s)), 1) }
 
-// frequencies yields a set's channels as floodcore numbers them, or one 0 for all.
+// frequencies yields the channels of a set, as package floodcore numbers them. For the set of all channels it
+// yields a single 0.
 func (b Band) frequencies(set channelSet) iter.Seq[int] {
 	return func(yield func(int) bool) {
 		if set == 0 {

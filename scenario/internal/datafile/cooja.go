@@ -14,10 +14,11 @@ import (
 	"github.com/wcbplan/wcbplan/scenario/internal/cells"
 )
 
-// cooja reads a simulation, keeping the first error.
+// cooja reads a simulation file (.csc) of Cooja, the network simulator of Contiki, which calls its nodes motes.
+// Its methods record the first error in err.
 type cooja struct {
 	*Topology
-	jammers []string
+	jammers []string // the ids of the Disturber motes, which are left out
 	err     error
 }
 
@@ -28,7 +29,7 @@ func readCooja(s *xmlStream) (*Topology, error) {
 		if keep && e.name == "mote" {
 			motes++
 		}
-		if mostWithJammers := MaxNodes + MaxNodes/10; motes > mostWithJammers {
+		if maxWithJammers := MaxNodes + MaxNodes/10; motes > maxWithJammers {
 			return false, tooManyNodes(s.file, e.line)
 		}
 		return keep, nil
@@ -57,25 +58,25 @@ func readCooja(s *xmlStream) (*Topology, error) {
 			medium.value())
 	}
 	if c.HasLinks {
-		c.accountForMedium(medium)
+		c.recordMedium(medium)
 	}
 	return c.Topology, c.err
 }
 
-// accountForMedium names the settings of the medium, and of its edges, that were not read.
-func (c *cooja) accountForMedium(medium *element) {
+// recordMedium reports the settings of the radio medium, and of its edges, that were not read.
+func (c *cooja) recordMedium(medium *element) {
 	unused := map[string]bool{}
 	for _, e := range medium.descendants(nil) {
-		if !e.wasAskedFor && e.children == nil {
+		if !e.wasRead && e.children == nil {
 			unused["<"+e.name+">"] = true
 		}
 	}
 	c.Columns = append(c.Columns, Column{Name: "<radiomedium>", Meaning: "the links"})
-	c.nameUnused(medium.line, "property", slices.Sorted(maps.Keys(unused)))
+	c.reportUnused(medium.line, "property", slices.Sorted(maps.Keys(unused)))
 }
 
-// addMotes takes those that stand in the simulation or, from Cooja 4.8, in their type.
-// Those in plugin settings are only references.
+// addMotes places the motes. They are children of <simulation> or, from Cooja 4.8 on, of their <motetype>. A
+// <mote> in the settings of a plugin is only a reference, and is ignored.
 func (c *cooja) addMotes(simulation *element) {
 	jams := func(e *element) bool { return strings.Contains(e.value(), "Disturber") }
 	motes, jammingTypes, jammers := simulation.all("mote"), map[string]bool{}, map[*element]bool{}
@@ -122,6 +123,7 @@ func (c *cooja) number(e *element, name string, fallback float64) float64 {
 	return value
 }
 
+// readMote returns the id and the position of a mote. A mote with no id gets index + 1.
 func (c *cooja) readMote(mote *element, index int) (id string, p Point) {
 	id, placed := strconv.Itoa(index+1), false
 	for _, config := range mote.all("interface_config") {
@@ -142,6 +144,7 @@ func (c *cooja) readMote(mote *element, index int) (id string, p Point) {
 	return id, p
 }
 
+// addEdges adds the links that a DirectedGraphMedium lists.
 func (c *cooja) addEdges(medium *element) {
 	c.Format, c.PreferDelivery = "Cooja directed graph", true
 	c.HasLinks = true
@@ -153,8 +156,7 @@ func (c *cooja) addEdges(medium *element) {
 		}
 		for _, id := range []string{from, to} {
 			if _, known := c.Index(id); !known {
-				c.keep(c.errorf(edge.line, "an edge names the mote %q, which the simulation lacks; remove the edge",
-					id))
+				c.keep(c.errorf(edge.line, "an edge names the unknown mote %q; remove the edge", id))
 			}
 		}
 		l := Link{Delivery: c.number(dest, "ratio", 1), RSSIDBm: c.number(dest, "signal", math.NaN()), Line: edge.line}
@@ -171,28 +173,31 @@ func (c *cooja) addEdges(medium *element) {
 	}
 }
 
-// addDiscs applies the unit disc model: within the range R a frame arrives with
+// addDiscs adds the links of Cooja's unit disc medium (UDGM). At a distance d within the transmitting range R, a
+// frame arrives with the probability
 //
 //	tx × (1 − (d/R)² × (1 − rx))
 //
-// or, with a constant loss, with tx × rx.
+// where tx and rx are success_ratio_tx and success_ratio_rx, each from 0 to 1. With constantLoss it is tx × rx.
 func (c *cooja) addDiscs(medium *element, constantLoss bool) {
 	c.Format = "Cooja unit discs"
 	rx := c.number(medium, "success_ratio_rx", 1)
-	c.addByDistance(medium, func(shareOfRange float64) float64 {
+	c.addByDistance(medium, func(fractionOfRange float64) float64 {
 		if constantLoss {
 			return rx
 		}
-		return 1 - shareOfRange*shareOfRange*(1-rx)
+		return 1 - fractionOfRange*fractionOfRange*(1-rx)
 	})
 }
 
-// addLogistic applies the rule of Cooja's LogisticLoss, with its defaults: the signal falls
-// to the sensitivity at the range R, and a frame arrives with
+// addLogistic adds the links of Cooja's LogisticLoss medium, with Cooja's defaults for missing settings. The
+// signal falls to the receiver's sensitivity at the transmitting range R. At a distance d < R, a frame arrives
+// with the probability
 //
 //	1 / (1 + exp(inflection − sensitivity + 10·exponent·log10(d/R) − noise))
 //
-// which is averaged here over the normal noise.
+// The inflection point and the sensitivity are in dBm. The noise is normal, with a standard deviation of
+// awgn_sigma dB, and is averaged out by Gauss–Hermite quadrature.
 func (c *cooja) addLogistic(medium *element) {
 	c.Format = "Cooja logistic loss"
 	atRangeDB := c.number(medium, "rx_sensitivity", -100) - c.number(medium, "rssi_inflection_point", -92)
@@ -203,11 +208,11 @@ func (c *cooja) addLogistic(medium *element) {
 	const nodes = 48
 	offsets, weights := make([]float64, nodes), make([]float64, nodes)
 	quad.Hermite{}.FixedLocations(offsets, weights, math.Inf(-1), math.Inf(1))
-	c.addByDistance(medium, func(shareOfRange float64) (mean float64) {
-		if shareOfRange >= 1 {
+	c.addByDistance(medium, func(fractionOfRange float64) (mean float64) {
+		if fractionOfRange >= 1 {
 			return 0
 		}
-		marginDB := atRangeDB - 10*exponent*math.Log10(max(shareOfRange, 1e-9))
+		marginDB := atRangeDB - 10*exponent*math.Log10(max(fractionOfRange, 1e-9))
 		for i, offset := range offsets {
 			mean += weights[i] / math.SqrtPi / (1 + math.Exp(-marginDB-math.Sqrt2*sigmaDB*offset))
 		}
@@ -215,8 +220,10 @@ func (c *cooja) addLogistic(medium *element) {
 	})
 }
 
-func (c *cooja) addByDistance(medium *element, received func(shareOfRange float64) float64) {
-	c.HasLinks, c.byRule = true, true
+// addByDistance links each two motes within the transmitting range, in both directions. The delivery ratio is
+// success_ratio_tx times received(d/R).
+func (c *cooja) addByDistance(medium *element, received func(fractionOfRange float64) float64) {
+	c.HasLinks, c.linksFromModel = true, true
 	reach, tx := c.number(medium, "transmitting_range", required), c.number(medium, "success_ratio_tx", 1)
 	if !(reach > 0) {
 		c.keep(c.errorf(medium.line, "transmitting_range is %v; it must be above 0", reach))

@@ -77,7 +77,8 @@ func describe(t *datafile.Topology, err error) string {
 
 func cooja(medium string) string {
 	mote := func(id, x int) string {
-		return fmt.Sprintf(`<mote><interface_config>se.sics.cooja.interfaces.Position<x>%d</x><y>0</y></interface_config>
+		return fmt.Sprintf(`<mote><interface_config>se.sics.cooja.interfaces.Position<x>%d</x><y>0</y>`+
+			`</interface_config>
 			<interface_config>se.sics.cooja.mspmote.interfaces.MspMoteID<id>%d</id></interface_config></mote>`, x, id)
 	}
 	return `<?xml version="1.0"?><simconf><simulation><radiomedium>` + medium + `</radiomedium>` + mote(1, 0) +
@@ -104,15 +105,20 @@ var formats = [][2]string{
 			"2018-01-11 16:33:07,0,1,11,-90,0.2,100\n2018-01-11 16:33:07,1,0,,,0.5,\n", "0>1 0.8 -75 @11, 1>0 0.5",
 	},
 	{
-		cooja("org.contikios.cooja.radiomediums.UDGM<transmitting_range>50</transmitting_range><success_ratio_tx>0.9</success_ratio_tx><success_ratio_rx>0.6</success_ratio_rx>"), "1>2 0.81, 2>1 0.81",
+		cooja("org.contikios.cooja.radiomediums.UDGM<transmitting_range>50</transmitting_range>" +
+			"<success_ratio_tx>0.9</success_ratio_tx><success_ratio_rx>0.6</success_ratio_rx>"), "1>2 0.81, 2>1 0.81",
 	},
 	{
-		cooja("se.sics.cooja.radiomediums.DirectedGraphMedium<edge><source>1</source><dest>x.DGRMDestinationRadio<radio>7</radio><ratio>0.7</ratio><signal>-10.0</signal><channel>15</channel></dest></edge>"), "1>7 0.7 @15",
+		cooja("se.sics.cooja.radiomediums.DirectedGraphMedium<edge><source>1</source><dest>x.DGRMDestinationRadio" +
+			"<radio>7</radio><ratio>0.7</ratio><signal>-10.0</signal><channel>15</channel>" +
+			"</dest></edge>"), "1>7 0.7 @15",
 	},
 	{cooja("org.contikios.mrm.MRM"), "1 {0 0 0}, 2 {25 0 0}, 7 {90 0 0}"},
 	{"mac,x,y,z\n14-15,1.5,2,3\n14-16,4,5,\n", "14-15 {1.5 2 3}, 14-16 {4 5 0}"},
 	{
-		`{"items": [{"network_address": "m3-1", "x": "1.5", "y": "2", "z": "3"}, {"network_address": "m3-2", "x": 4, "y": 5}, {"network_address": "m3-3", "x": " ", "y": ""}]}`, "m3-1 {1.5 2 3}, m3-2 {4 5 0}",
+		`{"items": [{"network_address": "m3-1", "x": "1.5", "y": "2", "z": "3"}, ` +
+			`{"network_address": "m3-2", "x": 4, "y": 5}, ` +
+			`{"network_address": "m3-3", "x": " ", "y": ""}]}`, "m3-1 {1.5 2 3}, m3-2 {4 5 0}",
 	},
 	{
 		"\"NodeId\",\"Zone\",\"Coordinates\"\n\"1\",\"A\",\"[76, 3.97]\"\n\"2\",\"A\",\"[-2, 6]\"\n",
@@ -137,7 +143,8 @@ var formats = [][2]string{
 	},
 	{"gain\t1\t2\t-70.5\nnoise\t1\t-104.0\t4.0\n", "1>2 -70.5"},
 	{"1 2 -54.0\n2 1 -55.0\n", "1>2 -54, 2>1 -55"},
-	{`/* a pair */ {"CONNECTIONS": [{"FROM_ID": 1, "TO_ID": 2, "LINK_MODEL": "Fixed", "LINK_QUALITY": {"15": 0.5, "20": 0.7}},
+	{`/* a pair */ {"CONNECTIONS": [{"FROM_ID": 1, "TO_ID": 2, "LINK_MODEL": "Fixed",
+		"LINK_QUALITY": {"15": 0.5, "20": 0.7}},
 		{"FROM_ID": 2, "TO_ID": 1}]}`, "1>2 0.5 @15, 1>2 0.7 @20, 2>1 1"},
 	{`{"NODE_TYPES": [{"NAME": "n", "CONNECTIONS": [{"NODE_TYPE": "n", "LINK_MODEL": "UDGM"}]}],
 		"POSITIONS": [{"ID": 1, "X": 0, "Y": 0}, {"ID": 2, "X": 5, "Y": 0}]}`, "1 {0 0 0}, 2 {5 0 0}"},
@@ -145,18 +152,22 @@ var formats = [][2]string{
 	{"id;x;y\na;1,080;0\nb;0;0\n", "a {1.08 0 0}, b {0 0 0}"},
 	{"id,x,y\na,\"1,080\",0\nb,\"0,5\",0\n", "a {1.08 0 0}, b {0.5 0 0}"},
 	{
-		cooja("se.sics.cooja.radiomediums.UDGMConstantLoss<transmitting_range>50</transmitting_range><success_ratio_rx>0.6</success_ratio_rx>"), "1>2 0.6, 2>1 0.6",
+		cooja("se.sics.cooja.radiomediums.UDGMConstantLoss<transmitting_range>50</transmitting_range>" +
+			"<success_ratio_rx>0.6</success_ratio_rx>"), "1>2 0.6, 2>1 0.6",
 	},
 	// At half the range the signal is 30·log10(2) dB above −100 dBm, which gives 1/(1 + exp(−1.0309)).
 	{
-		cooja("org.contikios.cooja.radiomediums.LogisticLoss<transmitting_range>50</transmitting_range><awgn_sigma>0</awgn_sigma>"), "1>2 0.73709, 2>1 0.73709",
+		cooja("org.contikios.cooja.radiomediums.LogisticLoss<transmitting_range>50</transmitting_range>" +
+			"<awgn_sigma>0</awgn_sigma>"), "1>2 0.73709, 2>1 0.73709",
 	},
 	// Noise is symmetric about the inflection point.
 	{
-		cooja("org.contikios.cooja.radiomediums.LogisticLoss<transmitting_range>50</transmitting_range><rssi_inflection_point>-90.9691001</rssi_inflection_point>"), "1>2 0.5, 2>1 0.5",
+		cooja("org.contikios.cooja.radiomediums.LogisticLoss<transmitting_range>50</transmitting_range>" +
+			"<rssi_inflection_point>-90.9691001</rssi_inflection_point>"), "1>2 0.5, 2>1 0.5",
 	},
 	{strings.Replace(cooja("x.UDGM<transmitting_range>70</transmitting_range>"), "<id>2</id></interface_config></mote>",
-		"<id>2</id></interface_config><motetype_identifier>j</motetype_identifier></mote><motetype>x.DisturberMoteType<identifier>j</identifier></motetype>", 1), ""},
+		"<id>2</id></interface_config><motetype_identifier>j</motetype_identifier></mote>"+
+			"<motetype>x.DisturberMoteType<identifier>j</identifier></motetype>", 1), ""},
 }
 
 func TestFormatsAreRecognisedByContent(t *testing.T) {
@@ -202,7 +213,8 @@ func TestDoubtfulFilesAreNamedWithTheirLine(t *testing.T) {
 			`f:4: has nodes of the sites "lille" and "paris"`,
 		},
 		{
-			`[{"network_address": "m3-1.a.iot-lab.info", "x": 1, "y": 1}, {"network_address": "m3-1.b.iot-lab.info", "x": 9, "y": 1}]`, `sites "a" and "b"`,
+			`[{"network_address": "m3-1.a.iot-lab.info", "x": 1, "y": 1}, ` +
+				`{"network_address": "m3-1.b.iot-lab.info", "x": 9, "y": 1}]`, `sites "a" and "b"`,
 		},
 		{"src,dst,sent,received\na,b,10,11\n", "f:2: 11 of 10 frames"},
 		{"src,dst,channel,prr\na,b,11-27,1\n", "f:2: channel 11-27"},
@@ -220,11 +232,12 @@ func TestDoubtfulFilesAreNamedWithTheirLine(t *testing.T) {
 			t.Errorf("%.100s\ngives %s\nwant  %s", c[0], got, c[1])
 		}
 	}
-	if got := testkit.Must(parse("src,dst,prr,rssi\na,b,0.9,-80\nb,a,0.9,-10\n")); !strings.Contains(fmt.Sprint(got.Warnings), "f:3: RSSI -10 dBm of link b→a is a placeholder") || got.HasRSSI {
+	got := testkit.Must(parse("src,dst,prr,rssi\na,b,0.9,-80\nb,a,0.9,-10\n"))
+	if !testkit.Warns(got.Warnings, "f:3: RSSI -10 dBm of link b→a is a placeholder") || got.HasRSSI {
 		t.Errorf("%+v", got)
 	}
 	if got := testkit.Must(parse("src,dst,prr\na,b,0.9\nb,a,n/a\n")); !strings.Contains(fmt.Sprint(got.Warnings),
-		"f:3: link b→a has no figure") {
+		"f:3: link b→a has no value") {
 		t.Errorf("%+v", got)
 	}
 }

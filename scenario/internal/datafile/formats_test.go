@@ -29,7 +29,7 @@ func TestDegreesBecomeMetres(t *testing.T) {
 		testkit.Near(t, content, got.Positions[0].Distance(got.Positions[1]), wantM, 2e-5)
 	}
 	if got := testkit.Must(parse(geoJSON)); fmt.Sprint(got.IDs) != "[gate 7]" ||
-		!testkit.Warns(got.Warnings, "not points") {
+		!testkit.Warns(got.Warnings, "only points become nodes") {
 		t.Errorf("%+v", got)
 	}
 }

@@ -15,16 +15,16 @@ import (
 	"github.com/wcbplan/wcbplan/scenario/internal/cells"
 )
 
-// geoJSON reads points, which are longitude, latitude and altitude (RFC 7946) unless the
-// member crs of the format's first version names another system of coordinates.
+// geoJSON reads the points of a GeoJSON file. Their coordinates are longitude, latitude and altitude (RFC 7946),
+// unless the member "crs" of the older GeoJSON format names another coordinate reference system.
 type geoJSON struct {
 	points    *pointList
-	notPoints int
+	notPoints int // the number of features that are not points
 	crs       json.RawMessage
 	crsLine   int
 }
 
-// featureID is the name under which a feature's own id stands among its properties.
+// featureID is the property name under which the member "id" of a feature is stored.
 const featureID = "feature id"
 
 func (g *geoJSON) addFeature(entry json.RawMessage, line int) error {
@@ -64,62 +64,63 @@ func (g *geoJSON) addFeature(entry json.RawMessage, line int) error {
 	return g.points.add(line, coordinates, properties)
 }
 
-func (g *geoJSON) read(stated Unit) (*Topology, error) {
+// read makes a topology of the points. The argument is the unit that the scenario gives for positions, if any.
+func (g *geoJSON) read(declared Unit) (*Topology, error) {
 	layout := positionLayout{
-		format: "GeoJSON points", unit: degrees, offEarthRemedy: "set network.position_unit to m for metres",
+		format: "GeoJSON points", unit: degrees, outOfRangeHint: "set network.position_unit to m for metres",
 	}
 	name, system := parseCRS(g.crs)
-	switch isDoubtful := system == unknownSystem || name == ""; {
+	switch isUncertain := system == unknownSystem || name == ""; {
 	case system == webMercatorSystem:
 		layout.format, layout.unit, layout.isWebMercator = layout.format+" in Web Mercator", metres, true
-		layout.offEarthRemedy = "correct its crs"
+		layout.outOfRangeHint = "correct its crs"
 	case system == metricSystem:
 		layout.format, layout.unit = layout.format+" in "+name, metres
-	case !isDoubtful:
-		layout.offEarthRemedy = "correct its crs"
-	case stated.isLength() && !g.spansAtMost(plateM):
-		layout.unit = stated
-	case system == unknownSystem && !g.spansAtMost(widestDegrees):
-		return nil, textfile.Errorf(g.points.file, g.crsLine,
-			"its coordinates are in %s, which is not known here; %s, "+
-				"or set network.position_unit if they are lengths on the ground", name, fromGIS)
+	case !isUncertain:
+		layout.outOfRangeHint = "correct its crs"
+	case declared.isLength() && !g.spansAtMost(minSiteSizeM):
+		layout.unit = declared
+	case system == unknownSystem && !g.spansAtMost(maxSpanDegrees):
+		return nil, textfile.Errorf(g.points.file, g.crsLine, "its coordinates are in the unknown system %s; "+
+			"%s, or set network.position_unit if they are lengths on the ground", name, fromGIS)
 	}
-	t, err := g.points.read(layout, stated, "id", "node_id", "node", "name", "label", featureID)
+	t, err := g.points.read(layout, declared, "id", "node_id", "node", "name", "label", featureID)
 	if err != nil {
 		return nil, err
 	}
 	if system == unknownSystem && layout.unit == degrees {
-		t.warnf(g.crsLine, "its coordinates are in %s, which is not known here, and are read as degrees; "+
-			"to be sure, %s", name, fromGIS)
+		t.warnf(g.crsLine, "its coordinates are in the unknown system %s, and are read as degrees; to be sure, %s",
+			name, fromGIS)
 	}
 	return t, t.noteOtherShapes(g.notPoints)
 }
 
-// noteOtherShapes takes the number of a map's features that are not points. It refuses a map that has no others.
+// noteOtherShapes warns that a map has count features that are not points. It returns an error if the map has no
+// points at all.
 func (t *Topology) noteOtherShapes(count int) error {
 	switch {
 	case count > 0 && len(t.IDs) == 0:
 		return t.errorf(0, "has no single points, but only %s such as lines, areas or groups of points; "+
 			"mark each node with a point of its own", human.Count(count, "feature"))
 	case count > 0:
-		t.warnf(0, "%d features are not points, and are left out; mark each node with a point of its own, "+
-			"and give walls under network.walls", count)
+		t.warnf(0, "only points become nodes, which leaves out %s; "+
+			"mark each node with a point of its own, and give walls under network.walls", human.Count(count, "feature"))
 	}
 	return nil
 }
 
-// spansAtMost reports whether the points could be degrees, no further apart than so many.
+// spansAtMost reports whether the coordinates could be degrees, and span at most spanDegrees in each direction.
 func (g *geoJSON) spansAtMost(spanDegrees float64) bool {
 	var points []Point
 	for _, r := range g.points.rows {
-		x, _ := cells.ParseNumber(r.Cell(xColumn)) // reading the points reports any that is no number
+		x, _ := cells.ParseNumber(r.Cell(xColumn)) // an invalid number is reported when the points are read
 		y, _ := cells.ParseNumber(r.Cell(yColumn))
 		points = append(points, Point{X: x, Y: y})
 	}
 	if points == nil {
 		return true
 	}
-	low, high := Bounds(points)
+	low, high := bounds(points)
 	return math.Abs(low.X) <= 360 && math.Abs(low.Y) <= 90 && max(high.X-low.X, high.Y-low.Y) <= spanDegrees
 }
 
@@ -130,10 +131,10 @@ const (
 	unknownSystem coordinateSystem = iota
 	degreeSystem
 	webMercatorSystem
-	metricSystem // its metres are those on the ground, to about 0.1 %
+	metricSystem // a grid whose metres match those on the ground to about 0.1 %
 )
 
-// epsgCodes lists systems by their first and last numbers in the EPSG registry.
+// epsgCodes lists the known coordinate systems, as ranges of their numbers in the EPSG registry.
 var epsgCodes = []struct {
 	system coordinateSystem
 	ranges [][2]int
@@ -160,7 +161,8 @@ var (
 	crs84Name = regexp.MustCompile(`(?i)CRS:?8[34]h?$`)
 )
 
-// parseCRS returns the name that the member crs gives, which is empty if there is none.
+// parseCRS returns the name and the kind of the coordinate system in the member "crs". If there is no such member,
+// the name is empty and the coordinates are degrees.
 func parseCRS(member json.RawMessage) (name string, system coordinateSystem) {
 	var crs struct {
 		Properties struct{ Name, Code, Href scalar }
@@ -180,7 +182,7 @@ func parseCRS(member json.RawMessage) (name string, system coordinateSystem) {
 		return fmt.Sprintf("%.60q", name), unknownSystem
 	}
 	name = strings.ToUpper(match[1]) + ":" + match[2]
-	code, _ := strconv.Atoi(match[2]) // one that is too long is in no range
+	code, _ := strconv.Atoi(match[2]) // a number that overflows is in no range
 	for _, known := range epsgCodes {
 		if slices.ContainsFunc(known.ranges, func(r [2]int) bool { return code >= r[0] && code <= r[1] }) {
 			return name, known.system

@@ -2,8 +2,8 @@ package datafile
 
 import "github.com/wcbplan/wcbplan/internal/textfile"
 
-// readGPX reads the waypoints that a GPS receiver saved, or else the points of its routes.
-func readGPX(s *xmlStream, stated Unit) (*Topology, error) {
+// readGPX reads the waypoints of a GPX file. If it has none, it reads the points of its routes.
+func readGPX(s *xmlStream, declared Unit) (*Topology, error) {
 	waypoints, routePoints := newPointList(s.file, "lon", "lat", "ele"), newPointList(s.file, "lon", "lat", "ele")
 	routes, tracks := 0, 0
 	_, err := s.readRoot(func(e *element) (keep bool, err error) {
@@ -24,11 +24,11 @@ func readGPX(s *xmlStream, stated Unit) (*Topology, error) {
 	if err != nil {
 		return nil, err
 	}
-	layout := positionLayout{format: "GPX waypoints", unit: degrees, offEarthRemedy: "save it again from the receiver"}
+	layout := positionLayout{format: "GPX waypoints", unit: degrees, outOfRangeHint: "save it again from the receiver"}
 	if len(waypoints.rows) == 0 {
 		layout.format, waypoints, routes = "GPX route points", routePoints, 0
 	}
-	t, err := waypoints.read(layout, stated, "name")
+	t, err := waypoints.read(layout, declared, "name")
 	if err != nil {
 		return nil, err
 	}
@@ -42,7 +42,7 @@ func (l *pointList) addWaypoint(point *element) error {
 	}
 	var properties []property
 	for _, e := range point.descendants(nil) {
-		if e.children == nil && !e.wasAskedFor {
+		if e.children == nil && !e.wasRead {
 			properties = append(properties, property{e.name, e.value()})
 		}
 	}

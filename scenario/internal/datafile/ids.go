@@ -12,13 +12,13 @@ import (
 var (
 	withZeros  = regexp.MustCompile(`^(\d+)[.,]0+$`)
 	scientific = regexp.MustCompile(`^\d(?:[.,](\d+))?[eE]\+(\d\d)$`)
-	// macAddress has six or eight bytes.
+	// macAddress matches an address of six or eight bytes.
 	macAddress = regexp.MustCompile(`^(?:[[:xdigit:]]{2}[:-]?){5}(?:(?:[[:xdigit:]]{2}[:-]?){2})?[[:xdigit:]]{2}$`)
 	macMarks   = strings.NewReplacer(":", "", "-", "")
 )
 
-// PlainID undoes a program's writing the id 7 as 7.0 or 7.000e+00.
-func PlainID(id string) string {
+// plainID restores an integer id that a program wrote as a decimal number: 7.0 and 7.000e+00 both become 7.
+func plainID(id string) string {
 	if !strings.ContainsAny(id, ".,+") {
 		return id
 	}
@@ -35,16 +35,16 @@ func PlainID(id string) string {
 	return id
 }
 
-// IDKey is the same for all spellings of one id. Those of a MAC address differ in case, and in
-// having colons, hyphens or nothing between its bytes.
+// IDKey returns a key that is the same for all spellings of one node id. For example, 7.0 is the same id as 7. A
+// MAC address may be in either case, and have colons, hyphens or nothing between its bytes.
 func IDKey(id string) string {
 	const shortestMAC = 12
 	if len(id) < shortestMAC || !macAddress.MatchString(id) {
-		return PlainID(id)
+		return plainID(id)
 	}
 	digits := macMarks.Replace(id)
 	if marks := len(id) - len(digits); marks != 0 && marks != len(digits)/2-1 {
-		return id // such as 10-1020304050, which is no address
+		return id // such as 10-1020304050, which is not an address
 	}
 	return strings.ToLower(digits)
 }

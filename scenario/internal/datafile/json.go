@@ -8,16 +8,17 @@ import (
 	"github.com/wcbplan/wcbplan/internal/textfile"
 )
 
-// jsonDocument collects the lists of every JSON format in one pass, since only the end of a
-// file may show which format it has.
+// jsonDocument collects the lists of all the supported JSON formats in one pass, because the format may not be
+// clear until the end of the file.
 type jsonDocument struct {
 	*jsonStream
 	geo   *geoJSON
 	tsch  *tschSim
-	items *pointList
-	// lists has the members that are lists, by their names in lower case, each with its first fault.
+	items *pointList // the member "items", or the whole file if that is a list
+	// lists has a key for each top-level member that is a list, in lower case. The value is the first error in its
+	// entries, or nil.
 	lists map[string]error
-	names []string // of all members
+	names []string // the names of all top-level members
 }
 
 func readJSON(f *File, o Options) (*Topology, error) {
@@ -37,7 +38,7 @@ func readJSON(f *File, o Options) (*Topology, error) {
 	case d.has("connections") || d.has("positions") || d.has("node_types"):
 		t, err := d.tsch.read(d.lists["positions"], d.lists["connections"])
 		if err == nil {
-			t.nameUnused(0, "property", d.namesOtherThan("connections positions node_types"))
+			t.reportUnused(0, "property", d.namesOtherThan("connections positions node_types"))
 		}
 		return t, err
 	case d.has("links") || d.has("edges"):
@@ -45,15 +46,15 @@ func readJSON(f *File, o Options) (*Topology, error) {
 		if !d.has(key) {
 			key = "edges"
 		}
-		return nil, foreign(f.Name, "a graph in node-link JSON",
+		return nil, unsupported(f.Name, "a graph in node-link JSON",
 			fromNetworkX(`nx.node_link_graph(json.load(open(FILE)), edges="`+key+`")`))
 	case d.lists["items"] != nil:
 		return nil, d.lists["items"]
 	case len(d.items.rows) > 0:
-		layout := positionLayout{format: "IoT-LAB node list", offEarthRemedy: "name the properties x and y for metres"}
+		layout := positionLayout{format: "IoT-LAB node list", outOfRangeHint: "name the properties x and y for metres"}
 		t, err := d.items.read(layout, o.PositionUnit, "network_address", "id", "mac")
 		if err == nil {
-			t.nameUnused(0, "property", d.namesOtherThan("items"))
+			t.reportUnused(0, "property", d.namesOtherThan("items"))
 		}
 		return t, err
 	}
@@ -66,6 +67,7 @@ func (d *jsonDocument) has(list string) bool {
 	return has
 }
 
+// namesOtherThan returns the quoted names of the top-level members that are not in the space-separated list used.
 func (d *jsonDocument) namesOtherThan(used string) (quoted []string) {
 	for _, name := range d.names {
 		if !hasWord(used, strings.ToLower(name)) {
@@ -96,7 +98,8 @@ func (d *jsonDocument) readMember(name string) (err error) {
 	return err
 }
 
-// visitor keeps a list's first fault for later, as the list may belong to no format. Only a limit ends the reading.
+// visitor returns the function that reads the entries of a list. That function saves its first error in d.lists
+// and carries on, because the list may not belong to the format of the file. Only too many nodes end the reading.
 func (d *jsonDocument) visitor(list string) entryVisitor {
 	add := map[string]entryVisitor{
 		"features": d.geo.addFeature, "items": d.items.addObject, "positions": d.tsch.positions.addObject,
@@ -113,6 +116,7 @@ func (d *jsonDocument) visitor(list string) entryVisitor {
 	}
 }
 
+// addObject adds a JSON object whose members give the id and the position of a node.
 func (l *pointList) addObject(entry json.RawMessage, line int) error {
 	properties, isObject := members(entry)
 	if !isObject {

@@ -11,14 +11,14 @@ import (
 	"github.com/wcbplan/wcbplan/internal/textfile"
 )
 
-// jsonStream reads a JSON file a list's entry at a time, and knows the line of each.
+// jsonStream reads a JSON file one list entry at a time, and knows the line of each entry.
 type jsonStream struct {
 	file    string
-	text    *uncommented
+	text    *commentStripper
 	decoder *json.Decoder
 }
 
-// jsonSyntaxError says that a file is not JSON.
+// jsonSyntaxError means that a file is not valid JSON, so another reader may be tried.
 type jsonSyntaxError struct{ error }
 
 func (e jsonSyntaxError) Unwrap() error { return e.error }
@@ -28,19 +28,19 @@ func mayBeJSON(start string) bool {
 }
 
 func newJSONStream(source *textfile.Source) *jsonStream {
-	text := &uncommented{from: bufio.NewReader(source.Text()), line: 1}
+	text := &commentStripper{from: bufio.NewReader(source.Text()), line: 1}
 	return &jsonStream{source.Name, text, json.NewDecoder(text)}
 }
 
-// fault words an error of the decoder.
-func (s *jsonStream) fault(err error) error {
+// syntaxError converts an error of the decoder to a [jsonSyntaxError] with a line number. It returns nil for nil.
+func (s *jsonStream) syntaxError(err error) error {
 	if err == nil {
 		return nil
 	}
 	if errors.Is(err, io.EOF) {
 		err = io.ErrUnexpectedEOF
 	}
-	// The decoder stands before the value that it failed on. Reading that by itself shows where it fails.
+	// The decoder's offset is the start of the value that failed. Decoding that value alone gives the exact place.
 	offset := s.decoder.InputOffset()
 	alone := json.NewDecoder(s.decoder.Buffered()).Decode(new(json.RawMessage))
 	if syntax, ok := errors.AsType[*json.SyntaxError](alone); ok {
@@ -53,18 +53,18 @@ func (s *jsonStream) fault(err error) error {
 
 func (s *jsonStream) token() (json.Token, error) {
 	token, err := s.decoder.Token()
-	return token, s.fault(err)
+	return token, s.syntaxError(err)
 }
 
 // value returns the next whole value, and the line on which it starts.
 func (s *jsonStream) value() (value json.RawMessage, line int, err error) {
 	if err := s.decoder.Decode(&value); err != nil {
-		return nil, 0, s.fault(err)
+		return nil, 0, s.syntaxError(err)
 	}
 	return value, s.text.lineAt(s.decoder.InputOffset() - int64(len(value))), nil
 }
 
-// entryVisitor is given each entry of a list.
+// entryVisitor is called with each entry of a list, and the line on which the entry starts.
 type entryVisitor func(entry json.RawMessage, line int) error
 
 // walk reads the next value. It calls visit for each entry of a list, or readMember for each member of an object.
@@ -84,6 +84,7 @@ func (s *jsonStream) skipMember(string) error {
 	return err
 }
 
+// restOfList visits the entries of a list whose opening bracket has been read.
 func (s *jsonStream) restOfList(visit entryVisitor) error {
 	for s.decoder.More() {
 		entry, line, err := s.value()
@@ -98,7 +99,8 @@ func (s *jsonStream) restOfList(visit entryVisitor) error {
 	return err
 }
 
-// restOfObject calls a function with the name of each member, whose value it must read.
+// restOfObject calls read with the name of each member of an object whose opening brace has been read. That
+// function must consume the member's value.
 func (s *jsonStream) restOfObject(read func(name string) error) error {
 	for s.decoder.More() {
 		token, err := s.token()
@@ -116,12 +118,12 @@ func (s *jsonStream) restOfObject(read func(name string) error) error {
 // end checks that nothing follows the value that was read.
 func (s *jsonStream) end() error {
 	if _, err := s.decoder.Token(); !errors.Is(err, io.EOF) {
-		return s.fault(errors.New("more text follows its end"))
+		return s.syntaxError(errors.New("more text follows its end"))
 	}
 	return nil
 }
 
-// scalar is a JSON value as text: a string without its quotes, and null as nothing.
+// scalar is a JSON value as text. A string loses its quotes, and null becomes "".
 type scalar string
 
 func (s *scalar) UnmarshalJSON(data []byte) error {
@@ -134,7 +136,7 @@ func (s *scalar) UnmarshalJSON(data []byte) error {
 	return nil
 }
 
-// members returns those of an object in their order. It reports false for any other value.
+// members returns the members of a JSON object in order. It reports false if the value is not an object.
 func members(object json.RawMessage) (all []property, isObject bool) {
 	decoder := json.NewDecoder(bytes.NewReader(object))
 	if opening, _ := decoder.Token(); opening != json.Delim('{') {
@@ -152,19 +154,20 @@ func members(object json.RawMessage) (all []property, isObject bool) {
 	return all, true
 }
 
-// uncommented reads JSON with blanks in place of JavaScript's comments, which TSCH-Sim allows.
-type uncommented struct {
+// commentStripper reads JSON, and replaces JavaScript comments with spaces. TSCH-Sim allows them in its files.
+type commentStripper struct {
 	from *bufio.Reader
-	// inside is the character that opened the string or comment being read: a quote, a slash or a star.
+	// inside is '"' in a string, '/' in a // comment, '*' in a /* comment, and 0 elsewhere. previous is the last
+	// character.
 	inside, previous byte
 
-	offset int64
-	// lineEnds are the offsets of those that have been read since the start of line.
+	offset int64 // the number of bytes read so far
+	// lineEnds holds the offsets of the newlines that lineAt has not passed yet, and line is its last result.
 	lineEnds []int64
 	line     int
 }
 
-func (u *uncommented) Read(into []byte) (int, error) {
+func (u *commentStripper) Read(into []byte) (int, error) {
 	n, err := u.from.Read(into)
 	for i, c := range into[:n] {
 		if c == '\n' {
@@ -178,8 +181,9 @@ func (u *uncommented) Read(into []byte) (int, error) {
 	return n, err
 }
 
-// isComment takes the next character, and those after it that have been read.
-func (u *uncommented) isComment(c byte, after []byte) bool {
+// isComment advances by the character c, and reports whether c is part of a comment. The slice after holds any
+// characters that follow c and have already been read.
+func (u *commentStripper) isComment(c byte, after []byte) bool {
 	previous := u.previous
 	u.previous = c
 	switch u.inside {
@@ -218,8 +222,8 @@ func (u *uncommented) isComment(c byte, after []byte) bool {
 	return u.inside != 0
 }
 
-// lineAt must be asked for offsets that do not fall.
-func (u *uncommented) lineAt(offset int64) int {
+// lineAt returns the line of a byte offset. The offset must not be less than in the previous call.
+func (u *commentStripper) lineAt(offset int64) int {
 	for len(u.lineEnds) > 0 && u.lineEnds[0] < offset {
 		u.lineEnds = u.lineEnds[1:]
 		u.line++

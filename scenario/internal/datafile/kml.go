@@ -10,22 +10,24 @@ import (
 	"github.com/wcbplan/wcbplan/scenario/internal/cells"
 )
 
-// kml reads the placemarks of all folders of a file from Google Earth.
+// kml reads the placemarks in all folders of a KML file, as Google Earth saves it.
 type kml struct {
 	points    *pointList
-	notPoints int
-	// onGround has the rows of the points whose altitude counts from the ground, and not from the sea.
+	notPoints int // the number of placemarks that are not a single point
+	// onGround holds the rows of the points whose altitude is measured from the ground, and not from sea level.
 	onGround []cells.Row
-	// The first line on which a point is set above the ground, and the first whose altitude is overruled.
+	// raisedLine is the line of the first point with a height above the ground. clampedLine is that of the first
+	// point whose altitude is ignored because it is clamped to the ground.
 	raisedLine, clampedLine int
 	anyAboveSea             bool
 }
 
-// placemarkID is the name under which a placemark's own id stands among its properties.
+// placemarkID is the property name under which the attribute "id" of a placemark is stored.
 const placemarkID = "placemark id"
 
-// readKML takes the names of the files that are read together, so that links to those get no warning.
-func readKML(s *xmlStream, parts []string, stated Unit) (*Topology, error) {
+// readKML reads a KML file. The slice parts names the KML files of the same KMZ archive. They are read too, so a
+// link to one of them gets no warning.
+func readKML(s *xmlStream, parts []string, declared Unit) (*Topology, error) {
 	k := &kml{points: newPointList(s.file, "coordinates", "coordinates", "coordinates")}
 	linkLine := 0
 	_, err := s.readRoot(func(e *element) (keep bool, err error) {
@@ -42,25 +44,25 @@ func readKML(s *xmlStream, parts []string, stated Unit) (*Topology, error) {
 	if err != nil {
 		return nil, err
 	}
-	// The file does not say how high the ground is. So if some altitudes count from the sea, those that count
-	// from the ground are treated as missing, and these points take their neighbours' altitude.
+	// The file does not give the elevation of the ground. So if some altitudes are above sea level, those above
+	// the ground are treated as missing, and these points take the altitude of their neighbours.
 	if k.anyAboveSea {
 		for _, r := range k.onGround {
 			r.Cells[zColumn] = ""
 		}
 	}
-	layout := positionLayout{format: "KML placemarks", unit: degrees, offEarthRemedy: "save it again from Google Earth"}
-	t, err := k.points.read(layout, stated, "name", "id", placemarkID)
+	layout := positionLayout{format: "KML placemarks", unit: degrees, outOfRangeHint: "save it again from Google Earth"}
+	t, err := k.points.read(layout, declared, "name", "id", placemarkID)
 	if err != nil {
 		return nil, err
 	}
 	if k.anyAboveSea && k.raisedLine > 0 {
-		t.warnf(k.raisedLine, "this altitude counts from the ground and others from the sea, so it is not used; "+
-			"give all points the same altitudeMode")
+		t.warnf(k.raisedLine, "this altitude is measured from the ground and others from sea level, so it is not "+
+			"used; give all points the same altitudeMode")
 	}
 	if k.clampedLine > 0 {
-		t.warnf(k.clampedLine, "this point is clamped to the ground, so its altitude is not used, nor that of any "+
-			"like it; to use it, set its altitudeMode to absolute")
+		t.warnf(k.clampedLine, "this point is clamped to the ground, so its altitude is not used, as for all such "+
+			"points; to use it, set altitudeMode to absolute")
 	}
 	const notFollowed = "this link to another file is not followed; name that file, or copy its placemarks into " +
 		"this one"
@@ -94,8 +96,8 @@ func (k *kml) addPlacemark(placemark *element) error {
 	return nil
 }
 
-// noteAltitude notes what a point's altitude counts from. Without an altitudeMode, any altitude but 0 counts
-// from the sea, since converters to KML write altitudes in that way.
+// noteAltitude records whether the altitude of a point is measured from the ground or from sea level. With no
+// altitudeMode, any altitude other than 0 is taken to be above sea level, because converters to KML write it so.
 func (k *kml) noteAltitude(r cells.Row, mode string) {
 	altitude, _ := cells.ParseNumber(r.Cell(zColumn))
 	switch {
@@ -113,7 +115,7 @@ func (k *kml) noteAltitude(r cells.Row, mode string) {
 	k.onGround = append(k.onGround, r)
 }
 
-// placemarkProperties leaves out the shape, and what only says how to draw it.
+// placemarkProperties returns the data of a placemark, without its geometry and its display settings.
 func placemarkProperties(placemark *element) (properties []property) {
 	notData := []string{
 		"Point", "MultiGeometry", "ExtendedData", "Style", "StyleMap", "styleUrl", "LookAt", "Camera", "Region",
@@ -130,7 +132,7 @@ func placemarkProperties(placemark *element) (properties []property) {
 			properties = append(properties, property{e.attribute("name"), e.child("value").value()})
 		case e.name == "SimpleData":
 			properties = append(properties, property{e.attribute("name"), e.value()})
-		case e.children == nil && !e.wasAskedFor && e.name != "displayName":
+		case e.children == nil && !e.wasRead && e.name != "displayName":
 			properties = append(properties, property{e.name, e.value()})
 		}
 	}

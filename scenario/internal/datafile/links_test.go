@@ -28,10 +28,10 @@ var matrixReadings = []reading{
 	{content: "PRR" + lossMatrix, want: "a>b 0.45, b>a 0.99"},
 	{content: "%,a,b\na,,0.5\nb,90,\n", want: "a>b 0.005, b>a 0.9"},
 	{content: "Packet loss %,a,b\na,,0\nb,20,\n", want: "a>b 1, b>a 0.8", columns: "that were lost per cent"},
-	{content: "SNR" + lossMatrix, refused: "from which no link follows"},
+	{content: "SNR" + lossMatrix, refused: "which does not define links"},
 	{content: ",a,b\na,,45 dB\nb,130 dB,\n", want: "a>b -45, b>a -130"},
 	{content: ",a,b\na,,45 dB\nb,99 dB,\n", linkUnit: "percent", refused: "contradicts network.link_unit"},
-	{content: ",a,b\na,,45\nb,104,\n", refused: "f:3: its figures have no unit, and the 104"},
+	{content: ",a,b\na,,45\nb,104,\n", refused: "f:3: its values have no unit, and the 104"},
 	{content: ",a,b\na,,100\nb,90,\n", want: "a>b 1, b>a 0.9"},
 	{content: ",a,b\na,,50%\nb,0.9,\n", want: "a>b 0.5, b>a 0.9"},
 	{content: "dB,a,b\na,0,inf\nb,80,0\n", want: "b>a -80"},
@@ -69,7 +69,7 @@ var matrixReadings = []reading{
 	{content: ",a,b\na,,0.0\nb,-70,\n", want: "b>a -70"},
 	{content: "rssi  1     2 3\n1     -   -58 -\n2     -59   - -71\n3     -   -72 -\n", want: threeNodes},
 	{content: "rssi 1 2 3\n1 - -58 -\n2 -59 - -71\n3 - -72 -\n", want: threeNodes},
-	{content: "rssi 1 2 3\n1 -58\n2 -59 -71\n3 -72\n", refused: "f:2: has too few figures"},
+	{content: "rssi 1 2 3\n1 -58\n2 -59 -71\n3 -72\n", refused: "f:2: has too few values"},
 	{content: string(numPy("<f8", false, "3, 2", make([]float64, 6))), refused: "of the shape (3, 2)"},
 	{
 		content: gzipped(string(numPy("<f8", false, "2, 2", []float64{0, 0.5, 0.25, 0}))),
@@ -105,10 +105,10 @@ var edgeReadings = []reading{
 	},
 	{content: "src,dst,prr,rssi\na,b,0.9\nb,a,0.8\n", want: "a>b 0.9, b>a 0.8"},
 	{content: "src,dst,prr\na,b,0.9\nb,a,0.8\nb,c,120\n", refused: "f:4: delivery of link b→c is 120 %"},
-	{content: "gain 1 2 -70\ngain 2 1\n", refused: "f:2: is no line of a TOSSIM file"},
+	{content: "gain 1 2 -70\ngain 2 1\n", refused: "f:2: is not a line of a TOSSIM file"},
 	{content: "gain 1 2 NaN\ngain 2 1 -71.5\n", want: "2>1 -71.5", warns: `f:1: the gain of link 1→2 is "NaN"`},
 	{content: "1 2 nan\n2 1 -71.5\n", want: "2>1 -71.5", warns: "f:1: the gain"},
-	{content: "src,dst,channel,rssi\na,b,37,-60\n", refused: "f:2: channel 37 is no channel of 802.15.4"},
+	{content: "src,dst,channel,rssi\na,b,37,-60\n", refused: "f:2: channel 37 is not a channel of 802.15.4"},
 }
 
 func TestLinkTables(t *testing.T) { checkReadings(t, edgeReadings) }
@@ -127,7 +127,7 @@ func TestChannelsAreTheRadiosOwn(t *testing.T) {
 	}
 }
 
-func TestAStatedUnitCountsAsUsedOnlyWhereItApplies(t *testing.T) {
+func TestADeclaredUnitCountsAsUsedOnlyWhereItApplies(t *testing.T) {
 	for _, c := range []struct {
 		content string
 		unit    datafile.Unit

@@ -50,7 +50,7 @@ var geoJSONReadings = []reading{
 	},
 	{
 		content: pairOf(`"properties": {}`, `"id": "b"`), want: "1 {0 0 0}, b {11.1319 0 0}",
-		warns: "1 points have no id",
+		warns: "1 point with no id",
 	},
 	{content: pairOf(`"id": "a"`, `"id": "a"`), refused: `f:3: node "a" already has another position`},
 	{content: pairOf(`"id": "total"`, `"id": "b"`), want: "b {11.1319 0 0}, total {0 0 0}"},
@@ -97,11 +97,11 @@ var geoJSONReadings = []reading{
 	{content: pairIn("urn:ogc:def:crs:OGC:1.3:CRS84", "0, 0", "0.0001, 0"), want: twoOnTheEquator},
 	{content: pairIn("EPSG:4326", "0, 0", "0.0001, 0"), want: twoOnTheEquator},
 	{content: pairIn("EPSG:4326", "500, 0", "0, 0"), refused: "correct its crs"},
-	{content: pairIn("EPSG:4612", "0, 0", "0.0001, 0"), want: twoOnTheEquator, warns: "EPSG:4612, which is not known"},
+	{content: pairIn("EPSG:4612", "0, 0", "0.0001, 0"), want: twoOnTheEquator, warns: "unknown system EPSG:4612"},
 	{content: pairIn("urn:ogc:def:crs:EPSG::32632", "10, 20", "13, 24"), want: "a {10 20 0}, b {13 24 0}"},
 	{
 		content: pairIn("EPSG:2263", "990000, 200000", "990050, 200000"),
-		refused: "EPSG:2263, which is not known here; convert",
+		refused: "unknown system EPSG:2263; convert",
 	},
 	{content: pairIn("EPSG:2263", "3937, 0", "0, 0"), positionUnit: "us-ft", want: "a {1200 0 0}, b {0 0 0}"},
 	{content: pairIn("", "0, 0", "30, 40"), refused: "set network.position_unit to m"},
@@ -171,7 +171,7 @@ var xmlReadings = []reading{
 	},
 	{
 		content: kmlPair(at("absolute", "0,0,610"), at("relativeToGround", "0.0001,0,6")),
-		want:    "a {0 0 610}, b {11.1319 0 610}", warns: "f:3: this altitude counts from the ground",
+		want:    "a {0 0 610}, b {11.1319 0 610}", warns: "f:3: this altitude is measured from the ground",
 	},
 	{
 		content: kmlPair(at("clampToGround", "0,0,80"), at("", "0.0001,0")),
@@ -187,7 +187,7 @@ var xmlReadings = []reading{
 	},
 	{
 		content: strings.Replace(plainKML, "</Document>", "<Placemark><LineString/></Placemark></Document>", 1),
-		want:    twoOnTheEquator, warns: "1 features are not points",
+		want:    twoOnTheEquator, warns: "leaves out 1 feature;",
 	},
 	{
 		content: strings.Replace(plainKML, "</Document>", linkToLayer+"</Document>", 1),
@@ -203,17 +203,19 @@ var xmlReadings = []reading{
 		want: "a {0 0 4}, b {11.1319 0 6}", columns: `{"ele" the altitude metres}`,
 	},
 	{
-		content: `<gpx><wpt lat="0" lon="0"><name>a</name><sym>Flag</sym></wpt><wpt lat="0" lon="0.0001"><name>b</name></wpt></gpx>`,
-		want:    twoOnTheEquator, warns: `not used: "sym"`,
+		content: `<gpx><wpt lat="0" lon="0"><name>a</name><sym>Flag</sym></wpt><wpt lat="0" lon="0.0001"><name>b` +
+			`</name></wpt></gpx>`,
+		want: twoOnTheEquator, warns: `not used: "sym"`,
 	},
 	{
 		content: `<gpx><wpt lat="0" lon="0"><name>a</name></wpt><wpt lat="0" lon="0.0001"><name>b</name></wpt>
 			<rte><rtept lat="1" lon="1"/></rte><trk><trkseg><trkpt lat="1" lon="1"/></trkseg></trk></gpx>`,
-		want: twoOnTheEquator, warns: "2 features are not points",
+		want: twoOnTheEquator, warns: "leaves out 2 features",
 	},
 	{
-		content: `<gpx><rte><rtept lat="0" lon="0"><name>a</name></rtept><rtept lat="0" lon="0.0001"><name>b</name></rtept></rte></gpx>`,
-		want:    twoOnTheEquator,
+		content: `<gpx><rte><rtept lat="0" lon="0"><name>a</name></rtept><rtept lat="0" lon="0.0001"><name>b` +
+			`</name></rtept></rte></gpx>`,
+		want: twoOnTheEquator,
 	},
 	{content: `<gpx><trk><trkseg><trkpt lat="1" lon="1"/></trkseg></trk></gpx>`, refused: "has no single points"},
 	{content: "<gpx>\n<wpt lat=\"0\"/></gpx>", refused: "f:2: this point lacks lat or lon"},
@@ -253,7 +255,7 @@ func TestPropertiesBeyondTheWidestTableAreStillNamed(t *testing.T) {
 	}
 }
 
-func TestAFaultFarIntoAJSONFileHasItsLine(t *testing.T) {
+func TestAnErrorFarIntoAJSONFileHasItsLine(t *testing.T) {
 	features := append(slices.Repeat([]string{point(`"id": "a"`, "0, 0")}, 500), point(`"id": "b"`, "null, 0"), "{}")
 	if got := understood(collection("", features...)); !strings.HasPrefix(got, "f:502: this point") {
 		t.Error(got)

@@ -6,15 +6,15 @@ import (
 	"slices"
 )
 
-// Distance is the straight line between two points, in metres.
-func (p Point) Distance(q Point) float64 { return math.Sqrt(p.squared(q)) }
+// distance returns the Euclidean distance between two points, in metres.
+func (p Point) distance(q Point) float64 { return math.Sqrt(p.squared(q)) }
 
 func (p Point) squared(q Point) float64 {
 	return (p.X-q.X)*(p.X-q.X) + (p.Y-q.Y)*(p.Y-q.Y) + (p.Z-q.Z)*(p.Z-q.Z)
 }
 
-// Bounds returns two corners of the box around some points, of which there must be at least one.
-func Bounds(points []Point) (low, high Point) {
+// bounds returns the lowest and the highest corner of the bounding box of the points. There must be at least one.
+func bounds(points []Point) (low, high Point) {
 	low, high = points[0], points[0]
 	for _, p := range points {
 		low = Point{min(low.X, p.X), min(low.Y, p.Y), min(low.Z, p.Z)}
@@ -23,9 +23,9 @@ func Bounds(points []Point) (low, high Point) {
 	return low, high
 }
 
-// Neighbours visits each pair of points that lie within reach of each other,
-// once, with a < b. It looks only in adjoining cells of a grid, so its time grows
-// with the pairs that exist. It visits none if they would exceed [MaxLinks].
+// Neighbours calls visit once for each pair of points a < b that are at most reach metres apart. It compares only
+// points in adjoining cells of a grid, so its time grows with the number of close pairs and not of all pairs. If
+// the pairs would make more links than the limit, it returns an error and visits none.
 func Neighbours(points []Point, reach float64, visit func(a, b int, distance float64)) error {
 	type cell struct{ x, y int64 }
 	size := max(reach, 1e-3)
@@ -52,15 +52,15 @@ func Neighbours(points []Point, reach float64, visit func(a, b int, distance flo
 	for a := range points {
 		findNear(a)
 		links += 2 * len(near)
-		if links > MaxLinks {
+		if links > maxLinks {
 			return fmt.Errorf("the nodes are so close that they have more than the limit of %d links; "+
-				"lower the power or spread them out", MaxLinks)
+				"lower the power or spread them out", maxLinks)
 		}
 	}
 	for a := range points {
 		findNear(a)
 		for _, b := range near {
-			visit(a, b, points[a].Distance(points[b]))
+			visit(a, b, points[a].distance(points[b]))
 		}
 	}
 	return nil

@@ -5,28 +5,28 @@ import (
 	"slices"
 )
 
-// This file works out how many packets were sent from the sequence numbers of those that arrived.
+// This file estimates how many packets were sent, from the sequence numbers of those that arrived.
 //
-// A run is a stretch in which the sender's counter did not start again, and the gaps inside it are losses.
-// Losses before a run's first packet or after its last leave no gap, so two assumptions find them:
-//   - All receivers of a sender listened to the same packets. If one heard number 99, the others missed it.
-//   - All senders used the same range of numbers. This counts only for a link that loses so many packets
-//     that it could well have missed all those at the ends of that range.
+// A run is a stretch of packets in which the sender's counter did not restart. The gaps inside a run are losses.
+// Losses before a run's first packet or after its last leave no gap. They are estimated from two assumptions:
+//   - All receivers of a sender listened to the same packets. A packet that only one heard, the others lost.
+//   - All senders used the same range of numbers. This is applied only to a link that loses so many packets
+//     that it could plausibly have missed all those at the ends of that range.
 
-// stream is the packets that one receiver got from one counter of one sender.
+// stream holds the packets that one receiver got from one sequence counter of one sender.
 type stream struct {
 	pair      *loggedPair
-	frequency int // the channel, if each has its own counter, and otherwise −1
+	frequency int // the channel, if each channel has a counter of its own, and otherwise −1
 	packets   []packet
 	runs      []run
-	numbers   run // from the lowest to the highest, as they are written
-	// isPlain says that the counter neither wrapped nor started again.
-	isPlain  bool
-	outliers int // the packets that were dropped for their numbers
+	numbers   run // the lowest and the highest sequence number in the log of this stream
+	// isSingleRun is true if the counter neither wrapped nor restarted.
+	isSingleRun bool
+	outliers    int // the number of packets that were dropped because their numbers are implausible
 }
 
-// sentBetween is the number of packets that the runs span.
-func (s *stream) sentBetween() (sent int64) {
+// sentInRuns returns the number of packets that were sent from the first to the last packet of each run.
+func (s *stream) sentInRuns() (sent int64) {
 	for _, r := range s.runs {
 		sent += r.length()
 	}
@@ -39,7 +39,7 @@ type lossRate float64
 // lossRate estimates the loss rate of the stream from the gaps inside its runs.
 func (s *stream) lossRate() lossRate {
 	// The first packet of each run arrived by definition, so it is not counted.
-	others := s.sentBetween() - int64(len(s.runs))
+	others := s.sentInRuns() - int64(len(s.runs))
 	return lossRate(1 - float64(len(s.packets)-len(s.runs))/float64(max(others, 1)))
 }
 
@@ -47,11 +47,11 @@ func (s *stream) lossRate() lossRate {
 // the probability pⁿ, which must be at least 0.5 %.
 func (p lossRate) couldMiss(n int64) bool { return math.Pow(float64(p), float64(n)) >= 0.005 }
 
-// countByGaps replaces the counts of the pairs' tallies by those that their packets' numbers show.
+// countByGaps sets the counts of packets sent and received in each tally, from the sequence numbers.
 func countByGaps(t *Topology, pairs []*loggedPair, hasTimes bool) {
 	if putInOrder(pairs, hasTimes) {
 		t.warnf(0, "its rows are not in the order of sending, so they are sorted by sequence number, and a number "+
-			"that occurs again counts once; if a counter wrapped or started again, add a column time")
+			"that occurs again counts once; if a counter wrapped or restarted, add a time column")
 	}
 	streams := newStreams(pairs, countsAcrossChannels(pairs))
 	if len(streams) == 0 {
@@ -72,24 +72,26 @@ func countByGaps(t *Topology, pairs []*loggedPair, hasTimes bool) {
 		}
 		listeners[key] = append(listeners[key], s)
 	}
-	doubts := &gapDoubts{Topology: t, hasTimes: hasTimes}
+	checker := &gapChecker{Topology: t, hasTimes: hasTimes}
 	for _, key := range counters {
 		group := listeners[key]
 		channels := channelsUsed(group)
 		for len(group) > 0 {
 			var same []*stream
-			same, group = withTheSameNumbers(group)
+			same, group = splitByCounter(group)
 			sent := packetsSent(same, whole)
-			doubts.checkOverlap(same, sent)
+			checker.checkOverlap(same, sent)
 			for _, s := range same {
-				s.settle(sent, channels)
-				doubts.add(s, sent)
+				s.storeCounts(sent, channels)
+				checker.add(s, sent)
 			}
 		}
 	}
-	doubts.warn()
+	checker.warn()
 }
 
+// newStreams makes one stream for each pair if the counters run across channels, and otherwise one for each pair
+// and channel.
 func newStreams(pairs []*loggedPair, acrossChannels bool) (streams []*stream) {
 	add := func(pair *loggedPair, frequency int, packets []packet) {
 		if len(packets) == 0 {
@@ -99,7 +101,7 @@ func newStreams(pairs []*loggedPair, acrossChannels bool) (streams []*stream) {
 		plausible := withoutOutliers(packets)
 		s.outliers = len(packets) - len(plausible)
 		s.runs, s.packets = cutIntoRuns(plausible)
-		s.numbers, s.isPlain = s.runs[0], len(s.runs) == 1
+		s.numbers, s.isSingleRun = s.runs[0], len(s.runs) == 1
 		for _, r := range s.runs {
 			s.numbers = s.numbers.joined(r)
 		}
@@ -124,8 +126,8 @@ func newStreams(pairs []*loggedPair, acrossChannels bool) (streams []*stream) {
 	return streams
 }
 
-// joinWraps joins two runs where a counter of 8, 12, 16 or 32 bits went from its highest value to 0.
-// Its argument is the highest number in the whole log, from which the counter's size follows.
+// joinWraps joins two runs wherever a counter of 8, 12, 16 or 32 bits wrapped from its highest value to 0. It
+// infers the size of the counter from highest, the highest sequence number in the whole log.
 func (s *stream) joinWraps(highest int64) {
 	sizes := []int64{1 << 8, 1 << 12, 1 << 16, 1 << 32}
 	size := sizes[slices.IndexFunc(sizes, func(size int64) bool { return highest < size })]
@@ -137,7 +139,7 @@ func (s *stream) joinWraps(highest int64) {
 	for _, r := range s.runs[1:] {
 		current := &joined[len(joined)-1]
 		missed := size - 1 - current.last%size + r.first
-		// A short gap is a wrap if the counter's highest value was seen anywhere. A longer one is taken as a
+		// A short gap is a wrap if the counter's highest value appears anywhere in the log. Any other gap is a
 		// restart, unless the link loses enough packets to explain it.
 		if missed <= min(size/16, 256) && highest == size-1 || missed < size/2 && loss.couldMiss(missed) {
 			current.last += missed + r.length()
@@ -148,9 +150,10 @@ func (s *stream) joinWraps(highest int64) {
 	s.runs = joined
 }
 
-// withTheSameNumbers splits a sender's streams into those whose numbers overlap with the
-// fullest one's, which comes first, and the others. Those have a counter of their own.
-func withTheSameNumbers(group []*stream) (same, others []*stream) {
+// splitByCounter splits the streams of one sender. The first result starts with the stream that has the most
+// packets, and adds those whose numbers overlap or nearly adjoin its own. The other streams are assumed to come
+// from another counter.
+func splitByCounter(group []*stream) (same, others []*stream) {
 	fullest := slices.MaxFunc(group, func(a, b *stream) int { return len(a.packets) - len(b.packets) })
 	same = append(same, fullest)
 	for _, s := range group {
@@ -166,12 +169,12 @@ func withTheSameNumbers(group []*stream) (same, others []*stream) {
 	return same, others
 }
 
-// packetsSent returns how many packets a sender sent. It is given what each of its receivers heard, and the
-// range of numbers in the whole log.
+// packetsSent estimates how many packets one counter numbered. Its arguments are the first result of
+// [splitByCounter], and the range of the sequence numbers in the whole log.
 func packetsSent(same []*stream, whole run) (sent int64) {
 	fullest := same[0]
 	runs := fullest.runs
-	if !slices.ContainsFunc(same, func(s *stream) bool { return !s.isPlain }) {
+	if !slices.ContainsFunc(same, func(s *stream) bool { return !s.isSingleRun }) {
 		heard := fullest.numbers
 		for _, s := range same {
 			heard = heard.joined(s.numbers)
@@ -189,12 +192,12 @@ func packetsSent(same []*stream, whole run) (sent int64) {
 		}
 	}
 	for _, s := range same {
-		sent = max(sent, s.sentBetween())
+		sent = max(sent, s.sentInRuns())
 	}
 	return sent
 }
 
-// channelsUsed is the number of channels on which any receiver heard a sender.
+// channelsUsed returns the number of channels on which any receiver heard a sender.
 func channelsUsed(group []*stream) int {
 	used := map[int]bool{}
 	for _, s := range group {
@@ -205,27 +208,27 @@ func channelsUsed(group []*stream) int {
 	return len(used)
 }
 
-// settle writes the stream's counts into its pair's tallies. The channel of a lost packet is not known if the
-// counter runs across channels. A sender is taken to use its channels evenly, so the losses go to the channels
-// on which the fewest packets arrived.
-func (s *stream) settle(sent int64, channels int) {
+// storeCounts writes the counts of the stream into the tallies of its pair. If the counter runs across channels,
+// the channel of a lost packet is not known. The sender is then assumed to use its channels evenly, so the losses
+// go to the channels on which the fewest packets arrived.
+func (s *stream) storeCounts(sent int64, channels int) {
 	var received [256]float64
 	for _, p := range s.packets {
 		received[p.frequency]++
 	}
-	var own []*tally
+	var tallies []*tally
 	for i := range s.pair.tallies {
 		if t := &s.pair.tallies[i]; s.frequency < 0 || t.frequency == s.frequency {
 			t.received = received[t.frequency]
-			own = append(own, t)
+			tallies = append(tallies, t)
 		}
 	}
 	if s.frequency >= 0 {
 		channels = 1
 	}
-	slices.SortFunc(own, func(a, b *tally) int { return int(b.received - a.received) })
+	slices.SortFunc(tallies, func(a, b *tally) int { return int(b.received - a.received) })
 	left := float64(sent)
-	for i, t := range own {
+	for i, t := range tallies {
 		t.sent = max(t.received, left/float64(channels-i))
 		left -= t.sent
 	}

@@ -13,42 +13,43 @@ import (
 	"github.com/wcbplan/wcbplan/scenario/internal/cells"
 )
 
-// packetLog reads a table with a row for each packet. Either a flag says whether the packet arrived, or
-// only those that did have a row, and the others show as gaps in the sequence numbers. It keeps a few
-// sums for each link, and 16 bytes for each packet that has a number.
+// packetLog reads a table with a row for each packet. Either a flag says whether the packet arrived, or only the
+// packets that arrived have a row, and the lost ones show as gaps in the sequence numbers. In memory it keeps a
+// few sums for each link, and 16 bytes for each packet that has a sequence number.
 type packetLog struct {
 	linkTable
 	pairs   []*loggedPair // in the order of their first rows
 	byNodes map[[2]int]*loggedPair
-	// The rows in all, those that a flag marks as lost, and those that are taken as lost for lack of an RSSI.
+	// These count all rows, those that a flag marks as lost, and those that count as lost because they have no
+	// RSSI.
 	rows, flaggedLost, withoutRSSI int
-	// The first sequence number that cannot be read. It matters only if the numbers are needed.
+	// numberErr is the error for the first invalid sequence number. It is reported only if the numbers are needed.
 	numberErr  error
-	timeLayout string // that of the last time which was read
+	timeLayout string // the layout of the last time that was read
 }
 
-// loggedPair is what a log has of one sender and one receiver.
+// loggedPair holds what a log says about one sender and one receiver.
 type loggedPair struct {
 	from, to int
 	tallies  []tally
-	packets  []packet // those that arrived
+	packets  []packet // the packets that arrived
 }
 
-// tally counts a pair's rows on one channel.
+// tally counts the packets of one pair of nodes on one channel.
 type tally struct {
 	frequency, firstLine int
 	sent, received       float64
 	rssiSum, rssiCount   float64
 }
 
-// packet is one that arrived.
+// packet is a packet that arrived, with its sequence number.
 type packet struct {
 	timeS     float64 // NaN if it is not known
 	number    uint32
 	frequency uint8
 }
 
-// errOneRowEach says that a table is no log after all, as it lists each link once.
+// errOneRowEach means that a table lists each link once, so that it is an edge list and not a packet log.
 var errOneRowEach = errors.New("each link has one row")
 
 func readPacketLog(t *cells.Table, c linkColumns, o Options) (*Topology, error) {
@@ -58,7 +59,7 @@ func readPacketLog(t *cells.Table, c linkColumns, o Options) (*Topology, error) 
 		return nil, err
 	}
 	if p.withoutRSSI > 0 && p.withoutRSSI == p.rows {
-		c.rssi = noColumn // the logger left it empty, which says nothing of the packets
+		c.rssi = noColumn // the logger never fills this column, so an empty cell does not mean a loss
 		return readPacketLog(t, c, o)
 	}
 	if p.isOneRowEach() && c.strength().exists() {
@@ -79,10 +80,10 @@ func readPacketLog(t *cells.Table, c linkColumns, o Options) (*Topology, error) 
 		}
 	}
 	p.warnOfFewPackets()
-	p.account(p.table, "column", append(c.endpointUses(), c.strengthUse(),
-		use{c.flag, "whether the packet arrived", NoUnit},
-		use{p.sequence, "the packet's sequence number, whose gaps are losses", NoUnit},
-		use{p.time, "the time, which puts the packets in order", NoUnit})...)
+	p.recordColumns(p.table, "column", append(c.endpointUses(), c.strengthUse(),
+		use{c.flag, "whether the packet arrived", noUnit},
+		use{p.sequence, "the packet's sequence number, whose gaps are losses", noUnit},
+		use{p.time, "the time, which puts the packets in order", noUnit})...)
 	return p.Topology, nil
 }
 
@@ -96,7 +97,7 @@ func (p *packetLog) readRow(r cells.Row) error {
 		}
 	}
 	if !arrived && p.isChecksum() && p.sequence.exists() {
-		return nil // the sender and the number of a damaged packet cannot be trusted, and it leaves a gap
+		return nil // a corrupted packet's sender and number cannot be trusted; it counts as a gap
 	}
 	from, to, err := p.endpoints(r)
 	if err != nil || from == to {
@@ -129,15 +130,15 @@ func (p *packetLog) readRow(r cells.Row) error {
 	return nil
 }
 
-func (p *packetLog) isChecksum() bool { return hasWord(checksumFlagNames, p.flag.bare) }
+func (p *packetLog) isChecksum() bool { return hasWord(checksumFlagNames, p.flag.baseName) }
 
 // parseFlag reads a cell that says whether a packet arrived.
 func parseFlag(cell string, flag column) (arrived, ok bool) {
 	switch strings.ToLower(cell) {
 	case "1", "1.0", "true", "t", "yes", "y", "x", "✓":
-		return !hasWord(lostFlagNames, flag.bare), true
+		return !hasWord(lostFlagNames, flag.baseName), true
 	case "0", "0.0", "false", "f", "no", "n", "", "-":
-		return hasWord(lostFlagNames, flag.bare), true
+		return hasWord(lostFlagNames, flag.baseName), true
 	case "ok", "success", "received", "delivered", "rx", "ack", "acked", "good", "pass":
 		return true, true
 	case "lost", "fail", "failed", "failure", "timeout", "missed", "miss", "dropped", "drop", "noack", "no_ack", "nack",
@@ -147,11 +148,12 @@ func parseFlag(cell string, flag column) (arrived, ok bool) {
 	return false, false
 }
 
+// pair returns the record of a sender and a receiver, and adds it if it is new.
 func (p *packetLog) pair(from, to int, r cells.Row) (*loggedPair, error) {
 	if pair := p.byNodes[[2]int{from, to}]; pair != nil {
 		return pair, nil
 	}
-	id := strings.TrimPrefix(fold(p.IDs[to]), "0x")
+	id := strings.TrimPrefix(normalise(p.IDs[to]), "0x")
 	if id == "broadcast" || len(id) >= 4 && strings.Trim(id, "f") == "" {
 		return nil, p.table.CellError(r, p.to.index, "the receiver %q is the broadcast address; "+
 			"give the node that logged each packet, in a column named dst", p.IDs[to])
@@ -172,12 +174,13 @@ func (pair *loggedPair) tally(frequency, line int) *tally {
 	return &pair.tallies[len(pair.tallies)-1]
 }
 
+// keepPacket stores the sequence number and the time of a packet, unless flags already show the losses.
 func (p *packetLog) keepPacket(pair *loggedPair, frequency int, r cells.Row) {
 	if !p.sequence.exists() || p.flaggedLost > 0 {
 		return
 	}
 	cell := r.Cell(p.sequence.index)
-	number, err := strconv.ParseUint(PlainID(cell), 10, 64)
+	number, err := strconv.ParseUint(plainID(cell), 10, 64)
 	if hex, isHex := strings.CutPrefix(strings.ToLower(cell), "0x"); err != nil && isHex {
 		number, err = strconv.ParseUint(hex, 16, 64)
 	}
@@ -188,14 +191,15 @@ func (p *packetLog) keepPacket(pair *loggedPair, frequency int, r cells.Row) {
 	pair.packets = append(pair.packets, packet{p.timeS(r.Cell(p.time.index)), uint32(number), uint8(frequency)})
 }
 
-// timeLayouts leave no doubt of the order of times. A fraction of a second may follow each.
+// timeLayouts are the accepted forms of a time. They begin with the year, so day and month cannot be confused. A
+// fraction of a second may follow the seconds.
 var timeLayouts = []string{
 	time.RFC3339, "2006-01-02T15:04:05", time.DateTime, "2006-01-02 15:04:05Z07:00", "2006-01-02_15.04.05",
 	"2006/01/02 15:04:05",
 }
 
-// timeS returns a time on any scale that keeps the order, or NaN if it cannot be read. After
-// the first that cannot, the rows stay in the order of the file.
+// timeS returns a date and time in seconds, or a plain number as it is. If a cell is neither, it returns NaN and
+// drops the time column, so that the packets are not sorted by time.
 func (p *packetLog) timeS(cell string) float64 {
 	if !p.time.exists() {
 		return math.NaN()
@@ -225,14 +229,14 @@ func (p *packetLog) isOneRowEach() bool {
 	return p.rows == links
 }
 
-// countSent settles how many packets each link was sent. The rows count them if a flag marks any as
-// lost, and otherwise the sequence numbers do.
+// countSent finds how many packets were sent on each link. If a flag marks any packet as lost, that is the number
+// of rows. Otherwise it is estimated from the sequence numbers, if there are any.
 func (p *packetLog) countSent() error {
 	if !p.sequence.exists() || p.flaggedLost > 0 {
 		p.sequence, p.time = noColumn, noColumn
 		if p.isChecksum() || p.flaggedLost == 0 {
-			p.warnf(0, "has no row for a packet that was not heard at all, so its deliveries may be too high; "+
-				"if it lists only what was heard, add a column seq with each packet's sequence number")
+			p.warnf(0, "has no row for a packet that was not heard at all, so its delivery ratios may be too high; "+
+				"if it lists only what was heard, add a column seq with the sequence numbers")
 		}
 		return nil
 	}
@@ -251,7 +255,7 @@ func (p *packetLog) warnOfFewPackets() {
 	const fewPackets = 10
 	few := slices.DeleteFunc(slices.Clone(p.Links), func(l Link) bool { return l.Sent >= fewPackets })
 	if len(few) > 0 {
-		p.warnf(few[0].Line, "the delivery of link %s rests on %s, and is rough; %d of the %d links have fewer than %d",
-			p.name(few[0]), human.Count(int(few[0].Sent), "packet"), len(few), len(p.Links), fewPackets)
+		p.warnf(few[0].Line, "the delivery ratio of link %s is based on only %s; %d of the %d links have fewer than %d",
+			p.linkName(few[0]), human.Count(int(few[0].Sent), "packet"), len(few), len(p.Links), fewPackets)
 	}
 }

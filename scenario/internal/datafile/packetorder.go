@@ -6,30 +6,26 @@ import (
 	"strconv"
 )
 
-// This file puts the packets of a log in the order in which they were sent, and cuts them into runs of a counter.
+// This file puts the packets of a log in the order in which they were sent, and cuts them into runs.
 
-// putInOrder reorders each pair's packets where the file's order is not that of sending: a log may have been
-// sorted by any column, or have its newest row first. It reports whether it had to sort by number, which
-// loses the restarts of a counter.
+// putInOrder puts the packets of each pair in the order of sending. A log may have been sorted by any column, or
+// have its newest row first. It reports whether it had to sort by sequence number, which hides any restart of a
+// counter.
 func putInOrder(pairs []*loggedPair, hasTimes bool) (wasUnordered bool) {
-	if hasTimes {
-		for _, pair := range pairs {
+	forwards, backwards := 0, 0
+	for _, pair := range pairs {
+		if hasTimes {
 			sortByTime(pair.packets)
 		}
-	}
-	for _, pair := range pairs {
 		if isSortedAsText(pair.packets) {
 			slices.SortStableFunc(pair.packets, byNumber)
 			wasUnordered = true
 		}
-	}
-	forwards, backwards := 0, 0
-	for _, pair := range pairs {
 		up, down := countSteps(pair.packets)
 		forwards, backwards = forwards+up, backwards+down
 	}
-	const fewestToTell = 3
-	if backwards < fewestToTell || 2*backwards <= forwards {
+	const minEvidence = 3
+	if backwards < minEvidence || 2*backwards <= forwards {
 		return wasUnordered
 	}
 	isReversed := backwards > 2*forwards
@@ -45,25 +41,25 @@ func putInOrder(pairs []*loggedPair, hasTimes bool) (wasUnordered bool) {
 
 func byNumber(a, b packet) int { return cmp.Compare(a.number, b.number) }
 
-// isSortedAsText recognises the order 1, 10, 11, 2, 20.
+// isSortedAsText reports whether the sequence numbers are in alphabetical order, as in 1, 10, 11, 2, 20.
 func isSortedAsText(packets []packet) bool {
-	const fewestToTell = 6
+	const minEvidence = 6
 	asText := func(a, b packet) int {
 		return cmp.Compare(strconv.Itoa(int(a.number)), strconv.Itoa(int(b.number)))
 	}
-	return len(packets) >= fewestToTell && !slices.IsSortedFunc(packets, byNumber) &&
+	return len(packets) >= minEvidence && !slices.IsSortedFunc(packets, byNumber) &&
 		slices.IsSortedFunc(packets, asText)
 }
 
-// withoutOutliers drops each packet whose number lies far outside those before and after it, which are
-// close together. Its number was damaged, or it is a stale copy.
+// withoutOutliers drops each packet whose number is far from those of both its neighbours, when these are close to
+// each other. Such a packet has a corrupted number, or is a stale copy.
 func withoutOutliers(packets []packet) []packet {
-	const leastDistance = 16
-	kept := packets[:0] // it never overtakes what is still to be read
+	const minDistance = 16
+	kept := packets[:0] // filtered in place
 	for i, p := range packets {
 		if len(kept) > 0 && i+1 < len(packets) {
 			before, number, after := int64(kept[len(kept)-1].number), int64(p.number), int64(packets[i+1].number)
-			if step := after - before; step > 0 && max(number-after, before-number) > 4*step+leastDistance {
+			if step := after - before; step > 0 && max(number-after, before-number) > 4*step+minDistance {
 				continue
 			}
 		}
@@ -72,8 +68,8 @@ func withoutOutliers(packets []packet) []packet {
 	return kept
 }
 
-// sortByTime keeps the file's order if the numbers rise more steadily in that, as they do
-// when a node's clock starts again with its counter.
+// sortByTime sorts packets by time, if their numbers then rise more often. The order of the file can be the better
+// one when a node's clock restarts together with its counter.
 func sortByTime(packets []packet) {
 	byTime := func(a, b packet) int { return cmp.Compare(a.timeS, b.timeS) }
 	if slices.IsSortedFunc(packets, byTime) {
@@ -110,8 +106,8 @@ func countSteps(packets []packet) (up, down int) {
 	return up, down
 }
 
-// countsAcrossChannels reports whether a sender's counter runs on when the channel changes, as it does with
-// hopping. If each channel has its own, the number falls or stays the same at most changes.
+// countsAcrossChannels reports whether the senders keep counting when the channel changes, as they do with channel
+// hopping. If each channel has a counter of its own, the number falls or stays the same at most changes.
 func countsAcrossChannels(pairs []*loggedPair) bool {
 	changes, rises := 0, 0
 	for _, pair := range pairs {
@@ -128,18 +124,18 @@ func countsAcrossChannels(pairs []*loggedPair) bool {
 	return 4*rises > 3*changes
 }
 
-// run is a stretch of sequence numbers in which the counter did not start again. After a wrap, the
-// numbers go on above the counter's highest.
+// run is a range of sequence numbers in which the counter did not restart. If the counter wrapped, last is above
+// the counter's highest value.
 type run struct{ first, last int64 }
 
 func (r run) length() int64 { return r.last - r.first + 1 }
 
 func (r run) joined(other run) run { return run{min(r.first, other.first), max(r.last, other.last)} }
 
-// cutIntoRuns returns the runs of packets that are in order, and the packets without their duplicates.
-// A number that falls starts a new run, unless its packet is a late one or a duplicate.
+// cutIntoRuns takes packets in the order of sending, and returns their runs and the packets without duplicates. A
+// number that falls starts a new run, unless its packet is a late arrival or a duplicate.
 func cutIntoRuns(packets []packet) (runs []run, distinct []packet) {
-	distinct = packets[:0] // it never overtakes what is still to be read
+	distinct = packets[:0] // filtered in place
 	runStart := 0
 	for i, p := range packets {
 		number := int64(p.number)
@@ -156,7 +152,7 @@ func cutIntoRuns(packets []packet) (runs []run, distinct []packet) {
 		}
 		at, isDuplicate := slices.BinarySearchFunc(distinct[runStart:], p, byNumber)
 		switch {
-		case number < current.last && !isStray(number, current.last, isDuplicate, packets[i+1:]):
+		case number < current.last && !isLateOrRepeated(number, current.last, isDuplicate, packets[i+1:]):
 			runs, runStart = append(runs, run{number, number}), len(distinct)
 			distinct = append(distinct, p)
 		case !isDuplicate:
@@ -167,16 +163,16 @@ func cutIntoRuns(packets []packet) (runs []run, distinct []packet) {
 	return runs, distinct
 }
 
-// isStray reports whether a packet below the highest number so far belongs to the same run. The packets
-// after it show that, by going on from the highest.
-func isStray(number, highest int64, isDuplicate bool, after []packet) bool {
-	const latestPlaces, mostInARow = 8, 3
-	isLate := highest-number <= latestPlaces
-	for _, next := range after[:min(len(after), mostInARow)] {
+// isLateOrRepeated reports whether a packet whose number is below the highest so far still belongs to the same
+// run. The evidence is that the packets after it carry on from the highest number.
+func isLateOrRepeated(number, highest int64, isDuplicate bool, after []packet) bool {
+	const maxLateness, maxInARow = 8, 3
+	isLate := highest-number <= maxLateness
+	for _, next := range after[:min(len(after), maxInARow)] {
 		if ahead := int64(next.number) - highest; ahead > 0 {
-			return isLate || isDuplicate && ahead <= mostInARow
+			return isLate || isDuplicate && ahead <= maxInARow
 		}
 	}
-	endsTheLog := len(after) < mostInARow
+	endsTheLog := len(after) < maxInARow
 	return endsTheLog && isLate
 }

@@ -12,7 +12,8 @@ import (
 	"github.com/wcbplan/wcbplan/scenario/internal/cells"
 )
 
-// positionList reads a table with a row for each node. The points of a map are made into one too.
+// positionList reads a table with a row for each node. The points of a map become such a table through
+// [pointList].
 type positionList struct {
 	*Topology
 	table *cells.Table
@@ -20,38 +21,39 @@ type positionList struct {
 	id     column
 	layout positionLayout
 
-	// units are those of x, y and z where a cell has none.
+	// units holds the units of x, y and z, for the cells that do not give their own.
 	units [3]Unit
-	// hasBareLength says that some x or y had no unit from anywhere, and was taken as metres.
-	hasBareLength bool
-	// cellUnits has the last unit that a cell of x, y or z brought with it.
+	// hasUnitlessLength is true if some x or y had no unit from any source, and was read as metres.
+	hasUnitlessLength bool
+	// cellUnits holds the last unit that was written inside a cell of x, y and z.
 	cellUnits [3]Unit
 	sites     siteLabels
 	withoutZ  []nodeAtLine
 }
 
-// positionLayout is what a format fixes.
+// positionLayout holds what the file format says about the positions.
 type positionLayout struct {
 	format string
-	// isMap says that the columns are the properties of points, and that no row is a summary.
+	// isMap is true if the rows are points or objects, and the columns their properties. No row is then a total.
 	isMap bool
-	// unit is that of x and y, if the format gives it.
+	// unit is the unit of x and y, if the format defines one.
 	unit Unit
-	// isWebMercator says that x and y are the stretched metres of maps on the web.
+	// isWebMercator is true if x and y are Web Mercator coordinates, which are not metres on the ground.
 	isWebMercator bool
-	// offEarthRemedy says what to do about degrees that are out of range.
-	offEarthRemedy string
+	// outOfRangeHint tells the user what to do about degrees that are out of range.
+	outOfRangeHint string
 }
 
 type nodeAtLine struct{ node, line int }
 
-// readPositionList reads a table whose columns are enough for positions.
+// readPositionList reads a table of positions. If two nodes have the same id, it tries each other column that
+// could hold the ids.
 func readPositionList(t *cells.Table, o Options) (*Topology, error) {
 	c := findPositionColumns(t)
-	if err := refuseTwins(t, c.ids[0], c.x, c.y, c.z); err != nil {
+	if err := refuseDuplicates(t, c.ids[0], c.x, c.y, c.z); err != nil {
 		return nil, err
 	}
-	layout := positionLayout{format: "position list", offEarthRemedy: "name the columns x and y for metres"}
+	layout := positionLayout{format: "position list", outOfRangeHint: "name the columns x and y for metres"}
 	read := func(c positionColumns) (*Topology, error) { return readPositions(t, c, layout, o.PositionUnit) }
 	topology, err := read(c)
 	firstChoice := t.ColumnName(c.ids[0].index)
@@ -64,24 +66,24 @@ func readPositionList(t *cells.Table, o Options) (*Topology, error) {
 	return topology, err
 }
 
-// readPositions takes the first of the ids. It passes over a column of heights that has an unusual
-// name and cannot be read, as that may be something else.
-func readPositions(t *cells.Table, c positionColumns, layout positionLayout, stated Unit) (*Topology, error) {
+// readPositions reads the positions, with the first of c.ids as the id. If that fails and the height column has no
+// standard heading, it tries again without heights, because that column may hold something else.
+func readPositions(t *cells.Table, c positionColumns, layout positionLayout, declared Unit) (*Topology, error) {
 	read := func(c positionColumns) (*Topology, error) {
 		p := &positionList{Topology: NewTopology(t.File, layout.format), table: t.Fresh(), positionColumns: c}
 		p.id, p.layout = c.ids[0], layout
-		return p.Topology, p.read(stated)
+		return p.Topology, p.read(declared)
 	}
 	topology, err := read(c)
-	if err == nil || !c.z.exists() || c.z.isUsual {
+	if err == nil || !c.z.exists() || c.z.isStandard {
 		return topology, err
 	}
 	c.z = noColumn
-	return retryWith(c, read, err, err.Error()+"; meanwhile all heights are taken as 0")
+	return retryWith(c, read, err, err.Error()+"; until then, all heights are taken as 0")
 }
 
-func (p *positionList) read(stated Unit) error {
-	if err := p.settleUnits(stated); err != nil {
+func (p *positionList) read(declared Unit) error {
+	if err := p.chooseUnits(declared); err != nil {
 		return err
 	}
 	if err := p.table.ForEachRow(p.readRow); err != nil {
@@ -95,7 +97,7 @@ func (p *positionList) read(stated Unit) error {
 	}
 	var err error
 	if p.inDegrees || p.layout.isWebMercator {
-		err = p.project(p.layout.offEarthRemedy)
+		err = p.project(p.layout.outOfRangeHint)
 	} else {
 		err = p.sites.check(p.Topology)
 	}
@@ -104,7 +106,7 @@ func (p *positionList) read(stated Unit) error {
 	}
 	p.fillHeights()
 	p.warnOfWideSpacing()
-	p.accountForColumns()
+	p.recordPositionColumns()
 	return nil
 }
 
@@ -121,7 +123,7 @@ func (p *positionList) readRow(r cells.Row) error {
 	switch noX, noY := math.IsNaN(at.X), math.IsNaN(at.Y); {
 	case err != nil:
 		return err
-	case noX && noY: // as testbeds list their mobile and retired nodes
+	case noX && noY: // testbeds list their mobile and retired nodes in this way
 		p.warnf(r.Line, "node %q has no position and is left out", id)
 		return nil
 	case noX || noY:
@@ -142,7 +144,7 @@ func (p *positionList) readRow(r cells.Row) error {
 	return nil
 }
 
-// readPoint returns metres or degrees, with NaN for a coordinate that is missing.
+// readPoint returns the coordinates of a row in metres or degrees, with NaN for any that is missing.
 func (p *positionList) readPoint(r cells.Row, id string) (Point, error) {
 	var parts []string
 	if p.packed.exists() {
@@ -170,10 +172,10 @@ func (p *positionList) readPoint(r cells.Row, id string) (Point, error) {
 	return Point{xyz[xAxis], xyz[yAxis], xyz[zAxis]}, nil
 }
 
-// wktPoint is how a point begins in the well-known text of GIS programs.
+// wktPoint matches the start of a point in well-known text (WKT), which GIS programs export.
 var wktPoint = regexp.MustCompile(`(?i)^POINT ?Z?`)
 
-// unpack returns x, y and z from one cell, and then any more that it has.
+// unpack splits a packed cell into x, y, z and any further values. A missing coordinate is "".
 func (c positionColumns) unpack(cell string) []string {
 	isSeparator := func(r rune) bool { return strings.ContainsRune("[](),; ", r) }
 	parts := strings.FieldsFunc(wktPoint.ReplaceAllString(cell, ""), isSeparator)
@@ -192,25 +194,28 @@ const (
 	zAxis
 )
 
+// axes returns the columns of x, y and z.
 func (c positionColumns) axes() [3]column {
 	return [3]column{c.x.or(c.packed), c.y.or(c.packed), c.z.or(c.packed)}
 }
 
+// readLength returns one coordinate in metres, or NaN if it is missing.
 func (p *positionList) readLength(r cells.Row, axis int) (float64, error) {
 	column := p.axes()[axis].index
 	length, mark, err := p.table.Number(r, column, "coordinate", func(text string) bool {
-		return isLengthUnit(text) || text == "°" // checking the site then shows that these are degrees
+		return isLengthUnit(text) || text == "°" // checkPositions later reports that these are degrees
 	})
 	unit := p.units[axis]
 	if isLengthUnit(mark) {
 		unit = parseUnit(mark)
 		p.cellUnits[axis] = unit
 	}
-	p.hasBareLength = p.hasBareLength || unit == NoUnit && axis != zAxis && !math.IsNaN(length)
+	p.hasUnitlessLength = p.hasUnitlessLength || unit == noUnit && axis != zAxis && !math.IsNaN(length)
 	return unit.toMetres(length), err
 }
 
-// fillHeights gives a node without a height that of its neighbours, if 0 would put it far below them.
+// fillHeights handles nodes that have no height when others do. If the heights seem to be above sea level, such a
+// node takes the height of its neighbours. Otherwise it stays at 0 m. Either way there is a warning.
 func (p *positionList) fillHeights() {
 	if len(p.withoutZ) == 0 || len(p.withoutZ) == len(p.IDs) {
 		return
@@ -229,27 +234,28 @@ func (p *positionList) fillHeights() {
 	}
 	const highestFloorM = 50
 	first := p.withoutZ[0]
-	lowest, _ := Bounds(known)
+	lowest, _ := bounds(known)
 	hasMapCoordinates := p.layout.isMap && p.x.index == xColumn
-	isAboveSea := p.Projection != nil || hasMapCoordinates || hasWord(seaLevelNames, p.z.bare) ||
+	isAboveSea := p.Projection != nil || hasMapCoordinates || hasWord(seaLevelNames, p.z.baseName) ||
 		lowest.Z > highestFloorM
 	if !isAboveSea {
-		p.warnf(first.line, "these nodes have no height, and are put at 0 m: %s", human.Some(ids, mostNamed))
+		p.warnf(first.line, "these nodes have no height, and are put at 0 m: %s", human.Some(ids, maxNamed))
 		return
 	}
 	for _, missing := range p.withoutZ {
 		p.Positions[missing.node].Z = heightOfNeighbours(p.Positions[missing.node], known)
 	}
 	p.warnf(first.line, "these nodes have no altitude, and take that of their neighbours (%.0f m for the first): %s",
-		p.Positions[first.node].Z, human.Some(ids, mostNamed))
+		p.Positions[first.node].Z, human.Some(ids, maxNamed))
 }
 
-// heightOfNeighbours weighs the heights of the two nearest points by the inverse of their distance on the ground.
+// heightOfNeighbours returns the mean height of the two nearest points, weighted by the inverse of their
+// horizontal distance.
 func heightOfNeighbours(at Point, known []Point) float64 {
 	nearest, second := known[0], known[0]
 	nearestM, secondM := math.Inf(1), math.Inf(1)
 	for _, other := range known {
-		switch distanceM := at.Distance(Point{other.X, other.Y, at.Z}); {
+		switch distanceM := at.distance(Point{other.X, other.Y, at.Z}); {
 		case distanceM < nearestM:
 			second, secondM = nearest, nearestM
 			nearest, nearestM = other, distanceM
@@ -263,12 +269,12 @@ func heightOfNeighbours(at Point, known []Point) float64 {
 	return nearest.Z + (second.Z-nearest.Z)*nearestM/(nearestM+secondM)
 }
 
-func (p *positionList) accountForColumns() {
+func (p *positionList) recordPositionColumns() {
 	meanings := [3]string{"x", "y", "the height"}
 	if p.inDegrees {
 		meanings = [3]string{"the longitude", "the latitude", "the altitude"}
 	}
-	uses := []use{{p.id, "the node's id", NoUnit}}
+	uses := []use{{p.id, "the node's id", noUnit}}
 	for axis, c := range p.axes() {
 		if axis != zAxis || !p.packed.exists() || len(p.withoutZ) < len(p.IDs) {
 			uses = append(uses, use{c, meanings[axis], cmp.Or(p.cellUnits[axis], p.units[axis], assumedMetres)})
@@ -278,6 +284,6 @@ func (p *positionList) accountForColumns() {
 	if p.layout.isMap {
 		noun = "property"
 	}
-	p.account(p.table, noun, append(uses, use{p.eastWest, "east or west", NoUnit},
-		use{p.northSouth, "north or south", NoUnit}, use{p.site, "the part of the site", NoUnit})...)
+	p.recordColumns(p.table, noun, append(uses, use{p.eastWest, "east or west", noUnit},
+		use{p.northSouth, "north or south", noUnit}, use{p.site, "the part of the site", noUnit})...)
 }

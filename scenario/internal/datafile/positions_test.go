@@ -31,9 +31,12 @@ var lengthReadings = []reading{
 	{content: "# units: cm\nid,x,y\na,0,0\nb,50,0\n", positionUnit: "m", want: "a {0 0 0}, b {50 0 0}"},
 	{content: "Positions in yard 2, masts of 6 ft\nid,x,y\na,0,0\nb,50,0\n", want: "a {0 0 0}, b {50 0 0}"},
 	{content: "name,WKT\na,POINT Z (0 0 1)\nb,POINT Z (5 6 7)\n", want: "a {0 0 1}, b {5 6 7}"},
-	{content: "id,Position (along and across)\na,\"0, 0\"\nb,\"5, 6\"\n", want: "a {0 0 0}, b {5 6 0}", warns: "no unit"},
+	{
+		content: "id,Position (along and across)\na,\"0, 0\"\nb,\"5, 6\"\n", want: "a {0 0 0}, b {5 6 0}",
+		warns: "no known unit",
+	},
 	{content: "id,x (px),y (px)\na,0,0\nb,50,0\n", refused: `f:1: "x (px)" is in pixels`},
-	{content: "id,x (chains),y (chains)\na,0,0\nb,5,0\n", want: "a {0 0 0}, b {5 0 0}", warns: "no unit that is known"},
+	{content: "id,x (chains),y (chains)\na,0,0\nb,5,0\n", want: "a {0 0 0}, b {5 0 0}", warns: "no known unit"},
 	{content: "id,x,y\na,0,0\nb,12000,0\n", want: "a {0 0 0}, b {12000 0 0}", warns: "they span 12 km"},
 	{content: "id,x,y\na,0,0\nb,12000,0\n", positionUnit: "m", want: "a {0 0 0}, b {12000 0 0}"},
 	{content: "id,x,y\na,0,0\nb,12000,0\n", positionUnit: "mm", want: "a {0 0 0}, b {12 0 0}"},
@@ -80,8 +83,9 @@ func TestEveryUnusedColumnIsNamed(t *testing.T) {
 			want:    "1>2 1", warns: `not used: "COLOUR"`,
 		},
 		{
-			content: cooja("x.UDGM<transmitting_range>30</transmitting_range><interference_range>9</interference_range>"),
-			want:    "1>2 1, 2>1 1", warns: "this property is not used: <interference_range>",
+			content: cooja("x.UDGM<transmitting_range>30</transmitting_range><interference_range>9" +
+				"</interference_range>"),
+			want: "1>2 1, 2>1 1", warns: "this property is not used: <interference_range>",
 		},
 	})
 }
@@ -160,10 +164,10 @@ var angleReadings = []reading{
 	},
 	{content: "name;lonlat\na;0.0001, 0\nb;0, 0\n", want: "a {11.1319 0 0}, b {0 0 0}"},
 	{content: "id,lat,lon\na,10°E,5°N\nb,10°E,5°N\n", refused: `f:2: longitude "5°N" has the letter N; swap`},
-	{content: "id,lat,lon\na,10°60'N,5°E\n", refused: `f:2: latitude "10°60'N" is no angle`},
-	{content: "id,lat,lon\na,10.5°30'N,5°E\n", refused: "is no angle"},
-	{content: "id,lat,lon\na,-10°N,5°E\n", refused: "is no angle"},
-	{content: "id,lat,lon\na,N10°S,5°E\n", refused: "is no angle"},
+	{content: "id,lat,lon\na,10°60'N,5°E\n", refused: `f:2: latitude "10°60'N" is not an angle`},
+	{content: "id,lat,lon\na,10.5°30'N,5°E\n", refused: "is not an angle"},
+	{content: "id,lat,lon\na,-10°N,5°E\n", refused: "is not an angle"},
+	{content: "id,lat,lon\na,N10°S,5°E\n", refused: "is not an angle"},
 	{content: "id,lat,lon\na,4575.0,730.0\nb,4512.0,730.0\n", refused: "not on Earth"},
 	{content: "id,lat,lon\na,4575.0,730.0\n", positionUnit: "degrees-minutes", refused: "minutes below 60"},
 	{content: "id,lat,lon\na,120.1,30.1\nb,120.1001,30.1\n", refused: "not on Earth"},

@@ -7,9 +7,9 @@ import (
 	"strings"
 )
 
-// settleUnits finds the unit of each coordinate. It takes the one that the format defines, or else the one in
-// the heading, or else the one that the scenario states, or else one in a title.
-func (p *positionList) settleUnits(stated Unit) error {
+// chooseUnits finds the unit of each coordinate. In order of preference, that is the unit that the format defines,
+// the one in the heading, the one that the scenario declares, and one in a title above the header.
+func (p *positionList) chooseUnits(declared Unit) error {
 	axes := p.axes()
 	for axis, c := range axes {
 		switch {
@@ -21,34 +21,35 @@ func (p *positionList) settleUnits(stated Unit) error {
 		}
 	}
 	fromFile := cmp.Or(p.layout.unit, p.units[xAxis], p.units[yAxis])
-	if fromFile == NoUnit && stated == NoUnit && !p.inDegrees {
+	if fromFile == noUnit && declared == noUnit && !p.inDegrees {
 		fromFile = p.unitInTitle()
 	}
-	onGround := cmp.Or(fromFile, stated)
+	onGround := cmp.Or(fromFile, declared)
 	isNamedAsDegrees := p.inDegrees
 	p.inDegrees = p.inDegrees || onGround.isAngle()
 	if p.inDegrees {
-		onGround = p.angleUnit(fromFile, stated)
+		onGround = p.angleUnit(fromFile, declared)
 	}
 	for _, axis := range []int{xAxis, yAxis} {
-		if p.inDegrees || p.units[axis] == NoUnit {
+		if p.inDegrees || p.units[axis] == noUnit {
 			p.units[axis] = onGround
 		}
 	}
-	if p.units[zAxis] == NoUnit {
-		p.units[zAxis] = p.bareHeightUnit(stated)
+	if p.units[zAxis] == noUnit {
+		p.units[zAxis] = p.defaultHeightUnit(declared)
 	}
-	p.HasPositionUnit = stated != NoUnit && (stated == onGround || stated == p.units[zAxis] && axes[zAxis].exists())
+	p.HasPositionUnit = declared != noUnit &&
+		(declared == onGround || declared == p.units[zAxis] && axes[zAxis].exists())
 	for axis, c := range axes {
-		if c.remark != "" && p.units[axis] == NoUnit && (axis != zAxis || !p.packed.exists()) {
-			p.warnf(p.table.Header.Line, "%s has no unit that is known, and is read as metres; "+
+		if c.remark != "" && p.units[axis] == noUnit && (axis != zAxis || !p.packed.exists()) {
+			p.warnf(p.table.Header.Line, "%s has no known unit, and is read as metres; "+
 				"if that is wrong, set network.position_unit", p.table.ColumnName(c.index))
 		}
 	}
 	if p.inDegrees && !isNamedAsDegrees && p.packed.exists() &&
 		!wktPoint.MatchString(p.table.First().Cell(p.packed.index)) {
-		p.warnf(p.table.Header.Line, "%s is read as the longitude and then the latitude; if they come the other "+
-			"way round, write latlon for its heading", p.table.ColumnName(p.packed.index))
+		p.warnf(p.table.Header.Line, "%s is read as the longitude and then the latitude; "+
+			"if they come the other way round, name the column latlon", p.table.ColumnName(p.packed.index))
 	}
 	return nil
 }
@@ -71,19 +72,19 @@ func (p *positionList) unitInTitle() Unit {
 		}
 		return unit
 	}
-	return NoUnit
+	return noUnit
 }
 
-// bareHeightUnit is that of a height whose heading has none.
-func (p *positionList) bareHeightUnit(stated Unit) Unit {
+// defaultHeightUnit returns the unit of a height whose heading gives none.
+func (p *positionList) defaultHeightUnit(declared Unit) Unit {
 	onGround := p.units[xAxis]
 	switch {
-	case stated.isLength():
-		return stated
+	case declared.isLength():
+		return declared
 	case p.layout.isMap && p.z.index == zColumn:
 		return metres // as GeoJSON, KML and GPX define it
 	case !onGround.isLength() || !p.axes()[zAxis].exists():
-		return NoUnit
+		return noUnit
 	case onGround != metres && p.z.exists():
 		p.warnf(p.table.Header.Line, "%s has no unit, and is read in %s like x and y; "+
 			"if that is wrong, write its unit in its heading", p.table.ColumnName(p.z.index), onGround.name())
@@ -91,13 +92,13 @@ func (p *positionList) bareHeightUnit(stated Unit) Unit {
 	return onGround
 }
 
-// angleUnit tells decimal degrees from degrees and minutes.
-func (p *positionList) angleUnit(fromFile, stated Unit) Unit {
+// angleUnit decides whether the angles are decimal degrees, or degrees and minutes in the form ddmm.mm.
+func (p *positionList) angleUnit(fromFile, declared Unit) Unit {
 	switch {
 	case fromFile == degreesMinutes || p.layout.unit == degrees:
 		return fromFile
-	case stated.isAngle():
-		return stated
+	case declared.isAngle():
+		return declared
 	case p.packed.exists() || !p.looksLikeMinutes():
 		return degrees
 	}
@@ -106,7 +107,7 @@ func (p *positionList) angleUnit(fromFile, stated Unit) Unit {
 	return degreesMinutes
 }
 
-// looksLikeMinutes reports whether each of the first rows can only be degrees and minutes.
+// looksLikeMinutes reports whether the angles in all of the first rows make sense only as degrees and minutes.
 func (p *positionList) looksLikeMinutes() (anyRow bool) {
 	for r := range p.table.Preview() {
 		longitude, isLongitude := parseAngle(r.Cell(p.x.index))
@@ -114,10 +115,10 @@ func (p *positionList) looksLikeMinutes() (anyRow bool) {
 		if !isLongitude || !isLatitude {
 			continue // reading the row reports it
 		}
-		// A receiver prints four digits before a latitude's point. A latitude of up to 180 is more likely
-		// a longitude in the wrong column.
-		isOffEarth := latitude.wholeDigits == 4 || latitude.size > 180 || longitude.size > 360
-		if !isOffEarth || !latitude.fitsMinutes(90) || !longitude.fitsMinutes(180) {
+		// A GPS receiver prints four digits before the decimal point of a latitude. A latitude from 90 to 180 is
+		// more likely to be a longitude in the wrong column.
+		isOutOfRange := latitude.wholeDigits == 4 || latitude.size > 180 || longitude.size > 360
+		if !isOutOfRange || !latitude.fitsMinutes(90) || !longitude.fitsMinutes(180) {
 			return false
 		}
 		anyRow = true
@@ -125,13 +126,14 @@ func (p *positionList) looksLikeMinutes() (anyRow bool) {
 	return anyRow
 }
 
-// warnOfWideSpacing doubts bare numbers that would put the nodes beyond the reach of any radio of this kind.
+// warnOfWideSpacing warns if coordinates with no unit, read as metres, put the nodes over 500 m apart on average.
+// That is beyond the usual range of these radios.
 func (p *positionList) warnOfWideSpacing() {
 	const widestSpacingM = 500
-	if !p.hasBareLength || len(p.Positions) < 2 {
+	if !p.hasUnitlessLength || len(p.Positions) < 2 {
 		return
 	}
-	low, high := Bounds(p.Positions)
+	low, high := bounds(p.Positions)
 	if extentM := max(high.X-low.X, high.Y-low.Y); extentM/math.Sqrt(float64(len(p.Positions))) > widestSpacingM {
 		p.warnf(p.table.Header.Line, "x and y have no unit, and as metres they span %.3g km; "+
 			"set network.position_unit to m if that is right, or else to a unit such as cm or mm", extentM/1000)

@@ -9,11 +9,11 @@ import (
 	"github.com/wcbplan/wcbplan/scenario/internal/cells"
 )
 
-// Options are what a scenario says about its files.
+// Options holds the settings of a scenario that affect how its files are read.
 type Options struct {
-	// The units of figures to which a file gives none. Either may be [NoUnit].
+	// LinkUnit and PositionUnit apply to values for which the file gives no unit. Either may be empty.
 	LinkUnit, PositionUnit Unit
-	// Band numbers the channels, unless the format is one for 802.15.4 alone.
+	// Band gives the valid channel numbers. A format that exists only for 802.15.4 ignores it.
 	Band Band
 }
 
@@ -27,7 +27,8 @@ func ParseTopology(f *File, o Options) (*Topology, error) {
 	return t, t.Finish()
 }
 
-// ParseSpots is like [ParseTopology] for places that are no network, so that one will do.
+// ParseSpots is like [ParseTopology] for a list of places, such as candidate sites for relays. Unlike a network,
+// the list may have a single entry.
 func ParseSpots(f *File, o Options) (*Topology, error) {
 	t, err := recognise(f, o)
 	if err != nil || len(t.Positions) == 1 {
@@ -36,12 +37,13 @@ func ParseSpots(f *File, o Options) (*Topology, error) {
 	return t, t.Finish()
 }
 
+// recognise finds the format of a file from its content, and calls the reader of that format.
 func recognise(f *File, o Options) (*Topology, error) {
 	if f.sheet.IsEmpty() {
 		return nil, f.errorf(0, "is empty; it needs a table of links or positions")
 	}
 	start := f.sheet.Start()
-	if err := refuseForeignText(f.Name, start); err != nil {
+	if err := refuseUnsupportedText(f.Name, start); err != nil {
 		return nil, err
 	}
 	if strings.HasPrefix(start, "<") {
@@ -55,22 +57,23 @@ func recognise(f *File, o Options) (*Topology, error) {
 		}
 		notJSON = err
 	}
-	// Usual headings count before any others, so that a title which fits a looser rule is not taken for the header.
+	// Standard headings are tried first, so that a title which happens to match a looser rule is not taken for the
+	// header.
 	links := func(t *cells.Table) listColumns { return findLinkColumns(t, o.LinkUnit) }
 	positions := func(t *cells.Table) listColumns { return findPositionColumns(t) }
-	if t := findUsualList(f.sheet, links); t != nil {
-		return readLinks(f, t, o) // a K7 trace begins with JSON, and goes on with this
+	if t := findStandardList(f.sheet, links); t != nil {
+		return readLinks(f, t, o) // this includes a K7 trace, whose table follows a line of JSON
 	}
 	if notJSON != nil && start[0] != '/' {
 		return nil, notJSON
 	}
-	if t := findUsualList(f.sheet, positions); t != nil {
+	if t := findStandardList(f.sheet, positions); t != nil {
 		return readPositionList(t, o)
 	}
 	if t := findAnyList(f.sheet, links); t != nil {
 		return readLinks(f, t, o)
 	}
-	if matrix := findSquare(f.sheet); matrix != nil {
+	if matrix := findLinkMatrix(f.sheet); matrix != nil {
 		return matrix.read(f, o.LinkUnit)
 	}
 	if t := findAnyList(f.sheet, positions); t != nil {
@@ -82,45 +85,49 @@ func recognise(f *File, o Options) (*Topology, error) {
 	return nil, cmp.Or(notJSON, unknownFormat(f))
 }
 
-// readLinks allows that the header is only a matrix's title, such as "RSSI from column to row".
+// readLinks reads a link table. If that fails, it checks whether the supposed header is really the title of a
+// matrix, such as "RSSI from column to row".
 func readLinks(f *File, t *cells.Table, o Options) (*Topology, error) {
 	topology, err := readLinkTable(f, t, o)
-	if err == nil || !t.IsSplitAtBlanks() {
+	if err == nil || !t.IsSplitAtSpaces() {
 		return topology, err
 	}
-	if matrix := findSquare(f.sheet); matrix != nil && matrix.Header.Line > t.Header.Line {
+	if matrix := findLinkMatrix(f.sheet); matrix != nil && matrix.Header.Line > t.Header.Line {
 		return matrix.read(f, o.LinkUnit)
 	}
 	return nil, err
 }
 
-// listColumns are those that a header has for a list of links, or for one of positions.
+// listColumns is implemented by [linkColumns] and [positionColumns].
 type listColumns interface {
-	areUsual() bool
+	areStandard() bool
 	areEnough() bool
 }
 
 type columnFinder func(*cells.Table) listColumns
 
+// findAnyList returns the first table that has enough columns for a list, under any recognised headings.
 func findAnyList(s *cells.Sheet, find columnFinder) *cells.Table {
 	return findTable(s, func(t *cells.Table) bool { return find(t).areEnough() })
 }
 
-// findUsualList does not cut a heading such as "Gate Name" at its blank if the header is known without that.
-func findUsualList(s *cells.Sheet, find columnFinder) *cells.Table {
-	usual := findTable(s, func(t *cells.Table) bool { return find(t).areUsual() })
-	if usual == nil || !usual.IsSplitAtBlanks() {
-		return usual
+// findStandardList returns the first table that has standard headings. If that needed a heading such as "Gate
+// Name" to be split at its space, it prefers a table on the same line that keeps the heading whole.
+func findStandardList(s *cells.Sheet, find columnFinder) *cells.Table {
+	standard := findTable(s, func(t *cells.Table) bool { return find(t).areStandard() })
+	if standard == nil || !standard.IsSplitAtSpaces() {
+		return standard
 	}
 	headings := func(t *cells.Table) int { return t.Header.Width() - t.Header.Indent() }
-	// If blanks alone separate the cells, and the rows have a word under each word, those are the columns.
-	first := usual.First()
-	isFull := len(first.Cells) == len(usual.Header.Cells) && !slices.Contains(first.Cells, "")
+	// If only spaces separate the cells, and the first row has a word under each word of the header, the split is
+	// right.
+	first := standard.First()
+	isFull := len(first.Cells) == len(standard.Header.Cells) && !slices.Contains(first.Cells, "")
 	uncut := findTable(s, func(t *cells.Table) bool {
-		if isFull && t.IsSplitAtBlanks() {
+		if isFull && t.IsSplitAtSpaces() {
 			return false
 		}
-		return t.Header.Line == usual.Header.Line && headings(t) < headings(usual) && find(t).areEnough()
+		return t.Header.Line == standard.Header.Line && headings(t) < headings(standard) && find(t).areEnough()
 	})
-	return cmp.Or(uncut, usual)
+	return cmp.Or(uncut, standard)
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/wcbplan/wcbplan/scenario/internal/cells"
 )
 
-// timeColumns gives the unit of each header that a list of times may have.
+// timeColumns lists the normalised headings that a column of times may have, with the unit that each implies.
 var timeColumns = []struct{ names, unit string }{
 	{"times timesec timeseconds ts seconds", "s"},
 	{"timems tms milliseconds", "ms"},
@@ -18,14 +18,14 @@ var timeColumns = []struct{ names, unit string }{
 	{"time t at", ""},
 }
 
-// ParseTimes reads times since the start of a run: each with its unit, or under
-// a header such as time_s.
+// ParseTimes reads a list of times, measured from the start of a run. Either each time has a unit, as in 90s, or
+// the header gives one, as in time_s.
 func ParseTimes(f *File) (times []time.Duration, warnings []string, err error) {
 	at, unit := 0, ""
 	t := findTable(f.sheet, func(t *cells.Table) bool {
 		h := newHeader(t)
 		for _, known := range timeColumns {
-			if c := h.takeUsual(names{usual: known.names}); c.exists() {
+			if c := h.takeStandard(names{standard: known.names}); c.exists() {
 				at, unit = c.index, known.unit
 				return true
 			}
@@ -50,7 +50,7 @@ func ParseTimes(f *File) (times []time.Duration, warnings []string, err error) {
 	return times, append(t.Warnings, unusedWarning(f.Name, t.Header.Line, "column", t.Unused(at))...), nil
 }
 
-// readTime takes the unit of a cell that has none.
+// readTime reads one cell as a time. The given unit applies if the cell has none.
 func readTime(t *cells.Table, r cells.Row, column int, unit string) (time.Duration, error) {
 	written, err := t.Text(r, column)
 	if err == nil {

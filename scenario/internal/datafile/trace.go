@@ -2,12 +2,13 @@ package datafile
 
 import "math"
 
-// trace sums the rows of each link over time, so that its memory does not grow with their number.
+// trace averages the rows of each link over time. It keeps only sums, so its memory does not grow with the number
+// of rows.
 type trace struct {
-	index map[linkKey]int // into sums, and into the topology's links
+	index map[linkKey]int // the index of each link, both in sums and in the topology
 	sums  []traceSums
 	rows  int
-	// The rows that state how many packets were sent, and the total of those.
+	// countedRows is the number of rows that give a count of packets sent, and sent is the total of those counts.
 	countedRows int
 	sent        float64
 }
@@ -17,7 +18,8 @@ type traceSums struct {
 	sent           float64
 }
 
-// weightedMean keeps the rows with a count apart from those without, whose weight is known only at the end.
+// weightedMean is a mean weighted by the number of packets sent. It sums the rows without such a count separately,
+// because their weight is known only at the end.
 type weightedMean struct{ countedSum, sent, otherSum, otherRows float64 }
 
 func (m *weightedMean) add(value, sent float64) {
@@ -30,7 +32,7 @@ func (m *weightedMean) add(value, sent float64) {
 	}
 }
 
-// mean is NaN if nothing was added.
+// mean gives each row without a count the weight otherWeight. It returns NaN if nothing was added.
 func (m *weightedMean) mean(otherWeight float64) float64 {
 	return (m.countedSum + otherWeight*m.otherSum) / (m.sent + otherWeight*m.otherRows)
 }
@@ -60,8 +62,8 @@ func (tr *trace) add(t *Topology, l Link) error {
 	return nil
 }
 
-// average gives each link its mean, weighted by the packets sent. A row without a count
-// weighs as much as the mean row that has one.
+// average sets the delivery ratio and the RSSI of each link to their means, weighted by the packets sent. A row
+// without a count gets the mean weight of the rows that have one.
 func (tr *trace) average(t *Topology, hasDelivery bool) {
 	otherWeight := max(tr.sent, 1) / float64(max(tr.countedRows, 1))
 	for i, sums := range tr.sums {
@@ -77,7 +79,7 @@ func (tr *trace) average(t *Topology, hasDelivery bool) {
 	t.warnf(0, "%d rows are averaged over time into %d links, so changes over time are not simulated",
 		tr.rows, len(t.Links))
 	if !hasDelivery {
-		t.warnf(0, "does not show how many packets were lost, and the RSSI of those that arrived flatters a lossy "+
-			"link; if each row is a packet, add a column seq with its sequence number, or received with 1 or 0")
+		t.warnf(0, "does not show how many packets were lost, so a lossy link looks better than it is; "+
+			"if each row is a packet, add a column seq with its sequence number, or a column received with 1 or 0")
 	}
 }

@@ -5,11 +5,11 @@ import (
 	"strings"
 )
 
-// Unit is a unit of length, of angle, or of a link's figure. It is spelled as a scenario states it.
+// Unit is a unit of length, of angle, or of a link measurement. Its value is the spelling that a scenario uses.
 type Unit string
 
-// NoUnit stands for bare numbers.
-const NoUnit Unit = ""
+// noUnit stands for numbers whose unit is not given.
+const noUnit Unit = ""
 
 const (
 	metres         Unit = "m"
@@ -21,14 +21,14 @@ const (
 	percent    Unit = "percent"
 	fraction   Unit = "fraction"
 
-	// These are read from a file, and not stated.
+	// These units appear only in files. A scenario cannot declare them.
 	decibels Unit = "db"
 	pixels   Unit = "px"
-	// assumedMetres is what bare lengths are shown as.
+	// assumedMetres is the unit that the user is shown for lengths that had none.
 	assumedMetres Unit = "assumed-m"
 )
 
-// units has each unit's name for the user, its length if it is one, and its spellings in a file, folded.
+// units gives each unit's name for the user, its length in metres if it is a length, and its spellings in a file.
 var units = map[Unit]struct {
 	name      string
 	lengthM   float64
@@ -65,8 +65,10 @@ var unitsBySpelling = func() map[string]Unit {
 	return bySpelling
 }()
 
-// parseUnit returns [NoUnit] for a text that is no unit.
-func parseUnit(text string) Unit { return cmp.Or(unitsBySpelling[text], unitsBySpelling[fold(text)]) }
+// parseUnit returns the unit that a text names, or noUnit.
+func parseUnit(text string) Unit {
+	return cmp.Or(unitsBySpelling[text], unitsBySpelling[normalise(text)])
+}
 
 func (u Unit) name() string { return units[u].name }
 
@@ -74,9 +76,9 @@ func (u Unit) isLength() bool { return units[u].lengthM > 0 }
 
 func (u Unit) isAngle() bool { return u == degrees || u == degreesMinutes }
 
-func (u Unit) isShare() bool { return u == percent || u == fraction }
+func (u Unit) isRatio() bool { return u == percent || u == fraction }
 
-// toMetres converts a length. A bare one is in metres already.
+// toMetres converts a length to metres. A length with no unit is taken to be in metres.
 func (u Unit) toMetres(length float64) float64 { return length * cmp.Or(units[u].lengthM, 1) }
 
 func isLengthUnit(text string) bool { return parseUnit(text).isLength() }
@@ -87,7 +89,7 @@ func isDecibelUnit(text string) bool {
 	return parseUnit(text) == decibels || parseUnit(text) == rssiDBm
 }
 
-// isAnyUnit tells the cells of a row of units.
+// isAnyUnit reports whether a text may stand in a row of units, which includes units of time.
 func isAnyUnit(text string) bool {
-	return parseUnit(text) != NoUnit || hasWord("s ms min h", strings.ToLower(text))
+	return parseUnit(text) != noUnit || hasWord("s ms min h", strings.ToLower(text))
 }

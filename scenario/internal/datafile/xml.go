@@ -10,28 +10,30 @@ import (
 	"github.com/wcbplan/wcbplan/internal/textfile"
 )
 
-// element is an XML element. Cooja writes a class name as its text.
+// element is an XML element with the children that were kept.
 type element struct {
-	name        string
-	text        []byte
-	attributes  []xml.Attr
-	children    []*element
-	line        int
-	wasAskedFor bool
+	name       string
+	text       []byte
+	attributes []xml.Attr
+	children   []*element
+	line       int
+	wasRead    bool // a reader has looked the element up by its name
 }
 
+// all returns the children that have the given name, and marks them as read.
 func (e *element) all(name string) []*element {
 	var found []*element
 	for _, child := range e.children {
 		if child.name == name {
-			child.wasAskedFor = true
+			child.wasRead = true
 			found = append(found, child)
 		}
 	}
 	return found
 }
 
-// child returns an empty element, at the same line, if there is none.
+// child returns the first child with the given name. If there is none, it returns an empty element on the line of
+// e.
 func (e *element) child(name string) *element {
 	if found := e.all(name); len(found) > 0 {
 		return found[0]
@@ -62,13 +64,14 @@ func (e *element) descendants(list []*element) []*element {
 type xmlStream struct {
 	file    string
 	decoder *xml.Decoder
-	// open has the elements that have begun and not ended, from the root on.
+	// open holds the elements that have begun and not yet ended, starting with the root.
 	open []*element
 }
 
+// readXML chooses a reader by the name of the root element.
 func readXML(f *File, o Options) (*Topology, error) {
 	s := &xmlStream{file: f.Name, decoder: xml.NewDecoder(f.text.Text())}
-	// The text is UTF-8 by now, whatever its declaration says.
+	// The text has already been decoded to UTF-8, whatever its XML declaration says.
 	s.decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil }
 	s.decoder.Entity = xml.HTMLEntity
 	for s.open == nil {
@@ -84,7 +87,7 @@ func readXML(f *File, o Options) (*Topology, error) {
 	case "gpx":
 		return readGPX(s, o.PositionUnit)
 	default:
-		return nil, foreignXML(f.Name, root)
+		return nil, unsupportedXML(f.Name, root)
 	}
 }
 
@@ -113,12 +116,13 @@ func (s *xmlStream) next() (ended *element, err error) {
 	return ended, nil
 }
 
-// isInside reports whether an element with one of some names is open.
+// isInside reports whether an element with one of the names is open.
 func (s *xmlStream) isInside(names ...string) bool {
 	return slices.ContainsFunc(s.open, func(e *element) bool { return slices.Contains(names, e.name) })
 }
 
-// readRoot shows each element to a function as it ends, and adds it to its parent if the function keeps it.
+// readRoot reads to the end of the root element, and returns it. It calls visit with each other element as that
+// ends, and adds the element to its parent only if visit says to keep it.
 func (s *xmlStream) readRoot(visit func(*element) (keep bool, err error)) (*element, error) {
 	for {
 		e, err := s.next()

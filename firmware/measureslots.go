@@ -9,20 +9,22 @@ import (
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// stretches is how many parts of a log count as independent of each other.
-const stretches = 32
+// batches is the number of consecutive parts into which a log is cut. The confidence intervals treat the parts as
+// independent (the method of batch means), so losses may come in bursts within one.
+const batches = 32
 
-// counter sums one figure over each stretch.
+// counter accumulates the numerator and the denominator of one measurement in each batch.
 type counter struct {
-	sums, counts [stretches]float64
-	epochs, last int // that added to it, and the latest of them
+	sums, counts [batches]float64
+	epochs, last int // the number of epochs that contributed, and the last of them
 }
 
-// meter takes each figure only from epochs in which the log settles it.
+// meter measures losses, radio-on times and the event rate. Each measurement uses only the epochs in which the
+// logged lines determine it.
 type meter struct {
-	*site
-	protocol       *wcb.Protocol
-	epoch, stretch int
+	*loggedNetwork
+	protocol     *wcb.Protocol
+	epoch, batch int // the current epoch, counted from 1, and its batch
 
 	loss, radioOn    [wcb.SlotTypes]counter
 	quietOn, eventIn counter
@@ -30,13 +32,14 @@ type meter struct {
 }
 
 func (m *meter) add(c *counter, sum, count float64) {
-	c.sums[m.stretch] += sum
-	c.counts[m.stretch] += count
+	c.sums[m.batch] += sum
+	c.counts[m.batch] += count
 	if c.last != m.epoch {
 		c.epochs, c.last = c.epochs+1, m.epoch
 	}
 }
 
+// trial counts one flood that a node received or lost. For a T slot, id is the sender.
 func (m *meter) trial(t wcb.SlotType, id string, lost bool) {
 	m.add(&m.loss[t], float64(flag(lost)), 1)
 	m.byNode[id][t].Trials++
@@ -45,7 +48,7 @@ func (m *meter) trial(t wcb.SlotType, id string, lost bool) {
 
 func (c *counter) trials() int { return int(floats.Sum(c.counts[:])) }
 
-// proportion is nil if there was no trial.
+// proportion returns the counter as a probability, or nil if there was no trial.
 func (c *counter) proportion() *montecarlo.Estimate {
 	if c.trials() == 0 {
 		return nil
@@ -53,7 +56,8 @@ func (c *counter) proportion() *montecarlo.Estimate {
 	return new(montecarlo.Proportion(c.sums[:], c.counts[:], float64(c.epochs)))
 }
 
-// milliseconds turns ticks into ms. Rounding to ticks may be off by half of one.
+// milliseconds returns the mean of a counter of ticks in ms, or nil if it has none. The interval is widened by
+// half a tick on each side, because the logged times are rounded.
 func (c *counter) milliseconds() *montecarlo.Estimate {
 	if floats.Sum(c.sums[:]) == 0 {
 		return nil
@@ -63,11 +67,11 @@ func (c *counter) milliseconds() *montecarlo.Estimate {
 	return &montecarlo.Estimate{Mean: e.Mean * tickMs, Low: (e.Low - 0.5) * tickMs, High: (e.High + 0.5) * tickMs}
 }
 
-// facts is what the nodes' lines say together of an epoch.
-type facts struct {
-	event, quiet bool // neither, if lines are missing
-	complete     bool // the controller had every reading after the first pass
-	commanding   bool
+// epochState is what the lines of all nodes together show about one epoch.
+type epochState struct {
+	event, quiet bool // both are false if missing lines leave it open
+	complete     bool // the controller had every reading before recovery
+	commanding   bool // the controller sent commands
 }
 
 func (m *meter) measure(epochs []*epochLog) {
@@ -79,8 +83,8 @@ func (m *meter) measure(epochs []*epochLog) {
 		}
 	}
 	for i, epoch := range epochs {
-		m.epoch, m.stretch = i+1, i*stretches/len(epochs)
-		f := m.establish(epoch)
+		m.epoch, m.batch = i+1, i*batches/len(epochs)
+		f := m.classify(epoch)
 		for _, id := range m.ids {
 			m.times(epoch.nodes[id], f)
 			m.losses(id, epoch.nodes[id], f)
@@ -88,11 +92,11 @@ func (m *meter) measure(epochs []*epochLog) {
 	}
 }
 
-// establish also counts the readings that the controller missed.
-func (m *meter) establish(epoch *epochLog) facts {
+// classify returns the state of an epoch. It also counts the event, and the readings that the controller missed.
+func (m *meter) classify(epoch *epochLog) epochState {
 	sink := epoch.nodes[m.controller]
 	awake := sink[modeLine] != nil && sink[modeLine][modeCollecting] == 1
-	f := facts{commanding: awake && sink[modeLine][modeControlling] == 1}
+	f := epochState{commanding: awake && sink[modeLine][modeControlling] == 1}
 	f.complete = awake && sink[sinkLine] != nil && sink[sinkLine][sinkFirstPass] == 1<<len(m.sensors)-1
 	heard := 0
 	for position, id := range m.sensors {
@@ -106,7 +110,7 @@ func (m *meter) establish(epoch *epochLog) facts {
 			m.trial(wcb.Data, id, sink[sinkLine][sinkFirstPass]>>position&1 == 0)
 		}
 	}
-	// A missing line could hide a trigger, unless the controller slept too.
+	// A sensor whose line is missing may have triggered, unless the controller also went back to sleep.
 	f.quiet = !f.event && (heard == len(m.sensors) || sink[modeLine] != nil && !awake)
 	if sink[modeLine] != nil {
 		m.add(&m.eventIn, float64(flag(f.event || awake && !f.quiet)), 1)
@@ -114,7 +118,9 @@ func (m *meter) establish(epoch *epochLog) facts {
 	return f
 }
 
-func (m *meter) times(n nodeLines, f facts) {
+// times adds the radio-on times of one node. It uses T and A slots only from epochs with no recovery, in which
+// their number is known.
+func (m *meter) times(n nodeLines, f epochState) {
 	if n[energyLine] == nil {
 		return
 	}
@@ -137,7 +143,8 @@ func (m *meter) times(n nodeLines, f facts) {
 	}
 }
 
-func (m *meter) losses(id string, n nodeLines, f facts) {
+// losses counts the EV, S, A and CTRL floods that one node received or missed.
+func (m *meter) losses(id string, n nodeLines, f epochState) {
 	role := slices.IndexFunc(n[:energyLine], func(fields []int) bool { return fields != nil })
 	if f.event && role >= 0 {
 		fields, listened := n[role], true
@@ -154,11 +161,11 @@ func (m *meter) losses(id string, n nodeLines, f facts) {
 	if n[syncLine] != nil {
 		m.trial(wcb.Sync, id, n[syncLine][syncHeard] == 0)
 	}
-	// After a full bitmap, only a node that missed it enters recovery.
+	// If the first A flood acknowledged every reading, only a node that missed it enters recovery.
 	if mode := n[modeLine]; mode != nil && mode[modeCollecting] == 1 && f.complete && m.protocol.RecoveryPairs > 0 {
 		m.trial(wcb.Ack, id, mode[modeRecovering] == 1)
 	}
-	// A later command missed the first CTRL slot, and slots are over 2 ms apart.
+	// Slots are over 2 ms apart, so a command that is later than usual means that the first CTRL flood was missed.
 	if a := n[actuatorLine]; a != nil && a[0] == 1 && f.commanding {
 		m.trial(wcb.Control, id, a[actuatorCommanded] == 0 || a[actuatorLatency] > m.latencyMs+1)
 	}

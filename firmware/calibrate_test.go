@@ -66,7 +66,7 @@ func TestCalibrateRecoversWhatWasSimulated(t *testing.T) {
 	}
 }
 
-func TestCalibrateBearsWithADamagedLog(t *testing.T) {
+func TestCalibrateToleratesADamagedLog(t *testing.T) {
 	t.Parallel()
 	s, rng, dir := known(t, "1500"), rand.New(rand.NewPCG(1, 1)), t.TempDir()
 	damage := func(log string) string {
@@ -99,7 +99,7 @@ func TestCalibrateBearsWithADamagedLog(t *testing.T) {
 	}
 }
 
-func TestALossThatWasNeverSeenIsNotStatedAsZero(t *testing.T) {
+func TestALossThatWasNeverSeenIsNotSetToZero(t *testing.T) {
 	s := testkit.Bernoulli(t, "1", "epochs", "100")
 	c := testkit.Must(Calibrate([]string{testkit.Write(t, t.TempDir(), "log", logOf(t, s, wcb.Periodic, 1))}, s))
 	testkit.Near(t, "the rule of three", c.Scenario.Measured[wcb.Sync].Loss[0], 3.0/800, 1e-6)
@@ -214,6 +214,11 @@ func TestLogsThatCannotBeMatchedAreRefused(t *testing.T) {
 	mentions(t, fmt.Sprint(c.Warnings), "another code page", "NO DATA AVAILABLE")
 }
 
+func TestCalibrateNeedsALog(t *testing.T) {
+	_, err := Calibrate(nil, nil)
+	mentions(t, fmt.Sprint(err), "no log file")
+}
+
 func TestALogWithNoEventGivesE(t *testing.T) {
 	s := testkit.Bernoulli(t, "1", "epochs", "5", "event_rate", "0", "protocol.event_slots", "3")
 	c := testkit.Must(calibrated(t, map[string]string{"log": logOf(t, s, wcb.EventTriggered, 1)}, nil))
@@ -251,7 +256,7 @@ func TestTheFirmwaresOwnLog(t *testing.T) {
 	digits := regexp.MustCompile(`-?\d+`)
 	layout := func(log, id string) (texts []string) {
 		for line := range strings.Lines(log) {
-			p := unwrap(line)
+			p := parseTestbedLine(line)
 			if p.node == id && len(texts) < startLines {
 				texts = append(texts, p.text)
 			} else if p.node == id && len(texts) < startLines+epochLines {

@@ -12,7 +12,7 @@ import (
 // reading is a file with what must come of it.
 type reading struct {
 	content string
-	// The units that the scenario states.
+	// The units that the scenario declares.
 	linkUnit, positionUnit datafile.Unit
 	// want is all that [describe] gives, and refused a part of the error in its place.
 	want, refused string

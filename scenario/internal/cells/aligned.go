@@ -8,18 +8,19 @@ import (
 	"unicode/utf8"
 )
 
-// This file reads tables with only blanks between their cells. There an empty cell leaves no trace but
-// the place of the others, and a name may have blanks of its own.
+// This file reads tables whose columns are aligned with spaces, as programs print them. In such a table an empty
+// cell shows only in the positions of the other cells, and a heading or a name may itself contain spaces.
 
-// word is a run of characters between blanks, or a quotation, with the columns in which it is printed.
+// word is a run of characters between spaces, or a quoted text. It occupies the character positions from start up
+// to but not including end.
 type word struct {
 	text       string
 	start, end int
-	// followsClosely says that a single space separates it from the word before.
+	// followsClosely is true if exactly one space separates the word from the previous one.
 	followsClosely bool
 }
 
-// words splits a line at blanks and at vertical rules, and leaves out a comment at its end.
+// words splits a line at white space and at vertical bars. It leaves out a comment at the end of the line.
 func words(line string) (found []word) {
 	const tabStop = 8
 	isGap := func(r rune) bool { return unicode.IsSpace(r) || r == '|' || r == '│' }
@@ -50,7 +51,7 @@ func words(line string) (found []word) {
 	}
 }
 
-// joined makes one word of those that a single space separates, wherever belongTogether holds.
+// joined merges neighbouring words that a single space separates, wherever belongTogether is true.
 func joined(all []word, belongTogether func(first, second string) bool) (phrases []word) {
 	for _, w := range all {
 		if last := len(phrases) - 1; w.followsClosely && belongTogether(phrases[last].text, w.text) {
@@ -63,13 +64,13 @@ func joined(all []word, belongTogether func(first, second string) bool) (phrases
 	return phrases
 }
 
-// phrases splits only at gaps that are wider than a space.
+// phrases merges all neighbouring words that a single space separates.
 func phrases(all []word) []word { return joined(all, func(_, _ string) bool { return true }) }
 
-// headings are the cells of a header, in the columns in which they are printed.
+// headings are the cells of a header, with their character positions.
 type headings []word
 
-// under returns the heading that a word is printed under, or −1 if there is none or there are several.
+// under returns the index of the heading that a word is printed under, or −1 if there is none or more than one.
 func (h headings) under(w word) int {
 	first := sort.Search(len(h), func(i int) bool { return h[i].end > w.start })
 	if first == len(h) || h[first].start >= w.end || first+1 < len(h) && h[first+1].start < w.end {
@@ -78,8 +79,9 @@ func (h headings) under(w word) int {
 	return first
 }
 
-// place puts each word in the column of the heading that it is printed under. It reports false if one
-// is under none, or if two share one. With flush, each must also begin or end where its heading does.
+// place appends each word to cells, in the column of the heading above it. It reports false if a word has no
+// heading, or if two words have the same one. With flush, each word must also begin or end exactly where its
+// heading does.
 func (h headings) place(cells []string, row []word, flush bool) ([]string, bool) {
 	for _, w := range row {
 		column := h.under(w)
@@ -94,14 +96,15 @@ func (h headings) place(cells []string, row []word, flush bool) ([]string, bool)
 	return cells, true
 }
 
-// printedTable splits rows to fit a header.
-type printedTable struct {
+// alignedTable splits the rows of a table so that their cells match its headings.
+type alignedTable struct {
 	headings headings
-	// linesUp says that the first rows are printed under their headings.
+	// linesUp is true if the first rows are printed under their headings.
 	linesUp bool
 }
 
-func (p printedTable) split(cells []string, line string) Row {
+// split uses the positions of the words where the table lines up. Otherwise it fills the cells from the left.
+func (p alignedTable) split(cells []string, line string) Row {
 	row := words(line)
 	if wide := phrases(row); p.linesUp && len(wide) > 1 && len(wide) < len(row) {
 		if placed, ok := p.headings.place(cells, wide, true); ok {
@@ -116,10 +119,10 @@ func (p printedTable) split(cells []string, line string) Row {
 	for _, w := range row {
 		cells = append(cells, w.text)
 	}
-	return Row{Cells: cells, Unplaced: len(row) < len(p.headings)}
+	return Row{Cells: cells, Unaligned: len(row) < len(p.headings)}
 }
 
-// fits reports whether each of some rows is printed under the headings, and whether each has a word for each.
+// fits reports whether every row lines up with the headings, and whether every row has one word per heading.
 func (h headings) fits(rows [][]word) (linesUp, isFull bool) {
 	linesUp, isFull = true, true
 	for _, row := range rows {
@@ -131,15 +134,16 @@ func (h headings) fits(rows [][]word) (linesUp, isFull bool) {
 	return linesUp, isFull
 }
 
-// printedTables yields the tables that have their header on a line, the likeliest first.
-func (s *Sheet) printedTables(line int, isName func(string) bool) (tables []*Table) {
-	header, rows, sharesTabs := s.text.printedRows(line)
+// alignedTables returns the ways to read the sheet as a table whose header is on the given line, the likeliest
+// first.
+func (s *Sheet) alignedTables(line int, isName func(string) bool) (tables []*Table) {
+	header, rows, sharesTabs := s.text.alignedRows(line)
 	for _, h := range possibleHeadings(header, rows, isName) {
 		linesUp, isFull := h.fits(rows)
 		if sharesTabs && !isFull && !linesUp {
-			continue // the tabs separate the cells, and the blanks are inside them
+			continue // tabs separate the cells, and the spaces belong to the cells
 		}
-		t := s.table(s.text.rows(' ', printedTable{h, linesUp}.split))
+		t := s.table(s.text.rows(' ', alignedTable{h, linesUp}.split))
 		t.delimiter, t.afterLine, t.Header.Line = ' ', line, line
 		for _, heading := range h {
 			t.Header.Cells = append(t.Header.Cells, heading.text)
@@ -149,13 +153,14 @@ func (s *Sheet) printedTables(line int, isName func(string) bool) (tables []*Tab
 	return tables
 }
 
-// printedRows returns the words of a header and of the first rows below it. There is no header if commas or
-// semicolons separate its cells, since a blank is then a part of a cell.
-func (t *text) printedRows(line int) (header []word, rows [][]word, sharesTabs bool) {
-	const mostRows, mostWords = 30, 30_000
+// alignedRows returns the words of the header on a line, and of the first rows below it. It returns no header if
+// another delimiter, such as a comma, separates the cells. sharesTabs is true if the header and a row both have
+// tabs.
+func (t *text) alignedRows(line int) (header []word, rows [][]word, sharesTabs bool) {
+	const maxRows, maxWords = 30, 30_000
 	headerText, count := "", 0
 	for r, err := range t.records(' ', line-1, headOnly) {
-		if err != nil || len(rows) == mostRows || count > mostWords {
+		if err != nil || len(rows) == maxRows || count > maxWords {
 			break
 		}
 		switch row := words(r.text); {
@@ -173,8 +178,8 @@ func (t *text) printedRows(line int) (header []word, rows [][]word, sharesTabs b
 	return header, rows, sharesTabs
 }
 
-// sharesDelimiter reports whether a header and the row below it both have cells between commas,
-// semicolons or vertical rules. One rule may set off the names of the rows.
+// sharesDelimiter reports whether a header and the row below it both have commas, semicolons or vertical bars
+// between their cells. A single bar does not count, because it may only set off the labels of the rows.
 func sharesDelimiter(header, row string) bool {
 	header, row = strings.Trim(header, " |│"), strings.Trim(row, " |│")
 	inBoth := func(delimiter string) int {
@@ -192,12 +197,12 @@ func possibleHeadings(header []word, rows [][]word, isName func(string) bool) (w
 		return strings.ContainsAny(second[:min(len(second), 1)], "([") || isName(first+" "+second)
 	})
 	for _, h := range []headings{phrases(header), header, names} {
-		// Fewer headings than words are believed only if the rows bear them out.
+		// A grouping of the words is accepted only if the rows fit it.
 		linesUp, isFull := h.fits(rows)
 		if isFull || linesUp && len(h) > 1 {
 			ways = append(ways, h)
 		}
-		// A matrix or a data frame may have no heading above the names of its rows.
+		// A matrix or a data frame may have no heading above the labels of its rows.
 		var corner word
 		for _, row := range rows {
 			corner.end = min(max(corner.end, row[0].end), h[0].start-1)
@@ -208,7 +213,7 @@ func possibleHeadings(header []word, rows [][]word, isName func(string) bool) (w
 			ways = append(ways, withCorner)
 		}
 	}
-	// Where nothing lines up, short rows are filled from the left.
+	// The last choice needs no alignment. Short rows are then filled from the left.
 	widest := 0
 	for _, row := range rows {
 		widest = max(widest, len(row))

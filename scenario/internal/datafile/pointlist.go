@@ -6,21 +6,23 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/wcbplan/wcbplan/internal/human"
 	"github.com/wcbplan/wcbplan/internal/textfile"
 	"github.com/wcbplan/wcbplan/scenario/internal/cells"
 )
 
-// pointList makes a table of the points of a map, or of the objects in a list, with a column for each property.
+// pointList collects the points of a map, or the objects of a JSON list, in a table with a column for each
+// property. That table is then read like any other list of positions.
 type pointList struct {
 	file     string
 	headings []string
 	columns  map[string]int // by the property's name in lower case
 	rows     []cells.Row
-	// unkept names the properties for which the table has no room.
-	unkept []string
+	// dropped names the properties that did not fit within maxListColumns.
+	dropped []string
 }
 
-// These columns come before the properties. Those of the coordinates stay empty in a list of plain objects.
+// These columns come before the properties. In a list of plain objects, the coordinate columns stay empty.
 const (
 	idColumn = iota
 	xColumn
@@ -31,7 +33,8 @@ const (
 
 type property struct{ name, value string }
 
-// newPointList takes the names by which the format knows its coordinates, if it has any.
+// newPointList returns an empty list. If the format has coordinates of its own, coordinateNames are their names
+// for messages.
 func newPointList(file string, coordinateNames ...string) *pointList {
 	l := &pointList{file: file, headings: make([]string, firstPropertyColumn), columns: map[string]int{}}
 	copy(l.headings[xColumn:], coordinateNames)
@@ -42,6 +45,7 @@ func newPointList(file string, coordinateNames ...string) *pointList {
 // entries may be repeats or have no position.
 func (l *pointList) isFull() bool { return len(l.rows) > 2*MaxNodes }
 
+// add appends a point, and a column for each property that is new.
 func (l *pointList) add(line int, coordinates []string, properties []property) error {
 	r := cells.Row{Cells: make([]string, len(l.headings)), Line: line}
 	copy(r.Cells[xColumn:firstPropertyColumn], coordinates)
@@ -50,12 +54,12 @@ func (l *pointList) add(line int, coordinates []string, properties []property) e
 		column, known := l.columns[key]
 		switch {
 		case known:
-		case len(l.headings) < widestHeader:
+		case len(l.headings) < maxListColumns:
 			column = len(l.headings)
 			l.headings, r.Cells = append(l.headings, p.name), append(r.Cells, "")
 		default:
 			column = -1
-			l.unkept = append(l.unkept, strconv.Quote(p.name))
+			l.dropped = append(l.dropped, strconv.Quote(p.name))
 		}
 		l.columns[key] = column
 		if value := cells.Trim(p.value); value != "" && column >= 0 {
@@ -69,8 +73,8 @@ func (l *pointList) add(line int, coordinates []string, properties []property) e
 	return nil
 }
 
-// read makes a topology of the points. Each takes its id from the first of some properties that it has.
-func (l *pointList) read(layout positionLayout, stated Unit, idProperties ...string) (*Topology, error) {
+// read makes a topology of the points. Each point takes its id from the first of idProperties that it has.
+func (l *pointList) read(layout positionLayout, declared Unit, idProperties ...string) (*Topology, error) {
 	layout.isMap = true
 	h := newHeader(l.table())
 	for i := range h.columns {
@@ -83,15 +87,15 @@ func (l *pointList) read(layout positionLayout, stated Unit, idProperties ...str
 	}
 	numbered := l.fillIDs(h, idProperties)
 	c.ids = []column{{index: idColumn}}
-	t, err := readPositions(l.table(), c, layout, stated)
+	t, err := readPositions(l.table(), c, layout, declared)
 	if err != nil {
 		return nil, err
 	}
 	if numbered > 0 {
-		t.warnf(0, "%d points have no id or name, so they are numbered by their place in the file; "+
-			"give each a property id", numbered)
+		t.warnf(0, "has %s with no id or name, numbered in the order of the file; give each an id property",
+			human.Count(numbered, "point"))
 	}
-	t.nameUnused(0, "property", l.unkept)
+	t.reportUnused(0, "property", l.dropped)
 	return t, nil
 }
 
@@ -105,7 +109,7 @@ func (l *pointList) hasAny(column int, fits func(string) bool) bool {
 	return slices.ContainsFunc(l.rows, func(r cells.Row) bool { return fits(r.Cell(column)) })
 }
 
-// clear removes a column whose content is not needed, or has been moved.
+// clear empties a column whose content is not needed, or has been moved.
 func (l *pointList) clear(column int) {
 	l.headings[column] = ""
 	for _, r := range l.rows {
@@ -115,11 +119,12 @@ func (l *pointList) clear(column int) {
 	}
 }
 
-// takeCoordinates takes the altitude from a property if the map's own coordinates have none but 0.
+// takeCoordinates finds the columns of the coordinates. It takes the altitude from a property if the altitudes of
+// the map itself are all 0 or missing.
 func (l *pointList) takeCoordinates(h *header, layout positionLayout) positionColumns {
 	if l.headings[xColumn] == "" {
 		c := h.takeCoordinates()
-		c.site = h.takeUsual(siteNames)
+		c.site = h.takeStandard(siteNames)
 		return c
 	}
 	c := noPositionColumns()
@@ -129,17 +134,17 @@ func (l *pointList) takeCoordinates(h *header, layout positionLayout) positionCo
 		return cell != "" && (value != 0 || !isNumber)
 	}
 	if l.hasAny(zColumn, isNotZero) {
-		c.z = column{index: zColumn, isUsual: true}
+		c.z = column{index: zColumn, isStandard: true}
 		return c
 	}
 	l.clear(zColumn)
 	c.z = h.take(altitudeNames)
-	c.z.isUsual = false // a property such as "height" may hold words, and is then left unread
+	c.z.isStandard = false // a property such as "height" may hold words, and is then ignored
 	return c
 }
 
-// fillIDs moves the ids to their column, and returns how many points it had to number. If the usual
-// properties leave a point without an id, or give two points the same, any other that suits will do.
+// fillIDs moves the ids to idColumn, and returns the number of points that had none and were numbered. If the
+// usual properties do not give each point a unique id, it looks for a single property that does.
 func (l *pointList) fillIDs(h *header, usualProperties []string) (numbered int) {
 	var sources []int
 	for _, name := range usualProperties {
@@ -147,12 +152,12 @@ func (l *pointList) fillIDs(h *header, usualProperties []string) (numbered int) 
 			sources = append(sources, column)
 		}
 	}
-	if !l.tellsApart(sources) {
+	if !l.givesUniqueIDs(sources) {
 		candidates := slices.Clone(sources)
 		for _, c := range h.takeIDs() {
 			candidates = append(candidates, c.index)
 		}
-		if i := slices.IndexFunc(candidates, func(column int) bool { return l.tellsApart([]int{column}) }); i >= 0 {
+		if i := slices.IndexFunc(candidates, func(column int) bool { return l.givesUniqueIDs([]int{column}) }); i >= 0 {
 			sources = candidates[i : i+1]
 		}
 	}
@@ -176,7 +181,7 @@ func (l *pointList) fillIDs(h *header, usualProperties []string) (numbered int) 
 	return numbered
 }
 
-// firstFilled returns the first of some columns in which a row has anything, or −1.
+// firstFilled returns the first of the columns in which a row has a value, or −1.
 func firstFilled(r cells.Row, columns []int) int {
 	for _, column := range columns {
 		if r.Cell(column) != "" {
@@ -186,8 +191,9 @@ func firstFilled(r cells.Row, columns []int) int {
 	return -1
 }
 
-// tellsApart reports whether some columns give each point an id of its own. A point that is listed twice counts once.
-func (l *pointList) tellsApart(sources []int) bool {
+// givesUniqueIDs reports whether the source columns give each point a different id. A point that is listed twice
+// counts once.
+func (l *pointList) givesUniqueIDs(sources []int) bool {
 	byID := map[string]cells.Row{}
 	for _, r := range l.rows {
 		id := IDKey(r.Cell(firstFilled(r, sources)))

@@ -17,19 +17,20 @@ import (
 // File is a data file that has been opened, and can be read any number of times. It is safe for concurrent use.
 type File struct {
 	Name string
-	// Converted says that the file is binary, so that its text is not what is stored.
+	// Converted is true for a binary file, for which [File.WriteText] writes something other than the stored
+	// bytes.
 	Converted bool
 	Warnings  []string
 
 	sheet *cells.Sheet
 	text  *textfile.Source // nil for a workbook or an array
-	// hiddenSheets are those of a workbook that were passed over.
+	// hiddenSheets names the hidden sheets of a workbook, which were skipped.
 	hiddenSheets []string
 	// kmlParts names the KML files in a KMZ archive, without their folders.
 	kmlParts []string
 }
 
-// Open is the one way to a data file. A workbook's name may end in # and that of a sheet.
+// Open opens a data file. To choose a sheet of a workbook, add its name after a #, as in site.xlsx#Links.
 func Open(name string) (*File, error) {
 	stored, sheet := name, ""
 	if at := strings.LastIndex(strings.ToLower(name), ".xlsx#"); at >= 0 {
@@ -39,13 +40,14 @@ func Open(name string) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	return FromSource(source, sheet)
+	return fromSource(source, sheet)
 }
 
-// FromSource is like [Open] for a file that is already open. The name of a sheet may be empty.
-func FromSource(source *textfile.Source, sheet string) (*File, error) {
+// fromSource is like [Open] for a file that is already open. If sheet is empty, a workbook's sheet is chosen by
+// its content.
+func fromSource(source *textfile.Source, sheet string) (*File, error) {
 	f := &File{Name: source.Name}
-	err := refuseForeignBinary(source)
+	err := refuseUnsupportedBinary(source)
 	switch {
 	case err != nil:
 	case strings.HasPrefix(source.Start(), cells.NumPyStart):
@@ -63,7 +65,8 @@ func FromSource(source *textfile.Source, sheet string) (*File, error) {
 	return f, nil
 }
 
-// WriteText writes the file as UTF-8 text from which the same is read: a workbook or an array as a table.
+// WriteText writes the file as UTF-8 text that reads back the same. A workbook or an array becomes a delimited
+// table.
 func (f *File) WriteText(w io.Writer) error { return f.sheet.WriteText(w) }
 
 func (f *File) openText(source *textfile.Source) (err error) {
@@ -81,6 +84,7 @@ func (f *File) warnf(format string, args ...any) {
 	f.Warnings = append(f.Warnings, f.errorf(0, format, args...).Error())
 }
 
+// openArchive opens a zip file, which may be a workbook or a KMZ file.
 func (f *File) openArchive(source *textfile.Source, sheet string) error {
 	stored, err := source.RandomAccess()
 	if err != nil {
@@ -105,21 +109,21 @@ func (f *File) openArchive(source *textfile.Source, sheet string) error {
 	case len(ending(".kml")) > 0:
 		return f.openKMZ(ending(".kml"))
 	case len(ending(".npy")) > 0:
-		return foreign(f.Name, "a NumPy .npz archive", "save each array by itself, with numpy.save")
+		return unsupported(f.Name, "a NumPy .npz archive", "save each array by itself, with numpy.save")
 	case len(ending("content.xml")) > 0:
-		return foreign(f.Name, "an OpenDocument file", asCSV)
+		return unsupported(f.Name, "an OpenDocument file", asCSV)
 	}
-	return foreign(f.Name, "a zip archive", "unpack it")
+	return unsupported(f.Name, "a zip archive", "unpack it")
 }
 
-// openKMZ reads all KML files of the archive as one, since the first often only links to one for each layer.
+// openKMZ joins all KML files of an archive into one, because the first often only links to a file for each layer.
 func (f *File) openKMZ(parts []*zip.File) error {
-	var statedSize uint64
+	var declaredSize uint64
 	for _, part := range parts {
 		f.kmlParts = append(f.kmlParts, path.Base(part.Name))
-		statedSize += min(part.UncompressedSize64, textfile.MaxBytes+1)
+		declaredSize += min(part.UncompressedSize64, textfile.MaxBytes+1)
 	}
-	source, err := textfile.Unpack(f.Name, statedSize, func() (io.Reader, error) {
+	source, err := textfile.Unpack(f.Name, declaredSize, func() (io.Reader, error) {
 		if len(parts) == 1 {
 			return parts[0].Open()
 		}
@@ -170,7 +174,8 @@ func (f *File) openWorkbook(book *cells.Workbook, name string) (err error) {
 	return nil
 }
 
-// chooseSheet takes the only visible sheet with anything on it, or else the only one with a network.
+// chooseSheet returns the only visible sheet that is not empty, or else the only one that holds links or
+// positions.
 func (f *File) chooseSheet(book *cells.Workbook) (*cells.Sheet, error) {
 	var names []string
 	var sheets []*cells.Sheet
@@ -202,18 +207,20 @@ func (f *File) chooseSheet(book *cells.Workbook) (*cells.Sheet, error) {
 		names, filepath.Base(f.Name), names[0])
 }
 
-// hasNetwork reports whether a sheet has links or positions under the usual headings, or loosely under any.
+// hasNetwork reports whether a sheet holds a link matrix, or a list of links or positions. The list needs standard
+// headings, unless loosely is true.
 func hasNetwork(s *cells.Sheet, loosely bool) bool {
 	return findTable(s, func(t *cells.Table) bool {
-		links, positions := findLinkColumns(t, NoUnit), findPositionColumns(t)
+		links, positions := findLinkColumns(t, noUnit), findPositionColumns(t)
 		if loosely {
 			return links.areEnough() || positions.areEnough()
 		}
-		return links.areUsual() || positions.areUsual()
-	}) != nil || findSquare(s) != nil
+		return links.areStandard() || positions.areStandard()
+	}) != nil || findLinkMatrix(s) != nil
 }
 
-// hiddenSheetsHint continues a message that a workbook has nothing to read.
+// hiddenSheetsHint returns a sentence about the hidden sheets, to add to an error that a workbook has nothing to
+// read.
 func (f *File) hiddenSheetsHint() string {
 	if len(f.hiddenSheets) == 0 {
 		return ""

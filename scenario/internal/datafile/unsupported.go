@@ -11,12 +11,13 @@ import (
 	"github.com/wcbplan/wcbplan/scenario/internal/cells"
 )
 
-// foreign names a format that is not read, with the way to one that is.
-func foreign(file, what, remedy string) error {
+// unsupported returns the error for a format that is recognised but not read. The remedy says how to convert it.
+func unsupported(file, what, remedy string) error {
 	return textfile.Errorf(file, 0, "is %s, which is not read; %s", what, remedy)
 }
 
-// fromNetworkX takes the Python expression that reads a graph.
+// fromNetworkX explains how to convert a graph to an edge list. Its argument is the Python expression that loads
+// the graph.
 func fromNetworkX(graph string) string {
 	return fmt.Sprintf(`convert it with NetworkX: nx.to_pandas_edgelist(%s).to_csv("links.csv", index=False), `+
 		"name a column prr or rssi, and set network.symmetric if the graph is undirected", graph)
@@ -28,7 +29,8 @@ const (
 	asCSV      = "save it as CSV or .xlsx"
 )
 
-var foreignBinaries = []struct{ prefix, what, remedy string }{
+// unsupportedBinaries recognises binary formats by their first bytes.
+var unsupportedBinaries = []struct{ prefix, what, remedy string }{
 	{"MATLAB ", "a MATLAB .mat file", fromMATLAB},
 	{"\x89HDF", "an HDF5 file", asCSV},
 	{"\xd0\xcf\x11\xe0", "an old or encrypted Office file (.xls)", asCSV},
@@ -42,11 +44,11 @@ var foreignBinaries = []struct{ prefix, what, remedy string }{
 	{"\xff\xd8\xff", "a picture", "list the nodes as id,x,y"},
 }
 
-func refuseForeignBinary(source *textfile.Source) error {
+func refuseUnsupportedBinary(source *textfile.Source) error {
 	start := source.Start()
-	for _, f := range foreignBinaries {
+	for _, f := range unsupportedBinaries {
 		if strings.HasPrefix(start, f.prefix) && (f.prefix != "MATLAB " || strings.Contains(start, "MAT-file")) {
-			return foreign(source.Name, f.what, f.remedy)
+			return unsupported(source.Name, f.what, f.remedy)
 		}
 	}
 	return nil
@@ -57,31 +59,32 @@ var (
 	gmlGraph = regexp.MustCompile(`(?s)^(?:(?:Creator|Version)[^\n]*\s*)*graph\s*\[`)
 )
 
-func refuseForeignText(file, start string) error {
+func refuseUnsupportedText(file, start string) error {
 	start = start[:min(len(start), 4096)]
 	switch {
 	case dotGraph.MatchString(start):
-		return foreign(file, "a Graphviz DOT graph", fromNetworkX("nx.nx_pydot.read_dot(FILE)"))
+		return unsupported(file, "a Graphviz DOT graph", fromNetworkX("nx.nx_pydot.read_dot(FILE)"))
 	case gmlGraph.MatchString(start):
-		return foreign(file, "a GML graph", fromNetworkX(`nx.read_gml(FILE, label="id")`))
+		return unsupported(file, "a GML graph", fromNetworkX(`nx.read_gml(FILE, label="id")`))
 	}
 	return nil
 }
 
-func foreignXML(file, root string) error {
+func unsupportedXML(file, root string) error {
 	switch root {
 	case "graphml":
-		return foreign(file, "a GraphML graph", fromNetworkX("nx.read_graphml(FILE)"))
+		return unsupported(file, "a GraphML graph", fromNetworkX("nx.read_graphml(FILE)"))
 	case "gexf":
-		return foreign(file, "a GEXF graph", fromNetworkX("nx.read_gexf(FILE)"))
+		return unsupported(file, "a GEXF graph", fromNetworkX("nx.read_gexf(FILE)"))
 	}
-	return foreign(file, fmt.Sprintf("XML with the root <%.40s>", root),
+	return unsupported(file, fmt.Sprintf("XML with the root <%.40s>", root),
 		"the XML formats that are read are KML, GPX and Cooja's simulations (.csc)")
 }
 
-// unknownFormat lists the columns of what looks most like a header.
+// unknownFormat returns the error for a file that no reader recognised. It lists the columns of the row that looks
+// most like a header.
 func unknownFormat(f *File) error {
-	if err := f.sheet.Fault(); err != nil {
+	if err := f.sheet.HeadError(); err != nil {
 		return err
 	}
 	if f.sheet.Shape != nil {
@@ -95,7 +98,7 @@ func unknownFormat(f *File) error {
 	hasCoordinates := func(t *cells.Table) bool { return findPositionColumns(t).hasCoordinates() }
 	if t := findTable(f.sheet, hasCoordinates); t != nil {
 		return t.Errorf(t.Header.Line, "has positions, but none of its columns %s can be the id; "+
-			"add a column id, with another value for each node", columnNames(t, 0))
+			"add a column id, with a different value for each node", columnNames(t, 0))
 	}
 	t := findTable(f.sheet, func(t *cells.Table) bool {
 		return len(t.Header.Cells) >= 3 && len(t.Header.Cells) <= 32 &&
@@ -113,5 +116,5 @@ func columnNames(t *cells.Table, first int) string {
 	for column := first; column < len(t.Header.Cells); column++ {
 		names = append(names, t.ColumnName(column))
 	}
-	return human.Some(names, mostNamed)
+	return human.Some(names, maxNamed)
 }

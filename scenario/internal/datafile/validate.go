@@ -8,18 +8,18 @@ import (
 )
 
 const (
-	// A best link at or below this means that the unit is wrong.
+	// If the best link delivers no more than this, the delivery ratios are probably in the wrong unit.
 	implausibleBestDelivery = 0.05
-	// No 802.15.4 radio reports more than this, so it stands in for "unknown".
+	// An RSSI of this or more is taken to be a placeholder for an unknown value.
 	placeholderRSSIDBm = -10
-	// Loggers write this or less for "never heard".
+	// Loggers write this RSSI or a lower one for a link that was never heard.
 	unheardRSSIDBm = -127
-	// A site that is narrower than this fits on a plate.
-	plateM = 0.25
+	// A site that is narrower than this is probably in the wrong unit.
+	minSiteSizeM = 0.25
 )
 
-// Finish checks a topology for what is ambiguous or implausible, and drops the links
-// that were never heard.
+// Finish checks a topology for ambiguous or implausible data, merges duplicate links, and drops the links that
+// were never heard. It sets HasDelivery and HasRSSI. A second call does nothing.
 func (t *Topology) Finish() error {
 	if t.isFinished {
 		return nil
@@ -29,7 +29,7 @@ func (t *Topology) Finish() error {
 	if !t.HasLinks {
 		return t.checkPositions()
 	}
-	if t.byRule && len(t.Links) == 0 {
+	if t.linksFromModel && len(t.Links) == 0 {
 		t.HasDelivery = true
 		return nil
 	}
@@ -50,18 +50,19 @@ func (t *Topology) warnOfCase() {
 	}
 }
 
-// checkPositions refuses a site that fits on a plate but lies far from the origin, as
-// one does whose degrees were taken for metres. Whole millimetres may be a real test bench.
+// checkPositions looks for degrees that were read as metres, which give a tiny site far from the origin. It
+// refuses such a site, but only warns if all coordinates are whole millimetres, since that may be a real test
+// bench.
 func (t *Topology) checkPositions() error {
 	if len(t.Positions) < 2 {
 		return t.errorf(0, "places %d nodes; a network needs at least 2", len(t.Positions))
 	}
-	low, high := Bounds(t.Positions)
+	low, high := bounds(t.Positions)
 	const mastWidthM, largestDegree = 0.05, 180
 	extent, farthest := max(high.X-low.X, high.Y-low.Y), max(-low.X, -low.Y, high.X, high.Y)
 	onAMast := high.Z-low.Z >= 1 && (extent == 0 || extent >= mastWidthM)
 	switch {
-	case extent >= plateM || onAMast:
+	case extent >= minSiteSizeM || onAMast:
 	case t.HasPositionUnit || t.Projection != nil:
 		t.warnf(0, "all nodes lie within %.2g m of each other", extent)
 	case extent > 0 && farthest >= 1 && farthest <= largestDegree:
@@ -86,8 +87,10 @@ type linkKey struct{ from, to, frequency int32 }
 
 func (l Link) key() linkKey { return linkKey{int32(l.From), int32(l.To), int32(l.Frequency)} }
 
-func same(a, b float64) bool { return a == b || math.IsNaN(a) && math.IsNaN(b) }
+// sameValue is like ==, except that NaN equals NaN.
+func sameValue(a, b float64) bool { return a == b || math.IsNaN(a) && math.IsNaN(b) }
 
+// mergeDuplicates drops a link that repeats an earlier one exactly, and refuses one that contradicts it.
 func (t *Topology) mergeDuplicates() error {
 	seen := make(map[linkKey]int32, len(t.Links))
 	kept := t.Links[:0]
@@ -96,16 +99,18 @@ func (t *Topology) mergeDuplicates() error {
 		if !repeated {
 			seen[l.key()] = int32(len(kept))
 			kept = append(kept, l)
-		} else if first := kept[i]; !same(first.Delivery, l.Delivery) || !same(first.RSSIDBm, l.RSSIDBm) {
+		} else if first := kept[i]; !sameValue(first.Delivery, l.Delivery) || !sameValue(first.RSSIDBm, l.RSSIDBm) {
 			return t.errorf(l.Line,
 				"duplicate link %s conflicts with line %d; keep one, or add a time column to have them averaged",
-				t.name(l), first.Line)
+				t.linkName(l), first.Line)
 		}
 	}
 	t.Links = kept
 	return nil
 }
 
+// checkLinks refuses impossible values and drops the links that were never heard. The remaining links must all
+// have a delivery ratio, or all have an RSSI.
 func (t *Topology) checkLinks() error {
 	var best Link
 	for _, l := range t.Links {
@@ -123,15 +128,15 @@ func (t *Topology) checkLinks() error {
 		return t.errorf(best.Line, "the best link, %s, delivers only %.3g %%, which is implausible; "+
 			"if fractions were divided by 100, multiply them again, and if it is right, "+
 			"set network.link_unit to fraction or percent",
-			t.name(best), 100*best.Delivery)
+			t.linkName(best), 100*best.Delivery)
 	}
 	noDelivery := func(l Link) bool { return math.IsNaN(l.Delivery) }
 	noRSSI := func(l Link) bool { return math.IsNaN(l.RSSIDBm) }
-	// Only an RSSI is normally blank for a link that was never heard.
+	// An empty RSSI is normal for a link that was never heard, but an empty delivery ratio is not.
 	blank := slices.IndexFunc(t.Links, func(l Link) bool { return noDelivery(l) && noRSSI(l) })
 	if blank >= 0 && best.Delivery > 0 {
 		l := t.Links[blank]
-		t.warnf(l.Line, "link %s has no figure; it counts as never heard, as does any like it", t.name(l))
+		t.warnf(l.Line, "link %s has no value, so it counts as never heard, like all such links", t.linkName(l))
 	}
 	t.dropPlaceholders()
 	t.Links = slices.DeleteFunc(t.Links, func(l Link) bool { return noRSSI(l) && !(l.Delivery > 0) })
@@ -149,14 +154,15 @@ func (t *Topology) checkLinks() error {
 		other := t.Links[slices.IndexFunc(t.Links, noDelivery)]
 		return t.errorf(lacking.Line,
 			"link %s has no RSSI and the link on line %d has no delivery; give one of the two for every link",
-			t.name(lacking), other.Line)
+			t.linkName(lacking), other.Line)
 	}
 	if !t.PreferDelivery && slices.ContainsFunc(t.Links, func(l Link) bool { return !noRSSI(l) }) {
-		t.warnf(lacking.Line, "link %s has no RSSI, so the deliveries are used throughout", t.name(lacking))
+		t.warnf(lacking.Line, "link %s has no RSSI, so all links use their delivery ratio", t.linkName(lacking))
 	}
 	return nil
 }
 
+// dropPlaceholders replaces each placeholder RSSI with NaN, and warns unless the link delivers nothing anyway.
 func (t *Topology) dropPlaceholders() {
 	var first Link
 	count := 0
@@ -171,18 +177,19 @@ func (t *Topology) dropPlaceholders() {
 	}
 	if count > 0 {
 		t.warnf(first.Line, "RSSI %v dBm of link %s is a placeholder; it is ignored on %d links",
-			first.RSSIDBm, t.name(first), count)
+			first.RSSIDBm, t.linkName(first), count)
 	}
 }
 
-// isMeasuredRSSI tells an RSSI from NaN and from a placeholder. A path loss is never one.
+// isMeasuredRSSI reports whether an RSSI is a real measurement, and not NaN or a placeholder. A value that was
+// converted from a path loss is never a placeholder.
 func (t *Topology) isMeasuredRSSI(rssiDBm float64) bool {
 	return rssiDBm > unheardRSSIDBm && rssiDBm < placeholderRSSIDBm || t.IsPathLoss && rssiDBm < 0
 }
 
 func (t *Topology) positiveRSSIError(l Link) error {
-	return t.errorf(l.Line, "RSSI of link %s is +%v; give it in dBm, with its minus sign, or if it is a path loss, "+
-		"write path_loss for its heading", t.name(l), l.RSSIDBm)
+	return t.errorf(l.Line, "RSSI of link %s is +%v; give it in dBm, with its minus sign, "+
+		"or if it is a path loss, name its column path_loss", t.linkName(l), l.RSSIDBm)
 }
 
 func (t *Topology) checkDelivery(l Link) error {
@@ -194,5 +201,5 @@ func (t *Topology) checkDelivery(l Link) error {
 
 func (t *Topology) deliveryError(l Link) error {
 	return t.errorf(l.Line, "delivery of link %s is %.4g %%; give a fraction from 0 to 1, or a percentage up to 100",
-		t.name(l), 100*l.Delivery)
+		t.linkName(l), 100*l.Delivery)
 }

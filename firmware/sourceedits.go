@@ -8,7 +8,7 @@ import (
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// The files of the firmware that a site may have to change.
+// These are the source files of the firmware that a user may have to change.
 const (
 	protocolConf = "net/wcb/wcb-conf.h"
 	projectConf  = "apps/wcb-test/project-conf.h"
@@ -21,14 +21,14 @@ const (
 // wakeAhead is how long before an epoch the firmware wakes its application.
 const wakeAhead = 250 * time.Millisecond
 
-// edit notes a change to the firmware's source that params.py cannot make.
+// edit lists a change that params.py cannot make, and that the user has to make in the firmware's source.
 func (e *exporter) edit(file, format string, args ...any) {
 	e.edits = append(e.edits, "in "+file+", "+fmt.Sprintf(format, args...))
 }
 
-// sendersOfSecondValues lists the sensors whose second value the controller must keep. In the five
-// pools those are the level sensors. For any other plant it is every sensor, so that none loses a
-// state, and the second values have the order of the readings.
+// sendersOfSecondValues lists the sensors whose second value the controller must keep. For the paper's five pools
+// these are the level sensors. For any other plant it lists every sensor, so that no value is dropped and the
+// second values are in the same order as the readings.
 func (e *exporter) sendersOfSecondValues() (ids []string) {
 	if !e.Pools {
 		return e.sensors
@@ -41,6 +41,7 @@ func (e *exporter) sendersOfSecondValues() (ids []string) {
 	return ids
 }
 
+// editRoles lists the edits for sensors, actuators and nodes other than those that the firmware is built for.
 func (e *exporter) editRoles() {
 	withSecondValue := e.sendersOfSecondValues()
 	if !hasBuiltInRoles(e.sensors, e.actuators) || len(withSecondValue) != builtInLevels {
@@ -50,7 +51,7 @@ func (e *exporter) editRoles() {
 			"They index 15 readings and 5 commands, and on_board = 1 uses neither")
 	}
 	if len(e.sensors) != builtInSensors {
-		e.edit(controlLaw, "delete its own definition of NUM_SOURCES as 10")
+		e.edit(controlLaw, "delete the line that defines NUM_SOURCES as 10")
 	}
 	if e.topology < 0 || !e.Pools {
 		e.edit(application, "under TESTBED_TOPOLOGY == %d, set source_id to {%s}, actuator_id to {%s} and "+
@@ -63,7 +64,7 @@ func (e *exporter) editRoles() {
 	}
 }
 
-// editSleep makes the battery lives hold, which the test application as shipped does not.
+// editSleep lists the edits that let a node sleep as deeply as the predicted battery life assumes.
 func (e *exporter) editSleep() {
 	if e.Profile.SleepMode == "pm0" {
 		return
@@ -72,15 +73,16 @@ func (e *exporter) editSleep() {
 	if e.Profile.SleepMode == "pm1" {
 		deepest = "LPM_PM1"
 	}
-	e.edit(projectConf, "set LPM_CONF_MAX_PM to %s. As it stands a node sleeps in PM0, which draws milliamps, "+
-		"and the predicted battery life does not hold", deepest)
+	e.edit(projectConf, "set LPM_CONF_MAX_PM to %s. Otherwise a node sleeps in PM0, which draws milliamps, and its "+
+		"battery life is shorter than predicted", deepest)
 	e.edit(projectConf, "define CC2538_CONF_QUIET as 1 once you need no more logs. Logging keeps the processor "+
 		"waiting for about 13 ms in each epoch, which the predicted battery life leaves out, "+
 		"and logging = False does not stop all of it")
 	e.mustWrite("wake each node about 0.3 ms earlier for every slot. With deep sleep allowed, the 2 ms gaps between " +
-		"slots enter PM1, and the crystal then needs about 0.3 ms to start, against a guard of 0.153 ms")
+		"slots enter PM1, and the crystal then needs about 0.3 ms to start, while the guard time is 0.153 ms")
 }
 
+// editBitmaps lists the edits for more sensors than the firmware's 16-bit acknowledgement bitmap holds.
 func (e *exporter) editBitmaps() {
 	sensors := len(e.sensors)
 	if sensors <= maxSensors {
@@ -102,6 +104,7 @@ func (e *exporter) editBitmaps() {
 	e.edit(application, "widen %s to %d bits", variables, width)
 }
 
+// editTiming lists the edits for a very long epoch, a very short sleep between epochs, and a very deep network.
 func (e *exporter) editTiming() {
 	if overflows(e.written.Epoch) {
 		e.edit(protocolConf, "change the cast of WCB_CONF_PERIOD to uint64_t. Without that, %s",
@@ -113,9 +116,9 @@ func (e *exporter) editTiming() {
 		e.edit(projectConf, "set WCB_CONF_APP_PRE_EPOCH_CB_TIME to %d. It wakes a node 250 ms ahead, "+
 			"and only %d ms lie between epochs", toTicks(idle/2), idle.Milliseconds())
 	}
-	const mostTrustedRelays = 30
-	if hops := e.Network.MaxHops; hops > mostTrustedRelays {
+	const maxTrustedRelays = 30
+	if hops := e.Network.MaxHops; hops > maxTrustedRelays {
 		e.edit(protocolConf, "set MAX_CORRECT_HOPS to %d, or nodes beyond %d hops never synchronise",
-			max(e.written.Slots[wcb.Sync].Steps(), hops), mostTrustedRelays)
+			max(e.written.Slots[wcb.Sync].Steps(), hops), maxTrustedRelays)
 	}
 }

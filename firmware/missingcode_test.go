@@ -15,7 +15,8 @@ func twoTanks(t *testing.T, keysAndValues ...string) *scenario.Scenario {
 	return testkit.Parse(t, `{version: 1, epoch: 1s, epochs: 50,
 		network: {generator: {kind: line, nodes: 5, spacing_m: 5}, controller: 1, sensors: [2, 3], actuators: [4, 5]},
 		plant: {time_unit: 1s, a: [-0.1 0; 0 -0.1], b: [1 0; 0 1], x0: [1 1], sigma: 0.1,
-			pid: [{reading: 1, input: 1, kp: 0.1, ti: 9s}, {reading: 2, input: 2, kp: 0.1, ti: 9s}]}}`, keysAndValues...)
+			pid: [{reading: 1, input: 1, kp: 0.1, ti: 9s}, {reading: 2, input: 2, kp: 0.1, ti: 9s}]}}`,
+		keysAndValues...)
 }
 
 // The firmware keeps a second value, such as an integral, only from the sensors that it lists as height sensors.
@@ -64,8 +65,11 @@ func TestWhatALoopNeedsAndTheFirmwareLacksIsALimit(t *testing.T) {
 }
 
 func TestOnlyWhatADesignNeedsIsListed(t *testing.T) {
-	const secondReading, integral, setpoints = "put the second reading", "run the controller's state", "give the setpoints"
-	oneSensor := []string{"network.sensors", "[2]", "plant.triggers", "[{readings: [1, 2], sigma: 0.1}]", "plant.sigma", "null"}
+	const secondReading, integral = "put the second reading", "compute the controller's state"
+	const setpoints = "give the setpoints"
+	oneSensor := []string{
+		"network.sensors", "[2]", "plant.triggers", "[{readings: [1, 2], sigma: 0.1}]", "plant.sigma", "null",
+	}
 	for _, c := range []struct {
 		settings []string
 		want     [3]bool
@@ -76,7 +80,9 @@ func TestOnlyWhatADesignNeedsIsListed(t *testing.T) {
 		{oneSensor, [3]bool{true, true, false}},
 	} {
 		code := Review(twoTanks(t, c.settings...)).CodeToWrite
-		got := [3]bool{testkit.Warns(code, secondReading), testkit.Warns(code, integral), testkit.Warns(code, setpoints)}
+		got := [3]bool{
+			testkit.Warns(code, secondReading), testkit.Warns(code, integral), testkit.Warns(code, setpoints),
+		}
 		if got != c.want {
 			t.Errorf("%q gives %q", c.settings, code)
 		}

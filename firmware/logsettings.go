@@ -15,7 +15,7 @@ import (
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// The labels of the settings that a node prints when it starts.
+// These are labels of settings that a node prints at start-up.
 const (
 	periodLabel = "Period"
 	powerLabel  = "Set Tx Power"
@@ -27,10 +27,10 @@ var (
 		`(?:S|EV|T|A|CONTROL): [1-9]\d{0,2} [1-9]\d{0,8} \d{1,3})$`)
 )
 
-// bootVotes counts how often each label was printed with each value.
+// bootVotes counts how often the nodes printed each value of each setting at start-up, by the setting's label.
 type bootVotes ballots[string]
 
-// add reports whether the text is a setting.
+// add counts a line if it is a start-up setting, and reports whether it was one.
 func (b bootVotes) add(text string) bool {
 	if !bootLine.MatchString(text) {
 		return false
@@ -40,40 +40,42 @@ func (b bootVotes) add(text string) bool {
 	return true
 }
 
-// numbers are those of the commonest value; nil if the label was never printed.
+// numbers returns the numbers in the most frequent value of a setting, or nil if it was never printed.
 func (b bootVotes) numbers(label string) (numbers []float64) {
 	for word := range strings.FieldsSeq(commonest(b[label])) {
-		number, _ := strconv.ParseFloat(word, 64) // bootLine admits no other
+		number, _ := strconv.ParseFloat(word, 64) // bootLine matches only valid numbers
 		numbers = append(numbers, number)
 	}
 	return numbers
 }
 
-// checkAgreement takes a rare value for a garbled one, and refuses a frequent one.
+// checkAgreement returns an error if the logs come from runs with different settings. A value that occurs only
+// rarely is assumed to be garbled.
 func (c *Calibration) checkAgreement(boot bootVotes, epochs []*epochLog) error {
-	const remedy = "calibrate runs with different settings apart"
+	const remedy = "calibrate runs with different settings separately"
 	for _, t := range []wcb.SlotType{wcb.Event, wcb.Control} {
 		votes := slotCounts(epochs, t)
 		usual := commonest(votes)
 		garbledAtMost := 2 + votes[usual]/100
-		if other, _ := rival(votes); votes[other] > garbledAtMost {
+		if other, _ := runnerUp(votes); votes[other] > garbledAtMost {
 			return fmt.Errorf("the logs show both %d and %d %v slots in an epoch; %s", usual, other, t, remedy)
 		}
 	}
 	for _, label := range slices.Sorted(maps.Keys(boot)) {
 		usual := commonest(boot[label])
-		other, serious := rival(boot[label])
+		other, serious := runnerUp(boot[label])
 		if serious {
 			return fmt.Errorf("the logs show both \"%s: %s\" and \"%[1]s: %[3]s\"; %s", label, usual, other, remedy)
 		}
 		if other != "" {
-			c.warn("most nodes start with \"%s: %s\", so \"%[1]s: %[3]s\" is taken for garbled", label, usual, other)
+			c.warn("most nodes start with \"%s: %s\", so \"%[1]s: %[3]s\" is assumed to be garbled",
+				label, usual, other)
 		}
 	}
 	return nil
 }
 
-// LoggedSetting is a key of a scenario, with the value that the firmware ran with.
+// LoggedSetting is a setting that the firmware ran with. Its fields can be passed to [scenario.Set].
 type LoggedSetting struct {
 	Key   string `json:"key"`
 	Value string `json:"value"`
@@ -91,13 +93,14 @@ func (c *Calibration) logged(key string) string {
 
 func ticksText(ticks int64) string { return scenario.FormatDuration(fromTicks(ticks)) }
 
-func (c *Calibration) readSettings(boot bootVotes, s *site, epochs []*epochLog) {
+// readSettings fills in c.Settings.
+func (c *Calibration) readSettings(boot bootVotes, s *loggedNetwork, epochs []*epochLog) {
 	add := func(key string, value any) { c.Settings = append(c.Settings, LoggedSetting{key, fmt.Sprint(value)}) }
 	if ticks := boot.numbers(periodLabel); ticks != nil {
 		add("epoch", ticksText(int64(ticks[0])))
 	} else if s.period > 0 {
 		add("epoch", scenario.FormatDuration(s.period))
-		// The times of printing may each be off by the active part of an epoch.
+		// A line may be printed anywhere in the active part of its epoch, so the timestamps are not exact.
 		s.periodError = s.period/100 + time.Second/time.Duration(len(epochs))
 	}
 	if dBm := boot.numbers(powerLabel); dBm != nil {
@@ -120,7 +123,7 @@ func (c *Calibration) readSettings(boot bootVotes, s *site, epochs []*epochLog) 
 
 // settingsAsLogged returns the value that a scenario has for each key that a log can show. Times are rounded as the
 // firmware rounds them, so that two values print the same if the firmware cannot tell them apart.
-func settingsAsLogged(s *scenario.Scenario, log *site) map[string]any {
+func settingsAsLogged(s *scenario.Scenario, log *loggedNetwork) map[string]any {
 	p := &s.Protocol
 	values := map[string]any{
 		"epoch": ticksText(ticksIn(p.Epoch)), "radio.tx_power_dbm": s.TxPowerDBm,
@@ -139,17 +142,15 @@ func settingsAsLogged(s *scenario.Scenario, log *site) map[string]any {
 	return values
 }
 
-// slotCounts has a vote for the count of complete floods wherever they make up all of the
-// radio-on time, so that none is left out.
+// slotCounts counts how often the logs show each number of slots of a type in an epoch. A node logs only its
+// complete floods, so its count is used only if those account for all of its radio-on time in that type.
 func slotCounts(epochs []*epochLog, t wcb.SlotType) map[int]int {
 	votes := map[int]int{}
 	for _, epoch := range epochs {
 		for _, n := range epoch.nodes {
 			all, complete := n[energyLine], n[floodsLine]
-			if all == nil || complete == nil || complete[floodsCount+t] == 0 {
-				continue
-			}
-			if complete[floodsTicks+t] == all[energyTicks+t] {
+			hasFloods := all != nil && complete != nil && complete[floodsCount+t] > 0
+			if hasFloods && complete[floodsTicks+t] == all[energyTicks+t] {
 				votes[complete[floodsCount+t]]++
 			}
 		}
@@ -157,8 +158,8 @@ func slotCounts(epochs []*epochLog, t wcb.SlotType) map[int]int {
 	return votes
 }
 
-// quietEventSlots gives E in a log with no event, where nodes listen through each window.
-// It is 0 if their time is no multiple of one.
+// quietEventSlots finds E, the number of EV slots, from the epochs with no event. A node then listens through each
+// EV window and its guard time. It returns 0 if the radio-on time is not close to a whole number of those.
 func quietEventSlots(epochs []*epochLog, boot bootVotes) int {
 	printed, ticks := boot.numbers(slotLabels[wcb.Event]), map[int]int{}
 	if printed == nil {
@@ -178,18 +179,18 @@ func quietEventSlots(epochs []*epochLog, boot bootVotes) int {
 	return int(math.Round(windows))
 }
 
-// withLoggedSettings gives a scenario the settings that the firmware ran, since times are divided
-// by its counts of slots, and every figure holds for those settings only. The epoch stays as it
-// is, because no slot's figures depend on it.
-func (c *Calibration) withLoggedSettings(s *scenario.Scenario, log *site) (*scenario.Scenario, error) {
+// withLoggedSettings changes a scenario to the settings that the firmware ran with, and warns of each difference.
+// The measurements hold only for those settings. The epoch length is left as it is, because no measurement of a
+// slot depends on it.
+func (c *Calibration) withLoggedSettings(s *scenario.Scenario, log *loggedNetwork) (*scenario.Scenario, error) {
 	var changes []scenario.Setting
 	values := settingsAsLogged(s, log)
 	for _, setting := range c.Settings {
-		stated := fmt.Sprint(values[setting.Key])
-		if stated == setting.Value {
+		inScenario := fmt.Sprint(values[setting.Key])
+		if inScenario == setting.Value {
 			continue
 		}
-		message := fmt.Sprintf("%s is %s, but the log shows %s", setting.Key, stated, setting.Value)
+		message := fmt.Sprintf("%s is %s, but the log shows %s", setting.Key, inScenario, setting.Value)
 		switch {
 		case setting.Key != "epoch":
 			c.warn("%s, so the log's value is used; check that this is the scenario that the firmware ran", message)

@@ -12,29 +12,30 @@ import (
 	"github.com/wcbplan/wcbplan/scenario/internal/cells"
 )
 
-// MaxMatrixSize is the most rows or columns of a plant's matrix.
+// MaxMatrixSize is the largest number of rows or columns in a matrix of a plant.
 const MaxMatrixSize = 500
 
-// Matrix is what a file of numbers holds.
+// Matrix is a matrix of a plant or a controller, as it was read from a file.
 type Matrix struct {
 	Rows [][]float64
-	// Flat says that it is a vector, with no direction.
+	// Flat is true for a vector that the file does not mark as a row or a column.
 	Flat bool
-	// Numbered says that the first of several rows counts up from 0, as the header of a data
-	// frame does. Unlike says that the others are written in another way: 1.0 for its 1.
+	// Numbered is true if there are several rows and the first is 0, 1, 2 and so on, like the header of a pandas
+	// data frame. Unlike is true if, in addition, the other rows write whole numbers differently, as in 1.0. The
+	// first row is then very likely a header.
 	Numbered, Unlike bool
 
 	Warnings []string
 }
 
-// ParseMatrix reads rows of numbers, or a matrix in brackets as MATLAB and NumPy print it.
-// Titles above the rows and a column of labels before them are passed over.
+// ParseMatrix reads rows of numbers, or a matrix in brackets as MATLAB and NumPy print it. It skips titles above
+// the rows, and a column of labels before them.
 func ParseMatrix(f *File) (Matrix, error) {
 	if m, isBracketed, err := parseBracketed(f); isBracketed {
 		return m, err
 	}
 	t := f.sheet.SplitLikeLastRow()
-	rows, warnings, err := readRows(t)
+	rows, warnings, err := readMatrixRows(t)
 	m := Matrix{Rows: rows, Flat: len(rows) == 1 && f.sheet.IsVector(), Warnings: warnings}
 	if err != nil || len(rows) < 2 || f.sheet.IsArray() {
 		return m, err
@@ -48,20 +49,22 @@ func ParseMatrix(f *File) (Matrix, error) {
 	return m, nil
 }
 
-// These stand around the entries of a whole file such as "A = [0 1; -2 3];" or "array([[0., 1.], [-2., 3.]])".
+// These match the text around the entries in a file such as "A = [0 1; -2 3];" or "array([[0., 1.], [-2., 3.]])".
 var (
 	bracketStart = regexp.MustCompile(`^(?:%[^\n]*\n\s*)*(?:\w+\s*=\s*)?(?:[\w.]+\()?\[`)
 	bracketEnd   = regexp.MustCompile(`^\)?\s*;?$`)
 )
 
+// parseBracketed reads a matrix in brackets. If the file has another form, isBracketed is false.
 func parseBracketed(f *File) (m Matrix, isBracketed bool, err error) {
 	opening := bracketStart.FindString(f.sheet.Start())
 	if opening == "" {
 		return m, false, nil
 	}
-	// These are far more than the largest matrix needs, and spare splitting a text that is past the limit.
-	const mostBytes, mostNumbers = 100 * MaxMatrixSize * MaxMatrixSize, 4 * MaxMatrixSize * MaxMatrixSize
-	if f.text.Size > mostBytes {
+	// These limits are far above what the largest matrix needs. They avoid splitting a huge text only to refuse
+	// it.
+	const maxBytes, maxNumbers = 100 * MaxMatrixSize * MaxMatrixSize, 4 * MaxMatrixSize * MaxMatrixSize
+	if f.text.Size > maxBytes {
 		return m, true, matrixTooLarge(f.Name, 0)
 	}
 	whole, err := f.text.WholeText()
@@ -75,7 +78,7 @@ func parseBracketed(f *File) (m Matrix, isBracketed bool, err error) {
 	}
 	numbers := 0
 	for range strings.FieldsFuncSeq(text, func(c rune) bool { return c <= ' ' || strings.ContainsRune(",;[]", c) }) {
-		if numbers++; numbers > mostNumbers {
+		if numbers++; numbers > maxNumbers {
 			return m, true, matrixTooLarge(f.Name, 0)
 		}
 	}
@@ -87,7 +90,7 @@ func parseBracketed(f *File) (m Matrix, isBracketed bool, err error) {
 	for i, row := range entries {
 		rows = append(rows, cells.Row{Cells: row, Line: i + 1})
 	}
-	m.Rows, m.Warnings, err = readRows(cells.FromRows(f.Name, cells.Row{}, rows))
+	m.Rows, m.Warnings, err = readMatrixRows(cells.FromRows(f.Name, cells.Row{}, rows))
 	if err == nil && (len(m.Rows) != len(entries) || len(m.Rows[0]) != len(entries[0])) {
 		err = f.errorf(0, "has an entry that is not a number; work out any expression")
 	}
@@ -99,15 +102,16 @@ func matrixTooLarge(file string, line int) error {
 	return textfile.Errorf(file, line, "has more than the limit of %d rows or columns; reduce the model", MaxMatrixSize)
 }
 
-func readRows(t *cells.Table) (matrix [][]float64, warnings []string, err error) {
-	first := 0
-	var labelled cells.Row // the first row, if only its first cell suggests a column of labels
+// readMatrixRows reads the numbers of a table with no header. It skips headings and row labels.
+func readMatrixRows(t *cells.Table) (matrix [][]float64, warnings []string, err error) {
+	first := 0             // the column of the first entry, which is 1 if the rows have labels
+	var labelled cells.Row // the first row, if its first cell is the only sign that the rows have labels
 	err = t.ForEachRow(func(r cells.Row) error {
 		r.Cells = r.Cells[:r.Width()]
 		if matrix == nil {
 			if isHeading(r.Cells) {
 				first = 0
-				if r.Cell(0) == "" { // a data frame's corner
+				if r.Cell(0) == "" { // the empty corner cell of a data frame
 					first = 1
 				}
 				return nil
@@ -146,7 +150,7 @@ func readRows(t *cells.Table) (matrix [][]float64, warnings []string, err error)
 	return matrix, append(warnings, t.Warnings...), nil
 }
 
-// readEntries reads a row's cells from a column on.
+// readEntries reads the cells of a row as numbers, from the column first on.
 func readEntries(t *cells.Table, r cells.Row, first int) (values []float64, err error) {
 	for column := first; column < len(r.Cells); column++ {
 		value, _, err := t.Number(r, column, "entry", nil)
@@ -161,19 +165,20 @@ func readEntries(t *cells.Table, r cells.Row, first int) (values []float64, err 
 	return values, nil
 }
 
-// isEndOfThousands recognises the 080 of 1,080.
+// isEndOfThousands reports whether a cell looks like the 080 that is left when 1,080 is split at its comma.
 func isEndOfThousands(cell string) bool {
 	return len(cell) >= 3 && cell[0] == '0' && strings.Trim(cell[:3], "0123456789") == ""
 }
 
 func isLabel(cell string) bool { return !cells.IsMissing(cell) && !cells.IsSpreadsheetError(cell) }
 
-// isHeading tells a title or header from a row of numbers, which may have a label.
+// isHeading reports whether a row is a title or a header, and not a row of numbers with an optional label.
 func isHeading(row []string) bool {
 	if len(row) < 2 {
 		return !slices.ContainsFunc(row, cells.IsNumber)
 	}
-	// Words outnumber numbers in a title; a row with a slip in it is reported.
+	// A title has more words than numbers. A row of numbers with one typing error is not a title, and gets an
+	// error.
 	numbers := 0
 	for _, cell := range row {
 		if cells.IsNumber(cell) {
@@ -186,7 +191,7 @@ func isHeading(row []string) bool {
 	return 2*numbers < len(row)
 }
 
-// countsUp recognises the numbered columns of a data frame.
+// countsUp reports whether the cells are the consecutive integers that begin with from.
 func countsUp(row []string, from int) bool {
 	for i, cell := range row {
 		if cell != strconv.Itoa(from+i) {

@@ -12,19 +12,21 @@ import (
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// site is what a log shows of the network and its schedule.
-type site struct {
+// loggedNetwork is what the logs show about the nodes, their roles and the timing.
+type loggedNetwork struct {
 	ids                []string
 	controller         string
 	sensors, actuators []string
-	// periodError bounds the error of the period. It is 0 if the nodes printed the period when they started.
+	// periodError bounds the error of period. It is set only if the epoch length has to be taken from the
+	// timestamps.
 	periodError   time.Duration
-	period        time.Duration // 0 without times, or if no two epochs follow each other
-	latencyMs     int           // the commonest; 0 if no command arrived
+	period        time.Duration // the epoch length by the timestamps; 0 if they do not give it
+	latencyMs     int           // the most frequent latency; 0 if no command arrived
 	hasEventSlots bool
 }
 
-// commonest breaks a tie by the least key, and returns the zero value if there is none.
+// commonest returns the key with the highest count, and the lowest such key in a tie. It returns the zero value
+// for an empty map.
 func commonest[K cmp.Ordered](counts map[K]int) (best K) {
 	most := 0
 	for _, key := range slices.Sorted(maps.Keys(counts)) {
@@ -35,8 +37,9 @@ func commonest[K cmp.Ordered](counts map[K]int) (best K) {
 	return best
 }
 
-// rival is the second commonest key. It is serious if it is too common to be a garbled one.
-func rival[K cmp.Ordered](counts map[K]int) (key K, serious bool) {
+// runnerUp returns the key with the second highest count. It is serious if it occurs too often to be a garbled
+// form of the first.
+func runnerUp[K cmp.Ordered](counts map[K]int) (key K, serious bool) {
 	best, others := commonest(counts), maps.Clone(counts)
 	delete(others, best)
 	key = commonest(others)
@@ -53,10 +56,10 @@ func (b ballots[K]) vote(question K, answer string) {
 	b[question][answer]++
 }
 
-// survey goes by majorities, so that a garbled id or position makes no new node.
-func survey(epochs []*epochLog) (*site, error) {
+// findNetwork finds the nodes and their roles. It goes by majorities, so that a garbled id does not create a node.
+func findNetwork(epochs []*epochLog) (*loggedNetwork, error) {
 	lines, sinks, latencies := map[string]int{}, map[string]int{}, map[int]int{}
-	bitmapWidths, s := map[int]int{}, &site{period: period(epochs)}
+	bitmapWidths, s := map[int]int{}, &loggedNetwork{period: period(epochs)}
 	sensorAt, actuatorAt := ballots[int]{}, ballots[int]{}
 	for _, epoch := range epochs {
 		for id, n := range epoch.nodes {
@@ -78,44 +81,46 @@ func survey(epochs []*epochLog) (*site, error) {
 		}
 	}
 	s.controller, s.latencyMs = commonest(sinks), commonest(latencies)
-	least := max(sinks[s.controller]/100, min(sinks[s.controller], 2))
+	minCount := max(sinks[s.controller]/100, min(sinks[s.controller], 2))
 	for id, count := range lines {
-		if count >= least {
+		if count >= minCount {
 			s.ids = append(s.ids, id)
 		}
 	}
 	slices.SortFunc(s.ids, func(a, b string) int { return cmp.Or(cmp.Compare(len(a), len(b)), cmp.Compare(a, b)) })
 	var sensorErr, actuatorErr error
-	s.sensors, sensorErr = byPosition(sensorAt, least, "SENSOR")
-	s.actuators, actuatorErr = byPosition(actuatorAt, least, "ACTUATOR")
+	s.sensors, sensorErr = byPosition(sensorAt, minCount, "SENSOR")
+	s.actuators, actuatorErr = byPosition(actuatorAt, minCount, "ACTUATOR")
 	if s.controller == "" {
-		return nil, errors.New("no SINK line; add the controller's log")
+		return nil, errors.New("the logs have no SINK line; add the controller's log")
 	}
 	delete(bitmapWidths, 0)
 	if sensorErr == nil && commonest(bitmapWidths) > len(s.sensors) {
-		sensorErr = fmt.Errorf("no SENSOR line with position %d; add that node's log", len(s.sensors))
+		sensorErr = fmt.Errorf("the logs have no SENSOR line with position %d; add that node's log", len(s.sensors))
 	}
 	return s, cmp.Or(sensorErr, actuatorErr)
 }
 
-func byPosition(votes ballots[int], least int, name string) (ids []string, err error) {
+// byPosition returns the ids of the sensors or of the actuators, in the order of their positions. It ignores a
+// position with fewer than minCount lines. The name is that of their log line.
+func byPosition(votes ballots[int], minCount int, name string) (ids []string, err error) {
 	for _, position := range slices.Sorted(maps.Keys(votes)) {
 		id := commonest(votes[position])
-		if votes[position][id] < least || slices.Contains(ids, id) {
+		if votes[position][id] < minCount || slices.Contains(ids, id) {
 			continue
 		} else if position != len(ids) {
-			return nil, fmt.Errorf("no %s line with position %d; add that node's log", name, len(ids))
+			return nil, fmt.Errorf("the logs have no %s line with position %d; add that node's log", name, len(ids))
 		}
 		ids = append(ids, id)
 	}
 	if ids == nil {
-		return nil, fmt.Errorf("no %s line; add the logs of all nodes", name)
+		return nil, fmt.Errorf("the logs have no %s line; add the logs of all nodes", name)
 	}
 	return ids, nil
 }
 
-// period is the median time from an epoch to one a little later, per epoch. The
-// distance evens out when lines happened to be printed.
+// period estimates the epoch length from the timestamps, or returns 0. It takes the median over spans of up to 100
+// epochs, because a long span evens out when in its epoch a line was printed.
 func period(epochs []*epochLog) time.Duration {
 	var periods []time.Duration
 	for i, epoch := range epochs {

@@ -15,7 +15,8 @@ import (
 // slotNames are the suffixes of n_tx_ and dur_ in params.py.
 var slotNames = [wcb.SlotTypes]string{"s", "ev", "t", "a", "ctrl"}
 
-// firmwareIDs are the nodes' own ids if the firmware can take them all, and else count from 1.
+// firmwareIDs returns the id of each node in the firmware. These are the scenario's ids if all of them are numbers
+// from 1 to 255. Otherwise the nodes are numbered from 1.
 func firmwareIDs(n *scenario.Network) []string {
 	ids := slices.Clone(n.IDs)
 	unfit := func(id string) bool {
@@ -30,20 +31,21 @@ func firmwareIDs(n *scenario.Network) []string {
 	return ids
 }
 
+// payloadBytes returns the payload of a slot type, which it recovers from the airtime of its frame.
 func payloadBytes(s *scenario.Scenario, t wcb.SlotType) int {
 	empty := s.Radio.Airtime(t.FrameBytes(0))
 	return int((s.Protocol.Slots[t].Airtime - empty) / max(s.Radio.ByteTime, 1))
 }
 
-// toTicks is the nearest count of the firmware's timer.
+// toTicks converts a duration to the nearest number of ticks of the firmware's 32768 Hz timer.
 func toTicks(d time.Duration) int64 { return int64(math.Round(d.Seconds() * wcb.TicksPerSecond)) }
 
-// ticksIn rounds down, as the firmware does with a setting in ms.
+// ticksIn converts a duration to ticks and rounds down, as the firmware does with a setting in ms.
 func ticksIn(d time.Duration) int64 {
 	return int64(d/time.Second)*wcb.TicksPerSecond + int64(d%time.Second*wcb.TicksPerSecond/time.Second)
 }
 
-// fromTicks is the setting that gives so many ticks, in whole ms if there is such a one.
+// fromTicks returns a duration that [ticksIn] converts to the given ticks, in whole ms if that is possible.
 func fromTicks(ticks int64) time.Duration {
 	roundedUp := func(unit time.Duration) time.Duration {
 		return time.Duration((ticks*int64(time.Second/unit)+wcb.TicksPerSecond-1)/wcb.TicksPerSecond) * unit
@@ -56,6 +58,7 @@ func fromTicks(ticks int64) time.Duration {
 
 func slotKey(t wcb.SlotType, key string) string { return "protocol.slots." + t.String() + "." + key }
 
+// pick returns the ids of the given nodes.
 func pick(ids []string, nodes []int) []string {
 	picked := make([]string, len(nodes))
 	for i, node := range nodes {
@@ -64,7 +67,7 @@ func pick(ids []string, nodes []int) []string {
 	return picked
 }
 
-// asList writes values without spaces as a list of Python or YAML.
+// asList writes a list that is valid in both Python and YAML. The values must not contain spaces.
 func asList[T any](values []T) string { return strings.ReplaceAll(fmt.Sprint(values), " ", ", ") }
 
 // without returns a copy of a list that leaves out the given values.

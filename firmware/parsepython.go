@@ -9,14 +9,14 @@ import (
 )
 
 const (
-	// mostBrackets is as deep as Python itself nests them.
-	mostBrackets = 200
-	// mostBlocks is how deeply if statements may be nested.
-	mostBlocks = 21
-	// mostEntries is ten for each node of the largest network.
-	mostEntries = 100_000
-	// mostStatements leaves out comments and blank lines.
-	mostStatements = 100_000
+	// maxBrackets is how deeply brackets may be nested. Python has the same limit.
+	maxBrackets = 200
+	// maxBlocks is how deeply if statements may be nested.
+	maxBlocks = 21
+	// maxEntries is the length of the longest list, which is ten times the number of nodes in the largest network.
+	maxEntries = 100_000
+	// maxStatements is the largest number of statements, not counting comments and blank lines.
+	maxStatements = 100_000
 )
 
 // statement is a logical line of Python, without its comment.
@@ -25,10 +25,11 @@ type statement struct {
 	line, indent int
 }
 
-// separator stands for a semicolon outside quotes. Python allows no NUL in a file.
+// separator replaces each semicolon that separates two statements. Python allows no NUL in a file.
 const separator = "\x00"
 
-// statements joins lines inside brackets, and turns tuples into lists.
+// statements splits Python source into logical lines. It joins the lines inside brackets, removes comments, and
+// writes every kind of bracket as a square one, so that a tuple becomes a list.
 func statements(file, source string) ([]statement, error) {
 	var all []statement
 	var text strings.Builder
@@ -63,9 +64,9 @@ func statements(file, source string) ([]statement, error) {
 			token, _, _ = strings.Cut(rest, "\n")
 		case c == '(' || c == '[' || c == '{':
 			depth++
-			if depth > mostBrackets {
+			if depth > maxBrackets {
 				return nil, textfile.Errorf(file, line, "brackets are nested more deeply than the limit of %d levels; "+
-					"look for some that are not closed", mostBrackets)
+					"look for some that are not closed", maxBrackets)
 			}
 			text.WriteByte('[')
 		case c == ')' || c == ']' || c == '}':
@@ -82,9 +83,9 @@ func statements(file, source string) ([]statement, error) {
 		if token == "\n" && depth <= 0 && quote == "" {
 			end()
 		}
-		if len(all) > mostStatements {
-			return nil, textfile.Errorf(file, all[mostStatements].line,
-				"has more than the limit of %d statements; keep only the firmware's settings", mostStatements)
+		if len(all) > maxStatements {
+			return nil, textfile.Errorf(file, all[maxStatements].line,
+				"has more than the limit of %d statements; keep only the firmware's settings", maxStatements)
 		}
 	}
 	if depth != 0 || quote != "" {
@@ -100,11 +101,11 @@ var (
 	condition  = regexp.MustCompile(`^(?:(if|elif)\s*\[?\s*(\w+)\s*(==|!=)\s*([^\s\]:]+)\s*\]?|else)\s*:\s*(.*)$`)
 )
 
-// script holds the assignments that would run, as text. It executes nothing.
+// script holds the value that each name in a params.py would end up with, as text. Nothing is executed.
 type script struct {
 	file     string
 	values   map[string]statement
-	compared map[string]string // the plain form of each value, made once however often it is tested
+	compared map[string]string // each value as [plainValue] returns it, for use in conditions
 	warnings []string
 }
 
@@ -117,8 +118,9 @@ func readScript(file, source string) (*script, error) {
 	return s, s.block(all, 0)
 }
 
+// block reads a sequence of statements, and follows the branch of each if statement that would run.
 func (s *script) block(all []statement, depth int) error {
-	taken := false // some branch of the present if statement has run
+	taken := false // a branch of the current if statement has been followed
 	for len(all) > 0 {
 		head, size := all[0], 1
 		for size < len(all) && all[size].indent > head.indent {
@@ -127,18 +129,18 @@ func (s *script) block(all []statement, depth int) error {
 		body := all[1:size]
 		all = all[size:]
 		m := condition.FindStringSubmatch(head.text)
-		if m != nil && depth >= mostBlocks && len(body) > 0 {
+		if m != nil && depth >= maxBlocks && len(body) > 0 {
 			return textfile.Errorf(s.file, head.line,
-				"blocks are nested more deeply than the limit of %d levels; write the values out", mostBlocks)
+				"blocks are nested more deeply than the limit of %d levels; write the values out", maxBlocks)
 		}
-		if m == nil || depth >= mostBlocks {
+		if m == nil || depth >= maxBlocks {
 			if len(body) > 0 {
 				return textfile.Errorf(s.file, head.line,
 					"only blocks like \"if topology == 1:\" can be read without running the file; write the values out")
 			}
 			for text := range strings.SplitSeq(head.text, separator) {
 				head.text = strings.TrimSpace(text)
-				s.plain(head)
+				s.assign(head)
 			}
 			continue
 		}
@@ -163,22 +165,23 @@ func (s *script) block(all []statement, depth int) error {
 
 var boolsAsNumbers = strings.NewReplacer("True", "1", "False", "0")
 
+// plainValue removes the quotes around a value, and writes True and False as 1 and 0.
 func plainValue(text string) string {
 	return boolsAsNumbers.Replace(strings.Trim(text, `"'`))
 }
 
-// unknown is the value of a name that only running the file would give. Reading it fails.
+// unknown is the value of a name that only running the file could give. It is an error to use it as a setting.
 const unknown = "None"
 
-func (s *script) plain(head statement) {
+// assign applies one simple statement. A name that is changed in place, as by += or append, becomes unknown.
+func (s *script) assign(head statement) {
 	m, changed := assignment.FindStringSubmatch(head.text), change.FindStringSubmatch(head.text)
 	switch {
 	case head.text == "" || strings.ContainsAny(head.text[:1], `"'`):
 	case changed != nil && s.values[changed[1]].line > 0:
 		s.values[changed[1]] = statement{text: unknown, line: head.line}
 	case m == nil:
-		s.warnings = append(s.warnings, fmt.Sprintf("%s:%d: is not an assignment, and is passed over", s.file,
-			head.line))
+		s.warnings = append(s.warnings, fmt.Sprintf("%s:%d: is not an assignment, and is ignored", s.file, head.line))
 	case m[2] != "":
 		s.values[m[1]] = statement{text: unknown, line: head.line}
 	default:

@@ -2,13 +2,13 @@ package firmware
 
 import "slices"
 
-// oneChannel is the chmap that does not hop.
+// oneChannel is the value of chmap in params.py that turns channel hopping off.
 const oneChannel = "nohop"
 
-// channelMap is one of the firmware's values of chmap.
+// channelMap is one of the firmware's fixed hopping sequences, which chmap in params.py selects by name.
 type channelMap struct {
 	name string
-	// hopping is the order of successive epochs: every seventh entry of the firmware's table.
+	// hopping lists the channels of successive epochs. Epoch e uses entry 7e mod 16 of the firmware's table.
 	hopping []int
 }
 
@@ -21,7 +21,7 @@ var channelMaps = []channelMap{
 
 func distinct(channels []int) []int { return slices.Compact(slices.Sorted(slices.Values(channels))) }
 
-// nearestMap has just the wanted channels, or else is the first that covers them.
+// nearestMap returns the map that has exactly the wanted channels, or else the first that includes them all.
 func nearestMap(wanted []int) (nearest channelMap, sameChannels bool) {
 	for _, m := range channelMaps {
 		if slices.Equal(distinct(m.hopping), distinct(wanted)) {

@@ -11,46 +11,47 @@ import (
 	"github.com/wcbplan/wcbplan/scenario/internal/cells"
 )
 
-// square is a matrix with a row for each sender and a column for each receiver, unless its
-// corner says otherwise.
-type square struct {
+// linkMatrix is a square table with a row for each sender and a column for each receiver. Its corner cell or a
+// title may say that it is the other way round.
+type linkMatrix struct {
 	*cells.Table
 	ids []string
-	// idColumn is that of a row's id, or −1 if the rows have none. The figures follow it.
+	// idColumn is the column that holds the id of each row, or −1 if the rows have no ids. The values follow it.
 	idColumn int
 }
 
-// columnOf returns the column that has the figures of a node of the header.
-func (s *square) columnOf(node int) int { return s.idColumn + 1 + node }
+// columnOf returns the column of the node with the given index in s.ids.
+func (s *linkMatrix) columnOf(node int) int { return s.idColumn + 1 + node }
 
-// findSquare returns nil if a sheet has no matrix.
-func findSquare(s *cells.Sheet) *square {
+// findLinkMatrix returns the link matrix in a sheet, or nil if there is none.
+func findLinkMatrix(s *cells.Sheet) *linkMatrix {
 	if len(s.Shape) == 2 && s.Shape[0] == s.Shape[1] && s.Shape[0] >= 2 {
-		return numberedSquare(s.SplitAt(','), s.Shape[0])
+		return numberedMatrix(s.SplitAt(','), s.Shape[0])
 	}
-	var found *square
+	var found *linkMatrix
 	if !s.IsArray() {
 		s.Find(func(t *cells.Table) bool {
-			found = labelledSquare(t)
+			found = labelledMatrix(t)
 			return found != nil
 		}, func(string) bool { return false })
 	}
-	for _, t := range s.Headless() {
+	for _, t := range s.WithoutHeader() {
 		if found == nil {
-			found = bareSquare(t, s.IsArray())
+			found = unlabelledMatrix(t, s.IsArray())
 		}
 	}
 	return found
 }
 
-// labelledSquare recognises a header of distinct ids, one of which begins the row below it.
-func labelledSquare(t *cells.Table) *square {
+// labelledMatrix recognises a matrix by a header of distinct ids, one of which also begins the row below it. It
+// returns nil for any other table.
+func labelledMatrix(t *cells.Table) *linkMatrix {
 	if t.Header.Width() < 2 {
 		return nil
 	}
 	first := t.First()
-	if label := fold(first.Cell(0)); first.Width() == 1 && hasWord(fromNames.usual+" "+toNames.usual, label) {
-		// A data frame prints what its columns are in the corner, and what its rows are below that.
+	if first.Width() == 1 && hasWord(fromNames.standard+" "+toNames.standard, normalise(first.Cell(0))) {
+		// A pandas data frame prints the name of its columns in the corner, and the name of its rows below that.
 		t.Header.Cells = slices.Concat(first.Cells[:1], t.Header.Cells[1:])
 		t.SkipFirst()
 		first = t.First()
@@ -70,19 +71,19 @@ func labelledSquare(t *cells.Table) *square {
 		return nil
 	}
 	hasBlank := func(id string) bool { return strings.Contains(id, " ") }
-	if t.IsSplitAtBlanks() && slices.ContainsFunc(ids, hasBlank) && t.HasMoreThan(len(ids)) {
+	if t.IsSplitAtSpaces() && slices.ContainsFunc(ids, hasBlank) && t.HasMoreThan(len(ids)) {
 		return nil // two ids that stand close together were taken for one
 	}
 	ids = slices.Clone(ids)
 	if !hasCorner {
 		t.Header.Cells = slices.Insert(slices.Clone(t.Header.Cells), idColumn, "")
 	}
-	return &square{t, ids, idColumn}
+	return &linkMatrix{t, ids, idColumn}
 }
 
-// bareSquare recognises a matrix without ids by its shape. Unless it is known to be an array, it also
-// needs a uniform diagonal, which an edge list of three rows does not have.
-func bareSquare(t *cells.Table, isArray bool) *square {
+// unlabelledMatrix recognises a matrix without ids by its square shape. Unless it is known to be an array, it must
+// also have the same value all along its diagonal. That keeps it apart from an edge list of three rows.
+func unlabelledMatrix(t *cells.Table, isArray bool) *linkMatrix {
 	if name := t.First(); strings.HasSuffix(name.Cell(name.Width()-1), "=") {
 		t.SkipFirst() // MATLAB prints a matrix below its name
 	}
@@ -99,15 +100,16 @@ func bareSquare(t *cells.Table, isArray bool) *square {
 	if size < 2 || rows < size && !t.HasMoreThan(rows) {
 		return nil
 	}
-	return numberedSquare(t, size)
+	return numberedMatrix(t, size)
 }
 
-func numberedSquare(t *cells.Table, size int) *square {
+// numberedMatrix returns a matrix whose nodes have the ids 1 to size.
+func numberedMatrix(t *cells.Table, size int) *linkMatrix {
 	ids := make([]string, size)
 	for i := range ids {
 		ids[i] = strconv.Itoa(i + 1)
 	}
-	return &square{t, ids, -1}
+	return &linkMatrix{t, ids, -1}
 }
 
 // receiversInRows matches titles such as "rows = rx", "the columns are the senders" and "from column to row".
@@ -117,7 +119,8 @@ var receiversInRows = regexp.MustCompile(`(?i)\brows?` + isOrAre + `(receiv|rx\b
 
 const isOrAre = `(\s*[:=]\s*| (are|is) )(the )?`
 
-// rowsAreReceivers reads a corner such as rx\tx, to/from, dst or "tx → rx ↓", and else the titles.
+// rowsAreReceivers reports whether the matrix has a row for each receiver. It first reads the corner cell, such as
+// rx\tx, to/from, dst or "tx → rx ↓", and then the titles.
 func rowsAreReceivers(corner string, titles []string) bool {
 	notLetter := func(r rune) bool { return !unicode.IsLetter(r) }
 	words := strings.FieldsFunc(strings.ToLower(corner), notLetter)
@@ -127,19 +130,20 @@ func rowsAreReceivers(corner string, titles []string) bool {
 	}
 	for _, word := range words {
 		word = strings.TrimSuffix(word, "s")
-		if hasWord(fromNames.usual, word) {
+		if hasWord(fromNames.standard, word) {
 			return false
 		}
-		if hasWord(toNames.usual+" listener recv", word) {
+		if hasWord(toNames.standard+" listener recv", word) {
 			return true
 		}
 	}
 	return slices.ContainsFunc(titles, receiversInRows.MatchString)
 }
 
-func (s *square) read(f *File, stated Unit) (*Topology, error) {
+// read makes a topology of the matrix. The declared unit is the scenario's network.link_unit, or noUnit.
+func (s *linkMatrix) read(f *File, declared Unit) (*Topology, error) {
 	t := NewTopology(s.File, "square matrix")
-	t.HasLinks, t.HasLinkUnit = true, stated != NoUnit
+	t.HasLinks, t.HasLinkUnit = true, declared != noUnit
 	for _, id := range s.ids {
 		if _, err := t.Node(id, s.Header.Line); err != nil {
 			return nil, err
@@ -149,11 +153,11 @@ func (s *square) read(f *File, stated Unit) (*Topology, error) {
 	if len(t.IDs) != size {
 		return nil, s.Errorf(s.Header.Line, "names a node twice; give each column its own id")
 	}
-	// Beside its links, a matrix has a figure for each node in the header, in its row and on the diagonal.
-	if size*(size-1) > MaxLinks && f.sheet.HasMoreFiguresThan(MaxLinks+3*size) {
+	// Apart from its links, a matrix has up to three numbers per node: two ids and the entry on the diagonal.
+	if size*(size-1) > maxLinks && f.sheet.HasMoreNumbersThan(maxLinks+3*size) {
 		return nil, tooManyLinks(s.File, 0)
 	}
-	figures, err := s.readFigures(t)
+	values, err := s.readValues(t)
 	if err != nil {
 		return nil, err
 	}
@@ -169,20 +173,20 @@ func (s *square) read(f *File, stated Unit) (*Topology, error) {
 		}
 	}
 	t.Columns = []Column{{Name: "rows", Meaning: rows}, {Name: "columns", Meaning: columns}}
-	if err := figures.interpret(t, s.Header.Cell(s.idColumn), stated); err != nil {
+	if err := values.interpret(t, s.Header.Cell(s.idColumn), declared); err != nil {
 		return nil, err
 	}
 	used := []int{s.idColumn}
 	for to := range s.ids {
 		used = append(used, s.columnOf(to))
 	}
-	t.accountForRest(s.Table, "column", used...)
+	t.recordUnused(s.Table, "column", used...)
 	return t, nil
 }
 
-// readFigures adds a link for each figure, with the figure in place of its delivery.
-func (s *square) readFigures(t *Topology) (figures matrixFigures, err error) {
-	figures.named, figures.label = namedQuantity(append([]string{s.Header.Cell(s.idColumn)}, s.Titles()...))
+// readValues adds a link for each entry. It stores the entry in the link's Delivery until its meaning is known.
+func (s *linkMatrix) readValues(t *Topology) (values matrixValues, err error) {
+	values.named, values.label = namedQuantity(append([]string{s.Header.Cell(s.idColumn)}, s.Titles()...))
 	rows := 0
 	err = s.ForEachRow(func(r cells.Row) error {
 		from, known := rows, rows < len(s.ids) && r.Width() <= s.columnOf(len(s.ids))
@@ -194,18 +198,18 @@ func (s *square) readFigures(t *Topology) (figures matrixFigures, err error) {
 				"a matrix needs the same nodes both ways", r.Cell(max(s.idColumn, 0)))
 		}
 		rows++
-		return s.readRow(t, r, from, &figures)
+		return s.readRow(t, r, from, &values)
 	})
 	if err == nil && rows < len(s.ids) {
-		return figures, s.Errorf(s.Header.Line, "has %d columns of nodes but %d rows; a matrix needs a row for each",
+		return values, s.Errorf(s.Header.Line, "has %d columns of nodes but %d rows; a matrix needs a row for each",
 			len(s.ids), rows)
 	}
-	return figures, err
+	return values, err
 }
 
-func (s *square) readRow(t *Topology, r cells.Row, from int, figures *matrixFigures) error {
+func (s *linkMatrix) readRow(t *Topology, r cells.Row, from int, values *matrixValues) error {
 	isUnit := func(text string) bool { return isPercentSign(text) || isDecibelUnit(text) }
-	zeroIsNoLink := figures.named != packetLossQuantity
+	zeroIsNoLink := values.named != packetLossQuantity
 	for to := range s.ids {
 		column := s.columnOf(to)
 		cell := r.Cell(column)
@@ -214,18 +218,18 @@ func (s *square) readRow(t *Topology, r cells.Row, from int, figures *matrixFigu
 		}
 		value, unit, err := s.Number(r, column, "entry", isUnit)
 		switch {
-		case to == from && r.Unplaced && (value < 0 || value > 0 && value != 1 && value != 100):
-			return s.Errorf(r.Line, "has too few figures, which do not line up with the header, and one would fall "+
-				"on the diagonal; write - for each missing link")
+		case to == from && r.Unaligned && (value < 0 || value > 0 && value != 1 && value != 100):
+			return s.Errorf(r.Line, "has too few values, which do not line up with the header, and one would fall on "+
+				"the diagonal; write - for each missing link")
 		case to == from:
-			continue // any mark will do there
+			continue // the diagonal may hold anything
 		case err != nil:
 			return err
 		case value == 0 && zeroIsNoLink || math.IsNaN(value):
 			continue
 		}
 		l := Link{From: from, To: to, Delivery: value, RSSIDBm: math.NaN(), Line: r.Line}
-		if err := figures.add(t, l, parseUnit(unit)); err != nil {
+		if err := values.add(t, l, parseUnit(unit)); err != nil {
 			return err
 		}
 	}

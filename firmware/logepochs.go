@@ -8,18 +8,18 @@ import (
 	"time"
 )
 
-// epochLog holds the fields of each kind of line, by node.
+// epochLog holds the lines that all nodes printed in one epoch.
 type epochLog struct {
-	at          time.Time
-	run, number int
-	nodes       map[string]nodeLines
+	at          time.Time            // the time of the first line; zero in plain serial logs
+	run, number int                  // as in [entry]
+	nodes       map[string]nodeLines // by node id
 }
 
 // nodeLines holds the fields of each kind of line that one node printed in one epoch. A missing line is nil.
 type nodeLines [kinds][]int
 
-// groupEpochs puts entries into epochs in order of time. A reboot or the counter's
-// wrap repeats a number, so entries far apart in time are different epochs.
+// groupEpochs groups the entries by epoch, and returns the epochs in order of time. An epoch number recurs after a
+// reboot or when the counter wraps, so entries more than 5 s apart belong to different epochs.
 func groupEpochs(entries []entry) []*epochLog {
 	const longestPrintout = 5 * time.Second
 	slices.SortStableFunc(entries, func(a, b entry) int {
@@ -40,8 +40,9 @@ func groupEpochs(entries []entry) []*epochLog {
 	return epochs
 }
 
-// numberRuns replaces times, which plain logs lack, by a count of each node's restarts.
-// It drops a line whose epoch is out of step with both of its neighbours.
+// numberRuns prepares plain serial logs, which have no timestamps, for [groupEpochs]. It sets the run of each
+// entry to the number of times that its node's epoch numbers have begun again. It drops the entries whose epoch
+// number is out of step with the lines around it.
 func numberRuns(entries []entry) (numbered []entry, err error) {
 	slices.SortStableFunc(entries, func(a, b entry) int { return a.at.Compare(b.at) })
 	byNode := map[string][]entry{}
@@ -50,9 +51,9 @@ func numberRuns(entries []entry) (numbered []entry, err error) {
 	}
 	nodes, firstNodesRuns := slices.Sorted(maps.Keys(byNode)), 0
 	for _, node := range nodes {
-		own, run, previous := byNode[node], 0, -1
-		for i, e := range own {
-			if outOfStep(own, i, previous) {
+		lines, run, previous := byNode[node], 0, -1
+		for i, e := range lines {
+			if outOfStep(lines, i, previous) {
 				continue
 			}
 			if e.epoch < previous {
@@ -64,18 +65,19 @@ func numberRuns(entries []entry) (numbered []entry, err error) {
 		if node == nodes[0] {
 			firstNodesRuns = run
 		} else if run != firstNodesRuns {
-			return nil, fmt.Errorf("the epoch numbers begin again %d times at node %s and %d times at node %s, "+
-				"and plain logs have no times to match them by; cut the files down to one run",
+			return nil, fmt.Errorf("the epoch numbers begin again %d times at node %s and %d times at node %s, and "+
+				"plain logs have no timestamps to match them by; cut the files down to one run",
 				firstNodesRuns, nodes[0], run, node)
 		}
 	}
 	return numbered, nil
 }
 
-// outOfStep is true of a number that the next few lines contradict, as when it lost a digit.
-func outOfStep(own []entry, i, previous int) bool {
+// outOfStep reports whether the next few lines of a node contradict the epoch number of lines[i], as they do if it
+// lost a digit. The argument previous is the last number that was accepted.
+func outOfStep(lines []entry, i, previous int) bool {
 	const lookAhead = 3
-	number, following := own[i].epoch, own[i+1:min(i+1+lookAhead, len(own))]
+	number, following := lines[i].epoch, lines[i+1:min(i+1+lookAhead, len(lines))]
 	if number < previous {
 		resumes := func(e entry) bool { return e.epoch >= previous }
 		return len(following) == 0 || slices.ContainsFunc(following, resumes)

@@ -8,22 +8,22 @@ import (
 	"strings"
 )
 
-// matrixFigures is what the figures of a link matrix show of their meaning. Until that is settled, each
-// figure stands in its link's delivery.
-type matrixFigures struct {
-	// named is the quantity that the corner or a title names, and label is that text in plain words.
+// matrixValues collects the evidence for what the entries of a link matrix mean. Until that is decided, each entry
+// is stored in the Delivery of its link.
+type matrixValues struct {
+	// named is the quantity that the corner cell or a title names, and label is that text as lower-case words.
 	named quantity
 	label string
 
-	count, negative, hundreds int
+	count, negative, hundreds int // the number of entries, of negative ones, and of those equal to 100
 	highest                   Link
-	// inDecibels says that a figure is followed by dB.
+	// inDecibels is true if any entry is followed by dB.
 	inDecibels bool
-	// inPerCent lists the links whose figure has a per cent sign, in order.
+	// inPerCent lists the indices of the links whose entry has a per cent sign, in ascending order.
 	inPerCent []int32
 }
 
-func (m *matrixFigures) add(t *Topology, l Link, unit Unit) error {
+func (m *matrixValues) add(t *Topology, l Link, unit Unit) error {
 	if unit == percent {
 		m.inPerCent = append(m.inPerCent, int32(m.count))
 	}
@@ -41,7 +41,7 @@ func (m *matrixFigures) add(t *Topology, l Link, unit Unit) error {
 	return t.add(l)
 }
 
-// quantity is what the figures of a matrix are.
+// quantity is what the entries of a matrix measure.
 type quantity int
 
 const (
@@ -50,10 +50,10 @@ const (
 	packetLossQuantity
 	pathLossQuantity
 	rssiQuantity
-	otherQuantity // none from which a link follows
+	otherQuantity // one that does not define a link, such as SNR or distance
 )
 
-// quantityNames find a quantity in a matrix's corner or title. The first that matches counts.
+// quantityNames recognises a quantity in the corner cell or a title of a matrix. The first match wins.
 var quantityNames = []struct {
 	quantity
 	pattern *regexp.Regexp
@@ -67,7 +67,8 @@ var quantityNames = []struct {
 	{rssiQuantity, regexp.MustCompile(`^dbm$`)},
 }
 
-// namedQuantity returns the quantity that the first of some labels to name one names, and that label in plain words.
+// namedQuantity finds the first label that names a quantity. It returns that quantity, and the label as lower-case
+// words.
 func namedQuantity(labels []string) (quantity, string) {
 	for _, label := range labels {
 		words := strings.Join(headingWords(label), " ")
@@ -80,15 +81,16 @@ func namedQuantity(labels []string) (quantity, string) {
 	return unknownQuantity, ""
 }
 
-// interpret settles what the figures are, and makes the links' deliveries and RSSI of them. The scenario's
-// word goes first, then that of the figures' own units, of the corner and of the titles, and last their range.
-func (m *matrixFigures) interpret(t *Topology, corner string, stated Unit) error {
-	named, label, unit := m.named, m.label, stated
+// interpret decides what the entries mean, and converts them to the delivery ratio or the RSSI of each link. A
+// unit that the scenario declares wins. Otherwise it goes by the units and signs of the entries, by the corner
+// cell and the titles, and by the range of the values.
+func (m *matrixValues) interpret(t *Topology, corner string, declared Unit) error {
+	named, label, unit := m.named, m.label, declared
 	hasSigns := len(m.inPerCent) > 0
 	switch {
-	case stated != NoUnit && (hasSigns && stated != percent || m.inDecibels && stated.isShare()):
-		return t.errorf(0, "its figures have a unit that contradicts network.link_unit; remove that key")
-	case stated != NoUnit || hasSigns:
+	case declared != noUnit && (hasSigns && declared != percent || m.inDecibels && declared.isRatio()):
+		return t.errorf(0, "its values have a unit that contradicts network.link_unit; remove that key")
+	case declared != noUnit || hasSigns:
 	case m.negative > 0 && (named != pathLossQuantity || strings.Contains(label, "dbm")):
 		unit = rssiDBm
 	case named == pathLossQuantity && (m.highest.Delivery > 1 || m.negative > 0):
@@ -104,7 +106,7 @@ func (m *matrixFigures) interpret(t *Topology, corner string, stated Unit) error
 		meaning, toRSSI := "the RSSI", func(dBm float64) float64 { return dBm }
 		if unit == pathLossDB {
 			meaning, toRSSI = "the path loss", rssiAtZeroDBm
-			t.fromPathLoss()
+			t.markAsPathLoss()
 		}
 		for i, l := range t.Links {
 			t.Links[i].Delivery, t.Links[i].RSSIDBm = math.NaN(), toRSSI(l.Delivery)
@@ -112,31 +114,31 @@ func (m *matrixFigures) interpret(t *Topology, corner string, stated Unit) error
 		t.Columns = append(t.Columns, Column{"figures", meaning, unit.name()})
 		return nil
 	}
-	if inCorner, _ := namedQuantity([]string{corner}); unit == NoUnit && inCorner == otherQuantity {
-		return t.errorf(0, "holds %.40q, from which no link follows; give the delivery, the RSSI or the path loss",
-			corner)
+	if inCorner, _ := namedQuantity([]string{corner}); unit == noUnit && inCorner == otherQuantity {
+		return t.errorf(0, "holds %.40q, which does not define links; "+
+			"give the delivery ratio, the RSSI or the path loss", corner)
 	}
-	return m.asShares(t, unit, named)
+	return m.asRatios(t, unit, named)
 }
 
-func (m *matrixFigures) asShares(t *Topology, unit Unit, named quantity) (err error) {
+// asRatios converts entries that are delivery or loss ratios to delivery ratios from 0 to 1.
+func (m *matrixValues) asRatios(t *Topology, unit Unit, named quantity) (err error) {
 	const otherUnits = "if they are path losses, set network.link_unit to path-loss-db"
-	if m.highest.Delivery > 100 && unit == NoUnit {
-		return t.errorf(m.highest.Line, "its figures have no unit, and the %v of link %s is too high for a "+
-			"delivery; %s",
-			m.highest.Delivery, t.name(m.highest), otherUnits)
+	if m.highest.Delivery > 100 && unit == noUnit {
+		return t.errorf(m.highest.Line, "its values have no unit, and the %v of link %s is too high for a delivery "+
+			"ratio; %s", m.highest.Delivery, t.linkName(m.highest), otherUnits)
 	}
-	var bare bareShares
+	var unitless unitlessRatios
 	for i := range t.Links {
 		_, hasSign := slices.BinarySearch(m.inPerCent, int32(i))
 		if l := &t.Links[i]; unit == percent || hasSign {
-			l.Delivery, bare.anyMarked = l.Delivery/100, true
-		} else if unit == NoUnit {
-			err = cmp.Or(err, bare.add(t, *l))
+			l.Delivery, unitless.anyMarked = l.Delivery/100, true
+		} else if unit == noUnit {
+			err = cmp.Or(err, unitless.add(t, *l))
 		}
 	}
-	if err == nil && unit == NoUnit {
-		unit, err = bare.scale(t)
+	if err == nil && unit == noUnit {
+		unit, err = unitless.scale(t)
 	}
 	meaning := "the share of packets that arrived"
 	if named == packetLossQuantity {
@@ -145,10 +147,10 @@ func (m *matrixFigures) asShares(t *Topology, unit Unit, named quantity) (err er
 			t.Links[i].Delivery = 1 - t.Links[i].Delivery
 		}
 	}
-	// Percentages of delivery are mostly 100, and path losses seldom.
+	// Delivery ratios in per cent are mostly 100, and path losses in dB seldom are.
 	isNamed := named == deliveryQuantity || named == packetLossQuantity
-	if bare.above > 0 && !isNamed && 2*m.hundreds < m.count {
-		t.warnf(0, "its figures have no unit, and are read as deliveries in per cent; %s, and otherwise to percent",
+	if unitless.above > 0 && !isNamed && 2*m.hundreds < m.count {
+		t.warnf(0, "its values have no unit, and are read as delivery ratios in per cent; %s, and otherwise to percent",
 			otherUnits)
 	}
 	t.Columns = append(t.Columns, Column{"figures", meaning, unit.name()})

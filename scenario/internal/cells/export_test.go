@@ -1,0 +1,3 @@
+package cells
+
+const MaxColumns = maxColumns
