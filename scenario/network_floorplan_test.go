@@ -31,8 +31,8 @@ func TestAFloorPlanHasItsScale(t *testing.T) {
 		{asPNG.String(), "y_down: true", "needs exactly one scale"},
 		{asPNG.String(), "width_m: 50, m_per_pixel: 1", "needs exactly one scale"},
 		{asPNG.String()[:asPNG.Len()/2], "width_m: 50", "is a damaged picture"},
-		{"%PDF-1.7", "width_m: 50", "is no PNG or JPEG"},
-		{"", "width_m: 50", "is no PNG or JPEG"},
+		{"%PDF-1.7", "width_m: 50", "is not a PNG or JPEG"},
+		{"", "width_m: 50", "is not a PNG or JPEG"},
 	} {
 		path := testkit.Write(t, t.TempDir(), "plan.img", c.content)
 		text := siteWith(fmt.Sprintf("generator: {kind: line, nodes: 2, spacing_m: 9}, floor_plan: {image: %q, %s}",

@@ -10,7 +10,7 @@ import (
 	"github.com/wcbplan/wcbplan/cmd/internal/settings"
 	"github.com/wcbplan/wcbplan/explain"
 	"github.com/wcbplan/wcbplan/firmware"
-	"github.com/wcbplan/wcbplan/internal/smallfile"
+	"github.com/wcbplan/wcbplan/internal/textfile"
 	"github.com/wcbplan/wcbplan/planner"
 	"github.com/wcbplan/wcbplan/scenario"
 )
@@ -52,10 +52,9 @@ profile, which you can edit and give as radio.profile.`,
 	return c
 }
 
-var paramsFile = smallfile.Kind{Name: "a params.py", MostMiB: 4}
-
 func (a *app) importParams(path string) ([]byte, error) {
-	params, err := paramsFile.Read(path)
+	const maxMiB = 4
+	params, err := textfile.ReadAtMost(path, maxMiB, "a params.py")
 	if err != nil {
 		return nil, err
 	}

@@ -32,7 +32,7 @@ func TestTextIsTheSameWhereverAPieceEnds(t *testing.T) {
 }
 
 func TestALargeFileCanBeReadAgain(t *testing.T) {
-	content := bytes.Repeat([]byte("a,b,1\n"), heldBytes/5)
+	content := bytes.Repeat([]byte("a,b,1\n"), inMemoryBytes/5)
 	path := filepath.Join(t.TempDir(), "large.csv")
 	if err := os.WriteFile(path, content, 0o600); err != nil {
 		t.Fatal(err)
@@ -46,13 +46,13 @@ func TestALargeFileCanBeReadAgain(t *testing.T) {
 			t.Errorf("%d of %d bytes are read, with %v", len(got), len(content), err)
 		}
 	}
-	spooled, size, err := spool(bytes.NewReader(content))
+	spooled, size, err := spool(bytes.NewReader(content), defaultLimit)
 	if got, _ := io.ReadAll(io.NewSectionReader(spooled, 0, size)); err != nil || !bytes.Equal(got, content) {
 		t.Errorf("a pipe gives %d of %d bytes, with %v", len(got), len(content), err)
 	}
 }
 
-func TestAStatedSizeSparesUnpacking(t *testing.T) {
+func TestAFileThatDeclaresTooLargeASizeIsNotUnpacked(t *testing.T) {
 	if _, err := Unpack("f", MaxBytes+1, nil); !strings.Contains(fmt.Sprint(err), "limit of 256 MiB") {
 		t.Error(err)
 	}
