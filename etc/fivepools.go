@@ -8,7 +8,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// Blueprint is all that makes a linear [System], before its gain is computed.
+// Blueprint holds everything needed to build a linear [System] with an LQR gain. Pass Model to
+// [NewLinear], and the design model and the weights to [LQR].
 type Blueprint struct {
 	Model      LinearModel
 	Design     Design
@@ -17,11 +18,14 @@ type Blueprint struct {
 	FixedPoint FixedPoint
 }
 
-// pool is one pool of the paper's Table 1, with its LQR weight (§4.2) and the
-// triggers that the authors' firmware ran with (d3s-trento/wcb).
+// pool holds the parameters of one pool of the irrigation channel.
 type pool struct {
+	// The delay τ, the surface area α and the wave frequency are from the paper's Table 1. The weight
+	// is the LQR weight on the level, from its §4.2.
 	delayMin, areaM2, waveRadPerMin, weight float64
-	m11, m13, m33, n11, theta, flowM        float64
+	// These are the triggers of the authors' firmware (d3s-trento/wcb): the entries of M and N and the
+	// threshold θ of the level sensor, and M of the flow sensor.
+	m11, m13, m33, n11, theta, flowM float64
 }
 
 var pools = [...]pool{
@@ -40,24 +44,22 @@ const (
 	flowNoiseM3Min = 1
 )
 
-// FivePools returns the irrigation channel of Trobinger et al. 2022, §4 and §7.1,
-// with its noise. Time is in minutes, levels in m and flows in m³/min.
+// FivePools returns the irrigation channel of Trobinger et al. 2022, §4 and §7.1, including its sensor
+// noise. Time is in minutes, levels are in m and flows in m³/min.
 //
-// Its 25 states come in five groups of one for each pool: the level x1, the
-// filtered flow x2, the level's integral x3, and the level's first and second
-// derivatives. The design model has the first 15. The sensors are level 1 (x1 and
-// x3), flow 1 (x2), level 2, and so on.
+// The 25 states form five groups, each with one state for each pool: the level x1, the filtered flow
+// x2, the integral of the level x3, and the first and second derivatives of the level. The design model
+// has the first 15 states. Each pool has a level sensor, which reads x1 and x3, and a flow sensor,
+// which reads x2. The sensors are in the order level 1, flow 1, level 2, and so on.
 //
-// Three things differ from the paper as printed, and follow the authors' code:
-// the sign of x2 in the design model, the gain of the flow filter, and the
-// triggers. See docs/paper-errata.md.
+// Three things follow the authors' code where it differs from the printed paper: the sign of x2 in the
+// design model, the gain of the flow filter, and the triggers. See docs/paper-errata.md.
 func FivePools() Blueprint {
 	const n = len(pools)
-	dense := func(rows, columns int) *mat.Dense { return mat.NewDense(rows, columns, nil) }
 	b := Blueprint{
 		Model: LinearModel{
-			TimeUnit: time.Minute, A: dense(5*n, 5*n), B: dense(5*n, n), BImmediate: dense(5*n, n),
-			X0: make([]float64, 5*n), E: dense(5*n, 1), Outputs: dense(n, 5*n),
+			TimeUnit: time.Minute, A: zeros(5*n, 5*n), B: zeros(5*n, n), BImmediate: zeros(5*n, n),
+			X0: make([]float64, 5*n), E: zeros(5*n, 1), Outputs: zeros(n, 5*n),
 			Disturbances: []Disturbance{
 				{180 * time.Minute, []float64{16}},
 				{450 * time.Minute, []float64{34}},
@@ -67,10 +69,10 @@ func FivePools() Blueprint {
 				slices.Repeat([]float64{levelNoiseM}, n),
 				slices.Repeat([]float64{flowNoiseM3Min}, n),
 			),
-			NoisePeriod: time.Minute, NoiseToReadings: dense(5*n, 2*n), NoiseToStates: dense(5*n, 2*n),
+			NoisePeriod: time.Minute, NoiseToReadings: zeros(5*n, 2*n), NoiseToStates: zeros(5*n, 2*n),
 		},
-		Design: Design{A: dense(3*n, 3*n), B: dense(3*n, n), TimeUnit: time.Minute},
-		Q:      dense(3*n, 3*n), R: identity(n),
+		Design: Design{A: zeros(3*n, 3*n), B: zeros(3*n, n), TimeUnit: time.Minute},
+		Q:      zeros(3*n, 3*n), R: identity(n),
 	}
 	for _, scale := range []float64{1 << 16, 1 << 19, 1 << 9, 1, 1} {
 		b.FixedPoint.ReadingScales = append(b.FixedPoint.ReadingScales, slices.Repeat([]float64{scale}, n)...)
@@ -83,11 +85,13 @@ func FivePools() Blueprint {
 	return b
 }
 
-// addToPlant writes pool i of the third-order model,
+// addToPlant adds pool i to the simulated plant, which is the paper's third-order model
 //
 //	α/ω²·(y‴ + 2ζω·y″ + ω²·y′) = u_i(t − τ) − u_i+1(t) − d(t)
 //
-// and the two filters in its sensors, which see the noisy signals.
+// Here y is the level, u_i the flow over gate i, ω the natural frequency of the waves and ζ their
+// damping ratio. The off-take d affects only the last pool. The method also adds the integrator and the
+// flow filter that run in the pool's sensors, and whose inputs include the sensor noise.
 func (p pool) addToPlant(m *LinearModel, i int) {
 	const n = len(pools)
 	level, flow, integral, slope, curvature := i, n+i, 2*n+i, 3*n+i, 4*n+i
@@ -116,7 +120,8 @@ func (p pool) addToPlant(m *LinearModel, i int) {
 	m.NoiseToStates.Set(flow, n+i, 2/p.areaM2)
 }
 
-// addToDesign writes pool i of the Padé model, its weights and its two sensors.
+// addToDesign adds pool i to the design model, with its LQR weights and its two sensors. The design
+// model ignores the waves, and replaces the delay by a first-order Padé approximation:
 //
 //	x1′ = x2/τ − (u_i + u_i+1)/α     x2′ = −2·x2/τ + 4·u_i/α     x3′ = x1
 func (p pool) addToDesign(b *Blueprint, i int) {
@@ -141,7 +146,7 @@ func (p pool) addToDesign(b *Blueprint, i int) {
 		}},
 		Sensor{[]int{flow}, Quadratic{
 			M:     mat.NewDense(1, 1, []float64{p.flowM}),
-			N:     mat.NewDense(1, 1, nil),
+			N:     zeros(1, 1),
 			Theta: flowTheta,
 		}},
 	)

@@ -10,77 +10,94 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// LinearModel is the process
+// LinearModel describes a linear process with the state x and the inputs u:
 //
 //	dx/dt   = A·x + B·u(t − delay) + BImmediate·u(t) + E·w(t) + NoiseToStates·v(t)
 //	reading = C·x + NoiseToReadings·v(t)
-//	output  = Outputs·x, or with setpoints r and no Outputs, C·x − r(t)
+//	output  = Outputs·x
 //
-// with step disturbances w and normal noise v. Only TimeUnit, A and B are needed.
+// The disturbance w changes in steps, and v is Gaussian noise with zero mean. The outputs are the
+// signals whose control error is measured. If there are setpoints r and Outputs is nil, they are C·x −
+// r(t).
+//
+// Only TimeUnit, A and B are required.
 type LinearModel struct {
-	TimeUnit time.Duration // of the matrices
+	// TimeUnit is the unit of t in the equations.
+	TimeUnit time.Duration
 	A, B     *mat.Dense
-	X0       []float64
+	// X0 is the initial state, by default 0.
+	X0 []float64
 
 	C         *mat.Dense // by default the identity
 	Setpoints []Setpoint
 
+	// InputDelays is the dead time of each input, by default 0. It applies to B and not to BImmediate.
 	InputDelays []time.Duration
 	BImmediate  *mat.Dense
 
 	E            *mat.Dense // by default the identity
 	Disturbances []Disturbance
 
-	NoiseStd        []float64     // one for each independent noise signal
-	NoisePeriod     time.Duration // for which a value is held; by default an epoch
-	NoiseToReadings *mat.Dense    // by default the identity
+	// NoiseStd is the standard deviation of each entry of v. The entries are independent.
+	NoiseStd []float64
+	// NoisePeriod is how long each value of v is held, by default one epoch.
+	NoisePeriod     time.Duration
+	NoiseToReadings *mat.Dense // by default the identity
 	NoiseToStates   *mat.Dense
 
 	Outputs *mat.Dense // by default the identity
 }
 
-// Disturbance sets w, from a time on.
+// Disturbance sets the disturbance w to Value from the time At onwards. Before the first one, w is 0.
 type Disturbance struct {
 	At    time.Duration
 	Value []float64
 }
 
-// Setpoint sets r, which has an entry for each reading, from a time on. It starts at 0.
+// Setpoint sets the setpoints r to Value from the time At onwards. Value has an entry for each reading.
+// Before the first one, r is 0.
 type Setpoint struct {
 	At    time.Duration
 	Value []float64
 }
 
-// ModelOf returns the model of a process from [NewLinear], with its defaults filled in.
+// ModelOf returns the model of a process made by [NewLinear], with its defaults filled in. It reports
+// false for any other process.
 func ModelOf(process Process) (m LinearModel, isLinear bool) {
-	if p, ok := process.(*linear); ok {
+	if p, ok := process.(*linearProcess); ok {
 		return p.LinearModel, true
 	}
 	return m, false
 }
 
-// linear is a checked LinearModel. Everything that drives the state is piecewise
-// constant, and is stacked in one vector: u delayed, u, w, v, r.
-type linear struct {
+// linearProcess is a [LinearModel] that has been checked and prepared for simulation.
+//
+// All signals from outside are piecewise constant. They are stacked in one vector, called the drive:
+// the delayed inputs, the immediate inputs, the disturbance w, the noise v and the setpoints r.
+type linearProcess struct {
 	LinearModel
-	states, inputs, readings, outputs           int
-	immediate, disturbance, noise, setpoint, in int // offsets in that vector, and its length
+	states, inputs, readings, outputs int
+	// These are the offsets of the parts of the drive, and its length. The delayed inputs start at 0.
+	immediate, disturbance, noise, setpoint, driveLength int
 
-	generator   *mat.Dense // d/dt of (x, drive, ∫output)
-	fastest     float64    // the largest eigenvalue's magnitude, per TimeUnit
-	observe     sparse
-	read        sparse
-	readNoise   sparse
+	// generator is the matrix of the linear differential equation for (x, drive, ∫output dt).
+	generator *mat.Dense
+	// fastestRate is the largest magnitude of an eigenvalue of A, per TimeUnit.
+	fastestRate float64
+	// These give the outputs, the noise-free readings, and the noise on the readings.
+	toOutputs, toReadings, toReadingNoise sparse
+
+	// mu guards transitions, a cache that all runs share, keyed by the length of the step.
 	mu          sync.Mutex
 	transitions map[time.Duration]*transition
 }
 
-// NewLinear returns the process of a model. An error is a [*PartError].
+// NewLinear checks a model and returns its process. Any error is a [*PartError].
 func NewLinear(m LinearModel) (Process, error) {
 	if m.A == nil || m.B == nil {
 		return nil, partError("a", "a linear plant needs the matrices a and b")
 	}
-	p := &linear{LinearModel: m, transitions: map[time.Duration]*transition{}}
+	p := &linearProcess{LinearModel: m, transitions: map[time.Duration]*transition{}}
 	p.states, _ = m.A.Dims()
 	_, p.inputs = m.B.Dims()
 	p.fillDefaults()
@@ -91,38 +108,35 @@ func NewLinear(m LinearModel) (Process, error) {
 	p.disturbance = p.immediate + columns(p.BImmediate)
 	p.noise = p.disturbance + columns(p.E)
 	p.setpoint = p.noise + len(p.NoiseStd)
-	p.in = p.setpoint
+	p.driveLength = p.setpoint
 	if p.Setpoints != nil {
-		p.in += p.readings
+		p.driveLength += p.readings
 	}
-	outputs := p.outputsOfVector()
-	p.outputs, _ = outputs.Dims()
+	outputs := p.outputMatrix()
 
 	n := p.states
-	size := n + p.in + p.outputs
-	p.generator = mat.NewDense(size, size, nil)
+	size := n + p.driveLength + p.outputs
+	p.generator = zeros(size, size)
 	place(p.generator, 0, 0, p.A)
 	place(p.generator, 0, n, p.B)
 	place(p.generator, 0, n+p.immediate, p.BImmediate)
 	place(p.generator, 0, n+p.disturbance, p.E)
 	place(p.generator, 0, n+p.noise, p.NoiseToStates)
-	place(p.generator, n+p.in, 0, outputs)
-	p.observe, p.read = newSparse(outputs), newSparse(p.C)
-	if len(p.NoiseStd) > 0 {
-		p.readNoise = newSparse(p.NoiseToReadings)
-	}
+	place(p.generator, n+p.driveLength, 0, outputs)
+	p.toOutputs, p.toReadings, p.toReadingNoise = newSparse(outputs), newSparse(p.C), newSparse(p.NoiseToReadings)
 	for _, value := range eigenvalues(p.A) {
-		p.fastest = max(p.fastest, cmplx.Abs(value))
+		p.fastestRate = max(p.fastestRate, cmplx.Abs(value))
 	}
 	return p, nil
 }
 
-// outputsOfVector gives the outputs from the state and the drive.
-func (p *linear) outputsOfVector() *mat.Dense {
+// outputMatrix returns the matrix that takes (x, drive) to the outputs. It may leave out the columns of
+// the drive.
+func (p *linearProcess) outputMatrix() *mat.Dense {
 	if p.Outputs != nil {
 		return p.Outputs
 	}
-	errors := mat.NewDense(p.readings, p.states+p.in, nil)
+	errors := zeros(p.readings, p.states+p.driveLength)
 	place(errors, 0, 0, p.C)
 	for i := range p.readings {
 		errors.Set(i, p.states+p.setpoint+i, -1)
@@ -130,7 +144,7 @@ func (p *linear) outputsOfVector() *mat.Dense {
 	return errors
 }
 
-func (p *linear) fillDefaults() {
+func (p *linearProcess) fillDefaults() {
 	if p.C == nil {
 		p.C = identity(p.states)
 	}
@@ -147,6 +161,7 @@ func (p *linear) fillDefaults() {
 	if p.Outputs == nil && p.Setpoints == nil {
 		p.Outputs = identity(p.states)
 	}
+	p.outputs, _ = cmp.Or(p.Outputs, p.C).Dims()
 	if len(p.Disturbances) == 0 {
 		p.E = nil
 	} else if p.E == nil {
@@ -160,7 +175,7 @@ func (p *linear) fillDefaults() {
 	})
 }
 
-func (p *linear) check() error {
+func (p *linearProcess) check() error {
 	n := p.states
 	if p.TimeUnit <= 0 {
 		return partError("time_unit", "is missing; give the unit of time in the matrices, such as 1s")
@@ -173,29 +188,22 @@ func (p *linear) check() error {
 		}
 		p.NoiseToReadings = identity(p.readings)
 	}
-	outputs := 0
-	if p.Outputs != nil {
-		outputs, _ = p.Outputs.Dims()
-	}
-	for _, want := range []shape{
-		{"a", p.A, n, n, "square"},
-		{"b", p.B, n, p.inputs, "states × inputs"},
-		{"c", p.C, p.readings, n, "readings × states"},
-		{"b_immediate", p.BImmediate, n, p.inputs, "states × inputs"},
-		{"e", p.E, n, columns(p.E), "states × disturbances"},
-		{"noise_to_readings", p.NoiseToReadings, p.readings, len(p.NoiseStd), "readings × noise signals"},
-		{"noise_to_states", p.NoiseToStates, n, len(p.NoiseStd), "states × noise signals"},
-		{"outputs", p.Outputs, outputs, n, "outputs × states"},
-	} {
-		if err := want.check(); err != nil {
-			return err
-		}
-	}
-	if len(p.X0) != n {
-		return partError("x0", "has %d entries; give one for each of the %d states", len(p.X0), n)
+	err := cmp.Or(
+		checkShape("a", p.A, n, n, "square"),
+		checkShape("b", p.B, n, p.inputs, "states × inputs"),
+		checkShape("c", p.C, p.readings, n, "readings × states"),
+		checkShape("b_immediate", p.BImmediate, n, p.inputs, "states × inputs"),
+		checkShape("e", p.E, n, columns(p.E), "states × disturbances"),
+		checkShape("noise_to_readings", p.NoiseToReadings, p.readings, len(p.NoiseStd), "readings × noise signals"),
+		checkShape("noise_to_states", p.NoiseToStates, n, len(p.NoiseStd), "states × noise signals"),
+		checkShape("outputs", p.Outputs, p.outputs, n, "outputs × states"),
+		checkLength("x0", len(p.X0), n, "states"),
+	)
+	if err != nil {
+		return err
 	}
 	if len(p.InputDelays) != p.inputs || slices.Min(p.InputDelays) < 0 {
-		return partError("input_delays", "has %d entries; give one of 0s or more for each of the %d inputs",
+		return partError("input_delays", "has %d entries; give a delay of 0s or more for each of the %d inputs",
 			len(p.InputDelays), p.inputs)
 	}
 	for _, s := range p.Setpoints {
@@ -215,20 +223,23 @@ func (p *linear) check() error {
 }
 
 // Size implements [Process].
-func (p *linear) Size() (readings, inputs int) { return p.readings, p.inputs }
+func (p *linearProcess) Size() (readings, inputs int) { return p.readings, p.inputs }
 
-// transition is the exact effect of some time with a constant drive.
+// transition is the exact solution over a fixed length of time during which the drive is constant.
 type transition struct {
-	step   sparse // (x, drive) → (x, ∫output)
-	driven sparse // by entry of the drive, its column of step
+	// step takes (x, drive) at the start to (x, ∫output dt) at the end.
+	step sparse
+	// driveResponse has a row for each entry of the drive, which is that entry's column of step.
+	driveResponse sparse
 }
 
-// maxCachedEntries bounds the memory of the transitions, whose number has no
-// limit when the noise period and the epoch share no factor.
+// maxCachedEntries limits the total number of matrix entries in the cache of transitions. A run can
+// need very many different transitions if the noise period does not divide evenly into epochs.
 const maxCachedEntries = 1 << 21
 
-// over returns exp(generator × d), computed once for all runs.
-func (p *linear) over(d time.Duration) *transition {
+// transitionOver returns the transition for a length of time, from exp(generator × d). It caches the
+// result.
+func (p *linearProcess) transitionOver(d time.Duration) *transition {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if t, ok := p.transitions[d]; ok {
@@ -237,10 +248,10 @@ func (p *linear) over(d time.Duration) *transition {
 	var scaled, exp mat.Dense
 	scaled.Scale(float64(d)/float64(p.TimeUnit), p.generator)
 	exp.Exp(&scaled)
-	n, width := p.states, p.states+p.in
+	n, width := p.states, p.states+p.driveLength
 	var step mat.Dense
 	step.Stack(exp.Slice(0, n, 0, width), exp.Slice(width, width+p.outputs, 0, width))
-	t := &transition{newSparse(&step), newSparse(step.Slice(0, n+p.outputs, n, width).T())}
+	t := &transition{newSparse(&step), newSparse(mat.DenseCopyOf(step.Slice(0, n+p.outputs, n, width).T()))}
 	if len(p.transitions) > max(16, maxCachedEntries/(width*(n+p.outputs))) {
 		clear(p.transitions)
 	}

@@ -9,59 +9,70 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// DivergedError says that a loop is unstable.
+// DivergedError reports that a loop is unstable.
 type DivergedError struct {
-	After  time.Duration
-	Growth float64 // the factor by which its signals had grown; may be +Inf
+	// After is the simulated time at which the divergence was detected.
+	After time.Duration
+	// Growth is the factor by which the readings had grown. It is +Inf if they overflowed.
+	Growth float64
 }
 
 func (e *DivergedError) Error() string {
-	growth := "overflowed"
-	if !math.IsInf(e.Growth, 0) {
-		growth = fmt.Sprintf("grown %.2g-fold", e.Growth)
+	if math.IsInf(e.Growth, 0) {
+		return fmt.Sprintf("the plant diverges: after %v its signals have overflowed", e.After)
 	}
-	return fmt.Sprintf("the plant diverges: after %v its signals have %s", e.After, growth)
+	return fmt.Sprintf("the plant diverges: after %v its signals have grown %.2g-fold", e.After, e.Growth)
 }
 
 const (
-	// blowUp is the growth that counts as divergence at once.
-	blowUp = 1e12
-	// runParts is how finely a run is cut to look for slower growth.
+	// divergentGrowth is the factor by which the readings must grow for a run to be stopped at once.
+	divergentGrowth = 1e12
+	// runParts is the number of equal parts into which a run is divided to detect slower growth.
 	runParts = 8
-	// vanishing is the size below which squares of a state underflow.
-	vanishing = 1e-140
+	// underflowSize is the size below which the square of a reading comes close to underflow.
+	underflowSize = 1e-140
 )
 
-// Loop is one run of a [System].
+// Loop is one run of a [System]. The package comment gives the order in which to call its methods. It
+// is not safe for concurrent use.
 type Loop struct {
-	system       *System
-	plant        Plant
-	epoch        time.Duration
+	system *System
+	plant  Plant
+	epoch  time.Duration
+	// epochs is the length of the run, and done the number of epochs completed.
 	epochs, done int
-	readings     []float64 // of the process, now
-	setpoints    []float64
+	// readings are the plant's present readings, before any rounding.
+	readings  []float64
+	setpoints []float64
 
 	sensors []sensorState
-	control
-	commands  []Command
-	applied   []float64 // by input
-	saturated []int     // by input, the epochs that it ended at a limit
+	controllerSide
+	// commands are those that have reached an actuator in this epoch.
+	commands []Command
+	// applied is the last command that reached each actuator.
+	applied []float64
+	// saturated counts, for each input, the epochs at whose end it was at a limit.
+	saturated []int
 
-	scale    float64 // size of the first reading, at least 1
+	// initialSize is the largest magnitude among the first readings, or 1 if that is more.
+	initialSize float64
+	// peaks is the largest magnitude of any reading in each part of the run.
 	peaks    [runParts]float64
 	vanished bool
 }
 
-// sensorState has an entry for each of a sensor's readings.
+// sensorState is the state of one sensor. Each slice has an entry for each of the sensor's readings.
 type sensorState struct {
+	// reading is this epoch's sample, and held is the last one that was acknowledged.
 	reading, held []float64
-	// newSetpoint says that one has changed since the sensor was last acknowledged.
-	newSetpoint  bool
-	now, earlier []float64 // for its trigger
+	// newSetpoint is true if one of the sensor's setpoints has changed since it was last acknowledged.
+	newSetpoint bool
+	// now and earlier are working space for the two arguments of the trigger.
+	now, earlier []float64
 }
 
-// Start begins a run of the given number of epochs, with noise from rng. The
-// system must pass [System.Check].
+// Start begins a run with the given sampling period and number of epochs. The plant draws its noise
+// from rng. The system must pass [System.Check].
 func (s *System) Start(epoch time.Duration, epochs int, rng *rand.Rand) *Loop {
 	readings, inputs := s.Process.Size()
 	l := &Loop{
@@ -76,11 +87,11 @@ func (s *System) Start(epoch time.Duration, epochs int, rng *rand.Rand) *Loop {
 	}
 	l.ExpectLatency(0)
 	l.plant.Read(l.readings)
-	l.scale = max(1, largest(l.readings))
+	l.initialSize = max(1, maxMagnitude(l.readings))
 	return l
 }
 
-// Sample has the sensors read the plant, at the start of an epoch.
+// Sample makes the sensors read the plant. Call it at the start of each epoch.
 func (l *Loop) Sample() {
 	var setpoints []float64
 	if tracking, ok := l.plant.(Tracking); ok {
@@ -88,49 +99,52 @@ func (l *Loop) Sample() {
 	}
 	fixed := l.system.FixedPoint
 	for i, sensor := range l.system.Sensors {
-		own := &l.sensors[i]
+		node := &l.sensors[i]
 		for j, reading := range sensor.States {
-			own.reading[j] = l.readings[reading]
+			node.reading[j] = l.readings[reading]
 			if fixed != nil {
-				own.reading[j] = quantise(own.reading[j], fixed.ReadingScales[reading])
+				node.reading[j] = quantise(node.reading[j], fixed.ReadingScales[reading])
 			}
-			own.newSetpoint = own.newSetpoint || len(setpoints) > 0 && setpoints[reading] != l.setpoints[reading]
+			node.newSetpoint = node.newSetpoint || len(setpoints) > 0 && setpoints[reading] != l.setpoints[reading]
 		}
 	}
 	copy(l.setpoints, setpoints)
 }
 
-// Triggered reports whether the sensor's trigger holds, on its readings less their
-// setpoints. A new setpoint is an event too, and so may be the controller's state that it runs.
+// Triggered reports whether a sensor announces an event. It does so if its trigger fires on its
+// readings minus their setpoints, if one of its setpoints has changed since it was last acknowledged,
+// or if a [StateTrigger] fires on a part of the controller's state that the sensor runs.
 func (l *Loop) Triggered(sensor int) bool {
-	own := &l.sensors[sensor]
+	node := &l.sensors[sensor]
 	for j, reading := range l.system.Sensors[sensor].States {
-		own.now[j], own.earlier[j] = own.reading[j]-l.setpoints[reading], own.held[j]-l.setpoints[reading]
+		node.now[j], node.earlier[j] = node.reading[j]-l.setpoints[reading], node.held[j]-l.setpoints[reading]
 	}
-	return l.system.Sensors[sensor].Trigger.Fires(own.now, own.earlier) || own.newSetpoint || l.stateMovedIn(sensor)
+	return l.system.Sensors[sensor].Trigger.Fires(node.now, node.earlier) || node.newSetpoint || l.stateTriggeredIn(sensor)
 }
 
-// Delivered gives the controller the sensor's reading.
+// Delivered passes a sensor's readings to the controller, with any part of the controller's state that
+// the sensor runs.
 func (l *Loop) Delivered(sensor int) {
 	for j, reading := range l.system.Sensors[sensor].States {
-		l.estimate[reading] = l.sensors[sensor].reading[j]
+		l.received[reading] = l.sensors[sensor].reading[j]
 	}
 	l.copyStateOf(sensor, l.deliveredState)
 	l.updating, l.computed = true, false
 }
 
-// Acknowledged makes the sensor's reading the value that its trigger compares
-// against.
+// Acknowledged tells a sensor that its readings have arrived. From then on its trigger compares against
+// them.
 func (l *Loop) Acknowledged(sensor int) {
-	own := &l.sensors[sensor]
-	copy(own.held, own.reading)
-	own.newSetpoint = false
+	node := &l.sensors[sensor]
+	copy(node.held, node.reading)
+	node.newSetpoint = false
 	l.copyStateOf(sensor, l.sentState)
 }
 
-// Actuated applies the controller's command to one input, so long into the epoch.
+// Actuated applies the controller's command to one input. The latency is measured from the start of the
+// epoch.
 func (l *Loop) Actuated(input int, latency time.Duration) {
-	l.update()
+	l.sendCommands()
 	l.applied[input] = l.sent[input]
 	l.commands = append(l.commands, Command{input, l.sent[input], latency})
 }
@@ -138,7 +152,8 @@ func (l *Loop) Actuated(input int, latency time.Duration) {
 // Inputs returns the last command that reached each actuator.
 func (l *Loop) Inputs() []float64 { return l.applied }
 
-// Saturated returns, for each input, the share of the epochs so far that it ended at a limit.
+// Saturated returns, for each input, the share of the epochs so far at whose end it was at one of its
+// limits.
 func (l *Loop) Saturated() []float64 {
 	shares := make([]float64, len(l.saturated))
 	for input, epochs := range l.saturated {
@@ -147,8 +162,9 @@ func (l *Loop) Saturated() []float64 {
 	return shares
 }
 
-// Advance runs the plant to the end of the epoch. It returns a [*DivergedError]
-// if the signals have blown up, or have grown steadily through the run's last half.
+// Advance runs the controller and the plant to the end of the epoch. It returns a [*DivergedError] as
+// soon as the readings have grown by a factor of 10¹², or after the last epoch if they grew steadily
+// throughout the second half of the run.
 func (l *Loop) Advance() error {
 	l.advanceController()
 	for input, limits := range l.system.InputLimits {
@@ -159,15 +175,15 @@ func (l *Loop) Advance() error {
 	l.plant.Advance(l.commands)
 	l.commands = l.commands[:0]
 	l.plant.Read(l.readings)
-	size := largest(l.readings)
+	size := maxMagnitude(l.readings)
 	part := min(l.done*runParts/l.epochs, runParts-1)
 	l.peaks[part] = max(l.peaks[part], size)
-	l.vanished = l.vanished || size < vanishing && size > 0
+	l.vanished = l.vanished || size < underflowSize && size > 0
 	l.done++
 
 	elapsed := time.Duration(l.done) * l.epoch
-	if !(size < blowUp*l.scale) {
-		return &DivergedError{elapsed, size / l.scale}
+	if !(size < divergentGrowth*l.initialSize) {
+		return &DivergedError{elapsed, size / l.initialSize}
 	}
 	if l.done == l.epochs && l.keepsGrowing() {
 		return &DivergedError{elapsed, l.peaks[runParts-1] / l.peaks[runParts/2-1]}
@@ -175,8 +191,9 @@ func (l *Loop) Advance() error {
 	return nil
 }
 
-// keepsGrowing tells exponential growth from a transient, which is slower than
-// these ratios or does not last half a run.
+// keepsGrowing reports whether the run shows exponential growth. The peak must have risen by a minimum
+// factor in each part of the second half, and by a larger one overall. A transient either grows more
+// slowly or does not last half a run.
 func (l *Loop) keepsGrowing() bool {
 	const perPart, overall = 1.5, 20
 	for part := runParts / 2; part < runParts; part++ {
@@ -190,20 +207,23 @@ func (l *Loop) keepsGrowing() bool {
 // Outputs returns the plant's present outputs.
 func (l *Loop) Outputs() []float64 { return l.plant.Outputs() }
 
-// IAE returns, for each output, the mean of its absolute value so far. The paper
-// calls that the integral average error.
+// IAE returns the time average of each output's absolute value over the T seconds simulated so far:
+//
+//	IAE = 1/T · ∫₀ᵀ |output(t)| dt
+//
+// It has the unit of the output. The WCB paper calls it the integral average error.
 func (l *Loop) IAE() []float64 {
 	integrals := l.plant.AbsoluteError()
 	seconds := float64(max(l.done, 1)) * l.epoch.Seconds()
 	return floats.ScaleTo(make([]float64, len(integrals)), 1/seconds, integrals)
 }
 
-// Vanished reports whether the state has decayed so far that triggers work on
-// rounding error. The run's event rate then means little.
+// Vanished reports whether the readings have at some time decayed below 10⁻¹⁴⁰ without being exactly 0.
+// The triggers then respond to rounding errors, so the event rate of the run is not meaningful.
 func (l *Loop) Vanished() bool { return l.vanished }
 
-// largest is the greatest magnitude, and +Inf if there is a NaN.
-func largest(values []float64) float64 {
+// maxMagnitude returns the largest absolute value, or +Inf if any value is NaN.
+func maxMagnitude(values []float64) float64 {
 	size := 0.0
 	for _, v := range values {
 		v = math.Abs(v)

@@ -1,25 +1,13 @@
 package etc
 
-import "gonum.org/v1/gonum/mat"
+import (
+	"errors"
+	"math"
 
-// shape is the size that an optional matrix must have.
-type shape struct {
-	part          string
-	matrix        *mat.Dense
-	rows, columns int
-	meaning       string
-}
+	"gonum.org/v1/gonum/mat"
+)
 
-func (s shape) check() error {
-	if s.matrix == nil {
-		return nil
-	}
-	if rows, columns := s.matrix.Dims(); rows != s.rows || columns != s.columns {
-		return partError(s.part, "is %d×%d; it must be %d×%d (%s)", rows, columns, s.rows, s.columns, s.meaning)
-	}
-	return nil
-}
-
+// columns returns the number of columns, which is 0 for a nil matrix.
 func columns(m *mat.Dense) int {
 	if m == nil {
 		return 0
@@ -29,14 +17,14 @@ func columns(m *mat.Dense) int {
 }
 
 func identity(n int) *mat.Dense {
-	m := mat.NewDense(n, n, nil)
+	m := zeros(n, n)
 	for i := range n {
 		m.Set(i, i, 1)
 	}
 	return m
 }
 
-// place copies block, if there is one, into m at a row and column.
+// place copies block into m, with its top left corner at a row and column. A nil block is skipped.
 func place(m *mat.Dense, row, column int, block *mat.Dense) {
 	if block != nil {
 		rows, columns := block.Dims()
@@ -44,7 +32,7 @@ func place(m *mat.Dense, row, column int, block *mat.Dense) {
 	}
 }
 
-// eigenvalues returns none if the iteration fails.
+// eigenvalues returns the eigenvalues of a square matrix, or nil if they cannot be computed.
 func eigenvalues(m mat.Matrix) []complex128 {
 	var eigen mat.Eigen
 	converged := eigen.Factorize(m, mat.EigenNone)
@@ -52,55 +40,6 @@ func eigenvalues(m mat.Matrix) []complex128 {
 		return nil
 	}
 	return eigen.Values(nil)
-}
-
-// sparse holds a matrix's nonzero entries by row. Plants are mostly chains of
-// small parts, so this is several times faster than a dense product.
-type sparse [][]entry
-
-type entry struct {
-	column int
-	value  float64
-}
-
-func newSparse(m mat.Matrix) sparse {
-	rows, columns := m.Dims()
-	s := make(sparse, rows)
-	for i := range s {
-		for j := range columns {
-			if v := m.At(i, j); v != 0 {
-				s[i] = append(s[i], entry{j, v})
-			}
-		}
-	}
-	return s
-}
-
-// mul sets dst = s·x.
-func (s sparse) mul(dst, x []float64) {
-	for i, row := range s {
-		sum := 0.0
-		for _, e := range row {
-			sum += e.value * x[e.column]
-		}
-		dst[i] = sum
-	}
-}
-
-// addRow adds scale × a row to dst.
-func (s sparse) addRow(dst []float64, row int, scale float64) {
-	for _, e := range s[row] {
-		dst[e.column] += scale * e.value
-	}
-}
-
-func checkShapes(shapes ...shape) error {
-	for _, s := range shapes {
-		if err := s.check(); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 func product(factors ...mat.Matrix) *mat.Dense {
@@ -111,12 +50,15 @@ func product(factors ...mat.Matrix) *mat.Dense {
 
 func addTo(m *mat.Dense, row, column int, value float64) { m.Set(row, column, m.At(row, column)+value) }
 
+// pseudoInverse returns the Moore–Penrose inverse, ignoring singular values at the level of rounding
+// error.
 func pseudoInverse(m *mat.Dense) *mat.Dense { return pseudoInverseAbove(m, 1e-12*mat.Norm(m, 2)) }
 
-// pseudoInverseAbove takes singular values up to a size as 0, and keeps a row of zeros exact.
+// pseudoInverseAbove returns the Moore–Penrose inverse, treating singular values up to negligible as 0.
+// A row of zeros in m gives a column of exact zeros, so that an unmeasured reading is never used.
 func pseudoInverseAbove(m *mat.Dense, negligible float64) *mat.Dense {
 	rows, columns := m.Dims()
-	inverse := mat.NewDense(columns, rows, nil)
+	inverse := zeros(columns, rows)
 	var svd mat.SVD
 	converged := svd.Factorize(m, mat.SVDThin)
 	if !converged {
@@ -138,19 +80,29 @@ func pseudoInverseAbove(m *mat.Dense, negligible float64) *mat.Dense {
 	return inverse
 }
 
-// addMul adds s·x to dst.
-func (s sparse) addMul(dst, x []float64) {
-	for i, row := range s {
-		for _, e := range row {
-			dst[i] += e.value * x[e.column]
-		}
+// zeros returns a matrix of zeros.
+func zeros(rows, columns int) *mat.Dense { return mat.NewDense(rows, columns, nil) }
+
+// solveFailed reports whether gonum's error means that there is no solution. A mere warning that the
+// matrix is ill-conditioned does not count.
+func solveFailed(err error) bool {
+	if condition, ok := errors.AsType[mat.Condition](err); ok {
+		return math.IsInf(float64(condition), 0)
 	}
+	return err != nil
 }
 
-// sparseOrNone is empty for a matrix that is left out.
-func sparseOrNone(m *mat.Dense) sparse {
-	if m == nil {
-		return nil
+// leastEigenvalue returns the smallest eigenvalue of a symmetric matrix. It reports false if the matrix
+// is not symmetric, or if its eigenvalues cannot be computed.
+func leastEigenvalue(m *mat.Dense) (least float64, symmetric bool) {
+	n, _ := m.Dims()
+	if !mat.EqualApprox(m, m.T(), 1e-12) {
+		return 0, false
 	}
-	return newSparse(m)
+	var eigen mat.EigenSym
+	converged := eigen.Factorize(mat.NewSymDense(n, mat.DenseCopyOf(m).RawMatrix().Data), false)
+	if !converged {
+		return 0, false
+	}
+	return eigen.Values(nil)[0], true
 }

@@ -10,14 +10,15 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// Nonlinear is the [Process] dx/dt = f(t, x, u), with t in seconds, integrated by
-// the classic Runge–Kutta method. Its outputs are its states.
+// Nonlinear is the [Process] dx/dt = f(t, x, u), with t in seconds. It is integrated by the classic
+// fourth-order Runge–Kutta method. Its readings and its outputs are both the state x, without noise.
 type Nonlinear struct {
+	// X0 is the initial state, and Inputs the length of u.
 	X0     []float64
 	Inputs int
 	// Derivative stores f(t, x, u) in dxdt. It must be safe for concurrent use.
 	Derivative func(dxdt []float64, t float64, x, u []float64)
-	// MaxStep is the longest integration step; by default a 20th of an epoch.
+	// MaxStep is the longest integration step, by default a twentieth of an epoch.
 	MaxStep time.Duration
 }
 
@@ -40,6 +41,7 @@ func (p Nonlinear) Start(epoch time.Duration, _ *rand.Rand) Plant {
 	return r
 }
 
+// nonlinearRun is the [Plant] of a [Nonlinear] process.
 type nonlinearRun struct {
 	Nonlinear
 	epoch, now             time.Duration
@@ -61,6 +63,7 @@ func (r *nonlinearRun) Advance(commands []Command) {
 	r.integrateTo(start + r.epoch)
 }
 
+// integrateTo advances the state with constant inputs, and integrates |x| by the trapezoidal rule.
 func (r *nonlinearRun) integrateTo(end time.Duration) {
 	for r.now < end {
 		step := min(r.MaxStep, end-r.now)

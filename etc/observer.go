@@ -1,13 +1,16 @@
 package etc
 
 import (
+	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/mat"
 )
 
-// Observer tunes a Kalman filter by the intensities, in continuous time, of the noise that it
-// expects on the states and on the readings. A larger Q makes it faster.
+// Observer holds the tuning of a Kalman filter. Q is the intensity of the process noise (states ×
+// states), and R that of the measurement noise (readings × readings), both in continuous time. Q must
+// be symmetric and positive semidefinite, and R symmetric and positive definite. A larger Q makes the
+// filter follow the readings faster.
 type Observer struct{ Q, R *mat.Dense }
 
 func (o *Observer) check(a, c *mat.Dense) error {
@@ -15,41 +18,40 @@ func (o *Observer) check(a, c *mat.Dense) error {
 	if o.Q == nil || o.R == nil {
 		return partError("observer", "needs both q and r")
 	}
-	err := checkShapes(shape{"observer.q", o.Q, n, n, "states × states"},
-		shape{"observer.r", o.R, readings, readings, "readings × readings"})
+	err := cmp.Or(checkShape("observer.q", o.Q, n, n, "states × states"),
+		checkShape("observer.r", o.R, readings, readings, "readings × readings"))
 	if err != nil {
 		return err
 	}
-	if least, ok := leastEigenvalue(o.Q); !ok || least < -1e-12*mat.Norm(o.Q, 1) {
-		return partError("observer.q", "must be symmetric with no negative eigenvalue")
-	}
-	if least, ok := leastEigenvalue(o.R); !ok || least <= 0 {
-		return partError("observer.r", "must be symmetric with positive eigenvalues")
+	if err := checkWeights("observer", o.Q, o.R); err != nil {
+		return err
 	}
 	if CheckStabilisable(mat.DenseCopyOf(a.T()), mat.DenseCopyOf(c.T())) != nil {
-		return partError("c", "the plant is unobservable: a mode that does not decay shows in no reading, "+
-			"so no observer can follow it; measure a state that it moves")
+		return partError("c", "the plant is unobservable: a mode that does not decay affects no reading, "+
+			"so no observer can estimate it; measure a state that this mode affects")
 	}
 	return nil
 }
 
-// gain is M = P·Cᵀ·(C·P·Cᵀ + R/h)⁻¹ for x⁺ = Φ·x over a period h, where P solves
+// gain returns the steady-state Kalman gain M for the plant x⁺ = Φ·x with the readings C·x, sampled
+// with a period h in the model's unit of time:
 //
-//	P = Φ·(P − M·C·P)·Φᵀ + Q·h
+//	M = P·Cᵀ·(C·P·Cᵀ + R/h)⁻¹,   P = Φ·(P − M·C·P)·Φᵀ + Q·h
 //
-// It finds P by doubling (Anderson and Moore, Optimal Filtering, §6.7), and is 0 if that fails.
+// It finds P by the doubling algorithm (Anderson and Moore, Optimal Filtering, §6.7). If that
+// overflows, the gain is 0.
 func (o *Observer) gain(phi, c *mat.Dense, period float64) *mat.Dense {
 	readings, n := c.Dims()
 	var noise, p mat.Dense
 	noise.Scale(1/period, o.R)
 	p.Scale(period, o.Q)
 	a, information := mat.DenseCopyOf(phi.T()), product(c.T(), pseudoInverseAbove(&noise, 0), c)
-	const mostDoublings = 60
-	for range mostDoublings {
+	const maxDoublings = 60
+	for range maxDoublings {
 		mixed := identity(n)
 		mixed.Add(mixed, product(information, &p))
 		var inverse mat.Dense
-		if mat.Norm(a, 1) < 1e-12 || !(math.Abs(mat.Sum(mixed)) < 1e200) || failed(inverse.Inverse(mixed)) {
+		if mat.Norm(a, 1) < 1e-12 || !(math.Abs(mat.Sum(mixed)) < 1e200) || solveFailed(inverse.Inverse(mixed)) {
 			break
 		}
 		information.Add(information, product(a, &inverse, information, a.T()))
@@ -58,7 +60,7 @@ func (o *Observer) gain(phi, c *mat.Dense, period float64) *mat.Dense {
 	}
 	noise.Add(&noise, product(c, &p, c.T()))
 	if !(math.Abs(mat.Sum(&noise)+mat.Sum(&p)) < 1e200) {
-		return mat.NewDense(n, readings, nil)
+		return zeros(n, readings)
 	}
 	gain := product(&p, c.T(), pseudoInverseAbove(&noise, 0))
 	for reading := range readings {

@@ -1,7 +1,6 @@
 package etc
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"time"
@@ -9,9 +8,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// Process is something to control. It must be safe for concurrent use.
+// Process describes something to control. It must be safe for concurrent use.
 type Process interface {
-	// Size returns how many readings and inputs it has. The readings are often its states.
+	// Size returns the number of readings and the number of inputs. The readings are often the states.
 	Size() (states, inputs int)
 	// Start begins a run. All the run's randomness must come from rng.
 	Start(epoch time.Duration, rng *rand.Rand) Plant
@@ -19,195 +18,89 @@ type Process interface {
 
 // Plant is one run of a [Process].
 type Plant interface {
-	// Read stores what sensors would measure now, noise included.
+	// Read stores the present value of each reading, including its noise.
 	Read(states []float64)
-	// Advance runs one epoch. Each input keeps its value, at first 0, until a
-	// command changes it.
+	// Advance runs one epoch. Each input starts at 0, and keeps its value until a command changes it.
 	Advance(commands []Command)
-	// Outputs returns the present values of the signals to be held at zero.
+	// Outputs returns the present values of the signals that the controller should keep at zero.
 	Outputs() []float64
-	// AbsoluteError returns ∫|output| dt since the start, with t in seconds.
+	// AbsoluteError returns ∫|output| dt for each output since the start, with t in seconds.
 	AbsoluteError() []float64
 }
 
-// Tracking is a [Plant] whose readings are to follow setpoints.
+// Tracking is implemented by a [Plant] whose readings should follow setpoints.
 type Tracking interface {
-	// Setpoints returns the present one for each reading, or none if all are 0.
+	// Setpoints returns the present setpoint of each reading. It may return an empty slice if all are
+	// 0.
 	Setpoints() []float64
 }
 
-// Command sets an input some time into an epoch.
+// Command sets an input to a value. After is the time from the start of the epoch at which it does so.
 type Command struct {
 	Input int
 	Value float64
 	After time.Duration
 }
 
-// Sensor is a node that takes some of the process's readings. States lists them, from 0.
+// Sensor is a node that measures some of the readings of a process. States lists those readings,
+// numbered from 0. No reading may belong to two sensors.
 type Sensor struct {
 	States  []int
 	Trigger Trigger
 }
 
-// Design is the linear model that a controller is designed and certified on:
-// dx/dt = A·x + B·u. It covers the first states of the process.
+// Design is the linear model dx/dt = A·x + B·u on which a controller is designed and its stability is
+// certified. It may be simpler than the process. Its states are the first states of the process.
 type Design struct {
 	A, B     *mat.Dense
 	TimeUnit time.Duration
-	// Regulated lists the states that settle at 0 whatever the disturbance, which
-	// are the only ones that a trigger's N may weigh. If nil, all do.
+	// Regulated lists the states that return to 0 under any constant disturbance. When triggers are
+	// designed, their matrix N puts weight only on these. If it is nil, all states count as regulated.
 	Regulated []int
 }
 
-// FixedPoint sends values as 16-bit integers: round(value × scale), saturating.
+// FixedPoint describes how readings and commands are sent as signed 16-bit integers. A value is sent as
+// round(value × scale), and saturates at the ends of that range.
 type FixedPoint struct {
-	ReadingScales []float64 // by reading
-	CommandScales []float64 // by input
+	// ReadingScales has a scale for each reading, and CommandScales one for each input.
+	ReadingScales []float64
+	CommandScales []float64
 }
 
-// System is a control loop. Its controller has the last readings that reached it, at
-// first 0, less their setpoints.
+// System describes a control loop. The controller works on the last value that it received of each
+// reading, which is 0 until one arrives.
 type System struct {
 	Process Process
 	Sensors []Sensor
 
-	// Give one of these. Gain is the controller u = Gain · (reading − setpoint).
-	Gain       *mat.Dense // inputs × readings; it may leave out the last readings
+	// Exactly one of Gain and Controller must be set. Gain is the controller u = Gain·(reading −
+	// setpoint). It has a row for each input and a column for each reading. Columns of zeros at the end
+	// may be left out.
+	Gain       *mat.Dense
 	Controller Controller
 
-	// StateInSensors has each sensor run the part of a linear Controller's state that its
-	// own readings drive, and send it with them. Otherwise the controller runs it on the
-	// readings that it holds, and announces an event itself when its command has moved.
+	// StateInSensors chooses where the state of a linear Controller, such as an integrator, is
+	// computed. If it is true, each sensor runs the part of the state that its readings drive, and
+	// sends that part with them. If it is false, the controller runs the state on the readings that it
+	// last received, and announces an event itself when the state has moved a command too far.
 	StateInSensors bool
-	// CommandThresholds is, by input, how far the controller's state may move a command
-	// before that is an event. By default it is as far as a change of the input's main
-	// reading would that fires its sensor, and for a Controller that is not linear, 0.
+	// CommandThresholds gives, for each input, how far the controller's state may move the command
+	// before that counts as an event. If it is nil, a linear controller converts the movement to a
+	// change of the reading with the largest gain on that input, and applies that sensor's trigger; see
+	// [StateTrigger]. For any other controller the default is 0.
 	CommandThresholds []float64
 
-	InputLimits []Limits    // by input; optional
-	Design      *Design     // optional
-	FixedPoint  *FixedPoint // optional
+	// The remaining fields are optional. InputLimits has an entry for each input.
+	InputLimits []Limits
+	Design      *Design
+	FixedPoint  *FixedPoint
 }
 
-// Limits are the least and the most that an actuator can apply.
+// Limits are the smallest and the largest value that an actuator can apply. They are relative to the
+// operating point, so the range must include 0.
 type Limits struct{ Min, Max float64 }
 
-// PartError is a fault in one part of a plant.
-type PartError struct {
-	Part    string // its key under "plant" in a scenario, such as "b"
-	Problem string
-}
-
-func (e *PartError) Error() string { return e.Part + ": " + e.Problem }
-
-func partError(part, format string, args ...any) error {
-	return &PartError{part, fmt.Sprintf(format, args...)}
-}
-
-// Check reports the first way in which the parts do not fit together.
-func (s *System) Check() error {
-	if s.Process == nil || (s.Gain == nil) == (s.Controller == nil) {
-		return partError("gain", "a system needs a process, and either a gain or a controller")
-	}
-	states, inputs := s.Process.Size()
-	noun := "state"
-	if p, ok := s.Process.(*linear); ok && !mat.Equal(p.C, identity(p.states)) {
-		noun = "reading"
-	}
-	measured := make([]bool, states)
-	for i, sensor := range s.Sensors {
-		if len(sensor.States) == 0 || sensor.Trigger == nil {
-			return partError("triggers", "sensor %d needs states and a trigger", i+1)
-		}
-		for _, state := range sensor.States {
-			if state < 0 || state >= states {
-				return partError("triggers", "sensor %d measures %s %d, but they run from 1 to %d",
-					i+1, noun, state+1, states)
-			}
-			if measured[state] {
-				return partError("triggers", "%s %d is measured twice; give it to one sensor", noun, state+1)
-			}
-			measured[state] = true
-		}
-		if q, ok := sensor.Trigger.(Quadratic); ok {
-			if err := q.check(i, len(sensor.States)); err != nil {
-				return err
-			}
-		}
-	}
-	if err := s.checkController(measured, noun); err != nil {
-		return err
-	}
-	if err := s.checkLimits(inputs); err != nil {
-		return err
-	}
-	if f := s.FixedPoint; f != nil {
-		if len(f.ReadingScales) != states {
-			return partError("reading_scales", "has %d entries; give one for each of the %d %ss",
-				len(f.ReadingScales), states, noun)
-		}
-		if len(f.CommandScales) != inputs {
-			return partError("command_scales", "has %d entries; give one for each of the %d inputs",
-				len(f.CommandScales), inputs)
-		}
-	}
-	return nil
-}
-
-func (s *System) checkController(measured []bool, noun string) error {
-	readings, inputs := s.Process.Size()
-	if s.Gain != nil {
-		if rows, columns := s.Gain.Dims(); rows != inputs || columns > readings {
-			return partError("gain",
-				"is %d×%d; it needs a row for each of the %d inputs and a column for each of the %d %ss",
-				rows, columns, inputs, readings, noun)
-		}
-	} else if c, linear := s.Controller.(linearController); linear {
-		if err := c.check(readings, inputs); err != nil {
-			return err
-		}
-	}
-	d, linear := s.Discrete(time.Millisecond, time.Microsecond) // which readings it uses does not depend on the epoch
-	if !linear {
-		if s.StateInSensors {
-			return partError("state_at", "only a linear controller's state can be in the sensors")
-		}
-		return nil
-	}
-	kind := "gain"
-	if s.Gain == nil {
-		kind = "controller"
-	}
-	for reading, has := range measured {
-		if !has && d.uses(reading) {
-			return partError("triggers", "the %s uses %s %d, which no sensor measures; add it to a sensor, "+
-				"or use lqr, which estimates what is not measured", kind, noun, reading+1)
-		}
-	}
-	if s.StateInSensors && d.owners(s.Sensors) == nil {
-		return partError("state_at", "the controller has a state that depends on several sensors or on the commands, "+
-			"so no sensor can run it; use controller")
-	}
-	return nil
-}
-
-func (s *System) checkLimits(inputs int) error {
-	if n := len(s.CommandThresholds); n > 0 && n != inputs {
-		return partError("command_thresholds", "has %d entries; give one for each of the %d inputs", n, inputs)
-	}
-	if n := len(s.InputLimits); n > 0 && n != inputs {
-		return partError("input_limits", "has %d rows; give [least, most] for each of the %d inputs", n, inputs)
-	}
-	for input, limits := range s.InputLimits {
-		if !(limits.Min <= 0 && limits.Max >= 0 && limits.Min < limits.Max) {
-			return partError("input_limits",
-				"input %d has [%v, %v]; give [least, most] as distances from the operating point, "+
-					"so that they include 0", input+1, limits.Min, limits.Max)
-		}
-	}
-	return nil
-}
-
+// quantise returns the value that arrives when a value is sent in fixed point with a scale.
 func quantise(value, scale float64) float64 {
 	return min(max(math.Round(value*scale), math.MinInt16), math.MaxInt16) / scale
 }

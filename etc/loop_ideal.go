@@ -5,17 +5,19 @@ import (
 	"time"
 )
 
-// Ideal is a run over a network that loses nothing.
+// Ideal is the result of a run over a network that loses nothing.
 type Ideal struct {
-	// Senders counts epochs by the number of sensors that triggered in them, and
-	// WithController those of them in which the controller triggered too.
+	// Senders[k] is the number of epochs in which exactly k sensors triggered. WithController[k] is the
+	// number of those epochs in which the controller also triggered.
 	Senders, WithController []int
 	IAE                     []float64 // see [Loop.IAE]
 	Vanished                bool      // see [Loop.Vanished]
 }
 
-// RunIdeal finishes the run over a network that delivers everything with a fixed
-// latency: in every epoch if periodic is set, and otherwise in those with an event.
+// RunIdeal runs the remaining epochs over a network that delivers every reading, and every command
+// after a fixed latency. If periodic is true, all sensors count as triggered in every epoch. Otherwise
+// the controller is updated only in epochs with an event. The error is a [*DivergedError], or that of
+// the context.
 func (l *Loop) RunIdeal(ctx context.Context, latency time.Duration, periodic bool) (Ideal, error) {
 	sensors := len(l.system.Sensors)
 	_, inputs := l.system.Process.Size()
@@ -56,7 +58,7 @@ func (l *Loop) RunIdeal(ctx context.Context, latency time.Duration, periodic boo
 	return run, nil
 }
 
-// Events is the number of epochs in which the controller was updated.
+// Events returns the number of epochs in which the controller was updated.
 func (r Ideal) Events() int {
 	events := 0
 	if len(r.WithController) > 0 {
