@@ -8,10 +8,13 @@ import (
 
 // Link is one direction of a radio link.
 type Link struct {
-	From, To  int
-	Delivery  float64 // probability that a frame arrives; read by the links channel
-	RSSIDBm   float64 // read by the physical channel
-	Frequency int     // the only 802.15.4 channel on which it holds; 0 for all
+	From, To int
+	// Delivery is the probability that a frame arrives. The links channel and [Graph] use it.
+	Delivery float64
+	// RSSIDBm is the received power. The physical channel uses it.
+	RSSIDBm float64
+	// Frequency is the one frequency for which these figures are valid, or 0 for all.
+	Frequency int
 }
 
 type channelKind int
@@ -22,12 +25,12 @@ const (
 	physicalKind
 )
 
-// NegligibleDB is how far below the sensitivity a link stops counting. Such a
-// link carries a fifth of the noise power.
+// NegligibleDB is how far below the sensitivity a link may be before the physical channel ignores it.
+// With the CC2538's receiver, a link at that limit has a fifth of the power of the noise.
 const NegligibleDB = 10
 
-// Channel decides which frames arrive. It is safe for concurrent use. The first
-// flood on a frequency builds that frequency's tables; later ones allocate nothing.
+// Channel is a model of which frames arrive. It is safe for concurrent use. The first flood on each
+// frequency builds the tables for that frequency, and later floods allocate no memory.
 type Channel struct {
 	kind    channelKind
 	nodes   int
@@ -37,10 +40,9 @@ type Channel struct {
 	sources []source
 }
 
-// NewBernoulli returns a channel on which a flood reaches each node
-// independently, whatever the others do, at the cost in [Slot.Assumed]. With
-// several initiators, a node that is reached gets the frame of one of them,
-// chosen uniformly.
+// NewBernoulli returns a channel on which a flood reaches each node independently of the other nodes.
+// [Slot.Assumed] gives the loss probabilities and the radio-on times. With several initiators, a node
+// that is reached gets the frame of one of them, chosen uniformly.
 func NewBernoulli(nodes int) *Channel { return &Channel{kind: bernoulliKind, nodes: nodes} }
 
 // NewLinks returns a channel on which each sender's frame arrives
@@ -57,26 +59,27 @@ func NewLinks(nodes int, links []Link, capture float64, sources []Source) (*Chan
 		}
 	}
 	c := &Channel{kind: linksKind, nodes: nodes, capture: capture}
-	if err := c.connect(links, func(l Link, _ int) float64 { return hazard(l.Delivery) }, false); err != nil {
+	if err := c.setLinks(links, func(l Link, _ int) float64 { return hazard(l.Delivery) }, false); err != nil {
 		return nil, err
 	}
 	return c, c.addSources(sources, func(e Exposure) float64 { return e.Loss })
 }
 
-// NewPhysical is [NewPhysicalSite] for the CC2538's receiver at a given
-// sensitivity, with no fading.
+// NewPhysical is a shorthand for [NewPhysicalSite] with the CC2538's receiver, the given sensitivity
+// and no fading.
 func NewPhysical(nodes int, links []Link, sensitivityDBm float64, sources []Source) (*Channel, error) {
 	radio := Radio{SensitivityDBm: sensitivityDBm, Receiver: cc2538Receiver}
 	return NewPhysicalSite(Site{Nodes: nodes, Links: links, Sources: sources}, radio)
 }
 
-// Site is the surroundings of the physical channel.
+// Site describes the nodes, links and interference sources of a physical channel.
 type Site struct {
 	Nodes   int
 	Links   []Link
 	Sources []Source
-	// FadingDB, if not nil, is what a link gains over its RSSI on one frequency. It
-	// may be called at any later time, concurrently, and must always answer alike.
+	// FadingDB, if not nil, returns the gain that fading adds to a link's RSSI on one frequency. It may
+	// be called at any later time and from several goroutines, and must always give the same result for
+	// the same arguments.
 	FadingDB func(l Link, frequency int) float64
 }
 
@@ -103,22 +106,22 @@ func NewPhysicalSite(site Site, radio Radio) (*Channel, error) {
 		return fromDB(marginDB)
 	}
 	c := &Channel{kind: physicalKind, nodes: site.Nodes, rule: newPhysicalRule(radio.Receiver)}
-	if err := c.connect(site.Links, power, fadingDB != nil); err != nil {
+	if err := c.setLinks(site.Links, power, fadingDB != nil); err != nil {
 		return nil, err
 	}
 	noiseDBm := radio.SensitivityDBm - radio.Receiver.NoiseMarginDB
 	return c, c.addSources(site.Sources, func(e Exposure) float64 { return fromDB(e.PowerDBm - noiseDBm) })
 }
 
-// Nodes is the number of nodes.
+// Nodes returns the number of nodes.
 func (c *Channel) Nodes() int { return c.nodes }
 
-// linkWeight is a link's [strength] on a frequency, or 0 if it does not count.
+// linkWeight returns a link's [strength] on a frequency, or 0 if the link is to be ignored.
 type linkWeight func(l Link, frequency int) float64
 
-// connect provides a graph for each frequency. Those on which no link fades or has
-// figures of its own share one.
-func (c *Channel) connect(links []Link, weight linkWeight, fades bool) error {
+// setLinks checks the links, and arranges for each frequency's graph to be built on first use. Without
+// fading, all frequencies that have no links of their own share one graph.
+func (c *Channel) setLinks(links []Link, weight linkWeight, fades bool) error {
 	var hasOwn [highestFrequency + 1]bool
 	for _, l := range links {
 		if l.From < 0 || l.From >= c.nodes || l.To < 0 || l.To >= c.nodes || l.From == l.To {

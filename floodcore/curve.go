@@ -10,15 +10,15 @@ import (
 // CurvePoint is one measured point of a [Curve].
 type CurvePoint struct{ DB, Probability float64 }
 
-// Curve is a probability against a ratio of powers in decibels: straight lines
-// between its points, and level beyond its ends. It is read-only.
+// Curve gives a probability as a function of a power ratio in decibels. It is linear between its
+// points, and constant beyond the first and the last. It is read-only.
 type Curve struct {
 	points     []CurvePoint
 	thresholds *thresholds
 }
 
-// NewCurve returns the curve through some points. Their DB must rise, and their
-// probabilities must lie in [0, 1] and never fall.
+// NewCurve returns the curve through the given points. Their DB values must increase and lie within
+// ±200 dB. Their probabilities must lie in [0, 1] and never decrease.
 func NewCurve(points ...CurvePoint) (*Curve, error) {
 	if len(points) == 0 {
 		return nil, errors.New("floodcore: a curve needs at least one point")
@@ -60,15 +60,18 @@ func (c *Curve) At(dB float64) float64 {
 
 func (c *Curve) highest() float64 { return c.points[len(c.points)-1].Probability }
 
+// atRatio is At for a linear power ratio.
 func (c *Curve) atRatio(ratio float32) float64 { return c.At(toDB(float64(ratio))) }
 
-// Reaches returns the least ratio in decibels at which the curve has a probability, kept
-// between its first point and the first of its highest ones.
+// Reaches returns the smallest ratio in decibels at which the curve reaches a probability. The result
+// is always finite: it is never below the first point, nor above the point where the curve reaches its
+// maximum.
 func (c *Curve) Reaches(probability float64) float64 {
 	return max(c.leastDB(min(probability, c.highest())), c.points[0].DB)
 }
 
-// leastDB is the inverse of At: the least ratio at which the curve reaches a probability.
+// leastDB is the inverse of At. It returns the smallest ratio at which the curve reaches a probability,
+// which is −Inf if the curve starts there or higher, and +Inf if it never gets there.
 func (c *Curve) leastDB(probability float64) float64 {
 	if probability <= c.points[0].Probability {
 		return math.Inf(-1)

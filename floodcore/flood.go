@@ -8,47 +8,60 @@ import (
 
 // Flood says who takes part in a flood, when, and on which frequency.
 type Flood struct {
-	Slot       *Slot
-	Initiators []int         // distinct members of Awake; none for a quiet slot
-	Awake      NodeSet       // the nodes that take part
-	Start      time.Duration // since the run began; floods must come in order
-	Frequency  int           // the 802.15.4 channel, or a [BLEFrequency]
-	// Shifts lists the nodes whose clocks are off by more than the guard. The Bernoulli channel has no use for them.
+	Slot *Slot
+	// Initiators are the nodes that start the flood. They must be distinct and awake. If there are
+	// none, the slot stays quiet.
+	Initiators []int
+	Awake      NodeSet // the nodes that take part
+	// Start is the time since the run began. Floods must be run in order of time.
+	Start     time.Duration
+	Frequency int // the 802.15.4 channel, or a [BLEFrequency]
+	// Shifts lists the nodes whose clock error exceeds the guard time. The Bernoulli channel ignores
+	// it.
 	Shifts []Shift
 }
 
-// Shift is how late a node's clock is, or if negative how early. Until it decodes a frame, it hears
-// only the steps that lie inside its shifted window, with the guard on both sides. An initiator is not affected.
+// Shift is the clock error of one node: By is positive if its clock is late, and negative if it is
+// early. The node's listening window, including a guard time at both ends, moves by that much. Until it
+// decodes a frame, it hears only the steps that lie wholly inside that window. A shift has no effect on
+// an initiator.
 type Shift struct {
 	Node int
 	By   time.Duration
 }
 
-// Outcome is what one flood did. Entries of nodes that were not awake are zero.
+// Outcome is the result of one flood. Its slices are indexed by node, and are zero for nodes that were
+// not awake.
 type Outcome struct {
-	Decoded  NodeSet // nodes that decoded a frame; an initiator may not have
-	Detected NodeSet // nodes that noticed a frame, even a corrupted one
+	// Decoded holds the nodes that decoded a frame. An initiator is among them only if it heard one
+	// back.
+	Decoded NodeSet
+	// Detected holds the nodes that noticed a frame, even a corrupted one.
+	Detected NodeSet
 
 	RadioOn []time.Duration
 	Sent    []uint8 // transmissions
 
-	// Weight is 1, except after [Flooder.FavourLosses].
+	// Weight is the likelihood ratio of importance sampling. It is 1 unless [Flooder.FavourLosses] is
+	// on.
 	Weight float64
 
-	first []int32 // by node, the frame that it decoded first
-	only  int     // the initiator, if there was just one; else −1
+	// firstFrame is the first frame that each node decoded. A frame is identified by its initiator.
+	firstFrame []int32
+	// soleInitiator is the initiator if there was exactly one, and −1 otherwise.
+	soleInitiator int
 }
 
 // Origin returns the initiator whose frame the node decoded first. The node
 // must be in Decoded.
 func (o *Outcome) Origin(node int) int {
-	if o.only >= 0 {
-		return o.only
+	if o.soleInitiator >= 0 {
+		return o.soleInitiator
 	}
-	return int(o.first[node])
+	return int(o.firstFrame[node])
 }
 
-// Flooder runs floods on a channel, one after another.
+// Flooder runs floods on a channel, one after another. It is not safe for concurrent use.
 type Flooder struct {
 	channel *Channel
 	random  generator
@@ -57,18 +70,21 @@ type Flooder struct {
 	trace   func(step int, sending, decoded, corrupted NodeSet)
 	favour  bool
 
+	// bursts holds the state of each interference source.
 	bursts []burst
-	// By node, the interference in this step: its power over the noise on the physical
-	// channel, and the chance that it takes a reception on the links channel.
-	jam, loss     []float64
-	jammed, lossy bool // some entry of that is not zero
+	// These give the interference at each node in this step. The physical channel uses jam, its power
+	// divided by that of the noise. The links channel uses loss, the probability that it destroys a
+	// reception.
+	jam, loss []float64
+	// jammed and lossy are false while jam and loss, respectively, are all zero.
+	jammed, lossy bool
 
 	radioOn   NodeSet
 	sending   NodeSet
 	repeating NodeSet // initiators that have noticed no frame yet
 	frame     []int32 // by node, the initiator whose frame it will send
 
-	// Of the present step.
+	// The remaining fields are working space for the present step.
 	reached, decoded, noticed, corrupted NodeSet
 	signals                              []signal   // by node, in whole words
 	offered                              []int32    // by node, the frame that it may decode
@@ -83,7 +99,7 @@ func NewFlooder(c *Channel, rng *rand.Rand) *Flooder {
 		channel: c, random: newGenerator(rng),
 		outcome: Outcome{
 			Decoded: NewNodeSet(n), Detected: NewNodeSet(n),
-			RadioOn: make([]time.Duration, n), Sent: make([]uint8, n), first: make([]int32, n),
+			RadioOn: make([]time.Duration, n), Sent: make([]uint8, n), firstFrame: make([]int32, n),
 		},
 		bursts: make([]burst, len(c.sources)), jam: make([]float64, n), loss: make([]float64, n),
 		radioOn: NewNodeSet(n), sending: NewNodeSet(n), repeating: NewNodeSet(n), frame: make([]int32, n),
@@ -96,30 +112,31 @@ func NewFlooder(c *Channel, rng *rand.Rand) *Flooder {
 	return f
 }
 
-// Restart forgets the interference, so that the next flood is independent of
-// the earlier ones and may start at any time.
+// Restart forgets the state of the interference sources, so that the next flood is independent of the
+// earlier ones and may start at any time.
 func (f *Flooder) Restart() {
 	for i := range f.bursts {
-		f.bursts[i] = unseen
+		f.bursts[i] = unobserved
 	}
 }
 
-// Trace has fn called after each step of later floods, with sets that are valid
-// during the call. The Bernoulli channel has no steps.
+// Trace sets a function to be called after each step of every later flood. The sets are valid only
+// during the call. The Bernoulli channel has no steps, and never calls it.
 func (f *Flooder) Trace(fn func(step int, sending, decoded, corrupted NodeSet)) { f.trace = fn }
 
-// FavourLosses makes rare losses common in later floods, and has [Outcome.Weight]
-// undo the bias: the mean of weight × any function of the outcome stays what it
-// was. On the Bernoulli channel it raises the losses, and on the others the chance
-// of a burst of interference. Call it before the first flood, or before a Restart.
+// FavourLosses turns importance sampling on or off for later floods. It makes rare losses common, and
+// [Outcome.Weight] corrects the bias: the mean of Weight × any function of the outcome equals that
+// function's true mean. On the Bernoulli channel it raises the loss probabilities, and on the other
+// channels the probability of a burst of interference. Call it before the first flood, or before a
+// Restart.
 func (f *Flooder) FavourLosses(on bool) { f.favour = on }
 
 // Run simulates one flood. The outcome is valid until the next call.
 func (f *Flooder) Run(flood *Flood) *Outcome {
 	o := &f.outcome
-	o.Weight, o.only = 1, -1
+	o.Weight, o.soleInitiator = 1, -1
 	if len(flood.Initiators) == 1 {
-		o.only = flood.Initiators[0]
+		o.soleInitiator = flood.Initiators[0]
 	}
 	clear(o.Sent)
 	for w := range o.Decoded {
@@ -135,11 +152,11 @@ func (f *Flooder) Run(flood *Flood) *Outcome {
 		return o
 	}
 	if f.favour {
-		o.Weight = f.favourBursts(flood)
-		defer f.markSeen(flood)
+		o.Weight = f.drawFavouredBursts(flood)
+		defer f.markObserved(flood)
 	}
 	g := f.channel.graphs[flood.Frequency]()
-	competingLinks := o.only < 0 && f.channel.kind == linksKind
+	competingLinks := o.soleInitiator < 0 && f.channel.kind == linksKind
 	if g.dense != nil && !competingLinks && slot.Transmissions <= maxDenseTransmissions && f.trace == nil &&
 		len(flood.Shifts) == 0 {
 		f.relayDense(flood, g.dense)
@@ -151,12 +168,14 @@ func (f *Flooder) Run(flood *Flood) *Outcome {
 	}
 	for _, s := range flood.Shifts {
 		if int(o.Sent[s.Node]) == slot.Transmissions && !slices.Contains(flood.Initiators, s.Node) {
-			o.RadioOn[s.Node] -= s.By // it woke by its own clock, and left by the flood's
+			// The node woke by its own clock, but the flood set the time of its last transmission.
+			o.RadioOn[s.Node] -= s.By
 		}
 	}
 	return o
 }
 
+// fillAwake sets the radio-on time of the nodes that are awake to cost, and that of the others to 0.
 func fillAwake(radioOn []time.Duration, awake NodeSet, cost time.Duration) {
 	if awake.Len() == len(radioOn) {
 		for node := range radioOn {

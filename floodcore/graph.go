@@ -6,12 +6,13 @@ import (
 	"slices"
 )
 
-// strength is the weight of a link: a power in units of the sensitivity on the
-// physical channel, and a hazard on the links channel.
+// strength is the weight of a link. On the physical channel it is the received power divided by the
+// sensitivity, and on the links channel it is the link's [hazard].
 //
-// It is held as the bits of a float32, which order as integers do. The lowest eight
-// are the sender's number modulo 256, so on a network of that size the maximum over
-// some senders also says who is the strongest. That rounds a power by under 0.0002 dB.
+// It is stored as the bits of a float32, because positive floats compare in the same order as their
+// bits. The lowest eight bits are replaced by the sender's number modulo 256. In a network of up to 256
+// nodes, the maximum of several strengths therefore also identifies the strongest sender. This changes
+// a power by less than 0.0002 dB.
 type strength uint32
 
 const senderBits = maxCrowdedNodes - 1
@@ -24,18 +25,18 @@ func newStrength(weight float64, sender int) strength {
 func (s strength) power() float32 { return math.Float32frombits(uint32(s &^ senderBits)) }
 func (s strength) sender() int    { return int(s & senderBits) }
 
-// signal is what some senders bring to one listener. Both parts compose: that of two
-// groups of senders follows from theirs.
+// signal is what one listener receives from a group of senders: the strongest link, and the sum of all.
 type signal struct {
 	strongest strength
 	total     float32
 }
 
+// with returns the signal of two groups of senders together.
 func (s signal) with(other signal) signal {
 	return signal{max(s.strongest, other.strongest), s.total + other.total}
 }
 
-// edge is a link seen from its sender.
+// edge is a link in its sender's list. The node is the listener.
 type edge struct {
 	node     int32
 	strength strength
@@ -43,18 +44,21 @@ type edge struct {
 
 // graph holds the links of one frequency.
 type graph struct {
-	edges      []edge    // by sender, then by listener
-	first      []int32   // by sender, the index of its first edge; and one past the last
-	deliveries []float64 // of each edge, on the links channel
+	// edges is sorted by sender, and then by listener.
+	edges []edge
+	// first is the index in edges of each sender's first edge, followed by len(edges).
+	first []int32
+	// deliveries is the delivery probability of each edge. Only the links channel has it.
+	deliveries []float64
 
-	// One of these three finds the signals of a step.
+	// Exactly one of these three is set, and selects the kernel that sums the signals.
 	dense, crowded *subsetTables
 	sparse         *sparseTables
 }
 
 func (g *graph) from(sender int) []edge { return g.edges[g.first[sender]:g.first[sender+1]] }
 
-// sortLinks returns a copy of some links in the order that newGraph needs.
+// sortLinks returns a copy of the links, sorted by sender and then by listener.
 func sortLinks(links []Link) []Link {
 	sorted := slices.Clone(links)
 	slices.SortStableFunc(sorted, func(a, b Link) int {
@@ -63,7 +67,8 @@ func sortLinks(links []Link) []Link {
 	return sorted
 }
 
-// newGraph takes the sorted links that hold on a frequency and have a weight above 0.
+// newGraph builds the graph of one frequency from sorted links. It keeps those that are valid on that
+// frequency and have a positive weight.
 func newGraph(c *Channel, links []Link, frequency int, weight linkWeight) *graph {
 	holds := func(l Link) bool { return l.Frequency == 0 || l.Frequency == frequency }
 	count := 0
@@ -93,7 +98,7 @@ func newGraph(c *Channel, links []Link, frequency int, weight linkWeight) *graph
 	switch {
 	case c.nodes <= maxDenseNodes:
 		g.dense = newSubsetTables(g, c.nodes, denseGroup)
-	case crowded(c.nodes, len(g.edges)):
+	case isCrowded(c.nodes, len(g.edges)):
 		g.crowded = newSubsetTables(g, c.nodes, crowdedGroup)
 	default:
 		g.sparse = newSparseTables(g, c.nodes)

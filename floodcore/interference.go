@@ -6,12 +6,13 @@ import (
 	"time"
 )
 
-// Source is an interferer that is on and off by turns, for exponentially
-// distributed times. It spoils a step if it is on at any time in that step.
+// Source is an interferer that alternates between on and off, with exponentially distributed durations.
+// It affects a whole step if it is on at any time in that step.
 type Source struct {
-	MeanOn      time.Duration
-	MeanOff     time.Duration // 0 for a source that is always on
-	Frequencies []int         // the 802.15.4 channels it covers; none means all
+	MeanOn  time.Duration
+	MeanOff time.Duration // 0 for a source that is always on
+	// Frequencies lists those that the source disturbs. If it is empty, the source disturbs all.
+	Frequencies []int
 	Exposures   []Exposure
 }
 
@@ -22,6 +23,7 @@ type Exposure struct {
 	Loss     float64 // links channel: the probability that a reception is lost
 }
 
+// source is a [Source] that has been checked and prepared for simulation.
 type source struct {
 	meanOn, meanOff float64 // ns
 	frequencies     uint64  // bit 0 is FirstFrequency
@@ -61,44 +63,50 @@ func (c *Channel) addSources(sources []Source, weight func(Exposure) float64) er
 	return nil
 }
 
-// burst is the state of a source: it stays as it is until a known time.
+// burst is the state of a source: whether it is on, and until when it stays so.
 type burst struct {
 	on    bool
 	until time.Duration
-	// seen is the end of the last favoured flood. Nothing has yet depended on what
-	// the source does after it.
-	seen time.Duration
+	// observedUntil is the end of the last favoured flood. No result depends yet on what the source
+	// does after that time, so that may be drawn again.
+	observedUntil time.Duration
 }
 
-// unseen is the state of a source that nobody has looked at yet.
-var unseen = burst{until: math.MinInt64 / 2, seen: math.MinInt64 / 2}
+// unobserved is the state of a source before the first flood. Its times are so long ago that the next
+// draw comes from the stationary distribution.
+var unobserved = burst{until: math.MinInt64 / 2, observedUntil: math.MinInt64 / 2}
 
-// during reports whether the source is on at any time from start to end, and
-// leaves b as it is at the end. Times must not run backwards.
-func (f *Flooder) during(s *source, b *burst, start, end time.Duration) bool {
+// isOnDuring reports whether the source is on at any time from start to end, and advances b to end.
+// Successive calls must not go back in time.
+func (f *Flooder) isOnDuring(s *source, b *burst, start, end time.Duration) bool {
 	if s.meanOff == 0 {
 		*b = burst{on: true, until: math.MaxInt64}
 		return true
 	}
 	if b.until <= start {
-		f.jump(s, b, start)
+		f.advanceSource(s, b, start)
 	}
 	hit := b.on || b.until < end
 	if b.until < end {
-		f.jump(s, b, end)
+		f.advanceSource(s, b, end)
 	}
 	return hit
 }
 
-// jump moves a source, which switched at b.until, to a later time in one draw.
-func (f *Flooder) jump(s *source, b *burst, to time.Duration) {
+// advanceSource draws the state at a later time of a source that switched at b.until. It does not need
+// to simulate the switches in between.
+func (f *Flooder) advanceSource(s *source, b *burst, to time.Duration) {
 	b.on = f.random.uniform() < s.chanceOn(!b.on, to-b.until)
-	f.stay(s, b, to)
+	f.drawNextSwitch(s, b, to)
 }
 
-// chanceOn is that of a two-state Markov process with stationary share π of being on:
+// chanceOn returns the probability that the source is on some time after it was in a known state. The
+// source is a two-state Markov process that is on for the share π = meanOn / (meanOn + meanOff) of the
+// time, so
 //
-//	P(on after t) = π + (on at first − π) · exp(−t/meanOn − t/meanOff)
+//	P(on after t) = π + (s − π) · exp(−t/meanOn − t/meanOff)
+//
+// where s is 1 if it was on at first, and 0 otherwise.
 func (s *source) chanceOn(onAtFirst bool, after time.Duration) float64 {
 	share := s.meanOn / (s.meanOn + s.meanOff)
 	const forgotten = 40 // exp(−40) is below the resolution of a draw
@@ -112,8 +120,8 @@ func (s *source) chanceOn(onAtFirst bool, after time.Duration) float64 {
 	return -share * math.Expm1(-decay)
 }
 
-// stay draws how long a source remains as it is at a time.
-func (f *Flooder) stay(s *source, b *burst, from time.Duration) {
+// drawNextSwitch sets b.until, for a source that is in the state b.on at the time from.
+func (f *Flooder) drawNextSwitch(s *source, b *burst, from time.Duration) {
 	mean := s.meanOff
 	if b.on {
 		mean = s.meanOn
@@ -121,9 +129,9 @@ func (f *Flooder) stay(s *source, b *burst, from time.Duration) {
 	b.until = from + 1 + time.Duration(min(mean*f.rand.ExpFloat64(), math.MaxInt64/4))
 }
 
-// interfere sets f.jam or f.loss for the step that starts at the given time. It returns
-// the time until which that stays true.
-func (f *Flooder) interfere(frequency int, start, end time.Duration) (validUntil time.Duration) {
+// updateInterference sets f.jam or f.loss for the step from start to end. It returns the time until
+// which those values remain valid.
+func (f *Flooder) updateInterference(frequency int, start, end time.Duration) (validUntil time.Duration) {
 	validUntil = math.MaxInt64
 	if f.jammed || f.lossy {
 		clear(f.jam)
@@ -135,7 +143,7 @@ func (f *Flooder) interfere(frequency int, start, end time.Duration) (validUntil
 		if !s.covers(frequency) {
 			continue
 		}
-		hit := f.during(s, b, start, end)
+		hit := f.isOnDuring(s, b, start, end)
 		validUntil = min(validUntil, b.until)
 		if !hit {
 			continue
@@ -143,12 +151,13 @@ func (f *Flooder) interfere(frequency int, start, end time.Duration) (validUntil
 		if !b.on {
 			validUntil = end
 		}
-		f.expose(s)
+		f.addInterference(s)
 	}
 	return validUntil
 }
 
-func (f *Flooder) expose(s *source) {
+// addInterference adds the effect of a source that is on to f.jam or f.loss.
+func (f *Flooder) addInterference(s *source) {
 	if f.channel.kind == linksKind {
 		f.lossy = true
 		for _, e := range s.exposed {
@@ -160,4 +169,14 @@ func (f *Flooder) expose(s *source) {
 	for _, e := range s.exposed {
 		f.jam[e.node] += e.weight
 	}
+}
+
+// covers reports whether the source disturbs a frequency.
+func (s *source) covers(frequency int) bool {
+	return s.frequencies>>max(frequency-FirstFrequency, 0)&1 != 0
+}
+
+// switches reports whether the source disturbs a frequency and is not always on.
+func (s *source) switches(frequency int) bool {
+	return s.covers(frequency) && s.meanOff > 0
 }

@@ -30,7 +30,7 @@ func (s NodeSet) Add(node int) { s[uint(node)/64] |= 1 << (uint(node) % 64) }
 // Remove takes node out of the set.
 func (s NodeSet) Remove(node int) { s[uint(node)/64] &^= 1 << (uint(node) % 64) }
 
-// Len is the number of nodes in the set.
+// Len returns the number of nodes in the set.
 func (s NodeSet) Len() int {
 	n := 0
 	for _, word := range s {

@@ -11,13 +11,13 @@ const (
 	LastFrequency  = 26
 )
 
-// BLEFrequency is the number that stands in this package for one of BLE's 40 channels,
-// which are counted from 0 in order of frequency.
+// BLEFrequency returns the frequency number that this package uses for a Bluetooth Low Energy channel.
+// The 40 channels are counted from 0 in order of frequency.
 func BLEFrequency(channel int) int { return LastFrequency + 1 + channel }
 
 const highestFrequency = LastFrequency + 40
 
-// ChannelNumber is a frequency's own number, as an 802.15.4 or a BLE channel.
+// ChannelNumber converts a frequency number back to its IEEE 802.15.4 or BLE channel number.
 func ChannelNumber(frequency int) int {
 	if frequency > LastFrequency {
 		return frequency - BLEFrequency(0)
@@ -27,16 +27,19 @@ func ChannelNumber(frequency int) int {
 
 // Radio is the timing, reception and current draw of a transceiver.
 type Radio struct {
+	// ByteTime is the time on the air of one byte.
 	ByteTime      time.Duration
 	Turnaround    time.Duration // from receiving to sending
 	Preamble      time.Duration // including the start-of-frame delimiter
 	SoftwareDelay time.Duration // Glossy's, between the end of a frame and the relay
-	// Trailer, if above 0, is the time that takes the place of the length byte and the CRC.
+	// Trailer, if positive, is the time on the air that replaces the length byte and the CRC in
+	// [Radio.Airtime].
 	Trailer time.Duration
 
 	SensitivityDBm float64
 	Receiver       Receiver
 
+	// These are the currents in mA while listening, sending and asleep, and that of the processor.
 	ListenMA float64
 	SendMA   float64
 	CPUMA    float64 // drawn in addition while the radio is on
@@ -59,9 +62,8 @@ func CC2538(txPowerDBm float64) Radio {
 
 // CC2420 returns the radio of the original Glossy, sending at 0 dBm.
 //
-// The software delay is from Ferrari et al., IPSN 2011; the currents are from
-// TI data sheet SWRS041c. The chip has no processor, so CPUMA is 0. Its receiver
-// is assumed to behave as the CC2538's.
+// The software delay is from Ferrari et al., IPSN 2011; the currents are from TI data sheet SWRS041c.
+// The chip has no processor, so CPUMA is 0. Its receiver is assumed to behave like that of the CC2538.
 func CC2420() Radio {
 	return Radio{
 		ByteTime: 32 * time.Microsecond, Turnaround: 192 * time.Microsecond,
@@ -91,10 +93,12 @@ func (r Radio) Step(frameBytes int) time.Duration {
 	return r.Turnaround + r.Airtime(frameBytes) + r.SoftwareDelay
 }
 
-// ChargeMC is the charge, in millicoulombs, drawn over a period in which the
-// radio is on for radioOn, of which it sends for sending.
+// ChargeMC returns the charge, in millicoulombs, that a node draws in a period of periodMs. The radio
+// is on for radioOnMs of that period, and sends for sendingMs of its radio-on time:
+//
+//	(on − sending)·ListenMA + sending·SendMA + on·CPUMA + (period − on)·SleepMA
 func (r Radio) ChargeMC(periodMs, radioOnMs, sendingMs float64) float64 {
-	// A stated or assumed radio-on time may be too short for N transmissions.
+	// A radio-on time that was given as an input, and not simulated, may be too short for N transmissions.
 	sendingMs = min(sendingMs, radioOnMs)
 	microcoulombs := (radioOnMs-sendingMs)*r.ListenMA + sendingMs*r.SendMA +
 		radioOnMs*r.CPUMA + (periodMs-radioOnMs)*r.SleepMA

@@ -5,55 +5,56 @@ import (
 	"math"
 )
 
-// Receiver is how a radio copes with noise and with concurrent senders.
+// Receiver describes how a radio's reception depends on noise and on concurrent senders.
 //
-// A listener can only get the frame of its strongest sender, of power P. With S the
-// summed power of the other senders of that frame, D that of the senders of other
-// frames, and all ratios in dB:
+// A listener can only receive the frame of its strongest sender, whose power is P. Let S be the total
+// power of the other senders of that frame, and D that of the senders of other frames. With all ratios
+// in dB:
 //
 //	P(decoded) = Delivery(P/sensitivity) · EqualFrames(P/S) · DifferentFrames(P/D − CaptureMarginDB)
 //	P(noticed) = Delivery(P/sensitivity + DetectionMarginDB) · DifferentFrames(P/D)
 //
-// Interference raises the sensitivity as it raises the noise. Whatever is decoded is
-// also noticed; a frame that is only noticed is corrupted.
+// Interference adds to the noise, and the power needed for reception rises by the same factor. A frame
+// that is decoded is also noticed. A frame that is noticed but not decoded is corrupted.
 type Receiver struct {
-	// Delivery is the probability of decoding a lone sender.
+	// Delivery is the probability of decoding the frame of a single sender.
 	Delivery *Curve
-	// EqualFrames and DifferentFrames are the probability of decoding the stronger of
-	// two senders. Both end at 1.
+	// EqualFrames and DifferentFrames give the probability of receiving the stronger of two senders,
+	// when their frames are the same and when they differ. Both curves must end at 1.
 	EqualFrames, DifferentFrames *Curve
 
-	// CaptureMarginDB ≥ 0 is how much more than DifferentFrames asks it takes for a
-	// whole frame to survive, and not only its start-of-frame delimiter.
+	// CaptureMarginDB ≥ 0 is the extra advantage over other frames that is needed to decode a whole
+	// frame, beyond what is needed to notice its start-of-frame delimiter.
 	CaptureMarginDB float64
-	// DetectionMarginDB ≥ 0 is how much weaker a frame may be and still be noticed.
+	// DetectionMarginDB ≥ 0 is how much less power it takes to notice a frame than to decode it.
 	DetectionMarginDB float64
-	// NoiseMarginDB is how far the noise floor lies below the sensitivity. It sets
-	// how much a given interference hurts.
+	// NoiseMarginDB is how far the noise floor lies below the sensitivity. The larger it is, the more a
+	// given power of interference raises the noise.
 	NoiseMarginDB float64
 }
 
 var cc2538Receiver = Receiver{
-	// As CC2538 boards measured it in the DEPT testbed (logs in the GitHub repository
-	// TEXflip/LPW-networks-for-IoT-project), divided by the ceiling of 0.96 that the
-	// experiment's own collisions caused.
+	// These values were measured with CC2538 boards in the DEPT testbed (logs in the GitHub
+	// repository TEXflip/LPW-networks-for-IoT-project). Collisions in that experiment limited
+	// the delivery to 0.96, so the values are divided by that.
 	Delivery: newCurve([]CurvePoint{
 		{-5, 0}, {-3, 0.09 / 0.96}, {-1, 0.43 / 0.96}, {1, 0.73 / 0.96}, {7, 0.90 / 0.96}, {11, 0.94 / 0.96}, {17, 1},
 	}),
-	// Jacob et al. 2020, doi:10.5281/zenodo.3964355, for IEEE 802.15.4 on an nRF52840.
-	// Equal frames of similar power beat against each other, as their carriers differ.
+	// These two curves are from Jacob et al. 2020, doi:10.5281/zenodo.3964355, for IEEE 802.15.4 on
+	// an nRF52840. Even equal frames can be lost if their powers are similar, because the senders'
+	// carrier frequencies differ slightly and the signals beat.
 	EqualFrames:     newCurve([]CurvePoint{{0, 0.67}, {1, 0.94}, {2, 0.98}, {3, 1}}),
 	DifferentFrames: newCurve([]CurvePoint{{-1, 0}, {0, 0.02}, {1, 0.19}, {2, 0.73}, {3, 0.96}, {4, 1}}),
 
-	// Fitted to the DEPT testbed by "wcbplan fit --paper".
+	// These margins were fitted to the DEPT testbed by "wcbplan fit --paper".
 	CaptureMarginDB: 2, DetectionMarginDB: 2,
-	// Assumed: a noise floor of −100 dBm.
+	// This assumes a noise floor of −100 dBm.
 	NoiseMarginDB: 3,
 }
 
-// Delivery is the probability that a CC2538 decodes a lone frame which arrives
-// marginDB above its sensitivity: 0 below −5 dB, one half near −0.7 dB and 1 from
-// +17 dB. For another radio, use its [Receiver].
+// Delivery returns the probability that a CC2538 decodes the frame of a single sender that arrives
+// marginDB above its sensitivity. It is 0 below −5 dB, one half near −0.7 dB, and 1 from +17 dB. For
+// another radio, use its [Receiver].
 func Delivery(marginDB float64) float64 { return cc2538Receiver.Delivery.At(marginDB) }
 
 func (r Receiver) check() error {

@@ -8,8 +8,8 @@ import (
 	"time"
 )
 
-// kernels are the three ways to find a step's signals, with links among spare nodes that
-// make a network take each.
+// kernels returns a site for each of the three kernels. Its size, and links among nodes that the
+// tests do not otherwise use, make it select that kernel.
 func kernels() map[string]Site {
 	crowded := Site{Nodes: 70}
 	for from := 10; from < 70; from++ {
@@ -24,7 +24,8 @@ func kernels() map[string]Site {
 // for certain: 2 and 3, and 4 and 5.
 const listener = 9
 
-// concurrent has the relays send to the listener at some powers; 0 for none.
+// concurrent returns a flood in which the relays reach the listener with the given powers. A power of
+// 0 leaves that relay out.
 func concurrent(site Site, radio Radio, relaysDBm [4]float64) (*Channel, Flood) {
 	flood := Flood{Slot: testSlot(1, 2), Initiators: []int{0}, Awake: AllNodes(site.Nodes), Frequency: 26}
 	if relaysDBm[2] != 0 {
@@ -41,7 +42,8 @@ func concurrent(site Site, radio Radio, relaysDBm [4]float64) (*Channel, Flood) 
 
 func TestReceptionFollowsTheRule(t *testing.T) {
 	t.Parallel()
-	const trials, ceiling = 60_000, 0.96
+	const ceiling = 0.96
+	trials := sampleSize(20_000, 60_000)
 	half := 10 * math.Log10(2)
 	for _, c := range []struct {
 		relaysDBm        [4]float64
@@ -89,7 +91,7 @@ func TestEachSiteTakesItsKernel(t *testing.T) {
 	}
 }
 
-// Losses far below one cell of the tables are decided by the close calls alone.
+// Losses far below one cell of the tables are decided by decideExactly alone.
 func TestARadioBringsItsOwnCurves(t *testing.T) {
 	const trials, loss = 1_000_000, 2e-4
 	radio := CC2538(0)

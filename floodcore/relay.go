@@ -6,7 +6,7 @@ import (
 	"time"
 )
 
-// relay applies the rules of Glossy until nobody has anything left to send.
+// relay simulates the steps of a flood, until the window ends or no node has anything left to send.
 func (f *Flooder) relay(flood *Flood, g *graph) {
 	slot, o := flood.Slot, &f.outcome
 	copy(f.radioOn, flood.Awake)
@@ -16,7 +16,7 @@ func (f *Flooder) relay(flood *Flood, g *graph) {
 		f.frame[node] = int32(node)
 	}
 	copy(f.repeating, f.sending)
-	var inARow uint64 // all ones if a sender goes on until its last copy
+	var inARow uint64 // all ones if each node sends its N copies in consecutive steps
 	if slot.InARow {
 		inARow = math.MaxUint64
 		clear(f.repeating)
@@ -27,7 +27,7 @@ func (f *Flooder) relay(flood *Flood, g *graph) {
 
 	for step, elapsed := 0, slot.Step; elapsed <= slot.Window; step, elapsed = step+1, elapsed+slot.Step {
 		if end := flood.Start + elapsed; end > interferenceKnownUntil {
-			interferenceKnownUntil = f.interfere(flood.Frequency, end-slot.Step, end)
+			interferenceKnownUntil = f.updateInterference(flood.Frequency, end-slot.Step, end)
 		}
 		f.applyShifts(flood, elapsed)
 		f.receive(g, competing)
@@ -62,7 +62,8 @@ func (f *Flooder) relay(flood *Flood, g *graph) {
 	}
 }
 
-// applyShifts has each node with a wrong clock listen, or not, in the step that ends at a time.
+// applyShifts turns the radio of each node with a clock error on or off, for the step that ends at the
+// given time into the slot. See [Shift].
 func (f *Flooder) applyShifts(flood *Flood, end time.Duration) {
 	slot, o := flood.Slot, &f.outcome
 	for _, s := range flood.Shifts {
@@ -76,13 +77,14 @@ func (f *Flooder) applyShifts(flood *Flood, end time.Duration) {
 	}
 }
 
-// maxDenseTransmissions is the largest N that relayDense counts to.
+// maxDenseTransmissions is the largest N that relayDense can handle.
 const maxDenseTransmissions = 8
 
-// relayDense is [Flooder.relay] on a dense network, where every set of nodes is one word.
+// relayDense is a faster [Flooder.relay] for networks of up to 64 nodes, where every set of nodes is
+// one word. It does not support tracing or clock errors.
 func (f *Flooder) relayDense(flood *Flood, t *subsetTables) {
 	slot, o := flood.Slot, &f.outcome
-	var sent [maxDenseTransmissions]uint64 // sent[k] have sent more than k times
+	var sent [maxDenseTransmissions]uint64 // sent[k] is the set of nodes that have sent more than k times
 	last := (slot.Transmissions - 1) % maxDenseTransmissions
 	var sending, everDecoded, everNoticed uint64
 	for _, node := range flood.Initiators {
@@ -92,14 +94,14 @@ func (f *Flooder) relayDense(flood *Flood, t *subsetTables) {
 	on, repeating, competing := flood.Awake[0], sending, len(flood.Initiators) > 1
 	interferenceKnownUntil := time.Duration(math.MinInt64)
 
-	var inARow uint64 // all ones if a sender goes on until its last copy
+	var inARow uint64 // all ones if each node sends its N copies in consecutive steps
 	if slot.InARow {
 		inARow, repeating = math.MaxUint64, 0
 	}
 	var oddStep uint64 // all ones in an odd step
 	for elapsed := slot.Step; elapsed <= slot.Window && sending|repeating != 0; elapsed += slot.Step {
 		if end := flood.Start + elapsed; end > interferenceKnownUntil {
-			interferenceKnownUntil = f.interfere(flood.Frequency, end-slot.Step, end)
+			interferenceKnownUntil = f.updateInterference(flood.Frequency, end-slot.Step, end)
 		}
 		decoded, noticed := f.receiveDense(t, sending, on&^sending, competing)
 		if competing {
@@ -128,8 +130,8 @@ func (f *Flooder) relayDense(flood *Flood, t *subsetTables) {
 	o.Decoded[0], o.Detected[0] = everDecoded, everNoticed
 }
 
-// adoptFrames has a word of nodes relay the frames that they have just decoded, and
-// notes the first frame of those that had none before.
+// adoptFrames records the frame that each node in decoded will relay. For a node that had not decoded
+// one before, it also records that as its first frame. Both sets are one word of a NodeSet.
 func (f *Flooder) adoptFrames(word int, decoded, before uint64) {
 	for open := decoded; open != 0; open &= open - 1 {
 		node := word*64 + bits.TrailingZeros64(open)
@@ -137,7 +139,7 @@ func (f *Flooder) adoptFrames(word int, decoded, before uint64) {
 	}
 	for open := decoded &^ before; open != 0; open &= open - 1 {
 		node := word*64 + bits.TrailingZeros64(open)
-		f.outcome.first[node] = f.offered[node]
+		f.outcome.firstFrame[node] = f.offered[node]
 	}
 }
 

@@ -2,35 +2,35 @@ package floodcore
 
 import "time"
 
-// Slot is the time in which one flood runs.
+// Slot holds the timing of a flood, and the number of transmissions in it.
 type Slot struct {
 	Transmissions int           // N: a node turns its radio off after this many
 	Step          time.Duration // see [Radio.Step]
 	Airtime       time.Duration // see [Radio.Airtime]
 	Window        time.Duration // W
 	Guard         time.Duration // listeners wake this long before the slot
-	// InARow has a node send its N copies one after another, where Glossy listens in between.
+	// InARow makes a node send its N copies in consecutive steps. In Glossy it listens between them.
 	InARow bool
 
-	// Assumed is read by the Bernoulli channel alone.
+	// Assumed is used only by the Bernoulli channel.
 	Assumed Assumed
 }
 
-// Assumed is what a flood does on the Bernoulli channel.
+// Assumed holds the figures that the Bernoulli channel takes as given, instead of simulating the flood.
 type Assumed struct {
 	Loss         []float64     // per node, the probability of missing the flood
-	RadioOn      time.Duration // cost to each node that takes part
-	RadioOnQuiet time.Duration // cost when nobody initiates
+	RadioOn      time.Duration // of each node that takes part
+	RadioOnQuiet time.Duration // of each node, if there is no initiator
 }
 
 // Steps is the number of relay steps that end inside the window.
 func (s *Slot) Steps() int { return int(s.Window / s.Step) }
 
-// StepsFor is how many steps a node so many hops away needs if no frame is lost:
-// hops + 2N − 1, or in a row hops + N.
+// StepsFor returns the number of steps until a node at the given hop count has sent N times, if no
+// frame is lost. That is hops + 2N − 1, or hops + N with InARow.
 func (s *Slot) StepsFor(hops int) int { return hops + s.stride()*(s.Transmissions-1) + 1 }
 
-// stride is the steps from one of a node's transmissions to its next.
+// stride returns the number of steps from one transmission of a node to its next.
 func (s *Slot) stride() int {
 	if s.InARow {
 		return 1

@@ -51,7 +51,7 @@ func indicator(b bool) float64 {
 	return 0
 }
 
-func TestTunedFloodHasThePlainOnesDistribution(t *testing.T) {
+func TestTheKernelsMatchThePlainImplementation(t *testing.T) {
 	noisy := testkit.Load(t, "dept", "radio.tx_power_dbm", "-7",
 		"network.interference", "[{position: [20, 1], power_dbm: 0, mean_on: 1ms, mean_off: 5ms}]")
 	large, crowded := site(t, 200), site(t, 100)
@@ -100,7 +100,8 @@ func TestTunedFloodHasThePlainOnesDistribution(t *testing.T) {
 			flood := floodcore.Flood{
 				Slot: slot, Initiators: initiators, Awake: floodcore.AllNodes(nodes), Frequency: 12,
 			}
-			for range c.floods {
+			floods := testkit.Size(c.floods/4, c.floods)
+			for range floods {
 				expected := plain.Run(slot, initiators, flood.Frequency)
 				add(0, func(node int) floodcore.PlainNode { return expected[node] })
 				tuned.Restart()
@@ -115,7 +116,7 @@ func TestTunedFloodHasThePlainOnesDistribution(t *testing.T) {
 			limit := distuv.UnitNormal.Quantile(1 - 0.001/2/float64(len(stats)*len(names)))
 			for node := range stats {
 				for i, name := range names {
-					if z := stats[node][i].z(float64(c.floods)); !(math.Abs(z) < limit) {
+					if z := stats[node][i].z(float64(floods)); !(math.Abs(z) < limit) {
 						t.Errorf("row %d: %s differs by %.1f standard errors", node, name, z)
 					}
 				}

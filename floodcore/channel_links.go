@@ -5,31 +5,35 @@ import (
 	"math/bits"
 )
 
+// certainHazard stands for the infinite hazard of a perfect link. exp(−40) is below the resolution of a
+// draw.
 const certainHazard = 40 // exp(−40) is below the resolution of a draw
 
-// hazard is h = −ln(1 − p) of a delivery p. Copies of one frame all miss a listener
-// with the probability ∏(1 − p) = exp(−Σh), so hazards add as powers do, and the
-// tables of the physical channel serve the links channel too.
+// hazard returns h = −ln(1 − p) for a link with the delivery probability p. The probability that a
+// listener misses all concurrent copies of a frame is ∏(1 − p) = exp(−Σh). So hazards add up as powers
+// do, and the links channel can use the same kernels as the physical channel.
 func hazard(delivery float64) float64 { return min(-math.Log1p(-delivery), certainHazard) }
 
 var hazardThresholds = newThresholds(hazard)
 
-// decideLinks returns those of a word of listeners that the one frame on the air reaches.
+// decideLinks draws which listeners in one word of a NodeSet receive the frame, when all senders send
+// the same one.
 func (f *Flooder) decideLinks(word int, listeners uint64) (decoded uint64) {
 	signals := f.signalsOf(word)
 	for ; listeners != 0; listeners &= listeners - 1 {
 		bit := bits.TrailingZeros64(listeners) % 64
 		total, cell := signals[bit].total, cellOf(f.random.Uint64(), 0)
 		decoded |= hazardThresholds.passes(cell, total) << bit
-		if hazardThresholds.undecided(cell, total) && f.random.inside(cell) < -math.Expm1(-float64(total)) {
+		if hazardThresholds.undecided(cell, total) && f.random.uniformInCell(cell) < -math.Expm1(-float64(total)) {
 			decoded |= 1 << bit
 		}
 	}
 	return decoded
 }
 
-// survivors returns those of a word of receivers whose frame interference spares.
-func (f *Flooder) survivors(word int, receivers uint64) uint64 {
+// surviveInterference draws which receivers in one word of a NodeSet do not lose their frame to
+// interference.
+func (f *Flooder) surviveInterference(word int, receivers uint64) uint64 {
 	for open := receivers; open != 0; open &= open - 1 {
 		if f.random.uniform() < f.loss[word*64+bits.TrailingZeros64(open)] {
 			receivers &^= open & -open
@@ -44,7 +48,8 @@ type arrivals struct {
 	mixed bool // they were not all the same
 }
 
-// receiveCompetingLinks is a step of the links channel with different frames on the air.
+// receiveCompetingLinks simulates a step of the links channel in a flood with several initiators. It
+// draws each link separately, because it matters which frames arrive.
 func (f *Flooder) receiveCompetingLinks(g *graph) {
 	for sender := range f.sending.All() {
 		for i := g.first[sender]; i < g.first[sender+1]; i++ {
@@ -61,7 +66,8 @@ func (f *Flooder) receiveCompetingLinks(g *graph) {
 	}
 }
 
-// arrive leaves each of a listener's arrivals equally likely to be the offered frame.
+// arrive records that a frame reached a listener. By reservoir sampling, each of the arrivals so far is
+// equally likely to be the one in f.offered.
 func (f *Flooder) arrive(node int, frame int32) {
 	a := &f.arrivals[node]
 	if !f.noticed.Has(node) {

@@ -1,13 +1,15 @@
 package floodcore
 
-// sparseTables serve a network of any size, in time and memory that grow with its
-// links. Each sender adds its power at the nodes that hear it.
+// sparseTables holds the tables of the sparse kernel, in which each sender adds its power at every node
+// that hears it. Its time and memory grow with the number of links, so it suits networks of any size.
 type sparseTables struct {
-	spans []span  // by sender, the nodes that hear it
-	first []int32 // by sender, the index of its first span; and one past the last
+	// spans holds the set of nodes that hear each sender, without its empty words.
+	spans []span
+	// first is the index in spans of each sender's first span, followed by len(spans).
+	first []int32
 }
 
-// span is one word of a NodeSet.
+// span is one word of a NodeSet, with its index.
 type span struct {
 	members uint64
 	word    int32
@@ -29,8 +31,8 @@ func newSparseTables(g *graph, nodes int) *sparseTables {
 	return t
 }
 
-// gatherSparse sets f.reached to the nodes that some sender reaches, and f.signals of those.
-func (f *Flooder) gatherSparse(g *graph) {
+// sumSignalsSparse sets f.reached to the nodes that some sender reaches, and sets their f.signals.
+func (f *Flooder) sumSignalsSparse(g *graph) {
 	clear(f.reached)
 	t, signals := g.sparse, f.signals
 	for sender := range f.sending.All() {
@@ -44,7 +46,8 @@ func (f *Flooder) gatherSparse(g *graph) {
 	}
 }
 
-// addSender is a function of its own so that its loop gets the registers.
+// addSender adds one sender's power at the nodes that hear it. It is not inlined, so that the
+// compiler can keep the variables of its loop in registers.
 //
 //go:noinline
 func addSender(signals []signal, edges []edge) {
@@ -54,8 +57,9 @@ func addSender(signals []signal, edges []edge) {
 	}
 }
 
-// splitSparse sets f.offered and f.sameFrame of the nodes that gatherSparse reached.
-func (f *Flooder) splitSparse(g *graph) {
+// separateFramesSparse finds, for each node in f.reached, the frame of its strongest sender (f.offered)
+// and the power of all senders of that frame (f.sameFrame).
+func (f *Flooder) separateFramesSparse(g *graph) {
 	signals, offered, sameFrame := f.signals, f.offered, f.sameFrame
 	for sender := range f.sending.All() {
 		frame := f.frame[sender]
@@ -67,7 +71,8 @@ func (f *Flooder) splitSparse(g *graph) {
 			offered[e.node], sameFrame[e.node] = chosen, 0
 		}
 	}
-	// Summed in the order of gatherSparse, so that rounding never puts it above the total.
+	// The powers are added in the same order as in sumSignalsSparse, so that rounding never makes the
+	// power of one frame exceed the total.
 	for sender := range f.sending.All() {
 		frame := f.frame[sender]
 		for _, e := range g.from(sender) {

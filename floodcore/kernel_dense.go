@@ -2,12 +2,12 @@ package floodcore
 
 import "math/bits"
 
-// On a dense network, of at most 64 nodes, a set of nodes is one word.
+// The dense kernel serves networks of at most 64 nodes, in which a set of nodes is one word.
 
 const denseSubsets = 1 << denseGroup
 
-// gatherDense sets f.signals of the listeners that some sender reaches, and returns those.
-func (f *Flooder) gatherDense(t *subsetTables, sending, listening uint64) (reached uint64) {
+// sumSignalsDense returns the listeners that some sender reaches, and sets their f.signals.
+func (f *Flooder) sumSignalsDense(t *subsetTables, sending, listening uint64) (reached uint64) {
 	var rows [maxDenseNodes/denseGroup + 1]*[64]signal
 	groups := 0
 	for ; sending != 0; groups, sending = groups+1, sending>>denseGroup {
@@ -20,8 +20,9 @@ func (f *Flooder) gatherDense(t *subsetTables, sending, listening uint64) (reach
 	return reached
 }
 
-// splitDense sets f.offered and f.sameFrame of the listeners that gatherDense returned.
-func (f *Flooder) splitDense(t *subsetTables, sending, reached uint64) {
+// separateFramesDense finds, for each listener in reached, the frame of its strongest sender
+// (f.offered) and the power of all senders of that frame (f.sameFrame).
+func (f *Flooder) separateFramesDense(t *subsetTables, sending, reached uint64) {
 	var sendersOf [maxDenseNodes]uint64 // by frame
 	for open := sending; open != 0; open &= open - 1 {
 		sendersOf[f.frame[bits.TrailingZeros64(open)]%maxDenseNodes] |= open & -open
@@ -30,7 +31,8 @@ func (f *Flooder) splitDense(t *subsetTables, sending, reached uint64) {
 	for ; reached != 0; reached &= reached - 1 {
 		node := bits.TrailingZeros64(reached) % 64
 		frame := f.frame[signals[node].strongest.sender()]
-		// Summed in the order of gatherDense, so that rounding never puts it above the total.
+		// The powers are added in the same order as in sumSignalsDense, so that rounding never makes the
+		// power of one frame exceed the total.
 		var power float32
 		senders := sendersOf[frame%maxDenseNodes]
 		for base, left := 0, sending; left != 0; base, left = base+denseSubsets, left>>denseGroup {

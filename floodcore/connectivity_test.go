@@ -32,3 +32,22 @@ func TestCutsMatchRemovingEachNode(t *testing.T) {
 		t.Error("no network had a cut")
 	}
 }
+
+func TestHopsPreferGoodLinks(t *testing.T) {
+	g := NewGraph(5, []Link{
+		{From: 0, To: 1, Delivery: 0.9}, {From: 1, To: 2, Delivery: 0.9}, {From: 0, To: 2, Delivery: 0.1},
+		{From: 2, To: 3, Delivery: 0.2},
+	})
+	hops, overWeak := g.Hops(0)
+	if !slices.Equal(hops, []int{0, 1, 2, 3, Unreachable}) || !slices.Equal(overWeak, []int{3}) {
+		t.Errorf("hops %v, over weak links %v", hops, overWeak)
+	}
+}
+
+func TestALinkOfExactlyGoodDeliveryIsAHop(t *testing.T) {
+	links := []Link{{From: 0, To: 1, Delivery: 0.5}, {From: 0, To: 2, Delivery: 0.499}}
+	_, overWeak := NewGraph(3, links).Hops(0)
+	if !slices.Equal(overWeak, []int{2}) {
+		t.Errorf("nodes %v are reached over weak links, want 2 alone", overWeak)
+	}
+}

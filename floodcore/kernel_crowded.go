@@ -2,18 +2,21 @@ package floodcore
 
 import "math/bits"
 
-// A crowded network has more than 64 nodes, and so many links that looking up groups
-// of senders is cheaper than adding up the links.
+// The crowded kernel serves networks of 65 to 256 nodes that have so many links that looking up
+// groups of senders is cheaper than adding up the links.
 
 const (
 	crowdedSubsets = 1 << crowdedGroup
 	groupsInAWord  = 64 / crowdedGroup
 )
 
-func crowded(nodes, links int) bool { return nodes <= maxCrowdedNodes && 5*links > nodes*nodes }
+// isCrowded reports whether a network that is too large for the dense kernel should use the crowded
+// one.
+func isCrowded(nodes, links int) bool { return nodes <= maxCrowdedNodes && 5*links > nodes*nodes }
 
-// gatherCrowded sets f.reached to the listeners that some sender reaches, and f.signals of those.
-func (f *Flooder) gatherCrowded(t *subsetTables, competing bool) {
+// sumSignalsCrowded sets f.reached to the listeners that some sender reaches, and sets their f.signals.
+// If different frames are on the air, it also sets their f.offered and f.sameFrame.
+func (f *Flooder) sumSignalsCrowded(t *subsetTables, competing bool) {
 	var subsets [maxCrowdedNodes / crowdedGroup]int
 	groups := 0
 	for w, sending := range f.sending {
@@ -38,12 +41,13 @@ func (f *Flooder) gatherCrowded(t *subsetTables, competing bool) {
 		addRows(f.signalsOf(w), rows[:used], f.reached[w])
 	}
 	if competing {
-		f.splitCrowded(t, subsets[:groups])
+		f.separateFramesCrowded(t, subsets[:groups])
 	}
 }
 
-// splitCrowded sets f.offered and f.sameFrame of the listeners in f.reached.
-func (f *Flooder) splitCrowded(t *subsetTables, subsets []int) {
+// separateFramesCrowded finds, for each listener in f.reached, the frame of its strongest sender
+// (f.offered) and the power of all senders of that frame (f.sameFrame).
+func (f *Flooder) separateFramesCrowded(t *subsetTables, subsets []int) {
 	var sendersOf [maxCrowdedNodes][maxCrowdedNodes / 64]uint64 // by frame
 	for sender := range f.sending.All() {
 		NodeSet(sendersOf[f.frame[sender]][:]).Add(sender)
@@ -52,7 +56,8 @@ func (f *Flooder) splitCrowded(t *subsetTables, subsets []int) {
 		for ; open != 0; open &= open - 1 {
 			node := w*64 + bits.TrailingZeros64(open)
 			frame := f.frame[f.signals[node].strongest.sender()]
-			// Summed in the order of gatherCrowded, so that rounding never puts it above the total.
+			// The powers are added in the same order as in sumSignalsCrowded, so that rounding never makes the
+			// power of one frame exceed the total.
 			var power float32
 			for _, subset := range subsets {
 				group := uint(subset) / crowdedSubsets

@@ -7,7 +7,7 @@ import (
 )
 
 // Plain is the physical channel written straight from its rules, with no tables
-// and no bit masks: the oracle of the tuned kernel, and its baseline for speed.
+// and no bit masks: the kernels are tested and timed against it.
 // It takes its links and sources from a Channel, and shares only the measured
 // curves with it.
 type Plain struct {
@@ -165,7 +165,7 @@ func (p *Plain) interfere(jam []float64, states []plainSource, frequency int, en
 			state.on, hit = !state.on, true
 			state.until += p.stay(s, state.on)
 		}
-		if hit && s.frequencies&(1<<frequency) != 0 {
+		if hit && s.frequencies&(1<<(frequency-FirstFrequency)) != 0 {
 			for _, e := range s.exposed {
 				jam[e.node] += e.weight
 			}

@@ -5,9 +5,8 @@ import (
 	"math/rand/v2"
 )
 
-// generator is the xoshiro256++ generator of Blackman and Vigna. It is here because
-// the compiler does not inline the generators of math/rand, and a flood draws
-// about a hundred times.
+// generator is the xoshiro256++ random number generator of Blackman and Vigna. A flood draws about a
+// hundred numbers, and the compiler can inline this generator but not those of math/rand.
 type generator struct{ a, b, c, d uint64 }
 
 func newGenerator(seed *rand.Rand) generator {
@@ -21,7 +20,7 @@ func (x *generator) Uint64() uint64 {
 	return out
 }
 
-// uniform is in [0, 1).
+// uniform returns a number in [0, 1).
 func (x *generator) uniform() float64 { return float64(int64(x.Uint64()>>11)) / (1 << 53) }
 
 // below returns an integer from 0 to n−1.

@@ -5,10 +5,11 @@ import (
 	"math/bits"
 )
 
-// physicalRule is a [Receiver] with its margins as factors on a power.
+// physicalRule is a [Receiver] with its margins converted from decibels to factors on a power.
 //
-// Each curve gets a draw of its own, which decoding and noticing share. That gives
-// the products of the rule, and makes whatever is decoded also noticed.
+// A listener gets one random draw for each of the three curves, and uses the same draws for decoding
+// and for noticing. That gives the products of probabilities that [Receiver] describes, and ensures
+// that a frame that is decoded is also noticed.
 type physicalRule struct {
 	Receiver
 	capture, detection float32
@@ -18,19 +19,20 @@ func newPhysicalRule(r Receiver) physicalRule {
 	return physicalRule{r, float32(fromDB(-r.CaptureMarginDB)), float32(fromDB(r.DetectionMarginDB))}
 }
 
-// The draws that one random word holds for a listener.
+// These number the three draws that a listener takes from 64 random bits. See [cellOf].
 const (
 	noiseDraw = iota
 	equalDraw
 	differentDraw
 )
 
-// ratios are the strongest sender's power over what works against it.
+// ratios holds the strongest sender's power divided by each of three things: the sensitivity as raised
+// by interference, the other senders of the same frame, and the senders of different frames.
 type ratios struct{ noise, equal, different float32 }
 
-// decideOneFrame is the rule for one word of listeners, with one frame on the air.
-// Nearly all simulated time goes here, so no branch depends on a draw, except for
-// the rare close call.
+// decideOneFrame draws which listeners in one word of a NodeSet decode and notice the frame, when all
+// senders send the same one. Most of a simulation's time is spent here. So no branch depends on a draw,
+// except in the rare case that the [thresholds] cannot decide.
 func (f *Flooder) decideOneFrame(word int, listeners uint64) (decoded, noticed uint64) {
 	rule, signals := &f.channel.rule, f.signalsOf(word)
 	delivery, equal := rule.Delivery.thresholds, rule.EqualFrames.thresholds
@@ -48,7 +50,7 @@ func (f *Flooder) decideOneFrame(word int, listeners uint64) (decoded, noticed u
 		notices := delivery.passes(noiseCell, header)
 		if delivery.undecided(noiseCell, power) || delivery.undecided(noiseCell, header) ||
 			equal.undecided(equalCell, overEqual) {
-			decodes, notices = f.decideCloseCall(random, ratios{power, overEqual, float32(math.Inf(1))})
+			decodes, notices = f.decideExactly(random, ratios{power, overEqual, float32(math.Inf(1))})
 		}
 		decoded |= decodes << bit
 		noticed |= notices << bit
@@ -56,7 +58,7 @@ func (f *Flooder) decideOneFrame(word int, listeners uint64) (decoded, noticed u
 	return decoded, noticed
 }
 
-// decideCompeting is the rule for one word of listeners, with different frames on the air.
+// decideCompeting is decideOneFrame for a step in which the senders may have different frames.
 func (f *Flooder) decideCompeting(word int, listeners uint64) (decoded, noticed uint64) {
 	rule, signals := &f.channel.rule, f.signalsOf(word)
 	delivery, equal, different := rule.Delivery.thresholds, rule.EqualFrames.thresholds, rule.DifferentFrames.thresholds
@@ -79,7 +81,7 @@ func (f *Flooder) decideCompeting(word int, listeners uint64) (decoded, noticed 
 		if delivery.undecided(noiseCell, r.noise) || delivery.undecided(noiseCell, header) ||
 			equal.undecided(equalCell, r.equal) ||
 			different.undecided(differentCell, captured) || different.undecided(differentCell, r.different) {
-			decodes, notices = f.decideCloseCall(random, r)
+			decodes, notices = f.decideExactly(random, r)
 		}
 		decoded |= decodes << bit
 		noticed |= notices << bit
@@ -87,12 +89,13 @@ func (f *Flooder) decideCompeting(word int, listeners uint64) (decoded, noticed 
 	return decoded, noticed
 }
 
-// decideCloseCall settles a listener's draws on the curves themselves. Each result is 0 or 1.
-func (f *Flooder) decideCloseCall(random uint64, r ratios) (decodes, notices uint64) {
+// decideExactly evaluates the curves themselves, for a listener whose draws the [thresholds] cannot
+// decide. Each result is 0 or 1.
+func (f *Flooder) decideExactly(random uint64, r ratios) (decodes, notices uint64) {
 	rule := &f.channel.rule
-	noise := f.random.inside(cellOf(random, noiseDraw))
-	equal := f.random.inside(cellOf(random, equalDraw))
-	different := f.random.inside(cellOf(random, differentDraw))
+	noise := f.random.uniformInCell(cellOf(random, noiseDraw))
+	equal := f.random.uniformInCell(cellOf(random, equalDraw))
+	different := f.random.uniformInCell(cellOf(random, differentDraw))
 	if noise >= rule.Delivery.atRatio(r.noise*rule.detection) ||
 		different >= rule.DifferentFrames.atRatio(r.different) {
 		return 0, 0

@@ -2,19 +2,21 @@ package floodcore
 
 import "math/bits"
 
-// subsetTables split the senders into groups, and hold the signal that each subset of
-// a group brings to each node. A listener so costs one look-up for each group, however
-// many nodes send.
+// subsetTables holds the tables of the dense and the crowded kernel. The nodes are divided into small
+// groups, and for every subset of a group the tables hold the signal at each node when that subset
+// sends. A listener therefore costs one look-up for each group, however many nodes send.
 type subsetTables struct {
 	nodes, words int
-	reached      []uint64 // by subset, the NodeSet that it reaches at all
-	signals      []signal // by subset, then by node
+	// reached holds, for each subset, the NodeSet of the nodes that have a link from it.
+	reached []uint64
+	// signals is indexed by subset, and then by node.
+	signals []signal
 }
 
-// Larger groups take fewer look-ups, and more of the processor's cache.
+// These are the sizes of the groups. Larger groups need fewer look-ups, but more of the processor's cache.
 const (
-	denseGroup   = 6 // senders, in a network of up to maxDenseNodes
-	crowdedGroup = 4 // senders, in a larger one; a word holds whole groups
+	denseGroup   = 6 // in a network of up to maxDenseNodes
+	crowdedGroup = 4 // in a larger network; it must divide 64
 )
 
 const (
@@ -48,13 +50,13 @@ func newSubsetTables(g *graph, nodes, groupSize int) *subsetTables {
 
 func (t *subsetTables) reachedBy(subset int) NodeSet { return t.reached[subset*t.words:][:t.words] }
 
-// row is a subset's signals at one word of nodes. Beyond the last node it overlaps the
-// next row, and in return needs no bounds check.
+// row returns a subset's signals at the 64 nodes of one word of a NodeSet. Entries beyond the last node
+// belong to the next subset and must not be used. The fixed length saves a bounds check.
 func (t *subsetTables) row(subset, word int) *[64]signal {
 	return (*[64]signal)(t.signals[subset*t.nodes+word*64:])
 }
 
-// addRows sets the signals of a word of listeners to the sums over some rows.
+// addRows sets the signal of each listener in one word of a NodeSet to its sum over the rows.
 func addRows(signals *[64]signal, rows []*[64]signal, listeners uint64) {
 	for ; listeners != 0; listeners &= listeners - 1 {
 		bit := bits.TrailingZeros64(listeners) % 64
