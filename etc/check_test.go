@@ -39,7 +39,8 @@ func TestCheckNamesTheFirstMistake(t *testing.T) {
 
 		{"triggers: sensor 2 needs", second(Sensor{nil, trigger})},
 		{"triggers: sensor 2 needs", second(Sensor{[]int{1}, nil})},
-		{"triggers: sensor 2 measures state 3, but the states are numbered from 1 to 2", second(Sensor{[]int{2}, trigger})},
+		{"triggers: sensor 2 measures state 3, but the states are numbered from 1 to 2",
+			second(Sensor{[]int{2}, trigger})},
 		{"triggers: sensor 2 measures state 0", second(Sensor{[]int{-1}, trigger})},
 		{"triggers: state 1 is measured twice", second(Sensor{[]int{0}, trigger})},
 		{"triggers: sensor 2 has no matrix n", second(Sensor{[]int{1}, Quadratic{M: one}})},

@@ -77,8 +77,9 @@ func ModelOf(process Process) (m LinearModel, isLinear bool) {
 type linearProcess struct {
 	LinearModel
 	states, inputs, readings, outputs int
-	// These are the offsets of the parts of the drive, and its length. The delayed inputs start at 0.
-	immediate, disturbance, noise, setpoint, driveLength int
+	// These are the offsets of the parts of the drive, and its length. The delayed inputs come
+	// first, and the immediate inputs start at the number of inputs.
+	disturbance, noise, setpoint, driveLength int
 
 	// generator is the matrix of the linear differential equation for (x, drive, ∫output dt).
 	generator *mat.Dense
@@ -104,8 +105,7 @@ func NewLinear(m LinearModel) (Process, error) {
 	if err := p.check(); err != nil {
 		return nil, err
 	}
-	p.immediate = p.inputs
-	p.disturbance = p.immediate + columns(p.BImmediate)
+	p.disturbance = p.inputs + columns(p.BImmediate)
 	p.noise = p.disturbance + columns(p.E)
 	p.setpoint = p.noise + len(p.NoiseStd)
 	p.driveLength = p.setpoint
@@ -119,7 +119,7 @@ func NewLinear(m LinearModel) (Process, error) {
 	p.generator = zeros(size, size)
 	place(p.generator, 0, 0, p.A)
 	place(p.generator, 0, n, p.B)
-	place(p.generator, 0, n+p.immediate, p.BImmediate)
+	place(p.generator, 0, n+p.inputs, p.BImmediate)
 	place(p.generator, 0, n+p.disturbance, p.E)
 	place(p.generator, 0, n+p.noise, p.NoiseToStates)
 	place(p.generator, n+p.driveLength, 0, outputs)
@@ -145,9 +145,7 @@ func (p *linearProcess) outputMatrix() *mat.Dense {
 }
 
 func (p *linearProcess) fillDefaults() {
-	if p.C == nil {
-		p.C = identity(p.states)
-	}
+	p.C = cmp.Or(p.C, identity(p.states))
 	p.readings, _ = p.C.Dims()
 	p.Setpoints = slices.SortedStableFunc(slices.Values(p.Setpoints), func(a, b Setpoint) int {
 		return cmp.Compare(a.At, b.At)
@@ -162,10 +160,9 @@ func (p *linearProcess) fillDefaults() {
 		p.Outputs = identity(p.states)
 	}
 	p.outputs, _ = cmp.Or(p.Outputs, p.C).Dims()
+	p.E = cmp.Or(p.E, identity(p.states))
 	if len(p.Disturbances) == 0 {
 		p.E = nil
-	} else if p.E == nil {
-		p.E = identity(p.states)
 	}
 	if len(p.NoiseStd) == 0 {
 		p.NoiseToReadings, p.NoiseToStates = nil, nil

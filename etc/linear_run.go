@@ -87,7 +87,7 @@ func (r *linearRun) Advance(commands []Command) {
 	for _, c := range commands {
 		r.queue(c.Input, change{start + c.After + r.InputDelays[c.Input], c.Value})
 		if r.BImmediate != nil {
-			r.queue(r.immediate+c.Input, change{start + c.After, c.Value})
+			r.queue(r.inputs+c.Input, change{start + c.After, c.Value})
 		}
 	}
 	for i := 1; i <= r.substeps; i++ {

@@ -122,8 +122,8 @@ func TestNoiseIsDrawnOnceAnEpochByDefault(t *testing.T) {
 }
 
 func TestADisturbanceIsAppliedAtTheEndOfItsEpoch(t *testing.T) {
-	run := newLinear(t, LinearModel{A: scalar(0), B: scalar(1), Disturbances: []Disturbance{{time.Second, []float64{3}}}}).
-		Start(time.Second, nil).(*linearRun)
+	m := LinearModel{A: scalar(0), B: scalar(1), Disturbances: []Disturbance{{time.Second, []float64{3}}}}
+	run := newLinear(t, m).Start(time.Second, nil).(*linearRun)
 	run.Advance([]Command{{0, 2, time.Second}})
 	equalVectors(t, "the state, input and disturbance", run.vector, 0, 2, 3)
 	if run.inFlight != 0 {

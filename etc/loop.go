@@ -119,7 +119,8 @@ func (l *Loop) Triggered(sensor int) bool {
 	for j, reading := range l.system.Sensors[sensor].States {
 		node.now[j], node.earlier[j] = node.reading[j]-l.setpoints[reading], node.held[j]-l.setpoints[reading]
 	}
-	return l.system.Sensors[sensor].Trigger.Fires(node.now, node.earlier) || node.newSetpoint || l.stateTriggeredIn(sensor)
+	return l.system.Sensors[sensor].Trigger.Fires(node.now, node.earlier) ||
+		node.newSetpoint || l.stateTriggeredIn(sensor)
 }
 
 // Delivered passes a sensor's readings to the controller, with any part of the controller's state that

@@ -11,7 +11,8 @@ import (
 // The first reading rises by 1 in each epoch and the second by 2. Each fires on a change above 3.
 func TestAnIdealRunCountsTheSensorsThatTrigger(t *testing.T) {
 	for periodic, want := range map[bool][]int{false: {5, 4, 0}, true: {0, 0, 9}} {
-		process := &scripted{inputs: 1, readings: func(k int) []float64 { return []float64{float64(k), float64(2 * k)} }}
+		ramps := func(k int) []float64 { return []float64{float64(k), float64(2 * k)} }
+		process := &scripted{inputs: 1, readings: ramps}
 		s := &System{Process: process, Gain: matrix(1, 1, 10), Sensors: sensorsFor(2, 3)}
 		run, err := s.Start(2*time.Second, 9, nil).RunIdeal(t.Context(), time.Millisecond, periodic)
 		if err != nil || !slices.Equal(run.Senders, want) || !slices.Equal(run.WithController, []int{0, 0, 0}) ||

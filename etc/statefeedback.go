@@ -58,10 +58,9 @@ func (c StateFeedback) check(readings, inputs int) error {
 // NeedsObserver reports whether the command depends on a part of the state that the readings do not
 // determine. With Predict, it is taken to depend on the whole state.
 func (c StateFeedback) NeedsObserver() bool {
-	n, _ := c.A.Dims()
 	needed := c.Gain
 	if c.Predict {
-		needed = identity(n)
+		needed = identity(columns(c.A))
 	}
 	missed := product(needed, pseudoInverse(c.C), c.C)
 	missed.Sub(needed, missed)

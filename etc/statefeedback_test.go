@@ -38,7 +38,8 @@ func TestStateFeedbackActsAroundTheSteadyState(t *testing.T) {
 // For dx/dt = u, sampled every 2 s with Q·h = 1 and R/h = 2, the filter has P = 2 and M = 1/2. With a latency
 // of 0.5 s, the previous command acts for 0.5 s and the new one for 1.5 s.
 func TestTheMatricesOfAnObserverForAnIntegrator(t *testing.T) {
-	c := StateFeedback{scalar(0), scalar(1), scalar(1), time.Second, scalar(-3), &Observer{scalar(0.5), scalar(4)}, true}
+	observer := &Observer{scalar(0.5), scalar(4)}
+	c := StateFeedback{scalar(0), scalar(1), scalar(1), time.Second, scalar(-3), observer, true}
 	d := c.discrete(1, 1, 2*time.Second, time.Second/2)
 	equalMatrices(t, "F", d.F, matrix(2, 0.5, 0.5, 0, 0))
 	equalMatrices(t, "G", d.G, matrix(2, 0.5, 0))

@@ -53,8 +53,8 @@ func (q Quadratic) check(sensor, states int) error {
 			return partError("triggers", "sensor %d has no matrix %s", sensor+1, name)
 		}
 		if rows, columns := m.Dims(); rows != states || columns != states {
-			return partError("triggers", "matrix %s of sensor %d is %d×%d; the sensor has %d states, so it must be %d×%d",
-				name, sensor+1, rows, columns, states, states, states)
+			return partError("triggers", "matrix %s of sensor %d is %d×%d; it must be %d×%d, to match its states",
+				name, sensor+1, rows, columns, states, states)
 		}
 	}
 	return nil
