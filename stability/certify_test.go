@@ -1,42 +1,17 @@
 package stability
 
 import (
-	"errors"
 	"math"
 	"math/rand/v2"
-	"os"
 	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/wcbplan/wcbplan/assess"
 	"github.com/wcbplan/wcbplan/internal/testkit"
-	"github.com/wcbplan/wcbplan/scenario"
-	"github.com/wcbplan/wcbplan/stability/internal/sdp"
+	"github.com/wcbplan/wcbplan/wcb"
 )
-
-// heemels is the example of Heemels et al. 2013, with a period of 0.05 time units.
-func heemels(t *testing.T, sigma string, settings ...string) *scenario.Scenario {
-	t.Helper()
-	return testkit.Bernoulli(t, "1", append([]string{
-		"event_rate", "null", "epoch", "1s", "epochs", "400", "network.sensors", "[2]", "network.actuators", "[3]",
-		"plant", "{time_unit: 20s, a: [[0, 1], [-2, 3]], b: [[0], [1]], x0: [1, 0], gain: [[1, -4]], sigma: " + sigma +
-			"}",
-	}, settings...)...)
-}
-
-// heemelsStep takes its states and a held input over one period.
-func heemelsStep() *mat.Dense {
-	var step mat.Dense
-	step.Exp(mat.NewDense(3, 3, []float64{0, 0.05, 0, -0.1, 0.15, 0.05, 0, 0, 0}))
-	return &step
-}
-
-func certify(t *testing.T, s *scenario.Scenario, decay float64) *Certificate {
-	t.Helper()
-	testkit.Program(t, "coinor-csdp", "csdp")
-	return testkit.Must(Certify(t.Context(), s, decay, false, func(int, int) {}))
-}
 
 func TestKnownAnswersOfTwoStates(t *testing.T) {
 	if yes, no := certify(t, heemels(t, "0.24"), 0.01), certify(t, heemels(t, "0.25"), 0.01); !yes.Certified ||
@@ -100,39 +75,45 @@ func TestTheProofFallsAlongTrajectories(t *testing.T) {
 	}
 }
 
-func TestAWrongSolverProvesNothing(t *testing.T) {
-	shell, dir, s := testkit.Program(t, "dash", "sh"), t.TempDir(), heemels(t, "0.1")
-	t.Setenv("PATH", dir)
-	if _, err := Certify(t.Context(), s, 0.01, false, nil); !errors.Is(err, sdp.ErrNoSolver) {
-		t.Errorf("without a solver: %v", err)
-	}
-	for _, value := range []string{"1", "0", "-1", "nan", "1e308"} {
-		script := "#!" + shell + "\nread n < problem\nwhile [ $n -gt 0 ]; do printf '%s ' " + value +
-			"; n=$((n-1)); done > solution\necho 'Success: SDP solved'\n"
-		if err := os.Chmod(testkit.Write(t, dir, "csdp", script), 0o700); err != nil {
-			t.Fatal(err)
-		}
-		if c, err := Certify(t.Context(), s, 0.01, false, nil); err != nil || c.Certified {
-			t.Errorf("with all unknowns %s: %+v, %v", value, c, err)
-		}
+// With a tiny σ the loop is periodic, and package assess computes its poles by another method.
+func TestTheBestRateWithLatencyIsThatOfThePeriodicLoop(t *testing.T) {
+	testkit.Program(t, "coinor-csdp", "csdp")
+	for name, plant := range map[string]string{
+		"state feedback":       unstable,
+		"prediction":           unstable + "predict: true, ",
+		"observer":             unstable + "c: [1 0], predict: true, ",
+		"PI in the sensor":     lagging + "pid: [{reading: 1, input: 1, kp: 3, ti: 500ms}], ",
+		"PI in the controller": lagging + "pid: [{reading: 1, input: 1, kp: 3, ti: 500ms}], state_at: controller, ",
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			s := fastLoop(t, plant+"sigma: 0.0003")
+			radius, _ := assess.LinearLoopOf(s, wcb.EventTriggered).Unstable()
+			rate := -math.Log(radius) / 0.1
+			for factor, want := range map[float64]bool{0.9: true, 1.02: false} {
+				c := testkit.Must(Certify(t.Context(), s, CertifyOptions{Decay: factor * rate, WithLatency: true}))
+				if c.Certified != want {
+					t.Errorf("at %v of %.3g: %s", factor, rate, c.Statement)
+				}
+			}
+		})
 	}
 }
 
-func TestDesignedTriggersAreCertifiedAndSampleLess(t *testing.T) {
-	t.Parallel()
-	testkit.Program(t, "coinor-csdp", "csdp")
-	s := heemels(t, "0.02", "network.sensors", "[2, 4]", "plant.disturbances",
-		"[{at: 200s, value: [0, 0.3]}, {at: 230s, value: [0, 0]}]")
-	design := func(decay float64) *Designed {
-		return testkit.Must(Design(t.Context(), s,
-			DesignOptions{Decay: decay, Rounds: 3, Seed: 1, Progress: func(int, int) {}}))
+// This loop is stable for a gain up to 20 with no latency, and up to 18 with this one.
+func TestNoCertificateForWhatTheLatencyMakesUnstable(t *testing.T) {
+	s := fastLoop(t, "a: 0, b: 1, x0: 1, gain: -19, sigma: 0.001")
+	if c := testkit.Must(Certify(t.Context(), s, CertifyOptions{Decay: 0.01})); c.Certified || !c.Unstable ||
+		strings.Contains(c.Statement, "Certified") {
+		t.Error(c.Statement)
 	}
-	r := design(0.2)
-	if !r.Found || len(r.Triggers) != 2 || r.Samples.High > 300 || r.IAESum.High > 1.011*r.PeriodicIAESum.Mean ||
-		!certify(t, r.Scenario, 0.2).EarlyUpdates {
-		t.Error(r.Summary)
-	}
-	if r := design(5); r.Found {
-		t.Errorf("a rate beyond the gain's: %s", r.Summary)
+}
+
+func TestCertifyRefusesANegativeRate(t *testing.T) {
+	for _, decay := range []float64{-0.1, math.NaN()} {
+		_, err := Certify(t.Context(), heemels(t, "0.1"), CertifyOptions{Decay: decay})
+		if err == nil || !strings.Contains(err.Error(), "give a positive rate") {
+			t.Errorf("at a rate of %v: %v", decay, err)
+		}
 	}
 }

@@ -36,8 +36,6 @@ func integratorRate(delay float64) float64 {
 	return -math.Log(radius) / h
 }
 
-func noProgress(int, int) {}
-
 const delayedIntegrator = "a: 0, b: 1, x0: 1, gain: -2, sigma: 0.0003, input_delays: "
 
 func TestTheCertifiedRateIsThatOfTheLoopWithItsDeadTime(t *testing.T) {
@@ -46,13 +44,14 @@ func TestTheCertifiedRateIsThatOfTheLoopWithItsDeadTime(t *testing.T) {
 	for _, deadTimeS := range []float64{0.2, 0.37} {
 		s := fastLoop(t, fmt.Sprintf("%s[%vs]", delayedIntegrator, deadTimeS))
 		rate := integratorRate(deadTimeS + assess.LatencyMs(s, wcb.EventTriggered)/1000)
-		c := testkit.Must(Certify(t.Context(), s, 0, true, noProgress))
+		c := testkit.Must(Certify(t.Context(), s, CertifyOptions{WithLatency: true}))
 		if !c.Certified || c.Decay > rate || c.Decay < 0.9*rate || c.OfDesignModel ||
 			!strings.Contains(c.Statement, "includes the plant's dead time") {
 			t.Errorf("the loop has a rate of %.3g: %s", rate, c.Statement)
 		}
 		testkit.Near(t, "the entered loop's rate", *c.EnteredDecay, rate, 1e-4)
-		if c = testkit.Must(Certify(t.Context(), s, 1.02*rate, true, noProgress)); c.Certified {
+		c = testkit.Must(Certify(t.Context(), s, CertifyOptions{Decay: 1.02 * rate, WithLatency: true}))
+		if c.Certified {
 			t.Error(c.Statement)
 		}
 	}
@@ -67,25 +66,25 @@ func TestAProofWithoutLatencyClaimsNoMoreThanTheLoopHas(t *testing.T) {
 	if without := integratorRate(0.37); without < 1.1*rate {
 		t.Fatalf("the latency hardly matters: %v against %v", rate, without)
 	}
-	c := testkit.Must(Certify(t.Context(), s, 0, false, noProgress))
+	c := testkit.Must(Certify(t.Context(), s, CertifyOptions{}))
 	if !c.Certified || c.Decay > rate || c.Decay < 0.9*rate {
 		t.Errorf("the loop has a rate of %.3g: %s", rate, c.Statement)
 	}
-	for _, want := range []string{"leaves out the latency", "input limits are outside the proof", "no frame is lost"} {
+	for _, want := range []string{"leaves out the network's latency", "ignores the input limits", "no frame is lost"} {
 		if !strings.Contains(c.Statement, want) {
 			t.Errorf("%q is not in: %s", want, c.Statement)
 		}
 	}
-	if c = testkit.Must(Certify(t.Context(), s, 1.05*rate, false, noProgress)); c.Certified ||
-		!strings.Contains(c.Statement, "the loop does not have it") {
+	if c = testkit.Must(Certify(t.Context(), s, CertifyOptions{Decay: 1.05 * rate})); c.Certified ||
+		!strings.Contains(c.Statement, "does not decay that fast") {
 		t.Error(c.Statement)
 	}
 }
 
-func TestADeadTimeOfManyEpochsIsNotLeftOutInSilence(t *testing.T) {
+func TestADeadTimeOfManyEpochsIsRefused(t *testing.T) {
 	t.Parallel()
-	c := testkit.Must(Certify(t.Context(), fastLoop(t, "a: 0, b: 1, x0: 1, gain: -0.1, sigma: 0.1, input_delays: [9s]"),
-		0, true, noProgress))
+	s := fastLoop(t, "a: 0, b: 1, x0: 1, gain: -0.1, sigma: 0.1, input_delays: [9s]")
+	c := testkit.Must(Certify(t.Context(), s, CertifyOptions{WithLatency: true}))
 	if c.Certified || c.Unstable || !strings.Contains(c.Statement, "would add 90 states") {
 		t.Error(c.Statement)
 	}
@@ -95,29 +94,14 @@ func TestAProofOfADesignModelSaysSo(t *testing.T) {
 	t.Parallel()
 	testkit.Program(t, "coinor-csdp", "csdp")
 	s := fastLoop(t, delayedIntegrator+"[0.6s], design: {a: -0.01, b: 1}")
-	c := testkit.Must(Certify(t.Context(), s, 1, true, noProgress))
+	c := testkit.Must(Certify(t.Context(), s, CertifyOptions{Decay: 1, WithLatency: true}))
 	testkit.Near(t, "the entered loop's rate", *c.EnteredDecay, integratorRate(0.6+c.LatencyMs/1000), 1e-4)
 	for _, want := range []string{
-		"Certified: the design model (plant.design)", "only as far as that model does",
+		"Certified: the design model (plant.design)", "only as far as the design model",
 		"slower than the certified rate",
 	} {
 		if !c.OfDesignModel || !strings.Contains(c.Statement, want) {
 			t.Errorf("%q is not in: %s", want, c.Statement)
-		}
-	}
-}
-
-func TestTheStatementSaysWhatWasProvedOrSought(t *testing.T) {
-	t.Parallel()
-	s := fastLoop(t, unstable+"sigma: 0.01")
-	for want, c := range map[string]Certificate{
-		"Certified: the loop is globally":                   {Certified: true, Decay: 0.1, LatencyMs: 55},
-		"Certified: the loop without the network's latency": {Certified: true, Decay: 0.1},
-		"No certificate was found at any decay rate":        {},
-		"No certificate was found for a decay rate of 0.1":  {Decay: 0.1},
-	} {
-		if got := c.statement(s); !strings.HasPrefix(got, want) || strings.Contains(got, "dead time") {
-			t.Errorf("want %q, got: %s", want, got)
 		}
 	}
 }

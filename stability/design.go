@@ -1,86 +1,115 @@
 package stability
 
 import (
-	"bytes"
 	"cmp"
 	"context"
-	"encoding/json"
+	"errors"
 	"fmt"
-	"math"
 	"slices"
-	"time"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
-	"github.com/wcbplan/wcbplan/assess"
 	"github.com/wcbplan/wcbplan/etc"
 	"github.com/wcbplan/wcbplan/internal/human"
-	"github.com/wcbplan/wcbplan/internal/parallel"
 	"github.com/wcbplan/wcbplan/internal/stream"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
-	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// DesignOptions bear on [Design].
+// DesignOptions are the options of [Design]. Only Decay is required.
 type DesignOptions struct {
+	// Decay is the decay rate to certify, per unit of the plant's time (plant.time_unit). It must be
+	// positive. [Certify] finds the rate of the present triggers.
 	Decay float64
-	// WithLatency has the proof cover WCB-E's latency.
+	// WithLatency includes WCB-E's latency from sampling to actuation in the proof.
 	WithLatency bool
-	// MaxIAE is the allowed IAE sum. If 0, it is requirements.max_iae, or else 1 % more
-	// than under periodic control.
-	MaxIAE   float64
-	Rounds   int // of the iteration, at most
-	Seed     uint64
-	Workers  int
+	// MaxIAE is the limit on the control error, as the sum of the outputs' IAE. If it is 0, the limit
+	// is the scenario's requirements.max_iae or, without that, 1 % above the error of periodic control.
+	MaxIAE float64
+	// Rounds is the largest number of rounds in which the matrices M and N are improved. The default is
+	// 2.
+	Rounds int
+	// Seed determines all random draws.
+	Seed uint64
+	// Workers is the number of simulations that run at once. The default is one for each processor.
+	Workers int
+	// Progress, if not nil, is called after each round.
 	Progress func(done, total int)
 }
 
-// Trigger is one entry of plant.triggers.
+// Trigger is the trigger of one sensor, in the form of an entry of plant.triggers. It fires when eᵀ·M·e
+// − xᵀ·N·x > Theta; see [etc.Quadratic].
 type Trigger struct {
-	States []int       `json:"states"` // with plant.c, its rows
+	// States lists the sensor's states, numbered from 1. If the plant has a matrix c, they are its
+	// rows.
+	States []int       `json:"states"`
 	M      [][]float64 `json:"m"`
 	N      [][]float64 `json:"n"`
 	Theta  float64     `json:"theta"`
 }
 
-// Designed is the result of [Design]. Its estimates are for each run, simulated over
-// the scenario's network with a seed that had no part in the design.
+// Designed is the result of [Design].
 type Designed struct {
-	Version  int     `json:"version"`
-	Name     string  `json:"name"`
-	Found    bool    `json:"found"`
-	Summary  string  `json:"summary"`
+	// Version is the version of the JSON format, and Name the name of the scenario.
+	Version int    `json:"version"`
+	Name    string `json:"name"`
+	// Found is true if Triggers are certified and keep the control error within MaxIAE.
+	Found bool `json:"found"`
+	// Summary describes the result in sentences for the user.
+	Summary string `json:"summary"`
+	// Decay is the rate that was asked for, per TimeUnit.
 	Decay    float64 `json:"decay"`
 	TimeUnit string  `json:"time_unit"`
-	MaxIAE   float64 `json:"max_iae"`
+	// MaxIAE is the limit on the control error that was applied.
+	MaxIAE float64 `json:"max_iae"`
 
-	Triggers       []Trigger            `json:"triggers,omitempty"`
+	// Triggers has an entry for each sensor. If Found is false, it is empty or holds the last that were
+	// tried.
+	Triggers []Trigger `json:"triggers,omitempty"`
+	// Samples is the number of updates in one run with these triggers. IAESum is the control error with
+	// them, and PeriodicIAESum that of periodic control. All three come from a simulation over the
+	// scenario's network, with random draws that were not used in tuning.
 	Samples        *montecarlo.Estimate `json:"samples,omitempty"`
 	IAESum         *montecarlo.Estimate `json:"iae_sum,omitempty"`
 	PeriodicIAESum *montecarlo.Estimate `json:"periodic_iae_sum,omitempty"`
 	Warnings       []string             `json:"warnings,omitempty"`
 
+	// Scenario is a copy of the scenario with Triggers in place of its own.
 	Scenario *scenario.Scenario `json:"-"`
 }
 
+// designer holds the state of one call of [Design].
 type designer struct {
 	DesignOptions
 	scenario *scenario.Scenario
-	latency  time.Duration
 	triggers []etc.Quadratic
 }
 
-// Design finds triggers that are certified at a decay rate, and then the thresholds θ
-// that give the fewest samples within an allowed IAE.
+// Design finds triggers for the scenario's controller that are certified at a decay rate, and that
+// cause few updates. It works in three steps:
+//
+//   - It solves for each sensor's matrices M and N, as in §2.3 of the paper.
+//   - It searches for the thresholds θ that give the fewest updates within the limit on the control
+//     error, by simulating the scenario's disturbances and noise over a network that loses nothing.
+//   - It simulates the loop over the scenario's network, and lowers the thresholds until the whole
+//     confidence interval of the control error is within the limit.
+//
+// If it finds no triggers, it returns a result whose Found is false. It returns an error if the options
+// are invalid, the theorem does not apply to the plant, the plant diverges or never moves, or CSDP
+// cannot be run.
 func Design(ctx context.Context, s *scenario.Scenario, o DesignOptions) (*Designed, error) {
+	if !(o.Decay > 0) {
+		return nil, errors.New("the decay rate is missing; set DesignOptions.Decay to a positive rate")
+	}
+	if o.Rounds < 0 {
+		return nil, fmt.Errorf("the number of rounds is %d; give 1 or more, or 0 for the default", o.Rounds)
+	}
 	if err := checkPlant(s); err != nil {
 		return nil, err
 	}
-	latency := s.Protocol.Latency(wcb.EventTriggered, len(s.Plant.Sensors), 0)
-	d := &designer{DesignOptions: o, scenario: s, latency: latency}
-	motions, err := observe(ctx, s, d.latency, o.Seed)
+	d := &designer{DesignOptions: o, scenario: s}
+	d.Rounds = cmp.Or(o.Rounds, defaultRounds)
+	stats, err := d.observe(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -92,190 +121,55 @@ func Design(ctx context.Context, s *scenario.Scenario, o DesignOptions) (*Design
 		}
 		d.MaxIAE = 1.01 * floats.Sum(periodic.IAE)
 	}
-	if !slices.ContainsFunc(motions, func(m *motion) bool { return floats.Norm(m.change.RawMatrix().Data, 1) > 0 }) {
+	if !slices.ContainsFunc(stats, func(m *signalStats) bool { return floats.Norm(m.change.RawMatrix().Data, 1) > 0 }) {
 		return nil, s.Fault("plant",
-			"stays at rest, so there is nothing to tune triggers on; give x0, disturbances or noise_std")
+			"stays at rest, so there are no signals to tune the triggers on; give x0, disturbances or noise_std")
 	}
 	r := &Designed{
-		Version:  Version,
+		Version:  jsonVersion,
 		Name:     s.Name,
 		Decay:    o.Decay,
-		TimeUnit: scenario.FormatDuration(s.Plant.Design.TimeUnit),
+		TimeUnit: timeUnit(s),
 		MaxIAE:   d.MaxIAE,
 		Warnings: s.Warnings,
 	}
-	done := 0
-	roundDone := func() {
-		done++
-		o.Progress(done, o.Rounds+1)
-	}
-	proved := time.Duration(0)
-	if o.WithLatency {
-		proved = latency
-	}
-	if why := deadTimeTooLong(s, proved); why != "" {
-		r.Summary = "No triggers were sought. " + why
+	latency := latencyInProof(s, o.WithLatency)
+	if why := whyDeadTimeIsTooLong(s, latency); why != "" {
+		r.Summary = "No triggers were designed. " + why
 		return r, nil
 	}
-	_, provesTheEnteredPlant := ownModel(s.Plant)
-	if own := enteredDecay(s); provesTheEnteredPlant && own != nil && o.Decay > *own {
-		r.Summary = fmt.Sprintf("No triggers were found for a decay rate of %s per %s, because the loop does not "+
-			"have it. %s Try a lower rate or a shorter epoch.", human.Number(o.Decay), r.TimeUnit,
-			enteredRate(s, own))
+	const notFound, advice = "No triggers were found for ", " Try a lower rate or a shorter epoch."
+	if entered := enteredDecay(s); isTooFast(s, o.Decay, entered) {
+		r.Summary = notFound + rateTooHigh(s, o.Decay, entered) + advice
 		return r, nil
 	}
-	design := newMatrixDesign(s, motions, o.Decay, proved)
-	d.triggers, err = design.run(ctx, o.Rounds, roundDone)
+	design := newMatrixDesign(s, stats, o.Decay, latency)
+	d.triggers, err = design.run(ctx, d.Rounds, o.Progress)
 	if err != nil {
 		return nil, err
 	}
 	if d.triggers == nil && design.gaveUp != nil {
-		r.Summary = "The solver failed, so no triggers were found. " + blameSolver(design.gaveUp.Error())
+		r.Summary = "The solver failed, so no triggers were found. " + solverAdvice(design.gaveUp.Error())
 		return r, nil //nolint:nilerr // the result reports the solver's failure
 	}
 	if d.triggers == nil {
-		r.Summary = fmt.Sprintf("No triggers were found for a decay rate of %s per %s. "+
-			"Try a lower rate or a shorter epoch; "+
-			"updated in every epoch, the loop has %s.", human.Number(o.Decay), r.TimeUnit,
-			human.Digits(design.periodicDecay(), 3))
+		r.Summary = notFound + describeRate(s, o.Decay) + ". With an update in every epoch, the rate is " +
+			human.Digits(design.periodicDecay(), 3) + "." + advice
 		return r, nil
 	}
-	thetas, err := d.tune(ctx, motions)
+	thetas, err := d.tuneThresholds(ctx, stats)
 	if err != nil {
 		return nil, err
 	}
 	return r, d.confirm(ctx, thetas, r)
 }
 
+const defaultRounds = 2
+
+// idealRun simulates a system with WCB-E's latency over a network that loses nothing. The number of the
+// run selects its noise.
 func (d *designer) idealRun(ctx context.Context, system *etc.System, run int, periodic bool) (etc.Ideal, error) {
 	s := d.scenario
 	noise := stream.New(d.Seed, run, stream.ModelNoise)
-	return system.Start(s.Protocol.Epoch, s.Epochs, noise).RunIdeal(ctx, d.latency, periodic)
-}
-
-// samples is the mean over a few runs on a perfect network, or +Inf if any exceeds
-// the IAE. The runs differ in their noise and by a few per cent in θ, since the count
-// jumps about, and a choice must not rest on one lucky trajectory.
-func (d *designer) samples(ctx context.Context, thetas []float64) (float64, error) {
-	factors := []float64{0.97, 0.99, 1.01, 1.03}
-	counts := make([]float64, len(factors))
-	err := parallel.Each(ctx, len(factors), d.Workers, func(run int) error {
-		system := *d.scenario.Plant
-		system.Sensors = slices.Clone(system.Sensors)
-		for j, q := range d.triggers {
-			system.Sensors[j].Trigger = etc.Quadratic{M: q.M, N: q.N, Theta: thetas[j] * factors[run]}
-		}
-		ideal, err := d.idealRun(ctx, &system, run, false)
-		if assess.IsDivergence(err) || floats.Sum(ideal.IAE) > d.MaxIAE {
-			counts[run] = math.Inf(1)
-			return nil
-		}
-		if err == nil {
-			counts[run] = float64(ideal.Events())
-		}
-		return err
-	})
-	return floats.Sum(counts) / float64(len(counts)), err
-}
-
-// tune first scales all θ together, each from its sensor's usual eᵀMe, and then moves
-// them one at a time in shrinking steps, and last all at once at random.
-func (d *designer) tune(ctx context.Context, motions []*motion) ([]float64, error) {
-	best, fewest := make([]float64, len(d.triggers)), math.Inf(1)
-	try := func(thetas []float64) error {
-		samples, err := d.samples(ctx, thetas)
-		if samples < fewest {
-			best, fewest = thetas, samples
-		}
-		return err
-	}
-	for scale := 1e-6; scale < 1e5; scale *= 1.5 {
-		thetas := make([]float64, len(best))
-		for j, q := range d.triggers {
-			thetas[j] = scale * mean(q.M, motions[j].change)
-		}
-		if err := try(thetas); err != nil {
-			return nil, err
-		}
-	}
-	for _, step := range []float64{8, 4, 4, 2, 2, 1.5, 1.5, 1.2} {
-		for sensor := range best {
-			for _, factor := range []float64{step, 1 / step} {
-				thetas := slices.Clone(best)
-				thetas[sensor] *= factor
-				if err := try(thetas); err != nil {
-					return nil, err
-				}
-			}
-		}
-	}
-	rng := stream.New(d.Seed, 0, stream.Thresholds)
-	for range 40 * len(best) {
-		thetas := slices.Clone(best)
-		for j := range thetas {
-			thetas[j] *= math.Exp(0.4 * rng.NormFloat64())
-		}
-		if err := try(thetas); err != nil {
-			return nil, err
-		}
-	}
-	return best, nil
-}
-
-// confirm simulates the whole stack, and lowers θ until the IAE's bad end is allowed.
-func (d *designer) confirm(ctx context.Context, thetas []float64, r *Designed) error {
-	for attempt, scale := range []float64{1, 0.9, 0.7, 0.5, 0.2, 0.05, 0} {
-		r.Triggers = nil
-		for j, q := range d.triggers {
-			t := Trigger{M: rows(q.M), N: rows(q.N), Theta: significant(scale*thetas[j], 4)}
-			for _, state := range d.scenario.Plant.Sensors[j].States {
-				t.States = append(t.States, state+1)
-			}
-			r.Triggers = append(r.Triggers, t)
-		}
-		asYAML, err := json.Marshal(r.Triggers)
-		if err != nil {
-			return err
-		}
-		if !readsStates(d.scenario.Plant) {
-			asYAML = bytes.ReplaceAll(asYAML, []byte(`"states"`), []byte(`"readings"`))
-		}
-		setTriggers := scenario.Set("plant.triggers", string(asYAML))
-		r.Scenario, err = d.scenario.With(setTriggers, scenario.Set("plant.sigma", "null"))
-		if err != nil {
-			return err
-		}
-		options := montecarlo.Options{Seed: stream.Seed(d.Seed, attempt, stream.Confirmation), Workers: d.Workers}
-		sim, err := montecarlo.Simulate(ctx, r.Scenario, options)
-		if err != nil {
-			return err
-		}
-		r.Samples, r.IAESum = sim.EventTriggered.Samples, sim.EventTriggered.IAESum
-		r.PeriodicIAESum = sim.Periodic.IAESum
-		if why := unstableAtOwnLatency(r.Scenario); why != "" {
-			r.Summary = "The triggers that were found do not hold the loop. " + why + " Design with --with-latency."
-			return nil
-		}
-		r.Found = r.IAESum.High <= d.MaxIAE
-		if r.Found {
-			r.Summary = fmt.Sprintf("These triggers take %s samples in %d epochs, "+
-				"at an IAE sum of %s against %s under periodic control. "+
-				"With them, %s is certified at a decay rate of %s per %s. %s",
-				human.Number(r.Samples.Mean), sim.Epochs, human.Number(r.IAESum.Mean),
-				human.Number(r.PeriodicIAESum.Mean), provedLoop(d.scenario, d.WithLatency),
-				human.Number(d.Decay), r.TimeUnit,
-				scope(d.scenario, d.Decay, d.WithLatency, enteredDecay(d.scenario)))
-			return nil
-		}
-	}
-	r.Summary = fmt.Sprintf(
-		"Even with θ = 0 the IAE sum reaches %s, above the allowed %s. Allow more, or ask for a higher decay rate.",
-		human.Number(r.IAESum.High), human.Number(d.MaxIAE))
-	return nil
-}
-
-// readsStates reports whether the readings are the states themselves.
-func readsStates(system *etc.System) bool {
-	m, linear := etc.ModelOf(system.Process)
-	return !linear || mat.Equal(m.C, mat.NewDiagDense(len(m.X0), slices.Repeat([]float64{1}, len(m.X0))))
+	return system.Start(s.Protocol.Epoch, s.Epochs, noise).RunIdeal(ctx, latencyInProof(s, true), periodic)
 }

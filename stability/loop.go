@@ -1,9 +1,6 @@
-// Package stability certifies and designs event triggers, by Theorem 1 of
-// Trobinger et al. 2022 (Heemels et al. 2013, Theorem III.4).
 package stability
 
 import (
-	"fmt"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -16,82 +13,49 @@ import (
 	"github.com/wcbplan/wcbplan/scenario"
 )
 
-// maxStates bounds the solver's time, which grows with their sixth power.
-const maxStates = 30
-
-// loop is the design model over one period. Its state ξ has these parts, each entry divided
-// by a unit: the plant's x, the controller's z, e = ŷ − y on the readings that sensors take,
-// and V·(ẑ − z), where ẑ is z at the last update and V spans what shows of it in the commands.
-// The rest of ẑ has no effect, and would never decay between updates. A plant with dead time adds
-// the past commands that have yet to take effect. The units are
-// powers of two, so scaling rounds nothing; without it the solver cannot tell the margins from 0.
+// loop is the closed loop over one epoch, as two linear maps of a state ξ: one for an epoch with an
+// update, and one for an epoch without. ξ has these parts:
+//
+//   - x, the state of the plant.
+//   - z, the state of the controller.
+//   - e = ŷ − y, for each reading that a sensor measures. Here y is the reading, and ŷ the value
+//     that the controller holds.
+//   - V·(ẑ − z), where ẑ is z at the last update, and the rows of V span the directions of z that
+//     affect the commands. The rest of ẑ is left out: it has no effect, and would never decay
+//     between updates.
+//   - The past commands that a dead time still holds back.
+//
+// Each entry of ξ is divided by a unit near its typical size, because the solver could not otherwise
+// tell the margins from 0. The units are powers of two, so the scaling causes no rounding error.
 type loop struct {
 	solver
 	system     *etc.System
 	controller *etc.Discrete
-	period     float64 // in the plant's time unit
-	measured   []int   // the readings in e
-	// Each takes ξ, without its units, to one part. Those that the loop lacks are nil.
-	x, z, e, moved, past *mat.Dense
+	// period is the epoch in the plant's unit of time.
+	period float64
+	// measured lists the readings in e, sensor by sensor.
+	measured []int
+	// Each of these matrices selects one part from the unscaled ξ. It is nil if the loop has no such
+	// part.
+	x, z, e, drift, past *mat.Dense
 	v                    *mat.Dense // V, with orthonormal rows
-	y                    *mat.Dense // all readings
+	// y maps the unscaled ξ to all the readings.
+	y *mat.Dense
 
-	// paths are the ways in which commands drive the plant. pastEpochs says, by input, how many
-	// commands ξ keeps from before the last one.
+	// paths are the ways in which commands drive the plant. pastCounts is the number of past commands
+	// that ξ holds for each input.
 	paths      []commandPath
-	pastEpochs []int
+	pastCounts []int
 
 	readingUnits []float64
 	units        []float64 // by entry of ξ
-	// step[updating] is A₁, for a period that begins with an update, and step[holding] is A₂.
+	// step[updating] is the paper's A₁, for an epoch that begins with an update, and step[holding] is
+	// A₂.
 	step [regions]*mat.Dense
 }
 
-// readingsOfDesign is c on the design model's states. It reports whether the sensors need no others.
-func readingsOfDesign(system *etc.System) (c *mat.Dense, covered []bool) {
-	readings, _ := system.Process.Size()
-	states, _ := system.Design.A.Dims()
-	all := mat.DenseCopyOf(mat.NewDiagDense(readings, slices.Repeat([]float64{1}, readings)))
-	if m, linear := etc.ModelOf(system.Process); linear {
-		all = m.C
-	}
-	c = mat.NewDense(readings, states, nil)
-	for reading := range readings {
-		row := all.RawRowView(reading)
-		copy(c.RawRowView(reading), row)
-		covered = append(covered, floats.Norm(row[min(states, len(row)):], 1) == 0)
-	}
-	return c, covered
-}
-
-func checkPlant(s *scenario.Scenario) error {
-	if s.Plant == nil || s.Plant.Design == nil {
-		return s.Fault("plant",
-			"is missing, or event_rate or events switch it off; give a linear plant, and remove those keys")
-	}
-	states, _ := s.Plant.Design.A.Dims()
-	controller, linear := s.Plant.Discrete(s.Protocol.Epoch, 0)
-	if !linear {
-		return s.Fault("plant", "has a controller that is not linear, which the theorem does not cover")
-	}
-	if all := states + controller.States(); all > maxStates {
-		return s.Fault("plant.design", fmt.Sprintf(
-			"the model has %d states, over the limit of %d for matrix inequalities; give a smaller one here",
-			all, maxStates))
-	}
-	_, covered := readingsOfDesign(s.Plant)
-	for i, sensor := range s.Plant.Sensors {
-		_, quadratic := sensor.Trigger.(etc.Quadratic)
-		if !quadratic || slices.ContainsFunc(sensor.States, func(reading int) bool { return !covered[reading] }) {
-			return s.Fault("plant.triggers", fmt.Sprintf(
-				"sensor %d must have a quadratic trigger on the first %d states, which the design model covers",
-				i+1, states))
-		}
-	}
-	return nil
-}
-
-// newLoop takes the typical size of each reading, and the latency, which may be 0.
+// newLoop builds the loop of a scenario, given the typical size of each reading and a latency, which
+// may be 0.
 func newLoop(s *scenario.Scenario, readingSizes []float64, latency time.Duration) *loop {
 	d := s.Plant.Design
 	n, _ := d.B.Dims()
@@ -100,36 +64,31 @@ func newLoop(s *scenario.Scenario, readingSizes []float64, latency time.Duration
 	for _, sensor := range s.Plant.Sensors {
 		l.measured = append(l.measured, sensor.States...)
 	}
-	own, shown, first := l.controller.States(), 0, 0
+	controllerStates, visible, first := l.controller.States(), 0, 0
 	l.v = rowSpace(s.Plant.StateTriggers(l.controller))
 	if l.v != nil {
-		shown, _ = l.v.Dims()
+		visible, _ = l.v.Dims()
 	}
 	l.paths = commandPaths(s, latency)
-	l.pastEpochs = pastEpochs(l.paths, s.Protocol.Epoch)
-	past := total(l.pastEpochs)
-	size := n + own + len(l.measured) + shown + past
+	l.pastCounts = pastCommandCounts(l.paths, s.Protocol.Epoch)
+	past := total(l.pastCounts)
+	size := n + controllerStates + len(l.measured) + visible + past
 	part := func(length int) *mat.Dense {
 		if length == 0 {
 			return nil
 		}
-		m := mat.NewDense(length, size, nil)
-		for i := range length {
-			m.Set(i, first+i, 1)
-		}
 		first += length
-		return m
+		return mat.DenseCopyOf(identity(size).Slice(first-length, first, 0, size))
 	}
-	l.x, l.z, l.e, l.moved = part(n), part(own), part(len(l.measured)), part(shown)
+	l.x, l.z, l.e, l.drift = part(n), part(controllerStates), part(len(l.measured)), part(visible)
 	l.past = part(past)
-	c, _ := readingsOfDesign(s.Plant)
+	c, _ := designReadings(s.Plant)
 	l.y = product(c, l.x)
 	l.setUnits(c, readingSizes)
-
-	l.setUnitsOfThePast()
+	l.setPastCommandUnits()
 
 	phi, _ := etc.Hold(d.A, d.B, l.period)
-	for _, region := range []int{updating, holding} {
+	for region := range regions {
 		step := l.unscaledStep(region, c, phi, s.Protocol.Epoch)
 		step.Apply(func(row, column int, v float64) float64 { return v * l.units[column] / l.units[row] }, step)
 		l.step[region] = step
@@ -155,6 +114,8 @@ func rowSpace(triggers []etc.StateTrigger) *mat.Dense {
 	return mat.NewDense(len(basis), len(basis[0]), slices.Concat(basis...))
 }
 
+// powerOfTwo returns the power of two that is nearest to size on a logarithmic scale, or 1 if size is
+// 0, extreme or not a number.
 func powerOfTwo(size float64) float64 {
 	if !(size > 1e-100 && size < 1e100) {
 		return 1
@@ -162,7 +123,8 @@ func powerOfTwo(size float64) float64 {
 	return math.Exp2(math.Round(math.Log2(size)))
 }
 
-// setUnits gives a state that is a reading by itself that reading's unit, and anything else 1.
+// setUnits gives each entry of e the unit of its reading. A state gets a unit from a reading that
+// measures that state alone. All other entries get the unit 1.
 func (l *loop) setUnits(c *mat.Dense, readingSizes []float64) {
 	_, size := l.x.Dims()
 	l.units = slices.Repeat([]float64{1}, size)
@@ -178,83 +140,75 @@ func (l *loop) setUnits(c *mat.Dense, readingSizes []float64) {
 	}
 }
 
-// spread takes the measured readings to their places among all.
-func (l *loop) spread() *mat.Dense {
-	readings, _ := l.y.Dims()
-	m := mat.NewDense(readings, len(l.measured), nil)
-	for k, reading := range l.measured {
-		m.Set(reading, k, 1)
-	}
-	return m
+// toAllReadings returns the matrix that puts the measured readings in their places among all readings.
+func (l *loop) toAllReadings() *mat.Dense {
+	return transposed(pickRows(identity(len(l.readingUnits)), l.measured))
 }
 
-// held is ŷ, the readings that the controller has.
-func (l *loop) held() *mat.Dense { return sum(l.y, product(l.spread(), l.e)) }
+// held returns the map from ξ to ŷ, the readings that the controller holds.
+func (l *loop) held() *mat.Dense { return sum(l.y, product(l.toAllReadings(), l.e)) }
 
-// sentState is ẑ, as far as it shows in the commands.
-func (l *loop) sentState() *mat.Dense { return sum(l.z, product(transposed(l.v), l.moved)) }
+// sentState returns the map from ξ to ẑ, as far as ẑ affects the commands.
+func (l *loop) sentState() *mat.Dense { return sum(l.z, product(transposed(l.v), l.drift)) }
 
-// lastCommand is that of the period before.
+// lastCommand returns the map from ξ to the commands of the previous epoch.
 func (l *loop) lastCommand() *mat.Dense {
 	return sum(product(l.controller.J, l.held()), product(l.controller.H, l.sentState()))
 }
 
-// unscaledStep is x⁺ = Φ·x + what the commands add, with the
-// controller's own step. An update first sets ŷ to y and ẑ to z.
+// unscaledStep returns the map from ξ to its value one epoch later, before scaling. The plant moves to
+// Φ·x plus the effect of the commands, and the controller takes one step. In the region updating, the
+// epoch begins by setting ŷ to y and ẑ to z.
 func (l *loop) unscaledStep(region int, c, phi *mat.Dense, epoch time.Duration) *mat.Dense {
 	k, held, sentState := l.controller, l.held(), l.sentState()
-	command := l.lastCommand()
 	if region == updating {
 		held, sentState = l.y, l.z
-		command = sum(product(k.J, held), product(k.H, sentState))
 	}
+	command := sum(product(k.J, held), product(k.H, sentState))
 	driving := held
 	if l.system.StateInSensors {
 		driving = l.y
 	}
-	x := sum(product(phi, l.x), l.drive(command, epoch))
+	x := sum(product(phi, l.x), l.commandEffect(command, epoch))
 	z := sum(product(k.F, l.z), product(k.G, driving), product(k.W, command))
-	e := product(transposed(l.spread()), sum(held, negated(product(c, x))))
+	e := product(transposed(l.toAllReadings()), sum(held, negated(product(c, x))))
 	return sum(
 		product(transposed(l.x), x), product(transposed(l.z), z),
-		product(transposed(l.e), e), product(transposed(l.moved), product(l.v, sum(sentState, negated(z)))),
-		l.agePast(),
+		product(transposed(l.e), e), product(transposed(l.drift), product(l.v, sum(sentState, negated(z)))),
+		l.shiftPastCommands(),
 	)
 }
 
-// conditions counts those under which an update happens.
-func (l *loop) conditions() int {
+// triggerCount returns the number of triggers: those of the sensors, and those on the controller's
+// state.
+func (l *loop) triggerCount() int {
 	return len(l.system.Sensors) + len(l.system.StateTriggers(l.controller))
 }
 
-// trigger returns T, for which ξᵀTξ is the sum of eᵀMe − yᵀNy over the sensors, and of the
-// same for each trigger on the controller's state.
-func (l *loop) trigger(triggers []etc.Quadratic) *mat.Dense {
+// triggerMatrix returns the paper's T. The form ξᵀTξ is the sum of eᵀMe − yᵀNy over the sensors, plus
+// the corresponding terms of the triggers on the controller's state.
+func (l *loop) triggerMatrix(triggers []etc.Quadratic) *mat.Dense {
 	size := len(l.units)
-	t, errors := mat.NewDense(size, size, nil), product(l.spread(), l.e)
-	// add adds a weighted form on a sensor's own rows of some readings.
+	t, errors := mat.NewDense(size, size, nil), product(l.toAllReadings(), l.e)
+	// add adds Rᵀ·weights·R to T, where R is the rows of readings that belong to a sensor.
 	add := func(weights *mat.Dense, sensor int, readings *mat.Dense) {
-		own := l.system.Sensors[sensor].States
-		rows := mat.NewDense(len(own), size, nil)
-		for i, reading := range own {
-			rows.SetRow(i, readings.RawRowView(reading))
-		}
+		rows := pickRows(readings, l.system.Sensors[sensor].States)
 		t.Add(t, product(transposed(rows), product(weights, rows)))
 	}
 	for sensor, q := range triggers {
 		add(q.M, sensor, errors)
 		add(negated(q.N), sensor, l.y)
 	}
-	judged := l.y
+	triggerReadings := l.y
 	if !l.system.StateInSensors {
-		judged = l.held()
+		triggerReadings = l.held()
 	}
 	for _, s := range l.system.StateTriggers(l.controller) {
-		change := product(mat.NewDense(1, len(s.Weights), s.Weights), product(transposed(l.v), l.moved)).RowView(0)
+		change := product(mat.NewDense(1, len(s.Weights), s.Weights), product(transposed(l.v), l.drift)).RowView(0)
 		weight := 1.0
 		if q := triggers[s.Sensor]; s.Reading >= 0 {
 			weight = q.M.At(s.Reading, s.Reading)
-			add(negated(q.N), s.Sensor, judged)
+			add(negated(q.N), s.Sensor, triggerReadings)
 		}
 		t.RankOne(t, weight, change, change)
 	}
@@ -265,24 +219,25 @@ func (l *loop) trigger(triggers []etc.Quadratic) *mat.Dense {
 	return &symmetric
 }
 
-// unscaled returns a quadratic form on ξ, by rows, as one on the paper's (x, x̂), or in general on
-// (x, z, ŷ, V·ẑ, the past commands). The entries of ŷ are in the order of the readings.
-func (l *loop) unscaled(p *mat.Dense) [][]float64 {
+// toPaperCoordinates converts a quadratic form on ξ to one on the paper's state (x, x̂), and returns
+// its rows. In general that state is (x, z, ŷ, V·ẑ, the past commands), with ŷ in the order of the
+// readings.
+func (l *loop) toPaperCoordinates(p *mat.Dense) [][]float64 {
 	sorted, order := slices.Sorted(slices.Values(l.measured)), mat.NewDense(len(l.measured), len(l.measured), nil)
 	for k, reading := range l.measured {
 		order.Set(k, slices.Index(sorted, reading), 1)
 	}
-	e := sum(product(order, l.e), negated(product(transposed(l.spread()), l.y)))
+	e := sum(product(order, l.e), negated(product(transposed(l.toAllReadings()), l.y)))
 	change := sum(
 		product(transposed(l.x), l.x), product(transposed(l.z), l.z),
-		product(transposed(l.e), e), product(transposed(l.moved), sum(l.moved, negated(product(l.v, l.z)))),
+		product(transposed(l.e), e), product(transposed(l.drift), sum(l.drift, negated(product(l.v, l.z)))),
 		product(transposed(l.past), l.past),
 	)
 	change.Apply(func(row, _ int, v float64) float64 { return v / l.units[row] }, change)
 	return rows(congruent(change, p))
 }
 
-// periodicDecay is the rate with an update in every period, which no triggers can better.
+// periodicDecay returns the decay rate with an update in every epoch, or 0 if it cannot be computed.
 func (l *loop) periodicDecay() float64 {
 	var eigen mat.Eigen
 	radius := 1e-9

@@ -1,8 +1,13 @@
 package stability
 
-import "gonum.org/v1/gonum/mat"
+import (
+	"slices"
 
-// In these a nil matrix stands for a part that the loop lacks, and so for 0.
+	"gonum.org/v1/gonum/mat"
+)
+
+// In product, sum, transposed and negated, a nil matrix stands for zero. That lets the same formulas
+// serve loops that lack a part, such as a controller with no state.
 
 func product(a, b *mat.Dense) *mat.Dense {
 	if a == nil || b == nil {
@@ -42,14 +47,14 @@ func negated(m *mat.Dense) *mat.Dense {
 	return &n
 }
 
-// congruent is aᵀ·p·a for a symmetric p.
+// congruent returns aᵀ·p·a for a symmetric p.
 func congruent(a, p *mat.Dense) *mat.Dense {
-	var right, out mat.Dense
-	right.Mul(p, a)
-	out.Mul(right.T(), a)
+	var out mat.Dense
+	out.Mul(product(p, a).T(), a)
 	return &out
 }
 
+// rows returns a copy of m as a slice of rows.
 func rows(m *mat.Dense) [][]float64 {
 	out := make([][]float64, m.RawMatrix().Rows)
 	for i := range out {
@@ -57,3 +62,18 @@ func rows(m *mat.Dense) [][]float64 {
 	}
 	return out
 }
+
+func identity(n int) *mat.Dense {
+	return mat.DenseCopyOf(mat.NewDiagDense(n, slices.Repeat([]float64{1}, n)))
+}
+
+// pickRows returns the listed rows of m, in that order.
+func pickRows(m *mat.Dense, rows []int) *mat.Dense {
+	picked := mat.NewDense(len(rows), m.RawMatrix().Cols, nil)
+	for i, row := range rows {
+		picked.SetRow(i, m.RawRowView(row))
+	}
+	return picked
+}
+
+func scalar(v float64) *mat.Dense { return mat.NewDense(1, 1, []float64{v}) }

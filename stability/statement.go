@@ -2,54 +2,57 @@ package stability
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
-	"github.com/wcbplan/wcbplan/internal/human"
-
 	"github.com/wcbplan/wcbplan/assess"
+	"github.com/wcbplan/wcbplan/internal/human"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// enteredDecay is [Certificate.EnteredDecay].
-func enteredDecay(s *scenario.Scenario) *float64 {
-	loop := assess.LinearLoopOf(s, wcb.EventTriggered)
-	if loop == nil {
-		return nil
-	}
-	if rate, known := loop.DecayRate(); known && !math.IsInf(rate, 0) {
-		return &rate
-	}
-	return nil
+const adviseMargins = ` Run "wcbplan margins" to see which epochs and latencies the loop tolerates.`
+
+func timeUnit(s *scenario.Scenario) string { return scenario.FormatDuration(s.Plant.Design.TimeUnit) }
+
+// describeRate returns a phrase such as "a decay rate of 0.1 per 1s".
+func describeRate(s *scenario.Scenario, rate float64) string {
+	return fmt.Sprintf("a decay rate of %s per %s", human.Number(rate), timeUnit(s))
 }
 
+// rateTooHigh ends a sentence that refuses a rate for which [isTooFast] holds.
+func rateTooHigh(s *scenario.Scenario, rate float64, entered *float64) string {
+	return describeRate(s, rate) + ", because the loop does not decay that fast. " + describeEnteredDecay(s, entered)
+}
+
+// statement describes the result of a search for a proof.
 func (c *Certificate) statement(s *scenario.Scenario) string {
-	rate := fmt.Sprintf("a decay rate of %s per %s", human.Number(c.Decay), c.TimeUnit)
 	if c.Certified {
+		withLatency := c.LatencyMs > 0
 		text := fmt.Sprintf("Certified: %s is globally exponentially stable with %s. %s",
-			provedLoop(s, c.LatencyMs > 0), rate, scope(s, c.Decay, c.LatencyMs > 0, c.EnteredDecay))
+			provedLoop(s, withLatency), describeRate(s, c.Decay),
+			describeScope(s, c.Decay, withLatency, c.EnteredDecay))
 		if !c.EarlyUpdates {
-			text += " As in the paper, the proof is for updates when the sum of the sensors' conditions is positive; " +
-				"none was found that also covers one sensor firing earlier."
+			text += " As in the paper, the proof assumes an update exactly when the sum of the sensors' trigger " +
+				"conditions is positive. No proof was found that also covers one sensor firing earlier."
 		}
 		return text
 	}
-	lead, advice := "No certificate was found for "+rate+". ", "Try a lower rate, tighter triggers or a shorter epoch."
-	if c.Decay == 0 {
-		lead, advice = "No certificate was found at any decay rate. ", "Try tighter triggers or a shorter epoch."
-	}
 	if c.SolverFailure != "" {
-		return "The solver failed, so there is no certificate. " + blameSolver(c.SolverFailure)
+		return "The solver failed, so there is no certificate. " + solverAdvice(c.SolverFailure)
 	}
-	return lead + advice + " That does not prove the loop unstable: the test is only sufficient. " +
-		enteredRate(s, c.EnteredDecay)
+	text := "No certificate was found at any decay rate. Try tighter triggers or a shorter epoch."
+	if c.Decay != 0 {
+		text = "No certificate was found for " + describeRate(s, c.Decay) +
+			". Try a lower rate, tighter triggers or a shorter epoch."
+	}
+	return text + " This does not prove that the loop is unstable, because the test is sufficient but not necessary. " +
+		describeEnteredDecay(s, c.EnteredDecay)
 }
 
-// provedLoop names what a proof is of, as the subject of a sentence.
+// provedLoop names the loop that a proof is for, as the subject of a sentence.
 func provedLoop(s *scenario.Scenario, withLatency bool) string {
 	name := "the loop"
-	if _, isEntered := ownModel(s.Plant); !isEntered {
+	if _, isEntered := enteredModel(s.Plant); !isEntered {
 		name = "the design model (plant.design)"
 	}
 	if !withLatency {
@@ -58,44 +61,49 @@ func provedLoop(s *scenario.Scenario, withLatency bool) string {
 	return name
 }
 
-// scope says what a proof at a decay rate covers and what it leaves out, and sets the entered loop's
-// own rate beside it.
-func scope(s *scenario.Scenario, decay float64, withLatency bool, own *float64) string {
+// describeScope says what a proof covers and what it leaves out, and compares its rate with entered,
+// the result of [enteredDecay].
+func describeScope(s *scenario.Scenario, decay float64, withLatency bool, entered *float64) string {
 	latency := human.Milliseconds.Format(assess.LatencyMs(s, wcb.EventTriggered))
-	m, isEntered := ownModel(s.Plant)
+	m, isEntered := enteredModel(s.Plant)
 	var text string
 	if len(m.InputDelays) > 0 && slices.Max(m.InputDelays) > 0 {
 		deadTime := "the plant's dead time of up to " + scenario.FormatDuration(slices.Max(m.InputDelays))
 		text = "The proof includes " + deadTime + ". "
 		if !isEntered {
-			text = "The proof knows " + deadTime + " only as far as that model does. "
+			text = "The proof includes " + deadTime + " only as far as the design model approximates it. "
 		}
 	}
 	if withLatency {
-		text += "The proof allows for a latency of " + latency + ". "
+		text += "The proof includes the network's latency of " + latency + ". "
 	} else {
-		text += "The proof leaves out the latency of " + latency + ", which --with-latency adds. "
+		text += "The proof leaves out the network's latency of " + latency + "; use --with-latency to include it. "
 	}
 	text += "It assumes that no frame is lost, that there is no disturbance or noise, and that θ = 0."
 	if s.Plant.InputLimits != nil {
-		text += " The input limits are outside the proof, which holds only while no command saturates."
+		text += " It ignores the input limits, so it holds only while no command saturates."
 	}
 	if s.Plant.FixedPoint != nil {
-		text += " The rounding of values to 16 bits is outside the proof."
+		text += " It ignores the rounding of readings and commands to 16 bits."
 	}
-	text += " " + enteredRate(s, own)
-	if own != nil && *own < decay {
+	text += " " + describeEnteredDecay(s, entered)
+	if entered != nil && *entered < decay {
 		text += " That is slower than the certified rate, so do not count on the certified rate for the real loop."
 	}
 	return text
 }
 
-// enteredRate puts the result of [enteredDecay] into a sentence.
-func enteredRate(s *scenario.Scenario, own *float64) string {
-	if own == nil {
-		return "The rate of the loop as entered is not known, as that is not linear or too large to analyse."
+// describeEnteredDecay puts the result of [enteredDecay] into a sentence.
+func describeEnteredDecay(s *scenario.Scenario, entered *float64) string {
+	if entered == nil {
+		return "The decay rate of the full loop is not known, because it is not linear or is too large to analyse."
 	}
-	return fmt.Sprintf("For comparison, the loop as entered decays at %s per %s "+
-		"under periodic control, with all its delays.",
-		human.Digits(max(*own, 0), 3), scenario.FormatDuration(s.Plant.Design.TimeUnit))
+	return fmt.Sprintf("Under periodic control, the full loop with all its delays decays at %s per %s.",
+		human.Digits(max(*entered, 0), 3), timeUnit(s))
+}
+
+// solverAdvice returns the advice to give when the solver failed, in place of advice on the loop.
+func solverAdvice(failure string) string {
+	return "This says nothing about the loop's stability, because " + failure + ". Try another rate, rescale the " +
+		"plant so that its states are of similar size, or check the installation of CSDP."
 }

@@ -11,28 +11,30 @@ import (
 	"github.com/wcbplan/wcbplan/stability/internal/sdp"
 )
 
-// theorem is the inequalities for one decay rate ρ, with T > 0 in region 1:
+// theorem is the set of inequalities in Theorem 1 of the paper, for one decay rate ρ and the period h.
+// The loop is stable if there are symmetric P₁ and P₂, and multipliers α, β, κ ≥ 0, such that for i, j
+// = 1, 2
 //
 //	e^(−2ρh)·P_i − A_iᵀP_jA_i + (−1)^i·α_ij·T + (−1)^j·β_ij·A_iᵀTA_i ⪰ 0
 //	P_i + (−1)^i·κ_i·T ≻ 0
 //
-// They cover updates exactly when ξᵀTξ > 0. With several sensors, one may fire
-// while that sum is not yet positive. To cover that, early adds a third value of i:
-// region 2 with A₁.
+// Region 1 is where ξᵀTξ > 0, and region 2 is the rest. The paper assumes an update exactly in region
+// 1.
 type theorem struct {
 	*loop
 	decay float64
+	// early also covers updates in region 2, which occur when one of several sensors fires before the
+	// sum of their conditions is positive. It adds a third value of i, for region 2 with the step A₁.
 	early bool
-	// shared looks only for P₁ = P₂ and α₂₁ = α₂₂, with the other multipliers 0. That
-	// proves less, but leaves three different inequalities, and is far faster.
+	// shared restricts the search to P₁ = P₂ and α₂₁ = α₂₂, with all other multipliers 0. This form
+	// proves less, but has only three different inequalities, and is far faster to solve.
 	shared bool
 }
 
-// witness is the unknowns of the theorem.
-type witness struct {
+// theoremSolution holds values for the unknowns of the theorem.
+type theoremSolution struct {
 	p [2]*mat.Dense
-	// multipliers is flat, as the solver wants it: κ by region, then α and β at
-	// [alphaIndex] and [betaIndex].
+	// multipliers holds κ for each region, and then α and β at [alphaIndex] and [betaIndex].
 	multipliers []float64
 }
 
@@ -43,10 +45,10 @@ const (
 	regions
 )
 
-// theoremCase is what one value of i stands for: where ξ lies, and which step it takes.
+// theoremCase is the meaning of one value of i: the region in which ξ lies, and the step that it takes.
 type theoremCase struct{ region, step int }
 
-// cases lists them by i. The first two have the numbers of their regions.
+// cases lists the cases in order of i. The index of each of the first two equals its region.
 func (th theorem) cases() []theoremCase {
 	cases := []theoremCase{{region: updating, step: updating}, {region: holding, step: holding}}
 	if th.early {
@@ -55,17 +57,19 @@ func (th theorem) cases() []theoremCase {
 	return cases
 }
 
-// alphaIndex and betaIndex place α_ij and β_ij among the multipliers, with i and j from 0.
+// alphaIndex and betaIndex return the indices of α_ij and β_ij among the multipliers, with i and j from
+// 0.
 func alphaIndex(i, j int) int { return regions + 2*(i*regions+j) }
 func betaIndex(i, j int) int  { return alphaIndex(i, j) + 1 }
 
 func (th theorem) multiplierCount() int { return betaIndex(len(th.cases())-1, regions-1) + 1 }
 
-// sideIndex places the inequality of i and j in what [theorem.sides] returns.
+// sideIndex returns the index of the inequality for i and j in the result of [theorem.sides].
 func sideIndex(i, j int) int { return regions + i*regions + j }
 
-// sides returns the left sides of the inequalities: first that on each P, then by i and j.
-func (th theorem) sides(w witness, t *mat.Dense) []*mat.Dense {
+// sides returns the left sides of the inequalities: first those with κ₁ and κ₂, then the others by i
+// and j.
+func (th theorem) sides(w theoremSolution, t *mat.Dense) []*mat.Dense {
 	sign := [regions]float64{updating: -1, holding: 1}
 	weighted := func(weights []float64, terms ...*mat.Dense) *mat.Dense {
 		out := mat.NewDense(len(th.units), len(th.units), nil)
@@ -89,8 +93,8 @@ func (th theorem) sides(w witness, t *mat.Dense) []*mat.Dense {
 	return sides
 }
 
-// distinctSides leaves out, for the solver, those that repeat another.
-func (th theorem) distinctSides(w witness, t *mat.Dense) []*mat.Dense {
+// distinctSides is sides without the repetitions that the shared form has.
+func (th theorem) distinctSides(w theoremSolution, t *mat.Dense) []*mat.Dense {
 	sides := th.sides(w, t)
 	if th.shared {
 		return []*mat.Dense{sides[updating], sides[sideIndex(updating, updating)], sides[sideIndex(holding, updating)]}
@@ -98,7 +102,7 @@ func (th theorem) distinctSides(w witness, t *mat.Dense) []*mat.Dense {
 	return sides
 }
 
-// sharedMultipliers uses what T says only in a period without an update.
+// sharedMultipliers returns the multipliers of the shared form: α₂₁ = α₂₂ = alpha, and all others 0.
 func (th theorem) sharedMultipliers(alpha float64) []float64 {
 	multipliers := make([]float64, th.multiplierCount())
 	for j := range regions {
@@ -107,13 +111,13 @@ func (th theorem) sharedMultipliers(alpha float64) []float64 {
 	return multipliers
 }
 
-// roundingAllowance is the margin that counts as positive, relative to the largest
-// term. Forming the sides and their eigenvalues errs by about a thousandth of it.
+// roundingAllowance is the smallest relative margin that counts as positive. It is about a thousand
+// times the rounding error of forming the sides and computing their eigenvalues.
 const roundingAllowance = 1e-11
 
-// verify returns the least eigenvalue of any side, relative to the size of its
-// terms, and whether that proves the theorem. It trusts nothing in w.
-func (th theorem) verify(w witness, t *mat.Dense) (margin float64, proved bool) {
+// verify checks a solution without relying on the solver. It returns the smallest eigenvalue of any
+// side, relative to the size of the terms, and whether that margin proves the theorem.
+func (th theorem) verify(w theoremSolution, t *mat.Dense) (margin float64, proved bool) {
 	gain := 1 + math.Pow(mat.Norm(th.step[holding], 2), 2)
 	size := gain * (max(mat.Norm(w.p[0], 2), mat.Norm(w.p[1], 2)) + slices.Max(w.multipliers)*mat.Norm(t, 2))
 	if slices.Min(w.multipliers) < 0 || !(size > 0) || math.IsInf(size, 0) {
@@ -131,37 +135,7 @@ func (th theorem) verify(w witness, t *mat.Dense) (margin float64, proved bool) 
 	return margin, margin > roundingAllowance
 }
 
-// variables hands out the entries of a solver's vector in turn.
-type variables []float64
-
-func (v *variables) take(n int) []float64 {
-	taken := (*v)[:n]
-	*v = (*v)[n:]
-	return taken
-}
-
-func triangle(n int) int { return n * (n + 1) / 2 }
-
-// symmetric takes a matrix of some size that is zero outside the listed rows and columns.
-func (v *variables) symmetric(size int, free []int) *mat.Dense {
-	m := mat.NewDense(size, size, nil)
-	for i, row := range free {
-		for j, value := range v.take(i + 1) {
-			m.Set(row, free[j], value)
-			m.Set(free[j], row, value)
-		}
-	}
-	return m
-}
-
-func upTo(n int) []int {
-	all := make([]int, n)
-	for i := range all {
-		all[i] = i
-	}
-	return all
-}
-
+// lyapunovCount returns the number of variables in P₁ and P₂.
 func (th theorem) lyapunovCount() int {
 	if th.shared {
 		return triangle(len(th.units))
@@ -169,35 +143,24 @@ func (th theorem) lyapunovCount() int {
 	return 2 * triangle(len(th.units))
 }
 
-func (th theorem) lyapunov(v *variables) [2]*mat.Dense {
-	size := len(th.units)
-	first := v.symmetric(size, upTo(size))
+// takeLyapunov reads P₁ and P₂.
+func (th theorem) takeLyapunov(v *variables) [2]*mat.Dense {
+	first := v.takeSymmetric(len(th.units))
 	if th.shared {
 		return [2]*mat.Dense{first, first}
 	}
-	return [2]*mat.Dense{first, v.symmetric(size, upTo(size))}
+	return [2]*mat.Dense{first, v.takeSymmetric(len(th.units))}
 }
 
-func scalar(v float64) *mat.Dense { return mat.NewDense(1, 1, []float64{v}) }
-
-func lessMargin(sides []*mat.Dense, margin float64) []*mat.Dense {
-	for _, side := range sides {
-		for i := range side.RawMatrix().Rows {
-			side.Set(i, i, side.At(i, i)-margin)
-		}
-	}
-	return sides
-}
-
-// search asks the solver for the witness with the widest margin.
-func (th theorem) search(ctx context.Context, t *mat.Dense) (witness, error) {
+// search asks the solver for the solution with the widest margin. The caller must verify it.
+func (th theorem) search(ctx context.Context, t *mat.Dense) (theoremSolution, error) {
 	size, norm := len(th.units), max(mat.Norm(t, math.Inf(1)), 1e-300)
 	free := th.multiplierCount()
 	if th.shared {
 		free = 1
 	}
-	read := func(y variables) (w witness, multipliers []float64, margin float64) {
-		w.p, multipliers = th.lyapunov(&y), y.take(free)
+	read := func(y variables) (w theoremSolution, multipliers []float64, margin float64) {
+		w.p, multipliers = th.takeLyapunov(&y), y.take(free)
 		w.multipliers = slices.Clone(multipliers)
 		if th.shared {
 			w.multipliers = th.sharedMultipliers(multipliers[0])
@@ -209,16 +172,17 @@ func (th theorem) search(ctx context.Context, t *mat.Dense) (witness, error) {
 	cost[len(cost)-1] = -1
 	y, err := th.solve(ctx, sdp.Problem{Cost: cost, Constraints: func(y []float64) []*mat.Dense {
 		w, multipliers, margin := read(y)
-		// The inequalities are homogeneous, so a bound on the unknowns loses nothing.
+		// Any positive multiple of a solution is a solution too, so bounding the unknowns excludes no
+		// proof.
 		slack := float64(size) - mat.Trace(w.p[0]) - mat.Trace(w.p[1]) - floats.Sum(multipliers)
-		blocks := append(lessMargin(th.distinctSides(w, t), margin), scalar(slack))
+		blocks := append(subtractMargin(th.distinctSides(w, t), margin), scalar(slack))
 		for _, m := range multipliers {
 			blocks = append(blocks, scalar(m))
 		}
 		return blocks
 	}})
 	if err != nil {
-		return witness{}, err
+		return theoremSolution{}, err
 	}
 	w, _, _ := read(y)
 	for i, m := range w.multipliers {

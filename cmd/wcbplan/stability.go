@@ -19,7 +19,8 @@ func (a *app) certifyCommand() *cobra.Command {
 		"It checks Theorem 1 of the paper with the solver CSDP, and verifies what that returns.\nWithout --decay it "+
 			"finds the best rate. The status is 1 if there is no certificate.",
 		func(c *cobra.Command, s *scenario.Scenario) error {
-			r, err := stability.Certify(c.Context(), s, decay, withLatency, a.progress("solving"))
+			r, err := stability.Certify(c.Context(), s,
+				stability.CertifyOptions{Decay: decay, WithLatency: withLatency, Progress: a.progress("solving")})
 			if err != nil {
 				return err
 			}

@@ -1,10 +1,10 @@
-// Package sdp solves linear matrix inequalities with the program CSDP.
+// Package sdp solves semidefinite programs by running the external program CSDP.
 //
-// It makes no claim for what comes back: the caller must check the solution.
+// Describe the linear matrix inequalities as a [Problem], and call [Solve]. The result may be
+// inaccurate or infeasible, so the caller must verify it.
 package sdp
 
 import (
-	"bufio"
 	"bytes"
 	"context"
 	"errors"
@@ -19,32 +19,25 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// Problem is: minimise Cost·y such that every block of Constraints(y) is positive
-// semidefinite.
+// Problem is a semidefinite program: minimise Cost·y such that every matrix in Constraints(y) is
+// positive semidefinite.
 type Problem struct {
 	Cost []float64
 	// Constraints must be affine in y, and return symmetric blocks.
 	Constraints func(y []float64) []*mat.Dense
 }
 
-// ErrNoSolver says how to install CSDP.
+// ErrNoSolver reports that CSDP is not installed, and says how to install it.
 var ErrNoSolver = errors.New(`this needs the solver CSDP, and no program "csdp" is on the PATH; ` +
 	`install it with "apt install coinor-csdp" on Debian or Ubuntu, or build it from https://github.com/coin-or/Csdp`)
 
-// Find returns the path of CSDP, or [ErrNoSolver].
-func Find() (string, error) {
-	path, err := exec.LookPath("csdp")
-	if err != nil {
-		return "", ErrNoSolver
-	}
-	return path, nil
-}
-
-// GaveUpError says that CSDP stopped before it had solved a problem, or shown it to be infeasible.
+// GaveUpError reports that CSDP stopped before it had either solved a problem or shown it to be
+// infeasible. Status is its exit status.
 type GaveUpError struct{ Status int }
 
-// whyItGivesUp has the exit statuses with which it does so, from the CSDP user's guide.
-var whyItGivesUp = map[int]string{
+// failureReasons explains the exit statuses with which CSDP gives up. They are from the CSDP user's
+// guide.
+var failureReasons = map[int]string{
 	4:  "it reached its limit of iterations",
 	5:  "it got stuck at the edge of primal feasibility",
 	6:  "it got stuck at the edge of dual feasibility",
@@ -55,17 +48,18 @@ var whyItGivesUp = map[int]string{
 }
 
 func (e *GaveUpError) Error() string {
-	return fmt.Sprintf("the solver CSDP failed with status %d: %s", e.Status, whyItGivesUp[e.Status])
+	return fmt.Sprintf("the solver CSDP failed with status %d: %s", e.Status, failureReasons[e.Status])
 }
 
-// Solve returns the solver's last y, also if it found the problem infeasible. With a [*GaveUpError]
-// it returns a y too, which may yet pass the caller's check, and is all 0 if the solver left none.
+// Solve returns the last y that CSDP reached, even if it found the problem infeasible. It also returns
+// a y together with a [*GaveUpError]. That y may still pass the caller's check, and is all 0 if CSDP
+// wrote none.
 func Solve(ctx context.Context, p Problem) ([]float64, error) {
-	program, err := Find()
+	program, err := exec.LookPath("csdp")
 	if err != nil {
-		return nil, err
+		return nil, ErrNoSolver
 	}
-	// A folder of its own also keeps CSDP from reading a stray param.csdp.
+	// CSDP reads its settings from any param.csdp in its working folder, so it runs in an empty one.
 	dir, err := os.MkdirTemp("", "wcbplan-sdp-")
 	if err != nil {
 		return nil, err
@@ -81,7 +75,7 @@ func Solve(ctx context.Context, p Problem) ([]float64, error) {
 		return nil, ctx.Err()
 	}
 	y, err := readSolution(filepath.Join(dir, "solution"), len(p.Cost))
-	if status := command.ProcessState.ExitCode(); whyItGivesUp[status] != "" {
+	if status := command.ProcessState.ExitCode(); failureReasons[status] != "" {
 		if err != nil {
 			y = make([]float64, len(p.Cost))
 		}
@@ -89,14 +83,14 @@ func Solve(ctx context.Context, p Problem) ([]float64, error) {
 	}
 	if err != nil {
 		ending := bytes.TrimSpace(output[max(len(output)-200, 0):])
-		return nil, fmt.Errorf("the solver CSDP failed, and gave no solution (%w); it ended with: %s",
+		return nil, fmt.Errorf("the solver CSDP failed, and gave no solution (%w); its output ended with: %s",
 			errors.Join(runErr, err), ending)
 	}
 	return y, nil
 }
 
-// sdpa writes Σ y_i·F_i − F_0 ⪰ 0 in the sparse SDPA format, by probing the
-// constraints at 0 and at each unit vector.
+// sdpa writes the problem in the sparse SDPA format, in which the constraint is Σ y_i·F_i − F_0 ⪰ 0. It
+// finds the matrices F by evaluating the constraints at 0 and at each unit vector.
 func (p Problem) sdpa() []byte {
 	y := make([]float64, len(p.Cost))
 	constant := p.Constraints(y)
@@ -128,20 +122,21 @@ func (p Problem) sdpa() []byte {
 	return out
 }
 
+// readSolution reads y from the first line of CSDP's solution file.
 func readSolution(path string, variables int) ([]float64, error) {
 	content, err := os.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}
-	first, _ := bufio.NewReader(bytes.NewReader(content)).ReadString('\n')
+	first, _, _ := strings.Cut(string(content), "\n")
 	fields := strings.Fields(first)
 	if len(fields) != variables {
-		return nil, fmt.Errorf("%d values for %d variables", len(fields), variables)
+		return nil, fmt.Errorf("the solution file has %d values for %d variables", len(fields), variables)
 	}
 	y := make([]float64, variables)
 	for i, field := range fields {
 		if v, err := strconv.ParseFloat(field, 64); err == nil && !math.IsNaN(v) && !math.IsInf(v, 0) {
-			y[i] = v // anything else stays 0, and fails the caller's check
+			y[i] = v // any other value stays 0, and the caller checks the result anyway
 		}
 	}
 	return y, nil
