@@ -17,7 +17,8 @@ func (a *app) certifyCommand() *cobra.Command {
 		`It checks Theorem 1 of the paper with the solver CSDP, and verifies the solver's answer.
 Without --decay it finds the highest rate that it can prove. The exit status is 1 if it finds no proof.`,
 		func(c *cobra.Command, s *scenario.Scenario) error {
-			r, err := stability.Certify(c.Context(), s, decay, withLatency, a.progress("solving"))
+			r, err := stability.Certify(c.Context(), s,
+				stability.CertifyOptions{Decay: decay, WithLatency: withLatency, Progress: a.progress("solving")})
 			if err != nil {
 				return err
 			}
