@@ -1,6 +1,7 @@
 package charts
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -8,22 +9,23 @@ import (
 	echarts "github.com/go-echarts/go-echarts/v2/charts"
 	"github.com/go-echarts/go-echarts/v2/opts"
 
+	"github.com/wcbplan/wcbplan/internal/human"
 	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/montecarlo"
 )
 
-// figure is a chart with its title, legend and data. The page draws the title and
-// the legend as HTML, which wraps on a narrow screen.
+// figure is a chart with its title, legend and data. The title and the legend are HTML and not part of the
+// chart, so that they wrap on a narrow screen. Series are drawn in the order in which they are added.
 type figure struct {
 	ID, Title, Note string
 	Height          int // in pixels
 	Legend          []legendEntry
-	Scale           *scale
+	Scale           *scale // the colour scale of a map, or nil
 
 	x, y   axis
 	series echarts.MultiSeries
-	rows   *table.Table
-	// equalAxes gives a metre the same length both ways.
+	rows   *table.Table // the data that the reader can download
+	// equalAxes gives a metre the same length on both axes.
 	equalAxes     bool
 	overFloorPlan bool
 }
@@ -33,19 +35,58 @@ type legendEntry struct{ Label, Colour, Shape string }
 type axis struct {
 	name       string
 	log        bool
-	categories []string
-	min, max   *float64
-	// tight lets a linear axis start above 0.
-	tight, inverse bool
+	categories []string // the labels of an axis that is not numeric
+	min, max   *float64 // nil lets the data decide
+	tight      bool     // a linear axis need not include 0
+	inverse    bool     // the axis runs from top to bottom, or from right to left
 }
 
+// axisTitle returns the title of an axis for a quantity, and the factor that converts its values to the unit
+// in that title.
+func axisTitle(name string, unit human.Unit) (title string, factor float64) {
+	switch name = capitalised(name); unit {
+	case human.Chance, human.Plain:
+		return name, 1
+	case human.Fraction:
+		return name + " (%)", 100
+	case human.Milliamperes:
+		return name + " (µA)", 1000
+	}
+	return fmt.Sprintf("%s (%s)", name, unit), 1
+}
+
+// newFigure returns an empty figure whose download, id.csv, has the given columns. Users rely on the id and the
+// columns, so those must not change.
 func newFigure(id, title string, x, y axis, columns ...string) *figure {
 	return &figure{ID: id, Title: title, Height: 300, x: x, y: y, rows: table.New(columns...)}
 }
 
-// number encodes to six digits. One that is not finite becomes a gap.
+// addRow adds a row to the figure's downloadable data. A float64 keeps all its digits. An estimate takes
+// three cells, for its mean and the ends of its interval, which are empty if it is nil.
+func (f *figure) addRow(values ...any) {
+	var cells []string
+	for _, value := range values {
+		switch v := value.(type) {
+		case float64:
+			cells = append(cells, table.Number(v))
+		case *montecarlo.Estimate:
+			if v == nil {
+				cells = append(cells, "", "", "")
+			} else {
+				cells = append(cells, table.Numbers(v.Mean, v.Low, v.High)...)
+			}
+		default:
+			cells = append(cells, fmt.Sprint(v))
+		}
+	}
+	f.rows.Add(cells...)
+}
+
+// number is a coordinate. Its JSON has six significant digits. JSON has no NaN or infinity, so those are written
+// as "-", which ECharts takes for a missing value.
 type number float64
 
+// gap ends a stretch of a line, so that one series can hold many separate segments.
 var gap = point{number(math.NaN()), number(math.NaN())}
 
 func (n number) MarshalJSON() ([]byte, error) {
@@ -57,7 +98,7 @@ func (n number) MarshalJSON() ([]byte, error) {
 
 type point [2]number
 
-// at leaves out what a log axis cannot show.
+// at returns the point (x, y), or a gap if a logarithmic axis cannot show it.
 func (f *figure) at(x, y float64) point {
 	if f.x.log && x <= 0 || f.y.log && y <= 0 {
 		return gap
@@ -65,11 +106,11 @@ func (f *figure) at(x, y float64) point {
 	return point{number(x), number(y)}
 }
 
-// mark is a point with its own tooltip, and perhaps its own label and look.
+// mark is a point with a tooltip. Its other fields are optional, and override the style of its series.
 type mark struct {
 	Value  []number        `json:"value"`
-	Tip    string          `json:"name"`
-	Text   string          `json:"text,omitempty"`
+	Tip    string          `json:"name"`           // the tooltip
+	Text   string          `json:"text,omitempty"` // a label that is always shown
 	Symbol string          `json:"symbol,omitempty"`
 	Size   int             `json:"symbolSize,omitempty"`
 	Style  *opts.ItemStyle `json:"itemStyle,omitempty"`
@@ -81,20 +122,26 @@ func (f *figure) mark(x, y float64, tip string) mark {
 	return mark{Value: p[:], Tip: tip}
 }
 
+// legend adds an entry to the legend, unless it has no label or is there already. The shape is a class in
+// assets/page.css.
 func (f *figure) legend(label, colour, shape string) {
 	if entry := (legendEntry{label, colour, shape}); label != "" && !slices.Contains(f.Legend, entry) {
 		f.Legend = append(f.Legend, entry)
 	}
 }
 
-// stroke is how a line is drawn. One without a name has no legend and no tooltip.
+// stroke is the style of a line. A line without a name has no legend entry and no tooltip.
 type stroke struct {
 	name, colour string
 	width        float32
 	dashed       bool
 }
 
+// line adds a line through the points, unless points is nil.
 func (f *figure) line(s stroke, points []point) {
+	if points == nil {
+		return
+	}
 	style, shape := &opts.LineStyle{Color: s.colour, Width: s.width}, "line"
 	if s.dashed {
 		style.Type, shape = "dashed", "dashed"
@@ -109,7 +156,8 @@ func (f *figure) line(s stroke, points []point) {
 	})
 }
 
-// dots takes a symbol of ECharts: circle, diamond, rect, triangle or emptyCircle.
+// dots adds a symbol at each mark. The symbol is one of ECharts, such as circle, diamond, rect, triangle or
+// emptyCircle. If the marks have symbols of their own, it only gives the shape in the legend.
 func (f *figure) dots(name, colour, symbol string, size int, marks []mark) {
 	if len(marks) == 0 {
 		return
@@ -121,46 +169,8 @@ func (f *figure) dots(name, colour, symbol string, size int, marks []mark) {
 	})
 }
 
-// measurement is a simulated figure at a place on the x axis.
-type measurement struct {
-	x        float64
-	estimate montecarlo.Estimate
-	tip      string
-}
-
-// measurements draws means with their intervals. On a log axis, one that was never
-// seen is drawn at its upper bound.
-func (f *figure) measurements(name, colour string, factor float64, all []measurement) {
-	var bars []point
-	var means, caps, bounds []mark
-	for _, m := range all {
-		mean, low, high := factor*m.estimate.Mean, factor*m.estimate.Low, factor*m.estimate.High
-		if f.y.log && low <= 0 {
-			bound := f.mark(m.x, high, m.tip)
-			bound.Symbol = downArrow
-			bounds = append(bounds, bound)
-			continue
-		}
-		means, bars = append(means, f.mark(m.x, mean, m.tip)), append(bars, f.at(m.x, low), f.at(m.x, high), gap)
-		caps = append(caps, f.mark(m.x, low, m.tip), f.mark(m.x, high, m.tip))
-	}
-	if len(means) > 0 {
-		f.line(stroke{colour: colour, width: 1.5}, bars)
-		f.dots("", colour, errorCap, 14, caps)
-		f.series[len(f.series)-1].SymbolKeepAspect = opts.Bool(true)
-	}
-	f.dots(name, colour, "circle", 7, means)
-	f.dots(name+", upper bound", colour, "down", 11, bounds)
-}
-
-// Symbols that ECharts lacks.
-const (
-	errorCap  = "path://M0,0H10V1H0Z"
-	downArrow = "path://M0,0H10L5,9Z"
-	leftArrow = "path://M9,0V10L0,5Z"
-)
-
-// bars adds a horizontal bar for each category of the y axis, stacked on the earlier ones.
+// bars adds a horizontal bar for each mark. Series with the same stack, if that is not empty, are laid end to
+// end. Others overlap.
 func (f *figure) bars(name, colour, stack string, marks []mark) {
 	f.legend(name, colour, "rect")
 	f.series = append(f.series, echarts.SingleSeries{
@@ -169,63 +179,28 @@ func (f *figure) bars(name, colour, stack string, marks []mark) {
 	})
 }
 
-// cell is one square of a heat map, by its place among the categories.
+// cell returns one square of a heat map. The column and the row are indices into the categories of the axes.
 func cell(column, row int, colour, tip string) mark {
 	return mark{Value: []number{number(column), number(row), 0}, Tip: tip, Style: &opts.ItemStyle{Color: colour}}
 }
 
-// scaledCell takes its colour from the figure's scale, and writes text on it.
+// scaledCell returns a cell with the colour that the figure's scale gives to value. Its text is white on a dark
+// colour.
 func (f *figure) scaledCell(column, row int, value float64, text, tip string) mark {
 	c := cell(column, row, f.Scale.colour(value), tip)
 	share := f.Scale.share(value)
-	if c.Text = text; text != "" && (share > 0.85 || len(f.Scale.Colours) == len(sequential) && share > 0.45) {
-		c.Label = &opts.Label{Color: "#FFFFFF"}
+	isDark := share > 0.85 || len(f.Scale.Colours) == len(sequential) && share > 0.45
+	if c.Text = text; text != "" && isDark {
+		c.Label = &opts.Label{Color: white}
 	}
 	return c
 }
 
+// cells adds a heat map. White lines separate its cells unless those are too narrow.
 func (f *figure) cells(marks []mark) {
 	style := &opts.ItemStyle{}
 	if len(f.x.categories) <= 40 {
-		style = &opts.ItemStyle{BorderColor: "#FFFFFF", BorderWidth: 1}
+		style = &opts.ItemStyle{BorderColor: white, BorderWidth: 1}
 	}
 	f.series = append(f.series, echarts.SingleSeries{Type: "heatmap", Data: marks, ItemStyle: style})
-}
-
-// chartData is a chart as the page's script reads it.
-type chartData struct {
-	Option        map[string]any `json:"option"` // as go-echarts makes it
-	EqualAxes     bool           `json:"equalAxes,omitempty"`
-	OverFloorPlan bool           `json:"overFloorPlan,omitempty"`
-}
-
-func (a axis) options() opts.XAxis {
-	o := opts.XAxis{
-		Name: a.name, Type: "value", Scale: opts.Bool(a.tight), Inverse: opts.Bool(a.inverse),
-		AxisLabel: &opts.AxisLabel{},
-	}
-	if a.categories != nil {
-		o.Type, o.Data = "category", a.categories
-	} else if a.log {
-		o.Type = "log"
-	}
-	if a.min != nil {
-		o.Min = number(*a.min)
-	}
-	if a.max != nil {
-		o.Max = number(*a.max)
-	}
-	return o
-}
-
-func (f *figure) data() chartData {
-	chart, x, y := echarts.NewLine(), f.x.options(), f.y.options()
-	chart.SetGlobalOptions(echarts.WithXAxisOpts(x), echarts.WithYAxisOpts(opts.YAxis{
-		Name: y.Name, Type: y.Type, Data: y.Data, Min: y.Min, Max: y.Max, Scale: y.Scale, Inverse: y.Inverse,
-		AxisLabel: y.AxisLabel,
-	}))
-	chart.SetXAxis(x.Data)
-	chart.MultiSeries = f.series
-	chart.Validate()
-	return chartData{chart.JSON(), f.equalAxes, f.overFloorPlan}
 }

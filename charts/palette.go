@@ -8,8 +8,8 @@ import (
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// The palette of Okabe and Ito, which colour-blind readers can tell apart. Blue
-// always means WCB-E, and vermilion WCB-P.
+// The six hues are from the palette of Okabe and Ito, which colour-blind readers can tell apart. Where a chart
+// shows both variants, blue means WCB-E and vermilion means WCB-P.
 const (
 	blue      = "#0072B2"
 	vermilion = "#D55E00"
@@ -20,6 +20,7 @@ const (
 	grey      = "#8A8F98"
 	pale      = "#D9DDE3"
 	ink       = "#1B1F24"
+	white     = "#FFFFFF"
 )
 
 var (
@@ -27,16 +28,17 @@ var (
 	variantColour = [...]string{wcb.EventTriggered: blue, wcb.Periodic: vermilion}
 	phaseColour   = [wcb.Phases]string{grey, sky, green, pink, amber}
 
-	// sequential is viridis reversed, so that more is darker.
+	// sequential is the viridis scale reversed, so that a higher value is darker.
 	sequential = []string{"#FDE725", "#5EC962", "#21918C", "#3B528B", "#440154"}
-	// diverging runs from where WCB-P is better to where WCB-E is.
+	// diverging is for WCB-E's saving. It has WCB-P's colour at the negative end, and WCB-E's at the positive
+	// end.
 	diverging = []string{vermilion, "#F7F7F7", blue}
 )
 
 // scale maps values to colours.
 type scale struct {
-	Label, Low, High string
-	Colours          []string
+	Label, Low, High string   // the text of the legend
+	Colours          []string // as #RRGGBB, evenly spaced from low to high
 	low, high        float64
 }
 
@@ -44,7 +46,7 @@ func newScale(label string, low, high float64, colours []string, format func(flo
 	return &scale{label, format(low), format(high), colours, low, high}
 }
 
-// share is where a value lies on the scale, from 0 to 1.
+// share returns where a value lies on the scale, from 0 at low to 1 at high. It is 0.5 on a scale with no width.
 func (s *scale) share(v float64) float64 {
 	if !(s.high > s.low) {
 		return 0.5
@@ -52,6 +54,7 @@ func (s *scale) share(v float64) float64 {
 	return min(max((v-s.low)/(s.high-s.low), 0), 1)
 }
 
+// colour interpolates red, green and blue between the two nearest colours of the scale. v must not be NaN.
 func (s *scale) colour(v float64) string {
 	at := s.share(v) * float64(len(s.Colours)-1)
 	i := min(int(at), len(s.Colours)-2)

@@ -7,20 +7,20 @@ import (
 
 	"github.com/wcbplan/wcbplan/explain"
 	"github.com/wcbplan/wcbplan/internal/human"
-	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/validation"
 )
 
-// Paper writes the page that sets the published figures beside ours, with the
-// command that makes it again.
+// Paper writes the page that sets the WCB paper's figures beside those of wcbplan. The page shows command as the
+// command line that reproduces it.
 func Paper(w io.Writer, r *validation.PaperResult, command string) error {
 	p := &page{Kind: "validate", Title: "The paper beside wcbplan", Lead: r.Summary, Command: command}
 	s := p.section("overview", "Overview")
-	s.text("An input is a published figure that the presets contain. A fitted figure is one that some parameter was " +
-		"tuned on, or chosen in view of. A predicted figure had no part in ours.")
+	s.text("The column Basis says how wcbplan used each published figure. An input is part of the presets. A fitted " +
+		"figure was used to tune or choose some parameter. A predicted figure was not used, so it is a true test.")
 	s.figure(lossAgreement(r))
-	s.table(newDataTable("A node decodes neither of two event slots: "+
-		"both closed forms against our simulation of Table 4", explain.TwoSlotsTable(r.TwoSlots)))
+	s.table("The probability that a node decodes neither of two event slots, by two formulas and by our "+
+		"simulation of Table 4", explain.TwoSlotsTable(r.TwoSlots))
+	// Each run of rows with the same source, such as one table of the paper, gets a section.
 	for rest := r.Rows; len(rest) > 0; {
 		n := slices.IndexFunc(rest, func(row validation.PaperRow) bool { return row.Source != rest[0].Source })
 		if n < 0 {
@@ -28,20 +28,22 @@ func Paper(w io.Writer, r *validation.PaperResult, command string) error {
 		}
 		rows, causes := explain.PublishedTable(rest[:n])
 		id := fmt.Sprint("source-", len(p.Sections))
-		s, t := p.section(id, rest[0].Source), newDataTable(howManyHold(rest[:n]), rows)
-		t.Verdict, t.File, rest = len(t.Header)-2, id+".csv", rest[n:]
-		s.table(t)
+		s := p.section(id, rest[0].Source)
+		t := s.table(reproducedCaption(rest[:n]), rows)
+		t.VerdictColumn, t.File = len(t.Header)-2, id+".csv"
 		s.list(causes)
+		rest = rest[n:]
 	}
 	rules := p.section("epoch-rules", "Changing the epoch with no plant")
 	t, note := explain.EpochRulesTable(r.EpochRules)
-	rules.text("%s", note)
-	rules.table(newDataTable("WCB-E's saving by epoch", t))
+	rules.text(note)
+	rules.table("WCB-E's saving for each epoch length", t)
 	return p.write(w)
 }
 
-// howManyHold leaves out inputs, which cannot miss, and rows that restate others.
-func howManyHold(rows []validation.PaperRow) string {
+// reproducedCaption says how many published figures are reproduced. It does not count inputs, which cannot
+// differ, or figures that follow from others.
+func reproducedCaption(rows []validation.PaperRow) string {
 	counted, holding := 0, 0
 	for _, row := range rows {
 		if row.Basis == validation.Input || row.Restates != "" {
@@ -54,24 +56,26 @@ func howManyHold(rows []validation.PaperRow) string {
 	}
 	switch uncounted := len(rows) - counted; {
 	case counted == 0:
-		return "These rows restate other figures, and are not counted"
+		return "These rows are inputs or follow from other figures, so they are not counted"
 	case uncounted > 0:
-		return fmt.Sprintf("%d of %d figures hold, not counting inputs and restated ones (%d)", holding, counted,
-			uncounted)
+		return fmt.Sprintf("%d of %d figures are reproduced, not counting %s with an input or a derived figure",
+			holding, counted, human.Count(uncounted, "row"))
 	}
-	return fmt.Sprintf("%d of %d figures hold", holding, counted)
+	return fmt.Sprintf("%d of %d figures are reproduced", holding, counted)
 }
 
+// lossAgreement draws our loss probabilities against the published ones, so that equal ones lie on the diagonal.
 func lossAgreement(r *validation.PaperResult) *figure {
 	const least, most = 1e-7, 0.1
 	f := newFigure("losses", "", axis{name: "Published loss", log: true, min: new(least), max: new(most)},
 		axis{name: "Our loss", log: true, min: new(least), max: new(most)},
 		"source", "testbed", "figure", "basis", "published", "ours", "low", "high")
-	f.Note = "Tables 3 and 4, where the published loss is not 0. Below the band, wcbplan is too optimistic."
+	f.Note = "The points are the losses above 0 in the paper's Tables 3 and 4. Where one lies below the dashed " +
+		"lines, wcbplan is too optimistic."
 	f.Height = 420
 	f.line(stroke{name: "Equal", colour: grey, width: 1}, []point{f.at(least, least), f.at(most, most)})
 	const k = validation.DefaultFailureFactor
-	f.line(stroke{"A factor of 3", grey, 1, true},
+	f.line(stroke{"A factor of 3 apart", grey, 1, true},
 		[]point{f.at(least, k*least), f.at(most/k, most), gap, f.at(k*least, least), f.at(most, most/k)})
 	groups := map[validation.Basis][]measurement{}
 	all, holding := 0, 0
@@ -86,11 +90,10 @@ func lossAgreement(r *validation.PaperResult) *figure {
 		tip := fmt.Sprintf("%s: %s\npublished %s\nours %s", row.Testbed, row.Figure, human.Probability(row.Published),
 			explain.Estimate(human.Chance, &row.Ours))
 		groups[row.Basis] = append(groups[row.Basis], measurement{row.Published, row.Ours, tip})
-		f.rows.Add(append([]string{row.Source, row.Testbed, row.Figure, string(row.Basis)},
-			table.Numbers(row.Published, row.Ours.Mean, row.Ours.Low, row.Ours.High)...)...)
+		f.addRow(row.Source, row.Testbed, row.Figure, string(row.Basis), row.Published, &row.Ours)
 	}
-	f.measurements("Fitted", amber, 1, groups[validation.Fitted])
-	f.measurements("Predicted", green, 1, groups[validation.Predicted])
-	f.Title = fmt.Sprintf("%d of %d published loss rates are met within a factor of 3", holding, all)
+	f.errorBars("Fitted", amber, 1, groups[validation.Fitted])
+	f.errorBars("Predicted", green, 1, groups[validation.Predicted])
+	f.Title = fmt.Sprintf("%d of %d published loss rates are reproduced within a factor of 3", holding, all)
 	return f
 }

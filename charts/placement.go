@@ -15,55 +15,56 @@ import (
 	"github.com/wcbplan/wcbplan/sweep"
 )
 
-// Placement writes the page of "wcbplan place".
+// Placement writes the page of a search for relays, with maps of the site before and after. The origin is that
+// of the scenario that was searched, from [sweep.NewOrigin]. The page shows command as the command line that
+// reproduces it.
 func Placement(w io.Writer, r *optimize.Placement, origin sweep.Origin, command string) error {
 	p := &page{
-		Kind: "place", Title: r.Name, Lead: r.Summary, Trust: explain.SleepNote(r.Given),
+		Kind: "place", Title: r.Name, Lead: r.Summary, Caveats: explain.SleepNote(r.Given),
 		Warnings: sentences(r.Warnings), Origin: &origin, Command: command,
 	}
 	s := p.section("relays", "Relays")
-	if t := explain.RelaysTable(r); t != nil {
-		relays := newDataTable("Where they go", t)
+	if relays := s.table("Where to add relays", explain.RelaysTable(r)); relays != nil {
 		relays.File = "relays.csv"
-		s.table(relays)
 	}
 	beforeAndAfter, notes := explain.BeforeAndAfterTable(r)
-	s.table(newDataTable("Before and after", beforeAndAfter))
+	s.table("Before and after", beforeAndAfter)
 	s.list(notes)
 
-	// Both maps take one scale and one frame, so that they can be compared.
-	given, err := atTheMargin(r.Given, r.MarginDB)
+	given, err := weakenedNetwork(r.Given, r.MarginDB)
 	if err != nil {
 		return err
 	}
-	placed, err := atTheMargin(r.Scenario, r.MarginDB)
+	placed, err := weakenedNetwork(r.Scenario, r.MarginDB)
 	if err != nil {
 		return err
 	}
-	shade := livesAs("Life by the formulas", slices.Concat(nodeLives(given, r.Before), nodeLives(placed, r.After)))
+	// Both maps have the same colour scale and the same axes, so that they can be compared.
+	shade := lifeShading("Battery life by the formulas",
+		slices.Concat(nodeLives(given, r.Before), nodeLives(placed, r.After)))
 	extent := slices.Clone(placed.Positions)
 	for _, spot := range r.Spots {
 		extent = append(extent, spot.Point)
 	}
 	draw := func(id, title string, n *scenario.Network, t *assess.Trial, simulated *assess.Confirmation) *figure {
-		shade.values = nodeLives(n, t)
-		own := shade
+		lives := shade
+		lives.values = nodeLives(n, t)
 		if t.NodeLifetimeDays == nil {
-			own.scale = nil
+			lives.scale = nil
 		}
-		f := p.siteMap(id, n, own)
+		f := p.siteMap(id, n, lives)
 		f.frame(n, extent)
 		f.Title = title + " " + explain.OutcomeNote(t, simulated)
 		if r.Redundant && t.MissesNothing() {
-			f.Title += " with every relay alive"
+			f.Title += " while no relay fails"
 		}
 		if r.MarginDB > 0 {
 			f.Title += fmt.Sprintf(", with every link %v dB weaker", r.MarginDB)
 		}
-		f.rings("cut off", vermilion, n, t.CutOff)
+		f.rings("disconnected", vermilion, n, t.CutOff)
 		return f
 	}
-	before := draw("before", "Before: the site", given, r.Before, r.SimulatedBefore)
+	before := draw("before", "Before: the design", given, r.Before, r.SimulatedBefore)
 	before.candidates(r.Spots)
 
 	var added []string
@@ -72,20 +73,22 @@ func Placement(w io.Writer, r *optimize.Placement, origin sweep.Origin, command 
 			added = append(added, id)
 		}
 	}
-	title := "After: with " + human.Count(len(added), "more relay") + " it"
+	title := "After"
 	if r.Outcome == optimize.Infeasible {
-		title = "The nearest: with " + human.Count(len(added), "more relay") + " it"
+		title = "The nearest attempt"
 	}
+	title += ": with " + human.Count(len(added), "more relay") + ", the design"
 	after := draw("after", title, placed, r.After, r.Simulated)
 	after.rings("added", pink, placed, added)
-	after.rings("can go", grey, placed, r.Removable)
+	after.rings("can be removed", grey, placed, r.Removable)
 	maps := p.section("maps", "Maps")
 	maps.figure(before)
 	maps.figure(after)
 	return p.write(w)
 }
 
-func atTheMargin(s *scenario.Scenario, marginDB float64) (*scenario.Network, error) {
+// weakenedNetwork returns the scenario's network with every link marginDB weaker, even if that disconnects it.
+func weakenedNetwork(s *scenario.Scenario, marginDB float64) (*scenario.Network, error) {
 	weakened, err := s.With(override.Weaker(s, marginDB), scenario.AllowOutOfReach(), scenario.AllowShortEpoch())
 	if err != nil {
 		return nil, err
@@ -93,7 +96,7 @@ func atTheMargin(s *scenario.Scenario, marginDB float64) (*scenario.Network, err
 	return weakened.Network, nil
 }
 
-// nodeLives is NaN for a node that has none.
+// nodeLives returns each node's battery life in days, or NaN where the trial has none.
 func nodeLives(n *scenario.Network, t *assess.Trial) []float64 {
 	days := slices.Repeat([]float64{math.NaN()}, len(n.IDs))
 	for node, id := range n.IDs {
@@ -104,7 +107,7 @@ func nodeLives(n *scenario.Network, t *assess.Trial) []float64 {
 	return days
 }
 
-// candidates lie under all else.
+// candidates marks the spots where a relay could go, underneath everything that is already on the map.
 func (f *figure) candidates(spots []scenario.Spot) {
 	var marks []mark
 	for _, spot := range spots {
@@ -115,6 +118,6 @@ func (f *figure) candidates(spots []scenario.Spot) {
 		size = 6
 	}
 	f.series = nil
-	f.dots("candidate", pink, "circle", size, marks)
+	f.dots("candidate spot for a relay", pink, "circle", size, marks)
 	f.series = append(f.series, drawn...)
 }

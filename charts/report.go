@@ -6,7 +6,6 @@ import (
 	"io"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/wcbplan/wcbplan/assess"
 	"github.com/wcbplan/wcbplan/explain"
@@ -19,20 +18,22 @@ import (
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
+// report builds the page of [Report]. The methods that add its sections are in the files report_*.go.
 type report struct {
 	page
 	*sweep.Study
 	check *validation.Result
-	model *model.Result
+	model *model.Result // the formulas, for the scenario as it is
 	sim   *montecarlo.Result
-	// tested is the closed forms on the losses that the simulation has.
+	// tested is the formulas with the losses that the simulation has. It differs from model if the scenario
+	// gives losses for its slots, but the simulation computes them from the links.
 	tested *model.Result
-	best   wcb.Variant
+	shown  wcb.Variant // the variant that the headline figures and the maps are for
 	choice *assess.Recommendation
 }
 
-// Report writes the page for one scenario. The command is shown as the one that
-// makes the page again.
+// Report writes the page about one scenario. Pass it the fields Result and Study of what planner.NewReport
+// returns. The page shows command as the command line that reproduces it.
 func Report(w io.Writer, check *validation.Result, studied *sweep.Study, command string) error {
 	origin, err := sweep.NewOrigin(studied.Stated(), check.Simulation.Seed)
 	if err != nil {
@@ -43,76 +44,69 @@ func Report(w io.Writer, check *validation.Result, studied *sweep.Study, command
 		Study: studied, check: check, model: check.Model, sim: check.Simulation,
 		tested: cmp.Or(check.ModelOnTopology, check.Model),
 	}
-	r.recommend()
-	r.robustnessSection()
+	r.summarise()
+	r.siteSection()
 	r.breakEvenSection()
 	r.epochSection()
-	r.trustSection()
+	r.validationSection()
 	r.whatIfSection()
-	r.daySection()
-	r.marginsSection()
+	r.runSection()
+	r.loopSection()
 	r.energySection()
 	r.networkSection()
 	r.firmwareSection()
 	return r.write(w)
 }
 
-// recommend opens the page: the choice, the requirements, and how far to trust them.
-func (r *report) recommend() {
+// summarise fills in the top of the page: the recommendation, the requirements, the headline figures and the
+// warnings.
+func (r *report) summarise() {
 	choice := r.Recommend(r.sim)
 	if r.Unstable != nil {
-		r.warn("A plant that diverges has no event rate, so the figures are for this network with an event in " +
-			"every epoch.")
+		r.warn("The plant diverges, so it has no event rate. The figures are for an event in every epoch.")
 	}
-	r.choice, r.best = choice, choice.Shown
+	r.choice, r.shown = choice, choice.Shown
 	r.Lead = choice.Summary
-	r.Trust = r.check.Summary + " " + explain.RadioNote(r.Scenario) + " These headline figures are simulated."
+	r.Caveats = r.check.Summary + " " + explain.RadioNote(r.Scenario) + " The figures below are simulated."
 	if t := explain.RequirementsTable(choice); t != nil {
 		r.Requirements = newDataTable("Requirements", t)
-		r.Requirements.Verdict = 1
+		r.Requirements.VerdictColumn = 1
 	}
-	r.Tiles = r.headlines()
-	r.qualify()
+	r.Tiles = r.headlineTiles()
+	r.addWarnings()
 }
 
-// headlines are simulated, like the verdict, with the formulas' figures below.
-func (r *report) headlines() []tile {
-	m, sim := r.tested.Of(r.best), r.sim.Of(r.best)
-	breakEven := tile{"Break-even event rate", human.Percent(r.breakEven()), fmt.Sprintf("yours is %s, %s",
+// headlineTiles returns the six main figures. Like the recommendation they come from the simulation, and the
+// formulas' figures are in the small print. Only the latency comes from the schedule.
+func (r *report) headlineTiles() []tile {
+	m, sim := r.tested.Of(r.shown), r.sim.Of(r.shown)
+	breakEven := tile{"Break-even event rate", human.Percent(r.breakEven()), fmt.Sprintf("this scenario has %s, %s",
 		human.Percent(r.sim.EventRate.Mean), distanceFromBreakEven(r.sim.EventRate.Mean, r.breakEven()))}
-	battery, _ := r.Scenario.BatteryOf(r.worstNode())
-	life := tile{"First battery change", human.Days(sim.WorstNode.LifetimeDays.Mean),
-		fmt.Sprintf("node %s, on %s mAh, sleep mode %s; formulas %s",
-			sim.WorstNode.ID, human.Number(battery.CapacityMAh), r.Scenario.Profile.SleepMode,
-			human.Days(m.WorstNode.LifetimeDays))}
+	battery, _ := r.Scenario.BatteryOf(max(slices.Index(r.Scenario.Network.IDs, sim.WorstNode.ID), 0))
+	life := tile{"Shortest battery life", human.Days(sim.WorstNode.LifetimeDays.Mean),
+		fmt.Sprintf("node %s, with %s mAh and sleep mode %s; the formulas give %s", sim.WorstNode.ID,
+			human.Number(battery.CapacityMAh), r.Scenario.Profile.SleepMode, human.Days(m.WorstNode.LifetimeDays))}
 	if r.Scenario.AllOnMains() {
-		life.Value, life.Detail = "none", "every node is on mains"
+		life.Value, life.Detail = "no battery", "every node is on mains power"
 	}
-	failure := tile{"Failure of an event", "–", "formulas " + explain.FormulaFailure(r.tested, r.best)}
-	if e := r.sim.Failure.EndToEndOf(r.best); e != nil && e.Low == 0 {
+	failure := tile{"Failure probability", "–", "the formulas give " + explain.FormulaFailure(r.tested, r.shown)}
+	if e := r.sim.Failure.EndToEndOf(r.shown); e != nil && e.Low == 0 {
 		failure.Value = "< " + human.Probability(e.High)
 	} else if e != nil {
 		failure.Value = human.Probability(e.Mean)
-		failure.Detail = fmt.Sprintf("from %s to %s; %s", human.Probability(e.Low), human.Probability(e.High),
-			failure.Detail)
+		failure.Detail = fmt.Sprintf("95 %% interval from %s to %s; %s", human.Probability(e.Low),
+			human.Probability(e.High), failure.Detail)
 	}
 	if r.tested != r.model {
-		failure.Detail += ", and " + explain.FormulaFailure(r.model, r.best) + " with the stated losses"
+		failure.Detail += ", and " + explain.FormulaFailure(r.model, r.shown) + " with the given losses"
 	}
-	return []tile{
-		{
-			"WCB-E's saving", human.Percent(r.sim.Saving.Mean),
-			"of WCB-P's radio-on time; formulas " + human.Percent(r.tested.Saving),
-		},
-		breakEven,
-		{r.best.String() + " duty cycle", human.Percent(sim.DutyCycle.Mean), "formulas " + human.Percent(m.DutyCycle)},
-		life,
-		{
-			"Actuation latency", human.Milliseconds.Format(m.LatencyMs),
-			"by the schedule; simulated mean " + explain.Estimate(human.Milliseconds, sim.LatencyMs),
-		},
-		failure,
-	}
+	saving := tile{"WCB-E's saving", human.Percent(r.sim.Saving.Mean),
+		"of WCB-P's radio-on time; the formulas give " + human.Percent(r.tested.Saving)}
+	dutyCycle := tile{r.shown.String() + " duty cycle", human.Percent(sim.DutyCycle.Mean),
+		"the formulas give " + human.Percent(m.DutyCycle)}
+	latency := tile{"Actuation latency", human.Milliseconds.Format(m.LatencyMs),
+		"by the schedule; the simulated mean is " + explain.Estimate(human.Milliseconds, sim.LatencyMs)}
+	return []tile{saving, breakEven, dutyCycle, life, latency, failure}
 }
 
 // distanceFromBreakEven says how far an event rate is from the break-even, in percentage points.
@@ -121,14 +115,11 @@ func distanceFromBreakEven(eventRate, breakEven float64) string {
 	if points < 0 {
 		side = "above"
 	}
-	return fmt.Sprintf("%s points %s", human.Digits(math.Abs(points), 2), side)
+	return fmt.Sprintf("%s percentage points %s", human.Digits(math.Abs(points), 2), side)
 }
 
-func (r *report) worstNode() int {
-	return max(slices.Index(r.Scenario.Network.IDs, r.sim.Of(r.best).WorstNode.ID), 0)
-}
-
-// breakEven is simulated if the runs had both quiet epochs and events.
+// breakEven returns the simulated break-even event rate. If the runs lacked either quiet epochs or events there
+// is none, and it returns that of the formulas.
 func (r *report) breakEven() float64 {
 	if e := r.sim.BreakEvenEventRate; e != nil {
 		return e.Mean
@@ -140,37 +131,28 @@ func (r *report) warn(format string, args ...any) {
 	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
 }
 
-func (r *report) qualify() {
-	const testbedLoss = 1e-3
+// addWarnings adds what a reader should know before relying on the headline figures.
+func (r *report) addWarnings() {
+	const testbedLoss = 1e-3 // about the highest share of floods that the paper's testbeds lost
 	if r.choice.DoesNotWork {
 		r.warn("The savings and battery lives on this page are those of a design that does not work.")
 	}
 	if math.Abs(r.breakEven()-r.sim.EventRate.Mean) < 0.05 && r.Unstable == nil {
-		r.warn("The event rate is within 5 points of the break-even, so a small change would make the other variant " +
-			"the cheaper.")
+		r.warn("The event rate is within 5 percentage points of the break-even, so a small change would make the " +
+			"other variant cheaper.")
 	}
 	if e, p := r.sim.EventTriggered.IAESum, r.sim.Periodic.IAESum; e != nil && e.Mean > 1.05*p.Mean {
-		r.warn("WCB-E controls the plant less tightly: its IAE is %s above WCB-P's.", human.Percent(e.Mean/p.Mean-1))
+		r.warn("The control error (IAE) is %s higher under WCB-E than under WCB-P.", human.Percent(e.Mean/p.Mean-1))
 	}
-	if r.sim.Of(r.best).WorstNode.LifetimeDays.Mean > 5*365 {
-		r.warn("%s Ageing, and sensors and actuators beyond battery.sensor_mc and actuator_mc, "+
-			"will shorten a life this long.", explain.SleepNote(r.Scenario))
+	if r.sim.Of(r.shown).WorstNode.LifetimeDays.Mean > 5*365 {
+		r.warn("%s A battery life this long will be shortened by ageing, and by any charge that sensors and "+
+			"actuators draw beyond battery.sensor_mc and battery.actuator_mc.", explain.SleepNote(r.Scenario))
 	}
 	if network, data := r.Scenario.Network, r.model.Slots[wcb.Data]; network.Model == scenario.Links &&
 		len(network.Sources) == 0 && data.LossSource != model.Stated && data.Loss < testbedLoss {
-		r.warn("The scenario has no interference, and on the links channel concurrent senders only help, " +
-			"so its floods lose less than real ones. The paper's testbeds lost 1e-4 to 1e-3 of theirs.")
+		r.warn("These floods are more reliable than real ones, because the scenario has no interference, and in the " +
+			`"links" loss model concurrent senders never disturb each other. ` +
+			"The paper's testbeds lost between 1e-4 and 1e-3 of their floods.")
 	}
 	r.Warnings = slices.Concat(r.Warnings, sentences(r.check.Warnings))
-}
-
-// sentences ends each warning with a stop, and capitalises a first word that is no key.
-func sentences(warnings []string) (out []string) {
-	for _, w := range warnings {
-		if first, _, _ := strings.Cut(w, " "); strings.Trim(first, "abcdefghijklmnopqrstuvwxyz") == "" && first != "" {
-			w = strings.ToUpper(w[:1]) + w[1:]
-		}
-		out = append(out, w+".")
-	}
-	return out
 }

@@ -11,15 +11,13 @@ import (
 
 	"github.com/wcbplan/wcbplan/floodcore"
 	"github.com/wcbplan/wcbplan/internal/human"
-	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/scenario"
 )
 
-// Beyond these, a map shows a selection.
 const (
-	mostNodesDrawn  = 1000
-	mostNodesNamed  = 60
-	linksForOneNode = 2
+	mostNodesDrawn  = 1000 // A larger network is drawn with only some of its relays, and without links.
+	mostNodesNamed  = 60   // In a larger network the relays have no labels.
+	linksForOneNode = 2    // This many links are drawn into each node.
 )
 
 var roleSymbols = []struct {
@@ -32,34 +30,36 @@ var roleSymbols = []struct {
 
 // shading colours the nodes of a map. A node whose value is NaN stays white.
 type shading struct {
-	column string
-	values []float64
+	column string    // the name of the values in the download
+	values []float64 // by node
 	scale  *scale
 	format func(float64) string
 }
 
-// livesAs makes the shortest life the darkest.
-func livesAs(label string, days []float64) shading {
+// lifeShading colours nodes by their battery lives, with the shortest the darkest. It has no scale if every life
+// is NaN.
+func lifeShading(label string, days []float64) shading {
 	known := slices.DeleteFunc(slices.Clone(days), math.IsNaN)
 	if len(known) == 0 {
 		return shading{column: "lifetime_days", values: days}
 	}
 	colours := slices.Clone(sequential)
 	slices.Reverse(colours)
-	return shading{
-		"lifetime_days", days, newScale(label, slices.Min(known), slices.Max(known), colours, human.Days), human.Days,
-	}
+	lives := newScale(label, slices.Min(known), slices.Max(known), colours, human.Days)
+	return shading{"lifetime_days", days, lives, human.Days}
 }
 
-// floorPlan is a picture as the page's script reads it, with its edges in metres.
+// floorPlan is a picture as the script assets/page.js reads it. X and Y are the coordinates of its edges, in
+// metres.
 type floorPlan struct {
-	Image string     `json:"image"`
+	Image string     `json:"image"` // a data URL
 	X     [2]float64 `json:"x"`
 	Y     [2]float64 `json:"y"`
 }
 
-// places are the positions, or else columns by hop count.
-func places(n *scenario.Network) (at []scenario.Point, x, y axis) {
+// layout returns where to draw each node, and the axes. A network without positions is drawn in columns, by the
+// number of hops from the controller.
+func layout(n *scenario.Network) (at []scenario.Point, x, y axis) {
 	if n.Positions != nil {
 		return n.Positions, axis{name: "x (m)"}, axis{name: "y (m)", inverse: n.FloorPlan != nil && n.FloorPlan.YDown}
 	}
@@ -68,10 +68,10 @@ func places(n *scenario.Network) (at []scenario.Point, x, y axis) {
 		counts[hops]++
 		at = append(at, scenario.Point{X: float64(hops), Y: float64(counts[hops])})
 	}
-	return at, axis{name: "Hops from the controller"}, axis{name: "Place in the column"}
+	return at, axis{name: "Hops from the controller"}, axis{name: "Nodes at that distance"}
 }
 
-// frame sets the axes around the nodes, some further points and any floor plan.
+// frame sets the ranges of the axes so that they hold the points and any floor plan, with a margin.
 func (f *figure) frame(n *scenario.Network, at []scenario.Point) {
 	share := 0.06
 	if n.FloorPlan != nil {
@@ -90,7 +90,7 @@ func (f *figure) frame(n *scenario.Network, at []scenario.Point) {
 
 // siteMap draws a network over its floor plan, walls and obstacles.
 func (p *page) siteMap(id string, network *scenario.Network, shade shading) *figure {
-	at, x, y := places(network)
+	at, x, y := layout(network)
 	f := newFigure(id, "", x, y, "id", "role", "hops", "x", "y", shade.column)
 	f.Height, f.equalAxes, f.Scale = 400, network.Positions != nil, shade.scale
 	f.frame(network, at)
@@ -99,16 +99,16 @@ func (p *page) siteMap(id string, network *scenario.Network, shade shading) *fig
 		p.floorPlan = &floorPlan{image, [2]float64{plan.From.X, plan.To.X}, [2]float64{plan.From.Y, plan.To.Y}}
 		f.overFloorPlan, f.Height = true, 500
 	}
-	f.Note = "Lines are each node's strongest links from one hop nearer the controller."
+	f.Note = "The lines are each node's strongest links from nodes that are one hop nearer the controller."
 	stride := (len(at) + mostNodesDrawn - 1) / mostNodesDrawn
 	links := stroke{colour: pale, width: 1}
-	if f.overFloorPlan { // where pale ones would be lost
+	if f.overFloorPlan { // Pale lines would not show on a picture.
 		links = stroke{colour: sky, width: 1.2}
 	}
 	if stride > 1 {
-		f.Note = fmt.Sprintf("One relay in %d is drawn.", stride)
+		f.Note = fmt.Sprintf("The network is large, so only one relay in %d is drawn.", stride)
 	} else {
-		f.line(links, uplinks(f, network, at))
+		f.line(links, strongestLinks(f, network, at))
 	}
 	if network.Positions != nil {
 		f.barriers(network)
@@ -117,6 +117,7 @@ func (p *page) siteMap(id string, network *scenario.Network, shade shading) *fig
 	return f
 }
 
+// barriers draws the network's walls and the outlines of its obstacles.
 func (f *figure) barriers(n *scenario.Network) {
 	var walls, obstacles []point
 	for _, w := range n.PathLoss.Walls {
@@ -127,29 +128,27 @@ func (f *figure) barriers(n *scenario.Network) {
 		obstacles = append(obstacles, first, f.at(o.To.X, o.From.Y), f.at(o.To.X, o.To.Y), f.at(o.From.X, o.To.Y),
 			first, gap)
 	}
-	if walls != nil {
-		f.line(stroke{"wall", grey, 3, false}, walls)
-	}
-	if obstacles != nil {
-		f.line(stroke{"obstacle", grey, 1.5, true}, obstacles)
-	}
+	f.line(stroke{"wall", grey, 3, false}, walls)
+	f.line(stroke{"obstacle", grey, 1.5, true}, obstacles)
 }
 
+// nodes draws each node with the symbol of its role. Of the relays it only draws those whose number is a
+// multiple of stride, and those with an extreme value.
 func (f *figure) nodes(network *scenario.Network, at []scenario.Point, shade shading, stride int) {
-	marks, white := map[string][]mark{}, false
+	marks, hasWhite := map[string][]mark{}, false
 	for node, p := range at {
 		name, role, value := network.IDs[node], network.Role(node), shade.values[node]
 		extreme := f.Scale != nil && (value == f.Scale.high || value == f.Scale.low && value > 0)
 		if role == "relay" && node%stride != 0 && !extreme {
 			continue
 		}
-		hops, colour := human.Count(network.ControllerHops[node], "hop"), "#FFFFFF"
+		hops, colour := human.Count(network.ControllerHops[node], "hop"), white
 		if network.ControllerHops[node] == floodcore.Unreachable {
 			hops = "out of reach"
 		}
 		tip := fmt.Sprintf("%s (%s), %s", name, role, hops)
 		if math.IsNaN(value) {
-			white = true
+			hasWhite = true
 		} else {
 			tip, colour = tip+"\n"+shade.format(value), f.Scale.colour(value)
 		}
@@ -161,23 +160,22 @@ func (f *figure) nodes(network *scenario.Network, at []scenario.Point, shade sha
 			m.Size = 9 - 3*min(len(at)/400, 1)
 		}
 		marks[role] = append(marks[role], m)
-		f.rows.Add(name, role, fmt.Sprint(network.ControllerHops[node]), human.Digits(p.X, 6), human.Digits(p.Y, 6),
-			table.Number(value))
+		f.addRow(name, role, network.ControllerHops[node], human.Digits(p.X, 6), human.Digits(p.Y, 6), value)
 	}
 	for _, s := range roleSymbols {
 		if marks[s.role] != nil {
 			f.legend(s.role, grey, s.symbol)
 		}
 	}
-	for _, s := range slices.Backward(roleSymbols) { // the few lie on top
+	for _, s := range slices.Backward(roleSymbols) { // The rarer roles are drawn last, on top.
 		f.dots(s.role, grey, s.symbol, s.size, marks[s.role])
 	}
-	if white && f.Scale != nil {
-		f.Note += " A white node is on mains."
+	if hasWhite && f.Scale != nil {
+		f.Note += " A white node is on mains power."
 	}
 }
 
-// rings marks some nodes of a map.
+// rings draws a ring around each of the named nodes. It draws none in a network without positions.
 func (f *figure) rings(label, colour string, n *scenario.Network, ids []string) {
 	var marks []mark
 	for _, id := range ids {
@@ -190,7 +188,9 @@ func (f *figure) rings(label, colour string, n *scenario.Network, ids []string) 
 	f.dots(label, colour, "emptyCircle", 24, marks)
 }
 
-func uplinks(f *figure, n *scenario.Network, at []scenario.Point) (lines []point) {
+// strongestLinks returns the segments of the best links into each node from nodes that are one hop nearer the
+// controller.
+func strongestLinks(f *figure, n *scenario.Network, at []scenario.Point) (lines []point) {
 	into := make([][]floodcore.Link, len(at))
 	for _, l := range n.Links {
 		if n.ControllerHops[l.From] == n.ControllerHops[l.To]-1 && n.ControllerHops[l.From] >= 0 {

@@ -1,15 +1,18 @@
+// This script draws a page's charts, fills in its download links, and runs its what-if form.
+// It reads the JSON that page.go writes into the element "data".
 "use strict";
 (() => {
   const data = JSON.parse(document.getElementById("data").textContent);
   const soft = "#555d68";
 
+  // Rounds to some significant digits. Very small and very large numbers get an exponent.
   function format(v, digits = 4) {
     const size = Math.abs(v);
     const rounded = Number(v.toPrecision(digits));
     return size !== 0 && (size < 1e-3 || size >= 1e7) ? rounded.toExponential().replace("e+", "e") : String(rounded);
   }
 
-  // Tooltips are HTML, so they are built as text nodes.
+  // ECharts would read a string as HTML. Returning an element keeps a user's names as plain text.
   function tooltip(text) {
     const box = document.createElement("div");
     box.className = "tip";
@@ -32,7 +35,8 @@
     }
   }
 
-  // The log axis of ECharts rounds ticks below 1e-10 to 0, so exponents are drawn on a linear one.
+  // Replaces a logarithmic axis by a linear axis of exponents, because ECharts rounds ticks below 1e-10 to 0.
+  // It returns the function that turns a drawn coordinate back into its value.
   function drawExponents(axis, series, dimension, ticks) {
     if (axis.type !== "log") return (v) => v;
     const exponents = [axis.min, axis.max].filter((v) => v > 0).map(Math.log10);
@@ -47,7 +51,7 @@
     return (v) => 10 ** v;
   }
 
-  // Widens one axis, so that a metre is as long on both.
+  // Widens the range of one axis, so that a metre takes the same number of pixels on both.
   function equalise(option, width, height) {
     const [x, y] = [option.xAxis[0], option.yAxis[0]];
     const perPixel = Math.max((x.max - x.min) / width, (y.max - y.min) / height);
@@ -58,7 +62,7 @@
     }
   }
 
-  // The picture lies under the axes, placed by the pixels that their ends have.
+  // Returns the floor plan as an image behind the chart, with its corners converted from metres to pixels.
   function floorPlanUnder(option, width) {
     const [x, y, plan] = [option.xAxis[0], option.yAxis[0], data.floorPlan];
     const perPixel = (x.max - x.min) / width;
@@ -68,6 +72,7 @@
     return [{ type: "image", z: -1, silent: true, x: option.grid.left + (plan.x[0] - x.min) / perPixel, y: option.grid.top + top / perPixel, style }];
   }
 
+  // Returns the ECharts option that draws a chart at a size in pixels.
   function optionFor(chart, width, height) {
     const { xAxis, yAxis, series } = JSON.parse(JSON.stringify(chart.option));
     const narrow = width < 520;
@@ -122,7 +127,8 @@
     link.href = URL.createObjectURL(new Blob([data.files[link.dataset.file]], { type: "text/plain;charset=utf-8" }));
   }
 
-  // The closed forms are linear in the event rate, and the epoch only adds sleep.
+  // Evaluates the formulas. The mean cost of an epoch is linear in the event rate, and a longer epoch only
+  // adds sleep. The type whatIf in report_whatif.go describes m.
   function evaluate(m, rate, epochS) {
     const mean = (cost) => rate * cost.event + (1 - rate) * cost.quiet;
     const life = (chargeOf) =>
@@ -142,7 +148,7 @@
     function update() {
       const [f, seconds] = [rate.valueAsNumber / 100, epoch.valueAsNumber];
       error.textContent = !(f >= 0 && f <= 1) ? "Give an event rate from 0 to 100 %."
-        : !(seconds >= m.shortestEpochS && seconds <= 86400) ? `Give an epoch from ${format(m.shortestEpochS)} s, its active part, to 86400 s.` : "";
+        : !(seconds >= m.shortestEpochS && seconds <= 86400) ? `Give an epoch from ${format(m.shortestEpochS)} s, which the slots need, to 86400 s.` : "";
       for (const [id, value] of Object.entries(evaluate(m, f, seconds))) {
         const output = document.getElementById(id);
         output.dataset.value = error.textContent ? "" : value;

@@ -6,18 +6,20 @@ import (
 	"github.com/wcbplan/wcbplan/firmware"
 )
 
+// firmwareSection lists what the published firmware cannot do, and the code that the user must add. The
+// firmware's hard limits go among the page's warnings.
 func (r *report) firmwareSection() {
 	needs := firmware.Review(r.Stated())
 	hardLimits := firmware.Limits(r.Stated())
 	r.Warnings = append(r.Warnings, sentences(hardLimits)...)
 
-	s := r.section("firmware", "Running it on the authors' firmware")
+	s := r.section("firmware", "Running the design on the published WCB firmware")
 	if len(needs.Limits) > 0 {
-		s.text("The firmware cannot follow this design in these ways:")
-		atTheTop := func(limit string) bool { return slices.Contains(hardLimits, limit) }
-		others := sentences(slices.DeleteFunc(needs.Limits, atTheTop))
+		s.text("The firmware cannot run this design exactly, for these reasons:")
+		isAWarning := func(limit string) bool { return slices.Contains(hardLimits, limit) }
+		others := sentences(slices.DeleteFunc(needs.Limits, isAWarning))
 		if len(hardLimits) > 0 {
-			others = append([]string{"Those that the warnings at the top of this page name."}, others...)
+			others = append([]string{"See the warnings about the firmware at the top of this page."}, others...)
 		}
 		s.list(others)
 	}

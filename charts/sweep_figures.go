@@ -8,28 +8,20 @@ import (
 
 	"github.com/wcbplan/wcbplan/explain"
 	"github.com/wcbplan/wcbplan/internal/human"
-	"github.com/wcbplan/wcbplan/internal/table"
-	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/sweep"
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// Beyond these, a sweep's charts show a selection.
+// A sweep's charts draw at most about this many points on a line, simulated points, and cells along each side of
+// a heat map. For a larger sweep they draw a selection.
 const (
 	mostLinePoints      = 400
 	mostSimulatedPoints = 60
 	mostMapSide         = 30
 )
 
+// valueColumns follow the varied keys in each chart's download.
 var valueColumns = []string{"formula", "simulated_mean", "simulated_low", "simulated_high", "error"}
-
-func valueCells(p sweep.Point, formula float64, e *montecarlo.Estimate) []string {
-	cells := []string{table.Number(formula), "", "", "", p.Error}
-	if e != nil {
-		copy(cells[1:], table.Numbers(e.Mean, e.Low, e.High))
-	}
-	return cells
-}
 
 func pointTip(r *sweep.Result, p sweep.Point, m metric, v wcb.Variant) string {
 	formula, simulated := m.values(p, v)
@@ -46,7 +38,8 @@ func pointTip(r *sweep.Result, p sweep.Point, m metric, v wcb.Variant) string {
 	return tip
 }
 
-// thinned keeps the ends, and each stretch's lowest and highest value.
+// thinned reduces a list of indices to about most. It keeps the first and the last, and from each stretch
+// between them the indices with the lowest and the highest value, so that no peak is lost.
 func thinned(order []int, most int, value func(int) float64) []int {
 	if len(order) <= most {
 		return order
@@ -67,13 +60,12 @@ func thinned(order []int, most int, value func(int) float64) []int {
 	return slices.Compact(append(kept, order[len(order)-1]))
 }
 
+// sweepLines draws a metric against the one key that is varied.
 func sweepLines(r *sweep.Result, m metric, e extremes) *figure {
 	varied := r.Axes[0]
 	xs, unit := varied.Numbers()
-	x, order := axis{name: varied.Key, log: varied.Log, tight: true}, make([]int, len(r.Points))
-	for i := range order {
-		order[i] = i
-	}
+	x := axis{name: varied.Key, log: varied.Log, tight: true}
+	order := spread(len(r.Points), len(r.Points)) // the index of every point
 	if unit != "" {
 		x.name += " (" + unit + ")"
 	}
@@ -84,23 +76,24 @@ func sweepLines(r *sweep.Result, m metric, e extremes) *figure {
 		}
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(xs[a], xs[b]) })
-	name, factor := m.axis()
+	name, factor := axisTitle(m.name, m.unit)
 	f := newFigure(m.id, m.finding(e), x,
 		axis{name: name, log: e.low > 0 && (m.unit == human.Chance || e.high > 50*e.low)},
 		append([]string{varied.Key, "figure"}, valueColumns...)...)
 	most := mostLinePoints
 	if r.Simulation != nil {
-		most, f.Note = mostSimulatedPoints, "Lines are the closed forms. Points are simulated, with 95 % intervals. "
+		most = mostSimulatedPoints
+		f.Note = "The lines come from the formulas. The points are simulated, with 95 % confidence intervals. "
 	}
 	if len(order) > most {
-		f.Note += "The points are thinned, keeping each stretch's lowest and highest."
+		f.Note += "There are many points, so only the lowest and the highest of each interval are drawn."
 	}
 	for _, v := range m.variants {
 		var line []point
 		var dots []mark
 		var simulated []measurement
-		for _, i := range thinned(order, most,
-			func(i int) float64 { value, _ := m.values(r.Points[i], v); return value }) {
+		formulaAt := func(i int) float64 { value, _ := m.values(r.Points[i], v); return value }
+		for _, i := range thinned(order, most, formulaAt) {
 			p := r.Points[i]
 			formula, e := m.values(p, v)
 			if line = append(line, f.at(xs[i], factor*formula)); len(order) <= mostSimulatedPoints {
@@ -109,18 +102,20 @@ func sweepLines(r *sweep.Result, m metric, e extremes) *figure {
 			if e != nil {
 				simulated = append(simulated, measurement{xs[i], *e, pointTip(r, p, m, v)})
 			}
-			f.rows.Add(append([]string{p.Values[0], m.label(v)}, valueCells(p, formula, e)...)...)
+			f.addRow(p.Values[0], m.label(v), formula, e, p.Error)
 		}
-		legend := [...]string{"Formula", v.String()}[len(m.variants)-1]
-		f.line(stroke{name: legend, colour: variantColour[v], width: 2}, line)
+		lineName, pointsName := "Formula", "Simulated"
+		if len(m.variants) > 1 {
+			lineName, pointsName = v.String(), v.String()+", simulated"
+		}
+		f.line(stroke{name: lineName, colour: variantColour[v], width: 2}, line)
 		f.dots("", variantColour[v], "emptyCircle", 5, dots)
-		f.measurements([...]string{"Simulated", v.String() + ", simulated"}[len(m.variants)-1], variantColour[v],
-			factor, simulated)
+		f.errorBars(pointsName, variantColour[v], factor, simulated)
 	}
 	return f
 }
 
-// spread picks up to so many of n places, evenly and with both ends.
+// spread returns up to most indices from 0 to n−1, evenly spaced and including both ends.
 func spread(n, most int) (places []int) {
 	for i := range min(n, most) {
 		places = append(places, i*(n-1)/max(min(n, most)-1, 1))
@@ -128,19 +123,21 @@ func spread(n, most int) (places []int) {
 	return places
 }
 
+// sweepMap draws a metric under WCB-E as a heat map. points has one point for each pair of values of the first
+// two keys.
 func sweepMap(r *sweep.Result, points []sweep.Point, m metric, e extremes) *figure {
 	const v = wcb.EventTriggered
 	across, up := r.Axes[0], r.Axes[1]
 	columns, rows := spread(len(across.Values), mostMapSide), spread(len(up.Values), mostMapSide)
 	f := newFigure(m.id, m.finding(e), axis{name: across.Key}, axis{name: up.Key},
 		append([]string{across.Key, up.Key}, valueColumns...)...)
-	name, factor := m.axis()
-	f.Note, f.Height = name+" by the closed forms. ", min(max(110+24*len(rows), 200), 560)
+	name, factor := axisTitle(m.name, m.unit)
+	f.Note, f.Height = name+", by the formulas. ", min(max(110+24*len(rows), 200), 560)
 	if r.Simulation != nil {
-		f.Note += "Tooltips and the CSV have the simulated intervals. "
+		f.Note += "The tooltips and the CSV file also have the simulated figures. "
 	}
 	if len(columns)*len(rows) < len(points) {
-		f.Note += fmt.Sprintf("%d × %d of the points are drawn, evenly spread.", len(columns), len(rows))
+		f.Note += fmt.Sprintf("Only %d × %d of the points are drawn, evenly spread.", len(columns), len(rows))
 	}
 	transform := func(value float64) float64 { return value }
 	switch f.Scale = newScale("Scale", e.low, e.high, sequential, m.unit.Format); {
@@ -156,14 +153,17 @@ func sweepMap(r *sweep.Result, points []sweep.Point, m metric, e extremes) *figu
 			p := points[column*len(up.Values)+row]
 			formula, simulated := m.values(p, v)
 			c := cell(x, y, grey, pointTip(r, p, m, v))
-			if c.Text = "✕"; math.IsNaN(formula) {
+			if math.IsNaN(formula) {
+				c.Text = "✕"
 				f.legend("not valid", grey, "rect")
-			} else if c = f.scaledCell(x, y, transform(formula), human.Digits(factor*formula, 2),
-				c.Tip); len(rows) > 18 {
-				c.Text = ""
+			} else {
+				c = f.scaledCell(x, y, transform(formula), human.Digits(factor*formula, 2), c.Tip)
+				if len(rows) > 18 { // The cells are too low to hold text.
+					c.Text = ""
+				}
 			}
 			cells = append(cells, c)
-			f.rows.Add(append(slices.Clone(p.Values[:2]), valueCells(p, formula, simulated)...)...)
+			f.addRow(p.Values[0], p.Values[1], formula, simulated, p.Error)
 		}
 	}
 	for _, row := range rows {

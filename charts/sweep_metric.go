@@ -1,0 +1,106 @@
+package charts
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/montecarlo"
+	"github.com/wcbplan/wcbplan/sweep"
+	"github.com/wcbplan/wcbplan/wcb"
+)
+
+// metric is a figure that a sweep's page draws. Its id is that of its chart.
+type metric struct {
+	id, name string
+	unit     human.Unit
+	variants []wcb.Variant // only WCB-E, for a figure that does not belong to one variant
+}
+
+var (
+	eventOnly = variants[:1]
+	metrics   = []metric{
+		{"saving", "WCB-E's saving", human.Fraction, eventOnly},
+		{"duty-cycle", "duty cycle", human.Fraction, variants[:]},
+		{"lifetime", "shortest battery life", human.Lifetime, variants[:]},
+		{"latency", "latency", human.Milliseconds, variants[:]},
+		{"failure", "failure probability", human.Chance, variants[:]},
+		{"break-even", "break-even event rate", human.Fraction, eventOnly},
+		{"event-rate", "event rate", human.Fraction, eventOnly},
+		{"iae", "control error (IAE)", human.Plain, variants[:]},
+	}
+)
+
+// pick returns the metric from a point's figures, which are either those of the formulas or the simulated ones.
+func pick[T any](m metric, f *sweep.Figures[T], v wcb.Variant) T {
+	own := f.Of(v)
+	return map[string]T{
+		"saving": f.Saving, "duty-cycle": own.DutyCycle, "lifetime": own.WorstNode.LifetimeDays,
+		"latency":    own.LatencyMs,
+		"failure":    [...]T{wcb.EventTriggered: f.Failure.EndToEnd, wcb.Periodic: f.Failure.EndToEndPeriodic}[v],
+		"break-even": f.BreakEvenEventRate, "event-rate": f.EventRate, "iae": own.IAESum,
+	}[m.id]
+}
+
+// values returns the metric at one point. The formula is NaN, and simulated is nil, if the point lacks that
+// figure.
+func (m metric) values(p sweep.Point, v wcb.Variant) (formula float64, simulated *montecarlo.Estimate) {
+	if p.Model == nil || m.id == "iae" && p.Model.Periodic.Samples == 0 {
+		return math.NaN(), nil
+	} else if p.Simulation != nil {
+		simulated = pick(m, p.Simulation, v)
+	}
+	return pick(m, p.Model, v), simulated
+}
+
+// label names the metric at the start of a sentence.
+func (m metric) label(v wcb.Variant) string {
+	if len(m.variants) == 1 {
+		return capitalised(m.name)
+	}
+	return v.String() + "'s " + m.name
+}
+
+// extremes are the lowest and the highest value of a metric.
+type extremes struct {
+	low, high     float64
+	lowAt, highAt string // descriptions of the two points
+}
+
+// extremes finds the extremes under WCB-E, by the formulas. If no point has the metric, low is above high.
+func (m metric) extremes(r *sweep.Result, points []sweep.Point) extremes {
+	e, lowAt, highAt := extremes{low: math.Inf(1), high: math.Inf(-1)}, 0, 0
+	for i, p := range points {
+		value, _ := m.values(p, wcb.EventTriggered)
+		if value < e.low {
+			e.low, lowAt = value, i
+		}
+		if value > e.high {
+			e.high, highAt = value, i
+		}
+	}
+	e.lowAt, e.highAt = describePoint(r, points[lowAt]), describePoint(r, points[highAt])
+	return e
+}
+
+// finding describes the metric's range in a sentence without a full stop.
+func (m metric) finding(e extremes) string {
+	label, format := m.label(wcb.EventTriggered), m.unit.Format
+	if m.unit == human.Fraction {
+		format = human.Percent
+	}
+	if format(e.low) == format(e.high) {
+		return fmt.Sprintf("%s stays at %s", label, format(e.low))
+	}
+	return fmt.Sprintf("%s ranges from %s (%s) to %s (%s)", label, format(e.low), e.lowAt, format(e.high), e.highAt)
+}
+
+// describePoint lists the varied keys with their values at a point, such as "epoch 5s, event_slots 2".
+func describePoint(r *sweep.Result, p sweep.Point) string {
+	var parts []string
+	for i, axis := range r.Axes {
+		parts = append(parts, strings.TrimPrefix(axis.Key, "protocol.")+" "+p.Values[i])
+	}
+	return strings.Join(parts, ", ")
+}
