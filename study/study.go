@@ -1,6 +1,6 @@
 // Package study keeps programs working that were written against release 1.1.0.
 //
-// Deprecated: Use package sweep, which defines the study that a report draws.
+// Deprecated: Use package sweep, which has the same types and [sweep.NewStudy].
 package study
 
 import (
@@ -12,17 +12,17 @@ import (
 )
 
 type (
-	// Study is [sweep.Study].
+	// Study is another name for [sweep.Study].
 	Study = sweep.Study
-	// Options is [sweep.StudyOptions].
+	// Options is another name for [sweep.StudyOptions].
 	Options = sweep.StudyOptions
-	// Effect is [sweep.Effect].
+	// Effect is another name for [sweep.Effect].
 	Effect = sweep.Effect
-	// Unstable is [sweep.Unstable].
+	// Unstable is another name for [sweep.Unstable].
 	Unstable = sweep.Unstable
 )
 
-// New is [sweep.NewStudy].
+// New calls [sweep.NewStudy].
 func New(ctx context.Context, s *scenario.Scenario, m *model.Result, o Options) (*Study, error) {
 	return sweep.NewStudy(ctx, s, m, o)
 }

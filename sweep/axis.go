@@ -13,17 +13,17 @@ import (
 	"github.com/wcbplan/wcbplan/scenario"
 )
 
-// MaxPoints is the largest grid.
+// MaxPoints is the largest number of points in a sweep.
 const MaxPoints = 1_000_000
 
 var errTooMany = fmt.Errorf("makes more than the limit of %d points; use fewer values", MaxPoints)
 
-// Axis is a scenario key with the values to try, written as for [scenario.Set].
+// Axis is a scenario key with the values to try. Both are written as for [scenario.Set].
 type Axis struct {
 	Key    string   `json:"key"`
 	Values []string `json:"values"`
-	Log    bool     `json:"log,omitempty"`
-	// Range is the text after "=" if it was a range.
+	Log    bool     `json:"log,omitempty"` // the values are evenly spaced on a logarithmic scale
+	// Range is the text after "=" if the axis was given as a range, such as "0:1:0.1".
 	Range string `json:"range,omitempty"`
 }
 
@@ -35,15 +35,16 @@ func (a Axis) String() string {
 	return a.Key + "=" + strings.Join(a.Values, ",")
 }
 
-var rangeText = regexp.MustCompile(`^[-+.\d][^,:]*:`)
+var startOfRange = regexp.MustCompile(`^[-+.\d][^,:]*:`)
 
-// ParseAxis reads one of
+// ParseAxis reads an axis in one of these forms:
 //
 //	KEY=a,b,c
 //	KEY=from:to:step
 //	KEY=from:to:logN   (N values with equal ratios)
 //
-// A range has numbers or durations, and includes its end if a step lands on it.
+// A range consists of numbers or of durations. It includes its end if a step lands there. A value in a list
+// may contain commas inside brackets or quotes.
 func ParseAxis(text string) (Axis, error) {
 	key, values, _ := strings.Cut(text, "=")
 	a, values := Axis{Key: strings.TrimSpace(key)}, strings.TrimSpace(values)
@@ -51,9 +52,9 @@ func ParseAxis(text string) (Axis, error) {
 	switch {
 	case a.Key == "" || values == "":
 		err = errors.New("needs a key and values; write KEY=a,b,c or KEY=from:to:step")
-	case rangeText.MatchString(values):
+	case startOfRange.MatchString(values):
 		a.Range = values
-		err = a.expand(strings.Split(values, ":"))
+		err = a.expandRange(strings.Split(values, ":"))
 	default:
 		if a.Values = splitList(values); slices.Contains(a.Values, "") {
 			err = errors.New("has an empty value; remove the extra comma")
@@ -65,7 +66,7 @@ func ParseAxis(text string) (Axis, error) {
 	return a, nil
 }
 
-// splitList cuts at the commas outside brackets and quotes.
+// splitList splits a text at the commas that are outside brackets and quotes.
 func splitList(text string) []string {
 	var values []string
 	start, depth, quote := 0, 0, rune(0)
@@ -88,8 +89,8 @@ func splitList(text string) []string {
 	return append(values, strings.TrimSpace(text[start:]))
 }
 
-// quantity reads a number, or a duration in seconds.
-func quantity(text string) (value float64, isDuration bool, err error) {
+// parseQuantity reads a finite number, or a duration, which it returns in seconds.
+func parseQuantity(text string) (value float64, isDuration bool, err error) {
 	text = strings.TrimSpace(text)
 	if v, err := strconv.ParseFloat(text, 64); err == nil && !math.IsNaN(v) && !math.IsInf(v, 0) {
 		return v, false, nil
@@ -102,11 +103,11 @@ func quantity(text string) (value float64, isDuration bool, err error) {
 	return d.Seconds(), true, nil
 }
 
-// Numbers returns the values as numbers, with durations in seconds and the unit "s".
-// It returns nil unless they all are one or the other.
+// Numbers returns the values as numbers. Durations are in seconds, and the unit is "s" if there are any. It
+// returns nil if some value is neither a number nor a duration.
 func (a Axis) Numbers() (numbers []float64, unit string) {
 	for _, text := range a.Values {
-		v, isDuration, err := quantity(text)
+		v, isDuration, err := parseQuantity(text)
 		if err != nil {
 			return nil, ""
 		}
@@ -117,25 +118,26 @@ func (a Axis) Numbers() (numbers []float64, unit string) {
 	return numbers, unit
 }
 
-func (a *Axis) expand(parts []string) error {
+// expandRange fills in the values of a range whose parts are its start, its end, and its step or "logN".
+func (a *Axis) expandRange(parts []string) error {
 	if len(parts) != 3 {
 		return errors.New("is not a range; write from:to:step or from:to:logN")
 	}
 	parts[2], a.Log = strings.CutPrefix(strings.TrimSpace(parts[2]), "log")
 	var numbers [3]float64
-	var durations, bare bool
+	var hasDuration, hasBareNumber bool // Neither 0 nor the N of logN needs a unit.
 	for i, part := range parts {
-		v, isDuration, err := quantity(part)
+		v, isDuration, err := parseQuantity(part)
 		if err != nil {
 			return err
 		}
-		numbers[i], durations = v, durations || isDuration
-		bare = bare || !isDuration && v != 0 && (i < 2 || !a.Log)
+		numbers[i], hasDuration = v, hasDuration || isDuration
+		hasBareNumber = hasBareNumber || !isDuration && v != 0 && (i < 2 || !a.Log)
 	}
 	from, to, step := numbers[0], numbers[1], numbers[2]
 	count := math.Floor((to-from)/step+1e-9) + 1
 	switch {
-	case durations && bare:
+	case hasDuration && hasBareNumber:
 		return errors.New("mixes durations and bare numbers; give each a unit")
 	case a.Log && (from <= 0 || to <= 0 || step < 2 || step != math.Trunc(step)):
 		return errors.New("needs ends above 0 and at least 2 values for log spacing, such as 1s:60s:log8")
@@ -148,7 +150,8 @@ func (a *Axis) expand(parts []string) error {
 		return errTooMany
 	}
 	for i := range int(count) {
-		// Rounding undoes what binary fractions add, as in 3 × 0.1.
+		// Rounding to 12 digits removes floating-point error, so that 3 × 0.1 is written as 0.3. A logarithmic
+		// range gets at least 4 digits, and more if it needs them to tell neighbouring values apart.
 		v, digits := from+float64(i)*step, 12
 		if a.Log {
 			v = from * math.Pow(to/from, float64(i)/(count-1))
@@ -156,7 +159,7 @@ func (a *Axis) expand(parts []string) error {
 		} else if math.Abs(v) < 1e-9*math.Abs(step) {
 			v = 0
 		}
-		a.Values = append(a.Values, override.FormatValue(v, min(digits, 12), durations))
+		a.Values = append(a.Values, override.FormatValue(v, min(digits, 12), hasDuration))
 	}
 	return nil
 }

@@ -8,11 +8,11 @@ import (
 	"slices"
 )
 
-// releaseWithoutChecksums wrote shards that have none.
+// releaseWithoutChecksums is the only release whose shards have no checksum.
 const releaseWithoutChecksums = "1.0.0"
 
-// seal gives a shard its checksum.
-func (r *Result) seal() error {
+// setChecksum gives a finished shard its checksum.
+func (r *Result) setChecksum() error {
 	text, err := json.Marshal(r)
 	if err != nil {
 		return err
@@ -21,8 +21,8 @@ func (r *Result) seal() error {
 	return err
 }
 
-// isIntact checks a shard against the text that it was read from.
-func (r *Result) isIntact(text []byte) bool {
+// matchesChecksum reports whether the JSON text from which a shard was read matches the shard's checksum.
+func (r *Result) matchesChecksum(text []byte) bool {
 	if r.Checksum == "" {
 		return r.Origin.Program == releaseWithoutChecksums
 	}
@@ -30,9 +30,12 @@ func (r *Result) isIntact(text []byte) bool {
 	return err == nil && sum == r.Checksum
 }
 
-// checksum is the SHA-256 of a shard's JSON values. It does not depend on layout or the order
-// of keys, which another program may change, nor on the Go types, which a later release may.
-// The seed goes in apart, since a float64 cannot hold all its digits.
+// checksum returns the SHA-256 of the values in a shard's JSON. It does not depend on white space or on the
+// order of keys, which another program may change. Nor does it depend on the Go types, which a later release may
+// change. The seed is hashed separately, because JSON numbers are decoded to float64, which cannot hold all its
+// digits.
+//
+// Stored shards carry this checksum, so what is hashed, and in which order, must never change.
 func checksum(text []byte, seed uint64) (string, error) {
 	var fields map[string]json.RawMessage
 	if err := json.Unmarshal(text, &fields); err != nil {
@@ -51,7 +54,7 @@ func checksum(text []byte, seed uint64) (string, error) {
 		values = append(values, fields[key])
 	}
 	hash := sha256.New()
-	_, _ = fmt.Fprintln(hash, seed, keys) // a hash takes every write
+	_, _ = fmt.Fprintln(hash, seed, keys) // Writing to a hash never fails.
 	canonical := json.NewEncoder(hash)
 	for _, raw := range values {
 		var value any

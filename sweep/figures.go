@@ -8,8 +8,8 @@ import (
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// Figures is what a sweep keeps of a result, under the same keys. T is a number
-// from the closed forms, or an estimate that is nil if it could not be measured.
+// Figures is the part of a result that a sweep keeps, under the same JSON keys. For the formulas T is float64.
+// For a simulation it is a pointer to an estimate, which is nil if the figure could not be measured.
 type Figures[T any] struct {
 	EventRate          T                 `json:"event_rate"`
 	BreakEvenEventRate T                 `json:"break_even_event_rate"`
@@ -19,13 +19,14 @@ type Figures[T any] struct {
 	Failure            FailureFigures[T] `json:"failure"`
 }
 
-// VariantFigures are those of WCB-E or WCB-P. The last two need a plant.
+// VariantFigures are the figures of WCB-E or of WCB-P. Samples and IAESum are zero unless the scenario has a
+// plant.
 type VariantFigures[T any] struct {
 	RadioOnMs T `json:"radio_on_ms"`
 	DutyCycle T `json:"duty_cycle"`
-	// LatencyMs is FirstLatencyMs among the closed forms, and MeanLatencyMs among
-	// simulated figures. The first is to the end of the first CTRL slot, and the mean is
-	// over the commands that arrive. Shards of release 1.0.0 have only this one.
+	// FirstLatencyMs is the time to the end of the first CTRL slot, and MeanLatencyMs is the mean over the
+	// commands that arrive. LatencyMs equals the first for the formulas, and the second for a simulation. Shards
+	// of release 1.0.0 have only LatencyMs.
 	LatencyMs      T `json:"latency_ms"`
 	FirstLatencyMs T `json:"first_latency_ms,omitzero"`
 	MeanLatencyMs  T `json:"mean_latency_ms,omitzero"`
@@ -37,7 +38,7 @@ type VariantFigures[T any] struct {
 	IAESum  T `json:"iae_sum,omitzero"`
 }
 
-// FailureFigures are the failure probabilities; see [model.Failure].
+// FailureFigures are the failure probabilities, as [model.Failure] defines them.
 type FailureFigures[T any] struct {
 	EventDetection      T `json:"event_detection"`
 	CollectionFirstPass T `json:"collection_first_pass"`
@@ -55,7 +56,7 @@ func (f *Figures[T]) Of(v wcb.Variant) *VariantFigures[T] {
 	return &f.EventTriggered
 }
 
-// figureKeys are the CSV's columns, in the order of [Figures.values].
+// figureKeys names the CSV columns of the figures, in the order of [Figures.values].
 var figureKeys = []string{
 	"event_rate", "break_even_event_rate", "saving",
 	"periodic.radio_on_ms", "periodic.duty_cycle", "periodic.latency_ms", "periodic.current_ma",
@@ -67,7 +68,7 @@ var figureKeys = []string{
 	"periodic.samples", "periodic.iae_sum", "event_triggered.samples", "event_triggered.iae_sum",
 }
 
-// plantFigures is how many of the figures, at the end, need a plant.
+// plantFigures is the number of figures at the end of figureKeys that only a scenario with a plant has.
 const plantFigures = 4
 
 func (f *Figures[T]) values() []T {

@@ -64,7 +64,7 @@ func TestALongFileIsRefusedByItsBeginningOrItsSize(t *testing.T) {
 	}
 }
 
-func TestALongShardIsRefusedByAFaultInItsHead(t *testing.T) {
+func TestALongShardIsRefusedByAnErrorNearItsStart(t *testing.T) {
 	for start, want := range map[string]string{
 		`{"axes":[`:                              "invalid character",
 		`{"axes":` + strings.Repeat("[", 10_000): "exceeded max depth",
@@ -93,11 +93,11 @@ func TestAnEndlessLineIsNoPartOfACheckpoint(t *testing.T) {
 	}
 	testkit.Must(0, os.Remove(path))
 	testkit.Must(job.Run(t.Context(), Options{Checkpoint: path}))
-	sound := testkit.Read(t, path)
-	path = padded(t, sound, 2*maxCheckpointLine)
+	intact := testkit.Read(t, path)
+	path = padded(t, intact, 2*maxCheckpointLine)
 	testkit.Must(job.Run(t.Context(), Options{Checkpoint: path}))
-	if got := testkit.Read(t, path); got != sound {
-		t.Errorf("%d bytes are left, want %d", len(got), len(sound))
+	if got := testkit.Read(t, path); got != intact {
+		t.Errorf("%d bytes are left, want %d", len(got), len(intact))
 	}
 }
 

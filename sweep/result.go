@@ -1,6 +1,8 @@
 package sweep
 
 import (
+	"bufio"
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -12,7 +14,7 @@ import (
 	"github.com/wcbplan/wcbplan/montecarlo"
 )
 
-// Header says which sweep a result belongs to.
+// Header identifies the sweep that a result belongs to.
 type Header struct {
 	Version int    `json:"version"`
 	ID      string `json:"id"` // see [Job.ID]
@@ -20,38 +22,39 @@ type Header struct {
 	Origin Origin `json:"origin"`
 }
 
-// Result is a sweep, or one shard of it.
+// Result holds the points of a sweep, or of one shard of it. Shard and Shards are 0 for a whole sweep.
 type Result struct {
 	Header
 	Shard  int `json:"shard,omitempty"`
 	Shards int `json:"shards,omitempty"`
-	// Checksum covers all else in a shard. A whole sweep has none.
+	// Checksum is a hash of the rest of a shard, with which [ReadShard] detects damage. A whole sweep has none.
 	Checksum string  `json:"checksum,omitempty"`
 	Points   []Point `json:"points,omitempty"` // in the order of [Plan.Indices]
 }
 
-// Point is one combination of the axes' values.
+// Point is one combination of the axes' values, with its figures. Model has those of the formulas. Simulation is
+// nil unless the plan asks for it.
 type Point struct {
-	Values []string `json:"values"`
-	// Error says why figures are missing.
+	Values []string `json:"values"` // one for each axis
+	// Error says why figures are missing. It is empty for a valid point.
 	Error      string                         `json:"error,omitempty"`
 	Model      *Figures[float64]              `json:"model,omitempty"`
 	Simulation *Figures[*montecarlo.Estimate] `json:"simulation,omitempty"`
 	Warnings   []string                       `json:"warnings,omitempty"`
 }
 
-// ErrNoValidPoint is wrapped by the error of a whole sweep that has none.
+// ErrNoValidPoint is wrapped by the error that [Job.Run] and [Merge] return if no point of a sweep is valid.
 var ErrNoValidPoint = errors.New("no point of the sweep is valid")
 
 func (r *Result) checkSomeValid() error {
 	if slices.ContainsFunc(r.Points, func(p Point) bool { return p.Error == "" }) {
 		return nil
 	}
-	return fmt.Errorf("%s: %w; the first: %s", r.Origin.Name, ErrNoValidPoint, r.Points[0].Error)
+	return fmt.Errorf("%s: %w; the first one has this error: %s", r.Origin.Name, ErrNoValidPoint, r.Points[0].Error)
 }
 
-// WriteJSON writes the result with one point on each line. That of a shard is what
-// [Merge] reads.
+// WriteJSON writes the result as JSON, with one point on each line. For a shard, this is the file that [Merge]
+// reads.
 func (r *Result) WriteJSON(w io.Writer) error {
 	head := *r
 	head.Points = nil
@@ -59,36 +62,30 @@ func (r *Result) WriteJSON(w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	text = append(text[:len(text)-1], `,"points":[`...)
+	out := bufio.NewWriter(w) // It remembers the first error in writing, which Flush returns.
+	_, _ = fmt.Fprintf(out, `%s,"points":[`, bytes.TrimSuffix(text, []byte("}")))
+	separator := ""
 	for i := range r.Points {
-		point, err := json.Marshal(&r.Points[i])
-		if err != nil {
+		if text, err = json.Marshal(&r.Points[i]); err != nil {
 			return err
 		}
-		if _, err := w.Write(append(append(text, '\n'), point...)); err != nil {
-			return err
-		}
-		text = append(text[:0], ',')
+		_, _ = fmt.Fprintf(out, "%s\n%s", separator, text)
+		separator = ","
 	}
-	if len(r.Points) > 0 {
-		text = nil
-	}
-	_, err = w.Write(append(text, "\n]}\n"...))
-	return err
+	_, _ = out.WriteString("\n]}\n")
+	return out.Flush()
 }
 
-// WriteCSV writes one row for each point: the varied keys, the closed forms, any
-// simulated figures with their intervals, the error and warnings, and the closed forms'
-// mean latencies.
+// WriteCSV writes one row for each point. Its columns are the varied keys, the formulas' figures, any simulated
+// figures with their intervals, the error, the warnings, and the formulas' mean latencies.
 func (r *Result) WriteCSV(w io.Writer) error {
 	out := table.NewCSV(w)
 	var row []string
 	for _, axis := range r.Axes {
 		row = append(row, axis.Key)
 	}
-	varied := slices.Index(row, figureKeys[0]) >= 0 // event_rate is a key and a figure
 	first := 0
-	if varied {
+	if slices.Contains(row, figureKeys[0]) { // event_rate is both a key and the first figure, and gets one column.
 		first = 1
 	}
 	row = append(row, figureKeys[first:]...)
@@ -108,7 +105,7 @@ func (r *Result) WriteCSV(w io.Writer) error {
 	return out.Close()
 }
 
-// meanLatencyKeys come last, so that the earlier columns keep their places.
+// meanLatencyKeys are the last columns, so that the others keep the positions that scripts rely on.
 var meanLatencyKeys = []string{"periodic.mean_latency_ms", "event_triggered.mean_latency_ms"}
 
 func (p Point) meanLatencyCells() []string {

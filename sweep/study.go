@@ -14,35 +14,36 @@ import (
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// This part of the package gathers what a report draws of one scenario: sweeps over the event
-// rate and the epoch, a recorded run, single floods, and what moves battery life most.
-
-// Study is what a report shows of a scenario, beyond its closed forms and its
-// simulation.
+// Study holds what a report shows of a scenario, apart from the results of its formulas and its simulation.
 type Study struct {
 	Scenario *scenario.Scenario
-	// Rates varies the event rate and is simulated. Epochs varies the epoch, with
-	// any plant run again for each, or else with the same events in an hour. Grid varies both, the event rate first.
+
+	// Rates varies the event rate, and is also simulated. Epochs varies the epoch: it runs the plant again for
+	// each length, or keeps the number of events in an hour if there is no plant. Grid varies both keys, with
+	// the event rate as its first axis.
 	Rates, Epochs, Grid *Result
-	// Sensitivity is in order of falling effect.
+	// Sensitivity lists the keys that change the shortest battery life, the largest effect first.
 	Sensitivity []Effect
-	// WhatIf holds the closed forms at an event rate of 1, whose costs for each node
-	// hold at any rate and epoch.
+	// WhatIf is the result of the formulas at an event rate of 1. From its costs for each node, a page computes
+	// the battery life at other event rates and epochs.
 	WhatIf *model.Result
 
-	// Unstable is nil unless the plant diverges. Scenario is then one without it, and
-	// only Days shows the plant.
+	// Unstable is nil unless the plant diverges. Scenario is then the same network without the plant, and only
+	// Days, Margins and Certificate are about the plant.
 	Unstable *Unstable
 
-	// Margins are nil unless the loop is linear. Certificate is the statement of one, if any was sought.
-	Margins     *assess.PeriodicLimits
+	// Margins are the stability margins under WCB-P. They are nil unless the loop is linear and could be analysed.
+	Margins *assess.PeriodicLimits
+	// Certificate says whether the loop was proved stable. [NewStudy] leaves it for the caller to fill in.
 	Certificate string
-	// Robustness is for the caller to add, where the scenario has requirements and links.
+	// Robustness is also left for the caller. It only exists for a scenario with requirements, and with links
+	// or positions.
 	Robustness *assess.Robustness
 
-	Days [2]*montecarlo.Recording // by variant
-	// Losses are isolated T floods, and Flood is one S flood by node and step. Both
-	// are nil without a topology.
+	// Days has one recorded run for each variant, of the length that the scenario gives.
+	Days [2]*montecarlo.Recording
+	// Losses is the result of many data (T) floods, each simulated by itself. Flood is what each node does in
+	// each step of one sync (S) flood. Both are nil if the scenario has no links or positions.
 	Losses *montecarlo.FloodResult
 	Flood  [][]montecarlo.Activity
 }
@@ -50,22 +51,26 @@ type Study struct {
 // Unstable is a scenario whose plant diverges.
 type Unstable struct {
 	Scenario *scenario.Scenario
-	// Why says, by variant, what makes it diverge. It is empty for one that holds the plant.
+	// Why gives, for each variant, the reason why the plant diverges. It is empty for a variant under which it
+	// does not.
 	Why [2]string
 }
 
-// StudyOptions bear on [NewStudy]. The zero value is usable.
+// StudyOptions are the options of [NewStudy]. The zero value is usable.
 type StudyOptions struct {
 	Seed     uint64
-	Workers  int
-	Progress func(done, total int)
-	// Solver, if set, is one with that seed which already knows the scenario's losses.
+	Workers  int                   // the number of cores to use, or 0 for all
+	Progress func(done, total int) // called after each step of the study, if it is not nil
+	// Solver, if it is not nil, is reused with the losses that it has already estimated. It must have the same
+	// seed.
 	Solver *model.Solver
-	// Unstable, if set, is what the studied scenario stands in for.
+	// Unstable, if it is not nil, is the user's scenario, whose plant diverges. The scenario that is passed to
+	// NewStudy is then the same network without the plant.
 	Unstable *Unstable
 }
 
-// Stated is the scenario as the user gave it.
+// Stated returns the scenario as the user gave it. That differs from the field Scenario only if the plant
+// diverges.
 func (st *Study) Stated() *scenario.Scenario {
 	if st.Unstable != nil {
 		return st.Unstable.Scenario
@@ -73,7 +78,8 @@ func (st *Study) Stated() *scenario.Scenario {
 	return st.Scenario
 }
 
-// Recommend chooses a variant from a simulation of the study's Scenario. It allows for a plant that diverges.
+// Recommend chooses a variant from a simulation of the study's Scenario. It takes into account under which
+// variants the plant diverges.
 func (st *Study) Recommend(simulation *montecarlo.Result) *assess.Recommendation {
 	if st.Unstable != nil {
 		return assess.RecommendWithDivergence(st.Stated(), simulation, st.Unstable.Why)
@@ -81,23 +87,22 @@ func (st *Study) Recommend(simulation *montecarlo.Result) *assess.Recommendation
 	return assess.RecommendBySimulation(st.Scenario, simulation)
 }
 
+// studyBuilder fills in a study. Each of its steps is a method.
 type studyBuilder struct {
 	StudyOptions
 	*Study
-	model  *model.Result
-	solver *model.Solver // one for all steps, so that losses are estimated once
-	// frozen is the scenario with the mean time between its events in place of a plant.
-	frozen *scenario.Scenario
+	model *model.Result
+	// withoutPlant is the scenario with random events in place of its plant, at the same mean rate.
+	withoutPlant *scenario.Scenario
 }
 
-// NewStudy studies a scenario whose closed forms are m.
+// NewStudy makes the study of a scenario. m must be the result of the formulas for that scenario.
 func NewStudy(ctx context.Context, s *scenario.Scenario, m *model.Result, o StudyOptions) (*Study, error) {
-	st := &studyBuilder{
-		StudyOptions: o, Study: &Study{Scenario: s, Unstable: o.Unstable}, model: m,
-		solver: cmp.Or(o.Solver, model.NewSolver(model.Options{Seed: o.Seed})),
-	}
+	// The steps share one solver, so that the losses are estimated once.
+	o.Solver = cmp.Or(o.Solver, model.NewSolver(model.Options{Seed: o.Seed}))
+	st := &studyBuilder{StudyOptions: o, Study: &Study{Scenario: s, Unstable: o.Unstable}, model: m}
 	steps := []func(context.Context) error{
-		st.freeze, st.rates, st.epochs, st.rateByEpoch, st.sensitivity, st.days, st.margins, st.floods,
+		st.prepare, st.rates, st.epochs, st.rateByEpoch, st.sensitivity, st.recordRuns, st.margins, st.floods,
 	}
 	for i, step := range steps {
 		if err := step(ctx); err != nil {
@@ -110,18 +115,20 @@ func NewStudy(ctx context.Context, s *scenario.Scenario, m *model.Result, o Stud
 	return st.Study, nil
 }
 
-func (st *studyBuilder) freeze(ctx context.Context) error {
-	busy, err := st.Scenario.With(override.WithoutPlant(1)...)
+// prepare fills in [Study.WhatIf], and derives the scenario without a plant that later steps need.
+func (st *studyBuilder) prepare(ctx context.Context) error {
+	eventInEveryEpoch, err := st.Scenario.With(override.WithoutPlant(1)...)
 	if err != nil {
 		return err
 	}
-	if st.WhatIf, err = st.solver.Solve(ctx, busy); err != nil {
+	if st.WhatIf, err = st.Solver.Solve(ctx, eventInEveryEpoch); err != nil {
 		return err
 	}
-	st.frozen, err = st.Scenario.With(override.SameEventsInAnHour(st.Scenario, st.model.EventRate)...)
+	st.withoutPlant, err = st.Scenario.With(override.SameEventsInAnHour(st.Scenario, st.model.EventRate)...)
 	return err
 }
 
+// sweep runs a plan on a scenario, after applying the settings.
 func (st *studyBuilder) sweep(
 	ctx context.Context, s *scenario.Scenario, plan Plan, settings ...scenario.Setting,
 ) (*Result, error) {
@@ -133,20 +140,22 @@ func (st *studyBuilder) sweep(
 	if err != nil {
 		return nil, err
 	}
-	return RunWith(ctx, job, Options{Workers: st.Workers}, st.solver)
+	return job.runWithSolver(ctx, Options{Workers: st.Workers}, st.Solver)
 }
 
+// rates fills in [Study.Rates]. A large network is simulated for fewer epochs, to keep this quick.
 func (st *studyBuilder) rates(ctx context.Context) (err error) {
 	epochs := min(max(20_000/len(st.Scenario.Network.IDs), 4), 500)
 	plan := Plan{
 		Axes:       []Axis{{Key: "event_rate", Values: []string{"0", "0.2", "0.4", "0.6", "0.8", "1"}}},
 		Simulation: &Simulation{Runs: 8},
 	}
-	st.Rates, err = st.sweep(ctx, st.frozen, plan, override.Set("epochs", epochs))
+	st.Rates, err = st.sweep(ctx, st.withoutPlant, plan, override.Set("epochs", epochs))
 	return err
 }
 
-// epochs includes the paper's ratios to its 60 s, and keeps the run's length.
+// epochs fills in [Study.Epochs]. It tries epochs from 1/60 to 5 times the scenario's own, and keeps the
+// duration of a run the same. For an epoch of 60 s these include the lengths that the paper tried.
 func (st *studyBuilder) epochs(ctx context.Context) (err error) {
 	s := st.Scenario
 	const mostEpochs = 1_000_000
@@ -167,6 +176,8 @@ func (st *studyBuilder) epochs(ctx context.Context) (err error) {
 	return err
 }
 
+// rateByEpoch fills in [Study.Grid]. It takes up to ten round epochs. The shortest has room for the slots, and
+// is at least a hundredth of the scenario's own.
 func (st *studyBuilder) rateByEpoch(ctx context.Context) (err error) {
 	rates, epochs := Axis{Key: "event_rate"}, Axis{Key: "epoch", Log: true}
 	for tenths := range 11 {
@@ -180,15 +191,14 @@ func (st *studyBuilder) rateByEpoch(ctx context.Context) (err error) {
 			epochs.Values = append(epochs.Values, scenario.FormatDuration(epoch))
 		}
 	}
-	st.Grid, err = st.sweep(ctx, st.frozen, Plan{Axes: []Axis{rates, epochs}}, override.Set("epochs", 1))
+	st.Grid, err = st.sweep(ctx, st.withoutPlant, Plan{Axes: []Axis{rates, epochs}}, override.Set("epochs", 1))
 	return err
 }
 
-func (st *studyBuilder) days(ctx context.Context) (err error) {
-	// A page shows at most six outputs, and must stay small.
-	const points = 1500
-	for _, v := range []wcb.Variant{wcb.EventTriggered, wcb.Periodic} {
-		st.Days[v], err = montecarlo.Record(ctx, st.Study.Stated(), v, st.Seed, points)
+func (st *studyBuilder) recordRuns(ctx context.Context) (err error) {
+	const points = 1500 // for each signal, which keeps a page small
+	for _, v := range variants {
+		st.Days[v], err = montecarlo.Record(ctx, st.Stated(), v, st.Seed, points)
 		if err != nil && !assess.IsDivergence(err) {
 			return err
 		}
@@ -197,8 +207,8 @@ func (st *studyBuilder) days(ctx context.Context) (err error) {
 }
 
 func (st *studyBuilder) margins(ctx context.Context) error {
-	if loop := assess.LinearLoopOf(st.Study.Stated(), wcb.Periodic); loop != nil {
-		st.Margins, _ = loop.Periodic(ctx) // a loop too large to analyse still gets its report
+	if loop := assess.LinearLoopOf(st.Stated(), wcb.Periodic); loop != nil {
+		st.Margins, _ = loop.Periodic(ctx) // A loop that is too large to analyse still gets its report.
 	}
 	return ctx.Err()
 }

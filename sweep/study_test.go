@@ -8,14 +8,15 @@ import (
 	"github.com/wcbplan/wcbplan/internal/testkit"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/scenario"
-
 	"github.com/wcbplan/wcbplan/sweep"
 )
 
 func TestAStudyShowsWhatTheModelGives(t *testing.T) {
 	t.Parallel()
-	weakLeaves := testkit.Parse(t, `{version: 1, epoch: 10s, epochs: 20, event_rate: 0.2, network: {symmetric: true, controller: c, sensors: [s], actuators: [A],
-		links: [{src: c, dst: s, prr: 1}, {src: s, dst: A, prr: 0.5}, {src: s, dst: a, prr: 0.6}, {src: c, dst: '"1.0": <#>', prr: 0.7}]}}`)
+	weakLeaves := testkit.Parse(t, `{version: 1, epoch: 10s, epochs: 20, event_rate: 0.2,
+		network: {symmetric: true, controller: c, sensors: [s], actuators: [A],
+		links: [{src: c, dst: s, prr: 1}, {src: s, dst: A, prr: 0.5}, {src: s, dst: a, prr: 0.6},
+		{src: c, dst: '"1.0": <#>', prr: 0.7}]}}`)
 	for _, s := range []*scenario.Scenario{weakLeaves,
 		testkit.Bernoulli(t, "0.99", "epochs", "20", "protocol.slots.data.node_pdr", "{1: 0.7}")} {
 		solver := model.NewSolver(model.Options{Seed: 1})

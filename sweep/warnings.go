@@ -5,32 +5,34 @@ import (
 	"slices"
 	"time"
 
+	"github.com/wcbplan/wcbplan/assess"
 	"github.com/wcbplan/wcbplan/etc"
 	"github.com/wcbplan/wcbplan/internal/human"
-
-	"github.com/wcbplan/wcbplan/assess"
 	"github.com/wcbplan/wcbplan/internal/override"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// These warnings are the same for every point that has them, so that each is printed once.
+// These warnings name no particular point, so that each is printed once for a whole sweep. Stored results
+// contain them, and [PointsThatDoNotWork] recognises them by their exact text. So a text that has been released
+// must not change.
 var (
-	brokenWarning = fmt.Sprintf("at some points the network does not work, as over %s of events fail under both "+
-		"variants; savings and lives mean little there", human.Percent(assess.BrokenFailure))
-	unstableWarning = "at some points the control loop is unstable, though no run is long enough to diverge; " +
-		"savings and lives mean little there"
+	brokenWarning = fmt.Sprintf("at some points the network does not work, because more than %s of events fail "+
+		"under both variants; the savings and battery lives of those points mean little",
+		human.Percent(assess.BrokenFailure))
+	unstableWarning = "at some points the control loop is unstable, although the runs are too short for the plant " +
+		"to diverge; the savings and battery lives of those points mean little"
 )
 
-// loopKey is all that the stability of a point's loop depends on.
+// loopKey holds everything that the stability of a point's control loop depends on.
 type loopKey struct {
 	plant          *etc.System
 	epoch, latency time.Duration
 }
 
-// ownWarnings are those that a sweep adds to the warnings of a point's scenario and results.
-func (j *Job) ownWarnings(s *scenario.Scenario, m *model.Result) (warnings []string) {
+// sweepWarnings returns the warnings that a sweep adds to those of a point's scenario and results.
+func (j *Job) sweepWarnings(s *scenario.Scenario, m *model.Result) (warnings []string) {
 	if j.eventRateWarning != "" && override.StatesEventRate(s) {
 		warnings = append(warnings, j.eventRateWarning)
 	}
@@ -50,7 +52,7 @@ func (j *Job) ownWarnings(s *scenario.Scenario, m *model.Result) (warnings []str
 	return warnings
 }
 
-// PointsThatDoNotWork counts those at which the network fails too often, or the loop is unstable.
+// PointsThatDoNotWork counts the points at which too many events fail, or the control loop is unstable.
 func PointsThatDoNotWork(r *Result) (count int) {
 	for _, p := range r.Points {
 		if slices.Contains(p.Warnings, brokenWarning) || slices.Contains(p.Warnings, unstableWarning) {
