@@ -2,15 +2,18 @@
 package parallel
 
 import (
+	"cmp"
 	"context"
 	"runtime"
 	"sync"
 	"sync/atomic"
 )
 
-// Each calls task(0) to task(n−1) on so many workers, or on all cores if that is
-// 0. After an error it starts no more tasks. It returns the error of the lowest
-// task that failed, which unlike the first in time does not depend on the workers.
+// Each calls task(0) to task(n−1) on the given number of goroutines, or on one for each core if workers is 0.
+// It starts the tasks in order, and starts no more once one has failed or ctx is cancelled.
+//
+// It returns the error of ctx, or else that of the failed task with the lowest number. Unlike the error that
+// happens first, that one does not depend on the number of workers.
 func Each(ctx context.Context, n, workers int, task func(i int) error) error {
 	if workers <= 0 {
 		workers = runtime.GOMAXPROCS(0)
@@ -19,9 +22,7 @@ func Each(ctx context.Context, n, workers int, task func(i int) error) error {
 		next    atomic.Int64
 		failed  atomic.Bool
 		running sync.WaitGroup
-		mu      sync.Mutex
-		first   error
-		lowest  = n
+		errs    = make([]error, n)
 	)
 	for range min(workers, n) {
 		running.Go(func() {
@@ -30,25 +31,17 @@ func Each(ctx context.Context, n, workers int, task func(i int) error) error {
 				if i >= n {
 					return
 				}
-				if err := task(i); err != nil {
+				if errs[i] = task(i); errs[i] != nil {
 					failed.Store(true)
-					mu.Lock()
-					if i < lowest {
-						first, lowest = err, i
-					}
-					mu.Unlock()
 				}
 			}
 		})
 	}
 	running.Wait()
-	if ctx.Err() != nil {
-		return ctx.Err()
-	}
-	return first
+	return cmp.Or(ctx.Err(), cmp.Or(errs...))
 }
 
-// All is [Each] for tasks of different kinds.
+// All is like [Each], for tasks that are different functions.
 func All(ctx context.Context, workers int, tasks ...func() error) error {
 	return Each(ctx, len(tasks), workers, func(i int) error { return tasks[i]() })
 }

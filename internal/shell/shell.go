@@ -6,14 +6,14 @@ import (
 	"strings"
 )
 
-var harmless = regexp.MustCompile(`^[A-Za-z0-9_+=:,./-]+$`)
+var needsNoQuotes = regexp.MustCompile(`^[A-Za-z0-9_+=:,./-]+$`)
 
-// Join quotes each word so that the shell passes it on unchanged.
+// Join returns the words as one command line. It quotes each word that the shell would otherwise change.
 func Join(words ...string) string {
 	quoted := make([]string, len(words))
 	for i, word := range words {
 		quoted[i] = word
-		if !harmless.MatchString(word) {
+		if !needsNoQuotes.MatchString(word) {
 			quoted[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 		}
 	}

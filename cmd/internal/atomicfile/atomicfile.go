@@ -1,4 +1,5 @@
-// Package atomicfile writes a file whole or not at all.
+// Package atomicfile writes a file completely or not at all, so that an error or a crash never leaves half a
+// file in place of a good one. Its errors name the file and say what the user can do.
 package atomicfile
 
 import (
@@ -12,7 +13,7 @@ import (
 	"path/filepath"
 )
 
-// Check reports why a file could not be written, before the work that fills it.
+// Check returns an error if a file could not be written. Call it before long work whose result goes there.
 func Check(path string) error {
 	info, err := os.Stat(path)
 	if err == nil && info.IsDir() {
@@ -20,18 +21,16 @@ func Check(path string) error {
 	} else if err == nil && !info.Mode().IsRegular() {
 		return nil
 	}
-	if err := checkNotReadOnly(path); err != nil {
-		return err
-	}
-	temporary, err := createBeside(Target(path))
+	temporary, err := createReplacement(path)
 	if err != nil {
-		return describe(path, err)
+		return err
 	}
 	return errors.Join(temporary.Close(), os.Remove(temporary.Name()))
 }
 
-// Write fills a file beside path and then renames it, so that an error leaves an
-// existing file as it was. A device or pipe, such as /dev/stdout, is written to.
+// Write lets fill write a temporary file in the same folder, and then renames that to path. So an error leaves
+// an existing file as it was. The new file keeps the permissions of the old one. A device or a pipe, such as
+// /dev/stdout, is written to directly.
 func Write(path string, fill func(io.Writer) error) error {
 	info, err := os.Stat(path)
 	if err == nil && !info.Mode().IsRegular() {
@@ -41,16 +40,13 @@ func Write(path string, fill func(io.Writer) error) error {
 		}
 		return describe(path, errors.Join(buffered(device, fill), device.Close()))
 	}
-	if err := checkNotReadOnly(path); err != nil {
+	target := Target(path)
+	file, err := createReplacement(path)
+	if err != nil {
 		return err
 	}
-	target := Target(path)
-	file, err := createBeside(target)
-	if err != nil {
-		return describe(path, err)
-	}
 	if info != nil {
-		_ = file.Chmod(info.Mode().Perm()) // some file systems have no modes
+		_ = file.Chmod(info.Mode().Perm()) // Some file systems have no permissions.
 	}
 	err = buffered(file, fill)
 	if err == nil {
@@ -61,12 +57,12 @@ func Write(path string, fill func(io.Writer) error) error {
 		err = os.Rename(file.Name(), target)
 	}
 	if err != nil {
-		_ = os.Remove(file.Name()) // the first error is the one to report
+		_ = os.Remove(file.Name()) // The first error is the one to report.
 	}
 	return describe(path, err)
 }
 
-// WriteBytes is [Write] for content that is at hand.
+// WriteBytes is like [Write], for content that is already in memory.
 func WriteBytes(path string, content []byte) error {
 	return Write(path, func(w io.Writer) error {
 		_, err := w.Write(content)
@@ -74,13 +70,14 @@ func WriteBytes(path string, content []byte) error {
 	})
 }
 
-// checkNotReadOnly is needed as a rename asks only for the right to the folder. The mode
-// counts by itself, since root may open any file.
+// checkNotReadOnly returns an error for an existing file that is read-only. Renaming would replace it anyway,
+// because that only needs write access to the folder. The owner's write bit is checked too, because root can
+// open any file.
 func checkNotReadOnly(path string) error {
 	const ownerMayWrite = 0o200
 	file, err := os.OpenFile(path, os.O_WRONLY, 0)
 	if err == nil {
-		_ = file.Close() // nothing was written
+		_ = file.Close() // Nothing was written.
 	}
 	info, _ := os.Stat(path)
 	if info != nil && (info.Mode()&ownerMayWrite == 0 || errors.Is(err, fs.ErrPermission)) {
@@ -97,7 +94,8 @@ func buffered(w io.Writer, fill func(io.Writer) error) error {
 	return buffer.Flush()
 }
 
-// Target is the file that a write replaces: a symbolic link is kept, and followed.
+// Target returns the file that a write to path replaces. If path is a symbolic link, that is the file it points
+// to.
 func Target(path string) string {
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		return target
@@ -105,12 +103,18 @@ func Target(path string) string {
 	return path
 }
 
-// createBeside leaves the mode to the umask, which os.CreateTemp does not.
-func createBeside(path string) (*os.File, error) {
-	name := filepath.Join(filepath.Dir(path), fmt.Sprintf(".wcbplan-%016x.tmp", rand.Uint64()))
-	return os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+// createReplacement creates the temporary file that will replace path, in the same folder as its target. Unlike
+// os.CreateTemp, it lets the user's umask decide the permissions.
+func createReplacement(path string) (*os.File, error) {
+	if err := checkNotReadOnly(path); err != nil {
+		return nil, err
+	}
+	name := filepath.Join(filepath.Dir(Target(path)), fmt.Sprintf(".wcbplan-%016x.tmp", rand.Uint64()))
+	file, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	return file, describe(path, err)
 }
 
+// describe rewords an error so that it names the user's file and not the temporary one. It returns nil for nil.
 func describe(path string, err error) error {
 	if err == nil {
 		return nil

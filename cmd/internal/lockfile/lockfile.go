@@ -1,5 +1,8 @@
-// Package lockfile lets processes take turns at a piece of work. A lock ends with its
-// process, so a file that a crash leaves behind blocks nobody.
+// Package lockfile lets several processes take turns at one piece of work, by locking a file.
+//
+// [Try] takes the lock if it is free, and [Wait] waits for it. The holder calls [Lock.MarkDone] if it has
+// finished the work, and [Lock.Release] in any case. A lock ends with its process, so a file that a crash leaves
+// behind blocks nobody.
 package lockfile
 
 import (
@@ -11,19 +14,19 @@ import (
 	"github.com/gofrs/flock"
 )
 
-// Lock is a lock that is held.
+// Lock is a lock that this process holds.
 type Lock struct {
 	file *flock.Flock // nil where the file system has no locks
 }
 
-// Try returns false if another holds the lock. Where no lock can be made, as on some
-// clusters' file systems, it succeeds: the work matters more than taking turns.
+// Try takes the lock, or returns false if another process holds it. Where locking is not possible, as on some
+// clusters' file systems, it succeeds without a real lock, so that the work still gets done.
 func Try(path string) (*Lock, bool) {
 	for {
 		file := flock.New(path, flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
 		locked, err := file.TryLock()
 		if err != nil {
-			if !errors.Is(err, os.ErrPermission) { // else it is another user's
+			if !errors.Is(err, os.ErrPermission) { // Another user's file is left alone.
 				_ = os.Remove(path)
 			}
 			return &Lock{}, true
@@ -31,14 +34,14 @@ func Try(path string) (*Lock, bool) {
 			return nil, false
 		}
 		if !wasRemoved(file) {
-			_ = os.Truncate(path, 0) // clears the mark of a holder that crashed
+			_ = os.Truncate(path, 0) // A holder that crashed may have left its mark.
 			return &Lock{file}, true
 		}
-		_ = file.Unlock() // it guards nothing
+		_ = file.Unlock() // A lock on a removed file keeps nobody out, so try again.
 	}
 }
 
-// wasRemoved reports whether the last holder removed the file between our opening and locking it.
+// wasRemoved reports whether the previous holder removed the file after we opened it and before we locked it.
 func wasRemoved(file *flock.Flock) bool {
 	held, err := file.Stat()
 	if err != nil {
@@ -48,16 +51,16 @@ func wasRemoved(file *flock.Flock) bool {
 	return err != nil || !os.SameFile(held, named)
 }
 
-// Wait takes the lock, and calls waiting first if another holds it. It reports whether
-// that holder called [Lock.MarkDone].
+// Wait takes the lock. If another process holds it, Wait calls waiting once and then polls until it is free.
+// done reports whether that process called [Lock.MarkDone].
 func Wait(ctx context.Context, path string, waiting func()) (lock *Lock, done bool, err error) {
 	lock, free := Try(path)
 	if free {
 		return lock, false, nil
 	}
-	theirs, openErr := os.Open(path) // stays readable after they remove it
+	theirs, openErr := os.Open(path) // An open file still shows the holder's mark after it is removed.
 	if openErr == nil {
-		defer func() { _ = theirs.Close() }() // it was only read
+		defer theirs.Close() //nolint:errcheck // The file is only read.
 	}
 	waiting()
 	for !free {
@@ -72,21 +75,22 @@ func Wait(ctx context.Context, path string, waiting func()) (lock *Lock, done bo
 	return lock, statErr == nil && info.Size() > 0, nil
 }
 
-// MarkDone tells those who wait that the work is done. The mark is a length above zero.
+// MarkDone tells waiting processes that the work is done. It does so by making the empty lock file one byte
+// long.
 func (l *Lock) MarkDone() {
 	if l.file != nil {
-		_ = os.Truncate(l.file.Path(), 1) // without the mark they do the work again
+		_ = os.Truncate(l.file.Path(), 1) // If this fails, the others only do the work again.
 	}
 }
 
-// Release ends the lock and removes its file. A file that stays does no harm.
+// Release unlocks the file and removes it. It does no harm if the file cannot be removed.
 func (l *Lock) Release() {
 	if l.file == nil {
 		return
 	}
 	err := os.Remove(l.file.Path())
 	_ = l.file.Unlock()
-	if err != nil { // Windows removes no open file
+	if err != nil { // Windows cannot remove a file while it is open.
 		_ = os.Remove(l.file.Path())
 	}
 }

@@ -13,24 +13,25 @@ import (
 	"github.com/wcbplan/wcbplan/internal/textfile"
 )
 
-// section holds settings by their flags' names.
+// section holds settings, each under the name of its flag.
 type section map[string]setting
 
-// file is a configuration file. Viper's own reader is not used, as it changes values
-// (010 to 8, 1.10 to 1.1), merges keys that differ in case, and drops a second document.
+// file is a configuration file that has been read. Viper's own reader is not used, because it changes values
+// (010 to 8, and 1.10 to 1.1), merges keys that differ only in case, and drops a second YAML document.
 type file struct {
-	path   string
-	shared section
-	own    map[string]section // by command
+	path      string
+	shared    section // the keys at the top level
+	byCommand map[string]section
 
 	warnings []string
-	faults   []error
+	errs     []error
 }
 
-// mostFaults is where the checking ends, as a file with so many is probably another program's.
-const mostFaults = 20
+// mostErrors is the number of errors after which the rest of a file is not checked. A file with that many
+// probably belongs to another program.
+const mostErrors = 20
 
-// readFile checks the keys for all commands, and not just for the one that runs.
+// readFile reads a configuration file. It checks the keys of all commands, and not only of the one that runs.
 func readFile(path string, root *cobra.Command) (*file, error) {
 	text, err := config.ReadFile(path)
 	if err != nil {
@@ -43,7 +44,7 @@ func readFile(path string, root *cobra.Command) (*file, error) {
 	if !top.IsMap() && !top.IsEmpty() {
 		return nil, textfile.Errorf(path, top.Line(), `expected flags and their values, like "workers: 2"`)
 	}
-	f := &file{path: path, shared: section{}, own: map[string]section{}, warnings: top.Warnings}
+	f := &file{path: path, shared: section{}, byCommand: map[string]section{}, warnings: top.Warnings}
 	flags, byName := map[string]*pflag.Flag{}, map[string]*cobra.Command{}
 	for _, c := range commands(root) {
 		maps.Copy(flags, flagsByName(c))
@@ -54,23 +55,24 @@ func readFile(path string, root *cobra.Command) (*file, error) {
 	names := slices.Concat(slices.Sorted(maps.Keys(flags)), slices.Sorted(maps.Keys(byName)))
 	for key, value := range top.Pairs() {
 		c, flag := byName[key], flags[key]
-		// "simulate" is both a command and a flag, and its value tells which is meant.
+		// "simulate" is both a command and a flag, so its value decides which is meant.
 		switch {
-		case len(f.faults) >= mostFaults:
+		case len(f.errs) >= mostErrors:
 		case c != nil && (flag == nil || value.IsMap() || value.IsEmpty()):
 			f.readSection(c, key, value)
 		case flag != nil:
-			f.readKey(f.shared, SharedKey, flag, value)
+			f.readKey(f.shared, sharedKey, flag, value)
 		default:
-			f.unknown(key, value, "", names, root)
+			f.unknownKey(key, value, "", names, root)
 		}
 	}
-	return f, errors.Join(f.faults...)
+	return f, errors.Join(f.errs...)
 }
 
+// readSection reads the keys below a command's name, which may be one of its aliases.
 func (f *file) readSection(c *cobra.Command, name string, body *config.Node) {
-	if f.own[c.Name()] != nil {
-		f.fail(body, "%q is given twice; join the two", c.Name())
+	if f.byCommand[c.Name()] != nil {
+		f.fail(body, "%q is given twice; merge the two sections into one", c.Name())
 		return
 	}
 	if !body.IsMap() && !body.IsEmpty() {
@@ -78,14 +80,14 @@ func (f *file) readSection(c *cobra.Command, name string, body *config.Node) {
 		return
 	}
 	keys, flags := section{}, flagsByName(c)
-	f.own[c.Name()] = keys
+	f.byCommand[c.Name()] = keys
 	for key, value := range body.Pairs() {
 		switch flag := flags[key]; {
-		case len(f.faults) >= mostFaults:
+		case len(f.errs) >= mostErrors:
 		case flag != nil:
-			f.readKey(keys, OwnKey, flag, value)
+			f.readKey(keys, commandKey, flag, value)
 		default:
-			f.unknown(key, value, fmt.Sprintf(" under %q", name), slices.Sorted(maps.Keys(flags)), c)
+			f.unknownKey(key, value, fmt.Sprintf(" under %q", name), slices.Sorted(maps.Keys(flags)), c)
 		}
 	}
 }
@@ -103,7 +105,7 @@ func (f *file) readKey(into section, layer Layer, flag *pflag.Flag, value *confi
 	into[flag.Name] = setting{texts: values, layer: layer, source: fmt.Sprintf("%s:%d", f.path, value.Line())}
 }
 
-// texts returns a value, or a list's values, as they were written.
+// texts returns a flag's value exactly as it was written. A repeatable flag may have a list of values.
 func texts(flag *pflag.Flag, value *config.Node) ([]string, error) {
 	entries := []*config.Node{value}
 	if repeatable(flag) && value.IsList() {
@@ -125,20 +127,22 @@ func texts(flag *pflag.Flag, value *config.Node) ([]string, error) {
 	return all, nil
 }
 
-func (f *file) unknown(key string, value *config.Node, where string, names []string, c *cobra.Command) {
+// unknownKey records an error for a key that is not among names, and suggests the closest of them. where says in
+// which section the key is.
+func (f *file) unknownKey(key string, value *config.Node, where string, names []string, c *cobra.Command) {
 	if key == configFlag || key == noConfigFlag {
 		f.fail(value, "%q cannot be given in a file", key)
 		return
 	}
-	hint := fmt.Sprintf("keys are the names of flags, see \"%s --help\"", c.CommandPath())
-	if meant := nearest(key, names); meant != "" {
+	hint := fmt.Sprintf("keys are the names of flags; see \"%s --help\"", c.CommandPath())
+	if meant := closestName(key, names); meant != "" {
 		hint = fmt.Sprintf("did you mean %q?", meant)
 	}
 	f.fail(value, "unknown key %.60q%s; %s", key, where, hint)
 }
 
 func (f *file) fail(at *config.Node, format string, args ...any) {
-	f.faults = append(f.faults, textfile.Errorf(f.path, at.Line(), format, args...))
+	f.errs = append(f.errs, textfile.Errorf(f.path, at.Line(), format, args...))
 }
 
 func flagsByName(c *cobra.Command) map[string]*pflag.Flag {

@@ -10,11 +10,11 @@ import (
 	"github.com/spf13/pflag"
 )
 
-// What is known of a flag is kept in its annotations, under these keys.
+// This package keeps what it knows about a flag in the annotations of that flag, under these keys.
 const (
-	cameFrom     = "settings: layer and source"
-	sharedGoesTo = "settings: the command that takes the shared setting"
-	alternative  = "settings: the flag that stands in for this one"
+	originKey      = "settings: layer and source"
+	sharedOwnerKey = "settings: the command that takes the shared setting"
+	alternativeKey = "settings: the flag that decides the same thing"
 )
 
 func annotate(flag *pflag.Flag, key string, values ...string) {
@@ -24,40 +24,42 @@ func annotate(flag *pflag.Flag, key string, values ...string) {
 	flag.Annotations[key] = values
 }
 
-// LeaveSharedTo says that a flag's name means something else in another command,
-// which is the one to take a shared setting of that name.
-func LeaveSharedTo(command string, flag *pflag.Flag) { annotate(flag, sharedGoesTo, command) }
+// LeaveSharedTo makes a flag ignore a shared setting, with a warning. It is for a flag whose name means
+// something else in another command, which is the one that the shared setting is meant for.
+func LeaveSharedTo(command string, flag *pflag.Flag) { annotate(flag, sharedOwnerKey, command) }
 
-// Alternatives says that two flags decide the same thing, so that only the one from
-// the higher layer counts.
+// Alternatives marks two flags as different ways to decide the same thing. A setting for one is ignored if the
+// other is given in a higher layer.
 func Alternatives(a, b *pflag.Flag) {
-	annotate(a, alternative, b.Name)
-	annotate(b, alternative, a.Name)
+	annotate(a, alternativeKey, b.Name)
+	annotate(b, alternativeKey, a.Name)
 }
 
-// Origin returns a flag's layer and, for a setting, its variable or its file and line.
+// Origin returns the layer that a flag's value came from. For a setting, source is the name of its variable, or
+// its file and line. Otherwise it is empty.
 func Origin(flag *pflag.Flag) (layer Layer, source string) {
 	if flag == nil || !flag.Changed {
 		return Default, ""
 	}
-	noted := flag.Annotations[cameFrom]
+	noted := flag.Annotations[originKey]
 	if noted == nil {
-		return CommandLine, ""
+		return commandLine, ""
 	}
-	number, _ := strconv.Atoi(noted[0]) // setFlags wrote it
+	number, _ := strconv.Atoi(noted[0]) // setFlags wrote this number, so it is valid.
 	return Layer(number), noted[1]
 }
 
-// A Restorer is a flag's value whose Set refuses its own default, such as 0 for "not given".
-type Restorer interface {
+// restorer is a flag's value that needs a special method to return to its default. Its Set method refuses the
+// default, such as a 0 that stands for "not given".
+type restorer interface {
 	Restore(defaultText string) error
 }
 
-// Withdraw puts a flag back to its default.
+// Withdraw resets a flag to its default, as if it had not been given.
 func Withdraw(flag *pflag.Flag) error {
 	flag.Changed = false
 	switch value := flag.Value.(type) {
-	case Restorer:
+	case restorer:
 		return value.Restore(flag.DefValue)
 	case pflag.SliceValue:
 		return value.Replace(nil)
@@ -65,8 +67,8 @@ func Withdraw(flag *pflag.Flag) error {
 	return flag.Value.Set(flag.DefValue)
 }
 
-// Explain adds to an error the source of each setting that it mentions, since the user
-// will not find that flag on the command line.
+// Explain adds a line to an error for each flag that the error mentions and that came from a setting. The line
+// names the variable or file, because the user will not find the flag on the command line.
 func Explain(c *cobra.Command, err error) error {
 	message := err.Error()
 	for _, flag := range flagsOf(c) {

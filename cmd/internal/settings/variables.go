@@ -13,12 +13,17 @@ import (
 	"github.com/wcbplan/wcbplan/internal/config"
 )
 
-// variable joins words to a name like WCBPLAN_DESIGN_TRIGGER_MAX_IAE.
+// variable returns the name of an environment variable, such as WCBPLAN_DESIGN_TRIGGER_MAX_IAE.
 func variable(root *cobra.Command, words ...string) string {
-	return strings.ToUpper(strings.ReplaceAll(root.Name()+"_"+strings.Join(words, "_"), "-", "_"))
+	return variableCase(root.Name()) + "_" + variableCase(words...)
 }
 
-// fromVariable never splits at commas, which values hold. Several values are a YAML list.
+func variableCase(words ...string) string {
+	return strings.ToUpper(strings.ReplaceAll(strings.Join(words, "_"), "-", "_"))
+}
+
+// fromVariable reads a setting from a variable's text. Several values for a repeatable flag are written as a
+// YAML list. The text is not split at commas, because a single value may contain them.
 func fromVariable(flag *pflag.Flag, text string, layer Layer, name string) (setting, error) {
 	text = strings.TrimSpace(text)
 	s := setting{texts: []string{text}, layer: layer, source: name}
@@ -27,7 +32,7 @@ func fromVariable(flag *pflag.Flag, text string, layer Layer, name string) (sett
 	}
 	list, err := config.ParseFlags(name, []byte(text))
 	if err != nil {
-		return s, fmt.Errorf(`%s: is no list; write it like ["first", "second"]`, name)
+		return s, fmt.Errorf(`%s: is not a valid list; write it like ["first", "second"]`, name)
 	}
 	if s.texts, err = texts(flag, list); err != nil {
 		return s, fmt.Errorf("%s: %w", name, err)
@@ -35,18 +40,15 @@ func fromVariable(flag *pflag.Flag, text string, layer Layer, name string) (sett
 	return s, nil
 }
 
-// misspeltVariables warns of near misses only, as scripts have variables of their own
-// with the program's name in front.
+// misspeltVariables warns about each variable whose name is close to that of a setting. It does not warn about
+// other unknown names, because scripts may have variables of their own with the program's prefix.
 func misspeltVariables(root *cobra.Command) (warnings []string) {
 	prefix := variable(root)
-	known := []string{variable(root, configFlag), variable(root, noConfigFlag)}
+	known := []string{variableCase(configFlag), variableCase(noConfigFlag)} // without the prefix
 	for _, c := range commands(root) {
 		for _, flag := range flagsOf(c) {
-			known = append(known, variable(root, flag.Name), variable(root, c.Name(), flag.Name))
+			known = append(known, variableCase(flag.Name), variableCase(c.Name(), flag.Name))
 		}
-	}
-	for i := range known {
-		known[i] = strings.TrimPrefix(known[i], prefix)
 	}
 	for _, entry := range os.Environ() {
 		name, _, _ := strings.Cut(entry, "=")
@@ -54,15 +56,16 @@ func misspeltVariables(root *cobra.Command) (warnings []string) {
 		if !isOurs || slices.Contains(known, rest) {
 			continue
 		}
-		if meant := nearest(rest, known); meant != "" {
-			warnings = append(warnings, fmt.Sprintf("%s is no setting; did you mean %s?", name, prefix+meant))
+		if meant := closestName(rest, known); meant != "" {
+			warnings = append(warnings, fmt.Sprintf("%s is not a known setting; did you mean %s?", name, prefix+meant))
 		}
 	}
 	return warnings
 }
 
-// nearest returns the name that a word is a slip away from, if there is one.
-func nearest(word string, names []string) (best string) {
+// closestName returns the name that a word is probably a misspelling of, or "". That is the closest name within
+// two edits, or within one edit for a short word. Case is ignored.
+func closestName(word string, names []string) (best string) {
 	const shortWord, longestName = 4, 100
 	if len(word) > longestName {
 		return ""

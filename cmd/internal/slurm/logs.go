@@ -11,12 +11,13 @@ import (
 	"strings"
 )
 
-// LogFiles returns the files to which options send a job's output and errors.
+// LogFiles returns the names of the files that sbatch options give for a job's output and errors.
 func LogFiles(options []string) []string {
 	return slices.Concat(outputOption.values(options), errorOption.values(options))
 }
 
-// defaultLog names each task's log by its index in the array, which is all that Slurm knows.
+// defaultLog returns the pattern for the names of an array's logs. Slurm only knows a task's index in the array,
+// so the name spells out any offset, as in 1000+5.log.
 func (s Submission) defaultLog(a Array) string {
 	name := "%a.log"
 	if a.Offset > 0 {
@@ -25,11 +26,12 @@ func (s Submission) defaultLog(a Array) string {
 	return strings.ReplaceAll(s.LogDir, "%", "%%") + "/" + name
 }
 
-// placeholder is a part of a file name that Slurm fills in, with the width to pad a number to.
+// placeholder matches a part of a file name that Slurm fills in, such as %a. It may give a width, as in %3a.
 var placeholder = regexp.MustCompile(`%(\d{0,2})(.)`)
 
-// LogOf returns the file that has a task's error messages, and whether it exists. A placeholder
-// that only the node could fill in, such as its name, is matched against the files that are there.
+// LogOf returns the file with a task's error messages, and whether it exists. Some placeholders, such as the
+// name of the compute node, cannot be filled in here. It looks for existing files that match those, and returns
+// a pattern with * unless it finds exactly one.
 func (s Submission) LogOf(a Array, job Job, task int) (path string, exists bool) {
 	last := func(o option) string {
 		values := append([]string{""}, o.values(s.Options)...)
@@ -39,7 +41,7 @@ func (s Submission) LogOf(a Array, job Job, task int) (path string, exists bool)
 	isComplete := true
 	path = placeholder.ReplaceAllStringFunc(pattern, func(whole string) string {
 		parts := placeholder.FindStringSubmatch(whole)
-		width, _ := strconv.Atoi(parts[1]) // none is 0
+		width, _ := strconv.Atoi(parts[1]) // A missing width gives 0.
 		switch parts[2] {
 		case "%":
 			return "%"
@@ -60,7 +62,7 @@ func (s Submission) LogOf(a Array, job Job, task int) (path string, exists bool)
 		_, err := os.Stat(path)
 		return path, err == nil
 	}
-	matches, _ := filepath.Glob(path) // a name that is no valid pattern matches nothing
+	matches, _ := filepath.Glob(path) // An invalid pattern matches nothing.
 	if len(matches) == 1 {
 		return matches[0], true
 	}

@@ -6,12 +6,12 @@ import (
 	"strings"
 )
 
-// option is one of sbatch's that wcbplan must know of.
+// option is an option of sbatch that wcbplan needs to recognise.
 type option struct {
 	name string
-	// shortest is the shortest start of the name that sbatch takes for it.
+	// shortest is the shortest abbreviation of the name that sbatch accepts.
 	shortest string
-	letter   string // empty if it has none
+	letter   string // its short form, if it has one
 }
 
 var (
@@ -25,8 +25,8 @@ var (
 	jobNameOption  = option{"--job-name", "--j", "J"}
 )
 
-// switches matches a word's leading short options that take no value, as the Hv of -Hvo.
-var switches = regexp.MustCompile(`^-[HOQsvW]*`)
+// leadingSwitches matches the short options without a value at the start of a word, such as -Hv in -Hvo.
+var leadingSwitches = regexp.MustCompile(`^-[HOQsvW]*`)
 
 // match reports whether a word gives the option, and returns any value that is part of the word.
 func (o option) match(word string) (value string, matches bool) {
@@ -37,10 +37,10 @@ func (o option) match(word string) (value string, matches bool) {
 	if o.letter == "" || !strings.HasPrefix(word, "-") {
 		return "", false
 	}
-	return strings.CutPrefix(word[len(switches.FindString(word)):], o.letter)
+	return strings.CutPrefix(word[len(leadingSwitches.FindString(word)):], o.letter)
 }
 
-// values lists what some words give for the option. The last one is what sbatch uses.
+// values returns every value that the words give for the option. sbatch uses the last one.
 func (o option) values(words []string) (values []string) {
 	for i, word := range words {
 		value, matches := o.match(word)
@@ -54,26 +54,26 @@ func (o option) values(words []string) (values []string) {
 	return values
 }
 
-// CheckOptions refuses those that would change which tasks run.
+// CheckOptions returns an error for an sbatch option that would change which tasks run.
 func CheckOptions(words []string) error {
 	for _, word := range words {
 		for _, refused := range []option{arrayOption, wrapOption, testOnlyOption} {
 			if _, matches := refused.match(word); matches {
 				return fmt.Errorf("the sbatch option %s cannot be passed on, "+
-					"as wcbplan submits and follows the array itself; leave it out", refused.name)
+					"because wcbplan submits and monitors the job array itself; leave it out", refused.name)
 			}
 		}
 	}
 	return nil
 }
 
-// withoutQuiet drops the option that keeps sbatch from printing the job's id.
+// withoutQuiet removes --quiet and -Q, which would keep sbatch from printing the job's id.
 func withoutQuiet(words []string) (kept []string) {
 	for _, word := range words {
 		if _, matches := quietOption.match(word); matches {
 			continue
 		}
-		group := switches.FindString(word)
+		group := leadingSwitches.FindString(word)
 		shorter := strings.ReplaceAll(group, quietOption.letter, "") + word[len(group):]
 		if shorter != "-" || word == "-" {
 			kept = append(kept, shorter)

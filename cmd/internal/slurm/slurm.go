@@ -1,4 +1,8 @@
-// Package slurm submits job arrays and waits for them.
+// Package slurm runs numbered tasks on a Slurm cluster, through the programs sbatch and squeue.
+//
+// [Submit] submits the tasks as one or more job arrays, and [Wait] polls a job until all its tasks have ended.
+// [Submission.LogOf] finds the log of a task that failed. The user can pass further options to sbatch, which
+// [CheckOptions] checks first.
 package slurm
 
 import (
@@ -13,7 +17,7 @@ import (
 	"strings"
 )
 
-// Job names a job array. Its id means nothing on another cluster.
+// Job identifies a job array. An ID is only unique within its cluster.
 type Job struct {
 	ID      string
 	Cluster string // empty for the local one
@@ -21,8 +25,8 @@ type Job struct {
 
 var jobLine = regexp.MustCompile(`(?m)^(\d+)(?:;(\S+))?[ \t\r]*$`)
 
-// ParseJobs reads lines as "sbatch --parsable" and [Job.String] write them. It passes over
-// others, such as a site's notices.
+// ParseJobs reads the jobs in lines that "sbatch --parsable" or [Job.String] wrote. It skips other lines, such
+// as notices from the cluster's administrators.
 func ParseJobs(text []byte) (jobs []Job) {
 	for _, match := range jobLine.FindAllSubmatch(text, -1) {
 		jobs = append(jobs, Job{ID: string(match[1]), Cluster: string(match[2])})
@@ -33,7 +37,7 @@ func ParseJobs(text []byte) (jobs []Job) {
 // String returns "4711" or "4711;cluster".
 func (j Job) String() string { return strings.TrimSuffix(j.ID+";"+j.Cluster, ";") }
 
-// Describe names the job for a reader.
+// Describe names the job in a message, as in "Slurm job 4711".
 func (j Job) Describe() string {
 	if j.Cluster == "" {
 		return "Slurm job " + j.ID
@@ -41,22 +45,22 @@ func (j Job) Describe() string {
 	return "Slurm job " + j.ID + " on cluster " + j.Cluster
 }
 
-// Find returns an error unless Slurm's programs are installed.
+// Find returns an error unless sbatch and squeue are on the PATH.
 func Find() error {
 	for _, program := range []string{"sbatch", "squeue"} {
 		if _, err := exec.LookPath(program); err != nil {
 			return fmt.Errorf("no program %q is on the PATH; "+
-				"run this on a Slurm cluster's login node, or split the sweep with --shard",
-				program)
+				"run this on a Slurm cluster's login node, or split the sweep with --shard", program)
 		}
 	}
 	return nil
 }
 
-// command returns what the program printed, even if it failed.
+// command runs a program and returns its standard output, even if it fails. The error then has the program's own
+// message.
 func command(ctx context.Context, program string, args ...string) ([]byte, error) {
 	c := exec.CommandContext(ctx, program, args...)
-	// A user's own filters, such as SQUEUE_PARTITION, would hide a job that still runs.
+	// The user's filters for squeue, such as SQUEUE_PARTITION, could hide a job that is still running.
 	c.Env = slices.DeleteFunc(os.Environ(), func(entry string) bool { return strings.HasPrefix(entry, "SQUEUE_") })
 	out, err := c.Output()
 	if exit, ok := errors.AsType[*exec.ExitError](err); ok {

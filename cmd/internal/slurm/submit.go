@@ -2,14 +2,13 @@ package slurm
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 )
 
-// Array is a script to run once for each task.
+// Array is the tasks of one Slurm job array, which runs a script once for each.
 type Array struct {
 	Tasks []int // in ascending order, and above Offset
 	// Offset is what the script must add to $SLURM_ARRAY_TASK_ID to get its task.
@@ -19,22 +18,23 @@ type Array struct {
 // Submission is a set of tasks for [Submit].
 type Submission struct {
 	Tasks   []int    // in ascending order, from 1
-	LogDir  string   // gets a file for each task; see [Submission.LogOf]
-	Options []string // for sbatch; they override the name and the logs
+	LogDir  string   // the folder for the log of each task; see [Submission.LogOf]
+	Options []string // for sbatch; they can override the job's name and its log files
 	// Script writes an array's script, and returns its path.
 	Script func(Array) (string, error)
-	// Submitted is called at once for each job, so that a later failure loses none.
+	// Submitted is called as soon as each job is submitted, so that the caller knows of it even if a later one fails.
 	Submitted func(Array, Job) error
 }
 
 const jobName = "wcbplan"
 
-// defaultMaxIndex is one less than the default of MaxArraySize in slurm.conf(5).
+// defaultMaxIndex is the highest array index that Slurm allows by default: one less than MaxArraySize in
+// slurm.conf(5).
 const defaultMaxIndex = 1000
 
-// Submit submits the tasks as one array, or as several if the cluster limits an array's
-// highest index (MaxArraySize) or its length (max_array_tasks). It finds the limit by
-// trying, as only sbatch knows which cluster a job goes to.
+// Submit submits the tasks as one array, or as several if the cluster limits an array's highest index
+// (MaxArraySize) or its length (max_array_tasks). It finds the limit by trying smaller arrays until one is
+// accepted, because only sbatch knows which cluster a job goes to.
 func Submit(ctx context.Context, s Submission) error {
 	for tasks, maxIndex := s.Tasks, slices.Max(s.Tasks); len(tasks) > 0; {
 		if ctx.Err() != nil {
@@ -52,13 +52,15 @@ func Submit(ctx context.Context, s Submission) error {
 		case highest > 1:
 			maxIndex = highest / 2
 		default:
-			return fmt.Errorf("%w\nthis cluster takes no job arrays; run each --shard as a job, and merge them", err)
+			return fmt.Errorf("%w\nthis cluster does not accept job arrays; "+
+				"run each --shard as a job, and merge them", err)
 		}
 	}
 	return nil
 }
 
-// firstArray takes as many of the first tasks as have indices up to maxIndex.
+// firstArray returns the first array to submit. Its offset is a multiple of maxIndex, and it has the tasks whose
+// indices, less that offset, lie between 1 and maxIndex.
 func firstArray(tasks []int, maxIndex int) Array {
 	offset := (tasks[0] - 1) / maxIndex * maxIndex
 	end, _ := slices.BinarySearch(tasks, offset+maxIndex+1)
@@ -71,23 +73,23 @@ func (s Submission) submit(ctx context.Context, a Array) error {
 		return err
 	}
 	args := slices.Concat(
-		// A requeued task starts its script again, and would empty its log.
+		// Appending keeps the log of a task that Slurm requeues and starts again.
 		[]string{"--job-name=" + jobName, "--output=" + s.defaultLog(a), "--open-mode=append"},
 		withoutQuiet(s.Options),
 		[]string{"--parsable", "--array=" + a.indices(), script},
 	)
-	// An interrupted sbatch may have submitted the job without saying so.
+	// sbatch is never interrupted, because it might then submit the job without printing the job's id.
 	out, err := command(context.WithoutCancel(ctx), "sbatch", args...)
-	if jobs := ParseJobs(out); jobs != nil { // with --wait, sbatch also fails if a task does
+	if jobs := ParseJobs(out); jobs != nil { // With --wait, sbatch prints the id but fails if a task does.
 		return s.Submitted(a, jobs[len(jobs)-1])
 	}
 	if err == nil {
-		err = errors.New("sbatch gave no job id, but " + strconv.Quote(string(out)))
+		err = fmt.Errorf("sbatch gave no job id, but printed %q", out)
 	}
 	return err
 }
 
-// indices writes 1,2,3,5 as 1-3,5.
+// indices returns the value of sbatch's option --array. It writes 1,2,3,5 as 1-3,5.
 func (a Array) indices() string {
 	var parts []string
 	for i := 0; i < len(a.Tasks); i++ {
