@@ -68,7 +68,8 @@ func sideBySide(labels []string, of planner.ComparedFigure) *figure {
 		if d := of.Differences[i]; d != nil && d.WithinChance && d.Low < d.High {
 			withinChance = append(withinChance, labels[i])
 		}
-		f.addRow(labels[i], e)
+		mean, low, high := estimateCells(e)
+		f.rows.Add(labels[i], mean, low, high)
 	}
 	if withinChance != nil {
 		f.Note = fmt.Sprintf("The difference from %s is within chance for %s.", labels[0], human.List(withinChance))

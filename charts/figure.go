@@ -61,25 +61,13 @@ func newFigure(id, title string, x, y axis, columns ...string) *figure {
 	return &figure{ID: id, Title: title, Height: 300, x: x, y: y, rows: table.New(columns...)}
 }
 
-// addRow adds a row to the figure's downloadable data. A float64 keeps all its digits. An estimate takes
-// three cells, for its mean and the ends of its interval, which are empty if it is nil.
-func (f *figure) addRow(values ...any) {
-	var cells []string
-	for _, value := range values {
-		switch v := value.(type) {
-		case float64:
-			cells = append(cells, table.Number(v))
-		case *montecarlo.Estimate:
-			if v == nil {
-				cells = append(cells, "", "", "")
-			} else {
-				cells = append(cells, table.Numbers(v.Mean, v.Low, v.High)...)
-			}
-		default:
-			cells = append(cells, fmt.Sprint(v))
-		}
+// estimateCells returns the three cells of an estimate in a download: its mean and the ends of its interval.
+// They are empty if it is nil.
+func estimateCells(e *montecarlo.Estimate) (mean, low, high string) {
+	if e == nil {
+		return "", "", ""
 	}
-	f.rows.Add(cells...)
+	return table.Number(e.Mean), table.Number(e.Low), table.Number(e.High)
 }
 
 // number is a coordinate. Its JSON has six significant digits. JSON has no NaN or infinity, so those are written

@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/internal/testkit"
 	"github.com/wcbplan/wcbplan/montecarlo"
 )
@@ -25,7 +25,7 @@ func TestAValueThatIsNotFiniteLeavesAGapAndNotABlankChart(t *testing.T) {
 	var line []point
 	for x, y := range []float64{2, math.NaN(), math.Inf(1), 1.0 / 3} {
 		line = append(line, f.at(float64(x), y))
-		f.addRow(y)
+		f.rows.Add(table.Number(y))
 	}
 	f.line(stroke{name: "line"}, line)
 	wantJSON(t, line, `[[0,2],[1,"-"],[2,"-"],[3,0.333333]]`)
@@ -38,12 +38,12 @@ func TestALogarithmicAxisLeavesOutWhatIsNotPositive(t *testing.T) {
 		`[["-","-"],[1,0],["-","-"],[-1,1]]`)
 }
 
-func TestARowKeepsAllDigitsAndSpreadsAnEstimate(t *testing.T) {
-	f := newFigure("f", "", axis{}, axis{})
-	var missing *montecarlo.Estimate
-	f.addRow("a", 7, 1.0/3, math.NaN(), &montecarlo.Estimate{Mean: 2, Low: 1, High: 4}, missing, true)
-	if got := strings.Join((*f.rows)[1], ","); got != "a,7,0.3333333333333333,,2,1,4,,,,true" {
+func TestAnEstimateTakesThreeCellsWithAllDigits(t *testing.T) {
+	if got := fmt.Sprintln(estimateCells(&montecarlo.Estimate{Mean: 1.0 / 3, High: 4})); got != "0.3333333333333333 0 4\n" {
 		t.Errorf("got %s", got)
+	}
+	if mean, low, high := estimateCells(nil); mean+low+high != "" {
+		t.Errorf("no estimate gives %q, %q and %q", mean, low, high)
 	}
 }
 

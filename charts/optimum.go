@@ -9,6 +9,7 @@ import (
 
 	"github.com/wcbplan/wcbplan/explain"
 	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/optimize"
 	"github.com/wcbplan/wcbplan/sweep"
 )
@@ -85,8 +86,9 @@ func frontFigure(o *optimize.Optimum, id string, x axis, along func(optimize.Des
 			m.Style = &opts.ItemStyle{Opacity: opts.Float(0.6)}
 			missed[v] = append(missed[v], m)
 		}
-		f.addRow(d.Variant, d.Slots, d.EventSlots, d.RecoveryPairs, d.ControlSlots, d.Recovery, d.CurrentMA,
-			d.LatencyMs, d.Failure, d.Feasible, d.Undecided)
+		f.rows.Add(d.Variant, fmt.Sprint(d.Slots), fmt.Sprint(d.EventSlots), fmt.Sprint(d.RecoveryPairs),
+			fmt.Sprint(d.ControlSlots), d.Recovery, table.Number(d.CurrentMA), table.Number(d.LatencyMs),
+			table.Number(d.Failure), fmt.Sprint(d.Feasible), fmt.Sprint(d.Undecided))
 	}
 	for _, v := range variants {
 		f.dots(v.String()+", meets the requirements", variantColour[v], "circle", 8, met[v])

@@ -110,7 +110,7 @@ func TestAUsersTextStaysText(t *testing.T) {
 	for _, name := range []string{"</script><b>bold", "__f__1+1__f__", `"><b>bold`, "100%d"} {
 		f := newFigure("f", name, axis{name: name}, axis{categories: []string{name}}, "id")
 		f.dots(name, ink, "circle", 5, []mark{f.mark(1, 0, name)})
-		f.addRow(name)
+		f.rows.Add(name)
 		written := pageOf(f)
 		written.Title, written.Lead, written.Command, written.Warnings = name, name, name, []string{name}
 		written.Origin = &sweep.Origin{Scenario: name, Files: []sweep.File{{Name: name, Text: name}}}

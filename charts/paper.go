@@ -7,6 +7,7 @@ import (
 
 	"github.com/wcbplan/wcbplan/explain"
 	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/validation"
 )
 
@@ -90,7 +91,8 @@ func lossAgreement(r *validation.PaperResult) *figure {
 		tip := fmt.Sprintf("%s: %s\npublished %s\nours %s", row.Testbed, row.Figure, human.Probability(row.Published),
 			explain.Estimate(human.Chance, &row.Ours))
 		groups[row.Basis] = append(groups[row.Basis], measurement{row.Published, row.Ours, tip})
-		f.addRow(row.Source, row.Testbed, row.Figure, string(row.Basis), row.Published, &row.Ours)
+		mean, low, high := estimateCells(&row.Ours)
+		f.rows.Add(row.Source, row.Testbed, row.Figure, string(row.Basis), table.Number(row.Published), mean, low, high)
 	}
 	f.errorBars("Fitted", amber, 1, groups[validation.Fitted])
 	f.errorBars("Predicted", green, 1, groups[validation.Predicted])

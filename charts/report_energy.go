@@ -7,6 +7,7 @@ import (
 
 	"github.com/wcbplan/wcbplan/explain"
 	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/planner"
 	"github.com/wcbplan/wcbplan/wcb"
 )
@@ -45,7 +46,7 @@ func (r *report) scheduleFigure() *figure {
 			tip := fmt.Sprintf("%v: %v slot %d\n%s to %s ms", e.Phase, e.Type, e.Index+1, human.Number(start),
 				human.Number(end))
 			tips = append(tips, f.mark((start+end)/2, y, tip))
-			f.addRow(v, e.Phase, e.Type, start, end)
+			f.rows.Add(v.String(), fmt.Sprint(e.Phase), e.Type.String(), table.Number(start), table.Number(end))
 		}
 		arrivals = append(arrivals,
 			f.mark(m.Of(v).LatencyMs, float64(v), "Commands arrive at "+human.Milliseconds.Format(m.Of(v).LatencyMs)))
@@ -74,7 +75,7 @@ func (r *report) phasesFigure() *figure {
 			tip := fmt.Sprintf("%v, %v\n%s ms, %s", v, phase, human.Number(ms),
 				human.Percent(ms/r.model.Of(v).RadioOnMs))
 			byPhase[phase] = append(byPhase[phase], f.mark(ms, float64(v), tip))
-			f.addRow(v, phase, ms)
+			f.rows.Add(v.String(), fmt.Sprint(phase), table.Number(ms))
 		}
 	}
 	for phase := range wcb.Phases {
@@ -104,7 +105,7 @@ func (r *report) sensitivityFigure() *figure {
 			if value != "" {
 				tip := fmt.Sprintf("%s = %s\n%s", e.Key, value, human.Percent(e.Changes[side]))
 				sides[side] = append(sides[side], f.mark(100*e.Changes[side], float64(i), tip))
-				f.addRow(e.Key, value, e.Changes[side])
+				f.rows.Add(e.Key, value, table.Number(e.Changes[side]))
 			}
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/wcbplan/wcbplan/assess"
 	"github.com/wcbplan/wcbplan/explain"
 	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/table"
 )
 
 // siteSection gives the link margin, the figures on plausible sites, and the relays that must not fail. They
@@ -61,8 +62,8 @@ func (r *report) sitesFigure(a *assess.Robustness) *figure {
 	}
 	var met, bounded, undecided, missed []mark
 	for _, site := range a.Draws {
-		f.addRow(site.Number, site.LifetimeDays, site.Failure, site.FailureSeen, strings.Join(site.Misses, " "),
-			strings.Join(site.Undecided, " "))
+		f.rows.Add(fmt.Sprint(site.Number), table.Number(site.LifetimeDays), table.Number(site.Failure),
+			table.Number(site.FailureSeen), strings.Join(site.Misses, " "), strings.Join(site.Undecided, " "))
 		switch name := fmt.Sprint("Site ", site.Number); {
 		case site.IsUndecided():
 			undecided = append(undecided, place(name, site.Trial))

@@ -136,7 +136,7 @@ func (r *report) floodDiagram() *figure {
 		for step, a := range r.Flood[node][:steps] {
 			cells = append(cells, cell(step, row, activities[a].colour,
 				fmt.Sprintf("%s, step %d: %s", network.IDs[node], step+1, activities[a].name)))
-			f.addRow(network.IDs[node], step+1, activities[a].name)
+			f.rows.Add(network.IDs[node], fmt.Sprint(step+1), activities[a].name)
 		}
 	}
 	for _, a := range []montecarlo.Activity{montecarlo.Sending, montecarlo.Decoding, montecarlo.Listening} {

@@ -37,7 +37,8 @@ func (r *report) breakEvenSection() {
 			tip := fmt.Sprintf("%v at %s\nsimulated %s\nformula %s", v, human.Percent(rate),
 				explain.Estimate(human.Fraction, e), human.Fraction.Format(formula))
 			simulated = append(simulated, measurement{100 * rate, *e, tip})
-			f.addRow(v, rate, formula, e)
+			mean, low, high := estimateCells(e)
+			f.rows.Add(v.String(), table.Number(rate), table.Number(formula), mean, low, high)
 		}
 		f.line(stroke{name: v.String(), colour: variantColour[v], width: 2}, line)
 		f.errorBars(v.String()+", simulated", variantColour[v], 100, simulated)
@@ -66,7 +67,7 @@ func (r *report) epochSection() {
 	var invalid []string
 	for i, p := range r.Epochs.Points {
 		if p.Error != "" {
-			f.addRow(seconds[i], "", "", "", "", p.Error)
+			f.rows.Add(table.Number(seconds[i]), "", "", "", "", p.Error)
 			invalid = append(invalid, fmt.Sprintf("An epoch of %s does not work: %s.", p.Values[0], p.Error))
 			continue
 		}
@@ -80,7 +81,8 @@ func (r *report) epochSection() {
 				human.Number(m.Periodic.IAESum))
 		}
 		t.Add(row...)
-		f.addRow(seconds[i], m.EventRate, e.DutyCycle, m.Periodic.DutyCycle, m.Saving, "")
+		f.rows.Add(table.Number(seconds[i]), table.Number(m.EventRate), table.Number(e.DutyCycle),
+			table.Number(m.Periodic.DutyCycle), table.Number(m.Saving), "")
 		for _, v := range variants {
 			duty := m.Of(v).DutyCycle
 			lines[v] = append(lines[v], f.at(seconds[i], 100*duty))

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/wcb"
 )
@@ -58,7 +59,7 @@ func (r *report) samplesFigure(c timeAxis) *figure {
 		ticks = append(ticks, f.at(c.at(p.At), 0), f.at(c.at(p.At), p.Value), gap)
 		events += p.Value
 		most = max(most, p.Value)
-		f.addRow(c.at(p.At), p.Value)
+		f.rows.Add(table.Number(c.at(p.At)), table.Number(p.Value))
 	}
 	if f.Height, f.y.max = 120, new(most); most > 1 {
 		f.Note = "The height of each line is the number of samples in a short interval of the run."

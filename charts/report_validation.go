@@ -7,6 +7,7 @@ import (
 	"github.com/wcbplan/wcbplan/assess"
 	"github.com/wcbplan/wcbplan/explain"
 	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/wcb"
 )
@@ -47,8 +48,8 @@ func (r *report) failuresFigure() *figure {
 		{"A node misses an event", m.EventDetection, sim.EventDetection},
 		{"A reading is lost", m.Collection, sim.Collection},
 		{"A command is lost", m.Actuation, sim.Actuation},
-		{"WCB-E fails end to end", m.EndToEnd, sim.EndToEnd},
-		{"WCB-P fails end to end", m.EndToEndPeriodic, sim.EndToEndPeriodic},
+		{"WCB-E end to end", m.EndToEnd, sim.EndToEnd},
+		{"WCB-P end to end", m.EndToEndPeriodic, sim.EndToEndPeriodic},
 	}
 	cause := assess.MainLoss(m, wcb.EventTriggered)
 	f := newFigure("failures", "By the formulas, WCB-E fails mostly through "+cause,
@@ -74,7 +75,8 @@ func (r *report) failuresFigure() *figure {
 			simulated = append(simulated, measurement{y, *e, tip})
 			least = min(least, cmp.Or(max(e.Low, 0), e.High))
 		}
-		f.addRow(row.label, row.formula, row.simulated)
+		mean, low, high := estimateCells(row.simulated)
+		f.rows.Add(row.label, table.Number(row.formula), mean, low, high)
 	}
 	f.x.min = new(math.Pow(10, math.Floor(math.Log10(least)-0.1)))
 	f.dots("Formula", green, "emptyCircle", 14, formulas)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/scenario"
 )
@@ -110,7 +111,7 @@ func (r *report) savingMap() *figure {
 				human.Percent(rates[at[0]]), p.Values[1], human.Percent(v), human.Percent(p.Model.Saving))
 			cells = append(cells, f.scaledCell(at[0], at[1], v, fmt.Sprint(int(math.Round(100*v))), tip))
 			best = max(best, v)
-			f.addRow(p.Values[0], p.Values[1], v, p.Model.Saving)
+			f.rows.Add(p.Values[0], p.Values[1], table.Number(v), table.Number(p.Model.Saving))
 		}
 	}
 	f.cells(cells)

@@ -11,6 +11,7 @@ import (
 
 	"github.com/wcbplan/wcbplan/floodcore"
 	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/scenario"
 )
 
@@ -160,7 +161,8 @@ func (f *figure) nodes(network *scenario.Network, at []scenario.Point, shade sha
 			m.Size = 9 - 3*min(len(at)/400, 1)
 		}
 		marks[role] = append(marks[role], m)
-		f.addRow(name, role, network.ControllerHops[node], human.Digits(p.X, 6), human.Digits(p.Y, 6), value)
+		f.rows.Add(name, role, fmt.Sprint(network.ControllerHops[node]), human.Digits(p.X, 6), human.Digits(p.Y, 6),
+			table.Number(value))
 	}
 	for _, s := range roleSymbols {
 		if marks[s.role] != nil {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/wcbplan/wcbplan/explain"
 	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/sweep"
 	"github.com/wcbplan/wcbplan/wcb"
 )
@@ -102,7 +103,8 @@ func sweepLines(r *sweep.Result, m metric, e extremes) *figure {
 			if e != nil {
 				simulated = append(simulated, measurement{xs[i], *e, pointTip(r, p, m, v)})
 			}
-			f.addRow(p.Values[0], m.label(v), formula, e, p.Error)
+			mean, low, high := estimateCells(e)
+			f.rows.Add(p.Values[0], m.labelInDownload(v), table.Number(formula), mean, low, high, p.Error)
 		}
 		lineName, pointsName := "Formula", "Simulated"
 		if len(m.variants) > 1 {
@@ -163,7 +165,8 @@ func sweepMap(r *sweep.Result, points []sweep.Point, m metric, e extremes) *figu
 				}
 			}
 			cells = append(cells, c)
-			f.addRow(p.Values[0], p.Values[1], formula, simulated, p.Error)
+			mean, low, high := estimateCells(simulated)
+			f.rows.Add(p.Values[0], p.Values[1], table.Number(formula), mean, low, high, p.Error)
 		}
 	}
 	for _, row := range rows {

@@ -1,6 +1,7 @@
 package charts
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strings"
@@ -52,6 +53,13 @@ func (m metric) values(p sweep.Point, v wcb.Variant) (formula float64, simulated
 		simulated = pick(m, p.Simulation, v)
 	}
 	return pick(m, p.Model, v), simulated
+}
+
+// labelInDownload is like [metric.label], but keeps the released names, by which a script may select rows.
+func (m metric) labelInDownload(v wcb.Variant) string {
+	released := map[string]string{"lifetime": "worst node's life", "failure": "end-to-end failure", "iae": "IAE sum"}
+	m.name = cmp.Or(released[m.id], m.name)
+	return m.label(v)
 }
 
 // label names the metric at the start of a sentence.
