@@ -1,41 +1,44 @@
 package bernoulli
 
-// Epoch describes collection and recovery under independent loss.
-// Probabilities are in [0, 1].
+// Epoch describes the collection and recovery phases of one epoch under independent losses. All sensors
+// have the same losses, and every probability is in [0, 1].
 type Epoch struct {
 	Sensors       int  // K ≥ 1
 	RecoveryPairs int  // R ≥ 0
-	Dedicated     bool // recovery in dedicated slots, not competing ones
+	Dedicated     bool // each missing sensor gets a T slot of its own, instead of competing for shared ones
 
-	DataLoss      float64 // the controller misses a T flood
-	OverheardLoss float64 // a sensor misses a T flood
-	AckLoss       float64 // a sensor misses an A flood
+	DataLoss      float64 // the probability that the controller misses a T flood
+	OverheardLoss float64 // the probability that a sensor misses another sensor's T flood
+	AckLoss       float64 // the probability that a sensor misses an A flood
 
-	// The same for a node that only relays. They bear on [Outcome.Other] alone.
+	// These are the losses of T and A floods at a node that is neither a sensor nor the controller. They
+	// affect only [Outcome.Other].
 	OtherDataLoss, OtherAckLoss float64
 
-	// Under WCB-E some nodes sleep through the epoch. All zero means that
-	// every node is awake.
-	Triggered        int     // sensors that are awake for certain, at most K
-	SensorAsleep     float64 // each of the other sensors
-	ControllerAsleep float64
+	// Under WCB-E a node that misses the event sleeps through the epoch. Leave these at 0 if every node is
+	// awake.
+	Triggered        int     // the number of sensors that signalled the event and so are awake, 0 to K
+	SensorAsleep     float64 // the probability that each of the other sensors sleeps
+	ControllerAsleep float64 // the probability that the controller sleeps
 }
 
-// Slots is an expected number of slots, by whether anybody floods in them.
+// Slots holds expected numbers of recovery slots: T slots with and without a flood, and A slots with and
+// without a flood.
 type Slots struct{ Data, SilentData, Ack, SilentAck float64 }
 
-// Outcome is what follows from an [Epoch].
+// Outcome is the result of [Epoch.Solve].
 type Outcome struct {
 	// Incomplete is the probability that a reading is missing after recovery.
 	Incomplete float64
 
-	// The recovery slots that the controller, the mean sensor and another node
-	// take part in. The first two allow for sleeping; Other is for a node that
-	// is awake.
+	// These are the recovery slots for which the controller, the mean sensor and any other node are awake.
+	// Controller and Sensor count an epoch that the node sleeps through as 0 slots. Other is conditional
+	// on the node being awake.
 	Controller, Sensor, Other Slots
 }
 
-// Solve works the epoch out exactly. Its time grows with R and, at high loss,
+// Solve returns the exact outcome of the epoch. The paper has no such formula: it is derived from the
+// protocol's rules, in competing.go and dedicated.go. The running time grows with R and, at high loss,
 // with up to the third power of K.
 func (e Epoch) Solve() Outcome {
 	solve := solveCompeting
@@ -70,13 +73,31 @@ func (s *Slots) add(weight float64, part Slots) {
 	s.SilentAck += weight * part.SilentAck
 }
 
-// negligible is a probability whose branches are not followed. It lies so far
-// below any result that the digits which are printed do not change.
+// negligible returns the probability below which a branch of the calculation is dropped. It is 1e-18 times
+// q_T^(R+1), which is about the least that [Outcome.Incomplete] can be, with that power limited to the
+// range from 1e-30 to 1e-6.
 func (e Epoch) negligible() float64 {
-	return max(1e-300, 1e-18*min(1e-6, max(1e-30, power(e.DataLoss, e.RecoveryPairs+1))))
+	return 1e-18 * min(1e-6, max(1e-30, power(e.DataLoss, e.RecoveryPairs+1)))
 }
 
-// sleepers returns the distribution of the number of sensors that are asleep.
-func (e Epoch) sleepers() []float64 {
-	return binomial(e.Sensors-e.Triggered, e.SensorAsleep, 1-e.SensorAsleep)
+// firstPassCase is one outcome of the K slots of the first pass, with its probability.
+type firstPassCase struct {
+	asleep, lost int // the numbers of sensors that sleep, and that are awake but whose reading is lost
+	p            float64
+}
+
+// firstPassCases lists the outcomes of the K slots, without those of a negligible number of sleepers:
+//
+//	asleep ~ Binomial(K − Triggered, SensorAsleep)
+//	lost   ~ Binomial(K − asleep, DataLoss)
+func (e Epoch) firstPassCases() (cases []firstPassCase) {
+	for asleep, pAsleep := range binomial(e.Sensors-e.Triggered, e.SensorAsleep) {
+		if pAsleep < e.negligible() {
+			continue
+		}
+		for lost, pLost := range binomial(e.Sensors-asleep, e.DataLoss) {
+			cases = append(cases, firstPassCase{asleep, lost, pAsleep * pLost})
+		}
+	}
+	return cases
 }

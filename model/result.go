@@ -2,51 +2,57 @@ package model
 
 import "github.com/wcbplan/wcbplan/wcb"
 
-// Version is the version of the result's JSON.
+// Version is the version of the JSON format of a [Result].
 const Version = 1
 
-// Result is what the closed forms say. Radio-on times are means over the nodes,
-// for each epoch. Rates and probabilities are fractions.
+// Result holds what the formulas give for one scenario. Radio-on times are for one epoch, averaged over
+// the nodes. Rates and probabilities are fractions in [0, 1].
 type Result struct {
 	Version int    `json:"version"`
 	Name    string `json:"name"`
 
+	// EventRate is F_ev, the fraction of epochs with an event.
 	EventRate float64 `json:"event_rate"`
-	// BreakEvenEventRate is the rate up to which WCB-E has its radio on for less
-	// time: 0 if it never does, 1 if it always does.
-	BreakEvenEventRate      float64 `json:"break_even_event_rate"`
+	// BreakEvenEventRate is the event rate below which WCB-E has less radio-on time than WCB-P. It is 0 if
+	// WCB-E never has less, and 1 if it always has.
+	BreakEvenEventRate float64 `json:"break_even_event_rate"`
+	// PaperBreakEvenEventRate is the same by the formulas of the paper's §7.3 as printed.
 	PaperBreakEvenEventRate float64 `json:"paper_formula_break_even_event_rate"`
-	// Saving is 1 − WCB-E's duty cycle / WCB-P's.
+	// Saving is 1 − T_on,E / T_on,P. It is negative if WCB-E has more radio-on time than WCB-P.
 	Saving float64 `json:"saving"`
 
 	Periodic       Variant        `json:"periodic"`
 	EventTriggered EventTriggered `json:"event_triggered"`
 
+	// Failure holds the failure probabilities to design with. Where too few isolated floods were lost to
+	// estimate a loss, it uses an upper bound for that loss.
 	Failure Failure `json:"failure"`
-	// PaperFailure has the paper's forms, on the network's mean losses.
+	// PaperFailure holds the formulas of the paper's §6, evaluated on the network's mean losses.
 	PaperFailure PaperFailure `json:"paper_formula_failure"`
-	// FailureSeen counts only losses that isolated floods showed, where Failure
-	// takes an upper bound for those too rare to show. With stated losses the two
-	// are equal.
+	// FailureSeen is like Failure, but counts only the losses that were observed in the isolated floods.
+	// The two are equal if the scenario gives every loss.
 	FailureSeen Failure `json:"failure_from_losses_seen"`
 
-	// OutOfStep is, by variant, the part of the end-to-end failure that wrong clocks cause.
+	// OutOfStep is the probability that clock error makes an event fail, indexed by [wcb.Variant]. The
+	// end-to-end failure probabilities include it.
 	OutOfStep [2]float64 `json:"-"`
-	// SleepMode is the one that the lifetimes assume.
+	// SleepMode is the radio's mode between epochs, which the battery lives assume.
 	SleepMode string `json:"sleep_mode"`
 
+	// Slots holds the inputs of the formulas, indexed by [wcb.SlotType].
 	Slots [wcb.SlotTypes]Slot `json:"slots"`
-	// Exact says that the scenario meets every assumption of the formulas.
+	// Exact reports whether the scenario meets every assumption of the formulas, so that a simulation
+	// should differ from them only by sampling error.
 	Exact    bool     `json:"exact"`
 	Warnings []string `json:"warnings,omitempty"`
 
-	// Nodes is shared between results; do not change it.
+	// Nodes holds the figures of each node. Several results may share the slice, so do not change it.
 	Nodes []Node `json:"-"`
 
 	senders []senderShare
 }
 
-// Cheaper is the variant with the lower duty cycle.
+// Cheaper returns the variant with less radio-on time, and WCB-P if they are equal.
 func (r *Result) Cheaper() wcb.Variant {
 	if r.Saving > 0 {
 		return wcb.EventTriggered
@@ -62,35 +68,38 @@ func (r *Result) Of(v wcb.Variant) *Variant {
 	return &r.EventTriggered.Variant
 }
 
-// Variant is the cost and speed of WCB-E or WCB-P.
+// Variant holds the radio-on time, latency and energy use of WCB-E or WCB-P.
 type Variant struct {
 	RadioOnMs float64 `json:"radio_on_ms"`
 	DutyCycle float64 `json:"duty_cycle"`
-	// PaperRadioOnMs is §7.3 as printed: no recovery, and one cost for an EV slot.
+	// PaperRadioOnMs is T_on,E or T_on,P by the paper's §7.3 as printed. It leaves out recovery, and uses
+	// the time of an EV slot with a flood for the EV slots of quiet epochs too.
 	PaperRadioOnMs float64 `json:"paper_formula_radio_on_ms"`
 	PhasesMs       Phases  `json:"phases_ms"`
 
+	// Latencies are measured from the start of the epoch.
 	LatencyMs      float64 `json:"latency_ms"`       // to the end of the first CTRL slot
-	MeanLatencyMs  float64 `json:"mean_latency_ms"`  // over the commands that arrive
+	MeanLatencyMs  float64 `json:"mean_latency_ms"`  // averaged over the commands that arrive
 	WorstLatencyMs float64 `json:"worst_latency_ms"` // to the end of the last CTRL slot
 
-	Energy              // of the mean node that is not on mains, on the usual battery
+	// Energy is the mean over the battery-powered nodes. Its lifetime is for the scenario's default battery.
+	Energy
 	WorstNode WorstNode `json:"worst_node"`
 
-	// With a plant, from one run over a perfect network.
-	Samples *float64 `json:"samples,omitempty"`
-	IAESum  *float64 `json:"iae_sum,omitempty"`
-	IAEMax  *float64 `json:"iae_max,omitempty"`
+	// These come from one run of the plant over a network that loses nothing, and are nil without a plant.
+	Samples *float64 `json:"samples,omitempty"` // epochs in which readings are collected
+	IAESum  *float64 `json:"iae_sum,omitempty"` // integral absolute error, summed over the outputs
+	IAEMax  *float64 `json:"iae_max,omitempty"` // that of the worst output
 }
 
-// EventTriggered adds what the two kinds of WCB-E epoch cost.
+// EventTriggered holds the figures of WCB-E, with the radio-on time of an epoch without and with an event.
 type EventTriggered struct {
 	Variant
 	QuietEpochMs float64 `json:"quiet_epoch_ms"`
 	EventEpochMs float64 `json:"event_epoch_ms"`
 }
 
-// Phases splits the radio-on time.
+// Phases splits the radio-on time by the phase of the epoch.
 type Phases struct {
 	Sync          float64 `json:"sync"`
 	Event         float64 `json:"event"`
@@ -99,29 +108,31 @@ type Phases struct {
 	Dissemination float64 `json:"dissemination"`
 }
 
-// Energy is a node's draw on its battery.
+// Energy is what a node draws from its supply, and how long its battery lasts.
 type Energy struct {
-	ChargeMC     float64 `json:"charge_mc"` // for each epoch
+	ChargeMC     float64 `json:"charge_mc"` // in one epoch
 	CurrentMA    float64 `json:"current_ma"`
 	LifetimeDays float64 `json:"lifetime_days"`
 }
 
-// WorstNode is the node whose battery is the first to run out.
+// WorstNode is the node whose battery runs out first. If every node is on mains power, it is the one that
+// draws the most current.
 type WorstNode struct {
 	ID        string  `json:"id"`
 	DutyCycle float64 `json:"duty_cycle"`
 	Energy
 }
 
-// Failure holds probabilities for each epoch with an event. The three in the
-// middle assume that every node is awake.
+// Failure holds probabilities of failure in an epoch with an event. CollectionFirstPass, Collection and
+// Actuation assume that every node is awake.
 type Failure struct {
-	EventDetection      float64 `json:"event_detection"`       // a given other node detects no EV slot
+	// EventDetection is the probability that a node which did not signal the event misses all E slots.
+	EventDetection      float64 `json:"event_detection"`
 	CollectionFirstPass float64 `json:"collection_first_pass"` // a reading is missing after the K slots
 	Collection          float64 `json:"collection"`            // a reading is missing after recovery
 	Actuation           float64 `json:"actuation"`             // some actuator misses every CTRL slot
-	// EndToEnd is that not every actuator applies a command made from K fresh
-	// readings, under WCB-E; EndToEndPeriodic is the same under WCB-P.
+	// EndToEnd is the probability under WCB-E that some actuator applies no command computed from K fresh
+	// readings. EndToEndPeriodic is the same under WCB-P.
 	EndToEnd         float64 `json:"end_to_end"`
 	EndToEndPeriodic float64 `json:"end_to_end_periodic"`
 }
@@ -134,7 +145,9 @@ func (f Failure) EndToEndOf(v wcb.Variant) float64 {
 	return f.EndToEnd
 }
 
-// PaperFailure holds the forms of the paper's §6. Collection is a lower bound.
+// PaperFailure holds the first four probabilities of [Failure] as the paper's §6 computes them, for
+// independent losses that are equal at all nodes. Collection is only a lower bound, because it assumes
+// that recovery slots never fail.
 type PaperFailure struct {
 	EventDetection      float64 `json:"event_detection"`
 	CollectionFirstPass float64 `json:"collection_first_pass"`
@@ -145,46 +158,46 @@ type PaperFailure struct {
 // Source says where an input of the formulas comes from.
 type Source string
 
-// The sources.
+// The sources of a slot type's radio-on time and loss.
 const (
-	Stated     Source = "stated"
-	HopCounts  Source = "hop_counts"
+	Stated     Source = "stated"      // given in the scenario
+	HopCounts  Source = "hop_counts"  // computed from hop counts, for a flood that loses no frame
 	Estimated  Source = "estimated"   // from isolated floods
-	UpperBound Source = "upper_bound" // from isolated floods, too few of which were lost
+	UpperBound Source = "upper_bound" // from isolated floods, too few of which were lost for an estimate
 )
 
-// Slot is the inputs of the formulas for one slot type, as network means.
+// Slot holds the inputs of the formulas for one slot type, averaged over the network.
 type Slot struct {
 	Type          string  `json:"type"`
-	N             int     `json:"n"`
+	N             int     `json:"n"` // transmissions by each node
 	WindowMs      float64 `json:"window_ms"`
-	RadioOnMs     float64 `json:"radio_on_ms"`
-	QuietMs       float64 `json:"radio_on_quiet_ms"`
+	RadioOnMs     float64 `json:"radio_on_ms"`       // t_X, in a slot with a flood
+	QuietMs       float64 `json:"radio_on_quiet_ms"` // in a slot in which nobody sends
 	RadioOnSource Source  `json:"radio_on_source"`
-	Loss          float64 `json:"loss"`
+	Loss          float64 `json:"loss"` // q_X
 	LossSource    Source  `json:"loss_source"`
 }
 
-// Node is what each kind of epoch costs one node.
+// Node holds the figures of one node.
 type Node struct {
+	// These are its costs in an epoch of WCB-P, and in an epoch of WCB-E without and with an event.
 	Periodic, Quiet, Event Cost
-	// Loss is the share of each slot type's floods that the formulas take it to miss.
+	// Loss is the probability that the node misses a flood, indexed by [wcb.SlotType].
 	Loss [wcb.SlotTypes]float64
 }
 
-// Cost is the radio-on time of an epoch, the part of it spent sending, and the slots that it is spread over.
+// Cost is a node's expected radio-on time, the part of that time in which it sends, and the number of
+// slots in which it is awake.
 type Cost struct{ RadioOnMs, SendingMs, Slots float64 }
 
-// At returns the node's mean cost under a variant, at an event rate.
+// At returns the node's mean cost in one epoch of a variant, at an event rate in [0, 1].
 func (n Node) At(v wcb.Variant, eventRate float64) Cost {
 	if v == wcb.Periodic {
 		return n.Periodic
 	}
 	return Cost{
-		mix(eventRate, n.Event.RadioOnMs, n.Quiet.RadioOnMs),
-		mix(eventRate, n.Event.SendingMs, n.Quiet.SendingMs),
-		mix(eventRate, n.Event.Slots, n.Quiet.Slots),
+		meanOverEpochs(eventRate, n.Event.RadioOnMs, n.Quiet.RadioOnMs),
+		meanOverEpochs(eventRate, n.Event.SendingMs, n.Quiet.SendingMs),
+		meanOverEpochs(eventRate, n.Event.Slots, n.Quiet.Slots),
 	}
 }
-
-func mix(eventRate, event, quiet float64) float64 { return eventRate*event + (1-eventRate)*quiet }

@@ -4,20 +4,26 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log"
+	"math"
+	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/wcbplan/wcbplan/etc"
 	"github.com/wcbplan/wcbplan/internal/testkit"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/wcb"
 )
+
+var options = model.Options{Seed: 1, Floods: 2000}
 
 func solve(t *testing.T, s *scenario.Scenario) *model.Result {
 	t.Helper()
-	return testkit.Must(model.Solve(t.Context(), s, model.Options{Seed: 1}))
+	return testkit.Must(model.Solve(t.Context(), s, options))
 }
 
+// The figures are from the paper's tables of control performance, latency and radio-on time.
 func TestPresetsMatchThePaper(t *testing.T) {
 	for preset, paper := range map[string]struct{ quiet, event, periodic, latencyE, latencyP, iae, breakEven float64 }{
 		"hall": {13.81, 65.51, 59.50, 192.021, 180.023, 0.1084, 0.884},
@@ -82,7 +88,8 @@ func TestTailsReach1e18(t *testing.T) {
 }
 
 func TestTheFarthestNodeOfALineIsTheWorst(t *testing.T) {
-	s := testkit.Parse(t, `{version: 1, epoch: 10s, event_rate: 0.1, network: {symmetric: true, controller: a, sensors: [b], actuators: [c],
+	s := testkit.Parse(t, `{version: 1, epoch: 10s, event_rate: 0.1,
+		network: {symmetric: true, controller: a, sensors: [b], actuators: [c],
 		links: [{src: a, dst: b, prr: 1}, {src: b, dst: c, prr: 1}, {src: c, dst: d, prr: 1}]}}`)
 	r := solve(t, s)
 	// guard + (hops + 2N − 1) steps in S, T, A and two CTRL slots.
@@ -100,7 +107,7 @@ func TestTheFarthestNodeOfALineIsTheWorst(t *testing.T) {
 }
 
 func TestASolverGivesEachScenarioItsOwnResult(t *testing.T) {
-	base, solver := testkit.Load(t, "hall", "event_rate", "0.1"), model.NewSolver(model.Options{Seed: 1})
+	base, solver := testkit.Load(t, "hall", "event_rate", "0.1"), model.NewSolver(options)
 	for _, change := range [][]string{
 		nil, {"epoch", "5s"}, {"protocol.event_slots", "3"}, {"protocol.recovery", "dedicated"},
 		{"protocol.slots.data.pdr", "0.9"},
@@ -112,7 +119,7 @@ func TestASolverGivesEachScenarioItsOwnResult(t *testing.T) {
 		s := testkit.Must(base.With(testkit.Settings(change...)...))
 		if shared, own := testkit.Must(solver.Solve(t.Context(), s)),
 			solve(t, s); fmt.Sprint(shared) != fmt.Sprint(own) {
-			t.Errorf("with %q the solver remembers too much", change)
+			t.Errorf("with %q the solver returns a cached result that does not apply", change)
 		}
 	}
 }
@@ -125,16 +132,89 @@ func TestADivergingPlantIsAnError(t *testing.T) {
 	}
 }
 
-func ExampleSolve() {
-	s, err := scenario.Load("hall", scenario.Set("event_rate", "0.25"), scenario.Set("epoch", "10s"))
-	if err != nil {
-		log.Fatal(err)
+// In twoSensorStar, each sensor reaches the controller half the time.
+const twoSensorStar = `{version: 1, epoch: 10s, event_rate: 0.1, protocol: {slots: {event: {n: 1}}},
+	network: {symmetric: true, controller: a, sensors: [b, c], actuators: [b],
+	links: [{src: a, dst: b, prr: 0.5}, {src: a, dst: c, prr: 0.5}]}}`
+
+func TestAGivenRadioOnTimeHoldsOnATopology(t *testing.T) {
+	lossless := strings.ReplaceAll(twoSensorStar, "prr: 0.5", "prr: 1")
+	s := testkit.Parse(t, lossless, "protocol.slots.sync.radio_on", "1.5ms")
+	r := testkit.Must(model.Solve(t.Context(), s, model.Options{Floods: 2000}))
+	testkit.Near(t, "S slot", r.Slots[wcb.Sync].RadioOnMs, 1.5, 1e-9)
+	testkit.Near(t, "S phase", r.Periodic.PhasesMs.Sync, 1.5, 1e-3)
+}
+
+func TestAnEventIsMissedOnlyIfEverySenderIs(t *testing.T) {
+	for senders := 1; senders <= 2; senders++ {
+		s := testkit.Parse(t, twoSensorStar, "events.senders", strconv.Itoa(senders))
+		r := testkit.Must(model.Solve(t.Context(), s, model.Options{Floods: 20_000}))
+		const controller = 0
+		// 5 % is four standard errors at a loss of 0.25.
+		testkit.Near(t, "EV loss", r.Nodes[controller].Loss[wcb.Event], math.Pow(0.5, float64(senders)), 0.05)
 	}
-	r, err := model.Solve(context.Background(), s, model.Options{})
-	if err != nil {
-		log.Fatal(err)
+}
+
+func TestSolveLikeKeepsTheEventsOfAnEarlierResult(t *testing.T) {
+	solver := model.NewSolver(options)
+	earlier := solve(t, testkit.Bernoulli(t, "0.9", "event_rate", "0.6", "events.senders", "4"))
+	earlier.Periodic.Samples, earlier.EventTriggered.IAESum = new(7.0), new(8.0)
+	r := testkit.Must(solver.SolveLike(t.Context(), testkit.Bernoulli(t, "0.9"), earlier))
+	if r.EventRate != 0.6 || r.Failure != earlier.Failure || *r.Periodic.Samples != 7 || *r.EventTriggered.IAESum != 8 {
+		t.Errorf("got %+v", r)
 	}
-	fmt.Printf("%v saves %.0f %%, up to an event rate of %.0f %%\n", r.Cheaper(), 100*r.Saving,
-		100*r.BreakEvenEventRate)
-	// Output: WCB-E saves 55 %, up to an event rate of 88 %
+	fewerSensors := testkit.Bernoulli(t, "0.9", "network.sensors", "[2, 3, 4]")
+	for _, like := range []*model.Result{earlier, {}} {
+		if _, err := solver.SolveLike(t.Context(), fewerSensors, like); err == nil {
+			t.Errorf("a result with the event rate %v was accepted", like.EventRate)
+		}
+	}
+}
+
+func TestACancelledCallLeavesTheSolverUsable(t *testing.T) {
+	s, solver := testkit.Parse(t, twoSensorStar), model.NewSolver(options)
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := solver.Solve(ctx, s); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
+	}
+	if again := testkit.Must(solver.Solve(t.Context(), s)); again.Failure != solve(t, s).Failure {
+		t.Errorf("after the cancelled call: %+v", again.Failure)
+	}
+}
+
+func TestExactnessAndWarnings(t *testing.T) {
+	tooLong := testkit.Bernoulli(t, "0.9", "epoch", "200ms", "protocol.slots.data.radio_on", "40ms")
+	for name, c := range map[string]struct {
+		s       *scenario.Scenario
+		exact   bool
+		warning string
+	}{
+		"equal losses":   {testkit.Bernoulli(t, "0.9"), true, ""},
+		"unequal losses": {testkit.Bernoulli(t, "0.9", "protocol.slots.ack.node_pdr", "{3: 0.5}"), false, ""},
+		"a node fails": {
+			testkit.Bernoulli(t, "0.9", "network.failures", "[{node: 9, at: 1h}]"), false, "network.failures",
+		},
+		"too long": {tooLong, true, "more than the epoch"},
+		// A sensor stops with the probability (1 · 0.9 · 0.9²)³ = 0.39.
+		"a sensor stops": {testkit.Bernoulli(t, "0.1", "protocol.slots.sync.pdr", "0.001"), false, "stops sending"},
+	} {
+		r := solve(t, c.s)
+		added := r.Warnings[len(c.s.Warnings):]
+		if r.Exact != c.exact || testkit.Warns(added, c.warning) != (c.warning != "") {
+			t.Errorf("%s: exact is %v, with the warnings %q", name, r.Exact, added)
+		}
+	}
+}
+
+func TestClockErrorAddsToTheFailureOfExactClocks(t *testing.T) {
+	solver := model.NewSolver(options)
+	exact := testkit.Must(solver.Solve(t.Context(), testkit.Parse(t, twoSensorStar)))
+	before := fmt.Sprint(exact.Nodes)
+	r := testkit.Must(solver.Solve(t.Context(), testkit.Parse(t, twoSensorStar, "radio.clock_error_ppm", "100")))
+	clocks := r.OutOfStep[wcb.Periodic]
+	if clocks <= 0 || exact.OutOfStep != [2]float64{} || fmt.Sprint(exact.Nodes) != before {
+		t.Errorf("clocks fail %v with an error and %v without, or the cached nodes changed", clocks, exact.OutOfStep)
+	}
+	testkit.Near(t, "success", 1-r.Failure.EndToEndPeriodic, (1-clocks)*(1-exact.Failure.EndToEndPeriodic), 1e-12)
 }

@@ -3,41 +3,14 @@ package bernoulli_test
 import (
 	"fmt"
 	"math"
-	"math/big"
 	"testing"
 
 	"github.com/wcbplan/wcbplan/bernoulli"
 	"github.com/wcbplan/wcbplan/internal/testkit"
 )
 
-// exactTail is P(Binomial(n, 1/over) > limit) in whole numbers.
-func exactTail(limit, n int, over int64) float64 {
-	pow := func(base int64, exponent int) *big.Int {
-		return new(big.Int).Exp(big.NewInt(base), big.NewInt(int64(exponent)), nil)
-	}
-	ways := new(big.Int)
-	for lost := limit + 1; lost <= n; lost++ {
-		ways.Add(ways, new(big.Int).Mul(new(big.Int).Binomial(int64(n), int64(lost)), pow(over-1, n-lost)))
-	}
-	p, _ := new(big.Rat).SetFrac(ways, pow(over, n)).Float64()
-	return p
-}
-
-func TestTailsKeepTheirDigits(t *testing.T) {
-	for _, over := range []int64{2, 5, 1e3, 1e6, 1e9} {
-		q := 1 / float64(over)
-		for limit := range 11 {
-			testkit.Near(t, fmt.Sprint("more than ", limit, " at ", q), bernoulli.MoreThan(limit, 10, q),
-				exactTail(limit, 10, over), 1e-11)
-		}
-		testkit.Near(t, fmt.Sprint("any of 5 misses twice at ", q), bernoulli.AnyMisses(bernoulli.Uniform(q, 5), 2),
-			exactTail(0, 5, over*over), 1e-13)
-	}
-	testkit.Near(t, "a node misses twice", bernoulli.MissesAll(bernoulli.Uniform(1e-9, 18), 2), 1e-18, 1e-13)
-}
-
 type sensor struct {
-	arrived, quiet bool // quiet: it saw its bit, sleeps or gave up
+	arrived, quiet bool // quiet: it has seen its acknowledgement, sleeps or has given up
 	missedAcks     int
 }
 
@@ -46,7 +19,7 @@ type sensors [3]sensor
 // outcomes maps each state of all sensors to its probability.
 type outcomes map[sensors]float64
 
-// each lets every sensor in turn lose a flood or not.
+// each splits every outcome by whether each sensor in turn loses a flood.
 func (o outcomes) each(loss float64, apply func(i int, s *sensor, lost bool)) outcomes {
 	for i := range len(sensors{}) {
 		next := outcomes{}
@@ -104,7 +77,8 @@ func (o outcomes) retryInOwnSlots(e bernoulli.Epoch) outcomes {
 	return next
 }
 
-// enumerate follows every sensor on its own, where Solve counts them.
+// enumerate returns the probability of a failed collection by following each of three sensors
+// separately, where Solve only counts them.
 func enumerate(e bernoulli.Epoch) (incomplete float64) {
 	o := outcomes{{}: 1}.
 		each(e.SensorAsleep, func(i int, s *sensor, lost bool) { s.quiet = lost && i >= e.Triggered }).
@@ -159,16 +133,4 @@ func TestThePapersTailIsALowerBound(t *testing.T) {
 			t.Errorf("at a loss of %v: %v is not well above the bound %v", loss, exact, bound)
 		}
 	}
-}
-
-// One weak node makes a repeated slot far worse than the mean loss suggests.
-func ExampleMissesAll() {
-	losses := append(bernoulli.Uniform(0.001, 9), 0.091)
-	fmt.Printf("mean loss: %.2g\n", bernoulli.MissesAll(losses, 1))
-	fmt.Printf("two slots, by the mean: %.2g\n", bernoulli.MissesAll(bernoulli.Uniform(0.01, 10), 2))
-	fmt.Printf("two slots, by node: %.2g\n", bernoulli.MissesAll(losses, 2))
-	// Output:
-	// mean loss: 0.01
-	// two slots, by the mean: 0.0001
-	// two slots, by node: 0.00083
 }

@@ -1,0 +1,62 @@
+package model
+
+import (
+	"testing"
+	"time"
+
+	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/wcb"
+)
+
+func TestMaxFloods(t *testing.T) {
+	small := star(t, "protocol.slots.ack.pdr", "0.9", "events.senders", "2")
+	large := fiveNodes(t, "network.nodes", "80")
+	for _, c := range []struct {
+		s                     *scenario.Scenario
+		slot                  wcb.SlotType
+		senders, option, want int
+	}{
+		{small, wcb.Data, 1, 0, 100_000}, {small, wcb.Data, 1, 700, 700},
+		{small, wcb.Event, 2, 0, 100_000}, {small, wcb.Event, 1, 0, 50_000},
+		{small, wcb.Sync, 1, 0, 20_000}, {small, wcb.Ack, 1, 0, 20_000},
+		{small, wcb.Ack, 1, 5000, 2000}, {small, wcb.Ack, 1, 700, 700},
+		{large, wcb.Data, 1, 0, 2_000_000 / 80 / 5},
+	} {
+		got := NewSolver(Options{Floods: c.option}).maxFloods(c.s, c.slot, eventSenders{sensors: c.senders})
+		if got != c.want {
+			t.Errorf("%v, %d senders, option %d: got %d, want %d", c.slot, c.senders, c.option, got, c.want)
+		}
+	}
+}
+
+// There are 800 floods while the source is off (3/4 of the time) and 80 while it is on.
+// Each sensor listens to half of them.
+func TestLossesAndTheirBounds(t *testing.T) {
+	fs := emptySample(oneSource(), [][]int{{sensor1}, {sensor2}}, []int{controller}, 100, 10)
+	fs.cell(0, 1, 0).add(nodeSet(relay), 0, 1)
+	m := &floodStats{}
+	if m.setLosses(fs); m.lossSource != UpperBound {
+		t.Errorf("one loss gives the source %q", m.lossSource)
+	}
+	fs.cell(0, 2, 0).add(nodeSet(controller, sensor2), 0, 8)
+	fs.cell(1, 3, 1).add(nodeSet(controller), 1, 4)
+	if m.setLosses(fs); m.lossSource != Estimated {
+		t.Errorf("twelve losses give the source %q", m.lossSource)
+	}
+	nearAll(t, "the controller's loss by state", m.lossByState[controller][:], 0.01, 0.05)
+	nearAll(t, "loss", m.loss, 0.02, 0, 0.015, 0, 0.75/800)
+	nearAll(t, "bound", m.lossBound, 0.02, 3.0/400, 0.015, 3.0/800, 3.0/800)
+	nearAll(t, "what the bound adds in two slots", m.unobservedMisses(2),
+		0, 9/16e4, 0, 9/64e4, (9-0.75*0.75)/64e4)
+}
+
+func TestMeanCosts(t *testing.T) {
+	fs := &floodSample{bursts: oneSource()}
+	fs.all[0] = usage{4, []time.Duration{12 * time.Millisecond}, []int{8}}
+	fs.all[1] = usage{2, []time.Duration{10 * time.Millisecond}, []int{2}}
+	fs.failed[1] = usage{1, []time.Duration{7 * time.Millisecond}, []int{0}}
+	m := &floodStats{}
+	m.setCosts(fs, 0.5)
+	nearCost(t, "two floods off and one on", expectedCost(&m.cost, 0, byState{2, 1}), Cost{6 + 5, 2 + 0.5, 3})
+	nearCost(t, "the same if lost", expectedCost(&m.costIfLost, 0, byState{2, 1}), Cost{6 + 7, 2, 3})
+}
