@@ -17,10 +17,10 @@ var fourSteps = floodcore.Slot{
 
 func TestOffsetClasses(t *testing.T) {
 	stats := &offsetStats{slot: fourSteps}
-	for offset, want := range map[time.Duration]int{
+	for offset, want := range map[int]int{
 		0: 4, 120: 4, 121: 5, 1120: 5, 1121: 6, 9000: 8, -120: 4, -121: 3, -1120: 3, -1121: 2, -9000: 0,
 	} {
-		if got := stats.class(offset * time.Microsecond); got != want {
+		if got := stats.class(time.Duration(offset) * time.Microsecond); got != want {
 			t.Errorf("%d µs is in class %d, want %d", offset, got, want)
 		}
 	}

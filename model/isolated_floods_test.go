@@ -11,9 +11,9 @@ import (
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-func sampled(t *testing.T, s *scenario.Scenario, slot wcb.SlotType, limit int) *floodSampler {
+func sampleControlSlots(t *testing.T, s *scenario.Scenario, limit int) *floodSampler {
 	t.Helper()
-	fs := newFloodSampler(s, slot, eventSenders{sensors: 1}, limit, 1)
+	fs := newFloodSampler(s, wcb.Control, eventSenders{sensors: 1}, limit, 1)
 	if err := fs.run(t.Context()); err != nil {
 		t.Fatal(err)
 	}
@@ -65,7 +65,7 @@ func TestGroupsAreDrawnIfThereAreTooMany(t *testing.T) {
 func TestFloodsAreSortedByChannelAndState(t *testing.T) {
 	s := star(t, "protocol.hopping", "[15, 20]",
 		"network.interference", "[{mean_on: 100h, mean_off: 1600h, channels: [20], nodes: [b]}]")
-	fs := sampled(t, s, wcb.Control, 2000)
+	fs := sampleControlSlots(t, s, 2000)
 	testkit.Near(t, "floods while off", float64(fs.all[0].floods), 1600, 0.01)
 	testkit.Near(t, "floods while on", float64(fs.all[1].floods), 400, 0.01)
 	for channel := range 4 {
@@ -88,11 +88,11 @@ func TestFloodsAreSortedByChannelAndState(t *testing.T) {
 }
 
 func TestSamplingStopsAtTheLimitOrAfterEnoughLosses(t *testing.T) {
-	if got := sampled(t, star(t), wcb.Control, 5000).floods; got != 5000 {
+	if got := sampleControlSlots(t, star(t), 5000).floods; got != 5000 {
 		t.Errorf("with no losses: %d floods, want the limit", got)
 	}
 	jammed := star(t, "network.interference", "[{mean_on: 1s, mean_off: 0s}]")
-	if got := sampled(t, jammed, wcb.Control, 5000).floods; got != 4000 {
+	if got := sampleControlSlots(t, jammed, 5000).floods; got != 4000 {
 		t.Errorf("with every flood lost: %d floods, want the 4000 that the radio-on times need", got)
 	}
 }
