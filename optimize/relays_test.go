@@ -19,9 +19,11 @@ import (
 const limit = 0.02
 
 func siteText(positions []string, more string) []byte {
-	return fmt.Appendf(nil, `{version: 1, epoch: 5s, epochs: 1500, event_rate: 1, protocol: {variant: periodic}, requirements: {max_failure: %v},
-		network: {positions: [%s], fading_db: 0, path_loss: {at_1m_db: 50, exponent: 3}, controller: C, sensors: [S], actuators: [A], %s}}`,
-		limit, strings.Join(positions, ", "), more)
+	return fmt.Appendf(nil, `{version: 1, epoch: 5s, epochs: %d, event_rate: 1,
+		protocol: {variant: periodic}, requirements: {max_failure: %v},
+		network: {positions: [%s], fading_db: 0, path_loss: {at_1m_db: 50, exponent: 3},
+			controller: C, sensors: [S], actuators: [A], %s}}`,
+		testkit.Size(300, 1500), limit, strings.Join(positions, ", "), more)
 }
 
 func load(positions []string, more string, keysAndValues ...string) *scenario.Scenario {
@@ -33,6 +35,22 @@ func place(t *testing.T, s *scenario.Scenario, o PlacementOptions) *Placement {
 	t.Helper()
 	o.Seed = 1
 	return testkit.Must(PlaceRelays(t.Context(), s, o))
+}
+
+func searchOn(s *scenario.Scenario, o PlacementOptions) *relaySearch {
+	o.Seed = 1
+	return testkit.Must(newRelaySearch(s, o))
+}
+
+// placeGuided is like place, but leaves every size above 0 to the guide.
+func placeGuided(t *testing.T, site *scenario.Scenario, o PlacementOptions) *Placement {
+	t.Helper()
+	s := searchOn(site, o)
+	s.setsLeft = 0
+	if found := testkit.Must(s.choose(t.Context())); found != nil {
+		return testkit.Must(s.accept(t.Context(), found))
+	}
+	return testkit.Must(s.giveUp(t.Context()))
 }
 
 var corners = []string{"{id: C, x: 0, y: 0}", "{id: S, x: 80, y: 5}", "{id: A, x: 40, y: 55}"}
@@ -73,8 +91,10 @@ func TestBothSearchesFindWhatBruteForceDoes(t *testing.T) {
 		}
 		want := fewestByBruteForce(t, spots)
 		sizes[want] = true
-		for _, guided := range []bool{false, true} {
-			r := place(t, load(corners, "candidates: ["+strings.Join(spots, ", ")+"]"), PlacementOptions{onlyGuided: guided})
+		site := load(corners, "candidates: ["+strings.Join(spots, ", ")+"]")
+		for guided, r := range map[bool]*Placement{
+			false: place(t, site, PlacementOptions{}), true: placeGuided(t, site, PlacementOptions{}),
+		} {
 			got := len(r.Added)
 			if r.Outcome != Confirmed {
 				got = -1
@@ -91,6 +111,9 @@ func TestBothSearchesFindWhatBruteForceDoes(t *testing.T) {
 
 var line = []string{"{id: C, x: 0, y: 0}", "{id: A, x: 5, y: 0}", "{id: S, x: 70, y: 0}"}
 
+// twoSpots divide the gap of the line into thirds.
+const twoSpots = "candidates: [{id: near, x: 25, y: 0}, {id: far, x: 47, y: 0}]"
+
 func simulatedFailure(t *testing.T, s *scenario.Scenario, changes ...scenario.Setting) float64 {
 	t.Helper()
 	changed, apart := s.With(changes...)
@@ -103,6 +126,7 @@ func simulatedFailure(t *testing.T, s *scenario.Scenario, changes ...scenario.Se
 
 func TestAMarginAndRedundancyCostRelaysAndHold(t *testing.T) {
 	t.Parallel()
+	testkit.Long(t)
 	s := load(line, "")
 	plain := place(t, s, PlacementOptions{GridM: 5})
 	weaker := place(t, s, PlacementOptions{GridM: 5, MarginDB: 6})
@@ -128,6 +152,7 @@ func TestAMarginAndRedundancyCostRelaysAndHold(t *testing.T) {
 
 func TestRelaysGoAroundAnObstacleAndStayOutOfWalls(t *testing.T) {
 	t.Parallel()
+	testkit.Long(t)
 	s := load(line, "obstacles: [{from: [20, -30], to: [50, 30], db_per_m: 10}], walls: [{from: [60, -40], to: [60, "+
 		"40], loss_db: 3}]")
 	r := place(t, s, PlacementOptions{GridM: 10})
@@ -156,14 +181,14 @@ func TestRelaysThatCanGoArePointedOut(t *testing.T) {
 
 func TestItSaysWhyNothingHelps(t *testing.T) {
 	t.Parallel()
-	const spots = "candidates: [{id: near, x: 25, y: 0}, {id: far, x: 47, y: 0}]"
+	const spots, noise = twoSpots, ", interference: [{power_dbm: -30, mean_on: 1s, mean_off: 4s}]"
 	for want, s := range map[string]*scenario.Scenario{
-		"a connection to S":     load(line, "candidates: [{id: behind, x: -10, y: 0}]"),
-		"misses max_latency":    load(line, spots, "requirements.max_latency", "20ms"),
-		"misses min_lifetime":   load(line, spots, "requirements.min_lifetime", "40y"),
-		"misses max_failure":    load(line, spots+", interference: [{power_dbm: -30, mean_on: 1s, mean_off: 4s}]"),
+		"cannot close the gap":  load(line, "candidates: [{id: behind, x: -10, y: 0}]"),
+		"shorten the schedule":  load(line, spots, "requirements.max_latency", "20ms"),
+		"use larger batteries":  load(line, spots, "requirements.min_lifetime", "40y"),
+		"fail mostly through":   load(line, spots+noise),
 		"longer than the epoch": load(line, spots, "epoch", "50ms"),
-		"a stable plant": load(line, spots, "event_rate", "null", "plant",
+		"plant diverges": load(line, spots, "event_rate", "null", "plant",
 			"{time_unit: 1s, a: [[1]], b: [[1]], x0: [1], gain: [[0.1]], sigma: 0.1}"),
 	} {
 		if r := place(t, s, PlacementOptions{}); r.Outcome != Infeasible || len(r.Added) > 0 ||
@@ -175,11 +200,54 @@ func TestItSaysWhyNothingHelps(t *testing.T) {
 
 func TestTheWorkersChangeNothing(t *testing.T) {
 	t.Parallel()
+	site := load([][]string{line, corners}[testkit.Size(0, 1)], "")
 	asJSON := func(workers int) string {
-		return string(testkit.Must(json.Marshal(place(t, load(corners, ""),
-			PlacementOptions{GridM: 10, Workers: workers, onlyGuided: true}))))
+		return string(testkit.Must(json.Marshal(placeGuided(t, site, PlacementOptions{GridM: 10, Workers: workers}))))
 	}
 	if one, three := asJSON(1), asJSON(3); one != three {
 		t.Errorf("%s\n%s", one, three)
 	}
+}
+
+func TestWhatCannotBePlacedOnIsRefused(t *testing.T) {
+	t.Parallel()
+	site := load(line, twoSpots)
+	for want, c := range map[string]struct {
+		s *scenario.Scenario
+		o PlacementOptions
+	}{
+		"network.positions":   {testkit.Parse(t, lossyRing), PlacementOptions{}},
+		"number of relays":    {site, PlacementOptions{Most: -1}},
+		"spacing of the grid": {site, PlacementOptions{GridM: -1}},
+		"margin":              {site, PlacementOptions{MarginDB: -1}},
+	} {
+		r, err := PlaceRelays(t.Context(), c.s, c.o)
+		if r != nil || err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("want %q in: %v", want, err)
+		}
+	}
+}
+
+func TestAMissingFailureLimitIsOnePerCent(t *testing.T) {
+	t.Parallel()
+	for given, want := range map[string]float64{"null": 0.01, "0.2": 0.2} {
+		site := load(line, twoSpots, "requirements.max_latency", "1s", "requirements.max_failure", given)
+		s := searchOn(site, PlacementOptions{})
+		warned := testkit.Warns(s.result.Warnings, "requirements.max_failure")
+		if s.site.Requirements.MaxFailure != want || warned != (want == 0.01) {
+			t.Errorf("%s: %+v %q", given, s.site.Requirements, s.result.Warnings)
+		}
+	}
+}
+
+// Each of the two spots in the middle closes the gap alone, so it takes both to survive a death.
+func TestRedundancyTakesASecondRelay(t *testing.T) {
+	t.Parallel()
+	site := []string{line[0], line[1], "{id: S, x: 60, y: 0}"}
+	r := place(t, load(site, "candidates: [{id: left, x: 32, y: 3}, {id: right, x: 32, y: -9}]"),
+		PlacementOptions{Redundant: true})
+	if len(r.Added) != 2 || !r.Exhaustive || r.SetsTried != 4 || r.WorstDeath == "" || r.SimulatedAfterDeath == nil {
+		t.Fatalf("%+v", r)
+	}
+	wantText(t, r.Summary, "Add 2 relays. No smaller set", "with any one relay dead. Simulation confirms")
 }

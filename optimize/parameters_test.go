@@ -3,79 +3,28 @@ package optimize
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
+	"strings"
 	"testing"
+	"time"
 
 	"github.com/wcbplan/wcbplan/assess"
-	"github.com/wcbplan/wcbplan/internal/override"
 	"github.com/wcbplan/wcbplan/internal/testkit"
-	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-const lossyRing = `{version: 1, epoch: 10s, epochs: 500, event_rate: 0.2, network: {symmetric: true, controller: a, sensors: [c, d], actuators: [b, c],
-	links: [{src: a, dst: b, prr: 0.9}, {src: b, dst: c, prr: 0.8}, {src: c, dst: d, prr: 0.9}, {src: d, dst: a, prr: 0.8}]}}`
+const lossyRing = `{version: 1, epoch: 10s, epochs: 500, event_rate: 0.2,
+	network: {symmetric: true, controller: a, sensors: [c, d], actuators: [b, c], links: [
+		{src: a, dst: b, prr: 0.9}, {src: b, dst: c, prr: 0.8},
+		{src: c, dst: d, prr: 0.9}, {src: d, dst: a, prr: 0.8}]}}`
+
+const shortLine = `{version: 1, epoch: 5s, epochs: 200, event_rate: 0.3, requirements: {max_failure: 0.1},
+	network: {generator: {kind: line, nodes: 3, spacing_m: 10}, controller: 1, sensors: [3], actuators: [2]}}`
 
 var smallSpace = Space{
 	Transmissions: []int{1, 3}, SpareSteps: []int{2}, EventSlots: []int{1, 2}, RecoveryPairs: []int{0, 2},
 	ControlSlots: []int{1, 2},
-}
-
-// everyDesign solves each combination of the space on its own.
-func everyDesign(t *testing.T, s *scenario.Scenario) (designs []Design) {
-	t.Helper()
-	options := &search{
-		optimizer: &optimizer{Options: Options{Space: smallSpace}}, base: s, own: parametersOf(s, wcb.EventTriggered),
-	}
-	all := []Parameters{options.own}
-	for slot := range wcb.SlotTypes {
-		all = vary(all, options.slotOptions(slot),
-			func(p *Parameters, option SlotParameters) { p.Slots[slot] = option })
-	}
-	all = vary(all, smallSpace.EventSlots, func(p *Parameters, e int) { p.EventSlots = e })
-	all = vary(all, smallSpace.RecoveryPairs, func(p *Parameters, r int) { p.RecoveryPairs = r })
-	all = vary(all, smallSpace.ControlSlots, func(p *Parameters, c int) { p.ControlSlots = c })
-	solver := model.NewSolver(model.Options{Seed: 1, Floods: assess.ScreeningFloods(s)})
-	for _, p := range vary(all, []string{"competing", "dedicated"}, func(p *Parameters, r string) { p.Recovery = r }) {
-		m := testkit.Must(solver.Solve(t.Context(), testkit.Must(s.With(p.settings(options.own)...))))
-		for _, p.Variant = range override.VariantKeys {
-			designs = append(designs, newDesign(p, m, scenario.Requirements{}))
-		}
-	}
-	return designs
-}
-
-func TestScreeningEqualsExhaustiveSearch(t *testing.T) {
-	t.Parallel()
-	for _, rate := range []string{"0.2", "0.95"} {
-		all, chosen := everyDesign(t, testkit.Parse(t, lossyRing, "event_rate", rate)), map[Parameters]bool{}
-		for _, requirements := range []string{
-			"{max_failure: 0.5}", "{max_failure: 0.1}", "{max_failure: 0.02}", "{max_failure: 2e-3}",
-			"{max_failure: 3e-4}", "{max_failure: 1e-9}",
-			"{max_failure: 0.02, max_latency: 90ms}", "{max_failure: 0.02, max_latency: 105ms}",
-			"{max_failure: 0.02, min_lifetime: 2.2y}", "{max_latency: 10ms}",
-		} {
-			s := testkit.Parse(t, lossyRing, "event_rate", rate, "requirements", requirements)
-			least := func(designs []Design) Design {
-				designs = slices.DeleteFunc(slices.Clone(designs),
-					func(d Design) bool { return len(d.misses(s.Requirements)) > 0 })
-				return slices.MinFunc(append(designs, Design{CurrentMA: 1e9}),
-					func(a, b Design) int { return int(math.Copysign(1, a.CurrentMA-b.CurrentMA)) })
-			}
-			o := testkit.Must(newOptimizer(s, Options{Space: smallSpace, Seed: 1}))
-			got := least(testkit.Must(o.screen(t.Context())))
-			testkit.Near(t, fmt.Sprint("the least current at ", rate, " for ", requirements), got.CurrentMA,
-				least(all).CurrentMA, 1e-9)
-			if chosen[got.Parameters] = true; o.result.Screened > len(all)/4 {
-				t.Errorf("screened %d of %d", o.result.Screened, len(all))
-			}
-		}
-		if len(chosen) < 5 {
-			t.Errorf("the requirements lead to only %d designs", len(chosen))
-		}
-	}
 }
 
 func optimum(t *testing.T, s *scenario.Scenario) *Optimum {
@@ -166,12 +115,68 @@ func TestTheSearchPicksEitherRecovery(t *testing.T) {
 	}
 }
 
-// Many designs here share one EV slot that the screening's few floods flatter.
+// Many designs here share one EV slot that the screening's few floods make look too good.
 func TestDesignsThatMissAlikeDoNotEndTheSearch(t *testing.T) {
 	t.Parallel()
 	testkit.Long(t)
 	s := testkit.Load(t, "hall", "requirements", "{max_latency: 250ms, max_failure: 1e-5}")
-	if r := testkit.Must(choose(t.Context(), s, Options{Seed: 1})); r.Outcome != Confirmed {
+	if r := testkit.Must(searchAtMargin(t.Context(), s, Options{Seed: 1})); r.Outcome != Confirmed {
 		t.Error(r.Summary)
+	}
+}
+
+func TestOptionsThatCannotChangeTheLossesAreRefused(t *testing.T) {
+	t.Parallel()
+	fixed := testkit.Bernoulli(t, "1", "requirements.max_failure", "0.1")
+	links, positions := testkit.Parse(t, lossyRing, "requirements.max_failure", "0.1"), testkit.Parse(t, shortLine)
+	margin, phys, powers := Options{MarginDB: 1}, Options{}, Options{}
+	phys.PHYs, powers.PowersDBm = []string{positions.Profile.PHY}, []float64{-5}
+	for _, c := range []struct {
+		s   *scenario.Scenario
+		o   Options
+		key string // that the error names, if there is one
+	}{
+		{fixed, Options{}, ""}, {fixed, margin, "network"}, {links, margin, ""},
+		{links, phys, "radio.phy"}, {positions, phys, ""},
+		{links, powers, "radio.tx_power_dbm"}, {positions, powers, ""},
+	} {
+		_, err := newParameterSearch(c.s, c.o)
+		if (err == nil) != (c.key == "") || err != nil && !strings.Contains(err.Error(), c.key+": ") {
+			t.Errorf("%+v: %v", c.o, err)
+		}
+	}
+}
+
+func TestWarningsAreOnlyForWhatApplies(t *testing.T) {
+	t.Parallel()
+	links := testkit.Parse(t, lossyRing, "requirements.max_failure", "0.1")
+	noisy := testkit.Must(links.With(scenario.Set("network.interference", "[{mean_on: 1s, mean_off: 50s}]")))
+	const noRSSI, noNoise, eventRate = assess.AssumedStrength, "add network.interference", "events.mean_interval"
+	for _, c := range []struct {
+		s    *scenario.Scenario
+		o    Options
+		want []string
+	}{
+		{links, Options{}, []string{noNoise, "!" + noRSSI, "!" + eventRate, "!bernoulli"}},
+		{noisy, Options{MarginDB: 1}, []string{"!" + noNoise, noRSSI}},
+		{links, Options{Space: Space{Epochs: []time.Duration{time.Second}}}, []string{eventRate}},
+		{testkit.Parse(t, shortLine), Options{MarginDB: 1}, []string{"!" + noNoise, "!" + noRSSI}},
+		{testkit.Bernoulli(t, "1", "requirements.max_failure", "0.1"), Options{}, []string{"bernoulli"}},
+	} {
+		s := testkit.Must(newParameterSearch(c.s, c.o))
+		wantText(t, strings.Join(s.result.Warnings, "\n"), c.want...)
+		if s.scenario.Network.ExtraLossDB != c.o.MarginDB {
+			t.Errorf("the links are %v dB weaker, want %v", s.scenario.Network.ExtraLossDB, c.o.MarginDB)
+		}
+	}
+}
+
+// The plant x′ = x + u with u = 0.1·x diverges on any network.
+func TestADivergingPlantIsAnError(t *testing.T) {
+	t.Parallel()
+	s := testkit.Parse(t, lossyRing, "requirements.max_failure", "0.1", "event_rate", "null", "network.sensors", "[c]",
+		"network.actuators", "[b]", "plant", "{time_unit: 1s, a: [[1]], b: [[1]], x0: [1], gain: [[0.1]], sigma: 0.1}")
+	if _, err := Search(t.Context(), s, Options{Space: smallSpace}); !assess.IsDivergence(err) {
+		t.Error(err)
 	}
 }

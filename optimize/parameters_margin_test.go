@@ -13,13 +13,14 @@ func TestAMarginHoldsAndCostsLife(t *testing.T) {
 	t.Parallel()
 	testkit.Long(t)
 	const limit = 0.01
-	s := testkit.Parse(t, `{version: 1, epoch: 5s, epochs: 4000, event_rate: 0.3, protocol: {hopping: [11, 26]}, requirements: {max_failure: 0.01},
+	s := testkit.Parse(t, `{version: 1, epoch: 5s, epochs: 4000, event_rate: 0.3,
+		protocol: {hopping: [11, 26]}, requirements: {max_failure: 0.01},
 		network: {generator: {kind: line, nodes: 5, spacing_m: 15}, controller: 1, sensors: [5], actuators: [4]}}`)
 	search := func(marginDB float64) *Optimum {
 		space := Space{Transmissions: []int{1, 3}, SpareSteps: []int{2}, RecoveryPairs: []int{0, 3}}
 		return testkit.Must(Search(t.Context(), s, Options{Space: space, MarginDB: marginDB, Seed: 1}))
 	}
-	// Less power weakens every link alike, by another way than the margin's.
+	// Less power weakens every link alike, and does not go through the code for margins.
 	fiveLess := func(r *Optimum) *montecarlo.Estimate {
 		weaker := testkit.Must(r.Scenario.With(scenario.Set("radio.tx_power_dbm", "-5")))
 		return testkit.Must(montecarlo.Simulate(t.Context(), weaker,
@@ -43,7 +44,26 @@ func TestAMarginHoldsAndCostsLife(t *testing.T) {
 	if robust.Scenario.Network.ExtraLossDB != 0 {
 		t.Error("the margin is left in the scenario")
 	}
-	if apart := search(30); apart.Outcome != Infeasible || !slices.Equal(apart.Binding, []string{"connection"}) {
-		t.Errorf("%s %q", apart.Summary, apart.Binding)
+}
+
+// The margins are 0, ⌊m / 3⌋, ⌊2m / 3⌋ and m. The links of this site are lossy already, and gone at 13 dB.
+func TestAMarginThatCutsTheSiteApartIsInfeasible(t *testing.T) {
+	t.Parallel()
+	s := testkit.Parse(t, lossyRing, "requirements.max_failure", "0.2")
+	one := []int{2}
+	space := Space{Transmissions: one, SpareSteps: one, EventSlots: one, RecoveryPairs: one, ControlSlots: one}
+	r := testkit.Must(Search(t.Context(), s, Options{Space: space, MarginDB: 40, Budget: 20_000, Seed: 1}))
+	if r.Outcome != Infeasible || !slices.Equal(r.Binding, []string{"connection"}) || r.Choice.Failure != 1 {
+		t.Errorf("%s %q", r.Summary, r.Binding)
+	}
+	var margins []float64
+	for i, cost := range r.MarginCosts {
+		margins = append(margins, cost.MarginDB)
+		if (cost.Outcome == Infeasible) != (i > 0) || (cost.Design == nil) != (i > 0) {
+			t.Errorf("%+v", cost)
+		}
+	}
+	if !slices.Equal(margins, []float64{0, 13, 26, 40}) {
+		t.Error(margins)
 	}
 }
