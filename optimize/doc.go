@@ -32,7 +32,7 @@
 // [PlaceRelays] needs the positions of the nodes. Relays may go on the candidate spots that the scenario lists, or
 // else on a grid. The search tries no relay, then sets of one, of two and so on. It tries every set of a size for as
 // long as that is affordable. For larger sizes it tries only a few sets, which it picks by shortest paths over the
-// link strengths, and so it may overlook a smaller set. [Placement.Exhaustive] says whether that can have happened.
+// link strengths, and so it may overlook a smaller set. [Placement.Exhaustive] is true if it cannot have done so.
 //
 // # Files
 //

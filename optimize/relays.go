@@ -24,6 +24,7 @@ type PlacementOptions struct {
 	// the candidates are those under network.candidates in the scenario, or else a grid of about 400.
 	GridM float64
 	// Redundant asks that the requirements also hold after any one relay has died, whether it is new or not.
+	// On a site of more than 100 nodes, the search may try only the relays that other nodes rely on most.
 	Redundant bool
 	// Prune also looks for relays that the site has but does not need; see [Placement.Removable].
 	Prune bool

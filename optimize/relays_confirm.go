@@ -69,8 +69,8 @@ func (s *relaySearch) confirm(ctx context.Context, a *attempt) (verdict, error) 
 	return a.verdict(), nil
 }
 
-// verdict judges a simulated set. It accepts an undecided one whose failures are too rare to measure, because a more
-// reliable set would be no easier to confirm.
+// verdict judges a simulated set. If its failures are too rare to measure, a more reliable set would be no easier to
+// confirm. Such a set is accepted unless it is refuted, whichever requirement is undecided.
 func (a *attempt) verdict() verdict {
 	switch {
 	case a.refutation() != nil:
