@@ -9,6 +9,7 @@ import (
 
 	"github.com/wcbplan/wcbplan/internal/override"
 
+	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
@@ -35,6 +36,14 @@ type RobustnessOptions struct {
 	Seed     uint64
 	Workers  int
 	Progress func(done, total int)
+
+	// Solver, if set, solves the unchanged site, so that floods which it has already measured are not
+	// measured again. It must have been made with Seed and the default number of floods.
+	Solver *model.Solver
+	// Solved, if set, supplies the events, so that the plant is not run again. It must come from
+	// [model.Solver.Solve] with Seed, for this scenario or for one that differs from it only in
+	// measured losses and radio-on times. Neither option changes the result.
+	Solved *model.Result
 }
 
 // Robustness is all that the package says of one design.
@@ -58,10 +67,18 @@ func CheckSite(s *scenario.Scenario) error {
 	return CheckRequirements(s)
 }
 
-func deploy(ctx context.Context, s *scenario.Scenario, seed uint64) (*SiteJudge, *scenario.Scenario, error) {
-	j, err := NewSiteJudge(ctx, s, seed)
+func deploy(ctx context.Context, s *scenario.Scenario, o RobustnessOptions) (*SiteJudge, *scenario.Scenario, error) {
+	j, err := newSiteJudge(ctx, s, o.Seed, o.Solved)
 	if err != nil {
 		return nil, nil, err
+	}
+	// The deployed design has the same windows, but as fixed values, which a solver's cache takes for
+	// another scenario. A design whose network.failures are removed has another network altogether.
+	if o.Solver != nil && len(s.Network.Failures) == 0 {
+		j.sharedSolver = o.Solver
+		if j.sharedSite, err = s.With(append(override.Unstated(), scenario.AllowOutOfReach())...); err != nil {
+			return nil, nil, err
+		}
 	}
 	design, err := AsDeployed(s)
 	return j, design, err
@@ -69,7 +86,7 @@ func deploy(ctx context.Context, s *scenario.Scenario, seed uint64) (*SiteJudge,
 
 // LinkMargin finds only that, as [RobustnessOf] does.
 func LinkMargin(ctx context.Context, s *scenario.Scenario, v wcb.Variant, seed uint64) (*Margin, error) {
-	j, design, err := deploy(ctx, s, seed)
+	j, design, err := deploy(ctx, s, RobustnessOptions{Seed: seed})
 	if err != nil {
 		return nil, err
 	}
@@ -78,7 +95,7 @@ func LinkMargin(ctx context.Context, s *scenario.Scenario, v wcb.Variant, seed u
 
 // RobustnessOf finds a variant's link margin, and tries it on plausible sites and without each relay.
 func RobustnessOf(ctx context.Context, s *scenario.Scenario, v wcb.Variant, o RobustnessOptions) (*Robustness, error) {
-	j, design, err := deploy(ctx, s, o.Seed)
+	j, design, err := deploy(ctx, s, o)
 	if err != nil {
 		return nil, err
 	}

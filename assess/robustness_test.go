@@ -1,7 +1,9 @@
 package assess_test
 
 import (
+	"context"
 	"math"
+	"reflect"
 	"slices"
 	"strconv"
 	"testing"
@@ -132,5 +134,40 @@ func TestSitesDrawnFromDEPTsPositionsCoverItsMeasuredLinks(t *testing.T) {
 	if life < sites.LifetimeDays.Min || life > sites.LifetimeDays.Max || failure < sites.FailureSeen.Min ||
 		failure > sites.FailureSeen.Max {
 		t.Error("the measured links lie outside the range")
+	}
+}
+
+func TestReusingASolvedSiteChangesNothing(t *testing.T) {
+	t.Parallel()
+	const plant = "{time_unit: 10s, a: 0.2, b: 1, x0: 1, gain: -0.8, sigma: 0.1, noise_std: [0.005]}"
+	for name, keys := range map[string][]string{
+		"a plant and drifting clocks": {"event_rate", "null", "epochs", "50", "plant", plant, "radio.clock_error_ppm", "20"},
+		"a measured loss":             {"protocol.slots.data.pdr", "0.5", "protocol.slots.ack.radio_on", "2ms"},
+		"a node that fails":           {"network.failures", "[{node: 2, at: 100s}]"},
+	} {
+		s := testkit.Parse(t, oneLink, append(keys, "requirements.max_failure", "0.3")...)
+		o := assess.RobustnessOptions{Seed: 7, Sites: 1}
+		fresh := testkit.Must(assess.RobustnessOf(t.Context(), s, wcb.EventTriggered, o))
+		o.Solver = model.NewSolver(model.Options{Seed: o.Seed})
+		o.Solved = testkit.Must(o.Solver.Solve(t.Context(), s))
+		if reused := testkit.Must(assess.RobustnessOf(t.Context(), s, wcb.EventTriggered, o)); !reflect.DeepEqual(fresh, reused) {
+			t.Errorf("with %s: %+v becomes %+v", name, fresh.AsStated, reused.AsStated)
+		}
+	}
+}
+
+// A cancelled context stops any new measurement, so only what the solver remembers can answer.
+func TestASharedSolverMeasuresNoFloodAgain(t *testing.T) {
+	t.Parallel()
+	s := testkit.Parse(t, oneLink, "requirements.max_failure", "0.3")
+	solver := model.NewSolver(model.Options{Seed: 1})
+	testkit.Must(assess.RobustnessOf(t.Context(), s, wcb.Periodic, assess.RobustnessOptions{Seed: 1, Sites: 1, Solver: solver}))
+	cancelled, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := solver.Solve(cancelled, s); err != nil {
+		t.Errorf("the solver does not know the site: %v", err)
+	}
+	if _, err := model.Solve(cancelled, s, model.Options{Seed: 1}); err == nil {
+		t.Error("a new solver answers too, so this test shows nothing")
 	}
 }

@@ -40,14 +40,24 @@ type SiteJudge struct {
 	like *model.Result
 	// unstable is by latency, which is all that the loops of its designs differ in.
 	unstable memo.Table[time.Duration, bool]
+	// sharedSolver, if set, solves sharedSite in place of the unchanged design.
+	sharedSolver *model.Solver
+	sharedSite   *scenario.Scenario
 }
 
 // NewSiteJudge takes the scenario's events. One whose plant diverges gives an [*etc.DivergedError].
 func NewSiteJudge(ctx context.Context, s *scenario.Scenario, seed uint64) (*SiteJudge, error) {
-	if err := CheckSite(s); err != nil {
+	return newSiteJudge(ctx, s, seed, nil)
+}
+
+func newSiteJudge(ctx context.Context, s *scenario.Scenario, seed uint64, like *model.Result) (*SiteJudge, error) {
+	err := CheckSite(s)
+	if err != nil {
 		return nil, err
 	}
-	like, err := model.Solve(ctx, s, model.Options{Seed: seed, Floods: glanceFloods})
+	if like == nil {
+		like, err = model.Solve(ctx, s, model.Options{Seed: seed, Floods: glanceFloods})
+	}
 	return &SiteJudge{seed: seed, floods: ScreeningFloods(s), like: like}, err
 }
 
@@ -89,7 +99,12 @@ func (j *SiteJudge) TryVariants(
 	case FullEffort:
 		floods = 0
 	}
-	m, err := j.solve(ctx, s, floods)
+	var m *model.Result
+	if j.sharedSolver != nil && care == FullEffort && len(changes) == 0 {
+		m, err = j.sharedSolver.SolveLike(ctx, j.sharedSite, j.like)
+	} else {
+		m, err = j.solve(ctx, s, floods)
+	}
 	if err != nil {
 		return trials, err
 	}
