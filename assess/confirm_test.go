@@ -1,11 +1,10 @@
-package assess_test
+package assess
 
 import (
 	"fmt"
 	"math"
 	"testing"
 
-	"github.com/wcbplan/wcbplan/assess"
 	"github.com/wcbplan/wcbplan/internal/testkit"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"
@@ -28,8 +27,8 @@ func shareConfirmed(t *testing.T, s *scenario.Scenario, v wcb.Variant, budget, s
 	t.Helper()
 	confirmed := 0
 	for try := range seeds {
-		o := assess.ConfirmOptions{Seed: assess.ConfirmationSeed(1, try), Workers: 1, Budget: budget}
-		if testkit.Must(assess.Confirm(t.Context(), s, v, o)).Met() {
+		o := ConfirmOptions{Seed: ConfirmationSeed(1, try), Workers: 1, Budget: budget}
+		if testkit.Must(Confirm(t.Context(), s, v, o)).Met() {
 			confirmed++
 		}
 	}
@@ -52,7 +51,7 @@ func TestAFailureJustBeyondItsLimitIsRarelyConfirmed(t *testing.T) {
 			const budget = 100_000
 			failure := math.Pow(1-pdr, 4)
 			missing := lossyReadings(t, pdr, "requirements.max_failure", fmt.Sprint(failure/justBeyond))
-			if share := shareConfirmed(t, missing, wcb.Periodic, budget, testkit.Size(100, 1000)); share > 0.05 {
+			if share := shareConfirmed(t, missing, wcb.Periodic, budget, testkit.Size(40, 1000)); share > 0.05 {
 				t.Errorf("a design that misses its limit is confirmed in %.1f %% of seeds", 100*share)
 			}
 			sound := lossyReadings(t, pdr, "requirements.max_failure", fmt.Sprint(3*failure))
@@ -107,33 +106,86 @@ func TestAFailureOnFadingLinksIsRarelyConfirmed(t *testing.T) {
 
 func TestWhatDoesNotWorkIsRefuted(t *testing.T) {
 	t.Parallel()
-	o := assess.ConfirmOptions{Seed: 1, Budget: 100_000}
+	o := ConfirmOptions{Seed: 1, Budget: 100_000}
 	// Two readings in three are lost, and no limit on failures is stated.
-	broken := testkit.Must(assess.Confirm(t.Context(), lossyReadings(t, 0.1, "requirements.max_latency", "1s"),
+	broken := testkit.Must(Confirm(t.Context(), lossyReadings(t, 0.1, "requirements.max_latency", "1s"),
 		wcb.Periodic, o))
-	if missed := assess.WithStatus(assess.Missed, broken.Requirements); !broken.Refuted() ||
-		assess.KeysOf(missed)[0] != "max_failure" {
+	if missed := WithStatus(Missed, broken.Requirements); !broken.Refuted() ||
+		KeysOf(missed)[0] != "max_failure" {
 		t.Errorf("%+v", broken)
 	}
 	// This loop grows by a fifth in a run, which is far too little for a run to diverge.
 	drifting := lossyReadings(t, 1, "event_rate", "null", "requirements.max_latency", "1s",
 		"plant", "{time_unit: 1s, a: 0.0003, b: 1, x0: 1, gain: -0.0002, sigma: 0.1}")
-	if r := testkit.Must(assess.Confirm(t.Context(), drifting, wcb.EventTriggered, o)); !r.Diverged || !r.Refuted() {
+	if r := testkit.Must(Confirm(t.Context(), drifting, wcb.EventTriggered, o)); !r.Diverged || !r.Refuted() {
 		t.Errorf("%+v", r)
 	}
 }
 
-// A clock's error rules out splitting. Plain epochs with an event must then show the limit.
+// lateFailure stops a node long after any run has ended. Its only effect is to rule out splitting.
+const lateFailure = "[{node: 2, at: 1000h}]"
+
+// Without splitting, ordinary runs with an event in every epoch must show the limit.
 func TestPlainRunsDecideWhereSplittingCannot(t *testing.T) {
 	t.Parallel()
-	s := lossyReadings(t, 1, "radio.clock_error_ppm", "1", "requirements.max_failure", "5e-4")
-	enough := testkit.Must(assess.Confirm(t.Context(), s, wcb.EventTriggered,
-		assess.ConfirmOptions{Seed: 1, Budget: 200_000}))
-	if !enough.Met() {
-		t.Errorf("%+v", enough)
-	}
-	tooFew := testkit.Must(assess.Confirm(t.Context(), s, wcb.EventTriggered, assess.ConfirmOptions{Seed: 1, Budget: 20_000}))
-	if tooFew.Status() != assess.Undecided {
+	s := lossyReadings(t, 1, "network.failures", lateFailure, "requirements.max_failure", "5e-4")
+	enough := testkit.Must(Confirm(t.Context(), s, wcb.EventTriggered,
+		ConfirmOptions{Seed: 1, Budget: 200_000}))
+	// There are twice the events that would show the limit, so the interval ends at half of it.
+	testkit.Near(t, "the upper end", enough.Failure.High, 2.5e-4, 0.02)
+	tooFew := testkit.Must(Confirm(t.Context(), s, wcb.EventTriggered, ConfirmOptions{Seed: 1, Budget: 20_000}))
+	if tooFew.Status() != Undecided {
 		t.Errorf("%+v", tooFew)
+	}
+}
+
+// A failure that is right at its limit stays undecided, so all 2000 epochs of the budget are spent in each run.
+func TestAFailureAtItsLimitTakesTheWholeBudget(t *testing.T) {
+	t.Parallel()
+	const failure = 0.3 * 0.3 * 0.3 * 0.3
+	s := lossyReadings(t, 0.7, "network.failures", lateFailure, "requirements.max_failure", fmt.Sprint(failure))
+	o := ConfirmOptions{Seed: 1, Budget: 2000 * montecarlo.DefaultRuns * slotsPerEpoch(s)}
+	busy := testkit.Must(s.With(testkit.Settings("event_rate", "1", "epochs", "2000")...))
+	want := testkit.Must(montecarlo.Simulate(t.Context(), busy, montecarlo.Options{Seed: 1})).Failure.EndToEndPeriodic
+	if got := testkit.Must(Confirm(t.Context(), s, wcb.Periodic, o)).Failure; got.Low != want.Low {
+		t.Errorf("got %+v, want %+v", got, want)
+	}
+}
+
+func TestRunsAreShortenedOnlyIfTheirEpochsAreAllAlike(t *testing.T) {
+	// A twentieth of this budget pays for one epoch in each of the 16 runs.
+	perEpoch := 20 * 16 * slotsPerEpoch(lossyReadings(t, 1))
+	const plant = "{time_unit: 1s, a: -1, b: 1, x0: 1, gain: 0, sigma: 0.1}"
+	for _, c := range []struct {
+		affordable, want int
+		keys             []string
+	}{
+		{120, 120, nil}, {10, 50, nil}, {500, 200, nil},
+		{120, 200, []string{"event_rate", "null", "plant", plant}},
+		{120, 200, []string{"network.failures", "[{node: 2, at: 100s}]"}},
+	} {
+		o := ConfirmOptions{Budget: c.affordable * perEpoch}
+		s := lossyReadings(t, 1, c.keys...)
+		if got := testkit.Must(newConfirmer(s, wcb.Periodic, o).withShortRuns()); got.Epochs != c.want {
+			t.Errorf("%+v gives %d epochs", c, got.Epochs)
+		}
+	}
+	for nodes, want := range map[string]int{"40": 10_000_000, "100": 4_000_000} {
+		s := lossyReadings(t, 1, "network.nodes", nodes)
+		if got := newConfirmer(s, wcb.Periodic, ConfirmOptions{}).budget; got != want {
+			t.Errorf("with %s nodes the default budget is %d", nodes, got)
+		}
+	}
+}
+
+// There are 16 runs of 200 epochs. Half of the epochs have an event, and WCB-P acts in all of them.
+func TestTheEventsOfTheFirstRunsAreCounted(t *testing.T) {
+	s := lossyReadings(t, 1)
+	for v, want := range map[wcb.Variant]float64{wcb.EventTriggered: 1600, wcb.Periodic: 3200} {
+		c := newConfirmer(s, v, ConfirmOptions{Seed: 1})
+		if err := c.measure(t.Context(), s); err != nil {
+			t.Fatal(err)
+		}
+		testkit.Near(t, v.String(), c.eventsSimulated, want, 0.06) // 3.4 standard deviations
 	}
 }

@@ -3,22 +3,24 @@ package assess
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/wcbplan/wcbplan/internal/override"
 	"github.com/wcbplan/wcbplan/internal/pathloss"
-
 	"github.com/wcbplan/wcbplan/scenario"
-	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// The search for a margin goes in steps of StepDB, from −MostGainDB to MostLossDB.
+// MostLossDB is the largest link margin that is searched for, and that a design may be asked to have.
+const MostLossDB = 40
+
+// The search for a link margin goes in steps of marginStepDB, from −maxGainDB to MostLossDB.
 const (
-	MarginStepDB = 0.25
-	MostGainDB   = 20
-	MostLossDB   = 40
+	marginStepDB       = 0.25
+	maxGainDB          = 20
+	minSteps, maxSteps = -maxGainDB / marginStepDB, MostLossDB / marginStepDB
 )
 
-// CheckMargin returns an error unless a margin can be asked for.
+// CheckMargin returns an error unless a link margin that a user asks for is from 0 to [MostLossDB].
 func CheckMargin(marginDB float64) error {
 	if !(marginDB >= 0 && marginDB <= MostLossDB) {
 		return fmt.Errorf("the margin must be from 0 to %d dB", MostLossDB)
@@ -26,172 +28,180 @@ func CheckMargin(marginDB float64) error {
 	return nil
 }
 
-// Margin is by how much all links may weaken before a figure of the formulas passes its limit. It is
-// an estimate: right at the margin, the requirement is undecided.
+// Margin is a design's link margin: by how much all links may weaken before a figure from the formulas
+// passes its limit. It is an estimate, because a figure that is right at its limit is undecided.
 type Margin struct {
-	// LinkMarginDB is below 0 if they must be stronger, and nil if no strength will do.
+	// LinkMarginDB is a multiple of 0.25 dB. It is below 0 if the links must be stronger than they are,
+	// and nil if even 20 dB more is not enough.
 	LinkMarginDB *float64 `json:"link_margin_db"`
-	// IsUndecided says that the formulas cannot tell whether the stated links will do. They then
-	// show no margin. LinkMarginDB is their best estimate, or 0 if that is below 0 or rests on a bound.
+	// IsUndecided says that the formulas cannot tell whether the unchanged site meets the requirements,
+	// so there may be no margin. LinkMarginDB is then their best estimate, or 0 if a figure or its
+	// upper bound is already beyond the limit.
 	IsUndecided bool `json:"link_margin_undecided,omitempty"`
-	// FirstMissed is the requirement whose limit Beyond passes. It is empty if all
-	// are kept up to MostLossDB.
+	// FirstMissed is the key of the requirement that is the first to be missed, or [Connection] or
+	// [Stability]. It is empty if every figure is within its limit up to [MostLossDB].
 	FirstMissed string `json:"first_missed,omitempty"`
-	// Beyond is the site one step past the margin, or with the most gain if there is none.
+	// Beyond is the trial one step past the margin, or the one with 20 dB more if there is no margin.
+	// It is nil if FirstMissed is empty.
 	Beyond *Trial `json:"beyond_the_margin,omitempty"`
 
-	asStated *Trial
+	// unchanged is the trial on the scenario's own links.
+	unchanged *Trial
 }
 
-// Covers reports whether the margin is at least some loss.
+// Covers reports whether there is a margin, and it is at least lossDB.
 func (m *Margin) Covers(lossDB float64) bool {
 	return m.LinkMarginDB != nil && *m.LinkMarginDB >= lossDB
 }
 
-// Contradicts reports whether a simulation of the stated site shows a miss where the formulas show
-// the requirements as met, or the reverse. The margin then does not stand.
+// Contradicts reports whether a simulation of the unchanged site misses the requirements where the
+// formulas meet them, or the reverse. The margin cannot be trusted then.
 func (m *Margin) Contradicts(simulated Status) bool {
-	own := m.asStated.Status()
-	return own != simulated && own != Undecided && simulated != Undecided
+	byFormulas := m.unchanged.status()
+	return byFormulas != simulated && byFormulas != Undecided && simulated != Undecided
 }
 
-// marginSearch counts losses in steps.
-type marginSearch struct {
-	*SiteJudge
-	design  *scenario.Scenario
-	variant wcb.Variant
-	// asStated has all floods, so the margin never contradicts the figures of "wcbplan model".
-	asStated *Trial
-}
-
-func (m marginSearch) at(ctx context.Context, steps int, care Effort) (*Trial, error) {
-	if steps == 0 {
-		return m.asStated, nil
-	}
-	const keyLimitDB = 60
-	stated := m.design.Network.ExtraLossDB
-	lossDB := min(max(float64(steps)*MarginStepDB, -keyLimitDB-stated), keyLimitDB-stated)
-	return m.Try(ctx, m.design, m.variant, care, override.Weaker(m.design, lossDB))
-}
-
-// Margin finds the link margin of a design that is [AsDeployed].
-func (j *SiteJudge) Margin(ctx context.Context, design *scenario.Scenario, v wcb.Variant) (*Margin, error) {
-	asStated, err := j.Try(ctx, design, v, FullEffort)
+func (d *deployment) linkMargin(ctx context.Context) (*Margin, error) {
+	// This site has the same windows as the design. The design holds them as fixed values, so a solver
+	// that has already solved the scenario would not recognise it.
+	site, err := followingItsLinks(d.scenario)
 	if err != nil {
 		return nil, err
 	}
-	m := marginSearch{j, design, v, asStated}
-	if asStated.IsUndecided() && !asStated.KeepsLimits() {
-		return m.endingAt(0, asStated), nil
-	}
-	steps, err := m.roughly(ctx)
+	// With full effort, the margin never contradicts the figures of "wcbplan model".
+	unchanged, err := d.judge.Try(ctx, site, d.variant, FullEffort)
 	if err != nil {
 		return nil, err
 	}
-	const least, most = -MostGainDB / MarginStepDB, MostLossDB / MarginStepDB
-	trial, err := m.at(ctx, steps, FullNearALimit)
+	return searchMargin(unchanged, func(steps int, effort Effort) (*Trial, error) {
+		if steps == 0 {
+			return unchanged, nil
+		}
+		const keyRangeDB = 60 // network.extra_loss_db may be from −60 to 60
+		givenDB := d.design.Network.ExtraLossDB
+		lossDB := min(max(float64(steps)*marginStepDB, -keyRangeDB-givenDB), keyRangeDB-givenDB)
+		return d.judge.Try(ctx, d.design, d.variant, effort, override.Weaker(d.design, lossDB))
+	})
+}
+
+// weakerTrial tries a design with all links weaker by a number of steps, or stronger if that is below 0.
+type weakerTrial func(steps int, effort Effort) (*Trial, error)
+
+// searchMargin finds the margin roughly with quick trials. From there it goes step by step with more
+// careful ones, until one trial is within the limits and its neighbour is not.
+func searchMargin(unchanged *Trial, try weakerTrial) (*Margin, error) {
+	if unchanged.IsUndecided() && !unchanged.withinLimits() {
+		return newMargin(unchanged, 0, unchanged), nil
+	}
+	steps, err := roughMargin(unchanged, try)
 	if err != nil {
 		return nil, err
 	}
-	// Go on the way that the first careful trial points, until the outcome changes.
+	trial, err := try(steps, fullNearALimit)
+	if err != nil {
+		return nil, err
+	}
 	direction := -1
-	if trial.KeepsLimits() {
+	if trial.withinLimits() {
 		direction = 1
 	}
-	for next := steps + direction; next >= least && next <= most; next += direction {
-		other, err := m.at(ctx, next, FullNearALimit)
+	for next := steps + direction; next >= minSteps && next <= maxSteps; next += direction {
+		neighbour, err := try(next, fullNearALimit)
 		switch {
 		case err != nil:
 			return nil, err
-		case trial.KeepsLimits() && !other.KeepsLimits():
-			return m.endingAt(steps, other), nil
-		case other.KeepsLimits() && !trial.KeepsLimits():
-			return m.endingAt(next, trial), nil
+		case trial.withinLimits() && !neighbour.withinLimits():
+			return newMargin(unchanged, steps, neighbour), nil
+		case neighbour.withinLimits() && !trial.withinLimits():
+			return newMargin(unchanged, next, trial), nil
 		}
-		steps, trial = next, other
+		steps, trial = next, neighbour
 	}
-	if trial.KeepsLimits() {
-		return &Margin{LinkMarginDB: new(float64(MostLossDB)), IsUndecided: asStated.IsUndecided(),
-			asStated: asStated}, nil
+	if trial.withinLimits() {
+		return newMargin(unchanged, maxSteps, nil), nil
 	}
-	return &Margin{FirstMissed: trial.firstInDoubt(), Beyond: trial, asStated: asStated}, nil
+	return &Margin{FirstMissed: trial.worstKey(), Beyond: trial, unchanged: unchanged}, nil
 }
 
-func (m marginSearch) endingAt(steps int, beyond *Trial) *Margin {
-	return &Margin{
-		LinkMarginDB: new(float64(steps) * MarginStepDB), FirstMissed: beyond.firstInDoubt(), Beyond: beyond,
-		IsUndecided: m.asStated.IsUndecided(), asStated: m.asStated,
+// roughMargin returns the last step, going outwards from 0, at which a quick trial has the same outcome
+// as the unchanged site. It moves by 4 dB at a time until the outcome changes, and then bisects.
+//
+// It does not bisect the whole range, because a stronger site is not always a better one: copies of a
+// frame that arrive with similar power disturb each other. The change nearest to 0 is the one that counts.
+func roughMargin(unchanged *Trial, try weakerTrial) (steps int, err error) {
+	const stride = 4 / marginStepDB
+	direction, end := -1, int(minSteps)
+	if unchanged.withinLimits() {
+		direction, end = 1, maxSteps
 	}
-}
-
-// roughly strides away from the stated links until the outcome changes, and then bisects. Equal frames of
-// similar power disturb each other, so a stronger site is not always a better one, and the nearest change counts.
-func (m marginSearch) roughly(ctx context.Context) (steps int, err error) {
-	const stride = 4 / MarginStepDB
-	stated := m.asStated
-	direction, end := -1, int(-MostGainDB/MarginStepDB)
-	if stated.KeepsLimits() {
-		direction, end = 1, MostLossDB/MarginStepDB
-	}
-	same, changed := 0, 0
-	for changed == 0 && same != end {
-		trial, err := m.at(ctx, same+direction*stride, ScreeningEffort)
-		if err != nil {
+	same, changed := 0, 0 // changed is 0 until a trial has had the other outcome
+	for changed == 0 && same != end || (changed-same)*direction > 1 {
+		next := same + direction*stride
+		if changed != 0 {
+			next = (same + changed) / 2
+		}
+		trial, err := try(next, ScreeningEffort)
+		switch {
+		case err != nil:
 			return 0, err
-		}
-		if trial.KeepsLimits() == stated.KeepsLimits() {
-			same += direction * stride
-		} else {
-			changed = same + direction*stride
-		}
-	}
-	for changed != 0 && (changed-same)*direction > 1 {
-		middle := (same + changed) / 2
-		trial, err := m.at(ctx, middle, ScreeningEffort)
-		if err != nil {
-			return 0, err
-		}
-		if trial.KeepsLimits() == stated.KeepsLimits() {
-			same = middle
-		} else {
-			changed = middle
+		case trial.withinLimits() == unchanged.withinLimits():
+			same = next
+		default:
+			changed = next
 		}
 	}
 	return same, nil
 }
 
-// AssumedStrength qualifies any figure for other links than those of a table with no RSSI.
-const AssumedStrength = "the links have no RSSI, so each is taken to be as weak as its delivery allows on the " +
-	"radio's curve; " +
-	"one that delivers everything may be much stronger, so the margin is a cautious one"
+// newMargin returns a margin of a number of steps. The trial beyond it is nil if the search ended first.
+func newMargin(unchanged *Trial, steps int, beyond *Trial) *Margin {
+	marginDB := float64(steps) * marginStepDB
+	m := &Margin{LinkMarginDB: &marginDB, IsUndecided: unchanged.IsUndecided(), unchanged: unchanged}
+	if beyond != nil {
+		m.FirstMissed, m.Beyond = beyond.worstKey(), beyond
+	}
+	return m
+}
 
-// Sentence states the margin of a subject, such as "it".
+// worstKey returns the key of the worst missed requirement, or else of the worst undecided one.
+func (t *Trial) worstKey() string { return slices.Concat(t.Misses, t.Undecided)[0] }
+
+// AssumedStrength is the warning for a result that changes the strength of links which have no RSSI.
+const AssumedStrength = "the links have no RSSI, so each is assumed to have the weakest signal that gives its " +
+	"delivery ratio; a link that delivers every frame may be much stronger, so the real link margin may be larger"
+
+// Sentence describes the margin in one or two sentences. The subject names the design, as in "WCB-E" or "it".
 func (m *Margin) Sentence(subject string) string {
-	start := "By the formulas " + subject + " has "
+	start := "By the formulas, " + subject + " has "
 	switch {
 	case m.IsUndecided:
-		text := fmt.Sprintf("The link margin of %s is unknown, because the formulas leave %s undecided.", subject,
-			m.asStated.Why())
+		text := fmt.Sprintf("The formulas cannot tell whether %s meets %s, so its link margin is unknown.",
+			subject, m.unchanged.Why())
 		if *m.LinkMarginDB > 0 {
-			text += fmt.Sprintf(" If it is met, the margin is about %v dB.", *m.LinkMarginDB)
+			text += fmt.Sprintf(" If it does, the margin is about %v dB.", *m.LinkMarginDB)
 		}
 		return text
 	case m.LinkMarginDB == nil:
-		return start + fmt.Sprintf("no link margin: even with all links %d dB stronger it %s.", MostGainDB,
+		return start + fmt.Sprintf("no link margin: even with all links %d dB stronger, it %s.", maxGainDB,
 			m.Beyond.Outcome())
 	case m.Beyond == nil:
 		return start + fmt.Sprintf("a link margin of over %d dB.", MostLossDB)
-	case *m.LinkMarginDB < 0:
-		return start + fmt.Sprintf("a link margin of %v dB: all links must be %v dB stronger for it to keep %s.",
-			*m.LinkMarginDB, -*m.LinkMarginDB, m.first())
-	case m.Beyond.Requirements == nil:
-		return start + fmt.Sprintf("a link margin of %v dB, beyond which it lacks %s.", *m.LinkMarginDB, m.first())
 	}
-	return start + fmt.Sprintf("a link margin of %v dB, at which %s reaches its limit.", *m.LinkMarginDB, m.first())
+	start += fmt.Sprintf("a link margin of %v dB", *m.LinkMarginDB)
+	name := RequirementKey(m.FirstMissed).Name()
+	need, beyond := "meet "+name, name+" is the first requirement to be missed"
+	if m.Beyond.Requirements == nil {
+		need, beyond = "have "+m.Beyond.Why(), "it no longer has "+m.Beyond.Why()
+	}
+	if *m.LinkMarginDB < 0 {
+		return fmt.Sprintf("%s: all links must be %v dB stronger for it to %s.", start, -*m.LinkMarginDB, need)
+	}
+	return fmt.Sprintf("%s. If all links weaken by more than that, %s.", start, beyond)
 }
 
-// SentenceAfterConfirming is [Margin.Sentence] for a design that a simulation has confirmed on links
-// that are weaker by confirmedDB. The formulas may show less than that, and must not seem to deny it.
+// SentenceAfterConfirming is like [Margin.Sentence] for a design that a simulation has confirmed with all
+// links weaker by confirmedDB. The formulas may give a smaller margin than that, or none. The sentence
+// then leaves their figure out, so that it does not seem to deny the simulation.
 func (m *Margin) SentenceAfterConfirming(subject string, confirmedDB float64) string {
 	if !m.Covers(confirmedDB) || m.IsUndecided && *m.LinkMarginDB == 0 {
 		return fmt.Sprintf("The formulas show no further link margin for %s, so do not count on any.", subject)
@@ -201,22 +211,16 @@ func (m *Margin) SentenceAfterConfirming(subject string, confirmedDB float64) st
 	return decided.Sentence(subject)
 }
 
-func (m *Margin) first() string {
-	if m.FirstMissed == Connection || m.FirstMissed == Stability {
-		return m.Beyond.Why()
-	}
-	return m.FirstMissed
-}
-
-// Warning is empty unless both the margin and the one that was asked for are less than links move.
+// Warning says that the margin is smaller than the usual change of a link over time. It is empty if
+// either the margin, or the margin askedDB for which the design was made, is at least that large.
 func (m *Margin) Warning(n *scenario.Network, askedDB float64) string {
 	if m.Covers(pathloss.DriftDB) || askedDB >= pathloss.DriftDB {
 		return ""
 	}
-	text := fmt.Sprintf("the link margin is less than the %v dB by which links moved in 13 months in the DEPT testbed",
-		pathloss.DriftDB)
+	text := fmt.Sprintf("the link margin is less than the %v dB by which links typically changed over 13 months "+
+		"in the DEPT testbed", pathloss.DriftDB)
 	if n.FromPositions {
-		text += fmt.Sprintf(", where a floor plan predicted them to %v dB", pathloss.ResidualDB)
+		text += fmt.Sprintf(", where predictions from the floor plan were typically off by %v dB", pathloss.ResidualDB)
 	}
-	return text + `; "wcbplan optimize" and "wcbplan place" buy more with --margin, such as 6dB`
+	return text + `; for a larger margin, run "wcbplan optimize" or "wcbplan place" with --margin 6dB, for example`
 }

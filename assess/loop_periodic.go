@@ -11,93 +11,90 @@ import (
 	"github.com/wcbplan/wcbplan/etc"
 )
 
-// mostStates bounds the time for eigenvalues. Each epoch of an input's delay adds a state.
-const mostStates = 250
+// maxStates limits the time that the eigenvalues take. Each epoch of an input's delay adds a state.
+const maxStates = 250
 
 var errTooLarge = errors.New("with its delays the loop has over 250 states, too many to analyse")
 
-// sampledLoop is a linear loop over one epoch of periodic control. Its state ξ holds the plant's,
-// the controller's, and the values that each actuator applied
-// in as many past epochs as its delay spans. With γᵢ = 1 if command i arrives, and else 0:
+// sampledLoop describes a linear loop from one sample to the next, under periodic control.
 //
-//	ξ⁺ = (lost + Σ γᵢ · into[:, i] · change[i, :]) · ξ
+// Its state ξ holds the plant's state, then the controller's, and then for each actuator the values that it
+// applied in past epochs, the latest first, as far back as its delay reaches. An actuator that misses a
+// command holds its last value. With γᵢ = 1 if command i arrives, and 0 if it is lost:
+//
+//	ξ⁺ = (allLost + Σ γᵢ · effect[:, i] · change[i, :]) · ξ
 type sampledLoop struct {
-	lost         *mat.Dense // if no command arrives
-	into, change *mat.Dense // change is the new command less the one that is held
+	allLost *mat.Dense // the step if no command arrives
+	change  *mat.Dense // row i gives the new command i minus the value that actuator i holds
+	effect  *mat.Dense // column i is the effect on ξ⁺ of the value that actuator i applies in this epoch
 }
 
-// path is one way in which an input drives the plant.
-type path struct {
-	input int
-	b     mat.Matrix // one column
-	delay time.Duration
-}
-
-func pathsOf(m etc.LinearModel, latency time.Duration) (paths []path) {
-	for input, delay := range m.InputDelays {
-		paths = append(paths, path{input, m.B.ColView(input), delay + latency})
-		if m.BImmediate != nil {
-			paths = append(paths, path{input, m.BImmediate.ColView(input), latency})
-		}
-	}
-	return paths
-}
-
-func newPeriodic(m etc.LinearModel, d *etc.Discrete, epoch, latency time.Duration) (*sampledLoop, error) {
-	n, inputs := m.B.Dims()
-	size, history := n+d.States(), make([]int, inputs)
+// newSampledLoop discretises a plant exactly, and closes the loop with a discrete controller.
+func newSampledLoop(m etc.LinearModel, c *etc.Discrete, epoch, latency time.Duration) (*sampledLoop, error) {
+	plantStates, inputs := m.B.Dims()
+	size := plantStates + c.States()
+	history := make([]int, inputs) // by input, the index in ξ of the value that was applied last
 	for input, delay := range m.InputDelays {
 		history[input] = size
-		size += int(min((delay+latency)/epoch, mostStates)) + 1
+		size += int(min((delay+latency)/epoch, maxStates)) + 1
 	}
-	if size > mostStates {
+	if size > maxStates {
 		return nil, errTooLarge
 	}
 	step := mat.NewDense(size, size, nil)
-	into := mat.NewDense(size, inputs, nil)
-	command := mat.NewDense(inputs, size, nil)
+	effect := mat.NewDense(size, inputs, nil)
 	inUnits := func(t time.Duration) float64 { return float64(t) / float64(m.TimeUnit) }
 	phi, _ := etc.Hold(m.A, m.B, inUnits(epoch))
 	addBlock(step, 0, 0, phi)
-	// addApplied lets the value that an actuator applied so many epochs ago drive the plant.
-	addApplied := func(input, ago int, gamma mat.Matrix) {
-		if ago == 0 {
-			addBlock(into, 0, input, gamma)
+
+	// drive lets an input act on the plant through the column b, after a delay. With a delay of k epochs and
+	// a remainder, the value from k + 1 epochs ago acts for that remainder, and the one from k epochs ago after it.
+	drive := func(input int, b mat.Matrix, delay time.Duration) {
+		_, older := etc.Hold(m.A, b, inUnits(epoch))
+		_, newer := etc.Hold(m.A, b, inUnits(epoch-delay%epoch))
+		older.Sub(older, newer)
+		k := int(delay / epoch)
+		if k == 0 {
+			addBlock(effect, 0, input, newer)
 		} else {
-			addBlock(step, 0, history[input]+ago-1, gamma)
+			addBlock(step, 0, history[input]+k-1, newer)
+		}
+		addBlock(step, 0, history[input]+k, older)
+	}
+	for input, delay := range m.InputDelays {
+		drive(input, m.B.ColView(input), delay+latency)
+		if m.BImmediate != nil {
+			drive(input, m.BImmediate.ColView(input), latency)
 		}
 	}
-	for _, p := range pathsOf(m, latency) {
-		_, whole := etc.Hold(m.A, p.b, inUnits(epoch))
-		_, late := etc.Hold(m.A, p.b, inUnits(epoch-p.delay%epoch))
-		whole.Sub(whole, late)
-		addApplied(p.input, int(p.delay/epoch), late)
-		addApplied(p.input, int(p.delay/epoch)+1, whole)
+
+	// The controller reads C·x, updates its state and computes the commands.
+	command := mat.NewDense(inputs, size, nil)
+	addBlock(command, 0, 0, product(c.J, m.C))
+	if c.States() > 0 {
+		addBlock(command, 0, plantStates, c.H)
+		addBlock(step, plantStates, 0, product(c.G, m.C))
+		addBlock(step, plantStates, plantStates, c.F)
+	}
+	if c.W != nil {
+		addBlock(step, plantStates, 0, product(c.W, command))
 	}
 
-	addBlock(command, 0, 0, product(d.J, m.C))
-	if d.States() > 0 {
-		addBlock(command, 0, n, d.H)
-		addBlock(step, n, 0, product(d.G, m.C))
-		addBlock(step, n, n, d.F)
-	}
-	if d.W != nil {
-		addBlock(step, n, 0, product(d.W, command))
-	}
-
+	// Each input's history takes in the value that is applied now, and moves back by one epoch.
 	held := mat.NewDense(inputs, size, nil)
-	for input, first := range history {
-		into.Set(first, input, 1)
-		held.Set(input, first, 1)
-		for older := range int((m.InputDelays[input] + latency) / epoch) {
-			step.Set(first+older+1, first+older, 1)
+	for input, latest := range history {
+		effect.Set(latest, input, 1)
+		held.Set(input, latest, 1)
+		for age := range int((m.InputDelays[input] + latency) / epoch) {
+			step.Set(latest+age+1, latest+age, 1)
 		}
 	}
-	step.Add(step, product(into, held))
+	step.Add(step, product(effect, held))
 	command.Sub(command, held)
-	return &sampledLoop{lost: step, into: into, change: command}, nil
+	return &sampledLoop{allLost: step, effect: effect, change: command}, nil
 }
 
+// addBlock adds a block to the part of m whose top left corner is at a row and a column.
 func addBlock(m *mat.Dense, row, column int, block mat.Matrix) {
 	rows, columns := block.Dims()
 	part := m.Slice(row, row+rows, column, column+columns).(*mat.Dense)
@@ -110,15 +107,15 @@ func product(factors ...mat.Matrix) *mat.Dense {
 	return &p
 }
 
-// mean is the step's expectation at a loss.
-func (p *sampledLoop) mean(loss float64) *mat.Dense {
-	step := product(p.into, p.change)
+// meanStep returns the expected step matrix if each command is lost with the probability loss.
+func (p *sampledLoop) meanStep(loss float64) *mat.Dense {
+	step := product(p.effect, p.change)
 	step.Scale(1-loss, step)
-	step.Add(step, p.lost)
+	step.Add(step, p.allLost)
 	return step
 }
 
-// spectralRadius is +Inf for a matrix that has overflowed.
+// spectralRadius returns the largest magnitude of a matrix's eigenvalues, or +Inf if the matrix has overflowed.
 func spectralRadius(m *mat.Dense) (radius float64) {
 	var eigen mat.Eigen
 	if !(math.Abs(mat.Sum(m)) < 1e150) || !eigen.Factorize(m, mat.EigenNone) {
@@ -130,22 +127,28 @@ func spectralRadius(m *mat.Dense) (radius float64) {
 	return radius
 }
 
-// unitCircle allows for rounding at a mode that neither grows nor decays.
-const unitCircle = 1 + 1e-9
+// maxStableRadius is a little above 1, so that rounding cannot make a mode that neither grows nor decays unstable.
+const maxStableRadius = 1 + 1e-9
+
+// largestLoss returns the loss probability up to which the loop is stable in mean square.
+func (p *sampledLoop) largestLoss(precision float64, together bool) *float64 {
+	return largestLoss(precision, func(loss float64) bool { return p.meanSquareStable(loss, together) })
+}
 
 // meanSquareStable reports whether E[ξ·ξᵀ] stays bounded when each command is lost with a
 // probability q: by itself, or together with all others.
 //
 // Around the mean step Ā, a loss is noise of the variance q(1 − q) that multiplies the change
 // of a command. So the loop is stable if Ā is, and if the variance that returns to the
-// changes, through the solution X of X = Ā·X·Āᵀ + into·Σ·intoᵀ, is less than Σ that went in.
+// changes, through the solution X of X = Ā·X·Āᵀ + effect·Σ·effectᵀ, is less than Σ that went in.
 func (p *sampledLoop) meanSquareStable(loss float64, together bool) bool {
-	mean := p.mean(loss)
-	if spectralRadius(mean) > unitCircle {
+	mean := p.meanStep(loss)
+	if spectralRadius(mean) > maxStableRadius {
 		return false
 	}
+	// These are the entries of Σ that can be above 0. Independent losses make Σ diagonal.
+	var entries [][2]int
 	inputs, _ := p.change.Dims()
-	var entries [][2]int // of Σ
 	for i := range inputs {
 		for j := range i + 1 {
 			if together || i == j {
@@ -153,9 +156,10 @@ func (p *sampledLoop) meanSquareStable(loss float64, together bool) bool {
 			}
 		}
 	}
-	powers, returned := doublings(mean), mat.NewDense(len(entries), len(entries), nil)
+	// Each column of returned is what comes back for one entry that goes in.
+	powers, returned := repeatedSquares(mean), mat.NewDense(len(entries), len(entries), nil)
 	for column, in := range entries {
-		x := product(p.into.ColView(in[0]), p.into.ColView(in[1]).T())
+		x := product(p.effect.ColView(in[0]), p.effect.ColView(in[1]).T())
 		if in[0] != in[1] {
 			x.Add(x, mat.DenseCopyOf(x.T()))
 		}
@@ -170,10 +174,11 @@ func (p *sampledLoop) meanSquareStable(loss float64, together bool) bool {
 	return spectralRadius(returned) < 1
 }
 
-// doublings returns A, A², A⁴, … until they vanish, which sums a Lyapunov series in few steps.
-func doublings(a *mat.Dense) (powers []*mat.Dense) {
-	const most = 32
-	for ; len(powers) < most && mat.Norm(a, 1) > 1e-9; a = product(a, a) {
+// repeatedSquares returns A, A², A⁴, … until they are negligible. Each step X ← X + P·X·Pᵀ with the next
+// of these powers P doubles the number of terms of the series Σ Aᵏ·X·Aᵏᵀ that X holds.
+func repeatedSquares(a *mat.Dense) (powers []*mat.Dense) {
+	const maxPowers = 32
+	for ; len(powers) < maxPowers && mat.Norm(a, 1) > 1e-9; a = product(a, a) {
 		powers = append(powers, a)
 	}
 	return powers

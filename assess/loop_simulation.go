@@ -1,7 +1,6 @@
 package assess
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -9,63 +8,68 @@ import (
 	"time"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/wcbplan/wcbplan/etc"
 	"github.com/wcbplan/wcbplan/internal/stream"
 )
 
-// simulatedLoop is a loop as it behaves far from rest, where its stability is decided: with no
-// limits, rounding, thresholds θ or disturbances, and from a random state.
+// simulatedLoop is a loop that is prepared for runs which show whether it is stable. It starts from a random
+// state, and has none of the effects that depend on the size of the state: no input limits, rounding,
+// fixed thresholds, disturbances, setpoints or noise.
 type simulatedLoop struct {
 	*LinearLoop
-	system   etc.System
+	prepared etc.System
 	periodic bool
 	seed     uint64
 	epochs   int // in a run
 }
 
-// A run has usualEpochs, and for a slow loop up to mostEpochs.
-const usualEpochs, mostEpochs = 4000, 40_000
+// A run has defaultEpochs, or up to maxEpochs if the loop is slow.
+const defaultEpochs, maxEpochs = 4000, 40_000
 
-func (l *LinearLoop) simulated(periodic bool, seed uint64) (*simulatedLoop, error) {
+// maxStableGrowth is the growth in a run above which a loop counts as unstable. It leaves room for a
+// mode that neither grows nor decays.
+const maxStableGrowth = 1.5
+
+func (l *LinearLoop) simulated(periodic bool, seed uint64) (s *simulatedLoop, err error) {
 	m, rng := l.model, stream.New(seed, 0, stream.ModelNoise)
 	m.X0, m.Outputs = make([]float64, len(m.X0)), m.C
 	m.Disturbances, m.Setpoints, m.NoiseStd = nil, nil, nil
 	for i := range m.X0 {
 		m.X0[i] = rng.NormFloat64()
 	}
-	s := &simulatedLoop{LinearLoop: l, system: *l.system, periodic: periodic, seed: seed, epochs: usualEpochs}
-	s.system.InputLimits, s.system.FixedPoint, s.system.Sensors = nil, nil, slices.Clone(l.system.Sensors)
-	if thresholds := l.system.CommandThresholds; thresholds != nil {
-		s.system.CommandThresholds = make([]float64, len(thresholds))
+	system := *l.system
+	system.InputLimits, system.FixedPoint, system.Sensors = nil, nil, slices.Clone(system.Sensors)
+	if system.CommandThresholds != nil {
+		system.CommandThresholds = make([]float64, len(system.CommandThresholds))
 	}
-	for i, sensor := range s.system.Sensors {
-		if q, ok := sensor.Trigger.(etc.Quadratic); ok {
-			q.Theta = 0
-			s.system.Sensors[i].Trigger = q
+	for i, sensor := range system.Sensors {
+		if trigger, ok := sensor.Trigger.(etc.Quadratic); ok {
+			trigger.Theta = 0
+			system.Sensors[i].Trigger = trigger
 		}
 	}
-	var err error
-	s.system.Process, err = etc.NewLinear(m)
-	return s, err
+	system.Process, err = etc.NewLinear(m)
+	return &simulatedLoop{LinearLoop: l, prepared: system, periodic: periodic, seed: seed, epochs: defaultEpochs}, err
 }
 
-// growth is the factor by which a run's readings grow from its second quarter to its last.
+// growth makes one run, in which each command is lost with the probability loss. It returns the largest
+// reading of the run's last quarter over that of its second quarter. It returns +Inf if the plant
+// diverges before the end, and 0 if the readings vanish.
 func (s *simulatedLoop) growth(epoch, latency time.Duration, loss float64) float64 {
-	const settled = 1e-30
-	epochs := int(min(time.Duration(s.epochs), math.MaxInt64/2/epoch))
-	loop := s.system.Start(epoch, epochs, stream.New(s.seed, 1, stream.ModelNoise))
+	const vanished = 1e-30
+	epochs := int(min(time.Duration(s.epochs), math.MaxInt64/2/epoch)) // so that the run's length is a valid duration
+	loop := s.prepared.Start(epoch, epochs, stream.New(s.seed, 1, stream.ModelNoise))
 	rng := stream.New(s.seed, 2, stream.ModelNoise)
 	loop.ExpectLatency(s.Latency)
-	var peaks [4]float64
+	var peaks [4]float64 // by quarter
 	for done := range epochs {
 		loop.Sample()
 		event := s.periodic || loop.ControllerTriggered()
-		for sensor := range s.system.Sensors {
+		for sensor := range s.prepared.Sensors {
 			event = event || loop.Triggered(sensor)
 		}
-		for sensor := 0; event && sensor < len(s.system.Sensors); sensor++ {
+		for sensor := 0; event && sensor < len(s.prepared.Sensors); sensor++ {
 			loop.Delivered(sensor)
 			loop.Acknowledged(sensor)
 		}
@@ -78,7 +82,7 @@ func (s *simulatedLoop) growth(epoch, latency time.Duration, loss float64) float
 			return math.Inf(1)
 		}
 		size := floats.Norm(loop.Outputs(), math.Inf(1))
-		if size < settled {
+		if size < vanished {
 			return 0
 		}
 		peaks[4*done/epochs] = max(peaks[4*done/epochs], size)
@@ -86,159 +90,57 @@ func (s *simulatedLoop) growth(epoch, latency time.Duration, loss float64) float
 	return peaks[3] / peaks[1]
 }
 
-// grows leaves room for a mode that neither grows nor decays.
-const grows = 1.5
-
-// GrowsUnderTriggers reports whether a long run under event-triggered control grows, with no loss.
+// GrowsUnderTriggers reports whether the loop grows in a long run under event-triggered control, with no loss.
 func (l *LinearLoop) GrowsUnderTriggers(seed uint64) bool {
 	s, err := l.simulated(false, seed)
-	return err == nil && s.growth(l.Epoch, l.Latency, 0) > grows
+	return err == nil && s.growth(l.Epoch, l.Latency, 0) > maxStableGrowth
 }
 
-// epochsToDecay is how long a run must be for a mode to shrink clearly, if it changes by a factor
-// in each epoch. It is 0 for a mode that stays as it is, since no run would show more of that.
+// epochsToDecay returns the length of a run in which a mode with the given spectral radius clearly
+// decays, which is four time constants. It returns 0 for a mode that does not decay at all, since a
+// longer run would show nothing more.
 func epochsToDecay(radius float64) float64 {
 	const timeConstants = 4
-	if radius >= 1/unitCircle {
+	if radius >= 1/maxStableRadius {
 		return 0
 	}
 	return -timeConstants / math.Log(radius)
 }
 
-// EventTriggered finds the limits under event-triggered control by simulation, to about 1 %. No run
-// shows a slow growth, so the loop must also be stable when it is updated in every epoch, which is
-// worked out exactly. The loss is that at which one long run stays bounded, which asks less than
-// stability in mean square.
+// EventTriggered finds the loop's limits under event-triggered control by simulation, to about 1 %.
+//
+// A run cannot show very slow growth, so the loop counts as stable only where it is also stable under
+// periodic control, which is computed exactly. LargestLoss is the loss up to which one long run stays
+// bounded. That is a weaker condition than stability in mean square.
 func (l *LinearLoop) EventTriggered(ctx context.Context, seed uint64) (*Limits, error) {
 	s, err := l.simulated(false, seed)
-	own, tooLarge := l.at(l.Epoch, l.Latency)
+	sampled, tooLarge := l.sampledAt(l.Epoch, l.Latency)
 	if err := errors.Join(err, tooLarge); err != nil {
 		return nil, err
 	}
-	needed := epochsToDecay(spectralRadius(own.mean(0)))
-	if needed > mostEpochs {
+	needed := epochsToDecay(spectralRadius(sampled.meanStep(0)))
+	if needed > maxEpochs {
 		return &Limits{Undecided: true}, nil
 	}
-	s.epochs = max(usualEpochs, int(needed))
-	coarse := limitSearch{growth: 1.15, precision: 0.005}
-	r, err := coarse.limits(l, func(epoch, latency time.Duration) (bool, error) {
-		radius, err := l.radius(epoch, latency)
-		if err != nil || radius > unitCircle {
-			return false, cmp.Or(ctx.Err(), err)
+	s.epochs = max(defaultEpochs, int(needed))
+	const precision = 0.005
+	search := limitSearch{stepFactor: 1.15, precision: precision}
+	r := search.timingLimits(l, func(epoch, latency time.Duration) (stable, known bool) {
+		radius, known := l.radiusAt(epoch, latency)
+		if !known || ctx.Err() != nil {
+			return false, false
 		}
+		// With a much shorter epoch, a run ends before the loop can decay. The exact result then stands.
 		runIsTooShort := epoch < l.Epoch && epochsToDecay(radius) > float64(s.epochs)
-		return runIsTooShort || s.growth(epoch, latency, 0) <= grows, ctx.Err()
+		return radius <= maxStableRadius && (runIsTooShort || s.growth(epoch, latency, 0) <= maxStableGrowth), true
 	})
-	if err != nil || !r.Stable {
-		return &r, err
+	if ctx.Err() != nil || !r.Stable {
+		return &r, ctx.Err()
 	}
-	r.LargestLoss = coarse.largestLoss(func(loss float64) bool { return s.growth(l.Epoch, l.Latency, loss) <= grows })
-	if *r.LargestLoss == 1 { // the plant may grow without any command, too slowly for a run to show
-		r.LargestLoss = coarse.largestLoss(func(loss float64) bool { return own.meanSquareStable(loss, false) })
+	staysBounded := func(loss float64) bool { return s.growth(l.Epoch, l.Latency, loss) <= maxStableGrowth }
+	r.LargestLoss = largestLoss(precision, staysBounded)
+	if *r.LargestLoss == 1 { // without any command the plant may still grow, too slowly for a run to show it
+		r.LargestLoss = sampled.largestLoss(precision, false)
 	}
 	return &r, nil
-}
-
-// LimitCheck says what simulation on either side of a limit showed.
-type LimitCheck string
-
-// The outcomes. A limit that is not there has none.
-const (
-	LimitAgrees    LimitCheck = "agrees"    // it decays below the limit, and grows above
-	LimitUndecided LimitCheck = "undecided" // on one side it does neither clearly
-	LimitDisagrees LimitCheck = "disagrees"
-)
-
-// LimitChecks has the outcome for each limit under periodic control.
-type LimitChecks struct {
-	Epoch   LimitCheck `json:"longest_epoch,omitempty"`
-	Latency LimitCheck `json:"longest_latency,omitempty"`
-	Loss    LimitCheck `json:"largest_loss,omitempty"`
-}
-
-// LimitCheckOffset is how far to each side of a limit the checks lie: a share of a time, or of the
-// loss's distance from 0 or 1.
-const LimitCheckOffset = 0.1
-
-func checkLimit(below, above float64) LimitCheck {
-	switch {
-	case below > grows || above < 1/grows:
-		return LimitDisagrees
-	case below < 1/grows && above > grows:
-		return LimitAgrees
-	}
-	return LimitUndecided
-}
-
-// Check simulates on either side of each limit.
-func (l *LinearLoop) Check(r *PeriodicLimits, seed uint64) (c LimitChecks, err error) {
-	s, err := l.simulated(true, seed)
-	own, tooLarge := l.at(l.Epoch, l.Latency)
-	if err := errors.Join(err, tooLarge); err != nil {
-		return c, err
-	}
-	if limit := r.LongestEpochS; limit != nil {
-		at := func(factor float64) float64 {
-			return s.growth(time.Duration(factor**limit*float64(time.Second)), l.Latency, 0)
-		}
-		c.Epoch = checkLimit(at(1-LimitCheckOffset), at(1+LimitCheckOffset))
-	}
-	if limit := r.LongestLatencyMs; limit != nil {
-		at := func(factor float64) float64 {
-			return s.growth(l.Epoch, time.Duration(factor**limit*float64(time.Millisecond)), 0)
-		}
-		c.Latency = checkLimit(at(1-LimitCheckOffset), at(1+LimitCheckOffset))
-	}
-	if limit := r.LargestLoss; limit != nil && *limit < 1 {
-		step := 2 * LimitCheckOffset * min(*limit, 1-*limit)
-		c.Loss = checkLimit(own.squareGrowth(*limit-step, seed), own.squareGrowth(*limit+step, seed))
-	}
-	return c, nil
-}
-
-// squareGrowth is the factor by which E|ξ|² grows over some hundred epochs with random losses.
-// Rare long runs of losses carry that mean, so plain runs would miss it: a population is
-// kept at unit size, and resampled in each epoch by how much each member grew.
-func (p *sampledLoop) squareGrowth(loss float64, seed uint64) float64 {
-	const warmUp, epochs, work = 100, 400, 1_000_000
-	size, inputs := p.into.Dims()
-	members, rng := min(max(work/(size*size), 100), 4000), stream.New(seed, 3, stream.ModelNoise)
-	population, weights, logGrowth := mat.NewDense(members, size, nil), make([]float64, members), 0.0
-	population.Apply(func(int, int, float64) float64 { return rng.NormFloat64() }, population)
-	var changes, next, arrived mat.Dense
-	for epoch := range warmUp + epochs {
-		changes.Mul(population, p.change.T())
-		for member := range members {
-			for input := range inputs {
-				if rng.Float64() < loss {
-					changes.Set(member, input, 0)
-				}
-			}
-		}
-		next.Mul(population, p.lost.T())
-		arrived.Mul(&changes, p.into.T())
-		next.Add(&next, &arrived)
-		for member := range weights {
-			weights[member] = floats.Dot(next.RawRowView(member), next.RawRowView(member))
-		}
-		mean := floats.Sum(weights) / float64(members)
-		if !(mean > 0) || math.IsInf(mean, 0) {
-			return mean
-		}
-		if epoch >= warmUp {
-			logGrowth += math.Log(mean)
-		}
-		parent, carried := 0, weights[0]-mean*rng.Float64()
-		for member := range members {
-			for ; carried <= 0 && parent < members-1; carried += weights[parent] {
-				parent++
-			}
-			floats.ScaleTo(population.RawRowView(member), 1/math.Sqrt(max(weights[parent], 1e-300)),
-				next.RawRowView(parent))
-			carried -= mean
-		}
-	}
-	// The estimate itself wanders by a few times, which must not pass for a result.
-	const wander = 4
-	return math.Exp(logGrowth / wander)
 }

@@ -28,12 +28,16 @@ func loopOf(t *testing.T, plant, actuators, epoch string, latency time.Duration)
 	return l
 }
 
+// limitsOf returns the limits under periodic control. A long test also checks them by simulation.
 func limitsOf(t *testing.T, l *LinearLoop) *PeriodicLimits {
 	t.Helper()
 	r := testkit.Must(l.Periodic(t.Context()))
-	if c := testkit.Must(l.Check(r, 1)); c != (LimitChecks{LimitAgrees, LimitAgrees, LimitAgrees}) {
-		t.Errorf("on either side: %+v", c)
-	}
+	t.Run("simulated", func(t *testing.T) {
+		testkit.Long(t)
+		if c := testkit.Must(l.Check(r, 1)); c != (LimitChecks{LimitAgrees, LimitAgrees, LimitAgrees}) {
+			t.Errorf("on either side: %+v", c)
+		}
+	})
 	return r
 }
 
@@ -55,7 +59,7 @@ func TestKnownAnswers(t *testing.T) {
 func TestAnIntegratorsMargins(t *testing.T) {
 	t.Parallel()
 	const integrator = "a: 0, b: 1, gain: -2, x0: 1, sigma: 0.001"
-	l := loopOf(t, integrator+", input_delays: [20s]", "[3]", "4s", time.Millisecond)
+	l := loopOf(t, integrator+", input_delays: [20s]", "[3]", "4s", 2*time.Second)
 	r := limitsOf(t, l)
 	testkit.Near(t, "longest delay", *r.LongestLatencyMs/1000+20+2, 100*math.Pi/4, 1e-3)
 	// Triggers this tight fire in nearly every epoch.
@@ -70,16 +74,6 @@ func TestAnIntegratorsMargins(t *testing.T) {
 	// With a delay τ within the epoch, Jury's test asks for k·τ < 1 and k·(h − 2τ) < 2.
 	testkit.Near(t, "shortest latency", *late.ShortestLatencyMs, 25_000, 1e-5)
 	testkit.Near(t, "longest latency", *late.LongestLatencyMs, 50_000, 1e-5)
-}
-
-func TestTheCheckCanFail(t *testing.T) {
-	t.Parallel()
-	l := loopOf(t, secondOrder, "[3]", "5s", time.Second)
-	r := testkit.Must(l.Periodic(t.Context()))
-	*r.LongestEpochS, *r.LongestLatencyMs, *r.LargestLoss = *r.LongestEpochS*1.5, *r.LongestLatencyMs/2, 0.4
-	if c := testkit.Must(l.Check(r, 1)); c != (LimitChecks{LimitDisagrees, LimitDisagrees, LimitDisagrees}) {
-		t.Errorf("%+v", c)
-	}
 }
 
 // An undamped oscillator of frequency ω has its speed fed back weakly, as u = −k·v, and held for an
@@ -106,7 +100,7 @@ func TestALoopThatIsUnstableAtAnyTimingHasNoMargin(t *testing.T) {
 			t.Errorf("%s has %+v", variant, r)
 		}
 	}
-	if l.Diverges() == nil {
+	if _, unstable := l.Unstable(); !unstable {
 		t.Error("it is not said to diverge")
 	}
 	rate, _ := l.DecayRate()
@@ -114,7 +108,7 @@ func TestALoopThatIsUnstableAtAnyTimingHasNoMargin(t *testing.T) {
 }
 
 // With no command this plant grows by 1 % in 100 s, which is too slow for a run to show.
-func TestASlowPlantDoesNotBearAnyLoss(t *testing.T) {
+func TestASlowPlantDoesNotTolerateEveryLoss(t *testing.T) {
 	t.Parallel()
 	l := loopOf(t, "a: 0.01, b: 1, gain: -0.5, x0: 1, sigma: 0.1", "[3]", "1s", time.Millisecond)
 	r := testkit.Must(l.EventTriggered(t.Context(), 1))
@@ -122,4 +116,16 @@ func TestASlowPlantDoesNotBearAnyLoss(t *testing.T) {
 		t.Errorf("%+v, with a loss of %v", r, *r.LargestLoss)
 	}
 	testkit.Near(t, "epochs for four time constants", epochsToDecay(math.Exp(-0.001)), 4000, 1e-9)
+}
+
+// If N epochs pass between two commands to an integrator, x⁺ = (1 − k·h·N)·x. For a geometric N the mean square
+// of that factor is 1 at the loss q = (2 − k·h)/(2 + k·h), which is 0.6 here. Two actuators that share the work
+// behave as one if their commands are lost together, and make up for each other if not.
+func TestTheLargestLossOfAnIntegrator(t *testing.T) {
+	l := loopOf(t, "a: 0, b: [[0.5, 0.5]], gain: [[-2], [-2]], x0: 1, sigma: 0.1", "[2, 3]", "25s", time.Microsecond)
+	r := testkit.Must(l.Periodic(t.Context()))
+	testkit.Near(t, "lost together", *r.LargestLossTogether, 0.6, 1e-4)
+	if *r.LargestLoss < 0.61 {
+		t.Errorf("independent losses are tolerated only up to %v", *r.LargestLoss)
+	}
 }

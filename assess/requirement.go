@@ -1,28 +1,18 @@
 package assess
 
 import (
-	"cmp"
-	"errors"
 	"math"
 	"strings"
-	"time"
 
-	"github.com/wcbplan/wcbplan/etc"
-	"github.com/wcbplan/wcbplan/internal/bound"
 	"github.com/wcbplan/wcbplan/internal/human"
-	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
-	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// This part of the package judges a design's figures against a scenario's limits. Every
-// command does so here, and so they all agree.
-
-// RequirementKey names a requirement as a scenario does, under "requirements".
+// RequirementKey is the name that a requirement has in a scenario file, under "requirements".
 type RequirementKey string
 
-// The requirements.
+// The requirements that a scenario may have.
 const (
 	MaxLatency  RequirementKey = "max_latency"
 	MaxFailure  RequirementKey = "max_failure"
@@ -45,106 +35,35 @@ func (k RequirementKey) Name() string {
 	return string(k)
 }
 
-// StablePlant is what a design with a diverging plant misses.
-const StablePlant = "a stable plant"
-
-// IsDivergence reports whether an error says that a plant diverges.
-func IsDivergence(err error) bool {
-	_, is := errors.AsType[*etc.DivergedError](err)
-	return is
-}
-
 // Status says whether a requirement is met.
 type Status string
 
-// The statuses.
+// A figure is known only within a range. Its status says where that range lies.
 const (
-	Met       Status = "met"
-	Missed    Status = "missed"
-	Undecided Status = "undecided" // the limit lies within what the figure may be
+	Met       Status = "met"       // the whole range is within the limit
+	Missed    Status = "missed"    // the whole range is beyond the limit
+	Undecided Status = "undecided" // the limit is inside the range, or the figure is not known
 )
 
-// Basis says where a figure comes from.
-type Basis string
+// Unit is the unit of a requirement's limit and figure: "ms", "probability", "days" or "number".
+// Its method Format writes a value for people to read, and its method Estimate adds an interval.
+type Unit = human.Unit
 
-// The bases.
-const (
-	FromFormulas   Basis = "formula"
-	FromSimulation Basis = "simulation"
-	FromSchedule   Basis = "schedule"
-)
-
-// Figures are what requirements limit. One that is not known is nil.
-type Figures struct {
-	Basis                         Basis
-	LatencyMs                     float64
-	Failure, LifetimeDays, IAESum *montecarlo.Estimate
-
-	// failureIsBound says that the formulas' failure rests mostly on floods that were never seen to fail.
-	failureIsBound bool
-	// iaeIsLowerBound says that the formulas' IAE leaves out losses that are common enough to raise it.
-	iaeIsLowerBound bool
-}
-
-// Requirement is one requirement, judged.
+// Requirement is one of a scenario's limits, the figure that a design reaches, and the outcome.
 type Requirement struct {
 	Key    RequirementKey       `json:"key"`
 	Status Status               `json:"status"`
-	Unit   human.Unit           `json:"unit"`
+	Unit   Unit                 `json:"unit"`
 	Limit  float64              `json:"limit"`
-	Figure *montecarlo.Estimate `json:"figure,omitempty"`
+	Figure *montecarlo.Estimate `json:"figure,omitempty"` // nil if it was not measured
 	Basis  Basis                `json:"basis"`
 
+	// isBound says that the figure is only an upper bound.
 	isBound bool
 }
 
-// Exactly is a figure with no doubt.
-func Exactly(v float64) *montecarlo.Estimate { return &montecarlo.Estimate{Mean: v, Low: v, High: v} }
-
-// The formulas' failure and life are within these factors of the simulation on nine random sites in
-// ten. Their IAE is that of one run, and gets the tolerance with which it is validated.
-const failureDoubt, lifetimeDoubt, iaeDoubt = 1.5, 1.01, 1.05
-
-// FiguresByFormula returns a variant's figures. Unless the formulas are exact, a figure near its limit is
-// undecided, on either side of it. So is a failure that is only a bound.
-func FiguresByFormula(m *model.Result, v wcb.Variant) Figures {
-	own := m.Of(v)
-	withDoubt := func(value, factor float64) *montecarlo.Estimate {
-		if m.Exact {
-			return Exactly(value)
-		}
-		return &montecarlo.Estimate{Mean: value, Low: value / factor, High: value * factor}
-	}
-	failure := m.Failure.EndToEndOf(v)
-	seen := min(m.FailureSeen.EndToEndOf(v), failure)
-	f := Figures{
-		Basis: FromFormulas, LatencyMs: own.LatencyMs, Failure: withDoubt(failure, failureDoubt),
-		LifetimeDays:   withDoubt(own.WorstNode.LifetimeDays, lifetimeDoubt),
-		failureIsBound: bound.Matters(failure, seen), iaeIsLowerBound: seen >= UnreliableFailure,
-	}
-	f.Failure.Low = withDoubt(seen, failureDoubt).Low
-	f.Failure.High = min(f.Failure.High, 1)
-	if own.IAESum != nil {
-		f.IAESum = withDoubt(*own.IAESum, iaeDoubt)
-	}
-	return f
-}
-
-// FiguresBySimulation returns a variant's figures with their intervals.
-func FiguresBySimulation(s *scenario.Scenario, r *montecarlo.Result, v wcb.Variant) Figures {
-	own := r.Of(v)
-	return Figures{
-		Basis: FromSimulation, LatencyMs: LatencyMs(s, v), Failure: r.Failure.EndToEndOf(v),
-		LifetimeDays: &own.WorstNode.LifetimeDays, IAESum: own.IAESum,
-	}
-}
-
-// LatencyMs is the time to the end of the first CTRL slot.
-func LatencyMs(s *scenario.Scenario, v wcb.Variant) float64 {
-	return float64(s.Protocol.Latency(v, len(s.Network.Roles.Sensors), 0)) / float64(time.Millisecond)
-}
-
-// JudgeRequirements returns a result for each limit that is set.
+// JudgeRequirements compares figures with limits. It returns one result for each limit that is set,
+// in the order latency, failure probability, battery life, control error.
 func JudgeRequirements(limits scenario.Requirements, f Figures) []Requirement {
 	results := []Requirement{}
 	for _, r := range []Requirement{
@@ -174,7 +93,24 @@ func JudgeRequirements(limits scenario.Requirements, f Figures) []Requirement {
 	return results
 }
 
-// Excess is the factor by which a value misses the limit; at most 1 if it keeps it.
+// status compares both ends of the figure's range with the limit.
+func (r Requirement) status() Status {
+	if r.Figure == nil {
+		return Undecided
+	}
+	const rounding = 1 + 1e-12
+	lowIsWithin, highIsWithin := r.Excess(r.Figure.Low) <= rounding, r.Excess(r.Figure.High) <= rounding
+	switch {
+	case lowIsWithin && highIsWithin:
+		return Met
+	case lowIsWithin || highIsWithin:
+		return Undecided
+	}
+	return Missed
+}
+
+// Excess returns the factor by which a value is worse than the limit: value/limit, or limit/value
+// for the battery life. It is at most 1 for a value that is within the limit.
 func (r Requirement) Excess(value float64) float64 {
 	if r.Key == MinLifetime {
 		return r.Limit / value
@@ -182,8 +118,9 @@ func (r Requirement) Excess(value float64) float64 {
 	return value / r.Limit
 }
 
-// Shortfall is the logarithm of the figure's [Requirement.Excess]. Failure probabilities span
-// decades, so a factor of ten in one counts like a quarter in any other figure.
+// Shortfall measures how far the figure is from the limit, on a scale that all requirements share.
+// It is the natural logarithm of the figure's [Requirement.Excess], and so above 0 for a figure beyond
+// the limit. For the failure probability it is [FailureShortfall]. Figure must not be nil.
 func (r Requirement) Shortfall() float64 {
 	if r.Key == MaxFailure {
 		return FailureShortfall(r.Excess(r.Figure.Mean))
@@ -191,67 +128,20 @@ func (r Requirement) Shortfall() float64 {
 	return math.Log(r.Excess(r.Figure.Mean))
 }
 
-// FailureShortfall is that of a failure probability which is so many times its limit.
+// FailureShortfall returns ln(excess)/10, the shortfall of a failure probability that is excess times
+// its limit. Failure probabilities span many decades, so ten times too many failures count like
+// 26 % too much latency.
 func FailureShortfall(excess float64) float64 { return math.Log(excess) / 10 }
 
-func (r Requirement) status() Status {
-	if r.Figure == nil {
-		return Undecided
-	}
-	const rounding = 1 + 1e-12
-	lowKeeps, highKeeps := r.Excess(r.Figure.Low) <= rounding, r.Excess(r.Figure.High) <= rounding
-	switch {
-	case lowKeeps && highKeeps:
-		return Met
-	case lowKeeps || highKeeps:
-		return Undecided
-	}
-	return Missed
+// isJustBeyond reports whether the formulas put the figure beyond its limit, but by too little to
+// call the requirement missed.
+func (r Requirement) isJustBeyond() bool {
+	isFormulaEstimate := r.Basis == FromFormulas && r.Figure != nil && !r.isBound
+	return r.Status == Undecided && isFormulaEstimate && r.Excess(r.Figure.Mean) > 1
 }
 
-// IsJustBeyond reports whether the formulas put the figure beyond its limit, but by too little to decide.
-func (r Requirement) IsJustBeyond() bool {
-	return r.Status == Undecided && r.Basis == FromFormulas && r.Figure != nil && !r.isBound && r.Excess(r.Figure.Mean) > 1
-}
-
-// WithStatus returns the results that have a status.
-func WithStatus(status Status, results []Requirement) (found []Requirement) {
-	for _, r := range results {
-		if r.Status == status {
-			found = append(found, r)
-		}
-	}
-	return found
-}
-
-// OverallStatus is Missed if any result is, or else Undecided if any is, or else Met.
-func OverallStatus(results []Requirement) Status {
-	for _, status := range []Status{Missed, Undecided} {
-		if WithStatus(status, results) != nil {
-			return status
-		}
-	}
-	return Met
-}
-
-// KeysOf lists the results' keys.
-func KeysOf(results []Requirement) (keys []string) {
-	for _, r := range results {
-		keys = append(keys, string(r.Key))
-	}
-	return keys
-}
-
-// DescribeRequirements joins the results' [Requirement.String] with "and".
-func DescribeRequirements(results []Requirement) string {
-	var texts []string
-	for _, r := range results {
-		texts = append(texts, r.String())
-	}
-	return strings.Join(texts, " and ")
-}
-
-// FigureText writes the figure. A formula's margin of doubt is no interval, and is left out.
+// FigureText writes the figure with its unit. A simulated figure gets its confidence interval.
+// The range around a figure from the formulas is not a confidence interval, and is left out.
 func (r Requirement) FigureText() string {
 	switch e := r.Figure; {
 	case e == nil:
@@ -265,30 +155,47 @@ func (r Requirement) FigureText() string {
 	}
 }
 
-// String names the requirement with its figure and its limit.
+// String returns a phrase such as "the failure limit (0.02 against 0.001)", which gives the figure
+// and then the limit.
 func (r Requirement) String() string {
-	return string(r.Key) + " (" + r.FigureText() + " against " + r.Unit.Format(r.Limit) + ")"
+	return r.Key.Name() + " (" + r.FigureText() + " against " + r.Unit.Format(r.Limit) + ")"
 }
 
-// ScreeningFloods is how many isolated floods a quick judgement takes: enough for two slots
-// in which none was lost to be bounded at a tenth of the failure limit.
-func ScreeningFloods(s *scenario.Scenario) int {
-	const most, nodeFloods = 100_000, 2_000_000
-	least := min(max(300_000/float64(len(s.Network.IDs)), 500), 4000)
-	roles := s.Network.Roles
-	needed := float64(1 + len(roles.Sensors) + len(roles.Actuators))
-	floods := bound.RuleOfThree * math.Sqrt(10*needed/cmp.Or(s.Requirements.MaxFailure, 1))
-	return min(int(min(max(floods, least), most)), nodeFloods/len(s.Network.IDs))
-}
-
-// CheckRequirements returns an error unless a scenario has requirements that can be judged.
-func CheckRequirements(s *scenario.Scenario) error {
-	switch {
-	case s.Requirements == scenario.Requirements{}:
-		return s.Fault("requirements",
-			"is missing; give at least one limit, such as {max_latency: 250ms, max_failure: 1e-5}")
-	case s.Requirements.MaxIAE > 0 && s.Plant == nil:
-		return s.Fault("requirements.max_iae", "needs a plant; remove it, or remove event_rate and give a plant")
+// DescribeRequirements joins the phrases of [Requirement.String] with "and".
+func DescribeRequirements(requirements []Requirement) string {
+	var phrases []string
+	for _, r := range requirements {
+		phrases = append(phrases, r.String())
 	}
-	return s.RequireEvents()
+	return joinWithAnd(phrases)
+}
+
+func joinWithAnd(phrases []string) string { return strings.Join(phrases, " and ") }
+
+// WithStatus returns the requirements that have the given status, or nil if none has.
+func WithStatus(status Status, requirements []Requirement) (found []Requirement) {
+	for _, r := range requirements {
+		if r.Status == status {
+			found = append(found, r)
+		}
+	}
+	return found
+}
+
+// OverallStatus is Missed if any requirement is missed, or else Undecided if any is undecided, or else Met.
+func OverallStatus(requirements []Requirement) Status {
+	for _, status := range []Status{Missed, Undecided} {
+		if WithStatus(status, requirements) != nil {
+			return status
+		}
+	}
+	return Met
+}
+
+// KeysOf returns the keys of some requirements, such as "max_failure".
+func KeysOf(requirements []Requirement) (keys []string) {
+	for _, r := range requirements {
+		keys = append(keys, string(r.Key))
+	}
+	return keys
 }

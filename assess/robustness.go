@@ -5,36 +5,26 @@ import (
 	"context"
 	"sync/atomic"
 
-	"github.com/wcbplan/wcbplan/internal/parallel"
-
 	"github.com/wcbplan/wcbplan/internal/override"
-
+	"github.com/wcbplan/wcbplan/internal/parallel"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// Work is how trials are run.
-type Work struct {
-	Workers int
-	// Done, if set, is called after each trial.
-	Done func()
-}
-
-func (w Work) advance() {
-	if w.Done != nil {
-		w.Done()
-	}
-}
-
-// RobustnessOptions bear on [RobustnessOf]. The zero value is usable.
+// RobustnessOptions are the options of [RobustnessOf]. The zero value is usable.
 type RobustnessOptions struct {
-	Sites, Relays int // how many to try; 0 for the default
-	// Simulate checks the margin by a simulation there.
+	// Sites is the number of plausible sites to draw, up to [MostSites]. The default is 100, and as few
+	// as 20 for a large site or a very low failure limit.
+	Sites int
+	// Relays is the largest number of relays to remove, one at a time. The default is [DefaultRelays].
+	Relays int
+	// Simulate asks for a simulation that checks the link margin.
 	Simulate bool
 	Seed     uint64
-	Workers  int
+	Workers  int // how many cores to use; 0 for all
+	// Progress, if set, is called after each site and each relay, possibly from several goroutines at once.
 	Progress func(done, total int)
 
 	// Solver, if set, solves the unchanged site, so that floods which it has already measured are not
@@ -46,105 +36,110 @@ type RobustnessOptions struct {
 	Solved *model.Result
 }
 
-// Robustness is all that the package says of one design.
+// Robustness says how one variant of a design fares if the site differs from the scenario.
 type Robustness struct {
 	Variant    wcb.Variant `json:"-"`
-	VariantKey string      `json:"variant"`
-	// AsStated is the design on the links as the scenario has them.
+	VariantKey string      `json:"variant"` // "event_triggered" or "periodic"
+	// AsStated is the trial on the scenario's own links, at full effort.
 	AsStated *Trial `json:"as_stated"`
 	*Margin
+	// AtTheMargin is a simulation with all links weaker by the link margin, or of the unchanged site if
+	// the margin is undecided. It is nil if none was asked for, or the search found no margin to check.
 	AtTheMargin *Confirmation `json:"simulated_at_the_margin,omitempty"`
 	*Sites
 	*Deaths
 }
 
-// CheckSite returns an error unless a scenario has what [RobustnessOf] needs.
-func CheckSite(s *scenario.Scenario) error {
-	if s.Network.Model == scenario.Bernoulli {
-		return s.Fault("network", "has stated losses, which cannot follow its links; "+
-			"give links or positions, and another channel than bernoulli")
-	}
-	return CheckRequirements(s)
-}
-
-func deploy(ctx context.Context, s *scenario.Scenario, o RobustnessOptions) (*SiteJudge, *scenario.Scenario, error) {
-	j, err := newSiteJudge(ctx, s, o.Seed, o.Solved)
-	if err != nil {
-		return nil, nil, err
-	}
-	// The deployed design has the same windows, but as fixed values, which a solver's cache takes for
-	// another scenario. A design whose network.failures are removed has another network altogether.
-	if o.Solver != nil && len(s.Network.Failures) == 0 {
-		j.sharedSolver = o.Solver
-		if j.sharedSite, err = s.With(append(override.Unstated(), scenario.AllowOutOfReach())...); err != nil {
-			return nil, nil, err
-		}
-	}
-	design, err := AsDeployed(s)
-	return j, design, err
-}
-
-// LinkMargin finds only that, as [RobustnessOf] does.
-func LinkMargin(ctx context.Context, s *scenario.Scenario, v wcb.Variant, seed uint64) (*Margin, error) {
-	j, design, err := deploy(ctx, s, RobustnessOptions{Seed: seed})
-	if err != nil {
-		return nil, err
-	}
-	return j.Margin(ctx, design, v)
-}
-
 // RobustnessOf finds a variant's link margin, and tries it on plausible sites and without each relay.
+// The scenario must pass [CheckSite].
 func RobustnessOf(ctx context.Context, s *scenario.Scenario, v wcb.Variant, o RobustnessOptions) (*Robustness, error) {
-	j, design, err := deploy(ctx, s, o)
+	d, err := deploy(ctx, s, v, o)
 	if err != nil {
 		return nil, err
 	}
-	sites, relays := cmp.Or(o.Sites, DefaultSites(s)), min(cmp.Or(o.Relays, DefaultRelays(s)), len(RelaysByImportance(s.Network)))
-	var done atomic.Int64
-	work := Work{Workers: o.Workers}
-	if o.Progress != nil {
-		work.Done = func() { o.Progress(int(done.Add(1)), sites+relays+1) }
-	}
-	a := &Robustness{Variant: v, VariantKey: override.VariantKeys[v]}
-	tasks := []func() error{
-		func() (err error) {
-			a.Margin, err = j.Margin(ctx, design, v)
-			return err
-		},
-		func() (err error) {
-			a.Sites, err = j.Sites(ctx, design, v, sites, work)
-			return err
-		},
-	}
-	if err := parallel.All(ctx, o.Workers, tasks...); err != nil {
-		return nil, err
-	}
-	a.AsStated = a.asStated
-	if !a.AsStated.MissesNothing() {
-		relays = 0
-	}
-	if a.Deaths, err = j.Deaths(ctx, design, v, relays, work); err != nil {
-		return nil, err
-	}
-	if o.Simulate && a.LinkMarginDB != nil && (a.Beyond != nil || a.IsUndecided) {
-		err = a.simulate(ctx, design, o)
-	}
-	return a, err
-}
-
-func (a *Robustness) simulate(ctx context.Context, design *scenario.Scenario, o RobustnessOptions) error {
-	lossDB := *a.LinkMarginDB
-	if a.IsUndecided { // the first question is whether the stated site will do
-		lossDB = 0
-	}
-	weakened, err := design.With(override.Weaker(design, lossDB))
-	if err != nil {
+	sites := cmp.Or(o.Sites, defaultSites(s))
+	relays := min(cmp.Or(o.Relays, DefaultRelays(s)), len(RelaysByImportance(s.Network)))
+	d.totalTrials = sites + relays + 1
+	r := &Robustness{Variant: v, VariantKey: override.VariantKeys[v]}
+	findMargin := func() (err error) {
+		r.Margin, err = d.linkMargin(ctx)
 		return err
 	}
-	// A figure at its limit is never decided, so the budget is what sets the time.
-	options := ConfirmOptions{
-		Seed: o.Seed, Workers: o.Workers, Budget: montecarlo.FocusBudget(design), Progress: o.Progress,
+	trySites := func() (err error) {
+		r.Sites, err = d.tryPlausibleSites(ctx, sites)
+		return err
 	}
-	a.AtTheMargin, err = Confirm(ctx, weakened, a.Variant, options)
-	return err
+	if err := parallel.All(ctx, o.Workers, findMargin, trySites); err != nil {
+		return nil, err
+	}
+	r.AsStated = r.unchanged
+	if !r.AsStated.MissesNothing() {
+		relays = 0
+	}
+	if r.Deaths, err = d.tryDeadRelays(ctx, relays); err != nil {
+		return nil, err
+	}
+	if o.Simulate && r.LinkMarginDB != nil && (r.Beyond != nil || r.IsUndecided) {
+		r.AtTheMargin, err = d.simulateAt(ctx, r.Margin)
+	}
+	return r, err
+}
+
+// LinkMargin finds the same link margin as [RobustnessOf], and nothing else.
+func LinkMargin(ctx context.Context, s *scenario.Scenario, v wcb.Variant, seed uint64) (*Margin, error) {
+	d, err := deploy(ctx, s, v, RobustnessOptions{Seed: seed})
+	if err != nil {
+		return nil, err
+	}
+	return d.linkMargin(ctx)
+}
+
+// deployment is one variant of a design, ready to be tried on changed sites.
+type deployment struct {
+	RobustnessOptions
+	judge    *SiteJudge
+	scenario *scenario.Scenario // as the caller gave it
+	design   *scenario.Scenario // from AsDeployed
+	variant  wcb.Variant
+	// These count trials for Progress.
+	doneTrials  atomic.Int64
+	totalTrials int
+}
+
+func deploy(ctx context.Context, s *scenario.Scenario, v wcb.Variant, o RobustnessOptions) (d *deployment, err error) {
+	d = &deployment{RobustnessOptions: o, scenario: s, variant: v}
+	if d.judge, err = newSiteJudge(ctx, s, o); err == nil {
+		d.design, err = AsDeployed(s)
+	}
+	return d, err
+}
+
+// tryEach returns count trials, which it runs in parallel. Trial i is on the site after change(i).
+func (d *deployment) tryEach(
+	ctx context.Context, count int, effort Effort, change func(i int) scenario.Setting,
+) ([]*Trial, error) {
+	trials := make([]*Trial, count)
+	return trials, parallel.Each(ctx, count, d.Workers, func(i int) (err error) {
+		trials[i], err = d.judge.Try(ctx, d.design, d.variant, effort, change(i))
+		if d.Progress != nil {
+			d.Progress(int(d.doneTrials.Add(1)), d.totalTrials)
+		}
+		return err
+	})
+}
+
+// simulateAt simulates the design with all links weaker by a margin.
+func (d *deployment) simulateAt(ctx context.Context, m *Margin) (*Confirmation, error) {
+	lossDB := *m.LinkMarginDB
+	if m.IsUndecided { // the first question is then whether the unchanged site meets the requirements
+		lossDB = 0
+	}
+	weakened, err := d.design.With(override.Weaker(d.design, lossDB))
+	if err != nil {
+		return nil, err
+	}
+	// A figure that is right at its limit is never decided, so the budget sets how long this takes.
+	return Confirm(ctx, weakened, d.variant, ConfirmOptions{
+		Seed: d.Seed, Workers: d.Workers, Budget: montecarlo.FocusBudget(d.design), Progress: d.Progress,
+	})
 }

@@ -1,169 +1,191 @@
 package assess
 
 import (
+	"cmp"
 	"context"
+	"math"
 	"slices"
 	"time"
 
+	"github.com/wcbplan/wcbplan/internal/bound"
 	"github.com/wcbplan/wcbplan/internal/memo"
-
 	"github.com/wcbplan/wcbplan/internal/override"
-
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// This part of the package asks whether a design still meets its requirements on a site that
-// differs from its description: with weaker links, with other links, or without a relay.
-//
-// The design stays as it is, windows included, since nodes are not set up anew when links move.
-
-// Effort is how many isolated floods a judgement takes.
+// Effort sets the time and the precision of a trial. The formulas need the loss of each slot type, which
+// they measure by simulating single floods, and the effort says how many.
 type Effort int
 
-// The degrees of care.
+// The levels of effort.
 const (
-	RoughEffort     Effort = iota // shows only a gross miss
-	ScreeningEffort               // as many as screening takes
-	FullEffort                    // all that "wcbplan model" takes, which gives its figures
-	FullNearALimit                // quick, and then full near a limit
-	FullUnlessMet                 // like Careful, but only where a quick trial is not met
+	RoughEffort     Effort = iota // 300 floods, which show only a gross miss; the control error is not judged
+	ScreeningEffort               // as many floods as [ScreeningFloods] returns
+	FullEffort                    // the default of [model.Options], which gives the figures of "wcbplan model"
+
+	fullNearALimit // screening, and then full effort if a figure is near its limit
+	fullUnlessMet  // the same, unless the screening meets every requirement
 )
 
-// SiteJudge tries designs that share their events and their requirements. It is safe for concurrent use.
-type SiteJudge struct {
-	seed   uint64
-	floods int
-	// like has the events, so that no plant need run again.
-	like *model.Result
-	// unstable is by latency, which is all that the loops of its designs differ in.
-	unstable memo.Table[time.Duration, bool]
-	// sharedSolver, if set, solves sharedSite in place of the unchanged design.
-	sharedSolver *model.Solver
-	sharedSite   *scenario.Scenario
+const roughFloods = 300
+
+// ControlRuns is the number of simulated runs whose mean gives the control error (IAE) of a trial.
+const ControlRuns = 4
+
+// ScreeningFloods returns the number of floods for a quick judgement of a scenario.
+//
+// If none of n floods is lost, the loss of a slot is bounded by 3/n, and that of two slots in a row by
+// (3/n)². The number is chosen so that this bound, summed over the controller, the sensors and the
+// actuators, is a tenth of the failure limit. It is raised to a minimum of 500 to 4000, and then
+// capped at 100,000; both are lower on a large site.
+func ScreeningFloods(s *scenario.Scenario) int {
+	const maxFloods, maxNodeFloods = 100_000, 2_000_000
+	minFloods := min(max(300_000/float64(len(s.Network.IDs)), 500), 4000)
+	roles := s.Network.Roles
+	loopNodes := float64(1 + len(roles.Sensors) + len(roles.Actuators))
+	floods := bound.RuleOfThree * math.Sqrt(10*loopNodes/cmp.Or(s.Requirements.MaxFailure, 1))
+	return min(int(min(max(floods, minFloods), maxFloods)), maxNodeFloods/len(s.Network.IDs))
 }
 
-// NewSiteJudge takes the scenario's events. One whose plant diverges gives an [*etc.DivergedError].
-func NewSiteJudge(ctx context.Context, s *scenario.Scenario, seed uint64) (*SiteJudge, error) {
-	return newSiteJudge(ctx, s, seed, nil)
-}
-
-func newSiteJudge(ctx context.Context, s *scenario.Scenario, seed uint64, like *model.Result) (*SiteJudge, error) {
-	err := CheckSite(s)
-	if err != nil {
-		return nil, err
+// CheckSite returns an error unless a scenario has what a [SiteJudge] and [RobustnessOf] need:
+// links that can be changed, and requirements to judge.
+func CheckSite(s *scenario.Scenario) error {
+	if s.Network.Model == scenario.Bernoulli {
+		return s.Fault("network", "has fixed losses that do not depend on its links, so other links cannot be tried; "+
+			"give links or positions, and a channel other than bernoulli")
 	}
-	if like == nil {
-		like, err = model.Solve(ctx, s, model.Options{Seed: seed, Floods: glanceFloods})
-	}
-	return &SiteJudge{seed: seed, floods: ScreeningFloods(s), like: like}, err
+	return CheckRequirements(s)
 }
 
-const glanceFloods = 300
-
-// AsDeployed returns a design whose windows no longer follow its hop counts, with the losses of
-// its topology and no node that fails during a run.
+// AsDeployed returns the scenario as a design that is ready for trials on changed sites. Its windows
+// are fixed, so they do not follow the hop counts. Its losses and radio-on times come from the links, not
+// from measurements, and no node fails during a run.
 func AsDeployed(s *scenario.Scenario) (*scenario.Scenario, error) {
-	settings := slices.Concat(override.Unstated(), override.Windows(s))
+	return followingItsLinks(s, override.Windows(s)...)
+}
+
+// followingItsLinks applies some settings, and removes the measurements and node failures from a scenario.
+func followingItsLinks(s *scenario.Scenario, more ...scenario.Setting) (*scenario.Scenario, error) {
+	settings := append(override.Unstated(), more...)
 	if len(s.Network.Failures) > 0 {
 		settings = append(settings, override.Set("network.failures", "null"))
 	}
 	return s.With(append(settings, scenario.AllowOutOfReach())...)
 }
 
-// Try judges a variant of a design after some changes to its site.
+// SiteJudge judges designs by the formulas, on sites that differ from the scenario's. All its designs
+// must have that scenario's plant, epoch and sensors, because they share its events. It is safe for
+// concurrent use.
+type SiteJudge struct {
+	seed            uint64
+	screeningFloods int
+	// events is the result from which every trial takes its events, so that the plant runs only once.
+	events *model.Result
+	// sharedSolver, if set, solves an unchanged site at full effort. It may already know that site's floods.
+	sharedSolver *model.Solver
+	// unstable remembers whether the loop is unstable, by latency. The designs' loops differ in nothing else.
+	unstable memo.Table[time.Duration, bool]
+}
+
+// NewSiteJudge returns a judge for a scenario that passes [CheckSite]. It runs the plant to find the
+// events, and returns an [*etc.DivergedError] if the plant diverges.
+func NewSiteJudge(ctx context.Context, s *scenario.Scenario, seed uint64) (*SiteJudge, error) {
+	return newSiteJudge(ctx, s, RobustnessOptions{Seed: seed})
+}
+
+func newSiteJudge(ctx context.Context, s *scenario.Scenario, o RobustnessOptions) (j *SiteJudge, err error) {
+	if err := CheckSite(s); err != nil {
+		return nil, err
+	}
+	j = &SiteJudge{seed: o.Seed, screeningFloods: ScreeningFloods(s), events: o.Solved, sharedSolver: o.Solver}
+	if j.events == nil {
+		j.events, err = model.Solve(ctx, s, model.Options{Seed: o.Seed, Floods: roughFloods})
+	}
+	return j, err
+}
+
+// Try judges one variant of a design, after applying some changes to its site.
 func (j *SiteJudge) Try(
-	ctx context.Context, design *scenario.Scenario, v wcb.Variant, care Effort, changes ...scenario.Setting,
+	ctx context.Context, design *scenario.Scenario, v wcb.Variant, effort Effort, changes ...scenario.Setting,
 ) (*Trial, error) {
-	trials, err := j.TryVariants(ctx, design, []wcb.Variant{v}, care, changes...)
+	trials, err := j.TryVariants(ctx, design, []wcb.Variant{v}, effort, changes...)
 	return trials[v], err
 }
 
-// TryVariants is like [SiteJudge.Try] for several, which share their floods. It returns them by variant.
+// TryVariants is like [SiteJudge.Try] for several variants, and measures the floods only once.
+// The trials are indexed by variant.
 func (j *SiteJudge) TryVariants(
-	ctx context.Context, design *scenario.Scenario, variants []wcb.Variant, care Effort, changes ...scenario.Setting,
+	ctx context.Context, design *scenario.Scenario, variants []wcb.Variant, effort Effort, changes ...scenario.Setting,
 ) (trials [2]*Trial, err error) {
 	s, err := design.With(append(slices.Clip(changes), scenario.AllowOutOfReach())...)
 	if err != nil {
 		return trials, err
 	}
-	if cut := DisconnectedTrial(s.Network); cut != nil {
-		return [2]*Trial{cut, cut}, nil
+	if disconnected := DisconnectedTrial(s.Network); disconnected != nil {
+		return [2]*Trial{disconnected, disconnected}, nil
 	}
-	floods := j.floods
-	switch care {
-	case RoughEffort:
-		floods = glanceFloods
-	case FullEffort:
-		floods = 0
-	}
-	var m *model.Result
-	if j.sharedSolver != nil && care == FullEffort && len(changes) == 0 {
-		m, err = j.sharedSolver.SolveLike(ctx, j.sharedSite, j.like)
-	} else {
-		m, err = j.solve(ctx, s, floods)
-	}
-	if err != nil {
-		return trials, err
-	}
-	needsMore := func(v wcb.Variant) bool {
+	m, err := j.solver(effort, len(changes) > 0).SolveLike(ctx, s, j.events)
+	needsFullEffort := func(v wcb.Variant) bool {
 		t := newTrial(s, m, v, nil)
-		return t.NearALimit() && (care == FullNearALimit || care == FullUnlessMet && !t.IsMet())
+		return t.NearALimit() && (effort == fullNearALimit || effort == fullUnlessMet && !t.IsMet())
 	}
-	if slices.ContainsFunc(variants, needsMore) {
-		if m, err = j.solve(ctx, s, 0); err != nil {
-			return trials, err
-		}
+	if err == nil && slices.ContainsFunc(variants, needsFullEffort) {
+		m, err = j.solver(FullEffort, len(changes) > 0).SolveLike(ctx, s, j.events)
 	}
 	for _, v := range variants {
-		trials[v] = newTrial(s, m, v, nil)
-		if j.isUnstable(s, v) {
-			trials[v].markUnstable()
-		} else if care != RoughEffort && s.Requirements.MaxIAE > 0 {
-			if trials[v], err = j.withControl(ctx, s, m, v); err != nil {
-				return trials, err
+		if err == nil {
+			trials[v], err = j.trialOf(ctx, s, m, v, effort)
+		}
+	}
+	return trials, err
+}
+
+// solver returns a solver with the floods of an effort. A changed site shares its floods with no
+// other, so it always gets a new one.
+func (j *SiteJudge) solver(effort Effort, siteIsChanged bool) *model.Solver {
+	options := model.Options{Seed: j.seed}
+	switch {
+	case effort == RoughEffort:
+		options.Floods = roughFloods
+	case effort != FullEffort:
+		options.Floods = j.screeningFloods
+	case j.sharedSolver != nil && !siteIsChanged:
+		return j.sharedSolver
+	}
+	return model.NewSolver(options)
+}
+
+// trialOf judges a variant from the formulas' result m for the site s. It adds the stability of the loop,
+// and simulates the control error, which the formulas give only for a perfect network.
+func (j *SiteJudge) trialOf(
+	ctx context.Context, s *scenario.Scenario, m *model.Result, v wcb.Variant, effort Effort,
+) (*Trial, error) {
+	t := newTrial(s, m, v, nil)
+	unstable, _ := j.unstable.Get(latencyOf(s, v), func() (bool, error) { return CheckLoopStability(s, v) != nil, nil })
+	if !unstable && effort != RoughEffort && s.Requirements.MaxIAE > 0 {
+		iae, err := montecarlo.RunVariant(ctx, s, v, montecarlo.Options{Runs: ControlRuns, Seed: j.seed, Workers: 1})
+		switch {
+		case err == nil:
+			t = newTrial(s, m, v, Exactly(iae))
+		case IsDivergence(err):
+			unstable = true
+		default:
+			return nil, err
+		}
+	}
+	if unstable { // the other figures mean nothing beside a plant that diverges
+		t.Misses, t.Requirements = append([]string{Stability}, t.Misses...), nil
+	}
+	if effort == FullEffort {
+		t.NodeLifetimeDays = map[string]float64{}
+		for node, id := range s.Network.IDs {
+			if energy, onBattery := m.EnergyOf(s, v, node); onBattery {
+				t.NodeLifetimeDays[id] = energy.LifetimeDays
 			}
 		}
-		if care == FullEffort {
-			trials[v].NodeLifetimeDays = nodeLives(s, m, v)
-		}
 	}
-	return trials, nil
-}
-
-func (j *SiteJudge) isUnstable(s *scenario.Scenario, v wcb.Variant) bool {
-	latency := s.Protocol.Latency(v, len(s.Network.Roles.Sensors), 0)
-	unstable, _ := j.unstable.Get(latency, func() (bool, error) { return CheckLoopStability(s, v) != nil, nil })
-	return unstable
-}
-
-func nodeLives(s *scenario.Scenario, m *model.Result, v wcb.Variant) map[string]float64 {
-	days := map[string]float64{}
-	for node, id := range s.Network.IDs {
-		if e, onBattery := m.EnergyOf(s, v, node); onBattery {
-			days[id] = e.LifetimeDays
-		}
-	}
-	return days
-}
-
-// solve takes a new solver, as no two sites share their floods.
-func (j *SiteJudge) solve(ctx context.Context, s *scenario.Scenario, floods int) (*model.Result, error) {
-	return model.NewSolver(model.Options{Seed: j.seed, Floods: floods}).SolveLike(ctx, s, j.like)
-}
-
-// ControlRuns is how many runs give the IAE of a trial.
-const ControlRuns = 4
-
-// withControl simulates the IAE, since the formulas have it only for a perfect network.
-func (j *SiteJudge) withControl(ctx context.Context, s *scenario.Scenario, m *model.Result, v wcb.Variant) (*Trial, error) {
-	iae, err := montecarlo.RunVariant(ctx, s, v, montecarlo.Options{Runs: ControlRuns, Seed: j.seed, Workers: 1})
-	if IsDivergence(err) {
-		t := newTrial(s, m, v, nil)
-		t.markUnstable()
-		return t, nil
-	}
-	return newTrial(s, m, v, Exactly(iae)), err
+	return t, nil
 }

@@ -4,164 +4,72 @@ import (
 	"cmp"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/wcbplan/wcbplan/floodcore"
 	"github.com/wcbplan/wcbplan/internal/bound"
 	"github.com/wcbplan/wcbplan/internal/human"
-
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// What a site can miss besides the scenario's own requirements.
+// These keys appear in [Trial.Misses] beside those of the scenario's requirements.
 const (
-	Connection = "connection"
-	Stability  = "stability"
+	Connection = "connection" // no path joins some sensor or actuator to the controller
+	Stability  = "stability"  // the plant diverges
 )
 
-// Trial is one variant of a design on one site, by the formulas.
+// Trial is what the formulas say about one variant of a design on one site. It is judged by the
+// scenario's [WorkingLimits].
 type Trial struct {
-	// Misses has the keys of the missed requirements, the worst first; or Connection, or Stability.
+	// Misses holds the keys of the missed requirements, the worst first. It starts with [Connection]
+	// or [Stability] if the design lacks that.
 	Misses []string `json:"misses"`
-	// Undecided has the keys of those that are too near their limits to tell, or only bounded above them.
+	// Undecided holds the keys of the requirements that are neither met nor missed, the worst first.
+	// Their figures are too near the limit to tell, or only an upper bound is beyond it.
 	Undecided []string `json:"undecided,omitempty"`
-	// CutOff has the sensors and actuators that no path joins to the controller.
+	// CutOff holds the ids of the sensors and actuators that no path joins to the controller. If there
+	// are any, the failure probabilities are 1 and the other figures are left out.
 	CutOff []string `json:"cut_off,omitempty"`
-	// Failure is 1 on a site that is cut apart, and the other figures are left out.
-	Failure      float64       `json:"failure"`
-	FailureSeen  float64       `json:"failure_from_losses_seen"` // Failure adds a bound for unseen ones
-	LifetimeDays float64       `json:"lifetime_days,omitempty"`
-	WorstNode    string        `json:"worst_node,omitempty"`
+	// Failure is the end-to-end failure probability, with an upper bound for losses too rare to measure.
+	Failure float64 `json:"failure"`
+	// FailureSeen is the same from the measured losses alone.
+	FailureSeen float64 `json:"failure_from_losses_seen"`
+	// LifetimeDays is the battery life of WorstNode, the node that runs out first.
+	LifetimeDays float64 `json:"lifetime_days,omitempty"`
+	WorstNode    string  `json:"worst_node,omitempty"`
+	// Requirements is nil if nodes are cut off or the plant diverges.
 	Requirements []Requirement `json:"-"`
-	CurrentMA    float64       `json:"-"`
-	// MainLoss is what [MainLoss] says of the failure.
+	// CurrentMA is the mean current of the nodes on batteries.
+	CurrentMA float64 `json:"-"`
+	// MainLoss is the phrase that the function [MainLoss] returns for this site.
 	MainLoss string `json:"-"`
-	// NodeLifetimeDays has each node on a battery, by id. Only a [FullEffort] trial has it.
+	// NodeLifetimeDays holds the life of each node on a battery, by id. Only a [FullEffort] trial has it.
 	NodeLifetimeDays map[string]float64 `json:"-"`
 }
 
-// Status is that of the design as a whole.
-func (t *Trial) Status() Status {
-	switch {
-	case len(t.Misses) > 0:
-		return Missed
-	case len(t.Undecided) > 0:
-		return Undecided
+// newTrial judges a variant from the formulas' result. It judges the control error only if iae is set.
+func newTrial(s *scenario.Scenario, m *model.Result, v wcb.Variant, iae *montecarlo.Estimate) *Trial {
+	figures, limits, variant := FiguresByFormula(m, v), WorkingLimits(s), m.Of(v)
+	figures.IAESum = iae
+	if iae == nil {
+		limits.MaxIAE = 0
 	}
-	return Met
+	t := &Trial{
+		Misses: []string{}, Requirements: JudgeRequirements(limits, figures), Failure: figures.Failure.Mean,
+		FailureSeen: min(m.FailureSeen.EndToEndOf(v), figures.Failure.Mean), MainLoss: MainLoss(m.Failure, v),
+		LifetimeDays: variant.WorstNode.LifetimeDays, WorstNode: variant.WorstNode.ID, CurrentMA: variant.CurrentMA,
+	}
+	worstFirst := slices.SortedStableFunc(slices.Values(t.Requirements),
+		func(a, b Requirement) int { return cmp.Compare(b.Shortfall(), a.Shortfall()) })
+	t.Misses = append(t.Misses, KeysOf(WithStatus(Missed, worstFirst))...)
+	t.Undecided = KeysOf(WithStatus(Undecided, worstFirst))
+	return t
 }
 
-// IsMet reports whether every requirement is shown to be met.
-func (t *Trial) IsMet() bool { return t.Status() == Met }
-
-// IsUndecided reports whether nothing is shown to be missed, and yet not all is shown to be met.
-func (t *Trial) IsUndecided() bool { return t.Status() == Undecided }
-
-// MissesNothing reports whether the design is met or undecided.
-func (t *Trial) MissesNothing() bool { return t.Status() != Missed }
-
-// KeepsLimits reports whether the figures themselves keep the limits, however narrowly. A failure
-// that is only a bound counts at that bound.
-func (t *Trial) KeepsLimits() bool { return t.keepsLimitsWith(t.Failure) }
-
-// MayKeepLimits is like [Trial.KeepsLimits], but counts only the losses that floods showed.
-func (t *Trial) MayKeepLimits() bool { return t.keepsLimitsWith(t.FailureSeen) }
-
-func (t *Trial) keepsLimitsWith(failure float64) bool {
-	return t.MissesNothing() && !slices.ContainsFunc(t.Requirements, func(r Requirement) bool {
-		if r.Key == MaxFailure {
-			return r.Excess(failure) > 1
-		}
-		return r.Status != Met && r.Excess(r.Figure.Mean) > 1
-	})
-}
-
-// firstInDoubt is the key of the worst miss, or else of the worst undecided requirement.
-func (t *Trial) firstInDoubt() string { return slices.Concat(t.Misses, t.Undecided)[0] }
-
-// IsBound reports whether Failure rests mostly on floods that were never seen to fail.
-func (t *Trial) IsBound() bool { return bound.Matters(t.Failure, t.FailureSeen) }
-
-// Shortfall is above 0 by how far the worst requirement is missed, and below by how far all are kept.
-func (t *Trial) Shortfall() float64 {
-	if t.Requirements == nil {
-		return math.Inf(1)
-	}
-	worst := math.Inf(-1)
-	for _, r := range t.Requirements {
-		worst = max(worst, r.Shortfall())
-	}
-	return worst
-}
-
-// Why says what is missed, or else what is undecided, with the figures.
-func (t *Trial) Why() string {
-	const mostNamed = 6
-	switch {
-	case t.CutOff != nil:
-		return "a connection to " + human.Some(t.CutOff, mostNamed)
-	case slices.Contains(t.Misses, Stability):
-		return StablePlant
-	}
-	if t.Requirements == nil {
-		return strings.Join(t.Misses, " and ")
-	}
-	return DescribeRequirements(WithStatus(t.Status(), t.Requirements))
-}
-
-// Outcome words the trial as the end of a sentence whose subject is the design.
-func (t *Trial) Outcome() string {
-	switch t.Status() {
-	case Missed:
-		return "misses " + t.Why()
-	case Undecided:
-		return "is undecided on " + t.Why()
-	}
-	return "meets the requirements"
-}
-
-// FarOff reports whether a trial at a glance misses by more than its few floods could explain.
-func (t *Trial) FarOff() bool {
-	const seenOften = 0.05
-	factor := map[RequirementKey]float64{
-		MaxFailure: 5, MinLifetime: 1.1, MaxLatency: 1,
-	}
-	return t.Requirements == nil || slices.ContainsFunc(t.Requirements, func(r Requirement) bool {
-		if r.Key != MaxFailure {
-			return r.Status == Missed && r.Excess(r.Figure.Low) > factor[r.Key]
-		}
-		excess := r.Excess(t.FailureSeen)
-		return excess > 100 || t.FailureSeen > seenOften && excess > factor[r.Key]
-	})
-}
-
-// NearALimit reports whether more floods could change the outcome.
-func (t *Trial) NearALimit() bool {
-	doubt := map[RequirementKey]float64{MaxFailure: 2, MinLifetime: 1.005}
-	near := false
-	for _, r := range t.Requirements {
-		atBest := r.Figure.Mean
-		if r.Key == MaxFailure {
-			atBest = t.FailureSeen
-		}
-		factor, isSampled := doubt[r.Key]
-		switch {
-		case r.Status == Undecided:
-			near = true
-		case isSampled && r.Excess(atBest) <= factor:
-			near = near || r.Excess(r.Figure.Mean) > 1/factor
-		case r.Status == Missed:
-			return false
-		}
-	}
-	return near
-}
-
-// DisconnectedTrial returns the trial of a network in which no path joins some sensor or actuator to the
-// controller, and nil for any other.
+// DisconnectedTrial returns the failed trial of a network in which the controller cannot reach some sensor
+// or actuator, or some sensor cannot reach the controller. It returns nil for any other network.
 func DisconnectedTrial(n *scenario.Network) *Trial {
 	if n.ControllerHops == nil {
 		return nil
@@ -179,25 +87,129 @@ func DisconnectedTrial(n *scenario.Network) *Trial {
 	return &Trial{Misses: []string{Connection}, CutOff: ids, Failure: 1, FailureSeen: 1}
 }
 
-func newTrial(s *scenario.Scenario, m *model.Result, v wcb.Variant, iae *montecarlo.Estimate) *Trial {
-	figures, limits, own := FiguresByFormula(m, v), WorkingLimits(s), m.Of(v)
-	if figures.IAESum = iae; iae == nil {
-		limits.MaxIAE = 0
+func (t *Trial) status() Status {
+	switch {
+	case len(t.Misses) > 0:
+		return Missed
+	case len(t.Undecided) > 0:
+		return Undecided
 	}
-	t := &Trial{
-		Misses: []string{}, Requirements: JudgeRequirements(limits, figures), Failure: figures.Failure.Mean,
-		FailureSeen: min(m.FailureSeen.EndToEndOf(v), figures.Failure.Mean), MainLoss: MainLoss(m.Failure, v),
-		LifetimeDays: own.WorstNode.LifetimeDays, WorstNode: own.WorstNode.ID, CurrentMA: own.CurrentMA,
-	}
-	worstFirst := slices.SortedStableFunc(slices.Values(t.Requirements),
-		func(a, b Requirement) int { return cmp.Compare(b.Shortfall(), a.Shortfall()) })
-	t.Misses = append(t.Misses, KeysOf(WithStatus(Missed, worstFirst))...)
-	t.Undecided = KeysOf(WithStatus(Undecided, worstFirst))
-	return t
+	return Met
 }
 
-// markUnstable adds that the plant diverges, beside which the other figures count for nothing.
-func (t *Trial) markUnstable() {
-	t.Misses = append([]string{Stability}, t.Misses...)
-	t.Requirements = nil
+// IsMet reports whether every requirement is shown to be met.
+func (t *Trial) IsMet() bool { return t.status() == Met }
+
+// IsUndecided reports whether no requirement is missed, but at least one is undecided.
+func (t *Trial) IsUndecided() bool { return t.status() == Undecided }
+
+// MissesNothing reports whether every requirement is met or undecided.
+func (t *Trial) MissesNothing() bool { return t.status() != Missed }
+
+// Holds is another name for [Trial.MissesNothing].
+func (t *Trial) Holds() bool { return t.MissesNothing() }
+
+// IsBound reports whether Failure is mostly an upper bound for losses that were too rare to measure.
+func (t *Trial) IsBound() bool { return bound.Matters(t.Failure, t.FailureSeen) }
+
+// OnlyBounded reports whether nothing is missed, and Failure is beyond its limit only because of the
+// upper bound for losses that were too rare to measure.
+func (t *Trial) OnlyBounded() bool {
+	return t.MissesNothing() && slices.ContainsFunc(t.Requirements, func(r Requirement) bool {
+		return r.Key == MaxFailure && r.Excess(t.Failure) > 1 && r.Excess(t.FailureSeen) <= 1
+	})
+}
+
+// MayKeepLimits reports whether the figures themselves are within their limits, however narrowly,
+// if the failure probability is taken as FailureSeen.
+func (t *Trial) MayKeepLimits() bool { return t.withinLimitsAt(t.FailureSeen) }
+
+// withinLimits is like [Trial.MayKeepLimits], but takes the failure probability with its upper bound.
+func (t *Trial) withinLimits() bool { return t.withinLimitsAt(t.Failure) }
+
+func (t *Trial) withinLimitsAt(failure float64) bool {
+	return t.MissesNothing() && !slices.ContainsFunc(t.Requirements, func(r Requirement) bool {
+		if r.Key == MaxFailure {
+			return r.Excess(failure) > 1
+		}
+		return r.Status != Met && r.Excess(r.Figure.Mean) > 1
+	})
+}
+
+// Shortfall returns the largest [Requirement.Shortfall]. It is below 0 if every figure is within its
+// limit, and +Inf if nodes are cut off or the plant diverges.
+func (t *Trial) Shortfall() float64 {
+	if t.Requirements == nil {
+		return math.Inf(1)
+	}
+	worst := math.Inf(-1)
+	for _, r := range t.Requirements {
+		worst = max(worst, r.Shortfall())
+	}
+	return worst
+}
+
+// FarOff reports whether a [RoughEffort] trial misses by more than its few floods could explain, so
+// that a trial with more effort would be wasted.
+func (t *Trial) FarOff() bool {
+	// A failure probability above commonFailure is measured well enough for the smaller factor.
+	const commonFailure, rareFailureFactor = 0.05, 100
+	factor := map[RequirementKey]float64{MaxFailure: 5, MinLifetime: 1.1, MaxLatency: 1}
+	return t.Requirements == nil || slices.ContainsFunc(t.Requirements, func(r Requirement) bool {
+		if r.Key != MaxFailure {
+			return r.Status == Missed && r.Excess(r.Figure.Low) > factor[r.Key]
+		}
+		excess := r.Excess(t.FailureSeen)
+		return excess > rareFailureFactor || t.FailureSeen > commonFailure && excess > factor[r.Key]
+	})
+}
+
+// NearALimit reports whether more floods could change the outcome. That is so if no requirement is clearly
+// missed, and one is undecided or close to its limit: within a factor of 2 for the failure
+// probability, or 0.5 % for the battery life.
+func (t *Trial) NearALimit() bool {
+	nearFactor := map[RequirementKey]float64{MaxFailure: 2, MinLifetime: 1.005}
+	near := false
+	for _, r := range t.Requirements {
+		atBest := r.Figure.Mean
+		if r.Key == MaxFailure {
+			atBest = t.FailureSeen
+		}
+		factor, dependsOnFloods := nearFactor[r.Key]
+		switch {
+		case r.Status == Undecided:
+			near = true
+		case dependsOnFloods && r.Excess(atBest) <= factor:
+			near = near || r.Excess(r.Figure.Mean) > 1/factor
+		case r.Status == Missed:
+			return false
+		}
+	}
+	return near
+}
+
+// Why names what is missed, with the figures, in a phrase that can follow the word "misses". If
+// nothing is missed it names the undecided requirements, and if there are none it names them all.
+func (t *Trial) Why() string {
+	const maxNamed = 6
+	switch {
+	case t.CutOff != nil:
+		return "a connection to " + human.Some(t.CutOff, maxNamed)
+	case slices.Contains(t.Misses, Stability):
+		return StablePlant
+	case t.Requirements == nil:
+		return joinWithAnd(t.Misses)
+	}
+	return DescribeRequirements(WithStatus(t.status(), t.Requirements))
+}
+
+// Outcome completes a sentence whose subject is the design, as in "meets the requirements".
+func (t *Trial) Outcome() string {
+	switch t.status() {
+	case Missed:
+		return "misses " + t.Why()
+	case Undecided:
+		return "may or may not meet " + t.Why()
+	}
+	return "meets the requirements"
 }

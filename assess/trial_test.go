@@ -1,10 +1,13 @@
 package assess
 
 import (
+	"math"
+	"slices"
 	"testing"
 
 	"github.com/wcbplan/wcbplan/internal/testkit"
 	"github.com/wcbplan/wcbplan/model"
+	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
@@ -15,13 +18,14 @@ func TestWhatATrialSaysOfItsFigures(t *testing.T) {
 		failure, seen, lifeDays, latencyMs float64
 		want                               answers
 	}{
-		"well within":            {1e-3, 1e-3, 200, 50, answers{met: true, missesNothing: true, keeps: true, mayKeep: true}},
+		"well within":            {1e-3, 1e-3, 200, 50, answers{true, true, true, true, false, false}},
 		"met with little room":   {0.012, 0.012, 200, 50, answers{true, true, true, true, true, false}},
 		"just within":            {0.018, 0.018, 200, 50, answers{false, true, true, true, true, false}},
 		"just beyond":            {0.022, 0.022, 200, 50, answers{missesNothing: true, near: true}},
 		"a bound beyond":         {0.5, 0, 200, 50, answers{missesNothing: true, mayKeep: true, near: true}},
 		"narrowly missed":        {0.035, 0.035, 200, 50, answers{near: true}},
 		"missed":                 {0.08, 0.08, 200, 50, answers{}},
+		"a bound far beyond":     {0.5, 0.06, 200, 50, answers{}},
 		"far off":                {0.2, 0.2, 200, 50, answers{farOff: true}},
 		"life just within":       {1e-3, 1e-3, 100.5, 50, answers{false, true, true, true, true, false}},
 		"life just short":        {1e-3, 1e-3, 99.5, 50, answers{missesNothing: true, near: true}},
@@ -34,7 +38,7 @@ func TestWhatATrialSaysOfItsFigures(t *testing.T) {
 		m.Periodic.WorstNode.LifetimeDays, m.Periodic.LatencyMs = c.lifeDays, c.latencyMs
 		trial := newTrial(s, m, wcb.Periodic, nil)
 		got := answers{
-			trial.IsMet(), trial.MissesNothing(), trial.KeepsLimits(), trial.MayKeepLimits(), trial.NearALimit(),
+			trial.IsMet(), trial.MissesNothing(), trial.withinLimits(), trial.MayKeepLimits(), trial.NearALimit(),
 			trial.FarOff(),
 		}
 		if got != c.want {
@@ -43,27 +47,65 @@ func TestWhatATrialSaysOfItsFigures(t *testing.T) {
 	}
 }
 
-func TestTheMainLossIsTheLargest(t *testing.T) {
-	for want, f := range map[string]model.Failure{
-		"readings lost in spite of recovery": {Collection: 0.3, Actuation: 0.1, EndToEndPeriodic: 0.4, EndToEnd: 0.6},
-		"lost commands":                      {Collection: 0.2, Actuation: 0.3, EndToEndPeriodic: 0.5, EndToEnd: 0.6},
-		"nodes that sleep through the event": {Collection: 0.2, Actuation: 0.1, EndToEndPeriodic: 0.3, EndToEnd: 0.6},
-	} {
-		if got := MainLoss(f, wcb.EventTriggered); got != want {
-			t.Errorf("%+v gives %q", f, got)
+// Below a failure of 0.05, a few floods can be wrong by a factor of up to 100.
+func TestARareFailureIsFarOffOnlyByAHundredTimes(t *testing.T) {
+	s := testkit.Bernoulli(t, "1", "requirements.max_failure", "1e-4")
+	for failure, want := range map[float64]bool{0.009: false, 0.011: true} {
+		if got := newTrial(s, formulas(failure, failure), wcb.Periodic, nil).FarOff(); got != want {
+			t.Errorf("a failure of %v gives %v", failure, got)
 		}
 	}
 }
 
-// The link C–S is the weakest of all, but the path through R does without it.
-func TestTheWeakestHopIsOneThatTheLoopNeeds(t *testing.T) {
-	n := testkit.Parse(t, `{version: 1, epoch: 10s, network: {controller: C, sensors: [S], actuators: [R], links: [
-		{src: C, dst: S, prr: 0.2}, {src: S, dst: C, prr: 0.2}, {src: C, dst: R, prr: 0.9}, {src: R, dst: C, prr: 0.9},
-		{src: R, dst: S, prr: 0.8}, {src: S, dst: R, prr: 0.6}]}}`).Network
-	if hop, found := WeakestHop(n); !found || n.IDs[hop.From]+n.IDs[hop.To] != "SR" {
-		t.Errorf("%+v, %v", hop, found)
+func TestATrialNamesTheWorstRequirementFirst(t *testing.T) {
+	// The life of 100 days falls short by ln 2, and the failure by ln(10)/10.
+	s := testkit.Bernoulli(t, "1", "requirements", "{max_failure: 0.01, min_lifetime: 200d}")
+	trial := newTrial(s, formulas(0.1, 0.1), wcb.Periodic, nil)
+	if !slices.Equal(trial.Misses, []string{"min_lifetime", "max_failure"}) {
+		t.Error(trial.Misses)
 	}
-	if hop, found := WeakestHop(testkit.Bernoulli(t, "1").Network); found {
-		t.Errorf("a network with no links has %+v", hop)
+	testkit.Near(t, "shortfall", trial.Shortfall(), math.Ln2, 1e-12)
+	testkit.Near(t, "shortfall of the failure", trial.Requirements[0].Shortfall(), math.Ln10/10, 1e-12)
+	for want, trial := range map[string]*Trial{
+		"misses the failure limit (0.1 against 0.01) and the required battery life (100 days against 200 days)": trial,
+
+		"may or may not meet the failure limit (0.009 against 0.01)": failingTrial(t, 0.009),
+		"meets the requirements":                                     failingTrial(t, 0.001),
+		"misses epoch":                                               {Misses: []string{"epoch"}},
+	} {
+		if got := trial.Outcome(); got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
+
+func TestWhenATrialHasOnlyABound(t *testing.T) {
+	s := testkit.Bernoulli(t, "1", "requirements", "{max_failure: 0.01, max_latency: 1s}")
+	for _, c := range []struct {
+		failure, seen               float64
+		isBound, onlyBounded, holds bool
+	}{
+		{0.1, 0, true, true, true}, {0.001, 0, true, false, true}, {0.011, 0.011, false, false, true},
+		{0.1, 0.1, false, false, false},
+	} {
+		trial := newTrial(s, formulas(c.failure, c.seen), wcb.Periodic, nil)
+		if trial.IsBound() != c.isBound || trial.OnlyBounded() != c.onlyBounded || trial.Holds() != c.holds {
+			t.Errorf("%+v: got %v, %v, %v", c, trial.IsBound(), trial.OnlyBounded(), trial.Holds())
+		}
+	}
+}
+
+// The node mute hears the controller and cannot answer. The nodes deaf and lost hear nothing.
+// The actuator A need not answer, and a node with two roles is named once.
+func TestNodesThatAreCutOffAreNamed(t *testing.T) {
+	s := testkit.Must(testkit.Parse(t, chain).With(scenario.AllowOutOfReach(), scenario.Set("network", `{
+		symmetric: false, controller: C, sensors: [S, mute, deaf], actuators: [deaf, A, lost], links: [
+		{src: C, dst: S, prr: 1}, {src: S, dst: C, prr: 1}, {src: C, dst: mute, prr: 1}, {src: deaf, dst: C, prr: 1},
+		{src: C, dst: A, prr: 1}, {src: lost, dst: deaf, prr: 1}]}`)))
+	if got := DisconnectedTrial(s.Network); got == nil || got.Why() != "a connection to mute, deaf, lost" {
+		t.Errorf("%+v", got)
+	}
+	if got := DisconnectedTrial(testkit.Parse(t, chain).Network); got != nil {
+		t.Errorf("%+v", got)
 	}
 }

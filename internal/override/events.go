@@ -9,14 +9,15 @@ import (
 	"github.com/wcbplan/wcbplan/scenario"
 )
 
-// WithoutPlant replaces a plant, bursts or replayed times by an event rate.
+// WithoutPlant makes events occur independently in a share of the epochs, from 0 to 1. It replaces the
+// scenario's plant, bursts or replayed times.
 func WithoutPlant(rate float64) []scenario.Setting {
 	return []scenario.Setting{Set("event_rate", rate), Set("events.burst_length", "null")}
 }
 
-// SameEventsInAnHour is like [WithoutPlant], but states the mean time between events that gives
-// the rate at the scenario's epoch. Another epoch then has as many events in an hour. A rate
-// of 0 or 1 stands for no such time, and is stated as it is.
+// SameEventsInAnHour is like [WithoutPlant], but sets the mean time between events that gives
+// the rate at the scenario's epoch. The number of events in an hour then stays the same if the epoch is
+// changed. No such time exists for a rate of 0 or 1, which is set as it is.
 func SameEventsInAnHour(s *scenario.Scenario, rate float64) []scenario.Setting {
 	const allDigits = 15
 	interval, exists := meanInterval(s.Protocol.Epoch, rate, allDigits)
@@ -26,7 +27,8 @@ func SameEventsInAnHour(s *scenario.Scenario, rate float64) []scenario.Setting {
 	return []scenario.Setting{Set("events.mean_interval", interval), Set("events.burst_length", "null")}
 }
 
-// meanInterval writes the value of events.mean_interval that gives a rate, if a duration can hold it.
+// meanInterval writes the value of events.mean_interval that gives an event rate. It reports false if
+// that time is too short or too long to be written as a duration.
 func meanInterval(epoch time.Duration, rate float64, digits int) (value string, exists bool) {
 	const shortestS, longestS = 1e-6, 3e9
 	seconds := arrivals.MeanIntervalS(epoch, rate)
@@ -41,10 +43,10 @@ func StatesEventRate(s *scenario.Scenario) bool {
 	return s.Events != nil && s.Events.MeanInterval == 0 && s.Events.Replay == nil
 }
 
-// EventRateWarning is for trying other epochs on a scenario that states event_rate.
+// EventRateWarning returns the warning for a command that varies the epoch while event_rate stays fixed.
 func EventRateWarning(s *scenario.Scenario) string {
-	text := "event_rate is a share of epochs, so halving the epoch doubles the events in an hour; " +
-		"to keep them fixed, give events.mean_interval in its place"
+	text := "event_rate is a share of epochs, so halving the epoch doubles the number of events per hour; " +
+		"to keep that number fixed, give events.mean_interval in its place"
 	if !StatesEventRate(s) {
 		return text
 	}

@@ -1,4 +1,8 @@
-// Package override writes the settings with which one scenario is derived from another.
+// Package override builds the settings that derive one scenario from another, such as the same site with
+// weaker links, without a relay, or with an event rate in place of its plant.
+//
+// A setting gives one key a value, as the flag --set does, and the value "null" removes the key.
+// Pass settings to [scenario.Scenario.With].
 package override
 
 import (
@@ -14,18 +18,19 @@ import (
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// VariantKeys name the variants as scenarios and results do.
+// VariantKeys holds, for each variant, the name that it has in scenario files and in JSON results.
 var VariantKeys = [...]string{wcb.EventTriggered: "event_triggered", wcb.Periodic: "periodic"}
 
-// Set is [scenario.Set] for a number or a text.
+// Set is like [scenario.Set], but also takes a number as the value.
 func Set[T int | float64 | string](key string, value T) scenario.Setting {
 	return scenario.Set(key, fmt.Sprint(value))
 }
 
-// SlotKey is the dotted name of a key of one slot type.
+// SlotKey returns the full name of a key of one slot type, such as "protocol.slots.data.window".
 func SlotKey(t wcb.SlotType, key string) string { return "protocol.slots." + t.String() + "." + key }
 
-// Unstated drops stated losses and radio-on times, so that those of the topology count.
+// Unstated removes the measured losses and radio-on times of every slot type, so that they are
+// computed from the network's links.
 func Unstated() (settings []scenario.Setting) {
 	for t := range wcb.SlotTypes {
 		for _, key := range []string{"pdr", "node_pdr", "radio_on", "radio_on_quiet"} {
@@ -35,12 +40,12 @@ func Unstated() (settings []scenario.Setting) {
 	return settings
 }
 
-// Weaker makes every link weaker than a scenario has it.
+// Weaker makes every link lossDB weaker than it is in the scenario, or stronger if lossDB is below 0.
 func Weaker(s *scenario.Scenario, lossDB float64) scenario.Setting {
 	return Set("network.extra_loss_db", s.Network.ExtraLossDB+lossDB)
 }
 
-// AsStated undoes [Weaker].
+// AsStated undoes [Weaker]: it gives the links the strength that they have in s.
 func AsStated(s *scenario.Scenario) scenario.Setting {
 	if s.Network.ExtraLossDB == 0 {
 		return Set("network.extra_loss_db", "null")
@@ -48,7 +53,7 @@ func AsStated(s *scenario.Scenario) scenario.Setting {
 	return Weaker(s, 0)
 }
 
-// Without leaves more nodes out of a scenario.
+// Without disables some nodes, in addition to those that the scenario already disables.
 func Without(s *scenario.Scenario, ids ...string) scenario.Setting {
 	var quoted []string
 	for _, id := range slices.Concat(s.Network.Disabled, ids) {
@@ -57,17 +62,18 @@ func Without(s *scenario.Scenario, ids ...string) scenario.Setting {
 	return Set("network.disabled", "["+strings.Join(quoted, ", ")+"]")
 }
 
-// WindowMs is the shortest decimal that the timer rounds down to a window.
+// WindowMs returns the number of milliseconds to write in a scenario for a window of whole timer ticks.
+// It is the number with the fewest decimals, at most three, that is rounded down to that window again.
 func WindowMs(window time.Duration) float64 {
 	for unit := time.Millisecond; ; unit /= 10 {
-		if written := (window + unit - 1).Truncate(unit); wcb.WholeTicks(written) == window ||
-			unit == time.Microsecond {
-			return float64(written) / float64(time.Millisecond)
+		roundedUp := (window + unit - 1).Truncate(unit)
+		if wcb.WholeTicks(roundedUp) == window || unit == time.Microsecond {
+			return float64(roundedUp) / float64(time.Millisecond)
 		}
 	}
 }
 
-// Windows states a scenario's windows, so that they no longer follow its hop counts.
+// Windows fixes each window at its present length, so that it does not follow a change of the hop counts.
 func Windows(s *scenario.Scenario) (settings []scenario.Setting) {
 	for t := range wcb.SlotTypes {
 		settings = append(settings, Set(SlotKey(t, "window"), fmt.Sprint(WindowMs(s.Protocol.Slots[t].Window), "ms")))
@@ -75,7 +81,9 @@ func Windows(s *scenario.Scenario) (settings []scenario.Setting) {
 	return settings
 }
 
-// Measured states a scenario's measured losses and radio-on times again.
+// Measured repeats the measured losses and radio-on times of s, so that they hold in a scenario in which
+// later changes have outdated them. The median node's delivery ratio becomes the slot type's pdr, and the
+// nodes that differ from it are listed under node_pdr.
 func Measured(s *scenario.Scenario) (settings []scenario.Setting) {
 	pdr := func(loss float64) string { return FormatValue(1-loss, 14, false) }
 	for t := range wcb.SlotTypes {
@@ -105,7 +113,8 @@ func Measured(s *scenario.Scenario) (settings []scenario.Setting) {
 	return settings
 }
 
-// FormatValue writes a number, or a duration in seconds, to so many digits.
+// FormatValue writes a value for a scenario key, rounded to a number of significant digits. If isDuration
+// is set, v is a time in seconds, and is written with a unit.
 func FormatValue(v float64, digits int, isDuration bool) string {
 	v, _ = strconv.ParseFloat(strconv.FormatFloat(v, 'e', digits-1, 64), 64)
 	switch {
@@ -117,15 +126,15 @@ func FormatValue(v float64, digits int, isDuration bool) string {
 	return strconv.FormatFloat(v, 'g', -1, 64)
 }
 
-// Reason says why a derived scenario is not valid. It leaves out
-// the scenario's path, which may differ between machines.
+// Reason returns the text of the error for a derived scenario that is not valid. It leaves out the
+// scenario's path, which may differ between machines.
 func Reason(err error) string {
-	faults, ok := errors.AsType[*scenario.Error](err)
+	invalid, ok := errors.AsType[*scenario.Error](err)
 	if !ok {
 		return err.Error()
 	}
 	var reasons []string
-	for _, p := range faults.Problems {
+	for _, p := range invalid.Problems {
 		reasons = append(reasons, p.Key+": "+p.Message)
 	}
 	return strings.Join(reasons, "; ")

@@ -9,16 +9,19 @@ import (
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// Check reduces a recommendation to a yes or a no, for a script. The remark is what else a reader
-// should know. An undecided requirement passes, unless the formulas put its figure beyond the
-// limit: then a simulation must confirm the design.
+// Check reduces a recommendation to a yes or a no, for a script. The remark gives the reason, and is
+// empty if every requirement is shown to be met.
+//
+// The check is of the variant that the scenario asks for. If it asks for none, either variant may
+// pass. An undecided requirement passes, unless the formulas put its figure beyond the limit. In
+// that case Check calls [Confirm], and passes only if the simulation meets every requirement.
 func (r *Recommendation) Check(
 	ctx context.Context, s *scenario.Scenario, o ConfirmOptions,
 ) (passes bool, remark string, err error) {
 	if r.Missed {
 		return false, "a requirement is missed, or the design does not work", nil
 	}
-	variants := []wcb.Variant{r.Shown, other(r.Shown)}
+	variants := []wcb.Variant{r.Shown, otherVariant(r.Shown)}
 	if s.Variant != nil {
 		variants = []wcb.Variant{*s.Variant}
 	}
@@ -26,7 +29,7 @@ func (r *Recommendation) Check(
 	if slices.ContainsFunc(variants, func(v wcb.Variant) bool { return r.statuses[v] == Met }) {
 		return true, "", nil
 	}
-	if slices.ContainsFunc(variants, r.staysWithinLimits) {
+	if slices.ContainsFunc(variants, func(v wcb.Variant) bool { return !r.justBeyond[v] }) {
 		return true, "the check passes because no requirement is shown to be missed, but not all " +
 			"are shown to be met", nil
 	}
@@ -41,12 +44,4 @@ func (r *Recommendation) Check(
 		}
 	}
 	return false, why + "does not confirm the design", nil
-}
-
-func (r *Recommendation) staysWithinLimits(v wcb.Variant) bool {
-	judged := r.Requirements
-	if v != r.Shown {
-		judged = r.Other
-	}
-	return !slices.ContainsFunc(judged, Requirement.IsJustBeyond)
 }

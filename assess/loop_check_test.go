@@ -1,0 +1,41 @@
+package assess
+
+import (
+	"math"
+	"testing"
+	"time"
+
+	"github.com/wcbplan/wcbplan/internal/testkit"
+)
+
+func TestTheCheckAcceptsTrueLimitsAndRejectsFalseOnes(t *testing.T) {
+	t.Parallel()
+	l := loopOf(t, secondOrder, "[3]", "5s", time.Second)
+	r := testkit.Must(l.Periodic(t.Context()))
+	if c := testkit.Must(l.Check(r, 1)); c != (LimitChecks{LimitAgrees, LimitAgrees, LimitAgrees}) {
+		t.Errorf("%+v", c)
+	}
+	*r.LongestEpochS, *r.LongestLatencyMs, *r.LargestLoss = *r.LongestEpochS*1.5, *r.LongestLatencyMs/2, 0.4
+	if c := testkit.Must(l.Check(r, 1)); c != (LimitChecks{LimitDisagrees, LimitDisagrees, LimitDisagrees}) {
+		t.Errorf("%+v", c)
+	}
+}
+
+// A growth from 1/1.5 to 1.5 shows nothing.
+func TestALimitNeedsClearDecayBelowAndClearGrowthAbove(t *testing.T) {
+	for growth, want := range map[[2]float64]LimitCheck{
+		{0.5, 2}: LimitAgrees, {1, 2}: LimitUndecided, {0.5, 1}: LimitUndecided, {1, 1}: LimitUndecided,
+		{2, 2}: LimitDisagrees, {0.5, 0.5}: LimitDisagrees,
+	} {
+		if got := checkLimit(growth[0], growth[1]); got != want {
+			t.Errorf("%v gives %s", growth, got)
+		}
+	}
+}
+
+func TestThePopulationGrowsAsTheExactSecondMoment(t *testing.T) {
+	t.Parallel()
+	const loss = 0.3
+	perEpoch := math.Pow(twoCommands.meanSquareGrowth(loss, 1), 1.0/100)
+	testkit.Near(t, "growth in an epoch", perEpoch, exactMeanSquareGrowth(loss, false), 0.005)
+}
