@@ -13,7 +13,7 @@ import (
 // MostLossDB is the largest link margin that is searched for, and that a design may be asked to have.
 const MostLossDB = 40
 
-// The search for a link margin goes in steps of marginStepDB, from −maxGainDB to MostLossDB.
+// The search for a link margin goes in steps of marginStepDB, from −maxGainDB to [MostLossDB].
 const (
 	marginStepDB       = 0.25
 	maxGainDB          = 20

@@ -25,7 +25,7 @@ type Recommendation struct {
 	// Other holds the requirements as judged for the other variant.
 	Other []Requirement `json:"requirements_of_the_other"`
 
-	// Shown is the variant that Of names.
+	// Shown is the variant that Requirements is for.
 	Shown wcb.Variant `json:"-"`
 	// Missed says that both variants are ruled out, or that the one which the scenario asks for is.
 	Missed bool `json:"-"`
