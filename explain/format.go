@@ -23,7 +23,7 @@ const noFigure = "–"
 const intervalsNote = "Brackets hold 95 % confidence intervals."
 
 // Estimate writes a mean with its interval, or a dash if e is nil.
-func Estimate(unit human.Unit, e *montecarlo.Estimate) string {
+func Estimate(unit assess.Unit, e *montecarlo.Estimate) string {
 	if e == nil {
 		return noFigure
 	}

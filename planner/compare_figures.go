@@ -10,9 +10,9 @@ import (
 
 // ComparedFigure is one quantity, such as the mean current, for all designs of a comparison.
 type ComparedFigure struct {
-	Key   string     `json:"key"`
-	Label string     `json:"-"`
-	Unit  human.Unit `json:"unit"`
+	Key   string      `json:"key"`
+	Label string      `json:"-"`
+	Unit  assess.Unit `json:"unit"`
 	// Values has an entry for each design, which is nil if that design lacks the figure.
 	Values []*montecarlo.Estimate `json:"values"`
 	// Differences has an entry for each design. It is nil for the first, and where a value is nil.
