@@ -49,6 +49,7 @@
 //	losscause.go           why a network loses events
 //	divergence.go          why a plant diverges
 //	robustness.go          the three questions about a site, in one call
+//	robustness_warnings.go what limits the meaning of their answers
 //	sitejudge.go, trial.go one design on one changed site, and the result
 //	linkmargin.go          the search for the link margin, and its sentences
 //	plausiblesites.go      the design on random draws of its site
