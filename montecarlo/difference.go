@@ -7,7 +7,8 @@ import (
 	"github.com/wcbplan/wcbplan/scenario"
 )
 
-// Difference is one simulated design less another. A figure is nil unless both have it.
+// Difference holds the figures of one simulated design minus those of another. A figure is nil unless both designs
+// have it.
 type Difference struct {
 	RadioOnMs    *Estimate `json:"radio_on_ms"`
 	CurrentMA    *Estimate `json:"current_ma"`
@@ -16,8 +17,8 @@ type Difference struct {
 	IAESum       *Estimate `json:"iae_sum,omitempty"`
 }
 
-// pairing is what a variant keeps of its runs, to be set against another's.
-type pairing struct {
+// runData is what a [Variant] keeps of its runs, so that they can be compared in pairs with those of another.
+type runData struct {
 	sample
 	seed         uint64
 	runs         int
@@ -25,80 +26,76 @@ type pairing struct {
 	worstBattery scenario.Battery
 }
 
-// pairedFigure is an estimate, and the same figure from any sums.
-type pairedFigure struct {
+// figure is an estimate together with the function that computes it from a variant's sums.
+type figure struct {
 	*Estimate
-	of func(sums []float64) float64
+	from func(sums []float64) float64
 }
 
-func ratioOf(top, bottom int, factor float64) func([]float64) float64 {
-	return func(sums []float64) float64 { return factor * sums[top] / sums[bottom] }
-}
-
-// Minus returns this variant's figures less those of another, of the same or another scenario.
+// Minus returns this variant's figures minus those of another variant, which may belong to another scenario.
 //
-// Simulations with one seed and number of runs share their events and their noise, run
-// by run. Their runs are then taken in pairs, so that what they share drops out.
+// Two simulations with the same seed and the same number of runs draw their events and their sensor noise from the
+// same random streams. Minus then compares them run by run. That cancels the randomness that they share, and gives a
+// narrower interval. Otherwise it treats the two as independent.
 func (v *Variant) Minus(base *Variant) Difference {
-	own, other := v.pairing, base.pairing
-	paired := own.seed == other.seed && own.runs == other.runs && len(own.units) == len(other.units) && own.units != nil
-	minus := func(figure func(*Variant) pairedFigure) *Estimate {
-		a, b := figure(v), figure(base)
+	first, second := v.runData, base.runData
+	paired := first.batches != nil && first.seed == second.seed && first.runs == second.runs &&
+		len(first.batches) == len(second.batches)
+	minus := func(a, b figure) *Estimate {
 		switch {
 		case a.Estimate == nil || b.Estimate == nil:
 			return nil
 		case !paired:
 			return new(a.Minus(*b.Estimate))
 		}
-		_, spread := sideBySide(own.sample, other.sample).jackknife(func(sums []float64) float64 {
-			return a.of(sums[:sumCount]) - b.of(sums[sumCount:])
+		_, u := sideBySide(first.sample, second.sample).jackknife(func(sums []float64) float64 {
+			return a.from(sums[:sumCount]) - b.from(sums[sumCount:])
 		})
-		spread.least, spread.unseen = math.Inf(-1), max(a.unseen(), b.unseen())
-		return new(newEstimate(a.Mean-b.Mean, spread))
+		u.floor, u.rareEpochShift = math.Inf(-1), max(a.rareEpochShift(), b.rareEpochShift())
+		return new(newEstimate(a.Mean-b.Mean, u))
 	}
+	radioOn, latency := ratioOf(sumRadioOn, sumEpochs, 1), ratioOf(sumLatency, sumCommands, 1)
+	iae := ratioOf(sumIAE, sumEpochs, 1)
 	return Difference{
-		RadioOnMs: minus(func(v *Variant) pairedFigure {
-			return pairedFigure{&v.RadioOnMs, ratioOf(sumRadioOn, sumEpochs, 1)}
-		}),
-		CurrentMA: minus(func(v *Variant) pairedFigure {
-			return pairedFigure{&v.CurrentMA, ratioOf(sumCharge, sumNodeEpochs, 1/v.pairing.epochS)}
-		}),
-		LifetimeDays: minus(func(v *Variant) pairedFigure {
-			if v.WorstNode.LifetimeDays.Mean == 0 { // no node has a battery
-				return pairedFigure{}
-			}
-			currentMA := ratioOf(sumWorstCharge, sumWorstEpochs, 1/v.pairing.epochS)
-			days := func(sums []float64) float64 { return v.pairing.worstBattery.LifetimeDays(currentMA(sums)) }
-			return pairedFigure{&v.WorstNode.LifetimeDays, days}
-		}),
-		LatencyMs: minus(func(v *Variant) pairedFigure {
-			return pairedFigure{v.LatencyMs, ratioOf(sumLatency, sumCommands, 1)}
-		}),
-		IAESum: minus(func(v *Variant) pairedFigure {
-			return pairedFigure{v.IAESum, ratioOf(sumIAE, sumEpochs, 1)}
-		}),
+		RadioOnMs:    minus(figure{&v.RadioOnMs, radioOn}, figure{&base.RadioOnMs, radioOn}),
+		CurrentMA:    minus(v.current(), base.current()),
+		LifetimeDays: minus(v.batteryLife(), base.batteryLife()),
+		LatencyMs:    minus(figure{v.LatencyMs, latency}, figure{base.LatencyMs, latency}),
+		IAESum:       minus(figure{v.IAESum, iae}, figure{base.IAESum, iae}),
 	}
 }
 
-// sideBySide joins each unit of one sample with the same unit of another.
+func (v *Variant) current() figure {
+	return figure{&v.CurrentMA, ratioOf(sumCharge, sumNodeEpochs, 1/v.runData.epochS)}
+}
+
+// batteryLife returns the worst node's battery life, or an empty figure if no node has a battery.
+func (v *Variant) batteryLife() figure {
+	if v.WorstNode.LifetimeDays.Mean == 0 {
+		return figure{}
+	}
+	currentMA := ratioOf(sumWorstCharge, sumWorstEpochs, 1/v.runData.epochS)
+	days := func(sums []float64) float64 { return v.runData.worstBattery.LifetimeDays(currentMA(sums)) }
+	return figure{&v.WorstNode.LifetimeDays, days}
+}
+
+// sideBySide appends the columns of the second sample to those of the first. Both must have equally many batches.
 func sideBySide(first, second sample) sample {
-	var units [][]float64
-	for i := range first.units {
-		units = append(units, slices.Concat(first.units[i], second.units[i]))
-	}
-	return newSample(units)
+	row := func(i int) []float64 { return slices.Concat(first.batches[i], second.batches[i]) }
+	return newSample(len(first.batches), row)
 }
 
-// unseen is how far one rare, costly epoch would move the figure.
-func (e Estimate) unseen() float64 {
-	if d := e.spread.drain; d != nil {
-		return e.Mean - d.battery.LifetimeDays(d.currentMA.Mean+d.currentMA.spread.unseen)
+// rareEpochShift returns how far one rare, costly epoch would move the figure, even if that is a battery life.
+func (e Estimate) rareEpochShift() float64 {
+	if load := e.uncertainty.load; load != nil {
+		return e.Mean - load.battery.LifetimeDays(load.currentMA.Mean+load.currentMA.rareEpochShift())
 	}
-	return e.spread.unseen
+	return e.uncertainty.rareEpochShift
 }
 
-// Minus is the difference from an independent estimate. It adds the squares of the intervals'
-// arms, as Newcombe's method for two proportions does, so it suits lopsided intervals too.
+// Minus returns e − base for two independent estimates. On each side it adds, in quadrature, the distances from the
+// two means to the ends of their intervals that pull the difference that way. This is Newcombe's method for two
+// proportions, and it also suits intervals that are not symmetric.
 func (e Estimate) Minus(base Estimate) Estimate {
 	mean := e.Mean - base.Mean
 	return Estimate{

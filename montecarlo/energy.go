@@ -7,63 +7,62 @@ import (
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// nodeCharges returns each node's charge in an epoch, and fills in its duty cycle.
-func (sim *simulation) nodeCharges(variant wcb.Variant, v *Variant) (chargesMC []float64) {
+// nodeMeans returns each node's mean duty cycle, and its mean charge per epoch, over the epochs in which it was alive.
+func (sim *simulation) nodeMeans(variant wcb.Variant) (dutyCycles, chargesMC []float64) {
 	for node := range sim.Network.IDs {
-		var total nodeTally
-		for _, t := range sim.tallies[variant] {
-			n := t.nodes[node]
-			total = nodeTally{total.epochs + n.epochs, total.radioOnMs + n.radioOnMs, total.chargeMC + n.chargeMC}
-		}
-		epochs := max(total.epochs, 1)
-		v.NodeDutyCycles = append(v.NodeDutyCycles, min(1, total.radioOnMs/epochs/ms(sim.Protocol.Epoch)))
-		chargesMC = append(chargesMC, total.chargeMC/epochs)
+		total := sim.nodeSample(variant, node).total
+		epochs := max(total[nodeEpochs], 1)
+		dutyCycles = append(dutyCycles, min(1, total[nodeRadioOn]/epochs/ms(sim.Protocol.Epoch)))
+		chargesMC = append(chargesMC, total[nodeCharge]/epochs)
 	}
-	return chargesMC
+	return dutyCycles, chargesMC
 }
 
-func (sim *simulation) energy(battery scenario.Battery, chargeMC Estimate) Energy {
-	current := chargeMC.scaled(1 / sim.Protocol.Epoch.Seconds())
-	if sim.AllOnMains() {
-		return Energy{ChargeMC: chargeMC, CurrentMA: current}
-	}
-	return Energy{
-		chargeMC, current, newEstimate(battery.LifetimeDays(current.Mean), spread{drain: &drain{current, battery}}),
-	}
+func (sim *simulation) nodeSample(variant wcb.Variant, node int) sample {
+	return sim.sample(variant, func(t *tally) []float64 { return t.nodes[node][:] })
 }
 
-// firstToRunOut returns that node, and for each the charge that would give its life on that node's battery.
-func (sim *simulation) firstToRunOut(chargesMC []float64) (worst int, equivalentMC []float64) {
+// energy derives the mean current from the charge per epoch, and also the battery life if there is a battery.
+func (sim *simulation) energy(chargeMC Estimate, battery scenario.Battery, onBattery bool) Energy {
+	e := Energy{ChargeMC: chargeMC, CurrentMA: chargeMC.scaled(1 / sim.Protocol.Epoch.Seconds())}
+	if onBattery {
+		load := &batteryLoad{e.CurrentMA, battery}
+		e.LifetimeDays = newEstimate(battery.LifetimeDays(e.CurrentMA.Mean), uncertainty{load: load})
+	}
+	return e
+}
+
+// worstNode returns the node whose battery runs out first, given each node's charge per epoch. If all nodes are on
+// mains power, it returns the one that draws the most.
+//
+// To make different batteries comparable, it also returns an equivalent charge for each node. That charge per epoch
+// would empty the worst node's battery in the time that the node's own battery lasts.
+func (sim *simulation) worstNode(chargesMC []float64) (worst int, equivalentMC []float64) {
 	if sim.AllOnMains() {
 		return floats.MaxIdx(chargesMC), chargesMC
 	}
-	seconds, drains := sim.Protocol.Epoch.Seconds(), make([]float64, len(chargesMC))
+	epochS := sim.Protocol.Epoch.Seconds()
+	drainRates := make([]float64, len(chargesMC)) // the share of the capacity that is used in an hour
 	for node, charge := range chargesMC {
 		if battery, onBattery := sim.BatteryOf(node); onBattery {
-			drains[node] = (charge/seconds + battery.SelfDischargeMA()) / battery.CapacityMAh
+			drainRates[node] = (charge/epochS + battery.SelfDischargeMA()) / battery.CapacityMAh
 		}
 	}
-	worst = floats.MaxIdx(drains)
+	worst = floats.MaxIdx(drainRates)
 	battery, _ := sim.BatteryOf(worst)
-	for _, drain := range drains {
-		equivalentMC = append(equivalentMC, max(drain*battery.CapacityMAh-battery.SelfDischargeMA(), 0)*seconds)
+	for _, rate := range drainRates {
+		equivalentMC = append(equivalentMC, max(rate*battery.CapacityMAh-battery.SelfDischargeMA(), 0)*epochS)
 	}
 	return worst, equivalentMC
 }
 
-func (sim *simulation) nodeEnergies(variant wcb.Variant, stepMC float64) []Energy {
-	energies, units := make([]Energy, len(sim.Network.IDs)), make([][]float64, len(sim.tallies[variant]))
+// nodeEnergies estimates each node's energy use. One rare, costly epoch would add rareCostMC to a node's charge.
+func (sim *simulation) nodeEnergies(variant wcb.Variant, rareCostMC float64) []Energy {
+	energies := make([]Energy, len(sim.Network.IDs))
 	for node := range energies {
-		for i := range units {
-			n := sim.tallies[variant][i].nodes[node]
-			units[i] = append(units[i][:0], n.chargeMC, n.epochs)
-		}
-		battery, onBattery := sim.BatteryOf(node)
-		if s := newSample(units); s.total[1] > 0 {
-			energies[node] = sim.energy(battery, s.ratio(0, 1, stepMC))
-		}
-		if !onBattery {
-			energies[node].LifetimeDays = Estimate{}
+		if s := sim.nodeSample(variant, node); s.total[nodeEpochs] > 0 {
+			battery, onBattery := sim.BatteryOf(node)
+			energies[node] = sim.energy(s.ratio(nodeCharge, nodeEpochs, rareCostMC), battery, onBattery)
 		}
 	}
 	return energies

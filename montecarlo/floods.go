@@ -7,6 +7,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/wcbplan/wcbplan/floodcore"
 	"github.com/wcbplan/wcbplan/internal/isolated"
 	"github.com/wcbplan/wcbplan/internal/parallel"
@@ -15,31 +17,30 @@ import (
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// FloodOptions describe isolated floods of one slot type.
+// FloodOptions describe isolated floods of one slot type. Such floods run outside the protocol, with every node awake.
 type FloodOptions struct {
 	Slot wcb.SlotType
-	// From lists the initiators. Without any, the floods start where WCB starts
-	// them: at the controller, or at Senders random sensors (by default one).
+	// From lists the initiators. If it is empty, the floods start where WCB starts them. EV and T floods then start at
+	// Senders random sensors, by default one, and the other floods start at the controller.
 	From    []int
 	Senders int
 
-	Floods int // at least 2
-	// Repeats is how many slots in a row carry each flood; by default one. A node
-	// counts as reached if any of them reaches it.
+	Floods int // the number of floods, at least 2
+	// Repeats is the number of consecutive slots that carry each flood, by default one. A node counts as reached if
+	// any of them reaches it.
 	Repeats int
 
-	// Window, if not 0, replaces the slot's.
+	// Window, if not 0, replaces the slot's window.
 	Window time.Duration
-	// OnTopology uses the links even if the scenario's channel is Bernoulli.
+	// OnTopology runs the floods over the scenario's links, even if its channel model is Bernoulli.
 	OnTopology bool
 
 	Seed     uint64
-	Workers  int
-	Progress func(done, total int)
+	Workers  int                   // by default one for each core
+	Progress func(done, total int) // may be nil, and may be called concurrently
 }
 
-// FloodResult is how a slot type behaves. The network's delivery and detection
-// leave out the initiators; its radio-on time, for each slot, includes them.
+// FloodResult is what [Floods] measured.
 type FloodResult struct {
 	Version int    `json:"version"`
 	Slot    string `json:"slot"`
@@ -47,52 +48,53 @@ type FloodResult struct {
 	Repeats int    `json:"repeats"`
 	Seed    uint64 `json:"seed"`
 
+	// Reception is the mean over the nodes. Its delivery and detection leave out the initiators, and its radio-on time
+	// includes them.
 	Reception
-	// Incomplete is the share of floods that some node did not decode.
+	// Incomplete is the share of floods that at least one node did not decode.
 	Incomplete Estimate `json:"incomplete"`
 
 	Nodes    []FloodNode `json:"nodes"`
 	Warnings []string    `json:"warnings,omitempty"`
 }
 
-// Reception is what a node, or the mean node, got from the floods.
+// Reception says how well floods reach a node, and what they cost it.
 type Reception struct {
-	PDR       Estimate `json:"pdr"`       // decoded a frame
-	Detection Estimate `json:"detection"` // noticed a frame, even a corrupted one
-	RadioOnMs Estimate `json:"radio_on_ms"`
+	PDR       Estimate `json:"pdr"`         // the share of floods in which it decoded a frame
+	Detection Estimate `json:"detection"`   // the share in which it noticed a frame, even a corrupted one
+	RadioOnMs Estimate `json:"radio_on_ms"` // per slot
 }
 
-// FloodNode is one node's reception. One that initiated every flood has them all.
+// FloodNode is the reception at one node. A node that initiated every flood has a delivery and a detection of 1.
 type FloodNode struct {
 	ID string `json:"id"`
 	Reception
-	// Listened is the number of floods that it did not initiate.
+	// Listened is the number of floods that the node did not initiate.
 	Listened int `json:"listened"`
 }
 
-// The sums that a unit of floods keeps for each node.
+// The indices of the sums that a batch of floods keeps for each node.
 const (
-	floodSlots = iota
-	floodRadioOn
-	floodListened
-	floodUndecoded
-	floodUndetected
-	floodFirstMissed // it is the first of the nodes that did not decode
-	floodSums
+	floodSlots       = iota
+	floodRadioOn     // in ms
+	floodListened    // floods that the node did not initiate
+	floodUndecoded   // floods that it listened to and did not decode
+	floodUndetected  // floods that it listened to and did not even notice
+	floodFirstMissed // floods that it was the lowest-numbered node to miss; over all nodes, the incomplete floods
+	floodSumCount
 )
 
-// Floods runs independent floods with every node awake.
+// Floods runs independent floods of one slot type with every node awake, and measures their reception.
 func Floods(ctx context.Context, s *scenario.Scenario, o FloodOptions) (*FloodResult, error) {
-	nodes := len(s.Network.IDs)
 	if err := o.check(s); err != nil {
 		return nil, err
 	}
 	o.Repeats = max(o.Repeats, 1)
-	units := make([][][floodSums]float64, min(o.Floods, maxUnits))
+	batches := make([][][floodSumCount]float64, min(o.Floods, maxBatches))
 	var done atomic.Int64
-	err := parallel.Each(ctx, len(units), o.Workers, func(unit int) error {
-		floods := o.Floods*(unit+1)/len(units) - o.Floods*unit/len(units)
-		units[unit] = o.runUnit(ctx, s, unit, floods)
+	err := parallel.Each(ctx, len(batches), o.Workers, func(batch int) error {
+		floods := o.Floods*(batch+1)/len(batches) - o.Floods*batch/len(batches)
+		batches[batch] = o.runBatch(ctx, s, batch, floods)
 		if o.Progress != nil {
 			o.Progress(int(done.Add(int64(floods))), o.Floods)
 		}
@@ -103,39 +105,32 @@ func Floods(ctx context.Context, s *scenario.Scenario, o FloodOptions) (*FloodRe
 	}
 
 	r := &FloodResult{
-		Version:  Version,
-		Slot:     o.Slot.String(),
-		Floods:   o.Floods,
-		Repeats:  o.Repeats,
-		Seed:     o.Seed,
+		Version: Version, Slot: o.Slot.String(), Floods: o.Floods, Repeats: o.Repeats, Seed: o.Seed,
 		Warnings: slices.Clone(s.Warnings),
 	}
 	if o.Slot == wcb.Event {
 		r.Warnings = append(r.Warnings, detectionWarning(s, max(len(o.From), o.Senders))...)
 	}
-	network := make([][]float64, len(units))
-	for unit := range network {
-		network[unit] = make([]float64, floodSums)
+	lostFrameMs := 2 * ms(s.Protocol.Slots[o.Slot].Step) // a node that misses a frame listens for two more steps
+	for node, id := range s.Network.IDs {
+		sums := newSample(len(batches), func(batch int) []float64 { return batches[batch][node][:] })
+		listened := sums.total[floodListened]
+		// One node's floods are independent trials.
+		reached := func(missed int) Estimate { return binomial(1-sums.total[missed]/listened, listened) }
+		r.Nodes = append(r.Nodes, FloodNode{id, newReception(sums, lostFrameMs, reached), int(listened)})
 	}
-	step := 2 * ms(s.Protocol.Slots[o.Slot].Step) // what one lost frame costs
-	for node := range nodes {
-		own := make([][]float64, len(units))
-		for unit := range units {
-			own[unit] = units[unit][node][:]
-			for i, v := range own[unit] {
-				network[unit][i] += v
-			}
+	network := newSample(len(batches), func(batch int) []float64 {
+		sums := make([]float64, floodSumCount)
+		for _, node := range batches[batch] {
+			floats.Add(sums, node[:])
 		}
-		sample := newSample(own)
-		r.Nodes = append(r.Nodes, FloodNode{
-			ID:        s.Network.IDs[node],
-			Reception: reception(sample, o.Floods, step, true),
-			Listened:  int(sample.total[floodListened]),
-		})
-	}
-	all, floods := newSample(network), float64(o.Floods)
-	r.Reception = reception(all, o.Floods, step*float64(nodes), false)
-	r.Incomplete = newEstimate(all.total[floodFirstMissed]/floods, binomialSpread(floods))
+		return sums
+	})
+	// The nodes of one flood are not independent, so there is only one independent trial for each flood.
+	floods := float64(o.Floods)
+	reached := func(missed int) Estimate { return network.probability(missed, floodListened, floods).Complement() }
+	r.Reception = newReception(network, lostFrameMs*float64(len(r.Nodes)), reached)
+	r.Incomplete = binomial(network.total[floodFirstMissed]/floods, floods)
 	return r, nil
 }
 
@@ -146,37 +141,35 @@ func (o FloodOptions) check(s *scenario.Scenario) error {
 	case o.Slot < 0 || o.Slot >= wcb.SlotTypes:
 		return errors.New("unknown slot type")
 	case o.Floods < 2:
-		return errors.New("an interval needs at least 2 floods")
+		return errors.New("a confidence interval needs at least 2 floods")
 	case o.OnTopology && s.Network.Topology == nil:
-		return errors.New("the scenario has no topology")
+		return errors.New("the scenario has no topology; give it links or node positions")
 	case slices.ContainsFunc(o.From, unknown) || len(distinct) < len(o.From):
-		return errors.New("the initiators must be different nodes of the network")
+		return errors.New("each initiator must be a node of the network, and may be listed only once")
 	}
 	return nil
 }
 
-func (o FloodOptions) runner(s *scenario.Scenario, unit int) *isolated.Runner {
+// runner returns the runner of one batch. Each pair of a batch and a slot type has its own random stream.
+func (o FloodOptions) runner(s *scenario.Scenario, batch int) *isolated.Runner {
 	channel := s.Network.Channel
 	if o.OnTopology {
 		channel = s.Network.Topology
 	}
-	run := unit*int(wcb.SlotTypes) + int(o.Slot) // each unit and slot type has its own stream
-	runner := isolated.New(s, channel, o.Slot, o.From, o.Senders, stream.New(o.Seed, run, stream.IsolatedFloods))
+	rng := stream.New(o.Seed, batch*int(wcb.SlotTypes)+int(o.Slot), stream.IsolatedFloods)
+	runner := isolated.New(s, channel, o.Slot, o.From, o.Senders, rng)
 	if o.Window > 0 {
 		runner.Slot.Window = o.Window
 	}
 	return runner
 }
 
-func (o FloodOptions) runUnit(ctx context.Context, s *scenario.Scenario, unit, floods int) [][floodSums]float64 {
-	nodes, runner := len(s.Network.IDs), o.runner(s, unit)
-	sums, radioOn := make([][floodSums]float64, nodes), make([]time.Duration, nodes)
+// runBatch runs the floods of one batch, and returns each node's sums.
+func (o FloodOptions) runBatch(ctx context.Context, s *scenario.Scenario, batch, floods int) [][floodSumCount]float64 {
+	nodes, runner := len(s.Network.IDs), o.runner(s, batch)
+	sums, radioOn := make([][floodSumCount]float64, nodes), make([]time.Duration, nodes)
 	undecoded, undetected, all := floodcore.NewNodeSet(nodes), floodcore.NewNodeSet(nodes), floodcore.AllNodes(nodes)
-	const floodsPerCancelCheck = 16
-	for flood := range floods {
-		if flood%floodsPerCancelCheck == 0 && ctx.Err() != nil {
-			break
-		}
+	for flood := 0; flood < floods && ctx.Err() == nil; flood++ {
 		copy(undecoded, all)
 		copy(undetected, all)
 		outcome := runner.Trial()
@@ -184,16 +177,16 @@ func (o FloodOptions) runUnit(ctx context.Context, s *scenario.Scenario, unit, f
 			if repeat > 0 {
 				outcome = runner.Repeat()
 			}
-			for w := range all {
-				undecoded[w] &^= outcome.Decoded[w]
-				undetected[w] &^= outcome.Detected[w]
+			for word := range all {
+				undecoded[word] &^= outcome.Decoded[word]
+				undetected[word] &^= outcome.Detected[word]
 			}
 			for node, on := range outcome.RadioOn {
 				radioOn[node] += on
 			}
 		}
 		for _, node := range runner.Initiators() {
-			sums[node][floodListened]--
+			sums[node][floodListened]-- // every flood is added to this sum at the end
 			undecoded.Remove(node)
 		}
 		first := 1.0
@@ -213,31 +206,25 @@ func (o FloodOptions) runUnit(ctx context.Context, s *scenario.Scenario, unit, f
 	return sums
 }
 
-// reception gives exact binomial intervals for a single node, whose floods are
-// independent. Nodes in one flood are not.
-func reception(s sample, floods int, stepMs float64, single bool) Reception {
+// newReception turns the sums of a node or of the network into estimates. The function reached estimates the share of
+// floods that were not missed, given the column that counts the misses.
+func newReception(s sample, lostFrameMs float64, reached func(missed int) Estimate) Reception {
 	certain := Estimate{Mean: 1, Low: 1, High: 1}
-	r := Reception{certain, certain, s.ratio(floodRadioOn, floodSlots, stepMs)}
-	reached := func(missed int) Estimate {
-		if single {
-			listened := s.total[floodListened]
-			return newEstimate(1-s.total[missed]/listened, binomialSpread(listened))
-		}
-		return s.probability(missed, floodListened, float64(floods)).Complement()
-	}
+	r := Reception{certain, certain, s.ratio(floodRadioOn, floodSlots, lostFrameMs)}
 	if s.total[floodListened] > 0 {
 		r.PDR, r.Detection = reached(floodUndecoded), reached(floodUndetected)
 	}
 	return r
 }
 
-// detectionWarning passes on what Table 4 of the paper shows about this model.
+// detectionWarning returns a warning if so many sensors announce an event at once that the physical channel is known
+// to be too optimistic. The evidence is the comparison with Table 4 of the paper.
 func detectionWarning(s *scenario.Scenario, senders int) []string {
-	const crowd = 5
-	if senders < crowd || s.Network.Model != scenario.Physical || !s.Protocol.DetectCorrupted {
+	const manySenders = 5
+	if senders < manySenders || s.Network.Model != scenario.Physical || !s.Protocol.DetectCorrupted {
 		return nil
 	}
-	return []string{"with five or more senders, the physical channel missed events in two slots " +
-		"up to 24 times less often than the paper's testbeds did; " +
-		"set protocol.detect_corrupted to false for a cautious figure"}
+	return []string{"the simulation is too optimistic when five or more sensors announce an event at once. " +
+		"With two event slots, it misses up to 24 times fewer events than the paper's testbeds did. " +
+		"For a cautious figure, set protocol.detect_corrupted to false"}
 }

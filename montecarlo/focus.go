@@ -8,84 +8,77 @@ import (
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// Focus limits rare-event estimation to what a verdict needs: the failures of
-// actuation and of the whole epoch, to ±30 %. It starts small and keeps to about its budget.
-// Other failures are reported as far as that work resolves them.
+// Focus limits the estimation of rare failures to what is needed to judge a design. That is the probability of a lost
+// command and the two end-to-end failure probabilities, each to ±30 %. The work starts with a small effort, and stays
+// roughly within its budget. The other failure probabilities are reported as precisely as that work happens to allow.
 type Focus struct {
-	// Limit, if above 0, asks for more work while it lies inside an end-to-end interval. Until the
-	// budget ends, that is the 99.8 % interval, so that looking again and again does not favour a wrong verdict.
+	// Limit, if above 0, is the design's limit on the end-to-end failure probability. Work goes on for as long as the
+	// limit lies inside an end-to-end interval and the budget lasts. This test uses the 99.8 % interval, because it is
+	// repeated after every round, and each repetition is another chance to stop at a wrong verdict.
 	Limit float64
-	// Only, if set, leaves out all but one variant's end-to-end failure, and ends as
-	// soon as that is on one side of the Limit.
+	// Only, if set, restricts the work to the end-to-end failure probability of one variant. If there is a Limit, the
+	// work ends as soon as that probability is known to be above or below it.
 	Only *wcb.Variant
 }
 
-const (
-	focusPrecision = 0.3
-	focusEffort    = 4 // of the first round
-)
-
-// FocusBudget is the default budget with a [Focus], in slots: some seconds on two cores.
+// FocusBudget returns the default budget for a simulation with a [Focus], in slots. It takes some seconds on two cores.
 func FocusBudget(s *scenario.Scenario) int {
-	const quickNodes = 64 // up to which a flood takes the fastest kernel
+	const smallNetwork = 64 // floods are simulated faster on up to this many nodes
 	nodes := len(s.Network.IDs)
-	if nodes > quickNodes {
+	if nodes > smallNetwork {
 		return 50_000_000 / nodes
 	}
 	return min(8_000_000, 120_000_000/nodes)
 }
 
-// awaits reports whether work goes on for a failure. With no focus it does for all.
-func (f *Focus) awaits(kind int) bool {
-	switch {
-	case f == nil:
-		return true
-	case f.Only == nil:
-		return kind == unserved || kind == eventFailed || kind == periodicFailed
-	case *f.Only == wcb.Periodic:
-		return kind == periodicFailed
+// oneVariant reports whether the work is restricted to one variant. Like the methods below, it accepts a nil Focus.
+func (f *Focus) oneVariant() bool { return f != nil && f.Only != nil }
+
+// includes reports whether more work should be spent on a kind of failure while its estimate is poor.
+func (f *Focus) includes(kind int) bool {
+	if f.oneVariant() {
+		return kind == endToEndKinds[*f.Only]
 	}
-	return kind == eventFailed
+	return f == nil || kind == commandLost || kind == eventTriggeredFailed || kind == periodicFailed
 }
 
-func (f *Focus) runs(v wcb.Variant) bool { return f == nil || f.Only == nil || *f.Only == v }
-
-// tooWideBy is the factor by which an estimate's interval must still shrink: to reach the asked
-// relative half-width, and to leave the limit outside even at [bound.EarlyConfidence].
-func (f *Focus) tooWideBy(kind int, e Estimate, asked float64) float64 {
-	forPrecision := e.RelativeWidth() / asked
-	if f == nil || f.Limit == 0 || kind == unserved {
+// tooWideBy returns the factor by which an estimate's interval must still shrink. The interval must reach the
+// precision, which is a relative half-width, and it must exclude the limit at [bound.EarlyConfidence].
+func (f *Focus) tooWideBy(kind int, e Estimate, precision float64) float64 {
+	forPrecision := e.RelativeWidth() / precision
+	if f == nil || f.Limit == 0 || kind == commandLost {
 		return forPrecision
 	}
 	low, high := e.Interval(bound.EarlyConfidence)
-	forTheLimit := math.Inf(1)
+	forLimit := math.Inf(1)
 	if f.Limit > e.Mean {
-		forTheLimit = (high - e.Mean) / (f.Limit - e.Mean)
+		forLimit = (high - e.Mean) / (f.Limit - e.Mean)
 	} else if f.Limit < e.Mean {
-		forTheLimit = (e.Mean - low) / (e.Mean - f.Limit)
+		forLimit = (e.Mean - low) / (e.Mean - f.Limit)
 	}
-	if f.Only != nil {
-		return forTheLimit
+	if f.oneVariant() {
+		return forLimit
 	}
-	return max(forPrecision, forTheLimit)
+	return max(forPrecision, forLimit)
 }
 
-// decidesOnly reports whether all that is asked is on which side of the limit one figure lies.
-func (f *Focus) decidesOnly() bool { return f != nil && f.Only != nil }
-
-// growthToBeTrusted is the factor on the effort where the replications have too small an effective
-// size. That size gives their variance, which falls with the effort, unless a few carry it all.
-func (f *Focus) growthToBeTrusted(size, most float64) float64 {
-	const margin, leastTelling = 1.5, 4
-	if !f.decidesOnly() || size < leastTelling {
-		return most
+// growthToBeTrusted returns the factor by which to raise the effort when the effective sample size is too small.
+//
+// The replications' variance over their squared mean is replications/effectiveSize − 1. It must fall to 1, and it
+// falls as 1/effort. That prediction is used only for a single variant, and only if the estimate rests on more than
+// a few replications.
+func (f *Focus) growthToBeTrusted(effectiveSize float64) float64 {
+	const margin, enoughToPredict = 1.5, 4
+	if !f.oneVariant() || effectiveSize < enoughToPredict {
+		return maxGrowth
 	}
-	return margin * (replications/size - 1)
+	return margin * (replications/effectiveSize - 1)
 }
 
-// roundsInReserve is how many times over the budget must hold the next round, or else that takes it all.
+// roundsInReserve returns how many rounds of the next one's size the remaining budget must cover. If it covers fewer,
+// the next round becomes the last.
 func (f *Focus) roundsInReserve() float64 {
-	if f.decidesOnly() {
+	if f.oneVariant() {
 		return 1.2
 	}
 	return 3

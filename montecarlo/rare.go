@@ -5,64 +5,67 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"strings"
 	"sync/atomic"
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/wcbplan/wcbplan/internal/human"
 	"github.com/wcbplan/wcbplan/internal/parallel"
 	"github.com/wcbplan/wcbplan/internal/stream"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// Rare says how far the failure probabilities from [Options.Rare] can be trusted.
+// Rare says how far the failure probabilities that [Options.Rare] gives can be trusted.
 //
-// They come from the simulated protocol, not from a formula: half-run epochs that
-// are in trouble are copied and run on, and losses or bursts of interference
-// are made likelier and weighted back. That is repeated independently, and the
-// interval comes from the spread of the replications.
+// They come from the simulated protocol, by two methods for rare events. Splitting copies each unfinished epoch in
+// which something has gone wrong, and continues all the copies. Importance sampling makes losses or bursts of
+// interference more likely, and corrects for that with a weight. The whole estimate is repeated independently, and
+// the interval comes from the differences between these replications.
 type Rare struct {
 	Replications int           `json:"replications"`
-	Slots        int           `json:"slots"` // simulated in all
-	Failures     []RareFailure `json:"failures"`
+	Slots        int           `json:"slots"`    // the number simulated for these estimates
+	Failures     []RareFailure `json:"failures"` // in the order of the fields of [Failure]
 }
 
-// RareFailure describes the estimate of one failure probability.
+// RareFailure describes the quality of the estimate of one failure probability.
 type RareFailure struct {
+	// Key is the probability's JSON key in [Failure].
 	Key string `json:"key"`
-	// EffectiveSampleSize is (Σx)²/Σx² over the replications: their number if all
-	// agree, and 1 if one carries the whole estimate.
+	// EffectiveSampleSize is (Σx)²/Σx² over the replications' estimates x. It is the number of replications if all
+	// agree, 1 if only one of them found the failure, and 0 if none did.
 	EffectiveSampleSize float64 `json:"effective_sample_size"`
-	// Trusted is false if that is too small. The interval is then the plain
-	// simulation's.
+	// Trusted is false if the effective sample size is below half the number of replications. The probability's
+	// interval then comes from the ordinary runs.
 	Trusted bool `json:"trusted"`
-	// EquivalentEpochs would give plain simulation the same standard error, and
-	// Gain is how many times more slots those would take. Both are 0 if not trusted.
+	// EquivalentEpochs is the number of ordinary epochs that would give the same standard error. Gain is the number
+	// of slots in those epochs, divided by [Rare.Slots]. Both are 0 if the estimate is not trusted.
 	EquivalentEpochs float64 `json:"equivalent_epochs"`
 	Gain             float64 `json:"gain"`
 }
 
 const (
 	replications = 32
-	// With less, the replications are too skewed for Student's interval.
-	leastEffectiveSampleSize = replications / 2
-	defaultRarePrecision     = 0.1
-	firstEffort              = 250
+	// Below this effective sample size, the replications are too skewed for Student's interval.
+	minEffectiveSampleSize = replications / 2
+	// maxGrowth is the largest factor by which the runs or the splitting effort are raised in order to gain precision.
+	maxGrowth = 8
 )
 
-// replicated is each failure probability as each replication found it.
-type replicated [failureKinds][replications]float64
+// replicatedFailures holds each replication's estimate of each failure probability.
+type replicatedFailures [failureKindCount][replications]float64
 
-// addRare replaces the plain failure probabilities. It raises the effort round by
-// round, and keeps only the last, since rounds with too little effort are skewed.
-func (sim *simulation) addRare(ctx context.Context, r *Result) error {
+// estimateRareFailures replaces the failure probabilities of the ordinary runs by estimates from splitting.
+//
+// It works in rounds of rising effort, until the estimates are precise enough or the budget is spent. Only the last
+// round is used, because the estimates of a round with too little effort are skewed.
+func (sim *simulation) estimateRareFailures(ctx context.Context, r *Result) error {
 	r.Rare = &Rare{Replications: replications}
 	r.Warnings = append(r.Warnings, detectionWarning(sim.Scenario, r.EventTriggered.MostSenders)...)
-	target, effort := cmp.Or(sim.Precision, defaultRarePrecision), firstEffort
+	precision, effort := cmp.Or(sim.Precision, 0.1), 250
 	if sim.Focus != nil {
-		target, effort = cmp.Or(sim.Precision, focusPrecision), focusEffort
+		precision, effort = cmp.Or(sim.Precision, 0.3), 4
 	}
 	for round := 0; ; round++ {
 		found, slots, err := sim.replicate(ctx, round, effort, r.Rare.Slots)
@@ -70,67 +73,66 @@ func (sim *simulation) addRare(ctx context.Context, r *Result) error {
 			return err
 		}
 		r.Rare.Slots += slots
-		growth, affordable := sim.growthNeeded(found, effort, target), float64(sim.Budget-r.Rare.Slots)/float64(slots)
-		// Only the last round counts, so one that leaves too little for the next takes it all.
+		growth := sim.growthNeeded(found, effort, precision)
+		affordable := float64(sim.Budget-r.Rare.Slots) / float64(slots)
+		// If the next round would leave too little for another, it gets all that is left of the budget.
 		if sim.Focus.roundsInReserve()*growth > affordable && growth > 1 {
 			growth = affordable
 		}
 		if growth < 1.2 {
-			sim.adopt(r, found, effort, target)
+			sim.reportRareFailures(r, found, effort, precision)
 			return nil
 		}
 		effort = int(float64(effort) * growth)
 	}
 }
 
+// replicate runs one round of splitting, and returns its estimates and the number of slots that it took. Earlier
+// rounds have taken slotsBefore.
 func (sim *simulation) replicate(
-	ctx context.Context, round, effort, spent int,
-) (found *replicated, slots int, err error) {
-	kinds := sim.senders()
+	ctx context.Context, round, effort, slotsBefore int,
+) (found *replicatedFailures, slots int, err error) {
+	// With a plant, events are drawn from those that occurred in the ordinary runs.
+	kinds := sim.eventKinds()
 	if sim.Events != nil || len(kinds) == 0 {
-		kinds = []announced{{sensors: cmp.Or(sim.Events, &scenario.Events{Senders: 1}).Senders, events: 1}}
+		kinds = []eventKind{{sensors: cmp.Or(sim.Events, &scenario.Events{Senders: 1}).Senders, count: 1}}
 	}
 	events, listeners := 0, 0
 	for _, kind := range kinds {
-		events += kind.events
-		listeners += kind.events * (len(sim.Network.IDs) - kind.sensors - kind.controllers)
-	}
-	senders := func(rng *rand.Rand) announced {
-		i := 0
-		for left := rng.IntN(events); left >= kinds[i].events; i++ {
-			left -= kinds[i].events
-		}
-		return kinds[i]
+		events += kind.count
+		listeners += kind.count * (len(sim.Network.IDs) - kind.sensors - kind.controllers)
 	}
 
-	var parts [2 * replications][failureKinds]float64
+	// Each replication has two tasks, one for each variant.
+	var byTask [2 * replications][failureKindCount]float64
 	var total atomic.Int64
-	err = parallel.Each(ctx, len(parts), sim.Workers, func(task int) error {
-		if !sim.Focus.runs(wcb.Variant(task % 2)) {
+	err = parallel.Each(ctx, len(byTask), sim.Workers, func(task int) error {
+		variant := wcb.Variant(task % 2)
+		if sim.Focus.oneVariant() && *sim.Focus.Only != variant {
 			return nil
 		}
-		sp := newSplitter(sim.Scenario, wcb.Variant(task%2), effort,
-			stream.New(sim.Seed, round*len(parts)+task, stream.Splitting))
-		err := sp.run(ctx, senders)
-		parts[task] = sp.found
-		sim.Progress(min(spent+int(total.Add(int64(sp.slots))), sim.Budget), sim.Budget)
+		sp := newSplitter(sim.Scenario, variant, effort, stream.New(sim.Seed, round*len(byTask)+task, stream.Splitting))
+		err := sp.run(ctx, kinds, events)
+		byTask[task] = sp.found
+		sim.Progress(min(slotsBefore+int(total.Add(int64(sp.slots))), sim.Budget), sim.Budget)
 		return err
 	})
-	found = &replicated{}
-	for task, part := range parts {
-		part[undetected] *= float64(events) / float64(max(listeners, 1))
-		for kind, p := range part {
+	found = &replicatedFailures{}
+	for task, probabilities := range byTask {
+		// The splitter counts the nodes that miss an event. Divide by the mean number of nodes that listen for it.
+		probabilities[eventMissed] *= float64(events) / float64(max(listeners, 1))
+		for kind, p := range probabilities {
 			found[kind][task/2] += p
 		}
 	}
 	return found, int(total.Load()), err
 }
 
-// summary returns the estimate from the replications, and their effective number.
-func summary(values [replications]float64) (Estimate, float64) {
+// combine returns the mean of the replications' estimates of a probability, and their effective sample size.
+func combine(values [replications]float64) (e Estimate, effectiveSize float64) {
 	mean, std := stat.MeanStdDev(values[:], nil)
-	e := newEstimate(min(mean, 1), spread{
-		standardError: std / math.Sqrt(replications), degreesOfFreedom: replications - 1, most: 1, skewed: true,
+	e = newEstimate(min(mean, 1), uncertainty{
+		standardError: std / math.Sqrt(replications), degreesOfFreedom: replications - 1, ceiling: 1, skewed: true,
 	})
 	if mean == 0 {
 		return e, 0
@@ -138,31 +140,32 @@ func summary(values [replications]float64) (Estimate, float64) {
 	return e, replications / (1 + math.Pow(std/mean, 2)*(replications-1)/replications)
 }
 
-// growthNeeded is the factor on the effort for the next round; 0 if none is needed.
-func (sim *simulation) growthNeeded(found *replicated, effort int, asked float64) float64 {
-	const margin, most = 1.5, 8
+// growthNeeded returns the factor by which the next round should raise the effort, or 0 if no round is needed.
+func (sim *simulation) growthNeeded(found *replicatedFailures, effort int, precision float64) float64 {
+	const margin = 1.5
 	growth := 0.0
 	if needed := sim.effortForBursts(); float64(effort) < needed {
 		growth = margin * needed / float64(effort)
 	}
 	for kind, values := range found {
-		e, size := summary(values)
-		tooWide := sim.Focus.tooWideBy(kind, e, asked)
+		e, effectiveSize := combine(values)
+		tooWide := sim.Focus.tooWideBy(kind, e, precision)
 		switch {
-		case !sim.Focus.awaits(kind):
-		case size == 0 && sim.Network.Model == scenario.Bernoulli && effort > 50*len(sim.Network.IDs):
-			// Every node has been made to lose every slot, so this cannot happen.
-		case size < leastEffectiveSampleSize:
-			growth = max(growth, sim.Focus.growthToBeTrusted(size, most))
-		case tooWide > 1:
+		case !sim.Focus.includes(kind):
+		case effectiveSize == 0 && sim.Network.Model == scenario.Bernoulli && effort > 50*len(sim.Network.IDs):
+			// With this effort every node has been made to lose every slot, so the failure is impossible.
+		case effectiveSize < minEffectiveSampleSize:
+			growth = max(growth, sim.Focus.growthToBeTrusted(effectiveSize))
+		case tooWide > 1: // an interval narrows as 1/√effort
 			growth = max(growth, margin*tooWide*tooWide)
 		}
 	}
-	return min(growth, most)
+	return min(growth, maxGrowth)
 }
 
-// rarestBurst is the least share of epochs whose active part meets some source's burst.
-func (sim *simulation) rarestBurst() float64 {
+// rarestBurstShare returns the share of epochs whose slots overlap a burst, for the interference source that has the
+// smallest such share. It is 1 if there is no source.
+func (sim *simulation) rarestBurstShare() float64 {
 	share := 1.0
 	active := sim.Protocol.Active(wcb.Periodic, len(sim.Network.Roles.Sensors))
 	for _, source := range sim.Network.Channel.SourceTimes() {
@@ -171,81 +174,104 @@ func (sim *simulation) rarestBurst() float64 {
 	return share
 }
 
-// effortForBursts meets the rarest source often enough by chance. Favouring finds its
-// bursts too, but one that lasts many slots weighs so little that resampling may drop it.
+// effortForBursts returns the effort at which the replications together meet 30 bursts of the rarest source by
+// chance. Importance sampling finds such bursts too, but it gives a burst that lasts for many slots so little weight
+// that resampling may drop it.
 func (sim *simulation) effortForBursts() float64 {
-	const meetings = 30
-	return meetings / (sim.rarestBurst() * replications)
+	const bursts = 30
+	return bursts / (sim.rarestBurstShare() * replications)
 }
 
-func (sim *simulation) adopt(r *Result, found *replicated, effort int, target float64) {
-	hidden := 0.0
-	if burst := sim.rarestBurst(); float64(effort) < sim.effortForBursts() {
-		hidden = burst
-		r.Warnings = append(r.Warnings,
-			fmt.Sprintf("an interference source meets only %.2g of the epochs, too few to be sampled; "+
-				"the failure intervals are widened by that much", burst))
+// unsampledShare returns the share of events that may fail for reasons that splitting did not sample. It adds a
+// warning for each reason.
+func (sim *simulation) unsampledShare(r *Result, effort int) (share float64) {
+	const consequence = ". The upper end of each rare failure's interval is raised by that share"
+	if float64(effort) < sim.effortForBursts() {
+		share = sim.rarestBurstShare()
+		r.Warnings = append(r.Warnings, fmt.Sprintf("an interference source is active in only %.2g of all epochs, "+
+			"which is too rare for this run to sample"+consequence, share))
 	}
-	if share := sim.outOfTouchShare(); share > 0 {
-		hidden += share
-		r.Warnings = append(r.Warnings,
-			fmt.Sprintf("in %.2g of events a sensor had lost touch and fell silent, which splitting cannot follow; "+
-				"the failure intervals are widened by that much", share))
+	// It takes several epochs for a sensor to fall silent, and splitting follows only one.
+	silent := 0.0
+	for variant := range sim.tallies {
+		total := sim.sample(wcb.Variant(variant), func(t *tally) []float64 { return t.sums[:] }).total
+		silent = max(silent, total[sumSilentSensor]/max(total[sumControlNeeded], 1))
 	}
-	slotsPerEpoch := float64(len(sim.Protocol.Schedule(wcb.Periodic,
-		len(sim.Network.Roles.Sensors))) - 2*sim.Protocol.RecoveryPairs)
-	var untrusted, loose []string
+	if silent > 0 {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("in %.2g of all events a sensor had lost contact with the "+
+			"controller and stopped sending, which the estimate of rare failures leaves out"+consequence, silent))
+	}
+	return share + silent
+}
+
+// reportRareFailures puts the estimates of the last round into the result, and warns of those that are poor.
+func (sim *simulation) reportRareFailures(r *Result, found *replicatedFailures, effort int, precision float64) {
+	unsampled := sim.unsampledShare(r, effort)
+	schedule := sim.Protocol.Schedule(wcb.Periodic, len(sim.Network.Roles.Sensors))
+	slotsPerEpoch := float64(len(schedule) - 2*sim.Protocol.RecoveryPairs)
+	var trusted, untrusted []target
 	for kind, field := range r.Failure.fields() {
-		e, size := summary(found[kind])
-		if kind == firstPassIncomplete && sim.Network.Model != scenario.Bernoulli {
-			// One more lost flood would add this much, whether or not any was seen.
-			e.spread.unseen = 1 / float64(effort*replications)
-			e = newEstimate(e.Mean, e.spread)
+		e, effectiveSize := combine(found[kind])
+		if kind == recoveryNeeded && sim.Network.Model != scenario.Bernoulli {
+			// One more lost flood would add this much, even if no such flood occurred.
+			e.uncertainty.rareEpochShift = 1 / float64(effort*replications)
+			e = newEstimate(e.Mean, e.uncertainty)
 		}
-		info := RareFailure{
-			Key: failureKeys[kind], EffectiveSampleSize: size, Trusted: size >= leastEffectiveSampleSize,
+		quality := RareFailure{
+			Key: failureKinds[kind].key, EffectiveSampleSize: effectiveSize, Trusted: effectiveSize >= minEffectiveSampleSize,
+		}
+		if quality.Trusted && e.uncertainty.standardError > 0 {
+			quality.EquivalentEpochs = e.Mean * (1 - e.Mean) / math.Pow(e.uncertainty.standardError, 2)
+			quality.Gain = quality.EquivalentEpochs * slotsPerEpoch / float64(r.Rare.Slots)
 		}
 		switch {
-		case !info.Trusted:
-			if sim.Focus.awaits(kind) {
-				untrusted = append(untrusted, info.Key)
+		case !quality.Trusted:
+			ordinary := cmp.Or(*field, &Estimate{High: 1})
+			e = Estimate{Mean: min(max(e.Mean, ordinary.Low), ordinary.High), Low: ordinary.Low, High: ordinary.High}
+			if sim.Focus.includes(kind) {
+				untrusted = append(untrusted, target{failureKinds[kind].name, &e})
 			}
-			plain := cmp.Or(*field, &Estimate{High: 1})
-			e = Estimate{Mean: min(max(e.Mean, plain.Low), plain.High), Low: plain.Low, High: plain.High}
-		case e.spread.standardError > 0:
-			info.EquivalentEpochs = e.Mean * (1 - e.Mean) / math.Pow(e.spread.standardError, 2)
-			info.Gain = info.EquivalentEpochs * slotsPerEpoch / float64(r.Rare.Slots)
-		}
-		if info.Trusted && hidden > 0 {
-			e = Estimate{Mean: e.Mean, Low: e.Low, High: min(e.High+hidden, 1)}
-		} else if info.Trusted && e.RelativeWidth() > target && sim.Precision == 0 && sim.Focus.awaits(kind) {
-			loose = append(loose, info.Key)
+		case unsampled > 0:
+			e = Estimate{Mean: e.Mean, Low: e.Low, High: min(e.High+unsampled, 1)}
+		case sim.Focus.includes(kind):
+			trusted = append(trusted, target{failureKinds[kind].name, &e})
 		}
 		*field = &e
-		r.Rare.Failures = append(r.Rare.Failures, info)
+		r.Rare.Failures = append(r.Rare.Failures, quality)
 	}
-	if untrusted != nil {
-		r.Warnings = append(r.Warnings,
-			fmt.Sprintf("splitting reached these failures too seldom, or they cannot happen, "+
-				"so they keep the plain simulation's interval (a larger budget may help): %s",
-				strings.Join(untrusted, ", ")))
-	}
-	if loose != nil {
-		r.Warnings = append(r.Warnings,
-			fmt.Sprintf("a budget of %d slots does not bring these within ±%.3g %%: %s", sim.Budget, 100*target,
-				strings.Join(loose, ", ")))
+	r.Warnings = append(r.Warnings, untrustedWarnings(untrusted)...)
+	if sim.Precision == 0 { // otherwise Simulate gives this warning, for all figures together
+		sim.warnIfImprecise(r, precision, trusted)
 	}
 }
 
-// outOfTouchShare is from the plain runs, of the variant in which it is larger. Falling
-// silent takes several epochs, and splitting follows only one.
-func (sim *simulation) outOfTouchShare() (share float64) {
-	for _, tallies := range sim.tallies {
-		var silent, due float64
-		for _, t := range tallies {
-			silent, due = silent+t.sums[sumOutOfTouch], due+t.sums[sumDue]
+// untrustedWarnings says what is known of the failure probabilities that kept the intervals of the ordinary runs.
+func untrustedWarnings(failures []target) (warnings []string) {
+	var neverSeen, others []string
+	bound := 0.0
+	for _, f := range failures {
+		if f.Low == 0 && f.High < 1 {
+			neverSeen, bound = append(neverSeen, f.name), max(bound, f.High)
+		} else {
+			others = append(others, f.name)
 		}
-		share = max(share, silent/max(due, 1))
 	}
-	return share
+	if neverSeen != nil {
+		warnings = append(warnings, fmt.Sprintf("%s are too rare for this run to measure. Their probability is below "+
+			"%s with 95 %% confidence. A larger budget may help", inWords(neverSeen), human.Probability(bound)))
+	}
+	if others != nil {
+		warnings = append(warnings, "the method for rare failures gave no reliable estimate of "+inWords(others)+
+			", so their confidence interval comes from the ordinary runs. A larger budget may help")
+	}
+	return warnings
+}
+
+// inWords joins one or more names, as in "a, b and c".
+func inWords(names []string) string {
+	last := len(names) - 1
+	if last == 0 {
+		return names[0]
+	}
+	return strings.Join(names[:last], ", ") + " and " + names[last]
 }

@@ -1,29 +1,28 @@
 package montecarlo
 
 import (
+	"cmp"
 	"context"
-	"errors"
+	"slices"
 	"time"
-
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/wcbplan/wcbplan/internal/parallel"
 
 	"github.com/wcbplan/wcbplan/floodcore"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// Watcher follows a run. Any function may be nil. Their arguments are valid
-// only during the call.
+// Watcher holds the functions that [Watch] calls during a run. Any of them may be nil. Their arguments are valid only
+// during the call.
 type Watcher struct {
-	Slot  func(wcb.Entry, *floodcore.Flood, *floodcore.Outcome)
+	// Slot is called after each slot.
+	Slot func(wcb.Entry, *floodcore.Flood, *floodcore.Outcome)
+	// Epoch is called after the slots of each epoch, with the plant's outputs if there is a plant.
 	Epoch func(epoch int, report *wcb.Report, outputs []float64)
-	// Inputs comes before Epoch, with the last command that has reached each actuator.
+	// Inputs is called just before Epoch, with the last command that has reached each actuator.
 	Inputs func(inputs []float64)
 }
 
-// Watch shows w the first run that [Simulate] makes with a seed.
+// Watch repeats the first run that [Simulate] makes with a seed, and calls the functions of w as it goes.
 func Watch(ctx context.Context, s *scenario.Scenario, v wcb.Variant, seed uint64, w Watcher) error {
 	if err := s.RequireEvents(); err != nil {
 		return err
@@ -40,107 +39,67 @@ func Watch(ctx context.Context, s *scenario.Scenario, v wcb.Variant, seed uint64
 	})
 }
 
-// RunVariant makes the runs of one variant that [Simulate] would, and keeps only the mean
-// of their IAE sums. It serves where the plant may diverge under the other variant.
-func RunVariant(ctx context.Context, s *scenario.Scenario, v wcb.Variant, o Options) (iaeSum float64, err error) {
-	if err := errors.Join(s.RequireEvents(), o.fillDefaults(s)); err != nil {
-		return 0, err
-	}
-	sums := make([]float64, o.Runs)
-	err = parallel.Each(ctx, o.Runs, o.Workers, func(number int) error {
-		r := newRun(s, v, o.Seed, number)
-		err := r.until(ctx, s.Epochs, func(*wcb.Report) {})
-		sums[number] = floats.Sum(r.app.IAE())
-		return err
-	})
-	return floats.Sum(sums) / float64(o.Runs), err
-}
-
 // Point is a value at a time since the start of a run.
 type Point struct {
 	At    time.Duration
 	Value float64
 }
 
-// Recording is one run over time. A long one is thinned: each stretch keeps its
-// lowest and its highest point, so no peak is lost.
+// Recording holds the time series of one run. A long run is divided into segments of equal length, and only the
+// lowest and the highest point of each segment are kept. No peak is lost that way.
 type Recording struct {
-	Outputs   [][]Point // of the plant
-	Inputs    [][]Point
-	DutyCycle []Point // of the mean node
-	Events    []Point // the number in each stretch that has any, at its first
+	Outputs   [][]Point // one series for each output of the plant
+	Inputs    [][]Point // one series for each input of the plant
+	DutyCycle []Point   // of the mean node
+	// Events has a point for each segment with events. It gives the time of the first event, and their number.
+	Events []Point
 }
 
-// Record returns the run that [Watch] shows, with about maxPoints in each series.
+// Record returns the time series of the run that [Watch] shows, with at most about maxPoints points in each.
 func Record(ctx context.Context, s *scenario.Scenario, v wcb.Variant, seed uint64, maxPoints int) (*Recording, error) {
-	stretch := 1
+	segmentEpochs := 1
 	if s.Epochs > maxPoints {
-		stretch = 2*s.Epochs/max(maxPoints, 2) + 1
+		segmentEpochs = 2*s.Epochs/max(maxPoints, 2) + 1
 	}
-	var (
-		rec       Recording
-		duty      thinner
-		outputs   []thinner
-		inputs    []thinner
-		commands  []float64
-		lastEvent = -stretch
-	)
-	err := Watch(ctx, s, v, seed,
-		Watcher{Inputs: func(now []float64) { commands = now },
-			Epoch: func(epoch int, report *wcb.Report, values []float64) {
-				at, ends := time.Duration(epoch)*s.Protocol.Epoch, epoch%stretch == stretch-1 || epoch == s.Epochs-1
-				duty.add(Point{at, ms(report.MeanRadioOn()) / ms(s.Protocol.Epoch)}, ends)
-				if outputs == nil {
-					outputs, inputs = make([]thinner, len(values)), make([]thinner, len(commands))
-				}
-				for i, value := range commands {
-					inputs[i].add(Point{at, value}, ends)
-				}
-				for i, value := range values {
-					outputs[i].add(Point{at, value}, ends)
-				}
-				if report.Triggered > 0 {
-					if lastEvent/stretch != epoch/stretch {
-						rec.Events = append(rec.Events, Point{At: at})
-					}
-					rec.Events[len(rec.Events)-1].Value++
-					lastEvent = epoch
-				}
-			}})
-	rec.DutyCycle = duty.kept
-	for _, output := range outputs {
-		rec.Outputs = append(rec.Outputs, output.kept)
+	rec, lastEventSegment := &Recording{}, -1
+	var inputs []float64
+	onEpoch := func(epoch int, report *wcb.Report, outputs []float64) {
+		if epoch == 0 && s.Plant != nil {
+			rec.Outputs, rec.Inputs = make([][]Point, len(outputs)), make([][]Point, len(inputs))
+		}
+		at := time.Duration(epoch) * s.Protocol.Epoch
+		segmentStart := at - time.Duration(epoch%segmentEpochs)*s.Protocol.Epoch
+		dutyCycle := ms(report.MeanRadioOn()) / ms(s.Protocol.Epoch)
+		rec.DutyCycle = keepExtremes(rec.DutyCycle, Point{at, dutyCycle}, segmentStart)
+		for i, value := range inputs {
+			rec.Inputs[i] = keepExtremes(rec.Inputs[i], Point{at, value}, segmentStart)
+		}
+		for i, value := range outputs {
+			rec.Outputs[i] = keepExtremes(rec.Outputs[i], Point{at, value}, segmentStart)
+		}
+		if report.Triggered > 0 {
+			if segment := epoch / segmentEpochs; segment != lastEventSegment {
+				rec.Events, lastEventSegment = append(rec.Events, Point{At: at}), segment
+			}
+			rec.Events[len(rec.Events)-1].Value++
+		}
 	}
-	for _, input := range inputs {
-		rec.Inputs = append(rec.Inputs, input.kept)
-	}
-	return &rec, err
+	err := Watch(ctx, s, v, seed, Watcher{Inputs: func(now []float64) { inputs = now }, Epoch: onEpoch})
+	return rec, err
 }
 
-// thinner keeps the extremes of each stretch, in order of time.
-type thinner struct {
-	kept      []Point
-	low, high Point
-	open      bool
-}
-
-func (t *thinner) add(p Point, endsStretch bool) {
-	if !t.open || p.Value < t.low.Value {
-		t.low = p
+// keepExtremes adds a point to a series. Of the points from segmentStart on, it keeps only the lowest and the highest,
+// in order of time. Of two equal points it keeps the earlier.
+func keepExtremes(series []Point, p Point, segmentStart time.Duration) []Point {
+	start := len(series)
+	for start > 0 && series[start-1].At >= segmentStart {
+		start--
 	}
-	if !t.open || p.Value > t.high.Value {
-		t.high = p
-	}
-	if t.open = !endsStretch; t.open {
-		return
-	}
-	first, second := t.low, t.high
-	if second.At < first.At {
-		first, second = second, first
-	}
-	if t.kept = append(t.kept, first); second != first {
-		t.kept = append(t.kept, second)
-	}
+	series = append(series, p)
+	byValue := func(a, b Point) int { return cmp.Compare(a.Value, b.Value) }
+	low, high := slices.MinFunc(series[start:], byValue), slices.MaxFunc(series[start:], byValue)
+	kept := slices.DeleteFunc(series[start:], func(p Point) bool { return p != low && p != high })
+	return series[:start+len(kept)]
 }
 
 // Activity is what a node does in one step of a flood.
@@ -152,11 +111,12 @@ const (
 	Listening
 	Sending
 	Decoding
-	Garbled // noticed a corrupted frame
+	Garbled // the node notices a frame, but cannot decode it
 )
 
-// OneFlood returns, by node and step, the first of the floods that [Floods] runs
-// with these options. It needs a topology, and ignores o.Floods.
+// OneFlood returns what each node does in each step of one flood, indexed by node and then by step. The flood is the
+// first that [Floods] runs with these options and OnTopology set. The scenario must have a topology. OneFlood ignores
+// o.Floods.
 func OneFlood(s *scenario.Scenario, o FloodOptions) ([][]Activity, error) {
 	o.OnTopology, o.Floods = true, 2
 	if err := o.check(s); err != nil {

@@ -5,8 +5,8 @@ import "github.com/wcbplan/wcbplan/wcb"
 // Version is the version of the results' JSON.
 const Version = 1
 
-// Result is what the simulation measured. Its keys mean what they do in package
-// model. A figure is nil if no epoch could measure it.
+// Result is what [Simulate] measured. Its JSON keys have the same meaning as in package model. A figure is nil if no
+// epoch occurred that it applies to.
 type Result struct {
 	Version int    `json:"version"`
 	Name    string `json:"name"`
@@ -14,6 +14,8 @@ type Result struct {
 	Runs    int    `json:"runs"`
 	Epochs  int    `json:"epochs"` // in each run
 
+	// EventRate is the share of WCB-E's epochs that have an event. At BreakEvenEventRate, the two variants would have
+	// the same radio-on time. Saving is the share of WCB-P's radio-on time that WCB-E saves, and may be negative.
 	EventRate          Estimate  `json:"event_rate"`
 	BreakEvenEventRate *Estimate `json:"break_even_event_rate,omitempty"`
 	Saving             Estimate  `json:"saving"`
@@ -21,9 +23,9 @@ type Result struct {
 	Periodic       Variant        `json:"periodic"`
 	EventTriggered EventTriggered `json:"event_triggered"`
 	Failure        Failure        `json:"failure"`
-	Rare           *Rare          `json:"rare,omitempty"`
+	Rare           *Rare          `json:"rare,omitempty"` // nil without [Options.Rare]
 
-	// SleepMode is the one that the lifetimes assume.
+	// SleepMode is the radio's sleep mode that the battery lives assume.
 	SleepMode string   `json:"sleep_mode"`
 	Warnings  []string `json:"warnings,omitempty"`
 }
@@ -36,45 +38,51 @@ func (r *Result) Of(v wcb.Variant) *Variant {
 	return &r.EventTriggered.Variant
 }
 
-// Variant is the cost and speed of WCB-E or WCB-P.
+// Variant holds the energy use, the latency and the control quality of WCB-E or of WCB-P.
 type Variant struct {
+	// These three are means over the nodes and the epochs.
 	RadioOnMs Estimate `json:"radio_on_ms"`
 	DutyCycle Estimate `json:"duty_cycle"`
 	PhasesMs  Phases   `json:"phases_ms"`
-	// LatencyMs is the mean over the commands that arrived.
+	// LatencyMs is the mean time from the start of an epoch to a command's arrival, over the commands that arrived.
 	LatencyMs *Estimate `json:"latency_ms,omitempty"`
 
+	// Energy is the mean over the nodes that have a battery, or over all nodes if none has one.
 	Energy
 	WorstNode WorstNode `json:"worst_node"`
 
-	// With a plant, for each run.
+	// These are set only with a plant. Samples is the number of epochs in a run in which readings are collected.
+	// IAESum and IAEMax are the sum and the largest of the outputs' integral absolute errors (IAE).
 	Samples *Estimate `json:"samples,omitempty"`
 	IAESum  *Estimate `json:"iae_sum,omitempty"`
 	IAEMax  *Estimate `json:"iae_max,omitempty"`
-	// IAEByOutput adds up to IAESum. Saturated is, for each input that has limits, the share of time at one.
+	// IAEByOutput is the IAE of each output. Saturated is the share of epochs that each input ends at a limit,
+	// and is nil if the inputs have no limits.
 	IAEByOutput []Estimate `json:"iae_by_output,omitempty"`
 	Saturated   []Estimate `json:"saturated,omitempty"`
 
-	// NodeDutyCycles is each node's mean while it was alive.
+	// NodeDutyCycles is each node's mean duty cycle while it was alive.
 	NodeDutyCycles []float64 `json:"-"`
-	// NodeEnergies has no lifetime for a node on mains, and nothing for one that never ran.
+	// NodeEnergies is each node's energy use. The battery life is zero for a node on mains power, and all figures are
+	// zero for a node that had failed from the start.
 	NodeEnergies []Energy `json:"-"`
 
-	pairing pairing
+	runData runData
 }
 
-// EventTriggered adds what the two kinds of WCB-E epoch cost.
+// EventTriggered is a [Variant] with the figures that only WCB-E has.
 type EventTriggered struct {
 	Variant
+	// These are the radio-on times of an epoch without an event, and of an epoch with one.
 	QuietEpochMs *Estimate `json:"quiet_epoch_ms,omitempty"`
 	EventEpochMs *Estimate `json:"event_epoch_ms,omitempty"`
-	// Senders is the mean number of sensors that announce an event.
+	// Senders is the mean number of nodes that announce an event.
 	Senders *Estimate `json:"senders,omitempty"`
-	// MostSenders is the largest number that did.
+	// MostSenders is the largest number of sensors that announced one event.
 	MostSenders int `json:"-"`
 }
 
-// Phases splits the radio-on time.
+// Phases divides the radio-on time of an epoch among its phases.
 type Phases struct {
 	Sync          Estimate `json:"sync"`
 	Event         Estimate `json:"event"`
@@ -83,30 +91,34 @@ type Phases struct {
 	Dissemination Estimate `json:"dissemination"`
 }
 
-// Energy is a node's draw on its battery.
+// Energy is what a node draws from its supply, and how long its battery lasts.
 type Energy struct {
-	ChargeMC     Estimate `json:"charge_mc"` // for each epoch
+	ChargeMC     Estimate `json:"charge_mc"` // per epoch
 	CurrentMA    Estimate `json:"current_ma"`
 	LifetimeDays Estimate `json:"lifetime_days"`
 }
 
-// WorstNode is the node that drew the most.
+// WorstNode is the node whose battery runs out first. If no node has a battery, it is the one that draws the most.
 type WorstNode struct {
 	ID        string   `json:"id"`
 	DutyCycle Estimate `json:"duty_cycle"`
 	Energy
 }
 
-// Failure holds probabilities for each epoch with an event. The first and
-// EndToEnd come from WCB-E. The others come from WCB-P, where every node is awake.
-// Where no failure was seen, the mean is 0 and High is an upper bound.
+// Failure holds the probabilities that something goes wrong in an epoch with an event. EventDetection and EndToEnd are
+// measured on WCB-E. The others are measured on WCB-P, in which every node is awake. If a failure never occurred, its
+// mean is 0 and High is an upper bound.
 type Failure struct {
-	EventDetection      *Estimate `json:"event_detection,omitempty"`
+	// EventDetection is the probability that a given listening node misses the event.
+	EventDetection *Estimate `json:"event_detection,omitempty"`
+	// CollectionFirstPass is the probability that a reading is missing before recovery, and Collection after it.
 	CollectionFirstPass *Estimate `json:"collection_first_pass"`
 	Collection          *Estimate `json:"collection"`
-	Actuation           *Estimate `json:"actuation"`
-	EndToEnd            *Estimate `json:"end_to_end,omitempty"`
-	EndToEndPeriodic    *Estimate `json:"end_to_end_periodic"`
+	// Actuation is the probability that some actuator gets no command.
+	Actuation *Estimate `json:"actuation"`
+	// EndToEnd and EndToEndPeriodic are the probabilities that a reading or a command is lost, for any reason.
+	EndToEnd         *Estimate `json:"end_to_end,omitempty"`
+	EndToEndPeriodic *Estimate `json:"end_to_end_periodic"`
 }
 
 // EndToEndOf returns the end-to-end failure probability of a variant.
@@ -117,22 +129,28 @@ func (f *Failure) EndToEndOf(v wcb.Variant) *Estimate {
 	return f.EndToEnd
 }
 
-// The failures in the order of their fields.
+// The kinds of failure, in the order of the fields of [Failure].
 const (
-	undetected = iota
-	firstPassIncomplete
-	incomplete
-	unserved
-	eventFailed
+	eventMissed = iota
+	recoveryNeeded
+	readingLost
+	commandLost
+	eventTriggeredFailed
 	periodicFailed
-	failureKinds
+	failureKindCount
 )
 
-var failureKeys = [failureKinds]string{
-	"event_detection", "collection_first_pass", "collection", "actuation", "end_to_end", "end_to_end_periodic",
+// failureKinds gives each kind of failure its JSON key, and a name for messages.
+var failureKinds = [failureKindCount]struct{ key, name string }{
+	{"event_detection", "missed events"}, {"collection_first_pass", "readings that need recovery"},
+	{"collection", "lost readings"}, {"actuation", "lost commands"},
+	{"end_to_end", "end-to-end failures of WCB-E"}, {"end_to_end_periodic", "end-to-end failures of WCB-P"},
 }
 
-func (f *Failure) fields() [failureKinds]**Estimate {
+// endToEndKinds gives the kind of each variant's end-to-end failure.
+var endToEndKinds = [...]int{wcb.EventTriggered: eventTriggeredFailed, wcb.Periodic: periodicFailed}
+
+func (f *Failure) fields() [failureKindCount]**Estimate {
 	return [...]**Estimate{
 		&f.EventDetection, &f.CollectionFirstPass, &f.Collection, &f.Actuation, &f.EndToEnd, &f.EndToEndPeriodic,
 	}

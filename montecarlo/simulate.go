@@ -1,227 +1,248 @@
 package montecarlo
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"sync/atomic"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/wcbplan/wcbplan/internal/parallel"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// DefaultRuns is the number of runs unless [Options.Runs] says otherwise.
+// DefaultRuns is the number of runs if [Options.Runs] is 0.
 const DefaultRuns = 16
 
 // Options say how much to simulate. The zero value is usable.
 type Options struct {
-	Runs    int // each of the scenario's length
+	Runs    int // each run lasts for the scenario's number of epochs
 	Seed    uint64
 	Workers int // by default one for each core
 
 	// Rare estimates the failure probabilities by splitting; see [Rare].
 	Rare bool
-	// Focus, if set, has Rare spend only what it takes to decide the end-to-end failure.
+	// Focus, if set, limits the work of Rare to what is needed to judge the end-to-end failure probability.
 	Focus *Focus
-	// Precision, if above 0, adds work until each interval's half-width is at most
-	// this share of its mean, or until the budget ends. With Rare, the failure
-	// probabilities aim at 0.1 by default.
+	// Precision, if above 0, is the target for the half-width of the main figures' intervals, as a share of their
+	// means. It must be below 1. Work is added until the target is met or the budget is spent. With Rare, the failure
+	// probabilities have a default target of 0.1, or of 0.3 with a Focus.
 	Precision float64
-	// Budget is the most slots to simulate for Precision, and again for Rare. The
-	// default is 50 million, and fewer above 20 nodes.
+	// Budget is the number of slots that may be simulated to reach the Precision. Rare may spend as many again. The
+	// default is 50 million, and less for a network of more than 20 nodes. With a Focus and no Precision, the default
+	// is [FocusBudget].
 	Budget int
 
-	// Progress, if set, is told of work done. It may be called concurrently, and
-	// the total may grow.
+	// Progress, if set, is called as work is done. It may be called concurrently, and the total may change.
 	Progress func(done, total int)
 }
 
 const (
-	// Runs are dealt out among at most this many units, which keeps memory flat.
-	maxUnits = 64
-	// With fewer runs than this, they are cut into parts to give about twice as many units.
+	// maxBatches is the most batches among which runs or floods are shared out. More runs then need no more memory.
+	maxBatches = 64
+	// enoughRuns is the number of runs that gives a useful interval. Fewer runs are cut into parts, to give about twice
+	// this many batches.
 	enoughRuns = 8
-	// A part must be this many times longer than anything that the run remembers.
-	partsPerMemory = 20
+	// burstsPerPart is how many times longer than a burst of events or of interference a part of a run must be, to be
+	// nearly independent of the next part.
+	burstsPerPart = 20
 )
 
-// simulation accumulates runs.
+// simulation holds the results of the runs that have been done so far.
 type simulation struct {
 	*scenario.Scenario
 	Options
-	parts   int        // of each run
-	tallies [2][]tally // by variant and unit
-	runs    int
-	done    atomic.Int64
+	partsPerRun int
+	tallies     [2][]tally // by variant and batch
+	runsDone    int
+	epochsDone  atomic.Int64
 }
 
-// Simulate runs both variants of a scenario. It fails with an
-// [*etc.DivergedError] if the plant diverges in any run.
+// Simulate runs WCB-E and WCB-P on a scenario. It returns an [*etc.DivergedError] if the plant diverges in any run.
 func Simulate(ctx context.Context, s *scenario.Scenario, o Options) (*Result, error) {
 	if err := errors.Join(s.RequireEvents(), o.fillDefaults(s)); err != nil {
 		return nil, err
 	}
 	sim := &simulation{Scenario: s, Options: o}
-	sim.parts = sim.partsOfARun()
-	if o.Runs*sim.parts < 2 {
-		return nil, errors.New("one run this short gives no interval; use at least 2 runs")
+	sim.partsPerRun = sim.chooseParts()
+	if o.Runs*sim.partsPerRun < 2 {
+		return nil, errors.New("a single run of this length gives no confidence interval; use at least 2 runs")
 	}
-	if err := sim.extend(ctx, o.Runs); err != nil {
-		return nil, err
-	}
-	result := sim.summarise()
-	for o.Precision > 0 {
-		runs := sim.runsForPrecision(result)
-		if runs <= sim.runs {
-			break
-		}
-		if err := sim.extend(ctx, runs); err != nil {
+	var result *Result
+	for runs := o.Runs; runs > sim.runsDone; runs = sim.runsForPrecision(result) {
+		if err := sim.runUpTo(ctx, runs); err != nil {
 			return nil, err
 		}
 		result = sim.summarise()
 	}
 	if o.Rare {
-		if err := sim.addRare(ctx, result); err != nil {
+		if err := sim.estimateRareFailures(ctx, result); err != nil {
 			return nil, err
 		}
 	}
-	if loose := sim.tooLoose(result); o.Precision > 0 && loose != "" {
-		result.Warnings = append(result.Warnings,
-			fmt.Sprintf("a budget of %d slots does not bring these within ±%.3g %%: %s", o.Budget, 100*o.Precision,
-				loose))
+	if o.Precision > 0 {
+		sim.warnIfImprecise(result, o.Precision, append(result.costTargets(), result.failureTargets()...))
 	}
 	return result, nil
 }
 
+// RunVariant makes the same runs of one variant as [Simulate] would without a Precision, and returns only the mean of
+// their IAE sums. Use it when the plant may diverge under the other variant, which would make Simulate fail.
+func RunVariant(ctx context.Context, s *scenario.Scenario, v wcb.Variant, o Options) (iaeSum float64, err error) {
+	if err := errors.Join(s.RequireEvents(), o.fillDefaults(s)); err != nil {
+		return 0, err
+	}
+	sums := make([]float64, o.Runs)
+	err = parallel.Each(ctx, o.Runs, o.Workers, func(number int) error {
+		r := newRun(s, v, o.Seed, number)
+		err := r.until(ctx, s.Epochs, func(*wcb.Report) {})
+		sums[number] = floats.Sum(r.app.IAE())
+		return err
+	})
+	return floats.Sum(sums) / float64(o.Runs), err
+}
+
+// fillDefaults checks the options against a scenario, and replaces zero values by their defaults.
 func (o *Options) fillDefaults(s *scenario.Scenario) error {
 	switch {
 	case o.Runs < 0 || o.Budget < 0 || !(o.Precision >= 0 && o.Precision < 1):
-		return errors.New("runs and budget must not be negative, and precision must be from 0 to 1")
+		return errors.New("the runs and the budget must not be negative, and the precision must be from 0 to below 1")
 	case o.Rare && len(s.Network.Failures) > 0:
-		return s.Fault("network.failures",
-			"rare-event estimation needs a network that stays the same; list the nodes under network.disabled instead")
+		return s.Fault("network.failures", "rare failures cannot be estimated if nodes fail during the run; "+
+			"to study the network without those nodes, list them under network.disabled instead")
 	case o.Rare && !s.EpochsAreAlike():
-		return s.Fault("radio.clock_error_ppm",
-			"rare-event estimation follows one epoch, and a clock's error grows over several; "+
-				"use --precision or more runs")
+		return s.Fault("radio.clock_error_ppm", "rare failures are estimated one epoch at a time, "+
+			"but a clock error builds up over several epochs; use --precision or more runs instead")
 	}
-	if o.Runs == 0 {
-		o.Runs = DefaultRuns
-	}
+	o.Runs = cmp.Or(o.Runs, DefaultRuns)
 	if o.Precision > 0 {
 		o.Runs = max(o.Runs, enoughRuns)
+	} else if o.Focus != nil {
+		o.Budget = cmp.Or(o.Budget, FocusBudget(s))
 	}
-	if o.Budget == 0 && o.Focus != nil && o.Precision == 0 {
-		o.Budget = FocusBudget(s)
-	} else if o.Budget == 0 {
-		o.Budget = min(50_000_000, 1_000_000_000/len(s.Network.IDs))
-	}
+	o.Budget = cmp.Or(o.Budget, min(50_000_000, 1_000_000_000/len(s.Network.IDs)))
 	if o.Progress == nil {
 		o.Progress = func(int, int) {}
 	}
 	return nil
 }
 
-// memoryEpochs is about how long interference or a burst of events lasts.
-func (sim *simulation) memoryEpochs() float64 {
-	memory := float64(sim.Network.Memory) / float64(sim.Protocol.Epoch)
-	if sim.Events != nil {
-		memory = max(memory, sim.Events.BurstLength)
-	}
-	return memory
+// interferenceEpochs is the longest time for which the interference keeps its state, in epochs.
+func (sim *simulation) interferenceEpochs() float64 {
+	return float64(sim.Network.Memory) / float64(sim.Protocol.Epoch)
 }
 
-// partsOfARun cuts few runs into nearly independent parts. A day with a plant,
-// replayed events or failing nodes has a shape, which makes its parts differ, so
-// it is cut only if there is no second run.
-func (sim *simulation) partsOfARun() int {
-	if sim.Runs >= enoughRuns || sim.shaped() && sim.Runs > 1 {
+// chooseParts returns the number of nearly independent parts into which each run is cut. If the scenario varies over
+// time, the parts differ by more than chance, so a run is then cut only if it is the only one.
+func (sim *simulation) chooseParts() int {
+	if sim.Runs >= enoughRuns || sim.variesOverTime() && sim.Runs > 1 {
 		return 1
 	}
-	most := float64(sim.Epochs) / max(partsPerMemory*sim.memoryEpochs(), 1)
-	return max(min((2*enoughRuns+sim.Runs-1)/sim.Runs, int(most)), 1)
+	burstEpochs := sim.interferenceEpochs()
+	if sim.Events != nil {
+		burstEpochs = max(burstEpochs, sim.Events.BurstLength)
+	}
+	wanted := (2*enoughRuns + sim.Runs - 1) / sim.Runs
+	possible := float64(sim.Epochs) / max(burstsPerPart*burstEpochs, 1)
+	return max(min(wanted, int(possible)), 1)
 }
 
-func (sim *simulation) shaped() bool {
+// variesOverTime reports whether what happens in an epoch depends on how far the run has got. It does with a plant,
+// with events at listed times, and with nodes that fail.
+func (sim *simulation) variesOverTime() bool {
 	return sim.Plant != nil || sim.Events.Replay != nil || len(sim.Network.Failures) > 0
 }
 
-// extend simulates further runs, up to a total. Run r goes to unit r mod maxUnits.
-func (sim *simulation) extend(ctx context.Context, runs int) error {
-	groups := min(runs, maxUnits)
+// runUpTo simulates further runs, until there are so many in all. Run r belongs to the group r mod maxBatches, and
+// each group has one tally for each part of a run.
+func (sim *simulation) runUpTo(ctx context.Context, runs int) error {
+	groups := min(runs, maxBatches)
 	for v := range sim.tallies {
-		sim.tallies[v] = append(sim.tallies[v], make([]tally, groups*sim.parts-len(sim.tallies[v]))...)
+		sim.tallies[v] = append(sim.tallies[v], make([]tally, groups*sim.partsPerRun-len(sim.tallies[v]))...)
 	}
-	progress := func(epochs int) { sim.Progress(int(sim.done.Add(int64(epochs))), 2*runs*sim.Epochs) }
+	progress := func(epochs int) { sim.Progress(int(sim.epochsDone.Add(int64(epochs))), 2*runs*sim.Epochs) }
 	// WCB-P takes longer, so its tasks go first.
 	err := parallel.Each(ctx, 2*groups, sim.Workers, func(task int) error {
 		variant, group := wcb.Periodic-wcb.Variant(task/groups), task%groups
-		for number := group; number < runs; number += maxUnits {
-			if number < sim.runs {
+		for number := group; number < runs; number += maxBatches {
+			if number < sim.runsDone {
 				continue
 			}
 			r := newRun(sim.Scenario, variant, sim.Seed, number)
-			for part := range sim.parts {
-				// Workers add to their own copies, which share no cache line.
-				unit := &sim.tallies[variant][group*sim.parts+part]
-				t := *unit
-				if err := t.add(ctx, r, sim.Epochs*(part+1)/sim.parts, progress); err != nil {
+			for part := range sim.partsPerRun {
+				// Each worker adds to a copy, so that no two workers write to the same cache line.
+				shared := &sim.tallies[variant][group*sim.partsPerRun+part]
+				t := *shared
+				if err := t.add(ctx, r, sim.Epochs*(part+1)/sim.partsPerRun, progress); err != nil {
 					return err
 				}
-				*unit = t
+				*shared = t
 			}
 		}
 		return nil
 	})
-	sim.runs = runs
+	sim.runsDone = runs
 	return err
 }
 
-type namedEstimate struct {
-	key string
+// target is an estimate that [Options.Precision] applies to, with its name for messages. The estimate may be nil.
+type target struct {
+	name string
 	*Estimate
 }
 
-// targets lists the estimates that Precision applies to.
-func (sim *simulation) targets(r *Result, withFailures bool) []namedEstimate {
-	all := []namedEstimate{
-		{"event_rate", &r.EventRate}, {"periodic.radio_on_ms", &r.Periodic.RadioOnMs},
-		{"event_triggered.radio_on_ms", &r.EventTriggered.RadioOnMs},
-		{"periodic.iae_sum", r.Periodic.IAESum}, {"event_triggered.iae_sum", r.EventTriggered.IAESum},
+func (r *Result) costTargets() []target {
+	return []target{
+		{"the event rate", &r.EventRate},
+		{"WCB-P's radio-on time", &r.Periodic.RadioOnMs}, {"WCB-E's radio-on time", &r.EventTriggered.RadioOnMs},
+		{"WCB-P's IAE sum", r.Periodic.IAESum}, {"WCB-E's IAE sum", r.EventTriggered.IAESum},
 	}
-	for kind, field := range r.Failure.fields() {
-		if withFailures {
-			all = append(all, namedEstimate{"failure." + failureKeys[kind], *field})
-		}
-	}
-	return slices.DeleteFunc(all, func(e namedEstimate) bool { return e.Estimate == nil })
 }
 
-// runsForPrecision returns the total to go on to. A failure probability that the
-// budget cannot resolve is not waited for.
+func (r *Result) failureTargets() (targets []target) {
+	for kind, field := range r.Failure.fields() {
+		targets = append(targets, target{failureKinds[kind].name, *field})
+	}
+	return targets
+}
+
+// runsForPrecision returns the total number of runs to go on to, given that an interval narrows as 1/√runs. It adds
+// no runs for a probability that the whole budget could not measure precisely enough.
 func (sim *simulation) runsForPrecision(r *Result) int {
+	if sim.Precision == 0 {
+		return sim.runsDone
+	}
+	targets := r.costTargets()
+	if !sim.Rare {
+		targets = append(targets, r.failureTargets()...)
+	}
 	slots := len(sim.Protocol.Schedule(wcb.EventTriggered, len(sim.Network.Roles.Sensors)))
-	affordable, wanted := float64(sim.Budget/(slots*sim.Epochs)), 0.0
-	for _, e := range sim.targets(r, !sim.Rare) {
-		needed := float64(sim.runs) * math.Pow(e.RelativeWidth()/sim.Precision, 2)
-		if needed > float64(sim.runs) && (needed <= affordable || e.spread.trials == 0) {
+	done, affordable, wanted := float64(sim.runsDone), float64(sim.Budget/(slots*sim.Epochs)), 0.0
+	for _, t := range slices.DeleteFunc(targets, func(t target) bool { return t.Estimate == nil }) {
+		needed := done * math.Pow(t.RelativeWidth()/sim.Precision, 2)
+		if needed > done && (needed <= affordable || t.uncertainty.trials == 0) {
 			wanted = max(wanted, needed)
 		}
 	}
-	const margin, mostGrowth = 1.2, 8
-	return int(min(math.Ceil(margin*wanted), mostGrowth*float64(sim.runs), affordable))
+	const margin = 1.2
+	return int(min(math.Ceil(margin*wanted), maxGrowth*done, affordable))
 }
 
-func (sim *simulation) tooLoose(r *Result) string {
-	var keys []string
-	for _, e := range sim.targets(r, true) {
-		if e.RelativeWidth() > sim.Precision {
-			keys = append(keys, e.key)
+// warnIfImprecise adds a warning that names the targets whose intervals are wider than the precision.
+func (sim *simulation) warnIfImprecise(r *Result, precision float64, targets []target) {
+	var names []string
+	for _, t := range targets {
+		if t.Estimate != nil && t.RelativeWidth() > precision {
+			names = append(names, t.name)
 		}
 	}
-	return strings.Join(keys, ", ")
+	if names != nil {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("a budget of %d slots is too small to measure %s "+
+			"to within ±%.3g %%", sim.Budget, inWords(names), 100*precision))
+	}
 }

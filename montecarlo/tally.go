@@ -10,104 +10,107 @@ import (
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// The sums that a unit keeps for one variant.
+// The indices of a tally's sums. Times are in ms, and charges in mC. A radio-on time is that of the mean node, unless
+// its comment says otherwise.
 const (
-	sumEpochs = iota
-	sumRadioOn
-	sumEvents // epochs; under WCB-P, all of them
-	sumEventRadioOn
-	sumQuiet
-	sumQuietRadioOn
-	sumSenders
-	sumListeners // in the EV slots of event epochs
-	sumAsleep
-	sumFirstPassIncomplete
-	sumIncomplete
-	sumUnserved
-	sumDue // epochs with an event, even one that only failed sensors saw
-	sumFailed
-	sumOutOfTouch // due epochs in which some sensor initiates nothing
-	sumCommands
-	sumLatency
-	sumIAE // × epochs
-	sumWorstIAE
-	sumCharge // of all nodes on a battery
-	sumNodeEpochs
-	sumWorstCharge
-	sumWorstRadioOn
-	sumWorstEpochs
-	sumPhases // the first of wcb.Phases
-	sumCount  = sumPhases + int(wcb.Phases)
+	sumEpochs         = iota
+	sumRadioOn        // in all epochs
+	sumEventEpochs    // epochs in which an event was announced; under WCB-P, all epochs
+	sumEventRadioOn   // in event epochs
+	sumQuietEpochs    // all other epochs
+	sumQuietRadioOn   // in quiet epochs
+	sumSenders        // nodes that announced an event
+	sumListeners      // nodes that only listened in the EV slots of an event epoch
+	sumAsleep         // listeners that missed the event
+	sumRecoveryNeeded // event epochs in which a reading was missing after the sensors' own T slots
+	sumReadingLost    // event epochs in which a reading was still missing after recovery
+	sumCommandLost    // event epochs in which an actuator got no command
+	sumControlNeeded  // event epochs, and epochs in which only failed or silent sensors had an event
+	sumFailed         // those of sumControlNeeded that lost a reading or a command
+	sumSilentSensor   // those of sumControlNeeded in which a sensor was silent; see [wcb.MaxUnansweredEpochs]
+	sumCommands       // commands that arrived
+	sumLatency        // of those commands
+	sumIAE            // the sum of the outputs' IAE, times the number of epochs
+	sumLargestIAE     // the largest of the outputs' IAE, times the number of epochs
+	sumCharge         // of all nodes on a battery, or of all nodes if none has a battery
+	sumNodeEpochs     // the epochs in which each of those nodes was alive
+	sumWorstCharge    // of the worst node; this and the next two are filled in once that node is known
+	sumWorstRadioOn   // of the worst node
+	sumWorstEpochs    // the epochs in which the worst node was alive
+	sumPhases         // the radio-on time in the first phase, which those of the other phases follow
+	sumCount          = sumPhases + int(wcb.Phases)
 )
 
-// tally is one variant's share of an independent unit of the simulation.
+// The indices of the sums that a tally keeps for each node.
+const (
+	nodeEpochs = iota // in which the node was alive
+	nodeRadioOn
+	nodeCharge
+	nodeSumCount
+)
+
+// tally adds up what happened to one variant in one batch.
 type tally struct {
 	sums  [sumCount]float64
-	nodes []nodeTally
-	// Event epochs, by the number of sensors that announced them: without the controller, and with it.
-	senders [][2]int
-	// The IAE of each output, and the share of time that each input saturates, × epochs.
+	nodes [][nodeSumCount]float64
+	// eventsBySenders[n][c] counts the events that were announced by n sensors and by c controllers, which is 0 or 1.
+	eventsBySenders [][2]int
+	// These are the IAE of each output, and the share of epochs in which each input was saturated. Both are multiplied
+	// by the number of epochs.
 	iae, saturated []float64
 }
 
-type nodeTally struct{ epochs, radioOnMs, chargeMC float64 }
-
-// progressStep is how many epochs pass between reports of progress.
-const progressStep = 1 << 12
-
-// add runs r up to an epoch, and adds what happened.
+// add continues a run until it has done end epochs, and adds what happens to the tally. It calls progress with the
+// number of epochs done since its last call.
 func (t *tally) add(ctx context.Context, r *run, end int, progress func(epochs int)) error {
+	const epochsPerProgressReport = 1 << 12
 	if t.nodes == nil {
-		t.nodes, t.senders = make([]nodeTally, len(r.Network.IDs)), make([][2]int, len(r.Network.Roles.Sensors)+1)
+		t.nodes = make([][nodeSumCount]float64, len(r.Network.IDs))
+		t.eventsBySenders = make([][2]int, len(r.Network.Roles.Sensors)+1)
+		t.iae, t.saturated = make([]float64, len(r.app.IAE())), make([]float64, len(r.app.Saturated()))
 	}
-	start, eventsBefore := r.epoch, t.sums[sumEvents]
-	sumBefore, maxBefore := r.integratedIAE()
+	start, eventsBefore := r.epoch, t.sums[sumEventEpochs]
+	sumBefore, largestBefore := r.cumulativeIAE()
 	t.addSignals(r, -1)
 	for r.epoch < end {
-		next := min(r.epoch+progressStep, end)
-		steps := next - r.epoch
-		if err := r.until(ctx, next, func(report *wcb.Report) { t.addEpoch(r, report) }); err != nil {
+		epochs := min(epochsPerProgressReport, end-r.epoch)
+		if err := r.until(ctx, r.epoch+epochs, func(report *wcb.Report) { t.addEpoch(r, report) }); err != nil {
 			return err
 		}
-		progress(steps)
+		progress(epochs)
 	}
-	sumAfter, maxAfter := r.integratedIAE()
+	sumAfter, largestAfter := r.cumulativeIAE()
 	t.addSignals(r, 1)
 	t.sums[sumIAE] += sumAfter - sumBefore
-	t.sums[sumWorstIAE] += maxAfter - maxBefore
+	t.sums[sumLargestIAE] += largestAfter - largestBefore
 
 	usage := r.bus.Usage()
 	for node := range t.nodes {
-		epochs := float64(max(min(end, r.diedAt[node])-start, 0))
+		epochsAlive := float64(max(min(end, r.failedAt[node])-start, 0))
 		radioOn := ms(usage.RadioOn[node])
 		charge := r.ChargeMC(node, scenario.Use{
-			Epochs: epochs, Events: (t.sums[sumEvents] - eventsBefore) * epochs / float64(max(end-start, 1)),
+			Epochs: epochsAlive, Events: (t.sums[sumEventEpochs] - eventsBefore) * epochsAlive / float64(max(end-start, 1)),
 			Slots: float64(usage.Slots[node]), RadioOnMs: radioOn, SendingMs: ms(usage.Sending[node]),
 		})
-		n := &t.nodes[node]
-		n.epochs, n.radioOnMs, n.chargeMC = n.epochs+epochs, n.radioOnMs+radioOn, n.chargeMC+charge
+		floats.Add(t.nodes[node][:], []float64{nodeEpochs: epochsAlive, nodeRadioOn: radioOn, nodeCharge: charge})
 		if _, onBattery := r.BatteryOf(node); onBattery || r.AllOnMains() {
 			t.sums[sumCharge] += charge
-			t.sums[sumNodeEpochs] += epochs
+			t.sums[sumNodeEpochs] += epochsAlive
 		}
 	}
 	r.bus.ClearUsage()
 	return nil
 }
 
-// addSignals adds the run's totals so far, or with a sign of −1 takes them away.
+// addSignals adds the IAE and the saturation that the run has accumulated so far. A sign of −1 subtracts them.
 func (t *tally) addSignals(r *run, sign float64) {
-	iae, saturated := r.app.IAE(), r.app.Saturated()
-	if t.iae == nil {
-		t.iae, t.saturated = make([]float64, len(iae)), make([]float64, len(saturated))
-	}
-	floats.AddScaled(t.iae, sign*float64(r.epoch), iae)
-	floats.AddScaled(t.saturated, sign*float64(r.epoch), saturated)
+	floats.AddScaled(t.iae, sign*float64(r.epoch), r.app.IAE())
+	floats.AddScaled(t.saturated, sign*float64(r.epoch), r.app.Saturated())
 }
 
-// integratedIAE is the sum and the largest of the outputs' IAE so far, times the
-// epochs so far. Unlike the IAE itself, it adds up over the parts of a run.
-func (r *run) integratedIAE() (sum, largest float64) {
+// cumulativeIAE returns the sum and the largest of the outputs' IAE, each multiplied by the number of epochs so far.
+// The IAE itself is a mean over time, so only these products can be added up over the parts of a run.
+func (r *run) cumulativeIAE() (sum, largest float64) {
 	for _, iae := range r.app.IAE() {
 		sum, largest = sum+iae, max(largest, iae)
 	}
@@ -124,31 +127,31 @@ func (t *tally) addEpoch(r *run, report *wcb.Report) {
 	s[sumEpochs]++
 	s[sumRadioOn] += radioOn
 	if r.variant == wcb.Periodic || report.Triggered+report.Silenced > 0 {
-		s[sumDue]++
-		s[sumOutOfTouch] += indicator(report.OutOfTouch)
+		s[sumControlNeeded]++
+		s[sumSilentSensor] += indicator(report.OutOfTouch)
 		s[sumFailed] += indicator(report.Missing + report.Unserved)
 	}
 	if r.variant == wcb.EventTriggered && report.Triggered == 0 {
-		s[sumQuiet]++
+		s[sumQuietEpochs]++
 		s[sumQuietRadioOn] += radioOn
 		return
 	}
 	if report.ByController {
-		t.senders[report.Triggered-1][1]++
+		t.eventsBySenders[report.Triggered-1][1]++
 	} else {
-		t.senders[report.Triggered][0]++
+		t.eventsBySenders[report.Triggered][0]++
 	}
-	s[sumEvents]++
+	s[sumEventEpochs]++
 	s[sumEventRadioOn] += radioOn
 	s[sumSenders] += float64(report.Triggered)
 	s[sumListeners] += float64(report.Nodes - report.Triggered)
 	s[sumAsleep] += float64(report.Asleep)
-	s[sumFirstPassIncomplete] += indicator(report.FirstPassMissing)
-	s[sumIncomplete] += indicator(report.Missing)
-	s[sumUnserved] += indicator(report.Unserved)
+	s[sumRecoveryNeeded] += indicator(report.FirstPassMissing)
+	s[sumReadingLost] += indicator(report.Missing)
+	s[sumCommandLost] += indicator(report.Unserved)
 	s[sumCommands] += float64(len(r.Network.Roles.Actuators) - report.Unserved)
 	s[sumLatency] += ms(report.LatencySum)
 }
 
-// indicator is 1 for a count above 0.
+// indicator returns 1 for a count above 0, and 0 for a count of 0.
 func indicator(count int) float64 { return float64(min(count, 1)) }
