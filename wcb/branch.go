@@ -6,11 +6,11 @@ import (
 	"github.com/wcbplan/wcbplan/floodcore"
 )
 
-// Brancher runs an epoch slot by slot, and can return to any saved point to run
-// the rest again. Rare failures are estimated that way.
+// Brancher runs an epoch slot by slot. It can save the epoch at any point, and return there to run the rest again with
+// new random numbers. Package montecarlo estimates rare failures that way.
 type Brancher struct{ bus *Bus }
 
-// Branch is a saved point in an epoch. The zero value is ready for Save.
+// Branch is a saved point in an epoch. The zero value is ready for [Brancher.Save].
 type Branch struct {
 	state   epochState
 	epoch   int
@@ -19,27 +19,27 @@ type Branch struct {
 
 // Trouble counts what has gone wrong so far in an epoch.
 type Trouble struct {
-	Unaware      int // nodes that have not noticed the event
-	UnawareRoles int // of these, the controller, sensors and actuators
-	Missing      int // readings that had their slot and did not arrive
+	Unaware      int // nodes that have not detected the event
+	UnawareRoles int // roles that those nodes have, as the controller, a sensor or an actuator
+	Missing      int // readings whose slot has passed, and that have not arrived
 	Unserved     int // actuators without a command
-	// Uninformed sensors harm recovery for want of the bitmap: they compete though
-	// their reading arrived, or cannot find their dedicated slot.
+	// Uninformed counts the sensors that hinder recovery because they missed the controller's bitmap. In [Competing]
+	// recovery they send although their reading has arrived. In [Dedicated] recovery they cannot find their slot.
 	Uninformed int
-	// InBurst says that interference is on which may well outlast a slot.
+	// InBurst says that an interference source is on whose bursts are, on average, at least as long as a T slot.
 	InBurst bool
 }
 
-// NewBrancher is like [NewBus]. Its floods favour losses where the channel
-// allows; see [floodcore.Flooder.FavourLosses].
+// NewBrancher takes the same arguments as [NewBus]. Its floods use importance sampling to make losses more likely;
+// see [floodcore.Flooder.FavourLosses].
 func NewBrancher(p *Protocol, roles Roles, v Variant, channel *floodcore.Channel, rng *rand.Rand) *Brancher {
 	b := NewBus(p, roles, v, channel, rng)
 	b.flooder.FavourLosses(true)
 	return &Brancher{b}
 }
 
-// Begin starts an epoch that is independent of all earlier ones, after its S
-// slot and with no sensor out of touch. The number sets the hopping channels.
+// Begin starts an epoch that is independent of all earlier ones. It skips the S slot, and no sensor is silent. The
+// epoch's number determines the hopping channels, and triggered says which sensors have an event.
 func (r *Brancher) Begin(epoch int, triggered func(sensor int) bool) {
 	r.bus.flooder.Restart()
 	r.bus.epoch = epoch
@@ -47,21 +47,20 @@ func (r *Brancher) Begin(epoch int, triggered func(sensor int) bool) {
 	r.bus.position = 1
 }
 
-// Position is the place in the schedule of the next slot.
+// Position returns the index of the next slot in the schedule.
 func (r *Brancher) Position() int { return r.bus.position }
 
-// Step runs the next slot. It returns the weight of the flood, and whether the
-// epoch goes on.
+// Step runs the next slot. It returns the flood's importance-sampling weight, and whether the epoch has more slots.
 func (r *Brancher) Step() (weight float64, more bool) {
-	r.bus.weight = 1
+	r.bus.weight = 1 // for an unused slot, which has no flood
 	more = r.bus.step()
 	return r.bus.weight, more
 }
 
-// Report is the epoch's report so far.
+// Report returns what has happened in the epoch so far.
 func (r *Brancher) Report() *Report { return &r.bus.report }
 
-// Trouble says how near the epoch is to failing.
+// Trouble returns what has gone wrong in the epoch so far.
 func (r *Brancher) Trouble() Trouble {
 	b := r.bus
 	t := Trouble{Unaware: b.report.Nodes - b.awake.Len(), Unserved: b.report.Unserved}
@@ -85,6 +84,7 @@ func (r *Brancher) Trouble() Trouble {
 	return t
 }
 
+// uninformed counts the sensors of [Trouble.Uninformed].
 func (b *Bus) uninformed() (sensors int) {
 	if b.protocol.Recovery == Competing {
 		return b.fresh.Len() - b.acknowledged.Len()
@@ -97,7 +97,7 @@ func (b *Bus) uninformed() (sensors int) {
 	return sensors
 }
 
-// Save copies the present point into to, reusing its memory.
+// Save stores the current point of the epoch in a branch, and reuses the branch's memory.
 func (r *Brancher) Save(to *Branch) {
 	if to.state.awake == nil {
 		to.state = newEpochState(r.bus.nodes, r.bus.roles)
@@ -114,5 +114,5 @@ func (r *Brancher) Restore(from *Branch) {
 	r.bus.flooder.Restore(&from.flooder)
 }
 
-// AnnounceController has the controller announce an event too. It follows [Brancher.Begin].
+// AnnounceController makes the controller announce an event too. Call it directly after [Brancher.Begin].
 func (r *Brancher) AnnounceController() { r.bus.announceController() }

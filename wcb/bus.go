@@ -2,48 +2,49 @@ package wcb
 
 import (
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"github.com/wcbplan/wcbplan/floodcore"
 )
 
-// Application is what the bus carries. Sensors and actuators are numbered by
-// their place in [Roles]. In each epoch the methods are called in this order.
+// Application is the control system that uses the bus. Sensors and actuators are numbered by their index in [Roles].
+// In each epoch the bus calls the methods in this order.
 type Application interface {
-	// Triggered reports whether the sensor has an event. WCB-P does not ask.
+	// Triggered reports whether the sensor has an event. WCB-P does not call it.
 	Triggered(sensor int) bool
 	// Delivered says that the controller got the sensor's reading.
 	Delivered(sensor int)
 	// Acknowledged says that the sensor learnt that its reading arrived.
 	Acknowledged(sensor int)
-	// Actuated says that the actuator got its command, so long into the epoch.
+	// Actuated says that the actuator got its command. The latency is the time since the start of the epoch.
 	Actuated(actuator int, latency time.Duration)
 }
 
-// Announcer is an [Application] whose controller may have an event of its own, for which
-// it initiates the EV slots like a sensor.
+// Announcer is an [Application] whose controller can have an event too. The controller then initiates floods in the EV
+// slots, as a sensor does.
 type Announcer interface {
 	ControllerTriggered() bool
 }
 
-// Report is what happened in an epoch, or so far in one.
+// Report says what happened in an epoch.
 type Report struct {
-	Nodes        int  // that are alive
+	Nodes        int  // nodes that have not failed
 	Triggered    int  // nodes that announced an event
 	ByController bool // the controller was one of them
-	Silenced     int  // sensors that would have announced one, but have failed or are out of touch
-	OutOfTouch   int  // sensors that initiate nothing; see [MaxUnansweredEpochs]
+	Silenced     int  // sensors that had an event but did not announce it, because they have failed or are silent
+	OutOfTouch   int  // sensors that are silent, having lost contact with the controller; see [MaxUnansweredEpochs]
 	Asleep       int  // nodes that went to sleep after the event phase
 
-	FirstPassMissing int // readings that the controller lacked after the K slots
-	Missing          int // readings that it lacks
+	FirstPassMissing int // readings that the controller lacked after the sensors' own T slots
+	Missing          int // readings that it still lacks
 	Unserved         int // actuators without a command
 
-	LatencySum time.Duration         // over the actuators that got a command
-	RadioOn    [Phases]time.Duration // summed over the nodes
+	LatencySum time.Duration         // summed over the actuators that got a command
+	RadioOn    [Phases]time.Duration // by phase, summed over the nodes
 }
 
-// MeanRadioOn is the epoch's radio-on time, averaged over the living nodes.
+// MeanRadioOn returns the epoch's radio-on time, averaged over the nodes that have not failed.
 func (r *Report) MeanRadioOn() time.Duration {
 	var total time.Duration
 	for _, phase := range r.RadioOn {
@@ -52,10 +53,10 @@ func (r *Report) MeanRadioOn() time.Duration {
 	return total / time.Duration(max(r.Nodes, 1))
 }
 
-// Usage is what each node has spent since the bus was made or last cleared.
+// Usage holds each node's totals since the bus was made, or since the last call of [Bus.ClearUsage].
 type Usage struct {
 	RadioOn, Sending []time.Duration
-	Slots            []int // that it was awake in
+	Slots            []int // the number of slots in which its radio was on
 }
 
 // Bus runs the epochs of one variant on one network.
@@ -69,44 +70,47 @@ type Bus struct {
 	rng      *rand.Rand
 	observe  func(Entry, *floodcore.Flood, *floodcore.Outcome)
 
-	sensorOf         []int // by node; −1 if it is no sensor
-	alive            floodcore.NodeSet
-	epoch            int
-	syncMisses       []uint8
-	unsynced         floodcore.NodeSet // nodes whose syncMisses is not 0
-	unansweredEpochs []uint8           // by node: epochs in a row that it was awake in, with no A or CTRL frame
-	answered         floodcore.NodeSet // nodes that got such a frame in this epoch
-	untilFalse       int               // listeners' EV slots before the next false detection
-	usage            Usage
-	clockRates       []float64 // by node, its error since its last S frame
-	shifts           []floodcore.Shift
+	sensorOf []int // by node: its number as a sensor, or −1
+	alive    floodcore.NodeSet
+	epoch    int
+	usage    Usage
+
+	syncMisses  []uint8           // by node: S frames missed in a row, up to MaxSyncMisses
+	unsynced    floodcore.NodeSet // nodes whose syncMisses is not 0
+	clockErrors []float64         // by node: the relative error of its clock's rate since its last S frame
+	shifts      []floodcore.Shift // nodes whose clocks are off by more than the guard time
+
+	unansweredEpochs []uint8           // by node: epochs in a row in which it was awake and got no A or CTRL frame
+	answered         floodcore.NodeSet // nodes that got an A or CTRL frame in this epoch
+
+	untilFalseDetection int // see drawUntilFalseDetection
 
 	epochState
+	weight float64 // the importance-sampling weight of the last flood
+
+	// These are reused from slot to slot, to avoid allocations.
 	flood      floodcore.Flood
 	initiators []int
 	scratch    floodcore.NodeSet
 }
 
-// NewBus returns a bus that has been running for a while, so that some nodes
-// may already have lost sync. Its randomness comes from rng.
+// NewBus returns a bus that takes its random numbers from rng. It first runs a few S slots, so that nodes may already
+// have lost synchronisation in the first epoch, as they may in any later one.
 func NewBus(p *Protocol, roles Roles, v Variant, channel *floodcore.Channel, rng *rand.Rand) *Bus {
 	n := channel.Nodes()
 	b := &Bus{
 		protocol: p, roles: roles, variant: v, schedule: p.Schedule(v, len(roles.Sensors)), nodes: n,
 		flooder: floodcore.NewFlooder(channel, rng), rng: rng,
-		sensorOf: make([]int, n), alive: floodcore.AllNodes(n),
-		clockRates: make([]float64, n), syncMisses: make([]uint8, n), unsynced: floodcore.NewNodeSet(n),
+		sensorOf: slices.Repeat([]int{-1}, n), alive: floodcore.AllNodes(n),
+		clockErrors: make([]float64, n), syncMisses: make([]uint8, n), unsynced: floodcore.NewNodeSet(n),
 		unansweredEpochs: make([]uint8, n), answered: floodcore.NewNodeSet(n),
 		usage:      Usage{make([]time.Duration, n), make([]time.Duration, n), make([]int, n)},
 		epochState: newEpochState(n, roles), scratch: floodcore.NewNodeSet(n),
 	}
-	for node := range b.sensorOf {
-		b.sensorOf[node] = -1
-	}
 	for sensor, node := range roles.Sensors {
 		b.sensorOf[node] = sensor
 	}
-	b.untilFalse = b.drawUntilFalse()
+	b.untilFalseDetection = b.drawUntilFalseDetection()
 	for b.epoch = -MaxSyncMisses; b.epoch < 0; b.epoch++ {
 		b.synchronise(&b.schedule[0])
 	}
@@ -114,7 +118,7 @@ func NewBus(p *Protocol, roles Roles, v Variant, channel *floodcore.Channel, rng
 	return b
 }
 
-// Fail switches a node off for good.
+// Fail switches a node off permanently.
 func (b *Bus) Fail(node int) { b.alive.Remove(node) }
 
 // Usage returns the nodes' running totals.
@@ -127,7 +131,7 @@ func (b *Bus) ClearUsage() {
 	clear(b.usage.Slots)
 }
 
-// Observe has fn called after each slot in which some node is awake.
+// Observe sets a function that the bus calls after each slot that it runs. It may be nil.
 func (b *Bus) Observe(fn func(Entry, *floodcore.Flood, *floodcore.Outcome)) { b.observe = fn }
 
 // Run runs the next epoch. The report is valid until the next call.
@@ -152,7 +156,8 @@ func (b *Bus) Run(app Application) *Report {
 	return &b.report
 }
 
-// step runs the next slot, and reports whether the epoch goes on.
+// step runs the next slot, and reports whether the epoch has more. It skips the rest of recovery once every node has
+// left it, and ends the epoch if every node is asleep.
 func (b *Bus) step() bool {
 	e := &b.schedule[b.position]
 	switch {
@@ -164,7 +169,7 @@ func (b *Bus) step() bool {
 	case e.Phase == CollectionPhase && e.Type == Data:
 		b.collect(e)
 	case e.Phase == CollectionPhase:
-		b.acknowledgeAll(e)
+		b.endCollection(e)
 	case e.Phase == DisseminationPhase:
 		b.disseminate(e)
 	case b.protocol.Recovery == Dedicated:
@@ -172,7 +177,7 @@ func (b *Bus) step() bool {
 	case e.Type == Data:
 		b.compete(e)
 	default:
-		b.acknowledgeOne(e)
+		b.endRecoveryPair(e)
 	}
 	b.position++
 	if b.position < len(b.schedule) && b.schedule[b.position].Phase == RecoveryPhase && b.recovering.Len() == 0 {
@@ -181,7 +186,8 @@ func (b *Bus) step() bool {
 	return b.position < len(b.schedule) && b.report.Asleep < b.report.Nodes
 }
 
-// only returns node as the sole initiator, or none if it is silent or not taking part.
+// only returns a list of initiators that holds just one node. The list is empty if that node is silent, or is not in
+// the set among.
 func (b *Bus) only(node int, among floodcore.NodeSet) []int {
 	if !among.Has(node) || b.silent(node) {
 		return nil
@@ -190,11 +196,11 @@ func (b *Bus) only(node int, among floodcore.NodeSet) []int {
 	return b.initiators
 }
 
-// run floods in one slot and books what it cost.
+// run simulates the flood of one slot, and adds its cost to the nodes' usage and to the report.
 func (b *Bus) run(e *Entry, initiators []int, awake floodcore.NodeSet) *floodcore.Outcome {
 	p := b.protocol
 	slot := &p.Slots[e.Type]
-	epoch := b.epoch + MaxSyncMisses*len(p.Hopping) // the same channels, and never negative
+	epoch := b.epoch + MaxSyncMisses*len(p.Hopping) // gives the same channels, and is not negative during NewBus
 	b.flood = floodcore.Flood{
 		Slot: slot, Initiators: initiators, Awake: awake, Shifts: b.shifts,
 		Start:     time.Duration(b.epoch)*p.Epoch + e.Start,
@@ -218,7 +224,7 @@ func (b *Bus) run(e *Entry, initiators []int, awake floodcore.NodeSet) *floodcor
 		}
 	}
 	b.report.RadioOn[e.Phase] += total
-	b.weight *= o.Weight
+	b.weight = o.Weight
 	if b.observe != nil {
 		b.observe(*e, &b.flood, o)
 	}

@@ -4,8 +4,8 @@ package wcb
 type HoppingOrder int
 
 const (
-	// FirmwareOrder is that of the authors' firmware. With L the list, e the epoch, K
-	// the number of sensors, and all counts from 0:
+	// FirmwareOrder is the order of the paper's firmware. In this table L is the hopping sequence, which repeats,
+	// e is the epoch, and K is the number of sensors. All indices count from 0.
 	//
 	//	S                               L[e]
 	//	EV slot i, and T slot i         L[7e + i + 1]
@@ -13,8 +13,8 @@ const (
 	//	both slots of recovery pair r   L[7e + r + K + 1]
 	//	CTRL slot c                     L[7e + c + K + 2]
 	//
-	// The firmware has no dedicated recovery. Its T slots count as pairs here, and its
-	// closing A slot as one more.
+	// The firmware has no dedicated recovery. For that design, T slot r takes the channel of pair r, and the
+	// closing A slot takes the channel that pair R would have.
 	FirmwareOrder HoppingOrder = iota
 	// SequentialOrder takes the next channel in each slot; see [Protocol.Frequency].
 	SequentialOrder
@@ -23,15 +23,14 @@ const (
 // String returns the order's name in a scenario.
 func (o HoppingOrder) String() string { return [...]string{"firmware", "sequential"}[o] }
 
-// Frequency is the channel of the slot at a position in an epoch's schedule, in
-// [SequentialOrder]: the list advances by one each slot, and starts one further each
-// epoch. Repeated EV and CTRL slots follow each other so in either order.
+// Frequency returns the channel that [SequentialOrder] gives to the slot at a position in an epoch's schedule. That
+// order moves one step along the hopping sequence in each slot, and starts one step further in each epoch.
+// Consecutive EV slots, and consecutive CTRL slots, are one step apart in [FirmwareOrder] too.
 func (p *Protocol) Frequency(epoch, position int) int {
 	return p.Hopping[(epoch+position)%len(p.Hopping)]
 }
 
-// FrequencyOf is the channel of a slot in the protocol's own order. The epoch counts
-// from 0.
+// FrequencyOf returns the channel of a slot, in the order that [Protocol.HoppingOrder] selects. Epochs count from 0.
 func (p *Protocol) FrequencyOf(e Entry, epoch, sensors int) int {
 	if p.HoppingOrder == SequentialOrder {
 		return p.Frequency(epoch, e.Position)

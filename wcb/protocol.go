@@ -34,7 +34,7 @@ const (
 // String returns the slot type's key in a scenario.
 func (t SlotType) String() string { return [...]string{"sync", "event", "data", "ack", "control"}[t] }
 
-// FrameBytes is the length of the slot type's frame: an id byte, the Glossy
+// FrameBytes returns the length of the slot type's frame. That is an id byte, the Glossy
 // header, the WCB header, the payload and the CRC.
 func (t SlotType) FrameBytes(payloadBytes int) int {
 	glossyHeader := [...]int{Sync: 4, Event: 3, Data: 3, Ack: 4, Control: 4}[t]
@@ -46,26 +46,29 @@ func (t SlotType) FrameBytes(payloadBytes int) int {
 type Recovery int
 
 const (
-	// Competing runs up to R pairs of a shared T slot and an A slot.
+	// Competing runs up to R pairs of a T slot and an A slot. All unacknowledged sensors send in the T slot.
 	Competing Recovery = iota
-	// Dedicated gives each of the first R sensors that the bitmap shows as
-	// missing a T slot of its own, and closes with one A slot.
+	// Dedicated runs up to R T slots and then one A slot. Each T slot belongs to one of the sensors whose readings the
+	// controller's bitmap shows as missing, in their order.
 	Dedicated
 )
 
 // String returns the design's name in a scenario.
 func (r Recovery) String() string { return [...]string{"competing", "dedicated"}[r] }
 
-// When a node gives up, as in the firmware.
+// The limits at which a node gives up, as in the paper's firmware.
 const (
-	// MaxSyncMisses in a row make a node listen for S with [WideGuard].
+	// MaxSyncMisses is the number of S frames that a node must miss in a row to lose synchronisation. It then listens
+	// for S with [WideGuard].
 	MaxSyncMisses = 3
-	// MaxUnansweredEpochs with an event but no A or CTRL frame, on top of
-	// MaxSyncMisses, make a sensor stop initiating until it hears one of the three.
+	// MaxUnansweredEpochs is the number of event epochs in a row without an A or CTRL frame after which a sensor that
+	// has lost synchronisation falls silent. It then initiates no flood until it decodes an S, A or CTRL frame.
 	MaxUnansweredEpochs = 3
-	// MaxSilentPairs in a row end recovery for a node with nothing to send.
+	// MaxSilentPairs is the number of recovery pairs in a row in which a node with nothing to send must hear nothing
+	// before it leaves recovery.
 	MaxSilentPairs = 2
-	// MaxMissedAcks in a row end recovery for a sensor that is still sending.
+	// MaxMissedAcks is the number of A frames that a sensor with a reading to send must miss in a row before it leaves
+	// recovery.
 	MaxMissedAcks = 4
 )
 
@@ -81,23 +84,22 @@ type Roles struct {
 type Protocol struct {
 	Epoch time.Duration
 	Slots [SlotTypes]floodcore.Slot
-	// OwnGaps, if set, replace the firmware's.
+	// OwnGaps, if set, replaces the firmware's gaps between slots.
 	OwnGaps *Gaps
 
-	EventSlots    int // E
-	RecoveryPairs int // R
-	ControlSlots  int // C
+	EventSlots    int // E, the number of EV slots
+	RecoveryPairs int // R, the most recovery pairs in an epoch
+	ControlSlots  int // C, the number of CTRL slots
 	Recovery      Recovery
 
-	// Hopping is the sequence of 802.15.4 channels or [floodcore.BLEFrequency] values, at least one.
+	// Hopping is the sequence of 802.15.4 channels or of [floodcore.BLEFrequency] values. It must not be empty.
 	Hopping      []int
 	HoppingOrder HoppingOrder
 	// DetectCorrupted makes a corrupted frame in an EV slot count as an event.
 	DetectCorrupted bool
-	// FalseDetection is the probability that a node takes noise for an event,
-	// in each EV slot.
+	// FalseDetection is the probability that a node mistakes noise for an event in one EV slot.
 	FalseDetection float64
-	// ClockError is the standard deviation of what is left of a clock's rate after skew
-	// correction, as a share: 1e-6 for 1 ppm. Each S frame that a node gets draws it anew.
+	// ClockError is the standard deviation of the error that remains in a clock's rate after skew correction. It is a
+	// fraction, so 1 ppm is 1e-6. A node's error is drawn again each time that it gets an S frame.
 	ClockError float64
 }

@@ -1,12 +1,12 @@
 package wcb
 
-// hasData reports whether a node is a sensor that has not seen its bit set.
+// hasData reports whether a node is a sensor whose reading has not been acknowledged to it.
 func (b *Bus) hasData(node int) bool {
 	sensor := b.sensorOf[node]
 	return sensor >= 0 && !b.acknowledged.Has(sensor)
 }
 
-// compete runs a shared T slot, in which every such sensor sends.
+// compete runs a shared T slot, in which every sensor in recovery sends that has no acknowledgement.
 func (b *Bus) compete(e *Entry) {
 	b.initiators = b.initiators[:0]
 	for node := range b.recovering.All() {
@@ -19,8 +19,9 @@ func (b *Bus) compete(e *Entry) {
 	b.receiveReading(o)
 }
 
-// acknowledgeOne runs the A slot of a pair, after which nodes may give up.
-func (b *Bus) acknowledgeOne(e *Entry) {
+// endRecoveryPair runs the A slot of a competing pair. Nodes that reach [MaxSilentPairs] or [MaxMissedAcks] then leave
+// recovery.
+func (b *Bus) endRecoveryPair(e *Entry) {
 	o := b.acknowledge(e)
 	for node := range b.recovering.All() {
 		missed, limit := !o.Detected.Has(node) && !b.heardData.Has(node), MaxSilentPairs
@@ -38,30 +39,25 @@ func (b *Bus) acknowledgeOne(e *Entry) {
 	}
 }
 
-// recoverDedicated runs a slot of the dedicated design. A sensor finds its slot
-// from the bitmap, so one that missed the bitmap cannot send. A node that has
-// the bitmap sleeps through the unused slots; any other listens to them all.
+// recoverDedicated runs a slot of [Dedicated] recovery. A sensor works out its slot from the bitmap, so one that missed
+// the bitmap cannot send. A node that has the bitmap sleeps through the unused slots, and the others listen in them.
 func (b *Bus) recoverDedicated(e *Entry) {
 	if e.Type == Ack {
 		b.acknowledge(e)
 		return
 	}
-	owner, missing := -1, 0
+	missing := 0
 	for sensor, node := range b.roles.Sensors {
-		if !b.firstPass.Has(sensor) {
-			if missing == e.Index {
-				owner = node
-			}
-			missing++
+		if b.firstPass.Has(sensor) {
+			continue
 		}
+		if missing == e.Index {
+			b.receiveReading(b.run(e, b.only(node, b.knowsBitmap), b.recovering))
+			return
+		}
+		missing++
 	}
-	if owner >= 0 {
-		b.receiveReading(b.run(e, b.only(owner, b.knowsBitmap), b.recovering))
-		return
-	}
-	for w := range b.scratch {
-		b.scratch[w] = b.recovering[w] &^ b.knowsBitmap[w]
-	}
+	setDifference(b.scratch, b.recovering, b.knowsBitmap)
 	if b.scratch.Len() > 0 {
 		b.run(e, nil, b.scratch)
 	}

@@ -9,28 +9,27 @@ const TicksPerSecond = 32768
 const (
 	// Guard is how early a listener wakes before a slot.
 	Guard = 5 * time.Second / TicksPerSecond
-	// WideGuard replaces Guard, on both sides of S, at a node that lost sync.
+	// WideGuard replaces Guard, before and after the S slot, at a node that has lost synchronisation.
 	WideGuard = 327 * time.Second / TicksPerSecond
 
 	// SlotGap separates one slot from the next.
 	SlotGap = 65 * time.Second / TicksPerSecond
-	syncGap = 2 * WideGuard
 )
 
 // Gaps are the pauses of a schedule.
 type Gaps struct {
 	Slot time.Duration // between two slots
-	Sync time.Duration // the further one after S
-	// WideGuard replaces a slot's guard, on both sides of S, at a node that lost sync.
+	Sync time.Duration // added after the S slot, to leave room for wide guards
+	// WideGuard replaces the guard time, before and after the S slot, at a node that has lost synchronisation.
 	WideGuard time.Duration
 }
 
-// Gaps returns the protocol's own, or else the firmware's.
+// Gaps returns [Protocol.OwnGaps] if that is set, and otherwise the firmware's gaps.
 func (p *Protocol) Gaps() Gaps {
 	if p.OwnGaps != nil {
 		return *p.OwnGaps
 	}
-	return Gaps{SlotGap, syncGap, WideGuard}
+	return Gaps{Slot: SlotGap, Sync: 2 * WideGuard, WideGuard: WideGuard}
 }
 
 // WholeTicks rounds a duration of up to a day down to the timer's resolution.
@@ -61,20 +60,20 @@ func (p Phase) String() string {
 type Entry struct {
 	Phase      Phase
 	Type       SlotType
-	Index      int           // among the phase's slots of this type
+	Index      int           // among the phase's slots of this type, from 0
 	Start, End time.Duration // since the epoch began
 	Position   int           // in the schedule, from 0
 }
 
-// Schedule lists every slot that an epoch has room for, used or not.
+// Schedule lists every slot that an epoch has room for, whether or not the slot is used.
 func (p *Protocol) Schedule(v Variant, sensors int) []Entry {
 	entries := make([]Entry, 0, 2+p.EventSlots+sensors+2*p.RecoveryPairs+p.ControlSlots)
 	p.eachSlot(v, sensors, func(e Entry) { entries = append(entries, e) })
 	return entries
 }
 
-// Latency is the time from the start of an epoch to the end of a CTRL slot,
-// counted from 0. That is when an actuator applies the command it got there.
+// Latency returns the time from the start of an epoch to the end of a CTRL slot. That is when an actuator applies a
+// command that it got in that slot. CTRL slots count from 0.
 func (p *Protocol) Latency(v Variant, sensors, controlSlot int) time.Duration {
 	var end time.Duration
 	p.eachSlot(v, sensors, func(e Entry) {
@@ -85,11 +84,12 @@ func (p *Protocol) Latency(v Variant, sensors, controlSlot int) time.Duration {
 	return end
 }
 
-// Active is the length of the part of an epoch that the schedule occupies.
+// Active returns the length of the part of an epoch that the schedule occupies.
 func (p *Protocol) Active(v Variant, sensors int) time.Duration {
 	return p.Latency(v, sensors, p.ControlSlots-1) + p.Gaps().Slot
 }
 
+// eachSlot calls visit for each slot of the schedule, in order.
 func (p *Protocol) eachSlot(v Variant, sensors int, visit func(Entry)) {
 	var now time.Duration
 	position, gaps := 0, p.Gaps()

@@ -1,13 +1,9 @@
 package wcb
 
-import (
-	"slices"
+import "slices"
 
-	"github.com/wcbplan/wcbplan/floodcore"
-)
-
-// silent reports whether a sensor's node has been out of touch for so long that it
-// no longer trusts its clock to start a flood. One S, A or CTRL frame ends that.
+// silent reports whether a node is a sensor that has heard nothing from the controller for so long that it no longer
+// trusts its clock to start a flood. One S, A or CTRL frame ends the silence. See [MaxUnansweredEpochs].
 func (b *Bus) silent(node int) bool {
 	return b.syncMisses[node] >= MaxSyncMisses && b.unansweredEpochs[node] >= MaxUnansweredEpochs &&
 		!b.answered.Has(node)
@@ -28,14 +24,7 @@ func (b *Bus) withdrawSilent() {
 	b.report.Triggered = len(b.announcing)
 }
 
-// noteAnswer records who decoded an A or a CTRL frame.
-func (b *Bus) noteAnswer(o *floodcore.Outcome) {
-	for w := range b.answered {
-		b.answered[w] |= o.Decoded[w]
-	}
-}
-
-// countUnanswered ends an epoch for the sensors that stayed awake in it.
+// countUnanswered updates each sensor's count of unanswered epochs, at the end of an epoch.
 func (b *Bus) countUnanswered() {
 	for _, node := range b.roles.Sensors {
 		if b.answered.Has(node) {

@@ -6,28 +6,27 @@ import (
 	"github.com/wcbplan/wcbplan/floodcore"
 )
 
-// epochState is all that the nodes remember within one epoch.
+// epochState is what the nodes remember from slot to slot within one epoch.
 type epochState struct {
 	position int // of the next slot in the schedule
 	report   Report
-	weight   float64 // the product of the floods' weights
 
-	announcing []int // nodes of the sensors that triggered
+	announcing []int // the nodes that initiate floods in the EV slots
 
 	// Sets of nodes.
-	awake       floodcore.NodeSet // staying beyond the event phase
-	recovering  floodcore.NodeSet
-	knowsBitmap floodcore.NodeSet // heard the A frame that ends collection
-	heardData   floodcore.NodeSet // noticed a frame in this pair's T slot
+	awake       floodcore.NodeSet // they stay awake after the event phase
+	recovering  floodcore.NodeSet // they still take part in recovery
+	knowsBitmap floodcore.NodeSet // they decoded the A frame that ends collection
+	heardData   floodcore.NodeSet // they noticed a frame in this recovery pair's T slot
 
-	// Sets of sensors, and of actuators.
-	fresh        floodcore.NodeSet // the controller has the reading
-	firstPass    floodcore.NodeSet // fresh, as it was after collection
-	acknowledged floodcore.NodeSet
-	served       floodcore.NodeSet
+	// Sets of sensors, except for the last, which is a set of actuators.
+	fresh        floodcore.NodeSet // the controller has this epoch's reading
+	firstPass    floodcore.NodeSet // the controller had the reading before recovery
+	acknowledged floodcore.NodeSet // the sensor knows that its reading arrived
+	served       floodcore.NodeSet // the actuator has its command
 
-	misses  []uint8         // by node: silent pairs in a row, or missed A frames if it has data
-	latency []time.Duration // by actuator
+	misses  []uint8         // by node: its count towards MaxSilentPairs, or towards MaxMissedAcks if it has data
+	latency []time.Duration // by actuator: when its command arrived
 }
 
 func newEpochState(nodes int, roles Roles) epochState {
@@ -40,7 +39,7 @@ func newEpochState(nodes int, roles Roles) epochState {
 }
 
 func (s *epochState) copyFrom(from *epochState) {
-	s.position, s.report, s.weight = from.position, from.report, from.weight
+	s.position, s.report = from.position, from.report
 	s.announcing = append(s.announcing[:0], from.announcing...)
 	copy(s.awake, from.awake)
 	copy(s.recovering, from.recovering)
@@ -54,10 +53,10 @@ func (s *epochState) copyFrom(from *epochState) {
 	copy(s.latency, from.latency)
 }
 
-// begin resets the state for a new epoch.
+// begin resets the state for a new epoch. Under WCB-E it asks each sensor whether it has an event.
 func (b *Bus) begin(triggered func(sensor int) bool) {
 	sensors := len(b.roles.Sensors)
-	b.position, b.weight = 0, 1
+	b.position = 0
 	b.report = Report{
 		Nodes: b.alive.Len(), FirstPassMissing: sensors, Missing: sensors, Unserved: len(b.roles.Actuators),
 	}
@@ -75,20 +74,37 @@ func (b *Bus) begin(triggered func(sensor int) bool) {
 		switch {
 		case !triggered(sensor):
 		case b.alive.Has(node):
-			b.announcing = append(b.announcing, node)
-			b.awake.Add(node)
+			b.addAnnouncer(node)
 		default:
 			b.report.Silenced++
 		}
 	}
-	b.report.Triggered = len(b.announcing)
+}
+
+// addAnnouncer makes a node initiate floods in this epoch's EV slots, and keeps it awake.
+func (b *Bus) addAnnouncer(node int) {
+	b.announcing = append(b.announcing, node)
+	b.awake.Add(node)
+	b.report.Triggered++
 }
 
 func (b *Bus) announceController() {
-	if node := b.roles.Controller; b.alive.Has(node) {
-		b.announcing = append(b.announcing, node)
-		b.awake.Add(node)
-		b.report.Triggered++
+	if b.alive.Has(b.roles.Controller) {
+		b.addAnnouncer(b.roles.Controller)
 		b.report.ByController = true
+	}
+}
+
+// addAll adds the members of others to a set of the same size.
+func addAll(set, others floodcore.NodeSet) {
+	for word := range set {
+		set[word] |= others[word]
+	}
+}
+
+// setDifference sets dst to the members of a that are not in b. All three have the same size, and dst may be a.
+func setDifference(dst, a, b floodcore.NodeSet) {
+	for word := range dst {
+		dst[word] = a[word] &^ b[word]
 	}
 }

@@ -1,5 +1,5 @@
-// Package isolated runs floods of one slot type on their own, with every node
-// awake, as the paper does to measure a slot.
+// Package isolated runs floods of one slot type outside the protocol, with every node awake. The paper measures each
+// slot type's delivery and radio-on time in the same way.
 package isolated
 
 import (
@@ -12,24 +12,24 @@ import (
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// Runner runs independent trials, each of one flood and any repeats of it.
+// Runner runs independent trials, each of which is one flood and any repeats of it in the following slots.
 type Runner struct {
-	// Slot is a copy of the scenario's, which the caller may change.
+	// Slot is a copy of the scenario's slot. The caller may change it.
 	Slot floodcore.Slot
 
 	protocol *wcb.Protocol
 	flooder  *floodcore.Flooder
 	rng      *rand.Rand
 	flood    floodcore.Flood
-	pool     []int // that initiators are drawn from
-	senders  int
-	hop      int
-	repeat   int
+	pool     []int // the nodes that the initiators are drawn from
+	senders  int   // the number of initiators
+	hop      int   // the place in the hopping sequence at which this trial started
+	repeat   int   // the number of the last flood in this trial, from 0
 }
 
-// New returns a runner whose floods start at the nodes from. If there are none,
-// they start where WCB starts them: at the controller, or at so many sensors,
-// drawn afresh for each trial.
+// New returns a runner whose floods start at the nodes in from. If that is empty, they start where WCB starts them.
+// EV and T floods then start at random sensors, which are drawn again for each trial. Their number is senders, kept
+// between one and all sensors. The other floods start at the controller.
 func New(
 	s *scenario.Scenario, channel *floodcore.Channel, t wcb.SlotType, from []int, senders int, rng *rand.Rand,
 ) *Runner {
@@ -48,13 +48,13 @@ func New(
 	return r
 }
 
-// Flooder is the one that the floods run on.
+// Flooder returns the flooder that runs the floods.
 func (r *Runner) Flooder() *floodcore.Flooder { return r.flooder }
 
-// Initiators are those of the present trial.
+// Initiators returns the nodes that start the floods of the current trial.
 func (r *Runner) Initiators() []int { return r.flood.Initiators }
 
-// Trial runs the first flood of a new trial, on a random hop of the sequence.
+// Trial runs the first flood of a new trial, at a random place in the hopping sequence.
 func (r *Runner) Trial() *floodcore.Outcome {
 	if r.senders < len(r.pool) {
 		Pick(r.rng, r.pool, r.senders)
@@ -73,7 +73,7 @@ func (r *Runner) Repeat() *floodcore.Outcome {
 	return r.flooder.Run(&r.flood)
 }
 
-// Pick moves n entries of pool, drawn uniformly, to its front.
+// Pick draws n entries of pool uniformly without replacement, and moves them to its front. It needs n ≤ len(pool).
 func Pick(rng *rand.Rand, pool []int, n int) {
 	for i := range n {
 		j := i + rng.IntN(len(pool)-i)

@@ -1,7 +1,7 @@
 // Package stream derives independent random streams from one seed.
 //
-// Each component of each run has its own stream, so changing the channel
-// leaves the sensor noise alone, and no result depends on which worker ran it.
+// Each component of each run has its own stream. Changing the channel therefore does not change the sensor noise, and
+// no result depends on which worker computed it.
 package stream
 
 import (
@@ -10,26 +10,26 @@ import (
 	"gonum.org/v1/gonum/mathext"
 )
 
-// Component names a consumer of randomness. The values are part of every
-// seeded result: add new ones at the end.
+// Component names a part of the program that draws random numbers. Every seeded result depends on these values, so add
+// new ones only at the end.
 type Component uint64
 
-// The consumers of randomness.
+// The components.
 const (
-	EventChannel Component = iota + 1
-	PeriodicChannel
-	PlantNoise
-	Events
-	IsolatedFloods
-	ModelFloods
-	ModelNoise
-	Placement
-	Shadowing
-	Splitting
-	Confirmation
-	Thresholds
-	Fading
-	PlausibleSite
+	EventChannel    Component = iota + 1 // the floods of a simulated run of WCB-E
+	PeriodicChannel                      // the floods of a simulated run of WCB-P
+	PlantNoise                           // the sensor noise in a simulated run
+	Events                               // the events of a simulated run without a plant
+	IsolatedFloods                       // the isolated floods of package montecarlo
+	ModelFloods                          // the isolated floods from which the formulas take their inputs
+	ModelNoise                           // the sensor noise when the plant runs without the simulated network
+	Placement                            // the positions of generated nodes
+	Shadowing                            // the shadowing of each link
+	Splitting                            // the estimation of rare failures
+	Confirmation                         // further simulations that must not repeat earlier ones
+	Thresholds                           // the choice of trigger thresholds
+	Fading                               // the fading of each link on each channel
+	PlausibleSite                        // the errors that a site's links might have
 )
 
 // New returns the stream of one component in one run.
@@ -38,12 +38,14 @@ func New(seed uint64, run int, c Component) *rand.Rand {
 	return rand.New(rand.NewPCG(key, mix(key)))
 }
 
-// Seed returns a seed that is unrelated to seed and to its other derivations.
+// Seed returns a seed for one component in one run. It is statistically independent of the given seed, and of those
+// for other runs and components.
 func Seed(seed uint64, run int, c Component) uint64 {
 	return mix(mix(mix(seed)^uint64(run)) ^ uint64(c))
 }
 
-// MaxSigmas is where [Normal] is cut off, so that a link has a longest reach.
+// MaxSigmas is the number of standard deviations at which [Normal] is cut off. It limits how much random shadowing
+// and fading can strengthen a link, so that nodes beyond some distance never have one.
 const MaxSigmas = 3
 
 // Normal turns a result of [Seed] into a standard normal value within ±[MaxSigmas].
@@ -52,7 +54,7 @@ func Normal(seed uint64) float64 {
 	return min(max(mathext.NormalQuantile(uniform), -MaxSigmas), MaxSigmas)
 }
 
-// mix is the SplitMix64 step, a bijection that spreads nearby keys apart.
+// mix is one step of the SplitMix64 generator. It maps different keys to different values, and nearby keys far apart.
 func mix(x uint64) uint64 {
 	x += 0x9e3779b97f4a7c15
 	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
