@@ -32,7 +32,8 @@ func TestTheEnergyOfALosslessNetwork(t *testing.T) {
 	checkEstimate(t, "the worst life", p.WorstNode.LifetimeDays,
 		6000/(relayMC+3+rareMC), 6000/(relayMC+3), 6000/(relayMC+3-rareMC))
 	testkit.Near(t, "the mean life", p.LifetimeDays.Mean, 6000/(relayMC+3.0/7), 1e-9)
-	testkit.Near(t, "actuation under WCB-E", e.NodeEnergies[6].ChargeMC.Mean-e.NodeEnergies[8].ChargeMC.Mean, 0.4*3, 1e-9)
+	testkit.Near(t, "actuation under WCB-E",
+		e.NodeEnergies[6].ChargeMC.Mean-e.NodeEnergies[8].ChargeMC.Mean, 0.4*3, 1e-9)
 	if p.WorstNode.ID != "7" || p.NodeEnergies[4].LifetimeDays.Mean != 0 {
 		t.Errorf("the worst node is %s, and one on mains power has %+v", p.WorstNode.ID, p.NodeEnergies[4])
 	}
@@ -64,9 +65,11 @@ func TestTheWorstNodeHasTheShortestLife(t *testing.T) {
 }
 
 func TestWithoutBatteriesTheWorstNodeDrawsTheMost(t *testing.T) {
-	s := lossless(t, "battery.actuator_mc", "3", "network.actuators", "[6]", "battery.mains", "[1, 2, 3, 4, 5, 6, 7, 8, 9]")
+	s := lossless(t, "battery.actuator_mc", "3", "network.actuators", "[6]",
+		"battery.mains", "[1, 2, 3, 4, 5, 6, 7, 8, 9]")
 	v := testkit.Must(Simulate(t.Context(), s, Options{})).Periodic
-	if v.WorstNode.ID != "6" || v.WorstNode.LifetimeDays.Mean != 0 || v.LifetimeDays.Mean != 0 || !(v.CurrentMA.Mean > 0) {
+	if v.WorstNode.ID != "6" || v.WorstNode.LifetimeDays.Mean != 0 || v.LifetimeDays.Mean != 0 ||
+		!(v.CurrentMA.Mean > 0) {
 		t.Errorf("the worst node is %+v, and the mean one %+v", v.WorstNode, v.Energy)
 	}
 }

@@ -43,7 +43,7 @@ type uncertainty struct {
 	// trials is above 0 only for a probability. At least independentTrials of them are independent of each other.
 	trials, independentTrials float64
 
-	// load is set for a battery life, whose interval follows from that of the current. The other fields are then unused.
+	// load is set for a battery life, whose interval follows from that of the current. The other fields are unused.
 	load *batteryLoad
 }
 

@@ -75,7 +75,8 @@ func TestTheIntervalOfIndependentTrials(t *testing.T) {
 func TestCorrelatedTrialsCountAsFewer(t *testing.T) {
 	// 10 independent trials would have the standard error √(0.1 × 0.9 / 10).
 	u := uncertainty{
-		standardError: math.Sqrt(0.009) * normal975 / student4, degreesOfFreedom: 4, trials: 1000, independentTrials: 1000,
+		standardError: math.Sqrt(0.009) * normal975 / student4, degreesOfFreedom: 4,
+		trials: 1000, independentTrials: 1000,
 	}
 	checkEstimate(t, "1000 trials that are worth 10", newEstimate(0.1, u), 0.00252858, 0.1, 0.445016)
 	u.standardError, u.trials = 1e-9, 10

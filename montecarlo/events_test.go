@@ -17,7 +17,8 @@ func TestTheProbabilityOfAnEvent(t *testing.T) {
 		eventBefore bool
 		want        float64
 	}{{0, 7, true, 0.2}, {5, 0, false, 0.2}, {5, 7, true, 0.8}, {5, 7, false, 0.05}} {
-		e := eventGenerator{Events: &scenario.Events{Rate: 0.2, BurstLength: c.burstLength}, epoch: c.epoch, active: c.eventBefore}
+		events := &scenario.Events{Rate: 0.2, BurstLength: c.burstLength}
+		e := eventGenerator{Events: events, epoch: c.epoch, active: c.eventBefore}
 		testkit.Near(t, "the probability", e.eventProbability(), c.want, 1e-12)
 	}
 }

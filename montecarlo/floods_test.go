@@ -20,7 +20,8 @@ func TestFloodsOnTheBernoulliChannel(t *testing.T) {
 	checkCovers(t, "one node's delivery", r.Nodes[4].PDR, 0.91, 0.005)
 	checkCovers(t, "incomplete floods", r.Incomplete, 1-math.Pow(0.91, 8), 0.02)
 	testkit.Near(t, "radio-on time", r.RadioOnMs.Mean, 5, 1e-9)
-	if controller := r.Nodes[0]; controller.Listened != 0 || controller.PDR.Low != 1 || r.Nodes[4].Listened != o.Floods {
+	if controller := r.Nodes[0]; controller.Listened != 0 || controller.PDR.Low != 1 ||
+		r.Nodes[4].Listened != o.Floods {
 		t.Errorf("the controller has %+v, and another node %+v", controller, r.Nodes[4])
 	}
 }

@@ -13,7 +13,8 @@ import (
 func lossesOfALink(t *testing.T, settings ...string) (one, two montecarlo.Estimate) {
 	t.Helper()
 	s := testkit.Parse(t, `{version: 1, epoch: 1s, protocol: {slots: {control: {n: 1, window: 1ms}}},
-		network: {links: [{src: a, dst: b, prr: 1}], symmetric: true, controller: a, sensors: [b], actuators: [b]}}`, settings...)
+		network: {links: [{src: a, dst: b, prr: 1}], symmetric: true,
+		controller: a, sensors: [b], actuators: [b]}}`, settings...)
 	loss := func(repeats int) montecarlo.Estimate {
 		return testkit.Must(montecarlo.Floods(t.Context(), s,
 			montecarlo.FloodOptions{Slot: wcb.Control, Floods: 200_000, Repeats: repeats, Seed: 1})).PDR.Complement()

@@ -217,9 +217,8 @@ func (sim *simulation) reportRareFailures(r *Result, found *replicatedFailures, 
 			e.uncertainty.rareEpochShift = 1 / float64(effort*replications)
 			e = newEstimate(e.Mean, e.uncertainty)
 		}
-		quality := RareFailure{
-			Key: failureKinds[kind].key, EffectiveSampleSize: effectiveSize, Trusted: effectiveSize >= minEffectiveSampleSize,
-		}
+		quality := RareFailure{Key: failureKinds[kind].key, EffectiveSampleSize: effectiveSize}
+		quality.Trusted = effectiveSize >= minEffectiveSampleSize
 		if quality.Trusted && e.uncertainty.standardError > 0 {
 			quality.EquivalentEpochs = e.Mean * (1 - e.Mean) / math.Pow(e.uncertainty.standardError, 2)
 			quality.Gain = quality.EquivalentEpochs * slotsPerEpoch / float64(r.Rare.Slots)

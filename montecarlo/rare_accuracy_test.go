@@ -51,8 +51,10 @@ func TestRareIsUnbiasedAndItsIntervalsHold(t *testing.T) {
 }
 
 // chain is four nodes in a row, for the links and the physical channel.
-const chain = `{version: 1, epoch: 1s, event_rate: 1, protocol: {recovery_pairs: 1}, network: {symmetric: true, controller: a, sensors: [d], actuators: [c],
-	links: [{src: a, dst: b, prr: 0.95, rssi: -80}, {src: b, dst: c, prr: 0.95, rssi: -80}, {src: c, dst: d, prr: 0.95, rssi: -80}]}}`
+const chain = `{version: 1, epoch: 1s, event_rate: 1, protocol: {recovery_pairs: 1},
+	network: {symmetric: true, controller: a, sensors: [d], actuators: [c],
+	links: [{src: a, dst: b, prr: 0.95, rssi: -80}, {src: b, dst: c, prr: 0.95, rssi: -80},
+	{src: c, dst: d, prr: 0.95, rssi: -80}]}}`
 
 func TestRareAgreesWithBruteForce(t *testing.T) {
 	t.Parallel()
@@ -61,7 +63,8 @@ func TestRareAgreesWithBruteForce(t *testing.T) {
 		{"network.channel", "links"},
 		{"network.channel", "physical", "network.interference", "[{mean_on: 2ms, mean_off: 600ms, power_dbm: -70}]"},
 		// With no interference, every loss arises in a single step. Two relays beat against each other.
-		{"network.channel", "physical", "network.symmetric", "true", "network.fading_db", "0", "network.links", `[{src: a, dst: b, rssi: -85}, {src: a, dst: e, rssi: -86},
+		{"network.channel", "physical", "network.symmetric", "true", "network.fading_db", "0",
+			"network.links", `[{src: a, dst: b, rssi: -85}, {src: a, dst: e, rssi: -86},
 			{src: b, dst: c, rssi: -80}, {src: e, dst: c, rssi: -81.2}, {src: c, dst: d, rssi: -85}]`},
 	} {
 		rare := simulate(t, testkit.Parse(t, chain, append(settings, "epochs", "10")...),

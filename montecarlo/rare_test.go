@@ -140,7 +140,8 @@ func TestWhatSplittingCannotSampleWidensTheIntervals(t *testing.T) {
 	for effort, want := range map[int]float64{10: 0.03 + burstShare, 1000: 0.03} {
 		r := report(sim, Failure{}, allAlternating(0.25, 0), effort)
 		checkEstimate(t, "actuation", *r.Failure.Actuation, 0.25, 0.25, 0.25+want)
-		if !testkit.Warns(r.Warnings, "in 0.03 of all events") || testkit.Warns(r.Warnings, "interference") != (effort == 10) {
+		if !testkit.Warns(r.Warnings, "in 0.03 of all events") ||
+			testkit.Warns(r.Warnings, "interference") != (effort == 10) {
 			t.Errorf("an effort of %d gives the warnings %q", effort, r.Warnings)
 		}
 	}
@@ -188,7 +189,8 @@ func TestSplittingDrawsTheEventsThatOccurred(t *testing.T) {
 
 // WCB-P has S, T, A and two CTRL slots here. Splitting skips S, and gives each CTRL slot 12 times the effort.
 func TestARoundCountsItsSlots(t *testing.T) {
-	sim := beforeSplitting(testkit.Parse(t, line), Options{Workers: 1, Budget: 1e6, Focus: &Focus{Only: new(wcb.Periodic)}})
+	o := Options{Workers: 1, Budget: 1e6, Focus: &Focus{Only: new(wcb.Periodic)}}
+	sim := beforeSplitting(testkit.Parse(t, line), o)
 	done := 0
 	sim.Progress = func(d, _ int) { done = d }
 	const effort, want = 3, replications * 3 * (1 + 1 + 12 + 12)
@@ -204,7 +206,8 @@ func TestRoundsGrowUntilTheBudgetIsSpent(t *testing.T) {
 	for budget, want := range map[int]int{1: 4, 8: 4, 20: 4 + 16, 40: 4 + 36, 68: 4 + 32} {
 		o := Options{Rare: true, Budget: budget * unit, Focus: &Focus{Only: new(wcb.Periodic)}}
 		r := testkit.Must(Simulate(t.Context(), testkit.Parse(t, line), o))
-		testkit.Near(t, fmt.Sprint("the effort within a budget of ", budget), float64(r.Rare.Slots)/unit, float64(want), 0)
+		testkit.Near(t, fmt.Sprint("the effort within a budget of ", budget),
+			float64(r.Rare.Slots)/unit, float64(want), 0)
 	}
 }
 

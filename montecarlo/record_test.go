@@ -30,7 +30,8 @@ func TestARecordingOfListedEvents(t *testing.T) {
 	}
 	whole := testkit.Must(Record(t.Context(), lossless(t), wcb.EventTriggered, 1, 10))
 	testkit.Near(t, "an event epoch's duty cycle", whole.DutyCycle[7].Value, eventEpochMs/60_000, 1e-9)
-	if len(whole.DutyCycle) != 10 || whole.Outputs != nil || !slices.Equal(minutes(whole.Events), []float64{0, 2, 3, 7}) {
+	if len(whole.DutyCycle) != 10 || whole.Outputs != nil ||
+		!slices.Equal(minutes(whole.Events), []float64{0, 2, 3, 7}) {
 		t.Errorf("got %+v", whole)
 	}
 	thin := testkit.Must(Record(t.Context(), lossless(t), wcb.EventTriggered, 1, 6))

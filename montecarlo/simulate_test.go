@@ -1,7 +1,6 @@
 package montecarlo
 
 import (
-	"fmt"
 	"reflect"
 	"strings"
 	"testing"
@@ -71,7 +70,8 @@ func TestFewRunsAreCutIntoParts(t *testing.T) {
 		{1, 0, []string{"events.times", "[0s]"}, 16}, {2, 0, []string{"events.times", "[0s]"}, 1},
 		{2, 0, []string{"network.failures", "[{node: 9, at: 1min}]"}, 1},
 	} {
-		sim := withInterferenceMemory(testkit.Bernoulli(t, "1", append(c.settings, "epochs", "1000")...), c.memoryEpochs)
+		s := testkit.Bernoulli(t, "1", append(c.settings, "epochs", "1000")...)
+		sim := withInterferenceMemory(s, c.memoryEpochs)
 		sim.Runs = c.runs
 		if got := sim.chooseParts(); got != c.want {
 			t.Errorf("%+v: got %d parts", c, got)
@@ -129,7 +129,7 @@ func TestTheWarningNamesWhatIsImprecise(t *testing.T) {
 	r, wide := &Result{}, &Estimate{Mean: 1, Low: 0.5, High: 1.5}
 	sim := &simulation{Options: Options{Budget: 99}}
 	sim.warnIfImprecise(r, 0.25, []target{{"a", wide}, {"b", nil}, {"c", &Estimate{}}, {"d", wide}, {"e", wide}})
-	if got := fmt.Sprint(r.Warnings); !strings.Contains(got, "99 slots is too small to measure a, d and e to within ±25 %") {
-		t.Error(got)
+	if !testkit.Warns(r.Warnings, "99 slots is too small to measure a, d and e to within ±25 %") {
+		t.Error(r.Warnings)
 	}
 }

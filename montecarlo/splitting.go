@@ -108,7 +108,8 @@ func (sp *splitter) run(ctx context.Context, kinds []eventKind, events int) erro
 			if ctx.Err() != nil {
 				return ctx.Err()
 			}
-			sp.resample(s.branches, sp.effortAt(position, s.condition), func(b *wcb.Branch, copies int, weight float64) {
+			floods := sp.effortAt(position, s.condition)
+			sp.resample(s.branches, floods, func(b *wcb.Branch, copies int, weight float64) {
 				for range copies {
 					sp.brancher.Restore(b)
 					sp.step(weight)

@@ -49,7 +49,8 @@ func TestEventAndControlSlotsGetMoreFloods(t *testing.T) {
 		condition condition
 		want      int
 	}{
-		{onLinks, event, condition{}, 60}, {onLinks, event, condition{inBurst: true}, 5}, {onLinks, data, condition{}, 5},
+		{onLinks, event, condition{}, 60}, {onLinks, event, condition{inBurst: true}, 5},
+		{onLinks, data, condition{}, 5},
 		{onLinks, control, condition{commandPending: true}, 60}, {onLinks, control, condition{missingReadings: 1}, 5},
 		{onBernoulli, event, condition{}, 5},
 	} {
@@ -66,7 +67,8 @@ func TestResamplingIsInProportionToTheWeights(t *testing.T) {
 	sp, second := testSplitter(testkit.Bernoulli(t, "1"), 1), 0
 	for range draws {
 		var got []int
-		sp.resample([]weightedBranch{{weight: 2}, {weight: 0.5}, {weight: 5.5}}, 4, func(_ *wcb.Branch, n int, w float64) {
+		branches := []weightedBranch{{weight: 2}, {weight: 0.5}, {weight: 5.5}}
+		sp.resample(branches, 4, func(_ *wcb.Branch, n int, w float64) {
 			got = append(got, n)
 			testkit.Near(t, "the weight of a copy", w, 2, 0)
 		})
@@ -91,6 +93,7 @@ func TestAFullStratumIsThinned(t *testing.T) {
 		total += b.weight
 	}
 	if len(strata) != 2 || len(strata[0].branches) != 257 || total != 3*513 {
-		t.Errorf("%d strata, of which the first has %d branches and weighs %v", len(strata), len(strata[0].branches), total)
+		t.Errorf("%d strata, of which the first has %d branches and weighs %v",
+			len(strata), len(strata[0].branches), total)
 	}
 }

@@ -58,7 +58,8 @@ func TestTheFiguresOfALosslessNetwork(t *testing.T) {
 
 func TestFiguresThatNoEpochMeasuredAreNil(t *testing.T) {
 	simulate := func(rate string) *Result {
-		return testkit.Must(Simulate(t.Context(), testkit.Bernoulli(t, "1", "epochs", "2", "event_rate", rate), Options{}))
+		s := testkit.Bernoulli(t, "1", "epochs", "2", "event_rate", rate)
+		return testkit.Must(Simulate(t.Context(), s, Options{}))
 	}
 	if r := simulate("0"); r.EventTriggered.EventEpochMs != nil || r.EventTriggered.LatencyMs != nil ||
 		r.Failure.EndToEnd != nil || r.Failure.EventDetection != nil || r.BreakEvenEventRate != nil {
@@ -109,8 +110,8 @@ const twoIntegrators = `{time_unit: 60s, a: [[0, 0], [0, 0]], b: [[1, 0], [0, 1]
 
 func withPlant(t *testing.T) *scenario.Scenario {
 	t.Helper()
-	return testkit.Bernoulli(t, "1", "plant", twoIntegrators, "network.sensors", "[2, 3]", "network.actuators", "[4, 5]",
-		"epochs", "4")
+	return testkit.Bernoulli(t, "1", "plant", twoIntegrators, "network.sensors", "[2, 3]",
+		"network.actuators", "[4, 5]", "epochs", "4")
 }
 
 // The first command arrives after d minutes. Each state then falls by 0.1 a minute, so its mean over 4 minutes is

@@ -88,8 +88,9 @@ func (t *tally) add(ctx context.Context, r *run, end int, progress func(epochs i
 	for node := range t.nodes {
 		epochsAlive := float64(max(min(end, r.failedAt[node])-start, 0))
 		radioOn := ms(usage.RadioOn[node])
+		eventsAlive := (t.sums[sumEventEpochs] - eventsBefore) * epochsAlive / float64(max(end-start, 1))
 		charge := r.ChargeMC(node, scenario.Use{
-			Epochs: epochsAlive, Events: (t.sums[sumEventEpochs] - eventsBefore) * epochsAlive / float64(max(end-start, 1)),
+			Epochs: epochsAlive, Events: eventsAlive,
 			Slots: float64(usage.Slots[node]), RadioOnMs: radioOn, SendingMs: ms(usage.Sending[node]),
 		})
 		floats.Add(t.nodes[node][:], []float64{nodeEpochs: epochsAlive, nodeRadioOn: radioOn, nodeCharge: charge})

@@ -13,7 +13,7 @@ func TestEachKindOfEpochIsCounted(t *testing.T) {
 	got := tally{eventsBySenders: make([][2]int, 5)}
 	for _, report := range []wcb.Report{
 		{Nodes: 9, Asleep: 9, FirstPassMissing: 4, Missing: 4, Unserved: 3},                             // quiet
-		{Nodes: 9, Silenced: 1, OutOfTouch: 1, Asleep: 8, FirstPassMissing: 4, Missing: 4, Unserved: 3}, // not announced
+		{Nodes: 9, Silenced: 1, OutOfTouch: 1, Asleep: 8, FirstPassMissing: 4, Missing: 4, Unserved: 3}, // silenced
 		{Nodes: 9, Triggered: 2, FirstPassMissing: 2},                                                   // recovered
 		{Nodes: 9, Triggered: 2, ByController: true, Asleep: 3, FirstPassMissing: 1, Missing: 1, Unserved: 1},
 	} {

@@ -16,7 +16,8 @@ import (
 func TestLongBurstsTakeBothSlots(t *testing.T) {
 	t.Parallel()
 	testkit.Long(t)
-	s := testkit.Parse(t, `{version: 1, epoch: 10s, epochs: 20, event_rate: 1, network: {symmetric: true, controller: a, sensors: [b],
+	s := testkit.Parse(t, `{version: 1, epoch: 10s, epochs: 20, event_rate: 1,
+		network: {symmetric: true, controller: a, sensors: [b],
 		actuators: [b], links: [{src: a, dst: b, prr: 1}], interference: [{mean_on: 2s, mean_off: 198s}]}}`)
 	span := 2*s.Protocol.Slots[wcb.Control].Window + wcb.SlotGap
 	want := 0.01 * math.Exp(-span.Seconds()/2)

@@ -10,61 +10,63 @@ import (
 	"strings"
 
 	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/override"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// Options bear on [Check]. The zero value is usable.
+// Version is the version of the results' JSON.
+const Version = 1
+
+// The defaults of [Options.Tolerance] and [Options.FailureFactor].
+const (
+	DefaultTolerance     = 0.05
+	DefaultFailureFactor = 3
+)
+
+// Options are the options of [Check]. The zero value is usable.
 type Options struct {
 	montecarlo.Options
-	// Where the formulas are approximations, times, rates and energy may be off by
-	// the share Tolerance, and failure probabilities by FailureFactor either way.
+	// Where the formulas are approximations, Tolerance is the share by which a time, a rate or an energy may be off,
+	// between 0 and 1. FailureFactor is the factor by which a failure probability may be off either way, above 1.
 	Tolerance, FailureFactor float64
-	// Solver, if set, is one with the same seed, for sharing what it finds with later work.
+	// Solver, if set, solves the formulas, so that later work can reuse its floods. It should have the same seed.
 	Solver *model.Solver
 }
 
-// Verdict is the outcome of a comparison.
-type Verdict string
-
-// The verdicts.
-const (
-	Agrees    Verdict = "agrees"
-	Disagrees Verdict = "disagrees"
-	Undecided Verdict = "undecided"
-)
-
-// Result is a scenario's closed forms beside its simulation.
+// Result compares a scenario's formulas with its simulation.
 type Result struct {
 	Version int    `json:"version"`
 	Name    string `json:"name"`
-	// Verdict is Disagrees if any row does, and Agrees only if all do.
+	// Verdict is Disagrees if any row disagrees, Agrees if all rows agree, and otherwise Undecided.
 	Verdict Verdict `json:"verdict"`
 	Summary string  `json:"summary"`
 	Rows    []Row   `json:"rows"`
-	// Findings say what limits the network, and why any figure disagrees.
+	// Findings name the network's weaknesses, and the reasons why figures disagree.
 	Findings []Finding `json:"findings"`
 	Warnings []string  `json:"warnings,omitempty"`
-	// StatedLosses has the slot types whose stated pdr the simulated channel does not read.
+	// StatedLosses has an entry for each slot type whose pdr the scenario gives, unless the channel model is
+	// Bernoulli. The other channel models ignore that pdr, and derive their losses from the topology.
 	StatedLosses []StatedLoss `json:"stated_losses,omitempty"`
 
 	Model *model.Result `json:"model"`
-	// ModelOnTopology is set if the scenario states losses that its channel does not
-	// read. It is the closed forms on the topology's own losses, which the rows then test.
+	// ModelOnTopology is set if the scenario gives a pdr that its channel model ignores. It holds the formulas'
+	// results for the topology's losses, and the rows then test those results.
 	ModelOnTopology *model.Result      `json:"model_on_topology,omitempty"`
 	Simulation      *montecarlo.Result `json:"simulation"`
 }
 
-// StatedLoss sets 1 − pdr beside the share of isolated floods that a node does not decode on the topology.
+// StatedLoss compares the loss that a scenario gives for a slot type, 1 − pdr, with the share of isolated floods
+// that a node does not decode on the scenario's topology.
 type StatedLoss struct {
 	Type       string              `json:"type"`
 	Stated     float64             `json:"stated"`
 	OnTopology montecarlo.Estimate `json:"on_topology"`
 }
 
-// Row compares one figure.
+// Row compares the formula's value of one figure with the simulated one.
 type Row struct {
 	Key   string `json:"key"` // its path in the JSON of model and montecarlo
 	Label string `json:"label"`
@@ -78,14 +80,13 @@ type Row struct {
 
 // Check solves and simulates a scenario, and compares the two.
 //
-// If the scenario meets every assumption of the formulas, a figure must lie in
-// the simulation's interval. Otherwise the tolerances apply. To disagree, a
-// figure must miss an interval that is wider than the 95 % one, so that correct
-// formulas fail less than one check in a thousand.
+// If the scenario meets every assumption of the formulas, each formula must lie in the simulation's confidence
+// interval. Otherwise the tolerances of the options apply. A figure disagrees only if it is outside an interval that is
+// much wider than the 95 % one, so that correct formulas fail fewer than one check in a thousand.
 func Check(ctx context.Context, s *scenario.Scenario, o Options) (*Result, error) {
 	o.Tolerance, o.FailureFactor = cmp.Or(o.Tolerance, DefaultTolerance), cmp.Or(o.FailureFactor, DefaultFailureFactor)
 	if !(o.Tolerance > 0 && o.Tolerance < 1 && o.FailureFactor > 1) || math.IsInf(o.FailureFactor, 0) {
-		return nil, errors.New("the tolerance must be between 0 and 1, and the failure factor above 1")
+		return nil, errors.New("the tolerance must be between 0 and 1, and the failure factor must be above 1")
 	}
 	solver := cmp.Or(o.Solver, model.NewSolver(model.Options{Seed: o.Seed}))
 	m, err := solver.Solve(ctx, s)
@@ -100,12 +101,10 @@ func Check(ctx context.Context, s *scenario.Scenario, o Options) (*Result, error
 	if err != nil {
 		return nil, err
 	}
-	c := &checker{
-		Options: o, scenario: s,
-		Result: &Result{Version: Version, Name: s.Name, Model: m, Simulation: sim, Findings: []Finding{}},
-	}
-	c.ModelOnTopology, c.tested = onTopology, cmp.Or(onTopology, m)
-	c.Warnings = slices.Clone(m.Warnings)
+	c := &checker{Options: o, scenario: s, tested: cmp.Or(onTopology, m), Result: &Result{
+		Version: Version, Name: s.Name, Model: m, ModelOnTopology: onTopology, Simulation: sim,
+		Findings: []Finding{}, Warnings: slices.Clone(m.Warnings),
+	}}
 	for _, warning := range sim.Warnings {
 		if !slices.Contains(c.Warnings, warning) {
 			c.Warnings = append(c.Warnings, warning)
@@ -113,7 +112,7 @@ func Check(ctx context.Context, s *scenario.Scenario, o Options) (*Result, error
 	}
 	c.compareCosts()
 	c.compareFailures()
-	c.warnOfStatedLosses()
+	c.warnOfIgnoredLosses()
 	if err := c.diagnose(ctx); err != nil {
 		return nil, err
 	}
@@ -121,14 +120,14 @@ func Check(ctx context.Context, s *scenario.Scenario, o Options) (*Result, error
 	return c.Result, nil
 }
 
-// solveOnTopology returns nil unless the formulas and the simulation would otherwise
-// start from different losses.
+// solveOnTopology solves the formulas with the topology's losses in place of those that the scenario gives. It returns
+// nil if the formulas already use the same losses as the simulation.
 func solveOnTopology(ctx context.Context, solver *model.Solver, s *scenario.Scenario) (*model.Result, error) {
 	var unset []scenario.Setting
 	for t := range wcb.SlotTypes {
 		if s.Network.Model != scenario.Bernoulli && s.Measured[t].Loss != nil {
-			slot := "protocol.slots." + t.String()
-			unset = append(unset, scenario.Set(slot+".pdr", "null"), scenario.Set(slot+".node_pdr", "null"))
+			pdr, nodePDR := override.SlotKey(t, "pdr"), override.SlotKey(t, "node_pdr")
+			unset = append(unset, scenario.Set(pdr, "null"), scenario.Set(nodePDR, "null"))
 		}
 	}
 	if unset == nil {
@@ -141,45 +140,54 @@ func solveOnTopology(ctx context.Context, solver *model.Solver, s *scenario.Scen
 	return solver.Solve(ctx, s)
 }
 
+// checker collects the result of [Check].
 type checker struct {
 	Options
 	*Result
 	scenario *scenario.Scenario
-	tested   *model.Result // on the losses that the simulation has
+	tested   *model.Result // the formulas' results for the same losses as the simulation has
 }
 
-var variantKeys = [...]string{wcb.EventTriggered: "event_triggered.", wcb.Periodic: "periodic."}
+var (
+	variants = [...]wcb.Variant{wcb.EventTriggered, wcb.Periodic}
+	// variantKeys are the prefixes of the variants' keys in a [Row].
+	variantKeys = [...]string{wcb.EventTriggered: "event_triggered.", wcb.Periodic: "periodic."}
+)
 
+// exactTolerance is the [Row.Tolerance] of a formula that is exact.
+const exactTolerance = "the confidence interval"
+
+// compareCosts adds the rows for all figures other than failure probabilities.
 func (c *checker) compareCosts() {
 	m, sim := c.tested, c.Simulation
 	c.compareEventRate()
-	for _, v := range []wcb.Variant{wcb.EventTriggered, wcb.Periodic} {
-		key, formula, simulated := variantKeys[v], m.Of(v), sim.Of(v)
-		c.compare(key+"radio_on_ms", v.String()+" radio-on time", human.Milliseconds, formula.RadioOnMs,
-			&simulated.RadioOnMs)
-		if v == wcb.EventTriggered {
-			c.compare(key+"quiet_epoch_ms", "WCB-E quiet epoch", human.Milliseconds, m.EventTriggered.QuietEpochMs,
-				sim.EventTriggered.QuietEpochMs)
-			c.compare(key+"event_epoch_ms", "WCB-E event epoch", human.Milliseconds, m.EventTriggered.EventEpochMs,
-				sim.EventTriggered.EventEpochMs)
+	for _, v := range variants {
+		compare := func(key, label string, unit human.Unit, formula float64, simulated *montecarlo.Estimate) {
+			c.compare(variantKeys[v]+key, v.String()+" "+label, unit, formula, simulated)
 		}
-		c.compare(key+"mean_latency_ms", v.String()+" mean latency", human.Milliseconds, formula.MeanLatencyMs,
-			simulated.LatencyMs)
-		c.compare(key+"current_ma", v.String()+" mean current", human.Milliamperes, formula.CurrentMA,
-			&simulated.CurrentMA)
+		formula, simulated := m.Of(v), sim.Of(v)
+		compare("radio_on_ms", "radio-on time", human.Milliseconds, formula.RadioOnMs, &simulated.RadioOnMs)
+		if v == wcb.EventTriggered {
+			formula, simulated := m.EventTriggered, sim.EventTriggered
+			compare("quiet_epoch_ms", "quiet epoch", human.Milliseconds, formula.QuietEpochMs, simulated.QuietEpochMs)
+			compare("event_epoch_ms", "event epoch", human.Milliseconds, formula.EventEpochMs, simulated.EventEpochMs)
+		}
+		compare("mean_latency_ms", "mean latency", human.Milliseconds, formula.MeanLatencyMs, simulated.LatencyMs)
+		compare("current_ma", "mean current", human.Milliamperes, formula.CurrentMA, &simulated.CurrentMA)
 		if !c.scenario.AllOnMains() {
-			c.compare(key+"worst_node.lifetime_days", v.String()+" worst node's life", human.Lifetime,
+			compare("worst_node.lifetime_days", "shortest battery life", human.Lifetime,
 				formula.WorstNode.LifetimeDays, &simulated.WorstNode.LifetimeDays)
 		}
 		if formula.IAESum != nil {
-			c.compare(key+"iae_sum", v.String()+" IAE sum", human.Plain, *formula.IAESum, simulated.IAESum)
+			compare("iae_sum", "IAE sum", human.Plain, *formula.IAESum, simulated.IAESum)
 		}
 	}
 	c.compare("break_even_event_rate", "Break-even event rate", human.Fraction, m.BreakEvenEventRate,
 		sim.BreakEvenEventRate)
 }
 
-// compareEventRate allows for the formula's rate being that of a single run.
+// compareEventRate adds the row for the event rate. With a plant, the formulas take that rate from a single run, so it
+// may be off by as much as runs differ from each other.
 func (c *checker) compareEventRate() {
 	const key, label = "event_rate", "Event rate"
 	rate, simulated := c.Model.EventRate, c.Simulation.EventRate
@@ -188,117 +196,105 @@ func (c *checker) compareEventRate() {
 		c.compare(key, label, human.Fraction, rate, &simulated)
 		return
 	}
-	c.add(key, label, human.Fraction, rate, simulated, "the spread of runs",
-		band{rate - betweenRuns, rate + betweenRuns}.judge(simulated))
+	tol, verdict := "the variation between runs", around(rate, betweenRuns).judge(simulated)
+	c.Rows = append(c.Rows, Row{key, label, string(human.Fraction), rate, simulated, tol, verdict})
 }
 
+// compare adds the row for a figure that is not a failure probability.
 func (c *checker) compare(key, label string, unit human.Unit, formula float64, simulated *montecarlo.Estimate) {
 	switch {
 	case simulated == nil: // no epoch of this kind occurred
 	case c.Model.Exact:
-		c.add(key, label, unit, formula, *simulated, exactRule,
-			judgeExact(formula, *simulated, simulated.RelativeWidth() <= c.Tolerance))
+		verdict := judgeExact(formula, *simulated, simulated.RelativeWidth() <= c.Tolerance)
+		c.Rows = append(c.Rows, Row{key, label, string(unit), formula, *simulated, exactTolerance, verdict})
 	default:
-		c.compareRoughly(key, label, unit, formula, *simulated)
+		c.compareWithTolerance(key, label, unit, formula, *simulated)
 	}
 }
 
-func (c *checker) compareRoughly(key, label string, unit human.Unit, formula float64, simulated montecarlo.Estimate) {
-	c.add(key, label, unit, formula, simulated, "±"+human.Percent(c.Tolerance),
-		around(formula, c.Tolerance*formula).judge(simulated))
+// compareWithTolerance adds a row that is judged by [Options.Tolerance], and returns its verdict.
+func (c *checker) compareWithTolerance(
+	key, label string, unit human.Unit, formula float64, simulated montecarlo.Estimate,
+) Verdict {
+	tol, verdict := "±"+human.Percent(c.Tolerance), around(formula, c.Tolerance*formula).judge(simulated)
+	c.Rows = append(c.Rows, Row{key, label, string(unit), formula, simulated, tol, verdict})
+	return verdict
 }
 
 func (c *checker) compareFailures() {
 	upper, seen, sim := c.tested.Failure, c.tested.FailureSeen, c.Simulation.Failure
-	for _, f := range []struct {
-		key, label  string
-		upper, seen float64
-		simulated   *montecarlo.Estimate
-	}{
-		{"event_detection", "A node misses an event", upper.EventDetection, seen.EventDetection, sim.EventDetection},
-		{
-			"collection_first_pass", "Recovery is needed", upper.CollectionFirstPass, seen.CollectionFirstPass,
-			sim.CollectionFirstPass,
-		},
-		{"collection", "A reading is lost", upper.Collection, seen.Collection, sim.Collection},
-		{"actuation", "A command is lost", upper.Actuation, seen.Actuation, sim.Actuation},
-		{"end_to_end", "WCB-E fails end to end", upper.EndToEnd, seen.EndToEnd, sim.EndToEnd},
-		{
-			"end_to_end_periodic", "WCB-P fails end to end", upper.EndToEndPeriodic, seen.EndToEndPeriodic,
-			sim.EndToEndPeriodic,
-		},
-	} {
-		e := *cmp.Or(f.simulated, &montecarlo.Estimate{High: 1})
-		rule, verdict := exactRule, judgeExact(f.upper, e, e.High <= c.FailureFactor*e.Low)
-		if !c.Model.Exact {
-			rule = "a factor of " + human.Number(c.FailureFactor)
-			// Where the formula is an upper bound, less than it is no disagreement,
-			// but no agreement either.
-			verdict = band{f.upper / c.FailureFactor, f.upper * c.FailureFactor}.judge(e)
-			if verdict == Disagrees &&
-				(band{f.seen / c.FailureFactor, f.upper * c.FailureFactor}).judge(e) != Disagrees {
-				verdict = Undecided
-			}
-		}
-		c.add("failure."+f.key, f.label, human.Chance, f.upper, e, rule, verdict)
-	}
+	c.compareFailure("event_detection", "A node misses an event",
+		upper.EventDetection, seen.EventDetection, sim.EventDetection)
+	c.compareFailure("collection_first_pass", "Recovery is needed",
+		upper.CollectionFirstPass, seen.CollectionFirstPass, sim.CollectionFirstPass)
+	c.compareFailure("collection", "A reading is lost", upper.Collection, seen.Collection, sim.Collection)
+	c.compareFailure("actuation", "A command is lost", upper.Actuation, seen.Actuation, sim.Actuation)
+	c.compareFailure("end_to_end", "WCB-E fails end to end", upper.EndToEnd, seen.EndToEnd, sim.EndToEnd)
+	c.compareFailure("end_to_end_periodic", "WCB-P fails end to end",
+		upper.EndToEndPeriodic, seen.EndToEndPeriodic, sim.EndToEndPeriodic)
 }
 
-// warnOfStatedLosses covers a limit that the simulation keeps only because the topology
-// loses less than the scenario says was measured.
-func (c *checker) warnOfStatedLosses() {
+// compareFailure adds the row for a failure probability. The formulas give two values for it. The value upper allows
+// for losses that were too rare to occur in their floods, and seen counts only the losses that did occur.
+func (c *checker) compareFailure(key, label string, upper, seen float64, simulated *montecarlo.Estimate) {
+	e, factor := *cmp.Or(simulated, &montecarlo.Estimate{High: 1}), c.FailureFactor
+	tol, verdict := exactTolerance, judgeExact(upper, e, e.High <= factor*e.Low)
+	if !c.Model.Exact {
+		tol, verdict = "a factor of "+human.Number(factor), band{upper / factor, upper * factor}.judge(e)
+		// A simulated figure between the two values neither confirms nor contradicts an upper bound.
+		if verdict == Disagrees && (band{seen / factor, upper * factor}).judge(e) != Disagrees {
+			verdict = Undecided
+		}
+	}
+	c.Rows = append(c.Rows, Row{"failure." + key, label, string(human.Chance), upper, e, tol, verdict})
+}
+
+// warnOfIgnoredLosses warns if the simulation may meet the failure limit only because the topology loses less than the
+// scenario says was measured.
+func (c *checker) warnOfIgnoredLosses() {
 	limit := c.scenario.Requirements.MaxFailure
 	if c.ModelOnTopology == nil || limit == 0 {
 		return
 	}
-	for _, v := range []wcb.Variant{wcb.EventTriggered, wcb.Periodic} {
-		stated, simulated := c.Model.FailureSeen.EndToEndOf(v), c.Simulation.Failure.EndToEndOf(v)
-		if stated > limit && simulated != nil && simulated.Low <= limit {
-			c.Warnings = append(c.Warnings, fmt.Sprintf(
-				"with the stated losses %v fails in %s of events, which misses max_failure; "+
-					"the simulation does not read them, so make the topology match them with \"wcbplan fit\"",
-				v, human.Probability(stated)))
+	for _, v := range variants {
+		formula, simulated := c.Model.FailureSeen.EndToEndOf(v), c.Simulation.Failure.EndToEndOf(v)
+		if formula > limit && simulated != nil && simulated.Low <= limit {
+			c.Warnings = append(c.Warnings, fmt.Sprintf("with the delivery ratios that the scenario gives, %v fails "+
+				"with a probability of %s, which is above the failure limit (max_failure). The simulation does not "+
+				`use those ratios. Run "wcbplan fit" to make the simulated network match them`,
+				v, human.Probability(formula)))
 		}
 	}
 }
 
-func (c *checker) add(
-	key, label string, unit human.Unit, formula float64, simulated montecarlo.Estimate, rule string, v Verdict,
-) {
-	c.Rows = append(c.Rows, Row{key, label, string(unit), formula, simulated, rule, v})
-}
-
+// summarise sets the overall verdict and the summary.
 func (c *checker) summarise() {
 	labels := map[Verdict][]string{}
-	rareUndecided := false
+	failureUndecided := false
 	for _, row := range c.Rows {
 		labels[row.Verdict] = append(labels[row.Verdict], row.Label)
-		rareUndecided = rareUndecided || row.Verdict == Undecided && row.Unit == string(human.Chance)
+		failureUndecided = failureUndecided || row.Verdict == Undecided && row.Unit == string(human.Chance)
 	}
-	c.Verdict = Agrees
+	c.Verdict = verdictOf(len(labels[Disagrees]) > 0, len(labels[Undecided]) == 0)
 	c.Summary = fmt.Sprintf("Formulas and simulation agree on %d of %d figures.", len(labels[Agrees]), len(c.Rows))
 	if n := len(labels[Disagrees]); n > 0 {
-		c.Summary += fmt.Sprintf(" They disagree on %d (%s); plan with the simulated figure.", n,
+		c.Summary += fmt.Sprintf(" They disagree on %d (%s). Where they disagree, plan with the simulated figure.", n,
 			strings.Join(labels[Disagrees], "; "))
 	}
 	if n := len(labels[Undecided]); n > 0 {
-		c.Verdict = Undecided
-		c.Summary += fmt.Sprintf(" The simulation is too short to decide %d", n)
+		c.Summary += " The simulation is too short to check " + human.Count(n, "figure")
 		if n <= 3 {
 			c.Summary += " (" + strings.Join(labels[Undecided], "; ") + ")"
 		}
-		switch {
-		case !rareUndecided:
-		case !c.scenario.EpochsAreAlike():
-			c.Summary += "; more --runs resolve smaller failure probabilities"
-		case !c.Rare:
-			c.Summary += "; --rare resolves small failure probabilities"
-		default:
-			c.Summary += "; a larger --budget, with --rare, goes on for the rarest"
-		}
 		c.Summary += "."
 	}
-	if len(labels[Disagrees]) > 0 {
-		c.Verdict = Disagrees
+	switch {
+	case !failureUndecided:
+	case !c.scenario.EpochsAreAlike():
+		c.Summary += " To measure smaller failure probabilities, use more --runs."
+	case !c.Rare:
+		c.Summary += " To measure smaller failure probabilities, use --rare."
+	default:
+		c.Summary += " To measure the rarest failures, use --rare with a larger --budget."
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/validation"
+	"github.com/wcbplan/wcbplan/wcb"
 )
 
 func check(t *testing.T, s *scenario.Scenario, seed uint64) *validation.Result {
@@ -32,7 +33,7 @@ func TestCorrectFormulasRaiseNoAlarm(t *testing.T) {
 		t.Error(r.Summary)
 	}
 	s := testkit.Bernoulli(t, "0.9", "epochs", "100")
-	for seed := range uint64(100) {
+	for seed := range uint64(testkit.Size(40, 100)) {
 		if r := check(t, s, seed); r.Verdict == validation.Disagrees {
 			t.Errorf("seed %d: %s", seed, r.Summary)
 		}
@@ -41,8 +42,8 @@ func TestCorrectFormulasRaiseNoAlarm(t *testing.T) {
 
 func TestTooFewFailuresAreUndecided(t *testing.T) {
 	t.Parallel()
-	for _, s := range []*scenario.Scenario{testkit.Bernoulli(t, "0.999"), testkit.Load(t, "hall"),
-		testkit.Load(t, "dept")} {
+	scenarios := []*scenario.Scenario{testkit.Bernoulli(t, "0.999"), testkit.Load(t, "hall"), testkit.Load(t, "dept")}
+	for _, s := range scenarios[:testkit.Size(2, 3)] {
 		r := check(t, s, 1)
 		if r.Verdict != validation.Undecided || verdict(r, "failure.collection") != validation.Undecided ||
 			verdict(r, "periodic.radio_on_ms") != validation.Agrees {
@@ -51,20 +52,33 @@ func TestTooFewFailuresAreUndecided(t *testing.T) {
 	}
 }
 
-func TestAStatedTimeThatIsAFifthOffDisagrees(t *testing.T) {
+func TestAGivenRadioOnTimeThatIsAFifthOffDisagrees(t *testing.T) {
 	t.Parallel()
-	right := check(t, testkit.Load(t, "hall", "epochs", "100"), 1).Model.Slots[3].RadioOnMs
+	checkGivenRadioOnTimes(t, star(t, "1"))
+}
+
+func TestAGivenRadioOnTimeThatIsAFifthOffDisagreesInHall(t *testing.T) {
+	t.Parallel()
+	testkit.Long(t)
 	for _, channel := range []string{"physical", "bernoulli"} {
-		base := testkit.Load(t, "hall", "network.channel", channel, "event_rate", "0.2", "epochs", "100")
-		for factor, want := range map[float64]validation.Verdict{0.8: validation.Disagrees, 1: validation.Agrees,
-			1.2: validation.Disagrees} {
-			r := check(t, testkit.Must(base.With(scenario.Set("protocol.slots.ack.radio_on",
-				fmt.Sprint(factor*right, "ms")))), 1)
-			explained := finding(r, "stated_radio_on").Slot == "ack"
-			if verdict(r, "slots.ack.radio_on_ms") != want || explained != (want == validation.Disagrees) ||
-				explained != (r.Verdict == validation.Disagrees) {
-				t.Errorf("%s at %v: %s %+v", channel, factor, r.Summary, r.Findings)
-			}
+		s := testkit.Load(t, "hall", "network.channel", channel, "event_rate", "0.2", "epochs", "100")
+		checkGivenRadioOnTimes(t, s)
+	}
+}
+
+func checkGivenRadioOnTimes(t *testing.T, s *scenario.Scenario) {
+	t.Helper()
+	o := montecarlo.FloodOptions{Slot: wcb.Ack, Floods: 5000, OnTopology: true, Seed: 2}
+	rightMs := testkit.Must(montecarlo.Floods(t.Context(), s, o)).RadioOnMs.Mean
+	for factor, want := range map[float64]validation.Verdict{
+		0.8: validation.Disagrees, 1: validation.Agrees, 1.2: validation.Disagrees,
+	} {
+		given := scenario.Set("protocol.slots.ack.radio_on", fmt.Sprint(factor*rightMs, "ms"))
+		r := check(t, testkit.Must(s.With(given)), 1)
+		explained := finding(r, "stated_radio_on").Slot == "ack"
+		if verdict(r, "slots.ack.radio_on_ms") != want || explained != (want == validation.Disagrees) ||
+			explained != (r.Verdict == validation.Disagrees) {
+			t.Errorf("at %v times the right time: %s %+v", factor, r.Summary, r.Findings)
 		}
 	}
 }
@@ -102,9 +116,9 @@ func TestFindingsNameTheCause(t *testing.T) {
 		kind, says string
 		r          *validation.Result
 	}{
-		{"repeated_slot", "The same nodes lose both", weak},
+		{"repeated_slot", "The same weak nodes miss both", weak},
 		{
-			"repeated_slot", "outlasts a slot",
+			"repeated_slot", "lasts longer than a slot",
 			check(t, star(t, "1", "network.interference", "[{mean_on: 50ms, mean_off: 1s}]"), 1),
 		},
 		{
@@ -112,7 +126,7 @@ func TestFindingsNameTheCause(t *testing.T) {
 			check(t, star(t, "1", "protocol.slots.control.window", "1ms"), 1),
 		},
 		{
-			"stated_loss", "states a loss of 1e-4 for the data slot",
+			"stated_loss", "gives a loss of 1e-4 for the data slot",
 			check(t, star(t, "0.7", "protocol.slots.data.pdr", "0.9999"), 1),
 		},
 		{
@@ -128,7 +142,7 @@ func TestFindingsNameTheCause(t *testing.T) {
 	}
 }
 
-// The formulas take the sensors to sleep alike, but of these two one always does.
+// The formulas assume that all sensors miss an event equally often. Here sensors 2 and 3 always miss it.
 func TestAGapThatNoSlotExplainsNamesItsPhase(t *testing.T) {
 	t.Parallel()
 	s := testkit.Bernoulli(t, "0.999", "protocol.recovery_pairs", "8", "protocol.slots.event.node_pdr", "{2: 0, 3: 0}")

@@ -1,18 +1,22 @@
-// Package validation says how far the results can be trusted.
+// Package validation tests how far the results of wcbplan can be trusted, and fits its radio channel to measurements.
 //
-// [Check] sets the closed forms of a scenario beside its simulation, and explains
-// where they part. [Paper] sets the figures of Trobinger et al. 2022 beside ours.
-// [Fit] finds the interference that explains measured losses.
+// # Formulas against simulation
 //
-// A verdict is [Agrees], [Disagrees] or [Undecided]. A figure agrees only if its
-// whole interval shows it, so too few observed failures leave it undecided.
+// [Check] computes a scenario's figures twice, with the formulas of package model and with the simulation of package
+// montecarlo. It gives each figure the verdict [Agrees], [Disagrees] or [Undecided]. A figure agrees only if its
+// confidence interval is narrow enough to show that, so a failure that the simulation seldom saw stays undecided.
+// Each [Finding] names a weakness of the network, or the reason for a disagreement.
+//
+// # Our figures against the paper's
+//
+// [Paper] repeats the experiments of Trobinger et al., "The Wireless Control Bus", ACM TCPS 6(1), 2022, on the
+// presets hall and dept, which model the paper's two testbeds. The [Basis] of each row says whether the published
+// figure was an input, was used to fit a parameter, or is predicted.
+//
+// # Fitting
+//
+// [Fit] finds the interference that explains the delivery ratios measured at a user's site.
+//
+// [FitPresets] repeats the search that chose the path loss of the two presets. Only the figures of the DEPT testbed
+// enter that choice, so those of HALL remain predictions.
 package validation
-
-// Version is the version of the results' JSON.
-const Version = 1
-
-// The tolerances unless [Options] say otherwise.
-const (
-	DefaultTolerance     = 0.05
-	DefaultFailureFactor = 3
-)

@@ -15,17 +15,17 @@ import (
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// FitOptions bear on [Fit]. The zero value is usable.
+// FitOptions are the options of [Fit]. The zero value is usable.
 type FitOptions struct {
-	// Floods of each slot type try each candidate; by default 100,000, and fewer
-	// above 40 nodes.
+	// Floods is the number of floods of each slot type with which each candidate is tested. The default is 100,000,
+	// and less for a network of more than 40 nodes.
 	Floods   int
 	Seed     uint64
-	Workers  int
-	Progress func(done, total int)
+	Workers  int                   // by default one for each core
+	Progress func(done, total int) // may be nil
 }
 
-// FitResult is the interference that best explains a scenario's stated losses.
+// FitResult is the interference that best explains the delivery ratios that a scenario gives.
 type FitResult struct {
 	Version   int       `json:"version"`
 	Name      string    `json:"name"`
@@ -35,21 +35,23 @@ type FitResult struct {
 	Slots     []FitSlot `json:"slots"`
 	Warnings  []string  `json:"warnings,omitempty"`
 
-	// Scenario is the given one with these values in every source.
+	// Scenario is the original scenario, with the fitted values in every interference source.
 	Scenario *scenario.Scenario `json:"-"`
 }
 
-// FitSlot sets a stated loss beside that of fresh floods with the fitted values.
+// FitSlot compares the loss that the scenario gives for a slot type with the loss under the fitted interference. The
+// latter comes from new floods, which had no part in the fit.
 type FitSlot struct {
 	Type       string              `json:"type"`
 	StatedLoss float64             `json:"stated_loss"`
 	FittedLoss montecarlo.Estimate `json:"fitted_loss"`
 }
 
-// resolution is the least loss that tells fits apart. Measurements of some
-// thousand floods show no less, and report it as 0.
-const resolution = 2e-5
+// smallestMeasurableLoss is about the smallest loss that a measurement of some thousands of floods can show. Such a
+// measurement reports a smaller loss as 0, so this is added to losses before their ratio is taken.
+const smallestMeasurableLoss = 2e-5
 
+// bursts describes an interference source by its power, and the mean lengths of its bursts and of its pauses.
 type bursts struct {
 	powerDBm float64
 	on, off  time.Duration
@@ -58,44 +60,48 @@ type bursts struct {
 type fitter struct {
 	FitOptions
 	original *scenario.Scenario
-	scenario *scenario.Scenario // with a source to fit
-	slots    []wcb.SlotType
-	stated   []float64
-	warnings []string
+	scenario *scenario.Scenario // the original, with a source added if it has none
+	slots    []wcb.SlotType     // the slot types to fit
+	measured []float64          // the loss that the scenario gives for each of them
 }
 
-// Fit finds one power, burst length and pause for all of a scenario's
-// interference sources, so that isolated floods lose what the scenario states. It
-// leaves out the EV slot, whose losses thereby remain a prediction. Where the
-// scenario has no source, it adds one that reaches every node.
+// Fit finds the interference with which isolated floods have the delivery ratios (pdr) that a scenario gives. All
+// interference sources get the same power, mean burst length and mean pause. If the scenario has no source, Fit adds
+// one that reaches every node. The EV slot is left out, so that its losses remain a prediction.
 //
-// It tries a grid of powers and burst lengths with frequent bursts. Rare bursts
-// add loss in proportion to their rate, which gives each candidate its pause. The
-// best has the least squared logarithm of fitted over stated loss.
+// Fit simulates a grid of powers and burst lengths, with bursts that are frequent enough to measure. Rarer bursts add
+// loss in proportion to their rate, so each candidate's best pause can then be calculated. The best candidate has the
+// smallest sum, over the slot types, of ln²(fitted loss / measured loss).
 func Fit(ctx context.Context, s *scenario.Scenario, o FitOptions) (*FitResult, error) {
 	f, err := newFitter(s, o)
 	if err != nil {
 		return nil, err
 	}
-	calm, err := f.losses(ctx, bursts{-150, time.Microsecond, time.Hour}, 4*f.Floods, f.Seed)
+	// A source this weak and this rare does nothing.
+	undisturbed, err := f.losses(ctx, bursts{-150, time.Microsecond, time.Hour}, 4*f.Floods, f.Seed)
 	if err != nil {
 		return nil, err
 	}
 	var best bursts
-	grid, least := f.grid(), math.Inf(1)
+	grid, leastMisfit := f.grid(), math.Inf(1)
 	for i, candidate := range grid {
-		probed, err := f.losses(ctx, candidate, f.Floods, f.Seed)
+		disturbed, err := f.losses(ctx, candidate, f.Floods, f.Seed)
 		if err != nil {
 			return nil, err
 		}
-		if off, misfit := f.bestPause(candidate, calm, probed); misfit < least {
-			best, least = bursts{candidate.powerDBm, candidate.on, off}, misfit
+		if off, misfit := f.bestPause(candidate, undisturbed, disturbed); misfit < leastMisfit {
+			best, leastMisfit = bursts{candidate.powerDBm, candidate.on, off}, misfit
 		}
-		if f.Progress != nil {
-			f.Progress(i+1, len(grid))
-		}
+		reportProgress(f.Progress, i+1, len(grid))
 	}
 	return f.result(ctx, best)
+}
+
+// reportProgress calls a progress function, unless it is nil.
+func reportProgress(progress func(done, total int), done, total int) {
+	if progress != nil {
+		progress(done, total)
+	}
 }
 
 func newFitter(s *scenario.Scenario, o FitOptions) (*fitter, error) {
@@ -105,31 +111,29 @@ func newFitter(s *scenario.Scenario, o FitOptions) (*fitter, error) {
 	}
 	for t := range wcb.SlotTypes {
 		if s.Measured[t].Loss != nil && t != wcb.Event {
-			f.slots, f.stated = append(f.slots, t), append(f.stated, meanLoss(s, t))
+			f.slots, f.measured = append(f.slots, t), append(f.measured, meanLoss(s, t))
 		}
 	}
 	switch {
 	case s.Network.Model != scenario.Physical:
-		return nil, s.Fault("network.channel", "the fit needs the physical channel; give positions, or links with RSSI")
+		return nil, s.Fault("network.channel", "the fit needs the physical channel; give node positions or link RSSI")
 	case slices.Contains(s.Network.Sources, nil) &&
 		slices.ContainsFunc(s.Network.Sources, func(p *scenario.Point) bool { return p != nil }):
 		return nil, s.Fault("network.interference",
-			"the fit gives all sources one power, so give a position to all of them or to none")
+			"the fit gives all sources the same power, so either all of them or none must have a position")
 	case len(f.slots) == 0:
 		return nil, s.Fault("protocol.slots",
-			"states no pdr to fit to; give the measured pdr of sync, data, ack or control")
-	}
-	if len(s.Network.Sources) > 0 {
-		return f, nil
+			"has no delivery ratio to fit to; give the measured pdr of the sync, data, ack or control slot")
 	}
 	var err error
-	f.warnings = []string{"network.interference is not given, so one source is fitted that reaches every node on " +
-		"every channel"}
-	f.scenario, err = s.With(scenario.Set("network.interference", "[{power_dbm: -100, mean_on: 1ms, mean_off: 1s}]"))
+	if len(s.Network.Sources) == 0 {
+		const anySource = "[{power_dbm: -100, mean_on: 1ms, mean_off: 1s}]" // the fit replaces all three values
+		f.scenario, err = s.With(scenario.Set("network.interference", anySource))
+	}
 	return f, err
 }
 
-// meanLoss is the stated loss of the mean node other than the controller.
+// meanLoss returns the loss that the scenario gives for a slot type, averaged over all nodes but the controller.
 func meanLoss(s *scenario.Scenario, t wcb.SlotType) float64 {
 	loss, sum := s.Measured[t].Loss, 0.0
 	for node, q := range loss {
@@ -140,9 +144,9 @@ func meanLoss(s *scenario.Scenario, t wcb.SlotType) float64 {
 	return sum / float64(len(loss)-1)
 }
 
-// grid spans powers as sent, up to a tenth of a 20 dBm Wi-Fi signal, or as received
-// from a source without a place. Its pauses make bursts common, but seldom two in
-// one flood.
+// grid returns the candidates to simulate. For sources with a position the powers are transmit powers, up to a tenth of
+// a 20 dBm Wi-Fi signal. For sources without one they are received powers. The pauses make bursts common, but are long
+// enough that a flood seldom meets two.
 func (f *fitter) grid() []bursts {
 	powers := []float64{-25, -20, -15, -10, -5, 0, 5, 10}
 	if f.scenario.Network.Sources[0] == nil {
@@ -157,17 +161,19 @@ func (f *fitter) grid() []bursts {
 	return grid
 }
 
+// with returns the scenario with every source set to b.
 func (f *fitter) with(b bursts) (*scenario.Scenario, error) {
 	var settings []scenario.Setting
 	for source := range f.scenario.Network.Sources {
 		key := fmt.Sprintf("network.interference.%d.", source+1)
-		settings = append(settings, scenario.Set(key+"power_dbm", fmt.Sprint(b.powerDBm)),
+		settings = append(settings, override.Set(key+"power_dbm", b.powerDBm),
 			scenario.Set(key+"mean_on", scenario.FormatDuration(b.on)),
 			scenario.Set(key+"mean_off", scenario.FormatDuration(b.off)))
 	}
 	return f.scenario.With(settings...)
 }
 
+// losses simulates floods with every source set to b, and returns the loss of each slot type that is fitted.
 func (f *fitter) losses(ctx context.Context, b bursts, floods int, seed uint64) ([]montecarlo.Estimate, error) {
 	s, err := f.with(b)
 	if err != nil {
@@ -185,47 +191,57 @@ func (f *fitter) losses(ctx context.Context, b bursts, floods int, seed uint64) 
 	return losses, nil
 }
 
-// bestPause scales the loss that the probed bursts add by their rate.
-func (f *fitter) bestPause(probe bursts, calm, probed []montecarlo.Estimate) (off time.Duration, misfit float64) {
+// bestPause returns the mean pause, to two digits, with which a candidate best matches the measured losses, and the
+// misfit that remains. It has the losses without interference, and those with the candidate's own pause. For bursts
+// that come r times as often as the candidate's, it takes
+//
+//	loss = undisturbed + r × (disturbed − undisturbed)
+//
+// and tries r from 2 down to 1e-4.
+func (f *fitter) bestPause(b bursts, undisturbed, disturbed []montecarlo.Estimate) (off time.Duration, misfit float64) {
 	misfit = math.Inf(1)
 	for rate := 2.0; rate > 1e-4; rate /= 1.02 {
 		sum := 0.0
-		for i, stated := range f.stated {
-			loss := calm[i].Mean + rate*max(probed[i].Mean-calm[i].Mean, 0)
-			sum += math.Pow(math.Log((loss+resolution)/(stated+resolution)), 2)
+		for i, measured := range f.measured {
+			loss := undisturbed[i].Mean + rate*max(disturbed[i].Mean-undisturbed[i].Mean, 0)
+			sum += math.Pow(math.Log((loss+smallestMeasurableLoss)/(measured+smallestMeasurableLoss)), 2)
 		}
 		if sum < misfit {
-			off, misfit = time.Duration(float64(probe.on+probe.off)/rate)-probe.on, sum
+			off, misfit = time.Duration(float64(b.on+b.off)/rate)-b.on, sum
 		}
 	}
 	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(float64(off), 'e', 1, 64), 64)
 	return time.Duration(rounded), misfit
 }
 
+// result tests the best candidate with new floods, and warns of slot types that it does not explain.
 func (f *fitter) result(ctx context.Context, best bursts) (*FitResult, error) {
 	fresh, err := f.losses(ctx, best, 10*f.Floods, f.Seed+1)
 	if err != nil {
 		return nil, err
 	}
 	r := &FitResult{
-		Version: Version, Name: f.original.Name, Warnings: slices.Concat(f.original.Warnings, f.warnings),
+		Version: Version, Name: f.original.Name, Warnings: slices.Clone(f.original.Warnings),
 		PowerDBm: best.powerDBm, MeanOnMs: best.on.Seconds() * 1000, MeanOffMs: best.off.Seconds() * 1000,
 	}
+	if f.scenario != f.original {
+		r.Warnings = append(r.Warnings, "the scenario lists no interference source (network.interference), "+
+			"so the fit adds one that reaches every node on every channel")
+	}
 	for i, t := range f.slots {
-		r.Slots = append(r.Slots, FitSlot{t.String(), f.stated[i], fresh[i]})
-		if ratio := (fresh[i].Mean + resolution) / (f.stated[i] + resolution); max(ratio,
-			1/ratio) > DefaultFailureFactor {
-			r.Warnings = append(r.Warnings,
-				fmt.Sprintf("no such interference explains the %v slot: it loses %s, not %s; "+
-					"check the links and the sources' places",
-					t, human.Probability(fresh[i].Mean), human.Probability(f.stated[i])))
+		r.Slots = append(r.Slots, FitSlot{t.String(), f.measured[i], fresh[i]})
+		ratio := (fresh[i].Mean + smallestMeasurableLoss) / (f.measured[i] + smallestMeasurableLoss)
+		if max(ratio, 1/ratio) > DefaultFailureFactor {
+			r.Warnings = append(r.Warnings, fmt.Sprintf("the fitted interference does not explain the %v slot. "+
+				"It gives a loss of %s, and the scenario gives %s. Check the links and the positions of the sources",
+				t, human.Probability(fresh[i].Mean), human.Probability(f.measured[i])))
 		}
 	}
 	fitted, err := f.with(best)
 	if err != nil {
 		return nil, err
 	}
-	// New interference outdates measured figures, but this was made to explain them.
+	// Changing the interference drops the measured figures. Put them back, since this interference was fitted to them.
 	r.Scenario, err = fitted.With(override.Measured(f.original)...)
 	return r, err
 }

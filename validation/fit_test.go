@@ -9,7 +9,8 @@ import (
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-const quietLine = `{version: 1, epoch: 1s, event_rate: 1, network: {symmetric: true, controller: a, sensors: [c], actuators: [c],
+const quietLine = `{version: 1, epoch: 1s, event_rate: 1,
+	network: {symmetric: true, controller: a, sensors: [c], actuators: [c],
 	links: [{src: a, dst: b, rssi: -60}, {src: b, dst: c, rssi: -70}]}}`
 
 func TestTheFitExplainsLossesThatASourceMade(t *testing.T) {
@@ -23,8 +24,8 @@ func TestTheFitExplainsLossesThatASourceMade(t *testing.T) {
 		stated = append(stated, fmt.Sprintf("protocol.slots.%v.pdr", slot), fmt.Sprint(r.PDR.Mean))
 	}
 	r := testkit.Must(Fit(t.Context(), testkit.Parse(t, quietLine, stated...), FitOptions{Floods: 20_000, Seed: 1}))
-	if len(r.Slots) != 3 || testkit.Warns(r.Warnings, "no such interference") ||
-		!testkit.Warns(r.Warnings, "one source is fitted") {
+	if len(r.Slots) != 3 || testkit.Warns(r.Warnings, "does not explain") ||
+		!testkit.Warns(r.Warnings, "the fit adds one") {
 		t.Fatalf("%+v", r)
 	}
 	if kept := r.Scenario.Measured[wcb.Data].Loss; kept == nil {

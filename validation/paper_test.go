@@ -15,15 +15,15 @@ func TestThePaperStillHolds(t *testing.T) {
 	t.Parallel()
 	testkit.Long(t)
 	r := testkit.Must(Paper(t.Context(), PaperOptions{Seed: 1}))
-	deviating := map[string]bool{}
+	deviating := map[rowName]bool{}
 	for _, row := range r.Rows {
-		if deviating[row.Testbed+row.Figure] = row.Verdict == Deviates; row.Verdict == Broken {
+		if deviating[rowName{row.Testbed, row.Figure}] = row.Verdict == Deviates; row.Verdict == Broken {
 			t.Errorf("%+v", row)
 		}
 	}
-	// The list must not outlive its causes.
-	for _, d := range deviations {
-		if !deviating[d.testbed+d.figure] {
+	// A figure that has come within its tolerance must be taken off the list.
+	for d := range knownDeviations {
+		if !deviating[d] {
 			t.Errorf("%s, %s no longer deviates; take it off the list", d.testbed, d.figure)
 		}
 	}
@@ -48,7 +48,7 @@ func TestThePaperStillHolds(t *testing.T) {
 func TestHoldingTheEventsInAnHourGivesTable10(t *testing.T) {
 	t.Parallel()
 	run := &testbedRun{&reproduction{PaperOptions{Seed: 1}, &PaperResult{}}, &published.Hall, testkit.Load(t, "hall")}
-	if err := run.epochRules(t.Context()); err != nil {
+	if err := run.compareEpochRules(t.Context()); err != nil {
 		t.Fatal(err)
 	}
 	var byEvents, byShare float64
@@ -87,11 +87,11 @@ func TestARestatedRowIsNotCountedButCanBreak(t *testing.T) {
 	run := &testbedRun{reproduction: &reproduction{PaperResult: &PaperResult{}}, Testbed: &published.Hall}
 	f := figure{"Table 9", "any", human.Milliseconds, 100, costTolerance, Predicted}
 	run.add(f, exactly(100))
-	run.restate("the first", f, exactly(100))
-	run.restate("the first", f, exactly(200))
+	run.addDerived("the first", f, exactly(100))
+	run.addDerived("the first", f, exactly(200))
 	run.summarise()
-	if !strings.HasPrefix(run.Summary, "1 of 1 predicted") || !strings.Contains(run.Summary, "2 rows that restate") ||
-		run.Verdict != Broken {
+	if !strings.HasPrefix(run.Summary, "1 of 1 predicted") ||
+		!strings.Contains(run.Summary, "2 figures that follow from others") || run.Verdict != Broken {
 		t.Error(run.Summary)
 	}
 }

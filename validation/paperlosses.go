@@ -2,70 +2,55 @@ package validation
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"time"
 
 	"github.com/wcbplan/wcbplan/bernoulli"
 	"github.com/wcbplan/wcbplan/internal/human"
+	"github.com/wcbplan/wcbplan/internal/override"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"
-	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/validation/internal/published"
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// testbedRun reproduces the figures of one testbed.
-type testbedRun struct {
-	*reproduction
-	*published.Testbed
-	scenario *scenario.Scenario
+// TwoSlots compares two formulas with the simulation, for the probability that a node decodes neither of two EV slots.
+// Both formulas start from each node's simulated loss q in one slot.
+type TwoSlots struct {
+	Testbed     string              `json:"testbed"`
+	Senders     int                 `json:"senders"`
+	Simulated   montecarlo.Estimate `json:"simulated"`
+	NetworkMean float64             `json:"network_mean_form"` // (mean of q)²
+	PerNode     float64             `json:"per_node_form"`     // mean of q²
 }
 
-func (t *testbedRun) add(f figure, ours montecarlo.Estimate) { t.reproduction.add(t.Name, f, ours) }
-
-// restate adds a figure that follows from others, and so counts with those.
-func (t *testbedRun) restate(others string, f figure, ours montecarlo.Estimate) {
-	t.add(f, ours)
-	t.Rows[len(t.Rows)-1].Restates = others
-}
-
-// basis is that of Tables 3, 4 and 9 and of all that follows from them. The presets'
-// free parameters were chosen on DEPT's.
-func (t *testbedRun) basis() Basis {
-	if t.Testbed == &published.Dept {
-		return Fitted
-	}
-	return Predicted
-}
-
-// lossFigure takes a published delivery of 1.0 for a loss under 1e-5, the last digit
-// of its neighbours, and allows the usual factor on that.
+// lossFigure turns a published delivery ratio into a loss, with a tolerance of a factor of 3. A delivery of 1 is taken
+// to mean a loss below 1e-5, which is the last digit that the paper's other delivery ratios have.
 func lossFigure(source, name string, delivery float64, basis Basis) figure {
-	f := figure{source, name, human.Chance, math.Round((1-delivery)*1e12) / 1e12, factor(DefaultFailureFactor), basis}
+	loss, tol := math.Round((1-delivery)*1e12)/1e12, withinFactor(DefaultFailureFactor)
 	if delivery == 1 {
-		f.tolerance = below(DefaultFailureFactor*1e-5, human.Chance)
+		tol = below(DefaultFailureFactor*1e-5, human.Chance)
 	}
-	return f
+	return figure{source, name, human.Chance, loss, tol, basis}
 }
 
+// floods runs isolated floods on the testbed's preset. It inverts the bits of the seed, because the presets were fitted
+// with seed 1, and the floods that they were fitted to must not also be the ones that test them.
 func (t *testbedRun) floods(ctx context.Context, o montecarlo.FloodOptions) (*montecarlo.FloodResult, error) {
-	// The presets were fitted with seed 1, whose floods must not be the test.
 	o.Seed, o.Workers = ^t.PaperOptions.Seed, t.Workers
 	return montecarlo.Floods(ctx, t.scenario, o)
 }
 
-// slotTable is Table 3, with the EV slot's settings from Table 4.
-func (t *testbedRun) slotTable(ctx context.Context) error {
+// compareSlots compares Table 3, and the N and W of the EV slot from Table 4.
+func (t *testbedRun) compareSlots(ctx context.Context) error {
 	for slot := range wcb.SlotTypes {
 		paper, ours, source := t.Slots[slot], t.scenario.Protocol.Slots[slot], "Table 3"
 		if slot == wcb.Event {
 			source = "Table 4"
 		}
-		t.add(figure{source, fmt.Sprintf("N, %v slot", slot), human.Plain, paper.N, equal, Input},
-			exactly(float64(ours.Transmissions)))
-		t.add(figure{source, fmt.Sprintf("W, %v slot", slot), human.Milliseconds, paper.WindowMs, equal, Input},
-			exactly(float64(ours.Window.Round(time.Millisecond).Milliseconds())))
+		name, windowMs := slot.String()+" slot", float64(ours.Window.Round(time.Millisecond).Milliseconds())
+		t.add(figure{source, "N, " + name, human.Plain, paper.N, equal, Input}, exactly(float64(ours.Transmissions)))
+		t.add(figure{source, "W, " + name, human.Milliseconds, paper.WindowMs, equal, Input}, exactly(windowMs))
 		if slot == wcb.Event {
 			continue
 		}
@@ -73,64 +58,66 @@ func (t *testbedRun) slotTable(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		t.add(lossFigure(source, fmt.Sprintf("loss, %v slot", slot), paper.PDR, t.basis()), r.PDR.Complement())
+		t.add(lossFigure(source, "loss, "+name, paper.PDR, t.basis()), r.PDR.Complement())
 	}
 	return nil
 }
 
-// eventRow is a row of Table 4.
-func (t *testbedRun) eventRow(ctx context.Context, row published.Event) error {
-	floods, two := 100_000, TwoSlots{Testbed: t.Name, Senders: row.Senders}
-	if row.Senders == 1 { // cheaper, and its losses are rarer
-		floods = 2_000_000
+// compareEventRow compares a row of Table 4, and adds its [TwoSlots].
+func (t *testbedRun) compareEventRow(ctx context.Context, row published.Event) error {
+	o := montecarlo.FloodOptions{Slot: wcb.Event, Senders: row.Senders, Floods: 100_000}
+	if row.Senders == 1 { // its losses are rarer, and its floods are quicker to simulate
+		o.Floods = 2_000_000
 	}
-	for i := range 2 {
-		r, err := t.floods(ctx, montecarlo.FloodOptions{
-			Slot: wcb.Event, Senders: row.Senders, Repeats: i + 1, Floods: floods,
-		})
+	var results [2]*montecarlo.FloodResult // of one slot, and of two
+	for i := range results {
+		o.Repeats = i + 1
+		r, err := t.floods(ctx, o)
 		if err != nil {
 			return err
 		}
-		which := human.Count(row.Senders, "sender") + ", " + human.Count(i+1, "slot")
+		which := human.Count(row.Senders, "sender") + ", " + human.Count(o.Repeats, "slot")
 		t.add(lossFigure("Table 4", "undelivered, "+which, row.Delivery[i], t.basis()), r.PDR.Complement())
 		t.add(lossFigure("Table 4", "undetected, "+which, row.Detected[i], t.basis()), r.Detection.Complement())
-		if two.Simulated = r.PDR.Complement(); i == 0 {
-			var losses []float64
-			for _, node := range r.Nodes {
-				if node.Listened > 0 {
-					losses = append(losses, 1-node.PDR.Mean)
-				}
-			}
-			two.NetworkMean, two.PerNode = math.Pow(two.Simulated.Mean, 2), bernoulli.MissesAll(losses, 2)
+		results[i] = r
+	}
+	var losses []float64
+	for _, node := range results[0].Nodes {
+		if node.Listened > 0 {
+			losses = append(losses, 1-node.PDR.Mean)
 		}
 	}
-	t.TwoSlots = append(t.TwoSlots, two)
+	networkMean, perNode := math.Pow(1-results[0].PDR.Mean, 2), bernoulli.MissesAll(losses, 2)
+	t.TwoSlots = append(t.TwoSlots, TwoSlots{t.Name, row.Senders, results[1].PDR.Complement(), networkMean, perNode})
 	return nil
 }
 
-// formulaClaims are those of §6 that rest on Table 3's losses and independence.
-func (t *testbedRun) formulaClaims(ctx context.Context) error {
+// compareFormulaClaims compares the claims of §6 that the paper calculates from Table 3 by assuming independent losses,
+// and its claim that false detections cost a negligible amount of energy.
+func (t *testbedRun) compareFormulaClaims(ctx context.Context) error {
 	const falseDetections = 3e-5
-	wary, err := t.scenario.With(scenario.Set("protocol.false_detection", fmt.Sprint(falseDetections)))
+	s, err := t.scenario.With(override.Set("protocol.false_detection", falseDetections))
 	if err != nil {
 		return err
 	}
-	var results [2]*model.Result
-	for i, s := range []*scenario.Scenario{t.scenario, wary} {
-		if results[i], err = model.Solve(ctx, s, model.Options{Seed: t.PaperOptions.Seed}); err != nil {
-			return err
-		}
+	without, err := model.Solve(ctx, t.scenario, model.Options{Seed: t.PaperOptions.Seed})
+	if err != nil {
+		return err
 	}
-	m := results[0]
-	t.restate("Table 3", figure{"§6", "more than 3 readings lost, by formula from Table 3", human.Chance, 1e-7, atMost,
-		Predicted}, exactly(m.PaperFailure.Collection))
-	t.restate("Table 3", figure{"§6", "a command lost twice, by formula from Table 3", human.Chance, 1e-6, atMost,
-		Predicted}, exactly(m.PaperFailure.Actuation))
-	t.add(figure{"§6", "false detections", human.Chance, falseDetections, equal, Input},
-		exactly(wary.Protocol.FalseDetection))
-	t.add(figure{
-		"§6", `radio-on time that they add ("negligible")`, human.Fraction, 0, below(0.01, human.Fraction), Predicted,
-	},
-		exactly(results[1].EventTriggered.RadioOnMs/m.EventTriggered.RadioOnMs-1))
+	with, err := model.Solve(ctx, s, model.Options{Seed: t.PaperOptions.Seed})
+	if err != nil {
+		return err
+	}
+	calculated := func(name string, limit, ours float64) {
+		f := figure{"§6", name + ", by formula from Table 3", human.Chance, limit, atMost, Predicted}
+		t.addDerived("Table 3", f, exactly(ours))
+	}
+	calculated("more than 3 readings lost", 1e-7, without.PaperFailure.Collection)
+	calculated("a command lost twice", 1e-6, without.PaperFailure.Actuation)
+	input := figure{"§6", "false detections", human.Chance, falseDetections, equal, Input}
+	t.add(input, exactly(s.Protocol.FalseDetection))
+	const name = `radio-on time added by false detections ("negligible")`
+	added := with.EventTriggered.RadioOnMs/without.EventTriggered.RadioOnMs - 1
+	t.add(figure{"§6", name, human.Fraction, 0, below(0.01, human.Fraction), Predicted}, exactly(added))
 	return nil
 }

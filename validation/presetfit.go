@@ -7,221 +7,184 @@ import (
 	"math"
 	"slices"
 
+	"github.com/wcbplan/wcbplan/internal/override"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/validation/internal/published"
 )
 
-// This part of the package chooses the presets' free parameters from the DEPT testbed's
-// published figures alone, so that HALL's remain predictions.
+// PresetFitOptions are the options of [FitPresets]. The zero value is usable, and Floods is 100,000 by default.
+type PresetFitOptions FitOptions
 
-// presetFitVersion is the version of the result's JSON.
-const presetFitVersion = 1
-
-// PresetFitOptions bear on [FitPresets]. The zero value is usable.
-type PresetFitOptions struct {
-	// Floods of each slot type try a candidate; by default 100,000.
-	Floods   int
-	Seed     uint64
-	Workers  int
-	Progress func(done, total int)
-}
-
-// PresetParameters is the free parameters of the presets.
-type PresetParameters struct {
-	At1mDB      float64 `json:"at_1m_db"`
-	ShadowingDB float64 `json:"shadowing_db"`
-	// CornerDBPerM is that of DEPT's second obstacle, the corner beside the controller.
-	CornerDBPerM float64 `json:"corner_db_per_m"`
-}
-
-// PresetCandidate is a site with its misfit on DEPT, as a mean over some draws of the
-// shadowing and the fading. A site that fits one draw by luck would not carry over.
-type PresetCandidate struct {
-	PresetParameters
-	Misfit float64 `json:"misfit"`
-	// OnTarget says that the first draw, which is the preset's, has DEPT's radio-on
-	// times within 1.5 % and its Table 3 within a factor of 3.
-	OnTarget bool `json:"on_target"`
-}
-
-// PresetVariation is a preset with one change, and its score.
-type PresetVariation struct {
-	Testbed string `json:"testbed"`
-	Change  string `json:"change"`
-	PresetScore
-}
-
-// PresetFit is the search, and how much its outcome rests on chance.
+// PresetFit is the result of [FitPresets]. It holds the search, and shows how much its outcome depends on chance.
 type PresetFit struct {
 	Version int `json:"version"`
-	// Candidates are in order of misfit, those on target first.
-	Candidates []PresetCandidate `json:"candidates"`
-	// Receiver has the best candidate with each of the channel's fitted figures 1 dB off.
+	// Candidates lists the path losses that were tried. Those that are on target come first, and each group is in
+	// order of rising misfit. The first is the one to use.
+	Candidates []presetCandidate `json:"candidates"`
+	// Receiver scores the best candidate again with the fading, the capture margin and the detection margin each
+	// changed by 1 dB either way.
 	Receiver []PresetVariation `json:"receiver"`
-	// Seeds has both testbeds with the best candidate's path loss, under several draws of
-	// the shadowing and the fading. HALL has no part in the choice.
+	// Seeds scores the best candidate on both testbeds, with several random draws of the shadowing and the fading.
+	// HALL's scores play no part in the choice.
 	Seeds []PresetVariation `json:"seeds"`
 }
 
-// The grid. The loss at 1 m is solved for at each of its points.
-var (
-	shadowingsDB  = []float64{0, 4, 5, 6, 7, 8}
-	cornersDBPerM = []float64{0, 0.25, 0.5, 1}
-)
-
-// The numbers of seeds, from 1, that choose a site, and that show its spread.
-const fittedSeeds, shownSeeds = 4, 10
-
-func draw(seed int) []scenario.Setting {
-	return []scenario.Setting{set("network.path_loss.seed", float64(seed)), set("network.fading_seed", float64(seed))}
+// PresetVariation is the score of the best candidate on a testbed, after one change to the preset.
+type PresetVariation struct {
+	Testbed string `json:"testbed"`
+	Change  string `json:"change"`
+	presetScore
 }
 
-func set(key string, value float64) scenario.Setting { return scenario.Set(key, fmt.Sprint(value)) }
-
-// load returns a testbed's preset with the site's parameters.
-func (site PresetParameters) load(testbed *published.Testbed, more ...scenario.Setting) (*scenario.Scenario, error) {
-	settings := []scenario.Setting{
-		set("network.path_loss.at_1m_db", site.At1mDB), set("network.path_loss.shadowing_db", site.ShadowingDB),
-	}
-	if testbed == &published.Dept {
-		settings = append(settings, set("network.obstacles.2.db_per_m", site.CornerDBPerM))
-	}
-	return scenario.Load(testbed.Preset, append(settings, more...)...)
+// presetPathLoss holds the parameters that [FitPresets] chooses.
+type presetPathLoss struct {
+	At1mDB      float64 `json:"at_1m_db"`
+	ShadowingDB float64 `json:"shadowing_db"`
+	// CornerDBPerM is the attenuation of DEPT's second obstacle, the corner beside the controller.
+	CornerDBPerM float64 `json:"corner_db_per_m"`
 }
 
-// trial is a variation before its score.
-type trial struct {
+// presetCandidate is a path loss with its score on DEPT.
+type presetCandidate struct {
+	presetPathLoss
+	// Misfit is the mean over several random draws of the shadowing and the fading. A path loss that fits a single
+	// draw by luck would not carry over to another site.
+	Misfit float64 `json:"misfit"`
+	// OnTarget says that the first draw, which is the one in the preset, gives DEPT's radio-on times within 1.5 % and
+	// the losses of its Table 3 within a factor of 3.
+	OnTarget bool `json:"on_target"`
+}
+
+// presetChange describes a [PresetVariation] that is still to be scored.
+type presetChange struct {
 	testbed  *published.Testbed
-	change   string
+	name     string
 	settings []scenario.Setting
 }
 
-// FitPresets scores a grid of sites on DEPT's Tables 3, 4 and 9.
+// FitPresets finds the path loss with which the preset dept best matches DEPT's figures in Tables 3, 4 and 9 of the
+// paper. It tries a grid of values for the shadowing and for the attenuation of the corner. At each point of the grid
+// it solves for the loss at 1 m.
 func FitPresets(ctx context.Context, o PresetFitOptions) (*PresetFit, error) {
 	o.Floods = cmp.Or(o.Floods, 100_000)
-	receiver, draws := receiverTrials(), seedTrials()
-	done, total := 0, len(shadowingsDB)*len(cornersDBPerM)+len(receiver)+len(draws)
-	advance := func() {
-		done++
-		if o.Progress != nil {
-			o.Progress(done, total)
+	var grid []presetPathLoss
+	for _, shadowing := range []float64{0, 4, 5, 6, 7, 8} {
+		for _, corner := range []float64{0, 0.25, 0.5, 1} {
+			grid = append(grid, presetPathLoss{ShadowingDB: shadowing, CornerDBPerM: corner})
 		}
 	}
-	r := &PresetFit{Version: presetFitVersion}
-	for _, shadowing := range shadowingsDB {
-		for _, corner := range cornersDBPerM {
-			c, err := o.candidate(ctx, PresetParameters{ShadowingDB: shadowing, CornerDBPerM: corner})
-			if err != nil {
-				return nil, err
-			}
-			r.Candidates = append(r.Candidates, c)
-			advance()
+	receiver := receiverChanges()
+	changes := slices.Concat(receiver, seedChanges())
+	var candidates []presetCandidate
+	for i, pathLoss := range grid {
+		c, err := o.candidate(ctx, pathLoss)
+		if err != nil {
+			return nil, err
 		}
+		candidates = append(candidates, c)
+		reportProgress(o.Progress, i+1, len(grid)+len(changes))
 	}
-	slices.SortStableFunc(r.Candidates, func(a, b PresetCandidate) int {
-		if a.OnTarget == b.OnTarget {
+	slices.SortStableFunc(candidates, func(a, b presetCandidate) int {
+		switch {
+		case a.OnTarget == b.OnTarget:
 			return cmp.Compare(a.Misfit, b.Misfit)
-		}
-		if a.OnTarget {
+		case a.OnTarget:
 			return -1
 		}
 		return 1
 	})
-	var err error
-	if r.Receiver, err = o.vary(ctx, r.Candidates[0].PresetParameters, receiver, advance); err != nil {
-		return nil, err
+	var variations []PresetVariation
+	for i, change := range changes {
+		score, err := o.score(ctx, candidates[0].presetPathLoss, change.testbed, change.settings)
+		if err != nil {
+			return nil, err
+		}
+		variations = append(variations, PresetVariation{change.testbed.Name, change.name, score})
+		reportProgress(o.Progress, len(grid)+i+1, len(grid)+len(changes))
 	}
-	r.Seeds, err = o.vary(ctx, r.Candidates[0].PresetParameters, draws, advance)
-	return r, err
+	return &PresetFit{Version, candidates, slices.Clip(variations[:len(receiver)]), variations[len(receiver):]}, nil
 }
 
-// candidate finds the loss at 1 m that gives DEPT's WCB-P epoch its published
-// radio-on time, to half a decibel, and scores the site.
-func (o PresetFitOptions) candidate(ctx context.Context, site PresetParameters) (PresetCandidate, error) {
-	const epochs, halvings = 10, 7
+// fittedSeeds is the number of random draws, with seeds from 1, over which a candidate is averaged.
+const fittedSeeds = 4
+
+// candidate completes a path loss with its loss at 1 m, and scores it. That loss is found by bisection, to half a
+// decibel, so that an epoch of WCB-P has the radio-on time that was published for DEPT.
+func (o PresetFitOptions) candidate(ctx context.Context, pathLoss presetPathLoss) (presetCandidate, error) {
+	const epochs, bisections = 10, 7
 	lowDB, highDB := 54.0, 70.0
-	for range halvings {
-		site.At1mDB = (lowDB + highDB) / 2
-		radioOnMs, err := site.meanOverDraws(func(s *scenario.Scenario) (float64, error) {
-			r, err := o.epochs(ctx, s, epochs)
+	for range bisections {
+		pathLoss.At1mDB = (lowDB + highDB) / 2
+		radioOnMs := 0.0
+		for i := range fittedSeeds {
+			s, err := pathLoss.load(&published.Dept, randomDraw(i+1)...)
 			if err != nil {
-				return 0, err
+				return presetCandidate{}, err
 			}
-			return r.Periodic.RadioOnMs.Mean, nil
-		})
-		if err != nil {
-			return PresetCandidate{}, err
+			r, err := o.simulate(ctx, s, epochs)
+			if err != nil {
+				return presetCandidate{}, err
+			}
+			radioOnMs += r.Periodic.RadioOnMs.Mean / fittedSeeds
 		}
 		if radioOnMs < published.Dept.RadioOnMs[published.PeriodicDay] {
-			lowDB = site.At1mDB
+			lowDB = pathLoss.At1mDB
 		} else {
-			highDB = site.At1mDB
+			highDB = pathLoss.At1mDB
 		}
 	}
-	site.At1mDB = math.Round(lowDB+highDB) / 2
-	var scores []PresetScore
-	misfit, err := site.meanOverDraws(func(s *scenario.Scenario) (float64, error) {
-		score, err := o.score(ctx, s, &published.Dept)
-		scores = append(scores, score)
-		return score.Misfit, err
-	})
-	if err != nil {
-		return PresetCandidate{}, err
+	pathLoss.At1mDB = math.Round(lowDB+highDB) / 2
+	c := presetCandidate{presetPathLoss: pathLoss}
+	for i := range fittedSeeds {
+		score, err := o.score(ctx, pathLoss, &published.Dept, randomDraw(i+1))
+		if err != nil {
+			return presetCandidate{}, err
+		}
+		c.Misfit += score.Misfit / fittedSeeds
+		if i == 0 {
+			c.OnTarget = math.Abs(score.RadioOnError) <= radioOnMisfitUnit && score.SlotLossFactor <= lossMisfitUnit
+		}
 	}
-	onTarget := math.Abs(scores[0].RadioOnError) <= radioOnUnit && scores[0].SlotLossFactor <= lossUnit
-	return PresetCandidate{site, misfit, onTarget}, nil
+	return c, nil
 }
 
-func (site PresetParameters) meanOverDraws(of func(dept *scenario.Scenario) (float64, error)) (mean float64, err error) {
-	for seed := 1; seed <= fittedSeeds; seed++ {
-		s, err := site.load(&published.Dept, draw(seed)...)
-		if err != nil {
-			return 0, err
-		}
-		value, err := of(s)
-		if err != nil {
-			return 0, err
-		}
-		mean += value / fittedSeeds
+// load returns a testbed's preset with this path loss, and with any further settings.
+func (p presetPathLoss) load(testbed *published.Testbed, more ...scenario.Setting) (*scenario.Scenario, error) {
+	settings := []scenario.Setting{
+		override.Set("network.path_loss.at_1m_db", p.At1mDB),
+		override.Set("network.path_loss.shadowing_db", p.ShadowingDB),
 	}
-	return mean, nil
+	if testbed == &published.Dept {
+		settings = append(settings, override.Set("network.obstacles.2.db_per_m", p.CornerDBPerM))
+	}
+	return scenario.Load(testbed.Preset, append(settings, more...)...)
 }
 
-func receiverTrials() (trials []trial) {
+// randomDraw returns the settings that choose one random draw of the shadowing and the fading.
+func randomDraw(seed int) []scenario.Setting {
+	return []scenario.Setting{override.Set("network.path_loss.seed", seed), override.Set("network.fading_seed", seed)}
+}
+
+// receiverChanges moves each of the physical channel's fitted parameters by 1 dB either way from its default.
+func receiverChanges() (changes []presetChange) {
 	for _, fitted := range []struct {
 		key string
 		dB  float64
 	}{{"network.fading_db", 3}, {"radio.capture_margin_db", 2}, {"radio.detection_margin_db", 2}} {
 		for _, dB := range []float64{fitted.dB - 1, fitted.dB + 1} {
-			setting := set(fitted.key, dB)
-			trials = append(trials, trial{&published.Dept, setting.String(), []scenario.Setting{setting}})
+			setting := override.Set(fitted.key, dB)
+			changes = append(changes, presetChange{&published.Dept, setting.String(), []scenario.Setting{setting}})
 		}
 	}
-	return trials
+	return changes
 }
 
-func seedTrials() (trials []trial) {
+// seedChanges gives each testbed ten random draws of the shadowing and the fading.
+func seedChanges() (changes []presetChange) {
 	for _, testbed := range []*published.Testbed{&published.Dept, &published.Hall} {
-		for seed := 1; seed <= shownSeeds; seed++ {
-			trials = append(trials, trial{testbed, fmt.Sprint("seed ", seed), draw(seed)})
+		for seed := 1; seed <= 10; seed++ {
+			changes = append(changes, presetChange{testbed, fmt.Sprint("seed ", seed), randomDraw(seed)})
 		}
 	}
-	return trials
-}
-
-func (o PresetFitOptions) vary(ctx context.Context, site PresetParameters, trials []trial, advance func()) ([]PresetVariation, error) {
-	var variations []PresetVariation
-	for _, t := range trials {
-		s, err := site.load(t.testbed, t.settings...)
-		if err != nil {
-			return nil, err
-		}
-		score, err := o.score(ctx, s, t.testbed)
-		if err != nil {
-			return nil, err
-		}
-		variations = append(variations, PresetVariation{t.testbed.Name, t.change, score})
-		advance()
-	}
-	return variations, nil
+	return changes
 }

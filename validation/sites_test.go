@@ -115,7 +115,7 @@ func TestTheFormulasHoldOnRandomSites(t *testing.T) {
 	simulation := montecarlo.Options{Seed: 2, Rare: true, Budget: 1_000_000}
 	formulas := model.Options{Seed: 1}
 	if count == 0 {
-		count, simulation, formulas.Floods = 16, montecarlo.Options{Seed: 2, Runs: 8}, 20_000
+		count, simulation, formulas.Floods = testkit.Size(8, 16), montecarlo.Options{Seed: 2, Runs: 8}, 20_000
 	}
 	var radioOn, life, failure []float64
 	lowest := 1.0

@@ -4,49 +4,54 @@ package published
 
 import "github.com/wcbplan/wcbplan/wcb"
 
-// Slot is a row of Table 3, or for the EV slot the first of Table 4.
+// Slot is a row of Table 3, which gives a slot type's number of transmissions, window and delivery ratio. For the EV
+// slot it is the first row of Table 4.
 type Slot struct{ N, WindowMs, PDR float64 }
 
-// Event is a row of Table 4, for one and for two slots.
+// Event is a row of Table 4. It gives the shares of nodes that decode an event and that detect it, with one EV slot
+// and with two.
 type Event struct {
 	Senders            int
 	Delivery, Detected [2]float64
 }
 
-// Control is a row of Table 6: samples, IAE sum and IAE max.
+// Control is a row of Table 6. It gives the mean over the days, and the standard deviation between them, of the number
+// of samples, the sum of the IAE, and the largest IAE.
 type Control struct{ Mean, Std [3]float64 }
 
-// Day is half a row of Tables 6 and 8. Duty cycles and savings are in per cent.
+// Day holds the figures of Tables 6 and 8 for one testbed, either with or without sensor noise.
 type Day struct {
-	Control                    [2]Control // by variant
-	DutyCycle                  [2]float64
-	FewerSamples, LowerDutyPct float64
+	Control      [2]Control // by variant
+	DutyCyclePct [2]float64 // by variant
+	// These say how much WCB-E reduces the number of samples and the duty cycle, compared with WCB-P.
+	FewerSamplesPct, SavingPct float64
 }
 
-// The columns of Table 9.
+// The columns of Table 9. Table9Columns is their number.
 const (
-	QuietEpoch = iota
-	EventEpoch
-	Transient
-	SteadyState
-	EventTriggeredDay
-	PeriodicDay
+	QuietEpoch        = iota // an epoch of WCB-E without an event
+	EventEpoch               // an epoch of WCB-E with an event
+	Transient                // WCB-E in minutes 600 to 750
+	SteadyState              // WCB-E in minutes 1000 to 1440
+	EventTriggeredDay        // WCB-E over the whole day
+	PeriodicDay              // WCB-P over the whole day
 	Table9Columns
 )
 
-// Testbed is all that was published of one testbed.
+// Testbed holds the published figures of one testbed.
 type Testbed struct {
-	Preset, Name string
+	Preset, Name string // the name of its preset, and its name in the paper
 
 	Slots  [wcb.SlotTypes]Slot
 	Events []Event
 	Days   [2]Day // without and with noise
 
-	LatencyMs, LatencyStdMs [2]float64 // Table 7, by variant
+	LatencyMs, LatencyStdMs [2]float64 // from Table 7, by variant
 
-	RadioOnMs, DutyCyclePct [Table9Columns]float64
+	RadioOnMs, DutyCyclePct [Table9Columns]float64 // from Table 9
 
-	FirstPassComplete, QuietSavingPct float64 // §6, §7.3
+	FirstPassComplete float64 // from §6: the share of collections that need no recovery
+	QuietSavingPct    float64 // from §7.3: the radio-on time that a quiet epoch saves over an epoch of WCB-P
 }
 
 // The two testbeds.
@@ -64,11 +69,11 @@ var (
 		},
 		Days: [...]Day{
 			{
-				[2]Control{{Mean: [3]float64{149, 0.1084, 0.03283}}, periodicCalm}, [2]float64{0.0319, 0.0992}, 89.65,
-				67.84,
+				[2]Control{{Mean: [3]float64{149, 0.1084, 0.03283}}, periodicWithoutNoise},
+				[2]float64{0.0319, 0.0992}, 89.65, 67.84,
 			},
 			{
-				[2]Control{{[3]float64{186.1, 0.1091, 0.03311}, [3]float64{5.743, 1.21e-4, 6.1e-5}}, periodicNoisy},
+				[2]Control{{[3]float64{186.1, 0.1091, 0.03311}, [3]float64{5.743, 1.21e-4, 6.1e-5}}, periodicWithNoise},
 				[2]float64{0.0341, 0.0987}, 87.02, 65.45,
 			},
 		},
@@ -91,11 +96,11 @@ var (
 		},
 		Days: [...]Day{
 			{
-				[2]Control{{Mean: [3]float64{148, 0.1088, 0.03286}}, periodicCalm}, [2]float64{0.0413, 0.1166}, 89.72,
-				64.58,
+				[2]Control{{Mean: [3]float64{148, 0.1088, 0.03286}}, periodicWithoutNoise},
+				[2]float64{0.0413, 0.1166}, 89.72, 64.58,
 			},
 			{
-				[2]Control{{[3]float64{185.4, 0.109, 0.03308}, [3]float64{4.984, 1.39e-4, 4.7e-5}}, periodicNoisy},
+				[2]Control{{[3]float64{185.4, 0.109, 0.03308}, [3]float64{4.984, 1.39e-4, 4.7e-5}}, periodicWithNoise},
 				[2]float64{0.0438, 0.1167}, 87.13, 62.47,
 			},
 		},
@@ -107,12 +112,14 @@ var (
 	}
 )
 
+// Table 6 gives the same rows for WCB-P on both testbeds.
 var (
-	periodicCalm  = Control{Mean: [3]float64{1440, 0.1085, 0.03293}}
-	periodicNoisy = Control{[3]float64{1440, 0.1088, 0.033}, [3]float64{0, 3.8e-5, 2.1e-5}}
+	periodicWithoutNoise = Control{Mean: [3]float64{1440, 0.1085, 0.03293}}
+	periodicWithNoise    = Control{[3]float64{1440, 0.1088, 0.033}, [3]float64{0, 3.8e-5, 2.1e-5}}
 )
 
-// EpochTable is Table 10. Shares are in per cent.
+// EpochTable is Table 10, which has a row for each epoch length. Events and Epochs are counts for one day. The event
+// rate, the duty cycles of WCB-E and WCB-P, and WCB-E's saving are in per cent.
 var EpochTable = [...]struct{ EpochS, Events, Epochs, EventRate, EventDuty, PeriodicDuty, Saving float64 }{
 	{60, 187, 1440, 13, 0.034, 0.099, 65.7},
 	{45, 195, 1920, 10.1, 0.042, 0.132, 68.2},
