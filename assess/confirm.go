@@ -58,7 +58,7 @@ func ConfirmationSeed(seed uint64, attempt int) uint64 {
 	return stream.Seed(seed, attempt, stream.Confirmation) >> droppedBits
 }
 
-// Confirm simulates one variant of a scenario for as long as it takes to judge its [WorkingLimits].
+// Confirm simulates one variant of a scenario for as long as it takes to judge its [EffectiveLimits].
 //
 // It starts with short runs. If the battery life is still undecided, it repeats them at the scenario's
 // full length. If the failure probability is still undecided, it spends the budget on that. A figure
@@ -115,7 +115,7 @@ func (c *confirmer) run(ctx context.Context) error {
 }
 
 func (c *confirmer) judge(failure, lifetimeDays montecarlo.Estimate) []Requirement {
-	return JudgeRequirements(WorkingLimits(c.scenario), Figures{
+	return JudgeRequirements(EffectiveLimits(c.scenario), Figures{
 		Basis: FromSimulation, LatencyMs: LatencyMs(c.scenario, c.variant),
 		Failure: &failure, LifetimeDays: &lifetimeDays, IAESum: c.IAESum,
 	})
@@ -182,7 +182,7 @@ func (c *confirmer) measureFailure(
 // have at least the whole budget. They are left out if they would take over twice the budget, or
 // have no more events than the runs before.
 func (c *confirmer) measureRareFailure(ctx context.Context, s *scenario.Scenario) error {
-	limit := WorkingLimits(s).MaxFailure
+	limit := EffectiveLimits(s).MaxFailure
 	if s.EpochsAreAlike() {
 		rare := c.options
 		rare.Rare, rare.Budget, rare.Focus = true, c.budget, &montecarlo.Focus{Limit: limit, Only: &c.variant}

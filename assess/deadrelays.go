@@ -20,8 +20,8 @@ type Deaths struct {
 	RelaysTried int `json:"relays_tried"`
 	// Critical holds the relays without which a requirement is missed, the worst miss first.
 	Critical []Death `json:"critical_relays"`
-	// InDoubt holds the relays without which no requirement is missed, but at least one is undecided.
-	InDoubt []Death `json:"undecided_relays,omitempty"`
+	// UndecidedRelays holds the relays without which no requirement is missed, but at least one is undecided.
+	UndecidedRelays []Death `json:"undecided_relays,omitempty"`
 }
 
 // Death is the trial of a design without one relay.
@@ -30,9 +30,9 @@ type Death struct {
 	*Trial
 }
 
-// DefaultRelays returns how many relays are removed in turn by default. That is all of them on a site
+// DefaultRelayTrials returns how many relays are removed in turn by default. That is all of them on a site
 // of up to 100 nodes, and as few as 16 on a larger one.
-func DefaultRelays(s *scenario.Scenario) int { return max(10_000/len(s.Network.IDs), 16) }
+func DefaultRelayTrials(s *scenario.Scenario) int { return max(10_000/len(s.Network.IDs), 16) }
 
 // RelaysByImportance returns the ids of a network's relays, starting with the one that others rely on most.
 //
@@ -67,7 +67,7 @@ func RelaysByImportance(n *scenario.Network) []string {
 func (d *deployment) tryDeadRelays(ctx context.Context, count int) (*Deaths, error) {
 	relays := RelaysByImportance(d.design.Network)
 	trials, err := d.tryEach(ctx, count, fullUnlessMet,
-		func(i int) scenario.Setting { return override.Without(d.design, relays[i]) })
+		func(i int) scenario.Setting { return override.WithoutNodes(d.design, relays[i]) })
 	if err != nil {
 		return nil, err
 	}
@@ -77,7 +77,7 @@ func (d *deployment) tryDeadRelays(ctx context.Context, count int) (*Deaths, err
 		case Missed:
 			r.Critical = append(r.Critical, Death{relays[i], t})
 		case Undecided:
-			r.InDoubt = append(r.InDoubt, Death{relays[i], t})
+			r.UndecidedRelays = append(r.UndecidedRelays, Death{relays[i], t})
 		}
 	}
 	slices.SortStableFunc(r.Critical, func(a, b Death) int { return cmp.Compare(b.Shortfall(), a.Shortfall()) })

@@ -50,7 +50,7 @@ func TestARelayWithoutWhichTheFormulasCannotTellIsNotCritical(t *testing.T) {
 			{src: C, dst: S, prr: 1}, {src: C, dst: A, prr: 0.9},
 			{src: C, dst: R, prr: 1}, {src: R, dst: A, prr: 1}]}}`)
 	design := testkit.Must(deploy(t.Context(), s, wcb.Periodic, RobustnessOptions{Seed: 1}))
-	if got := testkit.Must(design.tryDeadRelays(t.Context(), 1)); len(got.Critical) != 0 || len(got.InDoubt) != 1 {
+	if got := testkit.Must(design.tryDeadRelays(t.Context(), 1)); len(got.Critical) != 0 || len(got.UndecidedRelays) != 1 {
 		t.Errorf("%+v", got)
 	}
 }

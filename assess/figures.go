@@ -35,24 +35,26 @@ type Figures struct {
 	iaeIsLowerBound bool
 }
 
-// Exactly returns an estimate whose range is the single value v.
-func Exactly(v float64) *montecarlo.Estimate { return &montecarlo.Estimate{Mean: v, Low: v, High: v} }
+// ExactEstimate returns an estimate whose range is the single value v.
+func ExactEstimate(v float64) *montecarlo.Estimate {
+	return &montecarlo.Estimate{Mean: v, Low: v, High: v}
+}
 
 // These are the factors by which the formulas may be wrong in either direction. Their failure
 // probability and battery life are this close to the simulation on nine random sites in ten.
 // Their IAE comes from a single run, and gets the tolerance with which it is validated.
 const failureTolerance, lifetimeTolerance, iaeTolerance = 1.5, 1.01, 1.05
 
-// FiguresByFormula returns a variant's figures from the formulas.
+// FiguresByFormulas returns a variant's figures from the formulas.
 //
 // Unless the formulas are exact for the scenario, each figure gets a range around it: a factor of 1.5
 // for the failure probability, 1 % for the battery life and 5 % for the IAE. The low end of the failure
 // probability counts only losses that were measured, so an upper bound alone never misses a limit.
-func FiguresByFormula(m *model.Result, v wcb.Variant) Figures {
+func FiguresByFormulas(m *model.Result, v wcb.Variant) Figures {
 	variant := m.Of(v)
 	within := func(value, factor float64) *montecarlo.Estimate {
 		if m.Exact {
-			return Exactly(value)
+			return ExactEstimate(value)
 		}
 		return &montecarlo.Estimate{Mean: value, Low: value / factor, High: value * factor}
 	}
@@ -61,7 +63,7 @@ func FiguresByFormula(m *model.Result, v wcb.Variant) Figures {
 	f := Figures{
 		Basis: FromFormulas, LatencyMs: variant.LatencyMs, Failure: within(failure, failureTolerance),
 		LifetimeDays:   within(variant.WorstNode.LifetimeDays, lifetimeTolerance),
-		failureIsBound: bound.Matters(failure, seen), iaeIsLowerBound: seen >= UnreliableFailure,
+		failureIsBound: bound.IsUpperBound(failure, seen), iaeIsLowerBound: seen >= UnreliableFailure,
 	}
 	f.Failure.Low = within(seen, failureTolerance).Low
 	f.Failure.High = min(f.Failure.High, 1)

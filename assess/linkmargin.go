@@ -10,20 +10,20 @@ import (
 	"github.com/wcbplan/wcbplan/scenario"
 )
 
-// MostLossDB is the largest link margin that is searched for, and that a design may be asked to have.
-const MostLossDB = 40
+// MaxMarginDB is the largest link margin that is searched for, and that a design may be asked to have.
+const MaxMarginDB = 40
 
-// The search for a link margin goes in steps of marginStepDB, from −maxGainDB to [MostLossDB].
+// The search for a link margin goes in steps of marginStepDB, from −maxGainDB to [MaxMarginDB].
 const (
 	marginStepDB       = 0.25
 	maxGainDB          = 20
-	minSteps, maxSteps = -maxGainDB / marginStepDB, MostLossDB / marginStepDB
+	minSteps, maxSteps = -maxGainDB / marginStepDB, MaxMarginDB / marginStepDB
 )
 
-// CheckMargin returns an error unless a link margin that a user asks for is from 0 to [MostLossDB].
-func CheckMargin(marginDB float64) error {
-	if !(marginDB >= 0 && marginDB <= MostLossDB) {
-		return fmt.Errorf("the margin must be from 0 to %d dB", MostLossDB)
+// CheckLinkMargin returns an error unless a link margin that a user asks for is from 0 to [MaxMarginDB].
+func CheckLinkMargin(marginDB float64) error {
+	if !(marginDB >= 0 && marginDB <= MaxMarginDB) {
+		return fmt.Errorf("the margin must be from 0 to %d dB", MaxMarginDB)
 	}
 	return nil
 }
@@ -38,8 +38,8 @@ type Margin struct {
 	// so there may be no margin. LinkMarginDB is then their best estimate, or 0 if a figure or its
 	// upper bound is already beyond the limit.
 	IsUndecided bool `json:"link_margin_undecided,omitempty"`
-	// FirstMissed is the key of the requirement that is the first to be missed, or [Connection] or
-	// [Stability]. It is empty if every figure is within its limit up to [MostLossDB].
+	// FirstMissed is the key of the requirement that is the first to be missed, or [ConnectionKey] or
+	// [StabilityKey]. It is empty if every figure is within its limit up to [MaxMarginDB].
 	FirstMissed string `json:"first_missed,omitempty"`
 	// Beyond is the trial one step past the margin, or the one with 20 dB more if there is no margin.
 	// It is nil if FirstMissed is empty.
@@ -80,7 +80,7 @@ func (d *deployment) linkMargin(ctx context.Context) (*Margin, error) {
 		const keyRangeDB = 60 // network.extra_loss_db may be from −60 to 60
 		givenDB := d.design.Network.ExtraLossDB
 		lossDB := min(max(float64(steps)*marginStepDB, -keyRangeDB-givenDB), keyRangeDB-givenDB)
-		return d.judge.Try(ctx, d.design, d.variant, effort, override.Weaker(d.design, lossDB))
+		return d.judge.Try(ctx, d.design, d.variant, effort, override.WeakerLinks(d.design, lossDB))
 	})
 }
 
@@ -166,8 +166,8 @@ func newMargin(unchanged *Trial, steps int, beyond *Trial) *Margin {
 // worstKey returns the key of the worst missed requirement, or else of the worst undecided one.
 func (t *Trial) worstKey() string { return slices.Concat(t.Misses, t.Undecided)[0] }
 
-// AssumedStrength is the warning for a result that changes the strength of links which have no RSSI.
-const AssumedStrength = "the links have no RSSI, so each is assumed to have the weakest signal that gives its " +
+// NoRSSIWarning is the warning for a result that changes the strength of links which have no RSSI.
+const NoRSSIWarning = "the links have no RSSI, so each is assumed to have the weakest signal that gives its " +
 	"delivery ratio; a link that delivers every frame may be much stronger, so the real link margin may be larger"
 
 // Sentence describes the margin in one or two sentences. The subject names the design, as in "WCB-E" or "it".
@@ -185,7 +185,7 @@ func (m *Margin) Sentence(subject string) string {
 		return start + fmt.Sprintf("no link margin: even with all links %d dB stronger, it %s.", maxGainDB,
 			m.Beyond.Outcome())
 	case m.Beyond == nil:
-		return start + fmt.Sprintf("a link margin of over %d dB.", MostLossDB)
+		return start + fmt.Sprintf("a link margin of over %d dB.", MaxMarginDB)
 	}
 	start += fmt.Sprintf("a link margin of %v dB", *m.LinkMarginDB)
 	name := RequirementKey(m.FirstMissed).Name()

@@ -18,7 +18,7 @@ func TestTheFirstRequirementToBeMissedIsNamed(t *testing.T) {
 	t.Parallel()
 	for limits, want := range map[string]string{
 		"{max_failure: 0.9, min_lifetime: 4.5y}": "min_lifetime", "{max_failure: 0.3, min_lifetime: 1y}": "max_failure",
-		"{max_failure: 1}": Connection, "{max_latency: 1ms}": "max_latency",
+		"{max_failure: 1}": ConnectionKey, "{max_latency: 1ms}": "max_latency",
 		"{max_latency: 1s}": "max_failure", // With no limit given, the network must still work.
 	} {
 		s := testkit.Parse(t, oneLink, "requirements", limits)
@@ -40,7 +40,7 @@ func TestTheSimulationAndTheModelAgreeOnEitherSideOfTheMargin(t *testing.T) {
 	s := testkit.Parse(t, uneven)
 	m := testkit.Must(LinkMargin(t.Context(), s, wcb.EventTriggered, 1))
 	at := func(moreDB float64) *scenario.Scenario {
-		return testkit.Must(s.With(override.Weaker(s, *m.LinkMarginDB+moreDB)))
+		return testkit.Must(s.With(override.WeakerLinks(s, *m.LinkMarginDB+moreDB)))
 	}
 	simulated := func(moreDB float64) *montecarlo.Estimate {
 		return testkit.Must(montecarlo.Simulate(t.Context(), at(moreDB),
@@ -131,7 +131,7 @@ func TestAnUndecidedSiteHasAMarginOnlyIfItsFigureIsWithinTheLimit(t *testing.T) 
 
 func TestTheSentencesOfAMargin(t *testing.T) {
 	good, undecided, bad := failingTrial(t, 0.001), failingTrial(t, 0.009), failingTrial(t, 0.1)
-	cutOff := &Trial{Misses: []string{Connection}, CutOff: []string{"S"}}
+	cutOff := &Trial{Misses: []string{ConnectionKey}, CutOff: []string{"S"}}
 	const has, unknown = "By the formulas, WCB-E has ", "The formulas cannot tell whether WCB-E meets " +
 		"the failure limit (0.009 against 0.01), so its link margin is unknown."
 	const ofTwo = has + "a link margin of 2 dB. If all links weaken by more than that, "
@@ -190,7 +190,7 @@ func TestAMarginBelowTheDriftOfLinksGetsAWarning(t *testing.T) {
 
 func TestTheRangeOfMarginsThatCanBeAskedFor(t *testing.T) {
 	for marginDB, valid := range map[float64]bool{0: true, 40: true, -1: false, 41: false, math.NaN(): false} {
-		if err := CheckMargin(marginDB); (err == nil) != valid {
+		if err := CheckLinkMargin(marginDB); (err == nil) != valid {
 			t.Errorf("%v dB: %v", marginDB, err)
 		}
 	}

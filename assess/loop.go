@@ -131,9 +131,9 @@ func (l *LinearLoop) isUnstableInContinuousTime() bool {
 	return unstable
 }
 
-// Periodic computes the loop's limits under periodic control, from the eigenvalues of the sampled loop.
+// PeriodicLimits computes the loop's limits under periodic control, from the eigenvalues of the sampled loop.
 // It returns an error if the loop has over 250 states; each epoch of an input's delay counts as one.
-func (l *LinearLoop) Periodic(ctx context.Context) (*PeriodicLimits, error) {
+func (l *LinearLoop) PeriodicLimits(ctx context.Context) (*PeriodicLimits, error) {
 	sampled, err := l.sampledAt(l.Epoch, l.Latency)
 	if err != nil {
 		return nil, err

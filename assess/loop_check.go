@@ -28,10 +28,10 @@ type LimitChecks struct {
 	Loss    LimitCheck `json:"largest_loss,omitempty"`
 }
 
-// Check tests the limits that [LinearLoop.Periodic] returned, by simulating the loop on both sides of each.
+// CheckLimits tests the limits that [LinearLoop.PeriodicLimits] returned, by simulating the loop on both sides of each.
 // It tries epochs and latencies 10 % from the limit. The losses that it tries differ from the limit by
 // 20 % of the limit's distance from 0 or 1, whichever is nearer.
-func (l *LinearLoop) Check(r *PeriodicLimits, seed uint64) (c LimitChecks, err error) {
+func (l *LinearLoop) CheckLimits(r *PeriodicLimits, seed uint64) (c LimitChecks, err error) {
 	const offset, lossOffset = 0.1, 0.2
 	s, err := l.simulated(true, seed)
 	sampled, tooLarge := l.sampledAt(l.Epoch, l.Latency)

@@ -11,12 +11,12 @@ import (
 func TestTheCheckAcceptsTrueLimitsAndRejectsFalseOnes(t *testing.T) {
 	t.Parallel()
 	l := loopOf(t, secondOrder, "[3]", "5s", time.Second)
-	r := testkit.Must(l.Periodic(t.Context()))
-	if c := testkit.Must(l.Check(r, 1)); c != (LimitChecks{LimitAgrees, LimitAgrees, LimitAgrees}) {
+	r := testkit.Must(l.PeriodicLimits(t.Context()))
+	if c := testkit.Must(l.CheckLimits(r, 1)); c != (LimitChecks{LimitAgrees, LimitAgrees, LimitAgrees}) {
 		t.Errorf("%+v", c)
 	}
 	*r.LongestEpochS, *r.LongestLatencyMs, *r.LargestLoss = *r.LongestEpochS*1.5, *r.LongestLatencyMs/2, 0.4
-	if c := testkit.Must(l.Check(r, 1)); c != (LimitChecks{LimitDisagrees, LimitDisagrees, LimitDisagrees}) {
+	if c := testkit.Must(l.CheckLimits(r, 1)); c != (LimitChecks{LimitDisagrees, LimitDisagrees, LimitDisagrees}) {
 		t.Errorf("%+v", c)
 	}
 }

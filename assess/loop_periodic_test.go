@@ -63,8 +63,8 @@ func TestTheStepMatrixOfADelayedIntegrator(t *testing.T) {
 
 func TestALoopWithTooManyStatesIsNotAnalysed(t *testing.T) {
 	l := loopOf(t, "a: 0, b: 1, input_delays: [300s], gain: -0.1, x0: 1, sigma: 0.1", "[3]", "1s", time.Millisecond)
-	_, periodic := l.Periodic(t.Context())
-	_, triggered := l.EventTriggered(t.Context(), 1)
+	_, periodic := l.PeriodicLimits(t.Context())
+	_, triggered := l.EventTriggeredLimits(t.Context(), 1)
 	if _, known := l.DecayRate(); known || !errors.Is(periodic, errTooLarge) || !errors.Is(triggered, errTooLarge) {
 		t.Errorf("%v, %v, %v", known, periodic, triggered)
 	}

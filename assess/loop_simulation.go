@@ -107,12 +107,12 @@ func epochsToDecay(radius float64) float64 {
 	return -timeConstants / math.Log(radius)
 }
 
-// EventTriggered finds the loop's limits under event-triggered control by simulation, to about 1 %.
+// EventTriggeredLimits finds the loop's limits under event-triggered control by simulation, to about 1 %.
 //
 // A run cannot show very slow growth, so the loop counts as stable only where it is also stable under
 // periodic control, which is computed exactly. LargestLoss is the loss up to which one long run stays
 // bounded. That is a weaker condition than stability in mean square.
-func (l *LinearLoop) EventTriggered(ctx context.Context, seed uint64) (*Limits, error) {
+func (l *LinearLoop) EventTriggeredLimits(ctx context.Context, seed uint64) (*Limits, error) {
 	s, err := l.simulated(false, seed)
 	sampled, tooLarge := l.sampledAt(l.Epoch, l.Latency)
 	if err := errors.Join(err, tooLarge); err != nil {

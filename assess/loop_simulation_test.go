@@ -33,7 +33,7 @@ func TestLooseTriggersLetAnUnstablePlantGrow(t *testing.T) {
 		if got := l.GrowsUnderTriggers(1); got != want {
 			t.Errorf("%s gives %v", trigger, got)
 		}
-		if want && testkit.Must(l.EventTriggered(t.Context(), 1)).Stable {
+		if want && testkit.Must(l.EventTriggeredLimits(t.Context(), 1)).Stable {
 			t.Errorf("%s is said to be stable", trigger)
 		}
 	}
@@ -44,7 +44,7 @@ func TestLooseTriggersLetAnUnstablePlantGrow(t *testing.T) {
 func TestTightTriggersHaveTheLimitsOfPeriodicControl(t *testing.T) {
 	t.Parallel()
 	l := loopOf(t, "a: 0.5, b: 1, gain: -2, x0: 1, sigma: 0.001", "[3]", "20s", time.Millisecond)
-	exact, got := testkit.Must(l.Periodic(t.Context())), testkit.Must(l.EventTriggered(t.Context(), 1))
+	exact, got := testkit.Must(l.PeriodicLimits(t.Context())), testkit.Must(l.EventTriggeredLimits(t.Context(), 1))
 	testkit.Near(t, "longest epoch", *got.LongestEpochS, *exact.LongestEpochS, 0.01)
 	if got.ShortestEpochS != nil || *got.LargestLoss < *exact.LargestLoss+0.05 || *got.LargestLoss > 0.99 {
 		t.Errorf("%+v, with a loss of %v beside %v", got, *got.LargestLoss, *exact.LargestLoss)
@@ -54,7 +54,7 @@ func TestTightTriggersHaveTheLimitsOfPeriodicControl(t *testing.T) {
 // This loop decays by 1e-5 in an epoch, so four time constants are 400,000 epochs.
 func TestALoopThatIsTooSlowToSimulateIsUndecided(t *testing.T) {
 	l := loopOf(t, "a: 0, b: 1, gain: -0.001, x0: 1, sigma: 0.1", "[3]", "1s", time.Millisecond)
-	if got := testkit.Must(l.EventTriggered(t.Context(), 1)); *got != (Limits{Undecided: true}) {
+	if got := testkit.Must(l.EventTriggeredLimits(t.Context(), 1)); *got != (Limits{Undecided: true}) {
 		t.Errorf("%+v", got)
 	}
 	if epochs := epochsToDecay(1); epochs != 0 {
@@ -66,8 +66,8 @@ func TestACancelledSearchReturnsTheError(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	l := loopOf(t, secondOrder, "[3]", "5s", time.Millisecond)
-	_, periodic := l.Periodic(ctx)
-	_, triggered := l.EventTriggered(ctx, 1)
+	_, periodic := l.PeriodicLimits(ctx)
+	_, triggered := l.EventTriggeredLimits(ctx, 1)
 	if !errors.Is(periodic, context.Canceled) || !errors.Is(triggered, context.Canceled) {
 		t.Errorf("%v, %v", periodic, triggered)
 	}

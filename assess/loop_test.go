@@ -31,10 +31,10 @@ func loopOf(t *testing.T, plant, actuators, epoch string, latency time.Duration)
 // limitsOf returns the limits under periodic control. A long test also checks them by simulation.
 func limitsOf(t *testing.T, l *LinearLoop) *PeriodicLimits {
 	t.Helper()
-	r := testkit.Must(l.Periodic(t.Context()))
+	r := testkit.Must(l.PeriodicLimits(t.Context()))
 	t.Run("simulated", func(t *testing.T) {
 		testkit.Long(t)
-		if c := testkit.Must(l.Check(r, 1)); c != (LimitChecks{LimitAgrees, LimitAgrees, LimitAgrees}) {
+		if c := testkit.Must(l.CheckLimits(r, 1)); c != (LimitChecks{LimitAgrees, LimitAgrees, LimitAgrees}) {
 			t.Errorf("on either side: %+v", c)
 		}
 	})
@@ -63,10 +63,10 @@ func TestAnIntegratorsMargins(t *testing.T) {
 	r := limitsOf(t, l)
 	testkit.Near(t, "longest delay", *r.LongestLatencyMs/1000+20+2, 100*math.Pi/4, 1e-3)
 	// Triggers this tight fire in nearly every epoch.
-	testkit.Near(t, "the same under WCB-E", *testkit.Must(l.EventTriggered(t.Context(), 1)).LongestLatencyMs,
+	testkit.Near(t, "the same under WCB-E", *testkit.Must(l.EventTriggeredLimits(t.Context(), 1)).LongestLatencyMs,
 		*r.LongestLatencyMs, 0.02)
 
-	late := testkit.Must(loopOf(t, integrator, "[3]", "150s", time.Microsecond).Periodic(t.Context()))
+	late := testkit.Must(loopOf(t, integrator, "[3]", "150s", time.Microsecond).PeriodicLimits(t.Context()))
 	if late.Stable || late.LargestLoss != nil {
 		t.Errorf("%+v", late)
 	}
@@ -81,7 +81,7 @@ func TestAnIntegratorsMargins(t *testing.T) {
 func TestAResonantLoopHasBothEnds(t *testing.T) {
 	t.Parallel()
 	const oscillator = "a: [0 1; -1 0], b: [0; 1], gain: [0 -0.001], x0: [1 0], sigma: 0.001"
-	r := testkit.Must(loopOf(t, oscillator, "[3]", "750s", time.Microsecond).Periodic(t.Context()))
+	r := testkit.Must(loopOf(t, oscillator, "[3]", "750s", time.Microsecond).PeriodicLimits(t.Context()))
 	if !r.Stable || r.ShortestEpochS == nil {
 		t.Fatalf("%+v", r)
 	}
@@ -94,7 +94,7 @@ func TestALoopThatIsUnstableAtAnyTimingHasNoMargin(t *testing.T) {
 	t.Parallel()
 	l := loopOf(t, "a: 0.03, b: 1, gain: -0.02, x0: 1, sigma: 0.1", "[3]", "1s", time.Millisecond)
 	for variant, r := range map[string]Limits{
-		"WCB-P": testkit.Must(l.Periodic(t.Context())).Limits, "WCB-E": *testkit.Must(l.EventTriggered(t.Context(), 1)),
+		"WCB-P": testkit.Must(l.PeriodicLimits(t.Context())).Limits, "WCB-E": *testkit.Must(l.EventTriggeredLimits(t.Context(), 1)),
 	} {
 		if r != (Limits{}) {
 			t.Errorf("%s has %+v", variant, r)
@@ -111,7 +111,7 @@ func TestALoopThatIsUnstableAtAnyTimingHasNoMargin(t *testing.T) {
 func TestASlowPlantDoesNotTolerateEveryLoss(t *testing.T) {
 	t.Parallel()
 	l := loopOf(t, "a: 0.01, b: 1, gain: -0.5, x0: 1, sigma: 0.1", "[3]", "1s", time.Millisecond)
-	r := testkit.Must(l.EventTriggered(t.Context(), 1))
+	r := testkit.Must(l.EventTriggeredLimits(t.Context(), 1))
 	if !r.Stable || *r.LargestLoss >= 1 || *r.LargestLoss < 0.9 {
 		t.Errorf("%+v, with a loss of %v", r, *r.LargestLoss)
 	}
@@ -123,7 +123,7 @@ func TestASlowPlantDoesNotTolerateEveryLoss(t *testing.T) {
 // behave as one if their commands are lost together, and make up for each other if not.
 func TestTheLargestLossOfAnIntegrator(t *testing.T) {
 	l := loopOf(t, "a: 0, b: [[0.5, 0.5]], gain: [[-2], [-2]], x0: 1, sigma: 0.1", "[2, 3]", "25s", time.Microsecond)
-	r := testkit.Must(l.Periodic(t.Context()))
+	r := testkit.Must(l.PeriodicLimits(t.Context()))
 	testkit.Near(t, "lost together", *r.LargestLossTogether, 0.6, 1e-4)
 	if *r.LargestLoss < 0.61 {
 		t.Errorf("independent losses are tolerated only up to %v", *r.LargestLoss)

@@ -48,8 +48,8 @@ type Site struct {
 	*Trial
 }
 
-// MostSites is the number of plausible sites that one seed has before they overlap with the next seed's.
-const MostSites = 100_000
+// MaxSites is the number of plausible sites that one seed has before they overlap with the next seed's.
+const MaxSites = 100_000
 
 // defaultSites returns a number of sites that takes some seconds to try.
 func defaultSites(s *scenario.Scenario) int {
@@ -62,7 +62,7 @@ func defaultSites(s *scenario.Scenario) int {
 // tryPlausibleSites tries the design on count sites. Seed 1 numbers them from 1, seed 2 from 100,001, and so on.
 func (d *deployment) tryPlausibleSites(ctx context.Context, count int) (*Sites, error) {
 	const distinctSeeds = 10_000 // which keeps a site's number within 32 bits
-	first := int((d.Seed+distinctSeeds-1)%distinctSeeds)*MostSites + 1
+	first := int((d.Seed+distinctSeeds-1)%distinctSeeds)*MaxSites + 1
 	trials, err := d.tryEach(ctx, count, ScreeningEffort,
 		func(i int) scenario.Setting { return override.Set("network.plausible_site", first+i) })
 	if err != nil {

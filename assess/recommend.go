@@ -18,12 +18,12 @@ type Recommendation struct {
 	Variant string `json:"variant"` // "event_triggered", "periodic" or "none"
 	Summary string `json:"summary"` // the choice and its reasons, in a few sentences
 	Basis   Basis  `json:"basis"`
-	// Of names the variant that Requirements is for. It is the recommended variant or, if neither
+	// ShownKey names the variant that Requirements is for. It is the recommended variant or, if neither
 	// is recommended, the one with fewer problems.
-	Of           string        `json:"requirements_of"`
+	ShownKey     string        `json:"requirements_of"`
 	Requirements []Requirement `json:"requirements"`
-	// Other holds the requirements as judged for the other variant.
-	Other []Requirement `json:"requirements_of_the_other"`
+	// OtherRequirements holds the requirements as judged for the other variant.
+	OtherRequirements []Requirement `json:"requirements_of_the_other"`
 
 	// Shown is the variant that Requirements is for.
 	Shown wcb.Variant `json:"-"`
@@ -48,7 +48,7 @@ func RecommendByFormulas(s *scenario.Scenario, m *model.Result) *Recommendation 
 		failure: m.FailureSeen, whyUnstable: whyUnstableInTheory(s),
 	}
 	for _, v := range bothVariants {
-		e.figures[v] = FiguresByFormula(m, v)
+		e.figures[v] = FiguresByFormulas(m, v)
 		// The formulas ignore nodes that stop during a run, so they cannot show that a failure limit is met.
 		if len(s.Network.Failures) > 0 {
 			e.figures[v].Failure.High = 1
@@ -123,7 +123,7 @@ func (e evidence) recommend() *Recommendation {
 	var requirements [2][]Requirement
 	var problems [2][]string
 	for _, v := range bothVariants {
-		requirements[v] = JudgeRequirements(StatedLimits(e.scenario), e.figures[v])
+		requirements[v] = JudgeRequirements(ScenarioLimits(e.scenario), e.figures[v])
 		problems[v] = e.problems(v, requirements[v])
 		r.statuses[v] = OverallStatus(requirements[v])
 		r.justBeyond[v] = slices.ContainsFunc(requirements[v], Requirement.isJustBeyond)
@@ -139,8 +139,8 @@ func (e evidence) recommend() *Recommendation {
 		r.Shown = otherVariant(cheaper)
 	}
 	shown, other := r.Shown, otherVariant(r.Shown)
-	r.Variant, r.Of = override.VariantKeys[shown], override.VariantKeys[shown]
-	r.Requirements, r.Other = requirements[shown], requirements[other]
+	r.Variant, r.ShownKey = override.VariantKeys[shown], override.VariantKeys[shown]
+	r.Requirements, r.OtherRequirements = requirements[shown], requirements[other]
 
 	switch {
 	case problems[shown] != nil:

@@ -69,7 +69,7 @@ func JudgeRequirements(limits scenario.Requirements, f Figures) []Requirement {
 	for _, r := range []Requirement{
 		{
 			Key: MaxLatency, Unit: human.Milliseconds, Limit: limits.MaxLatency.Seconds() * 1000,
-			Figure: Exactly(f.LatencyMs), Basis: FromSchedule,
+			Figure: ExactEstimate(f.LatencyMs), Basis: FromSchedule,
 		},
 		{
 			Key: MaxFailure, Unit: human.Chance, Limit: limits.MaxFailure, Figure: f.Failure, Basis: f.Basis,

@@ -20,8 +20,8 @@ func IsBroken(s *scenario.Scenario, failure float64) bool {
 	return s.Requirements.MaxFailure <= BrokenFailure && failure > BrokenFailure
 }
 
-// StatedLimits returns the limits that the scenario gives. It leaves out the battery life if no node has a battery.
-func StatedLimits(s *scenario.Scenario) scenario.Requirements {
+// ScenarioLimits returns the limits that the scenario gives. It leaves out the battery life if no node has a battery.
+func ScenarioLimits(s *scenario.Scenario) scenario.Requirements {
 	limits := s.Requirements
 	if s.AllOnMains() {
 		limits.MinLifetime = 0
@@ -29,10 +29,10 @@ func StatedLimits(s *scenario.Scenario) scenario.Requirements {
 	return limits
 }
 
-// WorkingLimits is like [StatedLimits], but uses [BrokenFailure] as the failure limit if the scenario has
+// EffectiveLimits is like [ScenarioLimits], but uses [BrokenFailure] as the failure limit if the scenario has
 // none. Searches and margins use these limits, so that they never accept a network that does not work.
-func WorkingLimits(s *scenario.Scenario) scenario.Requirements {
-	limits := StatedLimits(s)
+func EffectiveLimits(s *scenario.Scenario) scenario.Requirements {
+	limits := ScenarioLimits(s)
 	limits.MaxFailure = cmp.Or(limits.MaxFailure, BrokenFailure)
 	return limits
 }

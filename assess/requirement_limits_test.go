@@ -10,11 +10,11 @@ import (
 func TestANetworkMustWorkEvenWithoutAFailureLimit(t *testing.T) {
 	silent := testkit.Bernoulli(t, "1")
 	if IsBroken(silent, 0.24) || !IsBroken(silent, 0.26) ||
-		WorkingLimits(silent).MaxFailure != 0.25 {
+		EffectiveLimits(silent).MaxFailure != 0.25 {
 		t.Error("with no limit, a network works up to a failure of 25 %")
 	}
 	lenient := testkit.Bernoulli(t, "1", "requirements.max_failure", "0.5")
-	if IsBroken(lenient, 0.4) || WorkingLimits(lenient).MaxFailure != 0.5 {
+	if IsBroken(lenient, 0.4) || EffectiveLimits(lenient).MaxFailure != 0.5 {
 		t.Error("a limit above 25 % is not taken at its word")
 	}
 }
@@ -24,7 +24,7 @@ func TestALifeIsAskedOnlyOfBatteries(t *testing.T) {
 		"[1, 2, 3, 4, 5, 6, 7, 8]": 48 * time.Hour, "[1, 2, 3, 4, 5, 6, 7, 8, 9]": 0,
 	} {
 		s := testkit.Bernoulli(t, "1", "requirements.min_lifetime", "2d", "battery.mains", mains)
-		if got := StatedLimits(s).MinLifetime; got != want {
+		if got := ScenarioLimits(s).MinLifetime; got != want {
 			t.Errorf("with %s on mains the limit is %v", mains, got)
 		}
 	}

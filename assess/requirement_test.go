@@ -22,7 +22,7 @@ func formulas(failure, seen float64) *model.Result {
 }
 
 func judged(m *model.Result, limits scenario.Requirements) Requirement {
-	return JudgeRequirements(limits, FiguresByFormula(m, wcb.Periodic))[0]
+	return JudgeRequirements(limits, FiguresByFormulas(m, wcb.Periodic))[0]
 }
 
 func TestTheFormulasNeedAsMuchRoomToSayMissedAsToSayMet(t *testing.T) {
@@ -104,7 +104,7 @@ func TestAFigureRightAtItsLimitIsMet(t *testing.T) {
 func TestALossyNetworkCanMeetOtherLimits(t *testing.T) {
 	// The range of a probability ends at 1, not at 0.9 · 1.5.
 	limits := scenario.Requirements{MaxFailure: 1, MinLifetime: time.Hour}
-	if got := JudgeRequirements(limits, FiguresByFormula(formulas(0.9, 0.9), wcb.Periodic)); OverallStatus(got) != Met {
+	if got := JudgeRequirements(limits, FiguresByFormulas(formulas(0.9, 0.9), wcb.Periodic)); OverallStatus(got) != Met {
 		t.Error(got)
 	}
 }

@@ -15,10 +15,10 @@ import (
 
 // RobustnessOptions are the options of [RobustnessOf]. The zero value is usable.
 type RobustnessOptions struct {
-	// Sites is the number of plausible sites to draw, up to [MostSites]. The default is 100, and as few
+	// Sites is the number of plausible sites to draw, up to [MaxSites]. The default is 100, and as few
 	// as 20 for a large site or a very low failure limit.
 	Sites int
-	// Relays is the largest number of relays to remove, one at a time. The default is [DefaultRelays].
+	// Relays is the largest number of relays to remove, one at a time. The default is [DefaultRelayTrials].
 	Relays int
 	// Simulate asks for a simulation that checks the link margin.
 	Simulate bool
@@ -58,7 +58,7 @@ func RobustnessOf(ctx context.Context, s *scenario.Scenario, v wcb.Variant, o Ro
 		return nil, err
 	}
 	sites := cmp.Or(o.Sites, defaultSites(s))
-	relays := min(cmp.Or(o.Relays, DefaultRelays(s)), len(RelaysByImportance(s.Network)))
+	relays := min(cmp.Or(o.Relays, DefaultRelayTrials(s)), len(RelaysByImportance(s.Network)))
 	d.totalTrials = sites + relays + 1
 	r := &Robustness{Variant: v, VariantKey: override.VariantKeys[v]}
 	findMargin := func() (err error) {
@@ -134,7 +134,7 @@ func (d *deployment) simulateAt(ctx context.Context, m *Margin) (*Confirmation, 
 	if m.IsUndecided { // the first question is then whether the unchanged site meets the requirements
 		lossDB = 0
 	}
-	weakened, err := d.design.With(override.Weaker(d.design, lossDB))
+	weakened, err := d.design.With(override.WeakerLinks(d.design, lossDB))
 	if err != nil {
 		return nil, err
 	}

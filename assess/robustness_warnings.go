@@ -14,7 +14,7 @@ func (a *Robustness) Warnings(s *scenario.Scenario) (warnings []string) {
 		warnings = append(warnings, w)
 	}
 	if !s.Network.HasRSSI {
-		warnings = append(warnings, AssumedStrength)
+		warnings = append(warnings, NoRSSIWarning)
 	}
 	if s.Requirements.MaxFailure == 0 && a.Covers(0) {
 		warnings = append(warnings, fmt.Sprintf("the scenario has no failure limit, so a site passes until %s of its "+
@@ -26,7 +26,7 @@ func (a *Robustness) Warnings(s *scenario.Scenario) (warnings []string) {
 	}
 	if s.Requirements.MaxIAE > 0 {
 		warnings = append(warnings, fmt.Sprintf("the formulas give no control error (IAE) when packets are lost, "+
-			"so on each site it is the mean of %d simulated runs", ControlRuns))
+			"so on each site it is the mean of %d simulated runs", IAERuns))
 	}
 	if len(s.Network.Failures) > 0 {
 		warnings = append(warnings, "the link margin and the plausible sites assume that no node fails, "+

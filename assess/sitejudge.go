@@ -32,8 +32,8 @@ const (
 
 const roughFloods = 300
 
-// ControlRuns is the number of simulated runs whose mean gives the control error (IAE) of a trial.
-const ControlRuns = 4
+// IAERuns is the number of simulated runs whose mean gives the control error (IAE) of a trial.
+const IAERuns = 4
 
 // ScreeningFloods returns the number of floods for a quick judgement of a scenario.
 //
@@ -64,12 +64,12 @@ func CheckSite(s *scenario.Scenario) error {
 // are fixed, so they do not follow the hop counts. Its losses and radio-on times come from the links, not
 // from measurements, and no node fails during a run.
 func AsDeployed(s *scenario.Scenario) (*scenario.Scenario, error) {
-	return followingItsLinks(s, override.Windows(s)...)
+	return followingItsLinks(s, override.FixedWindows(s)...)
 }
 
 // followingItsLinks applies some settings, and removes the measurements and node failures from a scenario.
 func followingItsLinks(s *scenario.Scenario, more ...scenario.Setting) (*scenario.Scenario, error) {
-	settings := append(override.Unstated(), more...)
+	settings := append(override.WithoutMeasurements(), more...)
 	if len(s.Network.Failures) > 0 {
 		settings = append(settings, override.Set("network.failures", "null"))
 	}
@@ -166,10 +166,10 @@ func (j *SiteJudge) trialOf(
 	t := newTrial(s, m, v, nil)
 	unstable, _ := j.unstable.Get(latencyOf(s, v), func() (bool, error) { return CheckLoopStability(s, v) != nil, nil })
 	if !unstable && effort != RoughEffort && s.Requirements.MaxIAE > 0 {
-		iae, err := montecarlo.RunVariant(ctx, s, v, montecarlo.Options{Runs: ControlRuns, Seed: j.seed, Workers: 1})
+		iae, err := montecarlo.RunVariant(ctx, s, v, montecarlo.Options{Runs: IAERuns, Seed: j.seed, Workers: 1})
 		switch {
 		case err == nil:
-			t = newTrial(s, m, v, Exactly(iae))
+			t = newTrial(s, m, v, ExactEstimate(iae))
 		case IsDivergence(err):
 			unstable = true
 		default:
@@ -177,7 +177,7 @@ func (j *SiteJudge) trialOf(
 		}
 	}
 	if unstable { // the other figures mean nothing beside a plant that diverges
-		t.Misses, t.Requirements = append([]string{Stability}, t.Misses...), nil
+		t.Misses, t.Requirements = append([]string{StabilityKey}, t.Misses...), nil
 	}
 	if effort == FullEffort {
 		t.NodeLifetimeDays = map[string]float64{}

@@ -28,8 +28,8 @@ func TestTheWorkShrinksAsASiteGrows(t *testing.T) {
 		{"1000", "0.1", 500, 20, 16},       // all the smallest minimums
 	} {
 		s := testkit.Bernoulli(t, "1", "network.nodes", c.nodes, "requirements.max_failure", c.limit)
-		if ScreeningFloods(s) != c.floods || defaultSites(s) != c.sites || DefaultRelays(s) != c.relays {
-			t.Errorf("%+v: %d floods, %d sites, %d relays", c, ScreeningFloods(s), defaultSites(s), DefaultRelays(s))
+		if ScreeningFloods(s) != c.floods || defaultSites(s) != c.sites || DefaultRelayTrials(s) != c.relays {
+			t.Errorf("%+v: %d floods, %d sites, %d relays", c, ScreeningFloods(s), defaultSites(s), DefaultRelayTrials(s))
 		}
 	}
 }
@@ -89,7 +89,7 @@ func TestATrialJudgesTheLoop(t *testing.T) {
 	// Over this link only 0.15² of the epochs close the loop, so the plant grows by about e⁹ between two of them.
 	lossy := testkit.Must(judge.Try(t.Context(), s, wcb.Periodic, ScreeningEffort,
 		scenario.Set("network.links", "[{src: 1, dst: 2, prr: 0.15}, {src: 2, dst: 1, prr: 0.15}]")))
-	if lossy.Misses[0] != Stability || lossy.Why() != StablePlant || !math.IsInf(lossy.Shortfall(), 1) {
+	if lossy.Misses[0] != StabilityKey || lossy.Why() != StablePlant || !math.IsInf(lossy.Shortfall(), 1) {
 		t.Errorf("%+v", lossy)
 	}
 }

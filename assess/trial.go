@@ -16,15 +16,15 @@ import (
 
 // These keys appear in [Trial.Misses] beside those of the scenario's requirements.
 const (
-	Connection = "connection" // no path joins some sensor or actuator to the controller
-	Stability  = "stability"  // the plant diverges
+	ConnectionKey = "connection" // no path joins some sensor or actuator to the controller
+	StabilityKey  = "stability"  // the plant diverges
 )
 
 // Trial is what the formulas say about one variant of a design on one site. It is judged by the
-// scenario's [WorkingLimits].
+// scenario's [EffectiveLimits].
 type Trial struct {
-	// Misses holds the keys of the missed requirements, the worst first. It starts with [Connection]
-	// or [Stability] if the design lacks that.
+	// Misses holds the keys of the missed requirements, the worst first. It starts with [ConnectionKey]
+	// or [StabilityKey] if the design lacks that.
 	Misses []string `json:"misses"`
 	// Undecided holds the keys of the requirements that are neither met nor missed, the worst first.
 	// Their figures are too near the limit to tell, or only an upper bound is beyond it.
@@ -51,7 +51,7 @@ type Trial struct {
 
 // newTrial judges a variant from the formulas' result. It judges the control error only if iae is set.
 func newTrial(s *scenario.Scenario, m *model.Result, v wcb.Variant, iae *montecarlo.Estimate) *Trial {
-	figures, limits, variant := FiguresByFormula(m, v), WorkingLimits(s), m.Of(v)
+	figures, limits, variant := FiguresByFormulas(m, v), EffectiveLimits(s), m.Of(v)
 	figures.IAESum = iae
 	if iae == nil {
 		limits.MaxIAE = 0
@@ -84,7 +84,7 @@ func DisconnectedTrial(n *scenario.Network) *Trial {
 	if ids == nil {
 		return nil
 	}
-	return &Trial{Misses: []string{Connection}, CutOff: ids, Failure: 1, FailureSeen: 1}
+	return &Trial{Misses: []string{ConnectionKey}, CutOff: ids, Failure: 1, FailureSeen: 1}
 }
 
 func (t *Trial) status() Status {
@@ -110,7 +110,7 @@ func (t *Trial) MissesNothing() bool { return t.status() != Missed }
 func (t *Trial) Holds() bool { return t.MissesNothing() }
 
 // IsBound reports whether Failure is mostly an upper bound for losses that were too rare to measure.
-func (t *Trial) IsBound() bool { return bound.Matters(t.Failure, t.FailureSeen) }
+func (t *Trial) IsBound() bool { return bound.IsUpperBound(t.Failure, t.FailureSeen) }
 
 // OnlyBounded reports whether nothing is missed, and Failure is beyond its limit only because of the
 // upper bound for losses that were too rare to measure.
@@ -120,11 +120,11 @@ func (t *Trial) OnlyBounded() bool {
 	})
 }
 
-// MayKeepLimits reports whether the figures themselves are within their limits, however narrowly,
+// MayBeWithinLimits reports whether the figures themselves are within their limits, however narrowly,
 // if the failure probability is taken as FailureSeen.
-func (t *Trial) MayKeepLimits() bool { return t.withinLimitsAt(t.FailureSeen) }
+func (t *Trial) MayBeWithinLimits() bool { return t.withinLimitsAt(t.FailureSeen) }
 
-// withinLimits is like [Trial.MayKeepLimits], but takes the failure probability with its upper bound.
+// withinLimits is like [Trial.MayBeWithinLimits], but takes the failure probability with its upper bound.
 func (t *Trial) withinLimits() bool { return t.withinLimitsAt(t.Failure) }
 
 func (t *Trial) withinLimitsAt(failure float64) bool {
@@ -195,7 +195,7 @@ func (t *Trial) Why() string {
 	switch {
 	case t.CutOff != nil:
 		return "a connection to " + human.Some(t.CutOff, maxNamed)
-	case slices.Contains(t.Misses, Stability):
+	case slices.Contains(t.Misses, StabilityKey):
 		return StablePlant
 	case t.Requirements == nil:
 		return joinWithAnd(t.Misses)

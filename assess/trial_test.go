@@ -38,7 +38,7 @@ func TestWhatATrialSaysOfItsFigures(t *testing.T) {
 		m.Periodic.WorstNode.LifetimeDays, m.Periodic.LatencyMs = c.lifeDays, c.latencyMs
 		trial := newTrial(s, m, wcb.Periodic, nil)
 		got := answers{
-			trial.IsMet(), trial.MissesNothing(), trial.withinLimits(), trial.MayKeepLimits(), trial.NearALimit(),
+			trial.IsMet(), trial.MissesNothing(), trial.withinLimits(), trial.MayBeWithinLimits(), trial.NearALimit(),
 			trial.FarOff(),
 		}
 		if got != c.want {

@@ -89,7 +89,7 @@ func Placement(w io.Writer, r *optimize.Placement, origin sweep.Origin, command 
 
 // weakenedNetwork returns the scenario's network with every link marginDB weaker, even if that disconnects it.
 func weakenedNetwork(s *scenario.Scenario, marginDB float64) (*scenario.Network, error) {
-	weakened, err := s.With(override.Weaker(s, marginDB), scenario.AllowOutOfReach(), scenario.AllowShortEpoch())
+	weakened, err := s.With(override.WeakerLinks(s, marginDB), scenario.AllowOutOfReach(), scenario.AllowShortEpoch())
 	if err != nil {
 		return nil, err
 	}

@@ -85,7 +85,7 @@ func TestCriticalRelays(t *testing.T) {
 		"":                            {},
 		"still hold if any one relay": {Relays: 2, RelaysTried: 2},
 		"if relay 7 fails":            {Relays: 2, RelaysTried: 2, Critical: []assess.Death{{ID: "7"}}},
-		"cannot tell":                 {Relays: 2, RelaysTried: 2, InDoubt: []assess.Death{{ID: "7"}}},
+		"cannot tell":                 {Relays: 2, RelaysTried: 2, UndecidedRelays: []assess.Death{{ID: "7"}}},
 		"Of the 9 relays, only the 2": {Relays: 9, RelaysTried: 2},
 		"were not tried":              {Relays: 9},
 	} {

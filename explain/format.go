@@ -38,7 +38,7 @@ func FormulaFailure(m *model.Result, v wcb.Variant) string {
 // probabilityOrBound writes the probability upper. It is marked as a bound if it lies well above seen,
 // the part of it that comes from losses which the measured floods really showed.
 func probabilityOrBound(upper, seen float64) string {
-	if bound.Matters(upper, seen) {
+	if bound.IsUpperBound(upper, seen) {
 		return "< " + human.Probability(upper)
 	}
 	return human.Probability(upper)

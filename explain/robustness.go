@@ -88,12 +88,12 @@ func CriticalRelaysNote(a *assess.Robustness) string {
 	case len(a.Critical) > 1:
 		sentences = append(sentences,
 			fmt.Sprintf("A requirement is missed if any one of these relays fails: %s.", names(a.Critical)))
-	case len(a.InDoubt) == 0:
+	case len(a.UndecidedRelays) == 0:
 		sentences = append(sentences, "The requirements still hold if any one relay fails.")
 	}
-	if len(a.InDoubt) > 0 {
+	if len(a.UndecidedRelays) > 0 {
 		sentences = append(sentences, fmt.Sprintf(
-			"The formulas cannot tell whether the requirements hold if one of these relays fails: %s.", names(a.InDoubt)))
+			"The formulas cannot tell whether the requirements hold if one of these relays fails: %s.", names(a.UndecidedRelays)))
 	}
 	if a.RelaysTried < a.Relays {
 		sentences = append(sentences,

@@ -18,7 +18,7 @@ func Certificate(c *stability.Certificate) View {
 }
 
 // Triggers is the view of designed triggers.
-func Triggers(d *stability.Designed) View {
+func Triggers(d *stability.DesignResult) View {
 	if !d.Found {
 		v := newView(d, nil, func() []string { return []string{d.Summary} })
 		v.FailedCheck = "no certified triggers were found"

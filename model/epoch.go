@@ -171,7 +171,7 @@ func (f *epochFigures) estimateWarning(floods int) string {
 		"estimated from up to %d simulated floods each", strings.Join(types, ", "), floods)
 	upper, seen := f.failure, f.failureSeen
 	noteBound := func(name string, upper, seen float64) {
-		if bound.Matters(upper, seen) {
+		if bound.IsUpperBound(upper, seen) {
 			bounds = append(bounds, name)
 		}
 	}

@@ -108,18 +108,18 @@ func searchAtMargin(ctx context.Context, given *scenario.Scenario, o Options) (*
 	r.Scenario, err = s.scenarioWith(r.Choice.Parameters)
 	if err == nil && o.MarginDB > 0 {
 		r.Summary = fmt.Sprintf("With every link %v dB weaker: %s", o.MarginDB, r.Summary)
-		r.Scenario, err = r.Scenario.With(override.AsStated(given))
+		r.Scenario, err = r.Scenario.With(override.OriginalLinks(given))
 	}
 	return r, err
 }
 
 func newParameterSearch(given *scenario.Scenario, o Options) (*parameterSearch, error) {
-	if err := cmp.Or(assess.CheckRequirements(given), assess.CheckMargin(o.MarginDB), o.check(given)); err != nil {
+	if err := cmp.Or(assess.CheckRequirements(given), assess.CheckLinkMargin(o.MarginDB), o.check(given)); err != nil {
 		return nil, err
 	}
 	o.Space = o.withDefaults(given)
 	s := &parameterSearch{
-		Options: o, requirements: assess.WorkingLimits(given),
+		Options: o, requirements: assess.EffectiveLimits(given),
 		screener:  model.NewSolver(model.Options{Seed: o.Seed, Floods: assess.ScreeningFloods(given)}),
 		solver:    model.NewSolver(model.Options{Seed: o.Seed}),
 		simulator: simulator{seed: o.Seed, workers: o.Workers, budget: o.Budget, progress: o.Progress},
@@ -127,14 +127,14 @@ func newParameterSearch(given *scenario.Scenario, o Options) (*parameterSearch, 
 	}
 	s.result.Warnings = slices.Clone(given.Warnings)
 	isOtherEpoch := func(epoch time.Duration) bool { return epoch != given.Protocol.Epoch }
-	if slices.ContainsFunc(o.Epochs, isOtherEpoch) && override.StatesEventRate(given) {
+	if slices.ContainsFunc(o.Epochs, isOtherEpoch) && override.UsesEventRate(given) {
 		s.warn(override.EventRateWarning(given))
 	}
 	settings := append(s.dropMeasured(given), scenario.AllowShortEpoch())
 	if o.MarginDB > 0 {
-		settings = append(settings, override.Weaker(given, o.MarginDB), scenario.AllowOutOfReach())
+		settings = append(settings, override.WeakerLinks(given, o.MarginDB), scenario.AllowOutOfReach())
 		if !given.Network.HasRSSI {
-			s.warn(assess.AssumedStrength)
+			s.warn(assess.NoRSSIWarning)
 		}
 	}
 	var err error
@@ -186,7 +186,7 @@ func (s *parameterSearch) dropMeasured(given *scenario.Scenario) []scenario.Sett
 		s.warn("the scenario has no interference, and on the links channel concurrent senders never disturb each " +
 			"other, so the chosen design will have too little margin for a real site; add network.interference")
 	}
-	return override.Unstated()
+	return override.WithoutMeasurements()
 }
 
 func (s *parameterSearch) warn(text string) {

@@ -102,7 +102,7 @@ func newDesign(p Parameters, m *model.Result, limits scenario.Requirements) Desi
 		Failure: m.Failure.EndToEndOf(p.Kind()), LifetimeDays: v.WorstNode.LifetimeDays, IAESum: v.IAESum,
 	}
 	d.Feasible = len(d.misses(limits)) == 0
-	judged := assess.JudgeRequirements(limits, assess.FiguresByFormula(m, p.Kind()))
+	judged := assess.JudgeRequirements(limits, assess.FiguresByFormulas(m, p.Kind()))
 	d.Undecided = assess.OverallStatus(judged) == assess.Undecided
 	return d
 }
@@ -110,10 +110,10 @@ func newDesign(p Parameters, m *model.Result, limits scenario.Requirements) Desi
 // misses returns the requirements that the design misses if its figures are taken as exact.
 func (d Design) misses(limits scenario.Requirements) []assess.Requirement {
 	f := assess.Figures{
-		LatencyMs: d.LatencyMs, Failure: assess.Exactly(d.Failure), LifetimeDays: assess.Exactly(d.LifetimeDays),
+		LatencyMs: d.LatencyMs, Failure: assess.ExactEstimate(d.Failure), LifetimeDays: assess.ExactEstimate(d.LifetimeDays),
 	}
 	if d.IAESum != nil {
-		f.IAESum = assess.Exactly(*d.IAESum)
+		f.IAESum = assess.ExactEstimate(*d.IAESum)
 	}
 	return assess.WithStatus(assess.Missed, assess.JudgeRequirements(limits, f))
 }

@@ -38,7 +38,7 @@ func (r *Optimum) addMarginCosts(ctx context.Context, s *scenario.Scenario, o Op
 			if err != nil {
 				return err
 			}
-			cost.Design = new(newDesign(found.Choice.Parameters, m, assess.WorkingLimits(s)))
+			cost.Design = new(newDesign(found.Choice.Parameters, m, assess.EffectiveLimits(s)))
 		}
 		r.MarginCosts = append(r.MarginCosts, cost)
 	}

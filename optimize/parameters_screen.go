@@ -26,7 +26,7 @@ func (s *parameterSearch) screen(ctx context.Context) (designs []Design, err err
 		if isInvalidScenario(err) || assess.IsDivergence(err) {
 			lastRefusal = err
 			s.warn(fmt.Sprintf("an epoch of %s at %v dBm on %s is left out of the search: %s",
-				p.epochText(), p.TxPowerDBm, p.PHY, override.Reason(err)))
+				p.epochText(), p.TxPowerDBm, p.PHY, override.ErrorText(err)))
 			continue
 		} else if err != nil {
 			return nil, err

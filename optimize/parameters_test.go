@@ -151,7 +151,7 @@ func TestWarningsAreOnlyForWhatApplies(t *testing.T) {
 	t.Parallel()
 	links := testkit.Parse(t, lossyRing, "requirements.max_failure", "0.1")
 	noisy := testkit.Must(links.With(scenario.Set("network.interference", "[{mean_on: 1s, mean_off: 50s}]")))
-	const noRSSI, noNoise, eventRate = assess.AssumedStrength, "add network.interference", "events.mean_interval"
+	const noRSSI, noNoise, eventRate = assess.NoRSSIWarning, "add network.interference", "events.mean_interval"
 	for _, c := range []struct {
 		s    *scenario.Scenario
 		o    Options

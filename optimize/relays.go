@@ -13,8 +13,8 @@ import (
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
-// DefaultMostRelays is how many relays [PlaceRelays] may add unless its options set another limit.
-const DefaultMostRelays = 40
+// DefaultMaxRelays is how many relays [PlaceRelays] may add unless its options set another limit.
+const DefaultMaxRelays = 40
 
 // PlacementOptions control [PlaceRelays]. The zero value is usable.
 type PlacementOptions struct {
@@ -28,8 +28,8 @@ type PlacementOptions struct {
 	Redundant bool
 	// Prune also looks for relays that the site has but does not need; see [Placement.Removable].
 	Prune bool
-	// Most is the largest number of relays to add, or 0 for [DefaultMostRelays].
-	Most int
+	// MaxRelays is the largest number of relays to add, or 0 for [DefaultMaxRelays].
+	MaxRelays int
 
 	// Budget is the most slots for one simulation. The default is 10 million, and fewer on a site of more than
 	// 20 nodes. A simulation stops early if its answer is clear.
@@ -43,7 +43,7 @@ type PlacementOptions struct {
 	Progress func(done, total int)
 	// Step, if set, receives a line of text for each finding on the way, such as why two relays are not enough.
 	// The lines are for people to read, and their wording may change.
-	Step func(text string)
+	Log func(text string)
 }
 
 // PlaceRelays finds the fewest relays with which a site meets its scenario's requirements, and confirms them by
@@ -98,10 +98,10 @@ type relaySearch struct {
 const defaultMaxFailure = 0.01
 
 func newRelaySearch(given *scenario.Scenario, o PlacementOptions) (s *relaySearch, err error) {
-	if err := cmp.Or(o.check(given), assess.CheckMargin(o.MarginDB), assess.CheckRequirements(given)); err != nil {
+	if err := cmp.Or(o.check(given), assess.CheckLinkMargin(o.MarginDB), assess.CheckRequirements(given)); err != nil {
 		return nil, err
 	}
-	o.Most = cmp.Or(o.Most, DefaultMostRelays)
+	o.MaxRelays = cmp.Or(o.MaxRelays, DefaultMaxRelays)
 	s = &relaySearch{
 		PlacementOptions: o, variants: bothVariants, headroom: map[assess.RequirementKey]float64{},
 		tried: map[string]*attempt{}, allSets: map[int][]relaySet{0: {{}}},
@@ -114,7 +114,7 @@ func newRelaySearch(given *scenario.Scenario, o PlacementOptions) (s *relaySearc
 	if given.Variant != nil {
 		s.variants = []wcb.Variant{*given.Variant}
 	}
-	settings := override.Unstated()
+	settings := override.WithoutMeasurements()
 	if given.Requirements.MaxFailure == 0 {
 		s.warn(fmt.Sprintf("the scenario has no failure limit (requirements.max_failure), so %v is used; "+
 			"without one, a hop that barely works would count as good enough", defaultMaxFailure))
@@ -126,7 +126,7 @@ func newRelaySearch(given *scenario.Scenario, o PlacementOptions) (s *relaySearc
 			"so figures from the topology replace them, also in a scenario that is written")
 	}
 	if !given.Network.HasRSSI {
-		s.warn(assess.AssumedStrength)
+		s.warn(assess.NoRSSIWarning)
 	}
 	if s.site, err = derive(given, settings...); err != nil {
 		return nil, err
@@ -152,7 +152,7 @@ func (o PlacementOptions) check(s *scenario.Scenario) error {
 		return s.Fault("network.channel", "bernoulli has fixed losses, which relays cannot change; use physical")
 	case len(s.Network.IDs) > maxNodes:
 		return s.Fault("network", fmt.Sprintf("has more than the %d nodes that place can handle", maxNodes))
-	case o.Most < 0 || o.GridM < 0:
+	case o.MaxRelays < 0 || o.GridM < 0:
 		return errors.New("the number of relays and the spacing of the grid must not be negative")
 	}
 	return nil
@@ -168,16 +168,16 @@ func derive(s *scenario.Scenario, changes ...scenario.Setting) (*scenario.Scenar
 }
 
 // atMargin returns the setting that weakens every link by the margin.
-func (s *relaySearch) atMargin() scenario.Setting { return override.Weaker(s.site, s.MarginDB) }
+func (s *relaySearch) atMargin() scenario.Setting { return override.WeakerLinks(s.site, s.MarginDB) }
 
 // isLarge reports whether the site is so large that one evaluation with all floods takes seconds.
 func (s *relaySearch) isLarge() bool { return len(s.site.Network.IDs) > 64 }
 
 func (s *relaySearch) warn(text string) { s.result.Warnings = append(s.result.Warnings, text) }
 
-// report passes a line to [PlacementOptions.Step].
+// report passes a line to [PlacementOptions.Log].
 func (s *relaySearch) report(format string, args ...any) {
-	if s.Step != nil {
-		s.Step(fmt.Sprintf(format, args...))
+	if s.Log != nil {
+		s.Log(fmt.Sprintf(format, args...))
 	}
 }

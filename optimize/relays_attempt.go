@@ -129,7 +129,7 @@ func (s *relaySearch) deploy(a *attempt) (err error) {
 	case !fitsEpoch(a.design):
 		a.worst = &assess.Trial{Misses: []string{longSchedule}, Failure: 1, FailureSeen: 1}
 	case s.judge == nil:
-		a.worst = &assess.Trial{Misses: []string{assess.Stability}, Failure: 1, FailureSeen: 1}
+		a.worst = &assess.Trial{Misses: []string{assess.StabilityKey}, Failure: 1, FailureSeen: 1}
 	default:
 		a.deployed, err = assess.AsDeployed(a.design)
 	}

@@ -15,7 +15,7 @@ import (
 // trialWith is a hand-made trial with exact figures, judged against someLimits.
 func trialWith(failure, days float64) *assess.Trial {
 	figures := assess.Figures{
-		LatencyMs: 1, Failure: assess.Exactly(failure), LifetimeDays: assess.Exactly(days), IAESum: assess.Exactly(1),
+		LatencyMs: 1, Failure: assess.ExactEstimate(failure), LifetimeDays: assess.ExactEstimate(days), IAESum: assess.ExactEstimate(1),
 	}
 	t := &assess.Trial{Failure: failure, FailureSeen: failure}
 	t.Requirements = assess.JudgeRequirements(someLimits, figures)
@@ -23,7 +23,7 @@ func trialWith(failure, days float64) *assess.Trial {
 	return t
 }
 
-var disconnected = &assess.Trial{Misses: []string{assess.Connection}, CutOff: []string{"S"}, Failure: 1}
+var disconnected = &assess.Trial{Misses: []string{assess.ConnectionKey}, CutOff: []string{"S"}, Failure: 1}
 
 func TestOnlyADifferenceBeyondChanceIsClear(t *testing.T) {
 	t.Parallel()

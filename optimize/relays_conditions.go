@@ -33,8 +33,8 @@ func (s *relaySearch) conditionsOf(a *attempt) []*condition {
 	}
 	if s.Redundant {
 		relays := assess.RelaysByImportance(a.deployed.Network)
-		for _, id := range firstN(relays, assess.DefaultRelays(s.site)+len(a.set)) {
-			changes := []scenario.Setting{s.atMargin(), override.Without(a.deployed, id)}
+		for _, id := range firstN(relays, assess.DefaultRelayTrials(s.site)+len(a.set)) {
+			changes := []scenario.Setting{s.atMargin(), override.WithoutNodes(a.deployed, id)}
 			all = append(all, &condition{when: "if relay " + id + " dies, ", dead: id, changes: changes})
 		}
 	}
@@ -144,7 +144,7 @@ func (s *relaySearch) tryConditions(
 
 // hasHeadroom reports whether a trial keeps its limits, and by as much as the search's headroom asks.
 func (s *relaySearch) hasHeadroom(t *assess.Trial) bool {
-	return t.MayKeepLimits() && !slices.ContainsFunc(t.Requirements, func(r assess.Requirement) bool {
+	return t.MayBeWithinLimits() && !slices.ContainsFunc(t.Requirements, func(r assess.Requirement) bool {
 		needed, isSet := s.headroom[r.Key]
 		return isSet && r.Shortfall() > -needed
 	})

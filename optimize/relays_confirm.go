@@ -77,7 +77,7 @@ func (a *attempt) verdict() verdict {
 		return rejected
 	case a.isConfirmed(), a.simulated.Failure.Low == 0:
 		return accepted
-	case a.worst.MayKeepLimits():
+	case a.worst.MayBeWithinLimits():
 		return probable
 	}
 	return rejected
@@ -96,7 +96,7 @@ func (s *relaySearch) simulate(ctx context.Context, a *attempt) (err error) {
 	if a.simulated, err = run(); err != nil || a.worstDeath == "" || a.simulated.Refuted() {
 		return err
 	}
-	a.simulatedDeath, err = run(override.Without(a.deployed, a.worstDeath))
+	a.simulatedDeath, err = run(override.WithoutNodes(a.deployed, a.worstDeath))
 	return err
 }
 
@@ -106,7 +106,7 @@ func (s *relaySearch) simulate(ctx context.Context, a *attempt) (err error) {
 func (s *relaySearch) tighten(a *attempt) {
 	s.report("%s; looking for relays that are further within the limits", a.whyRejected(false))
 	a.feasible, s.nearest = false, a
-	if !a.worst.MayKeepLimits() { // the formulas did not promise too much
+	if !a.worst.MayBeWithinLimits() { // the formulas did not promise too much
 		return
 	}
 	for _, simulated := range a.simulations() {

@@ -49,7 +49,7 @@ func (s *relaySearch) removableRelays(ctx context.Context, found *attempt) ([]st
 
 // examineWithout examines the found design without some nodes. Its "auto" windows follow the new hop counts.
 func (s *relaySearch) examineWithout(ctx context.Context, found *attempt, ids []string) (*attempt, error) {
-	design, err := derive(found.design, override.Without(found.design, ids...),
+	design, err := derive(found.design, override.WithoutNodes(found.design, ids...),
 		override.Set("network.failures", "null"))
 	if err != nil {
 		return nil, err

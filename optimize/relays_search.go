@@ -18,7 +18,7 @@ func (s *relaySearch) smallestFeasible(ctx context.Context) (*attempt, error) {
 	var parents []relaySet
 	allRuledOut := true // every set of the sizes so far is shown to miss a requirement
 	bestCost, bestShortfall, stalled := math.Inf(1), math.Inf(1), 0
-	for size := 0; size <= min(s.Most, len(s.spots)) && stalled < patience; size++ {
+	for size := 0; size <= min(s.MaxRelays, len(s.spots)) && stalled < patience; size++ {
 		sets := s.everySet(size)
 		exhaustive := sets != nil
 		if !exhaustive {

@@ -16,7 +16,7 @@ import (
 // It collects the lines that it reports.
 func scriptedSearch(trial func(size int) *assess.Trial, cost func(size int) float64) (*relaySearch, *[]string) {
 	var lines []string
-	s := searchOn(load(line, twoSpots), PlacementOptions{Step: func(text string) { lines = append(lines, text) }})
+	s := searchOn(load(line, twoSpots), PlacementOptions{Log: func(text string) { lines = append(lines, text) }})
 	s.guide = guideOnALine(1, 2, 3, 5, 7, 8, 9, 11)
 	s.spots, s.chains = make([]scenario.Spot, 8), []relaySet{nil}
 	for members := range 1 << 8 {

@@ -79,9 +79,9 @@ func (a *attempt) whyRejected(withFigures bool) string {
 // adviceByMiss says what to change, by what the nearest set misses most. For the failure limit, see
 // [relaySearch.explainFailures].
 var adviceByMiss = map[string]string{
-	assess.Connection: "Relays on the candidate spots cannot close the gap. " +
+	assess.ConnectionKey: "Relays on the candidate spots cannot close the gap. " +
 		"List more spots, use a finer --grid, or raise the transmit power (radio.tx_power_dbm).",
-	assess.Stability: `The plant diverges on this network. "wcbplan margins" shows what the control loop can tolerate.`,
+	assess.StabilityKey: `The plant diverges on this network. "wcbplan margins" shows what the control loop can tolerate.`,
 	longSchedule: "Each hop lengthens every window. " +
 		"Lengthen the epoch, or raise the transmit power (radio.tx_power_dbm).",
 	string(assess.MaxLatency): "Relays cannot shorten the schedule enough. " +
@@ -102,7 +102,7 @@ func (s *relaySearch) describeFailure(ctx context.Context, nearest *attempt) (st
 		missed = assess.KeysOf(assess.WithStatus(assess.Missed, r.Requirements))
 	}
 	switch {
-	case len(nearest.set) == s.Most:
+	case len(nearest.set) == s.MaxRelays:
 		return text + " More relays may help: raise the limit on their number (--most).", nil
 	case len(missed) == 0:
 		return text, nil

@@ -79,7 +79,7 @@ func TestTheNearestSetMustBeatTheOriginalSiteWithAllFloods(t *testing.T) {
 		{otherVariant, 9, []string{"with 1 more relay"}, nil},
 	} {
 		s := &relaySearch{result: &Placement{}, nearest: withLife(50, 0)}
-		s.Most, s.tried = c.most, map[string]*attempt{relaySet{}.key(): c.original}
+		s.MaxRelays, s.tried = c.most, map[string]*attempt{relaySet{}.key(): c.original}
 		r := testkit.Must(s.giveUp(t.Context()))
 		wantText(t, r.Summary, c.want...)
 		if r.Outcome != Infeasible || r.SimulatedBefore != c.simulatedBefore {

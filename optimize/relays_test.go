@@ -133,7 +133,7 @@ func TestAMarginAndRedundancyCostRelaysAndHold(t *testing.T) {
 	redundant := place(t, s, PlacementOptions{GridM: 5, Redundant: true})
 	worstDeath := func(r *Placement) (worst float64) {
 		for _, relay := range r.Added {
-			worst = max(worst, simulatedFailure(t, r.Scenario, override.Without(r.Scenario, relay.ID)))
+			worst = max(worst, simulatedFailure(t, r.Scenario, override.WithoutNodes(r.Scenario, relay.ID)))
 		}
 		return worst
 	}
@@ -217,7 +217,7 @@ func TestWhatCannotBePlacedOnIsRefused(t *testing.T) {
 		o PlacementOptions
 	}{
 		"network.positions":   {testkit.Parse(t, lossyRing), PlacementOptions{}},
-		"number of relays":    {site, PlacementOptions{Most: -1}},
+		"number of relays":    {site, PlacementOptions{MaxRelays: -1}},
 		"spacing of the grid": {site, PlacementOptions{GridM: -1}},
 		"margin":              {site, PlacementOptions{MarginDB: -1}},
 	} {

@@ -70,7 +70,7 @@ func Compare(ctx context.Context, designs []Design, o Options) (c *Comparison, e
 			c.Warnings = append(c.Warnings, d.Label+": "+warning)
 		}
 		if simulated.LinkMarginDB != nil && !d.Scenario.Network.HasRSSI {
-			c.Warnings = append(c.Warnings, d.Label+": "+assess.AssumedStrength)
+			c.Warnings = append(c.Warnings, d.Label+": "+assess.NoRSSIWarning)
 		}
 	}
 	if c.Keys, err = differingKeys(designs); err != nil {
@@ -91,7 +91,7 @@ func (o Options) simulateDesign(ctx context.Context, design Design) (ComparedDes
 	v := *cmp.Or(s.Variant, &recommendation.Shown)
 	d := ComparedDesign{
 		Design: design, VariantKey: override.VariantKeys[v], WorstNode: r.Of(v).WorstNode.ID, SleepMode: r.SleepMode,
-		Requirements: assess.JudgeRequirements(assess.StatedLimits(s), assess.FiguresBySimulation(s, r, v)),
+		Requirements: assess.JudgeRequirements(assess.ScenarioLimits(s), assess.FiguresBySimulation(s, r, v)),
 		Variant:      v, Simulation: r, recommendation: recommendation,
 	}
 	if hasMargin := assess.CheckSite(s) == nil; !hasMargin {

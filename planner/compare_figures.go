@@ -68,7 +68,7 @@ var quantities = []quantity{{
 		Key: "first_latency_ms", Label: "Scheduled latency", Unit: human.Milliseconds,
 		lower: "acts sooner", higher: "acts later",
 	},
-	func(d ComparedDesign) estimate { return assess.Exactly(assess.LatencyMs(d.Scenario, d.Variant)) }, nil,
+	func(d ComparedDesign) estimate { return assess.ExactEstimate(assess.LatencyMs(d.Scenario, d.Variant)) }, nil,
 }, {
 	ComparedFigure{Key: "mean_latency_ms", Label: "Mean latency", Unit: human.Milliseconds},
 	func(d ComparedDesign) estimate { return d.figures().LatencyMs },

@@ -84,7 +84,7 @@ func (o Options) siteMargins(
 	variant := s.Variant
 	var solved *model.Result
 	if variant == nil {
-		onTopology, err := s.With(override.Unstated()...)
+		onTopology, err := s.With(override.WithoutMeasurements()...)
 		if err != nil {
 			return nil, err
 		}
@@ -122,12 +122,12 @@ func (o Options) loopMargins(ctx context.Context, s *scenario.Scenario, solver *
 	r.Network.EpochS, r.Network.Loss = s.Protocol.Epoch.Seconds(), m.Failure.Actuation
 	r.Network.LatencyMs, r.Network.EventTriggeredLatencyMs = m.Periodic.LatencyMs, m.EventTriggered.LatencyMs
 	loop := assess.LinearLoopOf(s, wcb.Periodic)
-	if r.PeriodicLimits, err = loop.Periodic(ctx); err != nil {
+	if r.PeriodicLimits, err = loop.PeriodicLimits(ctx); err != nil {
 		return nil, fmt.Errorf("plant: %w", err)
 	}
-	if r.Checks, err = loop.Check(r.PeriodicLimits, o.Seed); err != nil {
+	if r.Checks, err = loop.CheckLimits(r.PeriodicLimits, o.Seed); err != nil {
 		return nil, err
 	}
-	r.EventTriggered, err = assess.LinearLoopOf(s, wcb.EventTriggered).EventTriggered(ctx, o.Seed)
+	r.EventTriggered, err = assess.LinearLoopOf(s, wcb.EventTriggered).EventTriggeredLimits(ctx, o.Seed)
 	return r, err
 }

@@ -86,7 +86,7 @@ func (v *Validation) report(ctx context.Context, unstable *sweep.Unstable) (*Rep
 	if err != nil {
 		return nil, err
 	}
-	study.Certificate = stability.Briefly(ctx, study.Stated())
+	study.Certificate = stability.ReportStatement(ctx, study.Stated())
 	r := &Report{Validation: *v, Study: study, Runs: cmp.Or(o.Runs, montecarlo.DefaultRuns)}
 	r.Recommendation = study.Recommend(v.Simulation)
 

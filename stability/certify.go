@@ -141,11 +141,11 @@ func Certify(ctx context.Context, s *scenario.Scenario, o CertifyOptions) (*Cert
 	return cert, nil
 }
 
-// Briefly returns the statement of the best certificate that includes the latency, for use in a report.
+// ReportStatement returns the statement of the best certificate that includes the latency, for use in a report.
 // It runs the solver only for a loop that is small enough to take a second or two. For a larger loop,
 // or if CSDP is not installed, it returns a sentence on how to get a certificate. It returns "" if the
 // theorem does not apply to the scenario.
-func Briefly(ctx context.Context, s *scenario.Scenario) string {
+func ReportStatement(ctx context.Context, s *scenario.Scenario) string {
 	const maxQuickStates = 8
 	const notChecked = `Stability under WCB-E was not checked here. Run "wcbplan certify --with-latency" to do so.`
 	if checkPlant(s) != nil {

@@ -48,8 +48,8 @@ type Trigger struct {
 	Theta  float64     `json:"theta"`
 }
 
-// Designed is the result of [Design].
-type Designed struct {
+// DesignResult is the result of [Design].
+type DesignResult struct {
 	// Version is the version of the JSON format, and Name the name of the scenario.
 	Version int    `json:"version"`
 	Name    string `json:"name"`
@@ -97,7 +97,7 @@ type designer struct {
 // If it finds no triggers, it returns a result whose Found is false. It returns an error if the options
 // are invalid, the theorem does not apply to the plant, the plant diverges or never moves, or CSDP
 // cannot be run.
-func Design(ctx context.Context, s *scenario.Scenario, o DesignOptions) (*Designed, error) {
+func Design(ctx context.Context, s *scenario.Scenario, o DesignOptions) (*DesignResult, error) {
 	if !(o.Decay > 0) {
 		return nil, errors.New("the decay rate is missing; set DesignOptions.Decay to a positive rate")
 	}
@@ -125,7 +125,7 @@ func Design(ctx context.Context, s *scenario.Scenario, o DesignOptions) (*Design
 		return nil, s.Fault("plant",
 			"stays at rest, so there are no signals to tune the triggers on; give x0, disturbances or noise_std")
 	}
-	r := &Designed{
+	r := &DesignResult{
 		Version:  jsonVersion,
 		Name:     s.Name,
 		Decay:    o.Decay,

@@ -29,7 +29,7 @@ func TestDesignedTriggersAreCertifiedAndSampleLess(t *testing.T) {
 	testkit.Program(t, "coinor-csdp", "csdp")
 	s := heemels(t, "0.02", "network.sensors", "[2, 4]", "plant.disturbances",
 		"[{at: 200s, value: [0, 0.3]}, {at: 230s, value: [0, 0]}]")
-	design := func(decay float64) *Designed {
+	design := func(decay float64) *DesignResult {
 		return testkit.Must(Design(t.Context(), s,
 			DesignOptions{Decay: decay, Rounds: 3, Seed: 1}))
 	}

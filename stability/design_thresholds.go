@@ -89,7 +89,7 @@ func (d *designer) tuneThresholds(ctx context.Context, stats []*signalStats) ([]
 
 // confirm simulates the loop over the scenario's network, and fills in the result. It lowers the
 // thresholds until the upper end of the control error's confidence interval is within the limit.
-func (d *designer) confirm(ctx context.Context, thetas []float64, r *Designed) error {
+func (d *designer) confirm(ctx context.Context, thetas []float64, r *DesignResult) error {
 	s := d.scenario
 	for attempt, scale := range []float64{1, 0.9, 0.7, 0.5, 0.2, 0.05, 0} {
 		r.Triggers = nil

@@ -104,10 +104,10 @@ func isTitleOfOlderRelease(title string) bool {
 	return isWhole && strings.HasPrefix(title, titleStart) && release.IsOlder(version)
 }
 
-// Outdated reports whether a file is a checkpoint that an older release wrote. Such a file cannot be resumed. If
+// OutdatedCheckpoint reports whether a file is a checkpoint that an older release wrote. Such a file cannot be resumed. If
 // it is one, samePoints reports whether its points have the values that the job gives them in the shard that o
 // selects. It then probably belongs to the same sweep.
-func Outdated(path string, j *Job, o Options) (outdated, samePoints bool) {
+func OutdatedCheckpoint(path string, j *Job, o Options) (outdated, samePoints bool) {
 	file, err := os.Open(path)
 	if err != nil {
 		return false, false

@@ -119,7 +119,7 @@ func simulatedFigures(s *scenario.Scenario, r *montecarlo.Result) *Figures[*mont
 		to.DutyCycle = new(from.DutyCycle)
 		to.LatencyMs = from.LatencyMs
 		to.CurrentMA = new(from.CurrentMA)
-		to.FirstLatencyMs, to.MeanLatencyMs = assess.Exactly(assess.LatencyMs(s, v)), from.LatencyMs
+		to.FirstLatencyMs, to.MeanLatencyMs = assess.ExactEstimate(assess.LatencyMs(s, v)), from.LatencyMs
 		to.WorstNode.LifetimeDays, to.Samples, to.IAESum = new(from.WorstNode.LifetimeDays), from.Samples, from.IAESum
 	}
 	return f

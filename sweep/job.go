@@ -177,6 +177,6 @@ func (j *Job) evaluate(ctx context.Context, solver *model.Solver, index, workers
 }
 
 func (p Point) invalid(err error) Point {
-	p.Error = override.Reason(err)
+	p.Error = override.ErrorText(err)
 	return p
 }

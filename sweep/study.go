@@ -124,7 +124,7 @@ func (st *studyBuilder) prepare(ctx context.Context) error {
 	if st.WhatIf, err = st.Solver.Solve(ctx, eventInEveryEpoch); err != nil {
 		return err
 	}
-	st.withoutPlant, err = st.Scenario.With(override.SameEventsInAnHour(st.Scenario, st.model.EventRate)...)
+	st.withoutPlant, err = st.Scenario.With(override.SameEventsPerHour(st.Scenario, st.model.EventRate)...)
 	return err
 }
 
@@ -170,7 +170,7 @@ func (st *studyBuilder) epochs(ctx context.Context) (err error) {
 	}
 	settings := []scenario.Setting{override.Set("duration", scenario.FormatDuration(run))}
 	if s.Events != nil && s.Events.Replay == nil {
-		settings = append(settings, override.SameEventsInAnHour(s, s.Events.Rate)...)
+		settings = append(settings, override.SameEventsPerHour(s, s.Events.Rate)...)
 	}
 	st.Epochs, err = st.sweep(ctx, s, Plan{Axes: []Axis{axis}}, settings...)
 	return err
@@ -208,7 +208,7 @@ func (st *studyBuilder) recordRuns(ctx context.Context) (err error) {
 
 func (st *studyBuilder) margins(ctx context.Context) error {
 	if loop := assess.LinearLoopOf(st.Stated(), wcb.Periodic); loop != nil {
-		st.Margins, _ = loop.Periodic(ctx) // A loop that is too large to analyse still gets its report.
+		st.Margins, _ = loop.PeriodicLimits(ctx) // A loop that is too large to analyse still gets its report.
 	}
 	return ctx.Err()
 }

@@ -33,7 +33,7 @@ type loopKey struct {
 
 // sweepWarnings returns the warnings that a sweep adds to those of a point's scenario and results.
 func (j *Job) sweepWarnings(s *scenario.Scenario, m *model.Result) (warnings []string) {
-	if j.eventRateWarning != "" && override.StatesEventRate(s) {
+	if j.eventRateWarning != "" && override.UsesEventRate(s) {
 		warnings = append(warnings, j.eventRateWarning)
 	}
 	if assess.IsBroken(s, min(m.FailureSeen.EndToEnd, m.FailureSeen.EndToEndPeriodic)) {

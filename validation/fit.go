@@ -242,6 +242,6 @@ func (f *fitter) result(ctx context.Context, best bursts) (*FitResult, error) {
 		return nil, err
 	}
 	// Changing the interference drops the measured figures. Put them back, since this interference was fitted to them.
-	r.Scenario, err = fitted.With(override.Measured(f.original)...)
+	r.Scenario, err = fitted.With(override.WithMeasurements(f.original)...)
 	return r, err
 }

@@ -59,7 +59,7 @@ func (t *testbedRun) compareEpochRules(ctx context.Context) error {
 	rate := published.EpochTable[0].EventRate / 100 // at the preset's epoch of 60 s
 	solver := model.NewSolver(model.Options{Seed: t.PaperOptions.Seed})
 	t.add(figure{"Table 10", "event rate with no plant, epoch 60s", human.Fraction, rate, equal, Input}, exactly(rate))
-	rules := [...][]scenario.Setting{override.SameEventsInAnHour(t.scenario, rate), override.WithoutPlant(rate)}
+	rules := [...][]scenario.Setting{override.SameEventsPerHour(t.scenario, rate), override.WithoutPlant(rate)}
 	for _, row := range published.EpochTable {
 		epoch := fmt.Sprint(row.EpochS, "s")
 		var savings [2]float64

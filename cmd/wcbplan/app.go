@@ -51,8 +51,8 @@ func (a *app) checkFlags() error {
 	if a.Workers < 0 {
 		return errors.New("--workers must not be negative; leave it out to use all cores")
 	}
-	if a.Sites > assess.MostSites {
-		return fmt.Errorf("--sites may be at most %d", assess.MostSites)
+	if a.Sites > assess.MaxSites {
+		return fmt.Errorf("--sites may be at most %d", assess.MaxSites)
 	}
 	for _, setting := range a.sets {
 		if key, _, ok := strings.Cut(setting, "="); !ok || strings.TrimSpace(key) == "" {

@@ -48,7 +48,7 @@ profile, which you can edit and give as radio.profile.`,
 	}
 	a.fileFlag(c)
 	c.Flags().StringVar(&from, "from", "", "read the firmware's settings from a `FILE`, without executing it")
-	settings.LeaveSharedTo("flood", c.Flag("from"))
+	settings.IgnoreSharedSetting("flood", c.Flag("from"))
 	return c
 }
 

@@ -117,8 +117,8 @@ func (d decibels) String() string { return strconv.FormatFloat(*d.value, 'g', -1
 
 func (d decibels) Set(text string) error {
 	v, err := strconv.ParseFloat(strings.TrimSpace(strings.TrimSuffix(strings.ToLower(text), "db")), 64)
-	if err != nil || !(v >= 0 && v <= assess.MostLossDB) {
-		return fmt.Errorf("give decibels from 0 to %d, such as 6dB", assess.MostLossDB)
+	if err != nil || !(v >= 0 && v <= assess.MaxMarginDB) {
+		return fmt.Errorf("give decibels from 0 to %d, such as 6dB", assess.MaxMarginDB)
 	}
 	*d.value = v
 	return nil

@@ -71,7 +71,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	case ctx.Err() != nil:
 		status, err = statusInterrupted, errors.New("interrupted"+a.sweeps.IfInterrupted)
 	default:
-		err = settings.Explain(c, err)
+		err = settings.AddSources(c, err)
 	}
 	for line := range strings.SplitSeq(strings.TrimSpace(err.Error()), "\n") {
 		a.note("wcbplan: " + table.Printable(strings.ReplaceAll(line, "\t", "  ")))

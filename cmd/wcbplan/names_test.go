@@ -64,7 +64,7 @@ func jsonKeys() (names []string) {
 		"optimize": reflect.TypeFor[optimize.Optimum](),
 		"place":    reflect.TypeFor[optimize.Placement](), "compare": reflect.TypeFor[planner.Comparison](),
 		"margins": reflect.TypeFor[planner.Margins](), "certify": reflect.TypeFor[stability.Certificate](),
-		"design-trigger": reflect.TypeFor[stability.Designed](),
+		"design-trigger": reflect.TypeFor[stability.DesignResult](),
 		"calibrate":      reflect.TypeFor[firmware.Calibration](), "topology": reflect.TypeFor[planner.Topology](),
 		"fit-paper": reflect.TypeFor[validation.PresetFit](), "estimate": reflect.TypeFor[montecarlo.Estimate](),
 	}

@@ -62,7 +62,7 @@ The exit status is 1 unless a design is confirmed.`,
 	c.PreRun = func(*cobra.Command, []string) { a.ownSettings = []scenario.Setting{scenario.AllowShortEpoch()} }
 	c.Aliases = []string{"optimise"}
 	c.Flags().StringArrayVar(&vary, "vary", nil, "the values to try for a parameter, as `KEY=VALUES` (repeatable)")
-	settings.LeaveSharedTo("sweep", c.Flag("vary"))
+	settings.IgnoreSharedSetting("sweep", c.Flag("vary"))
 	c.Flags().Var(count{&o.Budget, 1}, "budget",
 		"the most slots to simulate for confirming one design (default 1e7, fewer above 40 nodes)")
 	c.Flags().Var(decibels{&o.MarginDB}, "margin", "meet the requirements even if every link is this much weaker, such as 6dB")

@@ -37,7 +37,7 @@ func (a *app) writeFlag(c *cobra.Command, what string) {
 func (a *app) writeFlagOnly(c *cobra.Command) {
 	a.writeFlag(c, "the result")
 	c.Flags().StringVarP(&a.write, "output", "o", "", "like --write `FILE`, but it never replaces the scenario that was read")
-	settings.Alternatives(c.Flag("write"), c.Flag("output"))
+	settings.MarkAlternatives(c.Flag("write"), c.Flag("output"))
 }
 
 // writeMayUpdate reports whether the command may replace the scenario that it read. Only --write allows

@@ -30,7 +30,7 @@ The exit status is 1 unless a set of relays is confirmed.`,
 				return err
 			}
 			o.Seed, o.Workers, o.Progress = a.Seed, a.Workers, a.progress("placing")
-			o.Step = func(text string) { a.note(table.Printable(text)) }
+			o.Log = func(text string) { a.note(table.Printable(text)) }
 			r, err := optimize.PlaceRelays(c.Context(), s, o)
 			if err != nil {
 				return err
@@ -54,11 +54,11 @@ The exit status is 1 unless a set of relays is confirmed.`,
 	flags.Var(metres{&o.GridM}, "grid",
 		"the spacing of the candidate spots, such as 5m (default: the listed spots, or else a grid of about 400)")
 	flags.StringVar(&candidates, "candidates", "", "a `FILE` of id, x and y with the spots where a relay may go")
-	settings.Alternatives(c.Flag("grid"), c.Flag("candidates"))
+	settings.MarkAlternatives(c.Flag("grid"), c.Flag("candidates"))
 	c.MarkFlagsMutuallyExclusive("grid", "candidates")
 	flags.BoolVar(&o.Redundant, "redundant", false, "meet the requirements even if any one relay fails")
 	flags.BoolVar(&o.Prune, "prune", false, "also look for existing relays that can be removed")
-	flags.Var(count{&o.Most, 1}, "most", fmt.Sprintf("the most relays to add (default %d)", optimize.DefaultMostRelays))
+	flags.Var(count{&o.MaxRelays, 1}, "most", fmt.Sprintf("the most relays to add (default %d)", optimize.DefaultMaxRelays))
 	flags.Var(count{&o.Budget, 1}, "budget",
 		"the most slots to simulate for confirming one set (default 1e7, fewer above 20 nodes)")
 	a.outputFlag(c)
@@ -75,5 +75,5 @@ func placeFlags(o optimize.PlacementOptions) []string {
 	if o.Prune {
 		flags = append(flags, "--prune")
 	}
-	return slices.Concat(flags, flagIfSet("--most", o.Most), flagIfSet("--budget", o.Budget))
+	return slices.Concat(flags, flagIfSet("--most", o.MaxRelays), flagIfSet("--budget", o.Budget))
 }

@@ -68,7 +68,7 @@ func drop(c *cobra.Command, from func(settings.Layer) bool, names []string) erro
 		if layer, _ := settings.Origin(c.Flag(name)); layer == settings.Default || !from(layer) {
 			continue
 		}
-		if err := settings.Withdraw(c.Flag(name)); err != nil {
+		if err := settings.ResetToDefault(c.Flag(name)); err != nil {
 			return err
 		}
 	}

@@ -63,7 +63,7 @@ func TestEveryFlagCanBeSetInAFileAndWithdrawn(t *testing.T) {
 			if got := set.Value.String(); got != flag.Value.String() || !set.Changed {
 				t.Errorf("%s gives %s", text, got)
 			}
-			if err := settings.Withdraw(set); err != nil || set.Value.String() != set.DefValue ||
+			if err := settings.ResetToDefault(set); err != nil || set.Value.String() != set.DefValue ||
 				set.Changed {
 				t.Errorf("%s leaves %s when it is withdrawn: %v", text, set.Value, err)
 			}

@@ -6,9 +6,9 @@ package bound
 // trials is lost, the loss probability is below 3/n with 95 % confidence, since (1 − 3/n)ⁿ ≈ e⁻³ ≈ 0.05.
 const RuleOfThree = 3
 
-// Matters reports whether a probability should be shown as an upper bound, with "<". The value upper includes
+// IsUpperBound reports whether a probability should be shown as an upper bound, with "<". The value upper includes
 // the bound for losses that were too rare to see, and seen counts only those that occurred.
-func Matters(upper, seen float64) bool { return upper > 1.5*seen }
+func IsUpperBound(upper, seen float64) bool { return upper > 1.5*seen }
 
 // EarlyConfidence is the confidence level at which an interval must exclude a limit for a simulation to stop
 // before its budget is spent.

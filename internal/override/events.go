@@ -15,10 +15,10 @@ func WithoutPlant(rate float64) []scenario.Setting {
 	return []scenario.Setting{Set("event_rate", rate), Set("events.burst_length", "null")}
 }
 
-// SameEventsInAnHour is like [WithoutPlant], but sets the mean time between events that gives
+// SameEventsPerHour is like [WithoutPlant], but sets the mean time between events that gives
 // the rate at the scenario's epoch. The number of events in an hour then stays the same if the epoch is
 // changed. No such time exists for a rate of 0 or 1, which is set as it is.
-func SameEventsInAnHour(s *scenario.Scenario, rate float64) []scenario.Setting {
+func SameEventsPerHour(s *scenario.Scenario, rate float64) []scenario.Setting {
 	const allDigits = 15
 	interval, exists := meanInterval(s.Protocol.Epoch, rate, allDigits)
 	if !exists {
@@ -38,8 +38,8 @@ func meanInterval(epoch time.Duration, rate float64, digits int) (value string, 
 	return FormatValue(seconds, digits, true), true
 }
 
-// StatesEventRate reports whether a scenario's events come from the key event_rate.
-func StatesEventRate(s *scenario.Scenario) bool {
+// UsesEventRate reports whether a scenario's events come from the key event_rate.
+func UsesEventRate(s *scenario.Scenario) bool {
 	return s.Events != nil && s.Events.MeanInterval == 0 && s.Events.Replay == nil
 }
 
@@ -47,7 +47,7 @@ func StatesEventRate(s *scenario.Scenario) bool {
 func EventRateWarning(s *scenario.Scenario) string {
 	text := "event_rate is a share of epochs, so halving the epoch doubles the number of events per hour; " +
 		"to keep that number fixed, give events.mean_interval in its place"
-	if !StatesEventRate(s) {
+	if !UsesEventRate(s) {
 		return text
 	}
 	if interval, exists := meanInterval(s.Protocol.Epoch, s.Events.Rate, 3); exists {

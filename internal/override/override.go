@@ -29,9 +29,9 @@ func Set[T int | float64 | string](key string, value T) scenario.Setting {
 // SlotKey returns the full name of a key of one slot type, such as "protocol.slots.data.window".
 func SlotKey(t wcb.SlotType, key string) string { return "protocol.slots." + t.String() + "." + key }
 
-// Unstated removes the measured losses and radio-on times of every slot type, so that they are
+// WithoutMeasurements removes the measured losses and radio-on times of every slot type, so that they are
 // computed from the network's links.
-func Unstated() (settings []scenario.Setting) {
+func WithoutMeasurements() (settings []scenario.Setting) {
 	for t := range wcb.SlotTypes {
 		for _, key := range []string{"pdr", "node_pdr", "radio_on", "radio_on_quiet"} {
 			settings = append(settings, Set(SlotKey(t, key), "null"))
@@ -40,21 +40,21 @@ func Unstated() (settings []scenario.Setting) {
 	return settings
 }
 
-// Weaker makes every link lossDB weaker than it is in the scenario, or stronger if lossDB is below 0.
-func Weaker(s *scenario.Scenario, lossDB float64) scenario.Setting {
+// WeakerLinks makes every link lossDB weaker than it is in the scenario, or stronger if lossDB is below 0.
+func WeakerLinks(s *scenario.Scenario, lossDB float64) scenario.Setting {
 	return Set("network.extra_loss_db", s.Network.ExtraLossDB+lossDB)
 }
 
-// AsStated undoes [Weaker]: it gives the links the strength that they have in s.
-func AsStated(s *scenario.Scenario) scenario.Setting {
+// OriginalLinks undoes [WeakerLinks]: it gives the links the strength that they have in s.
+func OriginalLinks(s *scenario.Scenario) scenario.Setting {
 	if s.Network.ExtraLossDB == 0 {
 		return Set("network.extra_loss_db", "null")
 	}
-	return Weaker(s, 0)
+	return WeakerLinks(s, 0)
 }
 
-// Without disables some nodes, in addition to those that the scenario already disables.
-func Without(s *scenario.Scenario, ids ...string) scenario.Setting {
+// WithoutNodes disables some nodes, in addition to those that the scenario already disables.
+func WithoutNodes(s *scenario.Scenario, ids ...string) scenario.Setting {
 	var quoted []string
 	for _, id := range slices.Concat(s.Network.Disabled, ids) {
 		quoted = append(quoted, strconv.Quote(id))
@@ -73,18 +73,18 @@ func WindowMs(window time.Duration) float64 {
 	}
 }
 
-// Windows fixes each window at its present length, so that it does not follow a change of the hop counts.
-func Windows(s *scenario.Scenario) (settings []scenario.Setting) {
+// FixedWindows fixes each window at its present length, so that it does not follow a change of the hop counts.
+func FixedWindows(s *scenario.Scenario) (settings []scenario.Setting) {
 	for t := range wcb.SlotTypes {
 		settings = append(settings, Set(SlotKey(t, "window"), fmt.Sprint(WindowMs(s.Protocol.Slots[t].Window), "ms")))
 	}
 	return settings
 }
 
-// Measured repeats the measured losses and radio-on times of s, so that they hold in a scenario in which
+// WithMeasurements repeats the measured losses and radio-on times of s, so that they hold in a scenario in which
 // later changes have outdated them. The median node's delivery ratio becomes the slot type's pdr, and the
 // nodes that differ from it are listed under node_pdr.
-func Measured(s *scenario.Scenario) (settings []scenario.Setting) {
+func WithMeasurements(s *scenario.Scenario) (settings []scenario.Setting) {
 	pdr := func(loss float64) string { return FormatValue(1-loss, 14, false) }
 	for t := range wcb.SlotTypes {
 		m := s.Measured[t]
@@ -126,9 +126,9 @@ func FormatValue(v float64, digits int, isDuration bool) string {
 	return strconv.FormatFloat(v, 'g', -1, 64)
 }
 
-// Reason returns the text of the error for a derived scenario that is not valid. It leaves out the
+// ErrorText returns the text of the error for a derived scenario that is not valid. It leaves out the
 // scenario's path, which may differ between machines.
-func Reason(err error) string {
+func ErrorText(err error) string {
 	invalid, ok := errors.AsType[*scenario.Error](err)
 	if !ok {
 		return err.Error()

@@ -24,13 +24,13 @@ func annotate(flag *pflag.Flag, key string, values ...string) {
 	flag.Annotations[key] = values
 }
 
-// LeaveSharedTo makes a flag ignore a shared setting, with a warning. It is for a flag whose name means
+// IgnoreSharedSetting makes a flag ignore a shared setting, with a warning. It is for a flag whose name means
 // something else in another command, which is the one that the shared setting is meant for.
-func LeaveSharedTo(command string, flag *pflag.Flag) { annotate(flag, sharedOwnerKey, command) }
+func IgnoreSharedSetting(command string, flag *pflag.Flag) { annotate(flag, sharedOwnerKey, command) }
 
-// Alternatives marks two flags as different ways to decide the same thing. A setting for one is ignored if the
+// MarkAlternatives marks two flags as different ways to decide the same thing. A setting for one is ignored if the
 // other is given in a higher layer.
-func Alternatives(a, b *pflag.Flag) {
+func MarkAlternatives(a, b *pflag.Flag) {
 	annotate(a, alternativeKey, b.Name)
 	annotate(b, alternativeKey, a.Name)
 }
@@ -55,8 +55,8 @@ type restorer interface {
 	Restore(defaultText string) error
 }
 
-// Withdraw resets a flag to its default, as if it had not been given.
-func Withdraw(flag *pflag.Flag) error {
+// ResetToDefault resets a flag to its default, as if it had not been given.
+func ResetToDefault(flag *pflag.Flag) error {
 	flag.Changed = false
 	switch value := flag.Value.(type) {
 	case restorer:
@@ -67,9 +67,9 @@ func Withdraw(flag *pflag.Flag) error {
 	return flag.Value.Set(flag.DefValue)
 }
 
-// Explain adds a line to an error for each flag that the error mentions and that came from a setting. The line
+// AddSources adds a line to an error for each flag that the error mentions and that came from a setting. The line
 // names the variable or file, because the user will not find the flag on the command line.
-func Explain(c *cobra.Command, err error) error {
+func AddSources(c *cobra.Command, err error) error {
 	message := err.Error()
 	for _, flag := range flagsOf(c) {
 		_, source := Origin(flag)

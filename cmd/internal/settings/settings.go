@@ -11,7 +11,7 @@
 //  5. the shared key "runs" at the top level of the file
 //
 // A program calls [AddFlags] once, and [Apply] before a command runs. A setting for one command counts like the
-// flag itself. A command that has no use for a shared setting can find it with [Origin], and [Withdraw] it.
+// flag itself. A command that has no use for a shared setting can find it with [Origin], and [ResetToDefault] it.
 //
 // Viper chooses among the layers, but never converts a value. Each value is parsed and checked by its flag,
 // exactly as on the command line.

@@ -45,8 +45,8 @@ func (j Job) Describe() string {
 	return "Slurm job " + j.ID + " on cluster " + j.Cluster
 }
 
-// Find returns an error unless sbatch and squeue are on the PATH.
-func Find() error {
+// CheckInstalled returns an error unless sbatch and squeue are on the PATH.
+func CheckInstalled() error {
 	for _, program := range []string{"sbatch", "squeue"} {
 		if _, err := exec.LookPath(program); err != nil {
 			return fmt.Errorf("no program %q is on the PATH; "+

@@ -22,7 +22,7 @@ func (r *Runner) runBesideOutput(ctx context.Context) error {
 	}
 	for _, path := range filesNamed(r.Output+".", r.checkpointEnding()) {
 		isOfThisOutput := len(path) == len(checkpoint) // Another output's name may begin with this one's.
-		if outdated, _ := sweep.Outdated(path, r.Job, r.Options); outdated && isOfThisOutput {
+		if outdated, _ := sweep.OutdatedCheckpoint(path, r.Job, r.Options); outdated && isOfThisOutput {
 			r.removeOutdated(path)
 		}
 	}
@@ -52,7 +52,7 @@ func (r *Runner) runInCache(ctx context.Context) error {
 	defer lock.Release()
 	for _, path := range filesNamed(dir+string(filepath.Separator), r.checkpointEnding()) {
 		// The cache also holds the checkpoints of other sweeps, which have other points.
-		if outdated, samePoints := sweep.Outdated(path, r.Job, r.Options); outdated && samePoints {
+		if outdated, samePoints := sweep.OutdatedCheckpoint(path, r.Job, r.Options); outdated && samePoints {
 			r.removeOutdated(path)
 		}
 	}

@@ -56,7 +56,7 @@ func (r *Runner) RunOnSlurm(ctx context.Context, o SlurmOptions) (err error) {
 	if r.Output == "" {
 		return errors.New("--slurm keeps its shards beside the output; add -o FILE, in a folder that the nodes share")
 	}
-	if err := errors.Join(slurm.CheckOptions(o.Sbatch), slurm.Find()); err != nil {
+	if err := errors.Join(slurm.CheckOptions(o.Sbatch), slurm.CheckInstalled()); err != nil {
 		return err
 	}
 	o.Shards = cmp.Or(o.Shards, min(r.Job.Size(), DefaultShards))
