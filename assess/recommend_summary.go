@@ -52,7 +52,7 @@ func undecidedNote(r *Recommendation) string {
 	if r.Basis == FromSimulation {
 		advice = "More --runs or a larger --budget may decide it."
 	}
-	return fmt.Sprintf(" It is undecided whether %v meets %s. %s", r.Shown, DescribeRequirements(undecided), advice)
+	return fmt.Sprintf(" It is undecided whether %v meets %s. %s", r.Shown, describeRequirements(undecided), advice)
 }
 
 // unreliableNote warns of a variant that fails often, if the scenario has no failure limit that would show it.

@@ -161,8 +161,8 @@ func (r Requirement) String() string {
 	return r.Key.Name() + " (" + r.FigureText() + " against " + r.Unit.Format(r.Limit) + ")"
 }
 
-// DescribeRequirements joins the phrases of [Requirement.String] with "and".
-func DescribeRequirements(requirements []Requirement) string {
+// describeRequirements joins the phrases of [Requirement.String] with "and".
+func describeRequirements(requirements []Requirement) string {
 	var phrases []string
 	for _, r := range requirements {
 		phrases = append(phrases, r.String())

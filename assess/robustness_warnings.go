@@ -26,7 +26,7 @@ func (a *Robustness) Warnings(s *scenario.Scenario) (warnings []string) {
 	}
 	if s.Requirements.MaxIAE > 0 {
 		warnings = append(warnings, fmt.Sprintf("the formulas give no control error (IAE) when packets are lost, "+
-			"so on each site it is the mean of %d simulated runs", IAERuns))
+			"so on each site it is the mean of %d simulated runs", iaeRuns))
 	}
 	if len(s.Network.Failures) > 0 {
 		warnings = append(warnings, "the link margin and the plausible sites assume that no node fails, "+

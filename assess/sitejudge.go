@@ -32,8 +32,8 @@ const (
 
 const roughFloods = 300
 
-// IAERuns is the number of simulated runs whose mean gives the control error (IAE) of a trial.
-const IAERuns = 4
+// iaeRuns is the number of simulated runs whose mean gives the control error (IAE) of a trial.
+const iaeRuns = 4
 
 // ScreeningFloods returns the number of floods for a quick judgement of a scenario.
 //
@@ -166,7 +166,7 @@ func (j *SiteJudge) trialOf(
 	t := newTrial(s, m, v, nil)
 	unstable, _ := j.unstable.Get(latencyOf(s, v), func() (bool, error) { return CheckLoopStability(s, v) != nil, nil })
 	if !unstable && effort != RoughEffort && s.Requirements.MaxIAE > 0 {
-		iae, err := montecarlo.RunVariant(ctx, s, v, montecarlo.Options{Runs: IAERuns, Seed: j.seed, Workers: 1})
+		iae, err := montecarlo.RunVariant(ctx, s, v, montecarlo.Options{Runs: iaeRuns, Seed: j.seed, Workers: 1})
 		switch {
 		case err == nil:
 			t = newTrial(s, m, v, ExactEstimate(iae))

@@ -200,7 +200,7 @@ func (t *Trial) Why() string {
 	case t.Requirements == nil:
 		return joinWithAnd(t.Misses)
 	}
-	return DescribeRequirements(WithStatus(t.status(), t.Requirements))
+	return describeRequirements(WithStatus(t.status(), t.Requirements))
 }
 
 // Outcome completes a sentence whose subject is the design, as in "meets the requirements".

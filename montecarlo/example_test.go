@@ -11,6 +11,7 @@ import (
 	"github.com/wcbplan/wcbplan/etc"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
+	"github.com/wcbplan/wcbplan/wcb"
 )
 
 // deadband is a trigger that fires once the first reading has moved so far.
@@ -49,4 +50,23 @@ func Example_nonlinearPlant() {
 	// Output:
 	// WCB-P: 1440 samples, mean error 0.04 m
 	// WCB-E: 104 samples, mean error 0.04 m
+}
+
+// On a perfect line, a node h hops from the initiator is on for the guard of 153 µs and h + 2N − 1 steps of 786 µs.
+func ExampleFloods() {
+	s, err := scenario.Parse("line.yaml", []byte(`{version: 1, epoch: 1s, network: {controller: a, sensors: [c],
+		actuators: [b], symmetric: true, links: [{src: a, dst: b, prr: 1}, {src: b, dst: c, prr: 1}]}}`))
+	if err != nil {
+		log.Fatal(err)
+	}
+	r, err := montecarlo.Floods(context.Background(), s, montecarlo.FloodOptions{Slot: wcb.Sync, Floods: 10})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, node := range r.Nodes[1:] {
+		fmt.Printf("%s: delivery %v, radio on for %.3f ms\n", node.ID, node.PDR.Mean, node.RadioOnMs.Mean)
+	}
+	// Output:
+	// b: delivery 1, radio on for 4.869 ms
+	// c: delivery 1, radio on for 5.655 ms
 }

@@ -175,7 +175,7 @@ func (c *checker) compareCosts() {
 		compare("mean_latency_ms", "mean latency", human.Milliseconds, formula.MeanLatencyMs, simulated.LatencyMs)
 		compare("current_ma", "mean current", human.Milliamperes, formula.CurrentMA, &simulated.CurrentMA)
 		if !c.scenario.AllOnMains() {
-			compare("worst_node.lifetime_days", "shortest battery life", human.Lifetime,
+			compare("worst_node.lifetime_days", "worst node's life", human.Lifetime,
 				formula.WorstNode.LifetimeDays, &simulated.WorstNode.LifetimeDays)
 		}
 		if formula.IAESum != nil {

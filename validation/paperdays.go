@@ -69,7 +69,7 @@ func (t *testbedRun) compareControl(ours *montecarlo.Variant, paper published.Co
 // deviationFigure is the published standard deviation of a figure between days. It comes from few days, so it is
 // itself uncertain by a factor of about 2.
 func deviationFigure(source, name string, unit human.Unit, std float64) figure {
-	return figure{source, "standard deviation of " + name, unit, std, withinFactor(2), Predicted}
+	return figure{source, "spread of " + name, unit, std, withinFactor(2), Predicted}
 }
 
 // deviationBetweenDays recovers the standard deviation s between n simulated days from the interval of their mean,

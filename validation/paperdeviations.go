@@ -50,9 +50,9 @@ var knownDeviations = map[rowName]deviation{
 	{"DEPT", "incomplete first pass"}:           {2e-4, controllerLoss},
 	{"DEPT", "collections that enter recovery"}: {2e-4, controllerLoss},
 
-	{"HALL", "standard deviation of latency, WCB-E"}: {0.003, steadyLatency},
-	{"HALL", "standard deviation of latency, WCB-P"}: {0.001, steadyLatency},
-	{"DEPT", "standard deviation of latency, WCB-P"}: {0.002, steadyLatency},
+	{"HALL", "spread of latency, WCB-E"}: {0.003, steadyLatency},
+	{"HALL", "spread of latency, WCB-P"}: {0.001, steadyLatency},
+	{"DEPT", "spread of latency, WCB-P"}: {0.002, steadyLatency},
 
 	{"HALL", "radio-on time, WCB-E, minutes 1000–1440"}: {14.9, lateEvents},
 	{"HALL", "duty cycle, WCB-E, minutes 1000–1440"}:    {14.9 / 60_000, lateEvents},

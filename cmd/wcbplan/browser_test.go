@@ -217,7 +217,7 @@ func TestThePaperPageDraws(t *testing.T) {
 	}
 	b := openPage(t, testkit.Write(t, t.TempDir(), "paper.html", page.String()))
 	b.inspect(1)
-	for _, want := range []string{"1 of 2 published loss rates", "1 of 2 figures hold", "no fading"} {
+	for _, want := range []string{"1 of 2 published loss rates", "1 of 2 figures are reproduced", "no fading"} {
 		if !strings.Contains(evaluate[string](b, `document.body.innerText`), want) {
 			t.Errorf("the page lacks %q", want)
 		}

@@ -23,7 +23,7 @@ type pageWithDownloads struct {
 const briefly = " --epochs=100 --runs=2 --rare=false"
 
 var pagesWithDownloads = []pageWithDownloads{
-	{name: "report-plant", since: "1.0.0", args: "report hall" + briefly},
+	{name: "report-plant", since: "1.0.0", args: "report hall" + briefly, isLong: true},
 	{name: "report-links", since: "1.0.0", args: "report OLD/link-table/scenario.yaml" + briefly},
 	{name: "report-slots", since: "1.0.0", args: "report OLD/slot-times/scenario.yaml" + briefly},
 	{name: "report-floor-plan", since: "1.1.0", args: "report NEW/warehouse/scenario.yaml --sites=2" + briefly},

@@ -31,6 +31,7 @@ func (b *browser) inspectFloorPlan(chart string, yDown bool) {
 
 func TestThePlanningPagesDraw(t *testing.T) {
 	t.Parallel()
+	testkit.Long(t)
 	placed := filepath.Join(t.TempDir(), "placed.yaml")
 	b := openPage(t, writePage(t, "place", "place", example("warehouse"), "--grid=10", "--write", placed,
 		"--set=requirements.max_failure=0.05", "--set=epochs=300"))
