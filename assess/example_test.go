@@ -13,7 +13,7 @@ import (
 // Two CTRL slots that each lose one flood in ten make 1 % of commands fail, which misses a limit of 0.1 %.
 func ExampleRecommendation_Check() {
 	s, err := scenario.Parse("lossy.yaml", []byte(`{version: 1, epoch: 10s, event_rate: 0.1,
-		network: {nodes: 3, controller: 1, sensors: [2], actuators: [3]},
+		network: {nodes: 3, hops: 1, controller: 1, sensors: [2], actuators: [3]},
 		protocol: {slots: {sync: {pdr: 1}, event: {pdr: 1}, data: {pdr: 1}, ack: {pdr: 1}, control: {pdr: 0.9}}},
 		requirements: {max_failure: 0.001}}`))
 	if err != nil {
