@@ -46,7 +46,7 @@ func TestWhereTheSearchEndsForALoopThatIsAlwaysStable(t *testing.T) {
 		shortestEpoch != time.Second/64 || shortestLatency != 10*time.Millisecond/512 {
 		t.Errorf("%+v, down to %v and %v", got, shortestEpoch, shortestLatency)
 	}
-	got = searchLimits(func(epoch, latency time.Duration) (bool, bool) { return true, latency < 50*time.Millisecond })
+	got = searchLimits(func(_, latency time.Duration) (bool, bool) { return true, latency < 50*time.Millisecond })
 	if got.LongestLatencyMs != nil || got.StableUpToLatencyMs != 40 {
 		t.Errorf("with no result from 50 ms on: %+v", got)
 	}

@@ -68,7 +68,8 @@ func ComparedFiguresTable(c *planner.Comparison) *Table {
 		add(f.Label, func(i int, _ design) string { return Estimate(f.Unit, f.Values[i]) })
 	}
 	add("First node to run out, sleep mode", func(_ int, d design) string { return d.WorstNode + ", " + d.SleepMode })
-	for _, key := range []assess.RequirementKey{assess.MaxLatency, assess.MaxFailure, assess.MinLifetime, assess.MaxIAE} {
+	keys := []assess.RequirementKey{assess.MaxLatency, assess.MaxFailure, assess.MinLifetime, assess.MaxIAE}
+	for _, key := range keys {
 		add(requirementLabel(key), func(_ int, d design) string {
 			for _, r := range d.Requirements {
 				if r.Key == key {
@@ -140,7 +141,8 @@ func comparisonRows(c *planner.Comparison) *Table {
 			}
 			row := append([]string{d.Label, "figure", f.Key, string(f.Unit)}, estimateCells(*f.Values[i])...)
 			if change := f.Differences[i]; change != nil {
-				row = slices.Concat(row, estimateCells(change.Estimate), []string{strconv.FormatBool(change.WithinChance)})
+				row = slices.Concat(row, estimateCells(change.Estimate),
+					[]string{strconv.FormatBool(change.WithinChance)})
 			}
 			add(row...)
 		}

@@ -1,6 +1,7 @@
 package explain
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/wcbplan/wcbplan/assess"
@@ -80,6 +81,19 @@ func requirementNames(keys []string) string {
 func requirementLabel(key assess.RequirementKey) string {
 	name := strings.TrimPrefix(key.Name(), "the ")
 	return strings.ToUpper(name[:1]) + name[1:]
+}
+
+// withoutEmptyColumns removes the columns in which no row has a figure.
+func withoutEmptyColumns(t *Table) *Table {
+	for column := range slices.Backward((*t)[0]) {
+		hasFigure := func(row []string) bool { return row[column] != "" && row[column] != noFigure }
+		if !slices.ContainsFunc((*t)[1:], hasFigure) {
+			for i, row := range *t {
+				(*t)[i] = slices.Delete(row, column, column+1)
+			}
+		}
+	}
+	return t
 }
 
 // titled puts a line above a table. It is empty for a table that is nil.

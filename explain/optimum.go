@@ -112,7 +112,7 @@ func ChecksTable(o *optimize.Optimum) *Table {
 		t.Add(fmt.Sprint(i+1), Estimate(human.Milliamperes, &c.CurrentMA), Estimate(human.Chance, &c.Failure),
 			Estimate(human.Lifetime, &c.LifetimeDays), Estimate(human.Plain, c.IAESum), requirementNames(c.Unmet))
 	}
-	return t
+	return withoutEmptyColumns(t)
 }
 
 // MarginCostsTable lists the cheapest design for each link margin. It is nil if no margin was asked for.
@@ -133,7 +133,8 @@ func MarginCostsTable(o *optimize.Optimum) (t *Table, title string) {
 			lostDays := (before.Design.LifetimeDays - d.LifetimeDays) / (cost.MarginDB - before.MarginDB)
 			price = human.Digits(lostDays, 3) + " days, " + human.Percent(lostDays/before.Design.LifetimeDays)
 		}
-		t.Add(margin, string(cost.Outcome), d.Kind().String(), microamperes(d.CurrentMA), human.Days(d.LifetimeDays), price)
+		t.Add(margin, string(cost.Outcome), d.Kind().String(), microamperes(d.CurrentMA),
+			human.Days(d.LifetimeDays), price)
 		before = cost
 	}
 	return t, "The cheapest design for each link margin, with the formulas' figures for the site as described"

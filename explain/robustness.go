@@ -58,7 +58,8 @@ func SiteCountsNote(a *assess.Robustness) string {
 	missed := len(a.Draws) - met - undecided
 	text := fmt.Sprintf("The design meets the requirements on %d of %d plausible sites", met, len(a.Draws))
 	if met == 0 {
-		text = fmt.Sprintf("The design is not shown to meet the requirements on any of %d plausible sites", len(a.Draws))
+		text = fmt.Sprintf("The design is not shown to meet the requirements on any of %d plausible sites",
+			len(a.Draws))
 	}
 	if undecided > 0 {
 		text += fmt.Sprintf("; it misses them on %d, and is undecided on %d", missed, undecided)
@@ -93,11 +94,13 @@ func CriticalRelaysNote(a *assess.Robustness) string {
 	}
 	if len(a.UndecidedRelays) > 0 {
 		sentences = append(sentences, fmt.Sprintf(
-			"The formulas cannot tell whether the requirements hold if one of these relays fails: %s.", names(a.UndecidedRelays)))
+			"The formulas cannot tell whether the requirements hold if one of these relays fails: %s.",
+			names(a.UndecidedRelays)))
 	}
 	if a.RelaysTried < a.Relays {
 		sentences = append(sentences,
-			fmt.Sprintf("Of the %d relays, only the %d that other nodes rely on most were tried.", a.Relays, a.RelaysTried))
+			fmt.Sprintf("Of the %d relays, only the %d that other nodes rely on most were tried.", a.Relays,
+				a.RelaysTried))
 	}
 	return strings.Join(sentences, " ")
 }
@@ -139,7 +142,8 @@ func SitesTable(s *scenario.Scenario, a *assess.Robustness) (t *Table, note stri
 			human.Days(life.Min), human.Days(life.P5), human.Days(life.Median), human.Days(life.Max))
 	}
 	failure := func(p float64) string { // The site with that failure knows whether it is only a bound.
-		text, _ := TrialFigures(a.Draws[slices.IndexFunc(a.Draws, func(s assess.Site) bool { return s.Failure == p })].Trial)
+		site := slices.IndexFunc(a.Draws, func(s assess.Site) bool { return s.Failure == p })
+		text, _ := TrialFigures(a.Draws[site].Trial)
 		return text
 	}
 	t.Add("Failure probability", describedFailure,

@@ -71,7 +71,8 @@ func formulaFailures(m *model.Result) *Table {
 }
 
 func slotsTable(m *model.Result) *Table {
-	t, ms := table.New("Slot", "Transmissions", "Window", "Radio-on time", "From", "Loss", "From"), human.Milliseconds.Format
+	t := table.New("Slot", "Transmissions", "Window", "Radio-on time", "From", "Loss", "From")
+	ms := human.Milliseconds.Format
 	for _, s := range m.Slots {
 		t.Add(s.Type, fmt.Sprint(s.N), ms(s.WindowMs), ms(s.RadioOnMs), string(s.RadioOnSource),
 			human.Probability(s.Loss), string(s.LossSource))

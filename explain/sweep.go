@@ -40,36 +40,19 @@ func PointsTable(r *sweep.Result, most int) *Table {
 	for _, axis := range r.Axes {
 		header = append(header, axis.Key)
 	}
-	header = append(header, "Event rate", "Saving", "WCB-E duty cycle", "WCB-P duty cycle", "WCB-E life",
-		"WCB-E latency", "WCB-E failure")
-	hasPlant := slices.ContainsFunc(r.Points,
-		func(p sweep.Point) bool { return p.Model != nil && p.Model.Periodic.Samples > 0 })
-	if hasPlant {
-		header = append(header, "WCB-E IAE", "WCB-P IAE")
-	}
-	if r.Simulation != nil {
-		header = append(header, "Simulated saving", "Simulated WCB-E failure")
-	}
-	if r.Simulation != nil && hasPlant {
-		header = append(header, "Simulated WCB-E IAE", "Simulated WCB-P IAE")
-	}
-	points := r.Points[:min(most, len(r.Points))]
-	if slices.ContainsFunc(points, func(p sweep.Point) bool { return p.Error != "" }) {
-		header = append(header, "Error")
-	}
-	t := table.New(header...)
-	for _, p := range points {
-		row := make([]string, len(header))
-		copy(row, pointCells(p, hasPlant))
-		if p.Error != "" {
-			row[len(row)-1] = p.Error
-		}
+	t := table.New(append(header, "Event rate", "Saving", "WCB-E duty cycle", "WCB-P duty cycle", "WCB-E life",
+		"WCB-E latency", "WCB-E failure", "WCB-E IAE", "WCB-P IAE",
+		"Simulated saving", "Simulated WCB-E failure", "Simulated WCB-E IAE", "Simulated WCB-P IAE", "Error")...)
+	for _, p := range r.Points[:min(most, len(r.Points))] {
+		row := make([]string, len((*t)[0]))
+		copy(row, pointCells(p))
+		row[len(row)-1] = p.Error
 		t.Add(row...)
 	}
-	return t
+	return withoutEmptyColumns(t)
 }
 
-func pointCells(p sweep.Point, hasPlant bool) []string {
+func pointCells(p sweep.Point) []string {
 	row := slices.Clone(p.Values)
 	if m := p.Model; m != nil {
 		e := m.EventTriggered
@@ -78,15 +61,13 @@ func pointCells(p sweep.Point, hasPlant bool) []string {
 			human.Milliseconds.Format(e.LatencyMs), human.Probability(m.Failure.EndToEnd))
 		if m.Periodic.Samples > 0 {
 			row = append(row, human.Number(e.IAESum), human.Number(m.Periodic.IAESum))
-		} else if hasPlant {
+		} else {
 			row = append(row, noFigure, noFigure)
 		}
 	}
 	if s := p.Simulation; s != nil {
-		row = append(row, Estimate(human.Fraction, s.Saving), Estimate(human.Chance, s.Failure.EndToEnd))
-		if hasPlant {
-			row = append(row, Estimate(human.Plain, s.EventTriggered.IAESum), Estimate(human.Plain, s.Periodic.IAESum))
-		}
+		row = append(row, Estimate(human.Fraction, s.Saving), Estimate(human.Chance, s.Failure.EndToEnd),
+			Estimate(human.Plain, s.EventTriggered.IAESum), Estimate(human.Plain, s.Periodic.IAESum))
 	}
 	return row
 }

@@ -27,7 +27,7 @@ func Topology(t *planner.Topology) View {
 		for _, l := range t.WeakestLinks {
 			weakest.Add(l.Src+" → "+l.Dst, human.Percent(l.PRR))
 		}
-		nodes := nodesTable(t, "Node", "Role", "Hops", "Neighbours heard at "+human.Percent(floodcore.GoodDelivery),
+		nodes := nodesTable(t, "Node", "Role", "Hops", "Neighbours with "+human.Percent(floodcore.GoodDelivery)+" or more",
 			"Nodes lost if it fails")
 		return append(paragraphs, measuredLinksTable(t).Text(), weakest.Text(), nodes.Text())
 	})
@@ -39,7 +39,8 @@ func Topology(t *planner.Topology) View {
 		rows.Add("src", "dst", "channel", "prr", "rssi_dbm", "path_loss_db", "packets_sent")
 		for _, l := range t.MeasuredLinks {
 			rows.Add(l.Src, l.Dst, orBlank(l.Channel, strconv.Itoa), orBlank(l.PRR, table.Number),
-				orBlank(l.RSSIDBm, table.Number), orBlank(l.PathLossDB, table.Number), orBlank(l.PacketsSent, strconv.Itoa))
+				orBlank(l.RSSIDBm, table.Number), orBlank(l.PathLossDB, table.Number), orBlank(l.PacketsSent,
+					strconv.Itoa))
 		}
 		return rows.Close()
 	}

@@ -20,7 +20,8 @@ func RequirementsTable(r *assess.Recommendation) *Table {
 	t := table.New("Requirement", "Under "+r.Shown.String(), "Figure", "Limit", "From", "Under "+other.String())
 	for i, q := range r.Requirements {
 		t.Add(fmt.Sprintf("%s (%s)", requirementLabel(q.Key), q.Key), string(q.Status), q.FigureText(),
-			q.Unit.Format(q.Limit), string(q.Basis), fmt.Sprintf("%s: %s", r.OtherRequirements[i].Status, r.OtherRequirements[i].FigureText()))
+			q.Unit.Format(q.Limit), string(q.Basis), fmt.Sprintf("%s: %s", r.OtherRequirements[i].Status,
+				r.OtherRequirements[i].FigureText()))
 	}
 	return t
 }

@@ -110,7 +110,8 @@ func newDesign(p Parameters, m *model.Result, limits scenario.Requirements) Desi
 // misses returns the requirements that the design misses if its figures are taken as exact.
 func (d Design) misses(limits scenario.Requirements) []assess.Requirement {
 	f := assess.Figures{
-		LatencyMs: d.LatencyMs, Failure: assess.ExactEstimate(d.Failure), LifetimeDays: assess.ExactEstimate(d.LifetimeDays),
+		LatencyMs: d.LatencyMs, Failure: assess.ExactEstimate(d.Failure),
+		LifetimeDays: assess.ExactEstimate(d.LifetimeDays),
 	}
 	if d.IAESum != nil {
 		f.IAESum = assess.ExactEstimate(*d.IAESum)

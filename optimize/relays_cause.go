@@ -49,7 +49,8 @@ func (s *relaySearch) remedies(design *scenario.Scenario) (all []remedy) {
 	}
 	add("one more transmission (n) in every slot", moreTransmissions...)
 	add("windows that are twice as long", longerWindows...)
-	add(fmt.Sprintf("links that are all %d dB stronger", strongerDB), override.WeakerLinks(s.site, s.MarginDB-strongerDB))
+	add(fmt.Sprintf("links that are all %d dB stronger", strongerDB), override.WeakerLinks(s.site,
+		s.MarginDB-strongerDB))
 	return all
 }
 

@@ -81,7 +81,8 @@ func (a *attempt) whyRejected(withFigures bool) string {
 var adviceByMiss = map[string]string{
 	assess.ConnectionKey: "Relays on the candidate spots cannot close the gap. " +
 		"List more spots, use a finer --grid, or raise the transmit power (radio.tx_power_dbm).",
-	assess.StabilityKey: `The plant diverges on this network. "wcbplan margins" shows what the control loop can tolerate.`,
+	assess.StabilityKey: "The plant diverges on this network. " +
+		`"wcbplan margins" shows what the control loop can tolerate.`,
 	longSchedule: "Each hop lengthens every window. " +
 		"Lengthen the epoch, or raise the transmit power (radio.tx_power_dbm).",
 	string(assess.MaxLatency): "Relays cannot shorten the schedule enough. " +

@@ -100,7 +100,8 @@ func differingKeys(designs []Design) ([]DifferingKey, error) {
 		for _, flat := range all {
 			values = append(values, flat.byKey[key])
 		}
-		if !seen[key] && slices.ContainsFunc(values, func(s keyValue) bool { return s.identity != values[0].identity }) {
+		if !seen[key] && slices.ContainsFunc(values,
+			func(s keyValue) bool { return s.identity != values[0].identity }) {
 			keys = append(keys, rowsOf(key, values)...)
 		}
 		seen[key] = true

@@ -60,7 +60,7 @@ func FindMargins(ctx context.Context, s *scenario.Scenario, o Options) (m *Margi
 		m.Robustness, err = o.siteMargins(ctx, s, solver)
 	} else if !hasLoop {
 		return nil, errors.Join(noSite, s.Fault("plant",
-			"is missing, or event_rate or events switch it off, so there is no control loop to find margins for either"))
+			"is missing, or event_rate or events switch it off, so there is no control loop to analyse either"))
 	}
 	m.PlantDiverges = hasLoop && assess.IsDivergence(err)
 	if err != nil && !m.PlantDiverges {

@@ -104,8 +104,8 @@ func isTitleOfOlderRelease(title string) bool {
 	return isWhole && strings.HasPrefix(title, titleStart) && release.IsOlder(version)
 }
 
-// OutdatedCheckpoint reports whether a file is a checkpoint that an older release wrote. Such a file cannot be resumed. If
-// it is one, samePoints reports whether its points have the values that the job gives them in the shard that o
+// OutdatedCheckpoint reports whether a file is a checkpoint that an older release wrote. Such a file cannot be
+// resumed. If it is one, samePoints reports whether its points have the values that the job gives them in the shard that o
 // selects. It then probably belongs to the same sweep.
 func OutdatedCheckpoint(path string, j *Job, o Options) (outdated, samePoints bool) {
 	file, err := os.Open(path)

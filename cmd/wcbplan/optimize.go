@@ -65,7 +65,8 @@ The exit status is 1 unless a design is confirmed.`,
 	settings.IgnoreSharedSetting("sweep", c.Flag("vary"))
 	c.Flags().Var(count{&o.Budget, 1}, "budget",
 		"the most slots to simulate for confirming one design (default 1e7, fewer above 40 nodes)")
-	c.Flags().Var(decibels{&o.MarginDB}, "margin", "meet the requirements even if every link is this much weaker, such as 6dB")
+	c.Flags().Var(decibels{&o.MarginDB}, "margin",
+		"meet the requirements even if every link is this much weaker, such as 6dB")
 	a.outputFlag(c)
 	a.writeFlag(c, "the choice")
 	return c

@@ -36,7 +36,8 @@ func (a *app) writeFlag(c *cobra.Command, what string) {
 // writeFlagOnly adds --write to a command whose only product is a scenario, and -o with the same meaning.
 func (a *app) writeFlagOnly(c *cobra.Command) {
 	a.writeFlag(c, "the result")
-	c.Flags().StringVarP(&a.write, "output", "o", "", "like --write `FILE`, but it never replaces the scenario that was read")
+	c.Flags().StringVarP(&a.write, "output", "o", "",
+		"like --write `FILE`, but it never replaces the scenario that was read")
 	settings.MarkAlternatives(c.Flag("write"), c.Flag("output"))
 }
 

@@ -50,7 +50,8 @@ The exit status is 1 unless a set of relays is confirmed.`,
 		}
 	}
 	flags := c.Flags()
-	flags.Var(decibels{&o.MarginDB}, "margin", "meet the requirements even if every link is this much weaker, such as 6dB")
+	flags.Var(decibels{&o.MarginDB}, "margin",
+		"meet the requirements even if every link is this much weaker, such as 6dB")
 	flags.Var(metres{&o.GridM}, "grid",
 		"the spacing of the candidate spots, such as 5m (default: the listed spots, or else a grid of about 400)")
 	flags.StringVar(&candidates, "candidates", "", "a `FILE` of id, x and y with the spots where a relay may go")
@@ -58,7 +59,8 @@ The exit status is 1 unless a set of relays is confirmed.`,
 	c.MarkFlagsMutuallyExclusive("grid", "candidates")
 	flags.BoolVar(&o.Redundant, "redundant", false, "meet the requirements even if any one relay fails")
 	flags.BoolVar(&o.Prune, "prune", false, "also look for existing relays that can be removed")
-	flags.Var(count{&o.MaxRelays, 1}, "most", fmt.Sprintf("the most relays to add (default %d)", optimize.DefaultMaxRelays))
+	flags.Var(count{&o.MaxRelays, 1}, "most", fmt.Sprintf("the most relays to add (default %d)",
+		optimize.DefaultMaxRelays))
 	flags.Var(count{&o.Budget, 1}, "budget",
 		"the most slots to simulate for confirming one set (default 1e7, fewer above 20 nodes)")
 	a.outputFlag(c)

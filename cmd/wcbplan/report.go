@@ -48,7 +48,8 @@ func (a *app) writeReport(w io.Writer, r *planner.Report) error {
 	a.Runs = r.Runs // The page's command names the number of runs, since report and validate differ in their default.
 	flags := slices.Concat(flagIfSet("--sites", a.Sites), flagIfSet("--relays", a.Relays))
 	if a.Tolerance != validation.DefaultTolerance || a.FailureFactor != validation.DefaultFailureFactor {
-		flags = slices.Concat(flags, flagIfSet("--tolerance", a.Tolerance), flagIfSet("--failure-factor", a.FailureFactor))
+		flags = slices.Concat(flags, flagIfSet("--tolerance", a.Tolerance), flagIfSet("--failure-factor",
+			a.FailureFactor))
 	}
 	return charts.Report(w, r.Result, r.Study, a.commandToRepeat("report", flags...))
 }

@@ -55,7 +55,8 @@ A simulated sweep keeps its finished points, so the same command goes on after a
 	flags.StringVar(&f.shard, "shard", "", "run only shard `I/N`, and write it for \"wcbplan merge\"")
 	flags.BoolVar(&f.slurm, "slurm", false, "run the shards as a Slurm job array, and merge them")
 	flags.Var(count{&f.shards, 1}, "shards",
-		fmt.Sprintf("with --slurm: the number of shards (default one for each point, up to %d)", sweeprun.DefaultShards))
+		fmt.Sprintf("with --slurm: the number of shards (default one for each point, up to %d)",
+			sweeprun.DefaultShards))
 	flags.StringArrayVar(&f.sbatch, "sbatch", nil,
 		"with --slurm: an `OPTION` for sbatch, such as --sbatch=--time=10 (repeatable)")
 	return c

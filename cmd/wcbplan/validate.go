@@ -76,7 +76,8 @@ func (a *app) validatePaper(c *cobra.Command, args []string, deptLinks string) e
 	if err != nil {
 		return err
 	}
-	command := []string{"wcbplan", "validate", "--paper", "--no-config", "--seed", fmt.Sprint(a.Seed), "-o", "paper.html"}
+	command := []string{"wcbplan", "validate", "--paper", "--no-config", "--seed", fmt.Sprint(a.Seed), "-o",
+		"paper.html"}
 	if deptLinks != "" {
 		command = append(command, "--dept-links", deptLinks)
 	}
