@@ -58,7 +58,8 @@ func ConfirmationSeed(seed uint64, attempt int) uint64 {
 	return stream.Seed(seed, attempt, stream.Confirmation) >> droppedBits
 }
 
-// Confirm simulates one variant of a scenario for as long as it takes to judge its [EffectiveLimits].
+// Confirm simulates one variant of a scenario, and judges its [EffectiveLimits]. Only an undecided battery
+// life or failure probability gets further runs, and only within the budget, so a requirement may stay undecided.
 //
 // It starts with short runs. If the battery life is still undecided, it repeats them at the scenario's
 // full length. If the failure probability is still undecided, it spends the budget on that. A figure
@@ -177,10 +178,10 @@ func (c *confirmer) measureFailure(
 // measureRareFailure narrows the interval of the failure probability.
 //
 // It first uses splitting, the simulation's method for rare events. If the scenario rules that out,
-// or it reaches too few failures, ordinary runs with an event in every epoch follow. They have twice
-// as many epochs as would show that the limit is met if none failed. Once some have failed, they
-// have at least the whole budget. They are left out if they would take over twice the budget, or
-// have no more events than the runs before.
+// or it reaches too few failures, ordinary runs with an event in every epoch follow. With no failure,
+// 3.7/limit epochs would show that the limit is met, and these runs get twice that many. If earlier runs saw
+// failures, these get at least the whole budget. They are left out if they would take over twice the
+// budget, or have no more events than the runs before.
 func (c *confirmer) measureRareFailure(ctx context.Context, s *scenario.Scenario) error {
 	limit := EffectiveLimits(s).MaxFailure
 	if s.EpochsAreAlike() {

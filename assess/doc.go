@@ -44,7 +44,7 @@
 //	figures.go             the figures that are judged, from the formulas or a simulation
 //	confirm.go             simulating a design until its requirements are decided
 //	recommend.go           the choice between WCB-E and WCB-P
-//	recommend_summary.go   the sentences that explain the choice
+//	recommend_summary.go   the longer sentences that explain the choice
 //	recommend_check.go     the choice as a yes or a no, for scripts
 //	losscause.go           why a network loses events
 //	divergence.go          why a plant diverges

@@ -202,9 +202,17 @@ func (m *Margin) Sentence(subject string) string {
 // SentenceAfterConfirming is like [Margin.Sentence] for a design that a simulation has confirmed with all
 // links weaker by confirmedDB. The formulas may give a smaller margin than that, or none. The sentence
 // then leaves their figure out, so that it does not seem to deny the simulation.
+//
+// Frames of similar power disturb each other, so a design may do worse with stronger links. The sentence
+// warns if the formulas put the site as described beyond a limit.
 func (m *Margin) SentenceAfterConfirming(subject string, confirmedDB float64) string {
+	if confirmedDB > 0 && m.unchanged != nil && !m.unchanged.MayBeWithinLimits() {
+		return fmt.Sprintf("But only those weaker links were simulated. With the links as described, the formulas say "+
+			`that %s %s, so check that with "wcbplan simulate".`, subject, m.unchanged.Outcome())
+	}
 	if !m.Covers(confirmedDB) || m.IsUndecided && *m.LinkMarginDB == 0 {
-		return fmt.Sprintf("The formulas show no further link margin for %s, so do not count on any.", subject)
+		return fmt.Sprintf("The formulas show no link margin for %s beyond what was simulated, so do not count on more.",
+			subject)
 	}
 	decided := *m
 	decided.IsUndecided = false

@@ -163,6 +163,9 @@ func TestTheSentencesOfAMargin(t *testing.T) {
 			t.Errorf("confirmed at %v dB: %s", c.confirmedDB, got)
 		}
 	}
+	if got := newMargin(bad, 0, bad).SentenceAfterConfirming("WCB-E", 3); !strings.Contains(got, "links as described") {
+		t.Errorf("a design that holds only on weaker links gets: %s", got)
+	}
 }
 
 func TestOnlyOppositeDecisionsContradictEachOther(t *testing.T) {

@@ -48,7 +48,7 @@ func explainLosses(s *scenario.Scenario, basis Basis) string {
 			"Raise the number of transmissions (n) or of slots, and measure them again."
 	case link.Delivery < weakDelivery:
 		return fmt.Sprintf("The network depends on weak links such as %s→%s, which delivers %s of its frames. "+
-			`Raise radio.tx_power_dbm, or run "wcbplan place" to add relays.`,
+			`Raise the transmit power (radio.tx_power_dbm), or run "wcbplan place" to add relays.`,
 			n.IDs[link.From], n.IDs[link.To], human.Percent(link.Delivery))
 	case s.Protocol.ClockError > 0:
 		return "The links are strong, so the likely cause is clock drift (radio.clock_error_ppm). " +

@@ -104,7 +104,7 @@ func (r *report) headlineTiles() []tile {
 		"of WCB-P's radio-on time; the formulas give " + human.Percent(r.tested.Saving)}
 	dutyCycle := tile{r.shown.String() + " duty cycle", human.Percent(sim.DutyCycle.Mean),
 		"the formulas give " + human.Percent(m.DutyCycle)}
-	latency := tile{"Actuation latency", human.Milliseconds.Format(m.LatencyMs),
+	latency := tile{"Latency", human.Milliseconds.Format(m.LatencyMs),
 		"by the schedule; the simulated mean is " + explain.Estimate(human.Milliseconds, sim.LatencyMs)}
 	return []tile{saving, breakEven, dutyCycle, life, latency, failure}
 }

@@ -90,7 +90,7 @@ func (r *report) phasesFigure() *figure {
 func (r *report) sensitivityFigure() *figure {
 	effects := r.Sensitivity[:min(len(r.Sensitivity), 10)]
 	f := newFigure("sensitivity",
-		fmt.Sprintf("Of these parameters, %s has the largest effect on the shortest battery life", effects[0].Key),
+		fmt.Sprintf("The shortest battery life depends most on the key %s", effects[0].Key),
 		axis{name: "Change in the shortest battery life (%)"}, axis{inverse: true},
 		"key", "value", "change_in_lifetime")
 	f.Note = fmt.Sprintf("Under %v, one parameter at a time is lowered and raised: a count by one, and any other "+

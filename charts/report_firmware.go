@@ -15,7 +15,7 @@ func (r *report) firmwareSection() {
 
 	s := r.section("firmware", "Running the design on the published WCB firmware")
 	if len(needs.Limits) > 0 {
-		s.text("The firmware cannot run this design exactly, for these reasons:")
+		s.text("On the firmware, this design differs from the scenario in these ways:")
 		isAWarning := func(limit string) bool { return slices.Contains(hardLimits, limit) }
 		others := sentences(slices.DeleteFunc(needs.Limits, isAWarning))
 		if len(hardLimits) > 0 {

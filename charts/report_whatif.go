@@ -76,12 +76,12 @@ func (r *report) whatIfSection() {
 	}
 	r.page.WhatIf = w
 	section := r.section("what-if", "What if")
-	section.text(`These figures come from the formulas, as "wcbplan model" gives them for this event_rate and epoch. ` +
+	section.text(`These figures come from the formulas, as "wcbplan model" gives them for the values that you enter. ` +
 		"The share of epochs with an event stays as you set it, so halving the epoch doubles the number of events " +
-		`in an hour. The section "Epoch length" shows what another epoch does with this scenario's budget events.`)
+		`in an hour. The section "Epoch length" shows what another epoch does if the events in an hour stay the same.`)
 	if s.Protocol.ClockError > 0 {
 		section.text("Clock errors cost more energy in a longer epoch, but this section keeps their cost as it is " +
-			"at the scenario's budget epoch.")
+			"at the scenario's own epoch.")
 	}
 	section.Blocks = append(section.Blocks, block{WhatIf: true})
 	section.figure(r.savingMap())
@@ -98,7 +98,7 @@ func (r *report) savingMap() *figure {
 	}
 	f := newFigure("saving", "", x, axis{name: "Epoch", categories: grid.Axes[1].Values}, "event_rate", "epoch",
 		"battery_saving", "radio_on_saving")
-	f.Note = "Each cell shows, in per cent, how much more slowly the first battery to run out drains under WCB-E " +
+	f.Note = "Each cell shows, in per cent, how much less the node with the shortest life draws under WCB-E " +
 		"than under WCB-P. At a given event rate, the saving in radio-on time is the same for every epoch. But sleep " +
 		"and self-discharge take a larger share of the battery when epochs are long."
 	f.Scale = newScale("Saving", -1, 1, diverging, human.Percent)
@@ -115,7 +115,7 @@ func (r *report) savingMap() *figure {
 		}
 	}
 	f.cells(cells)
-	f.Title = fmt.Sprintf("WCB-E saves the most energy, up to %s, with rare events and short epochs",
+	f.Title = fmt.Sprintf("WCB-E's saving is largest, up to %s, with rare events and short epochs",
 		human.Percent(best))
 	return f
 }

@@ -16,19 +16,19 @@ import (
 type metric struct {
 	id, name string
 	unit     human.Unit
-	variants []wcb.Variant // only WCB-E, for a figure that does not belong to one variant
+	variants []wcb.Variant // the variants to draw; a figure that is common to both lists just one
 }
 
 var (
-	eventOnly = variants[:1]
+	drawnOnce = variants[:1]
 	metrics   = []metric{
-		{"saving", "WCB-E's saving", human.Fraction, eventOnly},
+		{"saving", "WCB-E's saving", human.Fraction, drawnOnce},
 		{"duty-cycle", "duty cycle", human.Fraction, variants[:]},
 		{"lifetime", "shortest battery life", human.Lifetime, variants[:]},
 		{"latency", "latency", human.Milliseconds, variants[:]},
 		{"failure", "failure probability", human.Chance, variants[:]},
-		{"break-even", "break-even event rate", human.Fraction, eventOnly},
-		{"event-rate", "event rate", human.Fraction, eventOnly},
+		{"break-even", "break-even event rate", human.Fraction, drawnOnce},
+		{"event-rate", "event rate", human.Fraction, drawnOnce},
 		{"iae", "control error (IAE)", human.Plain, variants[:]},
 	}
 )

@@ -53,7 +53,7 @@ const (
 // which reads x2. The sensors are in the order level 1, flow 1, level 2, and so on.
 //
 // Three things follow the authors' code where it differs from the printed paper: the sign of x2 in the
-// design model, the gain of the flow filter, and the triggers. See docs/paper-errata.md.
+// design model, the gain of the flow filter, and the triggers. See docs/paper.md.
 func FivePools() Blueprint {
 	const n = len(pools)
 	b := Blueprint{

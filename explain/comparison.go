@@ -67,7 +67,8 @@ func ComparedFiguresTable(c *planner.Comparison) *Table {
 	for _, f := range c.Figures {
 		add(f.Label, func(i int, _ design) string { return Estimate(f.Unit, f.Values[i]) })
 	}
-	add("First node to run out, sleep mode", func(_ int, d design) string { return d.WorstNode + ", " + d.SleepMode })
+	add("First node to run out", func(_ int, d design) string { return d.WorstNode })
+	add("Sleep mode", func(_ int, d design) string { return d.SleepMode })
 	keys := []assess.RequirementKey{assess.MaxLatency, assess.MaxFailure, assess.MinLifetime, assess.MaxIAE}
 	for _, key := range keys {
 		add(requirementLabel(key), func(_ int, d design) string {

@@ -16,6 +16,9 @@ func SleepNote(s *scenario.Scenario) string {
 	}
 	text := fmt.Sprintf("Battery lives assume the sleep mode %q, which draws %s µA.", s.Profile.SleepMode,
 		human.Number(1000*s.Radio.SleepMA))
+	if s.Profile.SleepMode == "as stated" { // A custom radio has no named modes.
+		text = fmt.Sprintf("Battery lives assume your sleep current of %s µA.", human.Number(1000*s.Radio.SleepMA))
+	}
 	if s.Profile.Name == "CC2538" && s.Profile.SleepMode != "pm0" {
 		text += " The published WCB firmware stays in pm0, which draws milliamperes. To see its battery life, set " +
 			"radio.sleep_mode to pm0."
@@ -26,7 +29,7 @@ func SleepNote(s *scenario.Scenario) string {
 // RadioNote says how far the figures of the scenario's radio have been checked against measurements.
 func RadioNote(s *scenario.Scenario) string {
 	p := s.Profile
-	return fmt.Sprintf("The profile of the %s on %s is %s. %s", p.Name, p.PHY, p.Validation, p.Note)
+	return fmt.Sprintf("The figures of the %s on %s are rated %q. %s", p.Name, p.PHY, p.Validation, p.Note)
 }
 
 // LossNote says how far the losses of the physical channel model can be trusted. It is empty for the
@@ -35,14 +38,14 @@ func LossNote(s *scenario.Scenario) string {
 	if s.Network.Model != scenario.Physical {
 		return ""
 	}
-	const oneDraw = "Simulated losses rest on one random draw of the fading and shadowing that were not measured " +
-		"(network.fading_seed, network.path_loss.seed). "
+	const oneDraw = "The losses assume one random draw of the fading, and of any shadowing, since these were not " +
+		"measured. To try another, change network.fading_seed or network.path_loss.seed. "
 	if s.Profile.Validation != "validated" {
 		return oneDraw + RadioNote(s)
 	}
 	return oneDraw + "On the paper's testbeds, the simulated loss of one slot was mostly within a factor of 3 of the " +
-		"measured loss. The probability of losing two event (EV) slots in a row was up to 24 times too low, and " +
-		"other draws were further off."
+		"measured loss. With many sensors triggering at once, the real nodes missed up to 24 times more events " +
+		"than ours, and other draws were further off."
 }
 
 // BreakEvenNote restates the break-even event rate as a time between events.

@@ -44,11 +44,11 @@ func splitByFeasibility(designs []optimize.Design) (feasible, others []optimize.
 	return feasible, others
 }
 
-// DesignsTable lists the chosen design, the scenario's own, and up to most others, spread evenly over the
+// DesignsTable lists the chosen design, the scenario's own, and up to maxOthers others, spread evenly over the
 // Pareto front. Designs that meet the requirements come first.
-func DesignsTable(o *optimize.Optimum, most int) (t *Table, note string) {
+func DesignsTable(o *optimize.Optimum, maxOthers int) (t *Table, note string) {
 	t = table.New("Design", "Meets", "Current", "Battery life", "Latency", "Failure", "From", "Variant", "Epoch", "PHY",
-		"Power", "Sync", "Event", "Data", "Ack", "Control", "Event slots", "Recovery", "Control slots")
+		"Power", "Sync", "Event", "Data", "Ack", "Control", "Event slots", "Recovery pairs", "Control slots")
 	name := "choice"
 	if o.Outcome == optimize.Infeasible {
 		name = "nearest"
@@ -58,19 +58,19 @@ func DesignsTable(o *optimize.Optimum, most int) (t *Table, note string) {
 	feasible, others := splitByFeasibility(slices.DeleteFunc(slices.Clone(o.Front), func(d optimize.Design) bool {
 		return d.Parameters == o.Choice.Parameters || d.Parameters == o.Baseline.Parameters
 	}))
-	room := max(most-len(others), 3*most/4)
+	room := max(maxOthers-len(others), 3*maxOthers/4)
 	for _, group := range [][]optimize.Design{feasible, others} {
 		shown := min(room, len(group))
 		for i := range shown {
 			rows = append(rows, designCells(o, "other", group[i*len(group)/shown]))
 		}
-		room = most - shown
+		room = maxOthers - shown
 	}
 	rank := func(row []string) int { return slices.Index([]string{"yes", "undecided", "no"}, row[1]) }
 	slices.SortStableFunc(rows, func(a, b []string) int { return rank(a) - rank(b) })
 	*t = append(*t, rows...)
-	return t, "The row \"scenario\" has the scenario's own parameters. No design that was tried beats an \"other\" " +
-		"one in current, latency and failure at once. Each slot type shows its number of transmissions and its " +
+	return t, "The row \"scenario\" has the scenario's own parameters. The \"other\" rows are trade-offs: " +
+		"improving their current, latency or failure would worsen one of the others. Each slot type shows its number of transmissions and its " +
 		"window. A design that was not simulated has the formulas' figures, and is undecided if it is near a limit."
 }
 
@@ -96,9 +96,9 @@ func designCells(o *optimize.Optimum, name string, d optimize.Design) []string {
 		failure, from, d.Kind().String(), seconds(d.EpochS), d.PHY, human.Number(d.TxPowerDBm) + " dBm",
 	}
 	for _, slot := range d.Slots {
-		row = append(row, fmt.Sprintf("%d in %v ms", slot.N, slot.WindowMs))
+		row = append(row, fmt.Sprintf("%d× in %v ms", slot.N, slot.WindowMs))
 	}
-	return append(row, fmt.Sprint(d.EventSlots), fmt.Sprint(d.RecoveryPairs, " ", d.Recovery),
+	return append(row, fmt.Sprint(d.EventSlots), fmt.Sprintf("%d (%s)", d.RecoveryPairs, d.Recovery),
 		fmt.Sprint(d.ControlSlots))
 }
 
@@ -137,7 +137,8 @@ func MarginCostsTable(o *optimize.Optimum) (t *Table, title string) {
 			human.Days(d.LifetimeDays), price)
 		before = cost
 	}
-	return t, "The cheapest design for each link margin, with the formulas' figures for the site as described"
+	return t, "The design that a separate search found for each link margin, with the formulas' figures for " +
+		"the site as described"
 }
 
 // designRows is the CSV of a search: its choice, the scenario's own design, and the whole Pareto front.

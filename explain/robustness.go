@@ -42,7 +42,8 @@ func LinkMarginNote(a *assess.Robustness, simulated assess.Status) (text string,
 	case a.IsUndecided && simulated == assess.Met:
 		return withOtherSites(a.SentenceAfterConfirming(a.Variant.String(), 0), a), true
 	case a.IsUndecided && simulated == assess.Missed:
-		return withOtherSites(a.Variant.String()+" has no link margin.", a), true
+		return withOtherSites(a.Variant.String()+" has no link margin, because it misses a requirement on the site "+
+			"as described.", a), true
 	case simulated == assess.Undecided && !a.IsUndecided:
 		return "The simulation does not decide every requirement, so what follows rests on the formulas alone. " +
 			robustnessSummary(a), true
@@ -106,10 +107,11 @@ func CriticalRelaysNote(a *assess.Robustness) string {
 }
 
 // CriticalRelaysTable lists the relays without which a requirement is missed, and is nil if there are none.
-// The note is empty for a site with no relay.
+// The note is empty if no relay was tried.
 func CriticalRelaysTable(a *assess.Robustness) (t *Table, note string) {
-	if a.Relays > 0 {
-		note = "Only relays are tried, because every event fails without the controller, a sensor or an actuator."
+	if a.RelaysTried > 0 {
+		note = "Relays were switched off one at a time. Other nodes were not, because every event fails " +
+			"without the controller, a sensor or an actuator."
 	}
 	if len(a.Critical) == 0 {
 		return nil, note
@@ -160,7 +162,8 @@ func sitesNote(s *scenario.Scenario, a *assess.Robustness) string {
 	if s.Network.Model == scenario.Physical {
 		drawn += ", and radio channels that were not measured get new fading"
 	}
-	text := fmt.Sprintf("On a plausible site, %s. The spread shows what is not known about the real site, so a "+
+	text := fmt.Sprintf("A plausible site is your site with its unknown link strengths drawn at random: %s. "+
+		"The spread shows what is not known about the real site, so a "+
 		"longer simulation does not narrow it. From %d sites, the share on which the requirements are shown to hold "+
 		"is %s [%s, %s].", drawn, len(a.Draws),
 		human.Percent(a.ShareOfSites), human.Digits(100*a.ShareInterval[0], 3), human.Digits(100*a.ShareInterval[1], 3))
@@ -183,10 +186,10 @@ func sitesNote(s *scenario.Scenario, a *assess.Robustness) string {
 		text += " A figure after < is an upper bound, because too few floods were lost to measure it."
 	}
 	if s.Network.FromPositions {
-		text += " The draws assume that network.path_loss is right on average, so the link margin must cover any " +
+		text += " The draws assume that the path-loss model is right on average, so the link margin must cover any " +
 			"error in that. In the paper's DEPT testbed, the real site was as bad as the worst draws."
 	}
-	return text + " The slot windows and the interference are the same on every site."
+	return text + " Only the links differ between the sites."
 }
 
 // simulatedFigures gives the figures of a confirming simulation, to follow the words "the design has".

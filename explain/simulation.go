@@ -21,8 +21,14 @@ import (
 func Simulation(r *planner.Simulation) View {
 	s := r.Scenario
 	return newView(r, r.Warnings, func() []string {
+		splittingNote := ""
+		if r.Rare != nil {
+			splittingNote = fmt.Sprintf("Rare failures were estimated by splitting, in %d replications. If too few of "+
+				"those carry an estimate, its interval comes from plain runs. The speed-up is over plain runs.",
+				r.Rare.Replications)
+		}
 		return afterVerdict(r.Recommendation, simulatedCosts(s, r.Result).Text(), SleepNote(s),
-			simulatedFailures(r.Result).Text(), LossNote(s), LivesTable(r.Lives).Text(),
+			simulatedFailures(r.Result).Text(), splittingNote, LossNote(s), LivesTable(r.Lives).Text(),
 			fmt.Sprintf("These figures come from %s of %s, with seed %d. %s", human.Count(r.Runs, "run"),
 				human.Count(r.Epochs, "epoch"), r.Seed, intervalsNote))
 	})
@@ -65,7 +71,7 @@ func simulatedCosts(s *scenario.Scenario, r *montecarlo.Result) *Table {
 func simulatedFailures(r *montecarlo.Result) *Table {
 	header := []string{"For each epoch with an event", "Probability"}
 	if r.Rare != nil {
-		header = append(header, fmt.Sprintf("Effective samples of %d", r.Rare.Replications), "Gain over plain runs")
+		header = append(header, "Effective replications", "Speed-up")
 	}
 	t, f := table.New(header...), r.Failure
 	for i, e := range []*montecarlo.Estimate{

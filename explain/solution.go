@@ -3,6 +3,7 @@ package explain
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/wcbplan/wcbplan/firmware"
 	"github.com/wcbplan/wcbplan/internal/human"
@@ -25,10 +26,12 @@ func Solution(m *planner.Solution) View {
 				"against a simulation."
 		}
 		return afterVerdict(m.Recommendation, formulaCosts(m.Result).Text(), SleepNote(s),
-			formulaFailures(m.Result).Text(), lossNote, slotsTable(m.Result).Text(),
+			formulaFailures(m.Result).Text(), paperNote, lossNote, slotsTable(m.Result).Text(),
 			livesTable(m.Lives, human.Days).Text(), exactnessNote)
 	})
 }
+
+const paperNote = "The simpler formulas of the WCB paper are shown only for comparison. Plan with the other figures."
 
 func formulaCosts(m *model.Result) *Table {
 	t, ms := table.New(m.Name, "WCB-E", "WCB-P"), human.Milliseconds.Format
@@ -38,7 +41,7 @@ func formulaCosts(m *model.Result) *Table {
 	both("Radio-on time in an epoch", func(v *model.Variant) string { return ms(v.RadioOnMs) })
 	t.Add("  in a quiet epoch", ms(m.EventTriggered.QuietEpochMs))
 	t.Add("  in an epoch with an event", ms(m.EventTriggered.EventEpochMs))
-	both("  by the paper's formula", func(v *model.Variant) string { return ms(v.PaperRadioOnMs) })
+	both("  mean, by the paper's formula", func(v *model.Variant) string { return ms(v.PaperRadioOnMs) })
 	both("Duty cycle", func(v *model.Variant) string { return human.Percent(v.DutyCycle) })
 	both("Latency", func(v *model.Variant) string { return ms(v.LatencyMs) })
 	both("Mean current", func(v *model.Variant) string { return human.Milliamperes.Format(v.CurrentMA) })
@@ -71,11 +74,11 @@ func formulaFailures(m *model.Result) *Table {
 }
 
 func slotsTable(m *model.Result) *Table {
-	t := table.New("Slot", "Transmissions", "Window", "Radio-on time", "From", "Loss", "From")
+	t := table.New("Slot", "Transmissions", "Window", "Radio-on time", "Time is", "Floods missed", "Loss is")
 	ms := human.Milliseconds.Format
 	for _, s := range m.Slots {
 		t.Add(s.Type, fmt.Sprint(s.N), ms(s.WindowMs), ms(s.RadioOnMs), string(s.RadioOnSource),
-			human.Probability(s.Loss), string(s.LossSource))
+			human.Probability(s.Loss), strings.ReplaceAll(string(s.LossSource), "_", " "))
 	}
 	return t
 }

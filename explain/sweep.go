@@ -34,8 +34,8 @@ func Sweep(r *sweep.Result) View {
 	return v
 }
 
-// PointsTable lists up to most points of a sweep with their main figures.
-func PointsTable(r *sweep.Result, most int) *Table {
+// PointsTable lists the first maxRows points of a sweep with their main figures.
+func PointsTable(r *sweep.Result, maxRows int) *Table {
 	var header []string
 	for _, axis := range r.Axes {
 		header = append(header, axis.Key)
@@ -43,7 +43,7 @@ func PointsTable(r *sweep.Result, most int) *Table {
 	t := table.New(append(header, "Event rate", "Saving", "WCB-E duty cycle", "WCB-P duty cycle", "WCB-E life",
 		"WCB-E latency", "WCB-E failure", "WCB-E IAE", "WCB-P IAE",
 		"Simulated saving", "Simulated WCB-E failure", "Simulated WCB-E IAE", "Simulated WCB-P IAE", "Error")...)
-	for _, p := range r.Points[:min(most, len(r.Points))] {
+	for _, p := range r.Points[:min(maxRows, len(r.Points))] {
 		row := make([]string, len((*t)[0]))
 		copy(row, pointCells(p))
 		row[len(row)-1] = p.Error

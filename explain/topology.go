@@ -23,11 +23,11 @@ func Topology(t *planner.Topology) View {
 		for _, f := range t.Files {
 			paragraphs = append(paragraphs, columnsTable(f).Text())
 		}
-		weakest := table.New("Weakest links that a node depends on", "Delivery")
+		weakest := table.New("Best link from a node nearer the controller", "Delivery")
 		for _, l := range t.WeakestLinks {
 			weakest.Add(l.Src+" → "+l.Dst, human.Percent(l.PRR))
 		}
-		nodes := nodesTable(t, "Node", "Role", "Hops", "Neighbours with "+human.Percent(floodcore.GoodDelivery)+" or more",
+		nodes := nodesTable(t, "Node", "Role", "Hops", "Neighbours with delivery ≥ "+human.Percent(floodcore.GoodDelivery),
 			"Nodes lost if it fails")
 		return append(paragraphs, measuredLinksTable(t).Text(), weakest.Text(), nodes.Text())
 	})
@@ -49,7 +49,7 @@ func Topology(t *planner.Topology) View {
 
 func networkFacts(t *planner.Topology) *Table {
 	facts := table.New("Read as", t.Source)
-	facts.Add("Loss model (network.channel)", t.Channel)
+	facts.Add("Channel model", t.Channel)
 	facts.Add("Nodes", fmt.Sprint(len(t.Nodes)))
 	facts.Add("Directed links", fmt.Sprint(t.Links))
 	if e := t.ExtentM; e != nil {

@@ -31,7 +31,7 @@ const (
 
 // Limits returns a warning for each hard limit of the firmware that a scenario exceeds, such as the longest epoch
 // or the number of sensors. It returns nil for a radio other than IEEE 802.15.4, which needs other firmware
-// anyway. [Review] gives a complete list of the differences.
+// anyway. It does not check the slot windows. [Export] does, and [Review] gives a complete list of the differences.
 func Limits(s *scenario.Scenario) (warnings []string) {
 	warn := func(format string, args ...any) { warnings = append(warnings, fmt.Sprintf(format, args...)) }
 	p, network := &s.Protocol, s.Network

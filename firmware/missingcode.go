@@ -92,7 +92,7 @@ func (e *exporter) listControlLaw() {
 		"which are written for the paper's canal with a 60 s epoch. The controller gets all readings and then all "+
 		"second values. It runs only in epochs with an event, and the node halts if it finishes late", controlLaw)
 	e.mustWrite("choose a scale for each reading and command in %s, and clamp before each cast to int16_t. "+
-		"The shipped scales hold readings within ±0.5 or ±0.0625, and the casts do not saturate", controlLaw)
+		"The existing scales overflow for readings beyond ±0.5 or ±0.0625, and the casts do not saturate", controlLaw)
 	if e.Plant == nil {
 		return
 	}

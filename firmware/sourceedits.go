@@ -48,14 +48,15 @@ func (e *exporter) editRoles() {
 		e.edit(protocolConf, "set NUM_SOURCES to %d, NUM_HEIGHT_SENSORS to %d and NUM_ACTUATORS to %d",
 			len(e.sensors), len(withSecondValue), len(e.actuators))
 		e.edit(application, "delete the branches that print SensorStates and read a 'C' line. "+
-			"They index 15 readings and 5 commands, and on_board = 1 uses neither")
+			"They serve the authors' simulated plant, and assume its 15 readings and 5 commands")
 	}
 	if len(e.sensors) != builtInSensors {
 		e.edit(controlLaw, "delete the line that defines NUM_SOURCES as 10")
 	}
 	if e.topology < 0 || !e.Pools {
 		e.edit(application, "under TESTBED_TOPOLOGY == %d, set source_id to {%s}, actuator_id to {%s} and "+
-			"height_sensor_id to {%s}. The controller keeps the second value of only the sensors in that last list",
+			"height_sensor_id to {%s}. Each sensor sends two numbers, its reading and a second value such as an "+
+			"integral. The controller keeps the second value only for the sensors in height_sensor_id",
 			max(e.topology, 0), strings.Join(e.sensors, ", "), strings.Join(e.actuators, ", "),
 			strings.Join(withSecondValue, ", "))
 	}

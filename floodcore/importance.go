@@ -27,8 +27,8 @@ func (f *Flooder) drawFavouredBursts(flood *Flood) float64 {
 		onInsideWindow
 		ways
 	)
-	// The lower half of the range of pick numbers every pair of a candidate and a way. A value in
-	// the upper half forces nothing.
+	// Each value of pick below ways·candidates selects one candidate and one way. A higher value
+	// forces nothing.
 	pick, forcedOverTrue := f.random.below(2*ways*candidates), 0.0
 	for i := range sources {
 		s, b := &sources[i], &f.bursts[i]

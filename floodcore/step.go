@@ -1,8 +1,8 @@
 package floodcore
 
 // receive simulates the reception of one step: it sets f.decoded and f.noticed from f.sending.
-// competing is true in a flood with several initiators, whose frames differ. It then also sets
-// f.offered for each node that decoded a frame.
+// competing is true in a flood with several initiators, whose frames differ. In such a flood, receive
+// also sets f.offered for each node that decoded a frame.
 func (f *Flooder) receive(g *graph, competing bool) {
 	switch {
 	case competing && f.channel.kind == linksKind:

@@ -25,7 +25,7 @@
 // The fields whose names begin with Paper follow the paper as printed. The others, such as RadioOnMs,
 // BreakEvenEventRate and Failure, are the ones to design with. They also count recovery, nodes that sleep
 // through an event, and the longer time that a radio stays on in an EV slot without a flood. The file
-// docs/paper-errata.md lists the differences, and docs/model.md describes the method.
+// docs/paper.md lists the differences, and docs/model.md describes the method.
 //
 // # Symbols
 //

@@ -8,6 +8,7 @@ import (
 
 	"github.com/wcbplan/wcbplan/bernoulli"
 	"github.com/wcbplan/wcbplan/internal/bound"
+	"github.com/wcbplan/wcbplan/internal/human"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )
@@ -167,8 +168,8 @@ func (f *epochFigures) estimateWarning(floods int) string {
 			types = append(types, slot.Type)
 		}
 	}
-	warning := fmt.Sprintf("the scenario gives no delivery ratio (pdr) for the %s slots, so their losses are "+
-		"estimated from up to %d simulated floods each", strings.Join(types, ", "), floods)
+	warning := fmt.Sprintf("the losses of the %s slots were not measured (pdr), so they are "+
+		"estimated from the links, with up to %d simulated floods each", human.List(types), floods)
 	upper, seen := f.failure, f.failureSeen
 	noteBound := func(name string, upper, seen float64) {
 		if bound.IsUpperBound(upper, seen) {

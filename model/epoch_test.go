@@ -31,7 +31,7 @@ func TestTheWarningNamesTheEstimatedSlots(t *testing.T) {
 	s := fiveNodes(t)
 	f := topologyFigures(idealFloods(s, noBursts(), constantLoss(0.2), wcb.Sync, wcb.Event, wcb.Control), oneSender)
 	// The T slots have 2 sensors × 4 channels × a billion floods.
-	if !testkit.Warns(f.warnings, "the data, ack slots") || !testkit.Warns(f.warnings, "up to 8000000000 ") ||
+	if !testkit.Warns(f.warnings, "the data and ack slots") || !testkit.Warns(f.warnings, "up to 8000000000 ") ||
 		testkit.Warns(f.warnings, "upper bounds") {
 		t.Errorf("got %q", f.warnings)
 	}

@@ -28,7 +28,7 @@ type independent struct {
 //	actuation         1 − (1 − q_CTRL^C)^M
 //
 // Each q_X in [0, 1] is the network's mean loss. The paper measures event detection (Table 4), and the
-// first line applies the same assumption to it. See docs/paper-errata.md for why the powers and the
+// first line applies the same assumption to it. See docs/paper.md for why the powers and the
 // binomial tail are too optimistic on a real network.
 func (in independent) paperFailure() PaperFailure {
 	k, data := len(in.Sensors), in.networkMean(wcb.Data)

@@ -85,7 +85,8 @@ func sideBySide(first, second sample) sample {
 	return newSample(len(first.batches), row)
 }
 
-// rareEpochShift returns how far one rare, costly epoch would move the figure, even if that is a battery life.
+// rareEpochShift returns how far one rare, costly epoch would move the figure. For a battery life, it
+// converts the shift in the current to days.
 func (e Estimate) rareEpochShift() float64 {
 	if load := e.uncertainty.load; load != nil {
 		return e.Mean - load.battery.LifetimeDays(load.currentMA.Mean+load.currentMA.rareEpochShift())

@@ -44,6 +44,7 @@ func (f *Focus) includes(kind int) bool {
 
 // tooWideBy returns the factor by which an estimate's interval must still shrink. The interval must reach the
 // precision, which is a relative half-width, and it must exclude the limit at [bound.EarlyConfidence].
+// For a focus on one variant with a limit, only the limit counts. For a lost command, only the precision does.
 func (f *Focus) tooWideBy(kind int, e Estimate, precision float64) float64 {
 	forPrecision := e.RelativeWidth() / precision
 	if f == nil || f.Limit == 0 || kind == commandLost {

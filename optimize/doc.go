@@ -10,6 +10,8 @@
 // with a seed that played no part in choosing it. The candidate is confirmed if the whole 95 % interval of each
 // figure is within its limit. If it is not confirmed, the formulas were too optimistic about this site. The search
 // then screens against stricter limits, and simulates the next candidate. It gives up after a few candidates.
+// A candidate whose failures are too rare to measure ends the search as [Unconfirmed]. So does a candidate that
+// probably meets the requirements, if no later one is confirmed. Package assess says when a requirement is met.
 //
 // The result of either search has an [Outcome], and a Summary that explains it in a few sentences. Finding no design
 // is the outcome [Infeasible], and not an error. The same scenario, options and seed give the same result with any

@@ -119,17 +119,17 @@ func (l *shortlist) nextNearMiss(ctx context.Context) (*finalist, error) {
 // if the simulated one lost too few messages for them to be the cause, and both have the same epoch and variant.
 func (d Design) sharesControlErrorOf(c Check) bool {
 	sameLoop := d.EpochS == c.Parameters.EpochS && d.Variant == c.Parameters.Variant
-	return sameLoop && c.Failure.Mean < harmlessFailure && c.missesControlError()
+	return sameLoop && c.Failure.Mean < harmlessFailure && c.controlErrorUnmet()
 }
 
-// missesControlError reports whether the control error limit is missed or undecided.
-func (c Check) missesControlError() bool {
+// controlErrorUnmet reports whether the control error limit is missed or undecided.
+func (c Check) controlErrorUnmet() bool {
 	return slices.Contains(c.Unmet, keyPrefix+string(assess.MaxIAE))
 }
 
 // tighten makes the screening limits stricter. The unmet requirements carry more accurate figures for a design than
-// the screening had. Each limit moves by the ratio between the screening's figure and the worse end of the accurate
-// one, and by a safety factor. A limit never becomes looser.
+// the screening had. The failure limit and the battery life each move by the ratio between the screening's
+// figure and the worse end of the accurate one, and by a safety factor. This function never loosens a limit.
 func (l *shortlist) tighten(screened Design, unmet []assess.Requirement) {
 	const failureSafety, lifetimeSafety = 1.5, 1.002
 	for _, r := range unmet {
@@ -149,7 +149,7 @@ func (l *shortlist) tighten(screened Design, unmet []assess.Requirement) {
 // or missed its control error limit, later designs must fail a hundred times less often.
 func (l *shortlist) tightenAfterSimulation(f *finalist) {
 	l.tighten(f.screened, f.unmet)
-	if c := f.check; c.Diverged || c.missesControlError() && c.Failure.Mean >= harmlessFailure {
+	if c := f.check; c.Diverged || c.controlErrorUnmet() && c.Failure.Mean >= harmlessFailure {
 		l.limits.MaxFailure = f.screened.Failure / 100
 	}
 }

@@ -196,7 +196,7 @@ func TestTheSummaryOfAnAcceptedDesign(t *testing.T) {
 		outcome           Outcome
 		want              []string
 	}{
-		{simulation(fewFailures, longLife, smallIAE), 4, 0, Confirmed, []string{"3 mA, 25 % less", "!" + unreliable}},
+		{simulation(fewFailures, longLife, smallIAE), 4, 0, Confirmed, []string{"3000 µA by the formulas, 25 % less", "!" + unreliable}},
 		{often, 2, 0, Confirmed, []string{"50 % more", "Simulation confirms", unreliable}},
 		{often, 2, 0.1, Confirmed, []string{"!" + unreliable}},
 		{simulation(estimate(0, 0, 0.02), longLife, smallIAE), 4, 0.01, Unconfirmed, []string{"below 0.02"}},

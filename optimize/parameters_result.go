@@ -74,8 +74,9 @@ func (s *parameterSearch) accept(f *finalist) {
 	if r.Choice.CurrentMA > r.Baseline.CurrentMA {
 		change = "more"
 	}
-	r.Summary = fmt.Sprintf("The best design is %v and draws %s mA, %s %s than the scenario's original parameters. ",
-		r.Choice.Kind(), human.Digits(r.Choice.CurrentMA, 3),
+	r.Summary = fmt.Sprintf("The best design is %v and draws %s µA by the formulas, "+
+		"%s %s than the scenario's original parameters. ",
+		r.Choice.Kind(), human.Digits(1000*r.Choice.CurrentMA, 3),
 		human.Percent(math.Abs(1-r.Choice.CurrentMA/r.Baseline.CurrentMA)), change)
 	switch {
 	case len(c.Unmet) == 0:

@@ -18,7 +18,8 @@ type BreakEven struct {
 	Name    string `json:"name"`
 	// BreakEvenEventRate is the share of epochs with an event at which the variants cost the same.
 	BreakEvenEventRate float64 `json:"break_even_event_rate"`
-	// BreakEvenIntervalS is the same as a mean time between events. It is nil if WCB-E is never cheaper.
+	// BreakEvenIntervalS gives that rate as a mean time between events. It is nil if WCB-E is never
+	// cheaper, and 0 if it always is.
 	BreakEvenIntervalS *float64 `json:"break_even_interval_s"`
 	// PaperBreakEvenEventRate comes from the paper's formula, in which a quiet EV slot costs as much as a busy one.
 	PaperBreakEvenEventRate float64 `json:"paper_formula_break_even_event_rate"`

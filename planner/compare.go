@@ -37,7 +37,7 @@ type ComparedDesign struct {
 	VariantKey   string               `json:"variant"` // event_triggered or periodic
 	Requirements []assess.Requirement `json:"requirements"`
 	// LinkMarginDB comes from the formulas. It is nil without requirements or links, if the formulas
-	// show no margin, or if the simulation contradicts them.
+	// show no margin, if the simulation contradicts them, or if neither shows that the requirements are met.
 	LinkMarginDB *float64 `json:"link_margin_db"`
 	WorstNode    string   `json:"worst_node"` // the node whose battery runs out first
 	SleepMode    string   `json:"sleep_mode"`
@@ -101,7 +101,8 @@ func (o Options) simulateDesign(ctx context.Context, design Design) (ComparedDes
 	if err != nil {
 		return d, err
 	}
-	// A margin counts only if the formulas or the simulation decide the requirements, and the two agree.
+	// The margin is left out if the simulation contradicts it, or if the formulas are undecided and the
+	// simulation does not show that the requirements are met.
 	simulated := recommendation.StatusOf(v)
 	if !margin.Contradicts(simulated) && (!margin.IsUndecided || simulated == assess.Met) {
 		d.LinkMarginDB = margin.LinkMarginDB

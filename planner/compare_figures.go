@@ -66,7 +66,7 @@ var quantities = []quantity{{
 }, {
 	ComparedFigure{
 		Key: "first_latency_ms", Label: "Scheduled latency", Unit: human.Milliseconds,
-		lower: "acts sooner", higher: "acts later",
+		lower: "has a shorter latency", higher: "has a longer latency",
 	},
 	func(d ComparedDesign) estimate { return assess.ExactEstimate(assess.LatencyMs(d.Scenario, d.Variant)) }, nil,
 }, {

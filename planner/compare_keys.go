@@ -109,8 +109,8 @@ func differingKeys(designs []Design) ([]DifferingKey, error) {
 	return keys, nil
 }
 
-// rowsOf returns one row for a plain value. For a list it returns a row for each entry that differs, or,
-// if many differ, one row with the length of each list.
+// rowsOf returns one row for a plain value. For a list that has one entry on each line, it returns a row for
+// each entry that differs, or, if many differ, one row with the length of each list.
 func rowsOf(key string, values []keyValue) (rows []DifferingKey) {
 	const mostEntries = 12
 	whole, longest := DifferingKey{Key: key}, 0

@@ -43,8 +43,10 @@ type Splitting int
 
 const (
 	// SplitAsNeeded splits until the failure limit is decided, or the failure has a useful interval.
+	// If the scenario has node failures or a clock error, it uses plain runs alone.
 	SplitAsNeeded Splitting = iota
 	// SplitAlways measures every failure probability to ±10 %, as far as the budget allows.
+	// It is an error if the scenario has node failures or a clock error.
 	SplitAlways
 	// SplitNever uses plain runs alone.
 	SplitNever

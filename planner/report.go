@@ -75,7 +75,8 @@ func affordableRuns(s *scenario.Scenario) int {
 	return min(max(nodeSlots/len(s.Network.IDs)/slotsPerEpoch/s.Epochs, 2), montecarlo.DefaultRuns)
 }
 
-// Report extends the result of [Validate] to a report, without solving or simulating the scenario again.
+// Report extends the result of [Validate] to a report. It reuses the validation's results, and adds the
+// study, which runs sweeps and simulations of its own.
 func (v *Validation) Report(ctx context.Context) (*Report, error) { return v.report(ctx, nil) }
 
 func (v *Validation) report(ctx context.Context, unstable *sweep.Unstable) (*Report, error) {

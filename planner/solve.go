@@ -42,7 +42,7 @@ type Simulation struct {
 // Simulate simulates both variants, judges the requirements, and recommends a variant.
 //
 // Under [SplitAsNeeded] it splits only if the scenario has a failure limit and no precision is asked
-// for. Its verdict then agrees with that of a report.
+// for. It then simulates just as [Validate] does.
 func Simulate(ctx context.Context, s *scenario.Scenario, o Options) (*Simulation, error) {
 	simulation := o.plainSimulation()
 	if s.Requirements.MaxFailure > 0 && o.Precision == 0 {

@@ -40,7 +40,7 @@ type TopologyNode struct {
 	Role       string `json:"role"`
 	Hops       *int   `json:"hops"`       // from the root; nil if the node is unreachable
 	Neighbours int    `json:"neighbours"` // heard over a link that delivers at least [floodcore.GoodDelivery]
-	CutsOff    int    `json:"cuts_off"`   // how many nodes are disconnected if this one fails
+	CutsOff    int    `json:"cuts_off"`   // nodes that lose their path from the root, or to it, if this one fails
 }
 
 // WeakLink is a link that a node depends on, with its packet reception ratio.

@@ -69,7 +69,8 @@ func inheritPlant(p *keys.Plant, layer int) {
 	}
 }
 
-// inheritNetwork drops the earlier network, except for its roles, if the layer gives a new one. It reports
+// inheritNetwork drops the earlier network if the layer gives a new topology, or gives nodes for the first
+// time. It keeps the roles and, if the controller stays, the disabled and failing nodes. It reports
 // whether the layer gives a new topology. A change to a single link or position does not count as one.
 func inheritNetwork(n, before *keys.Network, layer int, f *findings) bool {
 	newTopology := n.Links.WholeLayer == layer || n.Positions.WholeLayer == layer || n.Generator.Kind.Layer == layer

@@ -21,9 +21,9 @@ type commandPath struct {
 // commandPaths lists the paths of all inputs, in order of input. A separate design model has no dead
 // time, so its only delay is the latency.
 func commandPaths(s *scenario.Scenario, latency time.Duration) (paths []commandPath) {
-	m, isProved := enteredModel(s.Plant)
+	m, isDesignModel := enteredModel(s.Plant)
 	_, inputs := s.Plant.Design.B.Dims()
-	if !isProved {
+	if !isDesignModel {
 		m = etc.LinearModel{B: s.Plant.Design.B, InputDelays: make([]time.Duration, inputs)}
 	}
 	for input := range inputs {

@@ -69,7 +69,7 @@ func designReadings(system *etc.System) (c *mat.Dense, covered []bool) {
 
 // enteredModel returns the plant as entered in the scenario, and reports whether the proof is for that
 // plant. It is not if the design model differs from it in anything but the dead time.
-func enteredModel(system *etc.System) (m etc.LinearModel, isProved bool) {
+func enteredModel(system *etc.System) (m etc.LinearModel, isDesignModel bool) {
 	m, linear := etc.ModelOf(system.Process)
 	return m, linear && mat.Equal(m.A, system.Design.A) && mat.Equal(sum(m.B, m.BImmediate), system.Design.B)
 }

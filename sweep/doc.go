@@ -29,7 +29,8 @@
 // one run, simulates single floods, and finds which parameters change the battery life most. Most programs get
 // a [Study] from planner.NewReport.
 //
-// The search for protocol parameters is in package optimize. Its names in this package are deprecated.
+// The search for protocol parameters is in package optimize. This package has deprecated
+// aliases for it, which keep older programs working.
 package sweep
 
 // Version is the version of the format of results, shards and checkpoints.

@@ -56,7 +56,8 @@ func (f *Figures[T]) Of(v wcb.Variant) *VariantFigures[T] {
 	return &f.EventTriggered
 }
 
-// figureKeys names the CSV columns of the figures, in the order of [Figures.values].
+// figureKeys names the CSV columns of the figures, in the order of [Figures.values]. Do not add to it,
+// because scripts rely on the positions of these columns. A new column goes last in [Result.WriteCSV].
 var figureKeys = []string{
 	"event_rate", "break_even_event_rate", "saving",
 	"periodic.radio_on_ms", "periodic.duty_cycle", "periodic.latency_ms", "periodic.current_ma",

@@ -58,7 +58,7 @@ func TestTheFormulasFollowClockErrors(t *testing.T) {
 func TestTheFormulasWarnWhereManyNodesAreOutOfStep(t *testing.T) {
 	t.Parallel()
 	errors, warnings := radioOnErrors(t, "radio.clock_error_ppm", "25", "protocol.slots.sync.n", "1")
-	if !testkit.Warns(warnings, "energy is rough, and may be off by 4 %") {
+	if !testkit.Warns(warnings, "energy figures may be off by 4 %") {
 		t.Errorf("no warning among %q", warnings)
 	}
 	const halfAPoint = 0.005

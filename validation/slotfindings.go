@@ -200,7 +200,7 @@ func (d *slotDiagnosis) checkRepeats(ctx context.Context, nodeLosses []float64) 
 		return nil
 	}
 	perNode := bernoulli.MissesAll(nodeLosses, 2)
-	cause := "The same weak nodes miss both slots, so improve their links rather than add slots."
+	cause := "The same weak nodes miss both slots, so another slot helps less than it would with independent losses."
 	if both.Low > 2*perNode {
 		cause = "The rest comes from something that lasts longer than a slot, such as a burst of interference or " +
 			"the same senders colliding again. Try hopping over more channels (protocol.hopping)."

@@ -66,7 +66,8 @@ func (a *app) simulateCommand() *cobra.Command {
 		})
 	a.checkFlag(c)
 	a.simulationFlags(c)
-	c.Flags().StringVar(&log, "log", "", "also write the first run to a `FILE`, as the firmware would log it")
+	c.Flags().StringVar(&log, "log", "",
+		"also write the first run of protocol.variant, or else of WCB-E, to a `FILE`, as the firmware would log it")
 	c.Flags().StringVar(&trajectories, "trajectories", "",
 		"also write the plant's outputs and inputs in the first run to a CSV `FILE`")
 	return c
@@ -89,8 +90,8 @@ These ranges are exact for WCB-P, and found by simulation for WCB-E.`,
 	return c
 }
 
-// checkAfter serves --check once an answer has been shown. showErr is the outcome of showing it. An
-// answer that is itself a no still gets its check, whose reason comes first.
+// checkAfter runs --check after an answer was printed. It returns showErr, the error of printing, at once
+// unless that is nil or a [checkFailed]. If the check fails, its error replaces showErr.
 func (a *app) checkAfter(showErr error, s *scenario.Scenario, r *assess.Recommendation) error {
 	if _, isNo := errors.AsType[checkFailed](showErr); !a.checkRequirements || showErr != nil && !isNo {
 		return showErr

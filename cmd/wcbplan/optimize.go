@@ -27,10 +27,10 @@ designs with the formulas, and confirms its choice by simulation.
 --vary sets the values to try for one of these keys. The defaults are:
 
   epoch, radio.tx_power_dbm, radio.phy   the scenario's own value
-  protocol.event_slots                   1:4:1
-  protocol.recovery_pairs                0:5:1
-  protocol.control_slots                 1:4:1
-  n                                      1:4:1, for each slot type
+  protocol.event_slots                   1,2,3,4
+  protocol.recovery_pairs                0,1,2,3,4,5
+  protocol.control_slots                 1,2,3,4
+  n                                      1,2,3,4, for each slot type
   spare_steps                            0,2,4 steps in a window beyond what a lossless flood needs
 
 The exit status is 1 unless a design is confirmed.`,

@@ -39,7 +39,7 @@ func (a *app) validationFlags(c *cobra.Command) {
 	c.Flags().Var(share{&a.Tolerance}, "tolerance",
 		"the share by which approximate formulas may differ from the simulation in times, rates and energy")
 	c.Flags().Var(above{&a.FailureFactor, 1}, "failure-factor",
-		"the factor by which they may differ in failure probabilities")
+		"the factor by which formulas and simulation may differ in failure probabilities")
 }
 
 func (a *app) checkFlag(c *cobra.Command) {

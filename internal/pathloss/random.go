@@ -19,7 +19,7 @@ const (
 )
 
 // Shadowing returns a function that gives the shadowing between nodes i and j, for 0 ≤ i < j < 10,000.
-// All pairs of nodes are independent.
+// It is in standard deviations, and all pairs of nodes are independent.
 func Shadowing(seed uint64) func(i, j int) float64 {
 	const maxNodes = 10_000
 	return func(i, j int) float64 { return stream.Normal(stream.Seed(seed, i*maxNodes+j, stream.Shadowing)) }
@@ -69,14 +69,14 @@ func SeedNodes(ids []string, draw int, component stream.Component) (seeds Nodes)
 	return seeds
 }
 
-// Fading returns the fixed offset of the link between two nodes on one frequency. The offsets on
-// different frequencies are independent.
+// Fading returns the fixed offset of the link between two nodes on one frequency, in standard deviations.
+// The offsets on different frequencies are independent.
 func (n Nodes) Fading(from, to, frequency int) float64 {
 	return stream.Normal(stream.Seed(n[from]+n[to], frequency, stream.Fading))
 }
 
-// Drift returns the change in the link between two nodes since it was measured, which is the same on
-// all frequencies.
+// Drift returns the change in the link between two nodes since it was measured, in standard deviations.
+// It is the same on all frequencies.
 func (n Nodes) Drift(from, to int) float64 {
 	return stream.Normal(stream.Seed(n[from]+n[to], 0, stream.PlausibleSite))
 }

@@ -1,4 +1,4 @@
-# A starting point for your own site. "wcbplan schema" describes every key, and
+# A starting point for your own site. docs/keys.md describes every key, and
 # "wcbplan init hall" prints a complete example.
 version: 1
 name: My site

@@ -33,7 +33,7 @@ sleep_modes:                  # assumed: 0.4 ms to start the crystal, and 0.3 mA
 phys:
   - name: 802.15.4
     validation: data sheet only
-    note: Its delivery against signal strength is assumed to be the CC2538's, 3 dB lower.
+    note: Its delivery against signal strength is assumed to follow the CC2538's curve, for a receiver that is 3 dB more sensitive.
     byte_time: 32us
     preamble: 160us
     turnaround: 40us
@@ -104,7 +104,7 @@ phys:
     noise_margin_db: -3.35
   - name: ble-125k
     validation: partly validated
-    note: The delivery of a single link is tested on BlueFlood's logs down to -92 dBm, and assumed below. Whole floods, interference and currents are not tested.
+    note: The delivery of a single link is tested on BlueFlood's logs down to -92 dBm, and extrapolated for weaker signals. Whole floods, interference and currents are not tested.
     byte_time: 64us
     preamble: 376us
     trailer: 216us

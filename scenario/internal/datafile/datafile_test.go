@@ -360,7 +360,7 @@ func TestMatricesAndTimes(t *testing.T) {
 	}
 	for content, want := range map[string]string{
 		"[1 1/2; 3 4]": "not a number", "[pi 1; pi 2]": "not a number", "[1 2; 3]": "has 1 entries",
-		"[1 2]'": "no row of numbers", "[[1; 2] [3; 4]]": "blocks", "[1,080 2]": "thousands separator",
+		"[1 2]'": "no row of numbers", "[[1; 2] [3; 4]]": "block matrix", "[1,080 2]": "thousands separator",
 		"0,1\n2\n": "f:2: has 1 entries", "0,1\n2,x\n": `f:2: entry "x"`, "0,,1\n": "f:1: entry 2 is missing",
 		"none":       "no row of numbers",
 		"O,1\n2,3\n": `f:1: entry "O"`, "#DIV/0!,1\n2,3\n": `f:1: entry "#DIV/0!"`, "NaN,1,2\n": `f:1: entry "NaN"`,

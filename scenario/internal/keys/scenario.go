@@ -85,7 +85,7 @@ type Battery struct {
 
 // Protocol is the section protocol.
 type Protocol struct {
-	Variant         text     `key:"variant" affects:"totals" enum:"event_triggered periodic" doc:"The variant that wcbplan export writes: event_triggered for WCB-E, or periodic for WCB-P. The other commands show both."`
+	Variant         text     `key:"variant" affects:"totals" enum:"event_triggered periodic" doc:"The variant that you intend to run: event_triggered for WCB-E, or periodic for WCB-P. The commands export, margins, place and compare, and the flag --check, use it. Most answers still show both variants."`
 	EventSlots      integer  `key:"event_slots" affects:"costs" min:"1" max:"32" doc:"E, the number of EV slots in an epoch. Default 2."`
 	RecoveryPairs   integer  `key:"recovery_pairs" affects:"costs" min:"0" max:"32" doc:"R, the largest number of extra T slots in which lost readings are sent again. Default 3."`
 	ControlSlots    integer  `key:"control_slots" affects:"costs" min:"1" max:"32" doc:"C, the number of CTRL slots, each of which carries all commands. Default 2."`
