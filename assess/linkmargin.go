@@ -211,8 +211,8 @@ func (m *Margin) SentenceAfterConfirming(subject string, confirmedDB float64) st
 			`that %s %s, so check that with "wcbplan simulate".`, subject, m.unchanged.Outcome())
 	}
 	if !m.Covers(confirmedDB) || m.IsUndecided && *m.LinkMarginDB == 0 {
-		return fmt.Sprintf("The formulas show no link margin for %s beyond what was simulated, so do not count on more.",
-			subject)
+		return fmt.Sprintf("The formulas show no link margin for %s beyond what was simulated, "+
+			"so do not count on more.", subject)
 	}
 	decided := *m
 	decided.IsUndecided = false

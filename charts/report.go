@@ -80,7 +80,7 @@ func (r *report) summarise() {
 // formulas' figures are in the small print. Only the latency comes from the schedule.
 func (r *report) headlineTiles() []tile {
 	m, sim := r.tested.Of(r.shown), r.sim.Of(r.shown)
-	breakEven := tile{"Break-even event rate", human.Percent(r.breakEven()), fmt.Sprintf("this scenario has %s, %s",
+	breakEven := tile{"Break-even event rate", human.Percent(r.breakEven()), fmt.Sprintf("this scenario has %s, which is %s it",
 		human.Percent(r.sim.EventRate.Mean), distanceFromBreakEven(r.sim.EventRate.Mean, r.breakEven()))}
 	battery, _ := r.Scenario.BatteryOf(max(slices.Index(r.Scenario.Network.IDs, sim.WorstNode.ID), 0))
 	life := tile{"Shortest battery life", human.Days(sim.WorstNode.LifetimeDays.Mean),

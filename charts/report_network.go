@@ -118,7 +118,8 @@ func (r *report) floodDiagram() *figure {
 		axis{name: fmt.Sprintf("Step (%s ms each)", human.Digits(r.Scenario.Protocol.Slots[0].Step.Seconds()*1000, 3))},
 		axis{name: "Node", inverse: true}, "id", "step", "activity")
 	if missed > 0 {
-		f.Title = fmt.Sprintf("This one random sync flood misses %s in its %d steps", human.Count(missed, "node"), steps)
+		f.Title = fmt.Sprintf("This one random sync flood misses %s in its %d steps",
+			human.Count(missed, "node"), steps)
 	}
 	steps = min(steps, mostFloodCells/4)
 	rows := min(len(order), mostFloodRows, mostFloodCells/steps)

@@ -70,8 +70,9 @@ func DesignsTable(o *optimize.Optimum, maxOthers int) (t *Table, note string) {
 	slices.SortStableFunc(rows, func(a, b []string) int { return rank(a) - rank(b) })
 	*t = append(*t, rows...)
 	return t, "The row \"scenario\" has the scenario's own parameters. The \"other\" rows are trade-offs: " +
-		"improving their current, latency or failure would worsen one of the others. Each slot type shows its number of transmissions and its " +
-		"window. A design that was not simulated has the formulas' figures, and is undecided if it is near a limit."
+		"improving their current, latency or failure would worsen one of the others. Each slot type shows its " +
+		"number of transmissions and its window. A design that was not simulated has the formulas' figures, " +
+		"and is undecided if it is near a limit."
 }
 
 func designCells(o *optimize.Optimum, name string, d optimize.Design) []string {

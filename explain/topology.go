@@ -27,8 +27,8 @@ func Topology(t *planner.Topology) View {
 		for _, l := range t.WeakestLinks {
 			weakest.Add(l.Src+" → "+l.Dst, human.Percent(l.PRR))
 		}
-		nodes := nodesTable(t, "Node", "Role", "Hops", "Neighbours with delivery ≥ "+human.Percent(floodcore.GoodDelivery),
-			"Nodes lost if it fails")
+		nodes := nodesTable(t, "Node", "Role", "Hops",
+			"Neighbours with delivery ≥ "+human.Percent(floodcore.GoodDelivery), "Nodes lost if it fails")
 		return append(paragraphs, measuredLinksTable(t).Text(), weakest.Text(), nodes.Text())
 	})
 	v.csv = func(w io.Writer) error {
