@@ -5,6 +5,8 @@ import (
 	"testing"
 	"time"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/wcbplan/wcbplan/internal/testkit"
 )
 
@@ -38,4 +40,15 @@ func TestThePopulationGrowsAsTheExactSecondMoment(t *testing.T) {
 	const loss = 0.3
 	perEpoch := math.Pow(twoCommands.meanSquareGrowth(loss, 1), 1.0/100)
 	testkit.Near(t, "growth in an epoch", perEpoch, exactMeanSquareGrowth(loss, false), 0.005)
+}
+
+// A state that one epoch multiplies by 0 has vanished, and one that it multiplies by 1e200 overflows when squared.
+func TestAPopulationThatVanishesOrOverflowsEndsTheEstimate(t *testing.T) {
+	for factor, want := range map[float64]float64{0: 0, 1e200: math.Inf(1)} {
+		noCommand := mat.NewDense(1, 1, nil)
+		p := &sampledLoop{allLost: mat.NewDense(1, 1, []float64{factor}), effect: noCommand, change: noCommand}
+		if got := p.meanSquareGrowth(0.5, 1); got != want {
+			t.Errorf("a factor of %v gives a growth of %v", factor, got)
+		}
+	}
 }

@@ -54,3 +54,12 @@ func TestWhereTheSearchEndsForALoopThatIsAlwaysStable(t *testing.T) {
 		t.Errorf("the largest loss is %v", loss)
 	}
 }
+
+// From 1 h, the only doubling below the ceiling of 2.6 hours is 2 h.
+func TestTheSearchOfALongEpochStopsAtItsCeiling(t *testing.T) {
+	l := &LinearLoop{Epoch: time.Hour, Latency: time.Second}
+	alwaysStable := func(_, _ time.Duration) (bool, bool) { return true, true }
+	if got := (limitSearch{stepFactor: 2, precision: 1e-6}).timingLimits(l, alwaysStable); got.StableUpToEpochS != 7200 {
+		t.Errorf("%+v", got)
+	}
+}
