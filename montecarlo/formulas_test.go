@@ -87,7 +87,7 @@ func TestBernoulliMatchesTheClosedForms(t *testing.T) {
 		},
 	} {
 		t.Run(fmt.Sprint(c), func(t *testing.T) {
-			s := testkit.Bernoulli(t, c[0], append(c[1:], "epochs", "5000")...)
+			s := testkit.Bernoulli(t, c[0], append(c[1:], "epochs", fmt.Sprint(testkit.Size(2000, 5000)))...)
 			m, r := solve(t, s), simulate(t, s, montecarlo.Options{Runs: 32, Seed: 1})
 			if !m.Exact || r.Periodic.RadioOnMs.RelativeWidth() > 0.005 {
 				t.Fatalf("exact is %v, and the interval %+v", m.Exact, r.Periodic.RadioOnMs)

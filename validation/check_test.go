@@ -43,7 +43,7 @@ func TestCorrectFormulasRaiseNoAlarm(t *testing.T) {
 func TestTooFewFailuresAreUndecided(t *testing.T) {
 	t.Parallel()
 	scenarios := []*scenario.Scenario{testkit.Bernoulli(t, "0.999"), testkit.Load(t, "hall"), testkit.Load(t, "dept")}
-	for _, s := range scenarios[:testkit.Size(2, 3)] {
+	for _, s := range scenarios[:testkit.Size(1, 3)] {
 		r := check(t, s, 1)
 		if r.Verdict != validation.Undecided || verdict(r, "failure.collection") != validation.Undecided ||
 			verdict(r, "periodic.radio_on_ms") != validation.Agrees {
