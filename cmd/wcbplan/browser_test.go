@@ -248,7 +248,7 @@ func TestWhatIfGivesTheModelsNumbers(t *testing.T) {
 		}
 	}
 	if set("10", "0.1"); !strings.Contains(evaluate[string](b, `document.getElementById("what-if-form").innerText`),
-		"its active part") {
+		"which the slots need") {
 		t.Error("an epoch shorter than its active part is not refused")
 	}
 }

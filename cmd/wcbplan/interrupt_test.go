@@ -60,7 +60,7 @@ func TestASweepGoesOnAfterEveryInterruption(t *testing.T) {
 	// A limit on the size of files stands in for a full disk.
 	stopped(exec.CommandContext(t.Context(), "sh",
 		append([]string{"-c", `trap '' XFSZ; ulimit -f 40; exec wcbplan "$@"`, "sh"}, toFile...)...), nil,
-		statusBadInput, "make room")
+		statusBadInput, "free some disk space")
 	stopped(exec.CommandContext(t.Context(), "wcbplan", toFile...), os.Interrupt, statusInterrupted,
 		"the finished points are kept")
 	stopped(exec.CommandContext(t.Context(), "wcbplan", toFile...), syscall.SIGKILL, -1, "going on from")
