@@ -73,8 +73,8 @@ func FiguresByFormulas(m *model.Result, v wcb.Variant) Figures {
 	return f
 }
 
-// FiguresBySimulation returns a variant's figures from a simulation, with their 95 % confidence intervals.
-func FiguresBySimulation(s *scenario.Scenario, r *montecarlo.Result, v wcb.Variant) Figures {
+// figuresBySimulation returns a variant's figures from a simulation, with their 95 % confidence intervals.
+func figuresBySimulation(s *scenario.Scenario, r *montecarlo.Result, v wcb.Variant) Figures {
 	return Figures{
 		Basis: FromSimulation, LatencyMs: LatencyMs(s, v), Failure: r.Failure.EndToEndOf(v),
 		LifetimeDays: &r.Of(v).WorstNode.LifetimeDays, IAESum: r.Of(v).IAESum,

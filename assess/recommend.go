@@ -76,7 +76,7 @@ func RecommendWithDivergence(s *scenario.Scenario, r *montecarlo.Result, why [2]
 		e.breakEven = &r.BreakEvenEventRate.Mean
 	}
 	for _, v := range bothVariants {
-		e.figures[v] = FiguresBySimulation(s, r, v)
+		e.figures[v] = figuresBySimulation(s, r, v)
 	}
 	return e.recommend()
 }

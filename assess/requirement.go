@@ -192,6 +192,14 @@ func OverallStatus(requirements []Requirement) Status {
 	return Met
 }
 
+// NamesOf returns the [RequirementKey.Name] of each key, which may begin with "requirements.".
+func NamesOf(keys []string) (names []string) {
+	for _, key := range keys {
+		names = append(names, RequirementKey(strings.TrimPrefix(key, "requirements.")).Name())
+	}
+	return names
+}
+
 // KeysOf returns the keys of some requirements, such as "max_failure".
 func KeysOf(requirements []Requirement) (keys []string) {
 	for _, r := range requirements {

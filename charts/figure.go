@@ -44,7 +44,7 @@ type axis struct {
 // axisTitle returns the title of an axis for a quantity, and the factor that converts its values to the unit
 // in that title.
 func axisTitle(name string, unit human.Unit) (title string, factor float64) {
-	switch name = capitalised(name); unit {
+	switch name = human.Capitalised(name); unit {
 	case human.Chance, human.Plain:
 		return name, 1
 	case human.Fraction:

@@ -28,7 +28,7 @@ func Optimum(w io.Writer, o *optimize.Optimum, origin sweep.Origin, command stri
 	add := func(label string, format func(float64) string, chosen, baseline float64) {
 		p.Tiles = append(p.Tiles, tile{label, format(chosen), "the scenario's own design: " + format(baseline)})
 	}
-	add("Mean current", microamperes, d.CurrentMA, o.Baseline.CurrentMA)
+	add("Mean current", human.Microamperes, d.CurrentMA, o.Baseline.CurrentMA)
 	add("Latency", human.Milliseconds.Format, d.LatencyMs, o.Baseline.LatencyMs)
 	add("Failure probability, by the formulas", human.Probability, d.Failure, o.Baseline.Failure)
 
@@ -56,8 +56,6 @@ func Optimum(w io.Writer, o *optimize.Optimum, origin sweep.Origin, command stri
 	return p.write(w)
 }
 
-func microamperes(currentMA float64) string { return human.Digits(1000*currentMA, 3) + " µA" }
-
 // lowestFailureDrawn is where a scatter chart draws any smaller failure probability, including 0.
 const lowestFailureDrawn = 1e-12
 
@@ -69,7 +67,8 @@ func frontFigure(o *optimize.Optimum, id string, x axis, along func(optimize.Des
 	place := func(d optimize.Design) mark {
 		return f.mark(along(d), 1000*d.CurrentMA, fmt.Sprintf("%v: %s, %s, failure probability %s\n"+
 			"transmissions/window by slot type: %v\nevent slots: %d, recovery pairs: %d, control slots: %d",
-			d.Kind(), microamperes(d.CurrentMA), human.Milliseconds.Format(d.LatencyMs), human.Probability(d.Failure),
+			d.Kind(), human.Microamperes(d.CurrentMA), human.Milliseconds.Format(d.LatencyMs),
+			human.Probability(d.Failure),
 			d.Slots, d.EventSlots, d.RecoveryPairs, d.ControlSlots))
 	}
 	var met, undecided, missed [2][]mark // by variant
@@ -105,7 +104,8 @@ func frontFigure(o *optimize.Optimum, id string, x axis, along func(optimize.Des
 		human.Milliseconds.Format(o.Choice.LatencyMs), human.Milliseconds.Format(least))
 	if x.log {
 		f.Title = fmt.Sprintf("%s draws %s at a failure probability of %s; the lowest current is %s, at %s", name,
-			microamperes(o.Choice.CurrentMA), human.Probability(o.Choice.Failure), microamperes(o.Front[0].CurrentMA),
+			human.Microamperes(o.Choice.CurrentMA), human.Probability(o.Choice.Failure),
+			human.Microamperes(o.Front[0].CurrentMA),
 			human.Probability(o.Front[0].Failure))
 	}
 	return f

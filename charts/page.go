@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/wcbplan/wcbplan/internal/human"
 	"github.com/wcbplan/wcbplan/internal/release"
 	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/sweep"
@@ -182,12 +183,9 @@ func (p *page) write(w io.Writer) error {
 func sentences(warnings []string) (out []string) {
 	for _, w := range warnings {
 		if first, _, _ := strings.Cut(w, " "); strings.Trim(first, "abcdefghijklmnopqrstuvwxyz") == "" && first != "" {
-			w = capitalised(w)
+			w = human.Capitalised(w)
 		}
 		out = append(out, w+".")
 	}
 	return out
 }
-
-// capitalised puts the first letter of an ASCII text in upper case.
-func capitalised(text string) string { return strings.ToUpper(text[:1]) + text[1:] }

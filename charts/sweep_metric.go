@@ -65,7 +65,7 @@ func (m metric) labelInDownload(v wcb.Variant) string {
 // label names the metric at the start of a sentence.
 func (m metric) label(v wcb.Variant) string {
 	if len(m.variants) == 1 {
-		return capitalised(m.name)
+		return human.Capitalised(m.name)
 	}
 	return v.String() + "'s " + m.name
 }

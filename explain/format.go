@@ -55,8 +55,6 @@ func simulatedLife(days montecarlo.Estimate) string {
 
 func seconds(v float64) string { return human.Number(v) + " s" }
 
-func microamperes(currentMA float64) string { return human.Digits(1000*currentMA, 3) + " µA" }
-
 // estimateCells returns the CSV cells of an estimate: its mean and the ends of its interval.
 func estimateCells(e montecarlo.Estimate) []string { return table.Numbers(e.Mean, e.Low, e.High) }
 
@@ -69,18 +67,11 @@ func signalName(s scenario.Signal) string {
 }
 
 // requirementNames turns the keys of requirements into words, such as "the failure limit and the latency limit".
-func requirementNames(keys []string) string {
-	var names []string
-	for _, key := range keys {
-		names = append(names, assess.RequirementKey(strings.TrimPrefix(key, "requirements.")).Name())
-	}
-	return human.List(names)
-}
+func requirementNames(keys []string) string { return human.List(assess.NamesOf(keys)) }
 
 // requirementLabel names a requirement at the start of a row, such as "Failure limit".
 func requirementLabel(key assess.RequirementKey) string {
-	name := strings.TrimPrefix(key.Name(), "the ")
-	return strings.ToUpper(name[:1]) + name[1:]
+	return human.Capitalised(strings.TrimPrefix(key.Name(), "the "))
 }
 
 // withoutEmptyColumns removes the columns in which no row has a figure.

@@ -93,7 +93,7 @@ func designCells(o *optimize.Optimum, name string, d optimize.Design) []string {
 		meets = "undecided"
 	}
 	row := []string{
-		name, meets, microamperes(d.CurrentMA), human.Days(d.LifetimeDays), human.Milliseconds.Format(d.LatencyMs),
+		name, meets, human.Microamperes(d.CurrentMA), human.Days(d.LifetimeDays), human.Milliseconds.Format(d.LatencyMs),
 		failure, from, d.Kind().String(), seconds(d.EpochS), d.PHY, human.Number(d.TxPowerDBm) + " dBm",
 	}
 	for _, slot := range d.Slots {
@@ -134,7 +134,7 @@ func MarginCostsTable(o *optimize.Optimum) (t *Table, title string) {
 			lostDays := (before.Design.LifetimeDays - d.LifetimeDays) / (cost.MarginDB - before.MarginDB)
 			price = human.Digits(lostDays, 3) + " days, " + human.Percent(lostDays/before.Design.LifetimeDays)
 		}
-		t.Add(margin, string(cost.Outcome), d.Kind().String(), microamperes(d.CurrentMA),
+		t.Add(margin, string(cost.Outcome), d.Kind().String(), human.Microamperes(d.CurrentMA),
 			human.Days(d.LifetimeDays), price)
 		before = cost
 	}

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/wcbplan/wcbplan/floodcore"
+	"github.com/wcbplan/wcbplan/internal/human"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )
@@ -106,7 +107,7 @@ seed_num = 1`, int((time.Duration(s.Epochs) * s.Protocol.Epoch).Seconds()))
 			params = fmt.Appendf(params, "#\n# %s\n", heading)
 		}
 		for i, item := range items {
-			params = fmt.Appendf(params, "# %d. %s%s.\n", i+1, strings.ToUpper(item[:1]), item[1:])
+			params = fmt.Appendf(params, "# %d. %s.\n", i+1, human.Capitalised(item))
 			e.warn("%s %d of %d: %s", label, i+1, len(items), item)
 		}
 	}

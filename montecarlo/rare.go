@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"strings"
 	"sync/atomic"
 
 	"gonum.org/v1/gonum/stat"
@@ -257,20 +256,11 @@ func untrustedWarnings(failures []target) (warnings []string) {
 	}
 	if neverSeen != nil {
 		warnings = append(warnings, fmt.Sprintf("%s are too rare for this run to measure. Their probability is below "+
-			"%s with 95 %% confidence. A larger budget may help", inWords(neverSeen), human.Probability(bound)))
+			"%s with 95 %% confidence. A larger budget may help", human.List(neverSeen), human.Probability(bound)))
 	}
 	if others != nil {
-		warnings = append(warnings, "the method for rare failures gave no reliable estimate of "+inWords(others)+
+		warnings = append(warnings, "the method for rare failures gave no reliable estimate of "+human.List(others)+
 			", so their confidence interval comes from the ordinary runs. A larger budget may help")
 	}
 	return warnings
-}
-
-// inWords joins one or more names, as in "a, b and c".
-func inWords(names []string) string {
-	last := len(names) - 1
-	if last == 0 {
-		return names[0]
-	}
-	return strings.Join(names[:last], ", ") + " and " + names[last]
 }

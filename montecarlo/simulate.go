@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/wcbplan/wcbplan/internal/human"
 	"github.com/wcbplan/wcbplan/internal/parallel"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
@@ -243,6 +244,6 @@ func (sim *simulation) warnIfImprecise(r *Result, precision float64, targets []t
 	}
 	if names != nil {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("a budget of %d slots is too small to measure %s "+
-			"to within ±%.3g %%", sim.Budget, inWords(names), 100*precision))
+			"to within ±%.3g %%", sim.Budget, human.List(names), 100*precision))
 	}
 }

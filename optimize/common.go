@@ -30,13 +30,7 @@ const largerBudgetAdvice = "A larger simulation budget (--budget) may decide it.
 
 // requirementNames puts requirement keys, with or without keyPrefix, into words such as
 // "the latency limit and the failure limit".
-func requirementNames(keys []string) string {
-	var names []string
-	for _, key := range keys {
-		names = append(names, assess.RequirementKey(strings.TrimPrefix(key, keyPrefix)).Name())
-	}
-	return strings.Join(names, " and ")
-}
+func requirementNames(keys []string) string { return strings.Join(assess.NamesOf(keys), " and ") }
 
 // marginSentence states the link margin of a choice, which was searched for with a margin of askedDB.
 func marginSentence(m *assess.Margin, outcome Outcome, askedDB float64) string {

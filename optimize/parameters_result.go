@@ -74,9 +74,9 @@ func (s *parameterSearch) accept(f *finalist) {
 	if r.Choice.CurrentMA > r.Baseline.CurrentMA {
 		change = "more"
 	}
-	r.Summary = fmt.Sprintf("The best design is %v and draws %s µA by the formulas, "+
+	r.Summary = fmt.Sprintf("The best design is %v and draws %s by the formulas, "+
 		"%s %s than the scenario's original parameters. ",
-		r.Choice.Kind(), human.Digits(1000*r.Choice.CurrentMA, 3),
+		r.Choice.Kind(), human.Microamperes(r.Choice.CurrentMA),
 		human.Percent(math.Abs(1-r.Choice.CurrentMA/r.Baseline.CurrentMA)), change)
 	switch {
 	case len(c.Unmet) == 0:

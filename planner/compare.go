@@ -83,7 +83,7 @@ func Compare(ctx context.Context, designs []Design, o Options) (c *Comparison, e
 
 func (o Options) simulateDesign(ctx context.Context, design Design) (ComparedDesign, error) {
 	s := design.Scenario
-	r, err := montecarlo.Simulate(ctx, s, o.decidingSimulation(s))
+	r, err := montecarlo.Simulate(ctx, s, o.simulation(s, true))
 	if err != nil {
 		return ComparedDesign{}, err
 	}
@@ -91,8 +91,10 @@ func (o Options) simulateDesign(ctx context.Context, design Design) (ComparedDes
 	v := *cmp.Or(s.Variant, &recommendation.Shown)
 	d := ComparedDesign{
 		Design: design, VariantKey: override.VariantKeys[v], WorstNode: r.Of(v).WorstNode.ID, SleepMode: r.SleepMode,
-		Requirements: assess.JudgeRequirements(assess.ScenarioLimits(s), assess.FiguresBySimulation(s, r, v)),
-		Variant:      v, Simulation: r, recommendation: recommendation,
+		Requirements: recommendation.Requirements, Variant: v, Simulation: r, recommendation: recommendation,
+	}
+	if v != recommendation.Shown {
+		d.Requirements = recommendation.OtherRequirements
 	}
 	if hasMargin := assess.CheckSite(s) == nil; !hasMargin {
 		return d, nil

@@ -73,11 +73,7 @@ func (f ComparedFigure) describeChange(design int) string {
 
 func (d ComparedDesign) describeUnmetRequirements() (sentences []string) {
 	namesWith := func(status assess.Status) string {
-		var names []string
-		for _, r := range assess.WithStatus(status, d.Requirements) {
-			names = append(names, r.Key.Name())
-		}
-		return human.List(names)
+		return human.List(assess.NamesOf(assess.KeysOf(assess.WithStatus(status, d.Requirements))))
 	}
 	if missed := namesWith(assess.Missed); missed != "" {
 		sentences = append(sentences, fmt.Sprintf("%s misses %s.", d.Label, missed))

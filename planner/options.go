@@ -59,19 +59,14 @@ func (o Options) startStage(name string) func(done, total int) {
 	return o.Progress(name)
 }
 
-// plainSimulation returns the options of a simulation that splits only under [SplitAlways].
-func (o Options) plainSimulation() montecarlo.Options {
-	return montecarlo.Options{
+// simulation returns the options of a simulation. Under [SplitAsNeeded] it splits only if isNeeded is set.
+// Splitting starts each epoch afresh, so that also takes a scenario whose epochs are all alike.
+func (o Options) simulation(s *scenario.Scenario, isNeeded bool) montecarlo.Options {
+	simulation := montecarlo.Options{
 		Runs: o.Runs, Rare: o.Splitting == SplitAlways, Precision: o.Precision, Budget: o.Budget,
 		Seed: o.Seed, Workers: o.Workers, Progress: o.startStage("simulating"),
 	}
-}
-
-// decidingSimulation returns the options of a simulation that also splits under [SplitAsNeeded].
-// Splitting starts each epoch afresh, so it needs a scenario whose epochs are all alike.
-func (o Options) decidingSimulation(s *scenario.Scenario) montecarlo.Options {
-	simulation := o.plainSimulation()
-	if o.Splitting == SplitAsNeeded && s.EpochsAreAlike() {
+	if o.Splitting == SplitAsNeeded && isNeeded && s.EpochsAreAlike() {
 		simulation.Rare = true
 		simulation.Focus = &montecarlo.Focus{Limit: s.Requirements.MaxFailure}
 	}

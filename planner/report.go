@@ -29,7 +29,7 @@ type Validation struct {
 func Validate(ctx context.Context, s *scenario.Scenario, o Options) (*Validation, error) {
 	solver := o.newSolver()
 	r, err := validation.Check(ctx, s, validation.Options{
-		Options: o.decidingSimulation(s), Tolerance: o.Tolerance, FailureFactor: o.FailureFactor, Solver: solver,
+		Options: o.simulation(s, true), Tolerance: o.Tolerance, FailureFactor: o.FailureFactor, Solver: solver,
 	})
 	if err != nil {
 		return nil, o.withCauseOfDivergence(ctx, s, withLosses, err)

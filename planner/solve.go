@@ -44,11 +44,8 @@ type Simulation struct {
 // Under [SplitAsNeeded] it splits only if the scenario has a failure limit and no precision is asked
 // for. It then simulates just as [Validate] does.
 func Simulate(ctx context.Context, s *scenario.Scenario, o Options) (*Simulation, error) {
-	simulation := o.plainSimulation()
-	if s.Requirements.MaxFailure > 0 && o.Precision == 0 {
-		simulation = o.decidingSimulation(s)
-	}
-	r, err := montecarlo.Simulate(ctx, s, simulation)
+	needsSplitting := s.Requirements.MaxFailure > 0 && o.Precision == 0
+	r, err := montecarlo.Simulate(ctx, s, o.simulation(s, needsSplitting))
 	if err != nil {
 		return nil, o.withCauseOfDivergence(ctx, s, withLosses, err)
 	}

@@ -3,7 +3,6 @@ package main
 import (
 	"bufio"
 	"cmp"
-	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -170,15 +169,18 @@ func (a *app) saveScenario(s *scenario.Scenario, comment string) error {
 // prints the view. Without --write, the scenario itself takes the place of the view's text.
 func (a *app) deliverScenario(s *scenario.Scenario, comment string, v explain.View) error {
 	a.warn(v.Warnings...)
-	file, err := scenarioFile(s, ".", comment)
-	if err := errors.Join(err, a.saveScenario(s, comment)); err != nil {
+	if err := a.saveScenario(s, comment); err != nil {
 		return err
 	}
-	if a.write == "" && (a.format == "" || a.format == formatTable) {
-		a.bar.clear()
-		return a.emit(file)
+	if a.write != "" || a.format == formatJSON || a.format == formatCSV {
+		return a.print(v)
 	}
-	return a.print(v)
+	file, err := scenarioFile(s, ".", comment)
+	if err != nil {
+		return err
+	}
+	a.bar.clear()
+	return a.emit(file)
 }
 
 // writerOf returns the function that writes a view in a format other than HTML.

@@ -149,3 +149,9 @@ func Sign(change float64) string {
 	}
 	return ""
 }
+
+// Microamperes writes a current that is given in mA, with three significant digits.
+func Microamperes(currentMA float64) string { return Digits(1000*currentMA, 3) + " µA" }
+
+// Capitalised puts the first letter of an ASCII text in upper case.
+func Capitalised(text string) string { return strings.ToUpper(text[:1]) + text[1:] }
