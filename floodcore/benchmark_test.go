@@ -19,7 +19,7 @@ func floods(s *scenario.Scenario, senders int) (plain, tuned func()) {
 	if senders > 1 {
 		from, slot = s.Network.Roles.Sensors[:senders], wcb.Event
 	}
-	oracle := floodcore.NewPlain(s.Network.Channel, seeded(1))
+	oracle := floodcore.NewPlain(s.Network.Channel, s.Radio.Receiver, seeded(1))
 	flooder := floodcore.NewFlooder(s.Network.Channel, seeded(1))
 	flood := floodcore.Flood{Slot: &p.Slots[slot], Initiators: from, Awake: floodcore.AllNodes(len(s.Network.IDs))}
 	epoch := 0

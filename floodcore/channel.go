@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"sync"
+
+	"github.com/wcbplan/wcbplan/floodcore/internal/kernel"
 )
 
 // Link is one direction of a radio link.
@@ -32,12 +34,13 @@ const NegligibleDB = 10
 // Channel is a model of which frames arrive. It is safe for concurrent use. The first flood on each
 // frequency builds the tables for that frequency, and later floods allocate no memory.
 type Channel struct {
-	kind    channelKind
-	nodes   int
-	graphs  [highestFrequency + 1]func() *graph // by frequency
-	rule    physicalRule                        // of the physical channel
-	capture float64                             // of the links channel
-	sources []source
+	kind  channelKind
+	nodes int
+	numbering
+	everyNode NodeSet
+	graphs    [highestFrequency + 1]func() *graph // by frequency
+	rule      kernel.Rule
+	sources   []source
 }
 
 // NewBernoulli returns a channel on which a flood reaches each node independently of the other nodes.
@@ -58,8 +61,8 @@ func NewLinks(nodes int, links []Link, capture float64, sources []Source) (*Chan
 				l.From, l.To, l.Delivery)
 		}
 	}
-	c := &Channel{kind: linksKind, nodes: nodes, capture: capture}
-	if err := c.setLinks(links, func(l Link, _ int) float64 { return hazard(l.Delivery) }, false); err != nil {
+	c := &Channel{kind: linksKind, nodes: nodes, rule: kernel.Rule{CollisionLoss: float32(1 - capture)}}
+	if err := c.setLinks(links, func(l Link, _ int) float32 { return float32(1 - l.Delivery) }, false); err != nil {
 		return nil, err
 	}
 	return c, c.addSources(sources, func(e Exposure) float64 { return e.Loss })
@@ -95,7 +98,8 @@ func NewPhysicalSite(site Site, radio Radio) (*Channel, error) {
 		}
 	}
 	fadingDB := site.FadingDB
-	power := func(l Link, frequency int) float64 {
+	power := func(l Link, frequency int) float32 {
+		const largest = 1e30 // sums of these stay finite
 		marginDB := l.RSSIDBm - radio.SensitivityDBm
 		if fadingDB != nil {
 			marginDB += fadingDB(l, frequency)
@@ -103,9 +107,9 @@ func NewPhysicalSite(site Site, radio Radio) (*Channel, error) {
 		if !(marginDB >= -NegligibleDB) {
 			return 0
 		}
-		return fromDB(marginDB)
+		return float32(min(fromDB(marginDB), largest))
 	}
-	c := &Channel{kind: physicalKind, nodes: site.Nodes, rule: newPhysicalRule(radio.Receiver)}
+	c := &Channel{kind: physicalKind, nodes: site.Nodes, rule: radio.Receiver.rule()}
 	if err := c.setLinks(site.Links, power, fadingDB != nil); err != nil {
 		return nil, err
 	}
@@ -116,34 +120,36 @@ func NewPhysicalSite(site Site, radio Radio) (*Channel, error) {
 // Nodes returns the number of nodes.
 func (c *Channel) Nodes() int { return c.nodes }
 
-// linkWeight returns a link's [strength] on a frequency, or 0 if the link is to be ignored.
-type linkWeight func(l Link, frequency int) float64
-
 // setLinks checks the links, and arranges for each frequency's graph to be built on first use. Without
 // fading, all frequencies that have no links of their own share one graph.
-func (c *Channel) setLinks(links []Link, weight linkWeight, fades bool) error {
-	var hasOwn [highestFrequency + 1]bool
+func (c *Channel) setLinks(links []Link, valueOf linkValue, fades bool) error {
+	var counts [highestFrequency + 1]int
 	for _, l := range links {
 		if l.From < 0 || l.From >= c.nodes || l.To < 0 || l.To >= c.nodes || l.From == l.To {
 			return fmt.Errorf("floodcore: link %d→%d does not join two of the %d nodes", l.From, l.To, c.nodes)
 		}
-		if l.Frequency == 0 {
-			continue
+		if l.Frequency != 0 {
+			if err := checkFrequency(l.Frequency); err != nil {
+				return err
+			}
 		}
-		if err := checkFrequency(l.Frequency); err != nil {
-			return err
-		}
-		hasOwn[l.Frequency] = true
+		counts[l.Frequency]++
 	}
-	sorted := sortLinks(links)
-	onDemand := func(frequency int) func() *graph {
-		return sync.OnceValue(func() *graph { return newGraph(c, sorted, frequency, weight) })
+	var byFrequency [len(counts)][]Link // entry 0 has the links that are valid on every frequency
+	for frequency, count := range counts {
+		byFrequency[frequency] = make([]Link, 0, count)
 	}
-	shared := onDemand(0)
-	for frequency := range c.graphs {
+	for _, l := range links {
+		byFrequency[l.Frequency] = append(byFrequency[l.Frequency], l)
+	}
+	c.numbering, c.everyNode = newNumbering(c.nodes, links), AllNodes(c.nodes)
+	shared := sync.OnceValue(func() *graph { return c.newGraph(0, valueOf, byFrequency[0]) })
+	for frequency, own := range byFrequency {
 		c.graphs[frequency] = shared
-		if fades || hasOwn[frequency] {
-			c.graphs[frequency] = onDemand(frequency)
+		if frequency != 0 && (fades || len(own) > 0) {
+			c.graphs[frequency] = sync.OnceValue(func() *graph {
+				return c.newGraph(frequency, valueOf, byFrequency[0], own)
+			})
 		}
 	}
 	return nil

@@ -74,7 +74,7 @@ func TestTheKernelsMatchThePlainImplementation(t *testing.T) {
 			t.Parallel()
 			network, slot := c.s.Network, &c.s.Protocol.Slots[c.slot]
 			initiators, nodes := network.Roles.Sensors[:c.senders], len(network.IDs)
-			plain := floodcore.NewPlain(network.Channel, seeded(1))
+			plain := floodcore.NewPlain(network.Channel, c.s.Radio.Receiver, seeded(1))
 			tuned := floodcore.NewFlooder(network.Channel, seeded(2))
 			names := [...]string{
 				"delivery", "detection", "transmissions", "radio-on time", "share of the first initiator",

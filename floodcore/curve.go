@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/wcbplan/wcbplan/floodcore/internal/kernel"
 )
 
 // CurvePoint is one measured point of a [Curve].
@@ -13,8 +15,8 @@ type CurvePoint struct{ DB, Probability float64 }
 // Curve gives a probability as a function of a power ratio in decibels. It is linear between its
 // points, and constant beyond the first and the last. It is read-only.
 type Curve struct {
-	points     []CurvePoint
-	thresholds *thresholds
+	points []CurvePoint
+	misses kernel.Table
 }
 
 // NewCurve returns the curve through the given points. Their DB values must increase and lie within
@@ -40,7 +42,8 @@ func NewCurve(points ...CurvePoint) (*Curve, error) {
 
 func newCurve(points []CurvePoint) *Curve {
 	c := &Curve{points: points}
-	c.thresholds = newThresholds(func(probability float64) float64 { return fromDB(c.leastDB(probability)) })
+	c.misses = kernel.NewTable(fromDB(points[0].DB), fromDB(points[len(points)-1].DB),
+		func(ratio float64) float64 { return 1 - c.At(toDB(ratio)) })
 	return c
 }
 
@@ -59,9 +62,6 @@ func (c *Curve) At(dB float64) float64 {
 }
 
 func (c *Curve) highest() float64 { return c.points[len(c.points)-1].Probability }
-
-// atRatio is At for a linear power ratio.
-func (c *Curve) atRatio(ratio float32) float64 { return c.At(toDB(float64(ratio))) }
 
 // Reaches returns the smallest ratio in decibels at which the curve reaches a probability. The result
 // is always finite: it is never below the first point, nor above the point where the curve reaches its
@@ -85,5 +85,5 @@ func (c *Curve) leastDB(probability float64) float64 {
 	return math.Inf(1)
 }
 
-func fromDB(dB float64) float64  { return math.Pow(10, dB/10) }
+func fromDB(dB float64) float64  { return math.Exp(dB * (math.Ln10 / 10)) }
 func toDB(ratio float64) float64 { return 10 * math.Log10(ratio) }

@@ -4,6 +4,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"time"
+
+	"github.com/wcbplan/wcbplan/floodcore/internal/kernel"
 )
 
 // Flood says who takes part in a flood, when, and on which frequency.
@@ -43,7 +45,7 @@ type Outcome struct {
 	Sent    []uint8 // transmissions
 
 	// Weight is the likelihood ratio of importance sampling. It is 1 unless [Flooder.FavourLosses] is
-	// on.
+	// on, or the flood is one of [Flooder.RunWeighted].
 	Weight float64
 
 	// firstFrame is the first frame that each node decoded. A frame is identified by its initiator.
@@ -72,42 +74,37 @@ type Flooder struct {
 
 	// bursts holds the state of each interference source.
 	bursts []burst
-	// These give the interference at each node in this step. The physical channel uses jam, its power
-	// divided by that of the noise. The links channel uses loss, the probability that it destroys a
-	// reception.
-	jam, loss []float64
-	// jammed and lossy are false while jam and loss, respectively, are all zero.
-	jammed, lossy bool
+	// isActive says, for each source, whether it disturbs the present step, and interference is their effect on
+	// each group of places; see [kernel.Step].
+	isActive     []bool
+	interference [][kernel.GroupSize]float32
 
-	radioOn   NodeSet
-	sending   NodeSet
-	repeating NodeSet // initiators that have noticed no frame yet
-	frame     []int32 // by node, the initiator whose frame it will send
-
-	// The remaining fields are working space for the present step.
-	reached, decoded, noticed, corrupted NodeSet
-	signals                              []signal   // by node, in whole words
-	offered                              []int32    // by node, the frame that it may decode
-	sameFrame                            []float32  // by node, the power of all senders of that frame
-	arrivals                             []arrivals // by node, on the links channel
+	// The remaining fields give nodes by their places; see [numbering].
+	kernel                   kernel.Kernel
+	step                     kernel.Step
+	groups                   []groupState
+	everDecoded, everNoticed NodeSet
+	places                   NodeSet // working space
+	weighting                weighting
 }
 
 // NewFlooder returns a Flooder whose randomness is seeded from rng.
 func NewFlooder(c *Channel, rng *rand.Rand) *Flooder {
-	n := c.nodes
+	n, groups := c.nodes, groupsFor(c.nodes)
 	f := &Flooder{
 		channel: c, random: newGenerator(rng),
 		outcome: Outcome{
 			Decoded: NewNodeSet(n), Detected: NewNodeSet(n),
 			RadioOn: make([]time.Duration, n), Sent: make([]uint8, n), firstFrame: make([]int32, n),
 		},
-		bursts: make([]burst, len(c.sources)), jam: make([]float64, n), loss: make([]float64, n),
-		radioOn: NewNodeSet(n), sending: NewNodeSet(n), repeating: NewNodeSet(n), frame: make([]int32, n),
-		reached: NewNodeSet(n), decoded: NewNodeSet(n), noticed: NewNodeSet(n), corrupted: NewNodeSet(n),
-		signals: make([]signal, (n+63)/64*64), offered: make([]int32, n),
-		sameFrame: make([]float32, n), arrivals: make([]arrivals, n),
+		bursts: make([]burst, len(c.sources)), isActive: make([]bool, len(c.sources)),
+		interference: make([][kernel.GroupSize]float32, groups),
+		step:         kernel.NewStep(groups, c.rule), groups: make([]groupState, groups),
+		everDecoded: NewNodeSet(n), everNoticed: NewNodeSet(n), places: NewNodeSet(n), weighting: newWeighting(n),
 	}
+	f.kernel, _ = kernel.Fastest()
 	f.rand = rand.New(&f.random)
+	f.sumInterference()
 	f.Restart()
 	return f
 }
@@ -155,14 +152,7 @@ func (f *Flooder) Run(flood *Flood) *Outcome {
 		o.Weight = f.drawFavouredBursts(flood)
 		defer f.markObserved(flood)
 	}
-	g := f.channel.graphs[flood.Frequency]()
-	competingLinks := o.soleInitiator < 0 && f.channel.kind == linksKind
-	if g.dense != nil && !competingLinks && slot.Transmissions <= maxDenseTransmissions && f.trace == nil &&
-		len(flood.Shifts) == 0 {
-		f.relayDense(flood, g.dense)
-	} else {
-		f.relay(flood, g)
-	}
+	f.relay(flood, f.channel.graphs[flood.Frequency]())
 	for _, node := range flood.Initiators {
 		o.RadioOn[node] -= slot.Guard
 	}

@@ -1,107 +1,95 @@
 package floodcore
 
 import (
-	"cmp"
-	"math"
-	"slices"
+	"sync/atomic"
+
+	"github.com/wcbplan/wcbplan/floodcore/internal/kernel"
 )
 
-// strength is the weight of a link. On the physical channel it is the received power divided by the
-// sensitivity, and on the links channel it is the link's [hazard].
-//
-// It is stored as the bits of a float32, because positive floats compare in the same order as their
-// bits. The lowest eight bits are replaced by the sender's number modulo 256. In a network of up to 256
-// nodes, the maximum of several strengths therefore also identifies the strongest sender. This changes
-// a power by less than 0.0002 dB.
-type strength uint32
-
-const senderBits = maxCrowdedNodes - 1
-
-func newStrength(weight float64, sender int) strength {
-	const largest = 1e30 // sums of these stay finite
-	return strength(math.Float32bits(float32(min(weight, largest)))&^senderBits | uint32(sender)&senderBits)
-}
-
-func (s strength) power() float32 { return math.Float32frombits(uint32(s &^ senderBits)) }
-func (s strength) sender() int    { return int(s & senderBits) }
-
-// signal is what one listener receives from a group of senders: the strongest link, and the sum of all.
-type signal struct {
-	strongest strength
-	total     float32
-}
-
-// with returns the signal of two groups of senders together.
-func (s signal) with(other signal) signal {
-	return signal{max(s.strongest, other.strongest), s.total + other.total}
-}
-
-// edge is a link in its sender's list. The node is the listener.
-type edge struct {
-	node     int32
-	strength strength
-}
-
-// graph holds the links of one frequency.
+// graph holds the links of one frequency, with the nodes given by their places; see [numbering].
 type graph struct {
-	// edges is sorted by sender, and then by listener.
-	edges []edge
-	// first is the index in edges of each sender's first edge, followed by len(edges).
-	first []int32
-	// deliveries is the delivery probability of each edge. Only the links channel has it.
-	deliveries []float64
-
-	// Exactly one of these three is set, and selects the kernel that sums the signals.
-	dense, crowded *subsetTables
-	sparse         *sparseTables
+	// into holds the links into each group of 64 listeners.
+	into []kernel.Links
+	// clusters holds, by direction and node, the clusters that weighted floods have needed so far.
+	clusters [2][]atomic.Pointer[cluster]
 }
 
-func (g *graph) from(sender int) []edge { return g.edges[g.first[sender]:g.first[sender+1]] }
+// linkValue returns what the kernel stores for a link on a frequency; see [kernel.Links].
+type linkValue func(l Link, frequency int) float32
 
-// sortLinks returns a copy of the links, sorted by sender and then by listener.
-func sortLinks(links []Link) []Link {
-	sorted := slices.Clone(links)
-	slices.SortStableFunc(sorted, func(a, b Link) int {
-		return cmp.Or(cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To))
-	})
-	return sorted
+// noLink returns the kernel's value for a pair of nodes without a link: no power, or certain loss.
+func (c *Channel) noLink() float32 {
+	if c.kind == linksKind {
+		return 1
+	}
+	return 0
 }
 
-// newGraph builds the graph of one frequency from sorted links. It keeps those that are valid on that
-// frequency and have a positive weight.
-func newGraph(c *Channel, links []Link, frequency int, weight linkWeight) *graph {
-	holds := func(l Link) bool { return l.Frequency == 0 || l.Frequency == frequency }
+// newGraph builds the graph of one frequency from lists of links that are valid on it.
+func (c *Channel) newGraph(frequency int, valueOf linkValue, lists ...[]Link) *graph {
+	type placedLink struct {
+		from, to int32
+		value    float32
+	}
 	count := 0
-	for _, l := range links {
-		if holds(l) {
-			count++
+	for _, list := range lists {
+		count += len(list)
+	}
+	links, noLink := make([]placedLink, 0, count), c.noLink()
+	g := &graph{into: make([]kernel.Links, groupsFor(c.nodes))}
+	sendersInto := make([]NodeSet, len(g.into))
+	for group := range sendersInto {
+		sendersInto[group] = NewNodeSet(c.nodes)
+	}
+	for _, list := range lists {
+		for _, l := range list {
+			if value := valueOf(l, frequency); value != noLink {
+				from, to := c.placeOf[l.From], c.placeOf[l.To]
+				links = append(links, placedLink{from, to, value})
+				sendersInto[to/kernel.GroupSize].Add(int(from))
+			}
 		}
 	}
-	g := &graph{edges: make([]edge, 0, count), first: make([]int32, c.nodes+1)}
+	for group, senders := range sendersInto {
+		g.into[group] = kernel.NewLinks(min(c.nodes-group*kernel.GroupSize, kernel.GroupSize), senders, noLink)
+	}
 	for _, l := range links {
-		if !holds(l) {
-			continue
-		}
-		s := newStrength(weight(l, frequency), l.From)
-		if s.power() == 0 {
-			continue
-		}
-		g.edges = append(g.edges, edge{int32(l.To), s})
-		g.first[l.From+1]++
+		// If a link is given twice, the better of the two counts on the physical channel, and either of the two may
+		// deliver on the links channel.
+		stored := &g.into[l.to/kernel.GroupSize].Row(int(l.from))[l.to%kernel.GroupSize]
 		if c.kind == linksKind {
-			g.deliveries = append(g.deliveries, l.Delivery)
+			*stored *= l.value
+		} else {
+			*stored = max(*stored, l.value)
 		}
 	}
-	for sender := range c.nodes {
-		g.first[sender+1] += g.first[sender]
-	}
-	switch {
-	case c.nodes <= maxDenseNodes:
-		g.dense = newSubsetTables(g, c.nodes, denseGroup)
-	case isCrowded(c.nodes, len(g.edges)):
-		g.crowded = newSubsetTables(g, c.nodes, crowdedGroup)
-	default:
-		g.sparse = newSparseTables(g, c.nodes)
+	for direction := range g.clusters {
+		g.clusters[direction] = make([]atomic.Pointer[cluster], c.nodes)
 	}
 	return g
+}
+
+// groupsFor returns the number of the kernel's groups that some nodes fill. That is also the length of their NodeSet.
+func groupsFor(nodes int) int { return (nodes + kernel.GroupSize - 1) / kernel.GroupSize }
+
+// direction selects the links into a node, or those out of it.
+type direction int
+
+const (
+	inbound direction = iota
+	outbound
+)
+
+// eachLink calls visit with the other end and the value of each link of a node. It may also be called for nodes
+// without such a link, with the value [Channel.noLink].
+func (g *graph) eachLink(node int, d direction, visit func(other int, value float32)) {
+	if d == inbound {
+		g.into[node/kernel.GroupSize].EachInto(node%kernel.GroupSize, visit)
+		return
+	}
+	for group := range g.into {
+		for lane, value := range g.into[group].Row(node) {
+			visit(group*kernel.GroupSize+lane, value)
+		}
+	}
 }

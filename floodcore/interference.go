@@ -3,7 +3,10 @@ package floodcore
 import (
 	"fmt"
 	"math"
+	"slices"
 	"time"
+
+	"github.com/wcbplan/wcbplan/floodcore/internal/kernel"
 )
 
 // Source is an interferer that alternates between on and off, with exponentially distributed durations.
@@ -33,8 +36,8 @@ type source struct {
 // exposed is a node that a source reaches. The weight is the source's power over the
 // noise on the physical channel, and the share of receptions lost on the links channel.
 type exposed struct {
-	node   int32
-	weight float64
+	place  uint32
+	weight float32
 }
 
 func (c *Channel) addSources(sources []Source, weight func(Exposure) float64) error {
@@ -56,7 +59,7 @@ func (c *Channel) addSources(sources []Source, weight func(Exposure) float64) er
 			if e.Node < 0 || e.Node >= c.nodes || !(weight(e) >= 0) {
 				return fmt.Errorf("floodcore: source %d: bad exposure of node %d", i, e.Node)
 			}
-			built.exposed = append(built.exposed, exposed{int32(e.Node), weight(e)})
+			built.exposed = append(built.exposed, exposed{uint32(c.placeOf[e.Node]), float32(weight(e))})
 		}
 		c.sources = append(c.sources, built)
 	}
@@ -129,45 +132,51 @@ func (f *Flooder) drawNextSwitch(s *source, b *burst, from time.Duration) {
 	b.until = from + 1 + time.Duration(min(mean*f.rand.ExpFloat64(), math.MaxInt64/4))
 }
 
-// updateInterference sets f.jam or f.loss for the step from start to end. It returns the time until
+// updateInterference sets f.interference for the step from start to end. It returns the time until
 // which those values remain valid.
 func (f *Flooder) updateInterference(frequency int, start, end time.Duration) (validUntil time.Duration) {
 	validUntil = math.MaxInt64
-	if f.jammed || f.lossy {
-		clear(f.jam)
-		clear(f.loss)
-		f.jammed, f.lossy = false, false
-	}
+	hasChanged := false
 	for i := range f.channel.sources {
-		s, b := &f.channel.sources[i], &f.bursts[i]
-		if !s.covers(frequency) {
-			continue
+		s, b, isActive := &f.channel.sources[i], &f.bursts[i], false
+		if s.covers(frequency) {
+			isActive = f.isOnDuring(s, b, start, end)
+			validUntil = min(validUntil, b.until)
 		}
-		hit := f.isOnDuring(s, b, start, end)
-		validUntil = min(validUntil, b.until)
-		if !hit {
-			continue
-		}
-		if !b.on {
+		if isActive && !b.on { // the burst ends within this step
 			validUntil = end
 		}
-		f.addInterference(s)
+		hasChanged = hasChanged || isActive != f.isActive[i]
+		f.isActive[i] = isActive
+	}
+	if hasChanged {
+		f.sumInterference()
 	}
 	return validUntil
 }
 
-// addInterference adds the effect of a source that is on to f.jam or f.loss.
-func (f *Flooder) addInterference(s *source) {
-	if f.channel.kind == linksKind {
-		f.lossy = true
-		for _, e := range s.exposed {
-			f.loss[e.node] += (1 - f.loss[e.node]) * e.weight
-		}
-		return
+// quietNoise is the factor by which no interference raises the noise, for every lane of a group.
+var quietNoise = [kernel.GroupSize]float32(slices.Repeat([]float32{1}, kernel.GroupSize))
+
+// sumInterference sets f.interference to the joint effect of the active sources.
+func (f *Flooder) sumInterference() {
+	isPhysical := f.channel.kind == physicalKind
+	clear(f.interference)
+	for group := 0; isPhysical && group < len(f.interference); group++ {
+		f.interference[group] = quietNoise
 	}
-	f.jammed = true
-	for _, e := range s.exposed {
-		f.jam[e.node] += e.weight
+	for i, isActive := range f.isActive {
+		if !isActive {
+			continue
+		}
+		for _, e := range f.channel.sources[i].exposed {
+			effect := &f.interference[e.place/kernel.GroupSize][e.place%kernel.GroupSize]
+			if isPhysical {
+				*effect += e.weight
+			} else {
+				*effect += float32((1 - *effect) * e.weight)
+			}
+		}
 	}
 }
 

@@ -39,6 +39,16 @@ func (s NodeSet) Len() int {
 	return n
 }
 
+// overlaps reports whether some node is in both sets.
+func (s NodeSet) overlaps(other NodeSet) bool {
+	for w, word := range s {
+		if word&other[w] != 0 {
+			return true
+		}
+	}
+	return false
+}
+
 // All yields the nodes in ascending order. The loop may remove the current one.
 func (s NodeSet) All() iter.Seq[int] {
 	return func(yield func(int) bool) {

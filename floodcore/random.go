@@ -5,8 +5,8 @@ import (
 	"math/rand/v2"
 )
 
-// generator is the xoshiro256++ random number generator of Blackman and Vigna. A flood draws about a
-// hundred numbers, and the compiler can inline this generator but not those of math/rand.
+// generator is the xoshiro256++ random number generator of Blackman and Vigna. A flood draws a
+// number in every step, and the compiler can inline this generator but not those of math/rand.
 type generator struct{ a, b, c, d uint64 }
 
 func newGenerator(seed *rand.Rand) generator {

@@ -3,6 +3,8 @@ package floodcore
 import (
 	"errors"
 	"math"
+
+	"github.com/wcbplan/wcbplan/floodcore/internal/kernel"
 )
 
 // Receiver describes how a radio's reception depends on noise and on concurrent senders.
@@ -56,6 +58,14 @@ var cc2538Receiver = Receiver{
 // marginDB above its sensitivity. It is 0 below −5 dB, one half near −0.7 dB, and 1 from +17 dB. For
 // another radio, use its [Receiver].
 func Delivery(marginDB float64) float64 { return cc2538Receiver.Delivery.At(marginDB) }
+
+// rule returns the receiver in the form that the kernel uses.
+func (r Receiver) rule() kernel.Rule {
+	return kernel.Rule{
+		Delivery: r.Delivery.misses, EqualFrames: r.EqualFrames.misses, DifferentFrames: r.DifferentFrames.misses,
+		CaptureFactor: float32(fromDB(-r.CaptureMarginDB)), DetectionFactor: float32(fromDB(r.DetectionMarginDB)),
+	}
+}
 
 func (r Receiver) check() error {
 	const largestDB = 100

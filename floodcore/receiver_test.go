@@ -81,16 +81,6 @@ func TestReceptionFollowsTheRule(t *testing.T) {
 	}
 }
 
-func TestEachSiteTakesItsKernel(t *testing.T) {
-	for name, site := range kernels() {
-		g := must(NewPhysicalSite(site, CC2538(0))).graphs[26]()
-		if taken := map[string]bool{"dense": g.dense != nil, "crowded": g.crowded != nil,
-			"sparse": g.sparse != nil}; !taken[name] {
-			t.Errorf("%s takes %v", name, taken)
-		}
-	}
-}
-
 // Losses far below one cell of the tables are decided by decideExactly alone.
 func TestARadioBringsItsOwnCurves(t *testing.T) {
 	const trials, loss = 1_000_000, 2e-4

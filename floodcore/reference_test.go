@@ -14,6 +14,7 @@ type Plain struct {
 	power    [LastFrequency + 1]func() [][]float64 // by frequency, [sender][listener] in units of the sensitivity
 	receiver Receiver
 	sources  []source
+	nodeAt   []int32
 	rng      *rand.Rand
 }
 
@@ -27,15 +28,17 @@ type PlainNode struct {
 	initiator     bool
 }
 
-func NewPlain(c *Channel, rng *rand.Rand) *Plain {
-	p := &Plain{receiver: c.rule.Receiver, sources: c.sources, rng: rng}
+func NewPlain(c *Channel, receiver Receiver, rng *rand.Rand) *Plain {
+	p := &Plain{receiver: receiver, nodeAt: c.nodeAt, sources: c.sources, rng: rng}
 	for frequency := range p.power {
 		p.power[frequency] = sync.OnceValue(func() (rows [][]float64) {
 			for sender := range c.nodes {
 				row := make([]float64, c.nodes)
-				for _, e := range c.graphs[frequency]().from(sender) {
-					row[e.node] = float64(e.strength.power())
-				}
+				c.graphs[frequency]().eachLink(int(c.placeOf[sender]), outbound, func(place int, power float32) {
+					if power > 0 {
+						row[c.nodeAt[place]] = float64(power)
+					}
+				})
 				rows = append(rows, row)
 			}
 			return rows
@@ -167,7 +170,7 @@ func (p *Plain) interfere(jam []float64, states []plainSource, frequency int, en
 		}
 		if hit && s.frequencies&(1<<(frequency-FirstFrequency)) != 0 {
 			for _, e := range s.exposed {
-				jam[e.node] += e.weight
+				jam[p.nodeAt[e.place]] += float64(e.weight)
 			}
 		}
 	}

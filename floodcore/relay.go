@@ -4,60 +4,165 @@ import (
 	"math"
 	"math/bits"
 	"time"
+
+	"github.com/wcbplan/wcbplan/floodcore/internal/kernel"
 )
+
+// groupState is the state of one group of 64 places during a flood. Each field is a set of them.
+type groupState struct {
+	initiators, radioOn uint64
+	repeating           uint64 // initiators that have noticed no frame yet
+	sendingNext         uint64
+	decoded, noticed    uint64 // in the present step
+	// sent counts each node's transmissions in binary: sent[k] holds the nodes in whose count bit k is set.
+	sent [8]uint64
+}
 
 // relay simulates the steps of a flood, until the window ends or no node has anything left to send.
 func (f *Flooder) relay(flood *Flood, g *graph) {
-	slot, o := flood.Slot, &f.outcome
-	copy(f.radioOn, flood.Awake)
-	clear(f.sending)
-	for _, node := range flood.Initiators {
-		f.sending.Add(node)
-		f.frame[node] = int32(node)
-	}
-	copy(f.repeating, f.sending)
-	var inARow uint64 // all ones if each node sends its N copies in consecutive steps
-	if slot.InARow {
-		inARow = math.MaxUint64
-		clear(f.repeating)
-	}
-	competing := len(flood.Initiators) > 1
-	last := uint8(slot.Transmissions)
+	slot, receive := flood.Slot, f.receiverFor(flood)
+	f.startRelay(flood)
 	interferenceKnownUntil := time.Duration(math.MinInt64)
-
 	for step, elapsed := 0, slot.Step; elapsed <= slot.Window; step, elapsed = step+1, elapsed+slot.Step {
 		if end := flood.Start + elapsed; end > interferenceKnownUntil {
 			interferenceKnownUntil = f.updateInterference(flood.Frequency, end-slot.Step, end)
 		}
-		f.applyShifts(flood, elapsed)
-		f.receive(g, competing)
+		if len(flood.Shifts) > 0 {
+			f.applyShifts(flood, elapsed)
+		}
+		for group := range f.groups {
+			f.listen(g, group, receive)
+			f.advance(slot, group, step)
+		}
 		if f.trace != nil {
 			f.traceStep(step)
 		}
 		var pending uint64
-		for w, decoded := range f.decoded {
-			for word := f.sending[w]; word != 0; word &= word - 1 {
-				node := w*64 + bits.TrailingZeros64(word)
-				o.Sent[node]++
-				if o.Sent[node] == last {
-					f.radioOn[w] &^= word & -word
-					o.RadioOn[node] = slot.Guard + elapsed
-				}
-			}
-			if competing {
-				f.adoptFrames(w, decoded, o.Decoded[w])
-			}
-			o.Decoded[w] |= decoded
-			o.Detected[w] |= f.noticed[w]
-			f.repeating[w] &= f.radioOn[w] &^ f.noticed[w]
-			f.sending[w] = decoded | f.sending[w]&f.radioOn[w]&inARow
-			if step%2 == 1 {
-				f.sending[w] |= f.repeating[w]
-			}
-			pending |= f.sending[w] | f.repeating[w]
+		for group := range f.groups {
+			state := &f.groups[group]
+			f.step.Sending[group] = state.sendingNext
+			pending |= state.sendingNext | state.repeating
 		}
-		if pending == 0 {
-			return
+		if pending == 0 || f.weighting.isImpossible {
+			break
+		}
+	}
+	f.finishRelay()
+}
+
+// receiverFor returns the part of the kernel that serves a flood.
+func (f *Flooder) receiverFor(flood *Flood) kernel.Receiver {
+	competing := len(flood.Initiators) > 1
+	switch {
+	case f.channel.kind == linksKind && competing:
+		return f.kernel.LinksCompeting
+	case f.channel.kind == linksKind:
+		return f.kernel.LinksOneFrame
+	case competing:
+		return f.kernel.PhysicalCompeting
+	}
+	return f.kernel.PhysicalOneFrame
+}
+
+// startRelay prepares the first step, in which the initiators send.
+func (f *Flooder) startRelay(flood *Flood) {
+	sending := NodeSet(f.step.Sending)
+	clear(sending)
+	for _, node := range flood.Initiators {
+		place := f.channel.placeOf[node]
+		sending.Add(int(place))
+		f.step.Frames[place] = int32(node)
+	}
+	f.channel.toPlaces(f.places, flood.Awake)
+	for group, initiators := range sending {
+		f.groups[group] = groupState{initiators: initiators, radioOn: f.places[group]}
+		if !flood.Slot.InARow {
+			f.groups[group].repeating = initiators
+		}
+		f.everDecoded[group], f.everNoticed[group] = 0, 0
+	}
+}
+
+// listen draws which nodes of a group decode and notice a frame in the present step.
+func (f *Flooder) listen(g *graph, group int, receive kernel.Receiver) {
+	step, state := &f.step, &f.groups[group]
+	step.Listening = state.radioOn &^ step.Sending[group]
+	if step.Listening == 0 {
+		state.decoded, state.noticed = 0, 0
+		return
+	}
+	step.Links, step.Interference, step.Random = &g.into[group], &f.interference[group], f.random.Uint64()
+	receive(step)
+	if f.weighting.isOn {
+		f.deafen(group)
+	}
+	if f.outcome.soleInitiator < 0 {
+		f.adoptFrames(group)
+	}
+	state.decoded, state.noticed = step.Decoded, step.Noticed
+	f.everDecoded[group] |= step.Decoded
+	f.everNoticed[group] |= step.Noticed
+}
+
+// adoptFrames records the frame that each node of a group will relay, if it has just decoded one. For a node that had
+// not decoded one before, it also records that as its first frame.
+func (f *Flooder) adoptFrames(group int) {
+	step, first := &f.step, group*kernel.GroupSize
+	for left := step.Decoded; left != 0; left &= left - 1 {
+		lane := bits.TrailingZeros64(left) % kernel.GroupSize
+		step.Frames[first+lane] = step.Offered[lane]
+	}
+	for left := step.Decoded &^ f.everDecoded[group]; left != 0; left &= left - 1 {
+		lane := bits.TrailingZeros64(left) % kernel.GroupSize
+		f.outcome.firstFrame[f.channel.nodeAt[first+lane]] = step.Offered[lane]
+	}
+}
+
+// advance ends a step for the nodes of a group. It turns off the radios of those that have sent for the last time,
+// and finds those that send in the next step.
+func (f *Flooder) advance(slot *Slot, group, step int) {
+	state, sending := &f.groups[group], f.step.Sending[group]
+	last := uint8(slot.Transmissions)
+	finished := state.countTransmission(sending, last)
+	state.radioOn &^= finished
+	nodes, radioOn := f.channel.nodeAt[group*kernel.GroupSize:], slot.Guard+time.Duration(step+1)*slot.Step
+	for ; finished != 0; finished &= finished - 1 {
+		node := nodes[bits.TrailingZeros64(finished)]
+		f.outcome.RadioOn[node], f.outcome.Sent[node] = radioOn, last
+	}
+	state.repeating &= state.radioOn &^ state.noticed
+	state.sendingNext = state.decoded
+	if slot.InARow {
+		state.sendingNext |= sending & state.radioOn
+	} else if step%2 == 1 {
+		state.sendingNext |= state.repeating
+	}
+}
+
+// countTransmission adds one to the counts of some nodes, and returns those whose count is now the last.
+func (s *groupState) countTransmission(sending uint64, last uint8) (finished uint64) {
+	finished = sending
+	for k, carry := 0, sending; last != 0; k, last = k+1, last>>1 {
+		digit := &s.sent[k%len(s.sent)]
+		*digit, carry = *digit^carry, *digit&carry
+		if last&1 == 1 { // A count that has all of last's bits is last, because no count passes it.
+			finished &= *digit
+		}
+	}
+	return finished
+}
+
+// finishRelay fills in who received the flood, and how often the nodes sent that did not send N times.
+func (f *Flooder) finishRelay() {
+	o := &f.outcome
+	f.channel.toNodes(o.Decoded, f.everDecoded)
+	f.channel.toNodes(o.Detected, f.everNoticed)
+	for group := range f.groups {
+		state, nodes := &f.groups[group], f.channel.nodeAt[group*kernel.GroupSize:]
+		for k := 0; k < len(state.sent) && state.radioOn != 0; k++ {
+			for left := state.sent[k] & state.radioOn; left != 0; left &= left - 1 {
+				o.Sent[nodes[bits.TrailingZeros64(left)]] += 1 << k
+			}
 		}
 	}
 }
@@ -65,87 +170,32 @@ func (f *Flooder) relay(flood *Flood, g *graph) {
 // applyShifts turns the radio of each node with a clock error on or off, for the step that ends at the
 // given time into the slot. See [Shift].
 func (f *Flooder) applyShifts(flood *Flood, end time.Duration) {
-	slot, o := flood.Slot, &f.outcome
+	slot := flood.Slot
 	for _, s := range flood.Shifts {
+		place := int(f.channel.placeOf[s.Node])
+		state, lane := &f.groups[place/kernel.GroupSize], uint64(1)<<(place%kernel.GroupSize)
 		switch {
-		case !flood.Awake.Has(s.Node) || o.Decoded.Has(s.Node) || o.Sent[s.Node] > 0 || f.sending.Has(s.Node):
+		case !flood.Awake.Has(s.Node) || f.everDecoded.Has(place) || state.initiators&lane != 0:
 		case s.By-slot.Guard <= end-slot.Step && end <= slot.Window+s.By+slot.Guard:
-			f.radioOn.Add(s.Node)
+			state.radioOn |= lane
 		default:
-			f.radioOn.Remove(s.Node)
+			state.radioOn &^= lane
 		}
 	}
 }
 
-// maxDenseTransmissions is the largest N that relayDense can handle.
-const maxDenseTransmissions = 8
-
-// relayDense is a faster [Flooder.relay] for networks of up to 64 nodes, where every set of nodes is
-// one word. It does not support tracing or clock errors.
-func (f *Flooder) relayDense(flood *Flood, t *subsetTables) {
-	slot, o := flood.Slot, &f.outcome
-	var sent [maxDenseTransmissions]uint64 // sent[k] is the set of nodes that have sent more than k times
-	last := (slot.Transmissions - 1) % maxDenseTransmissions
-	var sending, everDecoded, everNoticed uint64
-	for _, node := range flood.Initiators {
-		sending |= 1 << node
-		f.frame[node] = int32(node)
-	}
-	on, repeating, competing := flood.Awake[0], sending, len(flood.Initiators) > 1
-	interferenceKnownUntil := time.Duration(math.MinInt64)
-
-	var inARow uint64 // all ones if each node sends its N copies in consecutive steps
-	if slot.InARow {
-		inARow, repeating = math.MaxUint64, 0
-	}
-	var oddStep uint64 // all ones in an odd step
-	for elapsed := slot.Step; elapsed <= slot.Window && sending|repeating != 0; elapsed += slot.Step {
-		if end := flood.Start + elapsed; end > interferenceKnownUntil {
-			interferenceKnownUntil = f.updateInterference(flood.Frequency, end-slot.Step, end)
-		}
-		decoded, noticed := f.receiveDense(t, sending, on&^sending, competing)
-		if competing {
-			f.adoptFrames(0, decoded, everDecoded)
-		}
-		for k := last; k > 0; k-- {
-			sent[k] |= sent[k-1] & sending
-		}
-		sent[0] |= sending
-		for done := sent[last] & sending; done != 0; done &= done - 1 {
-			node := bits.TrailingZeros64(done)
-			o.RadioOn[node], o.Sent[node] = slot.Guard+elapsed, uint8(last+1)
-		}
-		on &^= sent[last]
-		everDecoded |= decoded
-		everNoticed |= noticed
-		repeating &= on &^ noticed
-		sending = decoded | repeating&oddStep | sending&on&inARow
-		oddStep = ^oddStep
-	}
-	for _, nodes := range sent[:last] {
-		for nodes &= on; nodes != 0; nodes &= nodes - 1 {
-			o.Sent[bits.TrailingZeros64(nodes)]++
-		}
-	}
-	o.Decoded[0], o.Detected[0] = everDecoded, everNoticed
-}
-
-// adoptFrames records the frame that each node in decoded will relay. For a node that had not decoded
-// one before, it also records that as its first frame. Both sets are one word of a NodeSet.
-func (f *Flooder) adoptFrames(word int, decoded, before uint64) {
-	for open := decoded; open != 0; open &= open - 1 {
-		node := word*64 + bits.TrailingZeros64(open)
-		f.frame[node] = f.offered[node]
-	}
-	for open := decoded &^ before; open != 0; open &= open - 1 {
-		node := word*64 + bits.TrailingZeros64(open)
-		f.outcome.firstFrame[node] = f.offered[node]
-	}
-}
-
+// traceStep tells the function of [Flooder.Trace] about the present step.
 func (f *Flooder) traceStep(step int) {
-	for w := range f.corrupted {
-		f.corrupted[w] = f.noticed[w] &^ f.decoded[w]
+	nodesOf := func(placesIn func(group int) uint64) NodeSet {
+		for group := range f.places {
+			f.places[group] = placesIn(group)
+		}
+		nodes := NewNodeSet(f.channel.nodes)
+		f.channel.toNodes(nodes, f.places)
+		return nodes
 	}
-	f.trace(step, f.sending, f.decoded, f.corrupted)
+	f.trace(step,
+		nodesOf(func(group int) uint64 { return f.step.Sending[group] }),
+		nodesOf(func(group int) uint64 { return f.groups[group].decoded }),
+		nodesOf(func(group int) uint64 { return f.groups[group].noticed &^ f.groups[group].decoded }))
 }

@@ -1,0 +1,65 @@
+package kernel
+
+const (
+	// GroupSize is the number of nodes in a group. A set of them is one uint64, and a node's bit in it is its lane.
+	GroupSize = 64
+	// blockSize is the number of lanes in one AVX2 vector.
+	blockSize = 8
+)
+
+// Step holds the inputs and the results of one step of a flood, at one group of listeners. Node i of the network is
+// in lane i%64 of group i/64.
+type Step struct {
+	// These inputs cover the whole network. The vector kernel does not check their lengths.
+	Sending []uint64 // by group, the nodes that send
+	Frames  []int32  // by node, the frame that it sends; read only if frames compete
+	Rule    Rule
+
+	// These inputs are those of the group.
+	Links     *Links
+	Listening uint64
+	// Interference is, on the physical channel, the factor by which interference raises the noise in each lane. On
+	// the links channel it is the probability that interference destroys a reception.
+	Interference *[GroupSize]float32
+	Random       uint64 // 64 fresh random bits
+
+	// Reached holds the listeners that have a link from some sender. The other results are set only for them.
+	Reached, Decoded, Noticed uint64
+	// These are the probabilities, before the draw, that a listener would not decode and not notice a frame.
+	DecodeMiss, NoticeMiss [GroupSize]float32
+	// Offered is the frame that a listener gets if it decodes one. It is set only if frames compete.
+	Offered [GroupSize]int32
+
+	// The remaining fields are working space. On the physical channel, strongest is the power of a listener's
+	// strongest sender, and total is that of all senders. On the links channel, total is the probability that no
+	// frame arrives.
+	strongest, total [GroupSize]float32
+	sameFrame        [GroupSize]float32 // the power of all senders of the offered frame
+	senders          []sender           // the portable kernel's list of the senders that have a link into the group
+}
+
+// Rule says how the signals at a listener decide its reception.
+type Rule struct {
+	// These are the physical channel's three curves, and its two margins as factors on a ratio of powers.
+	Delivery, EqualFrames, DifferentFrames Table
+	CaptureFactor, DetectionFactor         float32
+	// CollisionLoss is, on the links channel, the probability of decoding nothing when different frames arrive.
+	CollisionLoss float32
+}
+
+// NewStep returns a step for a network with a number of groups. No node sends in it.
+func NewStep(groups int, rule Rule) Step {
+	return Step{
+		Sending: make([]uint64, groups), Frames: make([]int32, groups*GroupSize), Rule: rule,
+		senders: make([]sender, 0, groups*GroupSize),
+	}
+}
+
+// Receiver computes the results of a step from its inputs.
+type Receiver func(*Step)
+
+// Kernel has a receiver for each channel, both for senders that all have the same frame and for competing frames.
+type Kernel struct {
+	PhysicalOneFrame, PhysicalCompeting Receiver
+	LinksOneFrame, LinksCompeting       Receiver
+}
