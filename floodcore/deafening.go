@@ -50,7 +50,6 @@ func (f *Flooder) RunWeighted(flood *Flood, d Deafening) *Outcome {
 		return f.Run(flood)
 	}
 	w, g := &f.weighting, f.channel.graphs[flood.Frequency]()
-	clear(w.deaf)
 	if d.InThisFlood {
 		sets, count := f.deafSetsOf(g, w.needed[f.random.below(len(w.needed))], flood.Initiators[0])
 		f.listMembers(sets[f.random.below(count)], w.deaf)
@@ -66,6 +65,7 @@ func (f *Flooder) RunWeighted(flood *Flood, d Deafening) *Outcome {
 		o.Weight /= 1 - d.Share + d.Share*f.deafOverPlain(g, flood.Initiators[0])
 	}
 	w.isOn, w.isImpossible = false, false
+	clear(w.deaf)
 	return o
 }
 

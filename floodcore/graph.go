@@ -9,7 +9,7 @@ import (
 // graph holds the links of one frequency, with the nodes given by their places; see [numbering].
 type graph struct {
 	// into holds the links into each group of 64 listeners.
-	into []kernel.Links
+	into []*kernel.Links
 	// clusters holds, by direction and node, the clusters that weighted floods have needed so far.
 	clusters [2][]atomic.Pointer[cluster]
 }
@@ -36,7 +36,7 @@ func (c *Channel) newGraph(frequency int, valueOf linkValue, lists ...[]Link) *g
 		count += len(list)
 	}
 	links, noLink := make([]placedLink, 0, count), c.noLink()
-	g := &graph{into: make([]kernel.Links, groupsFor(c.nodes))}
+	g := &graph{into: make([]*kernel.Links, groupsFor(c.nodes))}
 	sendersInto := make([]NodeSet, len(g.into))
 	for group := range sendersInto {
 		sendersInto[group] = NewNodeSet(c.nodes)

@@ -91,7 +91,8 @@ func (f *Flooder) listen(g *graph, group int, receive kernel.Receiver) {
 		state.decoded, state.noticed = 0, 0
 		return
 	}
-	step.Links, step.Interference, step.Random = &g.into[group], &f.interference[group], f.random.Uint64()
+	step.Links, step.Interference, step.Random = g.into[group], &f.interference[group], f.random.Uint64()
+	step.Watched = f.weighting.deaf[group]
 	receive(step)
 	if f.weighting.isOn {
 		f.deafen(group)

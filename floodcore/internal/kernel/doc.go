@@ -2,9 +2,9 @@
 // that send, how likely it is to miss the frame, and whether it does.
 //
 // There are two kernels. [Portable] is plain Go. [Fastest] uses AVX2 instructions on eight listeners at a time if
-// the processor has them, and is otherwise the portable one. Both do the same float32 operations in the same order,
-// and both draw each listener's random number from a hash, so their results are equal bit for bit. A change to one
-// must therefore be made to the other too.
+// the processor has them, and is otherwise the portable one. Both add the senders' powers in the same order, round
+// in the same way, and take each listener's random number from a hash, so their results are equal bit for bit. A
+// change to one must therefore be made to the other too.
 //
 // # Files
 //
@@ -12,7 +12,7 @@
 //	links.go           how the links into a group are stored
 //	table.go           a reception curve as a table
 //	random.go          the random numbers of the listeners
-//	portable_*.go      the portable kernel, for the physical channel and for the links channel
+//	portable*.go       the portable kernel, for the physical channel and for the links channel
 //	choice*.go         the choice of the kernel at run time
 //	vector_amd64.s     the AVX2 kernel, which "go generate" writes
 //	generator/         the program that writes it, in a module of its own

@@ -34,7 +34,7 @@ func randomStep(rng *rand.Rand, isPhysical bool) *Step {
 	withRow := make([]uint64, groups)
 	for group := range groups {
 		withRow[group] = rng.Uint64() * uint64(rng.IntN(3))
-		s.Sending[group] = rng.Uint64() & rng.Uint64() >> rng.IntN(GroupSize)
+		s.Sending[group] = rng.Uint64() >> rng.IntN(GroupSize)
 	}
 	noLink, value := float32(1), func() float32 { return float32(rng.IntN(20)) / 20 }
 	if isPhysical {
@@ -49,7 +49,8 @@ func randomStep(rng *rand.Rand, isPhysical bool) *Step {
 			}
 		}
 	}
-	s.Links, s.Listening, s.Random = &links, rng.Uint64()>>(GroupSize-listeners), rng.Uint64()
+	s.Links, s.Listening, s.Random = links, rng.Uint64()>>(GroupSize-listeners), rng.Uint64()
+	s.Watched = rng.Uint64() & rng.Uint64()
 	s.Interference = new([GroupSize]float32)
 	for lane := range s.Interference {
 		s.Interference[lane] = 1 - noLink + rng.Float32()*float32(rng.IntN(2))
@@ -87,7 +88,9 @@ func TestTheTwoKernelsAgreeBitForBit(t *testing.T) {
 					got.Reached, got.Decoded, got.Noticed, want.Reached, want.Decoded, want.Noticed)
 			}
 			for lane := range GroupSize {
-				differs := got.DecodeMiss[lane] != want.DecodeMiss[lane] || got.NoticeMiss[lane] != want.NoticeMiss[lane] ||
+				missesDiffer := got.DecodeMiss[lane] != want.DecodeMiss[lane] ||
+					got.NoticeMiss[lane] != want.NoticeMiss[lane]
+				differs := missesDiffer && (want.Watched|^want.Decoded)>>lane&1 == 1 ||
 					c.competing && got.Offered[lane] != want.Offered[lane]
 				if differs && want.Reached>>lane&1 == 1 {
 					t.Fatalf("%s, trial %d: the probabilities or the frames of lane %d differ", c.name, trial, lane)
@@ -137,7 +140,7 @@ func TestListenersDrawIndependently(t *testing.T) {
 		counts := make([]float64, GroupSize+1)
 		for range steps {
 			random, missed := rng.Uint64(), uint64(0)
-			for lane := range GroupSize {
+			for lane := range uint(GroupSize) {
 				missed += oneIf(uniform(draw(random, lane, receptionDraw)) <= miss)
 			}
 			counts[missed]++

@@ -1,6 +1,9 @@
 package kernel
 
-import "math/bits"
+import (
+	"math/bits"
+	"sync/atomic"
+)
 
 // Links holds the links into one group of listeners. Each node with such a link has a row, which has a value for
 // every listener. On the physical channel a value is the received power divided by the sensitivity, and on the links
@@ -9,6 +12,9 @@ type Links struct {
 	tiles  []tile // in the order of their groups
 	values []float32
 	width  int // the length of a row: the number of listeners, rounded up to whole blocks
+	noLink float32
+	// rows is for the portable kernel, which fills it in when it first needs it.
+	rows atomic.Pointer[[][GroupSize]row]
 }
 
 // tile finds the rows of one group of senders. They follow each other in the order of the senders' lanes.
@@ -20,8 +26,8 @@ type tile struct {
 
 // NewLinks returns room for the links into a group with a number of listeners. The argument senders holds, by group,
 // the nodes that get a row. Every value starts as noLink.
-func NewLinks(listeners int, senders []uint64, noLink float32) Links {
-	l := Links{width: (listeners + blockSize - 1) / blockSize * blockSize}
+func NewLinks(listeners int, senders []uint64, noLink float32) *Links {
+	l := &Links{width: (listeners + blockSize - 1) / blockSize * blockSize, noLink: noLink}
 	length := 0
 	for group, members := range senders {
 		if members != 0 {
@@ -29,7 +35,8 @@ func NewLinks(listeners int, senders []uint64, noLink float32) Links {
 			length += bits.OnesCount64(members) * l.width
 		}
 	}
-	l.values = make([]float32, length)
+	// The spare values at the end let the portable kernel treat every row as that of a whole group.
+	l.values = make([]float32, length+GroupSize-l.width)
 	if noLink != 0 {
 		for i := range l.values {
 			l.values[i] = noLink
@@ -38,12 +45,13 @@ func NewLinks(listeners int, senders []uint64, noLink float32) Links {
 	return l
 }
 
-// Row returns a sender's values by the listener's lane, or nil if it has no row. The caller may set them.
+// Row returns a sender's values by the listener's lane, or nil if it has no row. The caller may set them until
+// the first step uses the links.
 func (l *Links) Row(node int) []float32 {
 	group, lane := node/GroupSize, node%GroupSize
 	for i := range l.tiles {
 		if t := &l.tiles[i]; t.group == group && t.senders>>lane&1 != 0 {
-			return l.values[l.rowStart(t, lane):][:l.width]
+			return l.values[t.start+bits.OnesCount64(t.senders&(1<<lane-1))*l.width:][:l.width]
 		}
 	}
 	return nil
@@ -58,27 +66,4 @@ func (l *Links) EachInto(lane int, visit func(sender int, value float32)) {
 			at += l.width
 		}
 	}
-}
-
-func (l *Links) rowStart(t *tile, lane int) int {
-	return t.start + bits.OnesCount64(t.senders&(1<<lane-1))*l.width
-}
-
-// sender is a node that sends in a step.
-type sender struct {
-	row   uint32 // the index of its row in the values of the links
-	frame int32
-}
-
-// listSenders returns the nodes that send in the step and have a row, in the order of their numbers.
-func (s *Step) listSenders() []sender {
-	senders := s.senders[:0]
-	for i := range s.Links.tiles {
-		t := &s.Links.tiles[i]
-		for left := s.Sending[t.group] & t.senders; left != 0; left &= left - 1 {
-			lane := bits.TrailingZeros64(left) % GroupSize
-			senders = append(senders, sender{uint32(s.Links.rowStart(t, lane)), s.Frames[t.group*GroupSize+lane]})
-		}
-	}
-	return senders
 }

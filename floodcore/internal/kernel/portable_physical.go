@@ -1,96 +1,73 @@
 package kernel
 
-import (
-	"math"
-	"math/bits"
-)
+import "math"
 
 // physicalOneFrame is the receiver of the physical channel for senders that all have the same frame.
+//
+// Most listeners need no sum. One that has a strong link and no interference can lose the frame only to the other
+// senders, and its draw is usually too high for that however strong they are.
 func physicalOneFrame(s *Step) {
-	rule := &s.Rule
-	for left := s.addPowers(s.listSenders()); left != 0; left &= left - 1 {
-		lane := bits.TrailingZeros64(left) % GroupSize
-		power := s.strongest[lane]
-		overNoise := power / s.Interference[lane]
-		decodeMiss := either(rule.Delivery.Miss(overNoise), rule.EqualFrames.Miss(power/(s.total[lane]-power)))
-		s.decide(lane, decodeMiss, rule.Delivery.Miss(overNoise*rule.DetectionFactor))
+	senders, strong := s.start()
+	rule, interference, random := &s.Rule, s.Interference, s.Random
+	worstMiss := either(rule.Delivery.misses[rule.Delivery.last], rule.EqualFrames.misses[0])
+	var decoded uint64
+	for left := s.Reached & strong &^ s.Watched; left != 0; left &= left - 1 {
+		lane := lowest(left)
+		if interference[lane] == 1 {
+			decoded |= left & -left & -oneIf(receptionUniform(random, lane) > worstMiss)
+		}
 	}
+	open := s.Reached &^ decoded
+	if isSparse(senders, open) {
+		s.addLinks(senders, open)
+	} else {
+		s.addPairs(senders, open)
+	}
+	for left := open; left != 0; left &= left - 1 {
+		lane := lowest(left)
+		power := math.Float32frombits(s.strongest[lane])
+		miss := either(rule.Delivery.Miss(power/interference[lane]), rule.EqualFrames.Miss(power/(s.total[lane]-power)))
+		s.DecodeMiss[lane], s.portable.draws[lane] = miss, receptionUniform(random, lane)
+		decoded |= oneIf(s.portable.draws[lane] > miss) << lane
+	}
+	noticed := decoded
+	for left := s.Reached & (s.Watched | ^decoded); left != 0; left &= left - 1 {
+		lane := lowest(left)
+		overNoise := math.Float32frombits(s.strongest[lane]) / s.Interference[lane]
+		s.NoticeMiss[lane] = rule.Delivery.Miss(overNoise * rule.DetectionFactor)
+		noticed |= oneIf(s.portable.draws[lane] > s.NoticeMiss[lane]) << lane
+	}
+	s.Decoded, s.Noticed = decoded, noticed
 }
 
 // physicalCompeting is the receiver of the physical channel for senders whose frames may differ.
 func physicalCompeting(s *Step) {
-	rule, senders := &s.Rule, s.listSenders()
-	for left := s.addPowers(senders); left != 0; left &= left - 1 {
-		lane := bits.TrailingZeros64(left) % GroupSize
-		power := s.strongest[lane]
-		frame, sameFrame := strongestFrame(s.Links.values[lane:], senders, power)
-		overNoise := power / s.Interference[lane]
-		overOthers := power / (s.total[lane] - sameFrame)
-		decodeMiss := either(rule.Delivery.Miss(overNoise), rule.EqualFrames.Miss(power/(sameFrame-power)))
-		decodeMiss = either(decodeMiss, rule.DifferentFrames.Miss(overOthers*rule.CaptureFactor))
-		noticeMiss := either(rule.Delivery.Miss(overNoise*rule.DetectionFactor), rule.DifferentFrames.Miss(overOthers))
-		s.Offered[lane] = frame
-		s.decide(lane, decodeMiss, noticeMiss)
+	const fewSenders = 20 // so few are not worth sorting by frame
+	rule := &s.Rule
+	senders, _ := s.start()
+	byLink := s.Reached
+	if len(senders) > fewSenders && !isSparse(senders, s.Reached) {
+		byLink = s.addPairsByFrame(senders, s.Reached)
 	}
-}
-
-// addPowers starts a step. It sets the strongest and the total power at each listener, and returns the listeners
-// that get any.
-func (s *Step) addPowers(senders []sender) (reached uint64) {
-	s.Reached, s.Decoded, s.Noticed = 0, 0, 0
-	if len(senders) == 0 {
-		return 0
+	if byLink != 0 {
+		s.addLinksByFrame(senders, byLink)
 	}
-	// Two listeners are taken at a time, so that neither waits for its own last addition.
-	for left := s.Listening; left != 0; {
-		first := bits.TrailingZeros64(left) % GroupSize
-		last := (bits.Len64(left) - 1) % GroupSize
-		left &^= 1<<first | 1<<last
-		a, b := addPair(s.Links.values, senders, uint32(first), uint32(last))
-		s.strongest[first], s.total[first] = math.Float32frombits(a.strongest), a.total
-		s.strongest[last], s.total[last] = math.Float32frombits(b.strongest), b.total
-		reached |= oneIf(a.strongest != 0)<<first | oneIf(b.strongest != 0)<<last
+	var decoded uint64
+	for left := s.Reached; left != 0; left &= left - 1 {
+		lane := lowest(left)
+		power, sameFrame := math.Float32frombits(s.strongest[lane]), s.sameFrame[lane]
+		miss := either(rule.Delivery.Miss(power/s.Interference[lane]), rule.EqualFrames.Miss(power/(sameFrame-power)))
+		miss = either(miss, rule.DifferentFrames.Miss(power/(s.total[lane]-sameFrame)*rule.CaptureFactor))
+		s.DecodeMiss[lane], s.portable.draws[lane] = miss, receptionUniform(s.Random, lane)
+		decoded |= oneIf(s.portable.draws[lane] > miss) << lane
 	}
-	return reached
-}
-
-// signal is what one listener receives. The strongest power is kept as the bits of a float32, because positive
-// floats compare as their bits do, and integers are compared faster.
-type signal struct {
-	strongest uint32
-	total     float32
-}
-
-// addPair returns the signals at the listeners in two lanes. It is not inlined, so that the compiler can keep the
-// variables of its loop in registers.
-//
-//go:noinline
-func addPair(powers []float32, senders []sender, laneA, laneB uint32) (a, b signal) {
-	for _, from := range senders {
-		atA, atB := powers[from.row+laneA], powers[from.row+laneB]
-		a = signal{max(a.strongest, math.Float32bits(atA)), a.total + atA}
-		b = signal{max(b.strongest, math.Float32bits(atB)), b.total + atB}
+	noticed := decoded
+	for left := s.Reached & (s.Watched | ^decoded); left != 0; left &= left - 1 {
+		lane := lowest(left)
+		power := math.Float32frombits(s.strongest[lane])
+		s.NoticeMiss[lane] = either(rule.Delivery.Miss(power/s.Interference[lane]*rule.DetectionFactor),
+			rule.DifferentFrames.Miss(power/(s.total[lane]-s.sameFrame[lane])))
+		noticed |= oneIf(s.portable.draws[lane] > s.NoticeMiss[lane]) << lane
 	}
-	return a, b
-}
-
-// strongestFrame returns the frame of the first sender whose power is the strongest, and the power of all senders of
-// that frame. The powers are those of one listener, by the sender's row.
-//
-//go:noinline
-func strongestFrame(powers []float32, senders []sender, strongest float32) (frame int32, sameFrame float32) {
-	for _, from := range senders {
-		if powers[from.row] == strongest {
-			frame = from.frame
-			break
-		}
-	}
-	for _, from := range senders {
-		power := math.Float32bits(powers[from.row])
-		if from.frame != frame {
-			power = 0
-		}
-		sameFrame += math.Float32frombits(power)
-	}
-	return frame, sameFrame
+	s.Decoded, s.Noticed = decoded, noticed
 }

@@ -22,7 +22,7 @@ var laneSalts = func() (salts [GroupSize]uint32) {
 }()
 
 // draw returns 32 random bits for the listener in a lane.
-func draw(random uint64, lane int, number uint32) uint32 {
+func draw(random uint64, lane uint, number uint32) uint32 {
 	return scramble(laneSalts[lane]+uint32(random)+number*drawStride, uint32(random>>32))
 }
 

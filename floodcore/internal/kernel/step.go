@@ -18,6 +18,7 @@ type Step struct {
 	// These inputs are those of the group.
 	Links     *Links
 	Listening uint64
+	Watched   uint64 // see DecodeMiss
 	// Interference is, on the physical channel, the factor by which interference raises the noise in each lane. On
 	// the links channel it is the probability that interference destroys a reception.
 	Interference *[GroupSize]float32
@@ -25,17 +26,24 @@ type Step struct {
 
 	// Reached holds the listeners that have a link from some sender. The other results are set only for them.
 	Reached, Decoded, Noticed uint64
-	// These are the probabilities, before the draw, that a listener would not decode and not notice a frame.
+	// These are the probabilities, before the draw, that a listener would not decode and not notice a frame. They
+	// are set only for the listeners that decoded none, and for those in Watched.
 	DecodeMiss, NoticeMiss [GroupSize]float32
 	// Offered is the frame that a listener gets if it decodes one. It is set only if frames compete.
 	Offered [GroupSize]int32
 
-	// The remaining fields are working space. On the physical channel, strongest is the power of a listener's
-	// strongest sender, and total is that of all senders. On the links channel, total is the probability that no
-	// frame arrives.
-	strongest, total [GroupSize]float32
-	sameFrame        [GroupSize]float32 // the power of all senders of the offered frame
-	senders          []sender           // the portable kernel's list of the senders that have a link into the group
+	// The remaining fields are working space.
+	signals
+	sameFrame [GroupSize]float32 // the power of all senders of the offered frame
+	portable  portableSpace
+}
+
+// signals holds what each listener gets from some senders. On the physical channel, strongest is the power of its
+// strongest sender, and total is that of them all. On the links channel, total is the probability that no frame
+// arrives.
+type signals struct {
+	strongest [GroupSize]uint32 // the bits of a float32, which compare as positive floats do, but faster
+	total     [GroupSize]float32
 }
 
 // Rule says how the signals at a listener decide its reception.
@@ -51,7 +59,7 @@ type Rule struct {
 func NewStep(groups int, rule Rule) Step {
 	return Step{
 		Sending: make([]uint64, groups), Frames: make([]int32, groups*GroupSize), Rule: rule,
-		senders: make([]sender, 0, groups*GroupSize),
+		portable: portableSpace{senders: make([]sender, groups*GroupSize), ofOneFrame: make([]sender, groups*GroupSize)},
 	}
 }
 

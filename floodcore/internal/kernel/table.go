@@ -34,5 +34,12 @@ func NewTable(lowest, highest float64, miss func(ratio float64) float64) Table {
 // Miss returns the probability at a ratio, which may be 0 or +Inf.
 func (t *Table) Miss(ratio float32) float32 {
 	index := (int32(math.Float32bits(ratio)) - t.offset) >> cellShift
-	return t.misses[min(max(index, 0), t.last)]
+	// The index is kept in range by arithmetic, because the compiler would turn min and max into branches here.
+	beyondLast := index&^(index>>31) - t.last
+	return t.misses[uint32(t.last+beyondLast&(beyondLast>>31))]
+}
+
+// isInLastCell reports whether a ratio falls into the last cell.
+func (t *Table) isInLastCell(ratio float32) bool {
+	return (int32(math.Float32bits(ratio))-t.offset)>>cellShift >= t.last
 }

@@ -88,22 +88,22 @@ tileDone6:
 	JNZ  tile4
 
 sendersDone7:
-	VMOVUPS   Y0, Step_strongest+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_strongest+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_strongest+64(AX)(CX*4)
-	VMOVUPS   Y3, Step_strongest+96(AX)(CX*4)
-	VMOVUPS   Y4, Step_strongest+128(AX)(CX*4)
-	VMOVUPS   Y5, Step_strongest+160(AX)(CX*4)
-	VMOVUPS   Y6, Step_strongest+192(AX)(CX*4)
-	VMOVUPS   Y7, Step_strongest+224(AX)(CX*4)
-	VMOVUPS   Y8, Step_total+0(AX)(CX*4)
-	VMOVUPS   Y9, Step_total+32(AX)(CX*4)
-	VMOVUPS   Y10, Step_total+64(AX)(CX*4)
-	VMOVUPS   Y11, Step_total+96(AX)(CX*4)
-	VMOVUPS   Y12, Step_total+128(AX)(CX*4)
-	VMOVUPS   Y13, Step_total+160(AX)(CX*4)
-	VMOVUPS   Y14, Step_total+192(AX)(CX*4)
-	VMOVUPS   Y15, Step_total+224(AX)(CX*4)
+	VMOVUPS   Y0, Step_signals+signals_strongest+0(AX)(CX*4)
+	VMOVUPS   Y1, Step_signals+signals_strongest+32(AX)(CX*4)
+	VMOVUPS   Y2, Step_signals+signals_strongest+64(AX)(CX*4)
+	VMOVUPS   Y3, Step_signals+signals_strongest+96(AX)(CX*4)
+	VMOVUPS   Y4, Step_signals+signals_strongest+128(AX)(CX*4)
+	VMOVUPS   Y5, Step_signals+signals_strongest+160(AX)(CX*4)
+	VMOVUPS   Y6, Step_signals+signals_strongest+192(AX)(CX*4)
+	VMOVUPS   Y7, Step_signals+signals_strongest+224(AX)(CX*4)
+	VMOVUPS   Y8, Step_signals+signals_total+0(AX)(CX*4)
+	VMOVUPS   Y9, Step_signals+signals_total+32(AX)(CX*4)
+	VMOVUPS   Y10, Step_signals+signals_total+64(AX)(CX*4)
+	VMOVUPS   Y11, Step_signals+signals_total+96(AX)(CX*4)
+	VMOVUPS   Y12, Step_signals+signals_total+128(AX)(CX*4)
+	VMOVUPS   Y13, Step_signals+signals_total+160(AX)(CX*4)
+	VMOVUPS   Y14, Step_signals+signals_total+192(AX)(CX*4)
+	VMOVUPS   Y15, Step_signals+signals_total+224(AX)(CX*4)
 	VPCMPGTD  all00000000<>+0(SB), Y0, Y0
 	VMOVMSKPS Y0, BX
 	SHLXQ     CX, BX, BX
@@ -222,20 +222,20 @@ tileDone11:
 	JNZ  tile9
 
 sendersDone12:
-	VMOVUPS   Y0, Step_strongest+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_strongest+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_strongest+64(AX)(CX*4)
-	VMOVUPS   Y3, Step_strongest+96(AX)(CX*4)
-	VMOVUPS   Y4, Step_strongest+128(AX)(CX*4)
-	VMOVUPS   Y5, Step_strongest+160(AX)(CX*4)
-	VMOVUPS   Y6, Step_strongest+192(AX)(CX*4)
-	VMOVUPS   Y7, Step_total+0(AX)(CX*4)
-	VMOVUPS   Y8, Step_total+32(AX)(CX*4)
-	VMOVUPS   Y9, Step_total+64(AX)(CX*4)
-	VMOVUPS   Y10, Step_total+96(AX)(CX*4)
-	VMOVUPS   Y11, Step_total+128(AX)(CX*4)
-	VMOVUPS   Y12, Step_total+160(AX)(CX*4)
-	VMOVUPS   Y13, Step_total+192(AX)(CX*4)
+	VMOVUPS   Y0, Step_signals+signals_strongest+0(AX)(CX*4)
+	VMOVUPS   Y1, Step_signals+signals_strongest+32(AX)(CX*4)
+	VMOVUPS   Y2, Step_signals+signals_strongest+64(AX)(CX*4)
+	VMOVUPS   Y3, Step_signals+signals_strongest+96(AX)(CX*4)
+	VMOVUPS   Y4, Step_signals+signals_strongest+128(AX)(CX*4)
+	VMOVUPS   Y5, Step_signals+signals_strongest+160(AX)(CX*4)
+	VMOVUPS   Y6, Step_signals+signals_strongest+192(AX)(CX*4)
+	VMOVUPS   Y7, Step_signals+signals_total+0(AX)(CX*4)
+	VMOVUPS   Y8, Step_signals+signals_total+32(AX)(CX*4)
+	VMOVUPS   Y9, Step_signals+signals_total+64(AX)(CX*4)
+	VMOVUPS   Y10, Step_signals+signals_total+96(AX)(CX*4)
+	VMOVUPS   Y11, Step_signals+signals_total+128(AX)(CX*4)
+	VMOVUPS   Y12, Step_signals+signals_total+160(AX)(CX*4)
+	VMOVUPS   Y13, Step_signals+signals_total+192(AX)(CX*4)
 	VPCMPGTD  all00000000<>+0(SB), Y0, Y0
 	VMOVMSKPS Y0, BX
 	SHLXQ     CX, BX, BX
@@ -344,18 +344,18 @@ tileDone16:
 	JNZ  tile14
 
 sendersDone17:
-	VMOVUPS   Y0, Step_strongest+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_strongest+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_strongest+64(AX)(CX*4)
-	VMOVUPS   Y3, Step_strongest+96(AX)(CX*4)
-	VMOVUPS   Y4, Step_strongest+128(AX)(CX*4)
-	VMOVUPS   Y5, Step_strongest+160(AX)(CX*4)
-	VMOVUPS   Y6, Step_total+0(AX)(CX*4)
-	VMOVUPS   Y7, Step_total+32(AX)(CX*4)
-	VMOVUPS   Y8, Step_total+64(AX)(CX*4)
-	VMOVUPS   Y9, Step_total+96(AX)(CX*4)
-	VMOVUPS   Y10, Step_total+128(AX)(CX*4)
-	VMOVUPS   Y11, Step_total+160(AX)(CX*4)
+	VMOVUPS   Y0, Step_signals+signals_strongest+0(AX)(CX*4)
+	VMOVUPS   Y1, Step_signals+signals_strongest+32(AX)(CX*4)
+	VMOVUPS   Y2, Step_signals+signals_strongest+64(AX)(CX*4)
+	VMOVUPS   Y3, Step_signals+signals_strongest+96(AX)(CX*4)
+	VMOVUPS   Y4, Step_signals+signals_strongest+128(AX)(CX*4)
+	VMOVUPS   Y5, Step_signals+signals_strongest+160(AX)(CX*4)
+	VMOVUPS   Y6, Step_signals+signals_total+0(AX)(CX*4)
+	VMOVUPS   Y7, Step_signals+signals_total+32(AX)(CX*4)
+	VMOVUPS   Y8, Step_signals+signals_total+64(AX)(CX*4)
+	VMOVUPS   Y9, Step_signals+signals_total+96(AX)(CX*4)
+	VMOVUPS   Y10, Step_signals+signals_total+128(AX)(CX*4)
+	VMOVUPS   Y11, Step_signals+signals_total+160(AX)(CX*4)
 	VPCMPGTD  all00000000<>+0(SB), Y0, Y0
 	VMOVMSKPS Y0, BX
 	SHLXQ     CX, BX, BX
@@ -454,16 +454,16 @@ tileDone21:
 	JNZ  tile19
 
 sendersDone22:
-	VMOVUPS   Y0, Step_strongest+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_strongest+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_strongest+64(AX)(CX*4)
-	VMOVUPS   Y3, Step_strongest+96(AX)(CX*4)
-	VMOVUPS   Y4, Step_strongest+128(AX)(CX*4)
-	VMOVUPS   Y5, Step_total+0(AX)(CX*4)
-	VMOVUPS   Y6, Step_total+32(AX)(CX*4)
-	VMOVUPS   Y7, Step_total+64(AX)(CX*4)
-	VMOVUPS   Y8, Step_total+96(AX)(CX*4)
-	VMOVUPS   Y9, Step_total+128(AX)(CX*4)
+	VMOVUPS   Y0, Step_signals+signals_strongest+0(AX)(CX*4)
+	VMOVUPS   Y1, Step_signals+signals_strongest+32(AX)(CX*4)
+	VMOVUPS   Y2, Step_signals+signals_strongest+64(AX)(CX*4)
+	VMOVUPS   Y3, Step_signals+signals_strongest+96(AX)(CX*4)
+	VMOVUPS   Y4, Step_signals+signals_strongest+128(AX)(CX*4)
+	VMOVUPS   Y5, Step_signals+signals_total+0(AX)(CX*4)
+	VMOVUPS   Y6, Step_signals+signals_total+32(AX)(CX*4)
+	VMOVUPS   Y7, Step_signals+signals_total+64(AX)(CX*4)
+	VMOVUPS   Y8, Step_signals+signals_total+96(AX)(CX*4)
+	VMOVUPS   Y9, Step_signals+signals_total+128(AX)(CX*4)
 	VPCMPGTD  all00000000<>+0(SB), Y0, Y0
 	VMOVMSKPS Y0, BX
 	SHLXQ     CX, BX, BX
@@ -552,14 +552,14 @@ tileDone26:
 	JNZ  tile24
 
 sendersDone27:
-	VMOVUPS   Y0, Step_strongest+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_strongest+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_strongest+64(AX)(CX*4)
-	VMOVUPS   Y3, Step_strongest+96(AX)(CX*4)
-	VMOVUPS   Y4, Step_total+0(AX)(CX*4)
-	VMOVUPS   Y5, Step_total+32(AX)(CX*4)
-	VMOVUPS   Y6, Step_total+64(AX)(CX*4)
-	VMOVUPS   Y7, Step_total+96(AX)(CX*4)
+	VMOVUPS   Y0, Step_signals+signals_strongest+0(AX)(CX*4)
+	VMOVUPS   Y1, Step_signals+signals_strongest+32(AX)(CX*4)
+	VMOVUPS   Y2, Step_signals+signals_strongest+64(AX)(CX*4)
+	VMOVUPS   Y3, Step_signals+signals_strongest+96(AX)(CX*4)
+	VMOVUPS   Y4, Step_signals+signals_total+0(AX)(CX*4)
+	VMOVUPS   Y5, Step_signals+signals_total+32(AX)(CX*4)
+	VMOVUPS   Y6, Step_signals+signals_total+64(AX)(CX*4)
+	VMOVUPS   Y7, Step_signals+signals_total+96(AX)(CX*4)
 	VPCMPGTD  all00000000<>+0(SB), Y0, Y0
 	VMOVMSKPS Y0, BX
 	SHLXQ     CX, BX, BX
@@ -638,12 +638,12 @@ tileDone31:
 	JNZ  tile29
 
 sendersDone32:
-	VMOVUPS   Y0, Step_strongest+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_strongest+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_strongest+64(AX)(CX*4)
-	VMOVUPS   Y3, Step_total+0(AX)(CX*4)
-	VMOVUPS   Y4, Step_total+32(AX)(CX*4)
-	VMOVUPS   Y5, Step_total+64(AX)(CX*4)
+	VMOVUPS   Y0, Step_signals+signals_strongest+0(AX)(CX*4)
+	VMOVUPS   Y1, Step_signals+signals_strongest+32(AX)(CX*4)
+	VMOVUPS   Y2, Step_signals+signals_strongest+64(AX)(CX*4)
+	VMOVUPS   Y3, Step_signals+signals_total+0(AX)(CX*4)
+	VMOVUPS   Y4, Step_signals+signals_total+32(AX)(CX*4)
+	VMOVUPS   Y5, Step_signals+signals_total+64(AX)(CX*4)
 	VPCMPGTD  all00000000<>+0(SB), Y0, Y0
 	VMOVMSKPS Y0, BX
 	SHLXQ     CX, BX, BX
@@ -712,10 +712,10 @@ tileDone36:
 	JNZ  tile34
 
 sendersDone37:
-	VMOVUPS   Y0, Step_strongest+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_strongest+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_total+0(AX)(CX*4)
-	VMOVUPS   Y3, Step_total+32(AX)(CX*4)
+	VMOVUPS   Y0, Step_signals+signals_strongest+0(AX)(CX*4)
+	VMOVUPS   Y1, Step_signals+signals_strongest+32(AX)(CX*4)
+	VMOVUPS   Y2, Step_signals+signals_total+0(AX)(CX*4)
+	VMOVUPS   Y3, Step_signals+signals_total+32(AX)(CX*4)
 	VPCMPGTD  all00000000<>+0(SB), Y0, Y0
 	VMOVMSKPS Y0, BX
 	SHLXQ     CX, BX, BX
@@ -772,8 +772,8 @@ tileDone41:
 	JNZ  tile39
 
 sendersDone42:
-	VMOVUPS   Y0, Step_strongest+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_total+0(AX)(CX*4)
+	VMOVUPS   Y0, Step_signals+signals_strongest+0(AX)(CX*4)
+	VMOVUPS   Y1, Step_signals+signals_total+0(AX)(CX*4)
 	VPCMPGTD  all00000000<>+0(SB), Y0, Y0
 	VMOVMSKPS Y0, BX
 	SHLXQ     CX, BX, BX
@@ -797,9 +797,9 @@ runDone2:
 block43:
 	TZCNTQ       BX, SI
 	ANDQ         $-8, SI
-	VMOVUPS      Step_total+0(AX)(SI*4), Y0
+	VMOVUPS      Step_signals+signals_total+0(AX)(SI*4), Y0
 	MOVQ         Step_Interference+0(AX), DI
-	VMOVUPS      Step_strongest+0(AX)(SI*4), Y1
+	VMOVUPS      Step_signals+signals_strongest+0(AX)(SI*4), Y1
 	VDIVPS       (DI)(SI*4), Y1, Y2
 	VSUBPS       Y1, Y0, Y0
 	VDIVPS       Y0, Y1, Y0
@@ -1001,14 +1001,14 @@ tileDone50:
 	JNZ  tile48
 
 sendersDone51:
-	VMOVUPS Y0, Step_strongest+0(AX)(CX*4)
-	VMOVUPS Y1, Step_strongest+32(AX)(CX*4)
-	VMOVUPS Y2, Step_strongest+64(AX)(CX*4)
-	VMOVUPS Y3, Step_strongest+96(AX)(CX*4)
-	VMOVUPS Y4, Step_total+0(AX)(CX*4)
-	VMOVUPS Y5, Step_total+32(AX)(CX*4)
-	VMOVUPS Y6, Step_total+64(AX)(CX*4)
-	VMOVUPS Y7, Step_total+96(AX)(CX*4)
+	VMOVUPS Y0, Step_signals+signals_strongest+0(AX)(CX*4)
+	VMOVUPS Y1, Step_signals+signals_strongest+32(AX)(CX*4)
+	VMOVUPS Y2, Step_signals+signals_strongest+64(AX)(CX*4)
+	VMOVUPS Y3, Step_signals+signals_strongest+96(AX)(CX*4)
+	VMOVUPS Y4, Step_signals+signals_total+0(AX)(CX*4)
+	VMOVUPS Y5, Step_signals+signals_total+32(AX)(CX*4)
+	VMOVUPS Y6, Step_signals+signals_total+64(AX)(CX*4)
+	VMOVUPS Y7, Step_signals+signals_total+96(AX)(CX*4)
 	VMOVUPS Y8, Step_Offered+0(AX)(CX*4)
 	VMOVUPS Y9, Step_Offered+32(AX)(CX*4)
 	VMOVUPS Y10, Step_Offered+64(AX)(CX*4)
@@ -1162,12 +1162,12 @@ tileDone59:
 	JNZ  tile57
 
 sendersDone60:
-	VMOVUPS Y0, Step_strongest+0(AX)(CX*4)
-	VMOVUPS Y1, Step_strongest+32(AX)(CX*4)
-	VMOVUPS Y2, Step_strongest+64(AX)(CX*4)
-	VMOVUPS Y3, Step_total+0(AX)(CX*4)
-	VMOVUPS Y4, Step_total+32(AX)(CX*4)
-	VMOVUPS Y5, Step_total+64(AX)(CX*4)
+	VMOVUPS Y0, Step_signals+signals_strongest+0(AX)(CX*4)
+	VMOVUPS Y1, Step_signals+signals_strongest+32(AX)(CX*4)
+	VMOVUPS Y2, Step_signals+signals_strongest+64(AX)(CX*4)
+	VMOVUPS Y3, Step_signals+signals_total+0(AX)(CX*4)
+	VMOVUPS Y4, Step_signals+signals_total+32(AX)(CX*4)
+	VMOVUPS Y5, Step_signals+signals_total+64(AX)(CX*4)
 	VMOVUPS Y6, Step_Offered+0(AX)(CX*4)
 	VMOVUPS Y7, Step_Offered+32(AX)(CX*4)
 	VMOVUPS Y8, Step_Offered+64(AX)(CX*4)
@@ -1302,10 +1302,10 @@ tileDone68:
 	JNZ  tile66
 
 sendersDone69:
-	VMOVUPS Y0, Step_strongest+0(AX)(CX*4)
-	VMOVUPS Y1, Step_strongest+32(AX)(CX*4)
-	VMOVUPS Y2, Step_total+0(AX)(CX*4)
-	VMOVUPS Y3, Step_total+32(AX)(CX*4)
+	VMOVUPS Y0, Step_signals+signals_strongest+0(AX)(CX*4)
+	VMOVUPS Y1, Step_signals+signals_strongest+32(AX)(CX*4)
+	VMOVUPS Y2, Step_signals+signals_total+0(AX)(CX*4)
+	VMOVUPS Y3, Step_signals+signals_total+32(AX)(CX*4)
 	VMOVUPS Y4, Step_Offered+0(AX)(CX*4)
 	VMOVUPS Y5, Step_Offered+32(AX)(CX*4)
 	VPXOR   Y2, Y2, Y2
@@ -1419,8 +1419,8 @@ tileDone77:
 	JNZ  tile75
 
 sendersDone78:
-	VMOVUPS Y0, Step_strongest+0(AX)(CX*4)
-	VMOVUPS Y1, Step_total+0(AX)(CX*4)
+	VMOVUPS Y0, Step_signals+signals_strongest+0(AX)(CX*4)
+	VMOVUPS Y1, Step_signals+signals_total+0(AX)(CX*4)
 	VMOVUPS Y2, Step_Offered+0(AX)(CX*4)
 	VPXOR   Y1, Y1, Y1
 	MOVQ    Step_Links+0(AX), BX
@@ -1492,7 +1492,7 @@ block83:
 	ANDQ         $-8, SI
 	VMOVUPS      Step_sameFrame+0(AX)(SI*4), Y0
 	MOVQ         Step_Interference+0(AX), DI
-	VMOVUPS      Step_strongest+0(AX)(SI*4), Y1
+	VMOVUPS      Step_signals+signals_strongest+0(AX)(SI*4), Y1
 	VDIVPS       (DI)(SI*4), Y1, Y2
 	VSUBPS       Y1, Y0, Y3
 	VDIVPS       Y3, Y1, Y1
@@ -1532,9 +1532,9 @@ block83:
 	VPXOR        Y3, Y3, Y3
 	VPCMPEQD     Y4, Y4, Y4
 	VGATHERDPS   Y4, (DI)(Y2*4), Y3
-	VMOVUPS      Step_total+0(AX)(SI*4), Y2
+	VMOVUPS      Step_signals+signals_total+0(AX)(SI*4), Y2
 	VSUBPS       Y0, Y2, Y0
-	VMOVUPS      Step_strongest+0(AX)(SI*4), Y2
+	VMOVUPS      Step_signals+signals_strongest+0(AX)(SI*4), Y2
 	VDIVPS       Y0, Y2, Y0
 	VPBROADCASTD Step_Rule+Rule_CaptureFactor+0(AX), Y2
 	VMULPS       Y2, Y0, Y2
@@ -1674,14 +1674,14 @@ tileDone90:
 	JNZ  tile88
 
 sendersDone91:
-	VMOVUPS   Y0, Step_total+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_total+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_total+64(AX)(CX*4)
-	VMOVUPS   Y3, Step_total+96(AX)(CX*4)
-	VMOVUPS   Y4, Step_total+128(AX)(CX*4)
-	VMOVUPS   Y5, Step_total+160(AX)(CX*4)
-	VMOVUPS   Y6, Step_total+192(AX)(CX*4)
-	VMOVUPS   Y7, Step_total+224(AX)(CX*4)
+	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(CX*4)
+	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(CX*4)
+	VMOVUPS   Y2, Step_signals+signals_total+64(AX)(CX*4)
+	VMOVUPS   Y3, Step_signals+signals_total+96(AX)(CX*4)
+	VMOVUPS   Y4, Step_signals+signals_total+128(AX)(CX*4)
+	VMOVUPS   Y5, Step_signals+signals_total+160(AX)(CX*4)
+	VMOVUPS   Y6, Step_signals+signals_total+192(AX)(CX*4)
+	VMOVUPS   Y7, Step_signals+signals_total+224(AX)(CX*4)
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y0, Y0
 	VMOVMSKPS Y0, BX
 	SHLXQ     CX, BX, BX
@@ -1779,13 +1779,13 @@ tileDone95:
 	JNZ  tile93
 
 sendersDone96:
-	VMOVUPS   Y0, Step_total+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_total+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_total+64(AX)(CX*4)
-	VMOVUPS   Y3, Step_total+96(AX)(CX*4)
-	VMOVUPS   Y4, Step_total+128(AX)(CX*4)
-	VMOVUPS   Y5, Step_total+160(AX)(CX*4)
-	VMOVUPS   Y6, Step_total+192(AX)(CX*4)
+	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(CX*4)
+	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(CX*4)
+	VMOVUPS   Y2, Step_signals+signals_total+64(AX)(CX*4)
+	VMOVUPS   Y3, Step_signals+signals_total+96(AX)(CX*4)
+	VMOVUPS   Y4, Step_signals+signals_total+128(AX)(CX*4)
+	VMOVUPS   Y5, Step_signals+signals_total+160(AX)(CX*4)
+	VMOVUPS   Y6, Step_signals+signals_total+192(AX)(CX*4)
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y0, Y0
 	VMOVMSKPS Y0, BX
 	SHLXQ     CX, BX, BX
@@ -1876,12 +1876,12 @@ tileDone100:
 	JNZ  tile98
 
 sendersDone101:
-	VMOVUPS   Y0, Step_total+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_total+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_total+64(AX)(CX*4)
-	VMOVUPS   Y3, Step_total+96(AX)(CX*4)
-	VMOVUPS   Y4, Step_total+128(AX)(CX*4)
-	VMOVUPS   Y5, Step_total+160(AX)(CX*4)
+	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(CX*4)
+	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(CX*4)
+	VMOVUPS   Y2, Step_signals+signals_total+64(AX)(CX*4)
+	VMOVUPS   Y3, Step_signals+signals_total+96(AX)(CX*4)
+	VMOVUPS   Y4, Step_signals+signals_total+128(AX)(CX*4)
+	VMOVUPS   Y5, Step_signals+signals_total+160(AX)(CX*4)
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y0, Y0
 	VMOVMSKPS Y0, BX
 	SHLXQ     CX, BX, BX
@@ -1965,11 +1965,11 @@ tileDone105:
 	JNZ  tile103
 
 sendersDone106:
-	VMOVUPS   Y0, Step_total+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_total+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_total+64(AX)(CX*4)
-	VMOVUPS   Y3, Step_total+96(AX)(CX*4)
-	VMOVUPS   Y4, Step_total+128(AX)(CX*4)
+	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(CX*4)
+	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(CX*4)
+	VMOVUPS   Y2, Step_signals+signals_total+64(AX)(CX*4)
+	VMOVUPS   Y3, Step_signals+signals_total+96(AX)(CX*4)
+	VMOVUPS   Y4, Step_signals+signals_total+128(AX)(CX*4)
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y0, Y0
 	VMOVMSKPS Y0, BX
 	SHLXQ     CX, BX, BX
@@ -2046,10 +2046,10 @@ tileDone110:
 	JNZ  tile108
 
 sendersDone111:
-	VMOVUPS   Y0, Step_total+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_total+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_total+64(AX)(CX*4)
-	VMOVUPS   Y3, Step_total+96(AX)(CX*4)
+	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(CX*4)
+	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(CX*4)
+	VMOVUPS   Y2, Step_signals+signals_total+64(AX)(CX*4)
+	VMOVUPS   Y3, Step_signals+signals_total+96(AX)(CX*4)
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y0, Y0
 	VMOVMSKPS Y0, BX
 	SHLXQ     CX, BX, BX
@@ -2119,9 +2119,9 @@ tileDone115:
 	JNZ  tile113
 
 sendersDone116:
-	VMOVUPS   Y0, Step_total+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_total+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_total+64(AX)(CX*4)
+	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(CX*4)
+	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(CX*4)
+	VMOVUPS   Y2, Step_signals+signals_total+64(AX)(CX*4)
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y0, Y0
 	VMOVMSKPS Y0, BX
 	SHLXQ     CX, BX, BX
@@ -2184,8 +2184,8 @@ tileDone120:
 	JNZ  tile118
 
 sendersDone121:
-	VMOVUPS   Y0, Step_total+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_total+32(AX)(CX*4)
+	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(CX*4)
+	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(CX*4)
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y0, Y0
 	VMOVMSKPS Y0, BX
 	SHLXQ     CX, BX, BX
@@ -2239,7 +2239,7 @@ tileDone125:
 	JNZ  tile123
 
 sendersDone126:
-	VMOVUPS   Y0, Step_total+0(AX)(CX*4)
+	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(CX*4)
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y0, Y0
 	VMOVMSKPS Y0, BX
 	SHLXQ     CX, BX, BX
@@ -2265,7 +2265,7 @@ block127:
 	ANDQ         $-8, SI
 	MOVQ         Step_Interference+0(AX), DI
 	VMOVUPS      (DI)(SI*4), Y0
-	VMOVUPS      Step_total+0(AX)(SI*4), Y1
+	VMOVUPS      Step_signals+signals_total+0(AX)(SI*4), Y1
 	VMOVUPS      all3f800000<>+0(SB), Y2
 	VSUBPS       Y0, Y2, Y2
 	VMULPS       Y2, Y1, Y1
@@ -2378,14 +2378,14 @@ tileDone134:
 	JNZ  tile132
 
 sendersDone135:
-	VMOVUPS   Y0, Step_total+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_total+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_total+64(AX)(CX*4)
-	VMOVUPS   Y3, Step_total+96(AX)(CX*4)
-	VMOVUPS   Y4, Step_total+128(AX)(CX*4)
-	VMOVUPS   Y5, Step_total+160(AX)(CX*4)
-	VMOVUPS   Y6, Step_total+192(AX)(CX*4)
-	VMOVUPS   Y7, Step_total+224(AX)(CX*4)
+	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(CX*4)
+	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(CX*4)
+	VMOVUPS   Y2, Step_signals+signals_total+64(AX)(CX*4)
+	VMOVUPS   Y3, Step_signals+signals_total+96(AX)(CX*4)
+	VMOVUPS   Y4, Step_signals+signals_total+128(AX)(CX*4)
+	VMOVUPS   Y5, Step_signals+signals_total+160(AX)(CX*4)
+	VMOVUPS   Y6, Step_signals+signals_total+192(AX)(CX*4)
+	VMOVUPS   Y7, Step_signals+signals_total+224(AX)(CX*4)
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y0, Y0
 	VMOVMSKPS Y0, BX
 	SHLXQ     CX, BX, BX
@@ -2483,13 +2483,13 @@ tileDone139:
 	JNZ  tile137
 
 sendersDone140:
-	VMOVUPS   Y0, Step_total+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_total+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_total+64(AX)(CX*4)
-	VMOVUPS   Y3, Step_total+96(AX)(CX*4)
-	VMOVUPS   Y4, Step_total+128(AX)(CX*4)
-	VMOVUPS   Y5, Step_total+160(AX)(CX*4)
-	VMOVUPS   Y6, Step_total+192(AX)(CX*4)
+	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(CX*4)
+	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(CX*4)
+	VMOVUPS   Y2, Step_signals+signals_total+64(AX)(CX*4)
+	VMOVUPS   Y3, Step_signals+signals_total+96(AX)(CX*4)
+	VMOVUPS   Y4, Step_signals+signals_total+128(AX)(CX*4)
+	VMOVUPS   Y5, Step_signals+signals_total+160(AX)(CX*4)
+	VMOVUPS   Y6, Step_signals+signals_total+192(AX)(CX*4)
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y0, Y0
 	VMOVMSKPS Y0, BX
 	SHLXQ     CX, BX, BX
@@ -2580,12 +2580,12 @@ tileDone144:
 	JNZ  tile142
 
 sendersDone145:
-	VMOVUPS   Y0, Step_total+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_total+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_total+64(AX)(CX*4)
-	VMOVUPS   Y3, Step_total+96(AX)(CX*4)
-	VMOVUPS   Y4, Step_total+128(AX)(CX*4)
-	VMOVUPS   Y5, Step_total+160(AX)(CX*4)
+	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(CX*4)
+	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(CX*4)
+	VMOVUPS   Y2, Step_signals+signals_total+64(AX)(CX*4)
+	VMOVUPS   Y3, Step_signals+signals_total+96(AX)(CX*4)
+	VMOVUPS   Y4, Step_signals+signals_total+128(AX)(CX*4)
+	VMOVUPS   Y5, Step_signals+signals_total+160(AX)(CX*4)
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y0, Y0
 	VMOVMSKPS Y0, BX
 	SHLXQ     CX, BX, BX
@@ -2669,11 +2669,11 @@ tileDone149:
 	JNZ  tile147
 
 sendersDone150:
-	VMOVUPS   Y0, Step_total+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_total+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_total+64(AX)(CX*4)
-	VMOVUPS   Y3, Step_total+96(AX)(CX*4)
-	VMOVUPS   Y4, Step_total+128(AX)(CX*4)
+	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(CX*4)
+	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(CX*4)
+	VMOVUPS   Y2, Step_signals+signals_total+64(AX)(CX*4)
+	VMOVUPS   Y3, Step_signals+signals_total+96(AX)(CX*4)
+	VMOVUPS   Y4, Step_signals+signals_total+128(AX)(CX*4)
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y0, Y0
 	VMOVMSKPS Y0, BX
 	SHLXQ     CX, BX, BX
@@ -2750,10 +2750,10 @@ tileDone154:
 	JNZ  tile152
 
 sendersDone155:
-	VMOVUPS   Y0, Step_total+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_total+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_total+64(AX)(CX*4)
-	VMOVUPS   Y3, Step_total+96(AX)(CX*4)
+	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(CX*4)
+	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(CX*4)
+	VMOVUPS   Y2, Step_signals+signals_total+64(AX)(CX*4)
+	VMOVUPS   Y3, Step_signals+signals_total+96(AX)(CX*4)
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y0, Y0
 	VMOVMSKPS Y0, BX
 	SHLXQ     CX, BX, BX
@@ -2823,9 +2823,9 @@ tileDone159:
 	JNZ  tile157
 
 sendersDone160:
-	VMOVUPS   Y0, Step_total+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_total+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_total+64(AX)(CX*4)
+	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(CX*4)
+	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(CX*4)
+	VMOVUPS   Y2, Step_signals+signals_total+64(AX)(CX*4)
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y0, Y0
 	VMOVMSKPS Y0, BX
 	SHLXQ     CX, BX, BX
@@ -2888,8 +2888,8 @@ tileDone164:
 	JNZ  tile162
 
 sendersDone165:
-	VMOVUPS   Y0, Step_total+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_total+32(AX)(CX*4)
+	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(CX*4)
+	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(CX*4)
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y0, Y0
 	VMOVMSKPS Y0, BX
 	SHLXQ     CX, BX, BX
@@ -2943,7 +2943,7 @@ tileDone169:
 	JNZ  tile167
 
 sendersDone170:
-	VMOVUPS   Y0, Step_total+0(AX)(CX*4)
+	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(CX*4)
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y0, Y0
 	VMOVMSKPS Y0, BX
 	SHLXQ     CX, BX, BX
@@ -2967,7 +2967,7 @@ runDone130:
 block171:
 	TZCNTQ       BX, SI
 	ANDQ         $-8, SI
-	VMOVUPS      Step_total+0(AX)(SI*4), Y0
+	VMOVUPS      Step_signals+signals_total+0(AX)(SI*4), Y0
 	LEAQ         ·laneSalts+0(SB), DI
 	VPBROADCASTD Step_Random+0(AX), Y1
 	VPADDD       (DI)(SI*4), Y1, Y1
@@ -3073,7 +3073,7 @@ sendersDone176:
 	VMOVUPS      Y3, Step_Offered+0(AX)(SI*4)
 	MOVQ         Step_Interference+0(AX), DI
 	VMOVUPS      (DI)(SI*4), Y0
-	VMOVUPS      Step_total+0(AX)(SI*4), Y1
+	VMOVUPS      Step_signals+signals_total+0(AX)(SI*4), Y1
 	VMOVUPS      all3f800000<>+0(SB), Y2
 	VSUBPS       Y0, Y2, Y2
 	VMULPS       Y2, Y1, Y1

@@ -19,6 +19,9 @@ const (
 	firstSenderDraw  = 2
 )
 
+// These name the arrays of the signals in a Step.
+const strongestArray, totalArray = "signals+signals_strongest", "signals+signals_total"
+
 // laneBytes is the size of one lane's float32 or int32.
 const laneBytes = 4
 

@@ -29,7 +29,7 @@ func (e *emitter) linksCompeting() {
 // missOfAllLinks emits the probability that interference destroys the reception, or that no frame arrives.
 func (e *emitter) missOfAllLinks(lane reg.Register) vector {
 	interference := operand.Mem{Base: e.word(e.field("Interference")), Index: lane, Scale: laneBytes}
-	return e.either(e.load(interference), e.load(e.lanes("total", lane)))
+	return e.either(e.load(interference), e.load(e.lanes(totalArray, lane)))
 }
 
 func (e *emitter) multiplyLosses(lane reg.Register, blocks int) (isReached func(int) vector) {
@@ -42,14 +42,14 @@ func (e *emitter) multiplyLosses(lane reg.Register, blocks int) (isReached func(
 			e.VMULPS(block(row, i), allLost[i], allLost[i])
 		}
 	})
-	e.store(allLost, "total", lane)
+	e.store(allLost, totalArray, lane)
 	return func(i int) vector { return e.compare(allLost[i], less, e.float(1)) }
 }
 
 // drawArrivals sets the Step's Offered for one block. The sign bits of its result mark the lanes with a collision.
 // The sign bit of best is set until a frame has arrived, and selects between the two rules for an arrival.
 func (e *emitter) drawArrivals(lane reg.Register) (collide vector) {
-	level := e.either(e.load(e.lanes("total", lane)), e.uniform(e.scramble(e.drawCounter(lane, firstArrivalDraw))))
+	level := e.either(e.load(e.lanes(totalArray, lane)), e.uniform(e.scramble(e.drawCounter(lane, firstArrivalDraw))))
 	lostSoFar, best := e.load(e.float(1)), e.load(e.constant(math.MaxUint32))
 	offered, collide := e.zeros(1)[0], e.zeros(1)[0]
 	counter := e.drawCounter(lane, firstSenderDraw)

@@ -1,5 +1,5 @@
-// Command generator writes the AVX2 kernel of the package above it. A method here that has the name of a function of
-// the portable kernel emits the instructions for it, and the portable kernel explains what they compute.
+// Command generator writes the AVX2 kernel of the package above it. The portable kernel there explains what is
+// computed. A method here that has the name of one of its functions emits the instructions for that function.
 //
 // It is a module of its own, so that users of wcbplan do not download avo.
 package main

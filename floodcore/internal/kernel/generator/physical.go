@@ -11,7 +11,7 @@ const vectorRegisters = 16
 func (e *emitter) physicalOneFrame() {
 	e.eachRunOfBlocks(vectorRegisters/2, e.addPowers)
 	e.decide(func(lane reg.Register) (decodeMiss, noticeMiss vector) {
-		return e.missesOfOneFrame(lane, e.load(e.lanes("total", lane)))
+		return e.missesOfOneFrame(lane, e.load(e.lanes(totalArray, lane)))
 	})
 }
 
@@ -20,8 +20,8 @@ func (e *emitter) physicalCompeting() {
 	e.decide(func(lane reg.Register) (decodeMiss, noticeMiss vector) {
 		sameFrame := e.load(e.lanes("sameFrame", lane))
 		decodeMiss, noticeMiss = e.missesOfOneFrame(lane, sameFrame)
-		others := e.apply(e.VSUBPS, e.load(e.lanes("total", lane)), sameFrame)
-		overOthers := e.apply(e.VDIVPS, e.load(e.lanes("strongest", lane)), others)
+		others := e.apply(e.VSUBPS, e.load(e.lanes(totalArray, lane)), sameFrame)
+		overOthers := e.apply(e.VDIVPS, e.load(e.lanes(strongestArray, lane)), others)
 		captured := e.apply(e.VMULPS, overOthers, e.broadcast(e.ruleField("CaptureFactor")))
 		return e.either(decodeMiss, e.miss("DifferentFrames", captured)),
 			e.either(noticeMiss, e.miss("DifferentFrames", overOthers))
@@ -32,13 +32,14 @@ func (e *emitter) physicalCompeting() {
 // other senders of that frame.
 func (e *emitter) missesOfOneFrame(lane reg.Register, sameFrame vector) (decodeMiss, noticeMiss vector) {
 	interference := operand.Mem{Base: e.word(e.field("Interference")), Index: lane, Scale: laneBytes}
-	power := e.load(e.lanes("strongest", lane))
+	power := e.load(e.lanes(strongestArray, lane))
 	overNoise := e.apply(e.VDIVPS, power, interference)
 	overEqual := e.apply(e.VDIVPS, power, e.apply(e.VSUBPS, sameFrame, power))
 	header := e.apply(e.VMULPS, overNoise, e.broadcast(e.ruleField("DetectionFactor")))
 	return e.either(e.miss("Delivery", overNoise), e.miss("EqualFrames", overEqual)), e.miss("Delivery", header)
 }
 
+// addPowers sets the signals of a run of blocks.
 func (e *emitter) addPowers(lane reg.Register, blocks int) (isReached func(int) vector) {
 	strongest, total := e.zeros(blocks), e.zeros(blocks)
 	e.eachSender(lane, func(row operand.Mem, _ func() vector) {
@@ -51,12 +52,12 @@ func (e *emitter) addPowers(lane reg.Register, blocks int) (isReached func(int) 
 			e.VADDPS(power, total[i], total[i])
 		}
 	})
-	e.store(strongest, "strongest", lane)
-	e.store(total, "total", lane)
+	e.store(strongest, strongestArray, lane)
+	e.store(total, totalArray, lane)
 	return func(i int) vector { return e.apply(e.VPCMPGTD, strongest[i], e.constant(0)) }
 }
 
-// addPowersByFrame does the work of addPowers and of strongestFrame, in two passes over the senders.
+// addPowersByFrame does the work of addLinksByFrame for a run of blocks, in two passes over the senders.
 func (e *emitter) addPowersByFrame(lane reg.Register, blocks int) (isReached func(int) vector) {
 	strongest, total, offered := e.zeros(blocks), e.zeros(blocks), e.zeros(blocks)
 	e.eachSender(lane, func(row operand.Mem, loadFrame func() vector) {
@@ -68,8 +69,8 @@ func (e *emitter) addPowersByFrame(lane reg.Register, blocks int) (isReached fun
 			e.VADDPS(power, total[i], total[i])
 		}
 	})
-	e.store(strongest, "strongest", lane)
-	e.store(total, "total", lane)
+	e.store(strongest, strongestArray, lane)
+	e.store(total, totalArray, lane)
 	e.store(offered, "Offered", lane)
 	sameFrame := e.zeros(blocks)
 	e.eachSender(lane, func(row operand.Mem, loadFrame func() vector) {
