@@ -103,7 +103,7 @@ func (l *LinearLoop) radiusAt(epoch, latency time.Duration) (radius float64, kno
 	if err != nil {
 		return 0, false
 	}
-	return spectralRadius(sampled.meanStep(0)), true
+	return sampled.radius(), true
 }
 
 // Unstable reports whether the loop grows under periodic control, and returns its spectral radius: the
@@ -138,7 +138,7 @@ func (l *LinearLoop) PeriodicLimits(ctx context.Context) (*PeriodicLimits, error
 	if err != nil {
 		return nil, err
 	}
-	r := &PeriodicLimits{SpectralRadius: min(spectralRadius(sampled.meanStep(0)), math.MaxFloat64)}
+	r := &PeriodicLimits{SpectralRadius: min(sampled.radius(), math.MaxFloat64)}
 	search := limitSearch{stepFactor: 1.05, precision: 1e-6}
 	r.Limits = search.timingLimits(l, func(epoch, latency time.Duration) (stable, known bool) {
 		radius, known := l.radiusAt(epoch, latency)

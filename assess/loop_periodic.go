@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"math/cmplx"
+	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/mat"
@@ -115,6 +116,14 @@ func (p *sampledLoop) meanStep(loss float64) *mat.Dense {
 	return step
 }
 
+// radius returns the loop's spectral radius if no command is lost.
+func (p *sampledLoop) radius() (radius float64) {
+	for _, part := range p.independentParts() {
+		radius = max(radius, spectralRadius(part.meanStep(0)))
+	}
+	return radius
+}
+
 // spectralRadius returns the largest magnitude of a matrix's eigenvalues, or +Inf if the matrix has overflowed.
 func spectralRadius(m *mat.Dense) (radius float64) {
 	var eigen mat.Eigen
@@ -131,8 +140,15 @@ func spectralRadius(m *mat.Dense) (radius float64) {
 const maxStableRadius = 1 + 1e-9
 
 // largestLoss returns the loss probability up to which the loop is stable in mean square.
+//
+// E|ξ|² is the sum of that of each independent part, so the loop is stable if every part is. This also
+// holds if the parts lose their commands together.
 func (p *sampledLoop) largestLoss(precision float64, together bool) *float64 {
-	return largestLoss(precision, func(loss float64) bool { return p.meanSquareStable(loss, together) })
+	parts := p.independentParts()
+	return largestLoss(precision, func(loss float64) bool {
+		isUnstable := func(part *sampledLoop) bool { return !part.meanSquareStable(loss, together) }
+		return !slices.ContainsFunc(parts, isUnstable)
+	})
 }
 
 // meanSquareStable reports whether E[ξ·ξᵀ] stays bounded when each command is lost with a

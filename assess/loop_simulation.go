@@ -118,7 +118,7 @@ func (l *LinearLoop) EventTriggeredLimits(ctx context.Context, seed uint64) (*Li
 	if err := errors.Join(err, tooLarge); err != nil {
 		return nil, err
 	}
-	needed := epochsToDecay(spectralRadius(sampled.meanStep(0)))
+	needed := epochsToDecay(sampled.radius())
 	if needed > maxEpochs {
 		return &Limits{Undecided: true}, nil
 	}
