@@ -107,10 +107,17 @@ func (l *discreteLaw) Advance(errors, setpoints, sent []float64) {
 // A is n×n and B has n rows. Both results are blocks of the exponential of [A B; 0 0]·h.
 func Hold(a, b mat.Matrix, duration float64) (phi, gamma *mat.Dense) {
 	n, inputs := b.Dims()
-	generator := zeros(n+inputs, n+inputs)
-	generator.Slice(0, n, 0, n).(*mat.Dense).Scale(duration, a)
-	generator.Slice(0, n, n, n+inputs).(*mat.Dense).Scale(duration, b)
-	var exp mat.Dense
-	exp.Exp(generator)
-	return mat.DenseCopyOf(exp.Slice(0, n, 0, n)), mat.DenseCopyOf(exp.Slice(0, n, n, n+inputs))
+	phi, gamma = zeros(n, n), zeros(n, inputs)
+	for _, s := range subsystemsOf(a, b, nil) {
+		solution := s.solutionOver(duration)
+		for i, state := range s.states {
+			for j, other := range s.states {
+				phi.Set(state, other, solution.At(i, j))
+			}
+			for j, input := range s.inputs {
+				gamma.Set(state, input, solution.At(i, len(s.states)+j))
+			}
+		}
+	}
+	return phi, gamma
 }

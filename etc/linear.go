@@ -81,8 +81,8 @@ type linearProcess struct {
 	// first, and the immediate inputs start at the number of inputs.
 	disturbance, noise, setpoint, driveLength int
 
-	// generator is the matrix of the linear differential equation for (x, drive, ∫output dt).
-	generator *mat.Dense
+	// subsystems are the independent parts of the process. Their inputs are entries of the drive.
+	subsystems []subsystem
 	// fastestRate is the largest magnitude of an eigenvalue of A, per TimeUnit.
 	fastestRate float64
 	// These give the outputs, the noise-free readings, and the noise on the readings.
@@ -114,18 +114,17 @@ func NewLinear(m LinearModel) (Process, error) {
 	}
 	outputs := p.outputMatrix()
 
-	n := p.states
-	size := n + p.driveLength + p.outputs
-	p.generator = zeros(size, size)
-	place(p.generator, 0, 0, p.A)
-	place(p.generator, 0, n, p.B)
-	place(p.generator, 0, n+p.inputs, p.BImmediate)
-	place(p.generator, 0, n+p.disturbance, p.E)
-	place(p.generator, 0, n+p.noise, p.NoiseToStates)
-	place(p.generator, n+p.driveLength, 0, outputs)
+	drive := zeros(p.states, p.driveLength)
+	place(drive, 0, 0, p.B)
+	place(drive, 0, p.inputs, p.BImmediate)
+	place(drive, 0, p.disturbance, p.E)
+	place(drive, 0, p.noise, p.NoiseToStates)
+	p.subsystems = subsystemsOf(p.A, drive, outputs)
 	p.toOutputs, p.toReadings, p.toReadingNoise = newSparse(outputs), newSparse(p.C), newSparse(p.NoiseToReadings)
-	for _, value := range eigenvalues(p.A) {
-		p.fastestRate = max(p.fastestRate, cmplx.Abs(value))
+	for _, s := range p.subsystems {
+		for _, value := range eigenvalues(s.generator.Slice(0, len(s.states), 0, len(s.states))) {
+			p.fastestRate = max(p.fastestRate, cmplx.Abs(value))
+		}
 	}
 	return p, nil
 }
@@ -221,37 +220,3 @@ func (p *linearProcess) check() error {
 
 // Size implements [Process].
 func (p *linearProcess) Size() (readings, inputs int) { return p.readings, p.inputs }
-
-// transition is the exact solution over a fixed length of time during which the drive is constant.
-type transition struct {
-	// step takes (x, drive) at the start to (x, ∫output dt) at the end.
-	step sparse
-	// driveResponse has a row for each entry of the drive, which is that entry's column of step.
-	driveResponse sparse
-}
-
-// maxCachedEntries limits the total number of matrix entries in the cache of transitions. A run can
-// need very many different transitions if the noise period does not divide evenly into epochs.
-const maxCachedEntries = 1 << 21
-
-// transitionOver returns the transition for a length of time, from exp(generator × d). It caches the
-// result.
-func (p *linearProcess) transitionOver(d time.Duration) *transition {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if t, ok := p.transitions[d]; ok {
-		return t
-	}
-	var scaled, exp mat.Dense
-	scaled.Scale(float64(d)/float64(p.TimeUnit), p.generator)
-	exp.Exp(&scaled)
-	n, width := p.states, p.states+p.driveLength
-	var step mat.Dense
-	step.Stack(exp.Slice(0, n, 0, width), exp.Slice(width, width+p.outputs, 0, width))
-	t := &transition{newSparse(&step), newSparse(mat.DenseCopyOf(step.Slice(0, n+p.outputs, n, width).T()))}
-	if len(p.transitions) > max(16, maxCachedEntries/(width*(n+p.outputs))) {
-		clear(p.transitions)
-	}
-	p.transitions[d] = t
-	return t
-}

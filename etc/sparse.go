@@ -20,12 +20,17 @@ func newSparse(m *mat.Dense) sparse {
 	s := make(sparse, rows)
 	for i := range s {
 		for j := range columns {
-			if v := m.At(i, j); v != 0 {
-				s[i] = append(s[i], entry{j, v})
-			}
+			s.add(i, j, m.At(i, j))
 		}
 	}
 	return s
+}
+
+// add adds a value to an entry. A column may then occur twice in a row, and the products count both.
+func (s sparse) add(row, column int, value float64) {
+	if value != 0 {
+		s[row] = append(s[row], entry{column, value})
+	}
 }
 
 // mul sets dst = s·x.
