@@ -48,25 +48,33 @@ func newSampledLoop(m etc.LinearModel, c *etc.Discrete, epoch, latency time.Dura
 	phi, _ := etc.Hold(m.A, m.B, inUnits(epoch))
 	addBlock(step, 0, 0, phi)
 
-	// drive lets an input act on the plant through the column b, after a delay. With a delay of k epochs and
-	// a remainder, the value from k + 1 epochs ago acts for that remainder, and the one from k epochs ago after it.
-	drive := func(input int, b mat.Matrix, delay time.Duration) {
-		_, older := etc.Hold(m.A, b, inUnits(epoch))
-		_, newer := etc.Hold(m.A, b, inUnits(epoch-delay%epoch))
-		older.Sub(older, newer)
-		k := int(delay / epoch)
-		if k == 0 {
-			addBlock(effect, 0, input, newer)
-		} else {
-			addBlock(step, 0, history[input]+k-1, newer)
+	// drive lets each input act on the plant through its column of b, after its own delay and the latency. With
+	// a total of k epochs and a remainder, the value from k + 1 epochs ago acts for that remainder, and the
+	// one from k epochs ago after it.
+	drive := func(b *mat.Dense, delays []time.Duration) {
+		gammas := map[time.Duration]*mat.Dense{} // by the time for which the inputs are held
+		response := func(input int, heldFor time.Duration) mat.Vector {
+			if gammas[heldFor] == nil {
+				_, gammas[heldFor] = etc.Hold(m.A, b, inUnits(heldFor))
+			}
+			return gammas[heldFor].ColView(input)
 		}
-		addBlock(step, 0, history[input]+k, older)
+		for input, delay := range delays {
+			k, remainder := int((delay+latency)/epoch), (delay+latency)%epoch
+			newer := response(input, epoch-remainder)
+			if k == 0 {
+				addBlock(effect, 0, input, newer)
+			} else {
+				addBlock(step, 0, history[input]+k-1, newer)
+			}
+			var older mat.VecDense
+			older.SubVec(response(input, epoch), newer)
+			addBlock(step, 0, history[input]+k, &older)
+		}
 	}
-	for input, delay := range m.InputDelays {
-		drive(input, m.B.ColView(input), delay+latency)
-		if m.BImmediate != nil {
-			drive(input, m.BImmediate.ColView(input), latency)
-		}
+	drive(m.B, m.InputDelays)
+	if m.BImmediate != nil {
+		drive(m.BImmediate, make([]time.Duration, inputs))
 	}
 
 	// The controller reads C·x, updates its state and computes the commands.
@@ -82,16 +90,14 @@ func newSampledLoop(m etc.LinearModel, c *etc.Discrete, epoch, latency time.Dura
 	}
 
 	// Each input's history takes in the value that is applied now, and moves back by one epoch.
-	held := mat.NewDense(inputs, size, nil)
 	for input, latest := range history {
 		effect.Set(latest, input, 1)
-		held.Set(input, latest, 1)
+		addBlock(step, 0, latest, effect.ColView(input)) // without a command, the latest value is applied again
+		command.Set(input, latest, -1)
 		for age := range int((m.InputDelays[input] + latency) / epoch) {
 			step.Set(latest+age+1, latest+age, 1)
 		}
 	}
-	step.Add(step, product(effect, held))
-	command.Sub(command, held)
 	return &sampledLoop{allLost: step, effect: effect, change: command}, nil
 }
 
