@@ -24,13 +24,23 @@ type controllerSide struct {
 	// date with the readings of this epoch.
 	updating, computed bool
 
-	stateTriggers []StateTrigger
+	// stateTriggers are those that the controller evaluates. sensorTriggers lists those of each sensor.
+	stateTriggers  []preparedTrigger
+	sensorTriggers [][]preparedTrigger
 	// sentState is the controller's state at the last update, which the state triggers compare against.
 	// If the sensors run the state, sentState is what they have had acknowledged, and deliveredState is
 	// what has actually reached the controller.
 	sentState, deliveredState []float64
-	// owners gives the sensor that runs each state. It is nil if the controller runs them all.
-	owners []int
+	// stateInSensors is true if the sensors run the state. sensorStates then lists the entries that each runs.
+	stateInSensors bool
+	sensorStates   [][]int
+}
+
+// preparedTrigger is a [StateTrigger] with a sparse copy of its weights, since a command often depends on
+// only a few of the controller's states.
+type preparedTrigger struct {
+	StateTrigger
+	weights sparseRow
 }
 
 // ExpectLatency tells the controller the time from sampling to actuation, which a predicting controller
@@ -41,6 +51,7 @@ func (l *Loop) ExpectLatency(latency time.Duration) {
 	l.controllerSide = controllerSide{
 		received: make([]float64, readings), errors: make([]float64, readings),
 		sent: make([]float64, inputs), candidate: make([]float64, inputs),
+		sensorTriggers: make([][]preparedTrigger, len(s.Sensors)), sensorStates: make([][]int, len(s.Sensors)),
 	}
 	d, linear := s.Discrete(l.epoch, latency)
 	if !linear {
@@ -48,10 +59,21 @@ func (l *Loop) ExpectLatency(latency time.Duration) {
 		return
 	}
 	l.linear = d.start()
-	l.law, l.linear.limits, l.stateTriggers = l.linear, s.InputLimits, s.StateTriggers(d)
+	l.law, l.linear.limits = l.linear, s.InputLimits
 	l.sentState, l.deliveredState = make([]float64, d.States()), make([]float64, d.States())
 	if s.StateInSensors {
-		l.owners = d.owners(s.Sensors)
+		for state, owner := range d.owners(s.Sensors) {
+			l.stateInSensors = true
+			l.sensorStates[owner] = append(l.sensorStates[owner], state)
+		}
+	}
+	for _, t := range s.StateTriggers(d) {
+		prepared := preparedTrigger{t, newSparseRow(t.Weights)}
+		if l.stateInSensors {
+			l.sensorTriggers[t.Sensor] = append(l.sensorTriggers[t.Sensor], prepared)
+		} else {
+			l.stateTriggers = append(l.stateTriggers, prepared)
+		}
 	}
 }
 
@@ -72,27 +94,26 @@ func (l *Loop) ControllerTriggered() bool {
 		}
 		return false
 	}
-	return l.owners == nil && slices.ContainsFunc(l.stateTriggers, l.stateTriggerFires)
+	return slices.ContainsFunc(l.stateTriggers, l.stateTriggerFires)
 }
 
 // stateTriggeredIn reports whether a trigger fires on the part of the controller's state that a sensor
 // runs.
 func (l *Loop) stateTriggeredIn(sensor int) bool {
-	firesHere := func(t StateTrigger) bool { return t.Sensor == sensor && l.stateTriggerFires(t) }
-	return l.owners != nil && slices.ContainsFunc(l.stateTriggers, firesHere)
+	return slices.ContainsFunc(l.sensorTriggers[sensor], l.stateTriggerFires)
 }
 
 // stateTriggerFires evaluates a state trigger. It uses the sensor's fresh readings if the sensors run
 // the controller's state, and otherwise the readings that the controller last received.
-func (l *Loop) stateTriggerFires(t StateTrigger) bool {
-	moved := floats.Dot(t.Weights, l.sentState) - floats.Dot(t.Weights, l.linear.state)
+func (l *Loop) stateTriggerFires(t preparedTrigger) bool {
+	moved := t.weights.dot(l.sentState) - t.weights.dot(l.linear.state)
 	if t.Reading < 0 || moved == 0 {
 		return math.Abs(moved) > t.Threshold
 	}
 	sensor, node := l.system.Sensors[t.Sensor], &l.sensors[t.Sensor]
 	for j, reading := range sensor.States {
 		node.now[j] = l.received[reading] - l.setpoints[reading]
-		if l.owners != nil {
+		if l.stateInSensors {
 			node.now[j] = node.reading[j] - l.setpoints[reading]
 		}
 	}
@@ -103,10 +124,8 @@ func (l *Loop) stateTriggerFires(t StateTrigger) bool {
 
 // copyStateOf copies the entries of the controller's state that a sensor runs, if there are any.
 func (l *Loop) copyStateOf(sensor int, to []float64) {
-	for state, owner := range l.owners {
-		if owner == sensor {
-			to[state] = l.linear.state[state]
-		}
+	for _, state := range l.sensorStates[sensor] {
+		to[state] = l.linear.state[state]
 	}
 }
 
@@ -114,7 +133,7 @@ func (l *Loop) copyStateOf(sensor int, to []float64) {
 // point and clamped to the input limits.
 func (l *Loop) computeCommands(commands []float64) {
 	floats.SubTo(l.errors, l.received, l.setpoints)
-	if l.owners != nil {
+	if l.stateInSensors {
 		l.linear.commandFrom(l.deliveredState, commands, l.errors, l.setpoints)
 	} else {
 		l.law.Command(commands, l.errors, l.setpoints)
@@ -136,7 +155,7 @@ func (l *Loop) sendCommands() {
 	}
 	l.computeCommands(l.sent)
 	l.computed = true
-	if l.linear != nil && l.owners == nil {
+	if l.linear != nil && !l.stateInSensors {
 		copy(l.sentState, l.linear.state)
 	}
 }
@@ -149,7 +168,7 @@ func (l *Loop) advanceController() {
 	}
 	l.updating, l.computed = false, false
 	floats.SubTo(l.errors, l.received, l.setpoints)
-	for i := 0; l.owners != nil && i < len(l.sensors); i++ {
+	for i := 0; l.stateInSensors && i < len(l.sensors); i++ {
 		for j, reading := range l.system.Sensors[i].States {
 			l.errors[reading] = l.sensors[i].reading[j] - l.setpoints[reading]
 		}

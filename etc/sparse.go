@@ -4,7 +4,10 @@ import "gonum.org/v1/gonum/mat"
 
 // sparse holds the nonzero entries of a matrix, row by row. Most plants are chains of small subsystems,
 // for which this is several times faster than a dense product.
-type sparse [][]entry
+type sparse []sparseRow
+
+// sparseRow holds the nonzero entries of one row.
+type sparseRow []entry
 
 type entry struct {
 	column int
@@ -16,14 +19,29 @@ func newSparse(m *mat.Dense) sparse {
 	if m == nil {
 		return nil
 	}
-	rows, columns := m.Dims()
+	rows, _ := m.Dims()
 	s := make(sparse, rows)
 	for i := range s {
-		for j := range columns {
-			s.add(i, j, m.At(i, j))
-		}
+		s[i] = newSparseRow(m.RawRowView(i))
 	}
 	return s
+}
+
+func newSparseRow(values []float64) (row sparseRow) {
+	for column, value := range values {
+		if value != 0 {
+			row = append(row, entry{column, value})
+		}
+	}
+	return row
+}
+
+// dot returns the product of the row and x.
+func (r sparseRow) dot(x []float64) (sum float64) {
+	for _, e := range r {
+		sum += e.value * x[e.column]
+	}
+	return sum
 }
 
 // add adds a value to an entry. A column may then occur twice in a row, and the products count both.
@@ -36,11 +54,7 @@ func (s sparse) add(row, column int, value float64) {
 // mul sets dst = s·x.
 func (s sparse) mul(dst, x []float64) {
 	for i, row := range s {
-		sum := 0.0
-		for _, e := range row {
-			sum += e.value * x[e.column]
-		}
-		dst[i] = sum
+		dst[i] = row.dot(x)
 	}
 }
 
