@@ -4,10 +4,12 @@ import (
 	"context"
 	"errors"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/wcbplan/wcbplan/etc"
 	"github.com/wcbplan/wcbplan/internal/stream"
@@ -31,9 +33,10 @@ const defaultEpochs, maxEpochs = 4000, 40_000
 // mode that neither grows nor decays.
 const maxStableGrowth = 1.5
 
-func (l *LinearLoop) simulated(periodic bool, seed uint64) (s *simulatedLoop, err error) {
+func (l *LinearLoop) simulated(periodic bool, seed uint64) (*simulatedLoop, error) {
 	m, rng := l.model, stream.New(seed, 0, stream.ModelNoise)
-	m.X0, m.Outputs = make([]float64, len(m.X0)), m.C
+	m.X0 = make([]float64, len(m.X0))
+	m.Outputs = mat.NewDense(1, len(m.X0), nil) // Integrating the control error would take most of a run's time.
 	m.Disturbances, m.Setpoints, m.NoiseStd = nil, nil, nil
 	for i := range m.X0 {
 		m.X0[i] = rng.NormFloat64()
@@ -49,9 +52,29 @@ func (l *LinearLoop) simulated(periodic bool, seed uint64) (s *simulatedLoop, er
 			system.Sensors[i].Trigger = trigger
 		}
 	}
-	system.Process, err = etc.NewLinear(m)
+	process, err := etc.NewLinear(m)
+	system.Process = watchedProcess{process}
 	return &simulatedLoop{LinearLoop: l, prepared: system, periodic: periodic, seed: seed, epochs: defaultEpochs}, err
 }
+
+// watchedProcess is a process whose outputs are replaced by its latest readings.
+type watchedProcess struct{ etc.Process }
+
+func (p watchedProcess) Start(epoch time.Duration, rng *rand.Rand) etc.Plant {
+	return &watchedPlant{Plant: p.Process.Start(epoch, rng)}
+}
+
+type watchedPlant struct {
+	etc.Plant
+	readings []float64
+}
+
+func (p *watchedPlant) Read(readings []float64) {
+	p.Plant.Read(readings)
+	p.readings = append(p.readings[:0], readings...)
+}
+
+func (p *watchedPlant) Outputs() []float64 { return p.readings }
 
 // growth makes one run, in which each command is lost with the probability loss. It returns the largest
 // reading of the run's last quarter over that of its second quarter. It returns +Inf if the plant

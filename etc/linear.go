@@ -2,7 +2,6 @@ package etc
 
 import (
 	"cmp"
-	"math/cmplx"
 	"slices"
 	"sync"
 	"time"
@@ -83,7 +82,8 @@ type linearProcess struct {
 
 	// subsystems are the independent parts of the process. Their inputs are entries of the drive.
 	subsystems []subsystem
-	// fastestRate is the largest magnitude of an eigenvalue of A, per TimeUnit.
+	// fastestRate is the largest magnitude of an eigenvalue of A, per TimeUnit. It limits the length of a
+	// step for the sake of the outputs, so it is 0 if no output depends on the state.
 	fastestRate float64
 	// These give the outputs, the noise-free readings, and the noise on the readings.
 	toOutputs, toReadings, toReadingNoise sparse
@@ -121,9 +121,9 @@ func NewLinear(m LinearModel) (Process, error) {
 	place(drive, 0, p.noise, p.NoiseToStates)
 	p.subsystems = subsystemsOf(p.A, drive, outputs)
 	p.toOutputs, p.toReadings, p.toReadingNoise = newSparse(outputs), newSparse(p.C), newSparse(p.NoiseToReadings)
-	for _, s := range p.subsystems {
-		for _, value := range eigenvalues(s.generator.Slice(0, len(s.states), 0, len(s.states))) {
-			p.fastestRate = max(p.fastestRate, cmplx.Abs(value))
+	if slices.ContainsFunc(p.subsystems, func(s subsystem) bool { return len(s.outputs) > 0 }) {
+		for _, s := range p.subsystems {
+			p.fastestRate = max(p.fastestRate, s.fastestRate())
 		}
 	}
 	return p, nil

@@ -141,6 +141,17 @@ func TestFastModesGetShorterSteps(t *testing.T) {
 	}
 }
 
+func TestAPlantWithoutOutputsTakesOneExactStepAnEpoch(t *testing.T) {
+	m := LinearModel{A: matrix(2, 0, 2, -2, 0), B: zeros(2, 1), X0: []float64{0, 1}, Outputs: zeros(1, 2)}
+	run, readings := newLinear(t, m).Start(time.Minute, nil).(*linearRun), make([]float64, 2)
+	run.Advance(nil)
+	run.Read(readings)
+	equalVectors(t, "the readings", readings, math.Sin(120), math.Cos(120))
+	if run.substeps != 1 {
+		t.Errorf("an epoch has %d steps", run.substeps)
+	}
+}
+
 func TestMeanAbsoluteOfLinesAndParabolas(t *testing.T) {
 	within(t, "y = t²", meanAbsolute(0, 1, 1.0/3), 1.0/3, 0)
 	within(t, "y = −1 − t²", meanAbsolute(-1, -2, -4.0/3), 4.0/3, 0)

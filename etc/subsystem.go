@@ -1,6 +1,7 @@
 package etc
 
 import (
+	"math/cmplx"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -79,6 +80,14 @@ func placeEntries(m *mat.Dense, top, left int, from mat.Matrix, rows, columns []
 			m.Set(top+i, left+j, from.At(row, column))
 		}
 	}
+}
+
+// fastestRate returns the largest magnitude of the subsystem's eigenvalues.
+func (s subsystem) fastestRate() (rate float64) {
+	for _, value := range eigenvalues(s.generator.Slice(0, len(s.states), 0, len(s.states))) {
+		rate = max(rate, cmplx.Abs(value))
+	}
+	return rate
 }
 
 // solutionOver returns the matrix that takes the subsystem's entries of (x, u, ∫y dt) from the start to
