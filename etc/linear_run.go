@@ -6,12 +6,6 @@ import (
 	"time"
 )
 
-// change is a new value for one entry of the drive, and the time at which it takes effect.
-type change struct {
-	at    time.Duration
-	value float64
-}
-
 // linearRun is the [Plant] of a linear process. It solves each step exactly, by superposition: it
 // applies the transition for the drive at the start of the step, and then adds the response to each
 // change of the drive over the rest of the step.
@@ -31,7 +25,7 @@ type linearRun struct {
 
 	// queued holds the commands that have yet to take effect, in order of time, for each entry of the
 	// drive that is an input. inFlight is their total number.
-	queued   [][]change
+	queued   []changeQueue
 	inFlight int
 	// nextDisturbance and nextSetpoint index the first disturbance and the first setpoint that are still to come.
 	nextDisturbance, nextSetpoint int
@@ -59,7 +53,7 @@ func (p *linearProcess) Start(epoch time.Duration, rng *rand.Rand) Plant {
 		substeps: int(min(max(math.Ceil(radians/maxRadiansPerStep), 1), maxSubsteps)),
 		vector:   make([]float64, p.states+p.driveLength), next: make([]float64, p.states+p.outputs),
 		output: make([]float64, p.outputs), previous: make([]float64, p.outputs), integrals: make([]float64, p.outputs),
-		queued: make([][]change, p.disturbance),
+		queued: make([]changeQueue, p.disturbance),
 	}
 	if r.noisePeriod <= 0 {
 		r.noisePeriod = epoch
@@ -126,7 +120,7 @@ func (r *linearRun) applySetpoints() {
 }
 
 func (r *linearRun) queue(entry int, c change) {
-	r.queued[entry] = append(r.queued[entry], c)
+	r.queued[entry].add(c)
 	r.inFlight++
 }
 
@@ -134,15 +128,10 @@ func (r *linearRun) queue(entry int, c change) {
 // step.
 func (r *linearRun) applyChanges(end time.Duration) {
 	for entry := 0; r.inFlight > 0 && entry < len(r.queued); entry++ {
-		queue := r.queued[entry]
-		for ; len(queue) > 0 && queue[0].at <= end; queue = queue[1:] {
-			r.setDrive(entry, queue[0].value, end-queue[0].at)
-			r.inFlight--
+		for queue := &r.queued[entry]; queue.hasDue(end); r.inFlight-- {
+			c := queue.take()
+			r.setDrive(entry, c.value, end-c.at)
 		}
-		if len(queue) == 0 {
-			queue = r.queued[entry][:0] // reuses the slice's memory
-		}
-		r.queued[entry] = queue
 	}
 	for ; r.nextDisturbance < len(r.Disturbances) && r.Disturbances[r.nextDisturbance].At <= end; r.nextDisturbance++ {
 		d := r.Disturbances[r.nextDisturbance]

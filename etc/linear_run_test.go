@@ -131,6 +131,22 @@ func TestADisturbanceIsAppliedAtTheEndOfItsEpoch(t *testing.T) {
 	}
 }
 
+// An integrator receives the command k in epoch k, and acts on it 5 epochs later.
+func TestCommandsPassALongDelayInOrderWithoutAllocating(t *testing.T) {
+	m := LinearModel{A: scalar(0), B: scalar(1), InputDelays: []time.Duration{5 * time.Second}}
+	plant, commands := newLinear(t, m).Start(time.Second, nil), []Command{{}}
+	allocations := testing.AllocsPerRun(1, func() { // It first runs the function once more, to warm up.
+		for range 50 {
+			commands[0].Value++
+			plant.Advance(commands)
+		}
+	})
+	equalVectors(t, "the sum of the first 95 commands", plant.Outputs(), 95*96/2)
+	if allocations != 0 {
+		t.Errorf("50 epochs made %v allocations", allocations)
+	}
+}
+
 // The mode turns by 2 radians a second, and a step may cover 0.6.
 func TestFastModesGetShorterSteps(t *testing.T) {
 	process := newLinear(t, LinearModel{A: matrix(2, 0, 2, -2, 0), B: zeros(2, 1)})
