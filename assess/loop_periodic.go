@@ -3,6 +3,7 @@ package assess
 import (
 	"errors"
 	"math"
+	"math/bits"
 	"math/cmplx"
 	"slices"
 	"time"
@@ -179,21 +180,47 @@ func (p *sampledLoop) meanSquareStable(loss float64, together bool) bool {
 		}
 	}
 	// Each column of returned is what comes back for one entry that goes in.
-	powers, returned := repeatedSquares(mean), mat.NewDense(len(entries), len(entries), nil)
+	returned := mat.NewDense(len(entries), len(entries), nil)
+	responses, powers := earlyResponses(p.effect, repeatedSquares(mean))
+	var x, half, transposed, term mat.Dense
 	for column, in := range entries {
-		x := product(p.effect.ColView(in[0]), p.effect.ColView(in[1]).T())
+		x.Mul(responses[in[0]].T(), responses[in[1]])
 		if in[0] != in[1] {
-			x.Add(x, mat.DenseCopyOf(x.T()))
+			transposed.CloneFrom(x.T())
+			x.Add(&x, &transposed)
 		}
 		for _, power := range powers {
-			x.Add(x, product(power, x, power.T()))
+			// X is symmetric, so P·X·Pᵀ = P·(P·X)ᵀ. In this form gonum multiplies faster.
+			half.Mul(power, &x)
+			transposed.CloneFrom(half.T())
+			term.Mul(power, &transposed)
+			x.Add(&x, &term)
 		}
-		changes := product(p.change, x, p.change.T())
+		changes := product(p.change, &x, p.change.T())
 		for row, out := range entries {
 			returned.Set(row, column, loss*(1-loss)*changes.At(out[0], out[1]))
 		}
 	}
 	return spectralRadius(returned) < 1
+}
+
+// earlyResponses returns, for each column e of effect, the matrix R whose rows are e, A·e, A²·e and so on.
+// Then Rᵀ·R is the start of the series Σ Aᵏ·e·eᵀ·Aᵏᵀ. Each of the [repeatedSquares] of A doubles the rows of R,
+// which is cheaper than a step on the square matrix X while R is small. The unused powers are returned.
+func earlyResponses(effect *mat.Dense, powers []*mat.Dense) (responses, unused []*mat.Dense) {
+	size, inputs := effect.Dims()
+	used := min(len(powers), bits.Len(uint(size)))
+	for input := range inputs {
+		response := mat.NewDense(1<<used, size, nil)
+		response.SetRow(0, mat.Col(nil, input, effect))
+		for i, power := range powers[:used] {
+			known := 1 << i
+			later := response.Slice(known, 2*known, 0, size).(*mat.Dense)
+			later.Mul(response.Slice(0, known, 0, size), power.T())
+		}
+		responses = append(responses, response)
+	}
+	return responses, powers[used:]
 }
 
 // repeatedSquares returns A, A², A⁴, … until they are negligible. Each step X ← X + P·X·Pᵀ with the next
