@@ -79,23 +79,33 @@ func (p *sampledLoop) meanSquareGrowth(loss float64, seed uint64) float64 {
 	size, inputs := p.effect.Dims()
 	members := min(max(operationsPerEpoch/(size*size), minMembers), maxMembers)
 	rng := stream.New(seed, 3, stream.ModelNoise)
-	population, weights, logGrowth := mat.NewDense(members, size, nil), make([]float64, members), 0.0
-	population.Apply(func(int, int, float64) float64 { return rng.NormFloat64() }, population)
+	// Each member is a column. The loop's matrices are then the left factors, whose many zeros gonum skips.
+	population := mat.NewDense(size, members, nil)
+	for member := range members {
+		for state := range size {
+			population.Set(state, member, rng.NormFloat64())
+		}
+	}
+	weights, logGrowth := make([]float64, members), 0.0
+	parents, scales := make([]int, members), make([]float64, members)
 	var changes, next, arrived mat.Dense
 	for epoch := range warmUpEpochs + measuredEpochs {
-		changes.Mul(population, p.change.T())
+		changes.Mul(p.change, population)
 		for member := range members {
 			for input := range inputs {
 				if rng.Float64() < loss {
-					changes.Set(member, input, 0)
+					changes.Set(input, member, 0)
 				}
 			}
 		}
-		next.Mul(population, p.allLost.T())
-		arrived.Mul(&changes, p.effect.T())
+		next.Mul(p.allLost, population)
+		arrived.Mul(p.effect, &changes)
 		next.Add(&next, &arrived)
-		for member := range weights {
-			weights[member] = floats.Dot(next.RawRowView(member), next.RawRowView(member))
+		clear(weights)
+		for state := range size {
+			for member, value := range next.RawRowView(state) {
+				weights[member] += value * value
+			}
 		}
 		mean := floats.Sum(weights) / float64(members)
 		if !(mean > 0) || math.IsInf(mean, 0) {
@@ -110,9 +120,15 @@ func (p *sampledLoop) meanSquareGrowth(loss float64, seed uint64) float64 {
 			for ; weightLeft <= 0 && parent < members-1; weightLeft += weights[parent] {
 				parent++
 			}
-			floats.ScaleTo(population.RawRowView(member), 1/math.Sqrt(max(weights[parent], 1e-300)),
-				next.RawRowView(parent))
+			parents[member] = parent
+			scales[member] = 1 / math.Sqrt(max(weights[parent], 1e-300))
 			weightLeft -= mean
+		}
+		for state := range size {
+			from, to := next.RawRowView(state), population.RawRowView(state)
+			for member, parent := range parents {
+				to[member] = scales[member] * from[parent]
+			}
 		}
 	}
 	// Over all the measured epochs, chance alone moves the estimate by a factor of a few, which would pass
