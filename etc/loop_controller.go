@@ -51,7 +51,9 @@ func (l *Loop) ExpectLatency(latency time.Duration) {
 	l.controllerSide = controllerSide{
 		received: make([]float64, readings), errors: make([]float64, readings),
 		sent: make([]float64, inputs), candidate: make([]float64, inputs),
-		sensorTriggers: make([][]preparedTrigger, len(s.Sensors)), sensorStates: make([][]int, len(s.Sensors)),
+		sensorTriggers: make([][]preparedTrigger, len(s.Sensors)),
+		// A state that no reading drives counts as the first sensor's, even in a system without sensors.
+		sensorStates: make([][]int, max(len(s.Sensors), 1)),
 	}
 	d, linear := s.Discrete(l.epoch, latency)
 	if !linear {

@@ -130,3 +130,12 @@ func TestANonlinearControllerTriggersOnItsCommand(t *testing.T) {
 		}
 	}
 }
+
+func TestASystemWithoutSensorsRunsWithItsStateInThem(t *testing.T) {
+	s := twoTanks(t, pi(1, time.Second), 0)
+	s.Sensors, s.StateInSensors = nil, true
+	run, err := s.Start(time.Second, 5, nil).RunIdeal(t.Context(), 0, false)
+	if err != nil || run.Events() != 0 {
+		t.Errorf("got %+v, %v", run, err)
+	}
+}
