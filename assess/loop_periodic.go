@@ -3,7 +3,9 @@ package assess
 import (
 	"errors"
 	"math"
+	"math/bits"
 	"math/cmplx"
+	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/mat"
@@ -47,25 +49,33 @@ func newSampledLoop(m etc.LinearModel, c *etc.Discrete, epoch, latency time.Dura
 	phi, _ := etc.Hold(m.A, m.B, inUnits(epoch))
 	addBlock(step, 0, 0, phi)
 
-	// drive lets an input act on the plant through the column b, after a delay. With a delay of k epochs and
-	// a remainder, the value from k + 1 epochs ago acts for that remainder, and the one from k epochs ago after it.
-	drive := func(input int, b mat.Matrix, delay time.Duration) {
-		_, older := etc.Hold(m.A, b, inUnits(epoch))
-		_, newer := etc.Hold(m.A, b, inUnits(epoch-delay%epoch))
-		older.Sub(older, newer)
-		k := int(delay / epoch)
-		if k == 0 {
-			addBlock(effect, 0, input, newer)
-		} else {
-			addBlock(step, 0, history[input]+k-1, newer)
+	// drive lets each input act on the plant through its column of b, after its own delay and the latency. With
+	// a total of k epochs and a remainder, the value from k + 1 epochs ago acts for that remainder, and the
+	// one from k epochs ago after it.
+	drive := func(b *mat.Dense, delays []time.Duration) {
+		gammas := map[time.Duration]*mat.Dense{} // by the time for which the inputs are held
+		response := func(input int, heldFor time.Duration) mat.Vector {
+			if gammas[heldFor] == nil {
+				_, gammas[heldFor] = etc.Hold(m.A, b, inUnits(heldFor))
+			}
+			return gammas[heldFor].ColView(input)
 		}
-		addBlock(step, 0, history[input]+k, older)
+		for input, delay := range delays {
+			k, remainder := int((delay+latency)/epoch), (delay+latency)%epoch
+			newer := response(input, epoch-remainder)
+			if k == 0 {
+				addBlock(effect, 0, input, newer)
+			} else {
+				addBlock(step, 0, history[input]+k-1, newer)
+			}
+			var older mat.VecDense
+			older.SubVec(response(input, epoch), newer)
+			addBlock(step, 0, history[input]+k, &older)
+		}
 	}
-	for input, delay := range m.InputDelays {
-		drive(input, m.B.ColView(input), delay+latency)
-		if m.BImmediate != nil {
-			drive(input, m.BImmediate.ColView(input), latency)
-		}
+	drive(m.B, m.InputDelays)
+	if m.BImmediate != nil {
+		drive(m.BImmediate, make([]time.Duration, inputs))
 	}
 
 	// The controller reads C·x, updates its state and computes the commands.
@@ -81,16 +91,14 @@ func newSampledLoop(m etc.LinearModel, c *etc.Discrete, epoch, latency time.Dura
 	}
 
 	// Each input's history takes in the value that is applied now, and moves back by one epoch.
-	held := mat.NewDense(inputs, size, nil)
 	for input, latest := range history {
 		effect.Set(latest, input, 1)
-		held.Set(input, latest, 1)
+		addBlock(step, 0, latest, effect.ColView(input)) // without a command, the latest value is applied again
+		command.Set(input, latest, -1)
 		for age := range int((m.InputDelays[input] + latency) / epoch) {
 			step.Set(latest+age+1, latest+age, 1)
 		}
 	}
-	step.Add(step, product(effect, held))
-	command.Sub(command, held)
 	return &sampledLoop{allLost: step, effect: effect, change: command}, nil
 }
 
@@ -115,6 +123,14 @@ func (p *sampledLoop) meanStep(loss float64) *mat.Dense {
 	return step
 }
 
+// radius returns the loop's spectral radius if no command is lost.
+func (p *sampledLoop) radius() (radius float64) {
+	for _, part := range p.independentParts() {
+		radius = max(radius, spectralRadius(part.meanStep(0)))
+	}
+	return radius
+}
+
 // spectralRadius returns the largest magnitude of a matrix's eigenvalues, or +Inf if the matrix has overflowed.
 func spectralRadius(m *mat.Dense) (radius float64) {
 	var eigen mat.Eigen
@@ -131,8 +147,15 @@ func spectralRadius(m *mat.Dense) (radius float64) {
 const maxStableRadius = 1 + 1e-9
 
 // largestLoss returns the loss probability up to which the loop is stable in mean square.
+//
+// E|ξ|² is the sum of that of each independent part, so the loop is stable if every part is. This also
+// holds if the parts lose their commands together.
 func (p *sampledLoop) largestLoss(precision float64, together bool) *float64 {
-	return largestLoss(precision, func(loss float64) bool { return p.meanSquareStable(loss, together) })
+	parts := p.independentParts()
+	return largestLoss(precision, func(loss float64) bool {
+		isUnstable := func(part *sampledLoop) bool { return !part.meanSquareStable(loss, together) }
+		return !slices.ContainsFunc(parts, isUnstable)
+	})
 }
 
 // meanSquareStable reports whether E[ξ·ξᵀ] stays bounded when each command is lost with a
@@ -157,21 +180,47 @@ func (p *sampledLoop) meanSquareStable(loss float64, together bool) bool {
 		}
 	}
 	// Each column of returned is what comes back for one entry that goes in.
-	powers, returned := repeatedSquares(mean), mat.NewDense(len(entries), len(entries), nil)
+	returned := mat.NewDense(len(entries), len(entries), nil)
+	responses, powers := earlyResponses(p.effect, repeatedSquares(mean))
+	var x, half, transposed, term mat.Dense
 	for column, in := range entries {
-		x := product(p.effect.ColView(in[0]), p.effect.ColView(in[1]).T())
+		x.Mul(responses[in[0]].T(), responses[in[1]])
 		if in[0] != in[1] {
-			x.Add(x, mat.DenseCopyOf(x.T()))
+			transposed.CloneFrom(x.T())
+			x.Add(&x, &transposed)
 		}
 		for _, power := range powers {
-			x.Add(x, product(power, x, power.T()))
+			// X is symmetric, so P·X·Pᵀ = P·(P·X)ᵀ. In this form gonum multiplies faster.
+			half.Mul(power, &x)
+			transposed.CloneFrom(half.T())
+			term.Mul(power, &transposed)
+			x.Add(&x, &term)
 		}
-		changes := product(p.change, x, p.change.T())
+		changes := product(p.change, &x, p.change.T())
 		for row, out := range entries {
 			returned.Set(row, column, loss*(1-loss)*changes.At(out[0], out[1]))
 		}
 	}
 	return spectralRadius(returned) < 1
+}
+
+// earlyResponses returns, for each column e of effect, the matrix R whose rows are e, A·e, A²·e and so on.
+// Then Rᵀ·R is the start of the series Σ Aᵏ·e·eᵀ·Aᵏᵀ. Each of the [repeatedSquares] of A doubles the rows of R,
+// which is cheaper than a step on the square matrix X while R is small. The unused powers are returned.
+func earlyResponses(effect *mat.Dense, powers []*mat.Dense) (responses, unused []*mat.Dense) {
+	size, inputs := effect.Dims()
+	used := min(len(powers), bits.Len(uint(size)))
+	for input := range inputs {
+		response := mat.NewDense(1<<used, size, nil)
+		response.SetRow(0, mat.Col(nil, input, effect))
+		for i, power := range powers[:used] {
+			known := 1 << i
+			later := response.Slice(known, 2*known, 0, size).(*mat.Dense)
+			later.Mul(response.Slice(0, known, 0, size), power.T())
+		}
+		responses = append(responses, response)
+	}
+	return responses, powers[used:]
 }
 
 // repeatedSquares returns A, A², A⁴, … until they are negligible. Each step X ← X + P·X·Pᵀ with the next
