@@ -3,7 +3,6 @@ package assess
 import (
 	"time"
 
-	"github.com/wcbplan/wcbplan/internal/bound"
 	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
@@ -63,7 +62,7 @@ func FiguresByFormulas(m *model.Result, v wcb.Variant) Figures {
 	f := Figures{
 		Basis: FromFormulas, LatencyMs: variant.LatencyMs, Failure: within(failure, failureTolerance),
 		LifetimeDays:   within(variant.WorstNode.LifetimeDays, lifetimeTolerance),
-		failureIsBound: bound.IsUpperBound(failure, seen), iaeIsLowerBound: seen >= UnreliableFailure,
+		failureIsBound: m.FailureBounds().EndToEndOf(v), iaeIsLowerBound: seen >= UnreliableFailure,
 	}
 	f.Failure.Low = within(seen, failureTolerance).Low
 	f.Failure.High = min(f.Failure.High, 1)

@@ -57,9 +57,8 @@ type Requirement struct {
 	Limit  float64              `json:"limit"`
 	Figure *montecarlo.Estimate `json:"figure,omitempty"` // nil if it was not measured
 	Basis  Basis                `json:"basis"`
-
-	// isBound says that the figure is only an upper bound.
-	isBound bool
+	// FigureIsUpperBound says that the figure comes from the formulas, and that they give only an upper bound.
+	FigureIsUpperBound bool `json:"figure_is_upper_bound,omitempty"`
 }
 
 // JudgeRequirements compares figures with limits. It returns one result for each limit that is set,
@@ -73,7 +72,7 @@ func JudgeRequirements(limits scenario.Requirements, f Figures) []Requirement {
 		},
 		{
 			Key: MaxFailure, Unit: human.Chance, Limit: limits.MaxFailure, Figure: f.Failure, Basis: f.Basis,
-			isBound: f.failureIsBound,
+			FigureIsUpperBound: f.failureIsBound,
 		},
 		{
 			Key: MinLifetime, Unit: human.Lifetime, Limit: limits.MinLifetime.Hours() / 24, Figure: f.LifetimeDays,
@@ -136,7 +135,7 @@ func FailureShortfall(excess float64) float64 { return math.Log(excess) / 10 }
 // isJustBeyond reports whether the formulas put the figure beyond its limit, but by too little to
 // call the requirement missed.
 func (r Requirement) isJustBeyond() bool {
-	isFormulaEstimate := r.Basis == FromFormulas && r.Figure != nil && !r.isBound
+	isFormulaEstimate := r.Basis == FromFormulas && r.Figure != nil && !r.FigureIsUpperBound
 	return r.Status == Undecided && isFormulaEstimate && r.Excess(r.Figure.Mean) > 1
 }
 
@@ -148,7 +147,7 @@ func (r Requirement) FigureText() string {
 		return "not measured"
 	case r.Basis == FromSimulation:
 		return r.Unit.Estimate(e.Mean, e.Low, e.High)
-	case r.isBound:
+	case r.FigureIsUpperBound:
 		return "< " + r.Unit.Format(e.Mean)
 	default:
 		return r.Unit.Format(e.Mean)

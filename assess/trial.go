@@ -36,6 +36,8 @@ type Trial struct {
 	Failure float64 `json:"failure"`
 	// FailureSeen is the same from the measured losses alone.
 	FailureSeen float64 `json:"failure_from_losses_seen"`
+	// FailureIsUpperBound holds the answer of [Trial.IsBound] for the readers of JSON and CSV.
+	FailureIsUpperBound bool `json:"failure_is_upper_bound"`
 	// LifetimeDays is the battery life of WorstNode, the node that runs out first.
 	LifetimeDays float64 `json:"lifetime_days,omitempty"`
 	WorstNode    string  `json:"worst_node,omitempty"`
@@ -61,6 +63,7 @@ func newTrial(s *scenario.Scenario, m *model.Result, v wcb.Variant, iae *monteca
 		FailureSeen: min(m.FailureSeen.EndToEndOf(v), figures.Failure.Mean), MainLoss: MainLoss(m.Failure, v),
 		LifetimeDays: variant.WorstNode.LifetimeDays, WorstNode: variant.WorstNode.ID, CurrentMA: variant.CurrentMA,
 	}
+	t.FailureIsUpperBound = t.IsBound()
 	worstFirst := slices.SortedStableFunc(slices.Values(t.Requirements),
 		func(a, b Requirement) int { return cmp.Compare(b.Shortfall(), a.Shortfall()) })
 	t.Misses = append(t.Misses, KeysOf(WithStatus(Missed, worstFirst))...)

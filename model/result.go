@@ -1,6 +1,9 @@
 package model
 
-import "github.com/wcbplan/wcbplan/wcb"
+import (
+	"github.com/wcbplan/wcbplan/internal/bound"
+	"github.com/wcbplan/wcbplan/wcb"
+)
 
 // Version is the version of the JSON format of a [Result].
 const Version = 1
@@ -143,6 +146,38 @@ func (f Failure) EndToEndOf(v wcb.Variant) float64 {
 		return f.EndToEndPeriodic
 	}
 	return f.EndToEnd
+}
+
+// FailureBounds says which probabilities of a [Failure] are only upper bounds, because they consist largely of
+// the allowance for losses that were too rare to see.
+type FailureBounds struct {
+	EventDetection      bool `json:"event_detection"`
+	CollectionFirstPass bool `json:"collection_first_pass"`
+	Collection          bool `json:"collection"`
+	Actuation           bool `json:"actuation"`
+	EndToEnd            bool `json:"end_to_end"`
+	EndToEndPeriodic    bool `json:"end_to_end_periodic"`
+}
+
+// FailureBounds reports which probabilities of the field Failure are only upper bounds.
+func (r *Result) FailureBounds() FailureBounds {
+	upper, seen := r.Failure, r.FailureSeen
+	return FailureBounds{
+		EventDetection:      bound.IsUpperBound(upper.EventDetection, seen.EventDetection),
+		CollectionFirstPass: bound.IsUpperBound(upper.CollectionFirstPass, seen.CollectionFirstPass),
+		Collection:          bound.IsUpperBound(upper.Collection, seen.Collection),
+		Actuation:           bound.IsUpperBound(upper.Actuation, seen.Actuation),
+		EndToEnd:            bound.IsUpperBound(upper.EndToEnd, seen.EndToEnd),
+		EndToEndPeriodic:    bound.IsUpperBound(upper.EndToEndPeriodic, seen.EndToEndPeriodic),
+	}
+}
+
+// EndToEndOf reports whether the end-to-end failure probability of a variant is only an upper bound.
+func (b FailureBounds) EndToEndOf(v wcb.Variant) bool {
+	if v == wcb.Periodic {
+		return b.EndToEndPeriodic
+	}
+	return b.EndToEnd
 }
 
 // PaperFailure holds the first four probabilities of [Failure] as the paper's §6 computes them, for

@@ -42,6 +42,7 @@ type LoopMargins struct {
 		LatencyMs               float64 `json:"latency_ms"` // under WCB-P
 		EventTriggeredLatencyMs float64 `json:"event_triggered_latency_ms"`
 		Loss                    float64 `json:"loss"` // the probability that some actuator misses its command
+		LossIsUpperBound        bool    `json:"loss_is_upper_bound"`
 	} `json:"network"`
 	// Formulas is the result from which Network is taken, for an event in every epoch.
 	Formulas *model.Result `json:"-"`
@@ -120,6 +121,7 @@ func (o Options) loopMargins(ctx context.Context, s *scenario.Scenario, solver *
 	}
 	r := &LoopMargins{Formulas: m}
 	r.Network.EpochS, r.Network.Loss = s.Protocol.Epoch.Seconds(), m.Failure.Actuation
+	r.Network.LossIsUpperBound = m.FailureBounds().Actuation
 	r.Network.LatencyMs, r.Network.EventTriggeredLatencyMs = m.Periodic.LatencyMs, m.EventTriggered.LatencyMs
 	loop := assess.LinearLoopOf(s, wcb.Periodic)
 	if r.PeriodicLimits, err = loop.PeriodicLimits(ctx); err != nil {

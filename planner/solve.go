@@ -15,7 +15,10 @@ type Solution struct {
 	*model.Result
 	Recommendation *assess.Recommendation `json:"recommendation"`
 	Lives          []NodeLife[float64]    `json:"nodes"`
-	Scenario       *scenario.Scenario     `json:"-"`
+	// FailureIsUpperBound says which probabilities of Failure are only upper bounds. It is nil in a solution that
+	// release 1.0.0 or 1.1.0 stored.
+	FailureIsUpperBound *model.FailureBounds `json:"failure_is_upper_bound,omitempty"`
+	Scenario            *scenario.Scenario   `json:"-"`
 }
 
 // Solve evaluates the formulas for both variants, judges the requirements, and recommends a variant.
@@ -28,7 +31,10 @@ func Solve(ctx context.Context, s *scenario.Scenario, o Options) (*Solution, err
 		energy, _ := m.EnergyOf(s, v, node)
 		return energy.CurrentMA, energy.LifetimeDays
 	})
-	return &Solution{Result: m, Recommendation: assess.RecommendByFormulas(s, m), Lives: lives, Scenario: s}, nil
+	return &Solution{
+		Result: m, Recommendation: assess.RecommendByFormulas(s, m), Lives: lives,
+		FailureIsUpperBound: new(m.FailureBounds()), Scenario: s,
+	}, nil
 }
 
 // Simulation is the answer of the Monte Carlo simulation.

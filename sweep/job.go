@@ -159,6 +159,7 @@ func (j *Job) evaluate(ctx context.Context, solver *model.Solver, index, workers
 		return p.invalid(err)
 	}
 	p.Model, p.Warnings = modelFigures(m), m.Warnings
+	p.FailureIsUpperBound = new(m.FailureBounds())
 	if sim := j.header.Simulation; sim != nil {
 		r, err := montecarlo.Simulate(ctx, s, montecarlo.Options{
 			Runs: sim.Runs, Rare: sim.Rare, Precision: sim.Precision, Budget: sim.Budget, Seed: j.header.Origin.Seed,

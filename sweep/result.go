@@ -8,9 +8,11 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/wcbplan/wcbplan/internal/table"
+	"github.com/wcbplan/wcbplan/model"
 	"github.com/wcbplan/wcbplan/montecarlo"
 )
 
@@ -41,6 +43,9 @@ type Point struct {
 	Model      *Figures[float64]              `json:"model,omitempty"`
 	Simulation *Figures[*montecarlo.Estimate] `json:"simulation,omitempty"`
 	Warnings   []string                       `json:"warnings,omitempty"`
+	// FailureIsUpperBound says which failure probabilities of Model are only upper bounds. It is nil if Model is,
+	// and in the shards of releases 1.0.0 and 1.1.0, which do not say.
+	FailureIsUpperBound *model.FailureBounds `json:"failure_is_upper_bound,omitempty"`
 }
 
 // ErrNoValidPoint is wrapped by the error that [Job.Run] and [Merge] return if no point of a sweep is valid.
@@ -77,7 +82,8 @@ func (r *Result) WriteJSON(w io.Writer) error {
 }
 
 // WriteCSV writes one row for each point. Its columns are the varied keys, the formulas' figures, any simulated
-// figures with their intervals, the error, the warnings, and the formulas' mean latencies.
+// figures with their intervals, the error, the warnings, the formulas' mean latencies, and whether each of the
+// formulas' failure probabilities is only an upper bound.
 func (r *Result) WriteCSV(w io.Writer) error {
 	out := table.NewCSV(w)
 	var row []string
@@ -94,18 +100,19 @@ func (r *Result) WriteCSV(w io.Writer) error {
 			row = append(row, "simulated."+key+".mean", "simulated."+key+".low", "simulated."+key+".high")
 		}
 	}
-	out.Add(slices.Concat(row, []string{"error", "warnings"}, meanLatencyKeys)...)
+	out.Add(slices.Concat(row, []string{"error", "warnings"}, meanLatencyKeys, upperBoundKeys)...)
 	for _, p := range r.Points {
 		row = append(append(row[:0], p.Values...), p.modelCells()[first:]...)
 		if r.Simulation != nil {
 			row = append(row, p.simulatedCells()...)
 		}
-		out.Add(slices.Concat(row, []string{p.Error, strings.Join(p.Warnings, "; ")}, p.meanLatencyCells())...)
+		row = append(row, p.Error, strings.Join(p.Warnings, "; "))
+		out.Add(slices.Concat(row, p.meanLatencyCells(), p.upperBoundCells())...)
 	}
 	return out.Close()
 }
 
-// meanLatencyKeys are the last columns, so that the others keep the positions that scripts rely on.
+// meanLatencyKeys follow the warnings, so that the earlier columns keep the positions that scripts rely on.
 var meanLatencyKeys = []string{"periodic.mean_latency_ms", "event_triggered.mean_latency_ms"}
 
 func (p Point) meanLatencyCells() []string {
@@ -113,6 +120,25 @@ func (p Point) meanLatencyCells() []string {
 		return make([]string, len(meanLatencyKeys))
 	}
 	return table.Numbers(p.Model.Periodic.MeanLatencyMs, p.Model.EventTriggered.MeanLatencyMs)
+}
+
+// upperBoundKeys are the last columns, in the order of [Point.upperBoundCells].
+var upperBoundKeys = []string{
+	"failure_is_upper_bound.event_detection", "failure_is_upper_bound.collection_first_pass",
+	"failure_is_upper_bound.collection", "failure_is_upper_bound.actuation",
+	"failure_is_upper_bound.end_to_end", "failure_is_upper_bound.end_to_end_periodic",
+}
+
+// upperBoundCells are empty for a point that does not say which of its figures are bounds.
+func (p Point) upperBoundCells() []string {
+	b, cell := p.FailureIsUpperBound, strconv.FormatBool
+	if b == nil {
+		return make([]string, len(upperBoundKeys))
+	}
+	return []string{
+		cell(b.EventDetection), cell(b.CollectionFirstPass), cell(b.Collection), cell(b.Actuation),
+		cell(b.EndToEnd), cell(b.EndToEndPeriodic),
+	}
 }
 
 func (p Point) modelCells() []string {

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/wcbplan/wcbplan/internal/bound"
 	"github.com/wcbplan/wcbplan/internal/human"
 	"github.com/wcbplan/wcbplan/internal/override"
 	"github.com/wcbplan/wcbplan/model"
@@ -76,6 +77,17 @@ type Row struct {
 	Simulated montecarlo.Estimate `json:"simulated"`
 	Tolerance string              `json:"tolerance"`
 	Verdict   Verdict             `json:"verdict"`
+	// FormulaIsUpperBound says that Formula is a failure probability for which the formulas give only an upper bound.
+	FormulaIsUpperBound bool `json:"formula_is_upper_bound,omitempty"`
+}
+
+func newRow(
+	key, label string, unit human.Unit, formula float64, simulated montecarlo.Estimate, tolerance string, v Verdict,
+) Row {
+	return Row{
+		Key: key, Label: label, Unit: string(unit), Formula: formula, Simulated: simulated, Tolerance: tolerance,
+		Verdict: v,
+	}
 }
 
 // Check solves and simulates a scenario, and compares the two.
@@ -197,7 +209,7 @@ func (c *checker) compareEventRate() {
 		return
 	}
 	tol, verdict := "the variation between runs", around(rate, betweenRuns).judge(simulated)
-	c.Rows = append(c.Rows, Row{key, label, string(human.Fraction), rate, simulated, tol, verdict})
+	c.Rows = append(c.Rows, newRow(key, label, human.Fraction, rate, simulated, tol, verdict))
 }
 
 // compare adds the row for a figure that is not a failure probability.
@@ -206,7 +218,7 @@ func (c *checker) compare(key, label string, unit human.Unit, formula float64, s
 	case simulated == nil: // no epoch of this kind occurred
 	case c.Model.Exact:
 		verdict := judgeExact(formula, *simulated, simulated.RelativeWidth() <= c.Tolerance)
-		c.Rows = append(c.Rows, Row{key, label, string(unit), formula, *simulated, exactTolerance, verdict})
+		c.Rows = append(c.Rows, newRow(key, label, unit, formula, *simulated, exactTolerance, verdict))
 	default:
 		c.compareWithTolerance(key, label, unit, formula, *simulated)
 	}
@@ -217,7 +229,7 @@ func (c *checker) compareWithTolerance(
 	key, label string, unit human.Unit, formula float64, simulated montecarlo.Estimate,
 ) Verdict {
 	tol, verdict := "±"+human.Percent(c.Tolerance), around(formula, c.Tolerance*formula).judge(simulated)
-	c.Rows = append(c.Rows, Row{key, label, string(unit), formula, simulated, tol, verdict})
+	c.Rows = append(c.Rows, newRow(key, label, unit, formula, simulated, tol, verdict))
 	return verdict
 }
 
@@ -246,7 +258,9 @@ func (c *checker) compareFailure(key, label string, upper, seen float64, simulat
 			verdict = Undecided
 		}
 	}
-	c.Rows = append(c.Rows, Row{"failure." + key, label, string(human.Chance), upper, e, tol, verdict})
+	row := newRow("failure."+key, label, human.Chance, upper, e, tol, verdict)
+	row.FormulaIsUpperBound = bound.IsUpperBound(upper, seen)
+	c.Rows = append(c.Rows, row)
 }
 
 // warnOfIgnoredLosses warns if the simulation may meet the failure limit only because the topology loses less than the
