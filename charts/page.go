@@ -92,10 +92,12 @@ type dataTable struct {
 	VerdictColumn int
 	Folded        bool   // the reader must click to see the rows
 	File          string // the name under which it can be downloaded as CSV, if it can
+	// download is the content of that file. It starts as the table that the page shows.
+	download *table.Table
 }
 
 func newDataTable(caption string, t *table.Table) *dataTable {
-	return &dataTable{Caption: caption, Header: (*t)[0], Rows: (*t)[1:]}
+	return &dataTable{Caption: caption, Header: (*t)[0], Rows: (*t)[1:], download: t}
 }
 
 // section adds an empty section to the end of the page. Users link to its id, so that must not change.
@@ -144,7 +146,7 @@ func (p *page) data() pageData {
 			if f := b.Figure; f != nil {
 				d.Charts[f.ID], d.Files[f.ID+".csv"] = f.data(), csv(f.rows)
 			} else if t := b.Table; t != nil && t.File != "" {
-				d.Files[t.File] = csv(new(append(table.Table{t.Header}, t.Rows...)))
+				d.Files[t.File] = csv(t.download)
 			}
 		}
 	}

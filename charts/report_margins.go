@@ -44,7 +44,8 @@ func (r *report) sitesFigure(a *assess.Robustness) *figure {
 	f := newFigure("sites", explain.SiteCountsNote(a),
 		axis{name: fmt.Sprintf("Shortest battery life (%s)", unit), tight: true},
 		axis{name: "Failure probability", log: true},
-		"plausible_site", "lifetime_days", "failure", "failure_from_losses_seen", "misses", "undecided")
+		"plausible_site", "lifetime_days", "failure", "failure_from_losses_seen", "misses", "undecided",
+		"failure_is_upper_bound")
 	f.Note = "Each point is one plausible site, by the formulas. To run any command on site N, add " +
 		"--set network.plausible_site=N."
 	if cut := a.Count(func(t *assess.Trial) bool { return t.CutOff != nil }); cut > 0 {
@@ -63,7 +64,8 @@ func (r *report) sitesFigure(a *assess.Robustness) *figure {
 	var met, bounded, undecided, missed []mark
 	for _, site := range a.Draws {
 		f.rows.Add(fmt.Sprint(site.Number), table.Number(site.LifetimeDays), table.Number(site.Failure),
-			table.Number(site.FailureSeen), strings.Join(site.Misses, " "), strings.Join(site.Undecided, " "))
+			table.Number(site.FailureSeen), strings.Join(site.Misses, " "), strings.Join(site.Undecided, " "),
+			fmt.Sprint(site.IsBound()))
 		switch name := fmt.Sprint("Site ", site.Number); {
 		case site.IsUndecided():
 			undecided = append(undecided, place(name, site.Trial))

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 
 	"github.com/wcbplan/wcbplan/explain"
 	"github.com/wcbplan/wcbplan/internal/human"
@@ -22,13 +23,33 @@ const (
 )
 
 // valueColumns follow the varied keys in each chart's download.
-var valueColumns = []string{"formula", "simulated_mean", "simulated_low", "simulated_high", "error"}
+func valueColumns(m metric) []string {
+	columns := []string{"formula", "simulated_mean", "simulated_low", "simulated_high", "error"}
+	if m.canBeBound() {
+		return append(columns, upperBoundColumn)
+	}
+	return columns
+}
+
+// valueCells returns a point's cells for [valueColumns].
+func valueCells(p sweep.Point, m metric, v wcb.Variant) []string {
+	formula, simulated := m.values(p, v)
+	mean, low, high := estimateCells(simulated)
+	cells := []string{table.Number(formula), mean, low, high, p.Error}
+	switch {
+	case !m.canBeBound():
+		return cells
+	case p.FailureIsUpperBound == nil: // The point does not say.
+		return append(cells, "")
+	}
+	return append(cells, strconv.FormatBool(m.isBound(p, v)))
+}
 
 func pointTip(r *sweep.Result, p sweep.Point, m metric, v wcb.Variant) string {
 	formula, simulated := m.values(p, v)
 	tip := describePoint(r, p)
 	if !math.IsNaN(formula) {
-		tip += fmt.Sprintf("\n%s: %s", m.label(v), m.unit.Format(formula))
+		tip += fmt.Sprintf("\n%s: %s", m.label(v), markIfBound(m.unit.Format(formula), m.isBound(p, v)))
 	}
 	if simulated != nil {
 		tip += "\nsimulated " + explain.Estimate(m.unit, simulated)
@@ -37,6 +58,17 @@ func pointTip(r *sweep.Result, p sweep.Point, m metric, v wcb.Variant) string {
 		tip += "\n" + p.Error
 	}
 	return tip
+}
+
+// boundsNote says that a chart has upper bounds among its figures. It is empty if the chart has none.
+func boundsNote(points []sweep.Point, m metric, drawn ...wcb.Variant) string {
+	for _, v := range drawn {
+		if slices.ContainsFunc(points, func(p sweep.Point) bool { return m.isBound(p, v) }) {
+			return "Where too few floods were lost to measure a failure probability, the formulas give only an " +
+				"upper bound. The CSV file says at which points. "
+		}
+	}
+	return ""
 }
 
 // thinned reduces a list of indices to about most. It keeps the first and the last, and from each stretch
@@ -80,12 +112,13 @@ func sweepLines(r *sweep.Result, m metric, e extremes) *figure {
 	name, factor := axisTitle(m.name, m.unit)
 	f := newFigure(m.id, m.finding(e), x,
 		axis{name: name, log: e.low > 0 && (m.unit == human.Chance || e.high > 50*e.low)},
-		append([]string{varied.Key, "figure"}, valueColumns...)...)
+		append([]string{varied.Key, "figure"}, valueColumns(m)...)...)
 	most := mostLinePoints
 	if r.Simulation != nil {
 		most = mostSimulatedPoints
 		f.Note = "The lines come from the formulas. The points are simulated, with 95 % confidence intervals. "
 	}
+	f.Note += boundsNote(r.Points, m, m.variants...)
 	if len(order) > most {
 		f.Note += "There are many points, so only the lowest and the highest of each interval are drawn."
 	}
@@ -103,8 +136,7 @@ func sweepLines(r *sweep.Result, m metric, e extremes) *figure {
 			if e != nil {
 				simulated = append(simulated, measurement{xs[i], *e, pointTip(r, p, m, v)})
 			}
-			mean, low, high := estimateCells(e)
-			f.rows.Add(p.Values[0], m.labelInDownload(v), table.Number(formula), mean, low, high, p.Error)
+			f.rows.Add(append([]string{p.Values[0], m.labelInDownload(v)}, valueCells(p, m, v)...)...)
 		}
 		lineName, pointsName := "Formula", "Simulated"
 		if len(m.variants) > 1 {
@@ -132,12 +164,13 @@ func sweepMap(r *sweep.Result, points []sweep.Point, m metric, e extremes) *figu
 	across, up := r.Axes[0], r.Axes[1]
 	columns, rows := spread(len(across.Values), mostMapSide), spread(len(up.Values), mostMapSide)
 	f := newFigure(m.id, m.finding(e), axis{name: across.Key}, axis{name: up.Key},
-		append([]string{across.Key, up.Key}, valueColumns...)...)
+		append([]string{across.Key, up.Key}, valueColumns(m)...)...)
 	name, factor := axisTitle(m.name, m.unit)
 	f.Note, f.Height = name+", by the formulas. ", min(max(110+24*len(rows), 200), 560)
 	if r.Simulation != nil {
 		f.Note += "The tooltips and the CSV file also have the simulated figures. "
 	}
+	f.Note += boundsNote(points, m, v)
 	if len(columns)*len(rows) < len(points) {
 		f.Note += fmt.Sprintf("Only %d × %d of the points are drawn, evenly spread.", len(columns), len(rows))
 	}
@@ -153,20 +186,20 @@ func sweepMap(r *sweep.Result, points []sweep.Point, m metric, e extremes) *figu
 		f.x.categories = append(f.x.categories, across.Values[column])
 		for y, row := range rows {
 			p := points[column*len(up.Values)+row]
-			formula, simulated := m.values(p, v)
+			formula, _ := m.values(p, v)
 			c := cell(x, y, grey, pointTip(r, p, m, v))
 			if math.IsNaN(formula) {
 				c.Text = "✕"
 				f.legend("not valid", grey, "rect")
 			} else {
-				c = f.scaledCell(x, y, transform(formula), human.Digits(factor*formula, 2), c.Tip)
+				text := markIfBound(human.Digits(factor*formula, 2), m.isBound(p, v))
+				c = f.scaledCell(x, y, transform(formula), text, c.Tip)
 				if len(rows) > 18 { // The cells are too low to hold text.
 					c.Text = ""
 				}
 			}
 			cells = append(cells, c)
-			mean, low, high := estimateCells(simulated)
-			f.rows.Add(p.Values[0], p.Values[1], table.Number(formula), mean, low, high, p.Error)
+			f.rows.Add(slices.Concat(p.Values[:2], valueCells(p, m, v))...)
 		}
 	}
 	for _, row := range rows {

@@ -55,6 +55,14 @@ func (m metric) values(p sweep.Point, v wcb.Variant) (formula float64, simulated
 	return pick(m, p.Model, v), simulated
 }
 
+// canBeBound reports whether the formulas may give only an upper bound for the metric.
+func (m metric) canBeBound() bool { return m.id == "failure" }
+
+// isBound reports whether a point says that its formulas give only an upper bound for the metric.
+func (m metric) isBound(p sweep.Point, v wcb.Variant) bool {
+	return m.canBeBound() && p.FailureIsUpperBound != nil && p.FailureIsUpperBound.EndToEndOf(v)
+}
+
 // labelInDownload is like [metric.label], but keeps the released names, by which a script may select rows.
 func (m metric) labelInDownload(v wcb.Variant) string {
 	released := map[string]string{"lifetime": "worst node's life", "failure": "end-to-end failure", "iae": "IAE sum"}
@@ -74,6 +82,8 @@ func (m metric) label(v wcb.Variant) string {
 type extremes struct {
 	low, high     float64
 	lowAt, highAt string // descriptions of the two points
+	// These say whether each value is only an upper bound.
+	lowIsBound, highIsBound bool
 }
 
 // extremes finds the extremes under WCB-E, by the formulas. If no point has the metric, low is above high.
@@ -89,6 +99,8 @@ func (m metric) extremes(r *sweep.Result, points []sweep.Point) extremes {
 		}
 	}
 	e.lowAt, e.highAt = describePoint(r, points[lowAt]), describePoint(r, points[highAt])
+	e.lowIsBound = m.isBound(points[lowAt], wcb.EventTriggered)
+	e.highIsBound = m.isBound(points[highAt], wcb.EventTriggered)
 	return e
 }
 
@@ -98,10 +110,11 @@ func (m metric) finding(e extremes) string {
 	if m.unit == human.Fraction {
 		format = human.Percent
 	}
-	if format(e.low) == format(e.high) {
-		return fmt.Sprintf("%s stays at %s", label, format(e.low))
+	low, high := markIfBound(format(e.low), e.lowIsBound), markIfBound(format(e.high), e.highIsBound)
+	if low == high {
+		return fmt.Sprintf("%s stays at %s", label, low)
 	}
-	return fmt.Sprintf("%s ranges from %s (%s) to %s (%s)", label, format(e.low), e.lowAt, format(e.high), e.highAt)
+	return fmt.Sprintf("%s ranges from %s (%s) to %s (%s)", label, low, e.lowAt, high, e.highAt)
 }
 
 // describePoint lists the varied keys with their values at a point, such as "epoch 5s, event_slots 2".

@@ -54,7 +54,7 @@ func TestARequirementIsNamedInWordsBeforeItsKey(t *testing.T) {
 }
 
 func TestABoundIsMarkedAsOne(t *testing.T) {
-	if got := probabilityOrBound(1e-3, 0) + "; " + probabilityOrBound(1e-3, 1e-3); got != "< 0.001; 0.001" {
+	if got := probabilityOrBound(1e-3, true) + "; " + probabilityOrBound(1e-3, false); got != "< 0.001; 0.001" {
 		t.Errorf("got %q", got)
 	}
 }

@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/wcbplan/wcbplan/assess"
-	"github.com/wcbplan/wcbplan/internal/bound"
 	"github.com/wcbplan/wcbplan/internal/human"
 	"github.com/wcbplan/wcbplan/internal/table"
 	"github.com/wcbplan/wcbplan/model"
@@ -33,16 +32,15 @@ func Estimate(unit assess.Unit, e *montecarlo.Estimate) string {
 
 // FormulaFailure writes a variant's failure probability by the formulas, after "<" if it is only a bound.
 func FormulaFailure(m *model.Result, v wcb.Variant) string {
-	return probabilityOrBound(m.Failure.EndToEndOf(v), m.FailureSeen.EndToEndOf(v))
+	return probabilityOrBound(m.Failure.EndToEndOf(v), m.FailureBounds().EndToEndOf(v))
 }
 
-// probabilityOrBound writes the probability upper. It is marked as a bound if it lies well above seen,
-// the part of it that comes from losses which the measured floods really showed.
-func probabilityOrBound(upper, seen float64) string {
-	if bound.IsUpperBound(upper, seen) {
-		return "< " + human.Probability(upper)
+// probabilityOrBound writes a probability, after "<" if it is only an upper bound.
+func probabilityOrBound(p float64, isUpperBound bool) string {
+	if isUpperBound {
+		return "< " + human.Probability(p)
 	}
-	return human.Probability(upper)
+	return human.Probability(p)
 }
 
 // simulatedLife writes a battery life with its interval. A life of 0 means that there is none to give.

@@ -125,7 +125,7 @@ func CriticalRelaysTable(a *assess.Robustness) (t *Table, note string) {
 
 // TrialFigures writes the failure probability and the shortest battery life of a design on one site.
 func TrialFigures(t *assess.Trial) (failure, life string) {
-	failure, life = probabilityOrBound(t.Failure, t.FailureSeen), human.Days(t.LifetimeDays)
+	failure, life = probabilityOrBound(t.Failure, t.IsBound()), human.Days(t.LifetimeDays)
 	if t.CutOff != nil {
 		failure = "disconnected"
 	}

@@ -57,28 +57,44 @@ func formulaCosts(m *model.Result) *Table {
 }
 
 func formulaFailures(m *model.Result) *Table {
-	inOrder := func(f model.Failure) []float64 {
-		return []float64{
-			f.EventDetection, f.CollectionFirstPass, f.Collection, f.Actuation, f.EndToEnd, f.EndToEndPeriodic,
-		}
+	f, isBound, p := m.Failure, m.FailureBounds(), probabilityOrBound
+	ours := [len(failureLabels)]string{
+		p(f.EventDetection, isBound.EventDetection), p(f.CollectionFirstPass, isBound.CollectionFirstPass),
+		p(f.Collection, isBound.Collection), p(f.Actuation, isBound.Actuation),
+		p(f.EndToEnd, isBound.EndToEnd), p(f.EndToEndPeriodic, isBound.EndToEndPeriodic),
 	}
-	upper, seen, paper, p := inOrder(m.Failure), inOrder(m.FailureSeen), m.PaperFailure, human.Probability
-	byPaper := [len(failureLabels)]string{
-		p(paper.EventDetection), p(paper.CollectionFirstPass), "at least " + p(paper.Collection), p(paper.Actuation),
-	}
+	byPaper := paperFailures(m)
 	t := table.New("For each epoch with an event", "Probability", "Paper's formula")
 	for i, label := range failureLabels {
-		t.Add(label, probabilityOrBound(upper[i], seen[i]), byPaper[i])
+		t.Add(label, ours[i], byPaper[i])
 	}
 	return t
+}
+
+// paperFailures writes the failure probabilities by the paper's formulas. Each of these takes the loss of one slot
+// type, and so is an upper bound if that loss is one.
+func paperFailures(m *model.Result) [len(failureLabels)]string {
+	fromLossOf := func(t wcb.SlotType, p float64) string {
+		return probabilityOrBound(p, m.Slots[t].LossSource == model.UpperBound)
+	}
+	paper := m.PaperFailure
+	collection := "at least " + human.Probability(paper.Collection)
+	if m.Slots[wcb.Data].LossSource == model.UpperBound {
+		collection = fromLossOf(wcb.Data, paper.Collection) + " if recovery never fails"
+	}
+	return [len(failureLabels)]string{
+		fromLossOf(wcb.Event, paper.EventDetection), fromLossOf(wcb.Data, paper.CollectionFirstPass), collection,
+		fromLossOf(wcb.Control, paper.Actuation),
+	}
 }
 
 func slotsTable(m *model.Result) *Table {
 	t := table.New("Slot", "Transmissions", "Window", "Radio-on time", "Time is", "Floods missed", "Loss is")
 	ms := human.Milliseconds.Format
 	for _, s := range m.Slots {
+		loss := probabilityOrBound(s.Loss, s.LossSource == model.UpperBound)
 		t.Add(s.Type, fmt.Sprint(s.N), ms(s.WindowMs), ms(s.RadioOnMs), string(s.RadioOnSource),
-			human.Probability(s.Loss), strings.ReplaceAll(string(s.LossSource), "_", " "))
+			loss, strings.ReplaceAll(string(s.LossSource), "_", " "))
 	}
 	return t
 }

@@ -56,9 +56,10 @@ func pointCells(p sweep.Point) []string {
 	row := slices.Clone(p.Values)
 	if m := p.Model; m != nil {
 		e := m.EventTriggered
+		isBound := p.FailureIsUpperBound != nil && p.FailureIsUpperBound.EndToEnd
 		row = append(row, human.Percent(m.EventRate), human.Percent(m.Saving), human.Percent(e.DutyCycle),
 			human.Percent(m.Periodic.DutyCycle), human.Days(e.WorstNode.LifetimeDays),
-			human.Milliseconds.Format(e.LatencyMs), human.Probability(m.Failure.EndToEnd))
+			human.Milliseconds.Format(e.LatencyMs), probabilityOrBound(m.Failure.EndToEnd, isBound))
 		if m.Periodic.Samples > 0 {
 			row = append(row, human.Number(e.IAESum), human.Number(m.Periodic.IAESum))
 		} else {

@@ -3,6 +3,7 @@ package explain
 import (
 	"fmt"
 	"slices"
+	"strconv"
 
 	"github.com/wcbplan/wcbplan/firmware"
 	"github.com/wcbplan/wcbplan/internal/human"
@@ -23,10 +24,11 @@ func Validation(r *planner.Validation) View {
 		return afterVerdict(r.Recommendation, ValidationTable(r.Result).Text(), r.Summary, SleepNote(r.Scenario),
 			titled(note, givenLosses), bullets(findings))
 	})
-	rows := table.New("key", "unit", "formula", "simulated", "simulated.low", "simulated.high", "tolerance", "verdict")
+	rows := table.New("key", "unit", "formula", "simulated", "simulated.low", "simulated.high", "tolerance", "verdict",
+		"formula_is_upper_bound")
 	for _, row := range r.Rows {
 		rows.Add(slices.Concat([]string{row.Key, row.Unit, table.Number(row.Formula)}, estimateCells(row.Simulated),
-			[]string{row.Tolerance, string(row.Verdict)})...)
+			[]string{row.Tolerance, string(row.Verdict), strconv.FormatBool(row.FormulaIsUpperBound)})...)
 	}
 	v.csv = rows.WriteCSV
 	if r.Verdict == validation.Disagrees {
@@ -56,7 +58,11 @@ func ValidationTable(r *validation.Result) *Table {
 	t := table.New("Figure", "Formula", "Simulated [95 %]", "Tolerance", "Verdict")
 	for _, row := range r.Rows {
 		unit := human.Unit(row.Unit)
-		t.Add(row.Label, unit.Format(row.Formula), Estimate(unit, &row.Simulated), row.Tolerance, string(row.Verdict))
+		formula := unit.Format(row.Formula)
+		if row.FormulaIsUpperBound {
+			formula = probabilityOrBound(row.Formula, true)
+		}
+		t.Add(row.Label, formula, Estimate(unit, &row.Simulated), row.Tolerance, string(row.Verdict))
 	}
 	return t
 }
