@@ -25,12 +25,12 @@ func Optimum(w io.Writer, o *optimize.Optimum, origin sweep.Origin, command stri
 	if origin.SleepMode != "" {
 		p.Caveats = fmt.Sprintf("Battery lives assume the sleep mode %q.", origin.SleepMode)
 	}
-	add := func(label string, format func(float64) string, chosen, baseline float64) {
-		p.Tiles = append(p.Tiles, tile{label, format(chosen), "the scenario's own design: " + format(baseline)})
+	add := func(label string, chosen, baseline string) {
+		p.Tiles = append(p.Tiles, tile{label, chosen, "the scenario's own design: " + baseline})
 	}
-	add("Mean current", human.Microamperes, d.CurrentMA, o.Baseline.CurrentMA)
-	add("Latency", human.Milliseconds.Format, d.LatencyMs, o.Baseline.LatencyMs)
-	add("Failure probability, by the formulas", human.Probability, d.Failure, o.Baseline.Failure)
+	add("Mean current", human.Microamperes(d.CurrentMA), human.Microamperes(o.Baseline.CurrentMA))
+	add("Latency", human.Milliseconds.Format(d.LatencyMs), human.Milliseconds.Format(o.Baseline.LatencyMs))
+	add("Failure probability, by the formulas", designFailure(d), designFailure(o.Baseline))
 
 	if t, title := explain.MarginCostsTable(o); t != nil {
 		costs := p.section("margin", "What a link margin costs")
@@ -56,6 +56,11 @@ func Optimum(w io.Writer, o *optimize.Optimum, origin sweep.Origin, command stri
 	return p.write(w)
 }
 
+// designFailure writes a design's failure probability by the formulas, after "<" if it is only an upper bound.
+func designFailure(d optimize.Design) string {
+	return markIfBound(human.Probability(d.Failure), d.FailureIsUpperBound)
+}
+
 // lowestFailureDrawn is where a scatter chart draws any smaller failure probability, including 0.
 const lowestFailureDrawn = 1e-12
 
@@ -63,12 +68,11 @@ const lowestFailureDrawn = 1e-12
 // returns. That is the failure probability if x is logarithmic, and otherwise the latency.
 func frontFigure(o *optimize.Optimum, id string, x axis, along func(optimize.Design) float64) *figure {
 	f := newFigure("front-"+id, "", x, axis{name: "Mean current (µA)", tight: true}, "variant", "slots", "e", "r", "c",
-		"recovery", "current_ma", "latency_ms", "failure", "feasible", "undecided")
+		"recovery", "current_ma", "latency_ms", "failure", "feasible", "undecided", "failure_is_upper_bound")
 	place := func(d optimize.Design) mark {
 		return f.mark(along(d), 1000*d.CurrentMA, fmt.Sprintf("%v: %s, %s, failure probability %s\n"+
 			"transmissions/window by slot type: %v\nevent slots: %d, recovery pairs: %d, control slots: %d",
-			d.Kind(), human.Microamperes(d.CurrentMA), human.Milliseconds.Format(d.LatencyMs),
-			human.Probability(d.Failure),
+			d.Kind(), human.Microamperes(d.CurrentMA), human.Milliseconds.Format(d.LatencyMs), designFailure(d),
 			d.Slots, d.EventSlots, d.RecoveryPairs, d.ControlSlots))
 	}
 	var met, undecided, missed [2][]mark // by variant
@@ -87,7 +91,7 @@ func frontFigure(o *optimize.Optimum, id string, x axis, along func(optimize.Des
 		}
 		f.rows.Add(d.Variant, fmt.Sprint(d.Slots), fmt.Sprint(d.EventSlots), fmt.Sprint(d.RecoveryPairs),
 			fmt.Sprint(d.ControlSlots), d.Recovery, table.Number(d.CurrentMA), table.Number(d.LatencyMs),
-			table.Number(d.Failure), fmt.Sprint(d.Feasible), fmt.Sprint(d.Undecided))
+			table.Number(d.Failure), fmt.Sprint(d.Feasible), fmt.Sprint(d.Undecided), fmt.Sprint(d.FailureIsUpperBound))
 	}
 	for _, v := range variants {
 		f.dots(v.String()+", meets the requirements", variantColour[v], "circle", 8, met[v])
@@ -104,9 +108,8 @@ func frontFigure(o *optimize.Optimum, id string, x axis, along func(optimize.Des
 		human.Milliseconds.Format(o.Choice.LatencyMs), human.Milliseconds.Format(least))
 	if x.log {
 		f.Title = fmt.Sprintf("%s draws %s at a failure probability of %s; the lowest current is %s, at %s", name,
-			human.Microamperes(o.Choice.CurrentMA), human.Probability(o.Choice.Failure),
-			human.Microamperes(o.Front[0].CurrentMA),
-			human.Probability(o.Front[0].Failure))
+			human.Microamperes(o.Choice.CurrentMA), designFailure(o.Choice),
+			human.Microamperes(o.Front[0].CurrentMA), designFailure(o.Front[0]))
 	}
 	return f
 }

@@ -34,3 +34,20 @@ func TestTheFrontIsDrawnByVariantAndOutcome(t *testing.T) {
 	wantColumn(p, "front-latency.csv", "feasible", false, true, false)
 	p.wantText("The chosen design has a latency of 60 ms; the fastest design has 30 ms")
 }
+
+func TestThePageOfASearchMarksOnlyItsBounds(t *testing.T) {
+	estimate := optimize.Design{CurrentMA: 0.01, Failure: 0.25}
+	bound := optimize.Design{CurrentMA: 0.02, Failure: 0.002, FailureIsUpperBound: true}
+	baseline := optimize.Design{CurrentMA: 0.03, Failure: 0.003, FailureIsUpperBound: true}
+	o := &optimize.Optimum{Choice: bound, Baseline: baseline, Front: []optimize.Design{estimate, bound}}
+	p := readPage(t, func(w io.Writer) error { return Optimum(w, o, sweep.Origin{}, "") })
+	for _, chart := range []string{"front-latency", "front-failure"} {
+		wantColumn(p, chart+".csv", "failure", 0.25, 0.002)
+		wantColumn(p, chart+".csv", "failure_is_upper_bound", false, true)
+		p.wantInChart(chart, "failure probability < 0.002\n")
+		p.wantInChart(chart, "failure probability 0.25\n")
+	}
+	p.wantText("the scenario's own design: < 0.003")
+	p.wantText(">< 0.002</td>")
+	p.wantText("at a failure probability of < 0.002; the lowest current is 10 µA, at 0.25")
+}

@@ -77,7 +77,7 @@ func DesignsTable(o *optimize.Optimum, maxOthers int) (t *Table, note string) {
 
 func designCells(o *optimize.Optimum, name string, d optimize.Design) []string {
 	isMet, isUndecided := d.Feasible && !d.Undecided, d.Undecided
-	from, failure := "formulas", human.Probability(d.Failure)
+	from, failure := "formulas", probabilityOrBound(d.Failure, d.FailureIsUpperBound)
 	if i := slices.IndexFunc(o.Checks, func(c optimize.Check) bool { return c.Parameters == d.Parameters }); i >= 0 {
 		c := o.Checks[i]
 		isMet, isUndecided = len(c.Unmet) == 0, c.Undecided
@@ -151,7 +151,7 @@ func designRows(r *optimize.Optimum) *Table {
 	for t := range wcb.SlotTypes {
 		header = append(header, t.String()+".n", t.String()+".window_ms")
 	}
-	t := table.New(append(header, "phy", "undecided")...)
+	t := table.New(append(header, "phy", "undecided", "failure_is_upper_bound")...)
 	feasible, others := splitByFeasibility(r.Front)
 	for i, d := range slices.Concat([]optimize.Design{r.Choice, r.Baseline}, feasible, others) {
 		name := [...]string{"choice", "baseline", "front"}[min(i, 2)]
@@ -161,7 +161,7 @@ func designRows(r *optimize.Optimum) *Table {
 		for _, slot := range d.Slots {
 			row = append(row, table.Numbers(float64(slot.N), slot.WindowMs)...)
 		}
-		t.Add(append(row, d.PHY, strconv.FormatBool(d.Undecided))...)
+		t.Add(append(row, d.PHY, strconv.FormatBool(d.Undecided), strconv.FormatBool(d.FailureIsUpperBound))...)
 	}
 	return t
 }

@@ -25,6 +25,8 @@ type Design struct {
 	// Undecided says that the formulas are not accurate enough to tell whether the design meets the requirements.
 	// Either a figure is very near its limit, on one side or the other, or the figure is only a bound.
 	Undecided bool `json:"undecided,omitempty"`
+	// FailureIsUpperBound says that the formulas give only an upper bound for Failure.
+	FailureIsUpperBound bool `json:"failure_is_upper_bound"`
 }
 
 // Parameters are the values that [Search] chooses.
@@ -100,6 +102,7 @@ func newDesign(p Parameters, m *model.Result, limits scenario.Requirements) Desi
 	d := Design{
 		Parameters: p, CurrentMA: v.CurrentMA, DutyCycle: v.DutyCycle, LatencyMs: v.LatencyMs,
 		Failure: m.Failure.EndToEndOf(p.Kind()), LifetimeDays: v.WorstNode.LifetimeDays, IAESum: v.IAESum,
+		FailureIsUpperBound: m.FailureBounds().EndToEndOf(p.Kind()),
 	}
 	d.Feasible = len(d.misses(limits)) == 0
 	judged := assess.JudgeRequirements(limits, assess.FiguresByFormulas(m, p.Kind()))

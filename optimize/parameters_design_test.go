@@ -56,6 +56,17 @@ func TestADesignNearItsLimitIsUndecided(t *testing.T) {
 	}
 }
 
+func TestADesignIsABoundOnlyIfItsOwnVariantIs(t *testing.T) {
+	t.Parallel()
+	m := &model.Result{Failure: model.Failure{EndToEnd: 0.01, EndToEndPeriodic: 0.001}}
+	m.FailureSeen.EndToEnd = m.Failure.EndToEnd
+	for variant, want := range map[string]bool{"event_triggered": false, "periodic": true} {
+		if d := newDesign(Parameters{Variant: variant}, m, someLimits); d.FailureIsUpperBound != want {
+			t.Errorf("%s: %+v", variant, d)
+		}
+	}
+}
+
 func TestSettingsGiveAScenarioExactlyTheParameters(t *testing.T) {
 	t.Parallel()
 	s := testkit.Parse(t, shortLine)

@@ -73,7 +73,8 @@ func cutOffOptimum(ctx context.Context, given *scenario.Scenario, o Options, cut
 		return nil, err
 	}
 	r := s.result
-	r.Baseline.Feasible, r.Baseline.Undecided, r.Baseline.Failure = false, false, 1
+	r.Baseline.Feasible, r.Baseline.Undecided = false, false
+	r.Baseline.Failure, r.Baseline.FailureIsUpperBound = 1, false
 	r.Outcome, r.Choice, r.Front, r.Binding = Infeasible, r.Baseline, []Design{r.Baseline}, cut.Misses
 	r.MarginDB, r.Scenario = marginDB, given
 	r.Summary = fmt.Sprintf("With every link %v dB weaker, no design meets the requirements, "+

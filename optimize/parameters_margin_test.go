@@ -4,6 +4,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/wcbplan/wcbplan/assess"
 	"github.com/wcbplan/wcbplan/internal/testkit"
 	"github.com/wcbplan/wcbplan/montecarlo"
 	"github.com/wcbplan/wcbplan/scenario"
@@ -65,5 +66,22 @@ func TestAMarginThatCutsTheSiteApartIsInfeasible(t *testing.T) {
 	}
 	if !slices.Equal(margins, []float64{0, 13, 26, 40}) {
 		t.Error(margins)
+	}
+}
+
+// The link loses no flood, so the failure probability is a bound until a margin cuts the link.
+func TestTheCertainFailureOfACutOffSiteIsNoBound(t *testing.T) {
+	t.Parallel()
+	s := testkit.Parse(t, `{version: 1, epoch: 1s, epochs: 12, event_rate: 0.5, requirements: {max_failure: 0.1},
+  network: {symmetric: true, controller: c, sensors: [s], actuators: [s], links: [{src: c, dst: s, prr: 1}]}}`)
+	whole := testkit.Must(newParameterSearch(s, Options{Seed: 1}))
+	if err := whole.judgeBaseline(t.Context()); err != nil || !whole.result.Baseline.FailureIsUpperBound {
+		t.Fatalf("without a margin: %+v, %v", whole.result.Baseline, err)
+	}
+	r := testkit.Must(cutOffOptimum(t.Context(), s, Options{MarginDB: 40, Seed: 1}, &assess.Trial{}))
+	for _, d := range append(r.Front, r.Choice, r.Baseline) {
+		if d.Failure != 1 || d.FailureIsUpperBound {
+			t.Errorf("%+v", d)
+		}
 	}
 }
