@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/wcbplan/wcbplan/internal/connected"
 )
 
 // independentParts splits a loop into the parts that do not act on each other through the plant or the
@@ -11,11 +13,15 @@ import (
 func (p *sampledLoop) independentParts() (parts []*sampledLoop) {
 	size, inputs := p.effect.Dims()
 	// The nodes of the graph are the states, followed by the inputs.
-	neighbours := make([][]int, size+inputs)
-	addEdges(neighbours, 0, 0, p.allLost)
-	addEdges(neighbours, 0, size, p.effect)
-	addEdges(neighbours, size, 0, p.change)
-	for _, nodes := range connectedGroups(neighbours) {
+	graph := connected.NewGraph(size + inputs)
+	graph.AddEdges(0, 0, p.allLost)
+	graph.AddEdges(0, size, p.effect)
+	graph.AddEdges(size, 0, p.change)
+	groups := graph.Groups()
+	if len(groups) == 1 {
+		return []*sampledLoop{p}
+	}
+	for _, nodes := range groups {
 		firstInput, _ := slices.BinarySearch(nodes, size)
 		parts = append(parts, p.part(nodes[:firstInput], nodes[firstInput:]))
 	}
@@ -42,40 +48,4 @@ func (p *sampledLoop) part(states, inputNodes []int) *sampledLoop {
 		}
 	}
 	return part
-}
-
-// addEdges joins the nodes firstRow + i and firstColumn + j for each entry (i, j) of m that is not 0.
-func addEdges(neighbours [][]int, firstRow, firstColumn int, m *mat.Dense) {
-	rows, _ := m.Dims()
-	for i := range rows {
-		for j, value := range m.RawRowView(i) {
-			if value != 0 {
-				neighbours[firstRow+i] = append(neighbours[firstRow+i], firstColumn+j)
-				neighbours[firstColumn+j] = append(neighbours[firstColumn+j], firstRow+i)
-			}
-		}
-	}
-}
-
-// connectedGroups returns the nodes of each connected component of a graph, in ascending order.
-func connectedGroups(neighbours [][]int) (groups [][]int) {
-	seen := make([]bool, len(neighbours))
-	for first := range neighbours {
-		if seen[first] {
-			continue
-		}
-		seen[first] = true
-		group := []int{first}
-		for i := 0; i < len(group); i++ {
-			for _, node := range neighbours[group[i]] {
-				if !seen[node] {
-					seen[node] = true
-					group = append(group, node)
-				}
-			}
-		}
-		slices.Sort(group)
-		groups = append(groups, group)
-	}
-	return groups
 }

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/wcbplan/wcbplan/internal/connected"
 )
 
 // subsystem is a part of the linear system dx/dt = A·x + B·u, y = C·x whose states neither act on the
@@ -39,27 +41,11 @@ func subsystemsOf(a, b, c mat.Matrix) (subsystems []subsystem) {
 
 // coupledStates returns the groups of states that A connects, in either direction, directly or through
 // other states. Any entry other than 0 is a connection, however small it is.
-func coupledStates(a mat.Matrix) (groups [][]int) {
+func coupledStates(a mat.Matrix) [][]int {
 	n, _ := a.Dims()
-	grouped := make([]bool, n)
-	for first := range n {
-		if grouped[first] {
-			continue
-		}
-		grouped[first] = true
-		group := []int{first}
-		for i := 0; i < len(group); i++ {
-			for other := first + 1; other < n; other++ {
-				if !grouped[other] && (a.At(group[i], other) != 0 || a.At(other, group[i]) != 0) {
-					grouped[other] = true
-					group = append(group, other)
-				}
-			}
-		}
-		slices.Sort(group)
-		groups = append(groups, group)
-	}
-	return groups
+	graph := connected.NewGraph(n)
+	graph.AddEdges(0, 0, a)
+	return graph.Groups()
 }
 
 // usedColumns returns the columns of m that have an entry other than 0 in one of the given rows.
