@@ -96,10 +96,10 @@ func (l *LinearLoop) sampledAt(epoch, latency time.Duration) (*sampledLoop, erro
 	return newSampledLoop(l.model, controller, epoch, latency)
 }
 
-// radiusAt returns the loop's spectral radius under periodic control with no loss. It returns 0 and
+// radius returns the loop's spectral radius under periodic control with no loss. It returns 0 and
 // false for a loop that is too large to analyse.
-func (l *LinearLoop) radiusAt(epoch, latency time.Duration) (radius float64, known bool) {
-	sampled, err := l.sampledAt(epoch, latency)
+func (l *LinearLoop) radius() (radius float64, known bool) {
+	sampled, err := l.sampledAt(l.Epoch, l.Latency)
 	if err != nil {
 		return 0, false
 	}
@@ -109,7 +109,7 @@ func (l *LinearLoop) radiusAt(epoch, latency time.Duration) (radius float64, kno
 // Unstable reports whether the loop grows under periodic control, and returns its spectral radius: the
 // factor by which it grows in one epoch. It returns 0 and false for a loop that is too large to analyse.
 func (l *LinearLoop) Unstable() (radius float64, unstable bool) {
-	radius, _ = l.radiusAt(l.Epoch, l.Latency)
+	radius, _ = l.radius()
 	return radius, radius > maxStableRadius
 }
 
@@ -118,7 +118,7 @@ func (l *LinearLoop) Unstable() (radius float64, unstable bool) {
 // loop. It reports false for a loop that is too large to analyse.
 func (l *LinearLoop) DecayRate() (rate float64, known bool) {
 	const minRadius = 1e-9 // which keeps the rate of a deadbeat loop finite
-	radius, known := l.radiusAt(l.Epoch, l.Latency)
+	radius, known := l.radius()
 	return -math.Log(max(radius, minRadius)) * float64(l.model.TimeUnit) / float64(l.Epoch), known
 }
 
@@ -141,8 +141,11 @@ func (l *LinearLoop) PeriodicLimits(ctx context.Context) (*PeriodicLimits, error
 	r := &PeriodicLimits{SpectralRadius: min(sampled.radius(), math.MaxFloat64)}
 	search := limitSearch{stepFactor: 1.05, precision: 1e-6}
 	r.Limits = search.timingLimits(l, func(epoch, latency time.Duration) (stable, known bool) {
-		radius, known := l.radiusAt(epoch, latency)
-		return radius <= maxStableRadius, known && ctx.Err() == nil
+		tried, err := l.sampledAt(epoch, latency)
+		if err != nil || ctx.Err() != nil {
+			return false, false
+		}
+		return tried.roughRadius() <= maxStableRadius, true
 	})
 	if ctx.Err() != nil || !r.Stable {
 		return r, ctx.Err()

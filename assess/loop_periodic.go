@@ -2,12 +2,11 @@ package assess
 
 import (
 	"errors"
-	"math"
 	"math/bits"
-	"math/cmplx"
 	"slices"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/wcbplan/wcbplan/etc"
@@ -123,29 +122,6 @@ func (p *sampledLoop) meanStep(loss float64) *mat.Dense {
 	return step
 }
 
-// radius returns the loop's spectral radius if no command is lost.
-func (p *sampledLoop) radius() (radius float64) {
-	for _, part := range p.independentParts() {
-		radius = max(radius, spectralRadius(part.meanStep(0)))
-	}
-	return radius
-}
-
-// spectralRadius returns the largest magnitude of a matrix's eigenvalues, or +Inf if the matrix has overflowed.
-func spectralRadius(m *mat.Dense) (radius float64) {
-	var eigen mat.Eigen
-	if !(math.Abs(mat.Sum(m)) < 1e150) || !eigen.Factorize(m, mat.EigenNone) {
-		return math.Inf(1)
-	}
-	for _, value := range eigen.Values(nil) {
-		radius = max(radius, cmplx.Abs(value))
-	}
-	return radius
-}
-
-// maxStableRadius is a little above 1, so that rounding cannot make a mode that neither grows nor decays unstable.
-const maxStableRadius = 1 + 1e-9
-
 // largestLoss returns the loss probability up to which the loop is stable in mean square.
 //
 // E|ξ|² is the sum of that of each independent part, so the loop is stable if every part is. This also
@@ -166,7 +142,8 @@ func (p *sampledLoop) largestLoss(precision float64, together bool) *float64 {
 // changes, through the solution X of X = Ā·X·Āᵀ + effect·Σ·effectᵀ, is less than Σ that went in.
 func (p *sampledLoop) meanSquareStable(loss float64, together bool) bool {
 	mean := p.meanStep(loss)
-	if spectralRadius(mean) > maxStableRadius {
+	powers, vanish := repeatedSquares(mean)
+	if !vanish && spectralRadius(mean) > maxStableRadius {
 		return false
 	}
 	// These are the entries of Σ that can be above 0. Independent losses make Σ diagonal.
@@ -179,13 +156,37 @@ func (p *sampledLoop) meanSquareStable(loss float64, together bool) bool {
 			}
 		}
 	}
+	// Every power of Ā is a low power times a high one. So the series for change·X·changeᵀ splits into one
+	// that goes forwards from effect with the low powers, and one that goes backwards from change with the high.
+	low, high := powers[:len(powers)/2], powers[len(powers)/2:]
+	for i, power := range high {
+		high[i] = mat.DenseCopyOf(power.T())
+	}
+	forwards := responseSeries(p.effect, low, entries)
+	backwards := responseSeries(p.change.T(), high, entries)
 	// Each column of returned is what comes back for one entry that goes in.
 	returned := mat.NewDense(len(entries), len(entries), nil)
-	responses, powers := earlyResponses(p.effect, repeatedSquares(mean))
-	var x, half, transposed, term mat.Dense
-	for column, in := range entries {
-		x.Mul(responses[in[0]].T(), responses[in[1]])
-		if in[0] != in[1] {
+	for row, out := range entries {
+		variance := loss * (1 - loss)
+		if out[0] != out[1] {
+			variance /= 2 // The series holds this entry and its mirror image.
+		}
+		for column := range entries {
+			returned.Set(row, column, variance*floats.Dot(backwards[row], forwards[column]))
+		}
+	}
+	return spectralRadius(returned) < 1
+}
+
+// responseSeries returns the elements of Σ Aᵏ·S·Aᵏᵀ for each pair (i, j) of columns e of effect. S is eᵢ·eⱼᵀ, plus
+// its transpose if i and j differ. The sum has all products of the powers, which are [repeatedSquares] of A.
+func responseSeries(effect mat.Matrix, powers []*mat.Dense, pairs [][2]int) (sums [][]float64) {
+	responses, powers := earlyResponses(effect, powers)
+	var half, transposed, term mat.Dense
+	for _, pair := range pairs {
+		var x mat.Dense
+		x.Mul(responses[pair[0]].T(), responses[pair[1]])
+		if pair[0] != pair[1] {
 			transposed.CloneFrom(x.T())
 			x.Add(&x, &transposed)
 		}
@@ -196,18 +197,15 @@ func (p *sampledLoop) meanSquareStable(loss float64, together bool) bool {
 			term.Mul(power, &transposed)
 			x.Add(&x, &term)
 		}
-		changes := product(p.change, &x, p.change.T())
-		for row, out := range entries {
-			returned.Set(row, column, loss*(1-loss)*changes.At(out[0], out[1]))
-		}
+		sums = append(sums, x.RawMatrix().Data)
 	}
-	return spectralRadius(returned) < 1
+	return sums
 }
 
 // earlyResponses returns, for each column e of effect, the matrix R whose rows are e, A·e, A²·e and so on.
 // Then Rᵀ·R is the start of the series Σ Aᵏ·e·eᵀ·Aᵏᵀ. Each of the [repeatedSquares] of A doubles the rows of R,
 // which is cheaper than a step on the square matrix X while R is small. The unused powers are returned.
-func earlyResponses(effect *mat.Dense, powers []*mat.Dense) (responses, unused []*mat.Dense) {
+func earlyResponses(effect mat.Matrix, powers []*mat.Dense) (responses, unused []*mat.Dense) {
 	size, inputs := effect.Dims()
 	used := min(len(powers), bits.Len(uint(size)))
 	for input := range inputs {
@@ -224,11 +222,12 @@ func earlyResponses(effect *mat.Dense, powers []*mat.Dense) (responses, unused [
 }
 
 // repeatedSquares returns A, A², A⁴, … until they are negligible. Each step X ← X + P·X·Pᵀ with the next
-// of these powers P doubles the number of terms of the series Σ Aᵏ·X·Aᵏᵀ that X holds.
-func repeatedSquares(a *mat.Dense) (powers []*mat.Dense) {
-	const maxPowers = 32
-	for ; len(powers) < maxPowers && mat.Norm(a, 1) > 1e-9; a = product(a, a) {
+// of these powers P doubles the number of terms of the series Σ Aᵏ·X·Aᵏᵀ that X holds. If the powers vanish,
+// A is stable.
+func repeatedSquares(a *mat.Dense) (powers []*mat.Dense, vanish bool) {
+	const maxPowers, negligible = 32, 1e-9
+	for ; len(powers) < maxPowers && mat.Norm(a, 1) > negligible; a = product(a, a) {
 		powers = append(powers, a)
 	}
-	return powers
+	return powers, mat.Norm(a, 1) <= negligible
 }

@@ -119,15 +119,17 @@ func (l *LinearLoop) GrowsUnderTriggers(seed uint64) bool {
 	return err == nil && s.growth(l.Epoch, l.Latency, 0) > maxStableGrowth
 }
 
+// decayTimeConstants is the number of its time constants in which a mode clearly decays.
+const decayTimeConstants = 4
+
 // epochsToDecay returns the length of a run in which a mode with the given spectral radius clearly
-// decays, which is four time constants. It returns 0 for a mode that does not decay at all, since a
+// decays. It returns 0 for a mode that does not decay at all, since a
 // longer run would show nothing more.
 func epochsToDecay(radius float64) float64 {
-	const timeConstants = 4
 	if radius >= 1/maxStableRadius {
 		return 0
 	}
-	return -timeConstants / math.Log(radius)
+	return -decayTimeConstants / math.Log(radius)
 }
 
 // EventTriggeredLimits finds the loop's limits under event-triggered control by simulation, to about 1 %.
@@ -146,13 +148,15 @@ func (l *LinearLoop) EventTriggeredLimits(ctx context.Context, seed uint64) (*Li
 		return &Limits{Undecided: true}, nil
 	}
 	s.epochs = max(defaultEpochs, int(needed))
+	slowestRadius := math.Exp(-decayTimeConstants / float64(s.epochs)) // of a mode that clearly decays in a run
 	const precision = 0.005
 	search := limitSearch{stepFactor: 1.15, precision: precision}
 	r := search.timingLimits(l, func(epoch, latency time.Duration) (stable, known bool) {
-		radius, known := l.radiusAt(epoch, latency)
-		if !known || ctx.Err() != nil {
+		tried, err := l.sampledAt(epoch, latency)
+		if err != nil || ctx.Err() != nil {
 			return false, false
 		}
+		radius := tried.roughRadius(slowestRadius)
 		// With a much shorter epoch, a run ends before the loop can decay. The exact result then stands.
 		runIsTooShort := epoch < l.Epoch && epochsToDecay(radius) > float64(s.epochs)
 		return radius <= maxStableRadius && (runIsTooShort || s.growth(epoch, latency, 0) <= maxStableGrowth), true
