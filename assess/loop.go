@@ -89,11 +89,10 @@ func checkLoopStabilityAt(s *scenario.Scenario, latency time.Duration) error {
 	return nil
 }
 
-// sampledAt returns the loop's matrices at another epoch and latency. A controller that predicts
-// still expects l.Latency, the latency for which it was designed.
+// sampledAt returns the loop's matrices at another epoch and latency.
 func (l *LinearLoop) sampledAt(epoch, latency time.Duration) (*sampledLoop, error) {
-	controller, _ := l.system.Discrete(epoch, l.Latency)
-	return newSampledLoop(l.model, controller, epoch, latency)
+	sampler := loopSampler{loop: l}
+	return sampler.at(epoch, latency)
 }
 
 // radius returns the loop's spectral radius under periodic control with no loss. It returns 0 and
@@ -140,8 +139,9 @@ func (l *LinearLoop) PeriodicLimits(ctx context.Context) (*PeriodicLimits, error
 	}
 	r := &PeriodicLimits{SpectralRadius: min(sampled.radius(), math.MaxFloat64)}
 	search := limitSearch{stepFactor: 1.05, precision: 1e-6}
+	sampler := loopSampler{loop: l}
 	r.Limits = search.timingLimits(l, func(epoch, latency time.Duration) (stable, known bool) {
-		tried, err := l.sampledAt(epoch, latency)
+		tried, err := sampler.at(epoch, latency)
 		if err != nil || ctx.Err() != nil {
 			return false, false
 		}

@@ -30,8 +30,40 @@ type sampledLoop struct {
 	effect  *mat.Dense // column i is the effect on ξ⁺ of the value that actuator i applies in this epoch
 }
 
-// newSampledLoop discretises a plant exactly, and closes the loop with a discrete controller.
-func newSampledLoop(m etc.LinearModel, c *etc.Discrete, epoch, latency time.Duration) (*sampledLoop, error) {
+// loopSampler builds a loop's matrices at one epoch and latency after another. It keeps what depends on the
+// epoch alone for as long as the epoch stays the same.
+type loopSampler struct {
+	loop       *LinearLoop
+	epoch      time.Duration
+	controller *etc.Discrete
+	wholeEpoch map[*mat.Dense]heldResponse // by the matrix through which the inputs act
+}
+
+// heldResponse holds the two results of [etc.Hold].
+type heldResponse struct{ phi, gamma *mat.Dense }
+
+// hold discretises the plant for inputs that act through b, and are constant for a duration.
+func (s *loopSampler) hold(b *mat.Dense, duration time.Duration) heldResponse {
+	if known, ok := s.wholeEpoch[b]; ok && duration == s.epoch {
+		return known
+	}
+	phi, gamma := etc.Hold(s.loop.model.A, b, float64(duration)/float64(s.loop.model.TimeUnit))
+	response := heldResponse{phi, gamma}
+	if duration == s.epoch {
+		s.wholeEpoch[b] = response
+	}
+	return response
+}
+
+// at discretises the plant exactly, and closes the loop with the discrete controller. A controller that
+// predicts still expects the loop's own latency, for which it was designed.
+func (s *loopSampler) at(epoch, latency time.Duration) (*sampledLoop, error) {
+	if epoch != s.epoch {
+		s.epoch = epoch
+		s.controller, _ = s.loop.system.Discrete(epoch, s.loop.Latency)
+		s.wholeEpoch = map[*mat.Dense]heldResponse{}
+	}
+	m, c := s.loop.model, s.controller
 	plantStates, inputs := m.B.Dims()
 	size := plantStates + c.States()
 	history := make([]int, inputs) // by input, the index in ξ of the value that was applied last
@@ -44,9 +76,7 @@ func newSampledLoop(m etc.LinearModel, c *etc.Discrete, epoch, latency time.Dura
 	}
 	step := mat.NewDense(size, size, nil)
 	effect := mat.NewDense(size, inputs, nil)
-	inUnits := func(t time.Duration) float64 { return float64(t) / float64(m.TimeUnit) }
-	phi, _ := etc.Hold(m.A, m.B, inUnits(epoch))
-	addBlock(step, 0, 0, phi)
+	addBlock(step, 0, 0, s.hold(m.B, epoch).phi)
 
 	// drive lets each input act on the plant through its column of b, after its own delay and the latency. With
 	// a total of k epochs and a remainder, the value from k + 1 epochs ago acts for that remainder, and the
@@ -55,7 +85,7 @@ func newSampledLoop(m etc.LinearModel, c *etc.Discrete, epoch, latency time.Dura
 		gammas := map[time.Duration]*mat.Dense{} // by the time for which the inputs are held
 		response := func(input int, heldFor time.Duration) mat.Vector {
 			if gammas[heldFor] == nil {
-				_, gammas[heldFor] = etc.Hold(m.A, b, inUnits(heldFor))
+				gammas[heldFor] = s.hold(b, heldFor).gamma
 			}
 			return gammas[heldFor].ColView(input)
 		}

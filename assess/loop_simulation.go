@@ -151,8 +151,9 @@ func (l *LinearLoop) EventTriggeredLimits(ctx context.Context, seed uint64) (*Li
 	slowestRadius := math.Exp(-decayTimeConstants / float64(s.epochs)) // of a mode that clearly decays in a run
 	const precision = 0.005
 	search := limitSearch{stepFactor: 1.15, precision: precision}
+	sampler := loopSampler{loop: l}
 	r := search.timingLimits(l, func(epoch, latency time.Duration) (stable, known bool) {
-		tried, err := l.sampledAt(epoch, latency)
+		tried, err := sampler.at(epoch, latency)
 		if err != nil || ctx.Err() != nil {
 			return false, false
 		}
