@@ -39,7 +39,7 @@ func TestThePopulationGrowsAsTheExactSecondMoment(t *testing.T) {
 	t.Parallel()
 	const loss = 0.3
 	perEpoch := math.Pow(twoCommands.meanSquareGrowth(loss, 1), 1.0/100)
-	testkit.Near(t, "growth in an epoch", perEpoch, exactMeanSquareGrowth(loss, false), 0.005)
+	testkit.Near(t, "growth in an epoch", perEpoch, exactMeanSquareGrowth(twoCommands, loss, false), 0.005)
 }
 
 // A state that one epoch multiplies by 0 has vanished, and one that it multiplies by 1e200 overflows when squared.

@@ -3,6 +3,9 @@ package assess
 import (
 	"errors"
 	"fmt"
+	"math"
+	"math/bits"
+	"math/rand/v2"
 	"testing"
 	"time"
 
@@ -18,32 +21,50 @@ var twoCommands = &sampledLoop{
 	change:  mat.NewDense(2, 2, []float64{-1.1, -0.6, 0.7, -1.2}),
 }
 
-// exactMeanSquareGrowth goes through the four patterns of arrivals in twoCommands. In one epoch E[ξ⊗ξ] is
-// multiplied by the mean of A⊗A over the patterns' step matrices A.
-func exactMeanSquareGrowth(loss float64, together bool) float64 {
-	sum := mat.NewDense(4, 4, nil)
-	chances := [2][2]float64{{loss * loss, loss * (1 - loss)}, {loss * (1 - loss), (1 - loss) * (1 - loss)}}
+// exactMeanSquareGrowth goes through all patterns of arrivals. In one epoch E[ξ⊗ξ] is multiplied by the
+// mean of A⊗A over the patterns' step matrices A.
+func exactMeanSquareGrowth(p *sampledLoop, loss float64, together bool) float64 {
+	size, inputs := p.effect.Dims()
+	draws := inputs
 	if together {
-		chances = [2][2]float64{{loss, 0}, {0, 1 - loss}}
+		draws = 1
 	}
-	for first := range 2 {
-		for second := range 2 {
-			arrivals := mat.NewDiagDense(2, []float64{float64(first), float64(second)})
-			step := product(twoCommands.effect, arrivals, twoCommands.change)
-			step.Add(step, twoCommands.allLost)
-			var square mat.Dense
-			square.Kronecker(step, step)
-			square.Scale(chances[first][second], &square)
-			sum.Add(sum, &square)
+	sum := mat.NewDense(size*size, size*size, nil)
+	for pattern := range uint(1) << draws {
+		arrivals := mat.NewDiagDense(inputs, nil)
+		for input := range inputs {
+			arrivals.SetDiag(input, float64(pattern>>(input%draws)&1))
 		}
+		arrived := float64(bits.OnesCount(pattern))
+		step := product(p.effect, arrivals, p.change)
+		step.Add(step, p.allLost)
+		var square mat.Dense
+		square.Kronecker(step, step)
+		square.Scale(math.Pow(1-loss, arrived)*math.Pow(loss, float64(draws)-arrived), &square)
+		sum.Add(sum, &square)
 	}
 	return spectralRadius(sum)
+}
+
+func TestRandomLoopsAreStableInMeanSquareIfTheirSecondMomentDecays(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 6))
+	for i := range 1000 {
+		p, loss, together := randomDelayedLoop(rng), rng.Float64(), i%2 == 0
+		if size, _ := p.effect.Dims(); size > 8 {
+			continue
+		}
+		p.change.Scale(4, p.change) // With a high gain, the variance of the losses decides more often.
+		if growth := exactMeanSquareGrowth(p, loss, together); p.meanSquareStable(loss, together) != (growth < 1) {
+			t.Errorf("loop %d is misjudged, with a growth of %v", i, growth)
+		}
+	}
 }
 
 func TestTheLargestLossIsWhereTheSecondMomentStopsDecaying(t *testing.T) {
 	for _, together := range []bool{false, true} {
 		limit := twoCommands.largestLoss(1e-7, together)
-		testkit.Near(t, fmt.Sprint("growth at the loss ", *limit), exactMeanSquareGrowth(*limit, together), 1, 1e-5)
+		growth := exactMeanSquareGrowth(twoCommands, *limit, together)
+		testkit.Near(t, fmt.Sprint("growth at the loss ", *limit), growth, 1, 1e-5)
 	}
 }
 
