@@ -37,10 +37,9 @@ type Channel struct {
 	kind  channelKind
 	nodes int
 	numbering
-	everyNode NodeSet
-	graphs    [highestFrequency + 1]func() *graph // by frequency
-	rule      kernel.Rule
-	sources   []source
+	graphs  [highestFrequency + 1]func() *graph // by frequency
+	rule    kernel.Rule
+	sources []source
 }
 
 // NewBernoulli returns a channel on which a flood reaches each node independently of the other nodes.
@@ -62,7 +61,8 @@ func NewLinks(nodes int, links []Link, capture float64, sources []Source) (*Chan
 		}
 	}
 	c := &Channel{kind: linksKind, nodes: nodes, rule: kernel.Rule{CollisionLoss: float32(1 - capture)}}
-	if err := c.setLinks(links, func(l Link, _ int) float32 { return float32(1 - l.Delivery) }, false); err != nil {
+	loss := func(l Link, _ int) (float32, bool) { return float32(1 - l.Delivery), l.Delivery > 0 }
+	if err := c.setLinks(links, loss, false); err != nil {
 		return nil, err
 	}
 	return c, c.addSources(sources, func(e Exposure) float64 { return e.Loss })
@@ -98,16 +98,15 @@ func NewPhysicalSite(site Site, radio Radio) (*Channel, error) {
 		}
 	}
 	fadingDB := site.FadingDB
-	power := func(l Link, frequency int) float32 {
-		const largest = 1e30 // sums of these stay finite
+	power := func(l Link, frequency int) (float32, bool) {
 		marginDB := l.RSSIDBm - radio.SensitivityDBm
 		if fadingDB != nil {
 			marginDB += fadingDB(l, frequency)
 		}
 		if !(marginDB >= -NegligibleDB) {
-			return 0
+			return 0, false
 		}
-		return float32(min(fromDB(marginDB), largest))
+		return float32(fromDB(marginDB)), true
 	}
 	c := &Channel{kind: physicalKind, nodes: site.Nodes, rule: radio.Receiver.rule()}
 	if err := c.setLinks(site.Links, power, fadingDB != nil); err != nil {
@@ -142,7 +141,7 @@ func (c *Channel) setLinks(links []Link, valueOf linkValue, fades bool) error {
 	for _, l := range links {
 		byFrequency[l.Frequency] = append(byFrequency[l.Frequency], l)
 	}
-	c.numbering, c.everyNode = newNumbering(c.nodes, links), AllNodes(c.nodes)
+	c.numbering = newNumbering(c.nodes, links)
 	shared := sync.OnceValue(func() *graph { return c.newGraph(0, valueOf, byFrequency[0]) })
 	for frequency, own := range byFrequency {
 		c.graphs[frequency] = shared

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/wcbplan/wcbplan/floodcore/internal/kernel"
+	"github.com/wcbplan/wcbplan/internal/memo"
 )
 
 // CurvePoint is one measured point of a [Curve].
@@ -16,7 +17,7 @@ type CurvePoint struct{ DB, Probability float64 }
 // points, and constant beyond the first and the last. It is read-only.
 type Curve struct {
 	points []CurvePoint
-	misses kernel.Table
+	tables *memo.Table[tableShiftsDB, kernel.Table]
 }
 
 // NewCurve returns the curve through the given points. Their DB values must increase and lie within
@@ -41,10 +42,27 @@ func NewCurve(points ...CurvePoint) (*Curve, error) {
 }
 
 func newCurve(points []CurvePoint) *Curve {
-	c := &Curve{points: points}
-	c.misses = kernel.NewTable(fromDB(points[0].DB), fromDB(points[len(points)-1].DB),
-		func(ratio float64) float64 { return 1 - c.At(toDB(ratio)) })
+	const tablesToKeep = 16
+	c := &Curve{points: points, tables: new(memo.Table[tableShiftsDB, kernel.Table])}
+	c.tables.Limit = tablesToKeep
 	return c
+}
+
+// tableShiftsDB is what is added to a ratio before a curve is applied, for decoding a frame and for noticing it.
+type tableShiftsDB struct{ decoding, noticing float64 }
+
+// table returns the curve in the form that the kernel uses.
+func (c *Curve) table(shifts tableShiftsDB) kernel.Table {
+	shifted := func(byDB float64) kernel.Curve {
+		return kernel.Curve{
+			Lowest: fromDB(c.points[0].DB - byDB), Highest: fromDB(c.points[len(c.points)-1].DB - byDB),
+			Miss: func(ratio float64) float64 { return 1 - c.At(toDB(ratio)+byDB) },
+		}
+	}
+	t, _ := c.tables.Get(shifts, func() (kernel.Table, error) {
+		return kernel.NewTable(shifted(shifts.decoding), shifted(shifts.noticing)), nil
+	})
+	return t
 }
 
 // At returns the probability at a ratio in decibels.

@@ -11,8 +11,8 @@ import (
 // Flood says who takes part in a flood, when, and on which frequency.
 type Flood struct {
 	Slot *Slot
-	// Initiators are the nodes that start the flood. They must be distinct and awake. If there are
-	// none, the slot stays quiet.
+	// Initiators are the nodes that start the flood. They must be distinct and awake, and at most
+	// 65,536. If there are none, the slot stays quiet.
 	Initiators []int
 	Awake      NodeSet // the nodes that take part
 	// Start is the time since the run began. Floods must be run in order of time.
@@ -45,7 +45,7 @@ type Outcome struct {
 	Sent    []uint8 // transmissions
 
 	// Weight is the likelihood ratio of importance sampling. It is 1 unless [Flooder.FavourLosses] is
-	// on, or the flood is one of [Flooder.RunWeighted].
+	// on, or the flood is one of [Flooder.SampleLosses].
 	Weight float64
 
 	// firstFrame is the first frame that each node decoded. A frame is identified by its initiator.
@@ -135,10 +135,14 @@ func (f *Flooder) Run(flood *Flood) *Outcome {
 	if len(flood.Initiators) == 1 {
 		o.soleInitiator = flood.Initiators[0]
 	}
-	clear(o.Sent)
 	for w := range o.Decoded {
 		o.Decoded[w], o.Detected[w] = 0, 0
 	}
+	if f.weighting.endsEarly {
+		f.runSteps(flood)
+		return o
+	}
+	clear(o.Sent)
 	if f.channel.kind == bernoulliKind {
 		f.runBernoulli(flood)
 		return o
@@ -148,11 +152,7 @@ func (f *Flooder) Run(flood *Flood) *Outcome {
 	if len(flood.Initiators) == 0 {
 		return o
 	}
-	if f.favour {
-		o.Weight = f.drawFavouredBursts(flood)
-		defer f.markObserved(flood)
-	}
-	f.relay(flood, f.channel.graphs[flood.Frequency]())
+	f.runSteps(flood)
 	for _, node := range flood.Initiators {
 		o.RadioOn[node] -= slot.Guard
 	}
@@ -163,6 +163,17 @@ func (f *Flooder) Run(flood *Flood) *Outcome {
 		}
 	}
 	return o
+}
+
+// runSteps simulates a flood that has initiators, on a channel that has links.
+func (f *Flooder) runSteps(flood *Flood) {
+	if f.favour {
+		f.outcome.Weight = f.drawFavouredBursts(flood)
+	}
+	f.relay(flood, f.channel.graphs[flood.Frequency]())
+	if f.favour {
+		f.markObserved(flood)
+	}
 }
 
 // fillAwake sets the radio-on time of the nodes that are awake to cost, and that of the others to 0.

@@ -1,29 +1,22 @@
 package floodcore
 
 import (
-	"sync/atomic"
-
 	"github.com/wcbplan/wcbplan/floodcore/internal/kernel"
+	"github.com/wcbplan/wcbplan/internal/lazy"
 )
 
 // graph holds the links of one frequency, with the nodes given by their places; see [numbering].
 type graph struct {
 	// into holds the links into each group of 64 listeners.
 	into []*kernel.Links
-	// clusters holds, by direction and node, the clusters that weighted floods have needed so far.
-	clusters [2][]atomic.Pointer[cluster]
+	// Weighted floods fill these in as they need them. The clusters are indexed by place and direction, and the deaf
+	// sets by the places of the initiator and of the needed node.
+	clusters [][2]lazy.Value[*cluster]
+	deafSets []lazy.Value[[]lazy.Value[[]NodeSet]]
 }
 
 // linkValue returns what the kernel stores for a link on a frequency; see [kernel.Links].
-type linkValue func(l Link, frequency int) float32
-
-// noLink returns the kernel's value for a pair of nodes without a link: no power, or certain loss.
-func (c *Channel) noLink() float32 {
-	if c.kind == linksKind {
-		return 1
-	}
-	return 0
-}
+type linkValue func(l Link, frequency int) (value float32, isLink bool)
 
 // newGraph builds the graph of one frequency from lists of links that are valid on it.
 func (c *Channel) newGraph(frequency int, valueOf linkValue, lists ...[]Link) *graph {
@@ -35,7 +28,7 @@ func (c *Channel) newGraph(frequency int, valueOf linkValue, lists ...[]Link) *g
 	for _, list := range lists {
 		count += len(list)
 	}
-	links, noLink := make([]placedLink, 0, count), c.noLink()
+	links, isPhysical := make([]placedLink, 0, count), c.kind == physicalKind
 	g := &graph{into: make([]*kernel.Links, groupsFor(c.nodes))}
 	sendersInto := make([]NodeSet, len(g.into))
 	for group := range sendersInto {
@@ -43,7 +36,7 @@ func (c *Channel) newGraph(frequency int, valueOf linkValue, lists ...[]Link) *g
 	}
 	for _, list := range lists {
 		for _, l := range list {
-			if value := valueOf(l, frequency); value != noLink {
+			if value, isLink := valueOf(l, frequency); isLink {
 				from, to := c.placeOf[l.From], c.placeOf[l.To]
 				links = append(links, placedLink{from, to, value})
 				sendersInto[to/kernel.GroupSize].Add(int(from))
@@ -51,21 +44,12 @@ func (c *Channel) newGraph(frequency int, valueOf linkValue, lists ...[]Link) *g
 		}
 	}
 	for group, senders := range sendersInto {
-		g.into[group] = kernel.NewLinks(min(c.nodes-group*kernel.GroupSize, kernel.GroupSize), senders, noLink)
+		g.into[group] = kernel.NewLinks(min(c.nodes-group*kernel.GroupSize, kernel.GroupSize), senders, isPhysical)
 	}
 	for _, l := range links {
-		// If a link is given twice, the better of the two counts on the physical channel, and either of the two may
-		// deliver on the links channel.
-		stored := &g.into[l.to/kernel.GroupSize].Row(int(l.from))[l.to%kernel.GroupSize]
-		if c.kind == linksKind {
-			*stored *= l.value
-		} else {
-			*stored = max(*stored, l.value)
-		}
+		g.into[l.to/kernel.GroupSize].Add(int(l.from), int(l.to%kernel.GroupSize), l.value)
 	}
-	for direction := range g.clusters {
-		g.clusters[direction] = make([]atomic.Pointer[cluster], c.nodes)
-	}
+	g.clusters, g.deafSets = make([][2]lazy.Value[*cluster], c.nodes), make([]lazy.Value[[]lazy.Value[[]NodeSet]], c.nodes)
 	return g
 }
 
@@ -80,16 +64,13 @@ const (
 	outbound
 )
 
-// eachLink calls visit with the other end and the value of each link of a node. It may also be called for nodes
-// without such a link, with the value [Channel.noLink].
+// eachLink calls visit with the other end and the value of each link of a node.
 func (g *graph) eachLink(node int, d direction, visit func(other int, value float32)) {
 	if d == inbound {
 		g.into[node/kernel.GroupSize].EachInto(node%kernel.GroupSize, visit)
 		return
 	}
 	for group := range g.into {
-		for lane, value := range g.into[group].Row(node) {
-			visit(group*kernel.GroupSize+lane, value)
-		}
+		g.into[group].EachFrom(node, func(lane int, value float32) { visit(group*kernel.GroupSize+lane, value) })
 	}
 }

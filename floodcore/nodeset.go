@@ -15,8 +15,8 @@ func NewNodeSet(nodes int) NodeSet { return make(NodeSet, (nodes+63)/64) }
 // AllNodes returns the set of nodes 0 to nodes−1.
 func AllNodes(nodes int) NodeSet {
 	s := NewNodeSet(nodes)
-	for node := range nodes {
-		s.Add(node)
+	for w := range s {
+		s[w] = 1<<min(nodes-64*w, 64) - 1
 	}
 	return s
 }

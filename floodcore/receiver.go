@@ -62,8 +62,9 @@ func Delivery(marginDB float64) float64 { return cc2538Receiver.Delivery.At(marg
 // rule returns the receiver in the form that the kernel uses.
 func (r Receiver) rule() kernel.Rule {
 	return kernel.Rule{
-		Delivery: r.Delivery.misses, EqualFrames: r.EqualFrames.misses, DifferentFrames: r.DifferentFrames.misses,
-		CaptureFactor: float32(fromDB(-r.CaptureMarginDB)), DetectionFactor: float32(fromDB(r.DetectionMarginDB)),
+		Delivery:        r.Delivery.table(tableShiftsDB{noticing: r.DetectionMarginDB}),
+		EqualFrames:     r.EqualFrames.table(tableShiftsDB{}),
+		DifferentFrames: r.DifferentFrames.table(tableShiftsDB{decoding: -r.CaptureMarginDB}),
 	}
 }
 

@@ -35,9 +35,7 @@ func NewPlain(c *Channel, receiver Receiver, rng *rand.Rand) *Plain {
 			for sender := range c.nodes {
 				row := make([]float64, c.nodes)
 				c.graphs[frequency]().eachLink(int(c.placeOf[sender]), outbound, func(place int, power float32) {
-					if power > 0 {
-						row[c.nodeAt[place]] = float64(power)
-					}
+					row[c.nodeAt[place]] = float64(power)
 				})
 				rows = append(rows, row)
 			}

@@ -31,7 +31,7 @@ func (f *Flooder) relay(flood *Flood, g *graph) {
 			f.applyShifts(flood, elapsed)
 		}
 		for group := range f.groups {
-			f.listen(g, group, receive)
+			f.listen(g, group, receive, flood.Initiators)
 			f.advance(slot, group, step)
 		}
 		if f.trace != nil {
@@ -43,7 +43,7 @@ func (f *Flooder) relay(flood *Flood, g *graph) {
 			f.step.Sending[group] = state.sendingNext
 			pending |= state.sendingNext | state.repeating
 		}
-		if pending == 0 || f.weighting.isImpossible {
+		if pending == 0 || f.weighting.endsEarly && f.lossesAreKnown() {
 			break
 		}
 	}
@@ -68,10 +68,10 @@ func (f *Flooder) receiverFor(flood *Flood) kernel.Receiver {
 func (f *Flooder) startRelay(flood *Flood) {
 	sending := NodeSet(f.step.Sending)
 	clear(sending)
-	for _, node := range flood.Initiators {
+	for i, node := range flood.Initiators {
 		place := f.channel.placeOf[node]
 		sending.Add(int(place))
-		f.step.Frames[place] = int32(node)
+		f.step.Frames[place] = kernel.Frame(i)
 	}
 	f.channel.toPlaces(f.places, flood.Awake)
 	for group, initiators := range sending {
@@ -84,7 +84,7 @@ func (f *Flooder) startRelay(flood *Flood) {
 }
 
 // listen draws which nodes of a group decode and notice a frame in the present step.
-func (f *Flooder) listen(g *graph, group int, receive kernel.Receiver) {
+func (f *Flooder) listen(g *graph, group int, receive kernel.Receiver, initiators []int) {
 	step, state := &f.step, &f.groups[group]
 	step.Listening = state.radioOn &^ step.Sending[group]
 	if step.Listening == 0 {
@@ -97,8 +97,8 @@ func (f *Flooder) listen(g *graph, group int, receive kernel.Receiver) {
 	if f.weighting.isOn {
 		f.deafen(group)
 	}
-	if f.outcome.soleInitiator < 0 {
-		f.adoptFrames(group)
+	if len(initiators) > 1 {
+		f.adoptFrames(group, initiators)
 	}
 	state.decoded, state.noticed = step.Decoded, step.Noticed
 	f.everDecoded[group] |= step.Decoded
@@ -107,7 +107,7 @@ func (f *Flooder) listen(g *graph, group int, receive kernel.Receiver) {
 
 // adoptFrames records the frame that each node of a group will relay, if it has just decoded one. For a node that had
 // not decoded one before, it also records that as its first frame.
-func (f *Flooder) adoptFrames(group int) {
+func (f *Flooder) adoptFrames(group int, initiators []int) {
 	step, first := &f.step, group*kernel.GroupSize
 	for left := step.Decoded; left != 0; left &= left - 1 {
 		lane := bits.TrailingZeros64(left) % kernel.GroupSize
@@ -115,7 +115,7 @@ func (f *Flooder) adoptFrames(group int) {
 	}
 	for left := step.Decoded &^ f.everDecoded[group]; left != 0; left &= left - 1 {
 		lane := bits.TrailingZeros64(left) % kernel.GroupSize
-		f.outcome.firstFrame[f.channel.nodeAt[first+lane]] = step.Offered[lane]
+		f.outcome.firstFrame[f.channel.nodeAt[first+lane]] = int32(initiators[step.Offered[lane]])
 	}
 }
 
@@ -127,7 +127,7 @@ func (f *Flooder) advance(slot *Slot, group, step int) {
 	finished := state.countTransmission(sending, last)
 	state.radioOn &^= finished
 	nodes, radioOn := f.channel.nodeAt[group*kernel.GroupSize:], slot.Guard+time.Duration(step+1)*slot.Step
-	for ; finished != 0; finished &= finished - 1 {
+	for ; finished != 0 && !f.weighting.endsEarly; finished &= finished - 1 {
 		node := nodes[bits.TrailingZeros64(finished)]
 		f.outcome.RadioOn[node], f.outcome.Sent[node] = radioOn, last
 	}
@@ -158,6 +158,9 @@ func (f *Flooder) finishRelay() {
 	o := &f.outcome
 	f.channel.toNodes(o.Decoded, f.everDecoded)
 	f.channel.toNodes(o.Detected, f.everNoticed)
+	if f.weighting.endsEarly {
+		return
+	}
 	for group := range f.groups {
 		state, nodes := &f.groups[group], f.channel.nodeAt[group*kernel.GroupSize:]
 		for k := 0; k < len(state.sent) && state.radioOn != 0; k++ {

@@ -1,7 +1,7 @@
 // Package kernel computes one step of a flood at a group of 64 listeners: what each of them receives from the nodes
 // that send, how likely it is to miss the frame, and whether it does.
 //
-// There are two kernels. [Portable] is plain Go. [Fastest] uses AVX2 instructions on eight listeners at a time if
+// There are two kernels. [Portable] is plain Go. [Fastest] uses AVX2 instructions on 8 or 16 listeners at a time if
 // the processor has them, and is otherwise the portable one. Both add the senders' powers in the same order, round
 // in the same way, and take each listener's random number from a hash, so their results are equal bit for bit. A
 // change to one must therefore be made to the other too.
@@ -10,7 +10,8 @@
 //
 //	step.go            the inputs and the results of a step
 //	links.go           how the links into a group are stored
-//	table.go           a reception curve as a table
+//	power.go           a link's power in 15 bits
+//	table.go           the reception curves as tables
 //	random.go          the random numbers of the listeners
 //	portable*.go       the portable kernel, for the physical channel and for the links channel
 //	choice*.go         the choice of the kernel at run time

@@ -12,25 +12,23 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
-// ramp returns a table whose probability of a miss falls linearly in decibels.
-func ramp(fromDB, toDB float64) Table {
-	return NewTable(math.Pow(10, fromDB/10), math.Pow(10, toDB/10), func(ratio float64) float64 {
+// ramp returns a curve whose probability of a miss falls linearly in decibels.
+func ramp(fromDB, toDB float64) Curve {
+	return Curve{math.Pow(10, fromDB/10), math.Pow(10, toDB/10), func(ratio float64) float64 {
 		return min(max((toDB-10*math.Log10(ratio))/(toDB-fromDB), 0), 1)
-	})
+	}}
 }
 
-func testRule() Rule {
-	return Rule{
-		Delivery: ramp(-5, 17), EqualFrames: ramp(-6, 3), DifferentFrames: ramp(-1, 4),
-		CaptureFactor: 0.6, DetectionFactor: 1.6, CollisionLoss: 0.3,
-	}
+var testRule = Rule{
+	Delivery: NewTable(ramp(-5, 17), ramp(-7, 15)), EqualFrames: NewTable(ramp(-6, 3), ramp(-6, 3)),
+	DifferentFrames: NewTable(ramp(1, 6), ramp(-1, 4)), CollisionLoss: 0.3,
 }
 
 // randomStep returns a step with any number of listeners and groups of senders. Some powers are equal, some links are
 // perfect, and some senders have no row.
 func randomStep(rng *rand.Rand, isPhysical bool) *Step {
 	groups, listeners := 1+rng.IntN(4), 1+rng.IntN(GroupSize)
-	s := NewStep(groups, testRule())
+	s := NewStep(groups, testRule)
 	withRow := make([]uint64, groups)
 	for group := range groups {
 		withRow[group] = rng.Uint64() * uint64(rng.IntN(3))
@@ -40,12 +38,12 @@ func randomStep(rng *rand.Rand, isPhysical bool) *Step {
 	if isPhysical {
 		noLink, value = 0, func() float32 { return float32(math.Pow(10, float64(rng.IntN(60)-15)/20)) }
 	}
-	links, density := NewLinks(listeners, withRow, noLink), rng.Float64()
+	links, density := NewLinks(listeners, withRow, isPhysical), rng.Float64()
 	for node := range s.Frames {
-		s.Frames[node] = rng.Int32N(3)
-		for lane := range links.Row(node) {
-			if lane < listeners && rng.Float64() < density {
-				links.Row(node)[lane] = value()
+		s.Frames[node] = Frame(30_000 * rng.IntN(3))
+		for lane := 0; lane < listeners && links.rowStart(node) >= 0; lane++ {
+			if rng.Float64() < density {
+				links.Add(node, lane, value())
 			}
 		}
 	}
@@ -107,19 +105,20 @@ func TestTheTwoKernelsAgreeBitForBit(t *testing.T) {
 
 func TestATableRoundsARatioByLessThanAHundredthOfADecibel(t *testing.T) {
 	const fromDB, toDB = -5.0, 17.0
-	table := ramp(fromDB, toDB)
+	table := NewTable(ramp(fromDB, toDB), ramp(fromDB-2, toDB-2))
 	worstDB := 0.0
-	for dB := fromDB + 0.02; dB < toDB-0.02; dB += 0.0007 {
-		miss := float64(table.Miss(float32(math.Pow(10, dB/10))))
+	for dB := fromDB + 0.04; dB < toDB-0.04; dB += 0.0007 {
+		miss := float64(table.DecodeMiss(float32(math.Pow(10, dB/10))))
 		worstDB = max(worstDB, math.Abs(toDB-miss*(toDB-fromDB)-dB))
 	}
-	if worstDB > 0.0085 || worstDB < 0.008 {
-		t.Errorf("the largest error is %.5f dB, and the manual says 0.0085", worstDB)
+	// The probability is rounded too, by up to 1/8192 where it is near 1.
+	if worstDB > 0.0085+(toDB-fromDB)/8192 || worstDB < 0.008 {
+		t.Errorf("the largest error is %.5f dB", worstDB)
 	}
 	for ratio, want := range map[float64]float32{
 		0: 1, math.Pow(10, fromDB/10): 1, math.Pow(10, toDB/10): 0, 1e30: 0, math.Inf(1): 0,
 	} {
-		if got := table.Miss(float32(ratio)); got != want {
+		if got := table.DecodeMiss(float32(ratio)); got != want {
 			t.Errorf("a ratio of %v is missed with the probability %v, want %v", ratio, got, want)
 		}
 	}
@@ -157,16 +156,46 @@ func TestListenersDrawIndependently(t *testing.T) {
 	}
 }
 
-func TestLinksGiveBackWhatWasStored(t *testing.T) {
-	links := NewLinks(9, []uint64{0b101, 0, 0b10}, 1)
-	links.Row(2)[8], links.Row(129)[8], links.Row(0)[3] = 0.25, 0.5, 0.75
-	var senders []int
-	var values []float32
-	links.EachInto(8, func(sender int, value float32) { senders, values = append(senders, sender), append(values, value) })
-	if !slices.Equal(senders, []int{0, 2, 129}) || !slices.Equal(values, []float32{1, 0.25, 0.5}) {
-		t.Errorf("lane 8 has the values %v from %v", values, senders)
+func TestAPowerIsRoundedByLessThanItsStatedError(t *testing.T) {
+	for dB := -10.0; dB < 150; dB += 0.0013 {
+		stored := newPower(float32(math.Pow(10, dB/10)))
+		if errorDB := 10*math.Log10(float64(stored.ratio())) - dB; math.Abs(errorDB) > 0.0043 || stored >= 1<<15 {
+			t.Fatalf("%v dB is stored as %#x, which is %v dB off", dB, stored, errorDB)
+		}
 	}
-	if links.Row(1) != nil || links.Row(66) != nil || len(links.Row(0)) != 2*blockSize {
-		t.Error("only the given senders must have a row, of whole blocks")
+	if strongest := newPower(float32(math.Inf(1))); strongest != 1<<15-1 {
+		t.Errorf("an endless power is stored as %#x", strongest)
+	}
+}
+
+func TestASmallProbabilityKeepsItsPrecision(t *testing.T) {
+	for miss := 1.0; miss > 1e-9; miss *= 0.9871 {
+		pair := newMissPair(miss, miss/2+0.5)
+		if math.Abs(float64(pair.decode())/miss-1) > 2.5e-4 || math.Abs(float64(pair.notice())/(miss/2+0.5)-1) > 2.5e-4 {
+			t.Fatalf("%v and %v come back as %v and %v", miss, miss/2+0.5, pair.decode(), pair.notice())
+		}
+	}
+}
+
+func TestLinksGiveBackWhatWasAdded(t *testing.T) {
+	type link struct {
+		other int
+		value float32
+	}
+	for isPhysical, addedTwice := range map[bool]float32{true: 0.5, false: 0.125} {
+		links := NewLinks(17, []uint64{0b101, 0, 0b10}, isPhysical)
+		links.Add(2, 16, 0.5)
+		links.Add(2, 16, 0.25)
+		links.Add(129, 16, 0.75)
+		links.Add(129, 3, 0.25)
+		var got []link
+		collect := func(other int, value float32) { got = append(got, link{other, value}) }
+		links.EachInto(16, collect)
+		for _, node := range []int{0, 1, 66, 129} {
+			links.EachFrom(node, collect)
+		}
+		if want := []link{{2, addedTwice}, {129, 0.75}, {3, 0.25}, {16, 0.75}}; !slices.Equal(got, want) {
+			t.Errorf("got the links %v, want %v", got, want)
+		}
 	}
 }

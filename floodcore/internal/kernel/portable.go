@@ -1,6 +1,8 @@
 package kernel
 
-import "math/bits"
+import (
+	"math/bits"
+)
 
 // Portable is the kernel in plain Go.
 var Portable = Kernel{physicalOneFrame, physicalCompeting, linksOneFrame, linksCompeting}
@@ -8,13 +10,13 @@ var Portable = Kernel{physicalOneFrame, physicalCompeting, linksOneFrame, linksC
 // portableSpace is the working space of the portable kernel.
 type portableSpace struct {
 	senders, ofOneFrame []sender
-	draws               [GroupSize]float32
 	ofFrame             signals
 }
 
 // row is the row of one sender, with its links as sets so that the portable kernel need not visit the others.
 type row struct {
-	values *[GroupSize]float32
+	powers *[GroupSize]power
+	losses *[GroupSize]float32
 	// These are the listeners that have a link from the sender, and those whose link is so strong that without
 	// interference it reaches the top of the delivery curve.
 	listeners, strong uint64
@@ -22,9 +24,8 @@ type row struct {
 
 // sender is a node that sends in a step, and has a row.
 type sender struct {
-	values    *[GroupSize]float32
-	listeners uint64
-	frame     int32
+	*row
+	frame Frame
 }
 
 // findRows returns the rows of each tile, by the sender's lane.
@@ -33,10 +34,15 @@ func (l *Links) findRows(delivery *Table) [][GroupSize]row {
 	for i, t := range l.tiles {
 		for left, start := t.senders, t.start; left != 0; left, start = left&(left-1), start+l.width {
 			r := &rows[i][lowest(left)]
-			r.values = (*[GroupSize]float32)(l.values[start:])
-			for lane, value := range r.values[:l.width] {
-				r.listeners |= oneIf(value != l.noLink) << lane
-				r.strong |= oneIf(delivery.isInLastCell(value)) << lane
+			if l.losses != nil {
+				r.losses = (*[GroupSize]float32)(l.losses[start:])
+			} else {
+				r.powers = (*[GroupSize]power)(l.powers[start:])
+			}
+			for lane := range l.width {
+				value, isLink := l.valueAt(start + lane)
+				r.listeners |= oneIf(isLink) << lane
+				r.strong |= oneIf(r.powers != nil && delivery.at(value) == delivery.cells[delivery.last]) << lane
 			}
 		}
 	}
@@ -47,18 +53,15 @@ func (l *Links) findRows(delivery *Table) [][GroupSize]row {
 // the nodes that have a strong link from one of them.
 func (s *Step) start() (senders []sender, strong uint64) {
 	l := s.Links
-	if l.rows.Load() == nil { // Two goroutines that both get here find the same rows.
-		l.rows.Store(new(l.findRows(&s.Rule.Delivery)))
-	}
-	senders, rowsByTile := s.portable.senders, *l.rows.Load()
-	count, reached := 0, uint64(0)
+	rowsByTile := l.rows.Get(func() [][GroupSize]row { return l.findRows(&s.Rule.Delivery) })
+	senders, count, reached := s.portable.senders, 0, uint64(0)
 	for i := range l.tiles {
 		t, rows := &l.tiles[i], &rowsByTile[i]
-		frames := (*[GroupSize]int32)(s.Frames[t.group*GroupSize:])
+		frames := (*[GroupSize]Frame)(s.Frames[t.group*GroupSize:])
 		for left := s.Sending[t.group] & t.senders; left != 0; left &= left - 1 {
 			lane := lowest(left)
 			r := &rows[lane]
-			senders[count] = sender{r.values, r.listeners, frames[lane]}
+			senders[count] = sender{r, frames[lane]}
 			count++
 			reached, strong = reached|r.listeners, strong|r.strong
 		}

@@ -21,7 +21,7 @@ func (s *Step) multiplyLosses(senders []sender) {
 		a, b, c, d, left = nextFour(left)
 		lostA, lostB, lostC, lostD := float32(1), float32(1), float32(1), float32(1)
 		for i := range senders {
-			losses := senders[i].values
+			losses := senders[i].losses
 			lostA, lostB, lostC, lostD = lostA*losses[a], lostB*losses[b], lostC*losses[c], lostD*losses[d]
 		}
 		s.total[a], s.total[b], s.total[c], s.total[d] = lostA, lostB, lostC, lostD
@@ -30,18 +30,18 @@ func (s *Step) multiplyLosses(senders []sender) {
 
 // decideLinks draws the receptions, given the listeners at which different frames arrive if any do.
 func (s *Step) decideLinks(collide uint64) {
-	var decoded, noticed uint64
+	var noticed uint64
 	for left := s.Reached; left != 0; left &= left - 1 {
 		lane := lowest(left)
 		miss := either(s.Interference[lane], s.total[lane])
-		s.DecodeMiss[lane], s.NoticeMiss[lane], s.portable.draws[lane] = miss, miss, receptionUniform(s.Random, lane)
-		noticed |= oneIf(s.portable.draws[lane] > miss) << lane
+		s.DecodeMiss[lane], s.NoticeMiss[lane] = miss, miss
+		noticed |= oneIf(receptionUniform(s.Random, lane) > miss) << lane
 	}
-	decoded = noticed &^ collide
+	decoded := noticed &^ collide
 	for left := collide; left != 0; left &= left - 1 {
 		lane := lowest(left)
 		s.DecodeMiss[lane] = either(s.NoticeMiss[lane], s.Rule.CollisionLoss)
-		decoded |= oneIf(s.portable.draws[lane] > s.DecodeMiss[lane]) << lane
+		decoded |= oneIf(receptionUniform(s.Random, lane) > s.DecodeMiss[lane]) << lane
 	}
 	s.Decoded, s.Noticed = decoded, noticed
 }
@@ -64,7 +64,7 @@ func (s *Step) drawArrivals(senders []sender) (collide uint64) {
 		var arrives, differs uint64
 		for left := from.listeners & s.Reached; left != 0; left &= left - 1 {
 			lane := lowest(left)
-			random, loss := draw(s.Random, lane, firstSenderDraw+uint32(i)), from.values[lane]
+			random, loss := draw(s.Random, lane, firstSenderDraw+uint32(i)), from.losses[lane]
 			lostSoFar[lane] *= loss
 			isLater := hasArrival >> lane & 1
 			arrival := oneIf(uniform(random) > loss)&isLater | oneIf(lostSoFar[lane] <= level[lane])&^isLater

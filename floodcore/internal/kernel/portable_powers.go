@@ -1,7 +1,6 @@
 package kernel
 
 import (
-	"math"
 	"slices"
 )
 
@@ -22,14 +21,14 @@ func (s *signals) addPairs(senders []sender, listeners uint64) {
 //go:noinline
 func (s *signals) addFour(senders []sender, a, b, c, d uint) {
 	a, b, c, d = a%GroupSize, b%GroupSize, c%GroupSize, d%GroupSize
-	var maxA, maxB, maxC, maxD uint32
+	var maxA, maxB, maxC, maxD power
 	var sumA, sumB, sumC, sumD float32
 	for i := range senders {
-		powers := senders[i].values
-		maxA, sumA = max(maxA, math.Float32bits(powers[a])), sumA+powers[a]
-		maxB, sumB = max(maxB, math.Float32bits(powers[b])), sumB+powers[b]
-		maxC, sumC = max(maxC, math.Float32bits(powers[c])), sumC+powers[c]
-		maxD, sumD = max(maxD, math.Float32bits(powers[d])), sumD+powers[d]
+		powers := senders[i].powers
+		maxA, sumA = max(maxA, powers[a]), sumA+powers[a].float()
+		maxB, sumB = max(maxB, powers[b]), sumB+powers[b].float()
+		maxC, sumC = max(maxC, powers[c]), sumC+powers[c].float()
+		maxD, sumD = max(maxD, powers[d]), sumD+powers[d].float()
 	}
 	s.strongest[a], s.strongest[b], s.strongest[c], s.strongest[d] = maxA, maxB, maxC, maxD
 	s.total[a], s.total[b], s.total[c], s.total[d] = sumA, sumB, sumC, sumD
@@ -39,11 +38,11 @@ func (s *signals) addFour(senders []sender, a, b, c, d uint) {
 func (s *signals) addLinks(senders []sender, listeners uint64) {
 	*s = signals{}
 	for i := range senders {
-		powers := senders[i].values
+		powers := senders[i].powers
 		for left := senders[i].listeners & listeners; left != 0; left &= left - 1 {
 			lane := lowest(left)
-			s.strongest[lane] = max(s.strongest[lane], math.Float32bits(powers[lane]))
-			s.total[lane] += powers[lane]
+			s.strongest[lane] = max(s.strongest[lane], powers[lane])
+			s.total[lane] += powers[lane].float()
 		}
 	}
 }
@@ -56,26 +55,26 @@ func (s *Step) addLinksByFrame(senders []sender, listeners uint64) {
 		s.strongest[lane], s.total[lane], s.sameFrame[lane] = 0, 0, 0
 	}
 	for i := range senders {
-		powers, frame := senders[i].values, senders[i].frame
+		powers, frame := senders[i].powers, senders[i].frame
 		for left := senders[i].listeners & listeners; left != 0; left &= left - 1 {
 			lane := lowest(left)
-			power, strongest, offered := math.Float32bits(powers[lane]), s.strongest[lane], s.Offered[lane]
-			if power > strongest {
+			own, strongest, offered := powers[lane], s.strongest[lane], s.Offered[lane]
+			if own > strongest {
 				offered = frame
 			}
-			s.strongest[lane], s.Offered[lane] = max(strongest, power), offered
-			s.total[lane] += powers[lane]
+			s.strongest[lane], s.Offered[lane] = max(strongest, own), offered
+			s.total[lane] += powers[lane].float()
 		}
 	}
 	for i := range senders {
-		powers, frame := senders[i].values, senders[i].frame
+		powers, frame := senders[i].powers, senders[i].frame
 		for left := senders[i].listeners & listeners; left != 0; left &= left - 1 {
 			lane := lowest(left)
-			power := math.Float32bits(powers[lane])
+			own := powers[lane]
 			if s.Offered[lane] != frame {
-				power = 0
+				own = 0
 			}
-			s.sameFrame[lane] += math.Float32frombits(power)
+			s.sameFrame[lane] += own.float()
 		}
 	}
 }
@@ -105,7 +104,7 @@ func (s *Step) addPairsByFrame(senders []sender, listeners uint64) (tied uint64)
 }
 
 // sendersOf returns the senders that have a frame, and the nodes that they reach.
-func (s *Step) sendersOf(frame int32, senders []sender) (members []sender, reached uint64) {
+func (s *Step) sendersOf(frame Frame, senders []sender) (members []sender, reached uint64) {
 	members, count := s.portable.ofOneFrame, 0
 	for _, from := range senders {
 		isMember := oneIf(from.frame == frame)
@@ -123,8 +122,9 @@ func (s *signals) addTotals(senders []sender, listeners uint64) {
 		a, b, c, d, listeners = nextFour(listeners)
 		var sumA, sumB, sumC, sumD float32
 		for i := range senders {
-			powers := senders[i].values
-			sumA, sumB, sumC, sumD = sumA+powers[a], sumB+powers[b], sumC+powers[c], sumD+powers[d]
+			powers := senders[i].powers
+			sumA, sumB = sumA+powers[a].float(), sumB+powers[b].float()
+			sumC, sumD = sumC+powers[c].float(), sumD+powers[d].float()
 		}
 		s.total[a], s.total[b], s.total[c], s.total[d] = sumA, sumB, sumC, sumD
 	}

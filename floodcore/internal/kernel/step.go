@@ -1,18 +1,17 @@
 package kernel
 
-const (
-	// GroupSize is the number of nodes in a group. A set of them is one uint64, and a node's bit in it is its lane.
-	GroupSize = 64
-	// blockSize is the number of lanes in one AVX2 vector.
-	blockSize = 8
-)
+// GroupSize is the number of nodes in a group. A set of them is one uint64, and a node's bit in it is its lane.
+const GroupSize = 64
+
+// Frame tells the frames of a flood apart. It is the position of a frame's initiator in the list of initiators.
+type Frame uint16
 
 // Step holds the inputs and the results of one step of a flood, at one group of listeners. Node i of the network is
 // in lane i%64 of group i/64.
 type Step struct {
 	// These inputs cover the whole network. The vector kernel does not check their lengths.
 	Sending []uint64 // by group, the nodes that send
-	Frames  []int32  // by node, the frame that it sends; read only if frames compete
+	Frames  []Frame  // by node, the frame that it sends; read only if frames compete
 	Rule    Rule
 
 	// These inputs are those of the group.
@@ -30,7 +29,7 @@ type Step struct {
 	// are set only for the listeners that decoded none, and for those in Watched.
 	DecodeMiss, NoticeMiss [GroupSize]float32
 	// Offered is the frame that a listener gets if it decodes one. It is set only if frames compete.
-	Offered [GroupSize]int32
+	Offered [GroupSize]Frame
 
 	// The remaining fields are working space.
 	signals
@@ -42,15 +41,14 @@ type Step struct {
 // strongest sender, and total is that of them all. On the links channel, total is the probability that no frame
 // arrives.
 type signals struct {
-	strongest [GroupSize]uint32 // the bits of a float32, which compare as positive floats do, but faster
+	strongest [GroupSize]power
 	total     [GroupSize]float32
 }
 
 // Rule says how the signals at a listener decide its reception.
 type Rule struct {
-	// These are the physical channel's three curves, and its two margins as factors on a ratio of powers.
+	// These are the physical channel's three curves.
 	Delivery, EqualFrames, DifferentFrames Table
-	CaptureFactor, DetectionFactor         float32
 	// CollisionLoss is, on the links channel, the probability of decoding nothing when different frames arrive.
 	CollisionLoss float32
 }
@@ -58,7 +56,7 @@ type Rule struct {
 // NewStep returns a step for a network with a number of groups. No node sends in it.
 func NewStep(groups int, rule Rule) Step {
 	return Step{
-		Sending: make([]uint64, groups), Frames: make([]int32, groups*GroupSize), Rule: rule,
+		Sending: make([]uint64, groups), Frames: make([]Frame, groups*GroupSize), Rule: rule,
 		portable: portableSpace{senders: make([]sender, groups*GroupSize), ofOneFrame: make([]sender, groups*GroupSize)},
 	}
 }

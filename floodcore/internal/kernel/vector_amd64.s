@@ -13,37 +13,35 @@ TEXT ·physicalOneFrameAVX2(SB), NOSPLIT, $0-8
 	MOVQ $0x00000000, DX
 
 run1:
-	MOVQ  Step_Links+0(AX), BX
-	MOVQ  Links_width+0(BX), BX
-	SUBQ  CX, BX
-	CMPQ  BX, $0x40
-	JB    shorter3
-	VPXOR Y0, Y0, Y0
-	VPXOR Y1, Y1, Y1
-	VPXOR Y2, Y2, Y2
-	VPXOR Y3, Y3, Y3
-	VPXOR Y4, Y4, Y4
-	VPXOR Y5, Y5, Y5
-	VPXOR Y6, Y6, Y6
-	VPXOR Y7, Y7, Y7
-	VPXOR Y8, Y8, Y8
-	VPXOR Y9, Y9, Y9
-	VPXOR Y10, Y10, Y10
-	VPXOR Y11, Y11, Y11
-	VPXOR Y12, Y12, Y12
-	VPXOR Y13, Y13, Y13
-	VPXOR Y14, Y14, Y14
-	VPXOR Y15, Y15, Y15
-	MOVQ  Step_Links+0(AX), BX
-	MOVQ  Links_tiles+0(BX), SI
-	MOVQ  Links_tiles+8(BX), DI
-	MOVQ  Links_width+0(BX), R8
-	SHLQ  $0x02, R8
-	MOVQ  Links_values+0(BX), BX
-	LEAQ  (BX)(CX*4), BX
-	SUBQ  R8, BX
-	TESTQ DI, DI
-	JZ    sendersDone7
+	MOVQ    Step_Links+0(AX), BX
+	MOVQ    Links_width+0(BX), BX
+	SUBQ    DX, BX
+	CMPQ    BX, $0x40
+	JB      shorter3
+	VPXOR   Y0, Y0, Y0
+	VPXOR   Y1, Y1, Y1
+	VPXOR   Y2, Y2, Y2
+	VPXOR   Y3, Y3, Y3
+	VPXOR   Y4, Y4, Y4
+	VPXOR   Y5, Y5, Y5
+	VPXOR   Y6, Y6, Y6
+	VPXOR   Y7, Y7, Y7
+	VPXOR   Y8, Y8, Y8
+	VPXOR   Y9, Y9, Y9
+	VPXOR   Y10, Y10, Y10
+	VPXOR   Y11, Y11, Y11
+	VMOVUPS all00004000<>+0(SB), Y12
+	VMOVUPS all40000000<>+0(SB), Y13
+	MOVQ    Step_Links+0(AX), BX
+	MOVQ    Links_tiles+0(BX), SI
+	MOVQ    Links_tiles+8(BX), DI
+	MOVQ    Links_width+0(BX), R8
+	IMUL3Q  $0x02, R8, R8
+	MOVQ    Links_powers+0(BX), BX
+	LEAQ    (BX)(DX*2), BX
+	SUBQ    R8, BX
+	TESTQ   DI, DI
+	JZ      sendersDone7
 
 tile4:
 	MOVQ tile_group+0(SI), R9
@@ -53,34 +51,42 @@ tile4:
 	ANDQ R10, R11
 	JZ   tileDone6
 	MOVQ tile_start+0(SI), R12
-	LEAQ (BX)(R12*4), R12
-	SHLQ $0x08, R9
+	LEAQ (BX)(R12*2), R12
+	SHLQ $0x07, R9
 	ADDQ Step_Frames+0(AX), R9
 
 sender5:
-	BLSMSKQ R11, R9
-	ANDQ    R10, R9
-	POPCNTQ R9, R9
-	IMULQ   R8, R9
-	ADDQ    R12, R9
-	VPMAXSD (R9), Y0, Y0
-	VADDPS  (R9), Y8, Y8
-	VPMAXSD 32(R9), Y1, Y1
-	VADDPS  32(R9), Y9, Y9
-	VPMAXSD 64(R9), Y2, Y2
-	VADDPS  64(R9), Y10, Y10
-	VPMAXSD 96(R9), Y3, Y3
-	VADDPS  96(R9), Y11, Y11
-	VPMAXSD 128(R9), Y4, Y4
-	VADDPS  128(R9), Y12, Y12
-	VPMAXSD 160(R9), Y5, Y5
-	VADDPS  160(R9), Y13, Y13
-	VPMAXSD 192(R9), Y6, Y6
-	VADDPS  192(R9), Y14, Y14
-	VPMAXSD 224(R9), Y7, Y7
-	VADDPS  224(R9), Y15, Y15
-	BLSRQ   R11, R11
-	JNZ     sender5
+	BLSMSKQ  R11, R9
+	ANDQ     R10, R9
+	POPCNTQ  R9, R9
+	IMULQ    R8, R9
+	ADDQ     R12, R9
+	VMOVUPS  (R9), Y14
+	VPMAXSW  Y14, Y0, Y0
+	VPMADDWD Y12, Y14, Y15
+	VADDPS   Y15, Y4, Y4
+	VPMADDWD Y13, Y14, Y14
+	VADDPS   Y14, Y5, Y5
+	VMOVUPS  32(R9), Y14
+	VPMAXSW  Y14, Y1, Y1
+	VPMADDWD Y12, Y14, Y15
+	VADDPS   Y15, Y6, Y6
+	VPMADDWD Y13, Y14, Y14
+	VADDPS   Y14, Y7, Y7
+	VMOVUPS  64(R9), Y14
+	VPMAXSW  Y14, Y2, Y2
+	VPMADDWD Y12, Y14, Y15
+	VADDPS   Y15, Y8, Y8
+	VPMADDWD Y13, Y14, Y14
+	VADDPS   Y14, Y9, Y9
+	VMOVUPS  96(R9), Y14
+	VPMAXSW  Y14, Y3, Y3
+	VPMADDWD Y12, Y14, Y15
+	VADDPS   Y15, Y10, Y10
+	VPMADDWD Y13, Y14, Y14
+	VADDPS   Y14, Y11, Y11
+	BLSRQ    R11, R11
+	JNZ      sender5
 
 tileDone6:
 	LEAQ tile__size+0(SI), SI
@@ -88,91 +94,101 @@ tileDone6:
 	JNZ  tile4
 
 sendersDone7:
-	VMOVUPS   Y0, Step_signals+signals_strongest+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_signals+signals_strongest+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_signals+signals_strongest+64(AX)(CX*4)
-	VMOVUPS   Y3, Step_signals+signals_strongest+96(AX)(CX*4)
-	VMOVUPS   Y4, Step_signals+signals_strongest+128(AX)(CX*4)
-	VMOVUPS   Y5, Step_signals+signals_strongest+160(AX)(CX*4)
-	VMOVUPS   Y6, Step_signals+signals_strongest+192(AX)(CX*4)
-	VMOVUPS   Y7, Step_signals+signals_strongest+224(AX)(CX*4)
-	VMOVUPS   Y8, Step_signals+signals_total+0(AX)(CX*4)
-	VMOVUPS   Y9, Step_signals+signals_total+32(AX)(CX*4)
-	VMOVUPS   Y10, Step_signals+signals_total+64(AX)(CX*4)
-	VMOVUPS   Y11, Step_signals+signals_total+96(AX)(CX*4)
-	VMOVUPS   Y12, Step_signals+signals_total+128(AX)(CX*4)
-	VMOVUPS   Y13, Step_signals+signals_total+160(AX)(CX*4)
-	VMOVUPS   Y14, Step_signals+signals_total+192(AX)(CX*4)
-	VMOVUPS   Y15, Step_signals+signals_total+224(AX)(CX*4)
-	VPCMPGTD  all00000000<>+0(SB), Y0, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VPCMPGTD  all00000000<>+0(SB), Y1, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VPCMPGTD  all00000000<>+0(SB), Y2, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VPCMPGTD  all00000000<>+0(SB), Y3, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VPCMPGTD  all00000000<>+0(SB), Y4, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VPCMPGTD  all00000000<>+0(SB), Y5, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VPCMPGTD  all00000000<>+0(SB), Y6, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VPCMPGTD  all00000000<>+0(SB), Y7, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	JMP       runDone2
+	VMOVUPS    Y0, Step_signals+signals_strongest+0(AX)(DX*2)
+	VMOVUPS    Y1, Step_signals+signals_strongest+32(AX)(DX*2)
+	VMOVUPS    Y2, Step_signals+signals_strongest+64(AX)(DX*2)
+	VMOVUPS    Y3, Step_signals+signals_strongest+96(AX)(DX*2)
+	VUNPCKLPS  Y5, Y4, Y0
+	VUNPCKHPS  Y5, Y4, Y1
+	VPERM2F128 $0x20, Y1, Y0, Y2
+	VPERM2F128 $0x31, Y1, Y0, Y0
+	VUNPCKLPS  Y7, Y6, Y1
+	VUNPCKHPS  Y7, Y6, Y3
+	VPERM2F128 $0x20, Y3, Y1, Y4
+	VPERM2F128 $0x31, Y3, Y1, Y1
+	VUNPCKLPS  Y9, Y8, Y3
+	VUNPCKHPS  Y9, Y8, Y5
+	VPERM2F128 $0x20, Y5, Y3, Y6
+	VPERM2F128 $0x31, Y5, Y3, Y3
+	VUNPCKLPS  Y11, Y10, Y5
+	VUNPCKHPS  Y11, Y10, Y7
+	VPERM2F128 $0x20, Y7, Y5, Y8
+	VPERM2F128 $0x31, Y7, Y5, Y5
+	VMOVUPS    Y2, Step_signals+signals_total+0(AX)(DX*4)
+	VMOVUPS    Y0, Step_signals+signals_total+32(AX)(DX*4)
+	VMOVUPS    Y4, Step_signals+signals_total+64(AX)(DX*4)
+	VMOVUPS    Y1, Step_signals+signals_total+96(AX)(DX*4)
+	VMOVUPS    Y6, Step_signals+signals_total+128(AX)(DX*4)
+	VMOVUPS    Y3, Step_signals+signals_total+160(AX)(DX*4)
+	VMOVUPS    Y8, Step_signals+signals_total+192(AX)(DX*4)
+	VMOVUPS    Y5, Step_signals+signals_total+224(AX)(DX*4)
+	VPCMPGTD   all00000000<>+0(SB), Y2, Y2
+	VMOVMSKPS  Y2, BX
+	SHLQ       $0x00, BX
+	SHLXQ      DX, BX, BX
+	ORQ        BX, CX
+	VPCMPGTD   all00000000<>+0(SB), Y0, Y0
+	VMOVMSKPS  Y0, BX
+	SHLQ       $0x08, BX
+	SHLXQ      DX, BX, BX
+	ORQ        BX, CX
+	VPCMPGTD   all00000000<>+0(SB), Y4, Y0
+	VMOVMSKPS  Y0, BX
+	SHLQ       $0x10, BX
+	SHLXQ      DX, BX, BX
+	ORQ        BX, CX
+	VPCMPGTD   all00000000<>+0(SB), Y1, Y0
+	VMOVMSKPS  Y0, BX
+	SHLQ       $0x18, BX
+	SHLXQ      DX, BX, BX
+	ORQ        BX, CX
+	VPCMPGTD   all00000000<>+0(SB), Y6, Y0
+	VMOVMSKPS  Y0, BX
+	SHLQ       $0x20, BX
+	SHLXQ      DX, BX, BX
+	ORQ        BX, CX
+	VPCMPGTD   all00000000<>+0(SB), Y3, Y0
+	VMOVMSKPS  Y0, BX
+	SHLQ       $0x28, BX
+	SHLXQ      DX, BX, BX
+	ORQ        BX, CX
+	VPCMPGTD   all00000000<>+0(SB), Y8, Y0
+	VMOVMSKPS  Y0, BX
+	SHLQ       $0x30, BX
+	SHLXQ      DX, BX, BX
+	ORQ        BX, CX
+	VPCMPGTD   all00000000<>+0(SB), Y5, Y0
+	VMOVMSKPS  Y0, BX
+	SHLQ       $0x38, BX
+	SHLXQ      DX, BX, BX
+	ORQ        BX, CX
+	ADDQ       $0x40, DX
+	JMP        runDone2
 
 shorter3:
-	CMPQ  BX, $0x38
-	JB    shorter8
-	VPXOR Y0, Y0, Y0
-	VPXOR Y1, Y1, Y1
-	VPXOR Y2, Y2, Y2
-	VPXOR Y3, Y3, Y3
-	VPXOR Y4, Y4, Y4
-	VPXOR Y5, Y5, Y5
-	VPXOR Y6, Y6, Y6
-	VPXOR Y7, Y7, Y7
-	VPXOR Y8, Y8, Y8
-	VPXOR Y9, Y9, Y9
-	VPXOR Y10, Y10, Y10
-	VPXOR Y11, Y11, Y11
-	VPXOR Y12, Y12, Y12
-	VPXOR Y13, Y13, Y13
-	MOVQ  Step_Links+0(AX), BX
-	MOVQ  Links_tiles+0(BX), SI
-	MOVQ  Links_tiles+8(BX), DI
-	MOVQ  Links_width+0(BX), R8
-	SHLQ  $0x02, R8
-	MOVQ  Links_values+0(BX), BX
-	LEAQ  (BX)(CX*4), BX
-	SUBQ  R8, BX
-	TESTQ DI, DI
-	JZ    sendersDone12
+	CMPQ    BX, $0x30
+	JB      shorter8
+	VPXOR   Y0, Y0, Y0
+	VPXOR   Y1, Y1, Y1
+	VPXOR   Y2, Y2, Y2
+	VPXOR   Y3, Y3, Y3
+	VPXOR   Y4, Y4, Y4
+	VPXOR   Y5, Y5, Y5
+	VPXOR   Y6, Y6, Y6
+	VPXOR   Y7, Y7, Y7
+	VPXOR   Y8, Y8, Y8
+	VMOVUPS all00004000<>+0(SB), Y9
+	VMOVUPS all40000000<>+0(SB), Y10
+	MOVQ    Step_Links+0(AX), BX
+	MOVQ    Links_tiles+0(BX), SI
+	MOVQ    Links_tiles+8(BX), DI
+	MOVQ    Links_width+0(BX), R8
+	IMUL3Q  $0x02, R8, R8
+	MOVQ    Links_powers+0(BX), BX
+	LEAQ    (BX)(DX*2), BX
+	SUBQ    R8, BX
+	TESTQ   DI, DI
+	JZ      sendersDone12
 
 tile9:
 	MOVQ tile_group+0(SI), R9
@@ -182,39 +198,36 @@ tile9:
 	ANDQ R10, R11
 	JZ   tileDone11
 	MOVQ tile_start+0(SI), R12
-	LEAQ (BX)(R12*4), R12
-	SHLQ $0x08, R9
+	LEAQ (BX)(R12*2), R12
+	SHLQ $0x07, R9
 	ADDQ Step_Frames+0(AX), R9
 
 sender10:
-	BLSMSKQ R11, R9
-	ANDQ    R10, R9
-	POPCNTQ R9, R9
-	IMULQ   R8, R9
-	ADDQ    R12, R9
-	VMOVUPS (R9), Y14
-	VPMAXSD Y14, Y0, Y0
-	VADDPS  Y14, Y7, Y7
-	VMOVUPS 32(R9), Y14
-	VPMAXSD Y14, Y1, Y1
-	VADDPS  Y14, Y8, Y8
-	VMOVUPS 64(R9), Y14
-	VPMAXSD Y14, Y2, Y2
-	VADDPS  Y14, Y9, Y9
-	VMOVUPS 96(R9), Y14
-	VPMAXSD Y14, Y3, Y3
-	VADDPS  Y14, Y10, Y10
-	VMOVUPS 128(R9), Y14
-	VPMAXSD Y14, Y4, Y4
-	VADDPS  Y14, Y11, Y11
-	VMOVUPS 160(R9), Y14
-	VPMAXSD Y14, Y5, Y5
-	VADDPS  Y14, Y12, Y12
-	VMOVUPS 192(R9), Y14
-	VPMAXSD Y14, Y6, Y6
-	VADDPS  Y14, Y13, Y13
-	BLSRQ   R11, R11
-	JNZ     sender10
+	BLSMSKQ  R11, R9
+	ANDQ     R10, R9
+	POPCNTQ  R9, R9
+	IMULQ    R8, R9
+	ADDQ     R12, R9
+	VMOVUPS  (R9), Y11
+	VPMAXSW  Y11, Y0, Y0
+	VPMADDWD Y9, Y11, Y12
+	VADDPS   Y12, Y3, Y3
+	VPMADDWD Y10, Y11, Y11
+	VADDPS   Y11, Y4, Y4
+	VMOVUPS  32(R9), Y11
+	VPMAXSW  Y11, Y1, Y1
+	VPMADDWD Y9, Y11, Y12
+	VADDPS   Y12, Y5, Y5
+	VPMADDWD Y10, Y11, Y11
+	VADDPS   Y11, Y6, Y6
+	VMOVUPS  64(R9), Y11
+	VPMAXSW  Y11, Y2, Y2
+	VPMADDWD Y9, Y11, Y12
+	VADDPS   Y12, Y7, Y7
+	VPMADDWD Y10, Y11, Y11
+	VADDPS   Y11, Y8, Y8
+	BLSRQ    R11, R11
+	JNZ      sender10
 
 tileDone11:
 	LEAQ tile__size+0(SI), SI
@@ -222,82 +235,81 @@ tileDone11:
 	JNZ  tile9
 
 sendersDone12:
-	VMOVUPS   Y0, Step_signals+signals_strongest+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_signals+signals_strongest+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_signals+signals_strongest+64(AX)(CX*4)
-	VMOVUPS   Y3, Step_signals+signals_strongest+96(AX)(CX*4)
-	VMOVUPS   Y4, Step_signals+signals_strongest+128(AX)(CX*4)
-	VMOVUPS   Y5, Step_signals+signals_strongest+160(AX)(CX*4)
-	VMOVUPS   Y6, Step_signals+signals_strongest+192(AX)(CX*4)
-	VMOVUPS   Y7, Step_signals+signals_total+0(AX)(CX*4)
-	VMOVUPS   Y8, Step_signals+signals_total+32(AX)(CX*4)
-	VMOVUPS   Y9, Step_signals+signals_total+64(AX)(CX*4)
-	VMOVUPS   Y10, Step_signals+signals_total+96(AX)(CX*4)
-	VMOVUPS   Y11, Step_signals+signals_total+128(AX)(CX*4)
-	VMOVUPS   Y12, Step_signals+signals_total+160(AX)(CX*4)
-	VMOVUPS   Y13, Step_signals+signals_total+192(AX)(CX*4)
-	VPCMPGTD  all00000000<>+0(SB), Y0, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VPCMPGTD  all00000000<>+0(SB), Y1, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VPCMPGTD  all00000000<>+0(SB), Y2, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VPCMPGTD  all00000000<>+0(SB), Y3, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VPCMPGTD  all00000000<>+0(SB), Y4, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VPCMPGTD  all00000000<>+0(SB), Y5, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VPCMPGTD  all00000000<>+0(SB), Y6, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	JMP       runDone2
+	VMOVUPS    Y0, Step_signals+signals_strongest+0(AX)(DX*2)
+	VMOVUPS    Y1, Step_signals+signals_strongest+32(AX)(DX*2)
+	VMOVUPS    Y2, Step_signals+signals_strongest+64(AX)(DX*2)
+	VUNPCKLPS  Y4, Y3, Y0
+	VUNPCKHPS  Y4, Y3, Y1
+	VPERM2F128 $0x20, Y1, Y0, Y2
+	VPERM2F128 $0x31, Y1, Y0, Y0
+	VUNPCKLPS  Y6, Y5, Y1
+	VUNPCKHPS  Y6, Y5, Y3
+	VPERM2F128 $0x20, Y3, Y1, Y4
+	VPERM2F128 $0x31, Y3, Y1, Y1
+	VUNPCKLPS  Y8, Y7, Y3
+	VUNPCKHPS  Y8, Y7, Y5
+	VPERM2F128 $0x20, Y5, Y3, Y6
+	VPERM2F128 $0x31, Y5, Y3, Y3
+	VMOVUPS    Y2, Step_signals+signals_total+0(AX)(DX*4)
+	VMOVUPS    Y0, Step_signals+signals_total+32(AX)(DX*4)
+	VMOVUPS    Y4, Step_signals+signals_total+64(AX)(DX*4)
+	VMOVUPS    Y1, Step_signals+signals_total+96(AX)(DX*4)
+	VMOVUPS    Y6, Step_signals+signals_total+128(AX)(DX*4)
+	VMOVUPS    Y3, Step_signals+signals_total+160(AX)(DX*4)
+	VPCMPGTD   all00000000<>+0(SB), Y2, Y2
+	VMOVMSKPS  Y2, BX
+	SHLQ       $0x00, BX
+	SHLXQ      DX, BX, BX
+	ORQ        BX, CX
+	VPCMPGTD   all00000000<>+0(SB), Y0, Y0
+	VMOVMSKPS  Y0, BX
+	SHLQ       $0x08, BX
+	SHLXQ      DX, BX, BX
+	ORQ        BX, CX
+	VPCMPGTD   all00000000<>+0(SB), Y4, Y0
+	VMOVMSKPS  Y0, BX
+	SHLQ       $0x10, BX
+	SHLXQ      DX, BX, BX
+	ORQ        BX, CX
+	VPCMPGTD   all00000000<>+0(SB), Y1, Y0
+	VMOVMSKPS  Y0, BX
+	SHLQ       $0x18, BX
+	SHLXQ      DX, BX, BX
+	ORQ        BX, CX
+	VPCMPGTD   all00000000<>+0(SB), Y6, Y0
+	VMOVMSKPS  Y0, BX
+	SHLQ       $0x20, BX
+	SHLXQ      DX, BX, BX
+	ORQ        BX, CX
+	VPCMPGTD   all00000000<>+0(SB), Y3, Y0
+	VMOVMSKPS  Y0, BX
+	SHLQ       $0x28, BX
+	SHLXQ      DX, BX, BX
+	ORQ        BX, CX
+	ADDQ       $0x30, DX
+	JMP        runDone2
 
 shorter8:
-	CMPQ  BX, $0x30
-	JB    shorter13
-	VPXOR Y0, Y0, Y0
-	VPXOR Y1, Y1, Y1
-	VPXOR Y2, Y2, Y2
-	VPXOR Y3, Y3, Y3
-	VPXOR Y4, Y4, Y4
-	VPXOR Y5, Y5, Y5
-	VPXOR Y6, Y6, Y6
-	VPXOR Y7, Y7, Y7
-	VPXOR Y8, Y8, Y8
-	VPXOR Y9, Y9, Y9
-	VPXOR Y10, Y10, Y10
-	VPXOR Y11, Y11, Y11
-	MOVQ  Step_Links+0(AX), BX
-	MOVQ  Links_tiles+0(BX), SI
-	MOVQ  Links_tiles+8(BX), DI
-	MOVQ  Links_width+0(BX), R8
-	SHLQ  $0x02, R8
-	MOVQ  Links_values+0(BX), BX
-	LEAQ  (BX)(CX*4), BX
-	SUBQ  R8, BX
-	TESTQ DI, DI
-	JZ    sendersDone17
+	CMPQ    BX, $0x20
+	JB      shorter13
+	VPXOR   Y0, Y0, Y0
+	VPXOR   Y1, Y1, Y1
+	VPXOR   Y2, Y2, Y2
+	VPXOR   Y3, Y3, Y3
+	VPXOR   Y4, Y4, Y4
+	VPXOR   Y5, Y5, Y5
+	VMOVUPS all00004000<>+0(SB), Y6
+	VMOVUPS all40000000<>+0(SB), Y7
+	MOVQ    Step_Links+0(AX), BX
+	MOVQ    Links_tiles+0(BX), SI
+	MOVQ    Links_tiles+8(BX), DI
+	MOVQ    Links_width+0(BX), R8
+	IMUL3Q  $0x02, R8, R8
+	MOVQ    Links_powers+0(BX), BX
+	LEAQ    (BX)(DX*2), BX
+	SUBQ    R8, BX
+	TESTQ   DI, DI
+	JZ      sendersDone17
 
 tile14:
 	MOVQ tile_group+0(SI), R9
@@ -307,36 +319,30 @@ tile14:
 	ANDQ R10, R11
 	JZ   tileDone16
 	MOVQ tile_start+0(SI), R12
-	LEAQ (BX)(R12*4), R12
-	SHLQ $0x08, R9
+	LEAQ (BX)(R12*2), R12
+	SHLQ $0x07, R9
 	ADDQ Step_Frames+0(AX), R9
 
 sender15:
-	BLSMSKQ R11, R9
-	ANDQ    R10, R9
-	POPCNTQ R9, R9
-	IMULQ   R8, R9
-	ADDQ    R12, R9
-	VMOVUPS (R9), Y12
-	VPMAXSD Y12, Y0, Y0
-	VADDPS  Y12, Y6, Y6
-	VMOVUPS 32(R9), Y12
-	VPMAXSD Y12, Y1, Y1
-	VADDPS  Y12, Y7, Y7
-	VMOVUPS 64(R9), Y12
-	VPMAXSD Y12, Y2, Y2
-	VADDPS  Y12, Y8, Y8
-	VMOVUPS 96(R9), Y12
-	VPMAXSD Y12, Y3, Y3
-	VADDPS  Y12, Y9, Y9
-	VMOVUPS 128(R9), Y12
-	VPMAXSD Y12, Y4, Y4
-	VADDPS  Y12, Y10, Y10
-	VMOVUPS 160(R9), Y12
-	VPMAXSD Y12, Y5, Y5
-	VADDPS  Y12, Y11, Y11
-	BLSRQ   R11, R11
-	JNZ     sender15
+	BLSMSKQ  R11, R9
+	ANDQ     R10, R9
+	POPCNTQ  R9, R9
+	IMULQ    R8, R9
+	ADDQ     R12, R9
+	VMOVUPS  (R9), Y8
+	VPMAXSW  Y8, Y0, Y0
+	VPMADDWD Y6, Y8, Y9
+	VADDPS   Y9, Y2, Y2
+	VPMADDWD Y7, Y8, Y8
+	VADDPS   Y8, Y3, Y3
+	VMOVUPS  32(R9), Y8
+	VPMAXSW  Y8, Y1, Y1
+	VPMADDWD Y6, Y8, Y9
+	VADDPS   Y9, Y4, Y4
+	VPMADDWD Y7, Y8, Y8
+	VADDPS   Y8, Y5, Y5
+	BLSRQ    R11, R11
+	JNZ      sender15
 
 tileDone16:
 	LEAQ tile__size+0(SI), SI
@@ -344,73 +350,59 @@ tileDone16:
 	JNZ  tile14
 
 sendersDone17:
-	VMOVUPS   Y0, Step_signals+signals_strongest+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_signals+signals_strongest+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_signals+signals_strongest+64(AX)(CX*4)
-	VMOVUPS   Y3, Step_signals+signals_strongest+96(AX)(CX*4)
-	VMOVUPS   Y4, Step_signals+signals_strongest+128(AX)(CX*4)
-	VMOVUPS   Y5, Step_signals+signals_strongest+160(AX)(CX*4)
-	VMOVUPS   Y6, Step_signals+signals_total+0(AX)(CX*4)
-	VMOVUPS   Y7, Step_signals+signals_total+32(AX)(CX*4)
-	VMOVUPS   Y8, Step_signals+signals_total+64(AX)(CX*4)
-	VMOVUPS   Y9, Step_signals+signals_total+96(AX)(CX*4)
-	VMOVUPS   Y10, Step_signals+signals_total+128(AX)(CX*4)
-	VMOVUPS   Y11, Step_signals+signals_total+160(AX)(CX*4)
-	VPCMPGTD  all00000000<>+0(SB), Y0, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VPCMPGTD  all00000000<>+0(SB), Y1, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VPCMPGTD  all00000000<>+0(SB), Y2, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VPCMPGTD  all00000000<>+0(SB), Y3, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VPCMPGTD  all00000000<>+0(SB), Y4, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VPCMPGTD  all00000000<>+0(SB), Y5, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	JMP       runDone2
+	VMOVUPS    Y0, Step_signals+signals_strongest+0(AX)(DX*2)
+	VMOVUPS    Y1, Step_signals+signals_strongest+32(AX)(DX*2)
+	VUNPCKLPS  Y3, Y2, Y0
+	VUNPCKHPS  Y3, Y2, Y1
+	VPERM2F128 $0x20, Y1, Y0, Y2
+	VPERM2F128 $0x31, Y1, Y0, Y0
+	VUNPCKLPS  Y5, Y4, Y1
+	VUNPCKHPS  Y5, Y4, Y3
+	VPERM2F128 $0x20, Y3, Y1, Y4
+	VPERM2F128 $0x31, Y3, Y1, Y1
+	VMOVUPS    Y2, Step_signals+signals_total+0(AX)(DX*4)
+	VMOVUPS    Y0, Step_signals+signals_total+32(AX)(DX*4)
+	VMOVUPS    Y4, Step_signals+signals_total+64(AX)(DX*4)
+	VMOVUPS    Y1, Step_signals+signals_total+96(AX)(DX*4)
+	VPCMPGTD   all00000000<>+0(SB), Y2, Y2
+	VMOVMSKPS  Y2, BX
+	SHLQ       $0x00, BX
+	SHLXQ      DX, BX, BX
+	ORQ        BX, CX
+	VPCMPGTD   all00000000<>+0(SB), Y0, Y0
+	VMOVMSKPS  Y0, BX
+	SHLQ       $0x08, BX
+	SHLXQ      DX, BX, BX
+	ORQ        BX, CX
+	VPCMPGTD   all00000000<>+0(SB), Y4, Y0
+	VMOVMSKPS  Y0, BX
+	SHLQ       $0x10, BX
+	SHLXQ      DX, BX, BX
+	ORQ        BX, CX
+	VPCMPGTD   all00000000<>+0(SB), Y1, Y0
+	VMOVMSKPS  Y0, BX
+	SHLQ       $0x18, BX
+	SHLXQ      DX, BX, BX
+	ORQ        BX, CX
+	ADDQ       $0x20, DX
+	JMP        runDone2
 
 shorter13:
-	CMPQ  BX, $0x28
-	JB    shorter18
-	VPXOR Y0, Y0, Y0
-	VPXOR Y1, Y1, Y1
-	VPXOR Y2, Y2, Y2
-	VPXOR Y3, Y3, Y3
-	VPXOR Y4, Y4, Y4
-	VPXOR Y5, Y5, Y5
-	VPXOR Y6, Y6, Y6
-	VPXOR Y7, Y7, Y7
-	VPXOR Y8, Y8, Y8
-	VPXOR Y9, Y9, Y9
-	MOVQ  Step_Links+0(AX), BX
-	MOVQ  Links_tiles+0(BX), SI
-	MOVQ  Links_tiles+8(BX), DI
-	MOVQ  Links_width+0(BX), R8
-	SHLQ  $0x02, R8
-	MOVQ  Links_values+0(BX), BX
-	LEAQ  (BX)(CX*4), BX
-	SUBQ  R8, BX
-	TESTQ DI, DI
-	JZ    sendersDone22
+	VPXOR   Y0, Y0, Y0
+	VPXOR   Y1, Y1, Y1
+	VPXOR   Y2, Y2, Y2
+	VMOVUPS all00004000<>+0(SB), Y3
+	VMOVUPS all40000000<>+0(SB), Y4
+	MOVQ    Step_Links+0(AX), BX
+	MOVQ    Links_tiles+0(BX), SI
+	MOVQ    Links_tiles+8(BX), DI
+	MOVQ    Links_width+0(BX), R8
+	IMUL3Q  $0x02, R8, R8
+	MOVQ    Links_powers+0(BX), BX
+	LEAQ    (BX)(DX*2), BX
+	SUBQ    R8, BX
+	TESTQ   DI, DI
+	JZ      sendersDone22
 
 tile19:
 	MOVQ tile_group+0(SI), R9
@@ -420,33 +412,24 @@ tile19:
 	ANDQ R10, R11
 	JZ   tileDone21
 	MOVQ tile_start+0(SI), R12
-	LEAQ (BX)(R12*4), R12
-	SHLQ $0x08, R9
+	LEAQ (BX)(R12*2), R12
+	SHLQ $0x07, R9
 	ADDQ Step_Frames+0(AX), R9
 
 sender20:
-	BLSMSKQ R11, R9
-	ANDQ    R10, R9
-	POPCNTQ R9, R9
-	IMULQ   R8, R9
-	ADDQ    R12, R9
-	VMOVUPS (R9), Y10
-	VPMAXSD Y10, Y0, Y0
-	VADDPS  Y10, Y5, Y5
-	VMOVUPS 32(R9), Y10
-	VPMAXSD Y10, Y1, Y1
-	VADDPS  Y10, Y6, Y6
-	VMOVUPS 64(R9), Y10
-	VPMAXSD Y10, Y2, Y2
-	VADDPS  Y10, Y7, Y7
-	VMOVUPS 96(R9), Y10
-	VPMAXSD Y10, Y3, Y3
-	VADDPS  Y10, Y8, Y8
-	VMOVUPS 128(R9), Y10
-	VPMAXSD Y10, Y4, Y4
-	VADDPS  Y10, Y9, Y9
-	BLSRQ   R11, R11
-	JNZ     sender20
+	BLSMSKQ  R11, R9
+	ANDQ     R10, R9
+	POPCNTQ  R9, R9
+	IMULQ    R8, R9
+	ADDQ     R12, R9
+	VMOVUPS  (R9), Y5
+	VPMAXSW  Y5, Y0, Y0
+	VPMADDWD Y3, Y5, Y6
+	VADDPS   Y6, Y1, Y1
+	VPMADDWD Y4, Y5, Y5
+	VADDPS   Y5, Y2, Y2
+	BLSRQ    R11, R11
+	JNZ      sender20
 
 tileDone21:
 	LEAQ tile__size+0(SI), SI
@@ -454,424 +437,116 @@ tileDone21:
 	JNZ  tile19
 
 sendersDone22:
-	VMOVUPS   Y0, Step_signals+signals_strongest+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_signals+signals_strongest+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_signals+signals_strongest+64(AX)(CX*4)
-	VMOVUPS   Y3, Step_signals+signals_strongest+96(AX)(CX*4)
-	VMOVUPS   Y4, Step_signals+signals_strongest+128(AX)(CX*4)
-	VMOVUPS   Y5, Step_signals+signals_total+0(AX)(CX*4)
-	VMOVUPS   Y6, Step_signals+signals_total+32(AX)(CX*4)
-	VMOVUPS   Y7, Step_signals+signals_total+64(AX)(CX*4)
-	VMOVUPS   Y8, Step_signals+signals_total+96(AX)(CX*4)
-	VMOVUPS   Y9, Step_signals+signals_total+128(AX)(CX*4)
-	VPCMPGTD  all00000000<>+0(SB), Y0, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VPCMPGTD  all00000000<>+0(SB), Y1, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VPCMPGTD  all00000000<>+0(SB), Y2, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VPCMPGTD  all00000000<>+0(SB), Y3, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VPCMPGTD  all00000000<>+0(SB), Y4, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	JMP       runDone2
-
-shorter18:
-	CMPQ  BX, $0x20
-	JB    shorter23
-	VPXOR Y0, Y0, Y0
-	VPXOR Y1, Y1, Y1
-	VPXOR Y2, Y2, Y2
-	VPXOR Y3, Y3, Y3
-	VPXOR Y4, Y4, Y4
-	VPXOR Y5, Y5, Y5
-	VPXOR Y6, Y6, Y6
-	VPXOR Y7, Y7, Y7
-	MOVQ  Step_Links+0(AX), BX
-	MOVQ  Links_tiles+0(BX), SI
-	MOVQ  Links_tiles+8(BX), DI
-	MOVQ  Links_width+0(BX), R8
-	SHLQ  $0x02, R8
-	MOVQ  Links_values+0(BX), BX
-	LEAQ  (BX)(CX*4), BX
-	SUBQ  R8, BX
-	TESTQ DI, DI
-	JZ    sendersDone27
-
-tile24:
-	MOVQ tile_group+0(SI), R9
-	MOVQ tile_senders+0(SI), R10
-	MOVQ Step_Sending+0(AX), R11
-	MOVQ (R11)(R9*8), R11
-	ANDQ R10, R11
-	JZ   tileDone26
-	MOVQ tile_start+0(SI), R12
-	LEAQ (BX)(R12*4), R12
-	SHLQ $0x08, R9
-	ADDQ Step_Frames+0(AX), R9
-
-sender25:
-	BLSMSKQ R11, R9
-	ANDQ    R10, R9
-	POPCNTQ R9, R9
-	IMULQ   R8, R9
-	ADDQ    R12, R9
-	VMOVUPS (R9), Y8
-	VPMAXSD Y8, Y0, Y0
-	VADDPS  Y8, Y4, Y4
-	VMOVUPS 32(R9), Y8
-	VPMAXSD Y8, Y1, Y1
-	VADDPS  Y8, Y5, Y5
-	VMOVUPS 64(R9), Y8
-	VPMAXSD Y8, Y2, Y2
-	VADDPS  Y8, Y6, Y6
-	VMOVUPS 96(R9), Y8
-	VPMAXSD Y8, Y3, Y3
-	VADDPS  Y8, Y7, Y7
-	BLSRQ   R11, R11
-	JNZ     sender25
-
-tileDone26:
-	LEAQ tile__size+0(SI), SI
-	DECQ DI
-	JNZ  tile24
-
-sendersDone27:
-	VMOVUPS   Y0, Step_signals+signals_strongest+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_signals+signals_strongest+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_signals+signals_strongest+64(AX)(CX*4)
-	VMOVUPS   Y3, Step_signals+signals_strongest+96(AX)(CX*4)
-	VMOVUPS   Y4, Step_signals+signals_total+0(AX)(CX*4)
-	VMOVUPS   Y5, Step_signals+signals_total+32(AX)(CX*4)
-	VMOVUPS   Y6, Step_signals+signals_total+64(AX)(CX*4)
-	VMOVUPS   Y7, Step_signals+signals_total+96(AX)(CX*4)
-	VPCMPGTD  all00000000<>+0(SB), Y0, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VPCMPGTD  all00000000<>+0(SB), Y1, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VPCMPGTD  all00000000<>+0(SB), Y2, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VPCMPGTD  all00000000<>+0(SB), Y3, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	JMP       runDone2
-
-shorter23:
-	CMPQ  BX, $0x18
-	JB    shorter28
-	VPXOR Y0, Y0, Y0
-	VPXOR Y1, Y1, Y1
-	VPXOR Y2, Y2, Y2
-	VPXOR Y3, Y3, Y3
-	VPXOR Y4, Y4, Y4
-	VPXOR Y5, Y5, Y5
-	MOVQ  Step_Links+0(AX), BX
-	MOVQ  Links_tiles+0(BX), SI
-	MOVQ  Links_tiles+8(BX), DI
-	MOVQ  Links_width+0(BX), R8
-	SHLQ  $0x02, R8
-	MOVQ  Links_values+0(BX), BX
-	LEAQ  (BX)(CX*4), BX
-	SUBQ  R8, BX
-	TESTQ DI, DI
-	JZ    sendersDone32
-
-tile29:
-	MOVQ tile_group+0(SI), R9
-	MOVQ tile_senders+0(SI), R10
-	MOVQ Step_Sending+0(AX), R11
-	MOVQ (R11)(R9*8), R11
-	ANDQ R10, R11
-	JZ   tileDone31
-	MOVQ tile_start+0(SI), R12
-	LEAQ (BX)(R12*4), R12
-	SHLQ $0x08, R9
-	ADDQ Step_Frames+0(AX), R9
-
-sender30:
-	BLSMSKQ R11, R9
-	ANDQ    R10, R9
-	POPCNTQ R9, R9
-	IMULQ   R8, R9
-	ADDQ    R12, R9
-	VMOVUPS (R9), Y6
-	VPMAXSD Y6, Y0, Y0
-	VADDPS  Y6, Y3, Y3
-	VMOVUPS 32(R9), Y6
-	VPMAXSD Y6, Y1, Y1
-	VADDPS  Y6, Y4, Y4
-	VMOVUPS 64(R9), Y6
-	VPMAXSD Y6, Y2, Y2
-	VADDPS  Y6, Y5, Y5
-	BLSRQ   R11, R11
-	JNZ     sender30
-
-tileDone31:
-	LEAQ tile__size+0(SI), SI
-	DECQ DI
-	JNZ  tile29
-
-sendersDone32:
-	VMOVUPS   Y0, Step_signals+signals_strongest+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_signals+signals_strongest+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_signals+signals_strongest+64(AX)(CX*4)
-	VMOVUPS   Y3, Step_signals+signals_total+0(AX)(CX*4)
-	VMOVUPS   Y4, Step_signals+signals_total+32(AX)(CX*4)
-	VMOVUPS   Y5, Step_signals+signals_total+64(AX)(CX*4)
-	VPCMPGTD  all00000000<>+0(SB), Y0, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VPCMPGTD  all00000000<>+0(SB), Y1, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VPCMPGTD  all00000000<>+0(SB), Y2, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	JMP       runDone2
-
-shorter28:
-	CMPQ  BX, $0x10
-	JB    shorter33
-	VPXOR Y0, Y0, Y0
-	VPXOR Y1, Y1, Y1
-	VPXOR Y2, Y2, Y2
-	VPXOR Y3, Y3, Y3
-	MOVQ  Step_Links+0(AX), BX
-	MOVQ  Links_tiles+0(BX), SI
-	MOVQ  Links_tiles+8(BX), DI
-	MOVQ  Links_width+0(BX), R8
-	SHLQ  $0x02, R8
-	MOVQ  Links_values+0(BX), BX
-	LEAQ  (BX)(CX*4), BX
-	SUBQ  R8, BX
-	TESTQ DI, DI
-	JZ    sendersDone37
-
-tile34:
-	MOVQ tile_group+0(SI), R9
-	MOVQ tile_senders+0(SI), R10
-	MOVQ Step_Sending+0(AX), R11
-	MOVQ (R11)(R9*8), R11
-	ANDQ R10, R11
-	JZ   tileDone36
-	MOVQ tile_start+0(SI), R12
-	LEAQ (BX)(R12*4), R12
-	SHLQ $0x08, R9
-	ADDQ Step_Frames+0(AX), R9
-
-sender35:
-	BLSMSKQ R11, R9
-	ANDQ    R10, R9
-	POPCNTQ R9, R9
-	IMULQ   R8, R9
-	ADDQ    R12, R9
-	VMOVUPS (R9), Y4
-	VPMAXSD Y4, Y0, Y0
-	VADDPS  Y4, Y2, Y2
-	VMOVUPS 32(R9), Y4
-	VPMAXSD Y4, Y1, Y1
-	VADDPS  Y4, Y3, Y3
-	BLSRQ   R11, R11
-	JNZ     sender35
-
-tileDone36:
-	LEAQ tile__size+0(SI), SI
-	DECQ DI
-	JNZ  tile34
-
-sendersDone37:
-	VMOVUPS   Y0, Step_signals+signals_strongest+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_signals+signals_strongest+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_signals+signals_total+0(AX)(CX*4)
-	VMOVUPS   Y3, Step_signals+signals_total+32(AX)(CX*4)
-	VPCMPGTD  all00000000<>+0(SB), Y0, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VPCMPGTD  all00000000<>+0(SB), Y1, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	JMP       runDone2
-
-shorter33:
-	VPXOR Y0, Y0, Y0
-	VPXOR Y1, Y1, Y1
-	MOVQ  Step_Links+0(AX), BX
-	MOVQ  Links_tiles+0(BX), SI
-	MOVQ  Links_tiles+8(BX), DI
-	MOVQ  Links_width+0(BX), R8
-	SHLQ  $0x02, R8
-	MOVQ  Links_values+0(BX), BX
-	LEAQ  (BX)(CX*4), BX
-	SUBQ  R8, BX
-	TESTQ DI, DI
-	JZ    sendersDone42
-
-tile39:
-	MOVQ tile_group+0(SI), R9
-	MOVQ tile_senders+0(SI), R10
-	MOVQ Step_Sending+0(AX), R11
-	MOVQ (R11)(R9*8), R11
-	ANDQ R10, R11
-	JZ   tileDone41
-	MOVQ tile_start+0(SI), R12
-	LEAQ (BX)(R12*4), R12
-	SHLQ $0x08, R9
-	ADDQ Step_Frames+0(AX), R9
-
-sender40:
-	BLSMSKQ R11, R9
-	ANDQ    R10, R9
-	POPCNTQ R9, R9
-	IMULQ   R8, R9
-	ADDQ    R12, R9
-	VMOVUPS (R9), Y2
-	VPMAXSD Y2, Y0, Y0
-	VADDPS  Y2, Y1, Y1
-	BLSRQ   R11, R11
-	JNZ     sender40
-
-tileDone41:
-	LEAQ tile__size+0(SI), SI
-	DECQ DI
-	JNZ  tile39
-
-sendersDone42:
-	VMOVUPS   Y0, Step_signals+signals_strongest+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_signals+signals_total+0(AX)(CX*4)
-	VPCMPGTD  all00000000<>+0(SB), Y0, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	JMP       runDone2
+	VMOVUPS    Y0, Step_signals+signals_strongest+0(AX)(DX*2)
+	VUNPCKLPS  Y2, Y1, Y0
+	VUNPCKHPS  Y2, Y1, Y1
+	VPERM2F128 $0x20, Y1, Y0, Y2
+	VPERM2F128 $0x31, Y1, Y0, Y0
+	VMOVUPS    Y2, Step_signals+signals_total+0(AX)(DX*4)
+	VMOVUPS    Y0, Step_signals+signals_total+32(AX)(DX*4)
+	VPCMPGTD   all00000000<>+0(SB), Y2, Y1
+	VMOVMSKPS  Y1, BX
+	SHLQ       $0x00, BX
+	SHLXQ      DX, BX, BX
+	ORQ        BX, CX
+	VPCMPGTD   all00000000<>+0(SB), Y0, Y0
+	VMOVMSKPS  Y0, BX
+	SHLQ       $0x08, BX
+	SHLXQ      DX, BX, BX
+	ORQ        BX, CX
+	ADDQ       $0x10, DX
+	JMP        runDone2
 
 runDone2:
 	MOVQ  Step_Links+0(AX), BX
 	MOVQ  Links_width+0(BX), BX
-	CMPQ  CX, BX
+	CMPQ  DX, BX
 	JB    run1
-	ANDQ  Step_Listening+0(AX), DX
-	MOVQ  DX, Step_Reached+0(AX)
+	ANDQ  Step_Listening+0(AX), CX
+	MOVQ  CX, Step_Reached+0(AX)
 	MOVQ  $0x00000000, CX
 	MOVQ  $0x00000000, DX
 	MOVQ  Step_Reached+0(AX), BX
 	TESTQ BX, BX
-	JZ    blocksDone44
+	JZ    blocksDone24
 
-block43:
+block23:
 	TZCNTQ       BX, SI
 	ANDQ         $-8, SI
-	VMOVUPS      Step_signals+signals_total+0(AX)(SI*4), Y0
+	VPMOVZXWD    Step_signals+signals_strongest+0(AX)(SI*2), Y0
+	VPSLLD       $0x0e, Y0, Y0
+	VMOVUPS      Step_signals+signals_total+0(AX)(SI*4), Y1
 	MOVQ         Step_Interference+0(AX), DI
-	VMOVUPS      Step_signals+signals_strongest+0(AX)(SI*4), Y1
-	VDIVPS       (DI)(SI*4), Y1, Y2
-	VSUBPS       Y1, Y0, Y0
-	VDIVPS       Y0, Y1, Y0
-	VPBROADCASTD Step_Rule+Rule_DetectionFactor+0(AX), Y1
-	VMULPS       Y1, Y2, Y1
-	VPBROADCASTD Step_Rule+Rule_Delivery+Table_offset+0(AX), Y3
-	VPSUBD       Y3, Y2, Y2
-	VPSRAD       $0x0f, Y2, Y2
-	VPMAXSD      all00000000<>+0(SB), Y2, Y2
-	VPBROADCASTD Step_Rule+Rule_Delivery+Table_last+0(AX), Y3
-	VPMINSD      Y3, Y2, Y2
-	MOVQ         Step_Rule+Rule_Delivery+Table_misses+0(AX), DI
-	VPXOR        Y3, Y3, Y3
-	VPCMPEQD     Y4, Y4, Y4
-	VGATHERDPS   Y4, (DI)(Y2*4), Y3
-	VPBROADCASTD Step_Rule+Rule_EqualFrames+Table_offset+0(AX), Y2
-	VPSUBD       Y2, Y0, Y0
-	VPSRAD       $0x0f, Y0, Y0
-	VPMAXSD      all00000000<>+0(SB), Y0, Y0
-	VPBROADCASTD Step_Rule+Rule_EqualFrames+Table_last+0(AX), Y2
-	VPMINSD      Y2, Y0, Y0
-	MOVQ         Step_Rule+Rule_EqualFrames+Table_misses+0(AX), DI
-	VPXOR        Y2, Y2, Y2
-	VPCMPEQD     Y4, Y4, Y4
-	VGATHERDPS   Y4, (DI)(Y0*4), Y2
-	VMOVUPS      all3f800000<>+0(SB), Y0
-	VSUBPS       Y3, Y0, Y0
-	VMULPS       Y0, Y2, Y0
-	VADDPS       Y0, Y3, Y0
-	VPBROADCASTD Step_Rule+Rule_Delivery+Table_offset+0(AX), Y2
-	VPSUBD       Y2, Y1, Y1
+	VMULPS       all78000000<>+0(SB), Y0, Y2
+	VDIVPS       (DI)(SI*4), Y2, Y2
+	VSUBPS       Y0, Y1, Y1
+	VDIVPS       Y1, Y0, Y0
+	VPBROADCASTD Step_Rule+Rule_Delivery+Table_offset+0(AX), Y1
+	VPSUBD       Y1, Y2, Y1
 	VPSRAD       $0x0f, Y1, Y1
 	VPMAXSD      all00000000<>+0(SB), Y1, Y1
 	VPBROADCASTD Step_Rule+Rule_Delivery+Table_last+0(AX), Y2
 	VPMINSD      Y2, Y1, Y1
-	MOVQ         Step_Rule+Rule_Delivery+Table_misses+0(AX), DI
+	MOVQ         Step_Rule+Rule_Delivery+Table_cells+0(AX), DI
 	VPXOR        Y2, Y2, Y2
 	VPCMPEQD     Y3, Y3, Y3
 	VGATHERDPS   Y3, (DI)(Y1*4), Y2
+	VPSRLD       $0x10, Y2, Y1
+	VPSLLD       $0x0c, Y1, Y1
+	VMULPS       all6f800000<>+0(SB), Y1, Y1
+	VPBROADCASTD Step_Rule+Rule_EqualFrames+Table_offset+0(AX), Y3
+	VPSUBD       Y3, Y0, Y0
+	VPSRAD       $0x0f, Y0, Y0
+	VPMAXSD      all00000000<>+0(SB), Y0, Y0
+	VPBROADCASTD Step_Rule+Rule_EqualFrames+Table_last+0(AX), Y3
+	VPMINSD      Y3, Y0, Y0
+	MOVQ         Step_Rule+Rule_EqualFrames+Table_cells+0(AX), DI
+	VPXOR        Y3, Y3, Y3
+	VPCMPEQD     Y4, Y4, Y4
+	VGATHERDPS   Y4, (DI)(Y0*4), Y3
+	VPSRLD       $0x10, Y3, Y0
+	VPSLLD       $0x0c, Y0, Y0
+	VMULPS       all6f800000<>+0(SB), Y0, Y0
+	VMOVUPS      all3f800000<>+0(SB), Y3
+	VSUBPS       Y1, Y3, Y3
+	VMULPS       Y3, Y0, Y0
+	VADDPS       Y0, Y1, Y0
+	VPSLLD       $0x10, Y2, Y1
+	VPSRLD       $0x04, Y1, Y1
+	VMULPS       all6f800000<>+0(SB), Y1, Y1
 	VMOVUPS      Y0, Step_DecodeMiss+0(AX)(SI*4)
-	VMOVUPS      Y2, Step_NoticeMiss+0(AX)(SI*4)
+	VMOVUPS      Y1, Step_NoticeMiss+0(AX)(SI*4)
 	LEAQ         ·laneSalts+0(SB), DI
-	VPBROADCASTD Step_Random+0(AX), Y1
-	VPADDD       (DI)(SI*4), Y1, Y1
-	VPSRLD       $0x10, Y1, Y3
-	VXORPS       Y3, Y1, Y1
-	VPMULLD      all7feb352d<>+0(SB), Y1, Y1
+	VPBROADCASTD Step_Random+0(AX), Y2
+	VPADDD       (DI)(SI*4), Y2, Y2
+	VPSRLD       $0x10, Y2, Y3
+	VXORPS       Y3, Y2, Y2
+	VPMULLD      all7feb352d<>+0(SB), Y2, Y2
 	VPBROADCASTD Step_Random+4(AX), Y3
-	VXORPS       Y3, Y1, Y1
-	VPSRLD       $0x0f, Y1, Y3
-	VXORPS       Y3, Y1, Y1
-	VPMULLD      all846ca68b<>+0(SB), Y1, Y1
-	VPSRLD       $0x10, Y1, Y3
-	VXORPS       Y3, Y1, Y1
-	VPSRLD       $0x01, Y1, Y1
-	VORPS        all00000001<>+0(SB), Y1, Y1
-	VCVTDQ2PS    Y1, Y1
-	VMULPS       all30000000<>+0(SB), Y1, Y1
-	VCMPPS       $0x1e, Y0, Y1, Y0
+	VXORPS       Y3, Y2, Y2
+	VPSRLD       $0x0f, Y2, Y3
+	VXORPS       Y3, Y2, Y2
+	VPMULLD      all846ca68b<>+0(SB), Y2, Y2
+	VPSRLD       $0x10, Y2, Y3
+	VXORPS       Y3, Y2, Y2
+	VPSRLD       $0x01, Y2, Y2
+	VORPS        all00000001<>+0(SB), Y2, Y2
+	VCVTDQ2PS    Y2, Y2
+	VMULPS       all30000000<>+0(SB), Y2, Y2
+	VCMPPS       $0x1e, Y0, Y2, Y0
 	VMOVMSKPS    Y0, DI
 	SHLXQ        SI, DI, DI
 	ORQ          DI, CX
-	VCMPPS       $0x1e, Y2, Y1, Y0
+	VCMPPS       $0x1e, Y1, Y2, Y0
 	VMOVMSKPS    Y0, DI
 	SHLXQ        SI, DI, DI
 	ORQ          DI, DX
 	MOVQ         $0x000000ff, DI
 	SHLXQ        SI, DI, DI
 	ANDNQ        BX, DI, BX
-	JNZ          block43
+	JNZ          block23
 
-blocksDone44:
+blocksDone24:
 	ORQ  CX, DX
 	ANDQ Step_Reached+0(AX), CX
 	ANDQ Step_Reached+0(AX), DX
@@ -880,11 +555,35 @@ blocksDone44:
 	VZEROUPPER
 	RET
 
+DATA all00004000<>+0(SB)/8, $0x0000400000004000
+DATA all00004000<>+8(SB)/8, $0x0000400000004000
+DATA all00004000<>+16(SB)/8, $0x0000400000004000
+DATA all00004000<>+24(SB)/8, $0x0000400000004000
+GLOBL all00004000<>(SB), RODATA|NOPTR, $32
+
+DATA all40000000<>+0(SB)/8, $0x4000000040000000
+DATA all40000000<>+8(SB)/8, $0x4000000040000000
+DATA all40000000<>+16(SB)/8, $0x4000000040000000
+DATA all40000000<>+24(SB)/8, $0x4000000040000000
+GLOBL all40000000<>(SB), RODATA|NOPTR, $32
+
 DATA all00000000<>+0(SB)/8, $0x0000000000000000
 DATA all00000000<>+8(SB)/8, $0x0000000000000000
 DATA all00000000<>+16(SB)/8, $0x0000000000000000
 DATA all00000000<>+24(SB)/8, $0x0000000000000000
 GLOBL all00000000<>(SB), RODATA|NOPTR, $32
+
+DATA all78000000<>+0(SB)/8, $0x7800000078000000
+DATA all78000000<>+8(SB)/8, $0x7800000078000000
+DATA all78000000<>+16(SB)/8, $0x7800000078000000
+DATA all78000000<>+24(SB)/8, $0x7800000078000000
+GLOBL all78000000<>(SB), RODATA|NOPTR, $32
+
+DATA all6f800000<>+0(SB)/8, $0x6f8000006f800000
+DATA all6f800000<>+8(SB)/8, $0x6f8000006f800000
+DATA all6f800000<>+16(SB)/8, $0x6f8000006f800000
+DATA all6f800000<>+24(SB)/8, $0x6f8000006f800000
+GLOBL all6f800000<>(SB), RODATA|NOPTR, $32
 
 DATA all3f800000<>+0(SB)/8, $0x3f8000003f800000
 DATA all3f800000<>+8(SB)/8, $0x3f8000003f800000
@@ -923,651 +622,615 @@ TEXT ·physicalCompetingAVX2(SB), NOSPLIT, $0-8
 	MOVQ $0x00000000, CX
 	MOVQ $0x00000000, DX
 
-run45:
-	MOVQ  Step_Links+0(AX), BX
-	MOVQ  Links_width+0(BX), BX
-	SUBQ  CX, BX
-	CMPQ  BX, $0x20
-	JB    shorter47
-	VPXOR Y0, Y0, Y0
-	VPXOR Y1, Y1, Y1
-	VPXOR Y2, Y2, Y2
-	VPXOR Y3, Y3, Y3
-	VPXOR Y4, Y4, Y4
-	VPXOR Y5, Y5, Y5
-	VPXOR Y6, Y6, Y6
-	VPXOR Y7, Y7, Y7
-	VPXOR Y8, Y8, Y8
-	VPXOR Y9, Y9, Y9
-	VPXOR Y10, Y10, Y10
-	VPXOR Y11, Y11, Y11
-	MOVQ  Step_Links+0(AX), BX
-	MOVQ  Links_tiles+0(BX), SI
-	MOVQ  Links_tiles+8(BX), DI
-	MOVQ  Links_width+0(BX), R8
-	SHLQ  $0x02, R8
-	MOVQ  Links_values+0(BX), BX
-	LEAQ  (BX)(CX*4), BX
-	SUBQ  R8, BX
-	TESTQ DI, DI
-	JZ    sendersDone51
+run25:
+	MOVQ   Step_Links+0(AX), BX
+	MOVQ   Links_width+0(BX), BX
+	SUBQ   DX, BX
+	CMPQ   BX, $0x30
+	JB     shorter27
+	VPXOR  Y0, Y0, Y0
+	VPXOR  Y1, Y1, Y1
+	VPXOR  Y2, Y2, Y2
+	VPXOR  Y3, Y3, Y3
+	VPXOR  Y4, Y4, Y4
+	VPXOR  Y5, Y5, Y5
+	VPXOR  Y6, Y6, Y6
+	VPXOR  Y7, Y7, Y7
+	VPXOR  Y8, Y8, Y8
+	VPXOR  Y9, Y9, Y9
+	VPXOR  Y10, Y10, Y10
+	VPXOR  Y11, Y11, Y11
+	MOVQ   Step_Links+0(AX), BX
+	MOVQ   Links_tiles+0(BX), SI
+	MOVQ   Links_tiles+8(BX), DI
+	MOVQ   Links_width+0(BX), R8
+	IMUL3Q $0x02, R8, R8
+	MOVQ   Links_powers+0(BX), BX
+	LEAQ   (BX)(DX*2), BX
+	SUBQ   R8, BX
+	TESTQ  DI, DI
+	JZ     sendersDone31
 
-tile48:
+tile28:
 	MOVQ tile_group+0(SI), R9
 	MOVQ tile_senders+0(SI), R10
 	MOVQ Step_Sending+0(AX), R11
 	MOVQ (R11)(R9*8), R11
 	ANDQ R10, R11
-	JZ   tileDone50
+	JZ   tileDone30
 	MOVQ tile_start+0(SI), R12
-	LEAQ (BX)(R12*4), R12
-	SHLQ $0x08, R9
+	LEAQ (BX)(R12*2), R12
+	SHLQ $0x07, R9
 	ADDQ Step_Frames+0(AX), R9
 
-sender49:
+sender29:
 	BLSMSKQ      R11, R13
 	ANDQ         R10, R13
 	POPCNTQ      R13, R13
 	IMULQ        R8, R13
 	ADDQ         R12, R13
 	TZCNTQ       R11, R14
-	VPBROADCASTD (R9)(R14*4), Y12
+	VPBROADCASTW (R9)(R14*2), Y12
 	VMOVUPS      (R13), Y13
-	VPCMPGTD     Y0, Y13, Y14
-	VBLENDVPS    Y14, Y12, Y8, Y8
-	VPMAXSD      Y13, Y0, Y0
-	VADDPS       Y13, Y4, Y4
-	VMOVUPS      32(R13), Y13
-	VPCMPGTD     Y1, Y13, Y14
-	VBLENDVPS    Y14, Y12, Y9, Y9
-	VPMAXSD      Y13, Y1, Y1
-	VADDPS       Y13, Y5, Y5
-	VMOVUPS      64(R13), Y13
-	VPCMPGTD     Y2, Y13, Y14
-	VBLENDVPS    Y14, Y12, Y10, Y10
-	VPMAXSD      Y13, Y2, Y2
-	VADDPS       Y13, Y6, Y6
-	VMOVUPS      96(R13), Y13
-	VPCMPGTD     Y3, Y13, Y14
-	VBLENDVPS    Y14, Y12, Y11, Y11
-	VPMAXSD      Y13, Y3, Y3
+	VPCMPGTW     Y0, Y13, Y14
+	VPBLENDVB    Y14, Y12, Y3, Y3
+	VPMAXSW      Y13, Y0, Y0
+	VPMADDWD     all00004000<>+0(SB), Y13, Y14
+	VADDPS       Y14, Y6, Y6
+	VPMADDWD     all40000000<>+0(SB), Y13, Y13
 	VADDPS       Y13, Y7, Y7
+	VMOVUPS      32(R13), Y13
+	VPCMPGTW     Y1, Y13, Y14
+	VPBLENDVB    Y14, Y12, Y4, Y4
+	VPMAXSW      Y13, Y1, Y1
+	VPMADDWD     all00004000<>+0(SB), Y13, Y14
+	VADDPS       Y14, Y8, Y8
+	VPMADDWD     all40000000<>+0(SB), Y13, Y13
+	VADDPS       Y13, Y9, Y9
+	VMOVUPS      64(R13), Y13
+	VPCMPGTW     Y2, Y13, Y14
+	VPBLENDVB    Y14, Y12, Y5, Y5
+	VPMAXSW      Y13, Y2, Y2
+	VPMADDWD     all00004000<>+0(SB), Y13, Y12
+	VADDPS       Y12, Y10, Y10
+	VPMADDWD     all40000000<>+0(SB), Y13, Y12
+	VADDPS       Y12, Y11, Y11
 	BLSRQ        R11, R11
-	JNZ          sender49
+	JNZ          sender29
 
-tileDone50:
+tileDone30:
 	LEAQ tile__size+0(SI), SI
 	DECQ DI
-	JNZ  tile48
+	JNZ  tile28
 
-sendersDone51:
-	VMOVUPS Y0, Step_signals+signals_strongest+0(AX)(CX*4)
-	VMOVUPS Y1, Step_signals+signals_strongest+32(AX)(CX*4)
-	VMOVUPS Y2, Step_signals+signals_strongest+64(AX)(CX*4)
-	VMOVUPS Y3, Step_signals+signals_strongest+96(AX)(CX*4)
-	VMOVUPS Y4, Step_signals+signals_total+0(AX)(CX*4)
-	VMOVUPS Y5, Step_signals+signals_total+32(AX)(CX*4)
-	VMOVUPS Y6, Step_signals+signals_total+64(AX)(CX*4)
-	VMOVUPS Y7, Step_signals+signals_total+96(AX)(CX*4)
-	VMOVUPS Y8, Step_Offered+0(AX)(CX*4)
-	VMOVUPS Y9, Step_Offered+32(AX)(CX*4)
-	VMOVUPS Y10, Step_Offered+64(AX)(CX*4)
-	VMOVUPS Y11, Step_Offered+96(AX)(CX*4)
-	VPXOR   Y4, Y4, Y4
-	VPXOR   Y5, Y5, Y5
-	VPXOR   Y6, Y6, Y6
-	VPXOR   Y7, Y7, Y7
-	MOVQ    Step_Links+0(AX), BX
-	MOVQ    Links_tiles+0(BX), SI
-	MOVQ    Links_tiles+8(BX), DI
-	MOVQ    Links_width+0(BX), R8
-	SHLQ    $0x02, R8
-	MOVQ    Links_values+0(BX), BX
-	LEAQ    (BX)(CX*4), BX
-	SUBQ    R8, BX
-	TESTQ   DI, DI
-	JZ      sendersDone55
+sendersDone31:
+	VMOVUPS    Y0, Step_signals+signals_strongest+0(AX)(DX*2)
+	VMOVUPS    Y1, Step_signals+signals_strongest+32(AX)(DX*2)
+	VMOVUPS    Y2, Step_signals+signals_strongest+64(AX)(DX*2)
+	VUNPCKLPS  Y7, Y6, Y0
+	VUNPCKHPS  Y7, Y6, Y1
+	VPERM2F128 $0x20, Y1, Y0, Y2
+	VPERM2F128 $0x31, Y1, Y0, Y0
+	VUNPCKLPS  Y9, Y8, Y1
+	VUNPCKHPS  Y9, Y8, Y6
+	VPERM2F128 $0x20, Y6, Y1, Y7
+	VPERM2F128 $0x31, Y6, Y1, Y1
+	VUNPCKLPS  Y11, Y10, Y6
+	VUNPCKHPS  Y11, Y10, Y8
+	VPERM2F128 $0x20, Y8, Y6, Y9
+	VPERM2F128 $0x31, Y8, Y6, Y6
+	VMOVUPS    Y2, Step_signals+signals_total+0(AX)(DX*4)
+	VMOVUPS    Y0, Step_signals+signals_total+32(AX)(DX*4)
+	VMOVUPS    Y7, Step_signals+signals_total+64(AX)(DX*4)
+	VMOVUPS    Y1, Step_signals+signals_total+96(AX)(DX*4)
+	VMOVUPS    Y9, Step_signals+signals_total+128(AX)(DX*4)
+	VMOVUPS    Y6, Step_signals+signals_total+160(AX)(DX*4)
+	VPCMPGTD   all00000000<>+0(SB), Y2, Y2
+	VMOVMSKPS  Y2, BX
+	SHLQ       $0x00, BX
+	SHLXQ      DX, BX, BX
+	ORQ        BX, CX
+	VPCMPGTD   all00000000<>+0(SB), Y0, Y0
+	VMOVMSKPS  Y0, BX
+	SHLQ       $0x08, BX
+	SHLXQ      DX, BX, BX
+	ORQ        BX, CX
+	VPCMPGTD   all00000000<>+0(SB), Y7, Y0
+	VMOVMSKPS  Y0, BX
+	SHLQ       $0x10, BX
+	SHLXQ      DX, BX, BX
+	ORQ        BX, CX
+	VPCMPGTD   all00000000<>+0(SB), Y1, Y0
+	VMOVMSKPS  Y0, BX
+	SHLQ       $0x18, BX
+	SHLXQ      DX, BX, BX
+	ORQ        BX, CX
+	VPCMPGTD   all00000000<>+0(SB), Y9, Y0
+	VMOVMSKPS  Y0, BX
+	SHLQ       $0x20, BX
+	SHLXQ      DX, BX, BX
+	ORQ        BX, CX
+	VPCMPGTD   all00000000<>+0(SB), Y6, Y0
+	VMOVMSKPS  Y0, BX
+	SHLQ       $0x28, BX
+	SHLXQ      DX, BX, BX
+	ORQ        BX, CX
+	VMOVUPS    Y3, Step_Offered+0(AX)(DX*2)
+	VMOVUPS    Y4, Step_Offered+32(AX)(DX*2)
+	VMOVUPS    Y5, Step_Offered+64(AX)(DX*2)
+	VPXOR      Y0, Y0, Y0
+	VPXOR      Y1, Y1, Y1
+	VPXOR      Y2, Y2, Y2
+	VPXOR      Y6, Y6, Y6
+	VPXOR      Y7, Y7, Y7
+	VPXOR      Y8, Y8, Y8
+	MOVQ       Step_Links+0(AX), BX
+	MOVQ       Links_tiles+0(BX), SI
+	MOVQ       Links_tiles+8(BX), DI
+	MOVQ       Links_width+0(BX), R8
+	IMUL3Q     $0x02, R8, R8
+	MOVQ       Links_powers+0(BX), BX
+	LEAQ       (BX)(DX*2), BX
+	SUBQ       R8, BX
+	TESTQ      DI, DI
+	JZ         sendersDone35
 
-tile52:
+tile32:
 	MOVQ tile_group+0(SI), R9
 	MOVQ tile_senders+0(SI), R10
 	MOVQ Step_Sending+0(AX), R11
 	MOVQ (R11)(R9*8), R11
 	ANDQ R10, R11
-	JZ   tileDone54
+	JZ   tileDone34
 	MOVQ tile_start+0(SI), R12
-	LEAQ (BX)(R12*4), R12
-	SHLQ $0x08, R9
+	LEAQ (BX)(R12*2), R12
+	SHLQ $0x07, R9
 	ADDQ Step_Frames+0(AX), R9
 
-sender53:
+sender33:
 	BLSMSKQ      R11, R13
 	ANDQ         R10, R13
 	POPCNTQ      R13, R13
 	IMULQ        R8, R13
 	ADDQ         R12, R13
 	TZCNTQ       R11, R14
-	VPBROADCASTD (R9)(R14*4), Y12
-	VPCMPEQD     Y8, Y12, Y13
-	VANDPS       (R13), Y13, Y13
-	VADDPS       Y13, Y4, Y4
-	VPCMPEQD     Y9, Y12, Y13
-	VANDPS       32(R13), Y13, Y13
-	VADDPS       Y13, Y5, Y5
-	VPCMPEQD     Y10, Y12, Y13
-	VANDPS       64(R13), Y13, Y13
-	VADDPS       Y13, Y6, Y6
-	VPCMPEQD     Y11, Y12, Y12
-	VANDPS       96(R13), Y12, Y12
-	VADDPS       Y12, Y7, Y7
-	BLSRQ        R11, R11
-	JNZ          sender53
-
-tileDone54:
-	LEAQ tile__size+0(SI), SI
-	DECQ DI
-	JNZ  tile52
-
-sendersDone55:
-	VMOVUPS   Y4, Step_sameFrame+0(AX)(CX*4)
-	VMOVUPS   Y5, Step_sameFrame+32(AX)(CX*4)
-	VMOVUPS   Y6, Step_sameFrame+64(AX)(CX*4)
-	VMOVUPS   Y7, Step_sameFrame+96(AX)(CX*4)
-	VPCMPGTD  all00000000<>+0(SB), Y0, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VPCMPGTD  all00000000<>+0(SB), Y1, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VPCMPGTD  all00000000<>+0(SB), Y2, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VPCMPGTD  all00000000<>+0(SB), Y3, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	JMP       runDone46
-
-shorter47:
-	CMPQ  BX, $0x18
-	JB    shorter56
-	VPXOR Y0, Y0, Y0
-	VPXOR Y1, Y1, Y1
-	VPXOR Y2, Y2, Y2
-	VPXOR Y3, Y3, Y3
-	VPXOR Y4, Y4, Y4
-	VPXOR Y5, Y5, Y5
-	VPXOR Y6, Y6, Y6
-	VPXOR Y7, Y7, Y7
-	VPXOR Y8, Y8, Y8
-	MOVQ  Step_Links+0(AX), BX
-	MOVQ  Links_tiles+0(BX), SI
-	MOVQ  Links_tiles+8(BX), DI
-	MOVQ  Links_width+0(BX), R8
-	SHLQ  $0x02, R8
-	MOVQ  Links_values+0(BX), BX
-	LEAQ  (BX)(CX*4), BX
-	SUBQ  R8, BX
-	TESTQ DI, DI
-	JZ    sendersDone60
-
-tile57:
-	MOVQ tile_group+0(SI), R9
-	MOVQ tile_senders+0(SI), R10
-	MOVQ Step_Sending+0(AX), R11
-	MOVQ (R11)(R9*8), R11
-	ANDQ R10, R11
-	JZ   tileDone59
-	MOVQ tile_start+0(SI), R12
-	LEAQ (BX)(R12*4), R12
-	SHLQ $0x08, R9
-	ADDQ Step_Frames+0(AX), R9
-
-sender58:
-	BLSMSKQ      R11, R13
-	ANDQ         R10, R13
-	POPCNTQ      R13, R13
-	IMULQ        R8, R13
-	ADDQ         R12, R13
-	TZCNTQ       R11, R14
-	VPBROADCASTD (R9)(R14*4), Y9
-	VMOVUPS      (R13), Y10
-	VPCMPGTD     Y0, Y10, Y11
-	VBLENDVPS    Y11, Y9, Y6, Y6
-	VPMAXSD      Y10, Y0, Y0
-	VADDPS       Y10, Y3, Y3
-	VMOVUPS      32(R13), Y10
-	VPCMPGTD     Y1, Y10, Y11
-	VBLENDVPS    Y11, Y9, Y7, Y7
-	VPMAXSD      Y10, Y1, Y1
-	VADDPS       Y10, Y4, Y4
-	VMOVUPS      64(R13), Y10
-	VPCMPGTD     Y2, Y10, Y11
-	VBLENDVPS    Y11, Y9, Y8, Y8
-	VPMAXSD      Y10, Y2, Y2
-	VADDPS       Y10, Y5, Y5
-	BLSRQ        R11, R11
-	JNZ          sender58
-
-tileDone59:
-	LEAQ tile__size+0(SI), SI
-	DECQ DI
-	JNZ  tile57
-
-sendersDone60:
-	VMOVUPS Y0, Step_signals+signals_strongest+0(AX)(CX*4)
-	VMOVUPS Y1, Step_signals+signals_strongest+32(AX)(CX*4)
-	VMOVUPS Y2, Step_signals+signals_strongest+64(AX)(CX*4)
-	VMOVUPS Y3, Step_signals+signals_total+0(AX)(CX*4)
-	VMOVUPS Y4, Step_signals+signals_total+32(AX)(CX*4)
-	VMOVUPS Y5, Step_signals+signals_total+64(AX)(CX*4)
-	VMOVUPS Y6, Step_Offered+0(AX)(CX*4)
-	VMOVUPS Y7, Step_Offered+32(AX)(CX*4)
-	VMOVUPS Y8, Step_Offered+64(AX)(CX*4)
-	VPXOR   Y3, Y3, Y3
-	VPXOR   Y4, Y4, Y4
-	VPXOR   Y5, Y5, Y5
-	MOVQ    Step_Links+0(AX), BX
-	MOVQ    Links_tiles+0(BX), SI
-	MOVQ    Links_tiles+8(BX), DI
-	MOVQ    Links_width+0(BX), R8
-	SHLQ    $0x02, R8
-	MOVQ    Links_values+0(BX), BX
-	LEAQ    (BX)(CX*4), BX
-	SUBQ    R8, BX
-	TESTQ   DI, DI
-	JZ      sendersDone64
-
-tile61:
-	MOVQ tile_group+0(SI), R9
-	MOVQ tile_senders+0(SI), R10
-	MOVQ Step_Sending+0(AX), R11
-	MOVQ (R11)(R9*8), R11
-	ANDQ R10, R11
-	JZ   tileDone63
-	MOVQ tile_start+0(SI), R12
-	LEAQ (BX)(R12*4), R12
-	SHLQ $0x08, R9
-	ADDQ Step_Frames+0(AX), R9
-
-sender62:
-	BLSMSKQ      R11, R13
-	ANDQ         R10, R13
-	POPCNTQ      R13, R13
-	IMULQ        R8, R13
-	ADDQ         R12, R13
-	TZCNTQ       R11, R14
-	VPBROADCASTD (R9)(R14*4), Y9
-	VPCMPEQD     Y6, Y9, Y10
+	VPBROADCASTW (R9)(R14*2), Y9
+	VPCMPEQW     Y3, Y9, Y10
 	VANDPS       (R13), Y10, Y10
-	VADDPS       Y10, Y3, Y3
-	VPCMPEQD     Y7, Y9, Y10
+	VPMADDWD     all00004000<>+0(SB), Y10, Y11
+	VADDPS       Y11, Y0, Y0
+	VPMADDWD     all40000000<>+0(SB), Y10, Y10
+	VADDPS       Y10, Y1, Y1
+	VPCMPEQW     Y4, Y9, Y10
 	VANDPS       32(R13), Y10, Y10
-	VADDPS       Y10, Y4, Y4
-	VPCMPEQD     Y8, Y9, Y9
+	VPMADDWD     all00004000<>+0(SB), Y10, Y11
+	VADDPS       Y11, Y2, Y2
+	VPMADDWD     all40000000<>+0(SB), Y10, Y10
+	VADDPS       Y10, Y6, Y6
+	VPCMPEQW     Y5, Y9, Y9
 	VANDPS       64(R13), Y9, Y9
+	VPMADDWD     all00004000<>+0(SB), Y9, Y10
+	VADDPS       Y10, Y7, Y7
+	VPMADDWD     all40000000<>+0(SB), Y9, Y9
+	VADDPS       Y9, Y8, Y8
+	BLSRQ        R11, R11
+	JNZ          sender33
+
+tileDone34:
+	LEAQ tile__size+0(SI), SI
+	DECQ DI
+	JNZ  tile32
+
+sendersDone35:
+	VUNPCKLPS  Y1, Y0, Y3
+	VUNPCKHPS  Y1, Y0, Y0
+	VPERM2F128 $0x20, Y0, Y3, Y1
+	VPERM2F128 $0x31, Y0, Y3, Y0
+	VUNPCKLPS  Y6, Y2, Y3
+	VUNPCKHPS  Y6, Y2, Y2
+	VPERM2F128 $0x20, Y2, Y3, Y4
+	VPERM2F128 $0x31, Y2, Y3, Y2
+	VUNPCKLPS  Y8, Y7, Y3
+	VUNPCKHPS  Y8, Y7, Y5
+	VPERM2F128 $0x20, Y5, Y3, Y6
+	VPERM2F128 $0x31, Y5, Y3, Y3
+	VMOVUPS    Y1, Step_sameFrame+0(AX)(DX*4)
+	VMOVUPS    Y0, Step_sameFrame+32(AX)(DX*4)
+	VMOVUPS    Y4, Step_sameFrame+64(AX)(DX*4)
+	VMOVUPS    Y2, Step_sameFrame+96(AX)(DX*4)
+	VMOVUPS    Y6, Step_sameFrame+128(AX)(DX*4)
+	VMOVUPS    Y3, Step_sameFrame+160(AX)(DX*4)
+	ADDQ       $0x30, DX
+	JMP        runDone26
+
+shorter27:
+	CMPQ   BX, $0x20
+	JB     shorter36
+	VPXOR  Y0, Y0, Y0
+	VPXOR  Y1, Y1, Y1
+	VPXOR  Y2, Y2, Y2
+	VPXOR  Y3, Y3, Y3
+	VPXOR  Y4, Y4, Y4
+	VPXOR  Y5, Y5, Y5
+	VPXOR  Y6, Y6, Y6
+	VPXOR  Y7, Y7, Y7
+	MOVQ   Step_Links+0(AX), BX
+	MOVQ   Links_tiles+0(BX), SI
+	MOVQ   Links_tiles+8(BX), DI
+	MOVQ   Links_width+0(BX), R8
+	IMUL3Q $0x02, R8, R8
+	MOVQ   Links_powers+0(BX), BX
+	LEAQ   (BX)(DX*2), BX
+	SUBQ   R8, BX
+	TESTQ  DI, DI
+	JZ     sendersDone40
+
+tile37:
+	MOVQ tile_group+0(SI), R9
+	MOVQ tile_senders+0(SI), R10
+	MOVQ Step_Sending+0(AX), R11
+	MOVQ (R11)(R9*8), R11
+	ANDQ R10, R11
+	JZ   tileDone39
+	MOVQ tile_start+0(SI), R12
+	LEAQ (BX)(R12*2), R12
+	SHLQ $0x07, R9
+	ADDQ Step_Frames+0(AX), R9
+
+sender38:
+	BLSMSKQ      R11, R13
+	ANDQ         R10, R13
+	POPCNTQ      R13, R13
+	IMULQ        R8, R13
+	ADDQ         R12, R13
+	TZCNTQ       R11, R14
+	VPBROADCASTW (R9)(R14*2), Y8
+	VMOVUPS      (R13), Y9
+	VPCMPGTW     Y0, Y9, Y10
+	VPBLENDVB    Y10, Y8, Y2, Y2
+	VPMAXSW      Y9, Y0, Y0
+	VPMADDWD     all00004000<>+0(SB), Y9, Y10
+	VADDPS       Y10, Y4, Y4
+	VPMADDWD     all40000000<>+0(SB), Y9, Y9
 	VADDPS       Y9, Y5, Y5
+	VMOVUPS      32(R13), Y9
+	VPCMPGTW     Y1, Y9, Y10
+	VPBLENDVB    Y10, Y8, Y3, Y3
+	VPMAXSW      Y9, Y1, Y1
+	VPMADDWD     all00004000<>+0(SB), Y9, Y8
+	VADDPS       Y8, Y6, Y6
+	VPMADDWD     all40000000<>+0(SB), Y9, Y8
+	VADDPS       Y8, Y7, Y7
 	BLSRQ        R11, R11
-	JNZ          sender62
+	JNZ          sender38
 
-tileDone63:
+tileDone39:
 	LEAQ tile__size+0(SI), SI
 	DECQ DI
-	JNZ  tile61
+	JNZ  tile37
 
-sendersDone64:
-	VMOVUPS   Y3, Step_sameFrame+0(AX)(CX*4)
-	VMOVUPS   Y4, Step_sameFrame+32(AX)(CX*4)
-	VMOVUPS   Y5, Step_sameFrame+64(AX)(CX*4)
-	VPCMPGTD  all00000000<>+0(SB), Y0, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VPCMPGTD  all00000000<>+0(SB), Y1, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VPCMPGTD  all00000000<>+0(SB), Y2, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	JMP       runDone46
+sendersDone40:
+	VMOVUPS    Y0, Step_signals+signals_strongest+0(AX)(DX*2)
+	VMOVUPS    Y1, Step_signals+signals_strongest+32(AX)(DX*2)
+	VUNPCKLPS  Y5, Y4, Y0
+	VUNPCKHPS  Y5, Y4, Y1
+	VPERM2F128 $0x20, Y1, Y0, Y4
+	VPERM2F128 $0x31, Y1, Y0, Y0
+	VUNPCKLPS  Y7, Y6, Y1
+	VUNPCKHPS  Y7, Y6, Y5
+	VPERM2F128 $0x20, Y5, Y1, Y6
+	VPERM2F128 $0x31, Y5, Y1, Y1
+	VMOVUPS    Y4, Step_signals+signals_total+0(AX)(DX*4)
+	VMOVUPS    Y0, Step_signals+signals_total+32(AX)(DX*4)
+	VMOVUPS    Y6, Step_signals+signals_total+64(AX)(DX*4)
+	VMOVUPS    Y1, Step_signals+signals_total+96(AX)(DX*4)
+	VPCMPGTD   all00000000<>+0(SB), Y4, Y4
+	VMOVMSKPS  Y4, BX
+	SHLQ       $0x00, BX
+	SHLXQ      DX, BX, BX
+	ORQ        BX, CX
+	VPCMPGTD   all00000000<>+0(SB), Y0, Y0
+	VMOVMSKPS  Y0, BX
+	SHLQ       $0x08, BX
+	SHLXQ      DX, BX, BX
+	ORQ        BX, CX
+	VPCMPGTD   all00000000<>+0(SB), Y6, Y0
+	VMOVMSKPS  Y0, BX
+	SHLQ       $0x10, BX
+	SHLXQ      DX, BX, BX
+	ORQ        BX, CX
+	VPCMPGTD   all00000000<>+0(SB), Y1, Y0
+	VMOVMSKPS  Y0, BX
+	SHLQ       $0x18, BX
+	SHLXQ      DX, BX, BX
+	ORQ        BX, CX
+	VMOVUPS    Y2, Step_Offered+0(AX)(DX*2)
+	VMOVUPS    Y3, Step_Offered+32(AX)(DX*2)
+	VPXOR      Y0, Y0, Y0
+	VPXOR      Y1, Y1, Y1
+	VPXOR      Y4, Y4, Y4
+	VPXOR      Y5, Y5, Y5
+	MOVQ       Step_Links+0(AX), BX
+	MOVQ       Links_tiles+0(BX), SI
+	MOVQ       Links_tiles+8(BX), DI
+	MOVQ       Links_width+0(BX), R8
+	IMUL3Q     $0x02, R8, R8
+	MOVQ       Links_powers+0(BX), BX
+	LEAQ       (BX)(DX*2), BX
+	SUBQ       R8, BX
+	TESTQ      DI, DI
+	JZ         sendersDone44
 
-shorter56:
-	CMPQ  BX, $0x10
-	JB    shorter65
-	VPXOR Y0, Y0, Y0
-	VPXOR Y1, Y1, Y1
-	VPXOR Y2, Y2, Y2
-	VPXOR Y3, Y3, Y3
-	VPXOR Y4, Y4, Y4
-	VPXOR Y5, Y5, Y5
-	MOVQ  Step_Links+0(AX), BX
-	MOVQ  Links_tiles+0(BX), SI
-	MOVQ  Links_tiles+8(BX), DI
-	MOVQ  Links_width+0(BX), R8
-	SHLQ  $0x02, R8
-	MOVQ  Links_values+0(BX), BX
-	LEAQ  (BX)(CX*4), BX
-	SUBQ  R8, BX
-	TESTQ DI, DI
-	JZ    sendersDone69
-
-tile66:
+tile41:
 	MOVQ tile_group+0(SI), R9
 	MOVQ tile_senders+0(SI), R10
 	MOVQ Step_Sending+0(AX), R11
 	MOVQ (R11)(R9*8), R11
 	ANDQ R10, R11
-	JZ   tileDone68
+	JZ   tileDone43
 	MOVQ tile_start+0(SI), R12
-	LEAQ (BX)(R12*4), R12
-	SHLQ $0x08, R9
+	LEAQ (BX)(R12*2), R12
+	SHLQ $0x07, R9
 	ADDQ Step_Frames+0(AX), R9
 
-sender67:
+sender42:
 	BLSMSKQ      R11, R13
 	ANDQ         R10, R13
 	POPCNTQ      R13, R13
 	IMULQ        R8, R13
 	ADDQ         R12, R13
 	TZCNTQ       R11, R14
-	VPBROADCASTD (R9)(R14*4), Y6
-	VMOVUPS      (R13), Y7
-	VPCMPGTD     Y0, Y7, Y8
-	VBLENDVPS    Y8, Y6, Y4, Y4
-	VPMAXSD      Y7, Y0, Y0
-	VADDPS       Y7, Y2, Y2
-	VMOVUPS      32(R13), Y7
-	VPCMPGTD     Y1, Y7, Y8
-	VBLENDVPS    Y8, Y6, Y5, Y5
-	VPMAXSD      Y7, Y1, Y1
-	VADDPS       Y7, Y3, Y3
-	BLSRQ        R11, R11
-	JNZ          sender67
-
-tileDone68:
-	LEAQ tile__size+0(SI), SI
-	DECQ DI
-	JNZ  tile66
-
-sendersDone69:
-	VMOVUPS Y0, Step_signals+signals_strongest+0(AX)(CX*4)
-	VMOVUPS Y1, Step_signals+signals_strongest+32(AX)(CX*4)
-	VMOVUPS Y2, Step_signals+signals_total+0(AX)(CX*4)
-	VMOVUPS Y3, Step_signals+signals_total+32(AX)(CX*4)
-	VMOVUPS Y4, Step_Offered+0(AX)(CX*4)
-	VMOVUPS Y5, Step_Offered+32(AX)(CX*4)
-	VPXOR   Y2, Y2, Y2
-	VPXOR   Y3, Y3, Y3
-	MOVQ    Step_Links+0(AX), BX
-	MOVQ    Links_tiles+0(BX), SI
-	MOVQ    Links_tiles+8(BX), DI
-	MOVQ    Links_width+0(BX), R8
-	SHLQ    $0x02, R8
-	MOVQ    Links_values+0(BX), BX
-	LEAQ    (BX)(CX*4), BX
-	SUBQ    R8, BX
-	TESTQ   DI, DI
-	JZ      sendersDone73
-
-tile70:
-	MOVQ tile_group+0(SI), R9
-	MOVQ tile_senders+0(SI), R10
-	MOVQ Step_Sending+0(AX), R11
-	MOVQ (R11)(R9*8), R11
-	ANDQ R10, R11
-	JZ   tileDone72
-	MOVQ tile_start+0(SI), R12
-	LEAQ (BX)(R12*4), R12
-	SHLQ $0x08, R9
-	ADDQ Step_Frames+0(AX), R9
-
-sender71:
-	BLSMSKQ      R11, R13
-	ANDQ         R10, R13
-	POPCNTQ      R13, R13
-	IMULQ        R8, R13
-	ADDQ         R12, R13
-	TZCNTQ       R11, R14
-	VPBROADCASTD (R9)(R14*4), Y6
-	VPCMPEQD     Y4, Y6, Y7
+	VPBROADCASTW (R9)(R14*2), Y6
+	VPCMPEQW     Y2, Y6, Y7
 	VANDPS       (R13), Y7, Y7
-	VADDPS       Y7, Y2, Y2
-	VPCMPEQD     Y5, Y6, Y6
+	VPMADDWD     all00004000<>+0(SB), Y7, Y8
+	VADDPS       Y8, Y0, Y0
+	VPMADDWD     all40000000<>+0(SB), Y7, Y7
+	VADDPS       Y7, Y1, Y1
+	VPCMPEQW     Y3, Y6, Y6
 	VANDPS       32(R13), Y6, Y6
-	VADDPS       Y6, Y3, Y3
+	VPMADDWD     all00004000<>+0(SB), Y6, Y7
+	VADDPS       Y7, Y4, Y4
+	VPMADDWD     all40000000<>+0(SB), Y6, Y6
+	VADDPS       Y6, Y5, Y5
 	BLSRQ        R11, R11
-	JNZ          sender71
+	JNZ          sender42
 
-tileDone72:
+tileDone43:
 	LEAQ tile__size+0(SI), SI
 	DECQ DI
-	JNZ  tile70
+	JNZ  tile41
 
-sendersDone73:
-	VMOVUPS   Y2, Step_sameFrame+0(AX)(CX*4)
-	VMOVUPS   Y3, Step_sameFrame+32(AX)(CX*4)
-	VPCMPGTD  all00000000<>+0(SB), Y0, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VPCMPGTD  all00000000<>+0(SB), Y1, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	JMP       runDone46
+sendersDone44:
+	VUNPCKLPS  Y1, Y0, Y2
+	VUNPCKHPS  Y1, Y0, Y0
+	VPERM2F128 $0x20, Y0, Y2, Y1
+	VPERM2F128 $0x31, Y0, Y2, Y0
+	VUNPCKLPS  Y5, Y4, Y2
+	VUNPCKHPS  Y5, Y4, Y3
+	VPERM2F128 $0x20, Y3, Y2, Y4
+	VPERM2F128 $0x31, Y3, Y2, Y2
+	VMOVUPS    Y1, Step_sameFrame+0(AX)(DX*4)
+	VMOVUPS    Y0, Step_sameFrame+32(AX)(DX*4)
+	VMOVUPS    Y4, Step_sameFrame+64(AX)(DX*4)
+	VMOVUPS    Y2, Step_sameFrame+96(AX)(DX*4)
+	ADDQ       $0x20, DX
+	JMP        runDone26
 
-shorter65:
-	VPXOR Y0, Y0, Y0
-	VPXOR Y1, Y1, Y1
-	VPXOR Y2, Y2, Y2
-	MOVQ  Step_Links+0(AX), BX
-	MOVQ  Links_tiles+0(BX), SI
-	MOVQ  Links_tiles+8(BX), DI
-	MOVQ  Links_width+0(BX), R8
-	SHLQ  $0x02, R8
-	MOVQ  Links_values+0(BX), BX
-	LEAQ  (BX)(CX*4), BX
-	SUBQ  R8, BX
-	TESTQ DI, DI
-	JZ    sendersDone78
+shorter36:
+	VPXOR  Y0, Y0, Y0
+	VPXOR  Y1, Y1, Y1
+	VPXOR  Y2, Y2, Y2
+	VPXOR  Y3, Y3, Y3
+	MOVQ   Step_Links+0(AX), BX
+	MOVQ   Links_tiles+0(BX), SI
+	MOVQ   Links_tiles+8(BX), DI
+	MOVQ   Links_width+0(BX), R8
+	IMUL3Q $0x02, R8, R8
+	MOVQ   Links_powers+0(BX), BX
+	LEAQ   (BX)(DX*2), BX
+	SUBQ   R8, BX
+	TESTQ  DI, DI
+	JZ     sendersDone49
 
-tile75:
+tile46:
 	MOVQ tile_group+0(SI), R9
 	MOVQ tile_senders+0(SI), R10
 	MOVQ Step_Sending+0(AX), R11
 	MOVQ (R11)(R9*8), R11
 	ANDQ R10, R11
-	JZ   tileDone77
+	JZ   tileDone48
 	MOVQ tile_start+0(SI), R12
-	LEAQ (BX)(R12*4), R12
-	SHLQ $0x08, R9
+	LEAQ (BX)(R12*2), R12
+	SHLQ $0x07, R9
 	ADDQ Step_Frames+0(AX), R9
 
-sender76:
+sender47:
 	BLSMSKQ      R11, R13
 	ANDQ         R10, R13
 	POPCNTQ      R13, R13
 	IMULQ        R8, R13
 	ADDQ         R12, R13
 	TZCNTQ       R11, R14
-	VPBROADCASTD (R9)(R14*4), Y3
-	VMOVUPS      (R13), Y4
-	VPCMPGTD     Y0, Y4, Y5
-	VBLENDVPS    Y5, Y3, Y2, Y2
-	VPMAXSD      Y4, Y0, Y0
-	VADDPS       Y4, Y1, Y1
+	VPBROADCASTW (R9)(R14*2), Y4
+	VMOVUPS      (R13), Y5
+	VPCMPGTW     Y0, Y5, Y6
+	VPBLENDVB    Y6, Y4, Y1, Y1
+	VPMAXSW      Y5, Y0, Y0
+	VPMADDWD     all00004000<>+0(SB), Y5, Y4
+	VADDPS       Y4, Y2, Y2
+	VPMADDWD     all40000000<>+0(SB), Y5, Y4
+	VADDPS       Y4, Y3, Y3
 	BLSRQ        R11, R11
-	JNZ          sender76
+	JNZ          sender47
 
-tileDone77:
+tileDone48:
 	LEAQ tile__size+0(SI), SI
 	DECQ DI
-	JNZ  tile75
+	JNZ  tile46
 
-sendersDone78:
-	VMOVUPS Y0, Step_signals+signals_strongest+0(AX)(CX*4)
-	VMOVUPS Y1, Step_signals+signals_total+0(AX)(CX*4)
-	VMOVUPS Y2, Step_Offered+0(AX)(CX*4)
-	VPXOR   Y1, Y1, Y1
-	MOVQ    Step_Links+0(AX), BX
-	MOVQ    Links_tiles+0(BX), SI
-	MOVQ    Links_tiles+8(BX), DI
-	MOVQ    Links_width+0(BX), R8
-	SHLQ    $0x02, R8
-	MOVQ    Links_values+0(BX), BX
-	LEAQ    (BX)(CX*4), BX
-	SUBQ    R8, BX
-	TESTQ   DI, DI
-	JZ      sendersDone82
+sendersDone49:
+	VMOVUPS    Y0, Step_signals+signals_strongest+0(AX)(DX*2)
+	VUNPCKLPS  Y3, Y2, Y0
+	VUNPCKHPS  Y3, Y2, Y2
+	VPERM2F128 $0x20, Y2, Y0, Y3
+	VPERM2F128 $0x31, Y2, Y0, Y0
+	VMOVUPS    Y3, Step_signals+signals_total+0(AX)(DX*4)
+	VMOVUPS    Y0, Step_signals+signals_total+32(AX)(DX*4)
+	VPCMPGTD   all00000000<>+0(SB), Y3, Y2
+	VMOVMSKPS  Y2, BX
+	SHLQ       $0x00, BX
+	SHLXQ      DX, BX, BX
+	ORQ        BX, CX
+	VPCMPGTD   all00000000<>+0(SB), Y0, Y0
+	VMOVMSKPS  Y0, BX
+	SHLQ       $0x08, BX
+	SHLXQ      DX, BX, BX
+	ORQ        BX, CX
+	VMOVUPS    Y1, Step_Offered+0(AX)(DX*2)
+	VPXOR      Y0, Y0, Y0
+	VPXOR      Y2, Y2, Y2
+	MOVQ       Step_Links+0(AX), BX
+	MOVQ       Links_tiles+0(BX), SI
+	MOVQ       Links_tiles+8(BX), DI
+	MOVQ       Links_width+0(BX), R8
+	IMUL3Q     $0x02, R8, R8
+	MOVQ       Links_powers+0(BX), BX
+	LEAQ       (BX)(DX*2), BX
+	SUBQ       R8, BX
+	TESTQ      DI, DI
+	JZ         sendersDone53
 
-tile79:
+tile50:
 	MOVQ tile_group+0(SI), R9
 	MOVQ tile_senders+0(SI), R10
 	MOVQ Step_Sending+0(AX), R11
 	MOVQ (R11)(R9*8), R11
 	ANDQ R10, R11
-	JZ   tileDone81
+	JZ   tileDone52
 	MOVQ tile_start+0(SI), R12
-	LEAQ (BX)(R12*4), R12
-	SHLQ $0x08, R9
+	LEAQ (BX)(R12*2), R12
+	SHLQ $0x07, R9
 	ADDQ Step_Frames+0(AX), R9
 
-sender80:
+sender51:
 	BLSMSKQ      R11, R13
 	ANDQ         R10, R13
 	POPCNTQ      R13, R13
 	IMULQ        R8, R13
 	ADDQ         R12, R13
 	TZCNTQ       R11, R14
-	VPBROADCASTD (R9)(R14*4), Y3
-	VPCMPEQD     Y2, Y3, Y3
+	VPBROADCASTW (R9)(R14*2), Y3
+	VPCMPEQW     Y1, Y3, Y3
 	VANDPS       (R13), Y3, Y3
-	VADDPS       Y3, Y1, Y1
+	VPMADDWD     all00004000<>+0(SB), Y3, Y4
+	VADDPS       Y4, Y0, Y0
+	VPMADDWD     all40000000<>+0(SB), Y3, Y3
+	VADDPS       Y3, Y2, Y2
 	BLSRQ        R11, R11
-	JNZ          sender80
+	JNZ          sender51
 
-tileDone81:
+tileDone52:
 	LEAQ tile__size+0(SI), SI
 	DECQ DI
-	JNZ  tile79
+	JNZ  tile50
 
-sendersDone82:
-	VMOVUPS   Y1, Step_sameFrame+0(AX)(CX*4)
-	VPCMPGTD  all00000000<>+0(SB), Y0, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	JMP       runDone46
+sendersDone53:
+	VUNPCKLPS  Y2, Y0, Y1
+	VUNPCKHPS  Y2, Y0, Y0
+	VPERM2F128 $0x20, Y0, Y1, Y2
+	VPERM2F128 $0x31, Y0, Y1, Y0
+	VMOVUPS    Y2, Step_sameFrame+0(AX)(DX*4)
+	VMOVUPS    Y0, Step_sameFrame+32(AX)(DX*4)
+	ADDQ       $0x10, DX
+	JMP        runDone26
 
-runDone46:
+runDone26:
 	MOVQ  Step_Links+0(AX), BX
 	MOVQ  Links_width+0(BX), BX
-	CMPQ  CX, BX
-	JB    run45
-	ANDQ  Step_Listening+0(AX), DX
-	MOVQ  DX, Step_Reached+0(AX)
+	CMPQ  DX, BX
+	JB    run25
+	ANDQ  Step_Listening+0(AX), CX
+	MOVQ  CX, Step_Reached+0(AX)
 	MOVQ  $0x00000000, CX
 	MOVQ  $0x00000000, DX
 	MOVQ  Step_Reached+0(AX), BX
 	TESTQ BX, BX
-	JZ    blocksDone84
+	JZ    blocksDone55
 
-block83:
+block54:
 	TZCNTQ       BX, SI
 	ANDQ         $-8, SI
-	VMOVUPS      Step_sameFrame+0(AX)(SI*4), Y0
+	VPMOVZXWD    Step_signals+signals_strongest+0(AX)(SI*2), Y0
+	VPSLLD       $0x0e, Y0, Y0
+	VMOVUPS      Step_sameFrame+0(AX)(SI*4), Y1
+	VMOVUPS      Step_signals+signals_total+0(AX)(SI*4), Y2
+	VSUBPS       Y1, Y2, Y2
+	VDIVPS       Y2, Y0, Y2
 	MOVQ         Step_Interference+0(AX), DI
-	VMOVUPS      Step_signals+signals_strongest+0(AX)(SI*4), Y1
-	VDIVPS       (DI)(SI*4), Y1, Y2
-	VSUBPS       Y1, Y0, Y3
-	VDIVPS       Y3, Y1, Y1
-	VPBROADCASTD Step_Rule+Rule_DetectionFactor+0(AX), Y3
-	VMULPS       Y3, Y2, Y3
-	VPBROADCASTD Step_Rule+Rule_Delivery+Table_offset+0(AX), Y4
-	VPSUBD       Y4, Y2, Y2
-	VPSRAD       $0x0f, Y2, Y2
-	VPMAXSD      all00000000<>+0(SB), Y2, Y2
-	VPBROADCASTD Step_Rule+Rule_Delivery+Table_last+0(AX), Y4
-	VPMINSD      Y4, Y2, Y2
-	MOVQ         Step_Rule+Rule_Delivery+Table_misses+0(AX), DI
-	VPXOR        Y4, Y4, Y4
-	VPCMPEQD     Y5, Y5, Y5
-	VGATHERDPS   Y5, (DI)(Y2*4), Y4
-	VPBROADCASTD Step_Rule+Rule_EqualFrames+Table_offset+0(AX), Y2
-	VPSUBD       Y2, Y1, Y1
+	VMULPS       all78000000<>+0(SB), Y0, Y3
+	VDIVPS       (DI)(SI*4), Y3, Y3
+	VSUBPS       Y0, Y1, Y1
+	VDIVPS       Y1, Y0, Y0
+	VPBROADCASTD Step_Rule+Rule_Delivery+Table_offset+0(AX), Y1
+	VPSUBD       Y1, Y3, Y1
 	VPSRAD       $0x0f, Y1, Y1
 	VPMAXSD      all00000000<>+0(SB), Y1, Y1
-	VPBROADCASTD Step_Rule+Rule_EqualFrames+Table_last+0(AX), Y2
-	VPMINSD      Y2, Y1, Y1
-	MOVQ         Step_Rule+Rule_EqualFrames+Table_misses+0(AX), DI
-	VPXOR        Y2, Y2, Y2
+	VPBROADCASTD Step_Rule+Rule_Delivery+Table_last+0(AX), Y3
+	VPMINSD      Y3, Y1, Y1
+	MOVQ         Step_Rule+Rule_Delivery+Table_cells+0(AX), DI
+	VPXOR        Y3, Y3, Y3
+	VPCMPEQD     Y4, Y4, Y4
+	VGATHERDPS   Y4, (DI)(Y1*4), Y3
+	VPSRLD       $0x10, Y3, Y1
+	VPSLLD       $0x0c, Y1, Y1
+	VMULPS       all6f800000<>+0(SB), Y1, Y1
+	VPBROADCASTD Step_Rule+Rule_EqualFrames+Table_offset+0(AX), Y4
+	VPSUBD       Y4, Y0, Y0
+	VPSRAD       $0x0f, Y0, Y0
+	VPMAXSD      all00000000<>+0(SB), Y0, Y0
+	VPBROADCASTD Step_Rule+Rule_EqualFrames+Table_last+0(AX), Y4
+	VPMINSD      Y4, Y0, Y0
+	MOVQ         Step_Rule+Rule_EqualFrames+Table_cells+0(AX), DI
+	VPXOR        Y4, Y4, Y4
 	VPCMPEQD     Y5, Y5, Y5
-	VGATHERDPS   Y5, (DI)(Y1*4), Y2
-	VMOVUPS      all3f800000<>+0(SB), Y1
-	VSUBPS       Y4, Y1, Y1
-	VMULPS       Y1, Y2, Y1
-	VADDPS       Y1, Y4, Y1
-	VPBROADCASTD Step_Rule+Rule_Delivery+Table_offset+0(AX), Y2
-	VPSUBD       Y2, Y3, Y2
+	VGATHERDPS   Y5, (DI)(Y0*4), Y4
+	VPSRLD       $0x10, Y4, Y0
+	VPSLLD       $0x0c, Y0, Y0
+	VMULPS       all6f800000<>+0(SB), Y0, Y0
+	VMOVUPS      all3f800000<>+0(SB), Y4
+	VSUBPS       Y1, Y4, Y4
+	VMULPS       Y4, Y0, Y0
+	VADDPS       Y0, Y1, Y0
+	VPSLLD       $0x10, Y3, Y1
+	VPSRLD       $0x04, Y1, Y1
+	VMULPS       all6f800000<>+0(SB), Y1, Y1
+	VPBROADCASTD Step_Rule+Rule_DifferentFrames+Table_offset+0(AX), Y3
+	VPSUBD       Y3, Y2, Y2
 	VPSRAD       $0x0f, Y2, Y2
 	VPMAXSD      all00000000<>+0(SB), Y2, Y2
-	VPBROADCASTD Step_Rule+Rule_Delivery+Table_last+0(AX), Y3
+	VPBROADCASTD Step_Rule+Rule_DifferentFrames+Table_last+0(AX), Y3
 	VPMINSD      Y3, Y2, Y2
-	MOVQ         Step_Rule+Rule_Delivery+Table_misses+0(AX), DI
+	MOVQ         Step_Rule+Rule_DifferentFrames+Table_cells+0(AX), DI
 	VPXOR        Y3, Y3, Y3
 	VPCMPEQD     Y4, Y4, Y4
 	VGATHERDPS   Y4, (DI)(Y2*4), Y3
-	VMOVUPS      Step_signals+signals_total+0(AX)(SI*4), Y2
-	VSUBPS       Y0, Y2, Y0
-	VMOVUPS      Step_signals+signals_strongest+0(AX)(SI*4), Y2
-	VDIVPS       Y0, Y2, Y0
-	VPBROADCASTD Step_Rule+Rule_CaptureFactor+0(AX), Y2
-	VMULPS       Y2, Y0, Y2
-	VPBROADCASTD Step_Rule+Rule_DifferentFrames+Table_offset+0(AX), Y4
-	VPSUBD       Y4, Y2, Y2
-	VPSRAD       $0x0f, Y2, Y2
-	VPMAXSD      all00000000<>+0(SB), Y2, Y2
-	VPBROADCASTD Step_Rule+Rule_DifferentFrames+Table_last+0(AX), Y4
-	VPMINSD      Y4, Y2, Y2
-	MOVQ         Step_Rule+Rule_DifferentFrames+Table_misses+0(AX), DI
-	VPXOR        Y4, Y4, Y4
-	VPCMPEQD     Y5, Y5, Y5
-	VGATHERDPS   Y5, (DI)(Y2*4), Y4
-	VMOVUPS      all3f800000<>+0(SB), Y2
-	VSUBPS       Y1, Y2, Y2
-	VMULPS       Y2, Y4, Y2
+	VPSRLD       $0x10, Y3, Y2
+	VPSLLD       $0x0c, Y2, Y2
+	VMULPS       all6f800000<>+0(SB), Y2, Y2
+	VMOVUPS      all3f800000<>+0(SB), Y4
+	VSUBPS       Y0, Y4, Y4
+	VMULPS       Y4, Y2, Y2
+	VADDPS       Y2, Y0, Y0
+	VPSLLD       $0x10, Y3, Y2
+	VPSRLD       $0x04, Y2, Y2
+	VMULPS       all6f800000<>+0(SB), Y2, Y2
+	VMOVUPS      all3f800000<>+0(SB), Y3
+	VSUBPS       Y1, Y3, Y3
+	VMULPS       Y3, Y2, Y2
 	VADDPS       Y2, Y1, Y1
-	VPBROADCASTD Step_Rule+Rule_DifferentFrames+Table_offset+0(AX), Y2
-	VPSUBD       Y2, Y0, Y0
-	VPSRAD       $0x0f, Y0, Y0
-	VPMAXSD      all00000000<>+0(SB), Y0, Y0
-	VPBROADCASTD Step_Rule+Rule_DifferentFrames+Table_last+0(AX), Y2
-	VPMINSD      Y2, Y0, Y0
-	MOVQ         Step_Rule+Rule_DifferentFrames+Table_misses+0(AX), DI
-	VPXOR        Y2, Y2, Y2
-	VPCMPEQD     Y4, Y4, Y4
-	VGATHERDPS   Y4, (DI)(Y0*4), Y2
-	VMOVUPS      all3f800000<>+0(SB), Y0
-	VSUBPS       Y3, Y0, Y0
-	VMULPS       Y0, Y2, Y0
-	VADDPS       Y0, Y3, Y0
-	VMOVUPS      Y1, Step_DecodeMiss+0(AX)(SI*4)
-	VMOVUPS      Y0, Step_NoticeMiss+0(AX)(SI*4)
+	VMOVUPS      Y0, Step_DecodeMiss+0(AX)(SI*4)
+	VMOVUPS      Y1, Step_NoticeMiss+0(AX)(SI*4)
 	LEAQ         ·laneSalts+0(SB), DI
 	VPBROADCASTD Step_Random+0(AX), Y2
 	VPADDD       (DI)(SI*4), Y2, Y2
@@ -1585,20 +1248,20 @@ block83:
 	VORPS        all00000001<>+0(SB), Y2, Y2
 	VCVTDQ2PS    Y2, Y2
 	VMULPS       all30000000<>+0(SB), Y2, Y2
-	VCMPPS       $0x1e, Y1, Y2, Y1
-	VMOVMSKPS    Y1, DI
+	VCMPPS       $0x1e, Y0, Y2, Y0
+	VMOVMSKPS    Y0, DI
 	SHLXQ        SI, DI, DI
 	ORQ          DI, CX
-	VCMPPS       $0x1e, Y0, Y2, Y0
+	VCMPPS       $0x1e, Y1, Y2, Y0
 	VMOVMSKPS    Y0, DI
 	SHLXQ        SI, DI, DI
 	ORQ          DI, DX
 	MOVQ         $0x000000ff, DI
 	SHLXQ        SI, DI, DI
 	ANDNQ        BX, DI, BX
-	JNZ          block83
+	JNZ          block54
 
-blocksDone84:
+blocksDone55:
 	ORQ  CX, DX
 	ANDQ Step_Reached+0(AX), CX
 	ANDQ Step_Reached+0(AX), DX
@@ -1614,12 +1277,12 @@ TEXT ·linksOneFrameAVX2(SB), NOSPLIT, $0-8
 	MOVQ $0x00000000, CX
 	MOVQ $0x00000000, DX
 
-run85:
+run56:
 	MOVQ    Step_Links+0(AX), BX
 	MOVQ    Links_width+0(BX), BX
-	SUBQ    CX, BX
+	SUBQ    DX, BX
 	CMPQ    BX, $0x40
-	JB      shorter87
+	JB      shorter58
 	VMOVUPS all3f800000<>+0(SB), Y0
 	VMOVUPS all3f800000<>+0(SB), Y1
 	VMOVUPS all3f800000<>+0(SB), Y2
@@ -1632,26 +1295,26 @@ run85:
 	MOVQ    Links_tiles+0(BX), SI
 	MOVQ    Links_tiles+8(BX), DI
 	MOVQ    Links_width+0(BX), R8
-	SHLQ    $0x02, R8
-	MOVQ    Links_values+0(BX), BX
-	LEAQ    (BX)(CX*4), BX
+	IMUL3Q  $0x04, R8, R8
+	MOVQ    Links_losses+0(BX), BX
+	LEAQ    (BX)(DX*4), BX
 	SUBQ    R8, BX
 	TESTQ   DI, DI
-	JZ      sendersDone91
+	JZ      sendersDone62
 
-tile88:
+tile59:
 	MOVQ tile_group+0(SI), R9
 	MOVQ tile_senders+0(SI), R10
 	MOVQ Step_Sending+0(AX), R11
 	MOVQ (R11)(R9*8), R11
 	ANDQ R10, R11
-	JZ   tileDone90
+	JZ   tileDone61
 	MOVQ tile_start+0(SI), R12
 	LEAQ (BX)(R12*4), R12
-	SHLQ $0x08, R9
+	SHLQ $0x07, R9
 	ADDQ Step_Frames+0(AX), R9
 
-sender89:
+sender60:
 	BLSMSKQ R11, R9
 	ANDQ    R10, R9
 	POPCNTQ R9, R9
@@ -1666,166 +1329,68 @@ sender89:
 	VMULPS  192(R9), Y6, Y6
 	VMULPS  224(R9), Y7, Y7
 	BLSRQ   R11, R11
-	JNZ     sender89
+	JNZ     sender60
 
-tileDone90:
+tileDone61:
 	LEAQ tile__size+0(SI), SI
 	DECQ DI
-	JNZ  tile88
+	JNZ  tile59
 
-sendersDone91:
-	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_signals+signals_total+64(AX)(CX*4)
-	VMOVUPS   Y3, Step_signals+signals_total+96(AX)(CX*4)
-	VMOVUPS   Y4, Step_signals+signals_total+128(AX)(CX*4)
-	VMOVUPS   Y5, Step_signals+signals_total+160(AX)(CX*4)
-	VMOVUPS   Y6, Step_signals+signals_total+192(AX)(CX*4)
-	VMOVUPS   Y7, Step_signals+signals_total+224(AX)(CX*4)
+sendersDone62:
+	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(DX*4)
+	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(DX*4)
+	VMOVUPS   Y2, Step_signals+signals_total+64(AX)(DX*4)
+	VMOVUPS   Y3, Step_signals+signals_total+96(AX)(DX*4)
+	VMOVUPS   Y4, Step_signals+signals_total+128(AX)(DX*4)
+	VMOVUPS   Y5, Step_signals+signals_total+160(AX)(DX*4)
+	VMOVUPS   Y6, Step_signals+signals_total+192(AX)(DX*4)
+	VMOVUPS   Y7, Step_signals+signals_total+224(AX)(DX*4)
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y0, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
+	SHLQ      $0x00, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y1, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
+	SHLQ      $0x08, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y2, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
+	SHLQ      $0x10, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y3, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
+	SHLQ      $0x18, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y4, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
+	SHLQ      $0x20, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y5, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
+	SHLQ      $0x28, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y6, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
+	SHLQ      $0x30, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y7, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	JMP       runDone86
+	SHLQ      $0x38, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
+	ADDQ      $0x40, DX
+	JMP       runDone57
 
-shorter87:
-	CMPQ    BX, $0x38
-	JB      shorter92
-	VMOVUPS all3f800000<>+0(SB), Y0
-	VMOVUPS all3f800000<>+0(SB), Y1
-	VMOVUPS all3f800000<>+0(SB), Y2
-	VMOVUPS all3f800000<>+0(SB), Y3
-	VMOVUPS all3f800000<>+0(SB), Y4
-	VMOVUPS all3f800000<>+0(SB), Y5
-	VMOVUPS all3f800000<>+0(SB), Y6
-	MOVQ    Step_Links+0(AX), BX
-	MOVQ    Links_tiles+0(BX), SI
-	MOVQ    Links_tiles+8(BX), DI
-	MOVQ    Links_width+0(BX), R8
-	SHLQ    $0x02, R8
-	MOVQ    Links_values+0(BX), BX
-	LEAQ    (BX)(CX*4), BX
-	SUBQ    R8, BX
-	TESTQ   DI, DI
-	JZ      sendersDone96
-
-tile93:
-	MOVQ tile_group+0(SI), R9
-	MOVQ tile_senders+0(SI), R10
-	MOVQ Step_Sending+0(AX), R11
-	MOVQ (R11)(R9*8), R11
-	ANDQ R10, R11
-	JZ   tileDone95
-	MOVQ tile_start+0(SI), R12
-	LEAQ (BX)(R12*4), R12
-	SHLQ $0x08, R9
-	ADDQ Step_Frames+0(AX), R9
-
-sender94:
-	BLSMSKQ R11, R9
-	ANDQ    R10, R9
-	POPCNTQ R9, R9
-	IMULQ   R8, R9
-	ADDQ    R12, R9
-	VMULPS  (R9), Y0, Y0
-	VMULPS  32(R9), Y1, Y1
-	VMULPS  64(R9), Y2, Y2
-	VMULPS  96(R9), Y3, Y3
-	VMULPS  128(R9), Y4, Y4
-	VMULPS  160(R9), Y5, Y5
-	VMULPS  192(R9), Y6, Y6
-	BLSRQ   R11, R11
-	JNZ     sender94
-
-tileDone95:
-	LEAQ tile__size+0(SI), SI
-	DECQ DI
-	JNZ  tile93
-
-sendersDone96:
-	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_signals+signals_total+64(AX)(CX*4)
-	VMOVUPS   Y3, Step_signals+signals_total+96(AX)(CX*4)
-	VMOVUPS   Y4, Step_signals+signals_total+128(AX)(CX*4)
-	VMOVUPS   Y5, Step_signals+signals_total+160(AX)(CX*4)
-	VMOVUPS   Y6, Step_signals+signals_total+192(AX)(CX*4)
-	VCMPPS    $0x11, all3f800000<>+0(SB), Y0, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VCMPPS    $0x11, all3f800000<>+0(SB), Y1, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VCMPPS    $0x11, all3f800000<>+0(SB), Y2, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VCMPPS    $0x11, all3f800000<>+0(SB), Y3, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VCMPPS    $0x11, all3f800000<>+0(SB), Y4, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VCMPPS    $0x11, all3f800000<>+0(SB), Y5, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VCMPPS    $0x11, all3f800000<>+0(SB), Y6, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	JMP       runDone86
-
-shorter92:
+shorter58:
 	CMPQ    BX, $0x30
-	JB      shorter97
+	JB      shorter63
 	VMOVUPS all3f800000<>+0(SB), Y0
 	VMOVUPS all3f800000<>+0(SB), Y1
 	VMOVUPS all3f800000<>+0(SB), Y2
@@ -1836,26 +1401,26 @@ shorter92:
 	MOVQ    Links_tiles+0(BX), SI
 	MOVQ    Links_tiles+8(BX), DI
 	MOVQ    Links_width+0(BX), R8
-	SHLQ    $0x02, R8
-	MOVQ    Links_values+0(BX), BX
-	LEAQ    (BX)(CX*4), BX
+	IMUL3Q  $0x04, R8, R8
+	MOVQ    Links_losses+0(BX), BX
+	LEAQ    (BX)(DX*4), BX
 	SUBQ    R8, BX
 	TESTQ   DI, DI
-	JZ      sendersDone101
+	JZ      sendersDone67
 
-tile98:
+tile64:
 	MOVQ tile_group+0(SI), R9
 	MOVQ tile_senders+0(SI), R10
 	MOVQ Step_Sending+0(AX), R11
 	MOVQ (R11)(R9*8), R11
 	ANDQ R10, R11
-	JZ   tileDone100
+	JZ   tileDone66
 	MOVQ tile_start+0(SI), R12
 	LEAQ (BX)(R12*4), R12
-	SHLQ $0x08, R9
+	SHLQ $0x07, R9
 	ADDQ Step_Frames+0(AX), R9
 
-sender99:
+sender65:
 	BLSMSKQ R11, R9
 	ANDQ    R10, R9
 	POPCNTQ R9, R9
@@ -1868,138 +1433,56 @@ sender99:
 	VMULPS  128(R9), Y4, Y4
 	VMULPS  160(R9), Y5, Y5
 	BLSRQ   R11, R11
-	JNZ     sender99
+	JNZ     sender65
 
-tileDone100:
+tileDone66:
 	LEAQ tile__size+0(SI), SI
 	DECQ DI
-	JNZ  tile98
+	JNZ  tile64
 
-sendersDone101:
-	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_signals+signals_total+64(AX)(CX*4)
-	VMOVUPS   Y3, Step_signals+signals_total+96(AX)(CX*4)
-	VMOVUPS   Y4, Step_signals+signals_total+128(AX)(CX*4)
-	VMOVUPS   Y5, Step_signals+signals_total+160(AX)(CX*4)
+sendersDone67:
+	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(DX*4)
+	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(DX*4)
+	VMOVUPS   Y2, Step_signals+signals_total+64(AX)(DX*4)
+	VMOVUPS   Y3, Step_signals+signals_total+96(AX)(DX*4)
+	VMOVUPS   Y4, Step_signals+signals_total+128(AX)(DX*4)
+	VMOVUPS   Y5, Step_signals+signals_total+160(AX)(DX*4)
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y0, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
+	SHLQ      $0x00, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y1, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
+	SHLQ      $0x08, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y2, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
+	SHLQ      $0x10, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y3, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
+	SHLQ      $0x18, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y4, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
+	SHLQ      $0x20, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y5, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	JMP       runDone86
+	SHLQ      $0x28, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
+	ADDQ      $0x30, DX
+	JMP       runDone57
 
-shorter97:
-	CMPQ    BX, $0x28
-	JB      shorter102
-	VMOVUPS all3f800000<>+0(SB), Y0
-	VMOVUPS all3f800000<>+0(SB), Y1
-	VMOVUPS all3f800000<>+0(SB), Y2
-	VMOVUPS all3f800000<>+0(SB), Y3
-	VMOVUPS all3f800000<>+0(SB), Y4
-	MOVQ    Step_Links+0(AX), BX
-	MOVQ    Links_tiles+0(BX), SI
-	MOVQ    Links_tiles+8(BX), DI
-	MOVQ    Links_width+0(BX), R8
-	SHLQ    $0x02, R8
-	MOVQ    Links_values+0(BX), BX
-	LEAQ    (BX)(CX*4), BX
-	SUBQ    R8, BX
-	TESTQ   DI, DI
-	JZ      sendersDone106
-
-tile103:
-	MOVQ tile_group+0(SI), R9
-	MOVQ tile_senders+0(SI), R10
-	MOVQ Step_Sending+0(AX), R11
-	MOVQ (R11)(R9*8), R11
-	ANDQ R10, R11
-	JZ   tileDone105
-	MOVQ tile_start+0(SI), R12
-	LEAQ (BX)(R12*4), R12
-	SHLQ $0x08, R9
-	ADDQ Step_Frames+0(AX), R9
-
-sender104:
-	BLSMSKQ R11, R9
-	ANDQ    R10, R9
-	POPCNTQ R9, R9
-	IMULQ   R8, R9
-	ADDQ    R12, R9
-	VMULPS  (R9), Y0, Y0
-	VMULPS  32(R9), Y1, Y1
-	VMULPS  64(R9), Y2, Y2
-	VMULPS  96(R9), Y3, Y3
-	VMULPS  128(R9), Y4, Y4
-	BLSRQ   R11, R11
-	JNZ     sender104
-
-tileDone105:
-	LEAQ tile__size+0(SI), SI
-	DECQ DI
-	JNZ  tile103
-
-sendersDone106:
-	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_signals+signals_total+64(AX)(CX*4)
-	VMOVUPS   Y3, Step_signals+signals_total+96(AX)(CX*4)
-	VMOVUPS   Y4, Step_signals+signals_total+128(AX)(CX*4)
-	VCMPPS    $0x11, all3f800000<>+0(SB), Y0, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VCMPPS    $0x11, all3f800000<>+0(SB), Y1, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VCMPPS    $0x11, all3f800000<>+0(SB), Y2, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VCMPPS    $0x11, all3f800000<>+0(SB), Y3, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VCMPPS    $0x11, all3f800000<>+0(SB), Y4, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	JMP       runDone86
-
-shorter102:
+shorter63:
 	CMPQ    BX, $0x20
-	JB      shorter107
+	JB      shorter68
 	VMOVUPS all3f800000<>+0(SB), Y0
 	VMOVUPS all3f800000<>+0(SB), Y1
 	VMOVUPS all3f800000<>+0(SB), Y2
@@ -2008,26 +1491,26 @@ shorter102:
 	MOVQ    Links_tiles+0(BX), SI
 	MOVQ    Links_tiles+8(BX), DI
 	MOVQ    Links_width+0(BX), R8
-	SHLQ    $0x02, R8
-	MOVQ    Links_values+0(BX), BX
-	LEAQ    (BX)(CX*4), BX
+	IMUL3Q  $0x04, R8, R8
+	MOVQ    Links_losses+0(BX), BX
+	LEAQ    (BX)(DX*4), BX
 	SUBQ    R8, BX
 	TESTQ   DI, DI
-	JZ      sendersDone111
+	JZ      sendersDone72
 
-tile108:
+tile69:
 	MOVQ tile_group+0(SI), R9
 	MOVQ tile_senders+0(SI), R10
 	MOVQ Step_Sending+0(AX), R11
 	MOVQ (R11)(R9*8), R11
 	ANDQ R10, R11
-	JZ   tileDone110
+	JZ   tileDone71
 	MOVQ tile_start+0(SI), R12
 	LEAQ (BX)(R12*4), R12
-	SHLQ $0x08, R9
+	SHLQ $0x07, R9
 	ADDQ Step_Frames+0(AX), R9
 
-sender109:
+sender70:
 	BLSMSKQ R11, R9
 	ANDQ    R10, R9
 	POPCNTQ R9, R9
@@ -2038,136 +1521,68 @@ sender109:
 	VMULPS  64(R9), Y2, Y2
 	VMULPS  96(R9), Y3, Y3
 	BLSRQ   R11, R11
-	JNZ     sender109
+	JNZ     sender70
 
-tileDone110:
+tileDone71:
 	LEAQ tile__size+0(SI), SI
 	DECQ DI
-	JNZ  tile108
+	JNZ  tile69
 
-sendersDone111:
-	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_signals+signals_total+64(AX)(CX*4)
-	VMOVUPS   Y3, Step_signals+signals_total+96(AX)(CX*4)
+sendersDone72:
+	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(DX*4)
+	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(DX*4)
+	VMOVUPS   Y2, Step_signals+signals_total+64(AX)(DX*4)
+	VMOVUPS   Y3, Step_signals+signals_total+96(AX)(DX*4)
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y0, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
+	SHLQ      $0x00, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y1, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
+	SHLQ      $0x08, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y2, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
+	SHLQ      $0x10, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y3, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	JMP       runDone86
+	SHLQ      $0x18, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
+	ADDQ      $0x20, DX
+	JMP       runDone57
 
-shorter107:
-	CMPQ    BX, $0x18
-	JB      shorter112
-	VMOVUPS all3f800000<>+0(SB), Y0
-	VMOVUPS all3f800000<>+0(SB), Y1
-	VMOVUPS all3f800000<>+0(SB), Y2
-	MOVQ    Step_Links+0(AX), BX
-	MOVQ    Links_tiles+0(BX), SI
-	MOVQ    Links_tiles+8(BX), DI
-	MOVQ    Links_width+0(BX), R8
-	SHLQ    $0x02, R8
-	MOVQ    Links_values+0(BX), BX
-	LEAQ    (BX)(CX*4), BX
-	SUBQ    R8, BX
-	TESTQ   DI, DI
-	JZ      sendersDone116
-
-tile113:
-	MOVQ tile_group+0(SI), R9
-	MOVQ tile_senders+0(SI), R10
-	MOVQ Step_Sending+0(AX), R11
-	MOVQ (R11)(R9*8), R11
-	ANDQ R10, R11
-	JZ   tileDone115
-	MOVQ tile_start+0(SI), R12
-	LEAQ (BX)(R12*4), R12
-	SHLQ $0x08, R9
-	ADDQ Step_Frames+0(AX), R9
-
-sender114:
-	BLSMSKQ R11, R9
-	ANDQ    R10, R9
-	POPCNTQ R9, R9
-	IMULQ   R8, R9
-	ADDQ    R12, R9
-	VMULPS  (R9), Y0, Y0
-	VMULPS  32(R9), Y1, Y1
-	VMULPS  64(R9), Y2, Y2
-	BLSRQ   R11, R11
-	JNZ     sender114
-
-tileDone115:
-	LEAQ tile__size+0(SI), SI
-	DECQ DI
-	JNZ  tile113
-
-sendersDone116:
-	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_signals+signals_total+64(AX)(CX*4)
-	VCMPPS    $0x11, all3f800000<>+0(SB), Y0, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VCMPPS    $0x11, all3f800000<>+0(SB), Y1, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VCMPPS    $0x11, all3f800000<>+0(SB), Y2, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	JMP       runDone86
-
-shorter112:
-	CMPQ    BX, $0x10
-	JB      shorter117
+shorter68:
 	VMOVUPS all3f800000<>+0(SB), Y0
 	VMOVUPS all3f800000<>+0(SB), Y1
 	MOVQ    Step_Links+0(AX), BX
 	MOVQ    Links_tiles+0(BX), SI
 	MOVQ    Links_tiles+8(BX), DI
 	MOVQ    Links_width+0(BX), R8
-	SHLQ    $0x02, R8
-	MOVQ    Links_values+0(BX), BX
-	LEAQ    (BX)(CX*4), BX
+	IMUL3Q  $0x04, R8, R8
+	MOVQ    Links_losses+0(BX), BX
+	LEAQ    (BX)(DX*4), BX
 	SUBQ    R8, BX
 	TESTQ   DI, DI
-	JZ      sendersDone121
+	JZ      sendersDone77
 
-tile118:
+tile74:
 	MOVQ tile_group+0(SI), R9
 	MOVQ tile_senders+0(SI), R10
 	MOVQ Step_Sending+0(AX), R11
 	MOVQ (R11)(R9*8), R11
 	ANDQ R10, R11
-	JZ   tileDone120
+	JZ   tileDone76
 	MOVQ tile_start+0(SI), R12
 	LEAQ (BX)(R12*4), R12
-	SHLQ $0x08, R9
+	SHLQ $0x07, R9
 	ADDQ Step_Frames+0(AX), R9
 
-sender119:
+sender75:
 	BLSMSKQ R11, R9
 	ANDQ    R10, R9
 	POPCNTQ R9, R9
@@ -2176,91 +1591,43 @@ sender119:
 	VMULPS  (R9), Y0, Y0
 	VMULPS  32(R9), Y1, Y1
 	BLSRQ   R11, R11
-	JNZ     sender119
+	JNZ     sender75
 
-tileDone120:
+tileDone76:
 	LEAQ tile__size+0(SI), SI
 	DECQ DI
-	JNZ  tile118
+	JNZ  tile74
 
-sendersDone121:
-	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(CX*4)
+sendersDone77:
+	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(DX*4)
+	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(DX*4)
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y0, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
+	SHLQ      $0x00, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y1, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	JMP       runDone86
+	SHLQ      $0x08, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
+	ADDQ      $0x10, DX
+	JMP       runDone57
 
-shorter117:
-	VMOVUPS all3f800000<>+0(SB), Y0
-	MOVQ    Step_Links+0(AX), BX
-	MOVQ    Links_tiles+0(BX), SI
-	MOVQ    Links_tiles+8(BX), DI
-	MOVQ    Links_width+0(BX), R8
-	SHLQ    $0x02, R8
-	MOVQ    Links_values+0(BX), BX
-	LEAQ    (BX)(CX*4), BX
-	SUBQ    R8, BX
-	TESTQ   DI, DI
-	JZ      sendersDone126
-
-tile123:
-	MOVQ tile_group+0(SI), R9
-	MOVQ tile_senders+0(SI), R10
-	MOVQ Step_Sending+0(AX), R11
-	MOVQ (R11)(R9*8), R11
-	ANDQ R10, R11
-	JZ   tileDone125
-	MOVQ tile_start+0(SI), R12
-	LEAQ (BX)(R12*4), R12
-	SHLQ $0x08, R9
-	ADDQ Step_Frames+0(AX), R9
-
-sender124:
-	BLSMSKQ R11, R9
-	ANDQ    R10, R9
-	POPCNTQ R9, R9
-	IMULQ   R8, R9
-	ADDQ    R12, R9
-	VMULPS  (R9), Y0, Y0
-	BLSRQ   R11, R11
-	JNZ     sender124
-
-tileDone125:
-	LEAQ tile__size+0(SI), SI
-	DECQ DI
-	JNZ  tile123
-
-sendersDone126:
-	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(CX*4)
-	VCMPPS    $0x11, all3f800000<>+0(SB), Y0, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	JMP       runDone86
-
-runDone86:
+runDone57:
 	MOVQ  Step_Links+0(AX), BX
 	MOVQ  Links_width+0(BX), BX
-	CMPQ  CX, BX
-	JB    run85
-	ANDQ  Step_Listening+0(AX), DX
-	MOVQ  DX, Step_Reached+0(AX)
+	CMPQ  DX, BX
+	JB    run56
+	ANDQ  Step_Listening+0(AX), CX
+	MOVQ  CX, Step_Reached+0(AX)
 	MOVQ  $0x00000000, CX
 	MOVQ  $0x00000000, DX
 	MOVQ  Step_Reached+0(AX), BX
 	TESTQ BX, BX
-	JZ    blocksDone128
+	JZ    blocksDone79
 
-block127:
+block78:
 	TZCNTQ       BX, SI
 	ANDQ         $-8, SI
 	MOVQ         Step_Interference+0(AX), DI
@@ -2300,9 +1667,9 @@ block127:
 	MOVQ         $0x000000ff, DI
 	SHLXQ        SI, DI, DI
 	ANDNQ        BX, DI, BX
-	JNZ          block127
+	JNZ          block78
 
-blocksDone128:
+blocksDone79:
 	ORQ  CX, DX
 	ANDQ Step_Reached+0(AX), CX
 	ANDQ Step_Reached+0(AX), DX
@@ -2318,12 +1685,12 @@ TEXT ·linksCompetingAVX2(SB), NOSPLIT, $0-8
 	MOVQ $0x00000000, CX
 	MOVQ $0x00000000, DX
 
-run129:
+run80:
 	MOVQ    Step_Links+0(AX), BX
 	MOVQ    Links_width+0(BX), BX
-	SUBQ    CX, BX
+	SUBQ    DX, BX
 	CMPQ    BX, $0x40
-	JB      shorter131
+	JB      shorter82
 	VMOVUPS all3f800000<>+0(SB), Y0
 	VMOVUPS all3f800000<>+0(SB), Y1
 	VMOVUPS all3f800000<>+0(SB), Y2
@@ -2336,26 +1703,26 @@ run129:
 	MOVQ    Links_tiles+0(BX), SI
 	MOVQ    Links_tiles+8(BX), DI
 	MOVQ    Links_width+0(BX), R8
-	SHLQ    $0x02, R8
-	MOVQ    Links_values+0(BX), BX
-	LEAQ    (BX)(CX*4), BX
+	IMUL3Q  $0x04, R8, R8
+	MOVQ    Links_losses+0(BX), BX
+	LEAQ    (BX)(DX*4), BX
 	SUBQ    R8, BX
 	TESTQ   DI, DI
-	JZ      sendersDone135
+	JZ      sendersDone86
 
-tile132:
+tile83:
 	MOVQ tile_group+0(SI), R9
 	MOVQ tile_senders+0(SI), R10
 	MOVQ Step_Sending+0(AX), R11
 	MOVQ (R11)(R9*8), R11
 	ANDQ R10, R11
-	JZ   tileDone134
+	JZ   tileDone85
 	MOVQ tile_start+0(SI), R12
 	LEAQ (BX)(R12*4), R12
-	SHLQ $0x08, R9
+	SHLQ $0x07, R9
 	ADDQ Step_Frames+0(AX), R9
 
-sender133:
+sender84:
 	BLSMSKQ R11, R9
 	ANDQ    R10, R9
 	POPCNTQ R9, R9
@@ -2370,166 +1737,68 @@ sender133:
 	VMULPS  192(R9), Y6, Y6
 	VMULPS  224(R9), Y7, Y7
 	BLSRQ   R11, R11
-	JNZ     sender133
+	JNZ     sender84
 
-tileDone134:
+tileDone85:
 	LEAQ tile__size+0(SI), SI
 	DECQ DI
-	JNZ  tile132
+	JNZ  tile83
 
-sendersDone135:
-	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_signals+signals_total+64(AX)(CX*4)
-	VMOVUPS   Y3, Step_signals+signals_total+96(AX)(CX*4)
-	VMOVUPS   Y4, Step_signals+signals_total+128(AX)(CX*4)
-	VMOVUPS   Y5, Step_signals+signals_total+160(AX)(CX*4)
-	VMOVUPS   Y6, Step_signals+signals_total+192(AX)(CX*4)
-	VMOVUPS   Y7, Step_signals+signals_total+224(AX)(CX*4)
+sendersDone86:
+	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(DX*4)
+	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(DX*4)
+	VMOVUPS   Y2, Step_signals+signals_total+64(AX)(DX*4)
+	VMOVUPS   Y3, Step_signals+signals_total+96(AX)(DX*4)
+	VMOVUPS   Y4, Step_signals+signals_total+128(AX)(DX*4)
+	VMOVUPS   Y5, Step_signals+signals_total+160(AX)(DX*4)
+	VMOVUPS   Y6, Step_signals+signals_total+192(AX)(DX*4)
+	VMOVUPS   Y7, Step_signals+signals_total+224(AX)(DX*4)
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y0, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
+	SHLQ      $0x00, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y1, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
+	SHLQ      $0x08, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y2, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
+	SHLQ      $0x10, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y3, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
+	SHLQ      $0x18, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y4, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
+	SHLQ      $0x20, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y5, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
+	SHLQ      $0x28, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y6, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
+	SHLQ      $0x30, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y7, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	JMP       runDone130
+	SHLQ      $0x38, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
+	ADDQ      $0x40, DX
+	JMP       runDone81
 
-shorter131:
-	CMPQ    BX, $0x38
-	JB      shorter136
-	VMOVUPS all3f800000<>+0(SB), Y0
-	VMOVUPS all3f800000<>+0(SB), Y1
-	VMOVUPS all3f800000<>+0(SB), Y2
-	VMOVUPS all3f800000<>+0(SB), Y3
-	VMOVUPS all3f800000<>+0(SB), Y4
-	VMOVUPS all3f800000<>+0(SB), Y5
-	VMOVUPS all3f800000<>+0(SB), Y6
-	MOVQ    Step_Links+0(AX), BX
-	MOVQ    Links_tiles+0(BX), SI
-	MOVQ    Links_tiles+8(BX), DI
-	MOVQ    Links_width+0(BX), R8
-	SHLQ    $0x02, R8
-	MOVQ    Links_values+0(BX), BX
-	LEAQ    (BX)(CX*4), BX
-	SUBQ    R8, BX
-	TESTQ   DI, DI
-	JZ      sendersDone140
-
-tile137:
-	MOVQ tile_group+0(SI), R9
-	MOVQ tile_senders+0(SI), R10
-	MOVQ Step_Sending+0(AX), R11
-	MOVQ (R11)(R9*8), R11
-	ANDQ R10, R11
-	JZ   tileDone139
-	MOVQ tile_start+0(SI), R12
-	LEAQ (BX)(R12*4), R12
-	SHLQ $0x08, R9
-	ADDQ Step_Frames+0(AX), R9
-
-sender138:
-	BLSMSKQ R11, R9
-	ANDQ    R10, R9
-	POPCNTQ R9, R9
-	IMULQ   R8, R9
-	ADDQ    R12, R9
-	VMULPS  (R9), Y0, Y0
-	VMULPS  32(R9), Y1, Y1
-	VMULPS  64(R9), Y2, Y2
-	VMULPS  96(R9), Y3, Y3
-	VMULPS  128(R9), Y4, Y4
-	VMULPS  160(R9), Y5, Y5
-	VMULPS  192(R9), Y6, Y6
-	BLSRQ   R11, R11
-	JNZ     sender138
-
-tileDone139:
-	LEAQ tile__size+0(SI), SI
-	DECQ DI
-	JNZ  tile137
-
-sendersDone140:
-	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_signals+signals_total+64(AX)(CX*4)
-	VMOVUPS   Y3, Step_signals+signals_total+96(AX)(CX*4)
-	VMOVUPS   Y4, Step_signals+signals_total+128(AX)(CX*4)
-	VMOVUPS   Y5, Step_signals+signals_total+160(AX)(CX*4)
-	VMOVUPS   Y6, Step_signals+signals_total+192(AX)(CX*4)
-	VCMPPS    $0x11, all3f800000<>+0(SB), Y0, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VCMPPS    $0x11, all3f800000<>+0(SB), Y1, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VCMPPS    $0x11, all3f800000<>+0(SB), Y2, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VCMPPS    $0x11, all3f800000<>+0(SB), Y3, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VCMPPS    $0x11, all3f800000<>+0(SB), Y4, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VCMPPS    $0x11, all3f800000<>+0(SB), Y5, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VCMPPS    $0x11, all3f800000<>+0(SB), Y6, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	JMP       runDone130
-
-shorter136:
+shorter82:
 	CMPQ    BX, $0x30
-	JB      shorter141
+	JB      shorter87
 	VMOVUPS all3f800000<>+0(SB), Y0
 	VMOVUPS all3f800000<>+0(SB), Y1
 	VMOVUPS all3f800000<>+0(SB), Y2
@@ -2540,26 +1809,26 @@ shorter136:
 	MOVQ    Links_tiles+0(BX), SI
 	MOVQ    Links_tiles+8(BX), DI
 	MOVQ    Links_width+0(BX), R8
-	SHLQ    $0x02, R8
-	MOVQ    Links_values+0(BX), BX
-	LEAQ    (BX)(CX*4), BX
+	IMUL3Q  $0x04, R8, R8
+	MOVQ    Links_losses+0(BX), BX
+	LEAQ    (BX)(DX*4), BX
 	SUBQ    R8, BX
 	TESTQ   DI, DI
-	JZ      sendersDone145
+	JZ      sendersDone91
 
-tile142:
+tile88:
 	MOVQ tile_group+0(SI), R9
 	MOVQ tile_senders+0(SI), R10
 	MOVQ Step_Sending+0(AX), R11
 	MOVQ (R11)(R9*8), R11
 	ANDQ R10, R11
-	JZ   tileDone144
+	JZ   tileDone90
 	MOVQ tile_start+0(SI), R12
 	LEAQ (BX)(R12*4), R12
-	SHLQ $0x08, R9
+	SHLQ $0x07, R9
 	ADDQ Step_Frames+0(AX), R9
 
-sender143:
+sender89:
 	BLSMSKQ R11, R9
 	ANDQ    R10, R9
 	POPCNTQ R9, R9
@@ -2572,138 +1841,56 @@ sender143:
 	VMULPS  128(R9), Y4, Y4
 	VMULPS  160(R9), Y5, Y5
 	BLSRQ   R11, R11
-	JNZ     sender143
+	JNZ     sender89
 
-tileDone144:
+tileDone90:
 	LEAQ tile__size+0(SI), SI
 	DECQ DI
-	JNZ  tile142
+	JNZ  tile88
 
-sendersDone145:
-	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_signals+signals_total+64(AX)(CX*4)
-	VMOVUPS   Y3, Step_signals+signals_total+96(AX)(CX*4)
-	VMOVUPS   Y4, Step_signals+signals_total+128(AX)(CX*4)
-	VMOVUPS   Y5, Step_signals+signals_total+160(AX)(CX*4)
+sendersDone91:
+	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(DX*4)
+	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(DX*4)
+	VMOVUPS   Y2, Step_signals+signals_total+64(AX)(DX*4)
+	VMOVUPS   Y3, Step_signals+signals_total+96(AX)(DX*4)
+	VMOVUPS   Y4, Step_signals+signals_total+128(AX)(DX*4)
+	VMOVUPS   Y5, Step_signals+signals_total+160(AX)(DX*4)
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y0, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
+	SHLQ      $0x00, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y1, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
+	SHLQ      $0x08, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y2, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
+	SHLQ      $0x10, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y3, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
+	SHLQ      $0x18, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y4, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
+	SHLQ      $0x20, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y5, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	JMP       runDone130
+	SHLQ      $0x28, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
+	ADDQ      $0x30, DX
+	JMP       runDone81
 
-shorter141:
-	CMPQ    BX, $0x28
-	JB      shorter146
-	VMOVUPS all3f800000<>+0(SB), Y0
-	VMOVUPS all3f800000<>+0(SB), Y1
-	VMOVUPS all3f800000<>+0(SB), Y2
-	VMOVUPS all3f800000<>+0(SB), Y3
-	VMOVUPS all3f800000<>+0(SB), Y4
-	MOVQ    Step_Links+0(AX), BX
-	MOVQ    Links_tiles+0(BX), SI
-	MOVQ    Links_tiles+8(BX), DI
-	MOVQ    Links_width+0(BX), R8
-	SHLQ    $0x02, R8
-	MOVQ    Links_values+0(BX), BX
-	LEAQ    (BX)(CX*4), BX
-	SUBQ    R8, BX
-	TESTQ   DI, DI
-	JZ      sendersDone150
-
-tile147:
-	MOVQ tile_group+0(SI), R9
-	MOVQ tile_senders+0(SI), R10
-	MOVQ Step_Sending+0(AX), R11
-	MOVQ (R11)(R9*8), R11
-	ANDQ R10, R11
-	JZ   tileDone149
-	MOVQ tile_start+0(SI), R12
-	LEAQ (BX)(R12*4), R12
-	SHLQ $0x08, R9
-	ADDQ Step_Frames+0(AX), R9
-
-sender148:
-	BLSMSKQ R11, R9
-	ANDQ    R10, R9
-	POPCNTQ R9, R9
-	IMULQ   R8, R9
-	ADDQ    R12, R9
-	VMULPS  (R9), Y0, Y0
-	VMULPS  32(R9), Y1, Y1
-	VMULPS  64(R9), Y2, Y2
-	VMULPS  96(R9), Y3, Y3
-	VMULPS  128(R9), Y4, Y4
-	BLSRQ   R11, R11
-	JNZ     sender148
-
-tileDone149:
-	LEAQ tile__size+0(SI), SI
-	DECQ DI
-	JNZ  tile147
-
-sendersDone150:
-	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_signals+signals_total+64(AX)(CX*4)
-	VMOVUPS   Y3, Step_signals+signals_total+96(AX)(CX*4)
-	VMOVUPS   Y4, Step_signals+signals_total+128(AX)(CX*4)
-	VCMPPS    $0x11, all3f800000<>+0(SB), Y0, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VCMPPS    $0x11, all3f800000<>+0(SB), Y1, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VCMPPS    $0x11, all3f800000<>+0(SB), Y2, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VCMPPS    $0x11, all3f800000<>+0(SB), Y3, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VCMPPS    $0x11, all3f800000<>+0(SB), Y4, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	JMP       runDone130
-
-shorter146:
+shorter87:
 	CMPQ    BX, $0x20
-	JB      shorter151
+	JB      shorter92
 	VMOVUPS all3f800000<>+0(SB), Y0
 	VMOVUPS all3f800000<>+0(SB), Y1
 	VMOVUPS all3f800000<>+0(SB), Y2
@@ -2712,26 +1899,26 @@ shorter146:
 	MOVQ    Links_tiles+0(BX), SI
 	MOVQ    Links_tiles+8(BX), DI
 	MOVQ    Links_width+0(BX), R8
-	SHLQ    $0x02, R8
-	MOVQ    Links_values+0(BX), BX
-	LEAQ    (BX)(CX*4), BX
+	IMUL3Q  $0x04, R8, R8
+	MOVQ    Links_losses+0(BX), BX
+	LEAQ    (BX)(DX*4), BX
 	SUBQ    R8, BX
 	TESTQ   DI, DI
-	JZ      sendersDone155
+	JZ      sendersDone96
 
-tile152:
+tile93:
 	MOVQ tile_group+0(SI), R9
 	MOVQ tile_senders+0(SI), R10
 	MOVQ Step_Sending+0(AX), R11
 	MOVQ (R11)(R9*8), R11
 	ANDQ R10, R11
-	JZ   tileDone154
+	JZ   tileDone95
 	MOVQ tile_start+0(SI), R12
 	LEAQ (BX)(R12*4), R12
-	SHLQ $0x08, R9
+	SHLQ $0x07, R9
 	ADDQ Step_Frames+0(AX), R9
 
-sender153:
+sender94:
 	BLSMSKQ R11, R9
 	ANDQ    R10, R9
 	POPCNTQ R9, R9
@@ -2742,136 +1929,68 @@ sender153:
 	VMULPS  64(R9), Y2, Y2
 	VMULPS  96(R9), Y3, Y3
 	BLSRQ   R11, R11
-	JNZ     sender153
+	JNZ     sender94
 
-tileDone154:
+tileDone95:
 	LEAQ tile__size+0(SI), SI
 	DECQ DI
-	JNZ  tile152
+	JNZ  tile93
 
-sendersDone155:
-	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_signals+signals_total+64(AX)(CX*4)
-	VMOVUPS   Y3, Step_signals+signals_total+96(AX)(CX*4)
+sendersDone96:
+	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(DX*4)
+	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(DX*4)
+	VMOVUPS   Y2, Step_signals+signals_total+64(AX)(DX*4)
+	VMOVUPS   Y3, Step_signals+signals_total+96(AX)(DX*4)
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y0, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
+	SHLQ      $0x00, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y1, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
+	SHLQ      $0x08, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y2, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
+	SHLQ      $0x10, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y3, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	JMP       runDone130
+	SHLQ      $0x18, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
+	ADDQ      $0x20, DX
+	JMP       runDone81
 
-shorter151:
-	CMPQ    BX, $0x18
-	JB      shorter156
-	VMOVUPS all3f800000<>+0(SB), Y0
-	VMOVUPS all3f800000<>+0(SB), Y1
-	VMOVUPS all3f800000<>+0(SB), Y2
-	MOVQ    Step_Links+0(AX), BX
-	MOVQ    Links_tiles+0(BX), SI
-	MOVQ    Links_tiles+8(BX), DI
-	MOVQ    Links_width+0(BX), R8
-	SHLQ    $0x02, R8
-	MOVQ    Links_values+0(BX), BX
-	LEAQ    (BX)(CX*4), BX
-	SUBQ    R8, BX
-	TESTQ   DI, DI
-	JZ      sendersDone160
-
-tile157:
-	MOVQ tile_group+0(SI), R9
-	MOVQ tile_senders+0(SI), R10
-	MOVQ Step_Sending+0(AX), R11
-	MOVQ (R11)(R9*8), R11
-	ANDQ R10, R11
-	JZ   tileDone159
-	MOVQ tile_start+0(SI), R12
-	LEAQ (BX)(R12*4), R12
-	SHLQ $0x08, R9
-	ADDQ Step_Frames+0(AX), R9
-
-sender158:
-	BLSMSKQ R11, R9
-	ANDQ    R10, R9
-	POPCNTQ R9, R9
-	IMULQ   R8, R9
-	ADDQ    R12, R9
-	VMULPS  (R9), Y0, Y0
-	VMULPS  32(R9), Y1, Y1
-	VMULPS  64(R9), Y2, Y2
-	BLSRQ   R11, R11
-	JNZ     sender158
-
-tileDone159:
-	LEAQ tile__size+0(SI), SI
-	DECQ DI
-	JNZ  tile157
-
-sendersDone160:
-	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(CX*4)
-	VMOVUPS   Y2, Step_signals+signals_total+64(AX)(CX*4)
-	VCMPPS    $0x11, all3f800000<>+0(SB), Y0, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VCMPPS    $0x11, all3f800000<>+0(SB), Y1, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	VCMPPS    $0x11, all3f800000<>+0(SB), Y2, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	JMP       runDone130
-
-shorter156:
-	CMPQ    BX, $0x10
-	JB      shorter161
+shorter92:
 	VMOVUPS all3f800000<>+0(SB), Y0
 	VMOVUPS all3f800000<>+0(SB), Y1
 	MOVQ    Step_Links+0(AX), BX
 	MOVQ    Links_tiles+0(BX), SI
 	MOVQ    Links_tiles+8(BX), DI
 	MOVQ    Links_width+0(BX), R8
-	SHLQ    $0x02, R8
-	MOVQ    Links_values+0(BX), BX
-	LEAQ    (BX)(CX*4), BX
+	IMUL3Q  $0x04, R8, R8
+	MOVQ    Links_losses+0(BX), BX
+	LEAQ    (BX)(DX*4), BX
 	SUBQ    R8, BX
 	TESTQ   DI, DI
-	JZ      sendersDone165
+	JZ      sendersDone101
 
-tile162:
+tile98:
 	MOVQ tile_group+0(SI), R9
 	MOVQ tile_senders+0(SI), R10
 	MOVQ Step_Sending+0(AX), R11
 	MOVQ (R11)(R9*8), R11
 	ANDQ R10, R11
-	JZ   tileDone164
+	JZ   tileDone100
 	MOVQ tile_start+0(SI), R12
 	LEAQ (BX)(R12*4), R12
-	SHLQ $0x08, R9
+	SHLQ $0x07, R9
 	ADDQ Step_Frames+0(AX), R9
 
-sender163:
+sender99:
 	BLSMSKQ R11, R9
 	ANDQ    R10, R9
 	POPCNTQ R9, R9
@@ -2880,91 +1999,43 @@ sender163:
 	VMULPS  (R9), Y0, Y0
 	VMULPS  32(R9), Y1, Y1
 	BLSRQ   R11, R11
-	JNZ     sender163
+	JNZ     sender99
 
-tileDone164:
+tileDone100:
 	LEAQ tile__size+0(SI), SI
 	DECQ DI
-	JNZ  tile162
+	JNZ  tile98
 
-sendersDone165:
-	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(CX*4)
-	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(CX*4)
+sendersDone101:
+	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(DX*4)
+	VMOVUPS   Y1, Step_signals+signals_total+32(AX)(DX*4)
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y0, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
+	SHLQ      $0x00, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
 	VCMPPS    $0x11, all3f800000<>+0(SB), Y1, Y0
 	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	JMP       runDone130
+	SHLQ      $0x08, BX
+	SHLXQ     DX, BX, BX
+	ORQ       BX, CX
+	ADDQ      $0x10, DX
+	JMP       runDone81
 
-shorter161:
-	VMOVUPS all3f800000<>+0(SB), Y0
-	MOVQ    Step_Links+0(AX), BX
-	MOVQ    Links_tiles+0(BX), SI
-	MOVQ    Links_tiles+8(BX), DI
-	MOVQ    Links_width+0(BX), R8
-	SHLQ    $0x02, R8
-	MOVQ    Links_values+0(BX), BX
-	LEAQ    (BX)(CX*4), BX
-	SUBQ    R8, BX
-	TESTQ   DI, DI
-	JZ      sendersDone170
-
-tile167:
-	MOVQ tile_group+0(SI), R9
-	MOVQ tile_senders+0(SI), R10
-	MOVQ Step_Sending+0(AX), R11
-	MOVQ (R11)(R9*8), R11
-	ANDQ R10, R11
-	JZ   tileDone169
-	MOVQ tile_start+0(SI), R12
-	LEAQ (BX)(R12*4), R12
-	SHLQ $0x08, R9
-	ADDQ Step_Frames+0(AX), R9
-
-sender168:
-	BLSMSKQ R11, R9
-	ANDQ    R10, R9
-	POPCNTQ R9, R9
-	IMULQ   R8, R9
-	ADDQ    R12, R9
-	VMULPS  (R9), Y0, Y0
-	BLSRQ   R11, R11
-	JNZ     sender168
-
-tileDone169:
-	LEAQ tile__size+0(SI), SI
-	DECQ DI
-	JNZ  tile167
-
-sendersDone170:
-	VMOVUPS   Y0, Step_signals+signals_total+0(AX)(CX*4)
-	VCMPPS    $0x11, all3f800000<>+0(SB), Y0, Y0
-	VMOVMSKPS Y0, BX
-	SHLXQ     CX, BX, BX
-	ORQ       BX, DX
-	ADDQ      $0x08, CX
-	JMP       runDone130
-
-runDone130:
+runDone81:
 	MOVQ  Step_Links+0(AX), BX
 	MOVQ  Links_width+0(BX), BX
-	CMPQ  CX, BX
-	JB    run129
-	ANDQ  Step_Listening+0(AX), DX
-	MOVQ  DX, Step_Reached+0(AX)
+	CMPQ  DX, BX
+	JB    run80
+	ANDQ  Step_Listening+0(AX), CX
+	MOVQ  CX, Step_Reached+0(AX)
 	MOVQ  $0x00000000, CX
 	MOVQ  $0x00000000, DX
 	MOVQ  Step_Reached+0(AX), BX
 	TESTQ BX, BX
-	JZ    blocksDone172
+	JZ    blocksDone103
 
-block171:
+block102:
 	TZCNTQ       BX, SI
 	ANDQ         $-8, SI
 	VMOVUPS      Step_signals+signals_total+0(AX)(SI*4), Y0
@@ -3002,26 +2073,26 @@ block171:
 	MOVQ         Links_tiles+0(DI), R8
 	MOVQ         Links_tiles+8(DI), R9
 	MOVQ         Links_width+0(DI), R10
-	SHLQ         $0x02, R10
-	MOVQ         Links_values+0(DI), DI
+	IMUL3Q       $0x04, R10, R10
+	MOVQ         Links_losses+0(DI), DI
 	LEAQ         (DI)(SI*4), DI
 	SUBQ         R10, DI
 	TESTQ        R9, R9
-	JZ           sendersDone176
+	JZ           sendersDone107
 
-tile173:
+tile104:
 	MOVQ tile_group+0(R8), R11
 	MOVQ tile_senders+0(R8), R12
 	MOVQ Step_Sending+0(AX), R13
 	MOVQ (R13)(R11*8), R13
 	ANDQ R12, R13
-	JZ   tileDone175
+	JZ   tileDone106
 	MOVQ tile_start+0(R8), R14
 	LEAQ (DI)(R14*4), R14
-	SHLQ $0x08, R11
+	SHLQ $0x07, R11
 	ADDQ Step_Frames+0(AX), R11
 
-sender174:
+sender105:
 	BLSMSKQ      R13, R15
 	ANDQ         R12, R15
 	POPCNTQ      R15, R15
@@ -3050,7 +2121,7 @@ sender174:
 	VCMPPS       $0x1e, Y6, Y9, Y6
 	VBLENDVPS    Y2, Y8, Y6, Y6
 	TZCNTQ       R13, R15
-	VPBROADCASTD (R11)(R15*4), Y8
+	VPBROADCASTW (R11)(R15*2), Y8
 	VPCMPEQD     Y3, Y8, Y9
 	VORPS        Y9, Y2, Y9
 	VANDNPS      Y6, Y9, Y9
@@ -3062,15 +2133,18 @@ sender174:
 	VBLENDVPS    Y6, Y7, Y2, Y2
 	VBLENDVPS    Y6, Y8, Y3, Y3
 	BLSRQ        R13, R13
-	JNZ          sender174
+	JNZ          sender105
 
-tileDone175:
+tileDone106:
 	LEAQ tile__size+0(R8), R8
 	DECQ R9
-	JNZ  tile173
+	JNZ  tile104
 
-sendersDone176:
-	VMOVUPS      Y3, Step_Offered+0(AX)(SI*4)
+sendersDone107:
+	VPSRLD       $0x10, Y3, Y0
+	VEXTRACTI128 $0x01, Y0, X1
+	VPACKUSDW    X1, X0, X1
+	VMOVUPS      X1, Step_Offered+0(AX)(SI*2)
 	MOVQ         Step_Interference+0(AX), DI
 	VMOVUPS      (DI)(SI*4), Y0
 	VMOVUPS      Step_signals+signals_total+0(AX)(SI*4), Y1
@@ -3114,9 +2188,9 @@ sendersDone176:
 	MOVQ         $0x000000ff, DI
 	SHLXQ        SI, DI, DI
 	ANDNQ        BX, DI, BX
-	JNZ          block171
+	JNZ          block102
 
-blocksDone172:
+blocksDone103:
 	ORQ  CX, DX
 	ANDQ Step_Reached+0(AX), CX
 	ANDQ Step_Reached+0(AX), DX

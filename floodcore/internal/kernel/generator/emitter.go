@@ -11,7 +11,10 @@ import (
 
 // These repeat constants of the kernel's package. Its tests compare the two kernels, and fail if one differs.
 const (
-	blockSize        = 8
+	powerShift       = 14
+	powerScale       = 0x1p113
+	missShift        = 12
+	missScale        = 0x1p96
 	cellShift        = 15
 	drawStride       = 0x9e3779b9
 	receptionDraw    = 0
@@ -22,8 +25,12 @@ const (
 // These name the arrays of the signals in a Step.
 const strongestArray, totalArray = "signals+signals_strongest", "signals+signals_total"
 
-// laneBytes is the size of one lane's float32 or int32.
-const laneBytes = 4
+const (
+	// blockSize is the number of lanes whose float32 values fill a vector. Twice as many powers or frames fill one.
+	blockSize = 8
+	// These are the sizes of a float32, and of a power or a frame.
+	laneBytes, shortBytes = 4, 2
+)
 
 // These are the predicates of VCMPPS.
 const (
@@ -32,13 +39,14 @@ const (
 	greater     = operand.U8(0x1e)
 )
 
-// vector is a register that holds a value for each of the eight listeners of a block.
+// vector is an AVX2 register.
 type vector = reg.VecVirtual
 
 // emitter writes instructions. In Go's assembly language an instruction's result is its last operand.
 type emitter struct {
 	*build.Context
 	step      reg.Register // points to the Step
+	reached   reg.Register // collects the lanes that some sender reaches
 	labels    int
 	constants map[uint32]operand.Mem
 }
@@ -59,8 +67,13 @@ func (e *emitter) lanes(name string, lane reg.Register) operand.Mem {
 	return e.field(name).Idx(lane, laneBytes)
 }
 
-// block addresses a later block of an array.
-func block(array operand.Mem, index int) operand.Mem {
+// shorts is like lanes for an array of powers or frames.
+func (e *emitter) shorts(name string, lane reg.Register) operand.Mem {
+	return e.field(name).Idx(lane, shortBytes)
+}
+
+// nth addresses a later vector of an array.
+func nth(array operand.Mem, index int) operand.Mem {
 	return array.Offset(index * blockSize * laneBytes)
 }
 
@@ -104,6 +117,13 @@ func (e *emitter) load(from operand.Mem) vector {
 func (e *emitter) broadcast(from operand.Mem) vector {
 	v := e.YMM()
 	e.VPBROADCASTD(from, v)
+	return v
+}
+
+// widen returns a new vector with the eight 16-bit values at an address.
+func (e *emitter) widen(from operand.Mem) vector {
+	v := e.YMM()
+	e.VPMOVZXWD(from, v)
 	return v
 }
 

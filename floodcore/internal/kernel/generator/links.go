@@ -8,7 +8,7 @@ import (
 )
 
 func (e *emitter) linksOneFrame() {
-	e.eachRunOfBlocks(vectorRegisters/2, e.multiplyLosses)
+	e.eachRun(4, e.multiplyLosses)
 	e.decide(func(lane reg.Register) (decodeMiss, noticeMiss vector) {
 		miss := e.missOfAllLinks(lane)
 		return miss, miss
@@ -16,7 +16,7 @@ func (e *emitter) linksOneFrame() {
 }
 
 func (e *emitter) linksCompeting() {
-	e.eachRunOfBlocks(vectorRegisters/2, e.multiplyLosses)
+	e.eachRun(4, e.multiplyLosses)
 	e.decide(func(lane reg.Register) (decodeMiss, noticeMiss vector) {
 		collide := e.drawArrivals(lane)
 		noticeMiss = e.missOfAllLinks(lane)
@@ -32,18 +32,20 @@ func (e *emitter) missOfAllLinks(lane reg.Register) vector {
 	return e.either(e.load(interference), e.load(e.lanes(totalArray, lane)))
 }
 
-func (e *emitter) multiplyLosses(lane reg.Register, blocks int) (isReached func(int) vector) {
-	allLost := make([]vector, blocks)
+func (e *emitter) multiplyLosses(lane reg.Register, pairs int) {
+	allLost := make([]vector, 2*pairs)
 	for i := range allLost {
 		allLost[i] = e.load(e.float(1))
 	}
-	e.eachSender(lane, func(row operand.Mem, _ func() vector) {
+	e.eachSender(lossRows, lane, func(row operand.Mem, _ func() vector) {
 		for i := range allLost {
-			e.VMULPS(block(row, i), allLost[i], allLost[i])
+			e.VMULPS(nth(row, i), allLost[i], allLost[i])
 		}
 	})
-	e.store(allLost, totalArray, lane)
-	return func(i int) vector { return e.compare(allLost[i], less, e.float(1)) }
+	e.store(allLost, e.lanes(totalArray, lane))
+	for block, lost := range allLost {
+		e.markReached(e.compare(lost, less, e.float(1)), lane, block)
+	}
 }
 
 // drawArrivals sets the Step's Offered for one block. The sign bits of its result mark the lanes with a collision.
@@ -53,7 +55,7 @@ func (e *emitter) drawArrivals(lane reg.Register) (collide vector) {
 	lostSoFar, best := e.load(e.float(1)), e.load(e.constant(math.MaxUint32))
 	offered, collide := e.zeros(1)[0], e.zeros(1)[0]
 	counter := e.drawCounter(lane, firstSenderDraw)
-	e.eachSender(lane, func(row operand.Mem, loadFrame func() vector) {
+	e.eachSender(lossRows, lane, func(row operand.Mem, loadFrame func() vector) {
 		loss := e.load(row)
 		e.VMULPS(loss, lostSoFar, lostSoFar)
 		random := e.scramble(counter)
@@ -71,6 +73,10 @@ func (e *emitter) drawArrivals(lane reg.Register) (collide vector) {
 		e.VBLENDVPS(wins, rank, best, best)
 		e.VBLENDVPS(wins, frame, offered, offered)
 	})
-	e.VMOVUPS(offered, e.lanes("Offered", lane))
+	// Each lane holds its frame twice. Keep one copy of each, and pack them into half a vector.
+	frames, upper := e.shiftRight(offered, 16), e.XMM()
+	e.VEXTRACTI128(operand.U8(1), frames, upper)
+	e.VPACKUSDW(upper, frames.AsX(), upper)
+	e.VMOVUPS(upper, e.shorts("Offered", lane))
 	return collide
 }

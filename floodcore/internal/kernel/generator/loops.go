@@ -5,20 +5,28 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
+// rowKind names the field of the Links that holds the rows, and gives the size of one value.
+type rowKind struct {
+	field      string
+	valueBytes uint8
+}
+
+var powerRows, lossRows = rowKind{"Links_powers", shortBytes}, rowKind{"Links_losses", laneBytes}
+
 // eachSender emits a loop over the nodes that send and have a row, in the order of their numbers. The body gets the
-// address of the sender's row from a lane on, and a function that loads the sender's frame into every lane.
-func (e *emitter) eachSender(lane reg.Register, body func(row operand.Mem, frame func() vector)) {
-	const groupShift, sliceLength = 8, 8 // a group's frames take 2⁸ bytes, and a slice's length follows its pointer
+// address of the sender's row from a lane on, and a function that loads the sender's frame into every 16 bits.
+func (e *emitter) eachSender(of rowKind, lane reg.Register, body func(row operand.Mem, frame func() vector)) {
+	const groupShift, sliceLength = 7, 8 // a group's frames take 2⁷ bytes, and a slice's length follows its pointer
 	nextTile, nextSender, tileDone, done := e.newLabel("tile"), e.newLabel("sender"), e.newLabel("tileDone"),
 		e.newLabel("sendersDone")
 	links := e.word(e.field("Links"))
 	tile := e.word(member(links, "Links_tiles"))
 	tilesLeft := e.word(member(links, "Links_tiles").Offset(sliceLength))
 	rowBytes := e.word(member(links, "Links_width"))
-	e.SHLQ(operand.U8(2), rowBytes)
+	e.IMUL3Q(operand.U8(of.valueBytes), rowBytes, rowBytes)
 	// Rows are counted from 1 below, so values points one row before the first.
-	values := e.word(member(links, "Links_values"))
-	e.LEAQ(operand.Mem{Base: values, Index: lane, Scale: laneBytes}, values)
+	values := e.word(member(links, of.field))
+	e.LEAQ(operand.Mem{Base: values, Index: lane, Scale: of.valueBytes}, values)
 	e.SUBQ(rowBytes, values)
 	e.TESTQ(tilesLeft, tilesLeft)
 	e.JZ(done)
@@ -31,7 +39,7 @@ func (e *emitter) eachSender(lane reg.Register, body func(row operand.Mem, frame
 	e.ANDQ(withRow, left)
 	e.JZ(tileDone)
 	rows := e.word(member(tile, "tile_start"))
-	e.LEAQ(operand.Mem{Base: values, Index: rows, Scale: laneBytes}, rows)
+	e.LEAQ(operand.Mem{Base: values, Index: rows, Scale: of.valueBytes}, rows)
 	frames := group
 	e.SHLQ(operand.U8(groupShift), frames)
 	e.ADDQ(e.field("Frames"), frames)
@@ -46,7 +54,9 @@ func (e *emitter) eachSender(lane reg.Register, body func(row operand.Mem, frame
 	body(operand.Mem{Base: row}, func() vector {
 		senderLane := e.GP64()
 		e.TZCNTQ(left, senderLane)
-		return e.broadcast(operand.Mem{Base: frames, Index: senderLane, Scale: laneBytes})
+		frame := e.YMM()
+		e.VPBROADCASTW(operand.Mem{Base: frames, Index: senderLane, Scale: shortBytes}, frame)
+		return frame
 	})
 	e.BLSRQ(left, left)
 	e.JNZ(nextSender)
@@ -58,36 +68,42 @@ func (e *emitter) eachSender(lane reg.Register, body func(row operand.Mem, frame
 	e.place(done)
 }
 
-// eachRunOfBlocks emits a loop over the group's listeners, in runs of as many blocks as the registers can hold sums
-// for. There is a copy of the body for each length of run. It gets the run's first lane, and returns for each block
-// a function that gives a vector whose sign bits mark the lanes that are reached. The loop sets the Step's Reached.
-func (e *emitter) eachRunOfBlocks(longest int, body func(lane reg.Register, blocks int) func(block int) vector) {
+// eachRun emits a loop over the group's listeners, in runs of as many as the registers can hold sums for. A run's
+// length is counted in pairs of blocks, and there is a copy of the body for each length. The body gets the run's first
+// lane and its length.
+func (e *emitter) eachRun(longest int, body func(lane reg.Register, pairs int)) {
+	const pairSize = 2 * blockSize
 	nextRun, runDone := e.newLabel("run"), e.newLabel("runDone")
-	lane, reached := e.word(operand.U32(0)), e.word(operand.U32(0))
+	lane := e.word(operand.U32(0))
 	width := func() reg.GPVirtual { return e.word(member(e.word(e.field("Links")), "Links_width")) }
 
 	e.place(nextRun)
 	lanesLeft := width()
 	e.SUBQ(lane, lanesLeft)
-	for blocks := longest; blocks >= 1; blocks-- {
+	for pairs := longest; pairs >= 1; pairs-- {
 		shorter := e.newLabel("shorter")
-		if blocks > 1 {
-			e.CMPQ(lanesLeft, operand.U8(blocks*blockSize))
+		if pairs > 1 {
+			e.CMPQ(lanesLeft, operand.U8(pairs*pairSize))
 			e.JB(shorter)
 		}
-		isReached := body(lane, blocks)
-		for i := range blocks {
-			e.addToSet(reached, isReached(i), lane)
-			e.ADDQ(operand.U8(blockSize), lane)
-		}
+		body(lane, pairs)
+		e.ADDQ(operand.U8(pairs*pairSize), lane)
 		e.JMP(runDone)
 		e.place(shorter)
 	}
 	e.place(runDone)
 	e.CMPQ(lane, width())
 	e.JB(nextRun)
-	e.ANDQ(e.field("Listening"), reached)
-	e.MOVQ(reached, e.field("Reached"))
+	e.ANDQ(e.field("Listening"), e.reached)
+	e.MOVQ(e.reached, e.field("Reached"))
+}
+
+// markReached adds the lanes of a later block of a run to e.reached, if their sign bit is set.
+func (e *emitter) markReached(members vector, runLane reg.Register, block int) {
+	bits := e.signBits(members)
+	e.SHLQ(operand.U8(block*blockSize), bits)
+	e.SHLXQ(runLane, bits, bits)
+	e.ORQ(bits, e.reached)
 }
 
 // addToSet adds the lanes of a block whose sign bit is set to a set of lanes.

@@ -40,6 +40,7 @@ func (e *emitter) receiver(name string, body func()) {
 	e.Attributes(build.NOSPLIT)
 	e.SignatureExpr("func(step *byte)")
 	e.step = e.Load(e.Param("step"), e.GP64())
+	e.reached = e.word(operand.U32(0))
 	body()
 	e.VZEROUPPER()
 	e.RET()

@@ -5,88 +5,128 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// vectorRegisters is the number of vectors that AVX2 can hold at once.
-const vectorRegisters = 16
-
 func (e *emitter) physicalOneFrame() {
-	e.eachRunOfBlocks(vectorRegisters/2, e.addPowers)
+	e.eachRun(4, e.addPowers)
 	e.decide(func(lane reg.Register) (decodeMiss, noticeMiss vector) {
-		return e.missesOfOneFrame(lane, e.load(e.lanes(totalArray, lane)))
+		return e.missesOfOneFrame(lane, e.strongest(lane), e.load(e.lanes(totalArray, lane)))
 	})
 }
 
 func (e *emitter) physicalCompeting() {
-	e.eachRunOfBlocks(vectorRegisters/4, e.addPowersByFrame)
+	e.eachRun(3, e.addPowersByFrame)
 	e.decide(func(lane reg.Register) (decodeMiss, noticeMiss vector) {
-		sameFrame := e.load(e.lanes("sameFrame", lane))
-		decodeMiss, noticeMiss = e.missesOfOneFrame(lane, sameFrame)
+		strongest, sameFrame := e.strongest(lane), e.load(e.lanes("sameFrame", lane))
 		others := e.apply(e.VSUBPS, e.load(e.lanes(totalArray, lane)), sameFrame)
-		overOthers := e.apply(e.VDIVPS, e.load(e.lanes(strongestArray, lane)), others)
-		captured := e.apply(e.VMULPS, overOthers, e.broadcast(e.ruleField("CaptureFactor")))
-		return e.either(decodeMiss, e.miss("DifferentFrames", captured)),
-			e.either(noticeMiss, e.miss("DifferentFrames", overOthers))
+		overOthers := e.apply(e.VDIVPS, strongest, others)
+		decodeMiss, noticeMiss = e.missesOfOneFrame(lane, strongest, sameFrame)
+		different := e.at("DifferentFrames", overOthers)
+		return e.either(decodeMiss, e.decode(different)), e.either(noticeMiss, e.notice(different))
 	})
+}
+
+// strongest loads the strongest powers of a block, as floats.
+func (e *emitter) strongest(lane reg.Register) vector {
+	return e.shiftLeft(e.widen(e.shorts(strongestArray, lane)), powerShift)
 }
 
 // missesOfOneFrame emits the probabilities of missing the strongest sender's frame through noise, and through the
 // other senders of that frame.
-func (e *emitter) missesOfOneFrame(lane reg.Register, sameFrame vector) (decodeMiss, noticeMiss vector) {
+func (e *emitter) missesOfOneFrame(lane reg.Register, strongest, sameFrame vector) (decodeMiss, noticeMiss vector) {
 	interference := operand.Mem{Base: e.word(e.field("Interference")), Index: lane, Scale: laneBytes}
-	power := e.load(e.lanes(strongestArray, lane))
-	overNoise := e.apply(e.VDIVPS, power, interference)
-	overEqual := e.apply(e.VDIVPS, power, e.apply(e.VSUBPS, sameFrame, power))
-	header := e.apply(e.VMULPS, overNoise, e.broadcast(e.ruleField("DetectionFactor")))
-	return e.either(e.miss("Delivery", overNoise), e.miss("EqualFrames", overEqual)), e.miss("Delivery", header)
+	overNoise := e.apply(e.VDIVPS, e.apply(e.VMULPS, strongest, e.float(powerScale)), interference)
+	overEqual := e.apply(e.VDIVPS, strongest, e.apply(e.VSUBPS, sameFrame, strongest))
+	noise := e.at("Delivery", overNoise)
+	return e.either(e.decode(noise), e.decode(e.at("EqualFrames", overEqual))), e.notice(noise)
 }
 
-// addPowers sets the signals of a run of blocks.
-func (e *emitter) addPowers(lane reg.Register, blocks int) (isReached func(int) vector) {
-	strongest, total := e.zeros(blocks), e.zeros(blocks)
-	e.eachSender(lane, func(row operand.Mem, _ func() vector) {
-		for i := range blocks {
-			var power operand.Op = block(row, i)
-			if 2*blocks < vectorRegisters { // a spare register saves reading the row twice
-				power = e.load(block(row, i))
-			}
-			e.VPMAXSD(power, strongest[i], strongest[i])
-			e.VADDPS(power, total[i], total[i])
+// powerSum holds the sums of 16 lanes' powers: those of the even lanes, and those of the odd lanes.
+type powerSum [2]vector
+
+func (e *emitter) newPowerSums(count int) []powerSum {
+	sums := make([]powerSum, count)
+	for i := range sums {
+		sums[i] = powerSum(e.zeros(2))
+	}
+	return sums
+}
+
+// toFloats addresses the factors with which VPMADDWD turns the even and the odd powers of a vector into floats. Each
+// shifts one 16-bit half of every 32 bits, and drops the other half.
+func (e *emitter) toFloats() [2]operand.Op {
+	return [2]operand.Op{e.constant(1 << powerShift), e.constant(1 << powerShift << 16)}
+}
+
+func (e *emitter) add(sum powerSum, powers vector, toFloats [2]operand.Op) {
+	for half, factors := range toFloats {
+		e.VADDPS(e.apply(e.VPMADDWD, powers, factors), sum[half], sum[half])
+	}
+}
+
+// storeSums writes sums to an array of the Step, in the order of the lanes. It returns the blocks that it wrote.
+func (e *emitter) storeSums(sums []powerSum, array string, lane reg.Register) (blocks []vector) {
+	const lowHalves, highHalves = operand.U8(0x20), operand.U8(0x31)
+	for _, sum := range sums {
+		low, high := e.apply(e.VUNPCKLPS, sum[0], sum[1]), e.apply(e.VUNPCKHPS, sum[0], sum[1])
+		first, second := e.YMM(), e.YMM()
+		e.VPERM2F128(lowHalves, high, low, first)
+		e.VPERM2F128(highHalves, high, low, second)
+		blocks = append(blocks, first, second)
+	}
+	e.store(blocks, e.lanes(array, lane))
+	return blocks
+}
+
+// storeSignals writes the signals of a run to the Step, and marks the lanes that have any power as reached.
+func (e *emitter) storeSignals(strongest []vector, total []powerSum, lane reg.Register) {
+	e.store(strongest, e.shorts(strongestArray, lane))
+	for block, sums := range e.storeSums(total, totalArray, lane) {
+		e.markReached(e.apply(e.VPCMPGTD, sums, e.constant(0)), lane, block)
+	}
+}
+
+// addPowers sets the signals of a run.
+func (e *emitter) addPowers(lane reg.Register, pairs int) {
+	strongest, total, toFloats := e.zeros(pairs), e.newPowerSums(pairs), e.toFloats()
+	for half, factors := range toFloats { // there are just enough registers to hold these too
+		toFloats[half] = e.load(factors.(operand.Mem))
+	}
+	e.eachSender(powerRows, lane, func(row operand.Mem, _ func() vector) {
+		for i := range pairs {
+			powers := e.load(nth(row, i))
+			e.VPMAXSW(powers, strongest[i], strongest[i])
+			e.add(total[i], powers, toFloats)
 		}
 	})
-	e.store(strongest, strongestArray, lane)
-	e.store(total, totalArray, lane)
-	return func(i int) vector { return e.apply(e.VPCMPGTD, strongest[i], e.constant(0)) }
+	e.storeSignals(strongest, total, lane)
 }
 
-// addPowersByFrame does the work of addLinksByFrame for a run of blocks, in two passes over the senders.
-func (e *emitter) addPowersByFrame(lane reg.Register, blocks int) (isReached func(int) vector) {
-	strongest, total, offered := e.zeros(blocks), e.zeros(blocks), e.zeros(blocks)
-	e.eachSender(lane, func(row operand.Mem, loadFrame func() vector) {
+// addPowersByFrame does the work of addLinksByFrame for a run, in two passes over the senders.
+func (e *emitter) addPowersByFrame(lane reg.Register, pairs int) {
+	strongest, offered, total := e.zeros(pairs), e.zeros(pairs), e.newPowerSums(pairs)
+	e.eachSender(powerRows, lane, func(row operand.Mem, loadFrame func() vector) {
 		frame := loadFrame()
-		for i := range blocks {
-			power := e.load(block(row, i))
-			e.VBLENDVPS(e.apply(e.VPCMPGTD, power, strongest[i]), frame, offered[i], offered[i])
-			e.VPMAXSD(power, strongest[i], strongest[i])
-			e.VADDPS(power, total[i], total[i])
+		for i := range pairs {
+			powers := e.load(nth(row, i))
+			e.VPBLENDVB(e.apply(e.VPCMPGTW, powers, strongest[i]), frame, offered[i], offered[i])
+			e.VPMAXSW(powers, strongest[i], strongest[i])
+			e.add(total[i], powers, e.toFloats())
 		}
 	})
-	e.store(strongest, strongestArray, lane)
-	e.store(total, totalArray, lane)
-	e.store(offered, "Offered", lane)
-	sameFrame := e.zeros(blocks)
-	e.eachSender(lane, func(row operand.Mem, loadFrame func() vector) {
+	e.storeSignals(strongest, total, lane)
+	e.store(offered, e.shorts("Offered", lane))
+	sameFrame := e.newPowerSums(pairs)
+	e.eachSender(powerRows, lane, func(row operand.Mem, loadFrame func() vector) {
 		frame := loadFrame()
-		for i := range blocks {
-			power := e.apply(e.VANDPS, e.apply(e.VPCMPEQD, frame, offered[i]), block(row, i))
-			e.VADDPS(power, sameFrame[i], sameFrame[i])
+		for i := range pairs {
+			e.add(sameFrame[i], e.apply(e.VANDPS, e.apply(e.VPCMPEQW, frame, offered[i]), nth(row, i)), e.toFloats())
 		}
 	})
-	e.store(sameFrame, "sameFrame", lane)
-	return func(i int) vector { return e.apply(e.VPCMPGTD, strongest[i], e.constant(0)) }
+	e.storeSums(sameFrame, "sameFrame", lane)
 }
 
-// store writes consecutive blocks to an array of the Step, from a lane on.
-func (e *emitter) store(blocks []vector, array string, lane reg.Register) {
-	for i, v := range blocks {
-		e.VMOVUPS(v, block(e.lanes(array, lane), i))
+// store writes vectors to consecutive addresses.
+func (e *emitter) store(vectors []vector, to operand.Mem) {
+	for i, v := range vectors {
+		e.VMOVUPS(v, nth(to, i))
 	}
 }

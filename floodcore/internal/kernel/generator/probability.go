@@ -10,17 +10,25 @@ func (e *emitter) either(a, b vector) vector {
 	return e.apply(e.VADDPS, a, e.apply(e.VMULPS, b, notA))
 }
 
-// miss emits Table.Miss for the table of the Rule that has the given name.
-func (e *emitter) miss(table string, ratio vector) vector {
+// at emits Table.at for the table of the Rule that has the given name.
+func (e *emitter) at(table string, ratio vector) vector {
 	index := e.apply(e.VPSUBD, ratio, e.broadcast(e.ruleField(table+"+Table_offset")))
 	e.VPSRAD(operand.U8(cellShift), index, index)
 	e.VPMAXSD(e.constant(0), index, index)
 	e.VPMINSD(e.broadcast(e.ruleField(table+"+Table_last")), index, index)
-	misses := e.word(e.ruleField(table + "+Table_misses"))
+	cells := e.word(e.ruleField(table + "+Table_cells"))
 	result, everyLane := e.zeros(1)[0], e.YMM()
 	e.VPCMPEQD(everyLane, everyLane, everyLane)
-	e.VGATHERDPS(everyLane, operand.Mem{Base: misses, Index: index, Scale: laneBytes}, result)
+	e.VGATHERDPS(everyLane, operand.Mem{Base: cells, Index: index, Scale: laneBytes}, result)
 	return result
+}
+
+func (e *emitter) decode(pair vector) vector {
+	return e.apply(e.VMULPS, e.shiftLeft(e.shiftRight(pair, 16), missShift), e.float(missScale))
+}
+
+func (e *emitter) notice(pair vector) vector {
+	return e.apply(e.VMULPS, e.shiftRight(e.shiftLeft(pair, 16), 16-missShift), e.float(missScale))
 }
 
 // drawCounter emits the first argument that the function draw gives to scramble.
@@ -51,4 +59,8 @@ func (e *emitter) uniform(random vector) vector {
 
 func (e *emitter) shiftRight(x vector, bits uint8) vector {
 	return e.apply(e.VPSRLD, x, operand.U8(bits))
+}
+
+func (e *emitter) shiftLeft(x vector, bits uint8) vector {
+	return e.apply(e.VPSLLD, x, operand.U8(bits))
 }
