@@ -107,6 +107,10 @@ func Floods(s *scenario.Scenario, r *montecarlo.FloodResult) View {
 		}
 		add("network", r.Reception, true)
 		method := fmt.Sprintf("These figures come from %d %s floods, with seed %d. ", r.Floods, r.Slot, r.Seed)
+		if r.Rare {
+			method += "Rare losses were measured with as many floods again, in which they were made more likely " +
+				"and then weighted. The lower end of a delivery allows for losses that all these floods may have missed. "
+		}
 		return []string{t.Text(), method + intervalsNote, LossNote(s)}
 	})
 	rows := table.New("id", "listened", "pdr", "pdr.low", "pdr.high", "detection", "detection.low", "detection.high",

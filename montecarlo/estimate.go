@@ -39,6 +39,9 @@ type uncertainty struct {
 	// skewed marks a mean of values that are mostly small and sometimes large. A sample that lacks the large ones has
 	// both a low mean and a low variance, so the interval needs a higher upper end.
 	skewed bool
+	// allowance is how much causes that the sample may have missed altogether could add to the mean, at 95 %
+	// confidence. It raises the upper end.
+	allowance float64
 
 	// trials is above 0 only for a probability. At least independentTrials of them are independent of each other.
 	trials, independentTrials float64
@@ -101,6 +104,8 @@ func (u uncertainty) meanInterval(mean, tail float64) (low, high float64) {
 	if u.skewed && mean > 0 { // the upper end of an interval for the logarithm of the mean
 		above = max(halfWidth, mean*math.Expm1(correctForSkew(t, u.degreesOfFreedom+1)*u.standardError/mean))
 	}
+	// The allowance and the sampling error are separate risks, so they add as variances do.
+	above = math.Hypot(above, u.allowance*math.Log(tail)/math.Log(1-defaultConfidence))
 	return max(mean-below, u.floor), min(mean+above, u.ceiling)
 }
 
@@ -165,6 +170,7 @@ func (e Estimate) scaled(factor float64) Estimate {
 	u := e.uncertainty
 	u.standardError *= factor
 	u.rareEpochShift *= factor
+	u.allowance *= factor
 	u.floor *= factor
 	u.ceiling *= factor
 	return newEstimate(e.Mean*factor, u)

@@ -30,6 +30,10 @@ type FloodOptions struct {
 	// any of them reaches it.
 	Repeats int
 
+	// Rare measures rare losses by importance sampling, with as many floods again in which some nodes are deaf. See
+	// [floodcore.Flooder.SampleLosses]. Losses that are common, and the radio-on times, still come from counting.
+	Rare bool
+
 	// Window, if not 0, replaces the slot's window.
 	Window time.Duration
 	// OnTopology runs the floods over the scenario's links, even if its channel model is Bernoulli.
@@ -47,6 +51,8 @@ type FloodResult struct {
 	Floods  int    `json:"floods"`
 	Repeats int    `json:"repeats"`
 	Seed    uint64 `json:"seed"`
+	// Rare says that rare losses were measured by importance sampling; see [FloodOptions.Rare].
+	Rare bool `json:"rare,omitempty"`
 
 	// Reception is the mean over the nodes. Its delivery and detection leave out the initiators, and its radio-on time
 	// includes them.
@@ -91,10 +97,11 @@ func Floods(ctx context.Context, s *scenario.Scenario, o FloodOptions) (*FloodRe
 	}
 	o.Repeats = max(o.Repeats, 1)
 	batches := make([][][floodSumCount]float64, min(o.Floods, maxBatches))
+	weighted := make([]weightedLosses, len(batches))
 	var done atomic.Int64
 	err := parallel.Each(ctx, len(batches), o.Workers, func(batch int) error {
 		floods := o.Floods*(batch+1)/len(batches) - o.Floods*batch/len(batches)
-		batches[batch] = o.runBatch(ctx, s, batch, floods)
+		batches[batch], weighted[batch] = o.runBatch(ctx, s, batch, floods)
 		if o.Progress != nil {
 			o.Progress(int(done.Add(int64(floods))), o.Floods)
 		}
@@ -105,7 +112,7 @@ func Floods(ctx context.Context, s *scenario.Scenario, o FloodOptions) (*FloodRe
 	}
 
 	r := &FloodResult{
-		Version: Version, Slot: o.Slot.String(), Floods: o.Floods, Repeats: o.Repeats, Seed: o.Seed,
+		Version: Version, Slot: o.Slot.String(), Floods: o.Floods, Repeats: o.Repeats, Seed: o.Seed, Rare: o.Rare,
 		Warnings: slices.Clone(s.Warnings),
 	}
 	if o.Slot == wcb.Event {
@@ -131,6 +138,9 @@ func Floods(ctx context.Context, s *scenario.Scenario, o FloodOptions) (*FloodRe
 	reached := func(missed int) Estimate { return network.probability(missed, floodListened, floods).Complement() }
 	r.Reception = newReception(network, lostFrameMs*float64(len(r.Nodes)), reached)
 	r.Incomplete = binomial(network.total[floodFirstMissed]/floods, floods)
+	if o.Rare {
+		r.useWeightedLosses(weighted, network.total[floodListened])
+	}
 	return r, nil
 }
 
@@ -164,46 +174,31 @@ func (o FloodOptions) runner(s *scenario.Scenario, batch int) *isolated.Runner {
 	return runner
 }
 
-// runBatch runs the floods of one batch, and returns each node's sums.
-func (o FloodOptions) runBatch(ctx context.Context, s *scenario.Scenario, batch, floods int) [][floodSumCount]float64 {
-	nodes, runner := len(s.Network.IDs), o.runner(s, batch)
-	sums, radioOn := make([][floodSumCount]float64, nodes), make([]time.Duration, nodes)
-	undecoded, undetected, all := floodcore.NewNodeSet(nodes), floodcore.NewNodeSet(nodes), floodcore.AllNodes(nodes)
+// runBatch runs the floods of one batch, and returns each node's sums. The weighted losses are nil without Rare.
+func (o FloodOptions) runBatch(
+	ctx context.Context, s *scenario.Scenario, batch, floods int,
+) (sums [][floodSumCount]float64, weighted weightedLosses) {
+	nodes := len(s.Network.IDs)
+	t := newTrial(o.runner(s, batch), nodes, o.Repeats)
+	sums = make([][floodSumCount]float64, nodes)
+	var sampling floodcore.LossSampling
+	if o.Rare {
+		weighted, sampling = newWeightedLosses(nodes), floodcore.LossSampling{Needed: t.all, DeafShare: deafShare}
+	}
 	for flood := 0; flood < floods && ctx.Err() == nil; flood++ {
-		copy(undecoded, all)
-		copy(undetected, all)
-		outcome := runner.Trial()
-		for repeat := range o.Repeats {
-			if repeat > 0 {
-				outcome = runner.Repeat()
-			}
-			for word := range all {
-				undecoded[word] &^= outcome.Decoded[word]
-				undetected[word] &^= outcome.Detected[word]
-			}
-			for node, on := range outcome.RadioOn {
-				radioOn[node] += on
-			}
-		}
-		for _, node := range runner.Initiators() {
-			sums[node][floodListened]-- // every flood is added to this sum at the end
-			undecoded.Remove(node)
-		}
-		first := 1.0
-		for node := range undecoded.All() {
-			sums[node][floodFirstMissed] += first
-			first = 0
-			sums[node][floodUndecoded]++
-			if undetected.Has(node) {
-				sums[node][floodUndetected]++
-			}
+		t.run(sampling)
+		t.count(sums)
+		if o.Rare {
+			weighted.add(t)
+			t.run(floodcore.LossSampling{Needed: t.all, DeafShare: deafShare, IsDeaf: true})
+			weighted.add(t)
 		}
 	}
 	for node := range sums {
-		sums[node][floodSlots], sums[node][floodRadioOn] = float64(floods*o.Repeats), ms(radioOn[node])
+		sums[node][floodSlots], sums[node][floodRadioOn] = float64(floods*o.Repeats), ms(t.radioOn[node])
 		sums[node][floodListened] += float64(floods)
 	}
-	return sums
+	return sums, weighted
 }
 
 // newReception turns the sums of a node or of the network into estimates. The function reached estimates the share of

@@ -63,6 +63,30 @@ func (f *Focus) tooWideBy(kind int, e Estimate, precision float64) float64 {
 	return max(forPrecision, forLimit)
 }
 
+// isNegligible reports whether an estimate needs no more precision. That is so if it is very small, and its interval is
+// wide only through the allowance for losses that may not have been sampled. A design that has a limit is judged by
+// that limit, so less precision will do for it.
+func (f *Focus) isNegligible(e Estimate) bool {
+	const withoutLimit, withLimit, noticeableShare = 1e-7, 1e-6, 0.1
+	if f == nil || e.uncertainty.allowance <= noticeableShare*e.Mean {
+		return false
+	}
+	return e.High < withoutLimit || e.High < min(f.Limit, withLimit) && e.uncertainty.allowance > e.Mean
+}
+
+// isSettledByItsBound reports whether the upper bound alone says all that is needed, even if the estimate itself is
+// not trusted. Only an estimate with an allowance has such a bound.
+func (f *Focus) isSettledByItsBound(kind int, e Estimate) bool {
+	if f == nil || e.uncertainty.allowance == 0 {
+		return false
+	}
+	if f.Limit == 0 || kind == commandLost {
+		return f.isNegligible(e)
+	}
+	_, high := e.Interval(bound.EarlyConfidence)
+	return high < f.Limit && (f.oneVariant() || f.isNegligible(e))
+}
+
 // growthToBeTrusted returns the factor by which to raise the effort when the effective sample size is too small.
 //
 // The replications' variance over their squared mean is replications/effectiveSize − 1. It must fall to 1, and it

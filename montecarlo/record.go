@@ -28,15 +28,23 @@ func Watch(ctx context.Context, s *scenario.Scenario, v wcb.Variant, seed uint64
 		return err
 	}
 	r := newRun(s, v, seed, 0)
+	r.watch(w)
+	return r.until(ctx, s.Epochs, func(*wcb.Report) {})
+}
+
+func (r *run) watch(w Watcher) {
+	r.watcher = w
 	r.bus.Observe(w.Slot)
-	return r.until(ctx, s.Epochs, func(report *wcb.Report) {
-		if w.Inputs != nil {
-			w.Inputs(r.app.Inputs())
-		}
-		if w.Epoch != nil {
-			w.Epoch(r.epoch, report, r.app.Outputs())
-		}
-	})
+}
+
+// tellWatcher calls the functions of the run's watcher for an epoch.
+func (r *run) tellWatcher(report *wcb.Report) {
+	if r.watcher.Inputs != nil {
+		r.watcher.Inputs(r.app.Inputs())
+	}
+	if r.watcher.Epoch != nil {
+		r.watcher.Epoch(r.epoch, report, r.app.Outputs())
+	}
 }
 
 // Point is a value at a time since the start of a run.
@@ -57,6 +65,15 @@ type Recording struct {
 
 // Record returns the time series of the run that [Watch] shows, with at most about maxPoints points in each.
 func Record(ctx context.Context, s *scenario.Scenario, v wcb.Variant, seed uint64, maxPoints int) (*Recording, error) {
+	rec, w := newRecorder(s, maxPoints)
+	return rec, Watch(ctx, s, v, seed, w)
+}
+
+// RecordedPoints is the maxPoints of the recordings that [Options.Record] asks for. It keeps a page small.
+const RecordedPoints = 1500
+
+// newRecorder returns an empty recording, and the watcher that fills it in.
+func newRecorder(s *scenario.Scenario, maxPoints int) (*Recording, Watcher) {
 	segmentEpochs := 1
 	if s.Epochs > maxPoints {
 		segmentEpochs = 2*s.Epochs/max(maxPoints, 2) + 1
@@ -84,8 +101,7 @@ func Record(ctx context.Context, s *scenario.Scenario, v wcb.Variant, seed uint6
 			rec.Events[len(rec.Events)-1].Value++
 		}
 	}
-	err := Watch(ctx, s, v, seed, Watcher{Inputs: func(now []float64) { inputs = now }, Epoch: onEpoch})
-	return rec, err
+	return rec, Watcher{Inputs: func(now []float64) { inputs = now }, Epoch: onEpoch}
 }
 
 // keepExtremes adds a point to a series. Of the points from segmentStart on, it keeps only the lowest and the highest,

@@ -1,6 +1,8 @@
 package montecarlo
 
-import "github.com/wcbplan/wcbplan/wcb"
+import (
+	"github.com/wcbplan/wcbplan/wcb"
+)
 
 // Version is the version of the results' JSON.
 const Version = 1
@@ -24,6 +26,9 @@ type Result struct {
 	EventTriggered EventTriggered `json:"event_triggered"`
 	Failure        Failure        `json:"failure"`
 	Rare           *Rare          `json:"rare,omitempty"` // nil without [Options.Rare]
+
+	// FirstRuns holds, by variant, what [Record] would give for the same seed. It is set only with [Options.Record].
+	FirstRuns [2]*Recording `json:"-"`
 
 	// SleepMode is the radio's sleep mode that the battery lives assume.
 	SleepMode string   `json:"sleep_mode"`

@@ -17,6 +17,7 @@ type run struct {
 	variant  wcb.Variant
 	bus      *wcb.Bus
 	app      application
+	watcher  Watcher
 	epoch    int                // the next one to run
 	failures []scenario.Failure // the node failures that are still to come
 	failedAt []int              // by node, the epoch at which it failed, or else the length of the run
@@ -57,7 +58,9 @@ func (r *run) until(ctx context.Context, end int, visit func(*wcb.Report)) error
 			r.failedAt[node], r.failures = min(r.failedAt[node], r.epoch), r.failures[1:]
 		}
 		r.app.Sample()
-		visit(r.bus.Run(r.app))
+		report := r.bus.Run(r.app)
+		visit(report)
+		r.tellWatcher(report)
 		if err := r.app.Advance(); err != nil {
 			return fmt.Errorf("in the simulation of %v: %w", r.variant, err)
 		}

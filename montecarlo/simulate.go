@@ -26,6 +26,11 @@ type Options struct {
 	Seed    uint64
 	Workers int // by default one for each core
 
+	// Only, if set, is the one variant to simulate. The other's figures are then left at zero, as are those that
+	// compare the two. With Rare, it also restricts the Focus to that variant.
+	Only *wcb.Variant
+	// Record keeps the time series of each variant's first run in [Result.FirstRuns].
+	Record bool
 	// Rare estimates the failure probabilities by splitting; see [Rare].
 	Rare bool
 	// Focus, if set, limits the work of Rare to what is needed to judge the end-to-end failure probability.
@@ -60,6 +65,7 @@ type simulation struct {
 	Options
 	partsPerRun int
 	tallies     [2][]tally // by variant and batch
+	firstRuns   [2]*Recording
 	runsDone    int
 	epochsDone  atomic.Int64
 }
@@ -120,6 +126,9 @@ func (o *Options) fillDefaults(s *scenario.Scenario) error {
 		return s.Fault("radio.clock_error_ppm", "rare failures are estimated one epoch at a time, "+
 			"but a clock error builds up over several epochs; use --precision or more runs instead")
 	}
+	if o.Only != nil && o.Rare {
+		o.Focus = &Focus{Limit: cmp.Or(o.Focus, &Focus{}).Limit, Only: o.Only}
+	}
 	o.Runs = cmp.Or(o.Runs, DefaultRuns)
 	if o.Precision > 0 {
 		o.Runs = max(o.Runs, enoughRuns)
@@ -159,22 +168,35 @@ func (sim *simulation) variesOverTime() bool {
 	return sim.Plant != nil || sim.Events.Replay != nil || len(sim.Network.Failures) > 0
 }
 
+// variants returns the variants to simulate. WCB-P takes longer, so it comes first.
+func (sim *simulation) variants() []wcb.Variant {
+	if sim.Only != nil {
+		return []wcb.Variant{*sim.Only}
+	}
+	return []wcb.Variant{wcb.Periodic, wcb.EventTriggered}
+}
+
 // runUpTo simulates further runs, until there are so many in all. Run r belongs to the group r mod maxBatches, and
 // each group has one tally for each part of a run.
 func (sim *simulation) runUpTo(ctx context.Context, runs int) error {
 	groups := min(runs, maxBatches)
-	for v := range sim.tallies {
+	variants := sim.variants()
+	for _, v := range variants {
 		sim.tallies[v] = append(sim.tallies[v], make([]tally, groups*sim.partsPerRun-len(sim.tallies[v]))...)
 	}
-	progress := func(epochs int) { sim.Progress(int(sim.epochsDone.Add(int64(epochs))), 2*runs*sim.Epochs) }
-	// WCB-P takes longer, so its tasks go first.
-	err := parallel.Each(ctx, 2*groups, sim.Workers, func(task int) error {
-		variant, group := wcb.Periodic-wcb.Variant(task/groups), task%groups
+	progress := func(epochs int) { sim.Progress(int(sim.epochsDone.Add(int64(epochs))), len(variants)*runs*sim.Epochs) }
+	err := parallel.Each(ctx, len(variants)*groups, sim.Workers, func(task int) error {
+		variant, group := variants[task/groups], task%groups
 		for number := group; number < runs; number += maxBatches {
 			if number < sim.runsDone {
 				continue
 			}
 			r := newRun(sim.Scenario, variant, sim.Seed, number)
+			if number == 0 && sim.Record {
+				var recorder Watcher
+				sim.firstRuns[variant], recorder = newRecorder(sim.Scenario, RecordedPoints)
+				r.watch(recorder)
+			}
 			for part := range sim.partsPerRun {
 				// Each worker adds to a copy, so that no two workers write to the same cache line.
 				shared := &sim.tallies[variant][group*sim.partsPerRun+part]

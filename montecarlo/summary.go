@@ -11,16 +11,26 @@ import (
 func (sim *simulation) summarise() *Result {
 	r := &Result{
 		Version: Version, Name: sim.Name, Seed: sim.Seed, Runs: sim.runsDone, Epochs: sim.Epochs,
-		SleepMode: sim.Profile.SleepMode, Warnings: slices.Clone(sim.Warnings),
+		SleepMode: sim.Profile.SleepMode, Warnings: slices.Clone(sim.Warnings), FirstRuns: sim.firstRuns,
 	}
 	if sim.partsPerRun > 1 && sim.variesOverTime() {
 		r.Warnings = append(r.Warnings, "the confidence intervals are far too wide, because they come from "+
 			"comparing the parts of a single run, and this scenario changes over time. Use at least 2 runs")
 	}
-	// These hold the sums of WCB-E and of WCB-P.
-	e := sim.summariseVariant(wcb.EventTriggered, &r.EventTriggered.Variant)
-	p := sim.summariseVariant(wcb.Periodic, &r.Periodic)
+	switch {
+	case sim.Only == nil:
+		r.compareVariants(sideBySide(sim.summariseEventTriggered(r), sim.summarisePeriodic(r)))
+	case *sim.Only == wcb.Periodic:
+		sim.summarisePeriodic(r)
+	default:
+		sim.summariseEventTriggered(r)
+	}
+	return r
+}
 
+// summariseEventTriggered fills in the figures that come from the runs of WCB-E, and returns their sums.
+func (sim *simulation) summariseEventTriggered(r *Result) sample {
+	e := sim.summariseVariant(wcb.EventTriggered, &r.EventTriggered.Variant)
 	r.EventRate = e.probability(sumEventEpochs, sumEpochs, math.Inf(1))
 	if sim.variesOverTime() { // its epochs are not trials with one probability
 		r.EventRate = e.ratio(sumEventEpochs, sumEpochs, 1).atMost(1)
@@ -41,11 +51,16 @@ func (sim *simulation) summarise() *Result {
 	if e.total[sumListeners] > 0 {
 		r.Failure.EventDetection = new(e.probability(sumAsleep, sumListeners, sim.independentEvents(e)))
 	}
+	return e
+}
+
+// summarisePeriodic fills in the figures that come from the runs of WCB-P, and returns their sums.
+func (sim *simulation) summarisePeriodic(r *Result) sample {
+	p := sim.summariseVariant(wcb.Periodic, &r.Periodic)
 	failure := func(sum int) *Estimate { return new(p.probability(sum, sumEventEpochs, sim.independentEvents(p))) }
 	r.Failure.CollectionFirstPass, r.Failure.Collection = failure(sumRecoveryNeeded), failure(sumReadingLost)
 	r.Failure.Actuation, r.Failure.EndToEndPeriodic = failure(sumCommandLost), failure(sumFailed)
-	r.compareVariants(sideBySide(e, p))
-	return r
+	return p
 }
 
 // compareVariants sets the saving and the break-even event rate, from the mean radio-on times per epoch:

@@ -2,13 +2,17 @@ package wcb
 
 import (
 	"math/rand/v2"
+	"slices"
 
 	"github.com/wcbplan/wcbplan/floodcore"
 )
 
 // Brancher runs an epoch slot by slot. It can save the epoch at any point, and return there to run the rest again with
 // new random numbers. Package montecarlo estimates rare failures that way.
-type Brancher struct{ bus *Bus }
+type Brancher struct {
+	bus           *Bus
+	roles, needed floodcore.NodeSet // the nodes with a role, and working space
+}
 
 // Branch is a saved point in an epoch. The zero value is ready for [Brancher.Save].
 type Branch struct {
@@ -35,7 +39,11 @@ type Trouble struct {
 func NewBrancher(p *Protocol, roles Roles, v Variant, channel *floodcore.Channel, rng *rand.Rand) *Brancher {
 	b := NewBus(p, roles, v, channel, rng)
 	b.flooder.FavourLosses(true)
-	return &Brancher{b}
+	r := &Brancher{bus: b, roles: floodcore.NewNodeSet(b.nodes), needed: floodcore.NewNodeSet(b.nodes)}
+	for _, node := range slices.Concat([]int{roles.Controller}, roles.Sensors, roles.Actuators) {
+		r.roles.Add(node)
+	}
+	return r
 }
 
 // Begin starts an epoch that is independent of all earlier ones. It skips the S slot, and no sensor is silent. The
@@ -55,6 +63,59 @@ func (r *Brancher) Step() (weight float64, more bool) {
 	r.bus.weight = 1 // for an unused slot, which has no flood
 	more = r.bus.step()
 	return r.bus.weight, more
+}
+
+// StepWeighted is like [Brancher.Step], but also makes losses within the flood more likely; see
+// [floodcore.Flooder.SampleLosses]. The caller must set isDeaf in the share deafShare of its calls. Some node whose
+// loss of this slot would bring the epoch nearer to failure is then deaf, and lost reports whether there was such a
+// node. The step finds out only what decides whether the epoch fails, and adds nothing to the radio-on times.
+func (r *Brancher) StepWeighted(deafShare float64, isDeaf bool) (weight float64, lost, more bool) {
+	b := r.bus
+	next := &b.schedule[b.position]
+	r.findNeeded(next)
+	b.sampling = floodcore.LossSampling{
+		Needed: r.needed, NoticeIsEnough: next.Phase == EventPhase && b.protocol.DetectCorrupted,
+		DeafShare: deafShare, IsDeaf: isDeaf, Until: r.needed,
+	}
+	switch {
+	case next.Phase == EventPhase:
+		setDifference(b.scratch, b.alive, b.awake)
+		b.sampling.Until = b.scratch
+	case next.Type == Ack || next.Phase == RecoveryPhase: // what each node hears decides whether it stays in recovery
+		b.sampling.Until = b.awake
+	}
+	weight, more = r.Step()
+	b.sampling = floodcore.LossSampling{}
+	return weight, isDeaf && r.needed.Len() > 0, more
+}
+
+// findNeeded sets r.needed to the nodes that must receive the flood of a slot, if the epoch is not to come nearer to
+// failure.
+func (r *Brancher) findNeeded(e *Entry) {
+	b, needed := r.bus, r.needed
+	clear(needed)
+	switch {
+	case e.Phase == EventPhase:
+		setDifference(needed, r.roles, b.awake)
+		if needed.Len() == 0 { // a relay that sleeps may matter too
+			setDifference(needed, b.alive, b.awake)
+		}
+	case e.Phase == DisseminationPhase:
+		for actuator, node := range b.roles.Actuators {
+			if !b.served.Has(actuator) {
+				needed.Add(node)
+			}
+		}
+	case b.report.Missing == 0:
+	case e.Type == Data:
+		needed.Add(b.roles.Controller)
+	case e.Type == Ack: // see [Trouble.Uninformed]
+		for sensor, node := range b.roles.Sensors {
+			if b.fresh.Has(sensor) == (b.protocol.Recovery == Competing) && !b.acknowledged.Has(sensor) {
+				needed.Add(node)
+			}
+		}
+	}
 }
 
 // Report returns what has happened in the epoch so far.

@@ -86,7 +86,8 @@ type Bus struct {
 	untilFalseDetection int // see drawUntilFalseDetection
 
 	epochState
-	weight float64 // the importance-sampling weight of the last flood
+	sampling floodcore.LossSampling // see [Brancher.StepWeighted]; it is the zero value in an ordinary epoch
+	weight   float64                // the importance-sampling weight of the last flood
 
 	// These are reused from slot to slot, to avoid allocations.
 	flood      floodcore.Flood
@@ -206,7 +207,11 @@ func (b *Bus) run(e *Entry, initiators []int, awake floodcore.NodeSet) *floodcor
 		Start:     time.Duration(b.epoch)*p.Epoch + e.Start,
 		Frequency: p.FrequencyOf(*e, epoch, len(b.roles.Sensors)),
 	}
-	o := b.flooder.Run(&b.flood)
+	o := b.flooder.SampleLosses(&b.flood, b.sampling)
+	b.weight = o.Weight
+	if b.sampling.Until != nil { // the flood may have ended early, so its cost is not known
+		return o
+	}
 	if e.Type == Sync {
 		b.widenGuards(o)
 	}
@@ -224,7 +229,6 @@ func (b *Bus) run(e *Entry, initiators []int, awake floodcore.NodeSet) *floodcor
 		}
 	}
 	b.report.RadioOn[e.Phase] += total
-	b.weight = o.Weight
 	if b.observe != nil {
 		b.observe(*e, &b.flood, o)
 	}

@@ -25,15 +25,25 @@ type epochState struct {
 	acknowledged floodcore.NodeSet // the sensor knows that its reading arrived
 	served       floodcore.NodeSet // the actuator has its command
 
+	sets []uint64 // the memory of all those sets, so that they can be copied at once
+
 	misses  []uint8         // by node: its count towards MaxSilentPairs, or towards MaxMissedAcks if it has data
 	latency []time.Duration // by actuator: when its command arrived
 }
 
 func newEpochState(nodes int, roles Roles) epochState {
-	set, sensors, actuators := floodcore.NewNodeSet, len(roles.Sensors), len(roles.Actuators)
+	sensors, actuators := len(roles.Sensors), len(roles.Actuators)
+	words := func(members int) int { return (members + 63) / 64 }
+	sets := make([]uint64, 4*words(nodes)+3*words(sensors)+words(actuators))
+	unused := sets
+	set := func(members int) floodcore.NodeSet {
+		taken := unused[:words(members)]
+		unused = unused[len(taken):]
+		return taken
+	}
 	return epochState{
 		awake: set(nodes), recovering: set(nodes), knowsBitmap: set(nodes), heardData: set(nodes),
-		fresh: set(sensors), firstPass: set(sensors), acknowledged: set(sensors), served: set(actuators),
+		fresh: set(sensors), firstPass: set(sensors), acknowledged: set(sensors), served: set(actuators), sets: sets,
 		misses: make([]uint8, nodes), latency: make([]time.Duration, actuators),
 	}
 }
@@ -41,14 +51,7 @@ func newEpochState(nodes int, roles Roles) epochState {
 func (s *epochState) copyFrom(from *epochState) {
 	s.position, s.report = from.position, from.report
 	s.announcing = append(s.announcing[:0], from.announcing...)
-	copy(s.awake, from.awake)
-	copy(s.recovering, from.recovering)
-	copy(s.knowsBitmap, from.knowsBitmap)
-	copy(s.heardData, from.heardData)
-	copy(s.fresh, from.fresh)
-	copy(s.firstPass, from.firstPass)
-	copy(s.acknowledged, from.acknowledged)
-	copy(s.served, from.served)
+	copy(s.sets, from.sets)
 	copy(s.misses, from.misses)
 	copy(s.latency, from.latency)
 }

@@ -55,22 +55,27 @@ func (r *Runner) Flooder() *floodcore.Flooder { return r.flooder }
 func (r *Runner) Initiators() []int { return r.flood.Initiators }
 
 // Trial runs the first flood of a new trial, at a random place in the hopping sequence.
-func (r *Runner) Trial() *floodcore.Outcome {
+func (r *Runner) Trial() *floodcore.Outcome { return r.SampledTrial(floodcore.LossSampling{}) }
+
+// SampledTrial is like [Runner.Trial], but runs the flood with [floodcore.Flooder.SampleLosses].
+func (r *Runner) SampledTrial(sampling floodcore.LossSampling) *floodcore.Outcome {
 	if r.senders < len(r.pool) {
 		Pick(r.rng, r.pool, r.senders)
 	}
 	r.flood.Initiators, r.repeat = r.pool[:r.senders], -1
 	r.hop = r.rng.IntN(len(r.protocol.Hopping))
 	r.flooder.Restart()
-	return r.Repeat()
+	return r.flooder.SampleLosses(r.nextFlood(), sampling)
 }
 
 // Repeat runs the trial's flood again in the next slot.
-func (r *Runner) Repeat() *floodcore.Outcome {
+func (r *Runner) Repeat() *floodcore.Outcome { return r.flooder.Run(r.nextFlood()) }
+
+func (r *Runner) nextFlood() *floodcore.Flood {
 	r.repeat++
 	r.flood.Start = time.Duration(r.repeat) * (r.Slot.Window + r.protocol.Gaps().Slot)
 	r.flood.Frequency = r.protocol.Frequency(r.hop, r.repeat)
-	return r.flooder.Run(&r.flood)
+	return &r.flood
 }
 
 // Pick draws n entries of pool uniformly without replacement, and moves them to its front. It needs n ≤ len(pool).
