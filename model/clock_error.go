@@ -43,7 +43,8 @@ func (solver *Solver) withClockError(
 			return nil, err
 		}
 	}
-	if k.exactSync, err = solver.measure(ctx, s, wcb.Sync, eventSenders{sensors: 1}); err != nil {
+	from := eventSenders{sensors: 1}
+	if k.exactSync, err = solver.measure(ctx, s, wcb.Sync, from, solver.maxFloods(s, wcb.Sync, from, false)); err != nil {
 		return nil, err
 	}
 	f.nodes, f.warnings = slices.Clone(f.nodes), slices.Clip(f.warnings) // The cache shares both.

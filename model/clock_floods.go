@@ -66,7 +66,7 @@ func (stats *offsetStats) missesAll(node int, offset time.Duration, slots int) f
 // measureOffsets returns the offsetStats of a slot type, from the cache or by running isolated floods. The
 // controller and the initiator never have an offset.
 func (solver *Solver) measureOffsets(ctx context.Context, s *scenario.Scenario, t wcb.SlotType) (*offsetStats, error) {
-	key := offsetKey{s.FloodsKey(t), solver.maxFloods(s, wcb.Data, eventSenders{}) / 5, 0}
+	key := offsetKey{s.FloodsKey(t), solver.maxFloods(s, wcb.Data, eventSenders{}, false) / 5, 0}
 	if t == wcb.Sync {
 		key.sigma = s.Protocol.ClockError * float64(s.Protocol.Epoch)
 	}

@@ -27,9 +27,10 @@ type eventClass struct {
 	*floodStats
 }
 
-// newCorrelated measures each slot type, and the EV slot for each class of senders.
+// newCorrelated measures each slot type, and the EV slot for each class of senders. The slot types in pilots get
+// fewer floods; see [Solver.maxFloods].
 func (solver *Solver) newCorrelated(
-	ctx context.Context, s *scenario.Scenario, senders []senderShare,
+	ctx context.Context, s *scenario.Scenario, senders []senderShare, pilots slotSet,
 ) (*correlated, error) {
 	co := &correlated{Scenario: s}
 	for t := range wcb.SlotTypes {
@@ -37,14 +38,16 @@ func (solver *Solver) newCorrelated(
 		if t == wcb.Event {
 			initiators = defaultSenders(s)
 		}
+		limit := solver.maxFloods(s, t, initiators, pilots[t])
 		var err error
-		if co.slots[t], err = solver.measure(ctx, s, t, initiators); err != nil {
+		if co.slots[t], err = solver.measure(ctx, s, t, initiators, limit); err != nil {
 			return nil, err
 		}
 	}
 	co.bursts = co.slots[wcb.Data].bursts
 	for _, class := range senderClasses(s, senders) {
-		m, err := solver.measure(ctx, s, wcb.Event, class.eventSenders)
+		limit := solver.maxFloods(s, wcb.Event, class.eventSenders, pilots[wcb.Event])
+		m, err := solver.measure(ctx, s, wcb.Event, class.eventSenders, limit)
 		if err != nil {
 			return nil, err
 		}
@@ -174,12 +177,18 @@ func (co *correlated) noFalseDetection() float64 {
 	return math.Pow(1-co.Protocol.FalseDetection, float64(co.Protocol.EventSlots))
 }
 
+// neededNodes returns the controller, the sensors and the actuators.
+func (co *correlated) neededNodes() []int {
+	roles := co.Network.Roles
+	return setOf(len(co.Network.IDs), []int{roles.Controller}, roles.Sensors, roles.Actuators).Slice()
+}
+
 // sleepFormula returns a function for the probability that the controller, a sensor or an actuator sleeps
 // through an event. That function takes the state and channel at the first EV slot, and splits its result
 // by the state at the first T slot. Given losses, and what upper bounds add, are taken to be the same in
 // every state.
 func (co *correlated) sleepFormula(in independent, upperBound bool) func(start byState, channel int) byState {
-	needed := setOf(len(co.Network.IDs), []int{in.Controller}, in.Sensors, in.Actuators).Slice()
+	needed := co.neededNodes()
 	inAnyState, gap := 0.0, co.transitionOver(co.Protocol.Gaps().Slot)
 	for _, class := range co.events {
 		if co.usesGivenLoss(class) {

@@ -22,7 +22,7 @@ type repeatedSlots struct {
 	*bursts
 	channels      int
 	gap           *transition // over the gap between two slots
-	floodsPerCell float64     // in the likeliest state
+	floodsPerCell float64     // in the likeliest state, as the number of plain floods that they are worth
 
 	// everyone has the missed sets of all nodes. critical has them for the critical nodes only, so that
 	// resampling does not drop their rare misses in favour of those of weak relays. pooled is critical
@@ -51,12 +51,12 @@ const maxSetsInCell, maxSetsInProduct = 96, 512
 func newRepeatedSlots(fs *floodSample, gap time.Duration) *repeatedSlots {
 	r := &repeatedSlots{
 		bursts: fs.bursts, channels: fs.channels, gap: fs.transitionOver(gap),
-		floodsPerCell: float64(fs.floodsPerCell(fs.likeliest())),
+		floodsPerCell: float64(fs.floodsPerCell[fs.likeliest()]) * fs.lost[fs.likeliest()].gain(),
 	}
 	r.everyone = fs.merged(floodcore.AllNodes(fs.nodes), 1, fs.channels)
 	r.critical = fs.merged(fs.critical, 1, fs.channels)
 	const enoughLosses = 5 // in a cell
-	switch lost := fs.failed[fs.likeliest()].floods; {
+	switch lost := int(fs.lost[fs.likeliest()].effectiveCount()); {
 	case lost < enoughLosses*fs.channels:
 		r.pooled = fs.merged(fs.critical, len(fs.groups), poolCount(fs.channels))
 	case lost < enoughLosses*fs.channels*len(fs.groups):
@@ -88,7 +88,7 @@ func (fs *floodSample) merged(nodes floodcore.NodeSet, groupsInOne, pools int) c
 				if state == likeliest {
 					stride = pools
 				}
-				floods := fs.floodsPerCell(state) * groupsInOne * fs.channels / stride
+				floods := fs.floodsPerCell[state] * groupsInOne * fs.channels / stride
 				var table missedSets
 				for group := i * groupsInOne; group < (i+1)*groupsInOne; group++ {
 					for other := channel % stride; other < fs.channels; other += stride {

@@ -6,7 +6,6 @@ import (
 	"hash/maphash"
 	"strings"
 
-	"github.com/wcbplan/wcbplan/bernoulli"
 	"github.com/wcbplan/wcbplan/internal/bound"
 	"github.com/wcbplan/wcbplan/internal/human"
 	"github.com/wcbplan/wcbplan/scenario"
@@ -49,11 +48,7 @@ func (solver *Solver) epochFigures(
 		if s.Network.Model == scenario.Bernoulli {
 			return bernoulliFigures(s, senders), nil
 		}
-		co, err := solver.newCorrelated(ctx, s, senders)
-		if err != nil {
-			return nil, err
-		}
-		return topologyFigures(co, senders), nil
+		return solver.measuredFigures(ctx, s, senders)
 	})
 }
 
@@ -90,14 +85,6 @@ func topologyFigures(co *correlated, senders []senderShare) *epochFigures {
 	}
 	chains := co.runChains(observed, senders, nil)
 	f.failureSeen, f.failure = chains.Failure, co.runChains(upper, senders, &chains).Failure
-	if p := &f.failure; p.Actuation == 0 && !co.hasGivenLoss(wcb.Control) {
-		// No actuator was seen to miss floods on consecutive channels. That does not prove it impossible,
-		// so the formula for independent losses stands in.
-		p.Actuation = upper.failure(senders).Actuation
-		p.EndToEnd = bernoulli.Either(p.EndToEnd, p.Actuation)
-		p.EndToEndPeriodic = bernoulli.Either(p.EndToEndPeriodic, p.Actuation)
-	}
-
 	sums := observed.newSums(&costs)
 	if co.hasGivenLoss(wcb.Event, wcb.Data, wcb.Ack) {
 		observed.addEpochs(sums, senders)

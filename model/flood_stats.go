@@ -20,7 +20,10 @@ type floodStats struct {
 	// misses were observed, and as observed in each state.
 	loss, lossBound []float64
 	lossByState     []byState
-	lossSource      Source // UpperBound if no node missed enough floods for an estimate
+	lossByChannel   [][]float64 // by node
+	// unobserved is, by node, the loss that the plain floods could have missed.
+	unobserved []float64
+	lossSource Source // UpperBound if no node missed enough floods for an estimate
 
 	// These are mean costs by the state at the start and by node: over all floods, and over those that a
 	// critical node missed.
@@ -38,26 +41,11 @@ type statsKey struct {
 	gap     time.Duration
 }
 
-// maxFloods returns the limit on the number of isolated floods for a slot type.
-func (solver *Solver) maxFloods(s *scenario.Scenario, t wcb.SlotType, senders eventSenders) int {
-	nodes, floods := len(s.Network.IDs), solver.options.Floods
-	if floods <= 0 {
-		floods = min(100_000, 2_000_000/nodes)
-	}
-	switch {
-	case t == wcb.Event && senders != defaultSenders(s): // These senders account for only some of the events.
-		return floods / 2
-	case s.Measured[t].Loss != nil || t == wcb.Sync: // These floods serve mainly to estimate radio-on times.
-		return max(floods/5, min(floods, 2000))
-	}
-	return floods
-}
-
 // measure returns the statistics of a slot type, from the cache or by running isolated floods.
 func (solver *Solver) measure(
-	ctx context.Context, s *scenario.Scenario, t wcb.SlotType, senders eventSenders,
+	ctx context.Context, s *scenario.Scenario, t wcb.SlotType, senders eventSenders, limit int,
 ) (*floodStats, error) {
-	key := statsKey{s.FloodsKey(t), senders, solver.maxFloods(s, t, senders), s.Protocol.Gaps().Slot}
+	key := statsKey{s.FloodsKey(t), senders, limit, s.Protocol.Gaps().Slot}
 	return solver.stats.Get(key, func() (*floodStats, error) {
 		sampler := newFloodSampler(s, t, senders, key.limit, solver.options.Seed)
 		if err := sampler.run(ctx); err != nil {
@@ -82,7 +70,7 @@ func (solver *Solver) measure(
 
 // setLosses estimates each node's loss in each state, as the floods that it missed divided by those that
 // it did not initiate. Its overall loss is the mean of these over the stationary distribution. The upper
-// bound is at least 3/n, for n floods in the likeliest state: the "rule of three" for 95 % confidence.
+// bound is at least 3/n, for n plain floods in the likeliest state: the "rule of three" for 95 % confidence.
 func (m *floodStats) setLosses(fs *floodSample) {
 	shares, lost := fs.stationary(), make([]float64, fs.nodes)
 	listens := slices.Repeat([]float64{1}, fs.nodes) // the fraction of floods that each node does not initiate
@@ -90,21 +78,27 @@ func (m *floodStats) setLosses(fs *floodSample) {
 		listens[node] -= 1 / float64(len(fs.groups))
 	}
 	m.loss, m.lossBound = make([]float64, fs.nodes), make([]float64, fs.nodes)
-	m.lossByState = make([]byState, fs.nodes)
+	m.lossByState, m.unobserved = make([]byState, fs.nodes), make([]float64, fs.nodes)
+	for range fs.nodes {
+		m.lossByChannel = append(m.lossByChannel, make([]float64, fs.channels))
+	}
 	for i, cell := range fs.cells {
-		state := i % fs.states
+		channel, state := i/fs.states%fs.channels, i%fs.states
+		floods := float64(fs.floodsPerCell[state] * len(fs.groups) * fs.channels)
 		for _, missed := range cell.misses {
 			for node := range missed.nodes.All() {
-				share := missed.weight / (listens[node] * float64(fs.all[state].floods))
+				share := missed.weight / (listens[node] * floods)
+				m.lossByChannel[node][channel] += shares[state] * share * float64(fs.channels)
 				m.lossByState[node][state] = min(m.lossByState[node][state]+share, 1)
 				m.loss[node] = min(m.loss[node]+shares[state]*share, 1)
-				lost[node] += missed.weight
+				lost[node] += missed.weight * float64(fs.plain[state]) / floods
 			}
 		}
 	}
 	for node, share := range listens {
-		if listened := share * float64(fs.all[fs.likeliest()].floods); listened > 0.5 {
-			m.lossBound[node] = min(max(m.loss[node], bound.RuleOfThree/listened), 1)
+		if listened := share * float64(fs.plain[fs.likeliest()]); listened > 0.5 {
+			m.unobserved[node] = min(bound.RuleOfThree/listened, 1)
+			m.lossBound[node] = max(m.loss[node], m.unobserved[node])
 		}
 	}
 	m.lossSource = Estimated
@@ -123,7 +117,7 @@ func (m *floodStats) setCosts(fs *floodSample, airtimeMs float64) {
 		return costs
 	}
 	for state := range fs.states {
-		m.cost[state], m.costIfLost[state] = means(fs.all[state]), means(fs.failed[state])
+		m.cost[state], m.costIfLost[state] = means(fs.timed[state]), means(fs.failed[state])
 		if fs.failed[state].floods == 0 {
 			m.costIfLost[state] = m.cost[state]
 		}
@@ -141,14 +135,23 @@ func expectedCost(costs *[maxStates][]Cost, node int, weights byState) (sum Cost
 	return sum
 }
 
-// unobservedMisses returns, for each node, how much the upper bound on its loss adds to its probability of
-// missing n slots in a row:
+// unobservedMisses returns, for each node, how much the losses that may not have been observed add to its probability
+// of missing n slots in a row. Even a node that loses many floods on one channel may have been seen to lose none on
+// the next, so one of the slots is given the loss that could have gone unobserved:
 //
-//	bound^n − loss^n
+//	max(bound^(n−1) · unobserved − the observed probability, 0)
 func (m *floodStats) unobservedMisses(n int) []float64 {
 	more := make([]float64, len(m.loss))
-	for node, loss := range m.loss {
-		more[node] = math.Pow(max(m.lossBound[node], loss), float64(n)) - math.Pow(loss, float64(n))
+	for node, losses := range m.lossByChannel {
+		observed := 0.0
+		for first := range losses {
+			inARow := 1.0
+			for slot := range n {
+				inARow *= losses[(first+slot)%len(losses)]
+			}
+			observed += inARow / float64(len(losses))
+		}
+		more[node] = max(math.Pow(m.lossBound[node], float64(n-1))*m.unobserved[node]-observed, 0)
 	}
 	return more
 }

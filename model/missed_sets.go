@@ -1,6 +1,7 @@
 package model
 
 import (
+	"math"
 	"math/bits"
 	"slices"
 
@@ -56,18 +57,13 @@ func (t *missedSets) addCommon(misses []missedSet, set floodcore.NodeSet, factor
 	}
 }
 
-// resample shortens a list to about limit entries, with about the same total weight. An entry that weighs
-// at least total/limit is kept as it is. The lighter ones are replaced by a systematic sample of them, in
-// which each is kept in proportion to its weight.
+// resample shortens a list to about limit entries, with about the same total weight. The heaviest entries are kept as
+// they are. The others are replaced by a systematic sample of them, in which each is kept in proportion to its weight.
 func resample(misses []missedSet, limit int) []missedSet {
 	if len(misses) <= limit {
 		return misses
 	}
-	total := 0.0
-	for _, m := range misses {
-		total += m.weight
-	}
-	step := total / float64(limit)
+	step := sampleStep(misses, limit)
 	kept, carried := make([]missedSet, 0, limit+1), step/2
 	for _, m := range misses {
 		if m.weight >= step {
@@ -78,6 +74,27 @@ func resample(misses []missedSet, limit int) []missedSet {
 		}
 	}
 	return kept
+}
+
+// sampleStep returns the weight at which the entries that are at least as heavy, and one entry for each such weight
+// among the lighter ones, make up the limit. The list must be longer than the limit.
+func sampleStep(misses []missedSet, limit int) float64 {
+	step := math.Inf(1)
+	for {
+		heavy, lightWeight := 0, 0.0
+		for _, m := range misses {
+			if m.weight >= step {
+				heavy++
+			} else {
+				lightWeight += m.weight
+			}
+		}
+		next := lightWeight / float64(limit-heavy)
+		if heavy >= limit || !(next < step/2) { // a smaller change would gain few entries
+			return step
+		}
+		step = next
+	}
 }
 
 // countCommon returns the number of nodes that are in both sets.

@@ -15,8 +15,8 @@ type sensorLosses struct {
 	mean []float64   // by sensor, averaged over the channels and states
 	// end is, by channel, the transition of the state during a flood that is lost.
 	end []transition
-	// unobserved is what must be added to the loss for an upper bound. With x losses among the n floods in
-	// the likeliest state, it is max(3 − x, 0)/n, by the rule of three.
+	// unobserved is what must be added to the loss for an upper bound. With the loss q and n plain floods in
+	// the likeliest state, it is max(3/n − q, 0), by the rule of three.
 	unobserved float64
 }
 
@@ -26,7 +26,7 @@ type sensorLosses struct {
 // Most of these numbers are too small to use alone, so each state's losses are estimated in two steps with
 // [posteriorMean]. First, the loss q_s of each sensor and q_c of each channel are estimated with the
 // overall loss q as the prior. Then the loss of a sensor on a channel is estimated with the prior
-// q_s·q_c/q.
+// q_s·q_c/q. Weighted floods count as the number of plain ones that would give the same precision.
 func newSensorLosses(fs *floodSample, lost [][]byState) sensorLosses {
 	channels, sensors := len(lost), len(lost[0])
 	l := sensorLosses{loss: make([][]byState, channels), mean: make([]float64, sensors), end: statesAfterLoss(fs)}
@@ -42,20 +42,23 @@ func newSensorLosses(fs *floodSample, lost [][]byState) sensorLosses {
 	}
 	shares := fs.stationary()
 	for state := range fs.states {
-		n := float64(fs.floodsPerCell(state))
+		n := float64(fs.floodsPerCell[state])
 		overall := all[state] / (n * float64(channels*sensors))
+		gain := max(fs.lost[state].gain(), 1)
+		estimate := func(lost, floods, prior float64) float64 { return posteriorMean(gain*lost, gain*floods, prior) }
 		for sensor := 0; sensor < sensors && overall > 0; sensor++ {
-			ofSensor := posteriorMean(bySensor[sensor][state], n*float64(channels), overall)
+			ofSensor := estimate(bySensor[sensor][state], n*float64(channels), overall)
 			for channel := range channels {
-				prior := ofSensor * posteriorMean(byChannel[channel][state], n*float64(sensors), overall) / overall
-				loss := posteriorMean(lost[channel][sensor][state], n, min(prior, 1))
+				prior := ofSensor * estimate(byChannel[channel][state], n*float64(sensors), overall) / overall
+				loss := estimate(lost[channel][sensor][state], n, min(prior, 1))
 				l.loss[channel][sensor][state] = loss
 				l.mean[sensor] += shares[state] * loss / float64(channels)
 			}
 		}
 	}
 	likeliest := fs.likeliest()
-	l.unobserved = max(bound.RuleOfThree-all[likeliest], 0) / float64(fs.all[likeliest].floods)
+	observed := all[likeliest] / float64(fs.floodsPerCell[likeliest]*len(fs.groups)*channels)
+	l.unobserved = max(bound.RuleOfThree/float64(fs.plain[likeliest])-observed, 0)
 	return l
 }
 
@@ -160,7 +163,7 @@ func newAckLosses(fs *floodSample, sensors []int) *ackLosses {
 		lost[channel], a.alone[channel] = make([]byState, len(sensors)), make([]byState, len(sensors))
 		for state := range fs.states {
 			for _, m := range fs.cell(0, channel, state).misses {
-				count, share := countCommon(m.nodes, fs.critical), m.weight/float64(fs.floodsPerCell(state))
+				count, share := countCommon(m.nodes, fs.critical), m.weight/float64(fs.floodsPerCell[state])
 				if count == 0 {
 					continue
 				}

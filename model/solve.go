@@ -15,10 +15,14 @@ import (
 type Options struct {
 	// Seed seeds the plant's noise and the isolated floods.
 	Seed uint64
-	// Floods is about the largest number of isolated floods that are simulated for one slot type. Fewer
-	// are run when enough of them have been lost to estimate the loss. The default, for 0, is 100,000, or
-	// 2,000,000 divided by the number of nodes if that is less.
+	// Floods is about the largest number of plain isolated floods that are simulated for one slot type. Fewer
+	// are run when enough of them have been lost to estimate the loss. Where losses are rare, half as many again
+	// are run with importance sampling. The default, for 0, is 100,000, or 2,000,000 divided by the number of
+	// nodes if that is less.
 	Floods int
+	// NegligibleFailure, if above 0, saves time when only a failure limit is to be judged. A slot type gets far
+	// fewer floods if those already show that it causes fewer failures than this.
+	NegligibleFailure float64
 }
 
 // Solver solves scenarios, and caches the isolated floods and plant runs that they have in common. It is
