@@ -92,7 +92,7 @@ type confirmer struct {
 func newConfirmer(s *scenario.Scenario, v wcb.Variant, o ConfirmOptions) *confirmer {
 	return &confirmer{
 		Confirmation: Confirmation{Seed: o.Seed, Failure: montecarlo.Estimate{High: 1}}, scenario: s, variant: v,
-		options: montecarlo.Options{Seed: o.Seed, Workers: o.Workers, Progress: o.Progress},
+		options: montecarlo.Options{Seed: o.Seed, Workers: o.Workers, Progress: o.Progress, Only: &v},
 		budget:  cmp.Or(o.Budget, min(10_000_000, 400_000_000/len(s.Network.IDs))),
 	}
 }
@@ -178,7 +178,7 @@ func (c *confirmer) measureFailure(
 // measureRareFailure narrows the interval of the failure probability.
 //
 // It first uses splitting, the simulation's method for rare events. If the scenario rules that out,
-// or it reaches too few failures, ordinary runs with an event in every epoch follow. With no failure,
+// or it reaches too few failures to decide, ordinary runs with an event in every epoch follow. With no failure,
 // 3.7/limit epochs would show that the limit is met, and these runs get twice that many. If earlier runs saw
 // failures, these get at least the whole budget. They are left out if they would take over twice the
 // budget, or have no more events than the runs before.
@@ -186,8 +186,8 @@ func (c *confirmer) measureRareFailure(ctx context.Context, s *scenario.Scenario
 	limit := EffectiveLimits(s).MaxFailure
 	if s.EpochsAreAlike() {
 		rare := c.options
-		rare.Rare, rare.Budget, rare.Focus = true, c.budget, &montecarlo.Focus{Limit: limit, Only: &c.variant}
-		if _, err := c.measureFailure(ctx, s, rare); err != nil || c.Failure.Low > 0 {
+		rare.Rare, rare.Budget, rare.Focus = true, c.budget, &montecarlo.Focus{Limit: limit}
+		if _, err := c.measureFailure(ctx, s, rare); err != nil || c.Failure.Low > 0 || !c.needsMoreRuns(MaxFailure) {
 			return err
 		}
 	}

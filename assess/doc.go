@@ -56,6 +56,8 @@
 //	deadrelays.go          the design without each relay in turn
 //	loop.go                a linear loop, and its exact limits under periodic control
 //	loop_periodic.go       the matrices of the sampled loop, and stability in mean square
+//	loop_parts.go          the parts of a loop that do not act on each other
+//	loop_radius.go         the spectral radius, and a faster bound on it
 //	loop_search.go         the search for a limit of stability
 //	loop_simulation.go     the limits under event-triggered control, by simulation
 //	loop_check.go          a check of the exact limits by simulation

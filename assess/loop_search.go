@@ -16,9 +16,11 @@ type stabilityTest func(epoch, latency time.Duration) (stable, known bool)
 // timingLimits returns the limits of the epoch and of the latency.
 //
 // Epochs are tried from a thousandth of the loop's own, but not below its latency, up to 10,000 times its
-// own. Latencies are tried from a thousandth of its own up to 50 epochs.
+// own. Latencies are tried from a thousandth of its own up to 50 epochs. Each differs from the last by at least a
+// hundredth of the epoch or of the plant's fastest time constant, because less can hardly affect the loop.
 func (s limitSearch) timingLimits(l *LinearLoop, isStable stabilityTest) Limits {
 	const minShare, maxEpochFactor, maxLatencyEpochs = 1e-3, 1e4, 50
+	const leastLatencyStep = 0.01
 	const maxEpochNs = math.MaxInt64 / 1e6 // about 2.6 hours
 	epoch, latency := float64(l.Epoch), float64(l.Latency)
 	epochs := searchAxis{
@@ -27,7 +29,8 @@ func (s limitSearch) timingLimits(l *LinearLoop, isStable stabilityTest) Limits 
 	}
 	latencies := searchAxis{
 		limitSearch: s, lowest: minShare * latency, highest: maxLatencyEpochs * epoch,
-		unit: time.Millisecond, isStable: func(v time.Duration) (bool, bool) { return isStable(l.Epoch, v) },
+		leastStep: min(epoch, l.fastestTimeConstantNs()) * leastLatencyStep,
+		unit:      time.Millisecond, isStable: func(v time.Duration) (bool, bool) { return isStable(l.Epoch, v) },
 	}
 	var r Limits
 	r.Stable, _ = isStable(l.Epoch, l.Latency)
@@ -40,6 +43,7 @@ func (s limitSearch) timingLimits(l *LinearLoop, isStable stabilityTest) Limits 
 type searchAxis struct {
 	limitSearch
 	lowest, highest float64
+	leastStep       float64       // of a walk
 	unit            time.Duration // of the results
 	isStable        func(time.Duration) (stable, known bool)
 }
@@ -84,6 +88,11 @@ func (a searchAxis) endOfRange(start, factor float64) (limit *float64, reached f
 func (a searchAxis) walk(from float64, fromIsStable bool, factor float64) (last, next float64, changed bool) {
 	for last = from; ; last = next {
 		next = last * factor
+		if factor > 1 {
+			next = max(next, last+a.leastStep)
+		} else if last > a.lowest && last-next < a.leastStep {
+			next = max(last-a.leastStep, a.lowest)
+		}
 		if factor < 1 && next < a.lowest || factor > 1 && next > a.highest {
 			return last, next, false
 		}

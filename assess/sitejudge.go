@@ -26,8 +26,9 @@ const (
 	ScreeningEffort               // as many floods as [ScreeningFloods] returns
 	FullEffort                    // the default of [model.Options], which gives the figures of "wcbplan model"
 
-	fullNearALimit // screening, and then full effort if a figure is near its limit
-	fullUnlessMet  // the same, unless the screening meets every requirement
+	fullWhereItMatters // full effort for the slot types that cause a noticeable share of the failure limit
+	fullNearALimit     // screening, and then fullWhereItMatters if a figure is near its limit
+	fullUnlessMet      // the same, unless the screening meets every requirement
 )
 
 const roughFloods = 300
@@ -127,13 +128,13 @@ func (j *SiteJudge) TryVariants(
 	if disconnected := DisconnectedTrial(s.Network); disconnected != nil {
 		return [2]*Trial{disconnected, disconnected}, nil
 	}
-	m, err := j.solver(effort, len(changes) > 0).SolveLike(ctx, s, j.events)
+	m, err := j.solver(s, effort, len(changes) > 0).SolveLike(ctx, s, j.events)
 	needsFullEffort := func(v wcb.Variant) bool {
 		t := newTrial(s, m, v, nil)
 		return t.NearALimit() && (effort == fullNearALimit || effort == fullUnlessMet && !t.IsMet())
 	}
 	if err == nil && slices.ContainsFunc(variants, needsFullEffort) {
-		m, err = j.solver(FullEffort, len(changes) > 0).SolveLike(ctx, s, j.events)
+		m, err = j.solver(s, fullWhereItMatters, len(changes) > 0).SolveLike(ctx, s, j.events)
 	}
 	for _, v := range variants {
 		if err == nil {
@@ -143,18 +144,22 @@ func (j *SiteJudge) TryVariants(
 	return trials, err
 }
 
-// solver returns a solver with the floods of an effort. A changed site shares its floods with no
-// other, so it always gets a new one.
-func (j *SiteJudge) solver(effort Effort, siteIsChanged bool) *model.Solver {
+// solver returns a solver for a site, with the floods of an effort. A changed site shares its floods with no other, so
+// it always gets a new one.
+func (j *SiteJudge) solver(s *scenario.Scenario, effort Effort, siteIsChanged bool) *model.Solver {
+	const negligibleShare = 0.05 // of the failure limit
 	options := model.Options{Seed: j.seed}
 	switch {
+	case effort == FullEffort && j.sharedSolver != nil && !siteIsChanged:
+		return j.sharedSolver
+	case effort == FullEffort:
+		return model.NewSolver(options)
 	case effort == RoughEffort:
 		options.Floods = roughFloods
-	case effort != FullEffort:
+	case effort != fullWhereItMatters:
 		options.Floods = j.screeningFloods
-	case j.sharedSolver != nil && !siteIsChanged:
-		return j.sharedSolver
 	}
+	options.NegligibleFailure = negligibleShare * EffectiveLimits(s).MaxFailure
 	return model.NewSolver(options)
 }
 

@@ -28,8 +28,10 @@ type Validation struct {
 // Validate solves and simulates a scenario, and says whether the two agree.
 func Validate(ctx context.Context, s *scenario.Scenario, o Options) (*Validation, error) {
 	solver := o.newSolver()
+	simulation := o.simulation(s, true)
+	simulation.Record = true // for a report
 	r, err := validation.Check(ctx, s, validation.Options{
-		Options: o.simulation(s, true), Tolerance: o.Tolerance, FailureFactor: o.FailureFactor, Solver: solver,
+		Options: simulation, Tolerance: o.Tolerance, FailureFactor: o.FailureFactor, Solver: solver,
 	})
 	if err != nil {
 		return nil, o.withCauseOfDivergence(ctx, s, withLosses, err)
@@ -83,6 +85,7 @@ func (v *Validation) report(ctx context.Context, unstable *sweep.Unstable) (*Rep
 	s, o := v.Scenario, v.options
 	study, err := sweep.NewStudy(ctx, s, v.Model, sweep.StudyOptions{
 		Seed: o.Seed, Workers: o.Workers, Progress: o.startStage("sweeping"), Solver: v.solver, Unstable: unstable,
+		FirstRuns: v.Simulation.FirstRuns,
 	})
 	if err != nil {
 		return nil, err

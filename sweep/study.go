@@ -64,6 +64,8 @@ type StudyOptions struct {
 	// Solver, if it is not nil, is reused with the losses that it has already estimated. It must have the same
 	// seed.
 	Solver *model.Solver
+	// FirstRuns, if they are set, spare the study its own runs. They must come from a simulation with the same seed.
+	FirstRuns [2]*montecarlo.Recording
 	// Unstable, if it is not nil, is the user's scenario, whose plant diverges. The scenario that is passed to
 	// NewStudy is then the same network without the plant.
 	Unstable *Unstable
@@ -196,9 +198,12 @@ func (st *studyBuilder) rateByEpoch(ctx context.Context) (err error) {
 }
 
 func (st *studyBuilder) recordRuns(ctx context.Context) (err error) {
-	const points = 1500 // for each signal, which keeps a page small
 	for _, v := range variants {
-		st.Days[v], err = montecarlo.Record(ctx, st.Stated(), v, st.Seed, points)
+		if st.Study.Unstable == nil && st.FirstRuns[v] != nil {
+			st.Days[v] = st.FirstRuns[v]
+			continue
+		}
+		st.Days[v], err = montecarlo.Record(ctx, st.Stated(), v, st.Seed, montecarlo.RecordedPoints)
 		if err != nil && !assess.IsDivergence(err) {
 			return err
 		}
