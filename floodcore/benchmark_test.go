@@ -5,6 +5,8 @@ import (
 	"testing"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/wcbplan/wcbplan/floodcore"
 	"github.com/wcbplan/wcbplan/internal/testkit"
 	"github.com/wcbplan/wcbplan/montecarlo"
@@ -14,83 +16,114 @@ import (
 
 // floods returns functions that each run one flood, hopping as the protocol does: an S
 // flood, or an EV flood if several sensors send.
-func floods(s *scenario.Scenario, senders int) (plain, tuned func()) {
+func floods(s *scenario.Scenario, senders int) (plain, portable, fastest func()) {
 	p, from, slot := &s.Protocol, []int{s.Network.Roles.Controller}, wcb.Sync
 	if senders > 1 {
 		from, slot = s.Network.Roles.Sensors[:senders], wcb.Event
 	}
 	oracle := floodcore.NewPlain(s.Network.Channel, s.Radio.Receiver, seeded(1))
-	flooder := floodcore.NewFlooder(s.Network.Channel, seeded(1))
 	flood := floodcore.Flood{Slot: &p.Slots[slot], Initiators: from, Awake: floodcore.AllNodes(len(s.Network.IDs))}
 	epoch := 0
 	plain = func() {
 		epoch++
 		oracle.Run(flood.Slot, from, p.Frequency(epoch, 0))
 	}
-	tuned = func() {
-		epoch++
-		flood.Start, flood.Frequency = flood.Start+p.Epoch, p.Frequency(epoch, 0)
-		flooder.Run(&flood)
+	runOn := func(flooder *floodcore.Flooder) func() {
+		return func() {
+			epoch++
+			flood.Start, flood.Frequency = flood.Start+p.Epoch, p.Frequency(epoch, 0)
+			flooder.Run(&flood)
+		}
 	}
+	inGo := floodcore.NewFlooder(s.Network.Channel, seeded(1))
+	inGo.UsePortableKernel()
 	for range p.Hopping { // builds the tables
 		plain()
 	}
-	return plain, tuned
+	return plain, runOn(inGo), runOn(floodcore.NewFlooder(s.Network.Channel, seeded(1)))
 }
 
-// sideBySide takes turns between two functions, so that both meet the same load
-// on the machine, and returns the nanoseconds that a call of each takes.
-func sideBySide(b *testing.B, first, second func(), firstCalls, secondCalls int) (float64, float64) {
-	timed := func(f func(), calls int) float64 {
-		start := time.Now()
-		for range calls {
-			f()
-		}
-		return float64(time.Since(start)) / float64(calls)
-	}
-	var a, z float64
+// timed is a function, and the number of calls in each of its turns.
+type timed struct {
+	run   func()
+	calls int
+}
+
+// sideBySide takes turns between functions, so that all meet the same load on the machine, and returns the nanoseconds
+// that a call of each takes.
+func sideBySide(b *testing.B, functions ...timed) []float64 {
+	ns := make([]float64, len(functions))
 	for b.Loop() {
-		a, z = a+timed(first, firstCalls), z+timed(second, secondCalls)
+		for i, f := range functions {
+			start := time.Now()
+			for range f.calls {
+				f.run()
+			}
+			ns[i] += float64(time.Since(start)) / float64(f.calls)
+		}
 	}
 	b.ReportMetric(0, "ns/op")
-	return a / float64(b.N), z / float64(b.N)
+	floats.Scale(1/float64(b.N), ns)
+	return ns
 }
 
 func BenchmarkFlood(b *testing.B) {
-	dept, hundred := testkit.Load(b, "dept"), site(b, 100)
-	example := testkit.Load(b, testkit.Root("examples/hundred-nodes/scenario.yaml"))
-	crowded := testkit.Must(hundred.With(scenario.Set("network.generator.spacing_m", "5")))
 	for _, c := range []struct {
-		name    string
-		s       *scenario.Scenario
-		senders int
+		name string
+		s    *scenario.Scenario
 	}{
-		{"DEPT", dept, 1}, {"DEPT", dept, 3}, {"DEPT", dept, 10},
-		{"100-nodes", hundred, 1}, {"100-nodes", hundred, 3}, {"100-nodes-example", example, 1},
-		{"100-nodes-crowded", crowded, 1},
-		{"1000-nodes", site(b, 1000), 1}, {"1000-nodes", site(b, 1000), 3},
+		{"DEPT", testkit.Load(b, "dept")}, {"100-nodes", site(b, 100)}, {"1000-nodes", site(b, 1000)},
+		{"100-crowded-nodes", crowdedSite(b, 100)}, {"1000-crowded-nodes", crowdedSite(b, 1000)},
 	} {
-		b.Run(fmt.Sprintf("%s/senders=%d", c.name, c.senders), func(b *testing.B) {
-			s := c.s
-			plain, tuned := floods(s, c.senders)
-			calls := 10_000 / len(s.Network.IDs)
-			plainNs, tunedNs := sideBySide(b, plain, tuned, calls, 10*calls)
-			b.ReportMetric(plainNs, "ns/plain")
-			b.ReportMetric(tunedNs, "ns/tuned")
-			b.ReportMetric(plainNs/tunedNs, "speed-up")
-			b.ReportMetric(tunedNs/float64(len(s.Network.Links)), "ns/link")
+		for _, senders := range []int{1, 3} {
+			b.Run(fmt.Sprintf("%s/senders=%d", c.name, senders), func(b *testing.B) {
+				plain, portable, fastest := floods(c.s, senders)
+				calls := 10_000 / len(c.s.Network.IDs)
+				ns := sideBySide(b, timed{plain, calls}, timed{portable, 3 * calls}, timed{fastest, 10 * calls})
+				b.ReportMetric(ns[2], "ns/flood")
+				b.ReportMetric(ns[0]/ns[2], "times-plain")
+				b.ReportMetric(ns[1]/ns[2], "times-portable")
+				b.ReportMetric(ns[2]/float64(len(c.s.Network.Links)), "ns/link")
+			})
+		}
+	}
+}
+
+// BenchmarkNewSite sets drawing a site's links beside that and building its tables for every channel of its hopping list.
+func BenchmarkNewSite(b *testing.B) {
+	for name, s := range map[string]*scenario.Scenario{"DEPT": testkit.Load(b, "dept"), "1000-nodes": site(b, 1000)} {
+		b.Run(name, func(b *testing.B) {
+			number := 0
+			draw := func() *scenario.Scenario {
+				number++
+				return testkit.Must(s.With(scenario.Set("network.plausible_site", fmt.Sprint(number)), scenario.AllowOutOfReach()))
+			}
+			drawAndBuild := func() {
+				n, oneStep := draw().Network, s.Protocol.Slots[wcb.Sync]
+				oneStep.Window = oneStep.Step
+				f := floodcore.NewFlooder(n.Channel, seeded(1))
+				for _, frequency := range s.Protocol.Hopping {
+					f.Run(&floodcore.Flood{
+						Slot: &oneStep, Initiators: []int{0}, Awake: floodcore.AllNodes(len(n.IDs)), Frequency: frequency,
+					})
+				}
+			}
+			ns := sideBySide(b, timed{func() { draw() }, 2}, timed{drawAndBuild, 2})
+			b.ReportMetric(ns[0], "ns/links")
+			b.ReportMetric(ns[1], "ns/links-and-tables")
 		})
 	}
 }
 
 func BenchmarkClosedLoopDay(b *testing.B) {
 	s := testkit.Load(b, "dept")
-	plain, _ := floods(s, 1)
-	plainNs, dayNs := sideBySide(b, plain, func() {
+	plain, _, _ := floods(s, 1)
+	day := func() {
 		if err := montecarlo.Watch(b.Context(), s, wcb.EventTriggered, 1, montecarlo.Watcher{}); err != nil {
 			b.Fatal(err)
 		}
-	}, 600, 1)
-	b.ReportMetric(dayNs, "ns/day")
-	b.ReportMetric(dayNs/plainNs, "plain-floods/day")
+	}
+	ns := sideBySide(b, timed{plain, 600}, timed{day, 1})
+	b.ReportMetric(ns[1], "ns/day")
+	b.ReportMetric(ns[1]/ns[0], "plain-floods/day")
 }

@@ -22,13 +22,14 @@ func (c *Channel) deafSetsOf(g *graph, initiator, needed int32) []NodeSet {
 // around the initiator that leaves out the needed node.
 func (c *Channel) findDeafSets(g *graph, initiator, needed int32) []NodeSet {
 	around, source := c.clusterOf(g, needed, inbound), c.clusterOf(g, initiator, outbound)
-	weakest := append(make([]candidateSet, 0, setsPerNode+1), candidateSet{around.nodes[:1], false, math.MinInt32})
+	const kept = 2 * setsPerNode // The two kinds of candidate may be the same sets.
+	weakest := append(make([]candidateSet, 0, kept+1), candidateSet{around.nodes[:1], false, math.MinInt32})
 	consider := func(next candidateSet) {
 		at := len(weakest)
 		for next.tie < weakest[at-1].tie {
 			at--
 		}
-		weakest = slices.Insert(weakest, at, next)[:min(len(weakest)+1, setsPerNode)]
+		weakest = slices.Insert(weakest, at, next)[:min(len(weakest)+1, kept)]
 	}
 	for last := 1; last < len(around.nodes) && around.nodes[last] != initiator; last++ {
 		consider(candidateSet{around.nodes[:last+1], false, around.ties[last]})
@@ -39,8 +40,11 @@ func (c *Channel) findDeafSets(g *graph, initiator, needed int32) []NodeSet {
 	sets := make([]NodeSet, 0, setsPerNode)
 	for _, candidate := range weakest {
 		set := candidate.members(c.nodes)
-		if !slices.ContainsFunc(sets, func(kept NodeSet) bool { return slices.Equal(kept, set) }) {
+		if !slices.ContainsFunc(sets, func(earlier NodeSet) bool { return slices.Equal(earlier, set) }) {
 			sets = append(sets, set)
+		}
+		if len(sets) == setsPerNode {
+			break
 		}
 	}
 	return sets

@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"testing"
 	"time"
+
+	"github.com/wcbplan/wcbplan/floodcore/internal/kernel"
 )
 
 func newRand() *rand.Rand { return rand.New(rand.NewPCG(1, 0)) }
@@ -41,3 +43,13 @@ func count(c *Channel, flood Flood, trials int, holds func(*Outcome) bool) (hits
 	}
 	return hits
 }
+
+// onBothKernels returns a flooder for each kernel, by the kernel's name. Each has its own random stream from newRand.
+func onBothKernels(c *Channel, newRand func() *rand.Rand) map[string]*Flooder {
+	fastest, portable := NewFlooder(c, newRand()), NewFlooder(c, newRand())
+	portable.UsePortableKernel()
+	return map[string]*Flooder{"fastest": fastest, "portable": portable}
+}
+
+// UsePortableKernel makes the flooder use the kernel of processors that have no AVX2.
+func (f *Flooder) UsePortableKernel() { f.kernel = kernel.Portable }

@@ -8,17 +8,8 @@ import (
 	"time"
 )
 
-// kernels returns a site for each of the three kernels. Its size, and links among nodes that the
-// tests do not otherwise use, make it select that kernel.
-func kernels() map[string]Site {
-	crowded := Site{Nodes: 70}
-	for from := 10; from < 70; from++ {
-		for to := 10; to < from; to++ {
-			crowded.Links = append(crowded.Links, Link{From: from, To: to, RSSIDBm: -60})
-		}
-	}
-	return map[string]Site{"dense": {Nodes: 10}, "crowded": crowded, "sparse": {Nodes: 300}}
-}
+// sizes returns sites without links. The nodes of the first fit into one group, and those of the second are renumbered.
+func sizes() map[string]Site { return map[string]Site{"small": {Nodes: 10}, "large": {Nodes: 130}} }
 
 // The listener of these tests. Nodes 0 and 1 initiate, and reach their two relays each
 // for certain: 2 and 3, and 4 and 5.
@@ -63,7 +54,7 @@ func TestReceptionFollowsTheRule(t *testing.T) {
 		// All three at once. Only the strongest sender counts for the frame.
 		{[4]float64{-98, -99, -101}, 0.43 / ceiling * 0.94 * 0.19, 0.73 / ceiling * 0.96},
 	} {
-		for name, site := range kernels() {
+		for name, site := range sizes() {
 			channel, flood := concurrent(site, CC2538(0), c.relaysDBm)
 			what := fmt.Sprint(name, c.relaysDBm)
 			origin := 0
@@ -81,7 +72,6 @@ func TestReceptionFollowsTheRule(t *testing.T) {
 	}
 }
 
-// Losses far below one cell of the tables are decided by decideExactly alone.
 func TestARadioBringsItsOwnCurves(t *testing.T) {
 	const trials, loss = 1_000_000, 2e-4
 	radio := CC2538(0)
@@ -115,7 +105,7 @@ func TestBadCurvesAndReceiversAreRefused(t *testing.T) {
 
 func TestAnInitiatorStopsRepeatingOnceItNoticesAFrame(t *testing.T) {
 	const transmissions = 3
-	for name, site := range kernels() {
+	for name, site := range sizes() {
 		for backDBm, want := range map[float64]uint8{-120: transmissions, -98: 1} {
 			// The relay's answer is always noticed at −98 dBm, and never decoded.
 			radio := CC2538(0)

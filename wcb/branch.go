@@ -10,8 +10,10 @@ import (
 // Brancher runs an epoch slot by slot. It can save the epoch at any point, and return there to run the rest again with
 // new random numbers. Package montecarlo estimates rare failures that way.
 type Brancher struct {
-	bus           *Bus
-	roles, needed floodcore.NodeSet // the nodes with a role, and working space
+	bus *Bus
+	// These are the nodes that have a role, and those that need the next flood. They are pointers, so that a
+	// Brancher can be compared.
+	roles, needed *floodcore.NodeSet
 }
 
 // Branch is a saved point in an epoch. The zero value is ready for [Brancher.Save].
@@ -39,7 +41,7 @@ type Trouble struct {
 func NewBrancher(p *Protocol, roles Roles, v Variant, channel *floodcore.Channel, rng *rand.Rand) *Brancher {
 	b := NewBus(p, roles, v, channel, rng)
 	b.flooder.FavourLosses(true)
-	r := &Brancher{bus: b, roles: floodcore.NewNodeSet(b.nodes), needed: floodcore.NewNodeSet(b.nodes)}
+	r := &Brancher{bus: b, roles: new(floodcore.NewNodeSet(b.nodes)), needed: new(floodcore.NewNodeSet(b.nodes))}
 	for _, node := range slices.Concat([]int{roles.Controller}, roles.Sensors, roles.Actuators) {
 		r.roles.Add(node)
 	}
@@ -74,8 +76,8 @@ func (r *Brancher) StepWeighted(deafShare float64, isDeaf bool) (weight float64,
 	next := &b.schedule[b.position]
 	r.findNeeded(next)
 	b.sampling = floodcore.LossSampling{
-		Needed: r.needed, NoticeIsEnough: next.Phase == EventPhase && b.protocol.DetectCorrupted,
-		DeafShare: deafShare, IsDeaf: isDeaf, Until: r.needed,
+		Needed: *r.needed, NoticeIsEnough: next.Phase == EventPhase && b.protocol.DetectCorrupted,
+		DeafShare: deafShare, IsDeaf: isDeaf, Until: *r.needed,
 	}
 	switch {
 	case next.Phase == EventPhase:
@@ -92,11 +94,11 @@ func (r *Brancher) StepWeighted(deafShare float64, isDeaf bool) (weight float64,
 // findNeeded sets r.needed to the nodes that must receive the flood of a slot, if the epoch is not to come nearer to
 // failure.
 func (r *Brancher) findNeeded(e *Entry) {
-	b, needed := r.bus, r.needed
+	b, needed := r.bus, *r.needed
 	clear(needed)
 	switch {
 	case e.Phase == EventPhase:
-		setDifference(needed, r.roles, b.awake)
+		setDifference(needed, *r.roles, b.awake)
 		if needed.Len() == 0 { // a relay that sleeps may matter too
 			setDifference(needed, b.alive, b.awake)
 		}

@@ -4,7 +4,9 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"reflect"
 	"testing"
+	"time"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -23,6 +25,12 @@ func site(tb testing.TB, nodes int) *scenario.Scenario {
 		generator: {kind: random, nodes: %d, spacing_m: 20}, path_loss: {exponent: 2.6},
 		interference: [{position: [60, 60], power_dbm: 10, mean_on: 2ms, mean_off: 20ms}],
 		controller: 1, sensors: [2, 3, 4], actuators: [5]}}`, nodes))
+}
+
+// crowdedSite is like site, with the nodes so close that most of them hear each other.
+func crowdedSite(tb testing.TB, nodes int) *scenario.Scenario {
+	tb.Helper()
+	return testkit.Must(site(tb, nodes).With(scenario.Set("network.generator.spacing_m", "5")))
 }
 
 // moments compares the means of two samples of equal size.
@@ -51,10 +59,35 @@ func indicator(b bool) float64 {
 	return 0
 }
 
-func TestTheKernelsMatchThePlainImplementation(t *testing.T) {
+// The two kernels give the same floods, so the comparison with the plain implementation holds for both.
+func TestBothKernelsGiveTheSameFloods(t *testing.T) {
+	t.Parallel()
+	for name, s := range map[string]*scenario.Scenario{
+		"DEPT": testkit.Load(t, "dept"), "DEPT on links": testkit.Load(t, "dept", "network.channel", "links"),
+		"BLE":       testkit.Must(crowdedSite(t, 70).With(scenario.Set("radio", "{chip: nrf52840, phy: ble-2m}"))),
+		"200 nodes": site(t, 200), "100 crowded nodes": crowdedSite(t, 100),
+	} {
+		n := s.Network
+		fastest, portable := floodcore.NewFlooder(n.Channel, seeded(1)), floodcore.NewFlooder(n.Channel, seeded(1))
+		portable.UsePortableKernel()
+		all := floodcore.AllNodes(len(n.IDs))
+		for i := range 600 {
+			flood := floodcore.Flood{
+				Slot: &s.Protocol.Slots[wcb.Event], Initiators: n.Roles.Sensors[:1+i%3], Awake: all,
+				Start: time.Duration(i) * time.Second, Frequency: s.Protocol.Frequency(i, 0),
+			}
+			sampling := floodcore.LossSampling{Needed: all, DeafShare: float64(i%4/2) / 2, IsDeaf: i%4 == 3}
+			if !reflect.DeepEqual(fastest.SampleLosses(&flood, sampling), portable.SampleLosses(&flood, sampling)) {
+				t.Fatalf("%s: flood %d differs", name, i)
+			}
+		}
+	}
+}
+
+func TestTheKernelMatchesThePlainImplementation(t *testing.T) {
 	noisy := testkit.Load(t, "dept", "radio.tx_power_dbm", "-7",
 		"network.interference", "[{position: [20, 1], power_dbm: 0, mean_on: 1ms, mean_off: 5ms}]")
-	large, crowded := site(t, 200), site(t, 100)
+	large, crowded := site(t, 200), crowdedSite(t, 100)
 	for _, c := range []struct {
 		name            string
 		s               *scenario.Scenario
@@ -65,8 +98,8 @@ func TestTheKernelsMatchThePlainImplementation(t *testing.T) {
 		{"DEPT, weak and jammed", noisy, wcb.Data, 1, 40_000},
 		{"DEPT, three initiators", noisy, wcb.Event, 3, 40_000},
 		{"DEPT, ten initiators", testkit.Load(t, "dept"), wcb.Event, 10, 20_000},
-		{"100 nodes", crowded, wcb.Data, 1, 8000},
-		{"100 nodes, three initiators", crowded, wcb.Event, 3, 8000},
+		{"100 crowded nodes", crowded, wcb.Data, 1, 8000},
+		{"100 crowded nodes, three initiators", crowded, wcb.Event, 3, 8000},
 		{"200 nodes", large, wcb.Data, 1, 2000},
 		{"200 nodes, three initiators", large, wcb.Event, 3, 2000},
 	} {
@@ -127,17 +160,23 @@ func TestTheKernelsMatchThePlainImplementation(t *testing.T) {
 
 func TestAFloodAllocatesNothing(t *testing.T) {
 	for name, s := range map[string]*scenario.Scenario{
-		"dense": testkit.Load(t, "dept"), "crowded": site(t, 100), "sparse": site(t, 200),
+		"DEPT": testkit.Load(t, "dept"), "200 nodes": site(t, 200),
 		"links":     testkit.Load(t, "dept", "network.channel", "links"),
 		"bernoulli": testkit.Load(t, "dept", "network.channel", "bernoulli"),
 	} {
 		for _, senders := range []int{0, 1, 3} {
-			f := floodcore.NewFlooder(s.Network.Channel, seeded(1))
+			f, portable := floodcore.NewFlooder(s.Network.Channel, seeded(1)), floodcore.NewFlooder(s.Network.Channel, seeded(1))
+			portable.UsePortableKernel()
 			flood := floodcore.Flood{
 				Slot: &s.Protocol.Slots[wcb.Event], Initiators: s.Network.Roles.Sensors[:senders],
 				Awake: floodcore.AllNodes(len(s.Network.IDs)), Frequency: 12,
 			}
-			if n := testing.AllocsPerRun(50, func() { flood.Start += s.Protocol.Epoch; f.Run(&flood) }); n != 0 {
+			run := func() {
+				flood.Start += s.Protocol.Epoch
+				f.Run(&flood)
+				portable.Run(&flood)
+			}
+			if n := testing.AllocsPerRun(50, run); n != 0 {
 				t.Errorf("%s with %d senders: %v allocations", name, senders, n)
 			}
 		}
