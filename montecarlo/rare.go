@@ -30,8 +30,9 @@ type RareFailure struct {
 	// EffectiveSampleSize is (Σx)²/Σx² over the replications' estimates x. It is the number of replications if all
 	// agree, 1 if only one of them found the failure, and 0 if none did.
 	EffectiveSampleSize float64 `json:"effective_sample_size"`
-	// Trusted is false if the effective sample size is below half the number of replications. The probability's
-	// interval then comes from the ordinary runs, but ends at the upper bound from splitting if that is lower.
+	// Trusted is false if the effective sample size is below half the number of replications, or if the estimate is
+	// less than a thousandth of what the sampling may have missed. The probability's interval then comes from the
+	// ordinary runs, but ends at the upper bound from splitting if that is lower.
 	Trusted bool `json:"trusted"`
 	// EquivalentEpochs is the number of ordinary epochs that would give the same standard error. Gain is the number
 	// of slots in those epochs, divided by [Rare.Slots]. Both are 0 if the estimate is not trusted.
@@ -43,6 +44,8 @@ const (
 	replications = 32
 	// Below this effective sample size, the replications are too skewed for Student's interval.
 	minEffectiveSampleSize = replications / 2
+	// An estimate says too little to be trusted if what it may have missed could be this many times as large.
+	maxAllowanceFactor = 1000
 	// maxGrowth is the largest factor by which the runs or the splitting effort are raised in order to gain precision.
 	maxGrowth = 8
 )
@@ -127,12 +130,13 @@ func (sim *simulation) reportRareFailures(r *Result, last *rounds, precision flo
 	for kind, field := range r.Failure.fields() {
 		e, effectiveSize := last.of(kind).combine()
 		quality := RareFailure{Key: failureKinds[kind].key, EffectiveSampleSize: effectiveSize}
-		quality.Trusted = effectiveSize >= minEffectiveSampleSize
+		ordinary := cmp.Or(*field, &Estimate{High: 1})
+		quality.Trusted = effectiveSize >= minEffectiveSampleSize &&
+			min(e.uncertainty.allowance, ordinary.High) <= maxAllowanceFactor*e.Mean
 		if quality.Trusted && e.uncertainty.standardError > 0 {
 			quality.EquivalentEpochs = e.Mean * (1 - e.Mean) / math.Pow(e.uncertainty.standardError, 2)
 			quality.Gain = quality.EquivalentEpochs * slotsPerEpoch / float64(r.Rare.Slots)
 		}
-		ordinary := cmp.Or(*field, &Estimate{High: 1})
 		switch {
 		case !quality.Trusted || e.uncertainty.allowance >= ordinary.High:
 			e = e.within(*ordinary, quality.Trusted, unsampled)

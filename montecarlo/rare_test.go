@@ -1,9 +1,10 @@
 package montecarlo
 
 import (
-	"fmt"
 	"math"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/wcbplan/wcbplan/internal/testkit"
 	"github.com/wcbplan/wcbplan/scenario"
@@ -19,12 +20,21 @@ func alternating(p, spread float64) (values [replications]float64) {
 	return values
 }
 
-func allAlternating(p, spread float64) *replicatedFailures {
-	var found replicatedFailures
-	for kind := range found {
-		found[kind] = alternating(p, spread)
+// allAlternating returns rounds of an effort in which every probability alternates, and comes from the last stage.
+func allAlternating(p, spread float64, effort int) *rounds {
+	var last rounds
+	for variant := range last {
+		r := &last[variant]
+		r.efforts, r.byStage[commandStage].values = efforts{effort, effort, effort}, alternating(p, spread)
+		for kind := range r.byKind {
+			r.byKind[kind].values = alternating(p, spread)
+		}
 	}
-	return &found
+	return &last
+}
+
+func combine(values [replications]float64) (Estimate, float64) {
+	return (&replicated{values: values}).combine()
 }
 
 // beforeSplitting returns a simulation whose ordinary runs had 100 events in each variant.
@@ -53,44 +63,79 @@ func TestCombiningReplications(t *testing.T) {
 	testkit.Near(t, "that of no hit", size, 0, 0)
 }
 
+// The allowance is a bound at 95 % on one side, so it is ln(0.025)/ln(0.05) times as much at the interval's end.
+func TestTheAllowanceRaisesOnlyTheUpperEnd(t *testing.T) {
+	e, _ := (&replicated{values: alternating(0.25, 0), allowance: 0.1}).combine()
+	checkEstimate(t, "with no variance", e, 0.25, 0.25, 0.25+0.1*math.Log(0.025)/math.Log(0.05))
+}
+
 func TestTheGrowthOfTheEffort(t *testing.T) {
 	bernoulli, links := testkit.Bernoulli(t, "1"), testkit.Parse(t, line)
 	bursts, burstShare := withRareBursts(t)
 	e, _ := combine(alternating(0.01, 0.5))
-	usual, none, oneHit := allAlternating(0.01, 0.5), &replicatedFailures{}, allAlternating(0.01, 0.5)
-	oneHit[readingLost] = [replications]float64{0.3}
+	usual, oneHit, bounded := allAlternating(0.01, 0.5, 400), allAlternating(0.01, 0.5, 500), allAlternating(0, 0, 500)
+	oneHit.of(readingLost).values = [replications]float64{0.3}
+	for kind := range failureKindCount {
+		bounded.of(kind).allowance = 1e-5
+	}
+	only, forBursts := new(wcb.Periodic), 1.5*30/(32*400*burstShare)
+	type byStage = [stages]float64
 	for name, c := range map[string]struct {
-		s               *scenario.Scenario
-		focus           *Focus
-		found           *replicatedFailures
-		effort          int
-		precision, want float64
+		s         *scenario.Scenario
+		focus     *Focus
+		last      *rounds
+		precision float64
+		want      byStage // for WCB-P
 	}{
-		"precise enough":             {bernoulli, nil, usual, 500, 0.5, 0},
-		"twice too wide":             {bernoulli, nil, usual, 500, e.RelativeWidth() / 2, 1.5 * 4},
-		"far too wide":               {bernoulli, nil, usual, 500, 0.001, maxGrowth},
-		"not trusted":                {bernoulli, nil, oneHit, 500, 0.5, maxGrowth},
-		"not trusted, nor needed":    {bernoulli, &Focus{}, oneHit, 500, 0.5, 0},
-		"impossible, on 9 nodes":     {bernoulli, nil, none, 451, 0.5, 0},
-		"not yet shown impossible":   {bernoulli, nil, none, 450, 0.5, maxGrowth},
-		"never impossible on links":  {links, nil, none, 451, 0.5, maxGrowth},
-		"30 bursts have to be found": {bursts, nil, usual, 400, 0.5, 1.5 * 30 / (32 * 400 * burstShare)},
+		"precise enough":               {bernoulli, nil, usual, 0.5, byStage{1, 1, 1}},
+		"twice too wide":               {bernoulli, nil, usual, e.RelativeWidth() / 2, byStage{1, 6, 6}},
+		"only one stage is to blame":   {bernoulli, &Focus{}, usual, e.RelativeWidth() / 2, byStage{1, 1, 6}},
+		"a little too wide":            {bernoulli, &Focus{}, usual, e.RelativeWidth() / 1.01, byStage{1, 1, 2}},
+		"far too wide":                 {bernoulli, nil, usual, 0.001, byStage{1, 8, 8}},
+		"not trusted":                  {bernoulli, nil, oneHit, 0.5, byStage{1, 8, 1}},
+		"not trusted, nor needed":      {bernoulli, &Focus{}, oneHit, 0.5, byStage{1, 1, 1}},
+		"impossible, on 9 nodes":       {bernoulli, nil, allAlternating(0, 0, 451), 0.5, byStage{1, 1, 1}},
+		"not yet shown impossible":     {bernoulli, nil, allAlternating(0, 0, 450), 0.5, byStage{8, 8, 8}},
+		"never impossible on links":    {links, nil, allAlternating(0, 0, 451), 0.5, byStage{8, 8, 8}},
+		"bounded below the limit":      {links, &Focus{Limit: 3e-5, Only: only}, bounded, 0.5, byStage{1, 1, 1}},
+		"not bounded at 99.8 %":        {links, &Focus{Limit: 2e-5, Only: only}, bounded, 0.5, byStage{8, 8, 8}},
+		"bounded, but a figure is due": {links, &Focus{Limit: 3e-5}, bounded, 0.5, byStage{8, 8, 8}},
+		"30 bursts have to be found":   {bursts, nil, usual, 0.5, byStage{forBursts, forBursts, forBursts}},
 	} {
-		got := beforeSplitting(c.s, Options{Focus: c.focus}).growthNeeded(c.found, c.effort, c.precision)
-		testkit.Near(t, name, got, c.want, 1e-9)
+		got := beforeSplitting(c.s, Options{Focus: c.focus}).growthNeeded(c.last, c.precision)[wcb.Periodic]
+		if !floats.EqualApprox(got[:], c.want[:], 1e-9) {
+			t.Errorf("%s: got %v, want %v", name, got, c.want)
+		}
 	}
 }
 
-func report(sim *simulation, ordinary Failure, found *replicatedFailures, effort int) *Result {
+// The last round of WCB-E took 1000 slots, and WCB-P needs no other.
+func TestTheNextRoundFitsTheBudget(t *testing.T) {
+	last := allAlternating(0, 0, 100)
+	last[wcb.EventTriggered].slots, last[wcb.Periodic].slots = [stages]int{500, 400, 100}, [stages]int{0, 900, 900}
+	var g growths
+	g[wcb.EventTriggered], g[wcb.Periodic] = [stages]float64{3, 1, 1}, [stages]float64{1, 1.1, 1}
+	for budget, want := range map[int]efforts{
+		6300: {300, 100, 200}, // The last stage is cheap, and grows to a tenth of the 2000 slots.
+		3200: {500, 100, 300}, // That does not cover three such rounds, so the next takes it all.
+		1550: {200, 100, 150}, 1100: {100, 100, 100}, 0: {100, 100, 100},
+	} {
+		if got := last.grownBy(g, budget, 3); got[wcb.EventTriggered] != want || got[wcb.Periodic] != last[wcb.Periodic].efforts {
+			t.Errorf("with %d slots: got %v, want %v", budget, got, want)
+		}
+	}
+}
+
+func report(sim *simulation, ordinary Failure, last *rounds) *Result {
 	r := &Result{Failure: ordinary, Rare: &Rare{Slots: 1000}}
-	sim.reportRareFailures(r, found, effort, 0.1)
+	sim.reportRareFailures(r, last, 0.1)
 	return r
 }
 
 // The variance is 0.01² × 0.25/31, which p(1 − p)/n matches at n = 99 × 124. An epoch without recovery has 8 slots.
 func TestATrustedEstimateReportsItsGain(t *testing.T) {
 	s := testkit.Bernoulli(t, "1")
-	r := report(beforeSplitting(s, Options{Focus: &Focus{}}), Failure{}, allAlternating(0.01, 0.5), 10)
+	r := report(beforeSplitting(s, Options{Focus: &Focus{}}), Failure{}, allAlternating(0.01, 0.5, 10))
 	quality := r.Rare.Failures[commandLost]
 	testkit.Near(t, "equivalent epochs", quality.EquivalentEpochs, 99*124, 1e-9)
 	testkit.Near(t, "gain", quality.Gain, 99*124*8/1000.0, 1e-9)
@@ -98,28 +143,34 @@ func TestATrustedEstimateReportsItsGain(t *testing.T) {
 		!testkit.Warns(r.Warnings, "to measure lost commands, end-to-end failures of WCB-E and end-to-end") {
 		t.Errorf("%+v, with the warnings %q", quality, r.Warnings)
 	}
-	r = report(beforeSplitting(s, Options{}), Failure{}, allAlternating(0.25, 0), 10)
+	r = report(beforeSplitting(s, Options{}), Failure{}, allAlternating(0.25, 0, 10))
 	if quality := r.Rare.Failures[commandLost]; quality.Gain != 0 || r.Warnings != nil {
 		t.Errorf("with no variance: %+v, and the warnings %q", quality, r.Warnings)
 	}
 }
 
-// One lost flood more, among 32 × 100, would change the first pass by 1/3200.
-func TestOnLinksTheFirstPassAllowsForAnUnseenLoss(t *testing.T) {
-	r := report(beforeSplitting(testkit.Parse(t, line), Options{}), Failure{}, allAlternating(0.25, 0), 100)
-	checkSymmetric(t, "the first pass", *r.Failure.CollectionFirstPass, 0.25, ln20/3200)
-	checkSymmetric(t, "actuation", *r.Failure.Actuation, 0.25, 0)
+func TestAnAllowanceBoundsAnEstimateThatIsNotTrusted(t *testing.T) {
+	const atTheEnd = 1.2313 // see TestTheAllowanceRaisesOnlyTheUpperEnd
+	last := allAlternating(0, 0, 10)
+	last.of(readingLost).allowance, last.of(commandLost).allowance = 1e-6, 0.5
+	*last.of(periodicFailed) = replicated{values: alternating(0.002, 0), allowance: 0.5}
+	ordinary := Estimate{High: 0.004}
+	r := report(beforeSplitting(testkit.Parse(t, line), Options{}),
+		Failure{Collection: &ordinary, Actuation: &ordinary, EndToEndPeriodic: &ordinary}, last)
+	testkit.Near(t, "a low bound", r.Failure.Collection.High, atTheEnd*1e-6, 1e-4)
+	checkEstimate(t, "a bound above the ordinary one", *r.Failure.Actuation, 0, 0, 0.004)
+	checkEstimate(t, "a trusted estimate with such a bound", *r.Failure.EndToEndPeriodic, 0.002, 0.002, 0.004)
 }
 
 func TestAnUntrustedEstimateKeepsTheOrdinaryInterval(t *testing.T) {
-	found := allAlternating(0.25, 0)
+	found := allAlternating(0.25, 0, 10)
 	for _, kind := range []int{eventMissed, readingLost, commandLost, periodicFailed} {
-		found[kind] = [replications]float64{0.032} // a mean of 0.001
+		found.of(kind).values = [replications]float64{0.032} // a mean of 0.001
 	}
 	r := report(beforeSplitting(testkit.Bernoulli(t, "1"), Options{}), Failure{
 		Collection: &Estimate{High: 0.0041}, Actuation: &Estimate{High: 0.0005},
 		EndToEndPeriodic: &Estimate{Mean: 0.02, Low: 0.01, High: 0.03},
-	}, found, 10)
+	}, found)
 	checkEstimate(t, "not measured", *r.Failure.EventDetection, 0, 0.001, 1)
 	checkEstimate(t, "inside the interval", *r.Failure.Collection, 0, 0.001, 0.0041)
 	checkEstimate(t, "above it", *r.Failure.Actuation, 0, 0.0005, 0.0005)
@@ -138,7 +189,7 @@ func TestWhatSplittingCannotSampleWidensTheIntervals(t *testing.T) {
 	sim.tallies[wcb.EventTriggered][0].sums[sumSilentSensor] = 3
 	sim.tallies[wcb.Periodic][0].sums[sumSilentSensor] = 2
 	for effort, want := range map[int]float64{10: 0.03 + burstShare, 1000: 0.03} {
-		r := report(sim, Failure{}, allAlternating(0.25, 0), effort)
+		r := report(sim, Failure{}, allAlternating(0.25, 0, effort))
 		checkEstimate(t, "actuation", *r.Failure.Actuation, 0.25, 0.25, 0.25+want)
 		if !testkit.Warns(r.Warnings, "in 0.03 of all events") ||
 			testkit.Warns(r.Warnings, "interference") != (effort == 10) {
@@ -175,39 +226,44 @@ func TestSplittingDrawsTheEventsThatOccurred(t *testing.T) {
 	s.Events = nil
 	sim := beforeSplitting(&s, Options{Focus: &Focus{Only: new(wcb.EventTriggered)}})
 	sim.tallies[wcb.EventTriggered][0].eventsBySenders = [][2]int{1: {2, 0}, 3: {0, 6}, 4: {}}
-	found, _, err := sim.replicate(t.Context(), 0, 200, 0)
-	if err != nil {
+	var last rounds
+	if _, err := sim.replicate(t.Context(), 0, [2]efforts{wcb.EventTriggered: {200, 200, 200}}, &last, 0); err != nil {
 		t.Fatal(err)
 	}
 	for kind, want := range map[int]float64{
 		eventMissed: 0.25, eventTriggeredFailed: 1 - 0.25*math.Pow(0.75, 6) - 0.75*math.Pow(0.75, 3),
 	} {
-		e, _ := combine(found[kind])
+		e, _ := last.of(kind).combine()
 		checkCovers(t, failureKinds[kind].name, e, want, 0.05)
 	}
 }
 
-// WCB-P has S, T, A and two CTRL slots here. Splitting skips S, and gives each CTRL slot 12 times the effort.
+// WCB-P has S, T, A and two CTRL slots here, and splitting skips S. Nothing is lost on the Bernoulli channel.
 func TestARoundCountsItsSlots(t *testing.T) {
-	o := Options{Workers: 1, Budget: 1e6, Focus: &Focus{Only: new(wcb.Periodic)}}
-	sim := beforeSplitting(testkit.Parse(t, line), o)
-	done := 0
+	s := testkit.Bernoulli(t, "1", "network.sensors", "[2]")
+	sim, done := beforeSplitting(s, Options{Workers: 1, Budget: 1e6}), 0
 	sim.Progress = func(d, _ int) { done = d }
-	const effort, want = 3, replications * 3 * (1 + 1 + 12 + 12)
-	if _, slots, err := sim.replicate(t.Context(), 0, effort, 100); slots != want || done != 100+want || err != nil {
-		t.Errorf("%d slots, and a progress of %d, want %d: %v", slots, done, want, err)
+	const want = replications * 4 * 6
+	var last rounds
+	next := [2]efforts{wcb.Periodic: {4, 4, 6}}
+	slots, err := sim.replicate(t.Context(), 0, next, &last, 100)
+	if slots != want || done != 100+slots || err != nil {
+		t.Errorf("%d slots, and a progress of %d: %v", slots, done, err)
+	}
+	if slots, err := sim.replicate(t.Context(), 1, next, &last, 0); slots != 0 || err != nil {
+		t.Errorf("the same efforts took %d slots again: %v", slots, err)
 	}
 }
 
-// On perfect links no failure is ever found, so the effort grows as fast as it may. Each unit of effort takes 832
-// slots, and the first round has 4 units. The second has 32, unless that would leave too little for a third.
-func TestRoundsGrowUntilTheBudgetIsSpent(t *testing.T) {
-	const unit = replications * 26
-	for budget, want := range map[int]int{1: 4, 8: 4, 20: 4 + 16, 40: 4 + 36, 68: 4 + 32} {
-		o := Options{Rare: true, Budget: budget * unit, Focus: &Focus{Only: new(wcb.Periodic)}}
+// On perfect links no failure is ever found, so only the allowance can decide a limit.
+func TestPerfectLinksAreDecidedByTheirBound(t *testing.T) {
+	for budget, isDecided := range map[int]bool{30_000: false, 3_000_000: true} {
+		o := Options{Rare: true, Budget: budget, Only: new(wcb.Periodic), Focus: &Focus{Limit: 1e-8}}
 		r := testkit.Must(Simulate(t.Context(), testkit.Parse(t, line), o))
-		testkit.Near(t, fmt.Sprint("the effort within a budget of ", budget),
-			float64(r.Rare.Slots)/unit, float64(want), 0)
+		e, spent := r.Failure.EndToEndPeriodic, float64(r.Rare.Slots)/float64(budget)
+		if e.Mean != 0 || e.High < 1e-8 != isDecided || spent > 1.3 || spent < 0.5 != isDecided {
+			t.Errorf("a budget of %d gives %+v after %d slots", budget, e, r.Rare.Slots)
+		}
 	}
 }
 

@@ -15,7 +15,8 @@ const line = `{version: 1, epoch: 1s, epochs: 5, event_rate: 1, network: {symmet
 	actuators: [c], links: [{src: a, dst: b, prr: 1}, {src: b, dst: c, prr: 1}]}}`
 
 func testSplitter(s *scenario.Scenario, effort int) *splitter {
-	return newSplitter(s, wcb.EventTriggered, effort, rand.New(rand.NewPCG(1, 0)))
+	return newSplitter(s, wcb.EventTriggered, efforts{effort, effort, effort},
+		sampleKinds(s, []eventKind{{sensors: 1, count: 1}}), rand.New(rand.NewPCG(1, 0)))
 }
 
 // Both networks have 3 recovery pairs, so a fourth missing reading is the last that matters.
@@ -39,24 +40,53 @@ func TestEachPhaseSortsEpochsByWhatMattersToIt(t *testing.T) {
 	}
 }
 
-func TestEventAndControlSlotsGetMoreFloods(t *testing.T) {
-	onLinks, onBernoulli := testSplitter(testkit.Parse(t, line), 5), testSplitter(testkit.Bernoulli(t, "1"), 5)
-	const event, data = 1, 3
-	control := len(onLinks.schedule) - 1
+func TestFloodsGoWhereAnEpochCanStillFail(t *testing.T) {
+	onLinks, onBernoulli := testSplitter(testkit.Parse(t, line), 8), testSplitter(testkit.Bernoulli(t, "1"), 5)
+	uneven := testSplitter(testkit.Parse(t, line), 8)
+	uneven.efforts[commandStage] = 100
+	const firstEvent, secondEvent, data = 1, 2, 3
+	firstControl, secondControl := len(onLinks.schedule)-2, len(onLinks.schedule)-1
 	for _, c := range []struct {
 		sp        *splitter
 		position  int
 		condition condition
 		want      int
 	}{
-		{onLinks, event, condition{}, 60}, {onLinks, event, condition{inBurst: true}, 5},
-		{onLinks, data, condition{}, 5},
-		{onLinks, control, condition{commandPending: true}, 60}, {onLinks, control, condition{missingReadings: 1}, 5},
-		{onBernoulli, event, condition{}, 5},
+		{onLinks, firstEvent, condition{}, 24 * 8}, {onLinks, secondEvent, condition{}, 8},
+		{onLinks, secondEvent, condition{nodeMissedEvent: true}, 6 * 8}, {onLinks, data, condition{}, 8},
+		{onLinks, firstControl, condition{commandPending: true}, 12 * 8},
+		{onLinks, firstControl, condition{commandPending: true, isSupposed: true}, 6},
+		{onLinks, secondControl, condition{commandPending: true}, 6 * 8}, {onLinks, secondControl, condition{}, 8},
+		{onLinks, firstControl, condition{missingReadings: 1}, 8}, {onLinks, data, condition{isSupposed: true}, 2},
+		{uneven, data, condition{}, 100}, {uneven, data, condition{missingReadings: 1}, 8},
+		{onBernoulli, firstEvent, condition{}, 6},
 	} {
 		if got := c.sp.effortAt(c.position, c.condition); got != c.want {
 			t.Errorf("slot %d, %+v: got %d floods, want %d", c.position, c.condition, got, c.want)
 		}
+	}
+	uneven.smallestOfInterest = 1e-6
+	for weight, want := range map[float64]int{1e-3: 100, 3e-7: 30, 1e-12: 2} {
+		if got := uneven.floodsFor(data, &stratum{branches: []weightedBranch{{weight: weight}}}); got != want {
+			t.Errorf("a stratum of the weight %v gets %d floods, want %d", weight, got, want)
+		}
+	}
+}
+
+// The unseen loss of EV slots is 3 in the 32 × (192 + 8)/2 plain floods. A second one may be concentrated on one of
+// the 6 pairs of 4 sensors, among the two thirds of the epochs that start with a pair.
+func TestASecondSupposedLossIsLikelierThanTheFirst(t *testing.T) {
+	s := testkit.Load(t, "dept", "plant", "null", "event_rate", "0.1", "network.sensors", "[14, 18, 7, 11]")
+	kinds := sampleKinds(s, []eventKind{{sensors: 1, count: 3}, {sensors: 2, count: 1}})
+	sp := newSplitter(s, wcb.EventTriggered, efforts{8, 8, 8}, kinds, rand.New(rand.NewPCG(1, 0)))
+	sp.brancher.Begin(0, func(sensor int) bool { return sensor < 2 })
+	const event, data, control, channelGroups = 3.0 / 3200, 3.0 / (32 * 4 * 8 / 2), 3.0 / (32 * (96 + 8) / 2), 4
+	for slot, want := range map[wcb.SlotType][2]float64{
+		wcb.Event: {event, event * channelGroups * 6 * 1.5}, wcb.Data: {data, data * channelGroups * 4},
+		wcb.Control: {control, control * channelGroups},
+	} {
+		testkit.Near(t, "a first loss of "+slot.String(), sp.supposedLoss(slot, false), want[0], 1e-9)
+		testkit.Near(t, "a second loss of "+slot.String(), sp.supposedLoss(slot, true), want[1], 1e-9)
 	}
 }
 
@@ -85,9 +115,9 @@ func TestAFullStratumIsThinned(t *testing.T) {
 	sp := testSplitter(testkit.Bernoulli(t, "1"), 1)
 	sp.brancher.Begin(0, func(int) bool { return true })
 	for range 513 {
-		sp.save(wcb.Trouble{}, 3)
+		sp.save(wcb.Trouble{}, 3, false)
 	}
-	sp.save(wcb.Trouble{InBurst: true}, 3)
+	sp.save(wcb.Trouble{InBurst: true}, 3, false)
 	total, strata := 0.0, sp.strata[1]
 	for _, b := range strata[0].branches {
 		total += b.weight
