@@ -59,11 +59,11 @@ func TestTheSimulationAndTheModelAgreeOnEitherSideOfTheMargin(t *testing.T) {
 func TestLossesCountAgainstTheIAE(t *testing.T) {
 	t.Parallel()
 	s := testkit.Parse(t, oneLink, "event_rate", "null", "epochs", "300", "epoch", "1s", "requirements.max_iae",
-		"0.012",
+		"0.012", "requirements.max_failure", "0.99",
 		"plant", "{time_unit: 1s, a: [[0.2]], b: [[1]], x0: [1], gain: [[-0.8]], sigma: 0.1, noise_std: [0.005]}")
 	m := testkit.Must(LinkMargin(t.Context(), s, wcb.Periodic, 1))
 	const unheardDB = 13
-	if m.FirstMissed != "max_iae" || !m.Covers(0) || m.Covers(unheardDB-1) {
+	if m.FirstMissed != "max_iae" || m.IsUndecided || !m.Covers(3) || m.Covers(unheardDB-1) {
 		t.Error(m.Sentence("it"))
 	}
 }

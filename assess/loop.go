@@ -138,7 +138,7 @@ func (l *LinearLoop) PeriodicLimits(ctx context.Context) (*PeriodicLimits, error
 		return nil, err
 	}
 	r := &PeriodicLimits{SpectralRadius: min(sampled.radius(), math.MaxFloat64)}
-	search := limitSearch{stepFactor: 1.05, precision: 1e-6}
+	search := l.search(1.05, 1e-6)
 	sampler := loopSampler{loop: l}
 	r.Limits = search.timingLimits(l, func(epoch, latency time.Duration) (stable, known bool) {
 		tried, err := sampler.at(epoch, latency)

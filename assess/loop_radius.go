@@ -46,12 +46,6 @@ func spectralRadius(m *mat.Dense) (radius float64) {
 	return radius
 }
 
-// fastestTimeConstantNs returns 1/|λ| for the plant's eigenvalue λ of the largest magnitude. It is +Inf for a plant
-// that only integrates.
-func (l *LinearLoop) fastestTimeConstantNs() float64 {
-	return float64(l.model.TimeUnit) / spectralRadius(l.model.A)
-}
-
 // decayBound looks for an upper bound on the spectral radius ρ of an n×n matrix A that shows that A decays,
 // and that has none of the thresholds between itself and ρ. It squares A repeatedly, since for every k
 //

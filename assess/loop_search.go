@@ -7,7 +7,17 @@ import (
 
 // limitSearch finds the range of epochs or latencies in which a loop is stable. It multiplies or divides
 // the value by stepFactor until the stability changes, and then bisects to a relative precision.
-type limitSearch struct{ stepFactor, precision float64 }
+type limitSearch struct {
+	stepFactor, precision float64
+	leastLatencyStepNs    float64
+}
+
+// search returns a search for a loop. Its latencies differ by at least a hundredth of the epoch or of the plant's
+// fastest time constant, whichever is shorter, because a smaller change can hardly affect the loop.
+func (l *LinearLoop) search(stepFactor, precision float64) limitSearch {
+	fastestNs := float64(l.model.TimeUnit) / spectralRadius(l.model.A)
+	return limitSearch{stepFactor, precision, min(float64(l.Epoch), fastestNs) / 100}
+}
 
 // stabilityTest reports whether a loop is stable at an epoch and a latency. The result is not known if the
 // loop is too large there, or the work is cancelled. A search then goes no further in that direction.
@@ -16,11 +26,9 @@ type stabilityTest func(epoch, latency time.Duration) (stable, known bool)
 // timingLimits returns the limits of the epoch and of the latency.
 //
 // Epochs are tried from a thousandth of the loop's own, but not below its latency, up to 10,000 times its
-// own. Latencies are tried from a thousandth of its own up to 50 epochs. Each differs from the last by at least a
-// hundredth of the epoch or of the plant's fastest time constant, because less can hardly affect the loop.
+// own. Latencies are tried from a thousandth of its own up to 50 epochs.
 func (s limitSearch) timingLimits(l *LinearLoop, isStable stabilityTest) Limits {
 	const minShare, maxEpochFactor, maxLatencyEpochs = 1e-3, 1e4, 50
-	const leastLatencyStep = 0.01
 	const maxEpochNs = math.MaxInt64 / 1e6 // about 2.6 hours
 	epoch, latency := float64(l.Epoch), float64(l.Latency)
 	epochs := searchAxis{
@@ -29,7 +37,7 @@ func (s limitSearch) timingLimits(l *LinearLoop, isStable stabilityTest) Limits 
 	}
 	latencies := searchAxis{
 		limitSearch: s, lowest: minShare * latency, highest: maxLatencyEpochs * epoch,
-		leastStep: min(epoch, l.fastestTimeConstantNs()) * leastLatencyStep,
+		leastStep: s.leastLatencyStepNs,
 		unit:      time.Millisecond, isStable: func(v time.Duration) (bool, bool) { return isStable(l.Epoch, v) },
 	}
 	var r Limits

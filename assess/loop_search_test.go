@@ -5,6 +5,8 @@ import (
 	"testing"
 	"time"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/wcbplan/wcbplan/internal/testkit"
 )
 
@@ -61,5 +63,21 @@ func TestTheSearchOfALongEpochStopsAtItsCeiling(t *testing.T) {
 	alwaysStable := func(_, _ time.Duration) (bool, bool) { return true, true }
 	if got := (limitSearch{stepFactor: 2, precision: 1e-6}).timingLimits(l, alwaysStable); got.StableUpToEpochS != 7200 {
 		t.Errorf("%+v", got)
+	}
+}
+
+// The plant's fastest mode has a time constant of 0.5 s, so no two latencies need to be less than 5 ms apart.
+func TestLatenciesThatHardlyDifferAreSkipped(t *testing.T) {
+	l := &LinearLoop{Epoch: time.Second, Latency: 12 * time.Millisecond}
+	l.model.TimeUnit, l.model.A = time.Second, mat.NewDense(2, 2, []float64{0, 2, -2, 0})
+	var tried []time.Duration
+	l.search(1.25, 1e-6).timingLimits(l, func(_, latency time.Duration) (stable, known bool) {
+		if latency != l.Latency {
+			tried = append(tried, latency.Round(time.Microsecond))
+		}
+		return true, latency < 25*time.Millisecond
+	})
+	if want := []time.Duration{7e6, 2e6, 12e3, 17e6, 22e6, 27.5e6}; !slices.Equal(tried, want) {
+		t.Errorf("the latencies tried are %v, want %v", tried, want)
 	}
 }

@@ -150,7 +150,7 @@ func (l *LinearLoop) EventTriggeredLimits(ctx context.Context, seed uint64) (*Li
 	s.epochs = max(defaultEpochs, int(needed))
 	slowestRadius := math.Exp(-decayTimeConstants / float64(s.epochs)) // of a mode that clearly decays in a run
 	const precision = 0.005
-	search := limitSearch{stepFactor: 1.15, precision: precision}
+	search := l.search(1.15, precision)
 	sampler := loopSampler{loop: l}
 	r := search.timingLimits(l, func(epoch, latency time.Duration) (stable, known bool) {
 		tried, err := sampler.at(epoch, latency)

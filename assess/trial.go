@@ -54,7 +54,7 @@ type Trial struct {
 // newTrial judges a variant from the formulas' result. It judges the control error only if iae is set.
 func newTrial(s *scenario.Scenario, m *model.Result, v wcb.Variant, iae *montecarlo.Estimate) *Trial {
 	figures, limits, variant := FiguresByFormulas(m, v), EffectiveLimits(s), m.Of(v)
-	figures.IAESum = iae
+	figures.IAESum, figures.iaeIsLowerBound = iae, false // a simulated control error includes the losses
 	if iae == nil {
 		limits.MaxIAE = 0
 	}
