@@ -51,14 +51,17 @@ func strictly[T any](t *testing.T, path string) (result T) {
 func TestScenariosAndResultsOfRelease110OpenWhole(t *testing.T) {
 	t.Parallel()
 	const folder = "testdata/v1/release-1.1.0/"
+	// That release drew its floods from other random numbers, so figures that rest on floods differ by sampling error.
+	const lifeError, failureError = 0.003, 0.2
 	for _, name := range []string{"loop", "placed", "optimized", "designed", "calibrated"} {
 		then := strictly[planner.Solution](t, folder+name+".model.json")
 		now := asJSON[model.Result](t, "model", folder+name+".yaml")
 		for _, v := range []wcb.Variant{wcb.EventTriggered, wcb.Periodic} {
 			what := fmt.Sprint(name, " under ", v)
 			testkit.Near(t, what+": latency", now.Of(v).LatencyMs, then.Of(v).LatencyMs, 1e-9)
-			testkit.Near(t, what+": life", now.Of(v).WorstNode.LifetimeDays, then.Of(v).WorstNode.LifetimeDays, 1e-6)
-			testkit.Near(t, what+": failure", now.Failure.EndToEndOf(v), then.Failure.EndToEndOf(v), 1e-6)
+			testkit.Near(t, what+": life", now.Of(v).WorstNode.LifetimeDays,
+				then.Of(v).WorstNode.LifetimeDays, lifeError)
+			testkit.Near(t, what+": failure", now.Failure.EndToEndOf(v), then.Failure.EndToEndOf(v), failureError)
 		}
 	}
 	then := strictly[planner.Simulation](t, folder+"loop.simulation.json")
