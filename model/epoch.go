@@ -31,6 +31,8 @@ type epochFigures struct {
 type figuresKey struct {
 	scenario scenario.CacheKey
 	senders  uint64 // a hash of the list of senderShare
+	// hasLargerPilots is set if a battery life is to be judged from pilots. The scenario's key leaves that out.
+	hasLargerPilots bool
 }
 
 var hashSeed = maphash.MakeSeed()
@@ -41,6 +43,7 @@ func (solver *Solver) epochFigures(
 	ctx context.Context, s *scenario.Scenario, senders []senderShare,
 ) (*epochFigures, error) {
 	key := figuresKey{scenario: s.CostsKey()}
+	key.hasLargerPilots = solver.options.NegligibleFailure > 0 && s.Requirements.MinLifetime > 0
 	for _, sender := range senders {
 		key.senders += maphash.Comparable(hashSeed, sender)
 	}

@@ -39,13 +39,15 @@ type statsKey struct {
 	senders eventSenders
 	limit   int
 	gap     time.Duration
+	// servesCostsOnly decides how many of the floods are timed, and whether rare losses are weighted.
+	servesCostsOnly bool
 }
 
 // measure returns the statistics of a slot type, from the cache or by running isolated floods.
 func (solver *Solver) measure(
 	ctx context.Context, s *scenario.Scenario, t wcb.SlotType, senders eventSenders, limit int,
 ) (*floodStats, error) {
-	key := statsKey{s.FloodsKey(t), senders, limit, s.Protocol.Gaps().Slot}
+	key := statsKey{s.FloodsKey(t), senders, limit, s.Protocol.Gaps().Slot, servesCostsOnly(s, t, senders)}
 	return solver.stats.Get(key, func() (*floodStats, error) {
 		sampler := newFloodSampler(s, t, senders, key.limit, solver.options.Seed)
 		if err := sampler.run(ctx); err != nil {
@@ -79,8 +81,9 @@ func (m *floodStats) setLosses(fs *floodSample) {
 	}
 	m.loss, m.lossBound = make([]float64, fs.nodes), make([]float64, fs.nodes)
 	m.lossByState, m.unobserved = make([]byState, fs.nodes), make([]float64, fs.nodes)
-	for range fs.nodes {
-		m.lossByChannel = append(m.lossByChannel, make([]float64, fs.channels))
+	m.lossByChannel = make([][]float64, fs.nodes)
+	for node := range fs.nodes {
+		m.lossByChannel[node] = make([]float64, fs.channels)
 	}
 	for i, cell := range fs.cells {
 		channel, state := i/fs.states%fs.channels, i%fs.states
