@@ -65,6 +65,7 @@ func TestFailuresFromUpperBounds(t *testing.T) {
 	co := idealFloods(fiveNodes(t, "protocol.recovery_pairs", "0"), noBursts(), constantLoss(0))
 	for _, stats := range co.slots {
 		stats.lossBound = bernoulli.Uniform(0.1, 5)
+		stats.unobserved = stats.lossBound
 	}
 	co.slots[wcb.Data].readings.unobserved, co.slots[wcb.Ack].acks.unobserved = 0.1, 0
 	f := topologyFigures(co, oneSender)
@@ -80,13 +81,15 @@ func TestFailuresFromUpperBounds(t *testing.T) {
 }
 
 // Commands are lost on every second channel, so no actuator was seen to miss two in a row.
-// The bound is then the formula for independent losses of 0.5.
+// The bound is then, for each of the two actuators, its mean loss of 0.5 times the loss that could have gone
+// unobserved in 4 billion floods.
 func TestActuationIsNeverReportedAsImpossible(t *testing.T) {
 	loss := func(t wcb.SlotType, channel, _, _ int) float64 { return chance(t == wcb.Control && channel%2 == 0, 1) }
 	f := topologyFigures(idealFloods(fiveNodes(t), noBursts(), loss), oneSender)
 	near(t, "observed", f.failureSeen.Actuation, 0)
+	const want = 2 * 0.5 * 3 / 4e9
 	nearAll(t, "bound", []float64{f.failure.Actuation, f.failure.EndToEnd, f.failure.EndToEndPeriodic},
-		0.4375, 0.4375, 0.4375)
+		want, want, want)
 }
 
 // In a quarter of the events one sensor sends, and the scenario's loss of 0.2 applies. In the rest

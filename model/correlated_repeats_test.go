@@ -11,7 +11,7 @@ import (
 // Both actuators miss a fifth of the floods together, and a relay misses another half.
 func TestNodesThatMissFloodsTogether(t *testing.T) {
 	fs := emptySample(noBursts(), [][]int{{controller}}, []int{sensor2, actuator}, 100)
-	fs.failed[0].floods = 80
+	fs.lost[0] = counted(80)
 	for channel := range 4 {
 		fs.cell(0, channel, 0).add(nodeSet(sensor2, actuator), 0, 20)
 		fs.cell(0, channel, 0).add(nodeSet(relay), 0, 50)
@@ -54,8 +54,8 @@ func TestCellsWithFewLossesArePooled(t *testing.T) {
 		{"groups only, adjacent channels", []int{0, 1}, 79, 100, 1.0 / 8 / 200 / 200},
 		{"enough losses", []int{0, 1}, 80, 100, 0},
 	} {
-		fs := emptySample(noBursts(), [][]int{{sensor1}, {sensor2}}, []int{controller}, 2*c.floods)
-		fs.channels, fs.cells, fs.failed[0].floods = 8, make([]missedSets, 16), c.failed
+		fs := emptySample(noBursts(), [][]int{{sensor1}, {sensor2}}, []int{controller}, c.floods)
+		fs.channels, fs.cells, fs.lost[0] = 8, make([]missedSets, 16), counted(c.failed)
 		for group, channel := range c.channels {
 			fs.cell(group, channel, 0).add(nodeSet(controller), 0, 1)
 		}

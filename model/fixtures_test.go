@@ -68,11 +68,15 @@ func emptySample(b *bursts, groups [][]int, critical []int, perCell ...int) *flo
 	fs := &floodSample{bursts: b, nodes: 5, groups: groups, channels: 4, critical: setOf(5, critical)}
 	fs.cells = make([]missedSets, len(groups)*4*b.states)
 	for state, floods := range perCell {
-		fs.all[state].floods = floods * len(groups) * 4
-		fs.floods += fs.all[state].floods
+		fs.floodsPerCell[state] = floods
+		fs.plain[state] = floods * len(groups) * 4
+		fs.floods += fs.plain[state]
 	}
 	return fs
 }
+
+// counted returns the sums of a number of floods that each have the weight 1.
+func counted(floods int) weightSums { return weightSums{float64(floods), float64(floods)} }
 
 func nodeSet(nodes ...int) floodcore.NodeSet { return setOf(5, nodes) }
 
@@ -92,7 +96,9 @@ func idealStats(s *scenario.Scenario, t wcb.SlotType, b *bursts, groups [][]int,
 	}
 	fs := emptySample(b, groups, critical[t], slices.Repeat([]int{perCell}, b.states)...)
 	for state := range b.states {
-		u := &fs.all[state]
+		u := &fs.timed[state]
+		u.floods = fs.plain[state]
+		fs.lost[state] = counted(u.floods) // There are too many losses for any cells to be pooled.
 		u.radioOn = slices.Repeat([]time.Duration{slot.Assumed.RadioOn * time.Duration(u.floods)}, 5)
 		u.sent = slices.Repeat([]int{slot.Transmissions * u.floods}, 5)
 		fs.failed[state] = *u

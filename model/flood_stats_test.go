@@ -1,9 +1,11 @@
 package model
 
 import (
+	"reflect"
 	"testing"
 	"time"
 
+	"github.com/wcbplan/wcbplan/internal/testkit"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )
@@ -22,7 +24,7 @@ func TestMaxFloods(t *testing.T) {
 		{small, wcb.Ack, 1, 5000, 2000}, {small, wcb.Ack, 1, 700, 700},
 		{large, wcb.Data, 1, 0, 2_000_000 / 80 / 5},
 	} {
-		got := NewSolver(Options{Floods: c.option}).maxFloods(c.s, c.slot, eventSenders{sensors: c.senders})
+		got := NewSolver(Options{Floods: c.option}).maxFloods(c.s, c.slot, eventSenders{sensors: c.senders}, false)
 		if got != c.want {
 			t.Errorf("%v, %d senders, option %d: got %d, want %d", c.slot, c.senders, c.option, got, c.want)
 		}
@@ -46,17 +48,31 @@ func TestLossesAndTheirBounds(t *testing.T) {
 	nearAll(t, "the controller's loss by state", m.lossByState[controller][:], 0.01, 0.05)
 	nearAll(t, "loss", m.loss, 0.02, 0, 0.015, 0, 0.75/800)
 	nearAll(t, "bound", m.lossBound, 0.02, 3.0/400, 0.015, 3.0/800, 3.0/800)
-	nearAll(t, "what the bound adds in two slots", m.unobservedMisses(2),
-		0, 9/16e4, 0, 9/64e4, (9-0.75*0.75)/64e4)
+	nearAll(t, "the controller's loss by channel", m.lossByChannel[controller], 0, 0, 0.75*8/200, 0.25*4/20)
+	// Only the controller was seen to lose floods on two consecutive channels, and that is more than 0.02 · 3/800.
+	nearAll(t, "what the bound adds in two slots", m.unobservedMisses(2), 0, 9/16e4, 0.015*3/400, 9/64e4, 9/64e4)
+	nearAll(t, "what the bound adds in one slot", m.unobservedMisses(1), 0, 3.0/400, 0, 3.0/800, 2.25/800)
 }
 
 func TestMeanCosts(t *testing.T) {
 	fs := &floodSample{bursts: oneSource()}
-	fs.all[0] = usage{4, []time.Duration{12 * time.Millisecond}, []int{8}}
-	fs.all[1] = usage{2, []time.Duration{10 * time.Millisecond}, []int{2}}
+	fs.timed[0] = usage{4, []time.Duration{12 * time.Millisecond}, []int{8}}
+	fs.timed[1] = usage{2, []time.Duration{10 * time.Millisecond}, []int{2}}
 	fs.failed[1] = usage{1, []time.Duration{7 * time.Millisecond}, []int{0}}
 	m := &floodStats{}
 	m.setCosts(fs, 0.5)
 	nearCost(t, "two floods off and one on", expectedCost(&m.cost, 0, byState{2, 1}), Cost{6 + 5, 2 + 0.5, 3})
 	nearCost(t, "the same if lost", expectedCost(&m.costIfLost, 0, byState{2, 1}), Cost{6 + 7, 2, 3})
+}
+
+// With so few floods, a given loss leaves their number as it is, but makes more of them run to their end.
+func TestASolverKeepsFloodsThatServeCostsOnlyApart(t *testing.T) {
+	options := Options{Seed: 1, Floods: 2000}
+	base, solver := pairOfLinks(t, 0.5), NewSolver(options)
+	testkit.Must(solver.Solve(t.Context(), base))
+	s := testkit.Must(base.With(testkit.Settings("protocol.slots.control.pdr", "0.9")...))
+	shared, own := testkit.Must(solver.Solve(t.Context(), s)), testkit.Must(Solve(t.Context(), s, options))
+	if !reflect.DeepEqual(shared, own) {
+		t.Errorf("got the cached %+v, want %+v", shared.Slots[wcb.Control], own.Slots[wcb.Control])
+	}
 }

@@ -66,25 +66,25 @@ func TestFloodsAreSortedByChannelAndState(t *testing.T) {
 	s := star(t, "protocol.hopping", "[15, 20]",
 		"network.interference", "[{mean_on: 100h, mean_off: 1600h, channels: [20], nodes: [b]}]")
 	fs := sampleControlSlots(t, s, 2000)
-	testkit.Near(t, "floods while off", float64(fs.all[0].floods), 1600, 0.01)
-	testkit.Near(t, "floods while on", float64(fs.all[1].floods), 400, 0.01)
+	testkit.Near(t, "floods while off", float64(fs.plain[0]), 1600, 0.01)
+	testkit.Near(t, "floods while on", float64(fs.plain[1]), 400, 0.01)
 	for channel := range 4 {
 		var want []missedSet
 		if channel%2 == 1 {
-			want = []missedSet{{setOf(4, []int{1}), 1, float64(fs.all[1].floods / 4)}}
+			want = []missedSet{{setOf(4, []int{1}), 1, float64(fs.plain[1] / 4)}}
 		}
 		if off, on := fs.cell(0, channel, 0).misses, fs.cell(0, channel, 1).misses; off != nil ||
 			!reflect.DeepEqual(on, want) {
 			t.Errorf("channel %d: missed %v while off and %v while on, want %v", channel, off, on, want)
 		}
 	}
-	if fs.failed[0].floods != 0 || fs.failed[1].floods != fs.all[1].floods/2 {
+	if fs.failed[0].floods != 0 || fs.failed[1].floods != fs.timed[1].floods/2 {
 		t.Errorf("%d and %d floods failed", fs.failed[0].floods, fs.failed[1].floods)
 	}
 	slot := s.Protocol.Slots[wcb.Control]
 	radioOn, sent := slot.Lossless(1)
-	near(t, "radio-on time", ms(fs.all[0].radioOn[2]), ms(radioOn)*float64(fs.all[0].floods))
-	near(t, "transmissions", float64(fs.all[0].sent[2]), float64(sent*fs.all[0].floods))
+	near(t, "radio-on time", ms(fs.timed[0].radioOn[2]), ms(radioOn)*float64(fs.timed[0].floods))
+	near(t, "transmissions", float64(fs.timed[0].sent[2]), float64(sent*fs.timed[0].floods))
 }
 
 func TestSamplingStopsAtTheLimitOrAfterEnoughLosses(t *testing.T) {

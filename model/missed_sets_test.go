@@ -1,6 +1,7 @@
 package model
 
 import (
+	"math"
 	"reflect"
 	"testing"
 )
@@ -34,5 +35,37 @@ func TestResample(t *testing.T) {
 	}
 	if got := resample(misses, 9); !reflect.DeepEqual(got, misses) {
 		t.Errorf("a list within the limit became %v", got)
+	}
+}
+
+// A step of a tenth of the total would drop every entry but the first. The nine other places should go to the rare
+// entries, and carry their whole weight.
+func TestResampleKeepsRareEntriesBesideAHeavyOne(t *testing.T) {
+	const limit, rareEntries, rareWeight = 10, 100, 1e-9
+	misses := []missedSet{{weight: 0.5}}
+	for i := range rareEntries {
+		misses = append(misses, missedSet{end: 1 + i, weight: rareWeight})
+	}
+	got := resample(misses, limit)
+	if len(got) != limit || got[0].weight != 0.5 {
+		t.Fatalf("got %v, want the heavy entry and nine others", got)
+	}
+	total := 0.0
+	for _, m := range got[1:] {
+		total += m.weight
+	}
+	near(t, "total of the rare entries", total, rareEntries*rareWeight)
+}
+
+// Each entry weighs a tenth of the one before, so the step must fall many times before the list is full.
+func TestResampleKeepsEntriesOfManyMagnitudes(t *testing.T) {
+	const limit = 10
+	var misses []missedSet
+	for i := range 30 {
+		misses = append(misses, missedSet{end: i, weight: math.Pow10(-i)})
+	}
+	got := resample(misses, limit)
+	if len(got) < limit-1 || len(got) > limit || !reflect.DeepEqual(got[:limit-1], misses[:limit-1]) {
+		t.Errorf("got %v, want the nine heaviest entries unchanged and at most one more", got)
 	}
 }
