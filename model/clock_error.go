@@ -44,7 +44,8 @@ func (solver *Solver) withClockError(
 		}
 	}
 	from := eventSenders{sensors: 1}
-	if k.exactSync, err = solver.measure(ctx, s, wcb.Sync, from, solver.maxFloods(s, wcb.Sync, from, false)); err != nil {
+	limit := solver.maxFloods(s, wcb.Sync, from, false)
+	if k.exactSync, err = solver.measure(ctx, s, wcb.Sync, from, limit); err != nil {
 		return nil, err
 	}
 	f.nodes, f.warnings = slices.Clone(f.nodes), slices.Clip(f.warnings) // The cache shares both.

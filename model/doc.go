@@ -45,6 +45,17 @@
 // scenario, or from one run of its plant over a network that loses nothing. No input comes from package
 // montecarlo, so the two packages can be checked against each other.
 //
+// Common losses are counted in plain floods. Where losses are rare, further floods make some nodes deaf,
+// and every flood gets a weight that corrects for this. That is importance sampling, and it estimates
+// losses far below one in the number of floods. Only the first plain floods are timed: they run to their
+// end and give t_X. The others end as soon as it is known who misses them.
+//
+// FailureSeen uses these estimates as they are. Weighting can overlook a way of losing a flood, so Failure
+// and the reported q_X also allow for the loss that n plain floods could have missed, which is 3/n.
+//
+// With [Options.NegligibleFailure], a slot type first gets a short run of floods, called a pilot. It gets
+// the full number only if the pilot cannot show that its part of the failure probability is negligible.
+//
 // Losses that the scenario gives are treated as independent between nodes and between slots, as they are
 // on the Bernoulli channel. Losses from isolated floods are treated as correlated: nodes can miss a flood
 // together, channels differ, and a burst of interference can last for several slots.
@@ -61,7 +72,11 @@
 //	independent_failure.go      failure probabilities and latency for independent losses
 //	independent_radio_on.go     radio-on time for independent losses
 //
-//	isolated_floods.go          runs isolated floods and records which nodes miss them
+//	flood_counts.go             the most isolated floods that a slot type gets, and how many are timed
+//	pilots.go                   short first runs, which find the slot types that need no more floods
+//	isolated_floods.go          runs isolated floods
+//	sampling_rules.go           when to weight rare losses, and when the losses are known well enough
+//	flood_sample.go             the record of which nodes missed those floods
 //	flood_stats.go              each node's loss and radio-on time in those floods
 //	sensor_losses.go            each sensor's lost readings and lost acknowledgements in those floods
 //	missed_sets.go              distributions over sets of nodes that miss a flood together

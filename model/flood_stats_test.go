@@ -6,30 +6,8 @@ import (
 	"time"
 
 	"github.com/wcbplan/wcbplan/internal/testkit"
-	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )
-
-func TestMaxFloods(t *testing.T) {
-	small := star(t, "protocol.slots.ack.pdr", "0.9", "events.senders", "2")
-	large := fiveNodes(t, "network.nodes", "80")
-	for _, c := range []struct {
-		s                     *scenario.Scenario
-		slot                  wcb.SlotType
-		senders, option, want int
-	}{
-		{small, wcb.Data, 1, 0, 100_000}, {small, wcb.Data, 1, 700, 700},
-		{small, wcb.Event, 2, 0, 100_000}, {small, wcb.Event, 1, 0, 50_000},
-		{small, wcb.Sync, 1, 0, 20_000}, {small, wcb.Ack, 1, 0, 20_000},
-		{small, wcb.Ack, 1, 5000, 2000}, {small, wcb.Ack, 1, 700, 700},
-		{large, wcb.Data, 1, 0, 2_000_000 / 80 / 5},
-	} {
-		got := NewSolver(Options{Floods: c.option}).maxFloods(c.s, c.slot, eventSenders{sensors: c.senders}, false)
-		if got != c.want {
-			t.Errorf("%v, %d senders, option %d: got %d, want %d", c.slot, c.senders, c.option, got, c.want)
-		}
-	}
-}
 
 // There are 800 floods while the source is off (3/4 of the time) and 80 while it is on.
 // Each sensor listens to half of them.

@@ -5,7 +5,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
-	"time"
 
 	"gonum.org/v1/gonum/stat/combin"
 
@@ -15,83 +14,6 @@ import (
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )
-
-// floodSample records isolated floods of one slot type: single floods with every node awake, as the
-// paper's §6 uses to measure a slot.
-//
-// Three things make the losses in one slot depend on those in the next: the initiators, the channel, and
-// the state of the interference. The floods are sorted into cells by these three, so that floods from
-// different cells can be combined as independent. A "channel" here is a position in the hopping list; see
-// [channelCount].
-//
-// Common losses are counted. Where losses are rare, further floods have deaf nodes and a weight; see
-// [floodcore.Flooder.SampleLosses].
-type floodSample struct {
-	*bursts
-	nodes    int
-	groups   [][]int // the sets of initiators
-	channels int
-	// cells is indexed by group, channel and state at the start. Its weights are sums of the floods' weights, so they
-	// estimate numbers of floods.
-	cells []missedSets
-	// floods is the number of plain floods, in which no node was made deaf.
-	floods int
-
-	// critical holds the nodes that the protocol needs this flood to reach.
-	critical floodcore.NodeSet
-	// The remaining fields are indexed by the state at the start. These cover the plain floods that ran to their
-	// end for the sake of their costs: all of them, and those that a critical node missed.
-	timed, failed [maxStates]usage
-	// These count all plain floods, and those that a critical node missed.
-	plain, plainLost [maxStates]int
-	// These cover the floods with deaf nodes too: the number in each cell, and those that a critical node missed.
-	floodsPerCell [maxStates]int
-	lost          [maxStates]weightSums
-}
-
-// weightSums holds the sum of some floods' weights, and the sum of their squares.
-type weightSums struct{ sum, squares float64 }
-
-// gain returns how many plain floods each flood is worth, for the precision of the loss that the sums estimate.
-func (w weightSums) gain() float64 {
-	if w.squares == 0 {
-		return 1
-	}
-	return w.sum / w.squares
-}
-
-// effectiveCount returns the number of counted losses that would give the same precision.
-func (w weightSums) effectiveCount() float64 { return w.sum * w.gain() }
-
-// usage is each node's total radio-on time and number of transmissions over some floods.
-type usage struct {
-	floods  int
-	radioOn []time.Duration
-	sent    []int
-}
-
-func (u *usage) add(o *floodcore.Outcome) {
-	if u.floods == 0 {
-		u.radioOn, u.sent = make([]time.Duration, len(o.Sent)), make([]int, len(o.Sent))
-	}
-	u.floods++
-	for node, sent := range o.Sent {
-		u.radioOn[node] += o.RadioOn[node]
-		u.sent[node] += int(sent)
-	}
-}
-
-func (fs *floodSample) cell(group, channel, state int) *missedSets {
-	return &fs.cells[(group*fs.channels+channel)*fs.states+state]
-}
-
-// channelCount returns the length of the hopping list after it has been repeated to have at least four
-// entries. Consecutive slots then use different floods even if they are on the same frequency, so that the
-// product of their estimated losses is unbiased.
-func channelCount(p *wcb.Protocol) int {
-	const least = 4
-	return (least + len(p.Hopping) - 1) / len(p.Hopping) * len(p.Hopping)
-}
 
 // floodSampler runs the floods of a floodSample.
 type floodSampler struct {
@@ -108,7 +30,7 @@ type floodSampler struct {
 	// lostByChannel sums the weights of the floods that a critical node missed, in the likeliest state.
 	lostByChannel  []float64
 	likeliestState int
-	timedFloods    int
+	timedFloods    int // the number of plain floods after which they end as soon as their losses are known
 }
 
 // newFloodSampler prepares floods that are initiated as in WCB: by the given senders in EV slots, by each
@@ -224,43 +146,6 @@ func (fs *floodSampler) runState(ctx context.Context, state int) {
 	fs.floodsPerCell[state] += floods
 }
 
-// lossesAreKnown reports whether enough floods have been lost to estimate the loss. Some of them must be plain floods,
-// which leaves little room for a way of losing a flood that no deaf set fits.
-func (fs *floodSampler) lossesAreKnown() bool {
-	const enoughLosses, enoughToCount = 1500, 30
-	state := fs.likeliestState
-	return fs.lost[state].effectiveCount() >= enoughLosses && fs.plainLost[state] >= enoughToCount &&
-		fs.lostOnNextChannel()*fs.lost[state].gain() >= enoughToCount
-}
-
-// lostOnNextChannel returns the number of floods lost on the channel after that of a typical lost flood. A failure
-// takes losses in consecutive slots, so this number must be known too. It may be small where others are large.
-func (fs *floodSampler) lostOnNextChannel() (lost float64) {
-	for channel, here := range fs.lostByChannel {
-		if here > 0 {
-			lost += here / fs.lost[fs.likeliestState].sum * fs.lostByChannel[(channel+1)%fs.channels]
-		}
-	}
-	return lost
-}
-
-// lossesAreRare reports whether the floods so far show that a state's losses are better weighted than counted.
-// The frames of several initiators collide, and weighting does little for those losses unless they are very rare.
-func (fs *floodSampler) lossesAreRare(state int) bool {
-	const floodsToTell = 300
-	if !fs.weighsRareLosses || fs.plain[state] < floodsToTell {
-		return false
-	}
-	loss := float64(fs.plainLost[state]) / float64(fs.plain[state])
-	if len(fs.groups[0]) > 1 {
-		return loss < 0.001
-	}
-	if state == fs.likeliestState {
-		loss = fs.lostOnNextChannel() / float64(fs.floodsPerCell[state]*len(fs.groups))
-	}
-	return loss < 0.02
-}
-
 // runFlood runs one flood and records it in its cell.
 func (fs *floodSampler) runFlood(group, channel, state int, d floodcore.LossSampling) {
 	p := &fs.scenario.Protocol
@@ -321,4 +206,5 @@ func reachedNodes(o *floodcore.Outcome, p *wcb.Protocol, t wcb.SlotType) floodco
 	return o.Decoded
 }
 
+// noticeIsEnough reports whether a node that notices a corrupted frame counts as reached in a slot type.
 func noticeIsEnough(p *wcb.Protocol, t wcb.SlotType) bool { return t == wcb.Event && p.DetectCorrupted }
