@@ -80,3 +80,17 @@ func TestPoolingIsDroppedIfTheCellsWouldHaveShownIt(t *testing.T) {
 		near(t, fmt.Sprint(n, " losses"), r.meanOf(r.inARow(2).fails), want)
 	}
 }
+
+// This is the case above with lost floods that each weigh 1/10. The failure is 100 times rarer, but each flood is
+// worth ten plain ones, so the cells would have shown as many failures.
+func TestWeightedFloodsCountByTheirWorthWhenPooling(t *testing.T) {
+	const weight = 0.1
+	for n, want := range map[float64]float64{7: 0.49 / 160_000, 8: 0} {
+		fs := emptySample(noBursts(), [][]int{{sensor1}, {sensor2}}, []int{controller}, 100)
+		fs.cell(0, 0, 0).add(nodeSet(controller), 0, n*weight)
+		fs.cell(1, 1, 0).add(nodeSet(controller), 0, n*weight)
+		fs.lost[0] = weightSums{sum: 2 * n * weight, squares: 2 * n * weight * weight}
+		r := newRepeatedSlots(fs, 0)
+		near(t, fmt.Sprint(n, " losses"), r.meanOf(r.inARow(2).fails), want)
+	}
+}

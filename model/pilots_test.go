@@ -87,3 +87,11 @@ func TestASolverKeepsPilotsForABatteryLifeApart(t *testing.T) {
 		t.Errorf("got the cached %+v, want %+v", shared.Failure, own.Failure)
 	}
 }
+
+// A CTRL flood is sent only once, so the actuator loses 2 % of them. All other floods are almost never lost.
+func TestOneSlotTypeThatMattersIsMeasuredInFull(t *testing.T) {
+	s := pairOfLinks(t, 0.98, "protocol.slots.control.n", "1")
+	got, full := solveWithPilots(t, s, 1e-4), solveWithPilots(t, s, 0)
+	near(t, "actuation", got.Failure.Actuation, full.Failure.Actuation)
+	near(t, "EV slots keep their pilot", got.Nodes[0].Loss[wcb.Event], 3.0/fewestPilotFloods)
+}
