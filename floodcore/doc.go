@@ -25,15 +25,30 @@
 // end of the window. Frames of different initiators differ, and so compete.
 // With [Slot.InARow], an initiator or a node that has decoded sends in N steps in a row.
 //
+// # Rare losses
+//
+// [Flooder.FavourLosses] makes bursts of interference common, and [Flooder.SampleLosses] makes lost floods common by
+// making some nodes deaf. Both give each flood a weight that removes the bias.
+//
 // # How it is computed
 //
-// A [NodeSet] is a bit mask, and most of the work is done on one word of 64 nodes at
-// a time. Each step first sums the senders' signals at each listener, and then draws
-// what each listener receives. Three kernels compute the sums:
+// A [NodeSet] is a bit mask, and the work is done on one group of 64 nodes at a time. In each step, a kernel sums the
+// senders' signals at the group's listeners, and draws what each of them receives. It uses AVX2 instructions if the
+// processor has them, and gives the same results without. The build tag purego turns them off.
 //
-//   - The dense kernel serves networks of up to 64 nodes. It looks up precomputed
-//     sums for groups of senders.
-//   - The crowded kernel does the same for up to 256 nodes, if more than a fifth of
-//     all possible links exist.
-//   - The sparse kernel serves all other networks, and adds up the links one by one.
+// The kernel rounds each power by up to 0.0043 dB, and each ratio at which it reads a curve by up to 0.0085 dB. Within
+// 0.03 dB of its first or last point, a curve has the value of that point.
+//
+// # Files
+//
+//	flood.go, relay.go        one flood, and its steps
+//	slot.go, radio.go         their timing
+//	receiver.go, curve.go     the rule of reception
+//	channel*.go, graph.go     the three channels, and the links of one frequency
+//	numbering.go              the order of the nodes in the kernel
+//	interference*.go          the sources of interference
+//	importance.go             FavourLosses
+//	sampling.go, deafsets.go  SampleLosses, and the sets of nodes that it makes deaf
+//	connectivity.go           hop counts
+//	internal/kernel           one step at one group of listeners
 package floodcore

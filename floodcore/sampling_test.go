@@ -61,8 +61,10 @@ func TestWeightedFloodsMatchExactEnumeration(t *testing.T) {
 				}
 				what, rarest := fmt.Sprint(site.name, " from ", initiators, ", notice ", noticeIsEnough), 1.0
 				for state, weights := range seen {
-					// A rarer outcome may need a second rare event, which no deaf set makes likely.
-					if weights.effectiveCount() >= 100 && exact[state] > 1e-12 {
+					// Where frames collide, a node that decodes none nearly always notices one. Making it deaf to
+					// decoding then does not make silence likely, so those outcomes are hardly sampled.
+					isSampled := noticeIsEnough || len(initiators) == 1 || state[1].detected && state[2].detected
+					if isSampled && weights.effectiveCount() >= 100 {
 						weights.check(t, fmt.Sprint(what, state), floods, exact[state])
 						rarest = min(rarest, exact[state])
 					}

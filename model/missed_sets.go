@@ -76,8 +76,8 @@ func resample(misses []missedSet, limit int) []missedSet {
 	return kept
 }
 
-// sampleStep returns the weight at which the entries that are at least as heavy, and one entry for each such weight
-// among the lighter ones, make up the limit. The list must be longer than the limit.
+// sampleStep returns the weight that divides the heavy entries from the light ones. Keeping every heavy entry, and one
+// light entry for each step of their total weight, then gives about limit entries. The list must be longer than the limit.
 func sampleStep(misses []missedSet, limit int) float64 {
 	step := math.Inf(1)
 	for {

@@ -21,7 +21,8 @@ const fewestPilotFloods, fewestFloodsForBatteryLife = 1000, 4000
 
 // pilotFloods returns the number of floods that can show a slot type's part of the failure probability to be
 // negligible. If none of n floods is lost, that part is bounded by about nodes × (3/n)^slots, for a number of slots
-// that must all be lost. The result makes that bound half of the negligible probability.
+// that must all be lost. Any sensor's reading may be the one lost in each T slot, so there "nodes" is sensors^slots.
+// The result makes that bound half of the negligible probability.
 func (solver *Solver) pilotFloods(s *scenario.Scenario, t wcb.SlotType) float64 {
 	p, roles := &s.Protocol, s.Network.Roles
 	nodes, slots := float64(1+len(roles.Sensors)+len(roles.Actuators)), float64(p.EventSlots)

@@ -1,7 +1,7 @@
 package model
 
 // lossesAreKnown reports whether enough floods have been lost to estimate the loss. Some of them must be plain floods,
-// which leaves little room for a way of losing a flood that no deaf set fits.
+// because floods with deaf nodes find only the losses that those nodes' deafness imitates.
 func (fs *floodSampler) lossesAreKnown() bool {
 	const enoughLosses, enoughToCount = 1500, 30
 	state := fs.likeliestState
@@ -9,8 +9,9 @@ func (fs *floodSampler) lossesAreKnown() bool {
 		fs.lostOnNextChannel()*fs.lost[state].gain() >= enoughToCount
 }
 
-// lostOnNextChannel returns the number of floods lost on the channel after that of a typical lost flood. A failure
-// takes losses in consecutive slots, so this number must be known too. It may be small where others are large.
+// lostOnNextChannel picks one lost flood at random, and returns the mean number of floods that were lost on the next
+// channel of the hopping list. A failure takes losses in consecutive slots, so this number must be known too. It may
+// be small although many floods were lost, if they were all on one channel.
 func (fs *floodSampler) lostOnNextChannel() (lost float64) {
 	for channel, here := range fs.lostByChannel {
 		if here > 0 {
@@ -22,6 +23,7 @@ func (fs *floodSampler) lostOnNextChannel() (lost float64) {
 
 // lossesAreRare reports whether the floods so far show that a state's losses are better weighted than counted.
 // The frames of several initiators collide, and weighting does little for those losses unless they are very rare.
+// Each threshold is about where a weighted flood starts to give more precision than the plain one that it displaces.
 func (fs *floodSampler) lossesAreRare(state int) bool {
 	const floodsToTell = 300
 	if !fs.weighsRareLosses || fs.plain[state] < floodsToTell {

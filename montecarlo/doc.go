@@ -20,6 +20,14 @@
 // estimates the failure probabilities by splitting, which [Rare] describes. A [Focus] restricts that work to what is
 // needed to judge a design against its failure limit.
 //
+//	rare.go               the estimates, and how far they are trusted
+//	rare_rounds.go        one round of independent replications
+//	rare_growth.go        how much larger the next round must be
+//	splitting.go          one replication
+//	splitting_effort.go   how many floods each group of epochs gets
+//	splitting_weights.go  which floods have deaf nodes, and the allowance for losses that were not met
+//	floods_rare.go        the rare losses of isolated floods
+//
 // # Random numbers
 //
 // Each run has its own random streams, derived from the seed and the run's number. The same seed gives the same

@@ -96,6 +96,7 @@ func newRow(
 // interval. Otherwise the tolerances of the options apply. A figure disagrees only if it is outside an interval that is
 // much wider than the 95 % one, so that correct formulas fail fewer than one check in a thousand.
 func Check(ctx context.Context, s *scenario.Scenario, o Options) (*Result, error) {
+	o.Only = nil // The comparison covers both variants.
 	o.Tolerance, o.FailureFactor = cmp.Or(o.Tolerance, DefaultTolerance), cmp.Or(o.FailureFactor, DefaultFailureFactor)
 	if !(o.Tolerance > 0 && o.Tolerance < 1 && o.FailureFactor > 1) || math.IsInf(o.FailureFactor, 0) {
 		return nil, errors.New("the tolerance must be between 0 and 1, and the failure factor must be above 1")

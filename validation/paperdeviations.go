@@ -34,6 +34,7 @@ const (
 
 // knownDeviations lists the only rows that may be outside their tolerance.
 var knownDeviations = map[rowName]deviation{
+	{"HALL", "undetected, 3 senders, 2 slots"}:   {8e-6, particularLinks},
 	{"HALL", "undelivered, 5 senders, 2 slots"}:  {7e-4, particularLinks},
 	{"HALL", "undetected, 5 senders, 2 slots"}:   {3e-5, particularLinks},
 	{"HALL", "undelivered, 7 senders, 2 slots"}:  {6e-4, particularLinks},
@@ -57,7 +58,6 @@ var knownDeviations = map[rowName]deviation{
 	{"HALL", "radio-on time, WCB-E, minutes 1000–1440"}: {14.9, lateEvents},
 	{"HALL", "duty cycle, WCB-E, minutes 1000–1440"}:    {14.9 / 60_000, lateEvents},
 
-	{"DEPT", "samples, WCB-E, noise"}:     {193, noisyEvents},
 	{"HALL", "samples suppressed, noise"}: {0.865, noisyEvents},
 	{"DEPT", "samples suppressed, noise"}: {0.865, noisyEvents},
 

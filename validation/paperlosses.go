@@ -41,6 +41,10 @@ func (t *testbedRun) floods(ctx context.Context, o montecarlo.FloodOptions) (*mo
 	return montecarlo.Floods(ctx, t.scenario, o)
 }
 
+// rarerLossFactor is how many times more floods a figure gets if its losses are rarer, because a frame is sent three
+// times or in two slots.
+const rarerLossFactor = 3
+
 // compareSlots compares Table 3, and the N and W of the EV slot from Table 4.
 func (t *testbedRun) compareSlots(ctx context.Context) error {
 	for slot := range wcb.SlotTypes {
@@ -54,7 +58,11 @@ func (t *testbedRun) compareSlots(ctx context.Context) error {
 		if slot == wcb.Event {
 			continue
 		}
-		r, err := t.floods(ctx, montecarlo.FloodOptions{Slot: slot, Floods: 1_000_000})
+		o := montecarlo.FloodOptions{Slot: slot, Floods: 1_000_000}
+		if paper.N > 2 {
+			o.Floods *= rarerLossFactor
+		}
+		r, err := t.floods(ctx, o)
 		if err != nil {
 			return err
 		}
@@ -72,6 +80,9 @@ func (t *testbedRun) compareEventRow(ctx context.Context, row published.Event) e
 	var results [2]*montecarlo.FloodResult // of one slot, and of two
 	for i := range results {
 		o.Repeats = i + 1
+		if o.Repeats > 1 {
+			o.Floods *= rarerLossFactor
+		}
 		r, err := t.floods(ctx, o)
 		if err != nil {
 			return err
