@@ -66,7 +66,7 @@ func RelaysByImportance(n *scenario.Network) []string {
 // tryDeadRelays tries the design without each of its count most important relays in turn.
 func (d *deployment) tryDeadRelays(ctx context.Context, count int) (*Deaths, error) {
 	relays := RelaysByImportance(d.design.Network)
-	trials, err := d.tryEach(ctx, count, fullUnlessMet,
+	trials, err := d.tryEach(ctx, count, moreUnlessMet,
 		func(i int) scenario.Setting { return override.WithoutNodes(d.design, relays[i]) })
 	if err != nil {
 		return nil, err

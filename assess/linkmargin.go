@@ -97,7 +97,12 @@ func searchMargin(unchanged *Trial, try weakerTrial) (*Margin, error) {
 	if err != nil {
 		return nil, err
 	}
-	trial, err := try(steps, fullNearALimit)
+	// The trial beyond the margin is reported, so it gets the full effort that "wcbplan model" has. This one is
+	// nearly always within the margin.
+	trial, err := try(steps, moreNearALimit)
+	if err == nil && !trial.withinLimits() {
+		trial, err = try(steps, fullNearALimit)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -61,7 +61,8 @@ func TestWhereTheSearchEndsForALoopThatIsAlwaysStable(t *testing.T) {
 func TestTheSearchOfALongEpochStopsAtItsCeiling(t *testing.T) {
 	l := &LinearLoop{Epoch: time.Hour, Latency: time.Second}
 	alwaysStable := func(_, _ time.Duration) (bool, bool) { return true, true }
-	if got := (limitSearch{stepFactor: 2, precision: 1e-6}).timingLimits(l, alwaysStable); got.StableUpToEpochS != 7200 {
+	search := limitSearch{stepFactor: 2, precision: 1e-6}
+	if got := search.timingLimits(l, alwaysStable); got.StableUpToEpochS != 7200 {
 		t.Errorf("%+v", got)
 	}
 }

@@ -139,8 +139,8 @@ func (d *deployment) simulateAt(ctx context.Context, m *Margin) (*Confirmation, 
 		return nil, err
 	}
 	// A figure that is right at its limit is never decided, so the budget sets how long this takes.
-	const shareOfBudget = 4
+	budget := montecarlo.FocusBudget(d.design) / 4
 	return Confirm(ctx, weakened, d.variant, ConfirmOptions{
-		Seed: d.Seed, Workers: d.Workers, Budget: montecarlo.FocusBudget(d.design) / shareOfBudget, Progress: d.Progress,
+		Seed: d.Seed, Workers: d.Workers, Budget: budget, Progress: d.Progress,
 	})
 }

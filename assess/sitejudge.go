@@ -26,9 +26,10 @@ const (
 	ScreeningEffort               // as many floods as [ScreeningFloods] returns
 	FullEffort                    // the default of [model.Options], which gives the figures of "wcbplan model"
 
-	fullWhereItMatters // full effort for the slot types that cause a noticeable share of the failure limit
-	fullNearALimit     // screening, and then fullWhereItMatters if a figure is near its limit
-	fullUnlessMet      // the same, unless the screening meets every requirement
+	fullWhereItMatters // full effort only for the slot types that cause a noticeable share of the failure limit
+	fullNearALimit     // screening, and then full effort if a figure is near its limit
+	moreNearALimit     // screening, and then fullWhereItMatters if a figure is near its limit
+	moreUnlessMet      // the same, unless the screening meets every requirement
 )
 
 const roughFloods = 300
@@ -129,12 +130,16 @@ func (j *SiteJudge) TryVariants(
 		return [2]*Trial{disconnected, disconnected}, nil
 	}
 	m, err := j.solver(s, effort, len(changes) > 0).SolveLike(ctx, s, j.events)
-	needsFullEffort := func(v wcb.Variant) bool {
+	needsMoreFloods := func(v wcb.Variant) bool {
 		t := newTrial(s, m, v, nil)
-		return t.NearALimit() && (effort == fullNearALimit || effort == fullUnlessMet && !t.IsMet())
+		return t.NearALimit() && effort >= fullNearALimit && (effort != moreUnlessMet || !t.IsMet())
 	}
-	if err == nil && slices.ContainsFunc(variants, needsFullEffort) {
-		m, err = j.solver(s, fullWhereItMatters, len(changes) > 0).SolveLike(ctx, s, j.events)
+	if err == nil && slices.ContainsFunc(variants, needsMoreFloods) {
+		second := fullWhereItMatters
+		if effort == fullNearALimit {
+			second = FullEffort
+		}
+		m, err = j.solver(s, second, len(changes) > 0).SolveLike(ctx, s, j.events)
 	}
 	for _, v := range variants {
 		if err == nil {

@@ -63,7 +63,7 @@ func TestEachEffortTakesItsFloods(t *testing.T) {
 	}{
 		{RoughEffort, undecided, rough}, {ScreeningEffort, undecided, screened}, {FullEffort, farBelow, full},
 		{fullNearALimit, farBelow, screened}, {fullNearALimit, metButNear, full},
-		{fullUnlessMet, metButNear, screened}, {fullUnlessMet, undecided, full},
+		{moreUnlessMet, metButNear, screened}, {moreUnlessMet, undecided, full},
 	} {
 		s := testkit.Must(site.With(override.Set("requirements.max_failure", c.limit*screened)))
 		trial := testkit.Must(testkit.Must(NewSiteJudge(t.Context(), s, 1)).Try(t.Context(), s, wcb.Periodic, c.effort))

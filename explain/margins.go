@@ -63,7 +63,8 @@ func loopParagraphs(s *scenario.Scenario, r *planner.LoopMargins) []string {
 // LoopTable sets the ranges in which a loop is stable under WCB-P beside what its network gives it.
 func LoopTable(s *scenario.Scenario, m *model.Result, p *assess.PeriodicLimits) (t *Table, note string) {
 	t = table.New("Stable range of", "This network", "Under WCB-P")
-	ranges, lostCommands := stableRanges(&p.Limits), probabilityOrBound(m.Failure.Actuation, m.FailureBounds().Actuation)
+	ranges := stableRanges(&p.Limits)
+	lostCommands := probabilityOrBound(m.Failure.Actuation, m.FailureBounds().Actuation)
 	t.Add("Epoch", seconds(s.Protocol.Epoch.Seconds()), ranges[0])
 	t.Add("Latency", human.Milliseconds.Format(m.Of(wcb.Periodic).LatencyMs), ranges[1])
 	t.Add("Loss of commands, in mean square", lostCommands, ranges[2])

@@ -93,7 +93,8 @@ func designCells(o *optimize.Optimum, name string, d optimize.Design) []string {
 		meets = "undecided"
 	}
 	row := []string{
-		name, meets, human.Microamperes(d.CurrentMA), human.Days(d.LifetimeDays), human.Milliseconds.Format(d.LatencyMs),
+		name, meets, human.Microamperes(d.CurrentMA), human.Days(d.LifetimeDays),
+		human.Milliseconds.Format(d.LatencyMs),
 		failure, from, d.Kind().String(), seconds(d.EpochS), d.PHY, human.Number(d.TxPowerDBm) + " dBm",
 	}
 	for _, slot := range d.Slots {

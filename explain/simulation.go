@@ -109,7 +109,7 @@ func Floods(s *scenario.Scenario, r *montecarlo.FloodResult) View {
 		method := fmt.Sprintf("These figures come from %d %s floods, with seed %d. ", r.Floods, r.Slot, r.Seed)
 		if r.Rare {
 			method += "Rare losses were measured with as many floods again, in which they were made more likely " +
-				"and then weighted. The lower end of a delivery allows for losses that all these floods may have missed. "
+				"and then weighted. The lower end of a delivery allows for losses that no flood met. "
 		}
 		return []string{t.Text(), method + intervalsNote, LossNote(s)}
 	})

@@ -89,14 +89,16 @@ func BenchmarkFlood(b *testing.B) {
 	}
 }
 
-// BenchmarkNewSite sets drawing a site's links beside that and building its tables for every channel of its hopping list.
+// BenchmarkNewSite times the drawing of a site's links, alone and together with building the kernel's tables for every
+// channel of the hopping list.
 func BenchmarkNewSite(b *testing.B) {
 	for name, s := range map[string]*scenario.Scenario{"DEPT": testkit.Load(b, "dept"), "1000-nodes": site(b, 1000)} {
 		b.Run(name, func(b *testing.B) {
 			number := 0
 			draw := func() *scenario.Scenario {
 				number++
-				return testkit.Must(s.With(scenario.Set("network.plausible_site", fmt.Sprint(number)), scenario.AllowOutOfReach()))
+				drawn := scenario.Set("network.plausible_site", fmt.Sprint(number))
+				return testkit.Must(s.With(drawn, scenario.AllowOutOfReach()))
 			}
 			drawAndBuild := func() {
 				n, oneStep := draw().Network, s.Protocol.Slots[wcb.Sync]
@@ -104,7 +106,8 @@ func BenchmarkNewSite(b *testing.B) {
 				f := floodcore.NewFlooder(n.Channel, seeded(1))
 				for _, frequency := range s.Protocol.Hopping {
 					f.Run(&floodcore.Flood{
-						Slot: &oneStep, Initiators: []int{0}, Awake: floodcore.AllNodes(len(n.IDs)), Frequency: frequency,
+						Slot: &oneStep, Initiators: []int{0}, Awake: floodcore.AllNodes(len(n.IDs)),
+						Frequency: frequency,
 					})
 				}
 			}

@@ -36,7 +36,8 @@ func TestLinksLoseFramesAsOftenAsTheorySays(t *testing.T) {
 func shuffledLine(nodes int) (links []Link, order []int) {
 	order = rand.New(rand.NewPCG(5, 6)).Perm(nodes)
 	for i := 1; i < nodes; i++ {
-		links = append(links, Link{From: order[i-1], To: order[i], Delivery: 1}, Link{From: order[i], To: order[i-1], Delivery: 1})
+		links = append(links, Link{From: order[i-1], To: order[i], Delivery: 1},
+			Link{From: order[i], To: order[i-1], Delivery: 1})
 	}
 	return links, order
 }

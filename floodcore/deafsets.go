@@ -10,10 +10,13 @@ import (
 // setsPerNode is the largest number of deaf sets for one needed node.
 const setsPerNode = 4
 
+// deafSetsByNode holds the deaf sets for the floods of one initiator, by the place of the needed node.
+type deafSetsByNode []lazy.Value[[]NodeSet]
+
 // deafSetsOf returns the sets of places that may be made deaf in a flood from an initiator, for the sake of a needed
 // node. The sets only guide importance sampling: a poor one costs precision, and causes no bias.
 func (c *Channel) deafSetsOf(g *graph, initiator, needed int32) []NodeSet {
-	byNeeded := g.deafSets[initiator].Get(func() []lazy.Value[[]NodeSet] { return make([]lazy.Value[[]NodeSet], c.nodes) })
+	byNeeded := g.deafSets[initiator].Get(func() deafSetsByNode { return make(deafSetsByNode, c.nodes) })
 	return byNeeded[needed].Get(func() []NodeSet { return c.findDeafSets(g, initiator, needed) })
 }
 

@@ -10,9 +10,9 @@ type graph struct {
 	// into holds the links into each group of 64 listeners.
 	into []*kernel.Links
 	// Weighted floods fill these in as they need them. The clusters are indexed by place and direction, and the deaf
-	// sets by the places of the initiator and of the needed node.
+	// sets by the initiator's place.
 	clusters [][2]lazy.Value[*cluster]
-	deafSets []lazy.Value[[]lazy.Value[[]NodeSet]]
+	deafSets []lazy.Value[deafSetsByNode]
 }
 
 // linkValue returns what the kernel stores for a link on a frequency; see [kernel.Links].
@@ -49,7 +49,7 @@ func (c *Channel) newGraph(frequency int, valueOf linkValue, lists ...[]Link) *g
 	for _, l := range links {
 		g.into[l.to/kernel.GroupSize].Add(int(l.from), int(l.to%kernel.GroupSize), l.value)
 	}
-	g.clusters, g.deafSets = make([][2]lazy.Value[*cluster], c.nodes), make([]lazy.Value[[]lazy.Value[[]NodeSet]], c.nodes)
+	g.clusters, g.deafSets = make([][2]lazy.Value[*cluster], c.nodes), make([]lazy.Value[deafSetsByNode], c.nodes)
 	return g
 }
 

@@ -165,7 +165,8 @@ func TestAFloodAllocatesNothing(t *testing.T) {
 		"bernoulli": testkit.Load(t, "dept", "network.channel", "bernoulli"),
 	} {
 		for _, senders := range []int{0, 1, 3} {
-			f, portable := floodcore.NewFlooder(s.Network.Channel, seeded(1)), floodcore.NewFlooder(s.Network.Channel, seeded(1))
+			f := floodcore.NewFlooder(s.Network.Channel, seeded(1))
+			portable := floodcore.NewFlooder(s.Network.Channel, seeded(1))
 			portable.UsePortableKernel()
 			flood := floodcore.Flood{
 				Slot: &s.Protocol.Slots[wcb.Event], Initiators: s.Network.Roles.Sensors[:senders],

@@ -70,7 +70,7 @@ func TestWeightedFloodsMatchExactEnumeration(t *testing.T) {
 					}
 				}
 				if rarest*float64(floods) > 25 {
-					t.Errorf("%s: the rarest outcome measured has the probability %.2g, which counting could measure", what, rarest)
+					t.Errorf("%s: counting could measure the rarest outcome too, which has %.2g", what, rarest)
 				}
 			}
 		}
@@ -143,7 +143,8 @@ func TestAWholeBranchIsCutOff(t *testing.T) {
 // A source that is on for the share π of the time, in long bursts, makes a link of the loss q lose everything.
 func TestDeafNodesAndForcedBurstsCombine(t *testing.T) {
 	const q, share, floods = 1e-6, 1e-6, 40_000
-	source := Source{MeanOn: time.Second, MeanOff: (1/share - 1) * time.Second, Exposures: []Exposure{{Node: 1, Loss: 1}}}
+	source := Source{MeanOn: time.Second, MeanOff: (1/share - 1) * time.Second}
+	source.Exposures = []Exposure{{Node: 1, Loss: 1}}
 	f := NewFlooder(must(NewLinks(2, []Link{{From: 0, To: 1, Delivery: 1 - q}}, 1, []Source{source})), newRand())
 	f.FavourLosses(true)
 	var lost weightSum

@@ -77,7 +77,7 @@ func resample(misses []missedSet, limit int) []missedSet {
 }
 
 // sampleStep returns the weight that divides the heavy entries from the light ones. Keeping every heavy entry, and one
-// light entry for each step of their total weight, then gives about limit entries. The list must be longer than the limit.
+// light entry for each step of their total weight, then gives about limit entries. The list must be longer than that.
 func sampleStep(misses []missedSet, limit int) float64 {
 	step := math.Inf(1)
 	for {

@@ -34,6 +34,9 @@ type FloodOptions struct {
 	// [floodcore.Flooder.SampleLosses]. Losses that are common, and the radio-on times, still come from counting.
 	Rare bool
 
+	// LossesOnly saves time by ending each flood once every node has decoded it. The radio-on times are then 0.
+	LossesOnly bool
+
 	// Window, if not 0, replaces the slot's window.
 	Window time.Duration
 	// OnTopology runs the floods over the scenario's links, even if its channel model is Bernoulli.
@@ -185,12 +188,15 @@ func (o FloodOptions) runBatch(
 	if o.Rare {
 		weighted, sampling = newWeightedLosses(nodes), floodcore.LossSampling{Needed: t.all, DeafShare: deafShare}
 	}
+	if o.LossesOnly {
+		sampling.Until = t.all
+	}
 	for flood := 0; flood < floods && ctx.Err() == nil; flood++ {
 		t.run(sampling)
 		t.count(sums)
 		if o.Rare {
 			weighted.add(t)
-			t.run(floodcore.LossSampling{Needed: t.all, DeafShare: deafShare, IsDeaf: true})
+			t.run(floodcore.LossSampling{Needed: t.all, DeafShare: deafShare, IsDeaf: true, Until: t.all})
 			weighted.add(t)
 		}
 	}

@@ -116,3 +116,13 @@ func TestOneFloodDownALine(t *testing.T) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }
+
+func TestFloodsThatMeasureOnlyLossesGiveTheSameLosses(t *testing.T) {
+	const loss = 0.1
+	o := FloodOptions{Slot: wcb.Control, Floods: 20_000, Repeats: 2, LossesOnly: true, Seed: 1}
+	r := testkit.Must(Floods(t.Context(), oneTry(t, loss), o))
+	checkCovers(t, "incomplete floods", r.Incomplete, loss*loss, 0.2)
+	if r.RadioOnMs.Mean != 0 {
+		t.Errorf("the radio-on time is %+v", r.RadioOnMs)
+	}
+}

@@ -15,7 +15,7 @@ type trial struct {
 	// These describe the last trial. The sets hold no initiator.
 	undecoded, undetected floodcore.NodeSet
 	weight                float64
-	// radioOn is each node's total over the trials without deaf nodes.
+	// radioOn is each node's total over the trials that ran to their end.
 	radioOn []time.Duration
 }
 
@@ -40,7 +40,7 @@ func (t *trial) run(sampling floodcore.LossSampling) {
 			t.undecoded[word] &^= outcome.Decoded[word]
 			t.undetected[word] &^= outcome.Detected[word]
 		}
-		if sampling.IsDeaf {
+		if sampling.Until != nil {
 			continue
 		}
 		for node, on := range outcome.RadioOn {

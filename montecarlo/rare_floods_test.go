@@ -26,7 +26,8 @@ func oneTry(t *testing.T, loss float64) *scenario.Scenario {
 func TestWeightedFloodsMeasureALossThatCountingCannotSee(t *testing.T) {
 	const loss = 1e-6
 	s := oneTry(t, loss)
-	r := testkit.Must(Floods(t.Context(), s, FloodOptions{Slot: wcb.Control, Floods: 2000, Rare: true, Seed: 1}))
+	o := FloodOptions{Slot: wcb.Control, Floods: 2000, Rare: true, Seed: 1}
+	r := testkit.Must(Floods(t.Context(), s, o))
 	listener := r.Nodes[s.Network.Roles.Actuators[0]]
 	for name, e := range map[string]Estimate{
 		"a node": opposite(listener.PDR), "its detection": opposite(listener.Detection),
@@ -38,7 +39,7 @@ func TestWeightedFloodsMeasureALossThatCountingCannotSee(t *testing.T) {
 			t.Errorf("%s: %+v", name, e)
 		}
 	}
-	common := testkit.Must(Floods(t.Context(), oneTry(t, 0.3), FloodOptions{Slot: wcb.Control, Floods: 2000, Rare: true}))
+	common := testkit.Must(Floods(t.Context(), oneTry(t, 0.3), o))
 	if e := common.Incomplete; !reflect.DeepEqual(e, binomial(e.Mean, 2000)) || math.Abs(e.Mean-0.3) > 0.04 {
 		t.Errorf("a common loss is not counted: %+v", e)
 	}
@@ -69,7 +70,8 @@ func lateByOneStep(t *testing.T, loss float64, settings ...string) *scenario.Sce
 	t.Helper()
 	s := *testkit.Parse(t, fmt.Sprintf(`{version: 1, epoch: 1s, epochs: 5, event_rate: 1,
 		protocol: {slots: {control: {n: 2}}},
-		network: {controller: a, sensors: [s], actuators: [c], links: [{src: a, dst: s, prr: 1}, {src: s, dst: a, prr: 1},
+		network: {controller: a, sensors: [s], actuators: [c],
+			links: [{src: a, dst: s, prr: 1}, {src: s, dst: a, prr: 1},
 			{src: a, dst: b, prr: %v}, {src: b, dst: c, prr: 1}]}}`, 1-loss), settings...)
 	slot := &s.Protocol.Slots[wcb.Control]
 	slot.InARow, slot.Window = true, 2*slot.Step

@@ -120,7 +120,8 @@ func TestTheNextRoundFitsTheBudget(t *testing.T) {
 		3200: {500, 100, 300}, // That does not cover three such rounds, so the next takes it all.
 		1550: {200, 100, 150}, 1100: {100, 100, 100}, 0: {100, 100, 100},
 	} {
-		if got := last.grownBy(g, budget, 3); got[wcb.EventTriggered] != want || got[wcb.Periodic] != last[wcb.Periodic].efforts {
+		got := last.grownBy(g, budget, 3)
+		if got[wcb.EventTriggered] != want || got[wcb.Periodic] != last[wcb.Periodic].efforts {
 			t.Errorf("with %d slots: got %v, want %v", budget, got, want)
 		}
 	}

@@ -138,7 +138,9 @@ func TestTheWarningNamesWhatIsImprecise(t *testing.T) {
 func TestOneVariantAloneGivesTheSameFigures(t *testing.T) {
 	s := testkit.Bernoulli(t, "0.9", "epochs", "40", "event_rate", "0.5")
 	both := testkit.Must(Simulate(t.Context(), s, Options{Seed: 3, Record: true}))
-	for v, other := range map[wcb.Variant]wcb.Variant{wcb.Periodic: wcb.EventTriggered, wcb.EventTriggered: wcb.Periodic} {
+	for v, other := range map[wcb.Variant]wcb.Variant{
+		wcb.Periodic: wcb.EventTriggered, wcb.EventTriggered: wcb.Periodic,
+	} {
 		r := testkit.Must(Simulate(t.Context(), s, Options{Seed: 3, Only: &v}))
 		if !reflect.DeepEqual(r.Of(v), both.Of(v)) || *r.Failure.EndToEndOf(v) != *both.Failure.EndToEndOf(v) {
 			t.Errorf("%v alone gives %+v", v, r.Of(v))
@@ -146,7 +148,8 @@ func TestOneVariantAloneGivesTheSameFigures(t *testing.T) {
 		if r.Of(other).RadioOnMs.Mean != 0 || r.Failure.EndToEndOf(other) != nil || r.FirstRuns[v] != nil {
 			t.Errorf("%v alone gives more than it should: %+v", v, r)
 		}
-		if recorded := testkit.Must(Record(t.Context(), s, v, 3, RecordedPoints)); !reflect.DeepEqual(both.FirstRuns[v], recorded) {
+		recorded := testkit.Must(Record(t.Context(), s, v, 3, RecordedPoints))
+		if !reflect.DeepEqual(both.FirstRuns[v], recorded) {
 			t.Errorf("the first run of %v is not the one that Record gives", v)
 		}
 	}

@@ -52,13 +52,24 @@ func (sp *splitter) effortAt(position int, c condition) int {
 	if sp.isOnTopology() {
 		floods *= boost(slot, c)
 	}
-	if c.missingReadings == 0 && !c.isSupposed { // the later stages need a fair sample of these epochs too
-		floods = max(floods, slices.Max(sp.efforts[stage:]))
+	if c.missingReadings == 0 && !c.isSupposed {
+		floods = max(floods, sp.sampleForLaterStages(stage))
 	}
 	if c.isSupposed {
 		floods /= supposedDivisor
 	}
 	return evenCount(floods)
+}
+
+// sampleForLaterStages returns how many epochs the stages after one need to be handed. Without bursts of interference,
+// epochs in the same condition differ in little but their channels, so a few will do.
+func (sp *splitter) sampleForLaterStages(s stage) int {
+	const enoughWithoutBursts = 64
+	wanted := slices.Max(sp.efforts[s:])
+	if sp.isOnTopology() && sp.Network.Memory == 0 {
+		return min(wanted, enoughWithoutBursts)
+	}
+	return wanted
 }
 
 // boost returns the factor by which a stratum gets more floods on a topology. Missed events and lost commands depend

@@ -58,7 +58,7 @@ func TestFloodsGoWhereAnEpochCanStillFail(t *testing.T) {
 		{onLinks, firstControl, condition{commandPending: true, isSupposed: true}, 6},
 		{onLinks, secondControl, condition{commandPending: true}, 6 * 8}, {onLinks, secondControl, condition{}, 8},
 		{onLinks, firstControl, condition{missingReadings: 1}, 8}, {onLinks, data, condition{isSupposed: true}, 2},
-		{uneven, data, condition{}, 100}, {uneven, data, condition{missingReadings: 1}, 8},
+		{uneven, data, condition{}, 64}, {uneven, data, condition{missingReadings: 1}, 8},
 		{onBernoulli, firstEvent, condition{}, 6},
 	} {
 		if got := c.sp.effortAt(c.position, c.condition); got != c.want {
@@ -66,7 +66,7 @@ func TestFloodsGoWhereAnEpochCanStillFail(t *testing.T) {
 		}
 	}
 	uneven.smallestOfInterest = 1e-6
-	for weight, want := range map[float64]int{1e-3: 100, 3e-7: 30, 1e-12: 2} {
+	for weight, want := range map[float64]int{1e-3: 64, 3e-7: 20, 1e-12: 2} {
 		if got := uneven.floodsFor(data, &stratum{branches: []weightedBranch{{weight: weight}}}); got != want {
 			t.Errorf("a stratum of the weight %v gets %d floods, want %d", weight, got, want)
 		}

@@ -59,10 +59,11 @@ const deafShare = 0.5
 // common, and so are best counted: in a burst of interference, and in a first EV slot in which frames collide.
 func (sp *splitter) deafShareOf(slot *wcb.Entry, c condition) float64 {
 	const whereLossesAreCommon = 1.0 / 8
+	isFirstEventSlot := slot.Phase == wcb.EventPhase && slot.Index == 0
 	switch {
 	case !sp.isOnTopology():
 		return 0
-	case c.inBurst && !c.isSupposed, slot.Phase == wcb.EventPhase && slot.Index == 0 && sp.brancher.Report().Triggered > 1:
+	case c.inBurst && !c.isSupposed, isFirstEventSlot && sp.brancher.Report().Triggered > 1:
 		return whereLossesAreCommon
 	}
 	return deafShare

@@ -41,6 +41,7 @@ func (d *slotDiagnosis) floods(ctx context.Context, o montecarlo.FloodOptions) (
 // network and with several senders.
 func (d *slotDiagnosis) floodOptions(o montecarlo.FloodOptions) montecarlo.FloodOptions {
 	o.Slot, o.OnTopology, o.Seed, o.Workers, o.Floods = d.slot, true, d.Seed, d.Workers, 50_000
+	o.LossesOnly = d.Model.Slots[d.slot].RadioOnSource != model.Stated // see checkGivenRadioOn
 	if nodes := len(d.scenario.Network.IDs); nodes > 64 {
 		o.Floods = max(1_000_000/nodes, 100)
 	}

@@ -171,7 +171,8 @@ func TestAPowerIsRoundedByLessThanItsStatedError(t *testing.T) {
 func TestASmallProbabilityKeepsItsPrecision(t *testing.T) {
 	for miss := 1.0; miss > 1e-9; miss *= 0.9871 {
 		pair := newMissPair(miss, miss/2+0.5)
-		if math.Abs(float64(pair.decode())/miss-1) > 2.5e-4 || math.Abs(float64(pair.notice())/(miss/2+0.5)-1) > 2.5e-4 {
+		if math.Abs(float64(pair.decode())/miss-1) > 2.5e-4 ||
+			math.Abs(float64(pair.notice())/(miss/2+0.5)-1) > 2.5e-4 {
 			t.Fatalf("%v and %v come back as %v and %v", miss, miss/2+0.5, pair.decode(), pair.notice())
 		}
 	}

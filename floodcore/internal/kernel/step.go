@@ -55,9 +55,10 @@ type Rule struct {
 
 // NewStep returns a step for a network with a number of groups. No node sends in it.
 func NewStep(groups int, rule Rule) Step {
+	nodes := groups * GroupSize
 	return Step{
-		Sending: make([]uint64, groups), Frames: make([]Frame, groups*GroupSize), Rule: rule,
-		portable: portableSpace{senders: make([]sender, groups*GroupSize), ofOneFrame: make([]sender, groups*GroupSize)},
+		Sending: make([]uint64, groups), Frames: make([]Frame, nodes), Rule: rule,
+		portable: portableSpace{senders: make([]sender, nodes), ofOneFrame: make([]sender, nodes)},
 	}
 }
 

@@ -35,7 +35,8 @@ func (e *emitter) notice(pair vector) vector {
 func (e *emitter) drawCounter(lane reg.Register, number uint32) vector {
 	salts := e.GP64()
 	e.LEAQ(operand.NewDataAddr(operand.Symbol{Name: "·laneSalts"}, 0), salts)
-	counter := e.apply(e.VPADDD, e.broadcast(e.field("Random")), operand.Mem{Base: salts, Index: lane, Scale: laneBytes})
+	ofBlock := operand.Mem{Base: salts, Index: lane, Scale: laneBytes}
+	counter := e.apply(e.VPADDD, e.broadcast(e.field("Random")), ofBlock)
 	if number > 0 {
 		e.VPADDD(e.constant(number*drawStride), counter, counter)
 	}
