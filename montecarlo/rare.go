@@ -127,18 +127,20 @@ func (sim *simulation) reportRareFailures(r *Result, last *rounds, precision flo
 	schedule := sim.Protocol.Schedule(wcb.Periodic, len(sim.Network.Roles.Sensors))
 	slotsPerEpoch := float64(len(schedule) - 2*sim.Protocol.RecoveryPairs)
 	var trusted, untrusted []target
+	var lopsided []string
 	for kind, field := range r.Failure.fields() {
 		e, effectiveSize := last.of(kind).combine()
+		allowance := e.uncertainty.allowance
 		quality := RareFailure{Key: failureKinds[kind].key, EffectiveSampleSize: effectiveSize}
 		ordinary := cmp.Or(*field, &Estimate{High: 1})
 		quality.Trusted = effectiveSize >= minEffectiveSampleSize &&
-			min(e.uncertainty.allowance, ordinary.High) <= maxAllowanceFactor*e.Mean
+			min(allowance, ordinary.High) <= maxAllowanceFactor*e.Mean
 		if quality.Trusted && e.uncertainty.standardError > 0 {
 			quality.EquivalentEpochs = e.Mean * (1 - e.Mean) / math.Pow(e.uncertainty.standardError, 2)
 			quality.Gain = quality.EquivalentEpochs * slotsPerEpoch / float64(r.Rare.Slots)
 		}
 		switch {
-		case !quality.Trusted || e.uncertainty.allowance >= ordinary.High:
+		case !quality.Trusted || allowance >= ordinary.High:
 			e = e.within(*ordinary, quality.Trusted, unsampled)
 			if sim.Focus.includes(kind) && !quality.Trusted {
 				untrusted = append(untrusted, target{failureKinds[kind].name, &e})
@@ -148,10 +150,17 @@ func (sim *simulation) reportRareFailures(r *Result, last *rounds, precision flo
 		case sim.Focus.includes(kind) && !sim.Focus.isNegligible(e):
 			trusted = append(trusted, target{failureKinds[kind].name, &e})
 		}
+		if quality.Trusted && allowance > e.Mean && sim.Focus.includes(kind) {
+			lopsided = append(lopsided, failureKinds[kind].name)
+		}
 		*field = &e
 		r.Rare.Failures = append(r.Rare.Failures, quality)
 	}
 	r.Warnings = append(r.Warnings, untrustedWarnings(untrusted)...)
+	if lopsided != nil {
+		r.Warnings = append(r.Warnings, "for "+human.List(lopsided)+", plan with the upper end of the interval. "+
+			"It allows for ways of losing a flood that this run may not have met, which the estimate leaves out")
+	}
 	if sim.Precision == 0 { // otherwise Simulate gives this warning, for all figures together
 		sim.warnIfImprecise(r, precision, trusted)
 	}

@@ -161,6 +161,9 @@ func TestAnAllowanceBoundsAnEstimateThatIsNotTrusted(t *testing.T) {
 	testkit.Near(t, "a low bound", r.Failure.Collection.High, atTheEnd*1e-6, 1e-4)
 	checkEstimate(t, "a bound above the ordinary one", *r.Failure.Actuation, 0, 0, 0.004)
 	checkEstimate(t, "a trusted estimate with such a bound", *r.Failure.EndToEndPeriodic, 0.002, 0.002, 0.004)
+	if !testkit.Warns(r.Warnings, "for end-to-end failures of WCB-P, plan with the upper end") {
+		t.Errorf("the warnings are %q", r.Warnings)
+	}
 }
 
 func TestAnUntrustedEstimateKeepsTheOrdinaryInterval(t *testing.T) {
