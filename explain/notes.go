@@ -44,7 +44,7 @@ func LossNote(s *scenario.Scenario) string {
 		return oneDraw + RadioNote(s)
 	}
 	return oneDraw + "On the paper's testbeds, the simulated loss of one slot was mostly within a factor of 3 of the " +
-		"measured loss. With many sensors triggering at once, the real nodes missed up to 24 times more events " +
+		"measured loss. With many sensors triggering at once, the real nodes missed up to 27 times more events " +
 		"than ours, and other draws were further off."
 }
 

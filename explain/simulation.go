@@ -108,8 +108,9 @@ func Floods(s *scenario.Scenario, r *montecarlo.FloodResult) View {
 		add("network", r.Reception, true)
 		method := fmt.Sprintf("These figures come from %d %s floods, with seed %d. ", r.Floods, r.Slot, r.Seed)
 		if r.Rare {
-			method += "Rare losses were measured with as many floods again, in which they were made more likely " +
-				"and then weighted. The lower end of a delivery allows for losses that no flood met. "
+			method += "Rare losses were measured with an equal number of extra floods, in which they were made more " +
+				"likely and then weighted. The lower end of a delivery allows for ways of losing a flood that did " +
+				"not occur. "
 		}
 		return []string{t.Text(), method + intervalsNote, LossNote(s)}
 	})

@@ -37,7 +37,7 @@
 // processor has them, and gives the same results without. The build tag purego turns them off.
 //
 // The kernel rounds each power by up to 0.0043 dB, and each ratio at which it reads a curve by up to 0.0085 dB. Within
-// 0.03 dB of its first or last point, a curve has the value of that point.
+// 0.03 dB of its first or last point, a curve has the value of that point. A loss below 1e-9 in one step is taken as 0.
 //
 // # Files
 //

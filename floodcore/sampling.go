@@ -8,7 +8,7 @@ import (
 	"github.com/wcbplan/wcbplan/floodcore/internal/kernel"
 )
 
-// LossSampling says how [Flooder.SampleLosses] saves work. With the zero value it runs an ordinary flood.
+// LossSampling says how [Flooder.SampleLosses] biases a flood, and when it may end it. The zero value does neither.
 type LossSampling struct {
 	// Needed holds the nodes whose losses are to be measured. Initiators and sleeping nodes in it are ignored.
 	Needed NodeSet
@@ -24,7 +24,7 @@ type LossSampling struct {
 	Until NodeSet
 }
 
-// weighting is the state of a weighted flood. Its nodes are given by their places.
+// weighting is the state of a weighted flood. Its nodes are given by their places; see [numbering].
 type weighting struct {
 	isOn, noticeIsEnough bool
 	// isImpossible says that a deaf node was certain to receive a frame, so that the flood's weight is 0.

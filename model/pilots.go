@@ -20,23 +20,23 @@ type slotSet [wcb.SlotTypes]bool
 const fewestPilotFloods, fewestFloodsForBatteryLife = 1000, 4000
 
 // pilotFloods returns the number of floods that can show a slot type's part of the failure probability to be
-// negligible. If none of n floods is lost, that part is bounded by about nodes × (3/n)^slots, for a number of slots
-// that must all be lost. Any sensor's reading may be the one lost in each T slot, so there "nodes" is sensors^slots.
-// The result makes that bound half of the negligible probability.
+// negligible. If none of n floods is lost, that part is bounded by about ways × (3/n)^slots. Here slots is the number
+// that must all be lost, and ways is the number of choices of the nodes that lose them. The result makes that bound
+// half of the negligible probability.
 func (solver *Solver) pilotFloods(s *scenario.Scenario, t wcb.SlotType) float64 {
 	p, roles := &s.Protocol, s.Network.Roles
-	nodes, slots := float64(1+len(roles.Sensors)+len(roles.Actuators)), float64(p.EventSlots)
+	ways, slots := float64(1+len(roles.Sensors)+len(roles.Actuators)), float64(p.EventSlots)
 	switch t {
 	case wcb.Control:
-		nodes, slots = float64(len(roles.Actuators)), float64(p.ControlSlots)
+		ways, slots = float64(len(roles.Actuators)), float64(p.ControlSlots)
 	case wcb.Data, wcb.Ack:
 		slots = float64(p.RecoveryPairs + 1)
-		if p.Recovery == wcb.Dedicated {
+		if p.Recovery == wcb.Dedicated { // each missing reading gets only one more slot
 			slots = min(slots, 2)
 		}
-		nodes = math.Pow(float64(len(roles.Sensors)), slots)
+		ways = math.Pow(float64(len(roles.Sensors)), slots)
 	}
-	floods := max(bound.RuleOfThree*math.Pow(2*nodes/solver.options.NegligibleFailure, 1/slots), fewestPilotFloods)
+	floods := max(bound.RuleOfThree*math.Pow(2*ways/solver.options.NegligibleFailure, 1/slots), fewestPilotFloods)
 	if s.Requirements.MinLifetime > 0 {
 		return max(floods, fewestFloodsForBatteryLife)
 	}

@@ -25,7 +25,7 @@
 //	rare_growth.go        how much larger the next round must be
 //	splitting.go          one replication
 //	splitting_effort.go   how many floods each group of epochs gets
-//	splitting_weights.go  which floods have deaf nodes, and the allowance for losses that were not met
+//	splitting_weights.go  which floods have deaf nodes, and the allowance for unseen losses
 //	floods_rare.go        the rare losses of isolated floods
 //
 // # Random numbers

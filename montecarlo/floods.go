@@ -30,7 +30,7 @@ type FloodOptions struct {
 	// any of them reaches it.
 	Repeats int
 
-	// Rare measures rare losses by importance sampling, with as many floods again in which some nodes are deaf. See
+	// Rare measures rare losses by importance sampling, with an equal number of floods that have deaf nodes. See
 	// [floodcore.Flooder.SampleLosses]. Losses that are common, and the radio-on times, still come from counting.
 	Rare bool
 
@@ -226,6 +226,6 @@ func detectionWarning(s *scenario.Scenario, senders int) []string {
 		return nil
 	}
 	return []string{"the simulation is too optimistic when five or more sensors announce an event at once. " +
-		"With two event slots, it misses up to 24 times fewer events than the paper's testbeds did. " +
+		"With two event slots, it misses up to 27 times fewer events than the paper's testbeds did. " +
 		"For a cautious figure, set protocol.detect_corrupted to false"}
 }

@@ -37,7 +37,8 @@ func (w weightedLosses) add(t *trial) {
 	network.incomplete.add(t.weight * indicator(t.undecoded.Len()))
 }
 
-// useWeightedLosses replaces the counted estimates of rare losses. The nodes together listened to so many plain floods.
+// useWeightedLosses replaces the counted estimates of rare losses. The argument listened is the number of plain
+// floods that the nodes listened to, summed over them.
 func (r *FloodResult) useWeightedLosses(batches []weightedLosses, listened float64) {
 	total := newWeightedLosses(len(r.Nodes))
 	for _, batch := range batches {
@@ -72,8 +73,8 @@ func opposite(e Estimate) Estimate {
 	return Estimate{Mean: 1 - e.Mean, Low: 1 - e.High, High: 1 - e.Low}
 }
 
-// replace returns the weighted estimate of a loss, unless the counted one rests on enough losses. There were so many
-// plain trials, and one lost flood can count as up to lossesInAFlood of them.
+// replace returns the weighted estimate of a loss, unless the counted one rests on enough losses. The counted estimate
+// comes from plainTrials trials, and one lost flood can count as up to lossesInAFlood of them.
 //
 // The interval is that of Fay and Feuer (1997) for a weighted sum of Poisson counts. Its upper end supposes one more
 // loss of the largest possible weight. So it allows for a way of losing a flood that no deaf set fits and that the

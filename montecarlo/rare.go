@@ -47,6 +47,7 @@ const (
 	// An estimate says too little to be trusted if what it may have missed could be this many times as large.
 	maxAllowanceFactor = 1000
 	// maxGrowth is the largest factor by which the runs or the splitting effort are raised in order to gain precision.
+	// Only a last round of splitting, which uses up the budget, may grow more.
 	maxGrowth = 8
 )
 
@@ -102,7 +103,7 @@ func (sim *simulation) effortForBursts() float64 {
 // unsampledShare returns the share of events that may fail for reasons that splitting did not sample. It adds a
 // warning for each reason.
 func (sim *simulation) unsampledShare(r *Result, effort int) (share float64) {
-	const consequence = ". The upper end of each rare failure's interval is raised by that share"
+	const consequence = ". The upper end of each rare failure's interval allows for that share"
 	if float64(effort) < sim.effortForBursts() {
 		share = sim.rarestBurstShare()
 		r.Warnings = append(r.Warnings, fmt.Sprintf("an interference source is active in only %.2g of all epochs, "+
@@ -159,7 +160,7 @@ func (sim *simulation) reportRareFailures(r *Result, last *rounds, precision flo
 	r.Warnings = append(r.Warnings, untrustedWarnings(untrusted)...)
 	if lopsided != nil {
 		r.Warnings = append(r.Warnings, "for "+human.List(lopsided)+", plan with the upper end of the interval. "+
-			"It allows for ways of losing a flood that this run may not have met, which the estimate leaves out")
+			"It allows for ways of losing a flood that did not occur in this run, which the estimate leaves out")
 	}
 	if sim.Precision == 0 { // otherwise Simulate gives this warning, for all figures together
 		sim.warnIfImprecise(r, precision, trusted)

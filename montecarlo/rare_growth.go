@@ -88,7 +88,7 @@ func (r *round) blame(kind int) (shares [stages]float64) {
 }
 
 // grownBy returns the efforts of the next round, for a budget of slots. A variant that is not worth another round
-// keeps its efforts. If the budget would not cover the given number of such rounds, the next gets all of it.
+// keeps its efforts. If the budget would not cover the given number of such rounds, the next uses it up.
 func (r *rounds) grownBy(g growths, budget int, roundsInReserve float64) (next [2]efforts) {
 	const leastGrowth = 1.2
 	var repeated, added float64 // the slots to repeat the last round, and those that the growth adds

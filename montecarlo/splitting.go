@@ -15,9 +15,9 @@ import (
 //
 // It moves a population of unfinished epochs through the schedule, one slot at a time. Each epoch has a weight, and
 // the expected total weight of the epochs in any state is the probability of that state. Before each slot the epochs
-// are sorted into strata by what has gone wrong in them. Every stratum is then resampled to a fixed number of epochs,
-// however small its weight. A failure that needs four losses in a row therefore takes about four times the work of one
-// loss, where ordinary runs would take the fourth power.
+// are sorted into strata by what has gone wrong in them. Every stratum is then resampled to a set number of epochs,
+// even if its weight is small. A failure that needs four losses in a row therefore takes about four times the work of
+// one loss, where ordinary runs would take the fourth power.
 //
 // On a topology, some floods have deaf nodes and a weight that corrects for them; see
 // [floodcore.Flooder.SampleLosses]. That fills the strata however rare the losses are. The splitter also follows
@@ -112,7 +112,8 @@ func newSplitter(s *scenario.Scenario, v wcb.Variant, e efforts, kinds []sampled
 		strata:   make([][]*stratum, len(schedule)),
 		brancher: wcb.NewBrancher(&s.Protocol, s.Network.Roles, v, s.Network.Channel, rng),
 	}
-	// With so little effort the allowance would say nothing, and is not worth its floods.
+	// With so little effort the allowance would say nothing, and is not worth its floods. It is then
+	// taken to be a probability of 1, which stands for no bound at all.
 	const leastEffortForABound = 8
 	if sp.isOnTopology() && e[collectionStage] < leastEffortForABound {
 		sp.supposed.byKind = [failureKindCount]float64(slices.Repeat([]float64{1}, failureKindCount))
@@ -202,10 +203,10 @@ func (sp *splitter) step(weight float64, before condition) {
 	if isDeaf {
 		sp.deafCredit--
 	}
-	likelihoodRatio, lost, more := sp.brancher.StepWeighted(share, isDeaf)
+	likelihoodRatio, wasMadeDeaf, more := sp.brancher.StepWeighted(share, isDeaf)
 	sp.slots[stageOf(slot.Phase)]++
 	asDrawn, asSupposed := weight*likelihoodRatio, 0.0
-	if lost {
+	if wasMadeDeaf {
 		asSupposed = weight * sp.supposedLoss(slot.Type, before.isSupposed) / share
 	}
 	if before.isSupposed {

@@ -61,7 +61,7 @@ func (sp *splitter) effortAt(position int, c condition) int {
 	return evenCount(floods)
 }
 
-// sampleForLaterStages returns how many epochs the stages after one need to be handed. Without bursts of interference,
+// sampleForLaterStages returns how many epochs a stage must pass on to the later ones. Without bursts of interference,
 // epochs in the same condition differ in little but their channels, so a few will do.
 func (sp *splitter) sampleForLaterStages(s stage) int {
 	const enoughWithoutBursts = 64

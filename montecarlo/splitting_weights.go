@@ -78,7 +78,7 @@ func (sp *splitter) deafShareOf(slot *wcb.Entry, c condition) float64 {
 // part of the estimate, and only raise its upper bound.
 func (sp *splitter) setUnseenLosses() {
 	plainShare := 1 - deafShare
-	if sp.Network.Memory > 0 {
+	if sp.Network.Memory > 0 { // a burst is forced in half the floods
 		plainShare /= 2
 	}
 	var floods [wcb.SlotTypes]float64
@@ -95,7 +95,8 @@ func (sp *splitter) setUnseenLosses() {
 // supposedLoss returns the probability of a supposed loss in a slot of the brancher's epoch.
 //
 // A second such loss is likelier than the first. The unseen losses may all lie with one set of initiators, on a few
-// neighbouring channels, and the epoch that met the first then meets the next with the same initiators.
+// neighbouring channels, and the epoch that met the first then meets the next with the same initiators. Its
+// probability is therefore divided by the share of the sampled floods that have such a set and such channels.
 func (sp *splitter) supposedLoss(t wcb.SlotType, isSecond bool) float64 {
 	const neighbouringChannels = 4
 	if !isSecond {

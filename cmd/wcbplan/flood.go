@@ -56,7 +56,7 @@ func (a *app) floodCommand() *cobra.Command {
 		"instead of --from: the number of sensors that initiate, drawn at random for each flood")
 	flags.Var(count{&o.Floods, 2}, "floods", "the number of floods")
 	flags.Var(count{&o.Repeats, 1}, "repeats", "the number of slots in a row that repeat each flood")
-	flags.BoolVar(&o.Rare, "rare", false, "measure rare losses by importance sampling, with as many floods again")
+	flags.BoolVar(&o.Rare, "rare", false, "measure rare losses by importance sampling, which doubles the floods")
 	settings.MarkAlternatives(c.Flag("from"), c.Flag("senders"))
 	return c
 }

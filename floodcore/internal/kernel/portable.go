@@ -13,7 +13,7 @@ type portableSpace struct {
 	ofFrame             signals
 }
 
-// row is the row of one sender, with its links as sets so that the portable kernel need not visit the others.
+// row holds one sender's values, and its links as sets so that the portable kernel need not visit the other lanes.
 type row struct {
 	powers *[GroupSize]power
 	losses *[GroupSize]float32
@@ -28,7 +28,7 @@ type sender struct {
 	frame Frame
 }
 
-// findRows returns the rows of each tile, by the sender's lane.
+// findRows returns the rows of each [tile], which is one group of senders, by the sender's lane.
 func (l *Links) findRows(delivery *Table) [][GroupSize]row {
 	rows := make([][GroupSize]row, len(l.tiles))
 	for i, t := range l.tiles {

@@ -3,7 +3,7 @@ package kernel
 // physicalOneFrame is the receiver of the physical channel for senders that all have the same frame.
 //
 // Most listeners need no sum. One that has a strong link and no interference can lose the frame only to the other
-// senders, and its draw is usually too high for that however strong they are.
+// senders, and its draw usually exceeds the highest probability of that.
 func physicalOneFrame(s *Step) {
 	senders, strong := s.start()
 	rule, interference, random := &s.Rule, s.Interference, s.Random

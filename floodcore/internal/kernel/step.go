@@ -6,8 +6,8 @@ const GroupSize = 64
 // Frame tells the frames of a flood apart. It is the position of a frame's initiator in the list of initiators.
 type Frame uint16
 
-// Step holds the inputs and the results of one step of a flood, at one group of listeners. Node i of the network is
-// in lane i%64 of group i/64.
+// Step holds the inputs and the results of one step of a flood, at one group of listeners. The kernel's node i is
+// in lane i%64 of group i/64; the caller may number the nodes differently.
 type Step struct {
 	// These inputs cover the whole network. The vector kernel does not check their lengths.
 	Sending []uint64 // by group, the nodes that send
@@ -17,7 +17,7 @@ type Step struct {
 	// These inputs are those of the group.
 	Links     *Links
 	Listening uint64
-	Watched   uint64 // see DecodeMiss
+	Watched   uint64 // the listeners whose DecodeMiss and NoticeMiss must always be set
 	// Interference is, on the physical channel, the factor by which interference raises the noise in each lane. On
 	// the links channel it is the probability that interference destroys a reception.
 	Interference *[GroupSize]float32
