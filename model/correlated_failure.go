@@ -56,8 +56,11 @@ func (solver *Solver) newCorrelated(
 	return co, nil
 }
 
-// senderClasses rounds the numbers of sensors up to 1, 2, 3, 5, 8, 12, … or K, and merges the shares of
-// equal ones, because each class needs its own isolated floods. A list with one entry is left as it is.
+// senderClasses rounds the numbers of sensors up to 1, 2, 3, 5, 8, 12, …, and merges the shares of equal ones, because
+// each class needs its own isolated floods. A list with one entry is left as it is.
+//
+// The numbers from K − 3 to K are not rounded, and no other is rounded up to them. The few sensors that then listen
+// are amid colliding frames, so such events can fail far more often than those in which every sensor sends.
 func senderClasses(s *scenario.Scenario, senders []senderShare) (classes []senderShare) {
 	if len(senders) == 1 {
 		return senders
@@ -67,7 +70,10 @@ func senderClasses(s *scenario.Scenario, senders []senderShare) (classes []sende
 		for size < exact.sensors {
 			size += (size + 1) / 2
 		}
-		class := eventSenders{min(size, len(s.Network.Roles.Sensors)), exact.controller}
+		class := exact.eventSenders
+		if largestRounded := len(s.Network.Roles.Sensors) - 4; exact.sensors <= largestRounded {
+			class.sensors = min(size, largestRounded)
+		}
 		i := slices.IndexFunc(classes, func(c senderShare) bool { return c.eventSenders == class })
 		if i < 0 {
 			i, classes = len(classes), append(classes, senderShare{eventSenders: class})

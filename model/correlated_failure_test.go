@@ -114,7 +114,7 @@ func TestSenderClasses(t *testing.T) {
 	})
 	want := []senderShare{
 		{eventSenders{0, true}, 1}, sensorsOnly(1, 2), sensorsOnly(2, 3), sensorsOnly(3, 4), sensorsOnly(5, 12),
-		{eventSenders{5, true}, 6}, sensorsOnly(8, 8), sensorsOnly(10, 9),
+		{eventSenders{5, true}, 6}, sensorsOnly(6, 8), sensorsOnly(9, 9),
 	}
 	if !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
