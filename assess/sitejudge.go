@@ -44,13 +44,15 @@ const iaeRuns = 4
 // actuators, is a tenth of the failure limit. It is raised to a minimum of 500 to 4000, and then
 // capped at 100,000; both are lower on a large site.
 func ScreeningFloods(s *scenario.Scenario) int {
-	const maxFloods, maxNodeFloods = 100_000, 2_000_000
 	minFloods := min(max(300_000/float64(len(s.Network.IDs)), 500), 4000)
 	roles := s.Network.Roles
 	loopNodes := float64(1 + len(roles.Sensors) + len(roles.Actuators))
 	floods := bound.RuleOfThree * math.Sqrt(10*loopNodes/cmp.Or(s.Requirements.MaxFailure, 1))
-	return min(int(min(max(floods, minFloods), maxFloods)), maxNodeFloods/len(s.Network.IDs))
+	return int(min(max(floods, minFloods), float64(fullFloods(s))))
 }
+
+// fullFloods is the number of floods at [FullEffort], which is the default of [model.Options].
+func fullFloods(s *scenario.Scenario) int { return min(100_000, 2_000_000/len(s.Network.IDs)) }
 
 // CheckSite returns an error unless a scenario has what a [SiteJudge] and [RobustnessOf] need:
 // links that can be changed, and requirements to judge.
@@ -129,12 +131,16 @@ func (j *SiteJudge) TryVariants(
 	if disconnected := DisconnectedTrial(s.Network); disconnected != nil {
 		return [2]*Trial{disconnected, disconnected}, nil
 	}
-	m, err := j.solver(s, effort, len(changes) > 0).SolveLike(ctx, s, j.events)
+	first := effort
+	if effort == fullNearALimit && 2*j.screeningFloods > fullFloods(s) { // screening first would save too little
+		first = FullEffort
+	}
+	m, err := j.solver(s, first, len(changes) > 0).SolveLike(ctx, s, j.events)
 	needsMoreFloods := func(v wcb.Variant) bool {
 		t := newTrial(s, m, v, nil)
 		return t.NearALimit() && effort >= fullNearALimit && (effort != moreUnlessMet || !t.IsMet())
 	}
-	if err == nil && slices.ContainsFunc(variants, needsMoreFloods) {
+	if err == nil && first != FullEffort && slices.ContainsFunc(variants, needsMoreFloods) {
 		second := fullWhereItMatters
 		if effort == fullNearALimit {
 			second = FullEffort

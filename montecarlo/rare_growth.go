@@ -52,7 +52,7 @@ func (sim *simulation) growthFor(kind int, last *round, precision float64) float
 		// With this effort every node has been made to lose every slot, so the failure is impossible.
 		return 0
 	case effectiveSize < minEffectiveSampleSize:
-		return max(sim.Focus.growthToBeTrusted(effectiveSize), tooWide)
+		return sim.Focus.growthToBeTrusted(effectiveSize)
 	case tooWide > 1 && e.uncertainty.allowance > e.Mean: // the allowance falls at least as 1/effort
 		return growthMargin * tooWide
 	case tooWide > 1: // the sampling error falls as 1/√effort
