@@ -96,3 +96,15 @@ func TestNeighboursShareGroups(t *testing.T) {
 		t.Errorf("a sender reaches %.1f groups", groups)
 	}
 }
+
+func TestAGraphListsEachLinkInItsOwnDirection(t *testing.T) {
+	links := []Link{{From: 0, To: 1, Delivery: 0.5}, {From: 1, To: 2, Delivery: 0.75}}
+	g := must(NewLinks(3, links, 1, nil)).graphs[0]()
+	for d, want := range map[direction]string{inbound: "0 0.5;", outbound: "2 0.25;"} {
+		got := ""
+		g.eachLink(1, d, func(other int, loss float32) { got += fmt.Sprint(other, loss, ";") })
+		if got != want {
+			t.Errorf("direction %d: got %q, want %q", d, got, want)
+		}
+	}
+}

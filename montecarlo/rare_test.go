@@ -109,6 +109,14 @@ func TestTheGrowthOfTheEffort(t *testing.T) {
 	}
 }
 
+// The interval is 1.23 × 0.02 wide through its allowance alone, which is ±123 % of the mean.
+func TestAnAllowanceNeedsLessGrowthThanASamplingError(t *testing.T) {
+	last := allAlternating(0.01, 0, 100)
+	last.of(commandLost).allowance = 0.02
+	got := beforeSplitting(testkit.Parse(t, line), Options{}).growthFor(commandLost, &last[wcb.Periodic], 0.5)
+	testkit.Near(t, "the growth", got, 1.5*1.2313/0.5, 1e-4)
+}
+
 // The last round of WCB-E took 1000 slots, and WCB-P needs no other.
 func TestTheNextRoundFitsTheBudget(t *testing.T) {
 	last := allAlternating(0, 0, 100)

@@ -127,3 +127,21 @@ func TestAFullStratumIsThinned(t *testing.T) {
 			len(strata), len(strata[0].branches), total)
 	}
 }
+
+func TestFewFloodsAreDeafWhereLossesAreCommon(t *testing.T) {
+	sp := testSplitter(testkit.Load(t, "hall"), 8)
+	const firstEvent, secondEvent, firstData = 1, 2, 3
+	for _, c := range []struct {
+		senders, position int
+		condition         condition
+		want              float64
+	}{
+		{2, firstEvent, condition{}, 0.125}, {1, firstEvent, condition{}, 0.5}, {2, secondEvent, condition{}, 0.5},
+		{2, firstData, condition{}, 0.5}, {1, firstData, condition{inBurst: true}, 0.125},
+	} {
+		sp.brancher.Begin(0, func(sensor int) bool { return sensor < c.senders })
+		if got := sp.deafShareOf(&sp.schedule[c.position], c.condition); got != c.want {
+			t.Errorf("%+v: got the share %v", c, got)
+		}
+	}
+}
