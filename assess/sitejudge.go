@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/wcbplan/wcbplan/internal/bound"
+	"github.com/wcbplan/wcbplan/internal/isolated"
 	"github.com/wcbplan/wcbplan/internal/memo"
 	"github.com/wcbplan/wcbplan/internal/override"
 	"github.com/wcbplan/wcbplan/model"
@@ -52,7 +53,7 @@ func ScreeningFloods(s *scenario.Scenario) int {
 }
 
 // fullFloods is the number of floods at [FullEffort], which is the default of [model.Options].
-func fullFloods(s *scenario.Scenario) int { return min(100_000, 2_000_000/len(s.Network.IDs)) }
+func fullFloods(s *scenario.Scenario) int { return isolated.DefaultFloods(len(s.Network.IDs)) }
 
 // CheckSite returns an error unless a scenario has what a [SiteJudge] and [RobustnessOf] need:
 // links that can be changed, and requirements to judge.

@@ -1,12 +1,10 @@
 package model
 
 import (
+	"github.com/wcbplan/wcbplan/internal/isolated"
 	"github.com/wcbplan/wcbplan/scenario"
 	"github.com/wcbplan/wcbplan/wcb"
 )
-
-// defaultFloods is the default of [Options.Floods].
-func defaultFloods(nodes int) int { return min(100_000, 2_000_000/nodes) }
 
 // floodsForCosts returns how many of some floods are enough to estimate radio-on times.
 func floodsForCosts(floods int) int { return max(floods/5, min(floods, 2000)) }
@@ -33,7 +31,7 @@ func servesCostsOnly(s *scenario.Scenario, t wcb.SlotType, senders eventSenders)
 func (solver *Solver) maxFloods(s *scenario.Scenario, t wcb.SlotType, senders eventSenders, isPilot bool) int {
 	floods := solver.options.Floods
 	if floods <= 0 {
-		floods = defaultFloods(len(s.Network.IDs))
+		floods = isolated.DefaultFloods(len(s.Network.IDs))
 	}
 	switch {
 	case t == wcb.Sync && solver.options.NegligibleFailure > 0 && s.Requirements.MinLifetime == 0:

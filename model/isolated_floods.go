@@ -40,7 +40,7 @@ func newFloodSampler(s *scenario.Scenario, t wcb.SlotType, from eventSenders, li
 	sample := &floodSample{bursts: newBursts(s.Network.Topology), nodes: nodes, channels: channelCount(&s.Protocol)}
 	fs := &floodSampler{
 		floodSample: sample, scenario: s, slot: t, limit: limit, missed: floodcore.NewNodeSet(nodes),
-		weighsRareLosses: !servesCostsOnly(s, t, from) && limit >= min(10_000, defaultFloods(nodes)/2),
+		weighsRareLosses: !servesCostsOnly(s, t, from) && limit >= min(10_000, isolated.DefaultFloods(nodes)/2),
 		lostByChannel:    make([]float64, sample.channels), likeliestState: sample.likeliest(),
 		rng:   stream.New(seed, from.count()*int(wcb.SlotTypes)+int(t), stream.ModelFloods),
 		flood: floodcore.Flood{Slot: &s.Protocol.Slots[t], Awake: floodcore.AllNodes(nodes)},

@@ -12,6 +12,10 @@ import (
 	"github.com/wcbplan/wcbplan/wcb"
 )
 
+// DefaultFloods is the most floods that the closed form runs for a slot type on a network of some size, unless its
+// options give a number.
+func DefaultFloods(nodes int) int { return min(100_000, 2_000_000/nodes) }
+
 // Runner runs independent trials, each of which is one flood and any repeats of it in the following slots.
 type Runner struct {
 	// Slot is a copy of the scenario's slot. The caller may change it.
